@@ -1,0 +1,38 @@
+"""What the benchmarks share. Import it first: it pins every library to one thread."""
+
+import os
+import platform
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+for variable in ("NUMBA", "OMP", "OPENBLAS", "MKL", "RAYON"):
+    os.environ[f"{variable}_NUM_THREADS"] = "1"
+warnings.simplefilter("ignore")
+
+
+def timed(call: Callable[[], Any], budget: float = 2.0) -> tuple[float, Any]:
+    """The median seconds of a warm call, over as many as fit in `budget`, and its result."""
+    result, seconds = call(), []
+    while sum(seconds) < budget or len(seconds) < 3:
+        start = time.perf_counter()
+        call()
+        seconds.append(time.perf_counter() - start)
+    return sorted(seconds)[len(seconds) // 2], result
+
+
+def print_header(*columns: str) -> None:
+    """Print the hardware, and the head of a Markdown table."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    cpu = next((x.split(":")[1].strip() for x in lines if "model name" in x), platform.machine())
+    print(f"{cpu}, Python {platform.python_version()}, one thread\n")
+    print_row(columns)
+    print_row(["---"] * len(columns))
+
+
+def print_row(cells: Sequence[object]) -> None:
+    """Print one row of a Markdown table."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -1,0 +1,73 @@
+"""Curve registration: twelve methods behind one call, and the means to score them.
+
+>>> import warpbench as wb
+>>> sample = wb.simulate("gaussian-bumps", seed=0, n_curves=10)
+>>> fit = wb.register(sample.curves, method="elastic")
+>>> wb.score(fit, sample)["sync"] < 1
+True
+
+Names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from warpbench import geometry as geometry
+    from warpbench.core.curves import Curves as Curves
+    from warpbench.core.errors import InputError as InputError
+    from warpbench.core.errors import WarpbenchWarning as WarpbenchWarning
+    from warpbench.core.registration import Registration as Registration
+    from warpbench.core.sample import Sample as Sample
+    from warpbench.core.sample import Truth as Truth
+    from warpbench.data.datasets import load_dataset as load_dataset
+    from warpbench.data.reading import read_curves as read_curves
+    from warpbench.data.segmentation import segment as segment
+    from warpbench.methods import method_names as method_names
+    from warpbench.methods.dtw import dtw_path as dtw_path
+    from warpbench.methods.elastic import elastic_distance as elastic_distance
+    from warpbench.methods.equating import equate_scores as equate_scores
+    from warpbench.methods.pipeline import register as register
+    from warpbench.metrics.density import shift_density as shift_density
+    from warpbench.metrics.scoring import score as score
+    from warpbench.scenarios import scenario_names as scenario_names
+    from warpbench.scenarios.simulation import simulate as simulate
+    from warpbench.study.tuning import tune as tune
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Curves": "core.curves",
+    "InputError": "core.errors",
+    "Registration": "core.registration",
+    "Sample": "core.sample",
+    "Truth": "core.sample",
+    "WarpbenchWarning": "core.errors",
+    "dtw_path": "methods.dtw",
+    "elastic_distance": "methods.elastic",
+    "equate_scores": "methods.equating",
+    "load_dataset": "data.datasets",
+    "method_names": "methods",
+    "read_curves": "data.reading",
+    "register": "methods.pipeline",
+    "scenario_names": "scenarios",
+    "score": "metrics.scoring",
+    "segment": "data.segmentation",
+    "shift_density": "metrics.density",
+    "simulate": "scenarios.simulation",
+    "tune": "study.tuning",
+}
+__all__ = ["geometry", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "geometry":
+        return import_module("warpbench.geometry")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'warpbench' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"warpbench.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

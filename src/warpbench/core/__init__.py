@@ -1,0 +1,1 @@
+"""What every layer shares: curves, warps, their geometry, and numerical tools."""

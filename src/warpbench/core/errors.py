@@ -1,0 +1,33 @@
+"""How warpbench refuses bad input and warns of doubtful results."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Curves, a file, a parameter or a config that cannot be used. The message names the cause."""
+
+
+class WarpbenchWarning(UserWarning):
+    """A result was produced, but something about it deserves a look."""
+
+
+def warn(message: str) -> None:
+    """Issue a `WarpbenchWarning`."""
+    warnings.warn(message, WarpbenchWarning, stacklevel=3)
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among `choices`, with the nearest one that is."""
+    valid = list(choices)
+    nearest = get_close_matches(str(name).lower(), valid, n=1, cutoff=0.5)
+    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    options = f"Choose from: {listing(valid, most=30)}." if valid else "There is none to choose."
+    return InputError(f"unknown {kind} {name!r}{hint} {options}")
+
+
+def listing(items: Sequence[object], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    shown = ", ".join(str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

@@ -1,0 +1,1 @@
+"""Reading and writing curves, cutting recordings into cycles, and the bundled data."""

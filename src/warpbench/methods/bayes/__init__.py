@@ -1,0 +1,1 @@
+"""Bayesian alignment of square-root slope functions (Kurtek)."""

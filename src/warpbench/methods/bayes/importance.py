@@ -1,0 +1,199 @@
+"""Bayesian alignment by importance sampling (Kurtek, Sections 3 and 4).
+
+Warps are drawn from a normal distribution in a tangent space, wrapped onto the sphere of square-root
+densities ψ. They are weighted by likelihood times prior over that importance function (11), and
+resampled. The effective sample size says how many of the draws really count.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from warpbench.core import sphere
+from warpbench.core.arrays import Array, resample
+from warpbench.core.jit import kernel
+from warpbench.core.parallel import chunks
+from warpbench.core.parameters import Count, Points, Positive, Several
+from warpbench.methods.bayes.likelihood import combine, misfit, misfits, tangent_basis
+from warpbench.methods.bayes.posterior import (
+    Draws,
+    Pair,
+    PointEstimate,
+    Summary,
+    make_pairs,
+    sample_all,
+)
+from warpbench.methods.task import Estimate, Task
+
+COLLAPSED = 20
+_CHUNK = 4096
+# A count of draws → their misfits, log prior, log importance density, and a way to ψ by index.
+Proposal = Callable[[int], tuple[Array, Array, Array, Callable[[Array], Array]]]
+
+
+def fit(
+    task: Task,
+    *,
+    n_samples: Count = 20_000,
+    n_draws: Count = 300,
+    centre: Literal["dynamic-programming", "identity"] = "dynamic-programming",
+    likelihood: Literal["sum", "integral"] = "sum",
+    noise_variance: Positive = 0.09,
+    prior: Literal["wrapped-normal", "dirichlet"] = "wrapped-normal",
+    prior_variance: Positive = 0.05,
+    proposal_variance: Positive = 3e-4,
+    basis: Literal["cosine", "fourier"] = "cosine",
+    n_basis: Count = 8,
+    n_intervals: Several = 40,
+    n_modes: Count | None = None,
+    estimate: PointEstimate = "mean",
+    smooth: bool = True,
+    max_points: Points = 200,
+) -> Estimate:
+    """Sample each curve's warp to the reference, or to the elastic mean. SRSFs are scaled to norm 1.
+
+    Args:
+        n_samples: S, the number of draws from the importance function.
+        n_draws: s, the number resampled.
+        centre: Where the importance function is centred.
+        likelihood: The squared residual as a "sum" over the points (5) or as an "integral" (11).
+        noise_variance: σ₁².
+        prior: A "wrapped-normal" around the identity (7), or a flat "dirichlet" on the warp's
+            increments over `n_intervals`, which is then the importance function too.
+        prior_variance: σ₂². The paper's is 1000.
+        proposal_variance: σ₃²; coefficient j has variance σ₃²/j. The paper's is 1000.
+        basis: The tangent basis. The paper's is "fourier", with 20 functions.
+        n_basis: How many of them.
+        n_intervals: See `prior`.
+        n_modes: The number of modes. By default it is chosen from the draws.
+        estimate: What `warps` holds: the heaviest mode's "mean", "median" or "map".
+        smooth: Denoise the curves first, if they are noisy.
+        max_points: Longer curves are resampled to this many points.
+    """
+
+    def sampler(pair: Pair) -> Draws:
+        cells = len(pair.q)
+        propose: Proposal = partial(_dirichlet, pair, n_intervals)
+        if prior == "wrapped-normal":
+            functions = tangent_basis(basis, min(n_basis, max(cells // 2, 1)), cells)
+            mean = np.ones(cells) if centre == "identity" else sphere.to_srd(pair.optimum())
+            propose = WrappedNormal(pair, functions, mean, prior_variance, proposal_variance)
+        precision = (cells if likelihood == "sum" else 1) / (2 * noise_variance)
+        return resample_draws(propose, precision, n_samples, n_draws, pair.rng)
+
+    pairs = make_pairs(task, smooth, True, max_points)
+    return sample_all(task, pairs, sampler, Summary(n_draws, n_modes, estimate))
+
+
+def resample_draws(
+    propose: Proposal, precision: float, n_samples: int, n_draws: int, rng: np.random.Generator
+) -> Draws:
+    """Sampling importance resampling in constant memory.
+
+    Each kept draw gives way to one from the next chunk with that chunk's share of the weight so far,
+    which is the same as resampling from all draws at the end.
+    """
+    log_sum = log_squares = -np.inf
+    psis, log_density = None, np.empty(n_draws)
+    for part in chunks(n_samples, _CHUNK):
+        distances, log_prior, log_proposal, psi_of = propose(part.stop - part.start)
+        log_posterior = log_prior - precision * distances
+        top = (log_posterior - log_proposal).max()
+        weights = np.exp(log_posterior - log_proposal - top)
+        log_chunk = top + np.log(weights.sum())
+        log_sum = np.logaddexp(log_sum, log_chunk)
+        log_squares = np.logaddexp(log_squares, 2 * top + np.log(np.sum(weights**2)))
+        replaced = rng.random(n_draws) < np.exp(log_chunk - log_sum)
+        chosen = rng.choice(len(weights), replaced.sum(), p=weights / weights.sum())
+        if psis is None:
+            psis = psi_of(chosen)
+        psis[replaced], log_density[replaced] = psi_of(chosen), log_posterior[chosen]
+    assert psis is not None
+    ess = float(np.exp(2 * log_sum - log_squares))
+
+    def weight_se(members: Array) -> float:
+        return float(np.sqrt(members.mean() * (1 - members.mean()) * (1 / ess + 1 / n_draws)))
+
+    collapse = f"the effective sample size collapsed to {ess:.1f} of {n_samples:,}; try bayes-smc"
+    doubt = collapse if ess < COLLAPSED else None
+    return Draws(sphere.to_warp(psis), log_density, weight_se, {"ess": ess}, lambda _: doubt)
+
+
+class WrappedNormal:
+    """The importance function (9) around the SRD `mean`, with the prior (7) around the identity."""
+
+    def __init__(
+        self, pair: Pair, basis: Array, mean: Array, prior_variance: float, variance: float
+    ) -> None:
+        self.pair, self.mean, self.prior_variance = pair, mean, prior_variance
+        self.moved = sphere.parallel_transport(basis, np.ones_like(mean), mean)
+        self.sd = np.sqrt(variance / np.arange(1, len(basis) + 1))
+        # Inner products of (mean, moved basis) with (identity, basis): all that the prior needs.
+        self.overlaps = (
+            np.vstack([mean, self.moved]) @ np.vstack([np.ones_like(mean), basis]).T / len(mean)
+        )
+
+    def __call__(self, count: int) -> tuple[Array, Array, Array, Callable[[Array], Array]]:
+        normals = self.pair.rng.standard_normal((count, len(self.sd)))
+        frame = np.vstack([self.mean, self.moved])
+        distances, log_prior, log_proposal = _weigh(
+            self.pair.target, self.pair.q, frame, self.overlaps, self.sd, normals
+        )
+        return (
+            distances,
+            log_prior / self.prior_variance,
+            log_proposal,
+            lambda rows: sphere.exp_map(self.mean, normals[rows] * self.sd @ self.moved),
+        )
+
+
+@kernel
+def _weigh(
+    target: Array, q: Array, frame: Array, overlaps: Array, sd: Array, normals: Array
+) -> tuple[Array, Array, Array]:
+    """Per draw: the misfit, the log prior at unit variance, and the log importance density.
+
+    As in (11), both densities are taken at the inverse exponential of ψ. That is the drawn vector
+    only if its length is below π; longer ones have wrapped round the sphere.
+    """
+    count, size = normals.shape
+    distances, log_prior, log_proposal = np.empty(count), np.empty(count), np.empty(count)
+    psi, residuals = np.empty(len(q)), np.empty(len(q))
+    in_frame, at_identity = np.empty(size + 1), np.empty(size + 1)
+    for i in range(count):
+        squares = chi_square = 0.0
+        for k in range(size):
+            squares += (normals[i, k] * sd[k]) ** 2
+            chi_square += normals[i, k] ** 2
+        length = np.sqrt(squares) + 1e-300
+        wrapped = length - 2 * np.pi * np.floor(length / (2 * np.pi) + 0.5)
+        log_proposal[i] = -0.5 * chi_square * (wrapped / length) ** 2
+        in_frame[0], sinc = np.cos(wrapped), np.sin(wrapped) / length
+        for k in range(size):
+            in_frame[k + 1] = sinc * normals[i, k] * sd[k]
+
+        at_identity[:] = 0.0
+        combine(in_frame, overlaps, at_identity)
+        cosine, across = min(max(at_identity[0], -1 + 1e-15), 1 - 1e-15), 0.0
+        for k in range(size):
+            across += at_identity[k + 1] ** 2
+        log_prior[i] = -0.5 * across * np.arccos(cosine) ** 2 / (1 - cosine * cosine)
+
+        psi[:] = 0.0
+        combine(in_frame, frame, psi)
+        for j in range(len(psi)):
+            psi[j] *= psi[j]
+        distances[i] = misfit(target, q, psi, residuals)
+    return distances, log_prior, log_proposal
+
+
+def _dirichlet(
+    pair: Pair, n_intervals: int, count: int
+) -> tuple[Array, Array, Array, Callable[[Array], Array]]:
+    ramps = np.arange(n_intervals + 1) > np.arange(n_intervals)[:, None]
+    shares = np.maximum(np.diff(resample(ramps.astype(float), len(pair.q) + 1)), 0)
+    slopes = pair.rng.standard_exponential((count, n_intervals)) @ shares
+    flat = np.zeros(count)
+    return misfits(pair.target, pair.q, slopes)[0], flat, flat, lambda rows: np.sqrt(slopes[rows])

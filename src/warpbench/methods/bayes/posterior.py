@@ -1,0 +1,170 @@
+"""What both samplers share: the pairs to align, and the summary of their draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from warpbench.core import sphere
+from warpbench.core.arrays import Array, evaluate, resample, unit_grid
+from warpbench.core.errors import listing
+from warpbench.core.parallel import parallel_map
+from warpbench.core.srsf import srsf
+from warpbench.methods.bayes.modes import Mode, label_modes
+from warpbench.methods.shared.srsf_alignment import Aligner
+from warpbench.methods.task import Estimate, Task
+
+PointEstimate = Literal["mean", "median", "map"]
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Two SRSFs as functions on the cells of a unit grid, and the curve that the second came from."""
+
+    target: Array
+    q: Array
+    rng: np.random.Generator
+    optimum: Callable[[], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Equally weighted draws of one warp on a unit grid.
+
+    Attributes:
+        log_density: The unnormalised log posterior of each.
+        weight_se: The Monte Carlo error of the weight of any subset, given as a mask.
+        diagnostics: Numbers to report for this curve, such as "ess".
+        doubt: Why the draws should not be trusted, if so.
+    """
+
+    warps: Array
+    log_density: Array
+    weight_se: Callable[[Array], float]
+    diagnostics: dict[str, float] = field(default_factory=dict)
+    doubt: Callable[[float], str | None] = lambda _: None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """How draws become a result: the parameters that both samplers have."""
+
+    n_draws: int
+    n_modes: int | None
+    estimate: PointEstimate
+
+
+def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> dict[int, Pair]:
+    """Each curve's pair with the reference, or with the elastic mean. Keys are the task's rows."""
+    smoothed = task.denoised(smooth)
+    aligner, cells = Aligner.for_curves(smoothed), min(len(task.grid), max_points) - 1
+    softness = aligner.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
+    qs = srsf(resample(aligner.curves, cells + 1), softness) * np.sqrt(cells)
+    if task.reference is None:
+        warps = aligner.to_mean(max_iterations=10, tolerance=0.01)[0]
+        aligned = evaluate(task.grid, aligner.curves, warps)
+        target = srsf(resample(aligned, cells + 1), softness).mean(axis=0) * np.sqrt(cells)
+    else:
+        target = qs[task.reference].copy()
+    if normalise:
+        target, qs = target / (sphere.norm(target) + 1e-12), qs / (sphere.norm(qs)[:, None] + 1e-12)
+
+    def optimum(row: int) -> Array:
+        if task.reference is None:
+            return resample(warps[row], cells + 1)
+        goal = aligner.srsf(aligner.curves[task.reference])
+        return resample(aligner.align(goal, aligner.curves[row]), cells + 1)
+
+    return {
+        row: Pair(target, q, np.random.default_rng([task.seed, row]), lambda row=row: optimum(row))  # type: ignore[misc]
+        for row, q in enumerate(qs)
+        if row != task.reference
+    }
+
+
+def sample_all(
+    task: Task, pairs: dict[int, Pair], sampler: Callable[[Pair], Draws], how: Summary
+) -> Estimate:
+    """Sample every pair, and describe the posteriors in the timing that the user will see."""
+    solved = dict(
+        zip(
+            pairs,
+            parallel_map(lambda pair: _Posterior(sampler(pair), pair.q, how), pairs.values()),
+            strict=True,
+        )
+    )
+    warps = np.tile(task.grid, (len(task.values), 1))
+    for row, posterior in solved.items():
+        warps[row] = resample(posterior.centres[0][how.estimate], len(task.grid))
+    common, t = task.anchor(warps), task.curves.t
+
+    def for_user(own: Array) -> Array:
+        return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, common))
+
+    still = Mode(1.0, 0.0, t, t, t, np.zeros_like(t), np.array([t, t]))
+    modes = [(still,)] * len(task.curves)
+    draws = np.tile(t, (len(task.curves), how.n_draws, 1))
+    labels = np.zeros(draws.shape[:2], dtype=int)
+    numbers: dict[str, Array] = {}
+    doubts = {}
+    for row, posterior in solved.items():
+        user_row = task.rows[row]
+        modes[user_row] = posterior.modes(for_user)
+        chosen = posterior.thinned(how.n_draws, pairs[row].rng)
+        draws[user_row], labels[user_row] = (
+            for_user(posterior.draws.warps[chosen]),
+            posterior.labels[chosen],
+        )
+        for name, value in {**posterior.draws.diagnostics, "n_modes": len(modes[user_row])}.items():
+            numbers.setdefault(name, np.full(len(task.curves), np.nan))[user_row] = value
+        if doubt := posterior.draws.doubt(max(mode.weight_se for mode in modes[user_row])):
+            doubts[task.curves.names[user_row]] = doubt
+    doubt = (
+        f"{next(iter(doubts.values()))} (for {listing(list(doubts), most=3)})" if doubts else None
+    )
+    verdict = f"not converged: {doubt}" if doubt else "converged"
+    details = {
+        "warp_draws": draws,
+        "draw_modes": labels,
+        "modes": modes,
+        "verdict": verdict,
+        **numbers,
+    }
+    return Estimate(warps, details=details, doubt=doubt)
+
+
+class _Posterior:
+    """One curve's draws, sorted into modes."""
+
+    def __init__(self, draws: Draws, q: Array, how: Summary) -> None:
+        self.draws, self.labels = draws, label_modes(draws.warps, q, how.n_modes)
+        self.members = [self.labels == mode for mode in range(self.labels.max() + 1)]
+        self.centres = [self._centres(members) for members in self.members]
+
+    def _centres(self, members: Array) -> dict[str, Array]:
+        warps = self.draws.warps[members]
+        psis = sphere.to_srd(warps)
+        return {
+            "mean": sphere.to_warp(sphere.karcher_mean(psis)),
+            "median": sphere.to_warp(sphere.geometric_median(psis)),
+            "map": warps[self.draws.log_density[members].argmax()],
+        }
+
+    def modes(self, for_user: Callable[[Array], Array]) -> tuple[Mode, ...]:
+        """The description of each mode, the heaviest first."""
+        modes = []
+        for members, centres in zip(self.members, self.centres, strict=True):
+            warps = for_user(self.draws.warps[members])
+            weight, error = float(members.mean()), self.draws.weight_se(members)
+            band = np.quantile(warps, [0.025, 0.975], axis=0)
+            points = {name: for_user(warp) for name, warp in centres.items()}
+            modes.append(Mode(weight, error, sd=warps.std(axis=0), band=band, **points))
+        return tuple(modes)
+
+    def thinned(self, count: int, rng: np.random.Generator) -> Array:
+        """The indices of `count` draws in random order, with each mode in its proportion."""
+        by_mode = np.lexsort((rng.random(len(self.labels)), self.labels))
+        return rng.permutation(
+            by_mode[((np.arange(count) + 0.5) * len(by_mode) / count).astype(int)]
+        )

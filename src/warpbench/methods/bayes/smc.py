@@ -1,0 +1,163 @@
+"""Bayesian alignment by tempered sequential Monte Carlo.
+
+The likelihood is Kurtek's (5): q₁ = (q₂ ∘ γ)·√γ′ + noise. The prior is proper and smooth:
+
+    log γ′(t) = const + Σₖ cₖ·√2·cos(kπt),    cₖ ~ N(0, (prior_sd / k)²)
+
+Independent runs are pooled by their evidence, and their disagreement gives the standard errors.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge, Interval
+
+from warpbench.core import sphere
+from warpbench.core.arrays import Array
+from warpbench.core.parallel import parallel_map
+from warpbench.core.parameters import Count, Points, Positive, Several
+from warpbench.methods.bayes.likelihood import misfits, tangent_basis
+from warpbench.methods.bayes.posterior import (
+    Draws,
+    Pair,
+    PointEstimate,
+    Summary,
+    make_pairs,
+    sample_all,
+)
+from warpbench.methods.bayes.tempering import NOISE_SCALE, NOISE_SHAPE, temper
+from warpbench.methods.task import Estimate, Task
+
+# For a pair the prior is wide, so that a peak can reach any other, and every plausible match shows.
+PRIOR_SD, N_BASIS = 1.5, 12
+_FEWEST_INDEPENDENT = 2 * N_BASIS
+_LARGEST_WEIGHT_SE = 0.05
+_LARGEST_EVIDENCE_SE = 0.5
+
+
+def fit(
+    task: Task,
+    *,
+    n_runs: Several = 8,
+    n_particles: Annotated[int, Ge(32)] = 1000,
+    n_moves: Count = 70,
+    n_draws: Count = 500,
+    prior_sd: Annotated[float, Interval(gt=0, le=5)] | None = None,
+    n_basis: Count = N_BASIS,
+    noise_variance: Positive | None = None,
+    n_independent: Positive | None = None,
+    n_modes: Count | None = None,
+    estimate: PointEstimate = "mean",
+    smooth: bool = True,
+    max_points: Points = 200,
+) -> Estimate:
+    """Sample each curve's warp to the reference, or to the elastic mean.
+
+    Args:
+        n_runs: Independent runs for each curve.
+        n_particles: Particles in a run.
+        n_moves: Metropolis sweeps at each temperature.
+        n_draws: How many draws to keep.
+        prior_sd: The size of warps under the prior. By default 1.5 with a reference. A group
+            shows how far its curves stray, so there it is twice the size of their elastic warps.
+        n_basis: The number of cosines.
+        noise_variance: Of one residual, with SRSFs scaled to ‖q‖ = 1 on average. By default it is
+            integrated out, under an inverse-gamma prior.
+        n_independent: How many independent residuals the curve is worth. By default all of its cells
+            if a trial fit leaves white residuals, and fewer the more they are correlated. Counting a
+            smooth misfit once per sample would erase all modes but one.
+        n_modes: The number of modes. By default it is chosen from the draws.
+        estimate: What `warps` holds: the heaviest mode's "mean", "median" or "map".
+        smooth: Denoise the curves first, if they are noisy.
+        max_points: Longer curves are resampled to this many points.
+    """
+
+    def sampler(pair: Pair) -> Draws:
+        cells = len(pair.q)
+        basis = prior_basis(min(n_basis, cells - 1), cells, scale)
+
+        def run(rng: np.random.Generator, count: float, size: int) -> tuple[Array, Array, float]:
+            noise = np.array([count, noise_variance or np.nan])
+            start = rng.standard_normal((size, len(basis)))
+            return temper(pair.target, pair.q, basis, noise, start, n_moves, rng)
+
+        count = n_independent
+        if count is None:
+            z, fits, _ = run(pair.rng, cells, max(n_particles // 3, 32))
+            best = np.exp(z[[fits.argmax()]] @ basis)
+            count = independent_count(misfits(pair.target, pair.q, best)[1][0])
+        spread = parallel_map if len(pairs) == 1 else lambda f, items: list(map(f, items))
+        runs = spread(lambda rng: run(rng, count, n_particles), pair.rng.spawn(n_runs))
+        return _pooled(pair, basis, runs, count, noise_variance)
+
+    pairs = make_pairs(task, smooth, False, max_points)
+    scale = prior_sd or (PRIOR_SD if task.reference is not None else _group_scale(pairs))
+    return sample_all(task, pairs, sampler, Summary(n_draws, n_modes, estimate))
+
+
+def _group_scale(pairs: dict[int, Pair]) -> float:
+    slopes = np.diff([pair.optimum() for pair in pairs.values()])
+    first = tangent_basis("cosine", 3, slopes.shape[1]) * np.arange(1, 4)[:, None]
+    sizes = np.log(np.maximum(slopes, 1e-9)) @ first.T / slopes.shape[1]
+    return float(np.clip(2 * np.sqrt(np.mean(sizes**2)), 0.05, PRIOR_SD))
+
+
+def prior_basis(size: int, cells: int, prior_sd: float) -> Array:
+    """The functions whose standard normal combinations are the prior's log γ′."""
+    return tangent_basis("cosine", size, cells) * prior_sd / np.arange(1, size + 1)[:, None]
+
+
+def independent_count(residuals: Array) -> float:
+    """n·(1 − ρ)/(1 + ρ) for a lag-one correlation ρ, unless chance explains that correlation."""
+    cells = len(residuals)
+    rho = residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300)
+    if rho < 2.5 / np.sqrt(cells):
+        return float(cells)
+    return float(max(round(cells * (1 - rho) / (1 + rho)), min(_FEWEST_INDEPENDENT, cells)))
+
+
+def _pooled(
+    pair: Pair,
+    basis: Array,
+    runs: list[tuple[Array, Array, float]],
+    count: float,
+    variance: float | None,
+) -> Draws:
+    z, fits = (np.concatenate([run[part] for run in runs]) for part in (0, 1))
+    log_evidence, size = np.array([run[2] for run in runs]), len(z) // len(runs)
+    shares = np.exp(log_evidence - log_evidence.max()) + 1e-300
+    shares /= shares.sum()
+    kept = min(len(z), 2000)
+    positions = (np.arange(kept) + pair.rng.random()) / kept
+    chosen = np.minimum(
+        np.searchsorted(np.cumsum(np.repeat(shares / size, size)), positions), len(z) - 1
+    )
+    slopes = np.exp(z[chosen] @ basis)
+
+    def weight_se(members: Array) -> float:
+        """The jackknife over runs, which sees both their own errors and their uneven shares."""
+        totals = np.bincount(chosen // size, minlength=len(runs))
+        hits = np.bincount(chosen // size, members, len(runs))
+        if totals.max() == kept:
+            return 0.5
+        without = (hits.sum() - hits) / (kept - totals)
+        return float(np.sqrt((len(runs) - 1) * without.var()))
+
+    evidence_se = float(log_evidence.std(ddof=1) / np.sqrt(len(runs)))
+
+    def doubt(largest_se: float) -> str | None:
+        if largest_se > _LARGEST_WEIGHT_SE:
+            return f"runs disagree on a mode's weight (± {largest_se:.2f}); raise n_particles"
+        if evidence_se > _LARGEST_EVIDENCE_SE:
+            return f"runs disagree on the log evidence (± {evidence_se:.1f}); raise n_moves"
+        return None
+
+    half_squares = count * misfits(pair.target, pair.q, slopes)[0].mean() / 2
+    diagnostics = {
+        "ess": float(min(kept, size / np.sum(shares**2))),
+        "log_evidence_se": evidence_se,
+        "n_independent": count,
+        "noise_variance": variance or (NOISE_SCALE + half_squares) / (NOISE_SHAPE + count / 2 - 1),
+    }
+    log_density = fits[chosen] - 0.5 * np.sum(z[chosen] ** 2, axis=1)
+    return Draws(sphere.to_warp(np.sqrt(slopes)), log_density, weight_se, diagnostics, doubt)

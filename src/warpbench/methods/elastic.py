@@ -1,0 +1,77 @@
+"""Elastic registration by square-root slope functions (Srivastava et al.; Kurtek, Section 1.1).
+
+The warp of f₂ to f₁ minimises ‖q₁ − (q₂ ∘ γ)·√γ′‖. Warping keeps ‖q‖, so unlike least squares this
+cannot gain by pinching a peak away. Without a reference, f₁ is the Karcher mean.
+"""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from warpbench.core import sphere
+from warpbench.core.arrays import evaluate, unit_grid
+from warpbench.core.coercion import as_curves
+from warpbench.core.parameters import Count, NonNegative
+from warpbench.core.srsf import amplitude_distance, srsf
+from warpbench.methods.shared.srsf_alignment import Aligner
+from warpbench.methods.shared.srsf_search import best_warp
+from warpbench.methods.task import Estimate, Task, limit_doubt
+
+
+def fit(
+    task: Task,
+    *,
+    penalty: NonNegative | None = None,
+    smooth: bool = True,
+    refine: bool = True,
+    search: Literal["fast", "exact"] = "fast",
+    max_iterations: Count = 20,
+    tolerance: NonNegative = 0.01,
+) -> Estimate:
+    """Align by dynamic programming, to the reference or to the Karcher mean.
+
+    Args:
+        penalty: The weight of ∫(√γ′ − 1)², with curves scaled to ‖q‖ = 1 on average. By default it
+            grows with the noise and, for the mean, with a curve's misfit.
+        smooth: Denoise the curves first, if they are noisy.
+        refine: Follow the search with a continuous descent. Without it, and with smooth=False and
+            penalty=0, this is the textbook algorithm.
+        search: "exact" visits the whole grid; "fast" only where a coarser search points.
+        max_iterations: The most rounds of aligning and averaging.
+        tolerance: The mean has settled when a round lowers the cost by less than this fraction.
+    """
+    smoothed = task.denoised(smooth)
+    aligner = replace(Aligner.for_curves(smoothed), exact=search == "exact", refine=refine)
+    if penalty is not None:
+        aligner = replace(aligner, penalty=penalty, caution=0.0)
+    if not refine and not smoothed.noise_sd:
+        aligner = replace(aligner, softness=0.0)
+    if task.reference is None:
+        warps, costs, converged = aligner.to_mean(max_iterations, tolerance)
+    else:
+        warps, costs, converged = aligner.to_reference(task.reference), [], True
+
+    qs = srsf(evaluate(task.grid, smoothed.values, warps))
+    phases = sphere.fisher_rao_distance(warps, task.grid)
+    details = {
+        "amplitude_variance": float(qs.var(axis=0).sum() * task.scale),
+        "phase_variance": float(np.mean(phases**2)),
+        "cost_history": np.array(costs),
+    }
+    return Estimate(warps, details=details, doubt=limit_doubt(converged, max_iterations))
+
+
+def elastic_distance(first: Any, second: Any, t: Any = None) -> float:
+    """The amplitude distance min ‖q₁ − (q₂, γ)‖ between two curves. It is symmetric.
+
+    >>> t = np.linspace(0, 1, 101)
+    >>> round(elastic_distance(t, 4 * t**2), 1)  # Both only rise: |√1 − √4|.
+    1.0
+    """
+    curves = as_curves([first, second], t)
+    grid = unit_grid(len(curves.t))
+    # The pair is put in a fixed order, so that even the fast search cannot favour one side.
+    pair = np.array(sorted(curves.at(curves.t[0] + np.ptp(curves.t) * grid).tolist()))
+    target, q = srsf(pair / (np.abs(np.diff(pair)).sum() or 1.0))
+    return amplitude_distance(grid, pair[0], pair[1], best_warp(target, q))

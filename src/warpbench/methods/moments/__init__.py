@@ -1,0 +1,167 @@
+"""Curve alignment by moments (James).
+
+Each curve is Y(t) = Z(W(t)) + noise, with its own spline Z and clock W, the inverse of its warp. The
+fit pulls the Z towards a common shape, as continuous registration does, and makes the moments of
+their features equal, as landmarks do. The moments hold even when the first common shape is poor.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import Ge
+from scipy.linalg import block_diag
+
+from warpbench.core.arrays import Array, evaluate, midpoints, unit_grid
+from warpbench.core.parameters import Count, NonNegative, Points, Positive, Several
+from warpbench.core.warps import invert
+from warpbench.methods.moments.criterion import Criterion
+from warpbench.methods.moments.features import Feature, Moments, spline_basis
+from warpbench.methods.shared.least_squares import add_quadratic, minimise
+from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
+from warpbench.methods.shared.srsf_alignment import pilot_warps
+from warpbench.methods.task import Estimate, Task, limit_doubt
+
+# Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).
+_SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))
+
+
+def fit(
+    task: Task,
+    *,
+    features: list[str | Callable[[Any], Any]] | None = None,
+    order: Count = 1,
+    sharpness: Annotated[float, Ge(1)] = 100.0,
+    local_sharpness: Positive = 2.0,
+    warp: WarpKind = "standardised",
+    n_basis: Points | None = None,
+    n_warp_basis: Several = 10,
+    sync_weight: NonNegative = 1.0,
+    moment_weight: NonNegative | None = None,
+    warp_weight: NonNegative | None = None,
+    roughness: NonNegative | None = None,
+    start: Literal["elastic", "moments", "identity"] = "elastic",
+    schedule: bool = True,
+    max_iterations: Count = 50,
+) -> Estimate:
+    """Minimise the criterion (7), alternating between the curves and their common shape.
+
+    Args:
+        features: "max", "min", "local", "derivative-0" to "derivative-3", or functions from the
+            curve's values to weights. By default those of "max" and "min" that mark the same event
+            in every curve.
+        order: K, the number of moments of each feature.
+        sharpness: r of "max" and "min".
+        local_sharpness: r of "local", for values scaled to unit variance.
+        warp: "linear", "free" (5) or "standardised" (6).
+        n_basis: The number of B-splines in Z. By default a third of the points, at most 100.
+        n_warp_basis: The number of B-splines in log W′.
+        sync_weight: λ_sync.
+        moment_weight: λ_mom, for the values as given and time scaled to [0, 1].
+        warp_weight: λ_W, likewise.
+        roughness: The weight of ∫(W″/W′)², likewise. It steadies W where a curve is flat. The paper
+            has no such term; by default it follows the misfit.
+        start: The first clocks: from a global "elastic" search, those that match the first
+            "moments", or the "identity".
+        schedule: Begin with a larger λ_mom and a smaller λ_sync.
+        max_iterations: The most rounds.
+    """
+    grid, curves, variance = task.grid, task.values, task.scale**2
+    size = n_basis or int(np.clip(len(grid) // 3, min(len(grid), 12), 100))
+    family = WarpFamily.on(grid, warp, n_warp_basis)
+    nodes = midpoints(unit_grid(max(2 * len(grid), 200)))
+    bases = np.array([spline_basis(size, nodes, derivative) for derivative in range(4)])
+    chosen = ["max", "min"] if features is None else [_standardised(f, task) for f in features]
+    moments = Moments(chosen, order, sharpness, local_sharpness, nodes, bases)
+
+    def splines_of(values: Array) -> Array:
+        return _spline_fit(spline_basis(size, grid), values)
+
+    smoothed = task.smoothed.values
+    pilot = pilot_warps(task.smoothed) if features is None or start == "elastic" else None
+    if features is None:
+        assert pilot is not None
+        moments = _reliable(moments, splines_of(evaluate(grid, smoothed, pilot)))
+    observed = moments(splines_of(smoothed))[0]
+    clocks = family.identity(len(curves))
+    if start == "elastic":
+        assert pilot is not None
+        slopes = np.abs(np.gradient(smoothed, axis=1)) + 1e-12
+        clocks = family.nearest(invert(grid, pilot), slopes / slopes.sum(axis=1, keepdims=True))
+    elif start == "moments" and chosen:
+        clocks = _matching_clocks(family, grid, observed[:, ::order])
+    shapes = splines_of(evaluate(grid, smoothed, invert(grid, family.warps(clocks))))
+    x = np.hstack([shapes, clocks])
+    common_moments = (moments(shapes)[0] if start == "elastic" else observed).mean(axis=0)
+
+    stages, converged, costs = list(_SCHEDULE) if schedule else [], False, []
+    for _ in range(max_iterations):
+        settling = not stages
+        on_sync, on_moments = stages.pop(0) if stages else (1.0, 1.0)
+        shapes = x[:, :size]
+        misfit = np.median(np.mean((shapes - shapes.mean(axis=0))[:, 1:-1] ** 2, axis=1))
+        criterion = Criterion(
+            curves,
+            family,
+            moments,
+            shapes.mean(axis=0),
+            common_moments,
+            on_sync * sync_weight,
+            on_moments * (30.0 if moment_weight is None else moment_weight / variance),
+            0.01 if warp_weight is None else warp_weight / variance,
+        )
+        stiffness = (
+            on_sync * sync_weight * size * (0.3 * misfit + 1e-8)
+            if roughness is None
+            else roughness / variance
+        )
+        equations = add_quadratic(
+            criterion, block_diag(np.zeros((size, size)), stiffness * family.roughness())
+        )
+        before, x = x, minimise(equations, x, steps=10, tolerance=1e-3)
+        costs.append(float(criterion(x, np.arange(len(x)))[0].mean()))
+        moved = family.warps(x[:, size:]) - family.warps(before[:, size:])
+        if converged := settling and np.sqrt(moved.var(axis=0).mean()) < 1e-4:
+            break
+
+    clocks = family.warps(x[:, size:])
+    warps = invert(grid, clocks)
+    fitted = np.array([spline_basis(size, w) @ z for w, z in zip(clocks, x[:, :size], strict=True)])
+    details = {
+        "amplitudes": task.user_curves(x[:, :size] @ spline_basis(size, task.anchor(warps)).T),
+        "fitted": task.user_curves(fitted),
+        "features": [getattr(f, "__name__", f) for f in features or moments.features],
+        "cost_history": np.array(costs) * variance,
+    }
+    return Estimate(warps, details=details, doubt=limit_doubt(converged, max_iterations))
+
+
+def _standardised(feature: Feature, task: Task) -> Feature:
+    """A user's feature function sees values in the user's units."""
+    return (lambda g: feature(task.user_values(g))) if callable(feature) else feature
+
+
+def _spline_fit(basis: Array, values: Array) -> Array:
+    """Least-squares coefficients. A trace of smoothing settles those that no sample pins down."""
+    bends = np.diff(np.eye(basis.shape[1]), 2, axis=0)
+    return np.linalg.solve(basis.T @ basis + 1e-6 * bends.T @ bends, basis.T @ values.T).T
+
+
+def _reliable(moments: Moments, aligned: Array) -> Moments:
+    """Keep the features that are narrow, away from the ends, and in one place in `aligned`."""
+    kept = []
+    for feature in moments.features:
+        where, spread = replace(moments, features=[feature], order=2)(aligned)[0].T
+        if np.ptp(where) < 0.03 and np.median(spread) < 0.02**2 and 0.03 < np.median(where) < 0.97:
+            kept.append(feature)
+    return replace(moments, features=kept)
+
+
+def _matching_clocks(family: WarpFamily, grid: Array, firsts: Array) -> Array:
+    """The smoothest clocks that take each curve's first moments to their means."""
+    nearest = np.rint(firsts * (len(grid) - 1)).astype(int)
+    goals, weights = np.zeros((2, len(firsts), len(grid)))
+    np.put_along_axis(goals, nearest, firsts.mean(axis=0) + grid[nearest] - firsts, axis=1)
+    np.put_along_axis(weights, nearest, 1.0, axis=1)
+    return family.nearest(goals, weights, stiffness=1e-5)

@@ -1,0 +1,121 @@
+"""Feature functions and their moments (James, Section 2).
+
+A feature function I(t) ≥ 0 marks where a curve does something. Its first moment ∫t·I dt says where,
+and its central moments say how widely. Curves here are splines, so that the moments are smooth
+functions of their coefficients, with the derivatives that Levenberg–Marquardt needs.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from warpbench.core.arrays import Array
+from warpbench.core.errors import InputError, unknown
+
+NAMES = ("max", "min", "local", "derivative-0", "derivative-1", "derivative-2", "derivative-3")
+Feature = str | Callable[[Array], Array]
+# Carries derivatives by the weights, shape (m, k, points), back to the coefficients.
+Pullback = Callable[[Array], Array]
+
+
+def spline_basis(size: int, at: Array, derivative: int = 0) -> Array:
+    """`size` cubic B-splines on evenly spaced knots, which span the splines on [0, 1]."""
+    knots = (np.arange(size + 4) - 3) / (size - 3)
+    return BSpline(knots, np.eye(size), 3)(np.clip(at, 0, 1), derivative)
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """The first `order` moments of each of `features`, for splines on [0, 1].
+
+    Attributes:
+        features: Names from `NAMES`, or pointwise functions φ for the feature I ∝ φ(g).
+        sharpness: The exponent r of "max" and "min".
+        local_sharpness: The factor r of "local".
+        grid: The quadrature points.
+        bases: The B-splines and their first three derivatives on `grid`.
+    """
+
+    features: Sequence[Feature]
+    order: int
+    sharpness: float
+    local_sharpness: float
+    grid: Array
+    bases: Array
+
+    def __call__(self, coefficients: Array) -> tuple[Array, Array]:
+        """The moments, shape (m, features·order), and their derivatives by the coefficients."""
+        values = [np.empty((len(coefficients), 0))]
+        jacobians = [np.empty((len(coefficients), 0, coefficients.shape[1]))]
+        for feature in self.features:
+            weights, pull_back = self._weights(feature, coefficients)
+            moments, by_weights = _moments_of(self.grid, weights + 1e-200, self.order)
+            values.append(moments)
+            jacobians.append(pull_back(by_weights))
+        return np.hstack(values), np.hstack(jacobians)
+
+    def _weights(self, feature: Feature, coefficients: Array) -> tuple[Array, Pullback]:
+        if callable(feature):
+            return self._custom(feature, coefficients)
+        if feature not in NAMES:
+            raise unknown("feature", feature, NAMES)
+        if feature in ("max", "min"):
+            return self._extreme(self.bases[0] * (1 if feature == "max" else -1), coefficients)
+        if feature == "local":
+            return self._turning(coefficients)
+        basis = self.bases[int(feature[-1])]
+        derivative = coefficients @ basis.T
+        return np.abs(derivative), lambda d: (d * np.sign(derivative)[:, None]) @ basis
+
+    def _extreme(self, basis: Array, coefficients: Array) -> tuple[Array, Pullback]:
+        """I ∝ (g − min g)ʳ. Heights are scaled to [0, 1] first, or the power would overflow."""
+        g = coefficients @ basis.T
+        extent = np.ptp(g, axis=1, keepdims=True) + 1e-12
+        height = (g - g.min(axis=1, keepdims=True)) / extent
+        below = np.exp(np.maximum((self.sharpness - 1) * np.log(height + 1e-300), -200))
+
+        def pull_back(d: Array) -> Array:
+            by_g = d * (self.sharpness * below / extent)[:, None]
+            return by_g @ basis - by_g.sum(axis=2, keepdims=True) * basis[g.argmin(axis=1), None]
+
+        return below * height, pull_back
+
+    def _turning(self, coefficients: Array) -> tuple[Array, Pullback]:
+        """I ∝ exp(−r·|g′|/√|g″|)."""
+        slope, bend = coefficients @ self.bases[1].T, coefficients @ self.bases[2].T
+        size = np.abs(bend) + 1e-12
+        exponent = self.local_sharpness * np.abs(slope) / np.sqrt(size)
+        weights = np.exp(exponent.min(axis=1, keepdims=True) - exponent)
+        by_slope = -weights * self.local_sharpness * np.sign(slope) / np.sqrt(size)
+        by_bend = weights * exponent * np.sign(bend) / (2 * size)
+        return (
+            weights,
+            lambda d: (
+                (d * by_slope[:, None]) @ self.bases[1] + (d * by_bend[:, None]) @ self.bases[2]
+            ),
+        )
+
+    def _custom(self, phi: Callable[[Array], Array], coefficients: Array) -> tuple[Array, Pullback]:
+        """I ∝ φ(g). Nothing is known of φ but its values, so its slope is a central difference."""
+        g = coefficients @ self.bases[0].T
+        weights = np.asarray(phi(g), dtype=float)
+        if weights.shape != g.shape or (weights < 0).any():
+            raise InputError("moments: a feature function must give one weight ≥ 0 for each value")
+        slope = (phi(g + 1e-6) - phi(g - 1e-6)) / 2e-6
+        return weights, lambda d: (d * slope[:, None]) @ self.bases[0]
+
+
+def _moments_of(t: Array, weights: Array, order: int) -> tuple[Array, Array]:
+    """The mean and central moments of `t` under each row of weights, and their derivatives by them."""
+    total = weights.sum(axis=1, keepdims=True)
+    mean = weights @ t[:, None] / total
+    offsets = t - mean
+    moments, derivatives, previous = [mean], [offsets], np.zeros_like(mean)
+    for k in range(2, order + 1):
+        central = (weights * offsets**k).sum(axis=1, keepdims=True) / total
+        moments.append(central)
+        derivatives.append(offsets**k - central - k * previous * offsets)
+        previous = central
+    return np.hstack(moments), np.stack(derivatives, axis=1) / total[..., None]

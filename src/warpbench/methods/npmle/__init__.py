@@ -1,0 +1,156 @@
+"""The nonparametric maximum likelihood estimate of the structural mean (Gervini and Gasser).
+
+Each curve has hidden landmarks θ, and a monotone cubic clock that takes them to the template's θ₀.
+They are integrated out, so nothing is marked by hand and nothing is smoothed beforehand. The mean is
+a kernel average of all samples, each placed by the posterior of its clock.
+"""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import Ge
+
+from warpbench.core.arrays import Array, evaluate, integral_from_start, resample
+from warpbench.core.errors import InputError
+from warpbench.core.parameters import Count, Positive
+from warpbench.core.smoothing import Smoothed
+from warpbench.core.warps import invert
+from warpbench.methods.npmle import kernels
+from warpbench.methods.npmle.kernel_mean import kernel_mean, oversmoothing_bandwidth
+from warpbench.methods.npmle.model import Model, in_order, normal_points
+from warpbench.methods.shared.extrema import matched_extrema
+from warpbench.methods.shared.srsf_alignment import pilot_warps
+from warpbench.methods.task import Estimate, Task, limit_doubt
+
+_MOST_LANDMARKS = 8
+_TRIAL_ROUNDS = 6
+
+
+def fit(
+    task: Task,
+    *,
+    landmarks: list[float] | None = None,
+    landmark_sd: Positive | list[Positive] | None = None,
+    bandwidth: Positive | list[Positive] | Literal["search", "rule"] = "search",
+    draws: Literal["adapted", "shared"] = "adapted",
+    n_draws: Annotated[int, Ge(32)] = 128,
+    tolerance: Positive = 0.002,
+    max_iterations: Count = 50,
+) -> Estimate:
+    """Iterate the estimating equations (2.4) and (2.5), in log space.
+
+    Args:
+        landmarks: θ₀, in the units of t. By default a few sets are proposed from the curves' shape,
+            and the most likely is kept.
+        landmark_sd: τ, one value or one per landmark. By default its maximum likelihood estimate.
+        bandwidth: The kernel's λ in the units of t, a list to search, "search" for a default list,
+            or "rule" for the report's oversmoothing rule. Searches are by cross-validation.
+        draws: "shared" draws come from the prior and start from the cross-sectional mean, as in
+            Algorithm 1; few of them then carry weight. "adapted" draws follow each curve's posterior.
+        n_draws: N.
+        tolerance: Stop when μ and σ move by less than this fraction of the data's sd.
+        max_iterations: The most rounds.
+    """
+    pilot = pilot_warps(task.smoothed)
+    template = evaluate(task.grid, task.smoothed.values, pilot).mean(axis=0)
+    proposals = (
+        _proposals(task.grid, template) if landmarks is None else [task.unit_time(landmarks)]
+    )
+    models = [
+        _first_model(
+            task, pilot, template, marks, landmark_sd, bandwidth, draws == "adapted", n_draws
+        )
+        for marks in proposals
+    ]
+    if len(models) > 1:
+        for model in models * min(_TRIAL_ROUNDS, max_iterations - 1):
+            model.update()
+    model, converged = max(models, key=lambda model: model.log_likelihood), False
+    while model.rounds < max_iterations and not converged:
+        converged = model.update() < tolerance
+
+    warps = invert(task.grid, kernels.clocks(model.marks, model.targets, task.grid))
+    fine = np.linspace(0, 1, len(model.mean))
+    registered = evaluate(fine, kernel_mean(model.bins, model.bandwidth), task.anchor(warps))
+    details = {
+        "noise_sd": task.scale * model.variance**0.5,
+        "log_likelihood": model.log_likelihood - len(model.samples[1]) * np.log(task.scale),
+        "landmarks": task.user_time(model.landmarks),
+        "landmark_sd": task.span * model.landmark_sd,
+        "bandwidth": task.span * model.bandwidth,
+        "iterations": model.rounds,
+        "marks": task.per_curve(task.user_time(model.marks)),
+        "ess": task.per_curve(1 / np.sum(model.weights**2, axis=1)),
+        "registered": task.user_curves(registered),
+    }
+    return Estimate(warps, None, model.mean, details, limit_doubt(converged, max_iterations))
+
+
+def _proposals(grid: Array, template: Array) -> list[Array]:
+    """Candidates for θ₀: the template's extrema, and points that share out its variation."""
+    variation = integral_from_start(
+        np.abs(np.diff(template)) + 0.002 * np.ptp(template) * 100 / len(grid)
+    )
+    shares = [np.interp((np.arange(p) + 0.5) / p, variation / variation[-1], grid) for p in (3, 6)]
+    extrema = matched_extrema(Smoothed(template[None]))[0]
+    usable = 0 < len(extrema) <= _MOST_LANDMARKS and in_order(extrema)
+    return [extrema, *shares] if usable else shares
+
+
+def _first_model(
+    task: Task,
+    pilot: Array,
+    template: Array,
+    landmarks: Array,
+    landmark_sd: float | list[float] | None,
+    bandwidth: float | list[float] | str,
+    adapt: bool,
+    n_draws: int,
+) -> Model:
+    if not landmarks.size or not in_order(landmarks):
+        raise InputError("npmle: landmarks must increase, strictly within the range of t")
+    if landmark_sd is not None and np.size(landmark_sd) not in (1, len(landmarks)):
+        raise InputError(f"npmle: landmark_sd needs one value, or {len(landmarks)}")
+    times, values = zip(*map(task.points, range(len(task.values))), strict=True)
+    samples = (np.concatenate(times), np.concatenate(values), np.cumsum([0, *map(len, times)]))
+    centres = evaluate(task.grid, pilot, landmarks)
+    sd = np.maximum(centres.std(axis=0), 0.005)
+    if landmark_sd is not None:
+        sd = np.broadcast_to(np.divide(landmark_sd, task.span), landmarks.shape)
+    points = normal_points(n_draws, len(landmarks), task.seed)
+
+    if adapt:
+        gaps = np.diff(centres, prepend=0, append=1)
+        widths = np.minimum(sd / 2, np.minimum(gaps[:, 1:], gaps[:, :-1]) / 3 + 1e-6)
+        variance = float(np.mean((evaluate(task.grid, task.values, pilot) - template) ** 2)) + 1e-4
+    else:
+        centres, widths = (np.tile(row, (len(pilot), 1)) for row in (landmarks, sd))
+        template, variance = task.values.mean(axis=0), float(samples[1].var())
+
+    step = 1 / (len(task.grid) - 1)
+    if bandwidth == "search":
+        widths_to_try = list(step * np.geomspace(0.4, max(4, len(task.grid) / 25), 7))
+    elif bandwidth == "rule":
+        prior = landmarks + sd * points
+        targets = np.concatenate([[0], landmarks, [1]])
+        widths_to_try = [
+            oversmoothing_bandwidth(kernels.clocks(prior[in_order(prior)], targets, task.grid))
+        ]
+    else:
+        widths_to_try = list(np.atleast_1d(bandwidth) / task.span)
+    mean = resample(template, (len(task.grid) - 1) * max(2, 400 // len(task.grid)) + 1)
+    factors = widths[:, :, None] * np.eye(len(landmarks))
+    learn_sd = adapt and landmark_sd is None
+    return Model(
+        samples,
+        landmarks,
+        sd,
+        mean,
+        variance,
+        points,
+        centres,
+        factors,
+        widths_to_try,
+        adapt,
+        learn_sd,
+    )

@@ -1,0 +1,238 @@
+"""Shift estimation from the periodogram (Trigano, Isserles and Ritov, Section II-B).
+
+A shift leaves a curve's energy spectrum alone, so the spectrum of a mean of curves reaches the mean
+of their spectra only when they are aligned. Curves are taken in blocks of K, each with the one
+reference curve at weight λ, and a block's shifts α minimise
+
+    Σₖ νₖ·(A(k) − |λ·f₀(k) + Σₗ fₗ(k)·exp(ikαₗ)|² / (K + λ)²)²        (7)
+
+where fₗ are Fourier coefficients and A is the mean energy spectrum.
+"""
+
+from typing import Literal
+
+import numpy as np
+from scipy import fft
+
+from warpbench.core.arrays import Array, parabola_vertex
+from warpbench.core.errors import InputError
+from warpbench.core.jit import helper, kernel
+from warpbench.core.parallel import chunks, parallel_map
+from warpbench.core.parameters import Count, Fraction, NonNegative, Positive
+from warpbench.methods.task import Estimate, Task, limit_doubt
+
+_LARGEST_DEFAULT_BLOCK = 200
+_MEMORY = 6
+
+
+def fit(
+    task: Task,
+    *,
+    block_size: Count | Literal["auto"] | None = None,
+    block_tolerance: Positive = 1e-3,
+    reference_weight: Positive | None = None,
+    weight_exponent: Fraction = 0.9,
+    taper: Count | list[NonNegative] | None = None,
+    spectrum: Literal["block", "all"] = "block",
+    start: Literal["nearest", "correlation", "zero"] = "nearest",
+    max_iterations: Count = 500,
+) -> Estimate:
+    """Estimate shifts block by block, against the reference or else the most typical curve.
+
+    Args:
+        block_size: K. "auto" is the paper's rule: the fewest curves whose mean spectrum is within
+            `block_tolerance` of that of all, in relative squared norm. By default, equal blocks of
+            at most 200.
+        block_tolerance: The paper's ε.
+        reference_weight: λ. By default ⌊K^β⌋.
+        weight_exponent: β.
+        taper: The highest frequency with ν = 1, or the weights ν₁, ν₂, … themselves. By default the
+            frequencies that rise above the noise.
+        spectrum: Take A from "all" curves, as the paper does, or from the "block". With "all", a
+            block of stronger curves than the rest lowers its cost by misaligning.
+        start: "correlation" starts from matching by FFT, and "nearest" does so but prefers the
+            smaller of two equally good shifts. From "zero" most curves end in a local minimum.
+        max_iterations: The most descent steps in a block.
+    """
+    order = np.argsort(task.rows)
+    coefficients = _fourier_coefficients(task.values)
+    weights = _taper(taper, coefficients)
+    coefficients = coefficients[order, : len(weights)]
+    energies = np.abs(coefficients) ** 2
+    mean_energy = energies.mean(axis=0)
+    if task.reference is None:
+        reference = int(np.argmin(np.abs(energies - np.median(energies, axis=0)) @ weights))
+    else:
+        reference = int(np.argmax(order == task.reference))
+    others = np.delete(np.arange(len(order)), reference)
+
+    if block_size == "auto":
+        block_size = smallest_block(energies[np.r_[reference, others]], weights, block_tolerance)
+    elif block_size is None:
+        block_size = -(-len(others) // -(-len(others) // _LARGEST_DEFAULT_BLOCK))
+    block_size = min(block_size, len(others))
+    weight = reference_weight or float(int(block_size**weight_exponent + 1e-9))
+
+    def solve(part: slice) -> tuple[Array, bool]:
+        block, total = coefficients[others[part]], weight + part.stop - part.start
+        anchor = weight * coefficients[reference]
+        own = (weight * energies[reference] + energies[others[part]].sum(axis=0)) / total
+        angles = np.zeros(len(block))
+        if start != "zero":
+            angles = _matched_angles(block, anchor, weights, nearest=start == "nearest")
+        goal = own if spectrum == "block" else mean_energy
+        return _descend(block / total, anchor / total, goal, weights, angles, max_iterations)
+
+    solved = parallel_map(solve, chunks(len(others), block_size))
+    turns = np.zeros(len(order))
+    turns[order[others]] = np.concatenate([angles for angles, _ in solved]) / (2 * np.pi)
+    # Angles are known up to whole turns. Cut the circle opposite to where most of them lie.
+    middle = np.angle(np.exp(2j * np.pi * turns).sum()) / (2 * np.pi)
+    turns -= np.round(turns - middle)
+    return Estimate(
+        shifts=turns * len(task.grid) / (len(task.grid) - 1),
+        details={"block_size": block_size, "reference_weight": weight, "taper": weights},
+        doubt=limit_doubt(all(converged for _, converged in solved), max_iterations),
+    )
+
+
+def _fourier_coefficients(values: Array) -> Array:
+    """Frequencies 1, 2, …. Curves that end far from where they start are differenced first.
+
+    The method takes curves as periodic, and a jump at the seam would pin every shift to zero.
+    """
+    seam = np.median(values[:, -1] - values[:, 0])
+    is_open = abs(seam) > 0.5 + 2 * np.median(np.abs(values[:, 1] - values[:, 0]))
+    n_points = values.shape[1]
+    result = np.empty((len(values), (n_points - 1) // 2), dtype=complex)
+    for part in chunks(len(values), 256):
+        signals = np.gradient(values[part], axis=1) if is_open else values[part]
+        result[part] = fft.rfft(signals)[:, 1 : result.shape[1] + 1] / n_points
+    return result
+
+
+def _taper(taper: int | list[float] | None, coefficients: Array) -> Array:
+    available = coefficients.shape[1]
+    if isinstance(taper, list):
+        if not any(taper[:available]):
+            raise InputError("periodogram: taper needs at least one positive weight")
+        return np.array(taper[:available], dtype=float)
+    if taper is None:
+        energy = np.mean(np.abs(coefficients[:: -(-len(coefficients) // 1000)]) ** 2, axis=0)
+        floor = max(2 * np.median(energy[available // 2 :]), 1e-8 * energy.max())
+        # The band that gains most from frequencies above the floor, against those below it.
+        taper = 1 + int(np.argmax(np.cumsum(np.clip(np.log(energy / floor + 1e-300), -1, 1))))
+    return np.ones(min(taper, available))
+
+
+def smallest_block(energies: Array, weights: Array, tolerance: float) -> int:
+    """The paper's automatic K (Section IV). The first row of `energies` is the reference's."""
+    running = np.cumsum(energies, axis=0)[1:] / np.arange(2, len(energies) + 1)[:, None]
+    gaps = (running - running[-1]) ** 2 @ weights
+    return 1 + int(np.argmax(gaps <= tolerance * (running[-1] ** 2 @ weights)))
+
+
+def _matched_angles(block: Array, anchor: Array, weights: Array, nearest: bool) -> Array:
+    """Match each curve to the reference, then twice to the block's weighted mean without it."""
+    length = fft.next_fast_len(4 * len(weights) + 16, real=True)
+    cross = np.zeros((len(block), length // 2 + 1), dtype=complex)
+    templates, angles = anchor, np.zeros(len(block))
+    overlap = np.abs(np.arange(length) / length - 0.5) + 0.5 if nearest else 1.0
+    for _ in range(3):
+        cross[:, 1 : len(weights) + 1] = block * np.conj(templates) * (weights > 0)
+        match = fft.irfft(cross, length)
+        best = (match * overlap).argmax(axis=1)
+        around = np.take_along_axis(match, (best[:, None] + np.arange(-1, 2)) % length, axis=1)
+        angles = (best + parabola_vertex(*around.T)) * 2 * np.pi / length
+        turned = rotate(block, angles)
+        templates = anchor + turned.sum(axis=0) - turned
+    return angles
+
+
+@kernel
+def rotate(block: Array, angles: Array) -> Array:
+    """fₗ(k)·exp(ikαₗ): the coefficients of the shifted curves."""
+    turned = np.empty_like(block)
+    for i in range(len(block)):
+        phase = step = complex(np.cos(angles[i]), np.sin(angles[i]))
+        for k in range(block.shape[1]):
+            turned[i, k] = block[i, k] * phase
+            phase *= step
+    return turned
+
+
+@helper
+def cost_and_gradient(
+    block: Array, anchor: Array, goal: Array, weights: Array, angles: Array
+) -> tuple[float, Array]:
+    """Cost (7) and its gradient. `block` and `anchor` are already divided by K + λ."""
+    turned, mean = rotate(block, angles), anchor.copy()
+    for i in range(len(block)):
+        for k in range(len(mean)):
+            mean[k] += turned[i, k]
+    cost, gradient = 0.0, np.zeros(len(block))
+    for k in range(len(mean)):
+        gap = goal[k] - mean[k].real ** 2 - mean[k].imag ** 2
+        cost += weights[k] * gap * gap
+        mean[k] *= 4 * weights[k] * gap * (k + 1)
+    for i in range(len(block)):
+        for k in range(len(mean)):
+            gradient[i] += mean[k].real * turned[i, k].imag - mean[k].imag * turned[i, k].real
+    return cost, gradient
+
+
+@helper
+def _dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@helper
+def _plus(a: Array, factor: float, b: Array) -> Array:
+    result = np.empty(len(a))
+    for i in range(len(a)):
+        result[i] = a[i] + factor * b[i]
+    return result
+
+
+@kernel
+def _descend(
+    block: Array, anchor: Array, goal: Array, weights: Array, angles: Array, max_iterations: int
+) -> tuple[Array, bool]:
+    """L-BFGS with backtracking. Blocks number tens of thousands, too many to loop over in Python."""
+    cost, gradient = cost_and_gradient(block, anchor, goal, weights, angles)
+    moves, changes = [angles][:0], [angles][:0]
+    scale = 0.1 / len(weights) / (np.sqrt(_dot(gradient, gradient)) + 1e-300)
+    for _ in range(max_iterations):
+        direction, shares = gradient, np.zeros(len(moves))
+        for h in range(len(moves) - 1, -1, -1):
+            shares[h] = _dot(moves[h], direction) / _dot(moves[h], changes[h])
+            direction = _plus(direction, -shares[h], changes[h])
+        direction = _plus(np.zeros(len(angles)), scale, direction)
+        for h in range(len(moves)):
+            back = _dot(changes[h], direction) / _dot(moves[h], changes[h])
+            direction = _plus(direction, shares[h] - back, moves[h])
+
+        length, expected = 1.0, _dot(gradient, direction)
+        while True:
+            trial = _plus(angles, -length, direction)
+            new_cost, new_gradient = cost_and_gradient(block, anchor, goal, weights, trial)
+            if new_cost < cost - 1e-4 * length * expected:
+                break
+            length /= 2
+            if length < 1e-6:
+                return angles, True
+        move, change = _plus(trial, -1.0, angles), _plus(new_gradient, -1.0, gradient)
+        if cost - new_cost < 1e-6 * cost or _dot(move, move) < 1e-14 * len(move):
+            return trial, True
+        angles, cost, gradient = trial, new_cost, new_gradient
+        if _dot(move, change) > 0:
+            moves, changes = moves[1 - _MEMORY :], changes[1 - _MEMORY :]
+            moves.append(move)
+            changes.append(change)
+            scale = _dot(move, change) / _dot(change, change)
+        else:
+            scale *= 2
+    return angles, False

@@ -1,0 +1,101 @@
+"""Smooth increasing functions W(t) = c₀ + ∫₀ᵗ exp f, with f a spline: James's (5) and (6)."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from warpbench.core.arrays import Array, midpoints
+from warpbench.core.jit import helper, kernel
+from warpbench.methods.shared.least_squares import add_quadratic, minimise
+
+WarpKind = Literal["linear", "free", "standardised"]
+
+
+@dataclass(frozen=True, eq=False)
+class WarpFamily:
+    """Warps on the unit grid. A row of coefficients holds c₀ and then those of f; zero is the identity.
+
+    Attributes:
+        basis: The B-splines of f at the middle of each cell.
+        pinned: Whether W is scaled to run from 0 to 1, which leaves c₀ unused.
+    """
+
+    basis: Array
+    pinned: bool
+
+    @classmethod
+    def on(cls, grid: Array, kind: WarpKind, n_basis: int) -> Self:
+        """A linear warp has a constant f, a free one any f, and a standardised one pinned ends."""
+        size = 1 if kind == "linear" else n_basis
+        degree = min(3, size - 1)
+        knots = np.pad(np.linspace(0, 1, size - degree + 1), degree, mode="edge")
+        basis = BSpline(knots, np.eye(size), degree)(midpoints(grid))
+        return cls(np.ascontiguousarray(basis), kind == "standardised")
+
+    def identity(self, n_curves: int) -> Array:
+        """The coefficients of `n_curves` identity warps."""
+        return np.zeros((n_curves, self.basis.shape[1] + 1))
+
+    def warps(self, coefficients: Array) -> Array:
+        """W on the grid, for each row of coefficients."""
+        return self.with_jacobians(coefficients)[0]
+
+    def with_jacobians(self, coefficients: Array) -> tuple[Array, Array]:
+        """W on the grid, shape (m, n), and its derivatives by the coefficients, (m, n, size)."""
+        return _integrate_all(np.ascontiguousarray(coefficients), self.basis, self.pinned)
+
+    def roughness(self) -> Array:
+        """The matrix of ∫f′² = ∫(W″/W′)², the penalty of Ramsay and Li."""
+        slopes = np.pad(np.diff(self.basis, axis=0), ((0, 0), (1, 0)))
+        return slopes.T @ slopes * len(self.basis)
+
+    def nearest(self, warps: Array, weights: Array, stiffness: float = 1e-6) -> Array:
+        """The coefficients that minimise Σ weights·(W − warps)² + stiffness·∫f′², for each row."""
+        weights = np.broadcast_to(weights, warps.shape)
+
+        def equations(x: Array, rows: Array) -> tuple[Array, Array, Array]:
+            fitted, jacobians = self.with_jacobians(x)
+            residuals = fitted - warps[rows]
+            weighted = (jacobians * weights[rows, :, None]).transpose(0, 2, 1)
+            cost = (weights[rows] * residuals**2).sum(axis=1)
+            return cost, (weighted @ residuals[..., None])[..., 0], weighted @ jacobians
+
+        start = self.identity(len(warps))
+        matrix = stiffness * (self.roughness() + 0.01 * np.eye(start.shape[1]))
+        return minimise(add_quadratic(equations, matrix), start, steps=20, tolerance=1e-2)
+
+
+@helper
+def integrate(
+    coefficients: Array, basis: Array, pinned: bool, warp: Array, jacobian: Array
+) -> None:
+    """Fill in one warp and its derivatives by the coefficients."""
+    cells, size = basis.shape
+    warp[0] = 0.0 if pinned else coefficients[0]
+    for k in range(size + 1):
+        jacobian[0, k] = 0.0 if k or pinned else 1.0
+    for j in range(cells):
+        log_slope = 0.0
+        for k in range(size):
+            log_slope += basis[j, k] * coefficients[k + 1]
+        rise = np.exp(log_slope) / cells
+        warp[j + 1], jacobian[j + 1, 0] = warp[j] + rise, jacobian[0, 0]
+        for k in range(size):
+            jacobian[j + 1, k + 1] = jacobian[j, k + 1] + rise * basis[j, k]
+    if pinned:
+        total = warp[cells]
+        for j in range(cells + 1):
+            warp[j] /= total
+            for k in range(1, size + 1):
+                jacobian[j, k] = (jacobian[j, k] - warp[j] * jacobian[cells, k]) / total
+
+
+@kernel
+def _integrate_all(coefficients: Array, basis: Array, pinned: bool) -> tuple[Array, Array]:
+    count, size = coefficients.shape
+    warps, jacobians = np.empty((count, len(basis) + 1)), np.empty((count, len(basis) + 1, size))
+    for i in range(count):
+        integrate(coefficients[i], basis, pinned, warps[i], jacobians[i])
+    return warps, jacobians

@@ -1,0 +1,40 @@
+"""`score`: every metric that applies to a fit."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from warpbench.core.errors import InputError, unknown
+from warpbench.core.registration import Registration
+from warpbench.core.sample import Sample
+from warpbench.metrics import AGAINST_TRUTH, DETAIL_PREFIX, OBSERVED, observed, truth
+from warpbench.metrics.comparison import Comparison
+
+
+def score(
+    fit: Registration, sample: Sample | None = None, metrics: Iterable[str] | None = None
+) -> dict[str, float]:
+    """Score a fit, against the truth of `sample` if it has one.
+
+    Returns the named `metrics`, by default all. Those that do not apply, such as the shift error
+    where the true warps are no shifts, are left out.
+    """
+    known = sample.truth if isinstance(sample, Sample) else None
+    if known is not None and known.warps.shape != fit.warps.shape:
+        shapes = f"{fit.warps.shape} and {known.warps.shape}"
+        raise InputError(f"this fit is not of this sample: their warps have shapes {shapes}")
+    comparison = known and Comparison(fit, known)
+    scores = {}
+    for name in (*AGAINST_TRUTH, *OBSERVED) if metrics is None else metrics:
+        if name in OBSERVED:
+            value = getattr(observed, name)(fit)
+        elif name in AGAINST_TRUTH:
+            value = comparison and getattr(truth, name)(comparison)
+        elif name.startswith(DETAIL_PREFIX):
+            detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
+            value = None if detail is None else float(np.nanmean(detail))
+        else:
+            raise unknown("metric", name, AGAINST_TRUTH + OBSERVED)
+        if value is not None:
+            scores[name] = value
+    return scores

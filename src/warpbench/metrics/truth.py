@@ -1,0 +1,122 @@
+"""Scores against the truth. Each returns None where it does not apply."""
+
+import numpy as np
+
+from warpbench.core import warps as algebra
+from warpbench.core.arrays import Array, evaluate, time_average
+from warpbench.core.sphere import fisher_rao_distance
+from warpbench.metrics.comparison import Comparison
+from warpbench.metrics.density import uniform_density_error
+
+# 0.1 radians, when the range is 2π.
+_GROSS = 0.1 / (2 * np.pi)
+
+
+def warp_rmse(c: Comparison) -> float:
+    """The root mean squared error of the warps, as a fraction of the time range."""
+    ours, true = c.warps
+    return float(np.sqrt(time_average(c.fit.t, (ours - true) ** 2).mean()) / np.ptp(c.fit.t))
+
+
+def weighted_warp_rmse(c: Comparison) -> float:
+    """As `warp_rmse`, weighted by the template's |slope|: flat stretches say nothing of timing."""
+    (ours, true), t = c.warps, c.fit.t
+    weights = np.abs(np.gradient(c.true_template, t))
+    squares = time_average(t, (ours - true) ** 2 * weights).mean() / time_average(t, weights)
+    return float(np.sqrt(squares) / np.ptp(t))
+
+
+def fisher_rao(c: Comparison) -> float:
+    """The mean Fisher–Rao distance between estimated and true warps. It ignores shifts and scales."""
+    return float(fisher_rao_distance(*c.warps).mean())
+
+
+def template_mise(c: Comparison) -> float:
+    """The squared error of the template against the sample's own, averaged over time."""
+    return float(time_average(c.fit.t, (c.template - c.true_template) ** 2))
+
+
+def population_mise(c: Comparison) -> float:
+    """As `template_mise`, against the population's template, which a finite sample misses anyway."""
+    return float(time_average(c.fit.t, (c.template - c.truth.template) ** 2))
+
+
+def shift_rmse(c: Comparison) -> float | None:
+    """The root mean squared error of the shifts, in the units of t."""
+    return None if c.truth.shifts is None else float(np.sqrt(np.mean(c.shift_errors**2)))
+
+
+def shift_rmse_bound(c: Comparison) -> float | None:
+    """The Cramér–Rao bound on `shift_rmse` for a known template: σ / √Σ s′(tⱼ)²."""
+    if c.truth.shifts is None or c.truth.fine_template is None:
+        return None
+    times, values = c.truth.fine_template
+    within = (times >= c.fit.t[0]) & (times <= c.fit.t[-1])
+    information = len(c.fit.t) * np.mean(np.gradient(values, times)[within] ** 2)
+    return float(c.truth.noise_sd / np.sqrt(information))
+
+
+def gross_error_share(c: Comparison) -> float | None:
+    """The share of shifts that are wrong by more than 1.6% of the range."""
+    if c.truth.shifts is None:
+        return None
+    return float(np.mean(np.abs(c.shift_errors) > _GROSS * np.ptp(c.fit.t)))
+
+
+def shift_mise(c: Comparison) -> float | None:
+    """The integrated squared error of the kernel density of the shifts."""
+    if c.truth.shifts is None or c.truth.shift_support is None:
+        return None
+    shifts = c.truth.shifts[c.scored] + c.shift_errors
+    if np.ptp(shifts) < 1e-9 * np.ptp(c.fit.t):
+        return None
+    return uniform_density_error(shifts, *c.truth.shift_support)
+
+
+def noise_sd_ratio(c: Comparison) -> float | None:
+    """The method's estimate of the noise sd over the true one."""
+    estimate = c.fit.details.get("noise_sd")
+    return None if estimate is None or not c.truth.noise_sd else float(estimate / c.truth.noise_sd)
+
+
+def warp_coverage(c: Comparison) -> float | None:
+    """How much of the true warps lies within the pointwise 95% bands of the posterior draws."""
+    if "warp_draws" not in c.fit.details:
+        return None
+    t, true = c.fit.t, c.truth.warps
+    true = algebra.compose(t, true, algebra.anchor(t, true, c.fit.reference))
+    low, high = np.quantile(c.fit.details["warp_draws"], [0.025, 0.975], axis=1)
+    counted = np.zeros(len(true), dtype=bool)
+    counted[c.scored] = True
+    if c.fit.reference is not None:
+        counted[c.fit.reference] = False
+    return _share_within(true[counted], low[counted], high[counted], _interior(t, 0.0))
+
+
+def inverse_coverage(c: Comparison) -> float | None:
+    """How much of an increasing template's inverse lies in Dupuy's band (Corollary 2.5).
+
+    Counted at the heights that the template takes over the middle 80% of the range.
+    """
+    details, t = c.fit.details, c.fit.t
+    if "inverse_band" not in details or (np.diff(c.truth.template) < 0).any():
+        return None
+    low, high = evaluate(details["levels"], details["inverse_band"], c.truth.template)
+    return _share_within(t, low, high, _interior(t, 0.1))
+
+
+def inverse_warp_coverage(c: Comparison) -> float | None:
+    """How much of the true inverse warps lies in Dupuy's bands (Corollary 2.8), in the middle 80%."""
+    if "inverse_warp_band" not in c.fit.details:
+        return None
+    band, t = c.fit.details["inverse_warp_band"][c.scored], c.fit.t
+    true = algebra.invert(t, c.truth.warps[c.scored])
+    return _share_within(true, band[:, 0], band[:, 1], _interior(t, 0.1))
+
+
+def _interior(t: Array, margin: float) -> Array:
+    return (t > t[0] + margin * np.ptp(t)) & (t < t[-1] - margin * np.ptp(t))
+
+
+def _share_within(true: Array, low: Array, high: Array, columns: Array) -> float:
+    return float(((low <= true) & (true <= high))[..., columns].mean())

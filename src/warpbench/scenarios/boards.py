@@ -1,0 +1,49 @@
+"""Examination boards that mark equally able candidates with known severities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from warpbench.core.arrays import Array
+from warpbench.core.curves import Curves
+from warpbench.core.sample import Sample, Truth
+
+_MEAN, _SD, _TOP = 10.0, 3.0, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Examination:
+    """Per candidate: the board, its score, and the unrounded score of the average board."""
+
+    boards: Array
+    scores: Array
+    fair_scores: Array
+    offsets: Array
+    spreads: Array
+
+
+def examine(
+    rng: np.random.Generator, n_boards: int = 13, n_candidates: int = 4000, effect: float = 1.0
+) -> Examination:
+    """A board gives 10 + offset + spread·(merit − 10), rounded into 0 to 20. `effect` 0 is no bias."""
+    offsets, spreads = (
+        effect * rng.normal(0, 1.2, n_boards),
+        1 + effect * rng.uniform(-0.2, 0.2, n_boards),
+    )
+    offsets, spreads = offsets - offsets.mean(), spreads / spreads.mean()
+    boards, merit = np.arange(n_candidates) % n_boards, rng.normal(_MEAN, _SD, n_candidates)
+    scores = np.clip(np.rint(_MEAN + offsets[boards] + spreads[boards] * (merit - _MEAN)), 0, _TOP)
+    return Examination(boards, scores, merit, offsets, spreads)
+
+
+def generate(rng: np.random.Generator, *, n_boards: int = 13, n_candidates: int = 4000) -> Sample:
+    """Each board's distribution function, at the boundaries between scores."""
+    exam, t = examine(rng, n_boards, n_candidates), np.arange(_TOP + 2) - 0.5
+    shares = [
+        (exam.scores[exam.boards == board, None] < t).mean(axis=0) for board in range(n_boards)
+    ]
+    warps = _MEAN + exam.offsets[:, None] + exam.spreads[:, None] * (t - _MEAN)
+    return Sample(
+        Curves(t, np.array(shares), time_name="score"), Truth(warps, ndtr((t - _MEAN) / _SD))
+    )

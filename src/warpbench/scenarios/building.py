@@ -1,0 +1,78 @@
+"""Parts that scenarios are built from."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.arrays import Array, evaluate, integral_from_start, midpoints, unit_grid
+from warpbench.core.curves import Curves
+from warpbench.core.sample import Sample, Truth
+
+FINE = unit_grid(2001)
+
+
+def bump(t: Array, centre: float | Array, width: float | Array) -> Array:
+    """A Gaussian bump of height one."""
+    return np.exp(-0.5 * ((t - centre) / width) ** 2)
+
+
+def observe(
+    rng: np.random.Generator,
+    t: Array,
+    signals: Array,
+    warps: Array,
+    template: Callable[[Array], Array],
+    noise_variance: float,
+    **truth: Any,
+) -> Sample:
+    """Add white noise to `signals`, in place, and record the truth beside them."""
+    noise_sd = float(np.sqrt(noise_variance))
+    if noise_sd:
+        for start in range(0, len(signals), 1024):
+            part = signals[start : start + 1024]
+            part += noise_sd * rng.standard_normal(part.shape)
+    wide = t[0] + (t[-1] - t[0]) * np.linspace(-0.5, 1.5, 8001)
+    fine = np.array([wide, template(wide)])
+    return Sample(
+        Curves(t, signals), Truth(warps, template(t), noise_sd, fine_template=fine, **truth)
+    )
+
+
+def clocks_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> tuple[Array, Array]:
+    """Clocks W(t) ∝ ∫₀ᵗ exp(log_slope), with W(1) = 1, and the warps, which are their inverses.
+
+    A clock maps a curve's own time to the template's: the curve is template(W(t)).
+    """
+    clocks = integral_from_start(np.exp(log_slope(midpoints(FINE))))
+    clocks /= clocks[:, -1:]
+    return evaluate(FINE, clocks, t), np.array([np.interp(t, clock, FINE) for clock in clocks])
+
+
+def smooth_clocks(
+    rng: np.random.Generator, n_curves: int, t: Array, strength: float
+) -> tuple[Array, Array]:
+    """Random smooth clocks and their warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ~ N(0, (strength/k)²), k ≤ 3."""
+    k = np.arange(1, 4)
+    weights = rng.normal(0, strength / k, (n_curves, 3))
+    return clocks_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), t)
+
+
+def iterated_clocks(rng: np.random.Generator, n_curves: int, t: Array) -> tuple[Array, Array]:
+    """The clocks H⁻¹ and warps H of Dupuy, Loubes and Maza (Section 4.1), exactly, at `t`.
+
+    H composes 3,000 broken lines. Each moves a point U, which all curves share, by up to 0.005.
+    """
+    steps, reach = 3000, 0.005
+    corners = rng.uniform(10 * reach, 1 - 10 * reach, (steps, 1, 1))
+    moved = corners + rng.uniform(-reach, reach, (steps, n_curves, 1))
+    corners = np.broadcast_to(corners, moved.shape)
+    start = np.tile(t, (n_curves, 1))
+    return _broken_lines(start, moved[::-1], corners[::-1]), _broken_lines(start, corners, moved)
+
+
+def _broken_lines(x: Array, sources: Array, images: Array) -> Array:
+    below, above = images / sources, (1 - images) / (1 - sources)
+    for source, left, right in zip(sources, below, above, strict=True):
+        x = np.where(x <= source, left * x, 1 - right * (1 - x))
+    return x

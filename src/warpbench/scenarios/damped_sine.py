@@ -1,0 +1,28 @@
+"""A noisy oscillation that dies away (Dupuy, Loubes and Maza, Section 4.1)."""
+
+import numpy as np
+
+from warpbench.core.arrays import Array, unit_grid
+from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.sample import Sample
+from warpbench.scenarios.building import (
+    iterated_clocks,
+    observe,
+)
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 30,
+    n_points: Points = 101,
+    noise_variance: NonNegative = 1e-4,
+) -> Sample:
+    """g(t) = sin(6πt)/(6πt) under the paper's iterated random warps."""
+    t = unit_grid(n_points)
+    clocks, warps = iterated_clocks(rng, n_curves, t)
+    return observe(rng, t, template(clocks), warps, template, noise_variance)
+
+
+def template(t: Array) -> Array:
+    return np.sinc(6 * t)

@@ -1,0 +1,105 @@
+"""Nerve pulses under random shifts (Trigano, Isserles and Ritov, Section IV-A)."""
+
+from functools import cache
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.special import exprel
+
+from warpbench.core.arrays import Array
+from warpbench.core.parameters import Count, NonNegative, Points, Positive
+from warpbench.core.sample import Sample
+from warpbench.scenarios.building import (
+    observe,
+)
+
+DURATION_MS = 30.0
+# The 30 ms take up this many of the 2π radians, so that no shifted pulse leaves the frame (H-1).
+DURATION_RADIANS = 2.2
+ONSET_RANGE = np.array([120, 325]) * np.pi / 256
+_TABLE_STEPS = 2**15
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 41,
+    n_points: Points = 512,
+    noise_variance: NonNegative = 0.1,
+    peak: Positive = 3.0,
+    block_size: Count | None = None,
+    n_blocks: Count = 20,
+) -> Sample:
+    """One action potential per curve, on [0, 2π), starting at θ ~ U(120π/256, 325π/256).
+
+    Curve 0 starts at π and is the template, so the true shifts are θ − π. With `block_size` (K)
+    there are K·n_blocks + 1 curves. The paper leaves the height `peak` open.
+    """
+    if block_size:
+        n_curves = block_size * n_blocks + 1
+    t = 2 * np.pi * np.arange(n_points) / n_points
+    onsets = np.concatenate([[np.pi], rng.uniform(*ONSET_RANGE, n_curves - 1)])
+    signals = np.empty((n_curves, n_points))
+    for start in range(0, n_curves, 64):
+        signals[start : start + 64] = peak * _pulse(t - onsets[start : start + 64, None])
+    shifts = onsets - np.pi
+    return observe(
+        rng,
+        t,
+        signals,
+        t + shifts[:, None],
+        lambda s: peak * _pulse(s - np.pi),
+        noise_variance,
+        shifts=shifts,
+        shift_support=ONSET_RANGE - np.pi,
+    )
+
+
+def _pulse(radians: Array) -> Array:
+    """The action potential with height one, and zero outside its 30 ms."""
+    table = action_potential()
+    position = radians * (_TABLE_STEPS / DURATION_RADIANS)
+    inside = (position > 0) & (position < _TABLE_STEPS)
+    cell = position[inside].astype(int)
+    result = np.zeros(radians.shape)
+    result[inside] = table[cell] + (position[inside] - cell) * (table[cell + 1] - table[cell])
+    return result / table.max()
+
+
+@cache
+def action_potential() -> Array:
+    """The squid axon's voltage in mV above rest, over 30 ms, after 20 µA/cm² for 0.5 ms."""
+    opening, closing = _gate_rates(0.0)
+    state = np.concatenate([[0.0], opening / (opening + closing)])
+    ms = np.linspace(0, DURATION_MS, _TABLE_STEPS + 1)
+    voltage = np.empty_like(ms)
+    for start, end, current in ((0.0, 0.5, 20.0), (0.5, DURATION_MS, 0.0)):
+        solution = solve_ivp(
+            _membrane,
+            (start, end),
+            state,
+            "DOP853",
+            None,
+            True,
+            args=(current,),
+            rtol=1e-9,
+            atol=1e-11,
+        )
+        during = (ms >= start) & (ms <= end)
+        voltage[during], state = solution.sol(ms[during])[0], solution.y[:, -1]
+    return voltage
+
+
+def _gate_rates(v: float) -> tuple[Array, Array]:
+    """Opening and closing rates, per ms, of the gates m, h and n."""
+    opening = [1 / exprel((25 - v) / 10), 0.07 * np.exp(-v / 20), 0.1 / exprel((10 - v) / 10)]
+    closing = [4 * np.exp(-v / 18), 1 / (np.exp((30 - v) / 10) + 1), 0.125 * np.exp(-v / 80)]
+    return np.array(opening), np.array(closing)
+
+
+def _membrane(_: float, state: Array, current: float) -> Array:
+    v, m, h, n = state
+    sodium, potassium, leak = 120 * m**3 * h * (v - 115), 36 * n**4 * (v + 12), 0.3 * (v - 10.613)
+    opening, closing = _gate_rates(v)
+    gates = opening * (1 - state[1:]) - closing * state[1:]
+    return np.concatenate([[current - sodium - potassium - leak], gates])

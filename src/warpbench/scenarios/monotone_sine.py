@@ -1,0 +1,28 @@
+"""An increasing curve with flat stretches (Dupuy, Loubes and Maza, Section 4.1)."""
+
+import numpy as np
+
+from warpbench.core.arrays import Array, unit_grid
+from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.sample import Sample
+from warpbench.scenarios.building import (
+    iterated_clocks,
+    observe,
+)
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 30,
+    n_points: Points = 101,
+    noise_variance: NonNegative = 0.0,
+) -> Sample:
+    """f(t) = sin 3πt + 3πt under the paper's iterated random warps."""
+    t = unit_grid(n_points)
+    clocks, warps = iterated_clocks(rng, n_curves, t)
+    return observe(rng, t, template(clocks), warps, template, noise_variance)
+
+
+def template(t: Array) -> Array:
+    return np.sin(3 * np.pi * t) + 3 * np.pi * t

@@ -1,0 +1,68 @@
+"""Pairs of curves for the Bayesian methods. The first curve is the reference.
+
+These are not in `scenario_names()`: most have no true warp. Studies name them as functions.
+"""
+
+import numpy as np
+
+from warpbench.core.arrays import Array, integral_from_start, unit_grid
+from warpbench.core.curves import Curves
+from warpbench.core.sample import Sample, Truth
+from warpbench.data.datasets import load_dataset
+from warpbench.scenarios.building import bump
+
+_T = unit_grid(100)
+# Centres and widths of the peaks of f₁ and f₂. Kurtek describes examples 1 and 4 (Section 5), and
+# shows 2 and 3 only as pictures: here they are unequal peaks, and one shape at two timings.
+_EXAMPLES = {
+    1: (([0.3, 0.7], 0.06, [1, 1]), ([0.5], 0.06, [1])),
+    2: (([0.25, 0.6], 0.06, [1, 0.5]), ([0.45, 0.8], 0.05, [0.6, 1])),
+    3: (([0.3, 0.55], 0.06, [1, 0.8]), ([0.45, 0.7], 0.06, [1, 0.8])),
+    4: (([0.25, 0.5, 0.75], 0.05, [1, 1, 1]), ([0.375, 0.625], 0.05, [1, 1])),
+}
+_REAL = {1: "gait", 2: "ecg", 3: "growth-velocity", 4: "yeast", 5: "pinch"}
+
+
+def peaks(rng: np.random.Generator, *, example: int) -> Sample:
+    """One of four fixed pairs. Example 1 is one peak against two, and 4 is two against three."""
+    values = [
+        bump(_T[:, None], np.array(at), width) @ heights
+        for at, width, heights in _EXAMPLES[example]
+    ]
+    return Sample(Curves(_T, np.array(values), ("f1", "f2")))
+
+
+def real(rng: np.random.Generator, *, example: int) -> Sample:
+    """The first two curves of a bundled data set, at 100 points as in the paper."""
+    curves = load_dataset(_REAL[example]).select([0, 1])
+    t = curves.t[0] + np.ptp(curves.t) * _T
+    return Sample(Curves(t, curves.at(t), curves.names, curves.time_name))
+
+
+def from_smc_model(
+    rng: np.random.Generator,
+    *,
+    prior_sd: float,
+    n_basis: int,
+    noise_shape: float,
+    noise_scale: float,
+) -> Sample:
+    """A pair from the model of `bayes-smc`, written out here apart from the sampler.
+
+    f₂ has two peaks and ‖q₂‖ = 1. A warp and a noise variance are drawn from their priors, and f₁ is
+    the curve whose SRSF is (q₂ ∘ γ)·√γ′ + noise.
+    """
+    middles, k = (_T[1:] + _T[:-1]) / 2, np.arange(1, n_basis + 1)
+    second = bump(_T, 0.3, 0.1) + 0.8 * bump(_T, 0.7, 0.1)
+    second /= np.abs(np.diff(second)).sum()
+    rates = np.diff(second) * len(middles)
+    slopes = np.exp(
+        rng.normal(0, prior_sd / k) @ (np.sqrt(2) * np.cos(np.pi * np.outer(k, middles)))
+    )
+    slopes /= slopes.mean()
+    warp = integral_from_start(slopes) / len(middles)
+    q = np.interp((warp[1:] + warp[:-1]) / 2, middles, np.sign(rates) * np.sqrt(np.abs(rates)))
+    noise_sd = np.sqrt(noise_scale / rng.gamma(noise_shape))
+    q = q * np.sqrt(slopes) + noise_sd * rng.standard_normal(len(q))
+    first: Array = integral_from_start(q * np.abs(q)) / len(middles)
+    return Sample(Curves(_T, np.array([first, second])), Truth(np.array([_T, warp]), first))

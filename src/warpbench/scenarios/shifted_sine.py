@@ -1,0 +1,48 @@
+"""Shifted sine waves (Zhang, Section 4.1)."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from warpbench.core.arrays import Array
+from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.sample import Sample
+from warpbench.scenarios.building import (
+    observe,
+)
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 20,
+    n_points: Points = 50,
+    noise_variance: NonNegative = 0.04,
+    shift_sd: NonNegative = 0.3,
+    form: Literal["mean-plus-error", "variance-component"] = "mean-plus-error",
+) -> Sample:
+    """sin t on [−π, 2π], and zero outside, under normal shifts. The report omits their size.
+
+    In the variance-component form, three quarters of `noise_variance` go to a random multiple of
+    one smooth function, and a quarter stays white.
+    """
+    t = np.linspace(-np.pi, 2 * np.pi, n_points)
+    shifts = rng.normal(0, shift_sd, n_curves)
+    clocks = t - shifts[:, None]
+    signals = template(clocks)
+    if form == "variance-component":
+        signals += rng.normal(0, np.sqrt(0.75 * noise_variance), (n_curves, 1)) * _component(clocks)
+        noise_variance /= 4
+    return observe(rng, t, signals, t + shifts[:, None], template, noise_variance, shifts=shifts)
+
+
+def template(t: Array) -> Array:
+    return np.where((t >= -np.pi) & (t <= 2 * np.pi), np.sin(t), 0.0)
+
+
+def _component(t: Array) -> Array:
+    """The third cubic B-spline on [−π, 2π] with inner knots −1, 0 and 1, scaled to unit norm."""
+    spline = BSpline.basis_element([-np.pi, -np.pi, -1, 0, 1], extrapolate=False)
+    support = np.linspace(-np.pi, 1, 2001)
+    return np.nan_to_num(spline(t)) / np.sqrt(np.trapezoid(spline(support) ** 2, support))
