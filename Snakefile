@@ -1,0 +1,23 @@
+"""warpbench: simulate → register and score → summarise → tables, figures, claims → report."""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+configfile: "config/config.yaml"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/scores.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/checks.smk"
+
+
+report: "workflow/report/workflow.rst"
+
+
+rule all:
+    default_target: True
+    input:
+        f"{REPORTS}/index.html",

@@ -1,10 +1,27 @@
-# conda env create -f envs/environment.yaml
+# For conda users: conda env create -f envs/environment.yaml, then pip install --no-deps -e . inside it.
 name: warpbench
 channels:
   - conda-forge
+  - bioconda
 dependencies:
-  - python=3.11
+  - python>=3.11
   - pip
-  - pip:
-      - --requirement lock.txt
-      - --editable ..
+  - annotated-types>=0.7
+  - charset-normalizer>=3.3
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - platformdirs>=4
+  - psutil>=5.9
+  - pyarrow>=16
+  - pydantic>=2.7
+  - pygments
+  - python-calamine>=0.3
+  - pyyaml>=6
+  - rich>=13
+  - scipy>=1.15
+  - seaborn>=0.13
+  - snakemake-minimal>=9
+  - typer>=0.15

@@ -62,7 +62,7 @@ def _is_ragged(rows: Any) -> bool:
 
 def _numbers(data: Any, what: str) -> Array:
     if np.ma.isMaskedArray(data):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     try:
         if np.iscomplexobj(data):
             raise TypeError("they are complex")
@@ -177,7 +177,7 @@ def _from_own_points(data: Any, t: Any, names: Sequence[str], time_name: str) ->
         raise InputError(f"give t as {len(data)} sequences of times, one for each curve")
     lengths = [len(times) for times in t]
     limits.check_shape(len(data), max(lengths))
-    pooled, calendar = _times(np.concatenate([np.asarray(x) for x in t if len(x)] or [[]]))
+    pooled, calendar = _times(np.concatenate([np.asarray(x) for x in t if len(x)] or [np.empty(0)]))
     points = []
     for name, row, times in zip(
         names, data, np.split(pooled, np.cumsum(lengths)[:-1]), strict=True

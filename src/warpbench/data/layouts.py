@@ -205,7 +205,7 @@ def _time_column(table: Table, wanted: str | None) -> int | None:
     ]
     if named and not _is_even(first):
         return named[0]
-    if table.width == 1:
+    if table.width == 1 or len(first) < MIN_POINTS:
         return None
     if _is_even(np.sort(first)):
         return 0

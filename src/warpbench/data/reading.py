@@ -87,7 +87,7 @@ def read_recording(
             table = Table.of_numbers(table.values)
         if len(table.numbers) == 1:
             table = table.transposed()
-        rising = (np.diff(table.numbers, axis=0) > 0).all(axis=0)
+        rising = [(np.diff(series) > 0).all() for series in table.numbers.T]
         others = [c for c in range(table.width) if not rising[c] and not table.holds_dates(c)]
         if column is None and len(others) != 1:
             names = listing([table.name(c) or c + 1 for c in others or range(table.width)])

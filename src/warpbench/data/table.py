@@ -146,7 +146,7 @@ def find_table(
         top -= 1
     if width == 1 or start - top > 2:
         top = max(top, start - 1)
-    header = _header(text[top], cells.widths[top], cells.widths[body]) if top < start else None
+    header = _header(text[top], cells.widths[top], text[body]) if top < start else None
     skipped = sorted(set(range(len(text))) - set(body) - {top})
     if skipped:
         notes.append(f"skipped line {listing(list(cells.lines[skipped]), most=4)}")
@@ -177,17 +177,14 @@ def _is_comment(row: Array, even_if_full: bool = False) -> bool:
     )
 
 
-def _header(row: Array, width: int, body_widths: Array) -> list[str]:
-    names = [label(cell) for cell in row]
-    if names[0] in ("#", "%") and width > body_widths.max():
+def _header(row: Array, width: int, body: Array) -> list[str]:
+    names, is_last_used = [label(cell) for cell in row], (body[:, -1] != "").any()
+    if names[0] in ("#", "%") and not is_last_used:
         return [*names[1:], ""]
     names[0] = names[0].removeprefix("# ")
     # R leaves the column of row names out of the header.
-    return (
-        ["", *names[:-1]]
-        if width == len(names) - 1 == body_widths.min() - 1 and names[-2]
-        else names
-    )
+    is_short = width == len(names) - 1 and (body[:, -1] != "").mean() > 0.5
+    return ["", *names[:-1]] if is_short else names
 
 
 def _check_widths(cells: Cells, body: list[int], needed: int) -> None:

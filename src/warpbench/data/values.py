@@ -15,7 +15,10 @@ MISSING = frozenset(
 _NUMBER = re.compile(
     r"[-+]?(inf(inity)?|(\d[\d.,]*|[.,]\d+)([ed][-+]?\d+)?)", re.IGNORECASE | re.ASCII
 )
-_DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
+_DAY = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)"
+    r"|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
+)
 _CLOCK = r"\d+:\d\d(:\d\d([.,]\d+)?)?"
 _DATE = re.compile(
     rf"({_DAY}|\d{{4}}-\d\d)([t ]{_CLOCK} ?([ap]m|z|utc|[-+]\d\d:?\d\d)?)?|{_CLOCK}", re.IGNORECASE

@@ -35,10 +35,11 @@ def fit(
     fraction = 0.5 if max_shift is None else min(max_shift / task.span, 1.0)
     reach = fraction * (n_points - 1)
     pad = int(reach) + 2
-    lags, converged = np.zeros(n_curves), False
-    for _ in range(max_iterations if iterate else 1):
+    lags, converged = _first_lags(task.values, pad, iterate), not iterate
+    for _ in range(max_iterations - 1 if iterate else 0):
+        lags = np.clip(lags - (lags.max() + lags.min()) / 2, -reach, reach)
         total = _shifted_sum(task.values, lags, pad)
-        if iterate and n_curves <= _LEAVE_OUT_UP_TO:
+        if n_curves <= _LEAVE_OUT_UP_TO:
             own = np.array(
                 [_shifted_sum(task.values[[i]], lags[[i]], pad) for i in range(n_curves)]
             )
@@ -48,14 +49,30 @@ def fit(
         else:
             found = _best_lags(task.values, total[None] / n_curves, pad)
         found = np.clip(found, -reach, reach)
-        moves, lags = found - lags, np.clip(found - (found.max() + found.min()) / 2, -reach, reach)
+        moves, lags = np.abs(found - lags - np.median(found - lags)), found
         # In heavy noise a few curves flip between equally good lags for ever.
-        converged = not iterate or np.quantile(np.abs(moves - np.median(moves)), 0.9) < 0.02
-        if converged and (not iterate or np.mean(np.abs(moves - np.median(moves)) > 1) < 0.02):
+        if converged := bool(np.quantile(moves, 0.9) < 0.02 and np.mean(moves > 1) < 0.02):
             break
-    return Estimate(
-        shifts=lags / (n_points - 1), doubt=limit_doubt(bool(converged), max_iterations)
-    )
+    shifts = np.clip(lags, -reach, reach) / (n_points - 1)
+    return Estimate(shifts=shifts, doubt=limit_doubt(converged, max_iterations))
+
+
+def _first_lags(values: Array, pad: int, may_choose: bool) -> Array:
+    """Lags against the mean, or against its nearest curve if that aligns some of them better.
+
+    Widely shifted pulses have a plateau for a mean, from which a shape takes many passes to emerge.
+    """
+    mean = values.mean(axis=0)
+    some = values[:: -(-len(values) // 48)].copy()
+    templates = [
+        np.pad(y, pad, mode="edge")[None]
+        for y in (mean, some[np.argmin(((some - mean) ** 2).sum(axis=1))])
+    ]
+
+    def sharpness(template: Array) -> float:
+        return float(np.var(_shifted_sum(some, _best_lags(some, template, pad), pad)))
+
+    return _best_lags(values, max(templates, key=sharpness) if may_choose else templates[0], pad)
 
 
 @kernel

@@ -38,7 +38,7 @@ def generate(
 
     t = -0.25 + 0.7 * np.arange(n_points) / n_points
     support = np.array([-0.04, 0.04])
-    shifts = rng.uniform(*support, n_curves)
+    shifts = rng.uniform(support[0], support[1], n_curves)
     signals = template(t - shifts[:, None])
     for amplitude, hertz in ((wander, 0.3), (mains, 60.0)):
         signals += amplitude * np.sin(2 * np.pi * (hertz * t + rng.random((n_curves, 1))))

@@ -16,7 +16,7 @@ from warpbench.scenarios.building import (
 DURATION_MS = 30.0
 # The 30 ms take up this many of the 2π radians, so that no shifted pulse leaves the frame (H-1).
 DURATION_RADIANS = 2.2
-ONSET_RANGE = np.array([120, 325]) * np.pi / 256
+ONSET_RANGE = (120 * np.pi / 256, 325 * np.pi / 256)
 _TABLE_STEPS = 2**15
 
 
@@ -38,7 +38,7 @@ def generate(
     if block_size:
         n_curves = block_size * n_blocks + 1
     t = 2 * np.pi * np.arange(n_points) / n_points
-    onsets = np.concatenate([[np.pi], rng.uniform(*ONSET_RANGE, n_curves - 1)])
+    onsets = np.concatenate([[np.pi], rng.uniform(*ONSET_RANGE, size=n_curves - 1)])
     signals = np.empty((n_curves, n_points))
     for start in range(0, n_curves, 64):
         signals[start : start + 64] = peak * _pulse(t - onsets[start : start + 64, None])
@@ -51,7 +51,7 @@ def generate(
         lambda s: peak * _pulse(s - np.pi),
         noise_variance,
         shifts=shifts,
-        shift_support=ONSET_RANGE - np.pi,
+        shift_support=np.subtract(ONSET_RANGE, np.pi),
     )
 
 

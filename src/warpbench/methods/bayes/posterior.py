@@ -103,7 +103,7 @@ def sample_all(
         return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, common))
 
     still = Mode(1.0, 0.0, t, t, t, np.zeros_like(t), np.array([t, t]))
-    modes = [(still,)] * len(task.curves)
+    modes: list[tuple[Mode, ...]] = [(still,)] * len(task.curves)
     draws = np.tile(t, (len(task.curves), how.n_draws, 1))
     labels = np.zeros(draws.shape[:2], dtype=int)
     numbers: dict[str, Array] = {}

@@ -55,7 +55,7 @@ def fit(
         sharpness: r of "max" and "min".
         local_sharpness: r of "local", for values scaled to unit variance.
         warp: "linear", "free" (5) or "standardised" (6).
-        n_basis: The number of B-splines in Z. By default a third of the points, at most 100.
+        n_basis: The number of B-splines in Z. By default a third of the points, at most 80.
         n_warp_basis: The number of B-splines in log W′.
         sync_weight: λ_sync.
         moment_weight: λ_mom, for the values as given and time scaled to [0, 1].
@@ -68,7 +68,7 @@ def fit(
         max_iterations: The most rounds.
     """
     grid, curves, variance = task.grid, task.values, task.scale**2
-    size = n_basis or int(np.clip(len(grid) // 3, min(len(grid), 12), 100))
+    size = n_basis or int(np.clip(len(grid) // 3, min(len(grid), 12), 80))
     family = WarpFamily.on(grid, warp, n_warp_basis)
     nodes = midpoints(unit_grid(max(2 * len(grid), 200)))
     bases = np.array([spline_basis(size, nodes, derivative) for derivative in range(4)])
@@ -122,7 +122,7 @@ def fit(
         before, x = x, minimise(equations, x, steps=10, tolerance=1e-3)
         costs.append(float(criterion(x, np.arange(len(x)))[0].mean()))
         moved = family.warps(x[:, size:]) - family.warps(before[:, size:])
-        if converged := settling and np.sqrt(moved.var(axis=0).mean()) < 1e-4:
+        if converged := settling and np.sqrt(moved.var(axis=0).mean()) < 3e-4:
             break
 
     clocks = family.warps(x[:, size:])

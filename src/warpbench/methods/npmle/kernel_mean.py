@@ -30,7 +30,7 @@ def best_bandwidth(bins: Array, candidates: Sequence[float]) -> float:
     """The bandwidth under which the other curves' mean predicts held-out curves best."""
     n_folds = min(_FOLDS, bins.shape[1])
     folds = np.stack([bins[:, fold::n_folds].sum(axis=1) for fold in range(n_folds)], axis=1)
-    others = np.maximum(folds.sum(axis=1, keepdims=True) - folds, [[[0]], [[-np.inf]]])
+    others = folds.sum(axis=1, keepdims=True) - folds
 
     def loss(bandwidth: float) -> float:
         means = kernel_mean(others, bandwidth)

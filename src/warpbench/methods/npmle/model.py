@@ -27,7 +27,7 @@ def normal_points(count: int, dimension: int, seed: int) -> Array:
 
 def in_order(marks: Array) -> Array:
     """Whether each set of marks increases strictly within (0, 1)."""
-    return (np.diff(marks, prepend=0, append=1) > 1e-9).all(axis=-1)
+    return np.diff(marks, prepend=0, append=1).min(axis=-1) > 1e-9
 
 
 @dataclass(eq=False)

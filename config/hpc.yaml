@@ -1,0 +1,40 @@
+# Larger grids, more replicates and larger sampling budgets, for a cluster: about 100 CPU hours.
+#   snakemake --profile workflow/profiles/slurm --configfile config/hpc.yaml
+results: results/hpc
+reports: reports/hpc
+studies: [benchmark, trigano, dupuy, james, zhang, kurtek, calibration]
+batch_seconds: 600
+
+overrides:
+  benchmark:
+    defaults:
+      replicates: 100
+      grid: {n_curves: [5, 20, 50, 200]}
+    methods:
+      bayes-importance:
+        params: {n_samples: 20000, n_draws: 300}
+        labels: {budget: "20,000 draws"}
+        max_replicates: 20
+        seconds: 3
+      bayes-smc:
+        params: {n_runs: 4, n_particles: 500, n_moves: 30, n_draws: 300}
+        labels: {budget: "4 runs × 500 particles × 30 moves"}
+        max_replicates: 20
+        seconds: 70
+        timeout: 3600
+      continuous: {seconds: 0.4}
+      moments: {seconds: 1.2}
+      npmle: {seconds: 0.8}
+      elastic: {seconds: 0.2}
+  trigano:
+    defaults: {replicates: 100}
+  dupuy:
+    experiments:
+      monotone: {replicates: 2000}
+      damped: {replicates: 1000}
+  james:
+    defaults: {replicates: 1000}
+  zhang:
+    defaults: {replicates: 200}
+  kurtek:
+    defaults: {replicates: 30}

@@ -1,0 +1,30 @@
+# Every study at a small size, in folders of its own: snakemake --cores all --configfile config/quick.yaml
+# It shows that the workflow works. Its numbers are too rough to quote.
+results: results/quick
+reports: reports/quick
+max_replicates: 2
+batch_seconds: 1000
+
+overrides:
+  benchmark:
+    defaults:
+      grid: {n_curves: [5]}
+    methods:
+      bayes-importance: {params: {n_samples: 500}, labels: {budget: 500 draws}, max_replicates: 1}
+      bayes-smc:
+        params: {n_particles: 48, n_moves: 4}
+        labels: {budget: "2 runs × 48 particles × 4 moves"}
+        max_replicates: 1
+  trigano:
+    experiments:
+      table: {grid: {n_blocks: [20]}}
+  james:
+    methods:
+      moments-linear: &short_search
+        tune: {grid: {moment_weight: [1e3], warp_weight: [0.1]}}
+      moments-nonlinear: *short_search
+    figures:
+      james-figure-3: {options: {moment_weights: [1e5], warp_weights: [1]}}
+  kurtek:
+    methods:
+      bayes-smc: {params: {n_runs: 4, n_particles: 300, n_moves: 15}}

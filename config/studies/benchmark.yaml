@@ -1,0 +1,120 @@
+title: Every method on every scenario
+summary: >-
+  All methods run on the same data sets and are scored against the true warps. They use their default
+  parameters, except that the two samplers have smaller budgets and fewer replicates. Each scenario is
+  run without noise, and with noise whose sd is about 2% and 10% of the template's range.
+
+methods:
+  none: {method: none, seconds: 0.005}
+  periodogram: {method: periodogram, seconds: 0.01}
+  least-squares-shift: {method: least-squares-shift, seconds: 0.01}
+  landmark: {method: landmark, seconds: 0.02}
+  continuous: {method: continuous, seconds: 0.07}
+  moments: {method: moments, seconds: 0.2}
+  structural-expectation: {method: structural-expectation, seconds: 0.02}
+  npmle: {method: npmle, seconds: 0.15}
+  dtw: {method: dtw, seconds: 0.015}
+  elastic: {method: elastic, seconds: 0.03}
+  bayes-importance:
+    method: bayes-importance
+    params: {n_samples: 4000, n_draws: 100}
+    labels: {budget: "4,000 draws"}
+    max_replicates: 2
+    seconds: 0.25
+  bayes-smc:
+    method: bayes-smc
+    params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
+    labels: {budget: "2 runs × 128 particles × 10 moves"}
+    max_replicates: 2
+    seconds: 1
+
+defaults:
+  replicates: 10
+  grid: {n_curves: [5, 20]}
+  methods:
+    [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
+     npmle, dtw, elastic, bayes-importance, bayes-smc]
+  metrics:
+    [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
+     amplitude_distance, warp_coverage, converged, cpu_time]
+
+experiments:
+  hodgkin-huxley: {scenario: hodgkin-huxley, grid: {noise_variance: [0, 4e-3, 0.1]}}
+  ecg-beat: {scenario: ecg-beat, grid: {noise_variance: [0, 1e-3, 0.025]}}
+  shifted-sine: {scenario: shifted-sine, grid: {noise_variance: [0, 1.6e-3, 0.04]}}
+  gaussian-bumps: {scenario: gaussian-bumps, grid: {noise_variance: [0, 6.4e-5, 1.6e-3]}}
+  split-bumps: {scenario: split-bumps, grid: {noise_variance: [0, 6.4e-5, 1.6e-3]}}
+  peak-trough: {scenario: peak-trough, grid: {noise_variance: [0, 2.5e-4, 6e-3]}}
+  peak-trough-drift: {scenario: peak-trough-drift, grid: {noise_variance: [0, 2.5e-4, 6e-3]}}
+  monotone-sine: {scenario: monotone-sine, grid: {noise_variance: [0, 0.035, 0.9]}}
+  damped-sine: {scenario: damped-sine, grid: {noise_variance: [0, 6e-4, 0.015]}}
+  hidden-landmarks: {scenario: hidden-landmarks, grid: {noise_variance: [0, 1.6e-3, 0.04]}}
+  multimodal-peaks: {scenario: multimodal-peaks, grid: &unit_peaks {noise_variance: [0, 4e-4, 0.01]}}
+  amplitude-variation: {scenario: amplitude-variation, grid: *unit_peaks}
+  missing-peak: {scenario: missing-peak, grid: *unit_peaks}
+  outlying-curves: {scenario: outlying-curves, grid: *unit_peaks}
+  uneven-sampling: {scenario: uneven-sampling, grid: *unit_peaks}
+
+tables:
+  benchmark-ranks:
+    kind: ranks
+    caption: >-
+      Methods within each scenario, by warp RMSE over its whole grid. The ratio to the best method is a
+      geometric mean over shared data sets, with its 95% interval. A rank is one more than the number of
+      methods that are better at the 95% level, so methods that cannot be told apart tie.
+    rows: [scenario, method]
+    metrics: [warp_rmse]
+    shown: [rank, ratio_to_best, ratio_low, ratio_high, difference]
+    side_by_side: true
+  benchmark:
+    caption: >-
+      Every cell of the benchmark. Warp RMSE is a fraction of the time range, Sync is in percent, and CPU
+      time is in seconds without compilation.
+    rows: [scenario, noise_variance, n_curves, method, budget]
+    metrics:
+      [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
+       amplitude_distance, warp_coverage, converged, cpu_time]
+    shown: [warp_rmse, fisher_rao, template_mise, sync, cpu_time]
+    side_by_side: true
+  benchmark-coverage:
+    caption: >-
+      The share of the true warps within the samplers' pointwise 95% bands, at their reduced budgets. No
+      scenario follows their model, and the bands ignore the error of the mean that curves are aligned to.
+    where: {method: [bayes-importance, bayes-smc]}
+    rows: [scenario]
+    columns: [method]
+    metrics: [warp_coverage]
+
+figures:
+  benchmark-warp-error:
+    draw: benchmark.heat_map
+    options: {metric: warp_rmse, label: "warp RMSE, % of the time range", factor: 100}
+    caption: >-
+      Warp error, averaged over each scenario's grid. Colour shows the ratio to the best method in the
+      row, so pale cells are the ones to choose. Shift methods win where warps are shifts, and only there.
+  benchmark-template-error:
+    draw: benchmark.heat_map
+    options: {metric: template_mise, label: "template MISE, % of that without registration", relative_to: none}
+    caption: >-
+      The error of the estimated template, in percent of the cross-sectional mean's. Differences are
+      smaller than for warps: a template forgives errors of timing on flat stretches.
+  benchmark-noise:
+    draw: benchmark.noise_levels
+    caption: >-
+      Warp error as noise grows: the geometric mean over scenarios, with 95% intervals. Compare the order
+      of the methods without noise and with it.
+  benchmark-cost:
+    draw: benchmark.cost
+    caption: >-
+      Accuracy against CPU time, as geometric means over all data sets. Lower left is better. The samplers
+      run at their reduced budgets, and give bands for their cost.
+  benchmark-sync:
+    draw: benchmark.sync_against_truth
+    options: {scenario: amplitude-variation}
+    caption: >-
+      Why Sync cannot rank methods. When peak heights vary, the methods with the lowest Sync are not those
+      with the most accurate warps: they hide differences of height by distorting time.
+  benchmark-scenarios:
+    draw: benchmark.gallery
+    methods: []
+    caption: Eight curves of each scenario at the middle noise level, with the true template in black.

@@ -1,0 +1,48 @@
+# Small seeded cases of every method and every metric, for `snakemake regression`.
+title: Regression cases
+
+methods:
+  least-squares-one-pass: {method: least-squares-shift, params: {iterate: false}}
+  periodogram-paper:
+    method: periodogram
+    params: {reference: 0, block_size: 4, taper: 20, spectrum: all, start: correlation}
+  moments-paper:
+    method: moments
+    params: {features: [max], start: moments, roughness: 0, n_basis: 20, n_warp_basis: 5, max_iterations: 6}
+  structural-expectation-paper:
+    method: structural-expectation
+    params: {ends: common, interpolate: false, leave_one_out: true, bandwidth: 0}
+  npmle: {method: npmle, params: {max_iterations: 8}}
+  bayes-importance: {method: bayes-importance, params: {reference: 0, n_samples: 2000, n_draws: 50}}
+  bayes-smc:
+    method: bayes-smc
+    params: {reference: 0, n_runs: 2, n_particles: 64, n_moves: 5, n_draws: 50, prior_sd: 0.4}
+
+defaults:
+  replicates: 1
+  methods:
+    [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
+     npmle, dtw, elastic, bayes-importance, bayes-smc]
+  metrics:
+    [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, population_mise, shift_rmse,
+     shift_rmse_bound, gross_error_share, shift_mise, noise_sd_ratio, warp_coverage, inverse_coverage,
+     inverse_warp_coverage, sync, fitted_sync, sigma, distortion, amplitude_distance, best_draw_distance,
+     converged]
+
+experiments:
+  beats: {scenario: ecg-beat, params: {n_curves: 6, n_points: 126}}
+  peaks: {scenario: multimodal-peaks, params: {n_curves: 6, noise_variance: 4e-4, height_sd: 0.1}}
+  uneven: {scenario: uneven-sampling, params: {n_curves: 5, n_points: 90, noise_variance: 1e-4}}
+  pulses:
+    scenario: hodgkin-huxley
+    params: {n_curves: 13, n_points: 256}
+    methods: [periodogram-paper, least-squares-one-pass]
+  rising:
+    scenario: monotone-sine
+    params: {n_curves: 4}
+    replicates: 3
+    methods: [structural-expectation-paper]
+  bumps:
+    scenario: gaussian-bumps
+    params: {n_curves: 5, noise_variance: 1e-5}
+    methods: [moments-paper]

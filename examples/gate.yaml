@@ -1,0 +1,9 @@
+# Guard the accuracy of your own method. See docs/regression.md.
+methods:
+  centre-of-mass:
+    function: examples/centre_of_mass.py:align
+    joins: [regression]
+only_methods: [centre-of-mass]
+results: results/gate
+regression:
+  baseline: baseline.csv

@@ -1,0 +1,5 @@
+"""python -m warpbench"""
+
+from warpbench.cli.main import main
+
+main()

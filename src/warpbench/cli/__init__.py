@@ -1,0 +1,1 @@
+"""The commands: `warpbench` for people, and `jobs` for the workflow."""

@@ -1,0 +1,170 @@
+"""The workflow's jobs: python -m warpbench.cli.jobs SPEC.json
+
+Each imports only what it needs, because a run starts hundreds of them.
+"""
+
+import json
+import os
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from warpbench.core.errors import InputError, WarpbenchWarning
+
+Spec = dict[str, Any]
+# Small budgets that still reach every kernel of a method.
+_WARM_UPS: dict[str, list[Spec]] = {
+    "bayes-importance": [{"n_samples": 100}, {"n_samples": 100, "prior": "dirichlet"}],
+    "bayes-smc": [{"n_runs": 2, "n_particles": 32, "n_moves": 1}],
+}
+
+
+def _compile(spec: Spec) -> None:
+    from warpbench import register, simulate
+    from warpbench.core.files import write_text
+
+    warnings.simplefilter("ignore", WarpbenchWarning)
+    curves = simulate("multimodal-peaks", n_curves=3, n_points=200).curves
+    for parameters in _WARM_UPS.get(spec["method"], [{}]):
+        register(curves, method=spec["method"], **parameters)
+    write_text(spec["outputs"][0], f"The kernels of {spec['method']} are in numba's cache.\n")
+
+
+def _simulate(spec: Spec) -> None:
+    from warpbench.study.datasets import write_data
+
+    write_data(spec["outputs"][0], spec["source"])
+
+
+def _tune(spec: Spec) -> None:
+    from warpbench.study.tuning import tune_experiment
+
+    tune_experiment(spec["outputs"][0], spec)
+
+
+def _fit(spec: Spec) -> None:
+    from warpbench.study.running import run_batch
+
+    run_batch(spec["outputs"][0], spec)
+
+
+def _summarise(spec: Spec) -> None:
+    from warpbench.study.scores import write_scores
+
+    write_scores(spec["outputs"][0], spec["batches"])
+
+
+def _table(spec: Spec) -> None:
+    from warpbench.report.tables import write_table
+
+    write_table(spec["name"], _study(spec["study"]), spec["scores"], *spec["outputs"])
+
+
+def _figure(spec: Spec) -> None:
+    from warpbench.report.drawing import write_figure
+
+    write_figure(spec["name"], _study(spec["study"]), spec["scores"], spec["seed"], spec["outputs"])
+
+
+def _claims(spec: Spec) -> None:
+    from warpbench.report.tables import write_csv
+    from warpbench.study.claims import judge_all
+
+    write_csv(spec["outputs"][0], judge_all(*_studies_and_scores(spec)))
+
+
+def _report(spec: Spec) -> None:
+    from warpbench.report.page import write_report
+
+    write_report(Path(spec["outputs"][0]), *_studies_and_scores(spec), spec["config"])
+
+
+def _no_failures(spec: Spec) -> None:
+    from warpbench.study.scores import failures, read_scores
+
+    for study, path in spec["scores"].items():
+        if len(failed := failures(read_scores(path))):
+            raise InputError(f"fits failed in the study {study}:\n{failed.to_string(index=False)}")
+    print("No fit failed.")
+
+
+def _regression(spec: Spec) -> None:
+    from warpbench.study.regression import moved_scores, read_baseline
+    from warpbench.study.scores import read_scores
+
+    scores = read_scores(spec["scores"])
+    moved = moved_scores(
+        scores, read_baseline(spec["baseline"]), spec["tolerances"], spec["only_methods"]
+    )
+    if len(moved):
+        print(moved.to_string(index=False, max_rows=200))
+        raise InputError(
+            f"{len(moved)} scores differ from {spec['baseline']}. "
+            "If that is intended, run `snakemake renew_baseline` and commit the file."
+        )
+    print(f"All {len(scores)} scores match {spec['baseline']}.")
+
+
+def _renew_baseline(spec: Spec) -> None:
+    from warpbench.study.regression import renew_baseline
+    from warpbench.study.scores import read_scores
+
+    renew_baseline(spec["baseline"], read_scores(spec["scores"]), spec["only_methods"])
+    print(f"Wrote {spec['baseline']}.")
+
+
+def _study(document: Spec) -> Any:
+    from warpbench.study.model import Study
+
+    return Study.model_validate(document)
+
+
+def _studies_and_scores(spec: Spec) -> tuple[Any, Any]:
+    from warpbench.study.scores import read_scores
+
+    studies = {name: _study(document) for name, document in spec["studies"].items()}
+    return studies, {name: read_scores(path) for name, path in spec["scores"].items()}
+
+
+_JOBS: dict[str, Callable[[Spec], None]] = {
+    job.__name__.removeprefix("_"): job
+    for job in (
+        _compile,
+        _simulate,
+        _tune,
+        _fit,
+        _summarise,
+        _table,
+        _figure,
+        _claims,
+        _report,
+        _no_failures,
+        _regression,
+        _renew_baseline,
+    )
+}
+
+
+def main(spec_file: str) -> None:
+    """Run one job on one thread, and end its log with what it cost."""
+    for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    start, spec = time.perf_counter(), json.loads(Path(spec_file).read_bytes())
+    try:
+        _JOBS[spec["kind"]](spec)
+    except InputError as error:
+        sys.exit(f"error: {error}")
+    peak = max(
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
+    print(f"done in {time.perf_counter() - start:.2f} s, with at most {megabytes} MB")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

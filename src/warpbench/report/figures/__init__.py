@@ -1,0 +1,1 @@
+"""The drawing functions that studies name, one module for each study."""

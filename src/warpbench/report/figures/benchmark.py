@@ -1,0 +1,135 @@
+"""Figures for the benchmark."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from warpbench.core.plotting import draw_curves, new_figure
+from warpbench.report import style
+from warpbench.report.drawing import Canvas
+from warpbench.report.findings import geometric_means, in_study_order, noise_ranks
+from warpbench.study.ranking import FLOOR
+from warpbench.study.scores import select, summarise
+
+
+def _look(canvas: Canvas, method: str) -> dict[str, Any]:
+    return {
+        "color": canvas.colour(method),
+        "marker": style.marker(canvas.study, method),
+        "label": method,
+        "markersize": 7,
+    }
+
+
+def _legend(figure: Figure, ax: Axes) -> None:
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside right center")
+
+
+def heat_map(
+    canvas: Canvas, metric: str, label: str, factor: float = 1, relative_to: str | None = None
+) -> Figure:
+    means = in_study_order(
+        canvas.study,
+        geometric_means(canvas.scores, metric, FLOOR if relative_to is None else 1e-12),
+    )
+    figure, ((ax,),) = new_figure(
+        1, 1, width=3 + 0.55 * means.shape[1], height=2 + 0.32 * len(means)
+    )
+    if means.empty:
+        return figure
+    shown = 100 * means.div(means[relative_to], axis=0) if relative_to in means else factor * means
+    sns.heatmap(
+        means.div(means.min(axis=1), axis=0),
+        ax=ax,
+        annot=shown.map(lambda x: f"{x:.0f}" if x >= 10 else f"{x:.2g}" if x >= 0.01 else "<.01"),
+        fmt="",
+        annot_kws={"size": 8},
+        norm=LogNorm(1, 30, clip=True),
+        cmap="Blues",
+        linewidths=0.5,
+        cbar_kws={"label": "ratio to the best in the row", "ticks": [1, 3, 10, 30], "format": "%g"},
+    )
+    ax.set(title=label, xlabel="", ylabel="")
+    ax.set_xticklabels(ax.get_xticklabels(), rotation=40, ha="right")
+    return figure
+
+
+def noise_levels(canvas: Canvas) -> Figure:
+    scores = select(canvas.scores, {"metric": "warp_rmse"})
+    logs = scores.assign(
+        level=noise_ranks(scores), value=np.log(100 * (scores["value"] + FLOOR))
+    ).dropna(subset="level")
+    figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4.2)
+    methods = list(
+        in_study_order(canvas.study, geometric_means(scores, "warp_rmse", FLOOR)).columns
+    )
+    for k, method in enumerate(methods):
+        cells = summarise(
+            logs[logs["method"] == method], ["level", "experiment", "parameters"]
+        ).groupby("level")
+        mean, se = cells["ours"].mean(), cells["se"].apply(lambda s: np.sqrt((s**2).sum()) / len(s))
+        bars = np.abs(np.exp([mean - 1.96 * se, mean + 1.96 * se]) - np.exp(mean.to_numpy()))
+        ax.errorbar(
+            mean.index + 0.15 * (k / len(methods) - 0.5),
+            np.exp(mean),
+            bars,
+            **_look(canvas, method),
+        )
+    ax.set(yscale="log", xlabel="noise level", ylabel="warp RMSE (% of the time range)")
+    ax.set_xticks([1, 2, 3], ["lowest", "middle", "highest"])
+    _legend(figure, ax)
+    return figure
+
+
+def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, **labels: str) -> Figure:
+    figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4)
+    for method in x.index.intersection(y.index):
+        ax.plot(x[method], y[method], linestyle="", **_look(canvas, method) | {"markersize": 10})
+    ax.set(xscale="log", yscale="log", ylabel="warp RMSE (% of the time range)", **labels)
+    _legend(figure, ax)
+    return figure
+
+
+def _overall(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
+    return np.exp(
+        np.log(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR))).mean()
+    )
+
+
+def cost(canvas: Canvas) -> Figure:
+    seconds, errors = (
+        _overall(canvas, canvas.scores, metric) for metric in ("cpu_time", "warp_rmse")
+    )
+    return _scatter(canvas, seconds, 100 * errors, xlabel="CPU time of one fit (s)")
+
+
+def sync_against_truth(canvas: Canvas, scenario: str) -> Figure:
+    scores = select(canvas.scores, {"scenario": scenario})
+    sync, errors = (_overall(canvas, scores, metric) for metric in ("sync", "warp_rmse"))
+    return _scatter(canvas, sync, 100 * errors, xlabel="Sync (%)", title=scenario)
+
+
+def gallery(canvas: Canvas) -> Figure:
+    experiments = canvas.study.experiments
+    figure, axes = new_figure(-(-len(experiments) // 5), 5, width=2.1, height=1.7)
+    for ax, (name, experiment) in zip(axes.flat, experiments.items(), strict=False):
+        sample = canvas.sample(
+            name, **{key: values[len(values) // 2] for key, values in experiment.grid.items()}
+        )
+        draw_curves(
+            ax,
+            sample.curves.t,
+            sample.curves.values[:8],
+            sample.truth.template if sample.truth else None,
+        )
+        ax.set_title(name)
+    for ax in axes.flat[len(experiments) :]:
+        ax.set_visible(False)
+    figure.supxlabel("time", fontsize="medium")
+    figure.supylabel("value", fontsize="medium")
+    return figure

@@ -1,0 +1,173 @@
+"""Figures for Dupuy, Loubes and Maza."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from warpbench.core.arrays import unit_grid
+from warpbench.core.curves import Curves
+from warpbench.core.plotting import draw_curves, new_figure
+from warpbench.core.warps import invert
+from warpbench.data.bundle import read_columns
+from warpbench.methods.equating import Equating, equate_scores
+from warpbench.report import style
+from warpbench.report.drawing import Canvas
+from warpbench.scenarios.boards import examine
+from warpbench.scenarios.building import bump
+from warpbench.study.scores import select, summarise
+
+_OURS = "structural-expectation"
+
+
+def two_curves(canvas: Canvas) -> Figure:
+    t = unit_grid(201)
+    curves = Curves(t, bump(t, np.array([[0.35], [0.65]]), 0.07))
+    fit = canvas.fit(_OURS, curves, leave_one_out=False, interpolate=True)
+    figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3)
+    ax.plot(t, curves.values.T, color="black", linewidth=0.8, label=["the two curves", "_"])
+    ax.plot(
+        t,
+        curves.values.mean(axis=0),
+        "--",
+        color=canvas.colour("none"),
+        label="cross-sectional mean",
+    )
+    ax.plot(
+        t, fit.template, color=canvas.colour(_OURS), linewidth=2.2, label="structural expectation"
+    )
+    ax.set(xlabel="time", ylabel="value")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+def simulation(canvas: Canvas, experiment: str, method: str) -> Figure:
+    sample = canvas.sample(experiment)
+    assert sample.truth
+    t, values = sample.curves.t, sample.curves.values
+    figure, ((plain, warps), (curves, estimates)) = new_figure(2, 2, width=4.2, sharex=True)
+    for ax in (plain, estimates):
+        ax.plot(t, sample.truth.template, label="truth", **style.TRUTH)
+    plain.plot(
+        t, values.mean(axis=0), "--", color=canvas.colour("none"), label="cross-sectional mean"
+    )
+    rival = canvas.fit("continuous", sample, penalty=1e-4)
+    estimates.plot(t, rival.template, "--", color=canvas.colour("continuous"), label="continuous")
+    estimates.plot(
+        t,
+        canvas.fit(method, sample).template,
+        color=canvas.colour(method),
+        label="structural expectation",
+    )
+    draw_curves(warps, t, sample.truth.warps)
+    draw_curves(curves, t, values)
+    plain.set(title="The function", ylabel="value")
+    warps.set(title="Warps", ylabel="H(t)")
+    curves.set(title="Observed curves", xlabel="time", ylabel="value")
+    estimates.set(title="Estimates", xlabel="time", ylabel="value")
+    plain.legend()
+    estimates.legend()
+    return figure
+
+
+def bands(canvas: Canvas, experiment: str) -> Figure:
+    sample = canvas.sample(experiment)
+    assert sample.truth
+    details, t, colour = canvas.fit(_OURS, sample).details, sample.curves.t, canvas.colour(_OURS)
+    figure, ((inverse, warp),) = new_figure(1, 2, width=4.2, height=3.1)
+    inverse.fill_between(
+        details["levels"],
+        *details["inverse_band"],
+        color=colour,
+        alpha=0.5,
+        linewidth=0,
+        label="95% band",
+    )
+    inverse.plot(sample.truth.template, t, color="black", linewidth=0.9, label="truth")
+    inverse.set(title="Inverse of the template (Corollary 2.5)", xlabel="value", ylabel="time")
+    inverse.legend()
+    for row in range(3):
+        warp.fill_between(
+            t, *(details["inverse_warp_band"][row] - t), color=colour, alpha=0.5, linewidth=0
+        )
+        warp.plot(t, invert(t, sample.truth.warps[row]) - t, color="black", linewidth=0.9)
+    warp.set(
+        title="Three inverse warps (Corollary 2.8)", xlabel="time", ylabel="inverse warp − time"
+    )
+    return figure
+
+
+def growth(canvas: Canvas) -> Figure:
+    figure, ((ax,),) = new_figure(1, 1, width=5.5, height=3.3)
+    scores = select(canvas.scores, {"experiment": "growing", "metric": "population_mise"})
+    for k, (n_points, part) in enumerate(scores.groupby("n_points")):
+        means = summarise(part, ["n_curves"]).sort_values("n_curves")
+        look = {
+            "fmt": (":o", "--s", "-^")[k % 3],
+            "color": canvas.colour(_OURS),
+            "label": f"{n_points:g} points",
+        }
+        ax.errorbar(means["n_curves"], means["ours"], 1.96 * means["se"], **look)
+    ax.set(
+        xscale="log",
+        yscale="log",
+        xlabel="number of curves, m",
+        ylabel="MISE against the population's f",
+    )
+    ax.legend()
+    return figure
+
+
+def _distributions(groups: Axes, average: Axes, result: Equating, what: str, colour: str) -> None:
+    for shares in result.distributions:
+        groups.step(result.levels, shares, where="post", linewidth=0.8, color="0.45")
+        average.step(result.levels, shares, where="post", linewidth=0.5, color="0.85")
+    average.step(
+        result.structural_scores,
+        result.structural_distribution,
+        where="post",
+        color=colour,
+        linewidth=2,
+    )
+    pairs = len(result.groups) * (len(result.groups) - 1) // 2
+    title = f"{len(result.groups)} {what}: {result.differs.sum() // 2} of {pairs} pairs differ"
+    groups.set(title=title, xlabel="score", ylabel="share of candidates")
+    average.set(title="Structural expectation", xlabel="score")
+
+
+def real_scores(canvas: Canvas) -> Figure:
+    columns = read_columns("exam_scores")
+    figure, ((groups, average),) = new_figure(1, 2, width=4.2, height=3.1, sharey=True)
+    _distributions(
+        groups,
+        average,
+        equate_scores(columns["score"], columns["group"], columns["count"]),
+        "schools",
+        canvas.colour(_OURS),
+    )
+    return figure
+
+
+def simulated_boards(canvas: Canvas) -> Figure:
+    exam = examine(np.random.default_rng(canvas.seed))
+    result = equate_scores(exam.scores, exam.boards)
+    figure, ((groups, average, errors),) = new_figure(1, 3, height=3.1)
+    _distributions(groups, average, result, "boards", canvas.colour(_OURS))
+    for scores, name, colour in (
+        (exam.scores, "as given", "none"),
+        (result.rescaled, "rescaled", _OURS),
+    ):
+        bias = np.bincount(exam.boards, scores - exam.fair_scores) / np.bincount(exam.boards)
+        errors.plot(
+            exam.offsets,
+            bias,
+            style.marker(canvas.study, colour),
+            color=canvas.colour(colour),
+            label=name,
+        )
+    errors.set(
+        title="Mean error of each board",
+        xlabel="true leniency (points)",
+        ylabel="score − merit (points)",
+    )
+    errors.legend()
+    return figure

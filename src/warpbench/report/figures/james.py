@@ -1,0 +1,153 @@
+"""Figures for James."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from warpbench.core.curves import Curves
+from warpbench.core.plotting import draw_curves, new_figure
+from warpbench.core.registration import Registration
+from warpbench.data.datasets import load_dataset
+from warpbench.metrics.scoring import score
+from warpbench.report import style
+from warpbench.report.drawing import Canvas
+
+_MOMENTS = "moments-nonlinear"
+_GROWTH_AXES = {"xlabel": "age (years)", "ylabel": "acceleration (cm/year²)"}
+
+
+def _boys() -> Curves:
+    return load_dataset("growth-acceleration").select(np.arange(10))
+
+
+def _growth_fit(
+    canvas: Canvas, boys: Curves, sync: float = 0.2, moments: float = 1e5, warp: float = 10
+) -> Registration:
+    """The paper's weights by default. They are for time in years, and both terms are squared times."""
+    years = np.ptp(boys.t) ** 2
+    weights = {"sync_weight": sync, "moment_weight": moments * years, "warp_weight": warp * years}
+    start = "moments" if moments else "identity"
+    return canvas.fit(_MOMENTS, boys, features=["max", "min"], start=start, **weights)
+
+
+def growth(canvas: Canvas) -> Figure:
+    boys = _boys()
+    amplitudes = _growth_fit(canvas, boys).details["amplitudes"]
+    figure, (axes,) = new_figure(1, 2, width=4.2, height=3.2, sharey=True)
+    for ax, values, title in zip(
+        axes, (boys.values, amplitudes), ("(a) Observed", "(b) Aligned"), strict=True
+    ):
+        draw_curves(ax, boys.t, values)
+        ax.plot(boys.t, boys.values.mean(axis=0), "k--", linewidth=2, label="cross-sectional mean")
+        ax.set(title=title, **_GROWTH_AXES)
+    axes[1].plot(
+        boys.t,
+        amplitudes.mean(axis=0),
+        color=canvas.colour(_MOMENTS),
+        linewidth=2.5,
+        label="aligned mean",
+    )
+    axes[1].legend()
+    return figure
+
+
+def terms(canvas: Canvas) -> Figure:
+    sample = canvas.simulate("peak-trough")
+    assert sample.truth
+    alone: dict[str, Any] = {"moment_weight": 0, "start": "identity", "schedule": False}
+    panels: dict[str, dict[str, Any]] = {
+        "(b) No penalties": {**alone, "sync_weight": 0, "warp_weight": 0},
+        "(c) Without moments": {
+            **alone,
+            "sync_weight": 10,
+            "warp_weight": 0.1,
+            "max_iterations": 10,
+        },
+        "(d) All four terms": {"sync_weight": 10, "moment_weight": 1e3, "warp_weight": 0.1},
+    }
+    figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
+    shown = {"(a) Observed": sample.curves.values}
+    for title, weights in panels.items():
+        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], **weights)
+        shown[f"{title}: σ = {score(fit, metrics=['sigma'])['sigma']:.2g}"] = fit.details[
+            "amplitudes"
+        ]
+    for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
+        ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
+        draw_curves(ax, sample.curves.t, values)
+        ax.set(title=title, xlabel="time", ylabel="value")
+        ax.label_outer()
+    return figure
+
+
+def tuning(canvas: Canvas, moment_weights: list[float], warp_weights: list[float]) -> Figure:
+    boys, syncs, metrics = _boys(), np.geomspace(0.02, 5, 7), ["sigma", "fitted_sync", "distortion"]
+    trials = np.array(
+        [
+            [
+                [sync, *score(_growth_fit(canvas, boys, sync, *weights), metrics=metrics).values()]
+                for sync in syncs
+            ]
+            for weights in product(moment_weights, warp_weights)
+        ]
+    )
+    allowed = trials[(trials[..., 1] <= 0.1) & (trials[..., 3] <= 0.5)]
+    names = (r"$\lambda_\mathrm{sync}$", "σ (cm/year²)", "Sync (%)")
+    figure, (axes,) = new_figure(1, 3)
+    for ax, letter, (x, y) in zip(axes, "abc", ((0, 1), (0, 2), (1, 2)), strict=True):
+        ax.plot(trials[..., x].T, trials[..., y].T, color=canvas.colour(_MOMENTS), linewidth=0.7)
+        if len(allowed):
+            ax.plot(*allowed[allowed[:, 2].argmin(), [x, y]], "ko")
+        ax.set(
+            title=f"({letter})", xlabel=names[x], ylabel=names[y], xscale="linear" if x else "log"
+        )
+    return figure
+
+
+def means(canvas: Canvas) -> Figure:
+    boys = _boys()
+    lines = {
+        "cross-sectional": ("none", "--", boys.values),
+        "continuous": (
+            "continuous",
+            ":",
+            canvas.fit("continuous-nonlinear", boys, penalty=1e-2).aligned,
+        ),
+        "landmark": (
+            "landmark",
+            "-",
+            canvas.fit("landmark-nonlinear", boys, marks="max-min").aligned,
+        ),
+        r"moments, $\lambda_\mathrm{mom}$ = 0": (
+            _MOMENTS,
+            "--",
+            _growth_fit(canvas, boys, moments=0).details["amplitudes"],
+        ),
+        "moments": (_MOMENTS, "-", _growth_fit(canvas, boys).details["amplitudes"]),
+    }
+    figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3.8)
+    for name, (method, line, values) in lines.items():
+        ax.plot(
+            boys.t,
+            values.mean(axis=0),
+            line,
+            color=canvas.colour(method),
+            linewidth=1.8,
+            label=name,
+        )
+    ax.set(**_GROWTH_AXES)
+    ax.legend()
+    return figure
+
+
+def simulations(canvas: Canvas) -> Figure:
+    figure, (axes,) = new_figure(1, 3)
+    for ax, letter, experiment in zip(axes, "abc", ("one", "two", "four"), strict=True):
+        sample = canvas.sample(experiment)
+        assert sample.truth
+        ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
+        draw_curves(ax, sample.curves.t, sample.curves.values)
+        ax.set(title=f"({letter}) Simulation {experiment}", xlabel="time", ylabel="value")
+    return figure

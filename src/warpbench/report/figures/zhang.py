@@ -1,0 +1,101 @@
+"""Figures for Zhang's report on Gervini and Gasser."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from warpbench.core.arrays import Array
+from warpbench.core.curves import Curves
+from warpbench.core.plotting import draw_curves, new_figure
+from warpbench.core.sample import Sample
+from warpbench.data.datasets import load_dataset
+from warpbench.report import style
+from warpbench.report.drawing import Canvas
+
+_STRIDE_AXES = {"xlabel": "time (s)", "ylabel": "upward acceleration (g)"}
+
+
+def cancelling(canvas: Canvas) -> Figure:
+    t = np.linspace(0, 4 * np.pi, 300)
+    curves = np.sin(t + np.array([[0], [0.9 * np.pi]]))
+    figure, ((ax,),) = new_figure(1, 1, width=6)
+    draw_curves(ax, t, curves, curves.mean(axis=0))
+    ax.set(xlabel="time (rad)", ylabel="value")
+    return figure
+
+
+def _compare(ax: Axes, canvas: Canvas, sample: Sample, method: str) -> None:
+    assert sample.truth
+    t = sample.curves.t
+    ax.plot(t, sample.truth.template, label="truth", **style.TRUTH)
+    ax.plot(
+        t,
+        sample.curves.values.mean(axis=0),
+        "--",
+        color=canvas.colour("none"),
+        label="cross-sectional",
+    )
+    ax.plot(t, canvas.fit(method, sample).template, color=canvas.colour(method), label="NPMLE")
+    ax.set(title=method, xlabel="time")
+
+
+def _curves_and_estimates(canvas: Canvas, sample: Sample) -> Figure:
+    figure, ((observed, *panels),) = new_figure(1, 1 + len(canvas.methods), height=3, sharey=True)
+    draw_curves(observed, sample.curves.t, sample.curves.values)
+    observed.set(title="Observed", xlabel="time", ylabel="value")
+    for ax, method in zip(panels, canvas.methods, strict=True):
+        _compare(ax, canvas, sample, method)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def sines(canvas: Canvas, experiment: str, form: str) -> Figure:
+    return _curves_and_estimates(canvas, canvas.sample(experiment, form=form))
+
+
+def wrong_landmarks(canvas: Canvas, experiment: str) -> Figure:
+    return sines(canvas, experiment, "mean-plus-error")
+
+
+def own_model(canvas: Canvas, experiment: str) -> Figure:
+    return _curves_and_estimates(canvas, canvas.sample(experiment))
+
+
+def _strides() -> Curves:
+    return load_dataset("walking").select(np.arange(5))
+
+
+def _stride_figure(t: Array, values: Array, mean: Array) -> Figure:
+    figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3)
+    draw_curves(ax, t, values, mean)
+    ax.set(**_STRIDE_AXES)
+    return figure
+
+
+def strides(canvas: Canvas) -> Figure:
+    curves = _strides()
+    return _stride_figure(curves.t, curves.values, curves.values.mean(axis=0))
+
+
+def stride_means(canvas: Canvas) -> Figure:
+    curves = _strides()
+    figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3)
+    ax.plot(
+        curves.t,
+        curves.values.mean(axis=0),
+        "--",
+        color=canvas.colour("none"),
+        label="cross-sectional",
+    )
+    for method in canvas.methods:
+        ax.plot(
+            curves.t, canvas.fit(method, curves).template, color=canvas.colour(method), label=method
+        )
+    ax.set(**_STRIDE_AXES)
+    ax.legend()
+    return figure
+
+
+def registered_strides(canvas: Canvas) -> Figure:
+    fit = canvas.fit("npmle", _strides())
+    return _stride_figure(fit.t, fit.details["registered"], fit.template)

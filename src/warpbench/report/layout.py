@@ -1,0 +1,101 @@
+"""A long-form table arranged as rows and columns, for LaTeX and HTML alike."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from warpbench.report.style import label
+from warpbench.study.model import Table
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A mean and what goes with it, as text. `value` is for sorting."""
+
+    value: float = np.nan
+    ours: str = ""
+    se: str = ""
+    published: str = ""
+    n: int = 0
+    failed: int = 0
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Rows of cells under one or two header rows. `groups` are (title, number of columns)."""
+
+    title: str
+    keys: list[str]
+    groups: list[tuple[str, int]]
+    columns: list[str]
+    rows: list[tuple[list[str], list[Cell]]]
+
+    @property
+    def has_published(self) -> bool:
+        """Whether any cell has a published value."""
+        return any(cell.published for _, cells in self.rows for cell in cells)
+
+    def counts(self, cells: list[Cell]) -> str:
+        """The number of fits behind a row's cells, with any failures."""
+        sizes = sorted({cell.n for cell in cells if cell.n or cell.failed}) or [0]
+        failed = (
+            max(cell.failed for cell in cells)
+            if len(self.groups) <= 1 and not self.title
+            else sum(c.failed for c in cells)
+        )
+        text = str(sizes[0]) if len(sizes) == 1 else f"{sizes[0]}–{sizes[-1]}"
+        return f"{text} ({failed} failed)" if failed else text
+
+
+def number(x: float, digits: int = 3) -> str:
+    """A few significant digits, without an exponent unless the number is tiny."""
+    if not np.isfinite(x):
+        return "" if np.isnan(x) else "∞"
+    if abs(x) < 1e-12:
+        return "0"
+    return f"{x:,.0f}" if abs(x) >= 10 ** (digits - 1) else f"{x:.{digits}g}".replace("e-0", "e-")
+
+
+def key_text(value: Any) -> str:
+    """A key's value as text."""
+    return "" if pd.isna(value) else f"{value:g}" if isinstance(value, float | int) else str(value)
+
+
+def panels(table: Table, long: pd.DataFrame) -> list[Panel]:
+    """One panel for each shown metric, or one with all of them side by side."""
+    shown = [m for m in table.shown or table.metrics if m in set(long["metric"])]
+    groups = [shown] if table.side_by_side else [[metric] for metric in shown]
+    return [
+        _panel(table, long[long["metric"].isin(metrics)], metrics) for metrics in groups if metrics
+    ]
+
+
+def _panel(table: Table, long: pd.DataFrame, metrics: list[str]) -> Panel:
+    cells: dict[tuple[str, ...], dict[tuple[str, str], Cell]] = {}
+    for row in long.to_dict("records"):
+        heading = ", ".join(_heading(key, row[key]) for key in table.columns)
+        se = number(row["se"], 2) if row["se"] > 1e-12 else ""
+        published = "" if pd.isna(row["published"]) else f"{row['published']:g}"
+        cell = Cell(row["ours"], number(row["ours"]), se, published, row["n"], row["failed"])
+        cells.setdefault(tuple(key_text(row[key]) for key in table.rows), {})[
+            heading, row["metric"]
+        ] = cell
+    present = dict.fromkeys(place for row in cells.values() for place in row)
+    places = [
+        (h, m) for h in dict.fromkeys(h for h, _ in present) for m in metrics if (h, m) in present
+    ]
+    rows = [
+        (list(keys), [row.get(place, Cell()) for place in places]) for keys, row in cells.items()
+    ]
+    keys = [label(key) for key in table.rows]
+    if not table.side_by_side:
+        return Panel(label(metrics[0]), keys, [], [h or label(m) for h, m in places], rows)
+    spans = [(heading, len(list(same))) for heading, same in groupby(h for h, _ in places)]
+    return Panel("", keys, spans if table.columns else [], [label(m) for _, m in places], rows)
+
+
+def _heading(key: str, value: Any) -> str:
+    return value if isinstance(value, str) else f"{label(key)} = {key_text(value)}"

@@ -1,0 +1,87 @@
+"""A study's tables in long form: ours beside the published values."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from warpbench.core.files import write_text
+from warpbench.data.writing import spreadsheet_text
+from warpbench.report import latex, layout
+from warpbench.study.model import Study, Table
+from warpbench.study.ranking import rank_methods
+from warpbench.study.scores import read_scores, select, summarise
+from warpbench.study.seeds import cells
+
+
+def long_form(table: Table, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
+    """The key columns, then metric, published, ours, se, n and failed."""
+    keys = [*table.rows, *table.columns]
+    rows = select(
+        scores, table.where | ({"experiment": table.experiments} if table.experiments else {})
+    )
+    rows = rows.assign(metric=rows["metric"].replace(table.rename))
+    rows = _labelled(_in_study_order(rows[rows["metric"].isin(table.metrics)], study), study, keys)
+    if table.kind == "ranks":
+        long = rank_methods(rows, [key for key in keys if key != "method"])
+    else:
+        long = summarise(rows, [*keys, "metric"])
+    long["published"] = np.nan
+    for entry in table.published:
+        where = {key: value for key, value in entry.items() if key != "values"}
+        for along, value in zip(cells(table.published_along), entry["values"], strict=True):
+            long.loc[select(long, where | along).index, "published"] = value
+    long = _sorted(long, keys, table.shown if table.kind == "ranks" else table.metrics)
+    return long[[*keys, "metric", "published", "ours", "se", "n", "failed"]]
+
+
+def _in_study_order(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
+    methods = dict.fromkeys(
+        m for experiment in study.experiments.values() for m in experiment.methods
+    )
+    orders = {"experiment": list(study.experiments), "method": list(methods)}
+    return rows.sort_values(
+        list(orders), key=lambda c: _positions(c, orders[c.name]), kind="stable"
+    )
+
+
+def _labelled(rows: pd.DataFrame, study: Study, keys: Sequence[str]) -> pd.DataFrame:
+    """Fill key columns from the methods' `labels`."""
+    labels = {name: study.method(name).labels for name in rows["method"].unique()}
+    columns = {}
+    for key in keys:
+        given = rows["method"].map({name: own.get(key) for name, own in labels.items()})
+        columns[key] = given.astype(object).where(given.notna(), rows.get(key, np.nan))
+    return rows.assign(**columns).infer_objects()
+
+
+def _positions(column: pd.Series, order: Sequence[Any]) -> pd.Series:
+    return column.map({value: k for k, value in enumerate(order)})
+
+
+def _sorted(long: pd.DataFrame, keys: Sequence[str], metrics: Sequence[str] | None) -> pd.DataFrame:
+    """Numbers ascend, and names keep the order in which they first appear."""
+
+    def order(column: pd.Series) -> pd.Series:
+        if pd.api.types.is_numeric_dtype(column):
+            return column
+        return _positions(
+            column, (metrics or []) if column.name == "metric" else column.dropna().unique()
+        )
+
+    return long.sort_values([*keys, "metric"], key=order, kind="stable")
+
+
+def write_csv(path: str, frame: pd.DataFrame) -> None:
+    """Write a table in which no text can act as a formula, and whole numbers have no decimals."""
+    safe = frame.map(lambda value: spreadsheet_text(value) if isinstance(value, str) else value)
+    write_text(path, safe.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
+
+
+def write_table(name: str, study: Study, scores_file: str, csv_path: str, tex_path: str) -> None:
+    """Write one of a study's tables in both forms."""
+    table = study.tables[name]
+    long = long_form(table, study, read_scores(scores_file))
+    write_csv(csv_path, long)
+    write_text(tex_path, latex.render(table.caption, layout.panels(table, long)))

@@ -1,0 +1,120 @@
+"""YAML documents: reading, merging, and errors that name the file and the key."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from warpbench.core import limits
+from warpbench.core.errors import InputError, unknown
+
+Model = TypeVar("Model", bound=BaseModel)
+Key = tuple[str | int, ...]
+# A document, the file that it came from, and where in that file it sits.
+Origin = tuple[Any, str, Key]
+
+_SCIENTIFIC = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+")
+_MOST_NODES = 200_000
+
+
+def parse(text: str | bytes, source: str) -> Any:
+    """Parse YAML, in which 1e-4 is a number."""
+    try:
+        return with_numbers(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    except yaml.YAMLError as error:
+        raise InputError(
+            f"{source}: it is not valid YAML: {' '.join(str(error).split())}"
+        ) from None
+
+
+def read(path: Path) -> dict[str, Any]:
+    """A YAML file that holds a mapping."""
+    document = parse(path.read_bytes(), str(path)) or {}
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: it must hold keys and their values")
+    return document
+
+
+def with_numbers(document: Any) -> Any:
+    """A copy with 1e-4 as a number, which YAML 1.1 takes for text. A command's words stay text."""
+    seen = 0
+
+    def convert(node: Any, depth: int) -> Any:
+        nonlocal seen
+        seen += 1
+        limits.check("entries in a config", seen, _MOST_NODES)
+        limits.check("levels in a config", depth, 50)
+        if isinstance(node, Mapping):
+            return {
+                key: list(map(str, value))
+                if key == "command" and isinstance(value, list)
+                else convert(value, depth + 1)
+                for key, value in node.items()
+            }
+        if isinstance(node, list):
+            return [convert(item, depth + 1) for item in node]
+        return float(node) if isinstance(node, str) and _SCIENTIFIC.fullmatch(node) else node
+
+    return convert(document, 0)
+
+
+def merged(base: Any, changes: Any) -> Any:
+    """Merge as Snakemake merges config files: mappings key by key, and anything else replaced."""
+    if not isinstance(base, dict) or not isinstance(changes, dict):
+        return changes
+    return base | {key: merged(base.get(key), value) for key, value in changes.items()}
+
+
+def validated(model: type[Model], document: Any, origins: Sequence[Origin]) -> Model:
+    """Validate a document that was merged from `origins`."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        errors = error.errors()
+        first = next((e for e in errors if e["type"] == "extra_forbidden"), errors[0])
+    key = tuple(first["loc"])
+    if first["type"] == "extra_forbidden":
+        reason = str(unknown("key", key[-1], _model_at(model, key[:-1]).model_fields))
+    elif first["type"] == "string_pattern_mismatch":
+        reason = f"{first['input']!r} cannot name a file: use letters, digits, '.', '_' and '-'"
+    else:
+        reason = first["msg"].removeprefix("Value error, ")
+    raise located(key, origins, reason)
+
+
+def located(key: Key, origins: Sequence[Origin], reason: object) -> InputError:
+    """An error at `key`, blamed on the last of `origins` that goes furthest towards it."""
+    _, file, prefix = max(reversed(origins), key=lambda origin: _depth(origin[0], key))
+    return InputError(
+        f"{file}: at {'.'.join(str(part) for part in (*prefix, *key) if part != '[key]')}: {reason}"
+    )
+
+
+def _depth(node: Any, key: Key) -> int:
+    if key and (
+        (isinstance(node, dict) and key[0] in node)
+        or (isinstance(node, list) and key[0] in range(len(node)))
+    ):
+        return 1 + _depth(node[key[0]], key[1:])  # type: ignore[index]
+    return 0
+
+
+def _model_at(model: type[BaseModel], key: Key) -> type[BaseModel]:
+    """The model that validates the mapping at `key`."""
+    parts = iter(key)
+    for part in parts:
+        annotation = model.model_fields[str(part)].annotation
+        model = next(_models_in(annotation))
+        if getattr(annotation, "__origin__", None) in (dict, list):
+            next(parts)
+    return model
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

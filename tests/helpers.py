@@ -1,0 +1,72 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+import warpbench as wb
+from warpbench.cli.scaffold import lay_down
+
+ROOT = Path(__file__).parents[1]
+BUDGETS = {
+    "bayes-importance": {"n_samples": 1500, "n_draws": 40},
+    "bayes-smc": {"n_runs": 2, "n_particles": 64, "n_moves": 6, "n_draws": 40},
+}
+
+
+def fit(method, curves, t=None, **parameters):
+    return wb.register(curves, t, method=method, **(BUDGETS.get(method, {}) | parameters))
+
+
+def bump(t, centre, width):
+    return np.exp(-0.5 * ((t - centre) / width) ** 2)
+
+
+def rms(x):
+    return float(np.sqrt(np.mean(np.square(x))))
+
+
+def numerical_gradient(function, x, step=1e-6):
+    """Central differences, with the entries of x along the last axis of the result."""
+    slopes = [
+        (function(x + step * e) - function(x - step * e)) / (2 * step) for e in np.eye(len(x))
+    ]
+    return np.stack(slopes, axis=-1)
+
+
+def run(module, *arguments, cwd=None, ok=True, env=None):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=cwd, capture_output=True, text=True, env=os.environ | (env or {})
+    )
+    assert (done.returncode == 0) == ok, done.stdout + done.stderr[-4000:]
+    return done.stdout + done.stderr
+
+
+def workflow(folder, study, **config):
+    """A workflow folder whose `benchmark` is the given small study."""
+    lay_down(folder)
+    (folder / "config/studies/benchmark.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+    configure(folder, **config)
+    return folder
+
+
+def configure(folder, **config):
+    (folder / "config/config.yaml").write_text(yaml.safe_dump({"studies": ["benchmark"], **config}))
+
+
+def small_study(methods=("none", "landmark"), **changes):
+    return {
+        "title": "Small",
+        "defaults": {
+            "replicates": 3,
+            "methods": list(methods),
+            "metrics": ["warp_rmse", "sync", "cpu_time"],
+        },
+        "experiments": {"bumps": {"scenario": "gaussian-bumps", "grid": {"n_curves": [4, 6]}}},
+        "tables": {
+            "means": {"caption": "Means", "rows": ["scenario", "method"], "metrics": ["warp_rmse"]}
+        },
+    } | changes

@@ -1,0 +1,182 @@
+import numpy as np
+import pytest
+from helpers import bump
+from scipy.special import softmax
+
+import warpbench as wb
+from warpbench.methods.bayes.modes import label_modes
+from warpbench.scenarios.pairs import from_smc_model, peaks
+
+T = np.linspace(0, 1, 61)
+MIDDLES = (T[1:] + T[:-1]) / 2
+PAIR = np.array([bump(T, 0.44, 0.13), 0.8 * bump(T, 0.55, 0.15)])
+COSINES = np.sqrt(2) * np.cos(np.pi * np.outer([1, 2], MIDDLES))
+PAPER = {
+    "centre": "identity",
+    "prior_variance": 1000,
+    "proposal_variance": 1000,
+    "basis": "fourier",
+    "n_basis": 20,
+}
+PAPER |= {"n_samples": 100_000}
+
+
+def srsfs(curves):
+    rates = np.diff(curves) / T[1]
+    return np.sign(rates) * np.sqrt(np.abs(rates))
+
+
+def plane(reach):
+    axis = np.linspace(-reach, reach, 241) + 1e-9
+    return np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
+
+
+def warps_and_squares(q1, q2, slopes):
+    slopes = slopes / slopes.mean(axis=1, keepdims=True)
+    warps = np.pad(slopes.cumsum(axis=1) * T[1], ((0, 0), (1, 0)))
+    warped = np.interp((warps[:, 1:] + warps[:, :-1]) / 2, MIDDLES, q2) * np.sqrt(slopes)
+    return warps, np.sum((q1 - warped) ** 2, axis=1)
+
+
+def assert_same_posterior(draws, warps, log_density):
+    weights = softmax(log_density)
+    mean = weights @ warps
+    sd = np.sqrt(weights @ (warps - mean) ** 2)[1:-1]
+    assert np.abs((draws.mean(axis=0) - mean)[1:-1] / sd).max() < 0.15
+    np.testing.assert_allclose(draws.std(axis=0)[1:-1], sd, rtol=0.1)
+
+
+@pytest.mark.parametrize(("likelihood", "divisor"), [("sum", 1), ("integral", 60)])
+def test_importance_sampling_matches_quadrature(likelihood, divisor):
+    q, c = srsfs(PAIR), plane(0.8)
+    length = np.linalg.norm(c, axis=1, keepdims=True)
+    psi = np.cos(length) + np.sin(length) / length * (c @ COSINES)
+    warps, squares = warps_and_squares(*(q / np.sqrt(np.mean(q**2, axis=1, keepdims=True))), psi**2)
+    fit = wb.register(
+        PAIR,
+        T,
+        method="bayes-importance",
+        reference=0,
+        centre="identity",
+        n_basis=2,
+        n_samples=200_000,
+        n_draws=2000,
+        prior_variance=0.02,
+        proposal_variance=0.06,
+        noise_variance=0.5,
+        likelihood=likelihood,
+    )
+    assert fit.converged
+    assert_same_posterior(
+        fit.details["warp_draws"][1], warps, -squares / divisor - length[:, 0] ** 2 / 0.04
+    )
+
+
+@pytest.mark.parametrize("variance", [0.5, None])
+def test_smc_matches_quadrature(variance):
+    z = plane(2.5)
+    q = srsfs(PAIR / np.abs(np.diff(PAIR)).sum(axis=1).mean())
+    warps, squares = warps_and_squares(*q, np.exp(z * [0.3, 0.15] @ COSINES))
+    fit = wb.register(
+        PAIR,
+        T,
+        method="bayes-smc",
+        reference=0,
+        n_basis=2,
+        prior_sd=0.3,
+        noise_variance=variance,
+        n_independent=60,
+        n_particles=500,
+        n_moves=10,
+        n_draws=2000,
+    )
+    log_likelihood = (
+        -squares / (2 * variance) if variance else -(2 + 30) * np.log(0.02 + squares / 2)
+    )
+    assert fit.details["verdict"] == "converged"
+    assert_same_posterior(
+        fit.details["warp_draws"][1], warps, log_likelihood - np.sum(z**2, axis=1) / 2
+    )
+
+
+def test_the_papers_sampler_collapses_under_the_sum_and_says_so():
+    pair = peaks(None, example=1)
+    with pytest.warns(wb.WarpbenchWarning, match="effective sample size collapsed"):
+        summed = wb.register(pair, method="bayes-importance", reference=0, **PAPER)
+    integral = wb.register(
+        pair, method="bayes-importance", reference=0, likelihood="integral", **PAPER
+    )
+    assert summed.details["ess"][1] < 10 and not summed.converged
+    assert integral.details["ess"][1] > 1000 and integral.converged
+
+
+def test_the_dirichlet_prior_has_its_known_spread():
+    fit = wb.register(
+        PAIR,
+        T,
+        method="bayes-importance",
+        reference=0,
+        prior="dirichlet",
+        n_intervals=10,
+        noise_variance=1e9,
+        n_draws=3000,
+    )
+    assert fit.details["warp_draws"][1, :, 30].std() == pytest.approx(np.sqrt(0.25 / 11), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("example", "own_peaks", "matches"),
+    [(1, [0.5], [[0.3], [0.7]]), (4, [0.375, 0.625], [[0.25, 0.5], [0.25, 0.75], [0.5, 0.75]])],
+)
+def test_smc_finds_every_match_of_peaks(example, own_peaks, matches):
+    pair = peaks(None, example=example)
+    fit = wb.register(pair, method="bayes-smc", reference=0)
+    modes = fit.details["modes"][1]
+    found = sorted(np.interp(own_peaks, mode.mean, fit.t).round(2).tolist() for mode in modes)
+    assert all(np.abs(np.subtract(found, match)).max(axis=1).min() < 0.04 for match in matches)
+    assert len(modes) == len(matches)
+    assert abs(modes[0].weight - modes[1].weight) < 0.1
+    np.testing.assert_allclose(fit.warps[1], modes[0].mean)
+    assert fit.details["warp_draws"].shape == (2, 500, 100)
+    assert np.mean(fit.details["draw_modes"][1] == 0) == pytest.approx(modes[0].weight, abs=0.01)
+    assert len(fit.plot_modes().axes) == 2 * len(matches)
+    rival = wb.register(pair, method="bayes-importance", reference=0, **PAPER)
+    assert wb.score(fit)["best_draw_distance"] < wb.score(rival)["best_draw_distance"]
+
+
+def test_smc_standard_errors_match_the_spread_over_seeds():
+    pair, left, errors = peaks(None, example=1), [], []
+    for seed in range(12):
+        fit = wb.register(
+            pair, method="bayes-smc", reference=0, seed=seed, n_particles=200, n_moves=20, n_modes=2
+        )
+        mode = max(fit.details["modes"][1], key=lambda mode: mode.mean[50])
+        left.append(mode.weight)
+        errors.append(mode.weight_se)
+    assert 0.5 < np.sqrt(np.mean((np.array(left) - 0.5) ** 2) / np.mean(np.square(errors))) < 2
+
+
+def test_smc_bands_cover_under_its_own_model():
+    """A rough check on a small model. config/studies/calibration.yaml is the full one."""
+    model, coverage = {"prior_sd": 0.4, "n_basis": 4}, []
+    for seed in range(40):
+        sample = from_smc_model(
+            np.random.default_rng(seed), noise_shape=2, noise_scale=0.02, **model
+        )
+        fit = wb.register(
+            sample,
+            method="bayes-smc",
+            reference=0,
+            smooth=False,
+            n_runs=2,
+            n_particles=200,
+            n_moves=10,
+            **model,
+        )
+        coverage.append(wb.score(fit, sample, ["warp_coverage"])["warp_coverage"])
+    assert 0.88 < np.mean(coverage) < 0.995
+
+
+def test_one_wide_cloud_is_one_mode():
+    powers = np.random.default_rng(0).lognormal(0, 0.3, (1000, 1))
+    assert label_modes(T**powers, srsfs(PAIR)[0], None).max() == 0

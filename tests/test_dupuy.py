@@ -1,0 +1,92 @@
+"""The structural expectation, and score equating."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import chi2_contingency
+
+import warpbench as wb
+from warpbench.methods.structural_expectation import kernel_smooth, monotonise
+from warpbench.scenarios.boards import examine
+
+METHOD = "structural-expectation"
+PAPER = {"ends": "common", "interpolate": False, "leave_one_out": True}
+WIDTHS = list(np.arange(5, 21) / 1000)
+
+
+@given(st.floats(0.6, 1.8), st.floats(3, 20))
+def test_proposition_3_1_monotonising_commutes_with_warping(power, frequency):
+    t = np.linspace(0, 1, 5001)
+    expected = np.interp(t**power, t, monotonise(np.sin(frequency * t)))
+    np.testing.assert_allclose(monotonise(np.sin(frequency * t**power)), expected, atol=1e-3)
+
+
+def test_equations_8_and_11_agree_with_loops_over_pairs():
+    curves = wb.simulate("monotone-sine", n_curves=5, n_points=31).curves
+    t, y = curves.t, curves.values
+    details = wb.register(curves, method=METHOD, bandwidth=0, **PAPER).details
+
+    def nearest(row, heights):
+        return t[np.abs(row[:, None] - heights).argmin(axis=0)]
+
+    np.testing.assert_allclose(
+        details["inverse"][3:-3], np.mean([nearest(row, details["levels"][3:-3]) for row in y], 0)
+    )
+    for i, own in enumerate(y):
+        expected = np.mean([nearest(row, own) for row in np.delete(y, i, axis=0)], axis=0)
+        np.testing.assert_allclose(details["inverse_warps"][i], expected, atol=1e-9)
+
+
+def test_kernel_smoothing_is_equation_17():
+    t, y = np.linspace(0, 1, 41), np.random.default_rng(0).normal(size=(3, 41))
+    weights = np.exp(-0.5 * ((t[:, None] - t) / 0.04) ** 2)
+    np.testing.assert_allclose(kernel_smooth(y, 0.04), y @ weights / weights.sum(axis=0), atol=1e-7)
+
+
+def test_free_ends_recover_shifts():
+    t, shifts = np.linspace(0, 1, 101), np.array([[-0.1], [0.02], [0.08]])
+    fit = wb.register(np.exp(t - shifts), t, method=METHOD, ends="free")
+    np.testing.assert_allclose(fit.warps, t + shifts, atol=2e-3)
+
+
+def test_bands_cover_about_95_percent():
+    samples = [wb.simulate("monotone-sine", seed) for seed in range(40)]
+    scores = [wb.score(wb.register(s, method=METHOD, bandwidth=0, **PAPER), s) for s in samples]
+    for metric in ("inverse_coverage", "inverse_warp_coverage"):
+        assert 0.88 < np.mean([s[metric] for s in scores]) < 0.99
+
+
+def test_the_bandwidth_criterion_as_printed_takes_the_widest():
+    sample = wb.simulate("damped-sine")
+    printed, registered = (
+        wb.register(sample, method=METHOD, bandwidth=WIDTHS, criterion=c, **PAPER)
+        for c in ("printed", "registered")
+    )
+    assert printed.details["bandwidth"] == 0.02 > registered.details["bandwidth"] > 0.005
+    plain = wb.score(wb.register(sample, method="none"), sample)
+    assert wb.score(registered, sample)["template_mise"] < plain["template_mise"] / 3
+
+
+def test_homogeneity_test_agrees_with_scipy_and_skips_empty_scores():
+    counts = np.array([[8, 0, 30, 12, 0], [15, 0, 20, 9, 4], [1, 5, 1, 1, 1]])
+    result = wb.equate_scores(np.tile(range(5), 3), np.repeat(list("abc"), 5), counts.ravel())
+    assert result.p_values[0, 1] == pytest.approx(chi2_contingency(counts[:2, [0, 2, 3, 4]]).pvalue)
+    np.testing.assert_array_equal(result.differs, result.p_values < 0.05 / 3)
+
+
+def test_equating_removes_known_board_effects():
+    exam = examine(np.random.default_rng(1))
+    result = wb.equate_scores(exam.scores, exam.boards)
+    before, after = (
+        np.std(np.bincount(exam.boards, s - exam.fair_scores) / np.bincount(exam.boards))
+        for s in (exam.scores, result.rescaled)
+    )
+    assert not result.homogeneous
+    assert after < before / 3
+    assert (np.diff(result.table) >= 0).all()
+
+
+def test_fair_boards_are_rarely_accused():
+    exams = [examine(np.random.default_rng(seed), effect=0) for seed in range(60)]
+    assert np.mean([not wb.equate_scores(e.scores, e.boards).homogeneous for e in exams]) <= 0.1

@@ -1,0 +1,115 @@
+"""The package as a whole: its layers, its start-up, its cache and its manual."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+from helpers import ROOT, fit, run
+from numba.core.dispatcher import Dispatcher
+
+import warpbench as wb
+from warpbench.core.parameters import keywords
+from warpbench.methods import method_module
+from warpbench.metrics import AGAINST_TRUTH, OBSERVED
+
+SOURCE = ROOT / "src/warpbench"
+LEVELS = {
+    "core": 0,
+    "scenarios": 1,
+    "methods": 1,
+    "metrics": 1,
+    "data": 1,
+    "study": 2,
+    "report": 3,
+    "cli": 4,
+}
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+SHIFT = (
+    "import warpbench as wb; print(wb.register(wb.simulate('split-bumps'), method='dtw').converged)"
+)
+
+
+def python(code, **environment):
+    return run("timeit", "-n1", "-r1", "-s", code, env=environment)
+
+
+def test_imports_go_one_way():
+    for layer, level in LEVELS.items():
+        for path in (SOURCE / layer).rglob("*.py"):
+            used = set(re.findall(r"from warpbench\.(\w+)", path.read_text()))
+            assert all(LEVELS[other] <= level for other in used), path
+            assert layer != "methods" or used <= {"core", "methods"}, path
+
+
+def test_starting_up_loads_no_heavy_library():
+    loaded = python("import sys, warpbench.cli.main; print(sorted(sys.modules))")
+    assert "'typer'" in loaded and not re.search("'(numpy|scipy|numba|pandas|matplotlib)'", loaded)
+
+
+def test_each_kernel_has_one_signature():
+    """With two, jobs that compile at once could cross their entries in a shared cache."""
+    for method in wb.method_names():
+        for curves in (
+            wb.load_dataset("growth").select(range(3)),
+            wb.simulate("ecg-beat", n_curves=3),
+        ):
+            fit(method, curves), fit(method, curves, reference=1)
+    modules = [module for name, module in sys.modules.items() if name.startswith("warpbench.")]
+    kernels = {
+        k
+        for m in modules
+        for k in vars(m).values()
+        if isinstance(k, Dispatcher) and k.stats.cache_path
+    }
+    assert len(kernels) > 12
+    assert [k for k in kernels if len(k.signatures) > 1] == []
+
+
+def test_each_cpu_has_its_own_cache_and_none_is_needed(tmp_path):
+    for cpu in ("", "generic"):
+        python(SHIFT, NUMBA_CACHE_DIR=str(tmp_path), **({"NUMBA_CPU_NAME": cpu} if cpu else {}))
+    assert len(list(tmp_path.glob("warpbench.methods.dtw-*/*/*.nbi"))) == 2
+    assert not list(SOURCE.rglob("*.nbi"))
+    (tmp_path / "file").touch()
+    assert "True" in python(SHIFT, NUMBA_CACHE_DIR=str(tmp_path / "file/unwritable"))
+
+
+def test_docstring_examples():
+    modules = {
+        wb,
+        *(import_module(getattr(wb, name).__module__) for name in wb.__all__ if name != "geometry"),
+    }
+    results = [doctest.testmod(module) for module in modules]
+    assert sum(r.failed for r in results) == 0 < sum(r.attempted for r in results)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
+)
+def test_the_manuals_examples_run(page, tmp_path):
+    blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)
+    (tmp_path / "src").symlink_to(ROOT / "src")
+    for line in (line for kind, code in blocks if kind == "sh" for line in code.splitlines()):
+        if found := re.match(r"(\./run )?warpbench ((align|segment) .*)", line):
+            run("warpbench", *shlex.split(found[2], comments=True), cwd=tmp_path)
+    script = "\n".join(code for kind, code in blocks if kind == "python")
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_manual_is_complete_and_its_links_lead_somewhere():
+    manual = "".join(page.read_text() for page in PAGES)
+    parameters = [
+        name for m in wb.method_names() for name in keywords(import_module(method_module(m)).fit)
+    ]
+    for name in (*wb.method_names(), *wb.scenario_names(), *AGAINST_TRUTH, *OBSERVED, *parameters):
+        assert f"`{name}`" in manual
+    for page in PAGES:
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+            assert (page.parent / link).exists(), (page, link)

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from helpers import bump, numerical_gradient
+from scipy.stats import gaussian_kde
+
+import warpbench as wb
+from warpbench.methods import periodogram
+from warpbench.metrics.density import uniform_density_error
+
+PAPER = {"reference": 0, "taper": 75, "spectrum": "all", "start": "correlation"}
+
+
+@pytest.mark.parametrize("method", ["least-squares-shift", "periodogram"])
+def test_off_grid_shifts_are_recovered_within_a_tenth_of_a_sample(method):
+    sample = wb.simulate("hodgkin-huxley", seed=2, noise_variance=0)
+    found = wb.register(sample, method=method, reference=0).details["shifts"]
+    assert np.abs(found - sample.truth.shifts).max() < 0.1 * sample.curves.t[1]
+
+
+def test_the_papers_periodogram_does_so_on_average():
+    """Aliasing makes the pulses' spectra differ a little, which moves the minimum of its cost."""
+    sample = wb.simulate("hodgkin-huxley", seed=2, noise_variance=0)
+    fit = wb.register(sample, method="periodogram", block_size=10, **PAPER)
+    assert wb.score(fit, sample)["shift_rmse"] < 0.1 * sample.curves.t[1]
+
+
+def test_periodogram_reaches_the_floor_of_the_density_error():
+    sample = wb.simulate("hodgkin-huxley", seed=1, block_size=100, noise_variance=0.1)
+    ours = wb.score(wb.register(sample, method="periodogram", block_size=100, **PAPER), sample)[
+        "shift_mise"
+    ]
+    assert ours == pytest.approx(
+        uniform_density_error(sample.truth.shifts, *sample.truth.shift_support), rel=0.1
+    )
+
+
+def test_iterated_least_squares_nears_the_cramer_rao_bound_and_one_pass_does_not():
+    sample = wb.simulate("hodgkin-huxley", seed=1, n_curves=400, noise_variance=0.1)
+    iterated, once = (
+        wb.score(wb.register(sample, method="least-squares-shift", iterate=flag), sample)
+        for flag in (True, False)
+    )
+    assert iterated["shift_rmse"] == pytest.approx(iterated["shift_rmse_bound"], rel=0.2)
+    assert once["gross_error_share"] > 0.05
+
+
+def test_max_shift_is_kept():
+    t = np.linspace(0, 10, 101)
+    fit = wb.register(
+        bump(t, np.array([[3], [7]]), 1), t, method="least-squares-shift", max_shift=0.5
+    )
+    np.testing.assert_allclose(fit.details["shifts"], [-0.5, 0.5], atol=1e-9)
+
+
+def test_cost_and_gradient_match_equation_7():
+    rng = np.random.default_rng(0)
+    block, anchor = rng.normal(size=(5, 8, 2)) @ [1, 1j], rng.normal(size=(8, 2)) @ [1, 1j]
+    goal, weights, angles = rng.random(8), rng.random(8), rng.normal(size=5)
+
+    def cost(alpha):
+        mean = anchor + (block * np.exp(1j * np.outer(alpha, np.arange(1, 9)))).sum(axis=0)
+        return weights @ (goal - np.abs(mean) ** 2) ** 2
+
+    ours, gradient = periodogram.cost_and_gradient(block, anchor, goal, weights, angles)
+    assert ours == pytest.approx(cost(angles))
+    np.testing.assert_allclose(gradient, numerical_gradient(cost, angles), rtol=1e-6)
+
+
+def test_automatic_blocks_grow_with_the_noise():
+    fits = [
+        wb.register(
+            wb.simulate("hodgkin-huxley", n_curves=300, noise_variance=v),
+            method="periodogram",
+            block_size="auto",
+        )
+        for v in (0, 1)
+    ]
+    assert fits[0].details["block_size"] == 1 < 10 < fits[1].details["block_size"]
+    assert fits[1].details["reference_weight"] == int(fits[1].details["block_size"] ** 0.9)
+
+
+def test_density_agrees_with_scipy_and_its_error_with_quadrature():
+    shifts, x = np.random.default_rng(0).uniform(1, 3, 200), np.linspace(-1, 5, 60001)
+    density = wb.shift_density(shifts, x)
+    np.testing.assert_allclose(density, gaussian_kde(shifts, 1.06 * 200**-0.2)(x), atol=1e-12)
+    quadrature = np.trapezoid((density - 0.5 * ((x > 1) & (x < 3))) ** 2, x)
+    assert uniform_density_error(shifts, 1, 3) == pytest.approx(quadrature, rel=1e-3)

@@ -1,0 +1,35 @@
+"""The plan of the run, and how rules look their jobs up in it."""
+
+import sys
+
+from snakemake.exceptions import WorkflowError
+
+from warpbench.core.errors import InputError
+from warpbench.study.plan import Plan
+
+try:
+    plan = Plan(config, workflow.configfiles)
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+RESULTS, REPORTS = plan.results, plan.reports
+LOGS = f"{RESULTS}/logs"
+JOB = [sys.executable, "-m", "warpbench.cli.jobs"]
+# Recorded as provenance. Jobs always run in the interpreter that runs Snakemake.
+ENVIRONMENT = "../../envs/environment.yaml"
+
+
+wildcard_constraints:
+    study="[^/]+",
+    experiment="[^/]+",
+    method="[^/]+",
+    name="[^/]+",
+    batch=r"\d+",
+
+
+def inputs_of(kind, *names):
+    return lambda wildcards: plan.job(kind, [wildcards[name] for name in names]).inputs
+
+
+def spec_of(kind, *names):
+    return lambda wildcards: plan.job(kind, [wildcards[name] for name in names]).spec_file()
