@@ -3,7 +3,7 @@
 results: results/hpc
 reports: reports/hpc
 studies: [benchmark, trigano, dupuy, james, zhang, kurtek, calibration]
-batch_seconds: 600
+batch_seconds: 300
 
 overrides:
   benchmark:

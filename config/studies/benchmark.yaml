@@ -12,7 +12,7 @@ methods:
   continuous: {method: continuous, seconds: 0.07}
   moments: {method: moments, seconds: 0.2}
   structural-expectation: {method: structural-expectation, seconds: 0.02}
-  npmle: {method: npmle, seconds: 0.15}
+  npmle: {method: npmle, seconds: 0.2}
   dtw: {method: dtw, seconds: 0.015}
   elastic: {method: elastic, seconds: 0.03}
   bayes-importance:
@@ -20,13 +20,13 @@ methods:
     params: {n_samples: 4000, n_draws: 100}
     labels: {budget: "4,000 draws"}
     max_replicates: 2
-    seconds: 0.25
+    seconds: 0.35
   bayes-smc:
     method: bayes-smc
     params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
     labels: {budget: "2 runs × 128 particles × 10 moves"}
     max_replicates: 2
-    seconds: 1
+    seconds: 1.2
 
 defaults:
   replicates: 10

@@ -11,7 +11,7 @@ methods:
   structural-expectation:
     method: structural-expectation
     params: &paper {ends: common, interpolate: false, leave_one_out: true, bandwidth: 0}
-    seconds: 0.02
+    seconds: 0.06
   structural-expectation-smoothed:
     method: structural-expectation
     params:

@@ -12,6 +12,12 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
+# Snakemake's default limit of 100 jobs a second never binds here, but it leaves a polling timer
+# behind each finished job. After a hundred jobs those take most of a core.
+limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
+if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+    workflow.scheduling_settings.max_jobs_per_timespan = None
+
 RESULTS, REPORTS = plan.results, plan.reports
 LOGS = f"{RESULTS}/logs"
 JOB = [sys.executable, "-m", "warpbench.cli.jobs"]

@@ -3,6 +3,7 @@
 Each imports only what it needs, because a run starts hundreds of them.
 """
 
+import gc
 import json
 import os
 import resource
@@ -167,4 +168,9 @@ def main(spec_file: str) -> None:
 
 
 if __name__ == "__main__":
+    # Importing numba and SciPy makes a million objects. Scanning them for garbage on the way in, and
+    # taking them apart on the way out, would double the time of a small job.
+    gc.set_threshold(200_000, 50, 100)
     main(sys.argv[1])
+    sys.stdout.flush()
+    os._exit(0)

@@ -20,6 +20,8 @@ from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind, integrat
 from warpbench.methods.shared.srsf_alignment import pilot_warps
 from warpbench.methods.task import Estimate, Task, limit_doubt
 
+_FURTHEST = 2.0
+
 
 def fit(
     task: Task,
@@ -159,7 +161,8 @@ def normal_equations(
         for j in range(len(warp)):
             value, slope = cubic(curves[rows[i]], warp[j])
             residual = value - targets[rows[i], j]
-            cost[i] += residual * residual if np.isfinite(warp[j]) else np.inf
+            # A badly started line can lower its cost by running off to a flat end for ever.
+            cost[i] += residual * residual if -_FURTHEST < warp[j] < 1 + _FURTHEST else np.inf
             for a in range(size):
                 gradient[i, a] += slope * jacobian[j, a] * residual
                 weight = slope * slope * jacobian[j, a]

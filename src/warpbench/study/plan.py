@@ -201,7 +201,7 @@ class Plan:
             if "experiment" in figure.options:
                 inputs += _source_files(study.experiments[figure.options["experiment"]])
             outputs = [f"{self.reports}/figures/{key}.{suffix}" for suffix in ("png", "pdf")]
-            needed = whole | {"tables": {}, "claims": [], "figures": {key: whole["figures"][key]}}
+            needed = whole | {"claims": [], "figures": {key: whole["figures"][key]}}
             self._add(
                 ("figure", key),
                 outputs,

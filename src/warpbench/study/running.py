@@ -53,7 +53,9 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         )
         return _fit_and_score(method, sample, seed, parameters, part)
 
-    units: list[Unit] = [(*unit, settings) for unit in spec["units"] for settings in cells(method["grid"])]
+    units: list[Unit] = [
+        (*unit, settings) for unit in spec["units"] for settings in cells(method["grid"])
+    ]
     rows = []
     for (key, cell, replicate, settings), result in zip(
         units, supervised(work, units, method["timeout"]), strict=True

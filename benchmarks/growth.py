@@ -1,0 +1,45 @@
+"""Time and peak memory as curves and points grow tenfold: python benchmarks/growth.py
+
+Each case runs in a process of its own, so the memory is the whole process's, libraries and input included.
+"""
+
+import timing  # isort: skip
+
+import multiprocessing
+import resource
+import time
+
+import numpy as np
+
+import warpbench as wb
+from warpbench.study.advice import BUDGETS
+
+
+def measure(method: str, n_curves: int, n_points: int) -> tuple[float, int]:
+    """The seconds of one warm fit, and the peak megabytes."""
+    parameters = BUDGETS.get(method, {}) | ({"reference": 0} if n_curves == 2 else {})
+    scenario = "hodgkin-huxley" if n_curves > 10_000 else "multimodal-peaks"
+    wb.register(wb.simulate(scenario, n_curves=3, n_points=200).curves, method=method, **parameters)
+    noise = {} if n_curves > 10_000 else {"noise_variance": 1e-4}
+    curves = wb.simulate(scenario, n_curves=n_curves, n_points=n_points, **noise).curves
+    start = time.perf_counter()
+    assert np.isfinite(wb.register(curves, method=method, **parameters).template).all()
+    return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+
+
+def cell(*case: object) -> str:
+    """Measure in a fresh process."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        seconds, megabytes = pool.apply(measure, case)
+    return (
+        f"{seconds:.2g} s, {megabytes} MB" if seconds < 10 else f"{seconds:.0f} s, {megabytes} MB"
+    )
+
+
+if __name__ == "__main__":
+    timing.print_header("Method", "20 × 100", "200 × 100", "20 × 1,000")
+    for name in wb.method_names():
+        timing.print_row([name, cell(name, 20, 100), cell(name, 200, 100), cell(name, 20, 1000)])
+    print(f"\nAn elastic pair of 10,000 points: {cell('elastic', 2, 10_000)}")
+    for name in ("least-squares-shift", "periodogram"):
+        print(f"100,000 pulses of 512 points by {name}: {cell(name, 100_000, 512)}")

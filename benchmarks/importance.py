@@ -1,0 +1,72 @@
+"""`bayes-importance` at the paper's settings against vectorised NumPy: python benchmarks/importance.py"""
+
+import timing  # isort: skip
+
+import tracemalloc
+
+import numpy as np
+
+import warpbench as wb
+from warpbench.core.arrays import Array
+from warpbench.core.srsf import srsf
+from warpbench.methods.bayes.likelihood import tangent_basis
+from warpbench.scenarios.pairs import peaks
+
+CURVES = peaks(np.random.default_rng(), example=1).curves
+PAPER = {
+    "centre": "identity",
+    "prior_variance": 1000,
+    "proposal_variance": 1000,
+    "basis": "fourier",
+    "n_basis": 20,
+}
+
+
+def ours(n_samples: int) -> float:
+    """The whole public call, with its summary of the modes. Returns the effective sample size."""
+    fit = wb.register(
+        CURVES,
+        method="bayes-importance",
+        reference=0,
+        n_samples=n_samples,
+        likelihood="integral",
+        **PAPER,
+    )
+    return fit.details["ess"][1]
+
+
+def with_numpy(n_samples: int, chunk: int) -> float:
+    """Only the weights (11) and the resampling, in chunks of draws."""
+    rng, qs = np.random.default_rng(0), srsf(CURVES.values)
+    q1, q2 = qs / np.sqrt(np.mean(qs**2, axis=1, keepdims=True))
+    basis, variances = tangent_basis("fourier", 20, len(q1)), 1000 / np.arange(1, 21)
+
+    def log_weights() -> Array:
+        c = rng.standard_normal((chunk, 20)) * np.sqrt(variances)
+        length = np.linalg.norm(c, axis=1, keepdims=True)
+        psi = np.abs(np.cos(length) + (np.sin(length) / length * c) @ basis)
+        slopes = psi**2
+        warped = np.interp(slopes.cumsum(axis=1) - slopes / 2, np.arange(len(q1)) + 0.5, q2) * psi
+        wrapped = (c * np.arccos(np.cos(length)) / length) ** 2
+        return (
+            -np.mean((q1 - warped) ** 2, axis=1) / 0.18 + wrapped @ (1 / variances - 1 / 1000) / 2
+        )
+
+    logs = np.concatenate([log_weights() for _ in range(n_samples // chunk)])
+    weights = np.exp(logs - logs.max())
+    rng.choice(n_samples, 300, p=weights / weights.sum())
+    return weights.sum() ** 2 / np.sum(weights**2)
+
+
+if __name__ == "__main__":
+    timing.print_header("100,000 draws", "Time", "Ratio", "Effective sample size")
+    seconds, ess = timing.timed(lambda: ours(100_000))
+    timing.print_row(["bayes-importance", f"{1e3 * seconds:.0f} ms", "", f"{ess:.0f}"])
+    for name, chunk in (("NumPy, all at once", 100_000), ("NumPy, in chunks of 500", 500)):
+        theirs, ess = timing.timed(lambda chunk=chunk: with_numpy(100_000, chunk))
+        timing.print_row([name, f"{1e3 * theirs:.0f} ms", f"{theirs / seconds:.1f}×", f"{ess:.0f}"])
+    tracemalloc.start()
+    ours(1_000_000)
+    print(
+        f"\nA million draws allocate at most {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at a time."
+    )

@@ -1,0 +1,89 @@
+#!/usr/bin/env bash
+# Run the quick workflow through a real one-node SLURM, and compare its scores with a local run's.
+#
+#   apt-get install --no-install-recommends slurm-wlm munge iproute2
+#   sudo scripts/slurm_check.sh
+#
+# Everything happens in a network namespace that has only a loopback interface, so the daemons are not
+# reachable from outside, and the run also shows that no job needs the network.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+conf=/etc/slurm/slurm.conf # The plugin strips SLURM_CONF from its jobs, so only this place will do.
+
+if [ "${1:-}" != --inside ]; then
+    [ ! -e $conf ] || { echo "$conf exists; this script will not touch a configured SLURM." >&2; exit 1; }
+    work=$(mktemp -d)
+    chmod 755 "$work"
+    # The plugin calls scontrol whenever Snakemake starts, so it gets an environment of its own.
+    python3 -m venv "$work/venv"
+    "$work/venv/bin/pip" install --quiet --constraint "$root/envs/lock.txt" "$root[slurm]"
+    exec unshare --net "$0" --inside "$work"
+fi
+
+work=$2
+export PATH=$work/venv/bin:$PATH NUMBA_CACHE_DIR=$work/cache
+daemons=()
+clean_up() {
+    kill "${daemons[@]}" 2>/dev/null || true
+    rm -f $conf
+}
+trap clean_up EXIT
+
+ip link set lo up
+ip address add 127.0.0.2/8 dev lo # Without a second address the daemons' name look-ups fail.
+mkdir "$work/state" "$work/spool"
+(umask 077 && head -c 1024 /dev/urandom >"$work/munge.key")
+munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
+    --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" >"$work/munge.log" 2>&1 &
+daemons+=($!)
+
+mkdir -p "$(dirname $conf)"
+cat >$conf <<END
+ClusterName=warpbench
+SlurmctldHost=$(hostname -s)(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket=$work/munge.socket
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+JobAcctGatherType=jobacct_gather/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+MinJobAge=3600
+NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
+PartitionName=all Nodes=ALL Default=YES State=UP
+END
+sleep 1
+slurmctld -D >"$work/slurmctld.log" 2>&1 &
+daemons+=($!)
+slurmd -D >"$work/slurmd.log" 2>&1 &
+daemons+=($!)
+timeout 60 sh -c 'until sinfo --noheader --states idle | grep -q idle; do sleep 1; done'
+
+warpbench init "$work/run"
+cd "$work/run"
+# There is no accounting database, so ask squeue. Snakemake can hang on SIGTERM, hence the hard limit.
+timeout --signal KILL 3000 snakemake all no_failures --profile workflow/profiles/slurm \
+    --configfile config/quick.yaml --slurm-status-command squeue --slurm-no-account \
+    --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
+echo "SLURM completed $(squeue --noheader --states completed | wc -l) jobs."
+
+snakemake --cores all --configfile config/quick.yaml --config results=local --until summarise
+python - <<'END'
+from pathlib import Path
+
+import pandas as pd
+
+paths = sorted(Path("results/quick").glob("*/scores.parquet"))
+assert paths
+for path in paths:
+    twins = (path, Path("local", path.parent.name, path.name))
+    cluster, local = (pd.read_parquet(p).query("metric != 'cpu_time'") for p in twins)
+    pd.testing.assert_frame_equal(cluster, local, check_exact=True)
+    print(f"{path.parent.name}: {len(cluster)} scores are identical through SLURM and locally.")
+END
