@@ -1,6 +1,6 @@
 """How parallel is the workflow? After a run: python benchmarks/critical_path.py [CONFIG...]
 
-Job times come from the logs. Starting a job is charged what an empty fit job takes here.
+Job times come from the logs. Start-up is what it takes here to import a fit job and load a kernel.
 """
 
 import heapq
@@ -16,6 +16,13 @@ from warpbench.study import documents
 from warpbench.study.plan import Plan
 
 Key = tuple[str, ...]
+START_UP = """
+import gc, os
+gc.disable()
+import warpbench, warpbench.study.running
+warpbench.elastic_distance([0, 1, 0, 0], [0, 0, 1, 0])
+os._exit(0)
+"""
 files = [Path("config/config.yaml"), *map(Path, sys.argv[1:])]
 plan = Plan(reduce(documents.merged, map(documents.read, files)), files)
 makers = {path: key for key, job in plan.jobs.items() for path in job.outputs}
@@ -74,12 +81,9 @@ def makespan(cores: int) -> float:
 
 if __name__ == "__main__":
     work, path = sum(seconds.values()), longest_chain(("report",))
-    imports = launch_seconds(
-        "import warpbench.study.running, warpbench.methods.elastic as e; e.elastic_distance([0, 1, 0, 0], [0, 0, 1, 0])"
-    )
-    print(
-        f"{len(jobs)} jobs take {work:.0f} s in all, of which about {len(jobs) * imports / work:.0%} is start-up."
-    )
+    imports = launch_seconds(START_UP)
+    print(f"{len(jobs)} jobs take {work:.0f} s in all.")
+    print(f"Start-up is {imports:.1f} s a job, or {len(jobs) * imports / work:.0%} of that.")
     print(f"The critical path takes {path:.0f} s, which allows {work / path:.0f}×.")
     print(
         f"Scheduled on 32 cores they would take {makespan(32):.0f} s: {work / makespan(32):.0f}×."

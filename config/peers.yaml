@@ -3,30 +3,34 @@
 #   ./run snakemake --cores all --configfile config/peers.yaml
 # Peers see the same denoised curves as our methods. Their penalties were chosen as our defaults were,
 # for the least warp error over all scenarios on seeds that scoring does not use: benchmarks/tune_peers.py.
+results: results/peers
 reports: reports/peers
 studies: [benchmark]
+
+# The slowest peer takes minutes for 20 curves of 512 points, so this run keeps to the small cells.
+max_replicates: 3
+overrides:
+  benchmark:
+    defaults:
+      grid: {n_curves: [5]}
 
 methods:
   fdasrsf:
     function: warpbench.methods.peers:fdasrsf
-    max_replicates: 2
-    seconds: 10
+    seconds: 3
     timeout: 1800
   scikit-fda:
     function: warpbench.methods.peers:scikit_fda
-    max_replicates: 2
     seconds: 3
     timeout: 1800
   fdars:
     function: warpbench.methods.peers:fdars
-    max_replicates: 2
     seconds: 3
     timeout: 1800
   fdars-shift:
     function: warpbench.methods.peers:fdars_shift
   fdatools:
     function: warpbench.methods.peers:fdatools
-    max_replicates: 2
     seconds: 0.3
   dtaidistance:
     function: warpbench.methods.peers:dtaidistance

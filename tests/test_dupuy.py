@@ -84,7 +84,8 @@ def test_equating_removes_known_board_effects():
     )
     assert not result.homogeneous
     assert after < before / 3
-    assert (np.diff(result.table) >= 0).all()
+    assert result.rescaled.mean() == pytest.approx(exam.scores.mean(), abs=0.01)
+    assert (np.diff(result.table) > -1e-9).all()
 
 
 def test_fair_boards_are_rarely_accused():

@@ -156,3 +156,44 @@ def test_a_function_is_a_method():
 def test_nonsense_from_a_function_is_refused(answer, message):
     with pytest.raises(wb.InputError, match=message):
         wb.register(VALUES, T, method=lambda t, values: answer)
+
+
+def test_curves_named_like_time_or_by_number_stay_curves():
+    for names in (["min", "mean", "max"], ["day-0", "day-1", "day-2"], [101, 102, 103]):
+        fit = wb.register(
+            pd.DataFrame(np.vstack([VALUES, VALUES[0]]).T, columns=[*names, 104]), method=METHOD
+        )
+        assert fit.aligned.shape == (4, 41)
+
+
+def test_series_and_mappings_keep_their_time():
+    whole = pd.Series(VALUES[1], index=T + 5)
+    np.testing.assert_allclose(shifts({"a": whole, "b": whole.iloc[8:]}), 0, atol=0.01)
+    np.testing.assert_allclose(
+        shifts({"time": T, "a": VALUES[0], "b": VALUES[2]}), [-3, 3], atol=0.01
+    )
+
+
+def test_masks_count_as_missing():
+    with pytest.warns(wb.WarpbenchWarning, match="missing"):
+        found = shifts([np.ma.masked_equal(row, -999) for row in changed(1, 5, -999)], T)
+    np.testing.assert_allclose(found, [-3, 0, 3], atol=0.01)
+
+
+def test_different_baselines_are_handled_or_warned_of():
+    lifted = VALUES + np.array([[0], [500], [-300]])
+    for method in (METHOD, "periodogram", "landmark", "continuous", "elastic"):
+        assert wb.register(lifted, T, method=method).aligned.argmax(axis=1).tolist() == [20] * 3
+    for method in ("dtw", "moments", "npmle"):
+        with pytest.warns(wb.WarpbenchWarning, match="levels differ"):
+            wb.register(lifted, T, method=method)
+
+
+def test_details_follow_the_reference():
+    structural = wb.register(VALUES, T, method="structural-expectation", reference=0)
+    np.testing.assert_allclose(
+        structural.details["inverse_warps"][:, 17:24:3].diagonal(), 17, atol=0.2
+    )
+    npmle = wb.register(VALUES, T, method="npmle", reference=0, landmarks=[20])
+    assert npmle.details["landmarks"] == pytest.approx(17, abs=0.5)
+    assert np.abs(shifts(VALUES, T, reference=0, max_shift=2)).max() == pytest.approx(2)

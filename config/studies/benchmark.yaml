@@ -29,7 +29,7 @@ methods:
     seconds: 1.2
 
 defaults:
-  replicates: 10
+  replicates: 8
   grid: {n_curves: [5, 20]}
   methods:
     [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,

@@ -96,7 +96,7 @@ figures:
   dupuy-growth:
     draw: dupuy.growth
     caption: >-
-      The error falls about as 1/m in the number of curves, until the spacing of the points limits it.
+      The error falls about as 1/m in the number of curves; the number of points matters less.
       Bars are 95% intervals.
   dupuy-figure-4:
     draw: dupuy.real_scores
@@ -126,7 +126,7 @@ claims:
     over: {method: continuous}
     each: [scenario]
     below: 1
-    note: Continuous registration starts from the identity and works on the curves, not on their slopes.
+    note: Continuous registration starts from the identity and works on the curves, not on their slopes; the paper's estimator is limited by taking the nearest sample.
   - claim: The band of Corollary 2.5 has 95% coverage.
     of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}
     above: 0.92

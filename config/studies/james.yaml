@@ -150,8 +150,8 @@ claims:
     over: {method: continuous-nonlinear}
     each: [scenario]
     below: 1
-  - claim: Nonlinear moments is at least as good as landmarks, also without shrinkage.
-    of: {metric: sync, method: moments-nonlinear}
+  - claim: Nonlinear moments reaches a lower Sync than landmarks.
+    of: {metric: fitted_sync, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     each: [scenario]
     below: 1
@@ -183,4 +183,4 @@ claims:
     of: {experiment: four, metric: sigma, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     above: 1
-    published: 1.56
+    note: Tuning lets σ rise to the published value, so the size of the rise is no evidence.

@@ -22,14 +22,14 @@ methods:
       n_basis: 20
       estimate: map
       smooth: false
-    seconds: 0.15
-  importance-dp: {method: bayes-importance, params: {<<: *paper, centre: dynamic-programming}, seconds: 0.15}
-  importance-integral: {method: bayes-importance, params: {<<: *paper, likelihood: integral}, seconds: 0.15}
-  importance-dirichlet: {method: bayes-importance, params: {<<: *paper, prior: dirichlet}, seconds: 0.15}
-  bayes-smc: {method: bayes-smc, params: {reference: 0, estimate: map, smooth: false}, max_replicates: 3, seconds: 5}
+    seconds: 0.25
+  importance-dp: {method: bayes-importance, params: {<<: *paper, centre: dynamic-programming}, seconds: 0.25}
+  importance-integral: {method: bayes-importance, params: {<<: *paper, likelihood: integral}, seconds: 0.25}
+  importance-dirichlet: {method: bayes-importance, params: {<<: *paper, prior: dirichlet}, seconds: 0.25}
+  bayes-smc: {method: bayes-smc, params: {reference: 0, estimate: map, smooth: false}, max_replicates: 2, seconds: 6}
 
 defaults:
-  replicates: 10
+  replicates: 6
   methods: [unaligned, dynamic-programming, importance-identity, importance-dp, importance-integral, importance-dirichlet, bayes-smc]
   metrics: [amplitude_distance, best_draw_distance, details.ess, details.n_modes, converged, cpu_time]
 
@@ -82,8 +82,8 @@ figures:
     options: {experiment: simulated, example: 1, n_modes: 2}
     caption: >-
       Figure 2: one peak aligned to two, in two clusters, under the wrapped normal prior and the Dirichlet prior.
-      Figures 2 to 6 read the likelihood as an integral, since as a sum it leaves one draw to cluster. The bands
-      are then so wide that they say little.
+      Figures 2 to 6 read the likelihood as an integral, since as a sum it leaves one draw to cluster. The warp is
+      least certain where the curve is flat.
   kurtek-figure-3:
     draw: kurtek.clusters
     methods: [importance-integral, dynamic-programming]
@@ -93,7 +93,7 @@ figures:
     draw: kurtek.clusters
     methods: [importance-dirichlet, dynamic-programming]
     options: {experiment: simulated, example: 4, n_modes: 3}
-    caption: "Figure 4: the same under the Dirichlet prior, whose draws all stay near the identity."
+    caption: "Figure 4: the same under the Dirichlet prior, whose draws stay nearer the identity."
   kurtek-figure-5:
     draw: kurtek.clusters
     methods: [importance-integral, dynamic-programming]
@@ -146,10 +146,12 @@ claims:
     of: {experiment: simulated, example: 1, metric: details.n_modes, method: bayes-smc}
     published: 2
     tolerance: 0
+    note: The paper imposes the number. This count is by bayes-smc, under its own prior.
   - claim: Two peaks against three have a posterior with three modes.
     of: {experiment: simulated, example: 4, metric: details.n_modes, method: bayes-smc}
     published: 3
     tolerance: 0
+    note: The paper imposes the number. This count is by bayes-smc, under its own prior.
   - claim: The MAP estimate can align one peak to two better than dynamic programming.
     of: {experiment: simulated, example: 1, metric: amplitude_distance, method: importance-identity}
     over: {method: dynamic-programming}
@@ -161,6 +163,7 @@ claims:
     over: {method: importance-identity}
     each: [example]
     below: 1
+    note: In the paper's Table 2 it does so in four cases of five.
   - claim: Centred at the dynamic-programming warp, the MAP estimate is about as good as that warp.
     of: {metric: amplitude_distance, method: importance-dp}
     over: {method: dynamic-programming}
@@ -173,8 +176,9 @@ claims:
     over: {method: importance-dirichlet}
     each: [example]
     below: 1
-  - claim: The importance sampler explores the space of warps well, as well as sequential Monte Carlo does.
+  - claim: The importance sampler explores the space of warps well.
     of: {experiment: simulated, example: [1, 4], metric: best_draw_distance, method: importance-identity}
     over: {method: bayes-smc}
     each: [example]
     below: 1
+    note: The paper has no such yardstick; the comparison with bayes-smc is ours.

@@ -50,11 +50,13 @@ experiments:
   real-ecg:
     dataset: ecg
     methods: [periodogram-ecg, least-squares-one-pass]
+    method_params: {periodogram-ecg: {start: zero}}
     metrics: [sync]
   disturbed-ecg:
     scenario: ecg-beat
     params: {n_curves: 301}
     grid: {wander: [0, 0.5], mains: [0, 0.2]}
+    method_params: {periodogram-ecg: {block_size: 100, weight_exponent: 0.9}}
     methods: [periodogram-ecg, least-squares-one-pass]
 
 tables:
@@ -104,8 +106,8 @@ figures:
   trigano-lambda:
     draw: trigano.weight_sweep
     caption: >-
-      The reference's weight λ, at K = 200 and σ² = 0.1. A small λ lets whole blocks drift, but the start
-      matters far more: from zero shifts the descent ends in local minima at every λ.
+      The reference's weight λ, at K = 200 and σ² = 0.1. From a good start a small λ does no harm, and a
+      large one lends the reference's noise to its block. From zero shifts the descent ends in local minima at every λ.
   trigano-figure-2:
     draw: trigano.estimates
     methods: [periodogram]
@@ -143,7 +145,7 @@ figures:
     options: {disturbance: mains}
     caption: >-
       Figure 7: the same with power-line interference of 0.2 mV at 60 Hz, whose amplitude and frequency
-      jitter. Compare the two mean beats.
+      jitter. Ripple that survives in the mean shows that the shifts have locked onto the interference.
   trigano-figure-8:
     draw: trigano.recording
     methods: []
@@ -166,7 +168,7 @@ claims:
     each: [n_blocks, noise_variance, block_size]
     below: 1
     note: With little noise both sit on the floor, and chance decides between them.
-  - claim: Its lead over least squares is largest in heavy noise.
+  - claim: At σ² = 1 its MISE is under half that of least squares.
     of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: 1, n_blocks: 20}
     over: {method: least-squares-one-pass}
     each: [block_size]

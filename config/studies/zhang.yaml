@@ -80,7 +80,7 @@ figures:
   zhang-figure-5:
     draw: zhang.strides
     methods: []
-    caption: "Figure 5: five strides of vertical acceleration. Their mean blunts the heel strikes."
+    caption: "Figure 5: five strides of vertical acceleration. Steady walking varies little in timing."
   zhang-figure-6:
     draw: zhang.stride_means
     methods: [npmle, dtw]

@@ -42,10 +42,28 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
     if hasattr(data, "columns") and hasattr(data, "iloc"):
         return _from_frame(data, t)
     if isinstance(data, Mapping):
-        return as_curves(list(data.values()), t, [str(name) for name in data], time_name)
+        columns = {str(name): column for name, column in data.items()}
+        first = next(iter(columns), "")
+        if t is None and len(columns) > 1 and _holds_time(first, columns[first]):
+            t, time_name = columns.pop(first), first
+        return as_curves(list(columns.values()), t, list(columns), time_name)
+    if t is None and isinstance(data, list | tuple) and data and all(map(_is_timed_series, data)):
+        t = [series.index for series in data]
     if _is_nested(t) or (_is_nested(data) and not hasattr(data, "shape") and _is_ragged(data)):
         return _from_own_points(data, t, names, time_name)
     return _from_matrix(data, t, names, time_name)
+
+
+def _holds_time(name: str, column: Any) -> bool:
+    """Whether a column is named like time and runs one way, unlike a curve named "min" or "day-0"."""
+    if not TIME_NAME.match(name):
+        return False
+    steps = np.diff(_times(column)[0])
+    return bool((steps >= 0).all() or (steps <= 0).all()) or name.lower() in ("t", "time", "date")
+
+
+def _is_timed_series(item: Any) -> bool:
+    return hasattr(item, "iloc") and _is_time_axis(item.index) and not _counts(item.index)
 
 
 def _is_nested(items: Any) -> bool:
@@ -61,6 +79,8 @@ def _is_ragged(rows: Any) -> bool:
 
 
 def _numbers(data: Any, what: str) -> Array:
+    if isinstance(data, list | tuple) and data and any(map(np.ma.isMaskedArray, data)):
+        data = np.ma.stack(data)
     if np.ma.isMaskedArray(data):
         data = np.ma.filled(data.astype(float), np.nan)
     try:
@@ -199,8 +219,11 @@ def _from_own_points(data: Any, t: Any, names: Sequence[str], time_name: str) ->
 def _from_frame(frame: Any, t: Any) -> Curves:
     """One curve per column, unless the labels or the length of `t` say one per row."""
     time_name = str(frame.index.name or "t")
-    if t is None and len(frame.columns) > 1 and TIME_NAME.match(str(frame.columns[0])):
-        t = str(frame.columns[0])
+    has_times, is_guess = _is_time_axis(frame.index) and not _counts(frame.index), False
+    first = str(frame.columns[0]) if len(frame.columns) > 1 else ""
+    could_be_time = not has_times or first.lower() in ("t", "time", "date")
+    if t is None and first and could_be_time and _holds_time(first, frame.iloc[:, 0]):
+        t = first
     if isinstance(t, str):
         if t not in frame.columns:
             raise InputError(f"the DataFrame has no column {t!r} to take time from")
@@ -208,7 +231,7 @@ def _from_frame(frame: Any, t: Any) -> Curves:
     elif t is not None and (np.size(t) in frame.shape) and frame.shape[0] != frame.shape[1]:
         frame = frame if len(frame) == np.size(t) else frame.T
     elif _is_time_axis(frame.columns) and (_counts(frame.index) or not _is_time_axis(frame.index)):
-        frame = frame.T
+        frame, is_guess = frame.T, t is None
     if t is None and _is_time_axis(frame.index) and not _counts(frame.index):
         t = frame.index
     try:
@@ -216,6 +239,9 @@ def _from_frame(frame: Any, t: Any) -> Curves:
     except (TypeError, ValueError):
         text = [repr(name) for name, kind in frame.dtypes.items() if kind.kind not in "iufb"]
         raise InputError(f"the DataFrame holds more than numbers in {listing(text)}") from None
+    if is_guess and _runs_down_columns(values):
+        # Numbers for names, such as subjects' IDs, were taken for times.
+        return _from_matrix(values.T, None, [str(name) for name in frame.index], time_name)
     return _from_matrix(values, t, [str(name) for name in frame.columns], time_name)
 
 

@@ -36,7 +36,7 @@ def plain(text: str) -> str:
 def draw_curves(ax: Axes, t: Array, values: Array, mean: Array | None = None) -> None:
     """Thin lines for up to 120 of the curves, and a thick one for their mean."""
     shown = values[:: -(-len(values) // _MOST_LINES)]
-    ax.set_prop_cycle(color=colormaps["viridis"](np.linspace(0.05, 0.9, len(shown))))
+    ax.set_prop_cycle(color=colormaps["viridis"](np.linspace(0.0, 0.8, len(shown))))
     ax.plot(
         t,
         shown.T,
@@ -95,5 +95,8 @@ def plot_modes(fit: Registration, curve: int) -> Figure:
         bottom.set_xlabel(time_label(fit))
     for ax, name in zip(axes[:, 0], ("warp", "value"), strict=True):
         ax.set_ylabel(name)
-        ax.legend(frameon=False, fontsize="small")
+    handles = [handle for ax in axes[:, 0] for handle in ax.get_legend_handles_labels()[0]]
+    figure.legend(
+        handles=handles, loc="outside upper center", ncols=3 * min(len(modes), 2), frameon=False
+    )
     return figure

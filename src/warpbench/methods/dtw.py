@@ -39,6 +39,7 @@ def fit(
         max_iterations: The most rounds of matching and averaging.
         tolerance: The barycentre has settled when a round lowers the cost by less than this fraction.
     """
+    task.warn_of_baselines("dtw")
     smoothed, cells = task.denoised(smooth), len(task.grid) - 1
     curves = smoothed.values
     reach = cells if window is None else min(int(window / task.span * cells + 1e-9), cells)
@@ -49,8 +50,8 @@ def fit(
         row = int(np.argmin(np.round(np.sum((curves - curves.mean(axis=0)) ** 2, axis=1), 6)))
     centre, costs, converged = curves[row], [], False
     for _ in range(max_iterations):
-        distances, counts, positions, sums = _match_all(centre, curves, reach, toll)
-        costs.append(float(np.sum(distances**2)))
+        path_costs, distances, counts, positions, sums = _match_all(centre, curves, reach, toll)
+        costs.append(float(path_costs.sum()))
         settled = len(costs) > 1 and costs[-2] - costs[-1] <= tolerance * costs[-1]
         if converged := settled or task.reference is not None:
             break
@@ -90,19 +91,20 @@ def _check_size(rows: int, columns: int, reach: int) -> None:
 
 
 def _match_all(centre: Array, curves: Array, reach: int, toll: float) -> tuple[Array, ...]:
-    """Each curve's distance, and per point of `centre` its matches' count, Σ index and Σ value."""
-    distances = np.empty(len(curves))
+    """Each curve's cost and distance, and per point of `centre` its matches' count, Σ index and Σ value."""
+    costs, distances = np.empty((2, len(curves)))
     counts, positions, sums = np.empty((3, *curves.shape))
 
     def match(part: slice) -> None:
         for row in range(part.start, part.stop):
-            cost, path = _best_path(centre, curves[row], reach, toll)
-            distances[row], (i, j) = np.sqrt(cost), path.T
+            costs[row], path = _best_path(centre, curves[row], reach, toll)
+            i, j = path.T
+            distances[row] = np.linalg.norm(centre[i] - curves[row, j])
             counts[row], positions[row] = np.bincount(i), np.bincount(i, j)
             sums[row] = np.bincount(i, curves[row, j])
 
     parallel_map(match, chunks(len(curves), max(1, 2000 // len(centre))))
-    return distances, counts, positions, sums
+    return costs, distances, counts, positions, sums
 
 
 @kernel

@@ -57,7 +57,7 @@ def equate_scores(
         counts: How many candidates each entry stands for. By default one.
         alpha: The level of all pairwise tests together.
 
-    >>> equate_scores([1, 2, 3, 3, 4, 5], list("aaabbb")).rescaled
+    >>> equate_scores([1, 2, 3, 3, 4, 5], list("aaabbb")).rescaled.round(6)
     array([2., 3., 4., 2., 3., 4.])
     """
     scores, groups = np.asarray(scores, dtype=float), np.asarray(groups)
@@ -86,7 +86,12 @@ def equate_scores(
     average = np.mean(
         [levels[np.searchsorted(own, shares - 1e-12)] for own in distributions], axis=0
     )
+    # A score stands for a range of shares, and becomes the average board's mean score over that range.
+    # Taking only its upper end, as the paper does, would raise every score by about half a point.
+    totals = np.concatenate([[0], np.cumsum(average * np.diff(shares, prepend=0))])
+    gains = np.diff(np.interp(distributions, [0, *shares], totals), prepend=0)
     table = average[np.searchsorted(shares, distributions)]
+    np.divide(gains, np.diff(distributions, prepend=0), out=table, where=tally > 0)
     return Equating(
         labels, levels, distributions, p_values, differs, average, shares, table, table[row, column]
     )

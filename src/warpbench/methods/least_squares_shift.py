@@ -1,7 +1,8 @@
 """Shift registration by least squares (Ramsay and Silverman).
 
 Each shift θ minimises Σₜ (y(t) − μ(t − θ))² over all lags at once, by FFT. The template μ starts as
-the cross-sectional mean, and is rebuilt from the shifted curves until the shifts settle.
+the cross-sectional mean, and is rebuilt from the shifted curves until the shifts settle. If the
+curves differ more in level than they vary over time, their levels are removed first.
 """
 
 import numpy as np
@@ -31,29 +32,34 @@ def fit(
         max_shift: The largest shift to consider, in the units of t. By default half the range.
         max_iterations: The most passes.
     """
-    n_curves, n_points = task.values.shape
+    values = task.values
+    if iterate and task.baseline_spread() > 1:
+        values = values - values.mean(axis=1, keepdims=True)
+    n_curves, n_points = values.shape
     fraction = 0.5 if max_shift is None else min(max_shift / task.span, 1.0)
     reach = fraction * (n_points - 1)
     pad = int(reach) + 2
-    lags, converged = _first_lags(task.values, pad, iterate), not iterate
+    lags, converged = _first_lags(values, pad, iterate), not iterate
     for _ in range(max_iterations - 1 if iterate else 0):
         lags = np.clip(lags - (lags.max() + lags.min()) / 2, -reach, reach)
-        total = _shifted_sum(task.values, lags, pad)
+        total = _shifted_sum(values, lags, pad)
         if n_curves <= _LEAVE_OUT_UP_TO:
-            own = np.array(
-                [_shifted_sum(task.values[[i]], lags[[i]], pad) for i in range(n_curves)]
-            )
+            own = np.array([_shifted_sum(values[[i]], lags[[i]], pad) for i in range(n_curves)])
             # All curves move at once, so each goes only its share of the way to the others.
-            found = _best_lags(task.values, (total - own) / (n_curves - 1), pad)
+            found = _best_lags(values, (total - own) / (n_curves - 1), pad)
             found += (lags - found) / n_curves
         else:
-            found = _best_lags(task.values, total[None] / n_curves, pad)
+            found = _best_lags(values, total[None] / n_curves, pad)
         found = np.clip(found, -reach, reach)
         moves, lags = np.abs(found - lags - np.median(found - lags)), found
         # In heavy noise a few curves flip between equally good lags for ever.
         if converged := bool(np.quantile(moves, 0.9) < 0.02 and np.mean(moves > 1) < 0.02):
             break
-    shifts = np.clip(lags, -reach, reach) / (n_points - 1)
+    # The limit is on the shifts that the user sees. Clipping moves their mean, hence the repeats.
+    for _ in range(0 if max_shift is None else 100):
+        common = lags.mean() if task.reference is None else lags[task.reference]
+        lags = np.clip(lags - common, -reach, reach)
+    shifts = lags / (n_points - 1)
     return Estimate(shifts=shifts, doubt=limit_doubt(converged, max_iterations))
 
 

@@ -5,6 +5,7 @@ simply be averaged: f_ES⁻¹(y) = meanᵢ Tᵢ(y), equation (8). Other curves a
 by accumulating their absolute changes (14), which leaves their warps as they were.
 """
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.special import ndtri
 from warpbench.core.arrays import Array, evaluate, integral_from_start, midpoints
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Fraction, NonNegative, Positive
-from warpbench.core.warps import invert, non_decreasing
+from warpbench.core.warps import compose, invert, non_decreasing
 from warpbench.methods.task import Estimate, Task
 
 Ends = Literal["rescaled", "common", "free"]
@@ -64,14 +65,16 @@ def fit(
     clocks, clock_sd = _clocks(grid, rising, levels, inverses, ends, leave_one_out)
     mean_inverse = inverses.mean(axis=0)
     sides = np.array([-1, 1]) * ndtri((1 + level) / 2) / np.sqrt(n_curves)
-    inverse_band = mean_inverse + sides[:, None] * inverses.std(axis=0)
-    clock_band = task.on_user_grid(clocks[:, None] + sides[:, None] * clock_sd[:, None])
+    # The details speak of template time, which is the reference's time if there is one.
+    shown = partial(compose, grid, grid if task.reference is None else warps[task.reference])
+    inverse_band = shown(mean_inverse + sides[:, None] * inverses.std(axis=0))
+    clock_band = task.on_user_grid(shown(clocks[:, None] + sides[:, None] * clock_sd[:, None]))
     details = {
         "bandwidth": width * task.span,
         "levels": task.user_values(levels),
-        "inverse": task.user_time(mean_inverse),
+        "inverse": task.user_time(shown(mean_inverse)),
         "inverse_band": task.user_time(inverse_band),
-        "inverse_warps": task.per_curve(task.user_warps(clocks), task.curves.t),
+        "inverse_warps": task.per_curve(task.user_warps(shown(clocks)), task.curves.t),
         "inverse_warp_band": task.per_curve(task.user_time(clock_band), task.curves.t),
     }
     increasing = ends == "common" and not width and (np.diff(task.values) >= 0).all()

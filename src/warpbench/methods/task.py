@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from warpbench.core import warps as algebra
 from warpbench.core.arrays import Array, evaluate, unit_grid
 from warpbench.core.curves import Curves
+from warpbench.core.errors import warn
 from warpbench.core.parallel import chunks
 from warpbench.core.smoothing import Smoothed, smooth
 
@@ -101,6 +102,18 @@ class Task:
     def denoised(self, wanted: bool) -> Smoothed:
         """`smoothed` if that is wanted, else the values as they are."""
         return self.smoothed if wanted else Smoothed(self.values)
+
+    def baseline_spread(self) -> float:
+        """How much the curves' levels differ, relative to how much a curve varies over time."""
+        some = self.values[:: -(-len(self.values) // 1000)]
+        return float(some.mean(axis=1).std() / (some.std(axis=1).mean() + 1e-12))
+
+    def warn_of_baselines(self, method: str) -> None:
+        """For methods that compare heights, and so take a difference of level for one of timing."""
+        if self.baseline_spread() > 2:
+            warn(
+                f"the curves' levels differ greatly, which misleads {method}; remove them, or use elastic"
+            )
 
     def anchor(self, warps: Array) -> Array:
         """The common warp that takes a method's own timing to the one that the user will see."""

@@ -21,7 +21,7 @@ from warpbench.study.storage import damaged
 
 FORMAT = 1
 # A cell with more values than this keeps only its first replicate, and is drawn again when needed.
-_MOST_STORED = 400_000
+_MOST_STORED = 1_000_000
 Source = Mapping[str, Any]
 
 

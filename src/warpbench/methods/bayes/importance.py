@@ -25,6 +25,7 @@ from warpbench.methods.bayes.posterior import (
     make_pairs,
     sample_all,
 )
+from warpbench.methods.shared.srsf_search import best_warp
 from warpbench.methods.task import Estimate, Task
 
 COLLAPSED = 20
@@ -38,7 +39,7 @@ def fit(
     *,
     n_samples: Count = 20_000,
     n_draws: Count = 300,
-    centre: Literal["dynamic-programming", "identity"] = "dynamic-programming",
+    centre: Literal["elastic", "dynamic-programming", "identity"] = "elastic",
     likelihood: Literal["sum", "integral"] = "sum",
     noise_variance: Positive = 0.09,
     prior: Literal["wrapped-normal", "dirichlet"] = "wrapped-normal",
@@ -57,7 +58,8 @@ def fit(
     Args:
         n_samples: S, the number of draws from the importance function.
         n_draws: s, the number resampled.
-        centre: Where the importance function is centred.
+        centre: Where the importance function is centred: at the default "elastic" warp, at that of
+            plain "dynamic-programming", or at the "identity".
         likelihood: The squared residual as a "sum" over the points (5) or as an "integral" (11).
         noise_variance: σ₁².
         prior: A "wrapped-normal" around the identity (7), or a flat "dirichlet" on the warp's
@@ -78,13 +80,22 @@ def fit(
         propose: Proposal = partial(_dirichlet, pair, n_intervals)
         if prior == "wrapped-normal":
             functions = tangent_basis(basis, min(n_basis, max(cells // 2, 1)), cells)
-            mean = np.ones(cells) if centre == "identity" else sphere.to_srd(pair.optimum())
+            mean = _centre(pair, centre)
             propose = WrappedNormal(pair, functions, mean, prior_variance, proposal_variance)
         precision = (cells if likelihood == "sum" else 1) / (2 * noise_variance)
         return resample_draws(propose, precision, n_samples, n_draws, pair.rng)
 
     pairs = make_pairs(task, smooth, True, max_points)
     return sample_all(task, pairs, sampler, Summary(n_draws, n_modes, estimate))
+
+
+def _centre(pair: Pair, kind: str) -> Array:
+    if kind == "identity":
+        return np.ones(len(pair.q))
+    root = np.sqrt(len(pair.q))
+    return sphere.to_srd(
+        pair.optimum() if kind == "elastic" else best_warp(pair.target / root, pair.q / root)
+    )
 
 
 def resample_draws(

@@ -40,7 +40,7 @@ def fit(
     *,
     n_runs: Several = 8,
     n_particles: Annotated[int, Ge(32)] = 1000,
-    n_moves: Count = 70,
+    n_moves: Count = 50,
     n_draws: Count = 500,
     prior_sd: Annotated[float, Interval(gt=0, le=5)] | None = None,
     n_basis: Count = N_BASIS,

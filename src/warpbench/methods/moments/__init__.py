@@ -67,6 +67,7 @@ def fit(
         schedule: Begin with a larger λ_mom and a smaller λ_sync.
         max_iterations: The most rounds.
     """
+    task.warn_of_baselines("moments")
     grid, curves, variance = task.grid, task.values, task.scale**2
     size = n_basis or int(np.clip(len(grid) // 3, min(len(grid), 12), 80))
     family = WarpFamily.on(grid, warp, n_warp_basis)

@@ -51,6 +51,7 @@ def fit(
         tolerance: Stop when μ and σ move by less than this fraction of the data's sd.
         max_iterations: The most rounds.
     """
+    task.warn_of_baselines("npmle")
     pilot = pilot_warps(task.smoothed)
     template = evaluate(task.grid, task.smoothed.values, pilot).mean(axis=0)
     proposals = (
@@ -75,7 +76,7 @@ def fit(
     details = {
         "noise_sd": task.scale * model.variance**0.5,
         "log_likelihood": model.log_likelihood - len(model.samples[1]) * np.log(task.scale),
-        "landmarks": task.user_time(model.landmarks),
+        "landmarks": task.user_time(np.interp(model.landmarks, task.anchor(warps), task.grid)),
         "landmark_sd": task.span * model.landmark_sd,
         "bandwidth": task.span * model.bandwidth,
         "iterations": model.rounds,

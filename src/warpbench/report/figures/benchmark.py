@@ -8,6 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from warpbench.core.plotting import draw_curves, new_figure
 from warpbench.report import style
@@ -27,6 +28,10 @@ def _look(canvas: Canvas, method: str) -> dict[str, Any]:
 
 
 def _legend(figure: Figure, ax: Axes) -> None:
+    for axis in (axis for axis in (ax.xaxis, ax.yaxis) if axis.get_scale() == "log"):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
     figure.legend(*ax.get_legend_handles_labels(), loc="outside right center")
 
 

@@ -47,7 +47,9 @@ def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Fig
         (method, k, mode)
         for method in canvas.methods
         if method != _DP
-        for k, mode in enumerate(canvas.fit(method, sample, n_modes=n_modes).details["modes"][1])
+        for k, mode in enumerate(
+            canvas.fit(method, sample, n_modes=n_modes, likelihood="integral").details["modes"][1]
+        )
     ]
     t, second = optimum.t, optimum.curves.values[1]
     scale = Normalize(0, max(mode.sd.max() for *_, mode in rows))

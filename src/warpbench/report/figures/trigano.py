@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
 from warpbench.core.plotting import draw_curves, new_figure
+from warpbench.core.registration import Registration
 from warpbench.data.bundle import ECG_RATE, ecg_recording
 from warpbench.data.datasets import load_dataset
 from warpbench.data.segmentation import segment
@@ -150,6 +151,11 @@ def least_squares(canvas: Canvas) -> Figure:
     return figure
 
 
+def _align_beats(canvas: Canvas, beats: Curves, **parameters: float) -> Registration:
+    """Beats that were cut at their peaks are nearly aligned, so zero shifts are the natural start."""
+    return canvas.fit("periodogram-ecg", beats, start="zero", **parameters)
+
+
 def _draw_beats(ax: Axes, t: Array, beats: Array, title: str) -> None:
     level = beats - np.median(beats, axis=1, keepdims=True)
     draw_curves(ax, t, level, level.mean(axis=0))
@@ -160,7 +166,11 @@ def heartbeats(canvas: Canvas) -> Figure:
     beats = load_dataset("ecg").select(np.arange(100))
     figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey="row")
     for (top, bottom), method in zip(axes.T, canvas.methods, strict=True):
-        fit = canvas.fit(method, beats)
+        fit = (
+            _align_beats(canvas, beats)
+            if method == "periodogram-ecg"
+            else canvas.fit(method, beats)
+        )
         top.plot(fit.t, beats.values.mean(axis=0), label="as cut", **style.TRUTH)
         top.plot(fit.t, fit.template, color=canvas.colour(method), label="aligned")
         top.set(title=f"Mean beat: {method}", ylabel="ECG (mV)")
@@ -179,8 +189,8 @@ def disturbed(canvas: Canvas, disturbance: str) -> Figure:
         phase = 2 * np.pi * np.cumsum(rng.normal(60, 0.5, len(clean))) / ECG_RATE
         added = rng.normal(0.2, 0.02, len(clean)) * np.sin(phase)
     before, after = (
-        canvas.fit(
-            "periodogram-ecg",
+        _align_beats(
+            canvas,
             segment(y, ECG_RATE).select(np.arange(101)),
             block_size=100,
             weight_exponent=0.9,
@@ -234,5 +244,5 @@ def raw_beats(canvas: Canvas) -> Figure:
 
 
 def aligned_beats(canvas: Canvas) -> Figure:
-    fit = canvas.fit("periodogram-ecg", _wandering_stretch()[1])
+    fit = _align_beats(canvas, _wandering_stretch()[1])
     return _beats_and_mean(fit.t, fit.aligned)

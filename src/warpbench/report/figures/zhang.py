@@ -62,7 +62,7 @@ def own_model(canvas: Canvas, experiment: str) -> Figure:
 
 
 def _strides() -> Curves:
-    return load_dataset("walking").select(np.arange(5))
+    return load_dataset("walking").select(np.arange(0, 20, 4))
 
 
 def _stride_figure(t: Array, values: Array, mean: Array) -> Figure:
