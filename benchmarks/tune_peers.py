@@ -11,11 +11,11 @@ import warpbench as wb
 from warpbench.methods import peers
 
 PENALTIES = {
-    peers.fdasrsf: [0, 0.1, 1, 10],
-    peers.scikit_fda: [0, 0.1, 1, 10],
-    peers.fdars: [0, 0.1, 1, 10],
-    peers.fdatools: [1e-5, 1e-4, 1e-3, 1e-2],
-    peers.dtaidistance: [0, 0.1, 0.3, 1],
+    peers.fdasrsf: [0, 0.001, 0.01, 0.1],
+    peers.scikit_fda: [0, 0.001, 0.01, 0.1],
+    peers.fdars: [0, 0.001, 0.01, 0.1],
+    peers.fdatools: [0, 1e-7, 1e-6, 1e-5, 1e-4],
+    peers.dtaidistance: [0, 0.03, 0.1, 0.3],
 }
 
 

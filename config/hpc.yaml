@@ -1,4 +1,4 @@
-# Larger grids, more replicates and larger sampling budgets, for a cluster: about 100 CPU hours.
+# Larger grids, more replicates and larger sampling budgets, for a cluster.
 #   snakemake --profile workflow/profiles/slurm --configfile config/hpc.yaml
 results: results/hpc
 reports: reports/hpc

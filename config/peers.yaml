@@ -8,7 +8,7 @@ reports: reports/peers
 studies: [benchmark]
 
 # The slowest peer takes minutes for 20 curves of 512 points, so this run keeps to the small cells.
-max_replicates: 3
+max_replicates: 2
 overrides:
   benchmark:
     defaults:
@@ -25,12 +25,15 @@ methods:
     timeout: 1800
   fdars:
     function: warpbench.methods.peers:fdars
+    params: {penalty: 1e-3}
     seconds: 3
     timeout: 1800
   fdars-shift:
     function: warpbench.methods.peers:fdars_shift
   fdatools:
     function: warpbench.methods.peers:fdatools
+    params: {penalty: 1e-5}
     seconds: 0.3
   dtaidistance:
     function: warpbench.methods.peers:dtaidistance
+    params: {penalty: 0.03}

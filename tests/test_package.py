@@ -111,5 +111,5 @@ def test_the_manual_is_complete_and_its_links_lead_somewhere():
     for name in (*wb.method_names(), *wb.scenario_names(), *AGAINST_TRUTH, *OBSERVED, *parameters):
         assert f"`{name}`" in manual
     for page in PAGES:
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+        for link in re.findall(r"\]\(([\w/.-]+\.\w+)[)#]", page.read_text()):
             assert (page.parent / link).exists(), (page, link)

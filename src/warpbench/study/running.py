@@ -54,7 +54,9 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         return _fit_and_score(method, sample, seed, parameters, part)
 
     units: list[Unit] = [
-        (*unit, settings) for unit in spec["units"] for settings in cells(method["grid"])
+        (key, cell, r, settings)
+        for key, cell, r in spec["units"]
+        for settings in cells(method["grid"])
     ]
     rows = []
     for (key, cell, replicate, settings), result in zip(

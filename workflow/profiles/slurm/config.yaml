@@ -9,7 +9,7 @@ keep-going: true
 config:
   - batch_seconds=300
 
-# Each request is at least twice what config/hpc.yaml was measured to need; see docs/clusters.md.
+# From the peaks measured in the default run, with room for larger grids; see docs/clusters.md.
 default-resources:
   mem_mb: 1000
   runtime: 10
