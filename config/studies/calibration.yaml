@@ -1,4 +1,4 @@
-# Not in the default run. It takes about 10 CPU minutes: snakemake --cores all reports/tables/calibration.csv
+# Not in the default run. It takes about 20 CPU minutes: snakemake --cores all reports/tables/calibration.csv
 title: Calibration of bayes-smc
 summary: >-
   Each data set is drawn from the sampler's own model, so its 95% bands should hold 95% of the true warps.

@@ -11,9 +11,9 @@ rule regression:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("regression"),
+        command=command_of("regression"),
     shell:
-        "{JOB:q} {params.spec:q} 2>&1 | tee {log:q}"
+        "{params.command:q} 2>&1 | tee {log:q}"
 
 
 rule renew_baseline:
@@ -26,9 +26,9 @@ rule renew_baseline:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("renew_baseline"),
+        command=command_of("renew_baseline"),
     shell:
-        "{JOB:q} {params.spec:q} 2>&1 | tee {log:q}"
+        "{params.command:q} 2>&1 | tee {log:q}"
 
 
 rule no_failures:
@@ -41,6 +41,6 @@ rule no_failures:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("no_failures"),
+        command=command_of("no_failures"),
     shell:
-        "{JOB:q} {params.spec:q} 2>&1 | tee {log:q}"
+        "{params.command:q} 2>&1 | tee {log:q}"

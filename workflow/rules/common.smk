@@ -37,5 +37,5 @@ def inputs_of(kind, *names):
     return lambda wildcards: plan.job(kind, [wildcards[name] for name in names]).inputs
 
 
-def spec_of(kind, *names):
-    return lambda wildcards: plan.job(kind, [wildcards[name] for name in names]).spec_file()
+def command_of(kind, *names):
+    return lambda wildcards: [*JOB, plan.job(kind, [wildcards[name] for name in names]).spec_file()]

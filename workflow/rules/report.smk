@@ -13,9 +13,9 @@ rule table:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("table", "name"),
+        command=command_of("table", "name"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule figure:
@@ -30,9 +30,9 @@ rule figure:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("figure", "name"),
+        command=command_of("figure", "name"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule claims:
@@ -46,9 +46,9 @@ rule claims:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("claims"),
+        command=command_of("claims"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule report:
@@ -62,6 +62,6 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("report"),
+        command=command_of("report"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"

@@ -13,9 +13,9 @@ rule compile:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("compile", "method"),
+        command=command_of("compile", "method"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule simulate:
@@ -30,9 +30,9 @@ rule simulate:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("simulate", "study", "experiment"),
+        command=command_of("simulate", "study", "experiment"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule tune:
@@ -47,9 +47,9 @@ rule tune:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("tune", "study", "experiment", "method"),
+        command=command_of("tune", "study", "experiment", "method"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule fit:
@@ -64,9 +64,9 @@ rule fit:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("fit", "study", "method", "batch"),
+        command=command_of("fit", "study", "method", "batch"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"
 
 
 rule summarise:
@@ -80,6 +80,6 @@ rule summarise:
     conda:
         ENVIRONMENT
     params:
-        spec=spec_of("summarise", "study"),
+        command=command_of("summarise", "study"),
     shell:
-        "{JOB:q} {params.spec:q} >{log:q} 2>&1"
+        "{params.command:q} >{log:q} 2>&1"

@@ -60,7 +60,8 @@ def text_cells(
         )
     if delimiter != " ":
         limits.check("values", text.count(delimiter), limits.VALUES)
-    notes.append(f"separated by {_SEPARATORS.get(delimiter, repr(delimiter))}")
+    if delimiter in text:
+        notes.append(f"separated by {_SEPARATORS.get(delimiter, repr(delimiter))}")
     return _rectangle(_split(text, delimiter))
 
 
