@@ -31,9 +31,9 @@ if __name__ == "__main__":
     timing.print_header("Scenario", "Advised", "Confidence", "Best", "Error ratio", "Seconds")
     for scenario, variance in FILES:
         sample = wb.simulate(scenario, seed, n_curves=20, noise_variance=variance)
-        start = time.perf_counter()
+        start = time.process_time()
         advice = advise(sample.curves, wb.method_names())
-        seconds = round(time.perf_counter() - start)
+        seconds = round(time.process_time() - start)
         fits = {name: fit for name, fit in advice.fits.items() if not isinstance(fit, str)}
         errors = {
             name: wb.score(fit, sample, ["warp_rmse"])["warp_rmse"] for name, fit in fits.items()

@@ -14,12 +14,12 @@ warnings.simplefilter("ignore")
 
 
 def timed(call: Callable[[], Any], budget: float = 2.0) -> tuple[float, Any]:
-    """The median seconds of a warm call, over as many as fit in `budget`, and its result."""
+    """The median CPU seconds of a warm call, over as many as fit in `budget`, and its result."""
     result, seconds = call(), []
     while sum(seconds) < budget or len(seconds) < 3:
-        start = time.perf_counter()
+        start = time.process_time()
         call()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     return sorted(seconds)[len(seconds) // 2], result
 
 

@@ -82,6 +82,7 @@ NAMED = {
     "unnamed time": CLEAN[1:],
     "unsorted": lines(HEAD, *BODY[5:], *BODY[:5][::-1]),
     "time last": FRAME.reset_index()[[*NAMES, "t"]].to_csv(index=False),
+    "dashes for units": lines(HEAD, "-,-,-,-,-,-", *BODY),
     "row numbers": FRAME.reset_index().to_csv(),
     "typographic minus": CLEAN.replace("-", "−"),
     "rows": FRAME.T.to_csv(),
@@ -96,6 +97,9 @@ NAMED = {
 }
 UNNAMED = {
     "no header": lines(*BODY),
+    "time after numbered curves": FRAME.set_axis([f"boy{k}" for k in range(5)], axis=1)
+    .assign(age=T)
+    .to_csv(index=False),
     "numbers for names": lines("t,1,2,3,4,5", *BODY),
     "rows without names": FRAME.T.to_csv(index=False),
     "long with numbers": LONG.assign(curve=np.repeat(range(5), 12)).to_csv(
@@ -199,6 +203,7 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, flag, options):
     [
         ("", "empty"),
         (HEAD, "no table of numbers"),
+        (LONG.to_csv(index=False).replace("a,0.0,", "a,#DIV/0!,"), "line 2: '#DIV/0!'"),
         (CLEAN.replace(str(VALUES[2, 3]), "oops", 1), r"line \d+: 'oops' of '.' is not a number"),
         (lines(HEAD, "0,x,1,1,1,1", *BODY[1:]), "line 2: 'x' of 'a'"),
         (lines(HEAD, *BODY, BODY[2]), "time 0.5 is repeated, on lines 4 and 14"),
@@ -212,7 +217,7 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, flag, options):
         (saved(np.savez, values=np.array([{"a": 1}], dtype=object)), "pickled"),
         (NAMED["xlsx"][:500], "cannot be read"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 @pytest.mark.filterwarnings("ignore:the file is not UTF-8")
 def test_malformed_files_name_the_cause(read, content, message):

@@ -170,7 +170,12 @@ def _curve_column(table: Table) -> int | None:
             distinct = len(np.unique(numbers))
         else:
             continue
-        if distinct <= len(numbers) / 2:
+        # In a wider table, repeated words are more likely notes beside the curves.
+        if (
+            distinct <= len(numbers) / 2
+            and (is_named or table.width <= 4)
+            and (is_named or distinct > 1)
+        ):
             return column
     return None
 
@@ -195,14 +200,22 @@ def _time_column(table: Table, wanted: str | None) -> int | None:
     if wanted is not None:
         return None if wanted.lower() == "none" else table.column(wanted)
     stems = [re.sub(r"[\d\W_]+$", "", table.name(c)).lower() for c in range(table.width)]
-    if table.header and stems[0] and stems[0] in stems[1:] and table.name(0).lower() != stems[0]:
-        return None
+    # One of boy01, boy02, … is a curve, even if it rises steadily.
+    siblings = [
+        c
+        for c, stem in enumerate(stems)
+        if stem and stems.count(stem) > 1 and table.name(c).lower() != stem
+    ]
+    named = [
+        c
+        for c in range(table.width)
+        if c not in siblings and (TIME_NAME.match(table.name(c)) or table.holds_dates(c))
+    ]
+    if 0 in siblings:
+        return named[0] if named else None
     if TIME_NAME.match(table.name(0)) or table.holds_dates(0):
         return 0
     first = table.numbers[:, 0]
-    named = [
-        c for c in range(table.width) if TIME_NAME.match(table.name(c)) or table.holds_dates(c)
-    ]
     if named and not _is_even(first):
         return named[0]
     if table.width == 1 or len(first) < MIN_POINTS:

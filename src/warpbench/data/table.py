@@ -84,7 +84,8 @@ class Table:
     def values(self, columns: list[int]) -> Array:
         """The numbers in some columns. Text among them is an error that says where it is."""
         for row, k in np.argwhere(self.is_text[:, columns])[:1]:
-            raise self._fault(row, columns[k], "is not a number")
+            hint = "; choose the curves with --columns" if self.holds_labels(columns[k]) else ""
+            raise self._fault(row, columns[k], f"is not a number{hint}")
         return self.numbers[:, columns]
 
     def times(self, column: int) -> Array:
@@ -126,10 +127,19 @@ def find_table(
         is_property = words > 0 and len(given) <= 2 < usual
         return values >= max(words, 1) and not is_property and not _is_comment(text[row])
 
+    def is_damaged(row: int) -> bool:
+        has_value = is_missing(text[row, 0]) if usual == 1 else any(map(is_value, text[row]))
+        return (
+            has_value
+            and min(filled[row - 1 : row + 1]) > min(usual - 1, 1)
+            and not _is_comment(text[row])
+        )
+
     start = next((row for row in range(min(len(text), 1000)) if is_data(row)), None)
     if start is None:
         raise InputError("it holds no table of numbers")
-    while start and all(is_missing(cell) for cell in text[start - 1]):
+    # A damaged first row must be reported, not skipped as a row of units.
+    while start > 1 and min(filled[start - 2 : start]) >= usual - 1 and is_damaged(start - 1):
         start -= 1
     end = len(text)
     while end > start + 1 and filled[end - 1] == 1 < usual and not is_data(end - 1):
