@@ -41,7 +41,7 @@ tables:
   kurtek-table-1:
     caption: >-
       Table 1: the distance between simulated pairs, unaligned and after each alignment, with the samplers'
-      effective sample sizes. Samplers use their MAP estimate. Example 1 is one peak against two, and 4 is two
+      effective sample sizes; for bayes-smc that is an upper bound. Samplers use their MAP estimate. Example 1 is one peak against two, and 4 is two
       against three.
     experiments: [simulated]
     where: &shown {method: [unaligned, dynamic-programming, importance-identity, importance-dp, importance-integral, bayes-smc]}

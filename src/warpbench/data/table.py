@@ -57,6 +57,8 @@ class Table:
 
     def under_first_row(self) -> Self:
         """The same table, taking its first row as the header."""
+        if len(self.text) < 2:
+            raise InputError("it holds names but no values")
         return replace(self.part(slice(1, None)), header=[label(cell) for cell in self.text[0]])
 
     def name(self, column: int) -> str:
