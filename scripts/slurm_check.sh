@@ -2,7 +2,7 @@
 # Run the quick workflow through a real one-node SLURM, and compare its scores with a local run's.
 #
 #   apt-get install --no-install-recommends slurm-wlm munge iproute2
-#   sudo scripts/slurm_check.sh
+#   sudo scripts/slurm_check.sh [KEY=VALUE...]     such as "studies=[james]", for a shorter run
 #
 # Everything happens in a network namespace that has only a loopback interface, so the daemons are not
 # reachable from outside, and the run also shows that no job needs the network.
@@ -17,10 +17,11 @@ if [ "${1:-}" != --inside ]; then
     # The plugin calls scontrol whenever Snakemake starts, so it gets an environment of its own.
     python3 -m venv "$work/venv"
     "$work/venv/bin/pip" install --quiet --constraint "$root/envs/lock.txt" "$root[slurm]"
-    exec unshare --net "$0" --inside "$work"
+    exec unshare --net "$0" --inside "$work" "$@"
 fi
 
 work=$2
+shift 2
 export PATH=$work/venv/bin:$PATH NUMBA_CACHE_DIR=$work/cache
 daemons=()
 clean_up() {
@@ -69,17 +70,18 @@ warpbench init "$work/run"
 cd "$work/run"
 # There is no accounting database, so ask squeue. Snakemake can hang on SIGTERM, hence the hard limit.
 timeout --signal KILL 3000 snakemake all no_failures --profile workflow/profiles/slurm \
-    --configfile config/quick.yaml --slurm-status-command squeue --slurm-no-account \
+    --configfile config/quick.yaml --config results=cluster "$@" \
+    --slurm-status-command squeue --slurm-no-account \
     --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
 echo "SLURM completed $(squeue --noheader --states completed | wc -l) jobs."
 
-snakemake --cores all --configfile config/quick.yaml --config results=local --until summarise
+snakemake --cores all --configfile config/quick.yaml --config results=local "$@" --until summarise
 python - <<'END'
 from pathlib import Path
 
 import pandas as pd
 
-paths = sorted(Path("results/quick").glob("*/scores.parquet"))
+paths = sorted(Path("cluster").glob("*/scores.parquet"))
 assert paths
 for path in paths:
     twins = (path, Path("local", path.parent.name, path.name))
