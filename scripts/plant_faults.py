@@ -43,10 +43,10 @@ METHODS = {
         "Estimate(2 * grid - warps,",
     ),
     "moments": (
-        "time bent by 1% in the features",
-        "moments/features.py",
-        "_moments_of(self.grid,",
-        "_moments_of(self.grid**1.01,",
+        "a one-sample offset",
+        "moments/criterion.py",
+        "curves[rows[i], j]",
+        "curves[rows[i], max(j - 1, 0)]",
     ),
     "structural-expectation": (
         "squared changes",
