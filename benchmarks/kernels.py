@@ -79,7 +79,7 @@ def karcher_mean() -> None:
 
     def by_fdasrsf() -> Array:
         model = fdasrsf.fdawarp(y.T.copy(), t)
-        model.srsf_align(verbose=False)
+        model.srsf_align(cores=1, verbose=False)
         return model.gam.T
 
     def by_scikit_fda() -> Array:

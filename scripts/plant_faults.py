@@ -143,7 +143,13 @@ METRICS = {
         "np.abs(c.shift_errors) >",
         "c.shift_errors >",
     ),
-    "shift_mise": ("none", "1 for Silverman's 1.06", "density.py", "float(1.06 *", "float(1.0 *"),
+    "shift_mise": (
+        "periodogram",
+        "1 for Silverman's 1.06",
+        "density.py",
+        "float(1.06 *",
+        "float(1.0 *",
+    ),
     "noise_sd_ratio": (
         "npmle",
         "an inverted ratio",

@@ -28,7 +28,7 @@ def fdasrsf(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.
 
     grid, curves = _prepared(t, values, smooth)
     model = fdawarp(curves.T.copy(), grid)
-    model.srsf_align(lam=penalty, verbose=False)
+    model.srsf_align(lam=penalty, cores=1, verbose=False)
     return _in_user_time(t, model.gam.T)
 
 
