@@ -9,7 +9,9 @@ import numpy as np
 import warpbench as wb
 from warpbench.core.arrays import Array
 from warpbench.core.srsf import srsf
+from warpbench.methods.bayes.importance import WrappedNormal, resample_draws
 from warpbench.methods.bayes.likelihood import tangent_basis
+from warpbench.methods.bayes.posterior import Pair
 from warpbench.scenarios.pairs import peaks
 
 CURVES = peaks(np.random.default_rng(), example=1).curves
@@ -33,6 +35,15 @@ def ours(n_samples: int) -> float:
         **PAPER,
     )
     return fit.details["ess"][1]
+
+
+def our_sampler(n_samples: int) -> float:
+    """Only the weights (11) and the resampling: the same work as `with_numpy`."""
+    rng, qs = np.random.default_rng(0), srsf(CURVES.values)
+    q1, q2 = qs / np.sqrt(np.mean(qs**2, axis=1, keepdims=True))
+    pair, basis = Pair(q1, q2, rng, lambda: CURVES.t), tangent_basis("fourier", 20, len(q1))
+    proposal = WrappedNormal(pair, basis, np.ones(len(q1)), 1000, 1000)
+    return resample_draws(proposal, 1 / 0.18, n_samples, 300, rng).diagnostics["ess"]
 
 
 def with_numpy(n_samples: int, chunk: int) -> float:
@@ -59,12 +70,17 @@ def with_numpy(n_samples: int, chunk: int) -> float:
 
 
 if __name__ == "__main__":
-    timing.print_header("100,000 draws", "Time", "Ratio", "Effective sample size")
-    seconds, ess = timing.timed(lambda: ours(100_000))
-    timing.print_row(["bayes-importance", f"{1e3 * seconds:.0f} ms", "", f"{ess:.0f}"])
-    for name, chunk in (("NumPy, all at once", 100_000), ("NumPy, in chunks of 500", 500)):
-        theirs, ess = timing.timed(lambda chunk=chunk: with_numpy(100_000, chunk))
-        timing.print_row([name, f"{1e3 * theirs:.0f} ms", f"{theirs / seconds:.1f}×", f"{ess:.0f}"])
+    calls = {
+        "Our sampler": lambda: our_sampler(100_000),
+        "The whole call, with its summary of the modes": lambda: ours(100_000),
+        "NumPy, all at once": lambda: with_numpy(100_000, 100_000),
+        "NumPy, in chunks of 500": lambda: with_numpy(100_000, 500),
+    }
+    runs = {name: timing.timed(call) for name, call in calls.items()}
+    timing.print_header("100,000 draws", "Time", "Relative", "Effective sample size")
+    for name, (seconds, ess) in runs.items():
+        relative = seconds / runs["Our sampler"][0]
+        timing.print_row([name, f"{1e3 * seconds:.0f} ms", f"{relative:.1f}", f"{ess:.0f}"])
     tracemalloc.start()
     ours(1_000_000)
     print(
