@@ -1,4 +1,4 @@
-"""warpbench: simulate → register and score → summarise → tables, figures, claims → report."""
+# warpbench: simulate → register and score → summarise → tables, figures, claims → report.
 
 from snakemake.utils import min_version
 

@@ -1,4 +1,4 @@
-"""Targets that pass or fail. They have no output, so they always run."""
+# Targets that pass or fail. They have no output, so they always run.
 
 
 rule regression:

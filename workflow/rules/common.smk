@@ -1,4 +1,4 @@
-"""The plan of the run, and how rules look their jobs up in it."""
+# The plan of the run, and how rules look their jobs up in it.
 
 import sys
 

@@ -1,4 +1,4 @@
-"""From scores to tables, figures, verdicts and the page."""
+# From scores to tables, figures, verdicts and the page.
 
 
 rule table:

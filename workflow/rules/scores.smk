@@ -1,4 +1,4 @@
-"""From config to scores."""
+# From config to scores.
 
 
 rule compile:
