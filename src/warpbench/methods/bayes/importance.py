@@ -142,15 +142,17 @@ class WrappedNormal:
         self.moved = sphere.parallel_transport(basis, np.ones_like(mean), mean)
         self.sd = np.sqrt(variance / np.arange(1, len(basis) + 1))
         # Inner products of (mean, moved basis) with (identity, basis): all that the prior needs.
-        self.overlaps = (
+        overlaps = (
             np.vstack([mean, self.moved]) @ np.vstack([np.ones_like(mean), basis]).T / len(mean)
         )
+        # One sweep then gives both ψ and these. Padding spares it a slow, unvectorised remainder.
+        both = np.hstack([np.vstack([mean, self.moved]), overlaps])
+        self.frame = np.pad(both, ((0, 0), (0, -both.shape[1] % 32)))
 
     def __call__(self, count: int) -> tuple[Array, Array, Array, Callable[[Array], Array]]:
         normals = self.pair.rng.standard_normal((count, len(self.sd)))
-        frame = np.vstack([self.mean, self.moved])
         distances, log_prior, log_proposal = _weigh(
-            self.pair.target, self.pair.q, frame, self.overlaps, self.sd, normals
+            self.pair.target, self.pair.q, self.frame, self.sd, normals
         )
         return (
             distances,
@@ -162,7 +164,7 @@ class WrappedNormal:
 
 @kernel
 def _weigh(
-    target: Array, q: Array, frame: Array, overlaps: Array, sd: Array, normals: Array
+    target: Array, q: Array, frame: Array, sd: Array, normals: Array
 ) -> tuple[Array, Array, Array]:
     """Per draw: the misfit, the log prior at unit variance, and the log importance density.
 
@@ -171,8 +173,8 @@ def _weigh(
     """
     count, size = normals.shape
     distances, log_prior, log_proposal = np.empty(count), np.empty(count), np.empty(count)
-    psi, residuals = np.empty(len(q)), np.empty(len(q))
-    in_frame, at_identity = np.empty(size + 1), np.empty(size + 1)
+    in_frame, combined, residuals = np.empty(size + 1), np.empty(frame.shape[1]), np.empty(len(q))
+    psi, at_identity = combined[: len(q)], combined[len(q) :]
     for i in range(count):
         squares = chi_square = 0.0
         for k in range(size):
@@ -185,15 +187,13 @@ def _weigh(
         for k in range(size):
             in_frame[k + 1] = sinc * normals[i, k] * sd[k]
 
-        at_identity[:] = 0.0
-        combine(in_frame, overlaps, at_identity)
+        combined[:] = 0.0
+        combine(in_frame, frame, combined)
         cosine, across = min(max(at_identity[0], -1 + 1e-15), 1 - 1e-15), 0.0
         for k in range(size):
             across += at_identity[k + 1] ** 2
         log_prior[i] = -0.5 * across * np.arccos(cosine) ** 2 / (1 - cosine * cosine)
 
-        psi[:] = 0.0
-        combine(in_frame, frame, psi)
         for j in range(len(psi)):
             psi[j] *= psi[j]
         distances[i] = misfit(target, q, psi, residuals)
