@@ -69,7 +69,9 @@ def test_log_likelihood_agrees_with_quadrature():
         values, t, method="npmle", landmarks=[0.5], landmark_sd=0.05, bandwidth=0.03, tolerance=1e-4
     )
     marks = np.linspace(0.25, 0.75, 1001)
-    means = np.array([np.interp(clock(m), t, fit.template) for m in marks])
+    # The template is in centred time. The likelihood is that of the model's own mean, before centring.
+    mean_warp = np.mean([np.interp(t, clock(m), t) for m in fit.details["marks"][:, 0]], axis=0)
+    means = np.array([np.interp(np.interp(clock(m), t, mean_warp), t, fit.template) for m in marks])
     joint = norm.logpdf(values[:, None], means, fit.details["noise_sd"]).sum(axis=2) + norm.logpdf(
         marks, 0.5, 0.05
     )

@@ -138,7 +138,8 @@ figures:
     options: {disturbance: wander}
     caption: >-
       Figure 6: a sine of 0.5 mV at 0.3 Hz is added to the recording before it is cut and aligned, with
-      K = 100. Compare the two mean beats.
+      K = 100. A second peak in the mean shows that the block has split: wander tilts the beats, and the
+      cost then aligns their tilts rather than their peaks.
   trigano-figure-7:
     draw: trigano.disturbed
     methods: [periodogram-ecg]
