@@ -19,7 +19,7 @@ from warpbench.core.registration import Registration
 from warpbench.methods import method_module
 from warpbench.methods.pipeline import register
 from warpbench.metrics.scoring import score
-from warpbench.study.lookalikes import FAMILIES, Likeness
+from warpbench.study.lookalikes import Likeness
 from warpbench.study.ranking import FLOOR
 
 # The samplers' defaults take seconds for each curve.
@@ -27,19 +27,22 @@ BUDGETS: dict[str, dict[str, Any]] = {
     "bayes-importance": {"n_samples": 3000, "n_draws": 60},
     "bayes-smc": {"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
 }
-_MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 12
-_FIRST_ROUNDS, _LATER_TRIALS = 2, 8
-# Quick methods of different kinds, whose disagreements reveal the kind of warp.
+_MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 20
+# One trial for each family, and the rest for those that weigh most.
+_TRIALS = 18
+# Methods of different kinds, whose disagreements reveal the kind of warp.
 _PROBES = (
     "none",
     "least-squares-shift",
     "landmark",
     "continuous",
+    "moments",
+    "npmle",
     "structural-expectation",
     "dtw",
     "elastic",
 )
-_LEAST_WEIGHT = 0.02
+_LEAST_WEIGHT = 0.004
 Fits = dict[str, Registration | str]
 
 
@@ -54,7 +57,7 @@ class Advice:
         families: The family of each look-alike.
         family_weights: How much each family counts.
         expected: Each method's weighted geometric mean error.
-        near_best: The share of resampled look-alikes on which its mean is within 25% of the best.
+        near_best: The weighted share of look-alikes on which it is within 25% of the best.
     """
 
     curves: Curves
@@ -75,12 +78,12 @@ class Advice:
     def confidence(self) -> str:
         """How sure the advice is, in a word."""
         share = self.near_best[self.best]
-        return "high" if share >= 0.9 else "moderate" if share >= 0.7 else "low"
+        return "high" if share >= 0.8 else "moderate" if share >= 0.6 else "low"
 
 
 def n_steps(methods: Sequence[str]) -> int:
     """How often `advise` reports progress."""
-    return len({*methods, *_PROBES}) * (1 + _FIRST_ROUNDS * len(FAMILIES) + _LATER_TRIALS)
+    return len({*methods, *_PROBES}) * (1 + _TRIALS)
 
 
 def advise(
@@ -111,12 +114,14 @@ def advise(
         raise InputError(
             f"the curves cannot be measured, since elastic alignment failed: {elastic}"
         )
-    likeness, real = Likeness.of(elastic), _signature(fits)
+    varying = np.flatnonzero(np.ptp(curves.values, axis=1) > 0)
+    rows = varying[_evenly(len(varying), _LOOKALIKE_CURVES)]
+    likeness, real = Likeness.of(elastic, rows), _signature(fits, rows)
     families: list[str] = []
     errors, signatures = [], []
 
     def trial(family: str) -> None:
-        sample = likeness.draw(rng, family, min(max(len(curves), 4), _LOOKALIKE_CURVES))
+        sample = likeness.draw(rng, family)
         found = run_all(sample.curves, f"look-alikes with {family}")
         chosen = (found[name] for name in methods)
         errors.append(
@@ -128,9 +133,9 @@ def advise(
         families.append(family)
         signatures.append(_signature(found))
 
-    for family in list(FAMILIES) * _FIRST_ROUNDS:
+    for family in likeness.families:
         trial(family)
-    for _ in range(_LATER_TRIALS):
+    while len(families) < _TRIALS:
         weights = _family_weights(real, signatures, families)
         trial(max(weights, key=lambda family: weights[family] / (families.count(family) + 1)))
 
@@ -138,11 +143,7 @@ def advise(
     shares = np.array([weights[family] / families.count(family) for family in families])
     logs = np.log(np.minimum(errors, 1.0) + FLOOR)
     logs[:, [isinstance(fits[name], str) for name in methods]] = 0.0
-    # As many draws as the weighted look-alikes are worth, so that a few heavy ones do not seem many.
-    resampled = logs[rng.choice(len(logs), (2000, round(1 / np.sum(shares**2))), p=shares)].mean(
-        axis=1
-    )
-    near = (resampled <= resampled.min(axis=1, keepdims=True) + np.log(1.25)).mean(axis=0)
+    near = shares @ (logs <= logs.min(axis=1, keepdims=True) + np.log(1.25))
     return Advice(
         curves,
         likeness,
@@ -155,11 +156,12 @@ def advise(
     )
 
 
+def _evenly(size: int, most: int) -> Array:
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+
+
 def _thinned(curves: Curves) -> Curves:
-    rows, columns = (
-        np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
-        for size, most in zip(curves.values.shape, (_MOST_CURVES, _MOST_POINTS), strict=True)
-    )
+    rows, columns = _evenly(len(curves), _MOST_CURVES), _evenly(len(curves.t), _MOST_POINTS)
     some = curves.select(rows)
     if len(columns) == len(curves.t):
         return some
@@ -177,29 +179,28 @@ def _try(curves: Curves, method: str, seed: int) -> Registration | str:
             return f"{type(error).__name__}: {error}"
 
 
-def _signature(fits: Mapping[str, Registration | str]) -> Array:
+def _signature(fits: Mapping[str, Registration | str], rows: Array | slice = slice(None)) -> Array:
     """Log spreads: of the curves after each probe, and between the warps of each pair of probes."""
     probes = [
         fit if isinstance(fit := fits[name], Registration) else fits["none"] for name in _PROBES
     ]
     done = [fit for fit in probes if isinstance(fit, Registration)]
     span, scale = np.ptp(done[0].t), done[0].curves.values.std()
-    left = [np.sqrt(fit.aligned.var(axis=0).mean()) / scale + 0.003 for fit in done]
+    left = [np.sqrt(fit.aligned[rows].var(axis=0).mean()) / scale + 0.003 for fit in done]
     apart = [
-        np.sqrt(np.mean((a.warps - b.warps) ** 2)) / span + 0.0005 for a, b in combinations(done, 2)
+        np.sqrt(np.mean((a.warps - b.warps)[rows] ** 2)) / span + 0.0005
+        for a, b in combinations(done, 2)
     ]
-    # There are three times as many pairs as probes; both halves should have an equal say.
-    return np.concatenate([np.sqrt(3) * np.log(left), np.log(apart)])
+    # There are more pairs than probes; both halves should have an equal say.
+    return np.concatenate([np.sqrt(len(apart) / len(left)) * np.log(left), np.log(apart)])
 
 
 def _family_weights(
     real: Array, signatures: Sequence[Array], families: Sequence[str]
 ) -> dict[str, float]:
-    means = [
-        np.mean([s for s, f in zip(signatures, families, strict=True) if f == name], axis=0)
-        for name in FAMILIES
-    ]
-    gaps = np.sum((np.array(means) - real) ** 2, axis=1) + 1e-9
+    distances = np.sum((np.array(signatures) - real) ** 2, axis=1) + 1e-9
+    names = list(dict.fromkeys(families))
+    gaps = np.array([distances[np.array(families) == name].mean() for name in names])
     closeness = (gaps.min() / gaps) ** 3
     weights = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT * len(gaps)) * closeness / closeness.sum()
-    return dict(zip(FAMILIES, weights.tolist(), strict=True))
+    return dict(zip(names, weights.tolist(), strict=True))
