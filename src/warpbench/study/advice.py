@@ -1,13 +1,12 @@
 """Which method suits a user's curves, judged on look-alikes whose warps are known.
 
-Every family of warps is tried, so that no method is judged on its own model alone. A family counts
-for more the more the methods behave on its look-alikes as they do on the real curves.
+Every family of warps is tried, so that no method is judged on its own model alone, and each counts
+by its plausibility.
 """
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from warpbench.methods import method_module
 from warpbench.methods.pipeline import register
 from warpbench.metrics.scoring import score
 from warpbench.study.lookalikes import Likeness
+from warpbench.study.plausibility import PROBES, family_weights, signature, suffices
 from warpbench.study.ranking import FLOOR
 
 # The samplers' defaults take seconds for each curve.
@@ -30,19 +30,11 @@ BUDGETS: dict[str, dict[str, Any]] = {
 _MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 20
 # One trial for each family, and the rest for those that weigh most.
 _TRIALS = 18
-# Methods of different kinds, whose disagreements reveal the kind of warp.
-_PROBES = (
-    "none",
-    "least-squares-shift",
-    "landmark",
-    "continuous",
-    "moments",
-    "npmle",
-    "structural-expectation",
-    "dtw",
-    "elastic",
-)
-_LEAST_WEIGHT = 0.004
+# The simplest families, each with a fit that is confined to it.
+_SIMPLE: dict[str, tuple[str, dict[str, Any]]] = {
+    "shifts": ("least-squares-shift", {}),
+    "shifts and stretches": ("continuous", {"warp": "linear"}),
+}
 Fits = dict[str, Registration | str]
 
 
@@ -83,7 +75,7 @@ class Advice:
 
 def n_steps(methods: Sequence[str]) -> int:
     """How often `advise` reports progress."""
-    return len({*methods, *_PROBES}) * (1 + _TRIALS)
+    return len({*methods, *PROBES}) * (1 + _TRIALS)
 
 
 def advise(
@@ -104,19 +96,16 @@ def advise(
 
     def run_all(data: Curves, stage: str) -> Fits:
         fits: Fits = {}
-        for name in dict.fromkeys([*methods, *_PROBES]):
+        for name in dict.fromkeys([*methods, *PROBES]):
             progress(f"{stage}: {name}")
             fits[name] = _try(data, name, seed)
         return fits
 
     fits = run_all(curves, "your curves")
-    if isinstance(elastic := fits["elastic"], str):
-        raise InputError(
-            f"the curves cannot be measured, since elastic alignment failed: {elastic}"
-        )
+    measured, sufficient = _measure(curves, fits["elastic"], seed)
     varying = np.flatnonzero(np.ptp(curves.values, axis=1) > 0)
     rows = varying[_evenly(len(varying), _LOOKALIKE_CURVES)]
-    likeness, real = Likeness.of(elastic, rows), _signature(fits, rows)
+    likeness, real = Likeness.of(measured, rows), signature(fits, rows)
     families: list[str] = []
     errors, signatures = [], []
 
@@ -131,15 +120,15 @@ def advise(
             ]
         )
         families.append(family)
-        signatures.append(_signature(found))
+        signatures.append(signature(found))
 
     for family in likeness.families:
         trial(family)
     while len(families) < _TRIALS:
-        weights = _family_weights(real, signatures, families)
+        weights = family_weights(real, signatures, families, sufficient)
         trial(max(weights, key=lambda family: weights[family] / (families.count(family) + 1)))
 
-    weights = _family_weights(real, signatures, families)
+    weights = family_weights(real, signatures, families, sufficient)
     shares = np.array([weights[family] / families.count(family) for family in families])
     logs = np.log(np.minimum(errors, 1.0) + FLOOR)
     logs[:, [isinstance(fits[name], str) for name in methods]] = 0.0
@@ -156,6 +145,21 @@ def advise(
     )
 
 
+def _measure(
+    curves: Curves, elastic: Registration | str, seed: int
+) -> tuple[Registration, str | None]:
+    """The simplest fit that explains the curves, and its family if that is a simple one."""
+    if isinstance(elastic, str):
+        raise InputError(
+            f"the curves cannot be measured, since elastic alignment failed: {elastic}"
+        )
+    for family, (method, parameters) in _SIMPLE.items():
+        fit = _try(curves, method, seed, **parameters)
+        if isinstance(fit, Registration) and suffices(fit, elastic):
+            return fit, family
+    return elastic, None
+
+
 def _evenly(size: int, most: int) -> Array:
     return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
 
@@ -170,37 +174,12 @@ def _thinned(curves: Curves) -> Curves:
     )
 
 
-def _try(curves: Curves, method: str, seed: int) -> Registration | str:
+def _try(curves: Curves, method: str, seed: int, **parameters: Any) -> Registration | str:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WarpbenchWarning)
         try:
-            return register(curves, method=method, seed=seed, **BUDGETS.get(method, {}))
+            return register(
+                curves, method=method, seed=seed, **BUDGETS.get(method, {}), **parameters
+            )
         except Exception as error:  # One method's failure is a finding, and the others go on.
             return f"{type(error).__name__}: {error}"
-
-
-def _signature(fits: Mapping[str, Registration | str], rows: Array | slice = slice(None)) -> Array:
-    """Log spreads: of the curves after each probe, and between the warps of each pair of probes."""
-    probes = [
-        fit if isinstance(fit := fits[name], Registration) else fits["none"] for name in _PROBES
-    ]
-    done = [fit for fit in probes if isinstance(fit, Registration)]
-    span, scale = np.ptp(done[0].t), done[0].curves.values.std()
-    left = [np.sqrt(fit.aligned[rows].var(axis=0).mean()) / scale + 0.003 for fit in done]
-    apart = [
-        np.sqrt(np.mean((a.warps - b.warps)[rows] ** 2)) / span + 0.0005
-        for a, b in combinations(done, 2)
-    ]
-    # There are more pairs than probes; both halves should have an equal say.
-    return np.concatenate([np.sqrt(len(apart) / len(left)) * np.log(left), np.log(apart)])
-
-
-def _family_weights(
-    real: Array, signatures: Sequence[Array], families: Sequence[str]
-) -> dict[str, float]:
-    distances = np.sum((np.array(signatures) - real) ** 2, axis=1) + 1e-9
-    names = list(dict.fromkeys(families))
-    gaps = np.array([distances[np.array(families) == name].mean() for name in names])
-    closeness = (gaps.min() / gaps) ** 3
-    weights = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT * len(gaps)) * closeness / closeness.sum()
-    return dict(zip(names, weights.tolist(), strict=True))
