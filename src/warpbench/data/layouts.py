@@ -16,8 +16,8 @@ _ID_NAME = re.compile(
 )
 
 
-def guess_layout(table: Table, fallback: str | None = None) -> str:
-    """Whether the table is "wide", "rows" or "long". If nothing says, `fallback` or an error."""
+def guess_layout(table: Table) -> str:
+    """Whether the table is "wide", "rows" or "long". If nothing says, its usual layout or an error."""
     if _curve_column(table) is not None:
         return "long"
     if table.holds_labels(0) and not any(
@@ -43,8 +43,8 @@ def guess_layout(table: Table, fallback: str | None = None) -> str:
         return "wide" if down < across else "rows"
     if _is_monotone(first_column) != _is_monotone(first_row):
         return "wide" if _is_monotone(first_column) else "rows"
-    if fallback:
-        return fallback
+    if table.usual_layout:
+        return table.usual_layout
     raise InputError(
         "its curves could be the columns or the rows; give --layout wide or --layout rows"
     )

@@ -68,8 +68,7 @@ def read_with_notes(path: str | os.PathLike[str], **options: Any) -> tuple[Curve
         source = _open(file, options, notes)
         if isinstance(source, Curves):
             return source, notes
-        is_array = "NumPy array" in notes
-        layout = options.get("layout") or layouts.guess_layout(source, "rows" if is_array else None)
+        layout = options.get("layout") or layouts.guess_layout(source)
         extract, description = _EXTRACTORS[layout]
         notes.append(description)
         time = str(options["time"]) if "time" in options else None

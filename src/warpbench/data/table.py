@@ -18,6 +18,7 @@ class Table:
     Attributes:
         is_text: Cells that are neither numbers nor missing.
         lines: The line of the file that each cell came from.
+        usual_layout: What to assume if the cells do not show their layout.
     """
 
     header: list[str] | None
@@ -26,13 +27,14 @@ class Table:
     is_text: Array
     lines: Array
     day_first: bool | None = None
+    usual_layout: str | None = None
 
     @classmethod
     def of_numbers(cls, numbers: Array) -> Self:
-        """A table that never was text."""
+        """A table that never was text. Arrays usually hold one curve per row."""
         blank, no = np.broadcast_to("", numbers.shape), np.broadcast_to(False, numbers.shape)
         lines = np.broadcast_to(np.arange(1, len(numbers) + 1)[:, None], numbers.shape)
-        return cls(None, blank, numbers, no, lines)
+        return cls(None, blank, numbers, no, lines, usual_layout="rows")
 
     @property
     def width(self) -> int:

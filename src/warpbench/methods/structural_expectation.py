@@ -6,7 +6,7 @@ by accumulating their absolute changes (14), which leaves their warps as they we
 """
 
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -20,6 +20,18 @@ from warpbench.methods.task import Estimate, Task
 
 Ends = Literal["rescaled", "common", "free"]
 _MOST_TABLE_ENTRIES = 500_000
+
+
+class _Trial(NamedTuple):
+    """The estimate at one bandwidth."""
+
+    deviation: float
+    width: float
+    levels: Array
+    inverses: Array
+    clocks: Array
+    clock_sd: Array
+    warps: Array
 
 
 def fit(
@@ -48,21 +60,21 @@ def fit(
     """
     grid, n_curves = task.grid, len(task.values)
 
-    def estimate(width: float) -> tuple[float, float, Array, Array]:
+    def estimate(width: float) -> _Trial:
         smoothed = kernel_smooth(task.values, width, common_ends=ends == "common")
         rising = _rising(smoothed, ends)
         levels, inverses = _inverse_table(grid, rising, ends, interpolate)
-        clocks = _clocks(grid, rising, levels, inverses, ends, leave_one_out)[0]
+        clocks, clock_sd = _clocks(grid, rising, levels, inverses, ends, leave_one_out)
         warps = invert(grid, clocks)
         registered = evaluate(
             grid, task.smoothed.values if criterion == "observed" else smoothed, warps
         )
         compared = smoothed if criterion == "printed" else registered
-        return float(np.abs(compared - registered.mean(axis=0)).sum()), width, rising, warps
+        deviation = float(np.abs(compared - registered.mean(axis=0)).sum())
+        return _Trial(deviation, width, levels, inverses, clocks, clock_sd, warps)
 
-    _, width, rising, warps = min(map(estimate, _bandwidths(task, bandwidth)), key=lambda e: e[0])
-    levels, inverses = _inverse_table(grid, rising, ends, interpolate)
-    clocks, clock_sd = _clocks(grid, rising, levels, inverses, ends, leave_one_out)
+    trials = map(estimate, _bandwidths(task, bandwidth))
+    _, width, levels, inverses, clocks, clock_sd, warps = min(trials, key=lambda t: t.deviation)
     mean_inverse = inverses.mean(axis=0)
     sides = np.array([-1, 1]) * ndtri((1 + level) / 2) / np.sqrt(n_curves)
     # The details speak of template time, which is the reference's time if there is one.
