@@ -7,12 +7,13 @@ results: results/peers
 reports: reports/peers
 studies: [benchmark]
 
-# The slowest peer takes minutes for 20 curves of 512 points, so this run keeps to the small cells.
 max_replicates: 2
 overrides:
   benchmark:
-    defaults:
-      grid: {n_curves: [5]}
+    experiments:
+      # The slowest peer takes minutes for 20 of these long curves.
+      hodgkin-huxley: {grid: {n_curves: [5]}}
+      ecg-beat: {grid: {n_curves: [5]}}
 
 methods:
   fdasrsf:
