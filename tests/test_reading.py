@@ -84,6 +84,15 @@ NAMED = {
     "time last": FRAME.reset_index()[[*NAMES, "t"]].to_csv(index=False),
     "dashes for units": lines(HEAD, "-,-,-,-,-,-", *BODY),
     "row numbers": FRAME.reset_index().to_csv(),
+    "frame numbers": FRAME.reset_index().to_csv(index_label="frame"),
+    "a time column for each": pd.concat(
+        [FRAME[[name]].rename_axis(f"time{k}").reset_index() for k, name in enumerate(NAMES)],
+        axis=1,
+    ).to_csv(index=False),
+    "rows with a covariate": FRAME.T.add_prefix("week_")
+    .assign(group=[0, 1, 0, 1, 1])
+    .iloc[:, [-1, *range(12)]]
+    .to_csv(index_label="patient"),
     "typographic minus": CLEAN.replace("-", "−"),
     "rows": FRAME.T.to_csv(),
     "rows under a name": FRAME.T.to_csv(index_label="id"),
@@ -166,6 +175,42 @@ def test_dates(read, content, options):
 def test_long_curves_keep_their_own_times(read):
     curves = read(LONG.drop([3, 4, 20]).to_csv(index=False))
     assert [len(curves.points(row)[0]) for row in range(5)] == [10, 11, 12, 12, 12]
+
+
+def test_uneven_times_in_a_header_are_kept(read):
+    curves = read(FRAME.T.iloc[:, [0, 1, 2, 5, 11]].add_prefix("day ").to_csv(index_label="plot"))
+    np.testing.assert_array_equal(curves.t, T[[0, 1, 2, 5, 11]])
+
+
+def seasons():
+    """Each curve in a year of its own, sampled every third day."""
+    days = pd.to_timedelta(12 * LONG["t"] + 365 * np.repeat(range(5), 12), unit="D")
+    return LONG.assign(t=pd.Timestamp("2020-04-01") + days).to_csv(index=False)
+
+
+def test_curves_far_apart_in_time_keep_their_peaks_and_are_warned_of(read):
+    with pytest.warns(wb.WarpbenchWarning, match="part of the time range.*'a'.*--own-time"):
+        curves = read(seasons())
+    np.testing.assert_allclose(curves.values.max(axis=1), VALUES.max(axis=1), rtol=0.05)
+
+
+def test_own_time_starts_or_ends_curves_together(read):
+    curves = read(seasons(), own_time="from-start")
+    np.testing.assert_allclose(curves.values, VALUES)
+    assert (curves.t.tolist(), curves.time_name) == ((12 * T).tolist(), "days")
+
+    ragged = FRAME.copy()
+    ragged.iloc[6:, 0] = ragged.iloc[0, 1] = np.nan
+    curves = read(ragged.to_csv(), own_time="percent")
+    np.testing.assert_allclose(curves.points(0), [np.linspace(0, 100, 6), VALUES[0, :6]])
+    np.testing.assert_allclose(curves.points(1), [np.linspace(0, 100, 11), VALUES[1, 1:]])
+
+
+@pytest.mark.parametrize("labels", [NAMES, range(5)])
+def test_a_long_frame_is_read_as_a_long_file_is(labels):
+    fit = wb.register(LONG.assign(curve=np.repeat(labels, 12)), method="none")
+    np.testing.assert_allclose(fit.aligned, VALUES)
+    assert fit.names == tuple(map(str, labels))
 
 
 THOUSANDS = lines("t;a", *(f"{k};{k + 1},{k:03d}" for k in range(6)))

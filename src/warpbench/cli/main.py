@@ -35,12 +35,17 @@ Delimiter = Annotated[str | None, typer.Option(help="One character, tab or space
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1251.")]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
 Dates = Annotated[str | None, typer.Option(help="day-first or month-first.")]
+OwnTime = Annotated[
+    str | None, typer.Option(help="Time each curve from-start, or in percent of its duration.")
+]
+_READING = (
+    "layout", "time", "columns", "decimal", "delimiter", "encoding", "sheet", "dates", "own_time"
+)  # fmt: skip
 
 
 def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's arguments that say how to read the file."""
-    names = ("layout", "time", "columns", "decimal", "delimiter", "encoding", "sheet", "dates")
-    given = {name: arguments[name] for name in names if arguments.get(name) is not None}
+    given = {name: arguments[name] for name in _READING if arguments.get(name) is not None}
     return given | ({"columns": given["columns"].split(",")} if "columns" in given else {})
 
 
@@ -79,6 +84,7 @@ def align(
     encoding: Encoding = None,
     sheet: Sheet = None,
     dates: Dates = None,
+    own_time: OwnTime = None,
 ) -> None:
     """Align the curves in FILE, and write them with their warps, template and a figure."""
     reading = _reading(locals())
@@ -105,6 +111,7 @@ def compare(
     encoding: Encoding = None,
     sheet: Sheet = None,
     dates: Dates = None,
+    own_time: OwnTime = None,
 ) -> None:
     """Run the methods on FILE and on simulated look-alikes, and advise which to use."""
     reading = _reading(locals())

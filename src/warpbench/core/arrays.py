@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from warpbench.core.errors import InputError
+
 Array = NDArray[Any]
 
 
@@ -57,3 +59,25 @@ def parabola_vertex(left: Array, middle: Array, right: Array) -> Array:
     curvature = left - 2 * middle + right
     offset = (left - right) / np.where(curvature == 0, np.inf, 2 * curvature)
     return np.clip(offset, -0.5, 0.5)
+
+
+def real_numbers(data: Any, what: str) -> Array:
+    """`data` as floats, with NaN where it is masked."""
+    if isinstance(data, list | tuple) and data and any(map(np.ma.isMaskedArray, data)):
+        data = np.ma.stack(data)
+    if np.ma.isMaskedArray(data):
+        data = np.ma.filled(data.astype(float), np.nan)
+    try:
+        if np.iscomplexobj(data):
+            raise TypeError("they are complex")
+        return np.asarray(data, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be real numbers: {error}") from None
+
+
+def runs_down_columns(values: Array) -> bool:
+    """Whether a tall array is far smoother down its columns than along its rows."""
+    if len(values) <= values.shape[1] or not np.isfinite(values[:2000]).all():
+        return False
+    down, across = (np.abs(np.diff(values[:2000], axis=axis)).mean() for axis in (0, 1))
+    return bool(down < across / 2)

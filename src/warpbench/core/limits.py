@@ -3,6 +3,7 @@
 from warpbench.core.errors import InputError
 
 FILE_BYTES = 1_000_000_000
+MIN_POINTS = 4
 CURVES = 1_000_000
 POINTS = 1_000_000
 VALUES = 200_000_000

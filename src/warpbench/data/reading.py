@@ -12,12 +12,15 @@ import numpy as np
 
 from warpbench.core import limits
 from warpbench.core.arrays import Array
-from warpbench.core.coercion import TIME_NAME, as_curves
+from warpbench.core.coercion import as_curves
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing
 from warpbench.core.parameters import checked
+from warpbench.core.times import TIME_NAME
 from warpbench.data import layouts
 from warpbench.data.cells import check_archive_size, text_cells, workbook_cells
+from warpbench.data.clues import guess_layout
+from warpbench.data.found import Found, OwnTime, in_own_time
 from warpbench.data.table import Table, find_table
 
 _EXTRACTORS = {
@@ -38,11 +41,12 @@ def read_curves(
     encoding: str | None = None,
     sheet: str | None = None,
     dates: Literal["day-first", "month-first"] | None = None,
+    own_time: OwnTime | None = None,
 ) -> Curves:
     """Read curves from delimited text, a workbook, or a .npy or .npz file.
 
-    Every option is worked out from the file. Where it is truly ambiguous, the error names the option
-    that settles it.
+    Every option but `own_time` is worked out from the file. Where it is truly ambiguous, the error
+    names the option that settles it.
 
     Args:
         layout: "wide" has a curve in each column, "rows" one in each row, and "long" a row for each
@@ -54,6 +58,7 @@ def read_curves(
         encoding: Such as "cp1251".
         sheet: The name of a workbook's sheet.
         dates: How to read 01/02/2024.
+        own_time: Count each curve's time "from-start", or in "percent" of its own duration.
     """
     options = {
         name: value for name, value in locals().items() if name != "path" and value is not None
@@ -65,14 +70,16 @@ def read_with_notes(path: str | os.PathLike[str], **options: Any) -> tuple[Curve
     """As `read_curves`, with a note on each decision that was taken."""
     options, notes = checked(read_curves, options, "read_curves"), list[str]()
     with _naming(path) as file:
-        source = _open(file, options, notes)
-        if isinstance(source, Curves):
-            return source, notes
-        layout = options.get("layout") or layouts.guess_layout(source)
-        extract, description = _EXTRACTORS[layout]
-        notes.append(description)
-        time = str(options["time"]) if "time" in options else None
-        return extract(source, time, options.get("columns"), notes), notes
+        found = _open(file, options, notes)
+        if isinstance(found, Table):
+            extract, description = _EXTRACTORS[options.get("layout") or guess_layout(found)]
+            notes.append(description)
+            time = str(options["time"]) if "time" in options else None
+            found = extract(found, time, options.get("columns"), notes)
+        if "own_time" in options:
+            notes.append(f"each curve in its own time ({options['own_time']})")
+            found = in_own_time(found, options["own_time"])
+        return as_curves(*found), notes
 
 
 def read_recording(
@@ -82,8 +89,8 @@ def read_recording(
     options, notes = checked(read_curves, options, "read_curves"), list[str]()
     with _naming(path) as file:
         table = _open(file, options, notes, series=True)
-        if isinstance(table, Curves):
-            table = Table.of_numbers(table.values)
+        if isinstance(table, Found):
+            table = Table.of_numbers(as_curves(*table).values)
         if len(table.numbers) == 1:
             table = table.transposed()
         rising = [(np.diff(series) > 0).all() for series in table.numbers.T]
@@ -118,7 +125,7 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 def _open(
     path: Path, options: dict[str, Any], notes: list[str], series: bool = False
-) -> Table | Curves:
+) -> Table | Found:
     """Go by the file's first bytes, since extensions lie."""
     with path.open("rb") as file:
         magic = file.read(6)
@@ -137,7 +144,7 @@ def _open(
     return find_table(cells, options.get("decimal"), day_first, notes)
 
 
-def _from_arrays(path: Path, notes: list[str]) -> Table | Curves:
+def _from_arrays(path: Path, notes: list[str]) -> Table | Found:
     """An .npz holds `t`, one array of curves and perhaps `names`, or else one series per name."""
     notes.append("NumPy array")
     try:
@@ -155,7 +162,7 @@ def _from_arrays(path: Path, notes: list[str]) -> Table | Curves:
     time_name = next((k for k, a in arrays.items() if TIME_NAME.match(k) and a.ndim == 1), None)
     t = arrays.pop(time_name) if time_name else None
     if len(arrays) > 1 and all(array.ndim == 1 for array in arrays.values()):
-        return as_curves(arrays, t, time_name=time_name or "t")
+        return Found(list(arrays.values()), t, list(arrays), time_name or "t")
     values = next(iter(arrays.values())) if len(arrays) == 1 else arrays.get("values")
     if (
         values is None
@@ -171,4 +178,4 @@ def _from_arrays(path: Path, notes: list[str]) -> Table | Curves:
     if t is None and not names:
         return Table.of_numbers(values)
     turned = t is not None and values.shape[1] != len(t) == len(values)
-    return as_curves(values.T if turned else values, t, names, time_name or "t")
+    return Found(values.T if turned else values, t, names, time_name or "t")

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import ndimage, signal
 
 from warpbench.core.arrays import Array
-from warpbench.core.coercion import MIN_POINTS
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, warn
+from warpbench.core.limits import MIN_POINTS
 
 
 def segment(
