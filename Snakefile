@@ -21,3 +21,8 @@ rule all:
     default_target: True
     input:
         f"{REPORTS}/index.html",
+
+
+onsuccess:
+    for notice in plan.failure_notices():
+        print(f"warning: {notice}", file=sys.stderr)

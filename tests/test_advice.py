@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import rms
+from helpers import bump, rms
 
 import warpbench as wb
 from warpbench.study.advice import advise, n_steps
@@ -74,3 +74,12 @@ def test_two_short_curves_and_a_constant_one_get_advice():
         wb.Curves(np.arange(6.0), np.array(values, float)), ["none", "least-squares-shift"]
     )
     assert advice.best == "least-squares-shift"
+
+
+def test_a_lone_peak_cannot_show_whether_the_ends_move():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 60)
+    bends = rng.normal(0, 0.5, (8, 1))
+    values = bump(np.expm1(bends * t) / np.expm1(bends), 0.5, 0.06) + rng.normal(0, 0.04, (8, 60))
+    advice = advise(wb.Curves(t, values), ["least-squares-shift", "landmark"])
+    assert (advice.sufficient, advice.rival) == ("shifts", "landmark")
+    assert advice.confidence != "high"

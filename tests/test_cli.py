@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import run
+from helpers import ROOT, run
 
 import warpbench as wb
 from warpbench.cli import actions
@@ -122,6 +122,16 @@ def test_compare_advises_by_the_kind_of_warp(tmp_path, scenario, best):
     assert f"Advised method: {best} (confidence: " in said and "% look-alikes" in said
     page = (tmp_path / "index.html").read_text()
     assert "&lt;i&gt;.csv" in page and "<i>" not in page
+
+
+def test_your_own_method_aligns_and_competes(tmp_path):
+    curves = wb.simulate("split-bumps", n_curves=6).curves
+    write_wide(file := tmp_path / "in.csv", curves, curves.values, curves.names)
+    mine = f"{ROOT}/examples/centre_of_mass.py:align"
+    actions.align(file, {}, mine, tmp_path, None, ["power=4"], 0)
+    assert json.loads((tmp_path / "summary.json").read_text())["sync"] < 20
+    said = warpbench("compare", file, "--out", tmp_path, "--methods", f"none,{mine}")
+    assert f"Advised method: {mine}" in said
 
 
 def test_init_overwrites_nothing(tmp_path):

@@ -23,7 +23,8 @@ def plan(tmp_path, monkeypatch):
     def plan(text=""):
         Path("mine.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
         files = [Path("config/config.yaml"), Path("mine.yaml")]
-        return Plan(documents.merged(*map(documents.read, files)), files)
+        # Snakemake lists the files from the command line first, though they are merged last.
+        return Plan(documents.merged(*map(documents.read, files)), files[::-1])
 
     return plan
 
@@ -87,10 +88,15 @@ def test_the_benchmark_and_the_gate_leave_nothing_out(plan):
             f"scenarios: {{s: {{scenario: damped-sine, grid: {HUGE}}}}}",
             "too many grid cells",
         ),
+        ("datasets: {d: {file: no.csv}}", "mine.yaml: at datasets.d: there is no file"),
+        (
+            "methods: {m: {method: dtw, joins: [james]}}\nstudies: [zhang]\nonly_methods: [m]",
+            "mine.yaml: at methods.m.joins: 'm' joins none",
+        ),
         ("seed: [", "mine.yaml: it is not valid YAML"),
         ("seed: &a [*a]", "too many levels"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_mistakes_are_named(plan, text, message):
     with pytest.raises(wb.InputError, match=message):

@@ -137,12 +137,13 @@ def test_failures_become_rows_and_the_run_goes_on(tmp_path):
     }
     workflow(tmp_path, small_study(["none"]), methods=methods)
     (tmp_path / "trouble.py").write_text(TROUBLE)
-    snakemake(tmp_path)
+    said = snakemake(tmp_path)
+    assert "warning: sometimes: 3 of 6 fits failed" in said and "warning: none" not in said
     reasons = (
         read_scores(tmp_path / SCORES).dropna(subset="failure").groupby("method")["failure"].first()
     )
     expected = {
-        "raises": "no <luck>",
+        "raises": "no <luck> (trouble.py, line 3)",
         "dies": "crashed",
         "hangs": "timed out",
         "babbles": "backwards",

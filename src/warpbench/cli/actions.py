@@ -16,9 +16,9 @@ from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.data.reading import read_recording, read_with_notes
 from warpbench.data.writing import write_wide
-from warpbench.methods import method_module
 from warpbench.methods.pipeline import register
 from warpbench.metrics.scoring import score
+from warpbench.study import plugins
 from warpbench.study.documents import parse
 
 _ALIGN_OUTPUTS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "alignment.png")
@@ -34,15 +34,15 @@ def align(
     seed: int,
 ) -> None:
     """Align a file's curves. The outputs are replaced only once all of them are ready."""
-    method_module(method)
+    chosen_method = plugins.method(method)
     parameters = dict(map(_setting, settings))
     paths = [out / name for name in _ALIGN_OUTPUTS]
     _check_outputs(file, paths)
     curves, notes = _read(file, reading)
     is_row = reference is not None and reference not in curves.names and reference.isdecimal()
     chosen = int(reference) if reference and is_row else reference
-    fit = register(curves, method=method, reference=chosen, seed=seed, **parameters)
-    summary = {
+    fit = register(curves, method=chosen_method, reference=chosen, seed=seed, **parameters)
+    summary: dict[str, Any] = {
         "warpbench": __version__,
         "file": file.name,
         "read_as": notes,
@@ -70,6 +70,11 @@ def align(
     print(
         f"Aligned by {method}: {summary['sync']:.3g}% of the variance between the curves is left."
     )
+    if summary["sync"] > 100:
+        print(
+            "That is more than before: the curves were aligned already, or differ more in height than in "
+            "timing, or the method does not suit them. Look at the figure."
+        )
     print(f"Wrote {', '.join(_ALIGN_OUTPUTS)} to {out}")
 
 
@@ -81,24 +86,29 @@ def compare(
     from rich.progress import Progress
 
     from warpbench.report.advice_page import write_advice
-    from warpbench.study.advice import advise, n_steps
+    from warpbench.study.advice import TRIALS, advise, n_steps
 
     page = out / "index.html"
     _check_outputs(file, [page])
     curves, _ = _read(file, reading)
     console, total = Console(stderr=True), n_steps(methods)
+    per_trial = total // (1 + TRIALS)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("starting", total=total)
 
         def report(step: str) -> None:
             done = int(bar.tasks[0].completed)
-            if not console.is_terminal and done % len(methods) == 0:
+            if not console.is_terminal and done % per_trial == 0:
                 console.print(f"{done / total:4.0%} {step.partition(':')[0]}")
             bar.update(task, advance=1, description=step)
 
         advice = advise(curves, methods, seed, report)
     write_advice(page, file.name, curves, advice)
     print(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")
+    if advice.rival:
+        print(
+            f"That assumes {advice.sufficient}. If the curves must keep their ends, use {advice.rival}."
+        )
 
 
 def segment(

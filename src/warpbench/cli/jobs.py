@@ -105,7 +105,7 @@ def _regression(spec: Spec) -> None:
         print(moved.to_string(index=False, max_rows=200))
         raise InputError(
             f"{len(moved)} scores differ from {spec['baseline']}. "
-            "If that is intended, run `snakemake renew_baseline` and commit the file."
+            "If that is intended, run `snakemake renew_baseline` with the same options, and commit the file."
         )
     print(f"All {len(scores)} scores match {spec['baseline']}.")
 

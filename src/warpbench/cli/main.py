@@ -20,6 +20,9 @@ app = typer.Typer(
 )
 
 File = Annotated[Path, typer.Argument(help="CSV, TSV, text, xlsx, npy or npz.", show_default=False)]
+Method = Annotated[
+    str, typer.Option(help=f"One of: {', '.join(method_names())}; or your own file.py:function.")
+]
 Seed = Annotated[int, typer.Option(min=0, help="Fixes the random numbers.")]
 Layout = Annotated[
     str | None, typer.Option(help="wide, rows or long. By default detected, as are the next seven.")
@@ -67,7 +70,7 @@ def _options(
 @app.command()
 def align(
     file: File,
-    method: Annotated[str, typer.Option(help=f"One of: {', '.join(method_names())}.")] = "elastic",
+    method: Method = "elastic",
     out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("aligned"),
     reference: Annotated[
         str | None, typer.Option(help="A curve's name, or its row from 0, to align to.")
@@ -100,7 +103,8 @@ def compare(
         "comparison"
     ),
     methods: Annotated[
-        str | None, typer.Option(help="Comma-separated methods. By default all.")
+        str | None,
+        typer.Option(help="Comma-separated names or file.py:function. By default all of ours."),
     ] = None,
     seed: Seed = 0,
     layout: Layout = None,

@@ -1,5 +1,6 @@
 """The page that `warpbench compare` writes."""
 
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 from matplotlib import rc_context
 
 from warpbench.core.curves import Curves
-from warpbench.core.plotting import draw_curves, new_figure, time_label
+from warpbench.core.plotting import draw_curves, new_figure, plain, time_label
 from warpbench.core.registration import Registration
 from warpbench.metrics.observed import sync
 from warpbench.report import style
@@ -40,7 +41,11 @@ def write_advice(path: Path, source: str, given: Curves, advice: Advice) -> None
                 "reduced": name in BUDGETS,
             }
         )
-    fits = [fit for name in order if isinstance(fit := advice.fits[name], Registration)]
+    fits = [
+        replace(fit, method=name)
+        for name in order
+        if isinstance(fit := advice.fits[name], Registration)
+    ]
     images = {part: _side_by_side(fits, part) for part in ("aligned", "warps")} if fits else {}
     write_page(
         path,
@@ -62,7 +67,7 @@ def _side_by_side(fits: list[Registration], part: str) -> str:
         )
         for ax, fit in zip(axes.flat, fits, strict=False):
             draw_curves(ax, fit.t, getattr(fit, part), fit.template if part == "aligned" else fit.t)
-            ax.set_title(fit.method)
+            ax.set_title(plain(fit.method))
         for ax in axes.flat[len(fits) :]:
             ax.set_visible(False)
         figure.supxlabel(time_label(fits[0]), fontsize="medium")

@@ -67,13 +67,16 @@ def headlines(scores: pd.DataFrame) -> list[str]:
     worst = means.div(means.min(axis=1), axis=0).max(skipna=False).dropna()
     if len(worst):
         sentences.append(
-            f"{means.idxmin(axis=1).nunique()} methods are the most accurate on at least one of the "
-            f"{len(means)} scenarios. The one that falls least far behind in its worst scenario is "
+            f"The {len(means)} scenarios are won by {means.idxmin(axis=1).nunique()} of the "
+            f"{means.shape[1]} methods. The one that falls least far behind in its worst scenario is "
             f"{worst.idxmin()}, at {worst.min():.1f} times the best error."
         )
     sync = geometric_means(scores, "sync", FLOOR).reindex(means.index).dropna(how="all")
     if len(sync):
-        misled = (sync.idxmin(axis=1) != means.idxmin(axis=1)[sync.index]).sum()
+        chosen = sync.idxmin(axis=1).items()
+        misled = sum(
+            means.loc[row, method] > 1.001 * means.loc[row].min() for row, method in chosen
+        )
         sentences.append(
             f"Choosing by Sync would miss the most accurate method in {misled} of {len(sync)} scenarios."
         )
@@ -97,7 +100,7 @@ def _advice(situation: str, errors: pd.DataFrame) -> Advice:
 
 
 def _sentence(advice: Advice) -> str:
-    best, *tied = advice.methods
+    best, *tied = ("no registration" if name == "none" else name for name in advice.methods)
     text = (
         f"{advice.situation}, {best} has the least warp error: {advice.error:.2%} of the time range"
     )

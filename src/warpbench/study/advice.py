@@ -15,9 +15,9 @@ from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.registration import Registration
-from warpbench.methods import method_module
 from warpbench.methods.pipeline import register
 from warpbench.metrics.scoring import score
+from warpbench.study import plugins
 from warpbench.study.lookalikes import Likeness
 from warpbench.study.plausibility import PROBES, family_weights, signature, suffices
 from warpbench.study.ranking import FLOOR
@@ -29,7 +29,7 @@ BUDGETS: dict[str, dict[str, Any]] = {
 }
 _MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 20
 # One trial for each family, and the rest for those that weigh most.
-_TRIALS = 18
+TRIALS = 18
 # The simplest families, each with a fit that is confined to it.
 _SIMPLE: dict[str, tuple[str, dict[str, Any]]] = {
     "shifts": ("least-squares-shift", {}),
@@ -50,6 +50,7 @@ class Advice:
         family_weights: How much each family counts.
         expected: Each method's weighted geometric mean error.
         near_best: The weighted share of look-alikes on which it is within 25% of the best.
+        sufficient: The simple family that explains the curves, if one does.
     """
 
     curves: Curves
@@ -60,11 +61,26 @@ class Advice:
     family_weights: dict[str, float]
     expected: dict[str, float]
     near_best: dict[str, float]
+    sufficient: str | None
 
     @property
     def best(self) -> str:
         """The advised method."""
         return min(self.expected, key=self.expected.__getitem__)
+
+    @property
+    def with_fixed_ends(self) -> dict[str, float]:
+        """Each method's geometric mean error on the look-alikes whose warps keep their ends."""
+        errors = self.errors[[family not in _SIMPLE for family in self.families]]
+        return dict(zip(self.fits, np.exp(_logs(errors).mean(axis=0)).tolist(), strict=True))
+
+    @property
+    def rival(self) -> str | None:
+        """The method to use instead if the ends are fixed, which flat ends cannot show."""
+        errors = self.with_fixed_ends
+        usable = (name for name, fit in self.fits.items() if not isinstance(fit, str))
+        other = min(usable, key=errors.__getitem__, default=self.best)
+        return other if self.sufficient and errors[self.best] > 1.25 * errors[other] else None
 
     @property
     def confidence(self) -> str:
@@ -75,7 +91,7 @@ class Advice:
 
 def n_steps(methods: Sequence[str]) -> int:
     """How often `advise` reports progress."""
-    return len({*methods, *PROBES}) * (1 + _TRIALS)
+    return len({*methods, *PROBES}) * (1 + TRIALS)
 
 
 def advise(
@@ -87,7 +103,7 @@ def advise(
     """Run `methods` on the curves and on their look-alikes."""
     methods = list(dict.fromkeys(methods))
     for name in methods:
-        method_module(name)
+        plugins.method(name)
     curves, rng = _thinned(curves), np.random.default_rng(seed)
     if len(np.unique(curves.values[np.ptp(curves.values, axis=1) > 0], axis=0)) < 2:
         raise InputError(
@@ -124,13 +140,13 @@ def advise(
 
     for family in likeness.families:
         trial(family)
-    while len(families) < _TRIALS:
+    while len(families) < TRIALS:
         weights = family_weights(real, signatures, families, sufficient)
         trial(max(weights, key=lambda family: weights[family] / (families.count(family) + 1)))
 
     weights = family_weights(real, signatures, families, sufficient)
     shares = np.array([weights[family] / families.count(family) for family in families])
-    logs = np.log(np.minimum(errors, 1.0) + FLOOR)
+    logs = _logs(np.array(errors))
     logs[:, [isinstance(fits[name], str) for name in methods]] = 0.0
     near = shares @ (logs <= logs.min(axis=1, keepdims=True) + np.log(1.25))
     return Advice(
@@ -142,6 +158,7 @@ def advise(
         weights,
         dict(zip(methods, np.exp(shares @ logs).tolist(), strict=True)),
         dict(zip(methods, near.tolist(), strict=True)),
+        sufficient,
     )
 
 
@@ -158,6 +175,10 @@ def _measure(
         if isinstance(fit, Registration) and suffices(fit, elastic):
             return fit, family
     return elastic, None
+
+
+def _logs(errors: Array) -> Array:
+    return np.log(np.minimum(errors, 1.0) + FLOOR)
 
 
 def _evenly(size: int, most: int) -> Array:
@@ -179,7 +200,11 @@ def _try(curves: Curves, method: str, seed: int, **parameters: Any) -> Registrat
         warnings.simplefilter("ignore", WarpbenchWarning)
         try:
             return register(
-                curves, method=method, seed=seed, **BUDGETS.get(method, {}), **parameters
+                curves,
+                method=plugins.method(method),
+                seed=seed,
+                **BUDGETS.get(method, {}),
+                **parameters,
             )
         except Exception as error:  # One method's failure is a finding, and the others go on.
             return f"{type(error).__name__}: {error}"

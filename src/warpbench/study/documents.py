@@ -68,6 +68,17 @@ def merged(base: Any, changes: Any) -> Any:
     return base | {key: merged(base.get(key), value) for key, value in changes.items()}
 
 
+def surviving(document: Any, whole: Any) -> Any:
+    """The part of a document that no later one replaced in the merged `whole`."""
+    kept = {}
+    for key, value in document.items():
+        if isinstance(value, dict) and isinstance(whole.get(key), dict):
+            kept[key] = surviving(value, whole[key])
+        elif key in whole and value == whole[key]:
+            kept[key] = value
+    return kept
+
+
 def validated(model: type[Model], document: Any, origins: Sequence[Origin]) -> Model:
     """Validate a document that was merged from `origins`."""
     try:

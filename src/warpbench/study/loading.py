@@ -22,7 +22,9 @@ def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config
     """The config and every study that it names, given Snakemake's merged `settings` and their files."""
     document = documents.with_numbers(settings)
     origins: list[Origin] = [(document, "--config", ())]
-    origins += [(documents.read(Path(file)), str(file), ()) for file in files]
+    origins += [
+        (documents.surviving(documents.read(Path(file)), document), str(file), ()) for file in files
+    ]
     config = documents.validated(Config, document, origins)
 
     available = sorted(path.stem for path in STUDY_FOLDER.glob("*.yaml"))
@@ -51,6 +53,9 @@ def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config
         m for study in studies.values() for e in study.experiments.values() for m in e.methods
     }
     for name in config.only_methods or []:
+        if name in config.methods and name not in running:
+            reason = f"{name!r} joins none of the chosen studies"
+            raise documents.located(("methods", name, "joins"), origins, reason)
         if name not in running:
             raise documents.located(
                 ("only_methods",), origins, unknown("method", name, sorted(running))
@@ -65,7 +70,8 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin]) -> 
     for document, file, _ in config_origins:
         if changes := document.get("overrides", {}).get(name):
             origins.append((changes, file, ("overrides", name)))
-        origins.append(({"methods": document.get("methods", {})}, file, ()))
+        added = {group: document.get(group, {}) for group in ("methods", "scenarios", "datasets")}
+        origins.append((added, file, ()))
     document = merged(own, config.overrides.get(name, {}))
 
     def joining(added: Mapping[str, Any]) -> dict[str, Any]:
@@ -131,7 +137,8 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
             )
     fits = 0
     for name, experiment in study.experiments.items():
-        with at("experiments", name):
+        added = (g for g in ("scenarios", "datasets") if name in getattr(config, g))
+        with at(next(added, "experiments"), name):
             _check_source(experiment)
             _require(
                 "method",

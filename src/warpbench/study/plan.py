@@ -73,6 +73,18 @@ class Plan:
         """The path of a study's scores."""
         return f"{self.results}/{study}/scores.parquet"
 
+    def failure_notices(self) -> list[str]:
+        """What failed in the studies that have scores so far."""
+        from warpbench.study.scores import failure_notices
+
+        notices = []
+        for path in filter(Path.exists, (Path(self.scores(name)) for name in self.studies)):
+            try:
+                notices += failure_notices(str(path))
+            except InputError as error:
+                notices.append(str(error))
+        return notices
+
     def _add(
         self, key: tuple[str, ...], outputs: list[str], inputs: Iterable[Any], **spec: Any
     ) -> str:

@@ -23,7 +23,8 @@ PROBES = (
 )
 _LEAST_WEIGHT = 0.004
 # Flexible families can imitate a simple one. So a simple one that suffices gets this share outright.
-_PARSIMONY = 0.85
+# That alone does not make the confidence high: flat ends hide whether they move.
+_PARSIMONY = 0.65
 
 
 def suffices(simple: Registration, flexible: Registration) -> bool:

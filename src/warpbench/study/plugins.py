@@ -10,6 +10,9 @@ from typing import Any
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.sources import module_file, source_files
+from warpbench.methods import method_module
+
+PLUGIN_PREFIX = "warpbench_plugin_"
 
 
 def split(reference: str) -> tuple[str, str]:
@@ -34,7 +37,7 @@ def load(reference: str) -> Callable[..., Any]:
     home, name = split(reference)
     if home.endswith(".py"):
         sys.path.append(str(Path(home).resolve().parent))
-        spec = util.spec_from_file_location(f"warpbench_plugin_{Path(home).stem}", home)
+        spec = util.spec_from_file_location(PLUGIN_PREFIX + Path(home).stem, home)
         assert spec and spec.loader
         module = sys.modules[spec.name] = util.module_from_spec(spec)
         spec.loader.exec_module(module)
@@ -45,6 +48,14 @@ def load(reference: str) -> Callable[..., Any]:
             f"function in {home}:", name, [k for k, v in vars(module).items() if callable(v)]
         )
     return function  # type: ignore[no-any-return,unused-ignore]
+
+
+def method(name: str) -> str | Callable[..., Any]:
+    """What `register` takes for a method's name or for "file.py:function"."""
+    if ":" in name:
+        return load(name)
+    method_module(name)
+    return name
 
 
 @cache

@@ -109,7 +109,7 @@ def _fit_and_score(
             if (value := plugins.load(reference)(fit, sample)) is not None:
                 scores[name] = float(value)
         except Exception as error:  # A user's metric must not take the other scores down with it.
-            scores[name] = Failure(f"{type(error).__name__}: {error}")
+            scores[name] = Failure.of(error)
     return {
         name: value
         if isinstance(value, Failure) or isfinite(value)

@@ -94,3 +94,14 @@ def failures(scores: pd.DataFrame) -> pd.DataFrame:
     """How many fits failed, by method, scenario and reason."""
     failed = scores[scores["failure"].notna()].drop_duplicates([*FIT_KEYS, "failure"])
     return failed.groupby(["method", "scenario", "failure"]).size().rename("fits").reset_index()
+
+
+def failure_notices(path: str) -> list[str]:
+    """One line for each method with failed fits: how many, and the commonest reason."""
+    scores = read_scores(path)
+    totals = scores.drop_duplicates(FIT_KEYS)["method"].value_counts()
+    failed = scores[scores["failure"].notna()].drop_duplicates(FIT_KEYS)
+    return [
+        f"{method}: {len(reasons)} of {totals[method]} fits failed in {path}, as with {reasons.mode()[0]!r}"
+        for method, reasons in failed.groupby("method")["failure"]
+    ]

@@ -2,15 +2,18 @@
 
 import multiprocessing
 import signal
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import psutil
 
 from warpbench.core.errors import InputError
+from warpbench.study.plugins import PLUGIN_PREFIX
 
 # A method that hangs every time would otherwise hold its job for hours.
 _MOST_TIMEOUTS_IN_A_ROW = 3
@@ -21,6 +24,19 @@ class Failure:
     """Why an item has no result."""
 
     reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> Self:
+        """An exception in one line, with its place if that is in a user's file."""
+        frames = traceback.walk_tb(error.__traceback__)
+        places = [
+            f" ({Path(frame.f_code.co_filename).name}, line {line})"
+            for frame, line in frames
+            if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX)
+        ]
+        return cls(
+            " ".join(f"{type(error).__name__}: {error}".split())[:500] + "".join(places[-1:])
+        )
 
 
 class Fatal(InputError):
@@ -70,7 +86,7 @@ def _serve(
         except Fatal as error:
             result = error
         except (Exception, SystemExit) as error:
-            result = Failure(" ".join(f"{type(error).__name__}: {error}".split())[:500])
+            result = Failure.of(error)
         outbox.send(result)
 
 
