@@ -83,3 +83,11 @@ def test_a_lone_peak_cannot_show_whether_the_ends_move():
     advice = advise(wb.Curves(t, values), ["least-squares-shift", "landmark"])
     assert (advice.sufficient, advice.rival) == ("shifts", "landmark")
     assert advice.confidence != "high"
+
+
+def test_noise_is_measured_at_a_curves_own_times():
+    rng = np.random.default_rng(0)
+    t = [np.sort(rng.uniform(0, 1, 60)) for _ in range(6)]
+    values = [bump(own, 0.4 + k / 30, 0.1) + rng.normal(0, NOISE_SD, 60) for k, own in enumerate(t)]
+    likeness = Likeness.of(wb.register(values, t), np.arange(6))
+    assert likeness.noise_sd == pytest.approx(NOISE_SD, rel=0.15)

@@ -182,6 +182,12 @@ def test_uneven_times_in_a_header_are_kept(read):
     np.testing.assert_array_equal(curves.t, T[[0, 1, 2, 5, 11]])
 
 
+@pytest.mark.parametrize("stray", [{"frame": range(12)}, {"Total": VALUES.sum(axis=0)}])
+def test_a_stray_column_is_warned_of(read, stray):
+    with pytest.warns(wb.WarpbenchWarning, match=f"{next(iter(stray))}.*--columns"):
+        read(FRAME.assign(**stray).to_csv())
+
+
 def seasons():
     """Each curve in a year of its own, sampled every third day."""
     days = pd.to_timedelta(12 * LONG["t"] + 365 * np.repeat(range(5), 12), unit="D")
@@ -252,6 +258,10 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, flag, options):
         (CLEAN.replace(str(VALUES[2, 3]), "oops", 1), r"line \d+: 'oops' of '.' is not a number"),
         (lines(HEAD, "0,x,1,1,1,1", *BODY[1:]), "line 2: 'x' of 'a'"),
         (lines(HEAD, *BODY, BODY[2]), "time 0.5 is repeated, on lines 4 and 14"),
+        (
+            NAMED["frame numbers"].replace("\n2,0.5,", "\n2,NA,"),
+            "line 4: 'NA' of 't' is not a time",
+        ),
         (lines(HEAD, *BODY, "9,1,2"), "line 14 has 3 fields"),
         (lines(HEAD, *BODY, "9,1,2,3,4,5,6"), "line 14 has 7 fields"),
         (lines(HEAD, *BODY, "Mean,1,2,3,4,5"), "line 14: 'Mean'"),
@@ -262,7 +272,7 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, flag, options):
         (saved(np.savez, values=np.array([{"a": 1}], dtype=object)), "pickled"),
         (NAMED["xlsx"][:500], "cannot be read"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 @pytest.mark.filterwarnings("ignore:the file is not UTF-8")
 def test_malformed_files_name_the_cause(read, content, message):

@@ -6,9 +6,10 @@ from collections import Counter
 import numpy as np
 
 from warpbench.core.arrays import Array
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.limits import MIN_POINTS
 from warpbench.core.times import TIME_NAME
+from warpbench.data.found import Found
 from warpbench.data.table import Table
 
 ID_NAME = re.compile(
@@ -16,6 +17,7 @@ ID_NAME = re.compile(
     r"|patient|participant)s?([ _.]?(id|name))?$",
     re.IGNORECASE,
 )
+_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 def guess_layout(table: Table) -> str:
@@ -100,7 +102,9 @@ def without_row_numbers(table: Table, time: str | None, notes: list[str]) -> Tab
     if name not in ("", "index", "unnamed: 0", "#"):
         # Under any other name it may be time itself, beside a curve named "min" or "day 2".
         timed = [
-            c for c in timed if c not in _siblings(table) and _is_monotone(table.numbers[:, c])
+            c
+            for c in timed
+            if c not in _siblings(table) and _is_monotone(_known(table.numbers[:, c]))
         ]
         counts = counts and not TIME_NAME.match(name)
     if counts and timed and not (time and (time.isdecimal() or time.lower() == name)):
@@ -145,7 +149,7 @@ def repeated_time_columns(table: Table) -> list[int]:
     if len(clocks) < 2 or (np.diff([*clocks, table.width]) < 2).any():
         return []
     numbers = (table.numbers[:, c] for c in clocks if not table.holds_dates(c))
-    return clocks if all(_is_monotone(x[~np.isnan(x)]) for x in numbers) else []
+    return clocks if all(_is_monotone(_known(x)) for x in numbers) else []
 
 
 def header_times(table: Table) -> dict[int, float]:
@@ -184,13 +188,33 @@ def _siblings(table: Table) -> set[int]:
     }
 
 
+def warn_of_strays(found: Found) -> None:
+    """Warn of counters, times and totals that are about to be aligned as curves."""
+    # Strays sit at a table's edges, and its middle may be very long.
+    edges = [k for k in range(len(found.names)) if not 20 <= k < len(found.names) - 20]
+    even = {found.names[k]: _is_even(_known(found.values[k]), 0.02) for k in edges}
+    strays = [
+        repr(name)
+        for name, is_even in even.items()
+        if (is_even and not all(even.values())) or (name.lower() in _SUMMARIES and len(even) > 2)
+    ]
+    if strays:
+        warn(
+            f"{listing(strays)} may be a count, time or total; if so, choose curves with --columns"
+        )
+
+
+def _known(x: Array) -> Array:
+    return x[np.isfinite(x)]
+
+
 def _is_monotone(x: Array) -> bool:
     return bool((np.diff(x) > 0).all() or (np.diff(x) < 0).all())
 
 
-def _is_even(x: Array) -> bool:
+def _is_even(x: Array, tolerance: float = 0.1) -> bool:
     steps = np.diff(x)
-    return len(x) > 2 and _is_monotone(x) and bool(np.ptp(steps) <= 0.1 * np.abs(steps).max())
+    return len(x) > 2 and _is_monotone(x) and bool(np.ptp(steps) <= tolerance * np.abs(steps).max())
 
 
 def _roughness(numbers: Array, axis: int) -> float:

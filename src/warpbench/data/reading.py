@@ -19,7 +19,7 @@ from warpbench.core.parameters import checked
 from warpbench.core.times import TIME_NAME
 from warpbench.data import layouts
 from warpbench.data.cells import check_archive_size, text_cells, workbook_cells
-from warpbench.data.clues import guess_layout
+from warpbench.data.clues import guess_layout, warn_of_strays
 from warpbench.data.found import Found, OwnTime, in_own_time
 from warpbench.data.table import Table, find_table
 
@@ -76,6 +76,8 @@ def read_with_notes(path: str | os.PathLike[str], **options: Any) -> tuple[Curve
             notes.append(description)
             time = str(options["time"]) if "time" in options else None
             found = extract(found, time, options.get("columns"), notes)
+            if "columns" not in options:
+                warn_of_strays(found)
         if "own_time" in options:
             notes.append(f"each curve in its own time ({options['own_time']})")
             found = in_own_time(found, options["own_time"])

@@ -63,7 +63,10 @@ class Likeness:
         misfit = np.median(np.mean((fit.aligned - template) ** 2, axis=1)) + 1e-4 * template.var()
         precision = (np.gradient(template, t) * np.ptp(t)) ** 2 / misfit + 1e-12
         warps = (fit.warps[rows] - t[0]) / np.ptp(t)
-        return cls(t, template, shapes, len(modes), denoised.noise_sd, warps, precision)
+        # Curves with their own times were interpolated onto t, which hides some of their noise.
+        own = [smooth(times, y[None]).noise_sd for times, y in fit.curves.own_points or ()]
+        noise_sd = float(np.median(own)) if own else denoised.noise_sd
+        return cls(t, template, shapes, len(modes), noise_sd, warps, precision)
 
     @cached_property
     def displacement(self) -> float:
