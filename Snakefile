@@ -21,8 +21,3 @@ rule all:
     default_target: True
     input:
         f"{REPORTS}/index.html",
-
-
-onsuccess:
-    for notice in plan.failure_notices():
-        print(f"warning: {notice}", file=sys.stderr)

@@ -20,6 +20,11 @@ from warpbench.study.scores import read_scores
 
 SCORES = "results/benchmark/scores.parquet"
 MINE = {"mine": {"function": "examples/centre_of_mass.py:align"}}
+COUNT_TIMERS = """
+onsuccess:
+    import threading
+    print(sum(isinstance(t, threading.Timer) for t in threading.enumerate()), "timers")
+"""
 TROUBLE = """
 import os, time
 def raises(t, values): raise ValueError("no <luck>")
@@ -83,6 +88,12 @@ def test_adding_or_editing_a_method_reruns_only_that_method(tmp_path):
     source = tmp_path / "examples/centre_of_mass.py"
     source.write_text(source.read_text().replace("float = 2", "float = 3"))
     assert fitted_again(snakemake(tmp_path, SCORES)) == {"mine"}
+
+
+def test_finished_jobs_leave_no_polling_timers(tmp_path):
+    with (workflow(tmp_path, small_study(["none"])) / "Snakefile").open("a") as file:
+        file.write(COUNT_TIMERS)
+    assert "0 timers" in snakemake(tmp_path, SCORES).splitlines()
 
 
 def test_a_truncated_result_is_named(tmp_path):

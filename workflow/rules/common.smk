@@ -12,17 +12,24 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
-# Snakemake's default limit of 100 jobs a second never binds here, but it leaves a polling timer
-# behind each finished job. After a hundred jobs those take most of a core.
-limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
-if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-
 RESULTS, REPORTS = plan.results, plan.reports
 LOGS = f"{RESULTS}/logs"
 JOB = [sys.executable, "-m", "warpbench.cli.jobs"]
 # Recorded as provenance. Jobs always run in the interpreter that runs Snakemake.
 ENVIRONMENT = "../../envs/environment.yaml"
+
+
+onstart:
+    # Snakemake's default limit of 100 jobs a second never binds here, but it leaves a polling timer
+    # behind each finished job. After a hundred jobs those take most of a core.
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
+onsuccess:
+    for notice in plan.failure_notices():
+        print(f"warning: {notice}", file=sys.stderr)
 
 
 wildcard_constraints:
