@@ -9,16 +9,16 @@ keep-going: true
 config:
   - batch_seconds=300
 
-# From the peaks measured in the default run, with room for larger grids; see docs/clusters.md.
+# At least twice the measured peaks; see docs/clusters.md.
 default-resources:
   mem_mb: 1000
   runtime: 10
   disk_mb: 200
 set-resources:
   simulate: {mem_mb: 1000, runtime: 30, disk_mb: 2000}
-  fit: {mem_mb: 1500, runtime: 90}
+  fit: {mem_mb: 4000, runtime: 90}
   summarise: {mem_mb: 4000}
-  table: {mem_mb: 3000}
+  table: {mem_mb: 4000}
   figure: {mem_mb: 3000}
   claims: {mem_mb: 3000}
   report: {mem_mb: 4000}
