@@ -22,6 +22,7 @@ _METHODS = {
     "bayes-smc": ("#D55E00", "h"),
 }
 _GUESTS = ("#000000", "#663333", "#225555", "#666633", "#222255")
+_GUEST_MARKERS = "d+x1234|_"
 TRUTH: dict[str, Any] = {"color": "0.7", "linewidth": 4, "zorder": 1}
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -64,7 +65,11 @@ def colour(study: Study, name: str) -> str:
 def marker(study: Study, name: str) -> str:
     """The marker of a configuration: that of its method."""
     base = _base(study, name)
-    return _METHODS[base][1] if base in _METHODS else "d"
+    if base in _METHODS:
+        return _METHODS[base][1]
+    # Guests may share a colour, so each takes a marker of its own.
+    guests = [other for other in study.methods if _base(study, other) not in _METHODS]
+    return _GUEST_MARKERS[guests.index(name) % len(_GUEST_MARKERS)]
 
 
 def label(key: str) -> str:

@@ -42,7 +42,10 @@ def load(reference: str) -> Callable[..., Any]:
         module = sys.modules[spec.name] = util.module_from_spec(spec)
         spec.loader.exec_module(module)
     else:
-        module = import_module(home)
+        try:
+            module = import_module(home)
+        except ModuleNotFoundError as error:
+            raise InputError(f"{reference} cannot be loaded: {error}") from None
     if not callable(function := getattr(module, name, None)):
         raise unknown(
             f"function in {home}:", name, [k for k, v in vars(module).items() if callable(v)]
