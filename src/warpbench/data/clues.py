@@ -102,9 +102,7 @@ def without_row_numbers(table: Table, time: str | None, notes: list[str]) -> Tab
     if name not in ("", "index", "unnamed: 0", "#"):
         # Under any other name it may be time itself, beside a curve named "min" or "day 2".
         timed = [
-            c
-            for c in timed
-            if c not in _siblings(table) and _is_monotone(_known(table.numbers[:, c]))
+            c for c in set(timed) - _siblings(table) if _is_monotone(_known(table.numbers[:, c]))
         ]
         counts = counts and not TIME_NAME.match(name)
     if counts and timed and not (time and (time.isdecimal() or time.lower() == name)):

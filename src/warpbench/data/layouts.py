@@ -39,6 +39,12 @@ def from_wide(table: Table, time: str | None, columns: list[str] | None, notes: 
 
 def from_rows(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Found:
     """One curve in each row, after its name if it has one."""
+    if times := clues.header_times(table):
+        if ignored := [repr(table.name(c)) for c in range(1, table.width) if c not in times]:
+            notes.append(f"ignored {listing(ignored)}")
+        notes.append("time from the header")
+        turned = table.part(columns=[0, *times]).transposed().under_first_row()
+        return from_wide(turned, "none", columns, [])._replace(t=np.array([*times.values()]))
     corner = table.name(0) or str(table.text[0, 0])
     unnamed_corner = not table.header and not corner and np.isnan(table.numbers[0, 0])
     named = (
@@ -47,12 +53,6 @@ def from_rows(table: Table, time: str | None, columns: list[str] | None, notes: 
         or unnamed_corner
         or table.is_text[0, 0]
     )
-    if times := clues.header_times(table):
-        if ignored := [repr(table.name(c)) for c in range(1, table.width) if c not in times]:
-            notes.append(f"ignored {listing(ignored)}")
-        notes.append("time from the header")
-        turned = table.part(columns=[0, *times]).transposed().under_first_row()
-        return from_wide(turned, "none", columns, [])._replace(t=np.array([*times.values()]))
     turned = table.transposed()
     if named:
         turned = turned.under_first_row()
