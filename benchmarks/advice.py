@@ -10,7 +10,7 @@ import sys
 import time
 
 import warpbench as wb
-from warpbench.study.advice import advise
+from warpbench.advice.verdict import advise
 
 # Scenario and noise variance: one of each kind of warp and each kind of trouble.
 FILES = [

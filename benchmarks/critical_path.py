@@ -12,14 +12,14 @@ from collections import defaultdict
 from functools import cache, reduce
 from pathlib import Path
 
-from warpbench.study import documents
-from warpbench.study.plan import Plan
+from warpbench.study.config import documents
+from warpbench.study.run.plan import Plan
 
 Key = tuple[str, ...]
 START_UP = """
 import gc, os
 gc.disable()
-import warpbench, warpbench.study.running
+import warpbench, warpbench.study.run.running
 warpbench.elastic_distance([0, 1, 0, 0], [0, 0, 1, 0])
 os._exit(0)
 """

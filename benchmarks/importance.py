@@ -7,11 +7,11 @@ import tracemalloc
 import numpy as np
 
 import warpbench as wb
-from warpbench.core.arrays import Array
-from warpbench.core.srsf import srsf
 from warpbench.methods.bayes.importance import WrappedNormal, resample_draws
 from warpbench.methods.bayes.likelihood import tangent_basis
 from warpbench.methods.bayes.posterior import Pair
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.srsf import srsf
 from warpbench.scenarios.pairs import peaks
 
 CURVES = peaks(np.random.default_rng(), example=1).curves

@@ -18,8 +18,8 @@ from skfda import FDataGrid
 from skfda.preprocessing import registration as skfda
 
 import warpbench as wb
-from warpbench.core.arrays import Array
-from warpbench.core.warps import centre, compose, invert
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.warps import centre, compose, invert
 
 Contestants = dict[str, Callable[[], Any]]
 

@@ -12,8 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from warpbench.study import documents
-from warpbench.study.plan import Job, Plan
+from warpbench.study.config import documents
+from warpbench.study.run.plan import Job, Plan
 
 LARGEST = "hodgkin-huxley"
 

@@ -8,7 +8,7 @@ import timing  # isort: skip
 import numpy as np
 
 import warpbench as wb
-from warpbench.methods import peers
+from warpbench.fitting import peers
 
 PENALTIES = {
     peers.fdasrsf: [0, 0.001, 0.01, 0.1],

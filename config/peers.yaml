@@ -17,24 +17,24 @@ overrides:
 
 methods:
   fdasrsf:
-    function: warpbench.methods.peers:fdasrsf
+    function: warpbench.fitting.peers:fdasrsf
     seconds: 3
     timeout: 1800
   scikit-fda:
-    function: warpbench.methods.peers:scikit_fda
+    function: warpbench.fitting.peers:scikit_fda
     seconds: 3
     timeout: 1800
   fdars:
-    function: warpbench.methods.peers:fdars
+    function: warpbench.fitting.peers:fdars
     params: {penalty: 1e-3}
     seconds: 3
     timeout: 1800
   fdars-shift:
-    function: warpbench.methods.peers:fdars_shift
+    function: warpbench.fitting.peers:fdars_shift
   fdatools:
-    function: warpbench.methods.peers:fdatools
+    function: warpbench.fitting.peers:fdatools
     params: {penalty: 1e-5}
     seconds: 0.3
   dtaidistance:
-    function: warpbench.methods.peers:dtaidistance
+    function: warpbench.fitting.peers:dtaidistance
     params: {penalty: 0.03}

@@ -19,7 +19,7 @@ for source in "$work"/dist/*.whl "git+file://$root"; do
         export PATH=$place/venv/bin:$PATH
         chmod -R a-w venv
         test -f venv/lib/python*/site-packages/warpbench/py.typed
-        cp "$root/src/warpbench/data/bundled/pinch.csv" .
+        cp "$root/src/warpbench/datasets/bundled/pinch.csv" .
         warpbench align pinch.csv --out aligned
         warpbench init study
         cd study

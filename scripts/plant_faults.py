@@ -50,7 +50,7 @@ METHODS = {
     ),
     "structural-expectation": (
         "squared changes",
-        "structural_expectation.py",
+        "structural_expectation/__init__.py",
         "np.abs(np.diff(values))",
         "np.diff(values) ** 2",
     ),

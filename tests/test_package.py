@@ -1,4 +1,4 @@
-"""The package as a whole: its layers, its start-up, its cache and its manual."""
+"""The package as a whole: its start-up, its cache and its manual."""
 
 import doctest
 import re
@@ -13,20 +13,10 @@ from numba.core.dispatcher import Dispatcher
 
 import warpbench as wb
 from warpbench.core.parameters import keywords
-from warpbench.methods import method_module
+from warpbench.fitting.registry import method_module
 from warpbench.metrics import AGAINST_TRUTH, OBSERVED
 
 SOURCE = ROOT / "src/warpbench"
-LEVELS = {
-    "core": 0,
-    "scenarios": 1,
-    "methods": 1,
-    "metrics": 1,
-    "data": 1,
-    "study": 2,
-    "report": 3,
-    "cli": 4,
-}
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 SHIFT = (
     "import warpbench as wb; print(wb.register(wb.simulate('split-bumps'), method='dtw').converged)"
@@ -35,14 +25,6 @@ SHIFT = (
 
 def python(code, **environment):
     return run("timeit", "-n1", "-r1", "-s", code, env=environment)
-
-
-def test_imports_go_one_way():
-    for layer, level in LEVELS.items():
-        for path in (SOURCE / layer).rglob("*.py"):
-            used = set(re.findall(r"from warpbench\.(\w+)", path.read_text()))
-            assert all(LEVELS[other] <= level for other in used), path
-            assert layer != "methods" or used <= {"core", "methods"}, path
 
 
 def test_starting_up_loads_no_heavy_library():

@@ -9,8 +9,11 @@ True
 Names load on first use, so that importing the package costs nothing.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from warpbench.core.moved import Forwarder
 
 if TYPE_CHECKING:
     from warpbench import geometry as geometry
@@ -20,21 +23,22 @@ if TYPE_CHECKING:
     from warpbench.core.registration import Registration as Registration
     from warpbench.core.sample import Sample as Sample
     from warpbench.core.sample import Truth as Truth
-    from warpbench.data.datasets import load_dataset as load_dataset
-    from warpbench.data.reading import read_curves as read_curves
-    from warpbench.data.segmentation import segment as segment
-    from warpbench.methods import method_names as method_names
+    from warpbench.datasets.catalogue import load_dataset as load_dataset
+    from warpbench.datasets.segmentation import segment as segment
+    from warpbench.fitting.pipeline import register as register
+    from warpbench.fitting.registry import method_names as method_names
+    from warpbench.io.reading import read_curves as read_curves
     from warpbench.methods.dtw import dtw_path as dtw_path
     from warpbench.methods.elastic import elastic_distance as elastic_distance
-    from warpbench.methods.equating import equate_scores as equate_scores
-    from warpbench.methods.pipeline import register as register
+    from warpbench.methods.structural_expectation.equating import equate_scores as equate_scores
     from warpbench.metrics.density import shift_density as shift_density
     from warpbench.metrics.scoring import score as score
     from warpbench.scenarios import scenario_names as scenario_names
     from warpbench.scenarios.simulation import simulate as simulate
-    from warpbench.study.tuning import tune as tune
+    from warpbench.study.run.tuning import tune as tune
 
 __version__ = "0.1.0"
+sys.meta_path.append(Forwarder())
 
 _HOMES = {
     "Curves": "core.curves",
@@ -45,17 +49,17 @@ _HOMES = {
     "WarpbenchWarning": "core.errors",
     "dtw_path": "methods.dtw",
     "elastic_distance": "methods.elastic",
-    "equate_scores": "methods.equating",
-    "load_dataset": "data.datasets",
-    "method_names": "methods",
-    "read_curves": "data.reading",
-    "register": "methods.pipeline",
+    "equate_scores": "methods.structural_expectation.equating",
+    "load_dataset": "datasets.catalogue",
+    "method_names": "fitting.registry",
+    "read_curves": "io.reading",
+    "register": "fitting.pipeline",
     "scenario_names": "scenarios",
     "score": "metrics.scoring",
-    "segment": "data.segmentation",
+    "segment": "datasets.segmentation",
     "shift_density": "metrics.density",
     "simulate": "scenarios.simulation",
-    "tune": "study.tuning",
+    "tune": "study.run.tuning",
 }
 __all__ = ["geometry", *_HOMES]
 

@@ -1,7 +1,7 @@
-"""The Fisher–Rao geometry of warps. See `warpbench.core.sphere` for the conventions."""
+"""The Fisher–Rao geometry of warps. See `warpbench.numerics.sphere` for the conventions."""
 
-from warpbench.core.clustering import k_means, k_medians
-from warpbench.core.sphere import (
+from warpbench.methods.bayes.clustering import k_means, k_medians
+from warpbench.numerics.sphere import (
     distance,
     exp_map,
     fisher_rao_distance,

@@ -4,8 +4,7 @@ import sys
 
 from snakemake.exceptions import WorkflowError
 
-from warpbench.core.errors import InputError
-from warpbench.study.plan import Plan
+from warpbench.workflow import InputError, Plan
 
 try:
     plan = Plan(config, workflow.configfiles)

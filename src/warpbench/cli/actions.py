@@ -14,12 +14,12 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
-from warpbench.data.reading import read_recording, read_with_notes
-from warpbench.data.writing import write_wide
-from warpbench.methods.pipeline import register
+from warpbench.fitting import plugins
+from warpbench.fitting.pipeline import register
+from warpbench.io.reading import read_recording, read_with_notes
+from warpbench.io.writing import write_wide
 from warpbench.metrics.scoring import score
-from warpbench.study import plugins
-from warpbench.study.documents import parse
+from warpbench.study.config.documents import parse
 
 _ALIGN_OUTPUTS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "alignment.png")
 
@@ -85,8 +85,8 @@ def compare(
     from rich.console import Console
     from rich.progress import Progress
 
+    from warpbench.advice.verdict import TRIALS, advise, n_steps
     from warpbench.report.advice_page import write_advice
-    from warpbench.study.advice import TRIALS, advise, n_steps
 
     page = out / "index.html"
     _check_outputs(file, [page])
@@ -115,7 +115,7 @@ def segment(
     file: Path, reading: dict[str, Any], column: str | None, out: Path, rate: float, **options: Any
 ) -> None:
     """Cut a recording into cycles, and write them as a wide CSV file."""
-    from warpbench.data import segmentation
+    from warpbench.datasets import segmentation
 
     _check_outputs(file, [out])
     recording, notes = read_recording(file, column, **reading)

@@ -36,25 +36,25 @@ def _compile(spec: Spec) -> None:
 
 
 def _simulate(spec: Spec) -> None:
-    from warpbench.study.datasets import write_data
+    from warpbench.study.run.datasets import write_data
 
     write_data(spec["outputs"][0], spec["source"])
 
 
 def _tune(spec: Spec) -> None:
-    from warpbench.study.tuning import tune_experiment
+    from warpbench.study.run.tuning import tune_experiment
 
     tune_experiment(spec["outputs"][0], spec)
 
 
 def _fit(spec: Spec) -> None:
-    from warpbench.study.running import run_batch
+    from warpbench.study.run.running import run_batch
 
     run_batch(spec["outputs"][0], spec)
 
 
 def _summarise(spec: Spec) -> None:
-    from warpbench.study.scores import write_scores
+    from warpbench.study.run.scores import write_scores
 
     write_scores(spec["outputs"][0], spec["batches"])
 
@@ -73,7 +73,7 @@ def _figure(spec: Spec) -> None:
 
 def _claims(spec: Spec) -> None:
     from warpbench.report.tables import write_csv
-    from warpbench.study.claims import judge_all
+    from warpbench.study.analysis.claims import judge_all
 
     write_csv(spec["outputs"][0], judge_all(*_studies_and_scores(spec)))
 
@@ -85,7 +85,7 @@ def _report(spec: Spec) -> None:
 
 
 def _no_failures(spec: Spec) -> None:
-    from warpbench.study.scores import failures, read_scores
+    from warpbench.study.run.scores import failures, read_scores
 
     for study, path in spec["scores"].items():
         if len(failed := failures(read_scores(path))):
@@ -94,8 +94,8 @@ def _no_failures(spec: Spec) -> None:
 
 
 def _regression(spec: Spec) -> None:
-    from warpbench.study.regression import moved_scores, read_baseline
-    from warpbench.study.scores import read_scores
+    from warpbench.study.analysis.regression import moved_scores, read_baseline
+    from warpbench.study.run.scores import read_scores
 
     scores = read_scores(spec["scores"])
     moved = moved_scores(
@@ -111,21 +111,21 @@ def _regression(spec: Spec) -> None:
 
 
 def _renew_baseline(spec: Spec) -> None:
-    from warpbench.study.regression import renew_baseline
-    from warpbench.study.scores import read_scores
+    from warpbench.study.analysis.regression import renew_baseline
+    from warpbench.study.run.scores import read_scores
 
     renew_baseline(spec["baseline"], read_scores(spec["scores"]), spec["only_methods"])
     print(f"Wrote {spec['baseline']}.")
 
 
 def _study(document: Spec) -> Any:
-    from warpbench.study.model import Study
+    from warpbench.study.config.model import Study
 
     return Study.model_validate(document)
 
 
 def _studies_and_scores(spec: Spec) -> tuple[Any, Any]:
-    from warpbench.study.scores import read_scores
+    from warpbench.study.run.scores import read_scores
 
     studies = {name: _study(document) for name, document in spec["studies"].items()}
     return studies, {name: read_scores(path) for name, path in spec["scores"].items()}

@@ -9,7 +9,7 @@ import typer
 
 from warpbench import __version__
 from warpbench.core.errors import InputError
-from warpbench.methods import method_names
+from warpbench.fitting.registry import method_names
 
 app = typer.Typer(
     help="Align curves in time, and find out which method does it best.",

@@ -1,1 +1,1 @@
-"""What every layer shares: curves, warps, their geometry, and numerical tools."""
+"""The types that every room shares, with the errors, the limits and the checks of parameters."""

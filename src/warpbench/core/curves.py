@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from warpbench.core.arrays import Array, evaluate
+from warpbench.numerics.arrays import Array, evaluate
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,14 @@ class Curves:
     def __repr__(self) -> str:
         extent = f"{self.time_name} from {self.t[0]:g} to {self.t[-1]:g}"
         return f"Curves({len(self)} curves of {len(self.t)} points, {extent})"
+
+    @property
+    def time_label(self) -> str:
+        """The name of the time axis, with its meaning if time came as dates."""
+        if self.calendar is None:
+            return self.time_name
+        origin = np.datetime_as_string(self.calendar.origin, unit="auto")
+        return f"{self.time_name} ({self.calendar.unit} since {origin})"
 
     def points(self, row: int) -> tuple[Array, Array]:
         """The times and values at which one curve was observed."""

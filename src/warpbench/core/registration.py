@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
+from warpbench.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,12 +52,28 @@ class Registration:
 
     def plot(self) -> "Figure":
         """Draw the curves before and after, and the warps. Returns the matplotlib figure."""
-        from warpbench.core.plotting import plot_registration
+        from warpbench.plots.fit import plot_registration
 
-        return plot_registration(self)
+        return plot_registration(
+            self.t,
+            self.curves.values,
+            self.aligned,
+            self.template,
+            self.warps,
+            self.method,
+            self.curves.time_label,
+        )
 
     def plot_modes(self, curve: int = -1) -> "Figure":
         """Draw each posterior mode of one curve's warp, for the Bayesian methods."""
-        from warpbench.core.plotting import plot_modes
+        from warpbench.plots.fit import plot_modes
 
-        return plot_modes(self, curve)
+        if "modes" not in self.details:
+            raise InputError(
+                f"{self.method} has no posterior modes; use bayes-smc or bayes-importance"
+            )
+        if curve == -1 and self.reference == len(self.warps) - 1:
+            curve = 0
+        values, modes = self.curves.values, self.details["modes"][curve]
+        target = self.template if self.reference is None else values[self.reference]
+        return plot_modes(self.t, values[curve], target, modes, self.curves.time_label)

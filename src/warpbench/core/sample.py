@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
+from warpbench.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,15 +10,15 @@ from typing import Literal
 
 import numpy as np
 
-from warpbench.core.arrays import Array, evaluate
-from warpbench.core.jit import kernel
 from warpbench.core.parameters import Count, NonNegative, Several
-from warpbench.core.warps import compose
+from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.methods.shared.interpolation import cubic
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind, integrate
 from warpbench.methods.shared.srsf_alignment import pilot_warps
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.numerics.arrays import Array, evaluate
+from warpbench.numerics.jit import kernel
+from warpbench.numerics.warps import compose
 
 _FURTHEST = 2.0
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.arrays import Array
-from warpbench.core.coercion import as_curves
 from warpbench.core.errors import InputError
-from warpbench.core.jit import kernel
-from warpbench.core.parallel import chunks, parallel_map
 from warpbench.core.parameters import Count, NonNegative
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.io.coercion import as_curves
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import kernel
+from warpbench.numerics.parallel import chunks, parallel_map
 
 _BOTH, _FIRST, _SECOND = range(3)
 

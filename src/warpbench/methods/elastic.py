@@ -9,14 +9,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from warpbench.core import sphere
-from warpbench.core.arrays import evaluate, unit_grid
-from warpbench.core.coercion import as_curves
 from warpbench.core.parameters import Count, NonNegative
-from warpbench.core.srsf import amplitude_distance, srsf
+from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.io.coercion import as_curves
 from warpbench.methods.shared.srsf_alignment import Aligner
 from warpbench.methods.shared.srsf_search import best_warp
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import evaluate, unit_grid
+from warpbench.numerics.srsf import amplitude_distance, srsf
 
 
 def fit(

@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from warpbench.core.arrays import Array
 from warpbench.core.errors import InputError, warn
+from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.shared.extrema import extreme_times, matched_extrema
-from warpbench.methods.task import Estimate, Task
+from warpbench.numerics.arrays import Array
 
 _SIGNS = {"max": [1], "min": [-1], "max-min": [1, -1]}
 

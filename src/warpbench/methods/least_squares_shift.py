@@ -8,11 +8,11 @@ curves differ more in level than they vary over time, their levels are removed f
 import numpy as np
 from scipy import fft
 
-from warpbench.core.arrays import Array, integral_from_start, parabola_vertex
-from warpbench.core.jit import kernel
-from warpbench.core.parallel import chunks, parallel_map
 from warpbench.core.parameters import Count, Positive
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.numerics.arrays import Array, integral_from_start, parabola_vertex
+from warpbench.numerics.jit import kernel
+from warpbench.numerics.parallel import chunks, parallel_map
 
 # Among few curves, a curve's own noise in the template would hold it where it is.
 _LEAVE_OUT_UP_TO = 100

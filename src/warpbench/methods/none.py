@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from warpbench.methods.task import Estimate, Task
+from warpbench.fitting.task import Estimate, Task
 
 
 def fit(task: Task) -> Estimate:

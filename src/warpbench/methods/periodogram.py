@@ -14,12 +14,12 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
-from warpbench.core.arrays import Array, parabola_vertex
 from warpbench.core.errors import InputError
-from warpbench.core.jit import helper, kernel
-from warpbench.core.parallel import chunks, parallel_map
 from warpbench.core.parameters import Count, Fraction, NonNegative, Positive
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.numerics.arrays import Array, parabola_vertex
+from warpbench.numerics.jit import helper, kernel
+from warpbench.numerics.parallel import chunks, parallel_map
 
 _LARGEST_DEFAULT_BLOCK = 200
 _MEMORY = 6

@@ -26,3 +26,5 @@ AGAINST_TRUTH = (
 )
 # "details.<key>" scores the mean of a numeric entry in a fit's details.
 DETAIL_PREFIX = "details."
+# Errors below a ten-thousandth of the range are a fraction of any sample, and count as equal.
+FLOOR = 1e-4

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from warpbench.core import warps as algebra
-from warpbench.core.arrays import Array, time_average
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Truth
+from warpbench.numerics import warps as algebra
+from warpbench.numerics.arrays import Array, time_average
 
 
 @dataclass(frozen=True, eq=False)

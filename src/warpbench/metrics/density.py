@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from warpbench.core.arrays import Array
 from warpbench.core.errors import InputError
-from warpbench.core.parallel import chunks
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.parallel import chunks
 
 
 def silverman_bandwidth(shifts: Array) -> float:

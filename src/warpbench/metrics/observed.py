@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from warpbench.core import srsf
-from warpbench.core.arrays import Array, evaluate, time_average
 from warpbench.core.registration import Registration
-from warpbench.core.smoothing import smooth
+from warpbench.numerics import srsf
+from warpbench.numerics.arrays import Array, evaluate, time_average
+from warpbench.numerics.smoothing import smooth
 
 
 def sync(fit: Registration) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
-from warpbench.metrics import AGAINST_TRUTH, DETAIL_PREFIX, OBSERVED, observed, truth
+from warpbench.metrics import AGAINST_TRUTH, DETAIL_PREFIX, OBSERVED, coverage, observed, truth
 from warpbench.metrics.comparison import Comparison
 
 
@@ -29,7 +29,9 @@ def score(
         if name in OBSERVED:
             value = getattr(observed, name)(fit)
         elif name in AGAINST_TRUTH:
-            value = comparison and getattr(truth, name)(comparison)
+            value = comparison and getattr(coverage if "coverage" in name else truth, name)(
+                comparison
+            )
         elif name.startswith(DETAIL_PREFIX):
             detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
             value = None if detail is None else float(np.nanmean(detail))

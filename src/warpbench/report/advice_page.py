@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib import rc_context
 
+from warpbench.advice.verdict import BUDGETS, Advice
 from warpbench.core.curves import Curves
-from warpbench.core.plotting import draw_curves, new_figure, plain, time_label
 from warpbench.core.registration import Registration
 from warpbench.metrics.observed import sync
+from warpbench.plots.axes import draw_curves, new_figure, plain
 from warpbench.report import style
 from warpbench.report.html import embedded, write_page
 from warpbench.report.layout import number
-from warpbench.study.advice import BUDGETS, Advice
 
 
 def write_advice(path: Path, source: str, given: Curves, advice: Advice) -> None:
@@ -70,7 +70,7 @@ def _side_by_side(fits: list[Registration], part: str) -> str:
             ax.set_title(plain(fit.method))
         for ax in axes.flat[len(fits) :]:
             ax.set_visible(False)
-        figure.supxlabel(time_label(fits[0]), fontsize="medium")
+        figure.supxlabel(plain(fits[0].curves.time_label), fontsize="medium")
         figure.supylabel(
             "value" if part == "aligned" else "the curve's own time", fontsize="medium"
         )

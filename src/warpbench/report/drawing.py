@@ -14,12 +14,13 @@ from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
+from warpbench.fitting import plugins
 from warpbench.report import style
 from warpbench.scenarios.simulation import simulate
-from warpbench.study import datasets, plugins
-from warpbench.study.contestants import run_method
-from warpbench.study.model import Study
-from warpbench.study.seeds import keyed_seed
+from warpbench.study.config.model import Study
+from warpbench.study.config.seeds import keyed_seed
+from warpbench.study.run import datasets
+from warpbench.study.run.contestants import run_method
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +38,7 @@ class Canvas:
     @cached_property
     def scores(self) -> "pd.DataFrame":
         """The study's scores."""
-        return plugins.load("warpbench.study.scores:read_scores")(self.scores_file)
+        return plugins.load("warpbench.study.run.scores:read_scores")(self.scores_file)
 
     def sample(self, experiment: str, **cell: Any) -> Sample:
         """The first replicate of a cell of an experiment."""

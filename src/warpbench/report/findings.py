@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from warpbench.study.model import Study
-from warpbench.study.ranking import FLOOR, rank_methods
-from warpbench.study.scores import select
+from warpbench.study.analysis.ranking import FLOOR, rank_methods
+from warpbench.study.config.model import Study
+from warpbench.study.run.scores import select
 
 
 @dataclass(frozen=True)

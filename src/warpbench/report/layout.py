@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from warpbench.report.style import label
-from warpbench.study.model import Table
+from warpbench.study.config.displays import Table
 
 
 @dataclass(frozen=True)

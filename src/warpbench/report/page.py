@@ -13,9 +13,9 @@ import yaml
 from warpbench.report import findings, layout
 from warpbench.report.html import embedded, write_page
 from warpbench.report.tables import long_form
-from warpbench.study.claims import judge_all
-from warpbench.study.model import Study
-from warpbench.study.scores import FIT_KEYS, failures
+from warpbench.study.analysis.claims import judge_all
+from warpbench.study.config.model import Study
+from warpbench.study.run.scores import FIT_KEYS, failures
 
 _PACKAGES = ("warpbench", "snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
 

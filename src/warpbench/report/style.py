@@ -3,7 +3,7 @@
 from typing import Any
 from zlib import crc32
 
-from warpbench.study.model import Study
+from warpbench.study.config.model import Study
 
 # Paul Tol's "muted" scheme and two of Okabe and Ito's colours, all made for colour-blind readers.
 # Twelve hues are still too many to tell apart, so each method has its own marker as well.

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from warpbench.core.files import write_text
-from warpbench.data.writing import spreadsheet_text
+from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
-from warpbench.study.model import Study, Table
-from warpbench.study.ranking import rank_methods
-from warpbench.study.scores import read_scores, select, summarise
-from warpbench.study.seeds import cells
+from warpbench.study.analysis.ranking import rank_methods
+from warpbench.study.config.displays import Table
+from warpbench.study.config.model import Study
+from warpbench.study.config.seeds import cells
+from warpbench.study.run.scores import read_scores, select, summarise
 
 
 def long_form(table: Table, study: Study, scores: pd.DataFrame) -> pd.DataFrame:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
 from warpbench.core.sample import Sample, Truth
+from warpbench.numerics.arrays import Array
 
 _MEAN, _SD, _TOP = 10.0, 3.0, 20
 

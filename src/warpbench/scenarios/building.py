@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from warpbench.core.arrays import Array, evaluate, integral_from_start, midpoints, unit_grid
 from warpbench.core.curves import Curves
 from warpbench.core.sample import Sample, Truth
+from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints, unit_grid
 
 FINE = unit_grid(2001)
 

@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from warpbench.core.arrays import Array, unit_grid
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.scenarios.building import (
-    iterated_clocks,
-    observe,
-)
+from warpbench.numerics.arrays import Array, unit_grid
+from warpbench.scenarios.building import iterated_clocks, observe
 
 
 def generate(

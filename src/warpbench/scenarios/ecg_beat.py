@@ -3,13 +3,11 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from warpbench.core.arrays import Array
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.data.bundle import ECG_RATE, ecg_recording
-from warpbench.scenarios.building import (
-    observe,
-)
+from warpbench.datasets.bundle import ECG_RATE, ecg_recording
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios.building import observe
 
 # The R peak of a normal beat on a level baseline.
 _R_PEAK = 77580

@@ -3,15 +3,11 @@
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from warpbench.core.arrays import Array, unit_grid
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, NonNegative, Points, Positive
 from warpbench.core.sample import Sample
-from warpbench.scenarios.building import (
-    FINE,
-    bump,
-    observe,
-)
+from warpbench.numerics.arrays import Array, unit_grid
+from warpbench.scenarios.building import FINE, bump, observe
 
 LANDMARKS = np.array([0.25, 0.5, 0.75])
 

@@ -6,12 +6,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.special import exprel
 
-from warpbench.core.arrays import Array
 from warpbench.core.parameters import Count, NonNegative, Points, Positive
 from warpbench.core.sample import Sample
-from warpbench.scenarios.building import (
-    observe,
-)
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios.building import observe
 
 DURATION_MS = 30.0
 # The 30 ms take up this many of the 2π radians, so that no shifted pulse leaves the frame (H-1).

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from warpbench.core.arrays import unit_grid
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
+from warpbench.numerics.arrays import unit_grid
 from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 

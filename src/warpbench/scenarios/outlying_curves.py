@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from warpbench.core.arrays import unit_grid
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.scenarios.building import (
-    bump,
-)
+from warpbench.numerics.arrays import unit_grid
+from warpbench.scenarios.building import bump
 from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 

@@ -5,10 +5,10 @@ These are not in `scenario_names()`: most have no true warp. Studies name them a
 
 import numpy as np
 
-from warpbench.core.arrays import Array, integral_from_start, unit_grid
 from warpbench.core.curves import Curves
 from warpbench.core.sample import Sample, Truth
-from warpbench.data.datasets import load_dataset
+from warpbench.datasets.catalogue import load_dataset
+from warpbench.numerics.arrays import Array, integral_from_start, unit_grid
 from warpbench.scenarios.building import bump
 
 _T = unit_grid(100)

@@ -5,12 +5,10 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import BSpline
 
-from warpbench.core.arrays import Array
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.scenarios.building import (
-    observe,
-)
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios.building import observe
 
 
 def generate(

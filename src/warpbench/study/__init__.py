@@ -1,1 +1,1 @@
-"""Studies: their config, the jobs that they expand into, and the summaries of their scores."""
+"""Studies: their config, their run, and the analysis of their scores."""

@@ -11,11 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from warpbench.core import sphere
-from warpbench.core.arrays import Array, resample
-from warpbench.core.jit import kernel
-from warpbench.core.parallel import chunks
 from warpbench.core.parameters import Count, Points, Positive, Several
+from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.bayes.likelihood import combine, misfit, misfits, tangent_basis
 from warpbench.methods.bayes.posterior import (
     Draws,
@@ -26,7 +23,10 @@ from warpbench.methods.bayes.posterior import (
     sample_all,
 )
 from warpbench.methods.shared.srsf_search import best_warp
-from warpbench.methods.task import Estimate, Task
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import Array, resample
+from warpbench.numerics.jit import kernel
+from warpbench.numerics.parallel import chunks
 
 COLLAPSED = 20
 _CHUNK = 4096

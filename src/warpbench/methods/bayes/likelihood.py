@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from warpbench.core.arrays import Array
-from warpbench.core.jit import helper, kernel
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import helper, kernel
 
 
 @helper

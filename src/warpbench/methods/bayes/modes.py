@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from warpbench.core import sphere
-from warpbench.core.arrays import Array, integral_from_start, midpoints, unit_grid
-from warpbench.core.clustering import k_means
+from warpbench.methods.bayes.clustering import k_means
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import Array, integral_from_start, midpoints, unit_grid
 
 _PIECES = 8
 _MOST_TO_LINK = 600

@@ -6,14 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from warpbench.core import sphere
-from warpbench.core.arrays import Array, evaluate, resample, unit_grid
 from warpbench.core.errors import listing
-from warpbench.core.parallel import parallel_map
-from warpbench.core.srsf import srsf
+from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.bayes.modes import Mode, label_modes
 from warpbench.methods.shared.srsf_alignment import Aligner
-from warpbench.methods.task import Estimate, Task
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
+from warpbench.numerics.parallel import parallel_map
+from warpbench.numerics.srsf import srsf
 
 PointEstimate = Literal["mean", "median", "map"]
 

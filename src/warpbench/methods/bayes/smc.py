@@ -12,10 +12,8 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge, Interval
 
-from warpbench.core import sphere
-from warpbench.core.arrays import Array
-from warpbench.core.parallel import parallel_map
 from warpbench.core.parameters import Count, Points, Positive, Several
+from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.bayes.likelihood import misfits, tangent_basis
 from warpbench.methods.bayes.posterior import (
     Draws,
@@ -26,7 +24,9 @@ from warpbench.methods.bayes.posterior import (
     sample_all,
 )
 from warpbench.methods.bayes.tempering import NOISE_SCALE, NOISE_SHAPE, temper
-from warpbench.methods.task import Estimate, Task
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.parallel import parallel_map
 
 # For a pair the prior is wide, so that a peak can reach any other, and every plausible match shows.
 PRIOR_SD, N_BASIS = 1.5, 12

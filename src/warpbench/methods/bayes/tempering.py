@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from warpbench.core.arrays import Array
-from warpbench.core.jit import helper, kernel
 from warpbench.methods.bayes.likelihood import combine, misfit
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import helper, kernel
 
 # The inverse-gamma prior of an unknown noise variance, for SRSFs of norm about one.
 NOISE_SHAPE, NOISE_SCALE = 2.0, 0.02

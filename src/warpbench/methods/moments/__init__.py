@@ -13,15 +13,15 @@ import numpy as np
 from annotated_types import Ge
 from scipy.linalg import block_diag
 
-from warpbench.core.arrays import Array, evaluate, midpoints, unit_grid
 from warpbench.core.parameters import Count, NonNegative, Points, Positive, Several
-from warpbench.core.warps import invert
+from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.methods.moments.criterion import Criterion
 from warpbench.methods.moments.features import Feature, Moments, spline_basis
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
 from warpbench.methods.shared.srsf_alignment import pilot_warps
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
+from warpbench.numerics.warps import invert
 
 # Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).
 _SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))

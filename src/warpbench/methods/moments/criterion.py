@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from warpbench.core.arrays import Array
-from warpbench.core.jit import helper, kernel
 from warpbench.methods.moments.features import Moments
 from warpbench.methods.shared.spline_warps import WarpFamily, integrate
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import helper, kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import BSpline
 
-from warpbench.core.arrays import Array
 from warpbench.core.errors import InputError, unknown
+from warpbench.numerics.arrays import Array
 
 NAMES = ("max", "min", "local", "derivative-0", "derivative-1", "derivative-2", "derivative-3")
 Feature = str | Callable[[Array], Array]

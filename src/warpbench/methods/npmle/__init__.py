@@ -10,17 +10,17 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Ge
 
-from warpbench.core.arrays import Array, evaluate, integral_from_start, resample
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
-from warpbench.core.smoothing import Smoothed
-from warpbench.core.warps import invert
+from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.methods.npmle import kernels
 from warpbench.methods.npmle.kernel_mean import kernel_mean, oversmoothing_bandwidth
 from warpbench.methods.npmle.model import Model, in_order, normal_points
 from warpbench.methods.shared.extrema import matched_extrema
 from warpbench.methods.shared.srsf_alignment import pilot_warps
-from warpbench.methods.task import Estimate, Task, limit_doubt
+from warpbench.numerics.arrays import Array, evaluate, integral_from_start, resample
+from warpbench.numerics.smoothing import Smoothed
+from warpbench.numerics.warps import invert
 
 _MOST_LANDMARKS = 8
 _TRIAL_ROUNDS = 6

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from warpbench.core.arrays import Array, unit_grid
+from warpbench.numerics.arrays import Array, unit_grid
 
 _FOLDS = 5
 

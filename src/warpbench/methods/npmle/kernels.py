@@ -5,8 +5,8 @@ The samples of all curves lie end to end in `t` and `x`; curve i has those from 
 
 import numpy as np
 
-from warpbench.core.arrays import Array
-from warpbench.core.jit import helper, kernel
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import helper, kernel
 
 
 @helper

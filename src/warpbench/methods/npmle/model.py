@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from warpbench.core.arrays import Array
 from warpbench.core.errors import InputError
-from warpbench.core.parallel import chunks, parallel_map
 from warpbench.methods.npmle import kernels
 from warpbench.methods.npmle.kernel_mean import best_bandwidth, kernel_mean
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.parallel import chunks, parallel_map
 
 _LEAST_VARIANCE = 1e-10
 _LEAST_SD = 1e-3

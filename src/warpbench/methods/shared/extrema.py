@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import find_peaks, peak_widths
 
-from warpbench.core.arrays import Array, parabola_vertex
-from warpbench.core.smoothing import Smoothed
+from warpbench.numerics.arrays import Array, parabola_vertex
+from warpbench.numerics.smoothing import Smoothed
 
 # An extremum is a row of: time, sign, height and prominence, the last two relative to the range.
 _TIME, _SIGN, _HEIGHT, _PROMINENCE = range(4)

@@ -1,7 +1,7 @@
 """Cubic interpolation inside kernels."""
 
-from warpbench.core.arrays import Array
-from warpbench.core.jit import helper
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import helper
 
 
 @helper

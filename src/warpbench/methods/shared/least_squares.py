@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from warpbench.core.arrays import Array
-from warpbench.core.parallel import chunks, parallel_map
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.parallel import chunks, parallel_map
 
 # (parameters, their row numbers) → sums of squares, Jᵀr and JᵀJ, one of each per row.
 NormalEquations = Callable[[Array, Array], tuple[Array, Array, Array]]

@@ -6,9 +6,9 @@ from typing import Literal, Self
 import numpy as np
 from scipy.interpolate import BSpline
 
-from warpbench.core.arrays import Array, midpoints
-from warpbench.core.jit import helper, kernel
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
+from warpbench.numerics.arrays import Array, midpoints
+from warpbench.numerics.jit import helper, kernel
 
 WarpKind = Literal["linear", "free", "standardised"]
 

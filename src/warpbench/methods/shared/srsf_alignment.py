@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from warpbench.core.arrays import Array, evaluate, unit_grid
-from warpbench.core.parallel import chunks, parallel_map
-from warpbench.core.smoothing import Smoothed
-from warpbench.core.srsf import srsf
-from warpbench.core.warps import centre
 from warpbench.methods.shared.srsf_refinement import refine_warp
 from warpbench.methods.shared.srsf_search import best_warp
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.parallel import chunks, parallel_map
+from warpbench.numerics.smoothing import Smoothed
+from warpbench.numerics.srsf import srsf
+from warpbench.numerics.warps import centre
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,10 @@ samples, so the normal equations have five diagonals.
 
 import numpy as np
 
-from warpbench.core.arrays import Array
-from warpbench.core.jit import helper, kernel
 from warpbench.methods.shared.interpolation import cubic
 from warpbench.methods.shared.srsf_search import REACH
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import helper, kernel
 
 _STEEPEST = np.log(REACH)
 _WALL = 10.0

@@ -11,8 +11,8 @@ from math import gcd
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.arrays import Array, integral_from_start, resample
-from warpbench.core.jit import kernel
+from warpbench.numerics.arrays import Array, integral_from_start, resample
+from warpbench.numerics.jit import kernel
 
 REACH = 7
 STEPS = np.array(

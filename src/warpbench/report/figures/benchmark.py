@@ -10,12 +10,12 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from warpbench.core.plotting import draw_curves, new_figure
+from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.report.findings import geometric_means, in_study_order, noise_ranks
-from warpbench.study.ranking import FLOOR
-from warpbench.study.scores import select, summarise
+from warpbench.study.analysis.ranking import FLOOR
+from warpbench.study.run.scores import select, summarise
 
 
 def _look(canvas: Canvas, method: str) -> dict[str, Any]:

@@ -4,17 +4,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from warpbench.core.arrays import unit_grid
 from warpbench.core.curves import Curves
-from warpbench.core.plotting import draw_curves, new_figure
-from warpbench.core.warps import invert
-from warpbench.data.bundle import read_columns
-from warpbench.methods.equating import Equating, equate_scores
+from warpbench.datasets.bundle import read_columns
+from warpbench.methods.structural_expectation.equating import Equating, equate_scores
+from warpbench.numerics.arrays import unit_grid
+from warpbench.numerics.warps import invert
+from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.scenarios.boards import examine
 from warpbench.scenarios.building import bump
-from warpbench.study.scores import select, summarise
+from warpbench.study.run.scores import select, summarise
 
 _OURS = "structural-expectation"
 

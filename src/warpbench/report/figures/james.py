@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from warpbench.core.curves import Curves
-from warpbench.core.plotting import draw_curves, new_figure
 from warpbench.core.registration import Registration
-from warpbench.data.datasets import load_dataset
+from warpbench.datasets.catalogue import load_dataset
 from warpbench.metrics.scoring import score
+from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 

@@ -6,9 +6,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from warpbench.core.arrays import Array
-from warpbench.core.plotting import new_figure, plot_modes
 from warpbench.core.registration import Registration
+from warpbench.numerics.arrays import Array
+from warpbench.plots.axes import new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 
@@ -110,4 +110,4 @@ def map_estimates(canvas: Canvas, experiment: str) -> Figure:
 
 
 def smc_modes(canvas: Canvas, experiment: str, example: int) -> Figure:
-    return plot_modes(canvas.fit("bayes-smc", canvas.sample(experiment, example=example)), 1)
+    return canvas.fit("bayes-smc", canvas.sample(experiment, example=example)).plot_modes(1)

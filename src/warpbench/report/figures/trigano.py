@@ -4,18 +4,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
-from warpbench.core.plotting import draw_curves, new_figure
 from warpbench.core.registration import Registration
-from warpbench.data.bundle import ECG_RATE, ecg_recording
-from warpbench.data.datasets import load_dataset
-from warpbench.data.segmentation import segment
+from warpbench.datasets.bundle import ECG_RATE, ecg_recording
+from warpbench.datasets.catalogue import load_dataset
+from warpbench.datasets.segmentation import segment
 from warpbench.metrics.density import shift_density
+from warpbench.numerics.arrays import Array
+from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.scenarios.hodgkin_huxley import ONSET_RANGE
-from warpbench.study.scores import select, summarise
+from warpbench.study.run.scores import select, summarise
 
 _BLOCK = 200
 _BEAT_AXES = {"xlabel": "time from the peak (s)", "ylabel": "ECG (mV)"}
@@ -190,10 +190,7 @@ def disturbed(canvas: Canvas, disturbance: str) -> Figure:
         added = rng.normal(0.2, 0.02, len(clean)) * np.sin(phase)
     before, after = (
         _align_beats(
-            canvas,
-            segment(y, ECG_RATE).select(np.arange(101)),
-            block_size=100,
-            weight_exponent=0.9,
+            canvas, segment(y, ECG_RATE).select(np.arange(101)), block_size=100, weight_exponent=0.9
         )
         for y in (clean, clean + added)
     )

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from warpbench.core.arrays import Array
 from warpbench.core.curves import Curves
-from warpbench.core.plotting import draw_curves, new_figure
 from warpbench.core.sample import Sample
-from warpbench.data.datasets import load_dataset
+from warpbench.datasets.catalogue import load_dataset
+from warpbench.numerics.arrays import Array
+from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 

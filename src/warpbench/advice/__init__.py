@@ -1,0 +1,1 @@
+"""`warpbench compare`: which method suits a user's curves."""

@@ -1,0 +1,73 @@
+"""How much each family of warps should count, judged from the real curves alone."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from warpbench.core.registration import Registration
+from warpbench.numerics.arrays import Array, evaluate
+from warpbench.numerics.smoothing import smooth
+
+# Methods of different kinds, whose disagreements reveal the kind of warp.
+PROBES = (
+    "none",
+    "least-squares-shift",
+    "landmark",
+    "continuous",
+    "moments",
+    "npmle",
+    "structural-expectation",
+    "dtw",
+    "elastic",
+)
+_LEAST_WEIGHT = 0.004
+# Flexible families can imitate a simple one. So a simple one that suffices gets this share outright.
+# That alone does not make the confidence high: flat ends hide whether they move.
+_PARSIMONY = 0.65
+
+
+def suffices(simple: Registration, flexible: Registration) -> bool:
+    """Whether a fit with few parameters leaves at most a tenth more misfit than a flexible one."""
+    t, values = simple.t, simple.curves.values
+    denoised = smooth(t, values)
+    # What a dozen parameters would gain from noise, and from interpolation error.
+    allowance = 12 * denoised.noise_sd**2 / len(t) + 0.001 * values.var(axis=0).mean()
+
+    def misfit(fit: Registration) -> float:
+        aligned = evaluate(t, denoised.values, fit.warps)
+        return float(np.median((aligned - np.median(aligned, axis=0)).var(axis=1)) + allowance)
+
+    return misfit(simple) <= 1.1 * misfit(flexible)
+
+
+def signature(fits: Mapping[str, Registration | str], rows: Array | slice = slice(None)) -> Array:
+    """Log spreads: of the curves after each probe, and between the warps of each pair of probes.
+
+    A probe that failed counts as no registration.
+    """
+    probes = (fits["none"] if isinstance(fits[name], str) else fits[name] for name in PROBES)
+    done = [fit for fit in probes if isinstance(fit, Registration)]
+    span, scale = np.ptp(done[0].t), done[0].curves.values[rows].std()
+    left = [np.sqrt(fit.aligned[rows].var(axis=0).mean()) / scale + 0.003 for fit in done]
+    apart = [
+        np.sqrt(np.mean((a.warps - b.warps)[rows] ** 2)) / span + 0.0005
+        for a, b in combinations(done, 2)
+    ]
+    # There are more pairs than probes; both halves should have an equal say.
+    return np.concatenate([np.sqrt(len(apart) / len(left)) * np.log(left), np.log(apart)])
+
+
+def family_weights(
+    real: Array, signatures: Sequence[Array], families: Sequence[str], sufficient: str | None
+) -> dict[str, float]:
+    """Weights that sum to one, and fall steeply as a family's signatures stray from the real one."""
+    distances = np.sum((np.array(signatures) - real) ** 2, axis=1) + 1e-9
+    names = list(dict.fromkeys(families))
+    gaps = np.array([distances[np.array(families) == name].mean() for name in names])
+    closeness = (gaps.min() / gaps) ** 3
+    weights = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT * len(names)) * closeness / closeness.sum()
+    if sufficient:
+        weights *= 1 - _PARSIMONY
+        weights[names.index(sufficient)] += _PARSIMONY
+    return dict(zip(names, weights.tolist(), strict=True))

@@ -1,0 +1,210 @@
+"""Which method suits a user's curves, judged on look-alikes whose warps are known.
+
+Every family of warps is tried, so that no method is judged on its own model alone, and each counts
+by its plausibility.
+"""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from warpbench.advice.lookalikes import Likeness
+from warpbench.advice.plausibility import PROBES, family_weights, signature, suffices
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError, WarpbenchWarning
+from warpbench.core.registration import Registration
+from warpbench.fitting import plugins
+from warpbench.fitting.pipeline import register
+from warpbench.metrics import FLOOR
+from warpbench.metrics.scoring import score
+from warpbench.numerics.arrays import Array
+
+# The samplers' defaults take seconds for each curve.
+BUDGETS: dict[str, dict[str, Any]] = {
+    "bayes-importance": {"n_samples": 3000, "n_draws": 60},
+    "bayes-smc": {"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
+}
+_MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 20
+# One trial for each family, and the rest for those that weigh most.
+TRIALS = 18
+# The simplest families, each with a fit that is confined to it.
+_SIMPLE: dict[str, tuple[str, dict[str, Any]]] = {
+    "shifts": ("least-squares-shift", {}),
+    "shifts and stretches": ("continuous", {"warp": "linear"}),
+}
+Fits = dict[str, Registration | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """The methods on the real curves, and how they did on look-alikes.
+
+    Attributes:
+        curves: The curves that were compared: a thinned copy, if the user's were many or long.
+        fits: Each method's fit, or why it failed.
+        errors: Warp RMSE as a fraction of the range, shape (look-alikes, methods); inf for failures.
+        families: The family of each look-alike.
+        family_weights: How much each family counts.
+        expected: Each method's weighted geometric mean error.
+        near_best: The weighted share of look-alikes on which it is within 25% of the best.
+        sufficient: The simple family that explains the curves, if one does.
+    """
+
+    curves: Curves
+    likeness: Likeness
+    fits: Fits
+    errors: Array
+    families: list[str]
+    family_weights: dict[str, float]
+    expected: dict[str, float]
+    near_best: dict[str, float]
+    sufficient: str | None
+
+    @property
+    def best(self) -> str:
+        """The advised method."""
+        return min(self.expected, key=self.expected.__getitem__)
+
+    @property
+    def with_fixed_ends(self) -> dict[str, float]:
+        """Each method's geometric mean error on the look-alikes whose warps keep their ends."""
+        errors = self.errors[[family not in _SIMPLE for family in self.families]]
+        return dict(zip(self.fits, np.exp(_logs(errors).mean(axis=0)).tolist(), strict=True))
+
+    @property
+    def rival(self) -> str | None:
+        """The method to use instead if the ends are fixed, which flat ends cannot show."""
+        errors = self.with_fixed_ends
+        usable = (name for name, fit in self.fits.items() if not isinstance(fit, str))
+        other = min(usable, key=errors.__getitem__, default=self.best)
+        return other if self.sufficient and errors[self.best] > 1.25 * errors[other] else None
+
+    @property
+    def confidence(self) -> str:
+        """How sure the advice is, in a word."""
+        share = self.near_best[self.best]
+        return "high" if share >= 0.8 else "moderate" if share >= 0.6 else "low"
+
+
+def n_steps(methods: Sequence[str]) -> int:
+    """How often `advise` reports progress."""
+    return len({*methods, *PROBES}) * (1 + TRIALS)
+
+
+def advise(
+    curves: Curves,
+    methods: Sequence[str],
+    seed: int = 0,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Advice:
+    """Run `methods` on the curves and on their look-alikes."""
+    methods = list(dict.fromkeys(methods))
+    for name in methods:
+        plugins.method(name)
+    curves, rng = _thinned(curves), np.random.default_rng(seed)
+    if len(np.unique(curves.values[np.ptp(curves.values, axis=1) > 0], axis=0)) < 2:
+        raise InputError(
+            "comparing methods needs at least two different curves that are not constant"
+        )
+
+    def run_all(data: Curves, stage: str) -> Fits:
+        fits: Fits = {}
+        for name in dict.fromkeys([*methods, *PROBES]):
+            progress(f"{stage}: {name}")
+            fits[name] = _try(data, name, seed)
+        return fits
+
+    fits = run_all(curves, "your curves")
+    measured, sufficient = _measure(curves, fits["elastic"], seed)
+    varying = np.flatnonzero(np.ptp(curves.values, axis=1) > 0)
+    rows = varying[_evenly(len(varying), _LOOKALIKE_CURVES)]
+    likeness, real = Likeness.of(measured, rows), signature(fits, rows)
+    families: list[str] = []
+    errors, signatures = [], []
+
+    def trial(family: str) -> None:
+        sample = likeness.draw(rng, family)
+        found = run_all(sample.curves, f"look-alikes with {family}")
+        chosen = (found[name] for name in methods)
+        errors.append(
+            [
+                np.inf if isinstance(f, str) else score(f, sample, ["warp_rmse"])["warp_rmse"]
+                for f in chosen
+            ]
+        )
+        families.append(family)
+        signatures.append(signature(found))
+
+    for family in likeness.families:
+        trial(family)
+    while len(families) < TRIALS:
+        weights = family_weights(real, signatures, families, sufficient)
+        trial(max(weights, key=lambda family: weights[family] / (families.count(family) + 1)))
+
+    weights = family_weights(real, signatures, families, sufficient)
+    shares = np.array([weights[family] / families.count(family) for family in families])
+    logs = _logs(np.array(errors))
+    logs[:, [isinstance(fits[name], str) for name in methods]] = 0.0
+    near = shares @ (logs <= logs.min(axis=1, keepdims=True) + np.log(1.25))
+    return Advice(
+        curves,
+        likeness,
+        {name: fits[name] for name in methods},
+        np.array(errors),
+        families,
+        weights,
+        dict(zip(methods, np.exp(shares @ logs).tolist(), strict=True)),
+        dict(zip(methods, near.tolist(), strict=True)),
+        sufficient,
+    )
+
+
+def _measure(
+    curves: Curves, elastic: Registration | str, seed: int
+) -> tuple[Registration, str | None]:
+    """The simplest fit that explains the curves, and its family if that is a simple one."""
+    if isinstance(elastic, str):
+        raise InputError(
+            f"the curves cannot be measured, since elastic alignment failed: {elastic}"
+        )
+    for family, (method, parameters) in _SIMPLE.items():
+        fit = _try(curves, method, seed, **parameters)
+        if isinstance(fit, Registration) and suffices(fit, elastic):
+            return fit, family
+    return elastic, None
+
+
+def _logs(errors: Array) -> Array:
+    return np.log(np.minimum(errors, 1.0) + FLOOR)
+
+
+def _evenly(size: int, most: int) -> Array:
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+
+
+def _thinned(curves: Curves) -> Curves:
+    rows, columns = _evenly(len(curves), _MOST_CURVES), _evenly(len(curves.t), _MOST_POINTS)
+    some = curves.select(rows)
+    if len(columns) == len(curves.t):
+        return some
+    return Curves(
+        some.t[columns], some.values[:, columns], some.names, some.time_name, None, some.calendar
+    )
+
+
+def _try(curves: Curves, method: str, seed: int, **parameters: Any) -> Registration | str:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WarpbenchWarning)
+        try:
+            return register(
+                curves,
+                method=plugins.method(method),
+                seed=seed,
+                **BUDGETS.get(method, {}),
+                **parameters,
+            )
+        except Exception as error:  # One method's failure is a finding, and the others go on.
+            return f"{type(error).__name__}: {error}"

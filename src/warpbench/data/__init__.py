@@ -1,1 +1,0 @@
-"""Reading and writing curves, cutting recordings into cycles, and the bundled data."""

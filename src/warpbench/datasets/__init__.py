@@ -1,0 +1,1 @@
+"""Real curves: the bundled data, and cutting recordings into cycles."""

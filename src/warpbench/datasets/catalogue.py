@@ -1,0 +1,77 @@
+"""The bundled data as curves."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import make_smoothing_spline
+
+from warpbench.core.curves import Curves
+from warpbench.core.errors import unknown
+from warpbench.datasets.bundle import ECG_RATE, WALKING_RATE, ecg_recording, read_columns
+from warpbench.datasets.segmentation import cycle_length, main_peaks, segment
+from warpbench.numerics.arrays import midpoints
+
+
+def load_dataset(name: str) -> Curves:
+    """One of the bundled data sets.
+
+    Args:
+        name: "growth" (heights), "growth-velocity", "growth-acceleration", "gait", "pinch",
+            "yeast", "ecg" (beats), "walking" (strides), or "exam-scores" (each school's
+            distribution function).
+    """
+    if name not in _LOADERS:
+        raise unknown("data set", name, _LOADERS)
+    return _LOADERS[name]()
+
+
+def _wide(file: str) -> Curves:
+    columns = read_columns(file)
+    time_name, *names = columns
+    return Curves(
+        columns[time_name], np.array([columns[n] for n in names]), tuple(names), time_name
+    )
+
+
+def _growth_derivative(order: int, first_age: float, smoothing: float) -> Curves:
+    """A smoothing spline through the differences of the heights, as James does it."""
+    growth = _wide("growth")
+    ages, differences = growth.t, growth.values
+    for _ in range(order):
+        ages, differences = midpoints(ages), np.diff(differences) / np.diff(ages)
+    t = np.linspace(first_age, ages[-1], 100)
+    values = [make_smoothing_spline(ages, row, lam=smoothing)(t) for row in differences]
+    return Curves(t, np.array(values), growth.names, growth.time_name)
+
+
+def _strides() -> Curves:
+    """Upward acceleration over two steps. Each window opens halfway between two heel strikes."""
+    upward, length = -read_columns("walking")["y"], 64
+    openings = midpoints(main_peaks(upward, cycle_length(upward), "up"))[::2].astype(int)
+    strides = upward[openings[openings + length <= len(upward), None] + np.arange(length)]
+    names = tuple(f"stride_{k + 1}" for k in range(len(strides)))
+    return Curves(np.arange(length) / WALKING_RATE, strides, names, "t_s")
+
+
+def _score_distributions() -> Curves:
+    columns = read_columns("exam_scores")
+    (groups, row), (scores, column) = (
+        np.unique(columns[k], return_inverse=True) for k in ("group", "score")
+    )
+    counts = np.zeros((len(groups), len(scores)))
+    np.add.at(counts, (row, column), columns["count"])
+    shares = counts.cumsum(axis=1) / counts.sum(axis=1, keepdims=True)
+    return Curves(scores, shares, tuple(f"school_{group:g}" for group in groups), "score")
+
+
+_LOADERS: dict[str, Callable[[], Curves]] = {
+    "growth": lambda: _wide("growth"),
+    "growth-velocity": lambda: _growth_derivative(1, first_age=2.0, smoothing=0.1),
+    "growth-acceleration": lambda: _growth_derivative(2, first_age=10.0, smoothing=0.1),
+    "gait": lambda: _wide("gait_knee"),
+    "pinch": lambda: _wide("pinch"),
+    "yeast": lambda: _wide("yeast_g1"),
+    "ecg": lambda: segment(ecg_recording(), ECG_RATE),
+    "walking": _strides,
+    "exam-scores": _score_distributions,
+}

@@ -1,0 +1,64 @@
+"""Methods that are not ours: a Python function, or any command that reads and writes CSV."""
+
+import subprocess
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.errors import InputError
+from warpbench.fitting.task import Estimate, Task
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.warps import non_decreasing
+
+
+def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, Any]) -> Estimate:
+    """Call function(t, values, **parameters) on an even grid in the user's units, and vet its warps."""
+    t = task.user_time(task.grid)
+    order = np.argsort(task.rows)
+    values = task.curves.at(t)[task.rows[order]]
+    answer = function(t.copy(), values, **parameters)
+    try:
+        warps = task.unit_time(answer)
+    except (TypeError, ValueError):
+        raise InputError(f"the method returned {type(answer).__name__}, not an array") from None
+    if warps.shape != values.shape:
+        raise InputError(f"the method returned warps of shape {warps.shape}, not {values.shape}")
+    faults = {
+        "is not finite": ~np.isfinite(warps).all(axis=1),
+        "runs backwards": (np.diff(warps) < -1e-6).any(axis=1),
+        "does not advance": warps[:, -1] <= warps[:, 0],
+        "misses the time range; warps are in the units of t": (warps[:, 0] >= 1)
+        | (warps[:, -1] <= 0),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            name = task.curves.names[task.rows[order[rows.argmax()]]]
+            raise InputError(f"the method's warp for {name!r} {fault}")
+    return Estimate(non_decreasing(warps)[np.argsort(order)])
+
+
+def run_command(t: Array, values: Array, *, command: Sequence[str], **parameters: Any) -> Array:
+    """Run a command, without a shell, and return the warps that it wrote.
+
+    In its words, {curves} and {warps} stand for two CSV files, and {name} for each parameter.
+    Both files have a header, time in the first column, and one column for each curve.
+    """
+    with TemporaryDirectory(prefix="warpbench-") as folder:
+        curves, warps = Path(folder, "curves.csv"), Path(folder, "warps.csv")
+        header = ",".join(["t", *(f"curve_{row}" for row in range(len(values)))])
+        np.savetxt(curves, np.vstack([t, values]).T, "%.17g", ",", header=header, comments="")
+        words = list(command)
+        for name, value in {**parameters, "curves": curves, "warps": warps}.items():
+            words = [word.replace(f"{{{name}}}", str(value)) for word in words]
+        done = subprocess.run(
+            words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+        )
+        if done.returncode:
+            said = " ".join(done.stderr.split())[-300:]
+            raise RuntimeError(f"{words[0]} ended with status {done.returncode}: {said}")
+        if not warps.exists():
+            raise RuntimeError(f"{words[0]} wrote no warps file")
+        return np.loadtxt(warps, delimiter=",", skiprows=1, ndmin=2, quotechar='"')[:, 1:].T

@@ -1,0 +1,72 @@
+"""Functions named in config: "file.py:function" or "package.module:function"."""
+
+import ast
+import sys
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module, util
+from pathlib import Path
+from typing import Any
+
+from warpbench.core.errors import InputError, unknown
+from warpbench.core.moved import MOVED
+from warpbench.fitting.registry import method_module
+from warpbench.numerics.sources import module_file, source_files
+
+PLUGIN_PREFIX = "warpbench_plugin_"
+
+
+def split(reference: str) -> tuple[str, str]:
+    """The file or module, and the function's name."""
+    home, _, name = reference.rpartition(":")
+    if not home or not name.isidentifier():
+        raise InputError(f"write a function as file.py:name or module:name, not {reference!r}")
+    if home.endswith(".py") and not Path(home).is_file():
+        raise InputError(f"there is no file {home!r}")
+    return MOVED.get(home, home), name
+
+
+def files_of(reference: str) -> list[Path]:
+    """The source files whose change should rerun this function."""
+    home, _ = split(reference)
+    return [Path(home)] if home.endswith(".py") else source_files(home)
+
+
+@cache
+def load(reference: str) -> Callable[..., Any]:
+    """Import the function. A file may import its neighbours."""
+    home, name = split(reference)
+    if home.endswith(".py"):
+        sys.path.append(str(Path(home).resolve().parent))
+        spec = util.spec_from_file_location(PLUGIN_PREFIX + Path(home).stem, home)
+        assert spec and spec.loader
+        module = sys.modules[spec.name] = util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+    else:
+        try:
+            module = import_module(home)
+        except ModuleNotFoundError as error:
+            raise InputError(f"{reference} cannot be loaded: {error}") from None
+    if not callable(function := getattr(module, name, None)):
+        raise unknown(
+            f"function in {home}:", name, [k for k, v in vars(module).items() if callable(v)]
+        )
+    return function  # type: ignore[no-any-return,unused-ignore]
+
+
+def method(name: str) -> str | Callable[..., Any]:
+    """What `register` takes for a method's name or for "file.py:function"."""
+    if ":" in name:
+        return load(name)
+    method_module(name)
+    return name
+
+
+@cache
+def keyword_names(module: str, function: str) -> tuple[str, ...]:
+    """The keyword-only parameters of one of our functions, read without the cost of importing it."""
+    path = module_file(module)
+    assert path
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    found = next(n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == function)
+    return tuple(argument.arg for argument in found.args.kwonlyargs)

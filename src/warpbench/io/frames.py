@@ -1,0 +1,83 @@
+"""Curves in pandas objects, taken out without importing pandas."""
+
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.errors import InputError, listing
+from warpbench.core.limits import MIN_POINTS
+from warpbench.io.arrays import runs_down_columns
+from warpbench.io.times import TIME_NAME, holds_time
+
+# One row or sequence for each curve, their times, their names, and what time is called.
+Unpacked = tuple[Any, Any, list[str], str]
+
+
+def unpack(frame: Any, t: Any) -> Unpacked:
+    """The curves in a DataFrame, long or wide."""
+    return _long(frame) or _wide(frame, t)
+
+
+def is_timed_series(item: Any) -> bool:
+    """Whether this is a Series whose index holds times."""
+    return hasattr(item, "iloc") and _is_time_axis(item.index) and not _counts(item.index)
+
+
+def _long(frame: Any) -> Unpacked | None:
+    """The curves of a frame of curve, time and value, whose times start again for each curve."""
+    when = next((name for name in frame.columns if TIME_NAME.match(str(name))), None)
+    if frame.shape[1] != 3 or when is None or not frame.columns.is_unique:
+        return None
+    who, what = sorted(frame.columns.drop(when), key=lambda name: frame[name].nunique())
+    few = 1 < frame[who].nunique() <= len(frame) / MIN_POINTS and frame[who].notna().all()
+    if not few or _runs_one_way(frame[when]):
+        return None
+    groups = {str(name): group for name, group in frame.groupby(who, sort=False, observed=True)}
+    if not all(_runs_one_way(group[when]) for group in groups.values()):
+        return None
+    values, times = ([group[name] for group in groups.values()] for name in (what, when))
+    return values, times, list(groups), str(when)
+
+
+def _wide(frame: Any, t: Any) -> Unpacked:
+    """One curve per column, unless the labels or the length of `t` say one per row."""
+    time_name = str(frame.index.name or "t")
+    has_times, is_guess = _is_time_axis(frame.index) and not _counts(frame.index), False
+    first = str(frame.columns[0]) if len(frame.columns) > 1 else ""
+    could_be_time = not has_times or first.lower() in ("t", "time", "date")
+    if t is None and first and could_be_time and holds_time(first, frame.iloc[:, 0]):
+        t = first
+    if isinstance(t, str):
+        if t not in frame.columns:
+            raise InputError(f"the DataFrame has no column {t!r} to take time from")
+        frame, time_name, t = frame.set_index(t), t, frame[t]
+    elif t is not None and (np.size(t) in frame.shape) and frame.shape[0] != frame.shape[1]:
+        frame = frame if len(frame) == np.size(t) else frame.T
+    elif _is_time_axis(frame.columns) and (_counts(frame.index) or not _is_time_axis(frame.index)):
+        frame, is_guess = frame.T, t is None
+    if t is None and _is_time_axis(frame.index) and not _counts(frame.index):
+        t = frame.index
+    try:
+        values = frame.to_numpy(dtype=float, na_value=np.nan).T
+    except (TypeError, ValueError):
+        text = [repr(name) for name, kind in frame.dtypes.items() if kind.kind not in "iufb"]
+        raise InputError(f"the DataFrame holds more than numbers in {listing(text)}") from None
+    if is_guess and runs_down_columns(values):
+        # Numbers for names, such as subjects' IDs, were taken for times.
+        return values.T, None, [str(name) for name in frame.index], time_name
+    return values, t, [str(name) for name in frame.columns], time_name
+
+
+def _runs_one_way(column: Any) -> bool:
+    return bool(
+        column.is_unique and (column.is_monotonic_increasing or column.is_monotonic_decreasing)
+    )
+
+
+def _is_time_axis(labels: Any) -> bool:
+    return labels.dtype.kind in "iufMm"
+
+
+def _counts(labels: Any) -> bool:
+    """Whether these are the labels that pandas gives when the user gave none."""
+    return labels.name is None and np.array_equal(labels, np.arange(len(labels)))

@@ -1,0 +1,129 @@
+"""Numbers, dates and missing values, as people write them."""
+
+import re
+import warnings
+
+import numpy as np
+
+from warpbench.core.errors import InputError
+from warpbench.numerics.arrays import Array
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "#n/a", "<na>", "nat", "\\n"}
+    | {"-", "--", "–", "—", ".", "?"}
+)
+_NUMBER = re.compile(
+    r"[-+]?(inf(inity)?|(\d[\d.,]*|[.,]\d+)([ed][-+]?\d+)?)", re.IGNORECASE | re.ASCII
+)
+_DAY = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)"
+    r"|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
+)
+_CLOCK = r"\d+:\d\d(:\d\d([.,]\d+)?)?"
+_DATE = re.compile(
+    rf"({_DAY}|\d{{4}}-\d\d)([t ]{_CLOCK} ?([ap]m|z|utc|[-+]\d\d:?\d\d)?)?|{_CLOCK}", re.IGNORECASE
+)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+_SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is one of the spellings of "no value"."""
+    return cell.lower() in MISSING
+
+
+def is_date(cell: str) -> bool:
+    """Whether the cell is a date or a time of day."""
+    return bool(_DATE.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell is a number or a date."""
+    return bool(_NUMBER.fullmatch(_plain(cell))) or is_date(cell)
+
+
+def _plain(cell: str) -> str:
+    cell = cell.replace("−", "-").removeprefix("'")
+    return re.sub(r"[^-+\d.,]", "", cell) if _SPACED_THOUSANDS.fullmatch(cell) else cell
+
+
+def decimal_mark(cells: Array) -> str:
+    """The decimal mark of a table. 1,234 alone could mean either thing, and is refused."""
+    with_comma = cells[np.strings.find(cells, ",") >= 0]
+    if not with_comma.size:
+        return "."
+    examples: dict[str, str] = {}
+    for cell in (*with_comma[:5000], *cells[np.strings.find(cells, ".") >= 0][:5000]):
+        plain = _plain(cell)
+        if _NUMBER.fullmatch(plain) and not is_date(cell):
+            mark = "," if plain.rfind(",") > plain.rfind(".") else "."
+            examples.setdefault(f"{mark}?" if _GROUPED[mark].fullmatch(plain) else mark, cell)
+    if "," in examples and "." in examples:
+        raise InputError(f"it mixes decimal marks, as in {examples[',']!r} and {examples['.']!r}")
+    if "," not in examples and "." not in examples and ",?" in examples:
+        raise InputError(
+            f"the comma in {examples[',?']!r} may mark decimals or thousands; give --decimal"
+        )
+    return "," if "," in examples else "."
+
+
+def to_numbers(cells: Array, decimal: str) -> tuple[Array, Array]:
+    """The cells as floats, with NaN for the rest; and which of those were text rather than missing."""
+    numbers, is_text = np.full(cells.shape, np.nan), np.zeros(cells.shape, dtype=bool)
+    other = "," if decimal == "." else "."
+    odd = (np.strings.find(cells, other) >= 0) | (np.strings.find(cells, "_") >= 0) | (cells == "")
+    tidy = np.strings.replace(cells, ",", ".") if decimal == "," else cells
+    for column in range(cells.shape[1]):
+        plain = ~odd[:, column]
+        try:
+            numbers[plain, column] = tidy[plain, column].astype(float)
+        except ValueError:
+            plain[:] = False
+        for row in np.flatnonzero(~plain):
+            number = _number(cells[row, column], decimal, other)
+            is_text[row, column] = number is None
+            numbers[row, column] = np.nan if number is None else number
+    return numbers, is_text
+
+
+def _number(cell: str, decimal: str, other: str) -> float | None:
+    if is_missing(cell):
+        return np.nan
+    whole, mark, rest = _plain(cell).partition(decimal)
+    if not _NUMBER.fullmatch(whole + mark + rest) or (
+        other in whole and not _GROUPED[other].fullmatch(whole)
+    ):
+        return None
+    try:
+        return float((whole.replace(other, "") + "." * len(mark) + rest).lower().replace("d", "e"))
+    except ValueError:
+        return None
+
+
+def to_dates(cells: Array, day_first: bool | None) -> Array:
+    """Dates, or times of day as durations. 01/02/2024 needs `day_first`, unless another date settles it."""
+    import pandas as pd
+
+    text = [str(cell) for cell in cells]
+    try:
+        if all(re.fullmatch(_CLOCK, cell) for cell in text):
+            return pd.to_timedelta(
+                [c.replace(",", ".") + ":00" * (c.count(":") == 1) for c in text]
+            ).to_numpy()
+        pairs = [found for cell in text if (found := re.match(r"(\d\d?)([-/.])(\d\d?)\2\d", cell))]
+        if pairs and day_first is None:
+            day_first = any(int(pair[1]) > 12 or pair[2] == "." for pair in pairs)
+            if not day_first and all(int(pair[3]) <= 12 for pair in pairs):
+                raise InputError(
+                    f"{pairs[0].string!r} may be day or month first; give --dates day-first or month-first"
+                )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            dates = pd.to_datetime(
+                text, format="mixed", dayfirst=bool(pairs and day_first), utc=True
+            )
+    except InputError:
+        raise
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"a date cannot be read: {str(error).splitlines()[0]}") from None
+    return dates.tz_localize(None).to_numpy()

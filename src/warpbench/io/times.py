@@ -1,0 +1,58 @@
+"""Recognising time, and turning it into sorted numbers."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.curves import Calendar
+from warpbench.core.errors import InputError
+from warpbench.io.arrays import real_numbers
+from warpbench.numerics.arrays import Array
+
+TIME_NAME = re.compile(
+    r"(t|time|times|timestamp|date|datetime|age|day|days|year|month|week|hours?|min|minutes?"
+    r"|sec|seconds?|ms|cycle|phase|m/?z|wavelength|zeit|datum|temps|tiempo)(?![a-z0-9]|[ _]\d)",
+    re.IGNORECASE,
+)
+
+
+def holds_time(name: str, column: Any) -> bool:
+    """Whether a column is named like time and runs one way, unlike a curve named "min" or "day-0"."""
+    if not TIME_NAME.match(name):
+        return False
+    steps = np.diff(numeric_times(column)[0])
+    return bool((steps >= 0).all() or (steps <= 0).all()) or name.lower() in ("t", "time", "date")
+
+
+def numeric_times(t: Any) -> tuple[Array, Calendar | None]:
+    """Times as numbers. Dates count from the first: in days, or in seconds if they span under two."""
+    times = np.asarray(t).ravel()
+    if times.dtype == object and times.size and isinstance(times[0], datetime.date):
+        import pandas as pd
+
+        times = pd.to_datetime(times, utc=True).tz_localize(None).to_numpy()
+    if times.dtype.kind == "m":
+        return times / np.timedelta64(1, "s"), None
+    if times.dtype.kind != "M":
+        return real_numbers(times, "times"), None
+    dates = times.astype("datetime64[us]")
+    if np.isnat(dates).any():
+        raise InputError(f"the date in row {np.isnat(dates).argmax() + 1} is missing")
+    long = dates.max() - dates.min() >= np.timedelta64(2, "D")
+    calendar = Calendar(dates.min(), "days" if long else "seconds")
+    return calendar.numbers(dates), calendar
+
+
+def time_order(t: Array, owner: str = "") -> Array | slice:
+    """The index that sorts `t`, which must be finite and free of repeats."""
+    if not np.isfinite(t).all():
+        raise InputError(f"the time in row {np.isfinite(t).argmin() + 1}{owner} is not finite")
+    if (t[1:] > t[:-1]).all():
+        return slice(None)
+    order = np.argsort(t, kind="stable")
+    for k in np.flatnonzero(np.diff(t[order]) == 0)[:1]:
+        rows = f"rows {order[k] + 1} and {order[k + 1] + 1}"
+        raise InputError(f"time {t[order[k]]:g} is repeated in {rows}{owner}")
+    return order

@@ -1,0 +1,177 @@
+"""The structural expectation (Dupuy, Loubes and Maza).
+
+If curves increase, warping their time is a change in height of their inverses Tᵢ, and inverses can
+simply be averaged: f_ES⁻¹(y) = meanᵢ Tᵢ(y), equation (8). Other curves are first made increasing
+by accumulating their absolute changes (14), which leaves their warps as they were.
+"""
+
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import ndtri
+
+from warpbench.core.errors import InputError
+from warpbench.core.parameters import Fraction, NonNegative, Positive
+from warpbench.fitting.task import Estimate, Task
+from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints
+from warpbench.numerics.warps import compose, invert, non_decreasing
+
+Ends = Literal["rescaled", "common", "free"]
+_MOST_TABLE_ENTRIES = 500_000
+
+
+class _Trial(NamedTuple):
+    """The estimate at one bandwidth."""
+
+    deviation: float
+    width: float
+    levels: Array
+    inverses: Array
+    clocks: Array
+    clock_sd: Array
+    warps: Array
+
+
+def fit(
+    task: Task,
+    *,
+    bandwidth: NonNegative | list[Positive] | None = None,
+    criterion: Literal["observed", "registered", "printed"] = "observed",
+    ends: Ends = "rescaled",
+    interpolate: bool = True,
+    leave_one_out: bool = False,
+    level: Fraction = 0.95,
+) -> Estimate:
+    """Average the inverses of the monotonised curves.
+
+    Args:
+        bandwidth: The Gaussian kernel's sd ν in (17), in the units of t: one value, 0 for none, or a
+            list to search. By default a search if the curves are noisy.
+        criterion: What the search minimises: the absolute deviation from the template of the
+            smoothed curves as they stand (18, "printed"), of those curves once "registered", or of
+            the "observed" curves once registered. Only the last does not reward flattening.
+        ends: "rescaled" gives all monotonised curves one range, so that heights may vary. "common"
+            is the paper's Section 2. "free" is Section 3.1: warps may move the end points.
+        interpolate: Invert linearly between samples. The paper takes the nearest sample (7).
+        leave_one_out: Average over the other curves only, as in (11). It overshoots by m/(m − 1).
+        level: The confidence level of both pointwise bands.
+    """
+    grid, n_curves = task.grid, len(task.values)
+
+    def estimate(width: float) -> _Trial:
+        smoothed = kernel_smooth(task.values, width, common_ends=ends == "common")
+        rising = _rising(smoothed, ends)
+        levels, inverses = _inverse_table(grid, rising, ends, interpolate)
+        clocks, clock_sd = _clocks(grid, rising, levels, inverses, ends, leave_one_out)
+        warps = invert(grid, clocks)
+        registered = evaluate(
+            grid, task.smoothed.values if criterion == "observed" else smoothed, warps
+        )
+        compared = smoothed if criterion == "printed" else registered
+        deviation = float(np.abs(compared - registered.mean(axis=0)).sum())
+        return _Trial(deviation, width, levels, inverses, clocks, clock_sd, warps)
+
+    trials = map(estimate, _bandwidths(task, bandwidth))
+    _, width, levels, inverses, clocks, clock_sd, warps = min(trials, key=lambda t: t.deviation)
+    mean_inverse = inverses.mean(axis=0)
+    sides = np.array([-1, 1]) * ndtri((1 + level) / 2) / np.sqrt(n_curves)
+    # The details speak of template time, which is the reference's time if there is one.
+    shown = partial(compose, grid, grid if task.reference is None else warps[task.reference])
+    inverse_band = shown(mean_inverse + sides[:, None] * inverses.std(axis=0))
+    clock_band = task.on_user_grid(shown(clocks[:, None] + sides[:, None] * clock_sd[:, None]))
+    details = {
+        "bandwidth": width * task.span,
+        "levels": task.user_values(levels),
+        "inverse": task.user_time(shown(mean_inverse)),
+        "inverse_band": task.user_time(inverse_band),
+        "inverse_warps": task.per_curve(task.user_warps(shown(clocks)), task.curves.t),
+        "inverse_warp_band": task.per_curve(task.user_time(clock_band), task.curves.t),
+    }
+    increasing = ends == "common" and not width and (np.diff(task.values) >= 0).all()
+    template = np.interp(grid, mean_inverse, levels) if increasing else None
+    return Estimate(warps, template=template, details=details)
+
+
+def monotonise(values: Array) -> Array:
+    """The operator (14): each curve's first value plus its total variation so far."""
+    return values[..., :1] + integral_from_start(np.abs(np.diff(values)))
+
+
+def kernel_smooth(values: Array, width: float, common_ends: bool = False) -> Array:
+    """The Nadaraya–Watson estimate (17) on the unit grid. The paper pools the two end values."""
+    if not width:
+        return values
+    sd = width * (values.shape[1] - 1)
+    mass = gaussian_filter1d(np.ones(values.shape[1]), sd, mode="constant", truncate=6)
+    smoothed = gaussian_filter1d(values, sd, mode="constant", truncate=6) / mass
+    if common_ends:
+        smoothed[:, [0, -1]] = values[:, [0, -1]].mean(axis=0)
+    return smoothed
+
+
+def _bandwidths(task: Task, bandwidth: float | list[float] | None) -> list[float]:
+    if bandwidth is None:
+        step = 1 / (len(task.grid) - 1)
+        return (
+            list(np.geomspace(step / 2, max(0.08, step), 10)) if task.smoothed.noise_sd else [0.0]
+        )
+    widths = np.atleast_1d(bandwidth) / task.span
+    if not widths.size or widths.max() > 1:
+        raise InputError("structural-expectation: give a bandwidth no wider than the range of t")
+    return list(widths)
+
+
+def _rising(smoothed: Array, ends: Ends) -> Array:
+    rising = monotonise(smoothed)
+    if ends == "rescaled":
+        gains = rising - rising[:, :1]
+        rising = rising[:, 0].mean() + gains * gains[:, -1].mean() / np.maximum(
+            gains[:, -1:], 1e-12
+        )
+    elif ends == "free" and (np.diff(smoothed).sum(axis=1) < 0).all():
+        rising -= 2 * smoothed[:, :1]  # Falling curves are mirrored, and so is their first value.
+    # A slight tilt gives flat stretches an inverse: their time is shared out evenly.
+    tilt = 1e-6 * np.ptp(rising) * np.linspace(0, 1, rising.shape[1])
+    return rising + tilt - tilt[-1] / 2
+
+
+def _inverse_table(
+    grid: Array, rising: Array, ends: Ends, interpolate: bool
+) -> tuple[Array, Array]:
+    """Levels y, and Tᵢ(y) for every curve. Levels are all observed values, if that is affordable."""
+    levels = np.unique(rising)
+    if ends == "free":
+        levels = levels[(levels >= rising[:, 0].max()) & (levels <= rising[:, -1].min())]
+        if len(levels) < 2:
+            raise InputError(
+                "structural-expectation: with ends='free', the curves must overlap in height"
+            )
+    most = max(_MOST_TABLE_ENTRIES // len(rising), 4 * len(grid))
+    if len(levels) > most:
+        levels = levels[np.linspace(0, len(levels) - 1, most).astype(int)]
+    if interpolate:
+        return levels, np.array([np.interp(levels, row, grid) for row in rising])
+    return levels, np.array([grid[np.searchsorted(midpoints(row), levels)] for row in rising])
+
+
+def _clocks(
+    grid: Array, rising: Array, levels: Array, inverses: Array, ends: Ends, leave_one_out: bool
+) -> tuple[Array, Array]:
+    """Each curve's inverse warp (11), and the sd of the terms that it averages (Lemma 2.7)."""
+    mean = np.interp(rising, levels, inverses.mean(axis=0))
+    square = np.interp(rising, levels, np.mean(inverses**2, axis=0))
+    if leave_one_out:
+        own, count = evaluate(levels, inverses, rising), len(rising)
+        mean, square = (count * mean - own) / (count - 1), (count * square - own**2) / (count - 1)
+    sd = np.sqrt(np.maximum(square - mean**2, 0))
+    if ends == "free":
+        # Outside the heights that all curves reach, a clock just keeps time.
+        edge = np.array(
+            [np.interp(np.clip(row, levels[0], levels[-1]), row, grid) for row in rising]
+        )
+        mean += grid - edge
+    else:
+        mean[:, 0], mean[:, -1] = 0.0, 1.0
+    return non_decreasing(mean), sd

@@ -1,0 +1,1 @@
+"""Numerical tools that know nothing of curves as a type: arrays, warps, the sphere, compilation."""

@@ -1,0 +1,59 @@
+"""The array type, and small operations on rows of functions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def unit_grid(n_points: int) -> Array:
+    """Evenly spaced points from 0 to 1."""
+    return np.arange(n_points) / (n_points - 1)
+
+
+def midpoints(t: Array) -> Array:
+    """The centres of the cells between consecutive points."""
+    return (t[..., 1:] + t[..., :-1]) / 2
+
+
+def evaluate(t: Array, values: Array, at: Array) -> Array:
+    """Interpolate functions sampled at `t` linearly, holding their end values beyond it.
+
+    One function may be taken at points of any shape. Rows of functions are taken at one set of
+    points, or each at its own row of `at`.
+    """
+    if values.ndim == 1:
+        return np.interp(at, t, values)
+    result = np.empty((len(values), at.shape[-1]))
+    for row, function in enumerate(values):
+        result[row] = np.interp(at if at.ndim == 1 else at[row], t, function)
+    return result
+
+
+def resample(values: Array, n_points: int) -> Array:
+    """Move functions on an even grid to another even grid over the same range."""
+    if values.shape[-1] == n_points:
+        return values
+    return evaluate(unit_grid(values.shape[-1]), values, unit_grid(n_points))
+
+
+def integral_from_start(increments: Array) -> Array:
+    """Running sums that begin at zero: one entry longer than `increments`."""
+    result = np.zeros((*increments.shape[:-1], increments.shape[-1] + 1))
+    np.cumsum(increments, axis=-1, out=result[..., 1:])
+    return result
+
+
+def time_average(t: Array, values: Array) -> Array:
+    """The mean of each function over the range of `t`, by the trapezoid rule."""
+    weights = np.diff(np.concatenate([t[:1], midpoints(t), t[-1:]]))
+    return np.einsum("...j,j->...", values, weights / (t[-1] - t[0]))
+
+
+def parabola_vertex(left: Array, middle: Array, right: Array) -> Array:
+    """The offset, within half a step, of the extremum of a parabola through three samples."""
+    curvature = left - 2 * middle + right
+    offset = (left - right) / np.where(curvature == 0, np.inf, 2 * curvature)
+    return np.clip(offset, -0.5, 0.5)

@@ -1,0 +1,31 @@
+"""A study's tables and figures."""
+
+from typing import Any, Literal
+
+from warpbench.study.config.section import Grid, Name, Section
+
+
+class Table(Section):
+    """Mean scores, laid out by `rows` and `columns`, beside any published values."""
+
+    caption: str
+    kind: Literal["means", "ranks"] = "means"
+    experiments: list[Name] | None = None
+    where: dict[str, Any] = {}
+    rows: list[str]
+    columns: list[str] = []
+    metrics: list[str]
+    shown: list[str] | None = None
+    rename: dict[str, str] = {}
+    side_by_side: bool = False
+    published: list[dict[str, Any]] = []
+    published_along: Grid = {}
+
+
+class Figure(Section):
+    """A drawing function, and the methods that it runs. Without any, it draws the study's scores."""
+
+    draw: str
+    caption: str
+    methods: list[Name] | None = None
+    options: dict[str, Any] = {}

@@ -1,0 +1,33 @@
+"""Where a study gets its curves, and what it runs on them."""
+
+from typing import Any, Self
+
+from pydantic import PositiveInt, model_validator
+
+from warpbench.study.config.section import Grid, Name, Section
+
+
+class Source(Section):
+    """Where curves come from."""
+
+    scenario: str | None = None
+    function: str | None = None
+    file: str | None = None
+    dataset: str | None = None
+    params: dict[str, Any] = {}
+    grid: Grid = {}
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        self._one_of("scenario", "function", "file", "dataset")
+        return self
+
+
+class Experiment(Source):
+    """Data sets from one source, the methods to run on them, and the scores to take."""
+
+    replicates: PositiveInt = 1
+    methods: list[Name]
+    metrics: list[str]
+    method_params: dict[Name, dict[str, Any]] = {}
+    limits: dict[Name, dict[str, float]] = {}

@@ -1,0 +1,200 @@
+"""From config files to validated studies, with the user's additions joined in."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from warpbench.core import limits
+from warpbench.core.errors import InputError, unknown
+from warpbench.fitting import plugins
+from warpbench.fitting.registry import method_module, method_names
+from warpbench.metrics import AGAINST_TRUTH, DETAIL_PREFIX, OBSERVED
+from warpbench.scenarios import scenario_module
+from warpbench.study.config import documents
+from warpbench.study.config.documents import Key, Origin, merged
+from warpbench.study.config.experiments import Experiment
+from warpbench.study.config.methods import Method
+from warpbench.study.config.model import Config, Study
+
+STUDY_FOLDER = Path("config/studies")
+
+
+def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config, dict[str, Study]]:
+    """The config and every study that it names, given Snakemake's merged `settings` and their files."""
+    document = documents.with_numbers(settings)
+    origins: list[Origin] = [(document, "--config", ())]
+    origins += [
+        (documents.surviving(documents.read(Path(file)), document), str(file), ()) for file in files
+    ]
+    config = documents.validated(Config, document, origins)
+
+    available = sorted(path.stem for path in STUDY_FOLDER.glob("*.yaml"))
+    mentions = {
+        "studies": config.studies,
+        "extra_studies": config.extra_studies,
+        "overrides": config.overrides,
+    }
+    named: list[tuple[Key, str]] = [
+        ((key,), name) for key, names in mentions.items() for name in names
+    ]
+    named.append((("regression", "study"), config.regression.study))
+    for group in ("methods", "scenarios", "datasets", "metrics"):
+        named += [
+            ((group, key, "joins"), n)
+            for key, added in getattr(config, group).items()
+            for n in added.joins
+        ]
+    for key, name in named:
+        if name not in available:
+            raise documents.located(key, origins, unknown("study", name, available))
+
+    names = dict.fromkeys([*config.studies, *config.extra_studies, config.regression.study])
+    studies = {name: _load_study(name, config, origins) for name in names}
+    running = {
+        m for study in studies.values() for e in study.experiments.values() for m in e.methods
+    }
+    for name in config.only_methods or []:
+        if name in config.methods and name not in running:
+            reason = f"{name!r} joins none of the chosen studies"
+            raise documents.located(("methods", name, "joins"), origins, reason)
+        if name not in running:
+            raise documents.located(
+                ("only_methods",), origins, unknown("method", name, sorted(running))
+            )
+    return config, studies
+
+
+def _load_study(name: str, config: Config, config_origins: Sequence[Origin]) -> Study:
+    path = STUDY_FOLDER / f"{name}.yaml"
+    own = documents.read(path)
+    origins: list[Origin] = [(own, str(path), ())]
+    for document, file, _ in config_origins:
+        if changes := document.get("overrides", {}).get(name):
+            origins.append((changes, file, ("overrides", name)))
+        added = {group: document.get(group, {}) for group in ("methods", "scenarios", "datasets")}
+        origins.append((added, file, ()))
+    document = merged(own, config.overrides.get(name, {}))
+
+    def joining(added: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            k: v.model_dump(exclude={"joins"}, exclude_unset=True)
+            for k, v in added.items()
+            if name in v.joins
+        }
+
+    methods, metrics = joining(config.methods), list(joining(config.metrics))
+    sources = joining(config.scenarios) | joining(config.datasets)
+    experiments, defaults = document.get("experiments"), document.get("defaults", {})
+    if isinstance(experiments, dict):
+        for taken in (sources.keys() & experiments.keys()) | (
+            methods.keys() & {*method_names(), *document.get("methods", {})}
+        ):
+            raise InputError(f"the name {taken!r} is taken in {path}; choose another")
+        # A user's source has its own parameters, which the study's grid knows nothing of.
+        common = {key: value for key, value in defaults.items() if key not in ("grid", "params")}
+        document["experiments"] = {
+            key: merged(defaults, value) for key, value in experiments.items()
+        } | {
+            key: merged(defaults if "scenario" in value else common, value)
+            for key, value in sources.items()
+        }
+    document["methods"] = merged(document.get("methods", {}), methods)
+    for key in defaults.keys() - Experiment.model_fields.keys():
+        raise documents.located(
+            ("defaults", key), origins, unknown("key", key, Experiment.model_fields)
+        )
+    study = documents.validated(Study, document, origins)
+
+    for experiment in study.experiments.values():
+        experiment.methods += methods
+        experiment.metrics += metrics
+        fixed = experiment.file or experiment.dataset
+        experiment.replicates = (
+            1 if fixed else min(experiment.replicates, config.max_replicates or limits.FITS)
+        )
+    for table in study.tables.values():
+        if table.kind == "means":
+            table.metrics += metrics
+            table.shown = table.shown and table.shown + metrics
+    _check(study, origins, config)
+    return study
+
+
+def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
+    """Refuse now what would otherwise fail in a job, an hour later."""
+
+    @contextmanager
+    def at(*key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise documents.located(key, origins, error) from None
+
+    methods = [*study.methods, *method_names()]
+    for name, method in study.methods.items():
+        with at("methods", name):
+            _check_method(
+                method, [*method.params, *method.grid, *(method.tune.grid if method.tune else ())]
+            )
+    fits = 0
+    for name, experiment in study.experiments.items():
+        added = (g for g in ("scenarios", "datasets") if name in getattr(config, g))
+        with at(next(added, "experiments"), name):
+            _check_source(experiment)
+            _require(
+                "method",
+                [*experiment.methods, *experiment.method_params, *experiment.limits],
+                methods,
+            )
+            scores = [m for m in experiment.metrics if not m.startswith(DETAIL_PREFIX)]
+            _require("metric", scores, [*AGAINST_TRUTH, *OBSERVED, "cpu_time", *config.metrics])
+            for method_name, params in experiment.method_params.items():
+                _check_method(study.method(method_name), params)
+            settings = sum(_size(study.method(m).grid) for m in experiment.methods)
+            fits += _size(experiment.grid) * experiment.replicates * settings
+            limits.check("fits in a study", fits, limits.FITS)
+    for name, table in study.tables.items():
+        with at("tables", name):
+            _require("experiment", table.experiments or [], list(study.experiments))
+    for name, figure in study.figures.items():
+        with at("figures", name):
+            _require("method", figure.methods or [], methods)
+    for metric in config.metrics.values():
+        plugins.split(metric.function)
+
+
+def _require(kind: str, names: Iterable[str], valid: Sequence[str]) -> None:
+    for name in names:
+        if name not in valid:
+            raise unknown(kind, name, valid)
+
+
+def _size(grid: Mapping[str, Sequence[Any]]) -> int:
+    cells = prod(map(len, grid.values()))
+    limits.check("grid cells", cells, limits.GRID_CELLS)
+    return cells
+
+
+def _check_method(method: Method, parameters: Iterable[str]) -> None:
+    if method.function:
+        plugins.split(method.function)
+    if method.method:
+        valid = plugins.keyword_names(method_module(method.method), "fit")
+        _require(f"parameter of {method.method}:", parameters, [*valid, "reference"])
+
+
+def _check_source(experiment: Experiment) -> None:
+    given = [*experiment.params, *experiment.grid]
+    if experiment.scenario:
+        valid = plugins.keyword_names(scenario_module(experiment.scenario), "generate")
+        _require(f"parameter of {experiment.scenario}:", given, valid)
+    if experiment.function:
+        plugins.split(experiment.function)
+    if experiment.file:
+        _require(
+            "reading option", given, plugins.keyword_names("warpbench.io.reading", "read_curves")
+        )
+        if not Path(experiment.file).is_file():
+            raise InputError(f"there is no file {experiment.file!r}")

@@ -1,0 +1,35 @@
+"""A method's configuration."""
+
+from typing import Any, Self
+
+from pydantic import PositiveFloat, PositiveInt, model_validator
+
+from warpbench.study.config.section import Grid, Section
+
+
+class Tuning(Section):
+    """A search for the parameters that minimise a score, on a preliminary data set."""
+
+    grid: Grid
+    minimise: str
+
+
+class Method(Section):
+    """A method with its parameters. `truth` is no method: its fit is the true warps."""
+
+    method: str | None = None
+    function: str | None = None
+    command: list[str] | None = None
+    truth: bool = False
+    params: dict[str, Any] = {}
+    grid: Grid = {}
+    tune: Tuning | None = None
+    labels: dict[str, str] = {}
+    max_replicates: PositiveInt | None = None
+    seconds: PositiveFloat = 0.05
+    timeout: PositiveFloat = 300
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        self._one_of("method", "function", "command", "truth")
+        return self

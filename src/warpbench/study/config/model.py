@@ -1,0 +1,83 @@
+"""The shape of the config. config/README.md explains each key."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from warpbench.study.config.claims import Claim
+from warpbench.study.config.displays import Figure, Table
+from warpbench.study.config.experiments import Experiment, Source
+from warpbench.study.config.methods import Method
+from warpbench.study.config.section import Name, Section
+
+
+class Study(Section):
+    """One file in config/studies. `defaults` are merged into each experiment."""
+
+    title: str
+    paper: str | None = None
+    summary: str = ""
+    methods: dict[Name, Method] = {}
+    defaults: dict[str, Any] = {}
+    experiments: dict[Name, Experiment]
+    tables: dict[Name, Table] = {}
+    figures: dict[Name, Figure] = {}
+    claims: list[Claim] = []
+
+    def method(self, name: str) -> Method:
+        """A configuration by name. A method's own name stands for its defaults."""
+        return self.methods.get(name) or Method(method=name)
+
+
+class Joining(Section):
+    """Something of the user's that takes part in shipped studies."""
+
+    joins: list[Name] = ["benchmark"]
+
+
+class AddedMethod(Method, Joining):
+    """A user's method."""
+
+
+class AddedSource(Source, Joining):
+    """A user's scenario or data set."""
+
+
+class AddedMetric(Joining):
+    """A user's score: a function (fit, sample) → number or None."""
+
+    function: str
+
+
+class Tolerance(Section):
+    """How far a score may move from the baseline: absolute + relative·|baseline|."""
+
+    relative: float = 0.0
+    absolute: float = 0.0
+
+
+class Regression(Section):
+    """The study that guards accuracy, and what it is compared with."""
+
+    study: Name = "regression"
+    baseline: str = "config/baseline.csv"
+    tolerances: dict[str, Tolerance] = {}
+
+
+class Config(Section):
+    """The top level: config/config.yaml, with any other config files merged in."""
+
+    seed: Annotated[int, Field(ge=0)] = 0
+    results: str = "results"
+    reports: str = "reports"
+    studies: list[Name] = []
+    extra_studies: list[Name] = []
+    only_methods: list[Name] | None = None
+    max_replicates: PositiveInt | None = None
+    batch_seconds: PositiveFloat = 20
+    methods: dict[Name, AddedMethod] = {}
+    scenarios: dict[Name, AddedSource] = {}
+    datasets: dict[Name, AddedSource] = {}
+    metrics: dict[Name, AddedMetric] = {}
+    overrides: dict[Name, dict[str, Any]] = {}
+    regression: Regression = Regression()

@@ -1,0 +1,1 @@
+"""From a config to scores: the plan, the jobs, and their files."""

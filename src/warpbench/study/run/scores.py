@@ -1,0 +1,107 @@
+"""scores.parquet: one row for each scenario, parameters, method, replicate and metric."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from warpbench.core.errors import InputError
+from warpbench.core.files import replacing
+from warpbench.study.run.storage import damaged, read_json
+
+FORMAT = 1
+FIT_KEYS = ["experiment", "scenario", "parameters", "method", "settings", "replicate"]
+_SCHEMA = pa.schema(
+    [
+        *((name, pa.string()) for name in FIT_KEYS[:-1]),
+        ("replicate", pa.int64()),
+        ("seed", pa.int64()),
+        ("metric", pa.string()),
+        ("value", pa.float64()),
+        ("failure", pa.string()),
+    ],
+    metadata={"warpbench_format_version": str(FORMAT)},
+)
+
+
+def write_scores(path: str, batches: Sequence[str]) -> None:
+    """Gather the batches, in an order that does not depend on how the fits were dealt out."""
+    rows = [
+        {**fit, "metric": metric, "value": value, "failure": fit["failures"].get(metric)}
+        for batch in batches
+        for fit in read_json(batch)
+        for metric, value in fit["scores"].items()
+    ]
+    table = pa.Table.from_pylist(rows, _SCHEMA).sort_by(
+        [(key, "ascending") for key in (*FIT_KEYS, "metric")]
+    )
+    with replacing(path) as scratch:
+        pq.write_table(table, scratch)
+
+
+def read_scores(path: str) -> pd.DataFrame:
+    """The scores, with a column for each scenario parameter and each of a method's grid settings."""
+    try:
+        table = pq.read_table(path)
+        found = int((table.schema.metadata or {})[b"warpbench_format_version"])
+    except (pa.ArrowException, KeyError, OSError) as error:
+        raise damaged(path, type(error).__name__) from None
+    if found > FORMAT:
+        raise InputError(
+            f"{path} has format {found}, from a newer warpbench; this one reads up to {FORMAT}"
+        )
+    scores = table.to_pandas()
+    for column in ("parameters", "settings"):
+        parsed = {text: json.loads(text) for text in scores[column].unique()}
+        for key in dict.fromkeys(key for values in parsed.values() for key in values):
+            lookup = {text: _hashable(values.get(key, np.nan)) for text, values in parsed.items()}
+            values = scores[column].map(lookup)
+            scores[key] = values.where(values.notna(), scores[key]) if key in scores else values
+    return scores
+
+
+def _hashable(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows in which each named column has the given value, or one of the given list."""
+    keep = np.ones(len(scores), dtype=bool)
+    for key, wanted in where.items():
+        keep &= (
+            key in scores
+            and scores[key].isin(wanted if isinstance(wanted, list) else [wanted]).to_numpy()
+        )
+    return scores[keep]
+
+
+def summarise(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """For each combination of `keys`: the mean, its Monte Carlo standard error, and the counts."""
+    groups = scores.groupby(list(keys), dropna=False, sort=False)
+    return groups.agg(
+        ours=("value", "mean"),
+        se=("value", "sem"),
+        n=("value", "count"),
+        failed=("failure", "count"),
+    ).reset_index()
+
+
+def failures(scores: pd.DataFrame) -> pd.DataFrame:
+    """How many fits failed, by method, scenario and reason."""
+    failed = scores[scores["failure"].notna()].drop_duplicates([*FIT_KEYS, "failure"])
+    return failed.groupby(["method", "scenario", "failure"]).size().rename("fits").reset_index()
+
+
+def failure_notices(path: str) -> list[str]:
+    """One line for each method with failed fits: how many, and the commonest reason."""
+    scores = read_scores(path)
+    totals = scores.drop_duplicates(FIT_KEYS)["method"].value_counts()
+    failed = scores[scores["failure"].notna()].drop_duplicates(FIT_KEYS)
+    return [
+        f"{method}: {len(reasons)} of {totals[method]} fits failed in {path}, as with {reasons.mode()[0]!r}"
+        for method, reasons in failed.groupby("method")["failure"]
+    ]

@@ -1,0 +1,98 @@
+"""Work done in a child process, so that a crash or a hang costs one item and not the rest."""
+
+import multiprocessing
+import signal
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Self
+
+import psutil
+
+from warpbench.core.errors import InputError
+from warpbench.fitting.plugins import PLUGIN_PREFIX
+
+# A method that hangs every time would otherwise hold its job for hours.
+_MOST_TIMEOUTS_IN_A_ROW = 3
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why an item has no result."""
+
+    reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> Self:
+        """An exception in one line, with its place if that is in a user's file."""
+        frames = traceback.walk_tb(error.__traceback__)
+        places = [
+            f" ({Path(frame.f_code.co_filename).name}, line {line})"
+            for frame, line in frames
+            if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX)
+        ]
+        return cls(
+            " ".join(f"{type(error).__name__}: {error}".split())[:500] + "".join(places[-1:])
+        )
+
+
+class Fatal(InputError):
+    """Trouble that is not the item's own, and ends the whole job."""
+
+
+def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float) -> Iterator[Any]:
+    """Yield work(item) for each item in turn, or a `Failure` if it raises, dies or overruns."""
+    context, done, timeouts = multiprocessing.get_context("fork"), 0, 0
+    while done < len(items) and timeouts < _MOST_TIMEOUTS_IN_A_ROW:
+        inbox, outbox = context.Pipe(duplex=False)
+        child = context.Process(target=_serve, args=(work, items[done:], inbox, outbox))
+        child.start()
+        outbox.close()
+        try:
+            while done < len(items):
+                if not inbox.poll(timeout):
+                    done, timeouts = done + 1, timeouts + 1
+                    yield Failure(f"timed out after {timeout:g} s")
+                    break
+                result = inbox.recv()
+                if isinstance(result, Fatal):
+                    raise result
+                done, timeouts = done + 1, 0
+                yield result
+        except EOFError:
+            child.join(5)
+            done, code = done + 1, child.exitcode or 0
+            yield Failure(
+                f"crashed: {signal.strsignal(-code) if code < 0 else f'exit status {code}'}"
+            )
+        finally:
+            _kill_with_descendants(child.pid)
+            child.join()
+            inbox.close()
+    for _ in items[done:]:
+        yield Failure(f"not tried, after {_MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
+
+
+def _serve(
+    work: Callable[[Any], Any], items: Sequence[Any], inbox: Connection, outbox: Connection
+) -> None:
+    inbox.close()  # If the parent is killed, the next send fails and this process ends too.
+    for item in items:
+        try:
+            result = work(item)
+        except Fatal as error:
+            result = error
+        except (Exception, SystemExit) as error:
+            result = Failure.of(error)
+        outbox.send(result)
+
+
+def _kill_with_descendants(pid: int | None) -> None:
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        for process in [*parent.children(recursive=True), parent]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()

@@ -1,0 +1,28 @@
+"""The adapters' conventions, on known warps. Peers that are not installed are skipped."""
+
+import pytest
+
+import warpbench as wb
+from warpbench.fitting import peers
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("adapter", "package", "scenario"),
+    [
+        (peers.fdasrsf, "fdasrsf", "multimodal-peaks"),
+        (peers.scikit_fda, "skfda", "multimodal-peaks"),
+        (peers.fdars, "fdars", "multimodal-peaks"),
+        (peers.fdars_shift, "fdars", "shifted-sine"),
+        (peers.fdatools, "fdatools", "multimodal-peaks"),
+        (peers.dtaidistance, "dtaidistance", "multimodal-peaks"),
+    ],
+)
+def test_adapter_recovers_known_warps(adapter, package, scenario):
+    pytest.importorskip(package)
+    gentle = {"strength": 0.12} if scenario == "multimodal-peaks" else {}
+    sample = wb.simulate(scenario, n_curves=6, noise_variance=0, **gentle)
+    errors = [
+        wb.score(wb.register(sample, method=m), sample)["warp_rmse"] for m in (adapter, "none")
+    ]
+    assert errors[0] < 0.25 * errors[1]

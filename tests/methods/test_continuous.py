@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from helpers import numerical_gradient
+from scipy.interpolate import CubicHermiteSpline
+
+import warpbench as wb
+from warpbench.methods import continuous
+from warpbench.methods.shared.spline_warps import WarpFamily
+
+KINDS = ["linear", "free", "standardised"]
+GRID = np.linspace(0, 1, 40)
+ROW = np.array([0])
+RAMSAY_LI = {
+    "warp": "standardised",
+    "start": "identity",
+    "rescale": False,
+    "robust": False,
+    "max_iterations": 3,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_continuous_cost_matches_scipy_and_its_gradient(kind):
+    family, curve, target = WarpFamily.on(GRID, kind, 5), np.sin(7 * GRID), np.cos(5 * GRID)
+    c = np.random.default_rng(4).normal(0, 0.1, family.identity(1).shape[1])
+    spline = CubicHermiteSpline(GRID, curve, np.gradient(curve, GRID, edge_order=2))
+
+    def plain(x):
+        return np.sum((spline(np.clip(family.warps(x[None])[0], 0, 1)) - target) ** 2)
+
+    cost, gradient, _ = continuous.normal_equations(
+        curve[None], target[None], family.basis, family.pinned, c[None], ROW
+    )
+    assert cost[0] == pytest.approx(plain(c))
+    np.testing.assert_allclose(2 * gradient[0], numerical_gradient(plain, c), atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "kind"), [("gaussian-bumps", "linear"), ("multimodal-peaks", "standardised")]
+)
+def test_continuous_finds_the_kind_of_warp(scenario, kind):
+    sample = wb.simulate(scenario)
+    fit = wb.register(sample, method="continuous")
+    assert fit.details["warp"] == kind
+    assert wb.score(fit, sample)["warp_rmse"] < 1e-3

@@ -1,0 +1,96 @@
+from math import gcd
+
+import numpy as np
+import pytest
+from helpers import numerical_gradient, rms
+from hypothesis import given
+from hypothesis import strategies as st
+
+import warpbench as wb
+from warpbench.methods.shared.srsf_refinement import normal_equations
+from warpbench.methods.shared.srsf_search import best_warp
+from warpbench.numerics.srsf import amplitude_distance, srsf
+
+
+def plain_cost(q1, q2, penalty):
+    """The least ‖q1 − (q2, γ)‖² + penalty·∫(√γ′ − 1)², trying every step into every node."""
+    n = len(q1)
+    cost = np.full((n + 1, n + 1), np.inf)
+    cost[0, 0] = 0
+    for i, j in np.ndindex(cost.shape):
+        for k in range(1, min(i, 7) + 1):
+            for m in (m for m in range(1, min(j, 7) + 1) if gcd(k, m) == 1):
+                # On k·m equal pieces both functions are constant.
+                gap = np.repeat(q1[i - k : i], m) / np.sqrt(m) - np.repeat(
+                    q2[j - m : j], k
+                ) / np.sqrt(k)
+                step = gap @ gap + penalty * k / n * (np.sqrt(m / k) - 1) ** 2
+                cost[i, j] = min(cost[i, j], cost[i - k, j - m] + step)
+    return cost[n, n]
+
+
+@given(st.integers(0, 1000), st.integers(4, 14), st.sampled_from([0.0, 5.0]))
+def test_search_agrees_with_the_plain_programme(seed, n, penalty):
+    first, second = np.random.default_rng(seed).normal(size=(2, n)).cumsum(axis=1)
+    t, warp = np.linspace(0, 1, n), best_warp(srsf(first), srsf(second), penalty)
+    strain = np.mean((np.sqrt(np.diff(warp) * (n - 1)) - 1) ** 2)
+    ours = amplitude_distance(t, first, second, warp) ** 2 + penalty * strain
+    assert ours == pytest.approx(plain_cost(srsf(first), srsf(second), penalty), abs=1e-6)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-5, 1e-3, 0.05])
+@pytest.mark.parametrize(("n_peaks", "n_points"), [(2, 1024), (8, 300), (25, 700)])
+def test_fast_search_is_within_a_percent_of_the_exact(noise, n_peaks, n_points):
+    sample = wb.simulate(
+        "multimodal-peaks",
+        11,
+        n_curves=4,
+        n_points=n_points,
+        n_peaks=n_peaks,
+        height_sd=0.4,
+        noise_variance=noise,
+    )
+    plain = {"reference": 0, "smooth": False, "refine": False, "penalty": 0}
+    fast, exact = (
+        wb.score(wb.register(sample, search=search, **plain))["amplitude_distance"]
+        for search in ("fast", "exact")
+    )
+    assert exact * (1 - 1e-6) <= fast <= 1.01 * exact
+
+
+@pytest.mark.parametrize("reference", [None, 0])
+def test_known_warps_are_recovered(reference):
+    sample = wb.simulate("multimodal-peaks", seed=4, n_curves=12)
+    fit = wb.register(sample.curves, reference=reference)
+    assert fit.converged
+    assert wb.score(fit, sample)["warp_rmse"] < 3e-4
+
+
+def test_a_penalty_pulls_towards_the_identity():
+    curves = wb.simulate("multimodal-peaks", n_curves=2).curves
+    moved = [
+        rms(wb.register(curves, reference=0, penalty=p).warps - curves.t) for p in (0, 30, 1e4)
+    ]
+    assert moved[0] > 1.1 * moved[1] > 10 * moved[2]
+
+
+def test_refinement_gradient_matches_finite_differences():
+    t = np.linspace(0, 1, 15)
+    warp = 0.97 * t**2.5 + 0.02 * t + 0.005
+
+    def equations(x):
+        return normal_equations(srsf(np.sin(5 * t)), np.cos(4 * t), x, 0.01, 0.3, 0.02)
+
+    np.testing.assert_allclose(
+        2 * equations(warp)[1], numerical_gradient(lambda x: equations(x)[0], warp, 1e-8), atol=1e-4
+    )
+
+
+@pytest.mark.parametrize("n_points", [60, 500])
+def test_distance_is_symmetric_and_blind_to_timing(n_points):
+    a, b = wb.simulate(
+        "amplitude-variation", n_curves=2, n_points=n_points, noise_variance=1e-4
+    ).curves.values
+    assert wb.elastic_distance(a, b) == wb.elastic_distance(b, a) > 0.1
+    t = np.linspace(0, 1, n_points)
+    assert wb.elastic_distance(np.sin(9 * t), np.sin(9 * t**1.3)) < 0.2  # ‖q‖ is 2.4.

@@ -1,0 +1,96 @@
+"""Scores against closed forms."""
+
+import numpy as np
+import pytest
+
+import warpbench as wb
+from warpbench.numerics.warps import compose
+
+T = np.linspace(0, 2, 801)
+SIGNS = np.array([[-1], [1]])
+
+
+def scores(warps, true_warps, values=None, template=None, details=None, **truth):
+    curves = wb.Curves(T, np.array([T, T + 1]) if values is None else values)
+    fit = wb.Registration(
+        curves,
+        warps,
+        curves.at(warps),
+        T if template is None else template,
+        True,
+        details or {},
+        "x",
+    )
+    return wb.score(fit, wb.Sample(curves, wb.Truth(true_warps, T, **truth)))
+
+
+def test_warp_errors():
+    found = scores(T + SIGNS * 0.1 * np.sin(np.pi * T / 2), np.array([T, T]))
+    assert [found["warp_rmse"], found["weighted_warp_rmse"]] == pytest.approx([0.1 / 8**0.5] * 2)
+    slope = 0.05 * np.pi * np.cos(np.pi * T / 2)
+    assert found["fisher_rao"] == pytest.approx(
+        np.arccos(np.trapezoid(np.sqrt(1 + slope), T) / 2), rel=1e-3
+    )
+    assert found["distortion"] == pytest.approx(((0.05 * np.pi) ** 2 / 2) ** 2, rel=1e-3)
+
+
+def test_a_common_warp_costs_nothing():
+    true, common = T + SIGNS * 0.1 * np.sin(np.pi * T / 2), 2 * (T / 2) ** 1.2
+    found = scores(compose(T, true, common), true, template=common)
+    assert max(found["warp_rmse"], found["template_mise"]) < 1e-5
+
+
+def test_template_errors_tell_the_sample_from_the_population():
+    fine = np.array([np.linspace(-1, 3, 9)] * 2)
+    found = scores(np.array([T, T]), np.array([T, T]) + 0.2, template=T - 0.2, fine_template=fine)
+    assert found["template_mise"] == pytest.approx(0, abs=1e-12)
+    assert found["population_mise"] == pytest.approx(0.04)
+
+
+def test_shift_errors():
+    found, fine = np.array([5, 5, 5, 5.2]), np.array([T, 3 * T])
+    result = scores(
+        T + found[:, None],
+        np.tile(T, (4, 1)),
+        np.tile(T, (4, 1)),
+        details={"shifts": found, "noise_sd": 0.6},
+        shifts=np.zeros(4),
+        noise_sd=0.5,
+        fine_template=fine,
+    )
+    assert result["shift_rmse"] == pytest.approx(0.1)
+    assert result["gross_error_share"] == 0.25
+    assert result["shift_rmse_bound"] == pytest.approx(0.5 / np.sqrt(9 * 801))
+    assert result["noise_sd_ratio"] == pytest.approx(1.2)
+
+
+def test_sync_sigma_and_amplitude_distance():
+    values = np.array([T, 9 * T])
+    found = scores(
+        np.array([T, T]),
+        np.array([T, T]),
+        values,
+        4 * T,
+        {"fitted": values + 0.3, "amplitudes": values / 2},
+    )
+    assert (found["sync"], found["fitted_sync"], found["sigma"]) == pytest.approx((100, 25, 0.3))
+    assert found["amplitude_distance"] == pytest.approx(np.sqrt(2))
+
+
+def test_coverage_counts_points_inside_the_band():
+    draws = T + np.linspace(-0.05, 0.05, 41)[:, None] / 0.95
+    found = scores(
+        np.array([T, T]),
+        T + SIGNS * 0.1 * np.sin(np.pi * T / 2),
+        details={"warp_draws": np.array([draws] * 2)},
+    )
+    assert found["warp_coverage"] == pytest.approx(1 / 3, abs=0.01)
+
+
+def test_outliers_are_not_scored_and_real_curves_have_no_truth():
+    warps = np.array([T, T, T + 0.3])
+    assert (
+        scores(warps, np.tile(T, (3, 1)), warps, scored=np.array([True, True, False]))["warp_rmse"]
+        < 1e-12
+    )
+    assert "warp_rmse" not in wb.score(wb.register(wb.load_dataset("gait"), method="none"))

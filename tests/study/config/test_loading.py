@@ -1,0 +1,143 @@
+"""Config, and the plan that follows from it."""
+
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import warpbench as wb
+from warpbench.cli.scaffold import lay_down
+from warpbench.fitting.registry import method_module
+from warpbench.study.config import documents
+from warpbench.study.run.datasets import replicate_seed
+from warpbench.study.run.plan import Plan
+
+HUGE = {"n_curves": list(range(200)), "n_points": list(range(200))}
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    lay_down(tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+    def plan(text=""):
+        Path("mine.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
+        files = [Path("config/config.yaml"), Path("mine.yaml")]
+        # Snakemake lists the files from the command line first, though they are merged last.
+        return Plan(documents.merged(*map(documents.read, files)), files[::-1])
+
+    return plan
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "config/quick.yaml",
+        "config/hpc.yaml",
+        "config/peers.yaml",
+        "examples/config.yaml",
+        "examples/gate.yaml",
+    ],
+)
+def test_shipped_configs_are_valid(plan, file):
+    assert plan((ROOT / file).read_bytes()).job("report").inputs
+
+
+def test_the_benchmark_and_the_gate_leave_nothing_out(plan):
+    studies = plan().studies
+    assert sorted(e.scenario for e in studies["benchmark"].experiments.values()) == sorted(
+        wb.scenario_names()
+    )
+    assert all(e.methods == wb.method_names() for e in studies["benchmark"].experiments.values())
+    assert studies["regression"].experiments["peaks"].methods == wb.method_names()
+    assert (
+        sum(len(row["values"]) for row in studies["james"].tables["james-table-1"].published) == 48
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("sead: 1", "mine.yaml: at sead: .*did you mean 'seed'"),
+        ("studies: [jams]", "mine.yaml: at studies: .*did you mean 'james'"),
+        (
+            "methods: {m: {method: dtw, parms: {}}}",
+            "mine.yaml: at methods.m.parms: .*did you mean 'params'",
+        ),
+        (
+            "methods: {m: {method: dtw, params: {windw: 1}}}",
+            "mine.yaml: at methods.m: .*did you mean 'window'",
+        ),
+        ("methods: {m: {function: 'no.py:f'}}", "mine.yaml: .*no file 'no.py'"),
+        ("methods: {'../x; rm': {method: dtw}}", "mine.yaml: .*cannot name a file"),
+        ("methods: {elastic: {method: dtw}}", "'elastic' is taken"),
+        (
+            "overrides: {james: {experiments: {one: {replicats: 1}}}}",
+            "mine.yaml: at overrides.james.experiments.one.replicats: .*'replicates'",
+        ),
+        (
+            "overrides: {james: {defaults: {replicats: 1}}}",
+            "mine.yaml: at overrides.james.defaults.replicats: .*'replicates'",
+        ),
+        (
+            "overrides: {james: {experiments: {one: {metrics: [synk]}}}}",
+            "mine.yaml: .*did you mean 'sync'",
+        ),
+        ("overrides: {james: {defaults: {replicates: 100000000}}}", "too many fits"),
+        (
+            f"scenarios: {{s: {{scenario: damped-sine, grid: {HUGE}}}}}",
+            "too many grid cells",
+        ),
+        ("datasets: {d: {file: no.csv}}", "mine.yaml: at datasets.d: there is no file"),
+        (
+            "methods: {m: {method: dtw, joins: [james]}}\nstudies: [zhang]\nonly_methods: [m]",
+            "mine.yaml: at methods.m.joins: 'm' joins none",
+        ),
+        ("seed: [", "mine.yaml: it is not valid YAML"),
+        ("seed: &a [*a]", "too many levels"),
+    ],
+    ids=range(16),
+)
+def test_mistakes_are_named(plan, text, message):
+    with pytest.raises(wb.InputError, match=message):
+        plan(text)
+
+
+def test_a_mistake_in_a_study_names_its_file(plan):
+    study = Path("config/studies/james.yaml")
+    study.write_text(study.read_text().replace("side_by_side", "side_by_syde", 1))
+    with pytest.raises(
+        wb.InputError, match=r"james.yaml: at tables.james-table-1.side_by_syde: .*'side_by_side'"
+    ):
+        plan()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_scientific_notation_is_a_number(plan, encoding):
+    added = plan("methods: {m: {method: elastic, params: {penalty: 1e-4}}}".encode(encoding))
+    assert added.job("fit", ["benchmark", "m", "0"]).spec["method"]["params"] == {"penalty": 0.0001}
+
+
+def test_a_seed_depends_on_names_and_values_only():
+    source = {"seed": 0, "scenario": "s", "name": "first", "params": {"a": 1}}
+    same = replicate_seed(source | {"name": "second", "params": {"b": 2.0}}, {"a": 1.0}, 3)
+    assert replicate_seed(source, {"b": 2}, 3) == same
+    others = [
+        (source, {"b": 2}, 4),
+        (source, {"b": 3}, 3),
+        (source | {"seed": 1}, {"b": 2}, 3),
+        (source, {"b": 2}, "tuning"),
+    ]
+    assert same not in [replicate_seed(*arguments) for arguments in others]
+
+
+@pytest.mark.parametrize("method", wb.method_names())
+def test_a_methods_source_is_an_input_of_its_own_fits_only(plan, method):
+    stem = str(ROOT.joinpath("src", *method_module(method).split(".")))
+    jobs = [job for key, job in plan().jobs.items() if key[0] in ("fit", "simulate")]
+    users = {
+        job.spec.get("method", {}).get("method")
+        for job in jobs
+        if any(path.startswith(stem) for path in job.inputs)
+    }
+    assert users == {method}

@@ -1,0 +1,51 @@
+"""What the first release wrote, in tests/format-1, still works. Never rewrite those files."""
+
+import pickle
+import tarfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from helpers import ROOT, run
+
+import warpbench as wb
+from warpbench.fitting import plugins
+
+STORED = ROOT / "tests/format-1"
+
+
+def test_pickles_load_whole():
+    stored = pickle.loads((STORED / "fits.pickle").read_bytes())
+    sample, fit = stored["sample"], stored["elastic"]
+    np.testing.assert_allclose(fit.aligned, fit.curves.at(fit.warps))
+    assert wb.score(fit)["sync"] < 10 and fit.curves.calendar.unit == "days"
+    assert len(fit.plot().axes) == 3 and stored["bayes"].plot_modes().axes
+    assert wb.score(wb.register(sample), sample)["weighted_warp_rmse"] < 0.01
+    assert stored["tuned"].best == {"penalty": 0.1}
+    np.testing.assert_allclose(stored["equating"].rescaled, [2, 3, 4, 2, 3, 4])
+
+
+@pytest.fixture
+def folder(tmp_path):
+    with tarfile.open(STORED / "workflow.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_the_code_that_its_configs_name_is_still_there(folder):
+    for path in (folder / "config/studies").iterdir():
+        for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
+            assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
+    for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():
+        assert plugins.load(peer["function"]) and plugins.files_of(peer["function"])
+
+
+@pytest.mark.slow
+def test_a_workflow_folder_runs(folder):
+    quick = ["--cores", 2, "--configfile", "config/quick.yaml"]
+    run("snakemake", "--dry-run", *quick, cwd=folder)
+    run("snakemake", "all", "no_failures", *quick, "--config", "studies=[zhang]", cwd=folder)
+    claims = pd.read_csv(folder / "reports/quick/claims.csv")
+    assert claims["ours"].count() == 9
+    assert (folder / "reports/quick/index.html").read_text().count("<figure") >= 8

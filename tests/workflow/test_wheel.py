@@ -1,0 +1,26 @@
+"""The wheel, away from the checkout. scripts/install_check.sh installs it with its dependencies."""
+
+import zipfile
+
+import pytest
+from helpers import ROOT, run
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
+    run("hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
+    site, study = tmp_path / "site", tmp_path / "study"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert (site / "warpbench/py.typed").exists()
+    there = {"env": {"PYTHONPATH": str(site)}}
+
+    pinch = site / "warpbench/datasets/bundled/pinch.csv"
+    run("warpbench", "align", pinch, "--method", "landmark", cwd=tmp_path, **there)
+    assert (tmp_path / "aligned/warps.csv").exists()
+
+    run("warpbench", "init", study, **there)
+    plan = run("snakemake", "--dry-run", cwd=study, **there)
+    assert "reports/index.html" in plan
+    assert str(site / "warpbench/report/templates/report.html") in plan
