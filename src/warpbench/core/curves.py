@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from warpbench.numerics.arrays import Array, evaluate
 
+# Times closer than this share of the range are one time.
+_ROUNDING = 1e-9
+
 
 @dataclass(frozen=True)
 class Calendar:
@@ -35,12 +38,16 @@ class Curves:
 
     Attributes:
         t: The increasing time points, shape (n,).
-        values: One row per curve, shape (m, n).
+        values: One row per curve, shape (m, n), or (m, n, c) if the curves have channels.
         names: One name per curve.
         time_name: What the time axis is called.
         own_points: Each curve's (times, values), if they were not all observed at `t`. `values`
             then holds their linear interpolation.
         calendar: The meaning of `t`, if time was given as dates.
+        observed: Booleans like `values`, False where a value was filled in or held. None if all
+            are real.
+        channels: One name per channel, if `values` has three axes.
+        groups: Each curve's class or group, if the data had one. No method sees it.
     """
 
     t: Array
@@ -49,18 +56,26 @@ class Curves:
     time_name: str = "t"
     own_points: tuple[tuple[Array, Array], ...] | None = None
     calendar: Calendar | None = None
+    # Older pickles lack later fields, and fall back on these defaults.
+    observed: Array | None = None
+    channels: tuple[str, ...] = ()
+    groups: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if not self.names:
             numbered = tuple(f"curve_{row}" for row in range(len(self.values)))
             object.__setattr__(self, "names", numbered)
+        if np.ndim(self.values) == 3 and not self.channels:
+            numbered = tuple(f"channel_{k}" for k in range(np.shape(self.values)[2]))
+            object.__setattr__(self, "channels", numbered)
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __repr__(self) -> str:
         extent = f"{self.time_name} from {self.t[0]:g} to {self.t[-1]:g}"
-        return f"Curves({len(self)} curves of {len(self.t)} points, {extent})"
+        width = f" in {len(self.channels)} channels" if self.channels else ""
+        return f"Curves({len(self)} curves of {len(self.t)} points{width}, {extent})"
 
     @property
     def time_label(self) -> str:
@@ -79,13 +94,51 @@ class Curves:
         if self.own_points is None:
             return evaluate(self.t, self.values, times)
         times = np.broadcast_to(times, (len(self), times.shape[-1]))
-        return np.array(
-            [np.interp(at, *own) for at, own in zip(times, self.own_points, strict=True)]
-        )
+        pairs = zip(times, self.own_points, strict=True)
+        return np.vstack([evaluate(t, values[None], at) for at, (t, values) in pairs])
+
+    def observed_at(self, times: Array) -> Array:
+        """Booleans like `at(times)`: False beyond the range, and next to a value that was filled in."""
+        slack = _ROUNDING * np.ptp(self.t)
+        inside = (times >= self.t[0] - slack) & (times <= self.t[-1] + slack)
+        inside = np.broadcast_to(inside, (len(self), times.shape[-1]))
+        if self.channels:
+            inside = np.repeat(inside[..., None], len(self.channels), axis=-1)
+        if self.observed is None:
+            return inside.copy()
+        return inside & (evaluate(self.t, self.observed.astype(float), times) > 1 - 1e-6)
 
     def select(self, rows: ArrayLike) -> Self:
         """The curves with the given row numbers."""
         chosen = np.arange(len(self))[np.asarray(rows)]
-        own = self.own_points and tuple(self.own_points[row] for row in chosen)
-        names = tuple(self.names[row] for row in chosen)
-        return replace(self, values=self.values[chosen], names=names, own_points=own)
+        return replace(
+            self,
+            values=self.values[chosen],
+            names=tuple(self.names[row] for row in chosen),
+            own_points=self.own_points and tuple(self.own_points[row] for row in chosen),
+            observed=None if self.observed is None else self.observed[chosen],
+            groups=self.groups and tuple(self.groups[row] for row in chosen),
+        )
+
+    def channel(self, index: int) -> Self:
+        """One channel, as curves without channels."""
+        return replace(
+            self,
+            values=self.values[..., index],
+            own_points=self.own_points and tuple((t, y[:, index]) for t, y in self.own_points),
+            observed=None if self.observed is None else self.observed[..., index],
+            channels=(),
+        )
+
+    def closed(self, period: float) -> Self:
+        """Cycles with their first sample repeated one period later, unless that is there already."""
+        if self.t[-1] >= self.t[0] + period * (1 - _ROUNDING):
+            return self
+        again = np.r_[: len(self.t), 0]
+        return replace(
+            self,
+            t=np.append(self.t, self.t[0] + period),
+            values=self.values[:, again],
+            own_points=None,
+            observed=None if self.observed is None else self.observed[:, again],
+        )

@@ -38,7 +38,17 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
         if data.own_points:
             return data
         curves = as_curves(data.values, data.t, data.names, data.time_name)
-        return replace(curves, calendar=data.calendar or curves.calendar)
+        observed = curves.observed
+        if data.observed is not None:
+            known = np.asarray(data.observed)[:, time_order(numeric_times(data.t)[0])]
+            observed = known if observed is None else known & observed
+        return replace(
+            curves,
+            calendar=data.calendar or curves.calendar,
+            observed=observed,
+            channels=data.channels or curves.channels,
+            groups=data.groups,
+        )
     if hasattr(data, "columns") and hasattr(data, "iloc"):
         return as_curves(*frames.unpack(data, t))
     if isinstance(data, Mapping):
@@ -84,9 +94,11 @@ def _from_matrix(data: Any, t: Any, names: Sequence[str], time_name: str) -> Cur
     if getattr(data, "ndim", 0) == 2:
         limits.check_shape(*data.shape)
     values = np.atleast_2d(real_numbers(data, "curves"))
-    if values.ndim != 2 or values.size == 0:
-        raise InputError(f"curves must have shape (n_curves, n_points), not {values.shape}")
-    n_curves, n_points = values.shape
+    if values.ndim > 3 or values.size == 0:
+        raise InputError(
+            f"curves must have shape (n_curves, n_points[, n_channels]), not {values.shape}"
+        )
+    n_curves, n_points = values.shape[:2]
     limits.check_shape(n_curves, n_points)
     times, calendar = (np.linspace(0, 1, n_points), None) if t is None else numeric_times(t)
     transposed = "It looks transposed: curves go in rows, so pass values.T."
@@ -98,15 +110,22 @@ def _from_matrix(data: Any, t: Any, names: Sequence[str], time_name: str) -> Cur
     if n_points < MIN_POINTS:
         hint = transposed if n_curves >= MIN_POINTS and t is None else ""
         raise InputError(f"a curve needs at least {MIN_POINTS} points, not {n_points}. {hint}")
-    if t is None and runs_down_columns(values):
+    if t is None and values.ndim == 2 and runs_down_columns(values):
         warn(f"the array of shape {values.shape} is smooth down its columns. {transposed}")
     order = time_order(times)
     times, values = times[order], values[:, order]
     names = _unique_names(names, n_curves)
-    if not np.isfinite(values).all():
-        known = _drop_missing([(times, row) for row in values], names)
-        values = np.array([np.interp(times, *points) for points in known])
-    return Curves(times, values, names, time_name, calendar=calendar)
+    observed = np.isfinite(values)
+    if observed.all():
+        return Curves(times, values, names, time_name, calendar=calendar)
+    series = np.moveaxis(np.atleast_3d(values), 1, 2)
+    known = _drop_missing(
+        [(times, row) for row in series.reshape(-1, n_points)],
+        [name for name in names for _ in series[0]],
+    )
+    filled = np.array([np.interp(times, *points) for points in known]).reshape(series.shape)
+    values = np.moveaxis(filled, 2, 1).reshape(values.shape)
+    return Curves(times, values, names, time_name, calendar=calendar, observed=observed)
 
 
 def _drop_missing(

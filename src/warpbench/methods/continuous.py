@@ -12,6 +12,7 @@ import numpy as np
 
 from warpbench.core.parameters import Count, NonNegative, Several
 from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.methods import landmark
 from warpbench.methods.shared.interpolation import cubic
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind, integrate
@@ -29,7 +30,7 @@ def fit(
     warp: WarpKind | Literal["auto"] = "auto",
     n_warp_basis: Several = 12,
     penalty: NonNegative | None = None,
-    start: Literal["elastic", "identity"] = "elastic",
+    start: Literal["elastic", "landmarks", "identity"] = "elastic",
     rescale: bool = True,
     robust: bool = True,
     smooth: bool = True,
@@ -44,7 +45,7 @@ def fit(
         penalty: λ, for time scaled to [0, 1] and values to unit variance. By default it follows the
             misfit, so that curves which differ in shape are warped cautiously.
         start: "identity" is the published form, which stalls when the cross-sectional mean is unlike
-            the curves. "elastic" starts from a global search.
+            the curves. "elastic" starts from a global search, and "landmarks" from that method.
         rescale: Give the target each curve's own level and height, if these vary, so that a tall
             peak is not pinched.
         robust: Give less weight in the target to curves that are far from the others.
@@ -53,6 +54,8 @@ def fit(
     """
     smoothed, grid = task.denoised(smooth), task.grid
     pilot = pilot_warps(smoothed) if start == "elastic" else None
+    if start == "landmarks":
+        pilot = landmark.fit(task, warp="linear" if warp == "linear" else "nonlinear").warps
     if rescale:
         aligned = smoothed.values if pilot is None else evaluate(grid, smoothed.values, pilot)
         left = np.mean((aligned - _rescaled(aligned.mean(axis=0), aligned)) ** 2)

@@ -5,9 +5,12 @@ the cross-sectional mean, and is rebuilt from the shifted curves until the shift
 curves differ more in level than they vary over time, their levels are removed first.
 """
 
+from typing import Literal
+
 import numpy as np
 from scipy import fft
 
+from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
 from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.numerics.arrays import Array, integral_from_start, parabola_vertex
@@ -22,6 +25,7 @@ def fit(
     task: Task,
     *,
     iterate: bool = True,
+    start: Literal["mean", "reference"] = "mean",
     max_shift: Positive | None = None,
     max_iterations: Count = 50,
 ) -> Estimate:
@@ -29,6 +33,7 @@ def fit(
 
     Args:
         iterate: False makes one pass against the unaligned mean: the rival in Trigano's Table I.
+        start: What the first pass matches the curves to: their "mean", or the "reference" curve.
         max_shift: The largest shift to consider, in the units of t. By default half the range.
         max_iterations: The most passes.
     """
@@ -39,7 +44,13 @@ def fit(
     fraction = 0.5 if max_shift is None else min(max_shift / task.span, 1.0)
     reach = fraction * (n_points - 1)
     pad = int(reach) + 2
-    lags, converged = _first_lags(values, pad, iterate), not iterate
+    if start == "mean":
+        lags = _first_lags(values, pad, iterate)
+    elif task.reference is None:
+        raise InputError("least-squares-shift: start='reference' needs a reference curve")
+    else:
+        lags = _best_lags(values, np.pad(values[task.reference], pad, mode="edge")[None], pad)
+    converged = not iterate
     for _ in range(max_iterations - 1 if iterate else 0):
         lags = np.clip(lags - (lags.max() + lags.min()) / 2, -reach, reach)
         total = _shifted_sum(values, lags, pad)

@@ -35,6 +35,7 @@ def fit(
     taper: Count | list[NonNegative] | None = None,
     spectrum: Literal["block", "all"] = "block",
     start: Literal["nearest", "correlation", "zero"] = "nearest",
+    descend: bool = True,
     max_iterations: Count = 500,
 ) -> Estimate:
     """Estimate shifts block by block, against the reference or else the most typical curve.
@@ -52,6 +53,7 @@ def fit(
             block of stronger curves than the rest lowers its cost by misaligning.
         start: "correlation" starts from matching by FFT, and "nearest" does so but prefers the
             smaller of two equally good shifts. From "zero" most curves end in a local minimum.
+        descend: False keeps the start, which shows what cost (7) adds to it.
         max_iterations: The most descent steps in a block.
     """
     order = np.argsort(task.rows)
@@ -80,6 +82,8 @@ def fit(
         angles = np.zeros(len(block))
         if start != "zero":
             angles = _matched_angles(block, anchor, weights, nearest=start == "nearest")
+        if not descend:
+            return angles, True
         goal = own if spectrum == "block" else mean_energy
         return _descend(block / total, anchor / total, goal, weights, angles, max_iterations)
 

@@ -22,8 +22,10 @@ def evaluate(t: Array, values: Array, at: Array) -> Array:
     """Interpolate functions sampled at `t` linearly, holding their end values beyond it.
 
     One function may be taken at points of any shape. Rows of functions are taken at one set of
-    points, or each at its own row of `at`.
+    points, or each at its own row of `at`. A third axis of `values` holds channels.
     """
+    if values.ndim == 3:
+        return np.stack([evaluate(t, one, at) for one in np.moveaxis(values, -1, 0)], axis=-1)
     if values.ndim == 1:
         return np.interp(at, t, values)
     result = np.empty((len(values), at.shape[-1]))

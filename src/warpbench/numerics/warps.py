@@ -5,18 +5,44 @@ import numpy as np
 from warpbench.numerics.arrays import Array, evaluate
 
 
-def compose(t: Array, outer: Array, inner: Array) -> Array:
-    """outer ∘ inner. Beyond the range of `t`, `outer` goes on with slope one, as a shift does."""
-    return evaluate(t, outer - t, inner) + inner
+def compose(t: Array, outer: Array, inner: Array, period: float | None = None) -> Array:
+    """outer ∘ inner. Beyond the range of `t`, `outer` goes on with slope one, or else repeats."""
+    if period is not None:
+        t, outer = _closed(t, outer, period)
+    return evaluate(t, outer - t, wrapped(t, inner, period)) + inner
 
 
-def invert(t: Array, warps: Array) -> Array:
+def invert(t: Array, warps: Array, period: float | None = None) -> Array:
     """The inverse of one warp or of each row, sampled at `t`. Flat stretches become jumps."""
     rows = np.atleast_2d(warps)
-    # An imperceptible tilt makes the inverse single-valued, and keeps pinned ends pinned.
-    tilted = rows + 1e-12 * (t - rows)
-    inverses = [np.interp(t, warp, t - warp) + t for warp in tilted]
-    return non_decreasing(np.array(inverses)).reshape(warps.shape)
+    inverses = carry(t, rows, np.broadcast_to(t, rows.shape), True, period)
+    return non_decreasing(inverses).reshape(warps.shape)
+
+
+def carry(
+    t: Array, warps: Array, times: Array, backwards: bool = False, period: float | None = None
+) -> Array:
+    """Each row of `times` through its warp, or `backwards` through its inverse."""
+    if period is not None:
+        t, warps = _closed(t, warps, period)
+    result = np.empty(times.shape)
+    for row, (warp, at) in enumerate(zip(warps, times, strict=True)):
+        # An imperceptible tilt makes the inverse single-valued, and keeps pinned ends pinned.
+        source, image = (warp + 1e-12 * (t - warp), t) if backwards else (t, warp)
+        result[row] = np.interp(wrapped(source, at, period), source, image - source) + at
+    return result
+
+
+def wrapped(t: Array, times: Array, period: float | None) -> Array:
+    """`times` moved by whole periods into the cycle that starts at t[0], if there is a period."""
+    return times if period is None else t[0] + (times - t[0]) % period
+
+
+def _closed(t: Array, warps: Array, period: float) -> tuple[Array, Array]:
+    """Warps of the circle, with the sample that ends the cycle."""
+    if t[-1] >= t[0] + period * (1 - 1e-9):
+        return t, warps
+    return np.append(t, t[0] + period), np.concatenate([warps, warps[..., :1] + period], axis=-1)
 
 
 def non_decreasing(warps: Array) -> Array:
@@ -24,11 +50,13 @@ def non_decreasing(warps: Array) -> Array:
     return np.maximum.accumulate(warps, axis=-1)
 
 
-def anchor(t: Array, warps: Array, reference: int | None = None) -> Array:
+def anchor(
+    t: Array, warps: Array, reference: int | None = None, period: float | None = None
+) -> Array:
     """The common warp c for which warps ∘ c average to the identity, or fix the reference curve."""
-    return invert(t, warps.mean(axis=0) if reference is None else warps[reference])
+    return invert(t, warps.mean(axis=0) if reference is None else warps[reference], period)
 
 
-def centre(t: Array, warps: Array) -> Array:
+def centre(t: Array, warps: Array, period: float | None = None) -> Array:
     """Remove the common warp, which no method can identify."""
-    return compose(t, warps, anchor(t, warps))
+    return compose(t, warps, anchor(t, warps, None, period), period)
