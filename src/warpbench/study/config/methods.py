@@ -8,10 +8,11 @@ from warpbench.study.config.section import Grid, Section
 
 
 class Tuning(Section):
-    """A search for the parameters that minimise a score, on a preliminary data set."""
+    """A search for the parameters that minimise a score, on average over preliminary data sets."""
 
     grid: Grid
     minimise: str
+    data_sets: PositiveInt = 1
 
 
 class Method(Section):
@@ -28,6 +29,7 @@ class Method(Section):
     max_replicates: PositiveInt | None = None
     seconds: PositiveFloat = 0.05
     timeout: PositiveFloat = 300
+    memory_mb: PositiveInt | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

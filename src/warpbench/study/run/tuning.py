@@ -2,9 +2,13 @@
 
 import json
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
+from math import isfinite
+from numbers import Real
+from statistics import fmean
 from typing import Any
 
 from warpbench.core.errors import InputError, WarpbenchWarning, warn
@@ -17,15 +21,23 @@ from warpbench.metrics.scoring import score
 from warpbench.study.config.seeds import cells
 from warpbench.study.run import datasets
 from warpbench.study.run.contestants import bound, run_method
+from warpbench.study.run.supervision import Failure, supervised
+
+Grid = Mapping[str, Sequence[Any]]
 
 
 @dataclass(frozen=True)
 class Tuned:
-    """The `best` parameters, whether they keep `within_limits`, and every trial with its scores."""
+    """The `best` parameters, whether they keep `within_limits`, and every trial with its scores.
+
+    `on_edge` names the parameters whose best value is the least or greatest that was tried: a wider
+    grid might do better.
+    """
 
     best: dict[str, Any]
     within_limits: bool
     trials: list[dict[str, Any]]
+    on_edge: tuple[str, ...] = ()
 
 
 def tune(
@@ -33,7 +45,7 @@ def tune(
     t: Any = None,
     *,
     method: str,
-    grid: Mapping[str, Sequence[Any]],
+    grid: Grid,
     minimise: str = "fitted_sync",
     limits: Mapping[str, float] | None = None,
     **parameters: Any,
@@ -41,47 +53,80 @@ def tune(
     """Find the point of `grid` with the least of one score, among those with others within `limits`.
 
     James minimises Sync subject to limits on "sigma" and "distortion". If no point keeps the limits,
-    the one that exceeds them least is returned, with a warning. Other keywords go to `register`.
+    the one that exceeds them least is returned, with a warning. Given a list of `Sample`s, scores
+    are averaged over them, which steadies the choice. Other keywords go to `register`.
     """
-    sample = curves if isinstance(curves, Sample) else Sample(as_curves(curves, t))
-    fit = partial(register, sample.curves, method=method, **parameters)
-    return _search(fit, sample, grid, minimise, limits or {})
+    given = curves if isinstance(curves, list | tuple) and curves else [curves]
+    if not all(isinstance(item, Sample) for item in given):
+        given = [Sample(as_curves(curves, t))]
+
+    def fit(sample: Sample, **point: Any) -> Registration:
+        return register(sample.curves, method=method, **(parameters | point))
+
+    return _search(fit, given, grid, minimise, limits or {}, map)
 
 
 def _search(
     fit: Callable[..., Registration],
-    sample: Sample,
-    grid: Mapping[str, Sequence[Any]],
+    samples: Sequence[Sample],
+    grid: Grid,
     minimise: str,
     limits: Mapping[str, float],
+    run_all: Callable[..., Iterable[Any]],
 ) -> Tuned:
     points, wanted = cells(grid), [minimise, *limits]
     if not points or min(limits.values(), default=1) <= 0:
         raise InputError("tuning needs a grid with a value for each parameter, and positive limits")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WarpbenchWarning)
-        trials = [point | score(fit(**point), sample, wanted) for point in points]
-    for name in (name for name in wanted if name not in trials[0]):
-        raise InputError(f"cannot tune on {name}: it does not apply to these curves")
+
+    def attempt(pair: tuple[dict[str, Any], Sample]) -> dict[str, float]:
+        point, sample = pair
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WarpbenchWarning)
+            scores = score(fit(sample, **point), sample, wanted)
+        for name in (name for name in wanted if name not in scores):
+            raise InputError(f"cannot tune on {name}: it does not apply to these curves")
+        return scores
+
+    results, count = list(run_all(attempt, list(product(points, samples)))), len(samples)
+    trials = [p | _averaged(results[k * count : (k + 1) * count]) for k, p in enumerate(points)]
+    usable = [trial for trial in trials if "failure" not in trial]
+    if not usable:
+        raise InputError(f"tuning failed at every point of the grid: {trials[0]['failure']}")
 
     def excess(trial: Mapping[str, Any]) -> float:
         return max([1.0, *(trial[name] / limit for name, limit in limits.items())])
 
-    best = min(trials, key=lambda trial: (excess(trial), trial[minimise]))
+    best = min(usable, key=lambda trial: (excess(trial), trial[minimise]))
     if excess(best) > 1:
         warn(f"no point of the grid keeps the limits; the nearest is {excess(best):.2f} times over")
-    return Tuned({name: best[name] for name in grid}, excess(best) <= 1, trials)
+    on_edge = tuple(name for name, values in grid.items() if _is_extreme(best[name], values))
+    return Tuned({name: best[name] for name in grid}, excess(best) <= 1, trials, on_edge)
+
+
+def _averaged(results: Sequence[Any]) -> dict[str, Any]:
+    """One point's mean scores, or why it has none. A point must work on every data set."""
+    for result in results:
+        if isinstance(result, Failure):
+            return {"failure": result.reason}
+        if not all(map(isfinite, result.values())):
+            return {"failure": "a score is not finite"}
+    return {name: fmean(result[name] for result in results) for name in results[0]}
+
+
+def _is_extreme(value: Any, values: Sequence[Any]) -> bool:
+    numbers = {x for x in values if isinstance(x, Real) and not isinstance(x, bool)}
+    return len(numbers) > 1 and value in (min(numbers), max(numbers))
 
 
 def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
-    """Tune a method for each cell of an experiment, on a data set that is never scored."""
+    """Tune a method for each cell of an experiment, on data sets that are never scored."""
     method, source, results = spec["method"], spec["source"], []
+    search, run_all = method["tune"], partial(supervised, timeout=method["timeout"])
+    streams = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
     for cell in cells(source["grid"]):
-        sample = datasets.draw(source, cell, "tuning")
+        samples = [datasets.draw(source, cell, stream) for stream in streams]
         given = bound(method["params"] | spec["params"], source["params"] | cell)
-        fit = partial(run_method, method, sample, 0, **given)
-        tuned = _search(
-            fit, sample, method["tune"]["grid"], method["tune"]["minimise"], spec["limits"]
-        )
+        fit = partial(run_method, method, seed=0, **given)
+        tuned = _search(fit, samples, search["grid"], search["minimise"], spec["limits"], run_all)
         results.append({"parameters": source["params"] | cell, **vars(tuned)})
     write_text(path, json.dumps(results, indent=1))
