@@ -1,7 +1,6 @@
 """The modes of a posterior over warps: finding them among the draws, and describing each."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
@@ -10,8 +9,11 @@ from warpbench.methods.bayes.clustering import k_means
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, integral_from_start, midpoints, unit_grid
 
+# Draws are first cut into this many pieces, more than the modes that anyone would read.
 _PIECES = 8
+# Linkage takes quadratic time, so it sees a thinned set.
 _MOST_TO_LINK = 600
+# A lighter group is too few draws to describe, and joins its neighbour.
 _LEAST_SHARE = 0.02
 
 
@@ -61,11 +63,19 @@ def _feature_times(warps: Array, q: Array) -> Array:
     grid, curve = unit_grid(len(q) + 1), midpoints(integral_from_start(q * np.abs(q)))
     prominence = integral_from_start((curve - np.median(curve)) ** 8 + 1e-300)
     times = np.interp(midpoints(unit_grid(13)), prominence / prominence[-1], grid)
-    return np.array([np.interp(times, warp, grid) for warp in warps])
+    # Laid end to end, the warps are one increasing function, which one call inverts.
+    offsets = 2.0 * np.arange(len(warps))[:, None]
+    return np.interp(times + offsets, (warps + offsets).ravel(), np.tile(grid, len(warps)))
 
 
 def _nearest(points: Array, centres: Array) -> Array:
     return np.argmax(points @ centres.T - (centres**2).sum(axis=1) / 2, axis=1)
+
+
+def _groups(points: Array, labels: Array) -> tuple[Array, Array]:
+    """Which points are in each group that has any, as rows of 0 and 1, and the groups' centres."""
+    members = (labels == np.flatnonzero(np.bincount(labels))[:, None]).astype(float)
+    return members, members @ points / members.sum(axis=1, keepdims=True)
 
 
 def _separated_clusters(points: Array) -> Array:
@@ -73,38 +83,41 @@ def _separated_clusters(points: Array) -> Array:
     some = points[:: -(-len(points) // _MOST_TO_LINK)]
     if len(some) < 2:
         return np.zeros(len(points), dtype=int)
-    pieces = fcluster(linkage(some, "ward"), _PIECES, "maxclust")
-    centres = np.array([some[pieces == piece].mean(axis=0) for piece in np.unique(pieces)])
-    labels = _nearest(points, centres)
-    while len(names := np.unique(labels)) > 1:
-        groups = {name: points[labels == name] for name in names}
-        fullness, a, b = max(
-            (_valley(groups[a], groups[b]), a, b) for a, b in combinations(names, 2)
-        )
-        if fullness < 0.5:
-            b = min(names, key=lambda name: len(groups[name]))
-            if len(groups[b]) >= _LEAST_SHARE * len(points):
+    labels = _nearest(
+        points, _groups(some, fcluster(linkage(some, "ward"), _PIECES, "maxclust"))[1]
+    )
+    while True:
+        members, centres = _groups(points, labels)
+        if len(centres) == 1:
+            return labels
+        labels, fullness = members.argmax(axis=0), _valleys(points, members, centres)
+        a, b = np.unravel_index(fullness.argmax(), fullness.shape)
+        if fullness[a, b] < 0.5:
+            b = members.sum(axis=1).argmin()
+            if members[b].mean() >= _LEAST_SHARE:
                 break
-            gaps = {
-                n: np.linalg.norm(groups[n].mean(0) - groups[b].mean(0)) for n in names if n != b
-            }
-            a = min(gaps, key=gaps.__getitem__)
+            gaps = np.linalg.norm(centres - centres[b], axis=1)
+            gaps[b] = np.inf
+            a = gaps.argmin()
         labels[labels == b] = a
     # A piece that lay between two modes went to one of them whole; share it out.
     for _ in range(3):
-        labels = _nearest(
-            points, np.array([points[labels == n].mean(0) for n in np.unique(labels)])
-        )
+        labels = _nearest(points, _groups(points, labels)[1])
     return labels
 
 
-def _valley(first: Array, second: Array) -> float:
-    """The lowest density between two groups, relative to that at the sparser one's centre.
+def _valleys(points: Array, members: Array, centres: Array) -> Array:
+    """For any two groups, the lowest density between them, relative to that at the sparser centre.
 
     Counts in the valley are raised by a standard deviation, so that chance makes no valley.
     """
-    origin, direction = first.mean(axis=0), second.mean(axis=0) - first.mean(axis=0)
-    along = (np.vstack([first, second]) - origin) @ direction / (direction @ direction + 1e-300)
-    counts = (np.abs(along - np.linspace(0, 1, 11)[:, None]) < 0.15).sum(axis=1)
-    lowest = counts[2:-2].min()
-    return float((lowest + np.sqrt(lowest + 1)) / max(min(counts[0], counts[-1]), 1))
+    own, count = members.argmax(axis=0), len(centres)
+    towards = (points - centres[own]) @ centres.T
+    towards -= towards[np.arange(len(points)), own, None]
+    along = towards / (((centres[:, None] - centres) ** 2).sum(axis=2)[own] + 1e-300)
+    near = np.abs(along.ravel() - np.linspace(0, 1, 11)[:, None]) < 0.15
+    counts = members @ near.reshape(11, -1, count)
+    counts += counts[::-1].transpose(0, 2, 1)
+    lowest = counts[2:-2].min(axis=0)
+    fullness = (lowest + np.sqrt(lowest + 1)) / np.maximum(np.minimum(counts[0], counts[-1]), 1)
+    return np.where(np.eye(count), -1.0, fullness)

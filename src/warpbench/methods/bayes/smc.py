@@ -15,6 +15,7 @@ from annotated_types import Ge, Interval
 from warpbench.core.parameters import Count, Points, Positive, Several
 from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.bayes.likelihood import misfits, tangent_basis
+from warpbench.methods.bayes.pooling import Run, pooled
 from warpbench.methods.bayes.posterior import (
     Draws,
     Pair,
@@ -23,16 +24,13 @@ from warpbench.methods.bayes.posterior import (
     make_pairs,
     sample_all,
 )
-from warpbench.methods.bayes.tempering import NOISE_SCALE, NOISE_SHAPE, temper
-from warpbench.numerics import sphere
+from warpbench.methods.bayes.tempering import temper
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import parallel_map
 
 # For a pair the prior is wide, so that a peak can reach any other, and every plausible match shows.
 PRIOR_SD, N_BASIS = 1.5, 12
 _FEWEST_INDEPENDENT = 2 * N_BASIS
-_LARGEST_WEIGHT_SE = 0.05
-_LARGEST_EVIDENCE_SE = 0.5
 
 
 def fit(
@@ -76,7 +74,7 @@ def fit(
         cells = len(pair.q)
         basis = prior_basis(min(n_basis, cells - 1), cells, scale)
 
-        def run(rng: np.random.Generator, count: float, size: int) -> tuple[Array, Array, float]:
+        def run(rng: np.random.Generator, count: float, size: int) -> Run:
             noise = np.array([count, noise_variance or np.nan])
             start = rng.standard_normal((size, len(basis)))
             return temper(pair.target, pair.q, basis, noise, start, n_moves, rng)
@@ -88,7 +86,7 @@ def fit(
             count = independent_count(misfits(pair.target, pair.q, best)[1][0])
         spread = parallel_map if len(pairs) == 1 else lambda f, items: list(map(f, items))
         runs = spread(lambda rng: run(rng, count, n_particles), pair.rng.spawn(n_runs))
-        return _pooled(pair, basis, runs, count, noise_variance)
+        return pooled(pair, basis, runs, count, noise_variance)
 
     pairs = make_pairs(task, smooth, False, max_points)
     scale = prior_sd or (PRIOR_SD if task.reference is not None else _group_scale(pairs))
@@ -114,50 +112,3 @@ def independent_count(residuals: Array) -> float:
     if rho < 2.5 / np.sqrt(cells):
         return float(cells)
     return float(max(round(cells * (1 - rho) / (1 + rho)), min(_FEWEST_INDEPENDENT, cells)))
-
-
-def _pooled(
-    pair: Pair,
-    basis: Array,
-    runs: list[tuple[Array, Array, float]],
-    count: float,
-    variance: float | None,
-) -> Draws:
-    z, fits = (np.concatenate([run[part] for run in runs]) for part in (0, 1))
-    log_evidence, size = np.array([run[2] for run in runs]), len(z) // len(runs)
-    shares = np.exp(log_evidence - log_evidence.max()) + 1e-300
-    shares /= shares.sum()
-    kept = min(len(z), 2000)
-    positions = (np.arange(kept) + pair.rng.random()) / kept
-    chosen = np.minimum(
-        np.searchsorted(np.cumsum(np.repeat(shares / size, size)), positions), len(z) - 1
-    )
-    slopes = np.exp(z[chosen] @ basis)
-
-    def weight_se(members: Array) -> float:
-        """The jackknife over runs, which sees both their own errors and their uneven shares."""
-        totals = np.bincount(chosen // size, minlength=len(runs))
-        hits = np.bincount(chosen // size, members, len(runs))
-        if totals.max() == kept:
-            return 0.5
-        without = (hits.sum() - hits) / (kept - totals)
-        return float(np.sqrt((len(runs) - 1) * without.var()))
-
-    evidence_se = float(log_evidence.std(ddof=1) / np.sqrt(len(runs)))
-
-    def doubt(largest_se: float) -> str | None:
-        if largest_se > _LARGEST_WEIGHT_SE:
-            return f"runs disagree on a mode's weight (± {largest_se:.2f}); raise n_particles"
-        if evidence_se > _LARGEST_EVIDENCE_SE:
-            return f"runs disagree on the log evidence (± {evidence_se:.1f}); raise n_moves"
-        return None
-
-    half_squares = count * misfits(pair.target, pair.q, slopes)[0].mean() / 2
-    diagnostics = {
-        "ess": float(min(kept, size / np.sum(shares**2))),
-        "log_evidence_se": evidence_se,
-        "n_independent": count,
-        "noise_variance": variance or (NOISE_SCALE + half_squares) / (NOISE_SHAPE + count / 2 - 1),
-    }
-    log_density = fits[chosen] - 0.5 * np.sum(z[chosen] ** 2, axis=1)
-    return Draws(sphere.to_warp(np.sqrt(slopes)), log_density, weight_se, diagnostics, doubt)

@@ -2,27 +2,24 @@
 
 import numpy as np
 
-from warpbench.methods.bayes.likelihood import combine, misfit
+from warpbench.methods.bayes.batch import batch_misfits, tables
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import helper, kernel
 
 # The inverse-gamma prior of an unknown noise variance, for SRSFs of norm about one.
 NOISE_SHAPE, NOISE_SCALE = 2.0, 0.02
+# Each rise in the power leaves an effective sample of this share of the particles.
 _KEPT_SHARE = 0.7
-_JUMP_SHARE = 0.15
+# The share of steps that span a whole difference, and the share of all steps to have accepted.
+_JUMP_SHARE, _ACCEPTED_SHARE = 0.15, 0.25
+# Particles that move at once: enough to fill the vector units, and few enough to stay in the cache.
+_BATCH, _VECTOR = 128, 32
 
 
 @helper
-def _log_likelihood(
-    target: Array, q: Array, basis: Array, z: Array, noise: Array, work: Array
-) -> float:
+def _log_likelihood(misfit: float, noise: Array) -> float:
     """`noise` holds the number of independent residuals, and their variance or NaN if unknown."""
-    slopes = work[0]
-    slopes[:] = 0.0
-    combine(z, basis, slopes)
-    for j in range(len(slopes)):
-        slopes[j] = np.exp(slopes[j])
-    half_squares = noise[0] * misfit(target, q, slopes, work[1]) / 2
+    half_squares = noise[0] * misfit / 2
     if np.isnan(noise[1]):
         return -(NOISE_SHAPE + noise[0] / 2) * np.log(NOISE_SCALE + half_squares)
     return -half_squares / noise[1]
@@ -45,6 +42,22 @@ def _next_weights(log_likelihood: Array, room: float, weights: Array) -> tuple[f
     return rise, rise * top + np.log(total / len(weights))
 
 
+@helper
+def _resample(z: Array, fits: Array, weights: Array, offset: float) -> None:
+    """Systematic resampling, in place. Neighbours are dealt out to both halves, so batches are alike."""
+    count = len(z)
+    parents, parent_fits, spacing = z.copy(), fits.copy(), weights.sum() / count
+    source, reached = 0, weights[0]
+    for i in range(count):
+        while reached < (i + offset) * spacing and source < count - 1:
+            source += 1
+            reached += weights[source]
+        slot = i // 2 + i % 2 * ((count + 1) // 2)
+        fits[slot] = parent_fits[source]
+        for k in range(z.shape[1]):
+            z[slot, k] = parents[source, k]
+
+
 @kernel
 def temper(
     target: Array,
@@ -63,39 +76,52 @@ def temper(
     which is what keeps the modes' weights right.
     """
     count, size = z.shape
-    work, trial, weights = np.empty((2, len(q))), np.empty(size), np.empty(count)
-    fits = np.empty(count)
-    for i in range(count):
-        fits[i] = _log_likelihood(target, q, basis, z[i], noise, work)
+    batch = min(_BATCH, count // 2)
+    lanes = -(-batch // _VECTOR) * _VECTOR
+    first, second, halves = tables(target, q, basis)
+    columns = np.zeros((halves.shape[1], lanes), np.float32)
+    work = np.empty((len(q), lanes), np.float32)
+    trials, gains = np.empty((batch, size)), np.empty(batch)
+    fits, weights = np.empty(count), np.empty(count)
+    for start in range(0, count, batch):
+        moving = min(batch, count - start)
+        for i in range(moving):
+            for k in range(size):
+                columns[k, i] = z[start + i, k]
+        misfits = batch_misfits(first, second, halves, columns, work)
+        for i in range(moving):
+            fits[start + i] = _log_likelihood(misfits[i], noise)
+
     power, log_evidence, stride = 0.0, 0.0, 1.7 / np.sqrt(size)
     while power < 1 - 1e-12:
         rise, log_mean = _next_weights(fits, 1 - power, weights)
         power, log_evidence = power + rise, log_evidence + log_mean
-        parents, parent_fits, spacing = z.copy(), fits.copy(), weights.sum() / count
-        source, reached, position = 0, weights[0], rng.random() * spacing
-        for i in range(count):
-            while reached < position + i * spacing and source < count - 1:
-                source += 1
-                reached += weights[source]
-            fits[i] = parent_fits[source]
-            for k in range(size):
-                z[i, k] = parents[source, k]
-
+        _resample(z, fits, weights, rng.random())
         for _ in range(n_moves):
             accepted = 0
-            for i in range(count):
-                # Neither partner is the particle itself, so that the proposal is symmetric.
-                a = z[(i + 1 + int(rng.random() * (count - 1))) % count]
-                b = z[(i + 1 + int(rng.random() * (count - 1))) % count]
-                length = 1.0 if rng.random() < _JUMP_SHARE else stride * (0.25 + 1.5 * rng.random())
-                gain = 0.0
-                for k in range(size):
-                    trial[k] = z[i, k] + length * (a[k] - b[k])
-                    gain += (z[i, k] ** 2 - trial[k] ** 2) / 2
-                fit = _log_likelihood(target, q, basis, trial, noise, work)
-                if np.log(rng.random()) < gain + power * (fit - fits[i]):
-                    accepted, fits[i] = accepted + 1, fit
+            for start in range(0, count, batch):
+                moving = min(batch, count - start)
+                for i in range(moving):
+                    # Both partners stand still meanwhile, so that the proposal is symmetric.
+                    a, b = (
+                        int(rng.random() * (count - moving)),
+                        int(rng.random() * (count - moving)),
+                    )
+                    a, b = a + moving * (a >= start), b + moving * (b >= start)
+                    u = (rng.random() - _JUMP_SHARE) / (1 - _JUMP_SHARE)
+                    length, gain = 1.0 if u < 0 else stride * (0.25 + 1.5 * u), 0.0
                     for k in range(size):
-                        z[i, k] = trial[k]
-            stride = min(stride * np.exp(accepted / count - 0.25), 1.0)
+                        here = z[start + i, k]
+                        there = here + length * (z[a, k] - z[b, k])
+                        trials[i, k], columns[k, i] = there, there
+                        gain += here * here - there * there
+                    gains[i] = gain / 2
+                misfits = batch_misfits(first, second, halves, columns, work)
+                for i in range(moving):
+                    fit = _log_likelihood(misfits[i], noise)
+                    if gains[i] + power * (fit - fits[start + i]) > -rng.standard_exponential():
+                        accepted, fits[start + i] = accepted + 1, fit
+                        for k in range(size):
+                            z[start + i, k] = trials[i, k]
+            stride = min(stride * np.exp(accepted / count - _ACCEPTED_SHARE), 1.0)
     return z, fits, log_evidence
