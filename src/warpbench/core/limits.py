@@ -18,8 +18,8 @@ def check(what: str, size: int, limit: int, advice: str = "") -> None:
         raise InputError(f"too many {what}: {size:,}, and the limit is {limit:,}. {advice}".strip())
 
 
-def check_shape(n_curves: int, n_points: int) -> None:
+def check_shape(n_curves: int, n_points: int, n_channels: int = 1) -> None:
     """Refuse a set of curves that is too large."""
     check("curves", n_curves, CURVES)
     check("points per curve", n_points, POINTS, "Segment or downsample the curves.")
-    check("values", n_curves * n_points, VALUES, "Use fewer curves or fewer points.")
+    check("values", n_curves * n_points * n_channels, VALUES, "Use fewer curves or fewer points.")

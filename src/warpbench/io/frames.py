@@ -7,15 +7,18 @@ import numpy as np
 from warpbench.core.errors import InputError, listing
 from warpbench.core.limits import MIN_POINTS
 from warpbench.io.arrays import runs_down_columns
+from warpbench.io.raw import Raw
 from warpbench.io.times import TIME_NAME, holds_time
 
-# One row or sequence for each curve, their times, their names, and what time is called.
-Unpacked = tuple[Any, Any, list[str], str]
+
+def is_frame(item: Any) -> bool:
+    """Whether this is a DataFrame."""
+    return hasattr(item, "columns") and hasattr(item, "iloc")
 
 
-def unpack(frame: Any, t: Any) -> Unpacked:
+def unpack(frame: Any, t: Any) -> Raw:
     """The curves in a DataFrame, long or wide."""
-    return _long(frame) or _wide(frame, t)
+    return _long(frame) or wide(frame, t)
 
 
 def is_timed_series(item: Any) -> bool:
@@ -23,7 +26,7 @@ def is_timed_series(item: Any) -> bool:
     return hasattr(item, "iloc") and _is_time_axis(item.index) and not _counts(item.index)
 
 
-def _long(frame: Any) -> Unpacked | None:
+def _long(frame: Any) -> Raw | None:
     """The curves of a frame of curve, time and value, whose times start again for each curve."""
     when = next((name for name in frame.columns if TIME_NAME.match(str(name))), None)
     if frame.shape[1] != 3 or when is None or not frame.columns.is_unique:
@@ -36,10 +39,10 @@ def _long(frame: Any) -> Unpacked | None:
     if not all(_runs_one_way(group[when]) for group in groups.values()):
         return None
     values, times = ([group[name] for group in groups.values()] for name in (what, when))
-    return values, times, list(groups), str(when)
+    return Raw(values, times, list(groups), str(when))
 
 
-def _wide(frame: Any, t: Any) -> Unpacked:
+def wide(frame: Any, t: Any) -> Raw:
     """One curve per column, unless the labels or the length of `t` say one per row."""
     time_name = str(frame.index.name or "t")
     has_times, is_guess = _is_time_axis(frame.index) and not _counts(frame.index), False
@@ -64,8 +67,8 @@ def _wide(frame: Any, t: Any) -> Unpacked:
         raise InputError(f"the DataFrame holds more than numbers in {listing(text)}") from None
     if is_guess and runs_down_columns(values):
         # Numbers for names, such as subjects' IDs, were taken for times.
-        return values.T, None, [str(name) for name in frame.index], time_name
-    return values, t, [str(name) for name in frame.columns], time_name
+        return Raw(values.T, None, [str(name) for name in frame.index], time_name)
+    return Raw(values, t, [str(name) for name in frame.columns], time_name)
 
 
 def _runs_one_way(column: Any) -> bool:

@@ -14,8 +14,8 @@ from warpbench.core import limits
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing
 from warpbench.core.parameters import checked
-from warpbench.io.coercion import as_curves
-from warpbench.io.raw import Found, OwnTime, in_own_time
+from warpbench.io.assembly import OwnTime, assemble
+from warpbench.io.raw import Raw
 from warpbench.io.tables import layouts
 from warpbench.io.tables.decoding import check_archive_size, text_cells, workbook_cells
 from warpbench.io.tables.guessing import guess_layout, warn_of_strays
@@ -80,8 +80,7 @@ def read_with_notes(path: str | os.PathLike[str], **options: Any) -> tuple[Curve
                 warn_of_strays(found)
         if "own_time" in options:
             notes.append(f"each curve in its own time ({options['own_time']})")
-            found = in_own_time(found, options["own_time"])
-        return as_curves(*found), notes
+        return assemble(found, options.get("own_time")), notes
 
 
 def read_recording(
@@ -91,8 +90,8 @@ def read_recording(
     options, notes = checked(read_curves, options, "read_curves"), list[str]()
     with _naming(path) as file:
         table = _open(file, options, notes, series=True)
-        if isinstance(table, Found):
-            table = Table.of_numbers(as_curves(*table).values)
+        if isinstance(table, Raw):
+            table = Table.of_numbers(assemble(table).values)
         if len(table.numbers) == 1:
             table = table.transposed()
         rising = [(np.diff(series) > 0).all() for series in table.numbers.T]
@@ -127,7 +126,7 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 def _open(
     path: Path, options: dict[str, Any], notes: list[str], series: bool = False
-) -> Table | Found:
+) -> Table | Raw:
     """Go by the file's first bytes, since extensions lie."""
     with path.open("rb") as file:
         magic = file.read(6)
@@ -146,7 +145,7 @@ def _open(
     return find_table(cells, options.get("decimal"), day_first, notes)
 
 
-def _from_arrays(path: Path, notes: list[str]) -> Table | Found:
+def _from_arrays(path: Path, notes: list[str]) -> Table | Raw:
     """An .npz holds `t`, one array of curves and perhaps `names`, or else one series per name."""
     notes.append("NumPy array")
     try:
@@ -164,7 +163,7 @@ def _from_arrays(path: Path, notes: list[str]) -> Table | Found:
     time_name = next((k for k, a in arrays.items() if TIME_NAME.match(k) and a.ndim == 1), None)
     t = arrays.pop(time_name) if time_name else None
     if len(arrays) > 1 and all(array.ndim == 1 for array in arrays.values()):
-        return Found(list(arrays.values()), t, list(arrays), time_name or "t")
+        return Raw(list(arrays.values()), t, list(arrays), time_name or "t")
     values = next(iter(arrays.values())) if len(arrays) == 1 else arrays.get("values")
     if (
         values is None
@@ -180,4 +179,4 @@ def _from_arrays(path: Path, notes: list[str]) -> Table | Found:
     if t is None and not names:
         return Table.of_numbers(values)
     turned = t is not None and values.shape[1] != len(t) == len(values)
-    return Found(values.T if turned else values, t, names, time_name or "t")
+    return Raw(values.T if turned else values, t, names, time_name or "t")

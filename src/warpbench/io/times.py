@@ -20,7 +20,7 @@ TIME_NAME = re.compile(
 
 def holds_time(name: str, column: Any) -> bool:
     """Whether a column is named like time and runs one way, unlike a curve named "min" or "day-0"."""
-    if not TIME_NAME.match(name):
+    if not TIME_NAME.match(name) or np.ndim(column) != 1:
         return False
     steps = np.diff(numeric_times(column)[0])
     return bool((steps >= 0).all() or (steps <= 0).all()) or name.lower() in ("t", "time", "date")

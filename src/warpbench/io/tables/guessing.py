@@ -7,7 +7,7 @@ import numpy as np
 
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.raw import Found
+from warpbench.io.raw import Raw
 from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
@@ -186,7 +186,7 @@ def _siblings(table: Table) -> set[int]:
     }
 
 
-def warn_of_strays(found: Found) -> None:
+def warn_of_strays(found: Raw) -> None:
     """Warn of counters, times and totals that are about to be aligned as curves."""
     # Strays sit at a table's edges, and its middle may be very long.
     edges = [k for k in range(len(found.names)) if not 20 <= k < len(found.names) - 20]

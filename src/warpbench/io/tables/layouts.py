@@ -3,14 +3,14 @@
 import numpy as np
 
 from warpbench.core.errors import InputError, listing
-from warpbench.io.raw import Found
+from warpbench.io.raw import Raw
 from warpbench.io.tables import guessing
 from warpbench.io.tables.table import Table, label
 from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
 
-def from_wide(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Found:
+def from_wide(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Raw:
     """One curve in each column."""
     if guessing.has_numbers_for_names(table):
         table = table.under_first_row()
@@ -28,16 +28,16 @@ def from_wide(table: Table, time: str | None, columns: list[str] | None, notes: 
     names = [table.name(c) or f"curve_{k}" for k, c in enumerate(chosen)]
     if when is None:
         notes.append("no time, so it runs from 0 to 1")
-        return Found(table.values(chosen).T, np.linspace(0, 1, len(table.numbers)), names)
+        return Raw(table.values(chosen).T, np.linspace(0, 1, len(table.numbers)), names)
     notes.append(
         f"time from {table.name(when)!r}" if table.name(when) else "time from the first values"
     )
     times = table.times(when)
     _check_repeats(times, table.lines[:, when])
-    return Found(table.values(chosen).T, times, names, table.name(when) or "t")
+    return Raw(table.values(chosen).T, times, names, table.name(when) or "t")
 
 
-def from_rows(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Found:
+def from_rows(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Raw:
     """One curve in each row, after its name if it has one."""
     if times := guessing.header_times(table):
         if ignored := [repr(table.name(c)) for c in range(1, table.width) if c not in times]:
@@ -62,7 +62,7 @@ def from_rows(table: Table, time: str | None, columns: list[str] | None, notes: 
     return found if TIME_NAME.match(found.time_name) else found._replace(time_name="t")
 
 
-def from_long(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Found:
+def from_long(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Raw:
     """One value in each row, beside its curve and its time."""
     if columns:
         if len(columns) != 3:
@@ -93,7 +93,7 @@ def from_long(table: Table, time: str | None, columns: list[str] | None, notes: 
         rows.setdefault(label(cell) or f"{table.numbers[row, who]:g}", []).append(row)
     for own in rows.values():
         _check_repeats(times[own], table.lines[own, when])
-    return Found(
+    return Raw(
         [values[own] for own in rows.values()],
         [times[own] for own in rows.values()],
         list(rows),
@@ -101,7 +101,7 @@ def from_long(table: Table, time: str | None, columns: list[str] | None, notes: 
     )
 
 
-def _with_own_time_columns(table: Table, clocks: list[int], columns: list[str] | None) -> Found:
+def _with_own_time_columns(table: Table, clocks: list[int], columns: list[str] | None) -> Raw:
     chosen = [table.column(name) for name in columns or []] or [
         c for c in range(table.width) if c not in clocks
     ]
@@ -112,7 +112,7 @@ def _with_own_time_columns(table: Table, clocks: list[int], columns: list[str] |
         pair = pair.part(slice(used.max(initial=0) + 1))
         values.append(pair.values([1])[:, 0])
         times.append(pair.times(0))
-    return Found(values, times, [table.name(c) for c in chosen], guessing.stems(table)[0])
+    return Raw(values, times, [table.name(c) for c in chosen], guessing.stems(table)[0])
 
 
 def _check_repeats(times: Array, lines: Array) -> None:
