@@ -8,7 +8,10 @@ Kernels never use fast-math: their arithmetic is the same on every CPU.
 """
 
 import os
+import sys
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -16,47 +19,115 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_dir
 
-from warpbench.numerics.sources import source_files
+import warpbench
+from warpbench.numerics.sources import module_file, source_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# No kernel is passed as a C callback, and the wrapper for that takes time to compile.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_announcing = False
+_troubles: set[str] = set()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    folder = _cache_folder(function.__module__)
-    if folder is None:
-        return helper(function)
-    # numba reads this setting once, as it decorates; other users of numba keep their own.
-    settings: Any = numba.config
-    theirs, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        settings.CACHE_DIR = theirs
+    compiled: Any = helper(function)
+    compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def announce_compiling() -> None:
+    """Say on stderr when kernels compile, even if that is not a terminal."""
+    global _announcing
+    _announcing = True
+
+
+class _Locator(UserProvidedCacheLocator):
+    """Our folder, and never numba's fallback, which is beside the source."""
+
+    def __init__(self, py_func: Any, py_file: str) -> None:
+        super().__init__(py_func, py_file)
+        self._module = py_func.__module__
+        self._cache_path = str(_cache_folder(py_func.__module__) / Path(py_file).stem)
+
+    @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> "_Locator":
+        return cls(py_func, py_file)
+
+    def get_source_stamp(self) -> Any:
+        # The folder's name holds the hash of our source, wherever and whenever that was installed.
+        return module_file(self._module) is not None or super().get_source_stamp()
+
+
+class _Storage(CompileResultCacheImpl):
+    _locator_classes = [_Locator]  # noqa: RUF012
+
+
+class _ForgivingCache(FunctionCache):
+    """numba's disk cache, in which a damaged file or a full disk costs only a compilation."""
+
+    _impl_class = _Storage
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, which takes longer than most fits.
+        # Machine code needs only the runtime.
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context) or _miss()
+        except NotADirectoryError:  # Saving will say so.
+            return _miss()
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return _miss(f"a file in {Path(self.cache_path).parents[1]} cannot be read")
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception as error:
+            cause = getattr(error, "strerror", None) or type(error).__name__
+            _warn(f"{Path(self.cache_path).parents[1]} cannot be written ({cause})")
+
+
+def _miss(trouble: str | None = None) -> None:
+    """A kernel is about to be compiled."""
+    if trouble:
+        _warn(trouble)
+    if _announcing or (sys.stderr and sys.stderr.isatty()):
+        _announce()
 
 
 @cache
-def _cache_folder(module: str) -> Path | None:
-    """Where the kernels of `module` are kept, or None if that place cannot be written."""
+def _announce() -> None:
+    print("warpbench: compiling kernels, which later runs take from a cache", file=sys.stderr)
+
+
+def _warn(trouble: str) -> None:
+    if trouble not in _troubles:
+        _troubles.add(trouble)
+        message = f"compiling without the kernel cache: {trouble}. NUMBA_CACHE_DIR moves the cache."
+        warnings.warn(message, warpbench.WarpbenchWarning, stacklevel=2)
+
+
+@cache
+def _cache_folder(module: str) -> Path:
+    """Where the kernels of `module` are kept."""
     target = (
         numba.__version__,
         os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name(),
         os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten(),
     )
     digest = sha256(repr(target).encode())
-    for path in source_files(module):
+    for path in source_files(module, lazy=False):
         digest.update(path.read_bytes())
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("warpbench"))
-    folder = root / f"{module}-{digest.hexdigest()[:16]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder if os.access(folder, os.W_OK) else None
+    return root / f"{module}-{digest.hexdigest()[:16]}"

@@ -1,0 +1,56 @@
+"""The kernel cache: whatever is wrong with it, a kernel runs."""
+
+import errno
+import importlib.util
+import sys
+import warnings
+
+import pytest
+from numba.core.caching import IndexDataCacheFile
+
+import warpbench as wb
+from warpbench.numerics import jit
+
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Makes the same small kernel anew, as another process would."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(jit, "_troubles", set())
+    (tmp_path / "small.py").write_text("def twice(x):\n    return 2 * x\n")
+    spec = importlib.util.spec_from_file_location("small", tmp_path / "small.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    monkeypatch.setitem(sys.modules, "small", module)
+    jit._cache_folder.cache_clear()
+    jit._announce.cache_clear()
+    return lambda: jit.kernel(module.twice)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_an_empty_file_is_compiled_over(fresh, tmp_path, suffix):
+    fresh()(1)
+    next(tmp_path.rglob(f"*.{suffix}")).write_bytes(b"")
+    with pytest.warns(wb.WarpbenchWarning, match="cannot be read"):
+        assert fresh()(2) == 4
+    healed = fresh()
+    assert healed(3) == 6 and healed.stats.cache_hits
+
+
+def test_a_full_quota_is_one_warning(fresh, monkeypatch):
+    def full(*_):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert fresh()(2) == fresh()(2) == 4
+    assert ["Disk quota exceeded" in str(warning.message) for warning in caught] == [True]
+
+
+def test_compiling_is_announced_on_request_and_loading_is_not(fresh, capsys, monkeypatch):
+    monkeypatch.setattr(jit, "_announcing", False)
+    fresh()(1)
+    jit.announce_compiling()
+    fresh()(1)
+    assert capsys.readouterr().err == ""
+    fresh()(1.0)
+    assert "compiling kernels" in capsys.readouterr().err
