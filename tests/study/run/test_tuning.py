@@ -60,5 +60,5 @@ def test_a_point_that_hangs_is_recorded_and_never_chosen(tmp_path):
 
 
 def test_a_grid_that_fails_everywhere_says_why(tmp_path):
-    with pytest.raises(wb.InputError, match="every point of the grid: TypeError"):
-        tune_job(tmp_path, ["half"])
+    result = tune_job(tmp_path, ["half"])
+    assert result["best"] == {} and result["failure"].startswith("TypeError")

@@ -22,6 +22,7 @@ class Method(Section):
     function: str | None = None
     command: list[str] | None = None
     truth: bool = False
+    depends_on: list[str] = []
     params: dict[str, Any] = {}
     grid: Grid = {}
     tune: Tuning | None = None

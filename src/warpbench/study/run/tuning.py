@@ -8,7 +8,7 @@ from functools import partial
 from itertools import product
 from math import isfinite
 from numbers import Real
-from statistics import fmean
+from statistics import fmean, mode
 from typing import Any
 
 from warpbench.core.errors import InputError, WarpbenchWarning, warn
@@ -63,7 +63,10 @@ def tune(
     def fit(sample: Sample, **point: Any) -> Registration:
         return register(sample.curves, method=method, **(parameters | point))
 
-    return _search(fit, given, grid, minimise, limits or {}, map)
+    tuned = _search(fit, given, grid, minimise, limits or {}, map)
+    if not tuned.best and grid:
+        raise InputError(f"tuning failed at every point of the grid: {tuned.trials[0]['failure']}")
+    return tuned
 
 
 def _search(
@@ -91,7 +94,7 @@ def _search(
     trials = [p | _averaged(results[k * count : (k + 1) * count]) for k, p in enumerate(points)]
     usable = [trial for trial in trials if "failure" not in trial]
     if not usable:
-        raise InputError(f"tuning failed at every point of the grid: {trials[0]['failure']}")
+        return Tuned({}, False, trials)
 
     def excess(trial: Mapping[str, Any]) -> float:
         return max([1.0, *(trial[name] / limit for name, limit in limits.items())])
@@ -119,7 +122,10 @@ def _is_extreme(value: Any, values: Sequence[Any]) -> bool:
 
 
 def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
-    """Tune a method for each cell of an experiment, on data sets that are never scored."""
+    """Tune a method for each cell of an experiment, on data sets that are never scored.
+
+    A cell in which every point fails gets the commonest reason as its `failure`.
+    """
     method, source, results = spec["method"], spec["source"], []
     search, run_all = method["tune"], partial(supervised, timeout=method["timeout"])
     streams = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
@@ -129,4 +135,6 @@ def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
         fit = partial(run_method, method, seed=0, **given)
         tuned = _search(fit, samples, search["grid"], search["minimise"], spec["limits"], run_all)
         results.append({"parameters": source["params"] | cell, **vars(tuned)})
+        if all("failure" in trial for trial in tuned.trials):
+            results[-1]["failure"] = mode(trial["failure"] for trial in tuned.trials)
     write_text(path, json.dumps(results, indent=1))
