@@ -1,21 +1,25 @@
 """What both samplers share: the pairs to align, and the summary of their draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
+from warpbench.core import progress
 from warpbench.core.errors import listing
 from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.bayes.modes import Mode, label_modes
 from warpbench.methods.shared.srsf_alignment import Aligner
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
-from warpbench.numerics.parallel import parallel_map
+from warpbench.numerics.parallel import chunks, parallel_map, thread_count
 from warpbench.numerics.srsf import srsf
+from warpbench.numerics.warps import invert, non_decreasing
 
 PointEstimate = Literal["mean", "median", "map"]
+# Progress is reported this often; more often would leave threads waiting for the slowest pair.
+_PAIRS_PER_THREAD = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +60,10 @@ class Summary:
 
 
 def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> dict[int, Pair]:
-    """Each curve's pair with the reference, or with the elastic mean. Keys are the task's rows."""
+    """Each curve's pair with the reference, or with the others' elastic mean. Keys are the task's rows.
+
+    A mean that held the curve would share its noise. Without it, the residual holds the errors of both.
+    """
     smoothed = task.denoised(smooth)
     aligner, cells = Aligner.for_curves(smoothed), min(len(task.grid), max_points) - 1
     softness = aligner.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
@@ -64,11 +71,12 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
     if task.reference is None:
         warps = aligner.to_mean(max_iterations=10, tolerance=0.01)[0]
         aligned = evaluate(task.grid, aligner.curves, warps)
-        target = srsf(resample(aligned, cells + 1), softness).mean(axis=0) * np.sqrt(cells)
+        shapes = srsf(resample(aligned, cells + 1), softness) * np.sqrt(cells)
+        targets = (shapes.sum(axis=0) - shapes) / (len(shapes) - 1)
     else:
-        target = qs[task.reference].copy()
+        targets = np.tile(qs[task.reference], (len(qs), 1))
     if normalise:
-        target, qs = target / (sphere.norm(target) + 1e-12), qs / (sphere.norm(qs)[:, None] + 1e-12)
+        targets, qs = (each / (sphere.norm(each)[:, None] + 1e-12) for each in (targets, qs))
 
     def optimum(row: int) -> Array:
         if task.reference is None:
@@ -77,7 +85,9 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
         return resample(aligner.align(goal, aligner.curves[row]), cells + 1)
 
     return {
-        row: Pair(target, q, np.random.default_rng([task.seed, row]), lambda row=row: optimum(row))  # type: ignore[misc]
+        row: Pair(
+            targets[row], q, np.random.default_rng([task.seed, row]), lambda row=row: optimum(row)
+        )  # type: ignore[misc]
         for row, q in enumerate(qs)
         if row != task.reference
     }
@@ -87,20 +97,19 @@ def sample_all(
     task: Task, pairs: dict[int, Pair], sampler: Callable[[Pair], Draws], how: Summary
 ) -> Estimate:
     """Sample every pair, and describe the posteriors in the timing that the user will see."""
-    solved = dict(
-        zip(
-            pairs,
-            parallel_map(lambda pair: _Posterior(sampler(pair), pair.q, how), pairs.values()),
-            strict=True,
-        )
-    )
+    rows, solved = list(pairs), dict[int, _Posterior]()
+    for part in chunks(len(rows), _PAIRS_PER_THREAD * thread_count()):
+        found = parallel_map(lambda r: _Posterior(sampler(pairs[r]), pairs[r].q, how), rows[part])
+        solved.update(zip(rows[part], found, strict=True))
+        progress.step(part.stop, len(rows))
     warps = np.tile(task.grid, (len(task.values), 1))
     for row, posterior in solved.items():
         warps[row] = resample(posterior.centres[0][how.estimate], len(task.grid))
     common, t = task.anchor(warps), task.curves.t
+    commons = common if task.reference is not None else _common_draws(task, warps, solved.values())
 
-    def for_user(own: Array) -> Array:
-        return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, common))
+    def for_user(own: Array, timing: Array = common) -> Array:
+        return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, timing))
 
     still = Mode(1.0, 0.0, t, t, t, np.zeros_like(t), np.array([t, t]))
     modes: list[tuple[Mode, ...]] = [(still,)] * len(task.curves)
@@ -110,12 +119,10 @@ def sample_all(
     doubts = {}
     for row, posterior in solved.items():
         user_row = task.rows[row]
-        modes[user_row] = posterior.modes(for_user)
+        shown = for_user(posterior.draws.warps, commons)
+        modes[user_row] = posterior.modes(shown, for_user)
         chosen = posterior.thinned(how.n_draws, pairs[row].rng)
-        draws[user_row], labels[user_row] = (
-            for_user(posterior.draws.warps[chosen]),
-            posterior.labels[chosen],
-        )
+        draws[user_row], labels[user_row] = shown[chosen], posterior.labels[chosen]
         for name, value in {**posterior.draws.diagnostics, "n_modes": len(modes[user_row])}.items():
             numbers.setdefault(name, np.full(len(task.curves), np.nan))[user_row] = value
         if doubt := posterior.draws.doubt(max(mode.weight_se for mode in modes[user_row])):
@@ -151,11 +158,16 @@ class _Posterior:
             "map": warps[self.draws.log_density[members].argmax()],
         }
 
-    def modes(self, for_user: Callable[[Array], Array]) -> tuple[Mode, ...]:
-        """The description of each mode, the heaviest first."""
+    def deviations(self) -> Array:
+        """Each draw less the mean of its mode."""
+        means = np.array([self.draws.warps[members].mean(axis=0) for members in self.members])
+        return self.draws.warps - means[self.labels]
+
+    def modes(self, shown: Array, for_user: Callable[[Array], Array]) -> tuple[Mode, ...]:
+        """The description of each mode, the heaviest first, given the draws as they are `shown`."""
         modes = []
         for members, centres in zip(self.members, self.centres, strict=True):
-            warps = for_user(self.draws.warps[members])
+            warps = shown[members]
             weight, error = float(members.mean()), self.draws.weight_se(members)
             band = np.quantile(warps, [0.025, 0.975], axis=0)
             points = {name: for_user(warp) for name, warp in centres.items()}
@@ -168,3 +180,14 @@ class _Posterior:
         return rng.permutation(
             by_mode[((np.arange(count) + 0.5) * len(by_mode) / count).astype(int)]
         )
+
+
+def _common_draws(task: Task, warps: Array, posteriors: Collection[_Posterior]) -> Array:
+    """Draws of the template's timing, which is the mean of all the warps and so as unsure as they are.
+
+    Draw d of every curve is centred by draw d of this. Only the spread within modes counts, or one
+    curve's second mode would split every other curve's.
+    """
+    deviations = sum(posterior.deviations() for posterior in posteriors) / len(warps)
+    means = warps.mean(axis=0) + resample(np.asarray(deviations), len(task.grid))
+    return invert(task.grid, non_decreasing(np.clip(means, 0, 1)))

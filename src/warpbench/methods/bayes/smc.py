@@ -27,9 +27,11 @@ from warpbench.methods.bayes.posterior import (
 from warpbench.methods.bayes.tempering import temper
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import parallel_map
+from warpbench.numerics.smoothing import Smoothed
 
 # For a pair the prior is wide, so that a peak can reach any other, and every plausible match shows.
 PRIOR_SD, N_BASIS = 1.5, 12
+# However smooth a misfit is, a warp needs a residual or two for each of its coefficients.
 _FEWEST_INDEPENDENT = 2 * N_BASIS
 
 
@@ -63,7 +65,8 @@ def fit(
             integrated out, under an inverse-gamma prior.
         n_independent: How many independent residuals the curve is worth. By default all of its cells
             if a trial fit leaves white residuals, and fewer the more they are correlated. Counting a
-            smooth misfit once per sample would erase all modes but one.
+            smooth misfit once per sample would erase all modes but one. Denoised curves are worth
+            at most the degrees of freedom that the smoothing left.
         n_modes: The number of modes. By default it is chosen from the draws.
         estimate: What `warps` holds: the heaviest mode's "mean", "median" or "map".
         smooth: Denoise the curves first, if they are noisy.
@@ -79,16 +82,17 @@ def fit(
             start = rng.standard_normal((size, len(basis)))
             return temper(pair.target, pair.q, basis, noise, start, n_moves, rng)
 
-        count = n_independent
-        if count is None:
+        count = n_independent or most_independent
+        if n_independent is None and most_independent > _FEWEST_INDEPENDENT:
             z, fits, _ = run(pair.rng, cells, max(n_particles // 3, 32))
             best = np.exp(z[[fits.argmax()]] @ basis)
-            count = independent_count(misfits(pair.target, pair.q, best)[1][0])
+            count = min(count, independent_count(misfits(pair.target, pair.q, best)[1][0]))
         spread = parallel_map if len(pairs) == 1 else lambda f, items: list(map(f, items))
         runs = spread(lambda rng: run(rng, count, n_particles), pair.rng.spawn(n_runs))
         return pooled(pair, basis, runs, count, noise_variance)
 
     pairs = make_pairs(task, smooth, False, max_points)
+    most_independent = degrees_of_freedom(task.denoised(smooth))
     scale = prior_sd or (PRIOR_SD if task.reference is not None else _group_scale(pairs))
     return sample_all(task, pairs, sampler, Summary(n_draws, n_modes, estimate))
 
@@ -112,3 +116,16 @@ def independent_count(residuals: Array) -> float:
     if rho < 2.5 / np.sqrt(cells):
         return float(cells)
     return float(max(round(cells * (1 - rho) / (1 + rho)), min(_FEWEST_INDEPENDENT, cells)))
+
+
+def degrees_of_freedom(smoothed: Smoothed) -> float:
+    """How many independent values the smoothing left in a curve; infinite if there was none.
+
+    The spline acts as a kernel of some width h, which the ratio of its two errors gives back. The
+    trace of such a smoother is 1/(2√2·h) (Silverman, 1984).
+    """
+    if not smoothed.noise_sd:
+        return np.inf
+    step = 1 / (smoothed.values.shape[1] - 1)
+    width = np.cbrt((smoothed.noise_sd / smoothed.slope_sd) ** 2 * step / (8 * np.sqrt(2)))
+    return float(1 / (2 * np.sqrt(2) * width))
