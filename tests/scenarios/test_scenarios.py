@@ -3,30 +3,36 @@ import pytest
 from helpers import rms
 
 import warpbench as wb
-from warpbench.datasets.bundle import ecg_recording
+from warpbench.datasets.bundle import ecg_recording, read_columns
 from warpbench.scenarios.hodgkin_huxley import DURATION_MS, action_potential
 
-DISTORTED = {"amplitude-variation": {"height_sd": 0}, "ecg-beat": {"wander": 0, "mains": 0}}
+DISTORTED = {
+    "amplitude-variation": {"height_sd": 0},
+    "ecg-beat": {"wander": 0, "mains": 0},
+    "glitches": {"size": 0},
+}
 
 
-@pytest.mark.parametrize("name", wb.scenario_names())
+@pytest.mark.parametrize("name", [n for n in wb.scenario_names() if n != "real-amplitudes"])
 def test_true_warps_give_back_the_template(name):
     sample = wb.simulate(
         name, 1, n_curves=3, n_points=1000, noise_variance=0, **DISTORTED.get(name, {})
     )
-    t, truth = sample.curves.t, sample.truth
-    inside = (truth.warps >= t[0]) & (truth.warps <= t[-1])
+    truth = sample.truth
+    inside = sample.curves.observed_at(truth.warps)
     assert rms((sample.curves.at(truth.warps) - truth.template)[inside]) < 1e-3 * np.ptp(
         truth.template
     )
 
 
-@pytest.mark.parametrize("name", wb.scenario_names())
+@pytest.mark.parametrize("name", [n for n in wb.scenario_names() if n != "coloured-noise"])
 def test_noise_has_the_variance_asked_for_and_a_seed_repeats(name):
     noisy, again, other = (
         wb.simulate(name, seed, n_curves=3, n_points=2000, noise_variance=4) for seed in (1, 1, 2)
     )
-    assert np.diff(noisy.curves.values).var() == pytest.approx(8, rel=0.1)
+    seen = noisy.curves.observed_at(noisy.curves.t)
+    steps = np.diff(noisy.curves.values, axis=1)[seen[:, 1:]]
+    assert steps.var() == pytest.approx(8, rel=0.1)
     np.testing.assert_array_equal(noisy.curves.values, again.curves.values)
     assert not np.array_equal(noisy.truth.warps, other.truth.warps)
 
@@ -46,6 +52,50 @@ def test_broken_assumptions_are_broken():
     assert (
         np.abs(sample.curves.at(sample.truth.warps) - sample.truth.template).max(axis=1) > 0.5
     ).sum() == 5
+
+
+def test_coloured_noise_has_its_variance_and_its_correlation():
+    clean, noisy = (
+        wb.simulate("coloured-noise", n_curves=400, noise_variance=v, wander=0).curves.values
+        for v in (0, 4)
+    )
+    noise = noisy - clean
+    assert noise.var() == pytest.approx(4, rel=0.05)
+    # A Gaussian filter of sd w leaves the correlation exp(−lag² / 4w²); here w is 1.5 samples.
+    assert np.mean(noise[:, 3:] * noise[:, :-3]) / 4 == pytest.approx(np.exp(-1), abs=0.03)
+
+
+def test_the_faults_of_real_data_are_there():
+    errors = wb.simulate("glitches").curves.values - wb.simulate("glitches", size=0).curves.values
+    assert set(np.count_nonzero(errors[1::3], axis=1)) == {1, 2}
+    assert not errors[0::3].any() and np.abs(errors[errors != 0]).min() >= 1
+    blanks = wb.simulate("blanks")
+    np.testing.assert_array_equal(blanks.curves.values.max(axis=1) > 0.2, blanks.truth.scored)
+    seen = wb.simulate("partial-curves").curves.observed
+    assert ((~seen[:, 0]).sum(), (~seen[:, -1]).sum(), seen[::2].all()) == (3, 7, True)
+
+
+def test_real_amplitudes_are_real_shapes_under_the_true_warps():
+    sample = wb.simulate("real-amplitudes", n_points=991)
+    shapes = np.array(list(read_columns("growth_velocity_aligned").values())[1:])
+    undone = sample.curves.at(sample.truth.warps)[:, ::10]
+    gaps = np.abs(undone[:, None] - shapes).max(axis=2)
+    assert gaps.min(axis=1).max() < 0.01 and len(set(gaps.argmin(axis=1))) == 20
+
+
+def test_one_of_two_channels_is_the_same_draw_scored_on_the_same_weights():
+    both, late = (wb.simulate("two-channels", channel=name) for name in ("both", "late"))
+    np.testing.assert_array_equal(both.curves.values[..., 1], late.curves.values)
+    fits = [
+        wb.Registration(s.curves, s.truth.warps**1.1, None, s.truth.template, True, {}, "x")
+        for s in (both, late)
+    ]
+    for fit in fits:
+        fit.warps[0] = fit.t
+    errors = [
+        wb.score(f, s, ["weighted_warp_rmse"]) for f, s in zip(fits, (both, late), strict=True)
+    ]
+    assert errors[0] == errors[1] and errors[0]["weighted_warp_rmse"] > 0.001
 
 
 def test_too_large_a_scenario_is_refused():

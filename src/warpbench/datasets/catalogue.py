@@ -1,6 +1,7 @@
 """The bundled data as curves."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import make_smoothing_spline
@@ -11,6 +12,9 @@ from warpbench.datasets.bundle import ECG_RATE, WALKING_RATE, ecg_recording, rea
 from warpbench.datasets.segmentation import cycle_length, main_peaks, segment
 from warpbench.numerics.arrays import midpoints
 
+# Samples in a window: two steps of this walker.
+_STRIDE = 64
+
 
 def load_dataset(name: str) -> Curves:
     """One of the bundled data sets.
@@ -18,7 +22,8 @@ def load_dataset(name: str) -> Curves:
     Args:
         name: "growth" (heights), "growth-velocity", "growth-acceleration", "gait", "pinch",
             "yeast", "ecg" (beats), "walking" (strides), or "exam-scores" (each school's
-            distribution function).
+            distribution function). Two have channels: "gait-angles" (hip and knee) and
+            "walking-axes" (x, up and z).
     """
     if name not in _LOADERS:
         raise unknown("data set", name, _LOADERS)
@@ -44,13 +49,21 @@ def _growth_derivative(order: int, first_age: float, smoothing: float) -> Curves
     return Curves(t, np.array(values), growth.names, growth.time_name)
 
 
+def _gait_angles() -> Curves:
+    hip, knee = _wide("gait_hip"), _wide("gait_knee")
+    return replace(hip, values=np.stack([hip.values, knee.values], -1), channels=("hip", "knee"))
+
+
 def _strides() -> Curves:
-    """Upward acceleration over two steps. Each window opens halfway between two heel strikes."""
-    upward, length = -read_columns("walking")["y"], 64
+    """Acceleration over two steps. Each window opens halfway between two heel strikes."""
+    columns = read_columns("walking")
+    upward = -columns["y"]
     openings = midpoints(main_peaks(upward, cycle_length(upward), "up"))[::2].astype(int)
-    strides = upward[openings[openings + length <= len(upward), None] + np.arange(length)]
+    windows = openings[openings + _STRIDE <= len(upward), None] + np.arange(_STRIDE)
+    strides = np.stack([columns["x"], upward, columns["z"]], -1)[windows]
     names = tuple(f"stride_{k + 1}" for k in range(len(strides)))
-    return Curves(np.arange(length) / WALKING_RATE, strides, names, "t_s")
+    t = np.arange(_STRIDE) / WALKING_RATE
+    return Curves(t, strides, names, "t_s", channels=("x", "up", "z"))
 
 
 def _score_distributions() -> Curves:
@@ -69,9 +82,11 @@ _LOADERS: dict[str, Callable[[], Curves]] = {
     "growth-velocity": lambda: _growth_derivative(1, first_age=2.0, smoothing=0.1),
     "growth-acceleration": lambda: _growth_derivative(2, first_age=10.0, smoothing=0.1),
     "gait": lambda: _wide("gait_knee"),
+    "gait-angles": _gait_angles,
     "pinch": lambda: _wide("pinch"),
     "yeast": lambda: _wide("yeast_g1"),
     "ecg": lambda: segment(ecg_recording(), ECG_RATE),
-    "walking": _strides,
+    "walking": lambda: _strides().channel(1),
+    "walking-axes": _strides,
     "exam-scores": _score_distributions,
 }

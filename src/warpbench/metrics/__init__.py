@@ -21,9 +21,16 @@ AGAINST_TRUTH = (
     "shift_mise",
     "noise_sd_ratio",
     "warp_coverage",
+    "weighted_warp_coverage",
+    "coverage_width",
     "inverse_coverage",
     "inverse_warp_coverage",
 )
+# Scores of real curves, from what a `Sample` keeps from the method. The "_by_curve" forms give one
+# score for each curve, named like "mark_error[patient 7]", from which the tables take their intervals.
+BY_CURVE = "_by_curve"
+WITHHELD = ("mark_error", "held_out_error", "mark_error_by_curve", "held_out_error_by_curve")
+NAMES = (*AGAINST_TRUTH, *OBSERVED, *WITHHELD)
 # "details.<key>" scores the mean of a numeric entry in a fit's details.
 DETAIL_PREFIX = "details."
 # Errors below a ten-thousandth of the range are a fraction of any sample, and count as equal.

@@ -1,61 +1,70 @@
-"""Scores that need no truth. They describe a fit; none of them can rank methods."""
+"""Scores that need no truth. They describe a fit; none of them can rank methods.
+
+Values that were filled in or held count in none of them.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
+from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
-from warpbench.numerics import srsf
-from warpbench.numerics.arrays import Array, evaluate, time_average
+from warpbench.metrics.comparison import columns
+from warpbench.numerics.arrays import Array, midpoints, time_average
 from warpbench.numerics.smoothing import smooth
+from warpbench.numerics.srsf import srsf
+from warpbench.numerics.warps import carry, wrapped
 
 
 def sync(fit: Registration) -> float:
-    """The variance across the aligned curves, in percent of that across the curves as observed."""
-    return _variance_left(fit.t, fit.aligned, fit.curves.values)
+    """The variance across the aligned curves, in percent of that across the curves as observed.
+
+    With channels, it is the mean of their percentages.
+    """
+    return _variance_left(fit, fit.aligned)
 
 
 def fitted_sync(fit: Registration) -> float:
     """Sync as James measures it: on the method's amplitude functions, or else on smoothed curves."""
     amplitudes = fit.details.get("amplitudes")
-    if amplitudes is None:
-        amplitudes = evaluate(fit.t, smooth(fit.t, fit.curves.values).values, fit.warps)
-    return _variance_left(fit.t, amplitudes, fit.curves.values)
+    if np.shape(amplitudes) != fit.aligned.shape:
+        amplitudes = fit.apply(_smoothed(fit.curves))
+    return _variance_left(fit, np.asarray(amplitudes))
 
 
 def sigma(fit: Registration) -> float:
     """James's σ: the mean sd of the curves about the method's fit, or else about smoothing splines."""
-    fitted = fit.details.get("fitted")
-    if fitted is None:
-        fitted = smooth(fit.t, fit.curves.values).values
-    return float(np.sqrt(np.mean((fit.curves.values - fitted) ** 2, axis=1)).mean())
+    curves, fitted = fit.curves, fit.details.get("fitted")
+    if np.shape(fitted) != curves.values.shape:
+        fitted = _smoothed(curves)
+    real = curves.observed_at(fit.t)
+    counts = real.sum(axis=1)
+    squares = np.sum((curves.values - fitted) ** 2, axis=1, where=real)
+    return float(np.sqrt(squares[counts > 0] / counts[counts > 0]).mean())
 
 
 def distortion(fit: Registration) -> float:
     """James's P(W) = (∫{1/W′ − 1} dt)², averaged over curves, in unit time. W is the warp's inverse."""
     slopes = np.diff(fit.warps) / np.diff(fit.t)
-    observed_time = np.diff(np.clip(fit.warps, fit.t[0], fit.t[-1])) / np.ptp(fit.t)
-    return float(np.mean(((slopes - 1) * observed_time).sum(axis=1) ** 2))
+    own_time = np.diff(fit.warps if fit.period else np.clip(fit.warps, fit.t[0], fit.t[-1]))
+    if fit.curves.observed is not None:
+        seen = np.atleast_3d(fit.observed).any(axis=2)
+        own_time = own_time * (seen[:, 1:] & seen[:, :-1])
+    return float(np.mean(((slopes - 1) * own_time / np.ptp(fit.t)).sum(axis=1) ** 2))
 
 
 def amplitude_distance(fit: Registration) -> float:
     """The mean of ‖q₁ − (q₂, γ)‖ from the warped curves to the reference, or else to the template."""
-    target = fit.template if fit.reference is None else fit.curves.values[fit.reference]
     rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
-    values = fit.curves.values
-    return float(
-        np.mean([srsf.amplitude_distance(fit.t, target, values[i], fit.warps[i]) for i in rows])
-    )
+    return float(np.mean([_distance(fit, row, fit.warps[row]) for row in rows]))
 
 
 def best_draw_distance(fit: Registration) -> float | None:
     """The least `amplitude_distance` among the posterior draws of a warp to the reference."""
     if "warp_draws" not in fit.details or fit.reference is None:
         return None
-    values = fit.curves.values
     least = [
-        min(
-            srsf.amplitude_distance(fit.t, values[fit.reference], values[row], warp)
-            for warp in draws
-        )
+        min(_distance(fit, row, warp) for warp in draws)
         for row, draws in enumerate(fit.details["warp_draws"])
         if row != fit.reference
     ]
@@ -67,10 +76,45 @@ def converged(fit: Registration) -> float:
     return float(fit.converged)
 
 
-def _variance_left(t: Array, after: Array, before: Array) -> float:
-    total = time_average(t, before.var(axis=0))
-    return (
-        float(100 * time_average(t, after.var(axis=0)) / total)
-        if np.ptp(before, axis=0).any()
-        else 0.0
-    )
+def _smoothed(curves: Curves) -> Array:
+    channels = np.moveaxis(np.atleast_3d(curves.values), 2, 0)
+    smoothed = np.stack([smooth(curves.t, values).values for values in channels], axis=2)
+    return smoothed.reshape(curves.values.shape)
+
+
+def _variance_left(fit: Registration, values: Array) -> float:
+    given = np.atleast_3d(fit.curves.values)
+    before = _variance(fit.t, given, np.atleast_3d(fit.curves.observed_at(fit.t)))
+    after = _variance(fit.t, np.atleast_3d(values), np.atleast_3d(fit.observed))
+    varying = np.ptp(given, axis=0).any(axis=0) & (before > 0)
+    return float(100 * np.mean(after[varying] / before[varying])) if varying.any() else 0.0
+
+
+def _variance(t: Array, values: Array, seen: Array) -> Array:
+    """For each channel: the variance across the curves, pooled over time by its degrees of freedom."""
+    counts = seen.sum(axis=0)
+    means = np.sum(values, axis=0, where=seen) / np.maximum(counts, 1)
+    squares = time_average(t, np.sum((values - means) ** 2, axis=0, where=seen).T)
+    return squares / np.maximum(time_average(t, np.maximum(counts - 1, 0).T), 1e-300)
+
+
+def _distance(fit: Registration, row: int, warp: Array) -> float:
+    """One curve's distance, over the cells in which it and its target were observed.
+
+    Both are linear between the time points and the points that `warp` maps onto them, so a steep warp
+    cannot hide a peak between two samples. Channels add in squares.
+    """
+    t, period = fit.t, fit.period
+    pair = replace(fit.curves, own_points=None).select([row, fit.reference or 0])
+    images = carry(t, warp[None], t[None], True, period)[0]
+    knots = np.union1d(t, np.clip(wrapped(t, images, period), t[0], t[-1]))
+    own = np.interp(knots, t, warp)
+    pair = pair if period is None else pair.closed(period)
+    warped, target = np.atleast_3d(pair.at(np.array([wrapped(t, own, period), knots])))
+    middles = np.array([wrapped(t, midpoints(own), period), midpoints(knots)])
+    seen, target_seen = np.atleast_3d(pair.observed_at(middles))
+    if fit.reference is None:
+        target = np.column_stack([np.interp(knots, t, y) for y in columns(fit.template).T])
+    else:
+        seen = seen & target_seen
+    return float(np.linalg.norm((srsf(target.T) - srsf(warped.T))[seen.T]))

@@ -1,10 +1,13 @@
-"""Scores against the truth. Each returns None where it does not apply."""
+"""Scores against the truth. Each returns None where it does not apply.
+
+What was not observed counts in none of them.
+"""
 
 import numpy as np
 
-from warpbench.metrics.comparison import Comparison
+from warpbench.metrics.comparison import Comparison, columns
 from warpbench.metrics.density import uniform_density_error
-from warpbench.numerics.arrays import time_average
+from warpbench.numerics.arrays import Array, integral_from_start, time_average
 from warpbench.numerics.sphere import fisher_rao_distance
 
 # 0.1 radians, when the range is 2π.
@@ -13,31 +16,31 @@ _GROSS = 0.1 / (2 * np.pi)
 
 def warp_rmse(c: Comparison) -> float:
     """The root mean squared error of the warps, as a fraction of the time range."""
-    ours, true = c.warps
-    return float(np.sqrt(time_average(c.fit.t, (ours - true) ** 2).mean()) / np.ptp(c.fit.t))
+    return _warp_error(c, c.seen)
 
 
 def weighted_warp_rmse(c: Comparison) -> float:
     """As `warp_rmse`, weighted by the template's |slope|: flat stretches say nothing of timing."""
-    (ours, true), t = c.warps, c.fit.t
-    weights = np.abs(np.gradient(c.true_template, t))
-    squares = time_average(t, (ours - true) ** 2 * weights).mean() / time_average(t, weights)
-    return float(np.sqrt(squares) / np.ptp(t))
+    return _warp_error(c, c.seen * c.weights)
 
 
 def fisher_rao(c: Comparison) -> float:
     """The mean Fisher–Rao distance between estimated and true warps. It ignores shifts and scales."""
-    return float(fisher_rao_distance(*c.warps).mean())
+    cells = c.seen[:, 1:] & c.seen[:, :-1]
+    # The tiny steps keep a warp that is flat wherever it was seen from being no warp at all.
+    steps = (np.maximum(np.diff(warps), 1e-300) * cells for warps in c.warps)
+    seen_parts = (integral_from_start(step[cells.any(axis=1)]) for step in steps)
+    return float(fisher_rao_distance(*seen_parts).mean())
 
 
 def template_mise(c: Comparison) -> float:
-    """The squared error of the template against the sample's own, averaged over time."""
-    return float(time_average(c.fit.t, (c.template - c.true_template) ** 2))
+    """The squared error of the template against the sample's own, averaged over time and channels."""
+    return _template_error(c, c.true_template)
 
 
 def population_mise(c: Comparison) -> float:
     """As `template_mise`, against the population's template, which a finite sample misses anyway."""
-    return float(time_average(c.fit.t, (c.template - c.truth.template) ** 2))
+    return _template_error(c, columns(c.truth.template))
 
 
 def shift_rmse(c: Comparison) -> float | None:
@@ -49,9 +52,9 @@ def shift_rmse_bound(c: Comparison) -> float | None:
     """The Cramér–Rao bound on `shift_rmse` for a known template: σ / √Σ s′(tⱼ)²."""
     if c.truth.shifts is None or c.truth.fine_template is None:
         return None
-    times, values = c.truth.fine_template
+    times, values = c.truth.fine_template[0], c.truth.fine_template[1:].T
     within = (times >= c.fit.t[0]) & (times <= c.fit.t[-1])
-    information = len(c.fit.t) * np.mean(np.gradient(values, times)[within] ** 2)
+    information = len(c.fit.t) * np.mean(np.gradient(values, times, axis=0)[within] ** 2, 0).sum()
     return float(c.truth.noise_sd / np.sqrt(information))
 
 
@@ -76,3 +79,16 @@ def noise_sd_ratio(c: Comparison) -> float | None:
     """The method's estimate of the noise sd over the true one."""
     estimate = c.fit.details.get("noise_sd")
     return None if estimate is None or not c.truth.noise_sd else float(estimate / c.truth.noise_sd)
+
+
+def _warp_error(c: Comparison, weights: Array) -> float:
+    ours, true = c.warps
+    return float(np.sqrt(_mean(c.fit.t, (ours - true) ** 2, weights)) / np.ptp(c.fit.t))
+
+
+def _template_error(c: Comparison, true: Array) -> float:
+    return _mean(c.fit.t, np.mean((c.template - true) ** 2, axis=1), c.seen.any(axis=0))
+
+
+def _mean(t: Array, values: Array, weights: Array) -> float:
+    return float(time_average(t, values * weights).sum() / time_average(t, weights).sum())

@@ -8,6 +8,7 @@ from warpbench.study.config.model import Study
 # Paul Tol's "muted" scheme and two of Okabe and Ito's colours, all made for colour-blind readers.
 # Twelve hues are still too many to tell apart, so each method has its own marker as well.
 _METHODS = {
+    "auto": ("#000000", "8"),
     "none": ("#777777", "X"),
     "periodogram": ("#332288", "o"),
     "least-squares-shift": ("#56B4E9", "s"),
@@ -21,7 +22,7 @@ _METHODS = {
     "bayes-importance": ("#882255", "p"),
     "bayes-smc": ("#D55E00", "h"),
 }
-_GUESTS = ("#000000", "#663333", "#225555", "#666633", "#222255")
+_GUESTS = ("#552266", "#663333", "#225555", "#666633", "#222255")
 _GUEST_MARKERS = "d+x1234|_"
 TRUTH: dict[str, Any] = {"color": "0.7", "linewidth": 4, "zorder": 1}
 SETTINGS: dict[Any, Any] = {
@@ -47,6 +48,13 @@ _LABELS = {
     "fisher_rao": "Fisher–Rao",
     "shift_rmse_bound": "Cramér–Rao bound",
     "noise_sd_ratio": "estimated / true σ",
+    "peak": "height",
+    "shift_sd": "sd of the shifts",
+    "landmark_sd": "τ",
+    "details.block_size": "chosen K",
+    "population_mise": "MISE (population)",
+    "fitted_sync": "Sync of the fits",
+    "n_leads": "leads",
     "ratio_low": "from",
     "ratio_high": "to",
 }

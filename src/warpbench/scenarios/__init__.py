@@ -18,6 +18,13 @@ _NAMES = (
     "outlying-curves",
     "uneven-sampling",
     "ecg-beat",
+    "coloured-noise",
+    "glitches",
+    "blanks",
+    "partial-curves",
+    "real-amplitudes",
+    "two-channels",
+    "cyclic-peaks",
 )
 
 

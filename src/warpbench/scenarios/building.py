@@ -33,7 +33,7 @@ def observe(
             part = signals[start : start + 1024]
             part += noise_sd * rng.standard_normal(part.shape)
     wide = t[0] + (t[-1] - t[0]) * np.linspace(-0.5, 1.5, 8001)
-    fine = np.array([wide, template(wide)])
+    fine = np.vstack([wide, template(wide).T])
     return Sample(
         Curves(t, signals), Truth(warps, template(t), noise_sd, fine_template=fine, **truth)
     )

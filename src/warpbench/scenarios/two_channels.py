@@ -1,0 +1,45 @@
+"""Two channels on one clock, each flat where the other has its peaks: neither suffices alone."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.sample import Sample
+from warpbench.numerics.arrays import Array, unit_grid
+from warpbench.scenarios.building import bump, observe, smooth_clocks
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 20,
+    n_points: Points = 101,
+    noise_variance: NonNegative = 4e-4,
+    channel: Literal["both", "early", "late"] = "both",
+) -> Sample:
+    """Peaks at 0.15 and 0.35 in the channel `early`, and at 0.65 and 0.85 in `late`, under smooth warps.
+
+    With `channel`, the same draw keeps only that one. Its timing is still scored on both halves.
+    """
+    t = unit_grid(n_points)
+    clocks, warps = smooth_clocks(rng, n_curves, t, strength=0.3)
+    sample = observe(rng, t, template(clocks), warps, template, noise_variance)
+    curves, truth = replace(sample.curves, channels=("early", "late")), sample.truth
+    assert truth and truth.fine_template is not None
+    fine = truth.fine_template
+    truth = replace(truth, weights=np.abs(np.gradient(template(t), t, axis=0)).sum(axis=1))
+    if channel == "both":
+        return Sample(curves, truth)
+    k = curves.channels.index(channel)
+    return Sample(
+        curves.channel(k),
+        replace(truth, template=truth.template[:, k], fine_template=fine[[0, k + 1]]),
+    )
+
+
+def template(s: Array) -> Array:
+    early = bump(s, 0.15, 0.045) + 0.7 * bump(s, 0.35, 0.045)
+    late = 0.7 * bump(s, 0.65, 0.045) + bump(s, 0.85, 0.045)
+    return np.stack([early, late], axis=-1)
