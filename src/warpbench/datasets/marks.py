@@ -37,10 +37,15 @@ def as_marks(marks: Any, curves: Curves, period: float | None = None) -> Array:
             )
     times = np.clip(times, start, end)
     seen = (curves if period is None else curves.closed(period)).observed_at(times)
-    times = np.where(np.atleast_3d(seen).any(axis=2), times, np.nan)
+    times = np.where(in_any_channel(seen), times, np.nan)
     if not (np.isfinite(times).sum(axis=0) > 1).any():
         raise InputError("no event is marked in two or more curves, so none can be predicted")
     return times
+
+
+def in_any_channel(observed: Array) -> Array:
+    """Booleans of shape (m, n): a time counts as observed if any channel was."""
+    return np.logical_or.reduce(np.atleast_3d(observed), axis=2)
 
 
 def _in_rows(marks: Any, curves: Curves) -> Array:

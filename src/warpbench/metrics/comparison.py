@@ -7,6 +7,7 @@ import numpy as np
 
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Truth
+from warpbench.datasets.marks import in_any_channel
 from warpbench.numerics import warps as algebra
 from warpbench.numerics.arrays import Array, time_average
 
@@ -43,7 +44,7 @@ class Comparison:
         true = algebra.compose(t, self.truth.warps, self._true_anchor, period)
         whole = curves if period is None else curves.closed(period)
         seen = whole.observed_at(algebra.wrapped(t, true, period))
-        return np.atleast_3d(seen).any(axis=2)[self.scored]
+        return in_any_channel(seen)[self.scored]
 
     @cached_property
     def anchors(self) -> tuple[Array, Array]:

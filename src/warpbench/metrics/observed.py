@@ -9,6 +9,7 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
+from warpbench.datasets.marks import in_any_channel
 from warpbench.metrics.comparison import columns
 from warpbench.numerics.arrays import Array, midpoints, time_average
 from warpbench.numerics.smoothing import smooth
@@ -26,7 +27,7 @@ def sync(fit: Registration) -> float:
 
 def fitted_sync(fit: Registration) -> float:
     """Sync as James measures it: on the method's amplitude functions, or else on smoothed curves."""
-    amplitudes = fit.details.get("amplitudes")
+    amplitudes = fit.details.get("amplitudes", ())
     if np.shape(amplitudes) != fit.aligned.shape:
         amplitudes = fit.apply(_smoothed(fit.curves))
     return _variance_left(fit, np.asarray(amplitudes))
@@ -34,7 +35,7 @@ def fitted_sync(fit: Registration) -> float:
 
 def sigma(fit: Registration) -> float:
     """James's σ: the mean sd of the curves about the method's fit, or else about smoothing splines."""
-    curves, fitted = fit.curves, fit.details.get("fitted")
+    curves, fitted = fit.curves, fit.details.get("fitted", ())
     if np.shape(fitted) != curves.values.shape:
         fitted = _smoothed(curves)
     real = curves.observed_at(fit.t)
@@ -48,7 +49,7 @@ def distortion(fit: Registration) -> float:
     slopes = np.diff(fit.warps) / np.diff(fit.t)
     own_time = np.diff(fit.warps if fit.period else np.clip(fit.warps, fit.t[0], fit.t[-1]))
     if fit.curves.observed is not None:
-        seen = np.atleast_3d(fit.observed).any(axis=2)
+        seen = in_any_channel(fit.observed)
         own_time = own_time * (seen[:, 1:] & seen[:, :-1])
     return float(np.mean(((slopes - 1) * own_time / np.ptp(fit.t)).sum(axis=1) ** 2))
 

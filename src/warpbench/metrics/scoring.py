@@ -35,7 +35,7 @@ def score(
         shapes = f"{fit.warps.shape} and {known.warps.shape}"
         raise InputError(f"this fit is not of this sample: their warps have shapes {shapes}")
     comparison = known and Comparison(fit, known)
-    scores = {}
+    scores: dict[str, float] = {}
     for name in [n for n in NAMES if not n.endswith(BY_CURVE)] if metrics is None else metrics:
         if name in OBSERVED:
             value = getattr(observed, name)(fit)

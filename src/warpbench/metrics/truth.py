@@ -87,7 +87,7 @@ def _warp_error(c: Comparison, weights: Array) -> float:
 
 
 def _template_error(c: Comparison, true: Array) -> float:
-    return _mean(c.fit.t, np.mean((c.template - true) ** 2, axis=1), c.seen.any(axis=0))
+    return _mean(c.fit.t, np.mean((c.template - true) ** 2, axis=1), c.seen.max(axis=0))
 
 
 def _mean(t: Array, values: Array, weights: Array) -> float:

@@ -12,6 +12,8 @@ from warpbench.core.errors import InputError
 N_RECORDS = 200
 LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 CHECKSUMS = "SHA256SUMS.txt"
+# Written once the download is verified. It lies outside the results, so that every run shares it.
+STAMP = "downloads/ludb/verified.txt"
 # One record in eight has no beat with all nine marks, so this leaves groups of about 20 patients.
 _RECORDS_IN_A_GROUP = 25
 

@@ -9,7 +9,7 @@ class Table(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values."""
 
     caption: str
-    kind: Literal["means", "ranks"] = "means"
+    kind: Literal["means", "ranks", "overall", "subjects"] = "means"
     experiments: list[Name] | None = None
     where: dict[str, Any] = {}
     rows: list[str]

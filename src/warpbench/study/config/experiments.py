@@ -7,19 +7,33 @@ from pydantic import PositiveInt, model_validator
 from warpbench.study.config.section import Grid, Name, Section
 
 
+class Ludb(Section):
+    """The records of LUDB with these numbers. Loading fills in the folder and their groups."""
+
+    first: PositiveInt = 1
+    last: PositiveInt = 200
+    folder: str | None = None
+    groups: list[list[int]] = []
+
+
 class Source(Section):
-    """Where curves come from."""
+    """Where curves come from, and the files of marks or held-out signals that judge their fits."""
 
     scenario: str | None = None
     function: str | None = None
     file: str | None = None
     dataset: str | None = None
+    ludb: Ludb | None = None
+    marks: str | None = None
+    held_out: str | None = None
     params: dict[str, Any] = {}
     grid: Grid = {}
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        self._one_of("scenario", "function", "file", "dataset")
+        self._one_of("scenario", "function", "file", "dataset", "ludb")
+        if (self.marks or self.held_out) and not (self.file or self.dataset):
+            raise ValueError("marks and held_out go with a file or a dataset")
         return self
 
 
