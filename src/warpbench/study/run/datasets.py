@@ -2,8 +2,9 @@
 
 import json
 import zipfile
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.files import replacing
 from warpbench.core.sample import Sample, Truth
+from warpbench.datasets import ludb
+from warpbench.datasets.marks import as_held_out, as_marks
 from warpbench.fitting import plugins
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array
@@ -22,12 +25,14 @@ from warpbench.study.run.storage import damaged
 FORMAT = 1
 # A cell with more values than this keeps only its first replicate, and is drawn again when needed.
 _MOST_STORED = 1_000_000
+_CURVE_FIELDS = ("t", "values", "names", "observed", "channels")
+_HELD_OUT = "held_out_"
 Source = Mapping[str, Any]
 
 
 def scenario_name(source: Source) -> str:
     """What the scores call this source."""
-    return str(source.get("scenario") or source["name"])
+    return "ludb" if source.get("ludb") else str(source.get("scenario") or source["name"])
 
 
 def replicate_seed(source: Source, cell: Mapping[str, Any], replicate: int | str) -> int:
@@ -40,27 +45,43 @@ def draw(source: Source, cell: Mapping[str, Any], replicate: int | str) -> Sampl
     parameters, seed = source["params"] | cell, replicate_seed(source, cell, replicate)
     if source.get("scenario"):
         return simulate(source["scenario"], seed, **parameters)
+    if source.get("function"):
+        return _generated(source["function"], seed, parameters)
+    if records := source.get("ludb"):
+        folder, group = records["folder"] or Path(ludb.STAMP).parent, parameters.pop("group")
+        return _load("datasets.ludb.beats:beats")(folder, records["groups"][group], **parameters)
     if source.get("file"):
-        return Sample(
-            plugins.load("warpbench.io.reading:read_curves")(source["file"], **parameters)
-        )
-    if source.get("dataset"):
-        return Sample(plugins.load("warpbench.datasets.catalogue:load_dataset")(source["dataset"]))
-    sample = plugins.load(source["function"])(np.random.default_rng(seed), **parameters)
+        sample = Sample(_load("io.reading:read_curves")(source["file"], **parameters))
+    elif "fitted_on" in parameters:
+        sample = _load("datasets.channels:channel_task")(source["dataset"], parameters["fitted_on"])
+    else:
+        sample = Sample(_load("datasets.catalogue:load_dataset")(source["dataset"]))
+    if any(files := [source.get("marks"), source.get("held_out")]):
+        given = _load("datasets.mark_files:judged")(sample.curves, *files, **parameters)
+        return replace(given, held_out=given.held_out or sample.held_out)
+    return sample
+
+
+def _load(reference: str) -> Callable[..., Any]:
+    """By name, so that simulated data neither wait for the readers nor rerun when those change."""
+    return plugins.load(f"warpbench.{reference}")
+
+
+def _generated(function: str, seed: int, parameters: Mapping[str, Any]) -> Sample:
+    sample = plugins.load(function)(np.random.default_rng(seed), **parameters)
     if not isinstance(sample, Sample):
-        raise InputError(
-            f"{source['function']} must return a warpbench.Sample, not {type(sample).__name__}"
-        )
+        raise InputError(f"{function} must return a warpbench.Sample, not {type(sample).__name__}")
     curves = as_curves(sample)
-    if sample.truth and np.shape(sample.truth.warps) != curves.values.shape:
-        raise InputError(
-            f"{source['function']} must give true warps of shape {curves.values.shape}"
-        )
-    return Sample(curves, sample.truth)
+    if sample.truth and np.shape(sample.truth.warps) != curves.values.shape[:2]:
+        raise InputError(f"{function} must give true warps of shape {curves.values.shape[:2]}")
+    marks = None if sample.marks is None else as_marks(sample.marks, curves)
+    held_out = None if sample.held_out is None else as_held_out(sample.held_out, curves)
+    return Sample(curves, sample.truth, marks, held_out)
 
 
 def checksum(values: Array) -> list[float]:
     """Two weighted sums. Unlike a hash, they survive the last-digit differences between CPUs."""
+    values = values.reshape(len(values), -1)
     rows, columns = (np.cos(np.arange(size) ** 1.5) for size in values.shape)
     return [
         float(np.einsum("ij,ij->", values, values)),
@@ -97,7 +118,7 @@ def write_data(path: str, source: Source) -> None:
                 if entry["stored"]:
                     kept = {
                         k: a
-                        for k, a in arrays.items()
+                        for k, a in (dict.fromkeys(first, np.empty(0)) | arrays).items()
                         if not replicate or not np.array_equal(a, first.get(k, []))
                     }
                 else:
@@ -110,15 +131,28 @@ def write_data(path: str, source: Source) -> None:
 
 def _arrays(sample: Sample) -> dict[str, Array]:
     truth = {f.name: getattr(sample.truth, f.name) for f in fields(Truth)} if sample.truth else {}
-    known = {name: np.asarray(value) for name, value in truth.items() if value is not None}
-    return {"t": sample.curves.t, "values": sample.curves.values, **known}
+    arrays = {name: getattr(sample.curves, name) for name in _CURVE_FIELDS} | truth
+    arrays["marks"] = sample.marks
+    if sample.held_out:
+        arrays |= {_HELD_OUT + name: getattr(sample.held_out, name) for name in _CURVE_FIELDS}
+    return {name: np.asarray(a) for name, a in arrays.items() if a is not None and np.size(a)}
+
+
+def _curves(arrays: dict[str, Array], prefix: str = "") -> Curves:
+    """Take one set of curves out of `arrays`. Files of the first release have only t and values."""
+    parts: dict[str, Any] = {
+        n: arrays.pop(prefix + n) for n in _CURVE_FIELDS if prefix + n in arrays
+    }
+    return Curves(**{n: tuple(a.tolist()) if a.dtype.kind == "U" else a for n, a in parts.items()})
 
 
 def _preview(arrays: Mapping[str, Array]) -> dict[str, Array]:
     """For looking at only: in single precision, and without warps where shifts say it all."""
     left_out = {"fine_template", "warps"} if "shifts" in arrays else {"fine_template"}
     return {
-        name: array.astype(np.float32) for name, array in arrays.items() if name not in left_out
+        name: array.astype(np.float32) if array.dtype == float else array
+        for name, array in arrays.items()
+        if name not in left_out
     }
 
 
@@ -152,12 +186,16 @@ class StoredData:
 
     def _read(self, cell: int, replicate: int) -> Sample:
         arrays = {}
-        for name in ("t", "values", *(f.name for f in fields(Truth))):
+        held_out = (_HELD_OUT + name for name in _CURVE_FIELDS)
+        for name in (*_CURVE_FIELDS, *held_out, "marks", *(f.name for f in fields(Truth))):
             for key in (f"{cell}/{replicate}/{name}", f"{cell}/0/{name}"):
                 if name not in arrays and key in self._archive:
                     try:
                         arrays[name] = self._archive[key][()]
                     except (ValueError, EOFError, zipfile.BadZipFile) as error:
                         raise damaged(self.path, error) from None
-        curves = Curves(arrays.pop("t"), arrays.pop("values"))
-        return Sample(curves, Truth(**arrays) if arrays else None)
+        # An empty array says that this replicate lacks a field which replicate 0 has.
+        arrays = {name: array for name, array in arrays.items() if np.size(array)}
+        curves, marks = _curves(arrays), arrays.pop("marks", None)
+        signals = _curves(arrays, _HELD_OUT) if _HELD_OUT + "t" in arrays else None
+        return Sample(curves, Truth(**arrays) if arrays else None, marks, signals)

@@ -1,0 +1,81 @@
+"""A user's curves, together with the files of marks or held-out signals that judge their fits."""
+
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from warpbench.core import limits
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
+from warpbench.core.sample import Sample
+from warpbench.datasets.marks import as_held_out, as_marks
+from warpbench.io.reading import read_curves
+from warpbench.io.tables.decoding import text_cells
+from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
+from warpbench.io.tables.table import label
+from warpbench.numerics.arrays import Array
+
+File = str | os.PathLike[str]
+# These options of `read_curves` say how files are written, and so hold for the held-out file too. The
+# others pick parts of one file.
+_SHARED_OPTIONS = ("layout", "time", "decimal", "delimiter", "encoding", "dates", "own_time")
+
+
+def judged(curves: Curves, marks: File | None, held_out: File | None, **reading: Any) -> Sample:
+    """The curves with what the files hold, checked against them. `reading` is how the curves were read."""
+    shared = {key: value for key, value in reading.items() if key in _SHARED_OPTIONS}
+    signals = read_curves(held_out, **shared) if held_out else None
+    try:
+        signals = signals and as_held_out(signals, curves)
+    except InputError as error:
+        raise InputError(f"{held_out}: {error}") from None
+    times = read_marks(marks, curves, reading.get("dates")) if marks else None
+    return Sample(curves, marks=times, held_out=signals)
+
+
+def read_marks(path: File, curves: Curves, dates: str | None = None) -> Array:
+    """A text table with one row of times for each curve, after its name; or one column, under its name."""
+    try:
+        limits.check("bytes", Path(path).stat().st_size, limits.FILE_BYTES)
+        names, cells = _named_rows(text_cells(Path(path), None, None, []).text, set(curves.names))
+        for name in (name for name, count in Counter(names).items() if count > 1):
+            raise InputError(f"it names {name!r} twice")
+        return as_marks(dict(zip(names, _times(names, cells, curves, dates), strict=True)), curves)
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _named_rows(text: Array, known: set[str]) -> tuple[list[str], Array]:
+    across, down = (sum(label(cell) in known for cell in line) for line in (text[0], text[:, 0]))
+    if across > down:
+        text = text.T
+    if text.shape[1] < 2:
+        raise InputError("each row needs a curve's name, and then the times of its marks")
+    first, *rest = text[0]
+    has_words = any(
+        to_numbers(np.array([[cell]]), ".")[1].any() and not is_date(cell) for cell in rest
+    )
+    if label(first) not in known and (has_words or first.lower() in ("", "curve", "name", "id")):
+        text = text[1:]
+    return [label(cell) for cell in text[:, 0]], text[:, 1:]
+
+
+def _times(names: list[str], cells: Array, curves: Curves, dates: str | None) -> Array:
+    if curves.calendar:
+        given = ~np.vectorize(is_missing, otypes=[bool])(cells)
+        times = np.full(cells.shape, np.nan)
+        times[given] = curves.calendar.numbers(
+            to_dates(cells[given], dates == "day-first" if dates else None)
+        )
+        return times
+    times, is_text = to_numbers(cells, decimal_mark(cells))
+    for row, column in np.argwhere(is_text):
+        raise InputError(
+            f"mark {column + 1} of {names[row]!r} is {str(cells[row, column])!r}, not a time"
+        )
+    return times
