@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -85,9 +86,7 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
         return resample(aligner.align(goal, aligner.curves[row]), cells + 1)
 
     return {
-        row: Pair(
-            targets[row], q, np.random.default_rng([task.seed, row]), lambda row=row: optimum(row)
-        )  # type: ignore[misc]
+        row: Pair(targets[row], q, np.random.default_rng([task.seed, row]), partial(optimum, row))
         for row, q in enumerate(qs)
         if row != task.reference
     }
