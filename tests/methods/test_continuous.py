@@ -26,10 +26,19 @@ def test_continuous_cost_matches_scipy_and_its_gradient(kind):
     spline = CubicHermiteSpline(GRID, curve, np.gradient(curve, GRID, edge_order=2))
 
     def plain(x):
-        return np.sum((spline(np.clip(family.warps(x[None])[0], 0, 1)) - target) ** 2)
+        warp = family.warps(x[None])[0]
+        strays = (warp - GRID)[[0, -1]]
+        return GRID @ (spline(np.clip(warp, 0, 1)) - target) ** 2 + 3 * strays @ strays
 
     cost, gradient, _ = continuous.normal_equations(
-        curve[None], target[None], family.basis, family.pinned, c[None], ROW
+        curve[None, None],
+        target[None, None],
+        GRID[None],
+        np.array([3.0]),
+        family.basis,
+        family.pinned,
+        c[None],
+        ROW,
     )
     assert cost[0] == pytest.approx(plain(c))
     np.testing.assert_allclose(2 * gradient[0], numerical_gradient(plain, c), atol=1e-5)

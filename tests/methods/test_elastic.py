@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import warpbench as wb
-from warpbench.methods.shared.srsf_refinement import normal_equations
-from warpbench.methods.shared.srsf_search import best_warp
+from warpbench.numerics.elastic.refinement import normal_equations
+from warpbench.numerics.elastic.search import best_warp
 from warpbench.numerics.srsf import amplitude_distance, srsf
 
 
@@ -79,7 +79,9 @@ def test_refinement_gradient_matches_finite_differences():
     warp = 0.97 * t**2.5 + 0.02 * t + 0.005
 
     def equations(x):
-        return normal_equations(srsf(np.sin(5 * t)), np.cos(4 * t), x, 0.01, 0.3, 0.02)
+        return normal_equations(
+            srsf(np.sin([5 * t, t])), np.cos([4 * t, 7 * t]), x, 0.01, 0.3, 0.02
+        )
 
     np.testing.assert_allclose(
         2 * equations(warp)[1], numerical_gradient(lambda x: equations(x)[0], warp, 1e-8), atol=1e-4

@@ -61,7 +61,9 @@ def test_cost_and_gradient_match_equation_7():
         mean = anchor + (block * np.exp(1j * np.outer(alpha, np.arange(1, 9)))).sum(axis=0)
         return weights @ (goal - np.abs(mean) ** 2) ** 2
 
-    ours, gradient = periodogram.cost_and_gradient(block, anchor, goal, weights, angles)
+    ours, gradient = periodogram.cost_and_gradient(
+        block[:, None], anchor[None], goal[None], weights, angles
+    )
     assert ours == pytest.approx(cost(angles))
     np.testing.assert_allclose(gradient, numerical_gradient(cost, angles), rtol=1e-6)
 

@@ -18,14 +18,16 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
     """Call function(t, values, **parameters) on an even grid in the user's units, and vet its warps."""
     t = task.user_time(task.grid)
     order = np.argsort(task.rows)
-    values = task.curves.at(t)[task.rows[order]]
+    values = (task.channels or task.curves).at(t)[task.rows[order]]
     answer = function(t.copy(), values, **parameters)
     try:
         warps = task.unit_time(answer)
     except (TypeError, ValueError):
         raise InputError(f"the method returned {type(answer).__name__}, not an array") from None
-    if warps.shape != values.shape:
-        raise InputError(f"the method returned warps of shape {warps.shape}, not {values.shape}")
+    if warps.shape != values.shape[:2]:
+        raise InputError(
+            f"the method returned warps of shape {warps.shape}, not {values.shape[:2]}"
+        )
     faults = {
         "is not finite": ~np.isfinite(warps).all(axis=1),
         "runs backwards": (np.diff(warps) < -1e-6).any(axis=1),

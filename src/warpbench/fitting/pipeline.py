@@ -1,24 +1,31 @@
-"""`register`: the steps before and after a method that are the same for all of them."""
+"""`register`: from anything that a user has, through a method, to a `Registration`."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from inspect import Parameter, signature
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, unknown, warn
+from warpbench.core.errors import InputError, listing, unknown, warn
+from warpbench.core.names import position
 from warpbench.core.parameters import checked
 from warpbench.core.registration import Registration
-from warpbench.fitting import external
-from warpbench.fitting.registry import method_module
-from warpbench.fitting.task import Estimate, Task
+from warpbench.fitting import external, screening
+from warpbench.fitting.registry import CYCLIC, JOINT, method_module
+from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.numerics.warps import compose
+from warpbench.numerics.arrays import Array, observed_mean
+from warpbench.numerics.warps import wrapped
+
+# Tells an option that was left out from one that was given its default, for a user's own method.
+_UNSET: Any = type("Unset", (), {"__repr__": lambda _: "..."})()
+# A method does not suit curves whose shapes it leaves this many times further apart, in variance.
+_WORSE = 1.5
 
 
 def register(
@@ -27,19 +34,27 @@ def register(
     *,
     method: str | Callable[..., Any] = "elastic",
     reference: int | str | None = None,
+    template: Any = _UNSET,
+    cyclic: bool = _UNSET,
+    screen: bool = _UNSET,
     seed: int = 0,
     **parameters: Any,
 ) -> Registration:
     """Align curves in time, so that aligned[i](t) = curve_i(warps[i](t)).
 
     Args:
-        curves: `Curves`, an array or list of shape (n_curves, n_points), a mapping from names to
-            curves, or a DataFrame with one curve per column.
+        curves: `Curves`, an array or list of shape (n_curves, n_points) or (n_curves, n_points,
+            n_channels), a mapping from names to curves, or a DataFrame with one curve per column.
         t: The time points, as numbers or dates: shared, or one sequence per curve. For a DataFrame,
             a column's name or by default its index. Otherwise time runs evenly from 0 to 1.
-        method: One of `method_names()`, or a function (t, values, **parameters) → warps.
-        reference: The row or name of a curve that keeps its timing. Without it, the warps average
-            to the identity.
+        method: One of `method_names()`, or a function (t, values, **parameters) → warps. A function
+            that takes `template`, `cyclic` or `screen` gets them as parameters like any other.
+        reference: The row or name of a curve that keeps its timing. Without it or a template, the
+            warps average to the identity.
+        template: A shape on `t`, or `Curves` on any grid, to align each curve to.
+        cyclic: True if the curves are cycles. The period is n steps, unless the last sample repeats
+            the first.
+        screen: False lets glitches and curves of noise alone count as data.
         seed: Fixes the random numbers of the methods that draw any.
         **parameters: The method's own; none is required.
 
@@ -51,77 +66,116 @@ def register(
     >>> register(bumps, t, method="least-squares-shift").details["shifts"].round(3)
     array([-1.,  1.])
     """
-    name, fit = _resolve(method, parameters)
+    options = {"template": None, "cyclic": False, "screen": True}
+    for name, value in {"template": template, "cyclic": cyclic, "screen": screen}.items():
+        if value is not _UNSET:
+            (parameters if _takes(method, name) else options)[name] = value
+    for name in (n for n in ("cyclic", "screen") if not isinstance(options[n], bool | np.bool_)):
+        raise InputError(f"{name} must be True or False, not {options[name]!r}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    curves = as_curves(curves, t)
-    varying = curves.values.max(axis=1) > curves.values.min(axis=1)
-    row = _reference_row(curves, reference, varying)
-    rows = np.flatnonzero(varying)
-    if all(np.array_equal(curves.values[other], curves.values[rows[0]]) for other in rows[1:]):
-        estimate = Estimate(shifts=np.zeros(len(curves)))
-    else:
-        estimate = _solve(fit, Task(curves, rows, row, int(seed)))
-    if estimate.doubt:
-        warn(f"{name} did not converge: {estimate.doubt}")
+    solver, curves = _solver(method, parameters, int(seed)), as_curves(curves, t)
+    if options["cyclic"]:
+        if method not in CYCLIC:
+            raise InputError(f"{solver.name} cannot align cycles; use {listing(CYCLIC[1:])}")
+        from warpbench.fitting.cycles import period_of
 
-    details = dict(estimate.details)
-    if estimate.shifts is None:
-        assert estimate.warps is not None
-        warps = estimate.warps
-    else:
-        details["shifts"] = estimate.shifts
-        warps = curves.t + estimate.shifts[:, None]
-    aligned = curves.at(warps)
-    template = estimate.template
+        solver = replace(solver, period=period_of(curves))
+    if options["template"] is not None and reference is not None:
+        raise InputError("give a reference or a template, not both")
+    return _register(solver, curves, reference, options["template"], bool(options["screen"]))
+
+
+def _register(
+    solver: Solver, curves: Curves, reference: int | str | None, template: Any, screen: bool
+) -> Registration:
+    single = len(curves.channels) == 1
+    work, row = curves.channel(0) if single else curves, _reference_row(curves, reference)
     if template is None:
-        template = aligned.mean(axis=0, where=varying[:, None] if varying.any() else True)
-    return Registration(curves, warps, aligned, template, not estimate.doubt, details, name, row)
+        screened = screening.screen(work, row, screen)
+        estimate = solver.solve(screened.curves, screened.rows, row)
+    else:
+        from warpbench.fitting.templates import as_template, solve_each
+
+        shape = as_template(template, curves, solver.period)
+        estimate, screened = solve_each(
+            replace(solver, is_template=True), work, shape.channel(0) if single else shape, screen
+        )
+    details = {**estimate.details, **screening.report(screened.glitches, screened.blanks)}
+    if estimate.shifts is not None:
+        details["shifts"] = estimate.shifts
+    if work.channels and not solver.joint:
+        from warpbench.fitting.channels import SUMMARY
+
+        details["channel_summary"] = SUMMARY
+        warn(f"{solver.name} takes one channel, so it aligned {SUMMARY}")
+    if estimate.doubt:
+        warn(f"{solver.name} did not converge: {estimate.doubt}")
+    warps, period, common = estimate.at(curves.t), solver.period, estimate.template
+    times = wrapped(curves.t, warps, period)
+    given, clean = (c if period is None else c.closed(period) for c in (work, screened.curves))
+    aligned = clean.at(times)
+    if template is None:
+        rows = screened.rows if 0 < len(screened.rows) < len(curves) else slice(None)
+        # A method's own template knows nothing of other channels, and takes completed gaps for data.
+        if common is None or work.channels or work.observed is not None:
+            common = observed_mean(aligned[rows], clean.observed_at(times)[rows])
+        if len(screened.rows) > 2:
+            _warn_if_worse(solver.name, screened.curves.values[rows], aligned[rows])
+    assert common is not None
+    aligned = (given.at(times) if screened.glitches else aligned).reshape(curves.values.shape)
+    common, converged = common.reshape(aligned.shape[1:]), not estimate.doubt
+    return Registration(
+        curves, warps, aligned, common, converged, details, solver.name, row, period
+    )
 
 
-def _resolve(
-    method: str | Callable[..., Any], parameters: dict[str, Any]
-) -> tuple[str, Callable[[Task], Estimate]]:
+def _takes(method: str | Callable[..., Any], name: str) -> bool:
+    """Whether a user's function accepts this keyword."""
+    try:
+        accepted = signature(method).parameters if callable(method) else {}
+    except ValueError:
+        return True
+    return name in accepted or any(p.kind is Parameter.VAR_KEYWORD for p in accepted.values())
+
+
+def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: int) -> Solver:
     if callable(method):
-        name = getattr(method, "__name__", "custom")
-        return name, partial(external.fit, function=method, parameters=parameters)
-    fit = import_module(method_module(method)).fit
-    return method, partial(fit, **checked(fit, parameters, method))
+        fit = partial(external.fit, function=method, parameters=parameters)
+        name, joint = (
+            getattr(method, "__name__", "custom"),
+            getattr(method, "takes_channels", False),
+        )
+        return Solver(name, fit, joint, seed)
+    ours = import_module(method_module(method)).fit
+    return Solver(method, partial(ours, **checked(ours, parameters, method)), method in JOINT, seed)
 
 
-def _reference_row(curves: Curves, reference: int | str | None, varying: Array) -> int | None:
+def _reference_row(curves: Curves, reference: int | str | None) -> int | None:
     if reference is None:
         return None
-    if isinstance(reference, str):
-        if reference not in curves.names:
-            raise unknown("reference curve", reference, curves.names)
-        reference = curves.names.index(reference)
-    if not isinstance(reference, Integral) or not -len(curves) <= reference < len(curves):
-        raise InputError(
-            f"reference must be a name or a row below {len(curves)}, not {reference!r}"
+    row = position(reference, curves.names) if isinstance(reference, str) else reference
+    if row is None:
+        raise unknown("reference curve", reference, curves.names)
+    if not isinstance(row, Integral) or not -len(curves) <= row < len(curves):
+        raise InputError(f"reference must be a name or a row below {len(curves)}, not {row!r}")
+    if not np.ptp(curves.values[row], axis=0).any() and np.ptp(curves.values, axis=1).any():
+        raise InputError(f"the reference {curves.names[row]!r} is constant: it has no timing")
+    return int(row) % len(curves)
+
+
+def _warn_if_worse(method: str, before: Array, after: Array) -> None:
+    units = np.ptp(np.atleast_3d(before[:40]), axis=(0, 1)) + 1e-300
+
+    def spread(values: Array) -> Array:
+        some = np.atleast_3d(values[:: -(-len(values) // 40)])
+        some = (some - some.mean(axis=1, keepdims=True)) / units
+        return some.var(axis=0).mean(axis=0) + 1e-9
+
+    ratio = float(np.median(spread(after) / spread(before)))
+    if ratio > _WORSE:
+        other = "elastic" if method == "auto" else "auto"
+        warn(
+            f"{method} left the curves' shapes {ratio:.1f} times further apart, in variance, than they "
+            f"were, so it may not suit them; try {other}"
         )
-    if varying.any() and not varying[reference]:
-        raise InputError(f"the reference {curves.names[reference]!r} is constant: it has no timing")
-    return int(reference) % len(curves)
-
-
-def _solve(fit: Callable[[Task], Estimate], task: Task) -> Estimate:
-    """Run a method, anchor its warps, and return its estimate in the user's units and order."""
-    estimate = fit(task)
-    if estimate.shifts is not None:
-        shifts = estimate.shifts
-        common = shifts.mean() if task.reference is None else shifts[task.reference]
-        return replace(estimate, shifts=task.per_curve((shifts - common) * task.span, 0.0))
-    assert estimate.warps is not None
-    if not np.isfinite(estimate.warps).all():
-        raise FloatingPointError("the method returned warps that are not finite")
-    common = task.anchor(estimate.warps)
-    warps = compose(task.grid, estimate.warps, common)
-    if task.reference is not None:
-        warps[task.reference] = task.grid
-    template = estimate.template
-    if template is not None:
-        template = np.interp(task.on_user_grid(common), unit_grid(len(template)), template)
-        template = task.user_values(template)
-    user_warps = task.per_curve(task.user_warps(warps), task.curves.t)
-    return replace(estimate, warps=user_warps, template=template)

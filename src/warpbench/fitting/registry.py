@@ -16,6 +16,9 @@ _MODULES = {
     "bayes-importance": "bayes.importance",
     "bayes-smc": "bayes.smc",
 }
+# The methods that use all channels at once, and those that can align cycles.
+JOINT = ("none", "periodogram", "least-squares-shift", "continuous", "dtw", "elastic")
+CYCLIC = ("none", "periodogram", "least-squares-shift", "continuous", "elastic")
 
 
 def method_names() -> list[str]:

@@ -1,6 +1,6 @@
 """What a method is given, and what it gives back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,11 +13,11 @@ from warpbench.core.errors import warn
 from warpbench.numerics import warps as algebra
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.parallel import chunks
-from warpbench.numerics.smoothing import Smoothed, smooth
+from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 
 # Standardised values are rounded to multiples of this. A change of units then gives a method the
 # very same bits, so that not even a tie or a random accept-or-reject can fall differently.
-_RESOLUTION = 2.0**-30
+RESOLUTION = 2.0**-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,13 @@ class Estimate:
     details: Mapping[str, Any] = field(default_factory=dict)
     doubt: str | None = None
 
+    def at(self, t: Array) -> Array:
+        """The warps on the grid `t`, also if they are shifts."""
+        if self.shifts is not None:
+            return t + self.shifts[:, None]
+        assert self.warps is not None
+        return self.warps
+
 
 def limit_doubt(converged: bool, limit: int) -> str | None:
     """The doubt of a method that stopped at `max_iterations`."""
@@ -43,23 +50,38 @@ def limit_doubt(converged: bool, limit: int) -> str | None:
 class Task:
     """A user's curves in the one form that methods handle.
 
-    Time is an even grid on [0, 1], values have mean 0 and variance 1 overall, constant curves are
-    left out, and the rest are in an order that does not depend on the user's.
+    Time is an even grid on [0, 1], and values have mean 0 and variance 1 overall. Glitches are bridged,
+    gaps are completed, constant and blank curves are left out, and the rest are in an order that does
+    not depend on the user's.
 
     Attributes:
-        values: Shape (m, n).
+        values: Shape (m, n). If there are channels, this is their summary.
+        channels: The weighted channels, or None. Methods take them from `signals`.
         grid: Shape (n,).
         rows: For each row of `values`, its row among the user's curves.
         reference: The row of `values` to align to, or None.
+        is_template: Whether the reference is a given shape, and no measurement.
+        cyclic: Whether the curves are cycles. Their last sample then repeats the first.
+        periods: How many times over the grid holds the user's range.
         level, scale: The user's values are level + scale·values.
         start, span: The user's times are start + span·grid.
     """
 
-    def __init__(self, curves: Curves, rows: Array, reference: int | None, seed: int) -> None:
-        self.curves, self.seed = curves, seed
+    def __init__(
+        self,
+        curves: Curves,
+        rows: Array,
+        reference: int | None,
+        seed: int,
+        channels: Curves | None = None,
+        is_template: bool = False,
+        cyclic: bool = False,
+    ) -> None:
+        self.curves, self.channels, self.seed = curves, channels, seed
+        self.is_template, self.cyclic, self.periods = is_template, cyclic, 1
         self.start, self.span = float(curves.t[0]), float(curves.t[-1] - curves.t[0])
         self._user_grid = self.unit_time(curves.t)
-        self.grid = _even_grid(self._user_grid)
+        self.grid = even_grid(self._user_grid)
         self._on_grid = curves.own_points is None and (
             len(self.grid) == len(curves.t) and np.abs(self.grid - self._user_grid).max() < 1e-9
         )
@@ -77,9 +99,9 @@ class Task:
     def _standardise(self, values: Array) -> Array:
         """Standardise in place."""
         values -= self.level
-        values /= self.scale * _RESOLUTION
+        values /= self.scale * RESOLUTION
         np.rint(values, out=values)
-        values *= _RESOLUTION
+        values *= RESOLUTION
         return values
 
     def points(self, row: int) -> tuple[Array, Array]:
@@ -87,21 +109,67 @@ class Task:
         t, values = self.curves.points(self.rows[row])
         return self.unit_time(t), self._standardise(values.copy())
 
+    def on(self, curves: Curves | None, channels: Curves | None) -> "Task":
+        """The same task for other, open, curves."""
+        assert curves is not None
+        reference = None if self.reference is None else self.rows[self.reference]
+        return Task(curves, np.sort(self.rows), reference, self.seed, channels, self.is_template)
+
+    @cached_property
+    def signals(self) -> Array:
+        """`values`, or if there are channels all of them, with shape (m, n, c)."""
+        if self.channels is None:
+            return self.values
+        return self.channels.at(self.user_time(self.grid))[self.rows]
+
+    @cached_property
+    def known(self) -> Array | None:
+        """Shape (m, n): one where a curve was observed and zero where not. None if all were."""
+        if self.curves.observed is None:
+            return None
+        return self.curves.observed_at(self.user_time(self.grid))[self.rows].astype(float)
+
     @cached_property
     def smoothed(self) -> Smoothed:
         """The curves without their noise, on the grid. They are fitted to the observed points."""
         if self._on_grid:
-            return smooth(self.grid, self.values)
-        points = [self.points(row) for row in range(len(self.rows))]
-        if self.curves.own_points is None:
-            return smooth(self._user_grid, np.array([y for _, y in points]), self.grid)
-        fits = [smooth(t, y[None], self.grid) for t, y in points]
-        noise_sd, slope_sd = np.median([(fit.noise_sd, fit.slope_sd) for fit in fits], axis=0)
-        return Smoothed(np.vstack([fit.values for fit in fits]), float(noise_sd), float(slope_sd))
+            return smooth(self.grid, self.values, None, self._measured)
+        return self._smooth(self.curves, lambda y: self._standardise(y.copy()))
 
     def denoised(self, wanted: bool) -> Smoothed:
         """`smoothed` if that is wanted, else the values as they are."""
         return self.smoothed if wanted else Smoothed(self.values)
+
+    def denoised_signals(self, wanted: bool) -> Smoothed:
+        """As `denoised`, for `signals`."""
+        if self.channels is None or not wanted:
+            return self.smoothed if wanted else Smoothed(self.signals)
+        return self._smoothed_channels
+
+    @cached_property
+    def _smoothed_channels(self) -> Smoothed:
+        assert self.channels is not None
+        channels = map(self.channels.channel, range(len(self.channels.channels)))
+        return stacked([self._smooth(one, lambda y: y) for one in channels])
+
+    def _smooth(self, curves: Curves, scaled: Callable[[Array], Array]) -> Smoothed:
+        if curves.own_points is None:
+            at = None if self._on_grid else self.grid
+            return smooth(self._user_grid, scaled(curves.values[self.rows]), at, self._measured)
+        points = (curves.own_points[row] for row in self.rows)
+        fits = [smooth(self.unit_time(t), scaled(y)[None], self.grid) for t, y in points]
+        noise_sd, slope_sd = np.median([(fit.noise_sd, fit.slope_sd) for fit in fits], axis=0)
+        return Smoothed(np.vstack([fit.values for fit in fits]), float(noise_sd), float(slope_sd))
+
+    @property
+    def _measured(self) -> Array | None:
+        """The rows that show the noise: those that are neither a template nor much completed."""
+        if self.known is None and not self.is_template:
+            return None
+        shares = np.ones(len(self.rows)) if self.known is None else self.known.mean(axis=1)
+        if self.is_template:
+            shares[self.reference] = 0
+        return np.flatnonzero(shares >= 0.9 * shares.max())
 
     def baseline_spread(self) -> float:
         """How much the curves' levels differ, relative to how much a curve varies over time."""
@@ -117,7 +185,7 @@ class Task:
 
     def anchor(self, warps: Array) -> Array:
         """The common warp that takes a method's own timing to the one that the user will see."""
-        return algebra.anchor(self.grid, warps, self.reference)
+        return algebra.anchor(self.grid, warps, self.reference, 1.0 if self.cyclic else None)
 
     def unit_time(self, t: ArrayLike) -> Array:
         """The user's times in unit time."""
@@ -153,14 +221,14 @@ class Task:
         return self.per_curve(self.user_values(self.on_user_grid(values)), self.curves.values)
 
     def per_curve(self, results: Array, fill: ArrayLike = np.nan) -> Array:
-        """One result per row, in the user's order, with `fill` for the constant curves."""
+        """One result per row, in the user's order, with `fill` for those left out."""
         spread = np.empty((len(self.curves), *results.shape[1:]))
         spread[...] = fill
         spread[self.rows] = results
         return spread
 
 
-def _even_grid(u: Array) -> Array:
+def even_grid(u: Array) -> Array:
     """An even grid that resolves the denser parts of `u`, with at most three times its points."""
     gaps = np.diff(u)
     if gaps.min() > 0.9 * gaps.max():

@@ -1,7 +1,7 @@
 """Continuous monotone registration (Ramsay and Li).
 
-Each warp h minimises ∫(f(h(t)) − g(t))² dt + λ∫(h″/h′)² dt. The target g is the mean of the aligned
-curves, renewed after every round: the Procrustes iteration.
+Each warp h minimises ∫‖f(h(t)) − g(t)‖² dt + λ∫(h″/h′)² dt, over the times at which f was observed. The
+target g is the mean of the aligned curves, renewed after every round: the Procrustes iteration.
 """
 
 from dataclasses import dataclass
@@ -10,20 +10,30 @@ from typing import Literal
 
 import numpy as np
 
+from warpbench.core import progress
 from warpbench.core.parameters import Count, NonNegative, Several
+from warpbench.fitting.cycles import on_the_circle
 from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.methods import landmark
-from warpbench.methods.shared.interpolation import cubic
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind, integrate
-from warpbench.methods.shared.srsf_alignment import pilot_warps
 from warpbench.numerics.arrays import Array, evaluate
+from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.warps import compose
 
-_FURTHEST = 2.0
+# By default λ is this multiple of the misfit: the best over all scenarios, on seeds that no study uses.
+_PENALTY_PER_MISFIT = 0.07
+# What a warp's squared displacement at each end costs, in units of the curve's own misfit. It is a
+# prior of sd 0.2 against a dozen independent residuals. A curve that fits well hardly feels it, and
+# one that fits badly gains nothing by leaving the range.
+_LEASH = 2.0
+# The warps have settled when a round moves them by less than this share of the range.
+_SETTLED = 3e-4
 
 
+@on_the_circle
 def fit(
     task: Task,
     *,
@@ -52,28 +62,34 @@ def fit(
         smooth: Denoise the curves first, if they are noisy.
         max_iterations: The most Procrustes rounds.
     """
-    smoothed, grid = task.denoised(smooth), task.grid
-    pilot = pilot_warps(smoothed) if start == "elastic" else None
+    smoothed, grid = task.denoised_signals(smooth), task.grid
+    pilot = pilot_warps(smoothed, task.known) if start == "elastic" else None
     if start == "landmarks":
         pilot = landmark.fit(task, warp="linear" if warp == "linear" else "nonlinear").warps
+    curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(smoothed.values), 2, 1))
     if rescale:
-        aligned = smoothed.values if pilot is None else evaluate(grid, smoothed.values, pilot)
-        left = np.mean((aligned - _rescaled(aligned.mean(axis=0), aligned)) ** 2)
-        rescale = bool(left < 0.5 * aligned.var(axis=0).mean())
-    procrustes = _Procrustes(task, smoothed.values, pilot, penalty, rescale, robust, max_iterations)
+        aligned = curves if pilot is None else _sample(curves, pilot)
+        fitted = _rescaled(aligned.mean(axis=0), aligned, np.ones_like(aligned[:, :1]))
+        rescale = bool(np.mean((aligned - fitted) ** 2) < 0.5 * aligned.var(axis=0).mean())
+    procrustes = _Procrustes(task, curves, pilot, penalty, rescale, robust, max_iterations)
     kind: WarpKind = "standardised" if warp == "auto" else warp
-    warps, misfit, converged = procrustes.run(WarpFamily.on(grid, kind, n_warp_basis))
+    size = n_warp_basis * task.periods
+    with progress.part(0, 1 + (warp == "auto")):
+        warps, misfit, converged = procrustes.run(WarpFamily.on(grid, kind, size))
     if warp == "auto":
-        linear = procrustes.run(WarpFamily.on(grid, "linear", 1))
+        with progress.part(1, 2):
+            linear = procrustes.run(WarpFamily.on(grid, "linear", 1))
         # What the extra coefficients would gain from noise, and from interpolation error.
-        allowance = 0.5 * n_warp_basis * smoothed.noise_sd**2 / len(task.curves.t)
-        if linear[1] < misfit + allowance + 0.001 * task.values.var(axis=0).mean():
+        allowance = 0.5 * size * smoothed.noise_sd**2 / len(task.curves.t)
+        if linear[1] < misfit + allowance + 0.001 * curves.var(axis=0).sum(axis=0).mean():
             kind, (warps, misfit, converged) = "linear", linear
     return Estimate(warps, details={"warp": kind}, doubt=limit_doubt(converged, max_iterations))
 
 
 @dataclass(frozen=True, eq=False)
 class _Procrustes:
+    """The iteration, for `curves` of shape (m, channels, n)."""
+
     task: Task
     curves: Array
     pilot: Array | None
@@ -88,13 +104,20 @@ class _Procrustes:
         coefficients = family.identity(len(curves))
         if self.pilot is not None:
             start = compose(grid, self.pilot, self.task.anchor(self.pilot))
-            slopes = np.abs(np.gradient(_sample(curves, start).mean(axis=0))) ** 2 + 1e-12
-            coefficients = family.nearest(start, slopes / slopes.sum())
+            slopes = np.sum(np.gradient(_sample(curves, start).mean(axis=0), axis=1) ** 2, axis=0)
+            slopes = (slopes + 1e-12) * (self._seen(start) + 1e-3)
+            coefficients = family.nearest(start, slopes / slopes.sum(axis=1, keepdims=True))
         warps, converged = family.warps(coefficients), False
-        for _ in range(self.max_iterations):
-            targets, misfit = self._targets(warps)
-            weight = 0.07 * misfit + 1e-8 if self.penalty is None else self.penalty
-            equations = partial(normal_equations, curves, targets, family.basis, family.pinned)
+        for done in range(self.max_iterations):
+            progress.step(done, self.max_iterations)
+            targets, seen, misfits = self._targets(warps)
+            weight = self.penalty
+            if weight is None:
+                weight = _PENALTY_PER_MISFIT * self._typical(misfits) / self.task.periods**2 + 1e-8
+            leashes = len(grid) * _LEASH * misfits
+            equations = partial(
+                normal_equations, curves, targets, seen, leashes, family.basis, family.pinned
+            )
             matrix = len(grid) * weight * family.roughness()
             coefficients = minimise(
                 add_quadratic(equations, matrix), coefficients, 25, tolerance=1e-3
@@ -102,73 +125,102 @@ class _Procrustes:
             before, warps = warps, family.warps(coefficients)
             if reference is not None:
                 warps[reference] = grid
-            if converged := bool((warps - before).var(axis=0).mean() < 3e-4**2):
+            if converged := bool((warps - before).var(axis=0).mean() < _SETTLED**2):
                 break
-        return warps, self._targets(warps)[1], converged
+        return warps, self._typical(self._targets(warps)[2]), converged
 
-    def _targets(self, warps: Array) -> tuple[Array, float]:
-        """Each curve's target, and the median misfit.
+    def _typical(self, misfits: Array) -> float:
+        reference = self.task.reference
+        return float(np.median(misfits if reference is None else np.delete(misfits, reference)))
+
+    def _seen(self, warps: Array) -> Array:
+        """One where a warp points to an observed value. It fades within a step beyond the range."""
+        grid, known = self.task.grid, self.task.known
+        seen = np.clip((0.5 - np.abs(warps - 0.5)) / grid[1] + 1, 0, 1)
+        return seen if known is None else seen * evaluate(grid, known, warps)
+
+    def _targets(self, warps: Array) -> tuple[Array, Array, Array]:
+        """Each curve's target, where it can be compared with it, and its mean squared misfit there.
 
         They are taken in centred time. Otherwise the warps could all drift off to a flat stretch,
         where every curve matches every other.
         """
-        aligned = _sample(self.curves, compose(self.task.grid, warps, self.task.anchor(warps)))
-        reference = self.task.reference
+        centred = compose(self.task.grid, warps, self.task.anchor(warps))
+        aligned, seen = _sample(self.curves, centred), self._seen(centred)
+        reference, weights = self.task.reference, seen[:, None] + 1e-9
         if reference is None:
-            target = np.average(aligned, 0, _inlier_weights(aligned) if self.robust else None)
+            votes = weights * (_inlier_weights(aligned)[:, None, None] if self.robust else 1)
+            target = np.sum(votes * aligned, axis=0) / votes.sum(axis=0)
         else:
-            target = self.curves[reference]
-        targets = _rescaled(target, aligned) if self.rescale else np.tile(target, (len(warps), 1))
-        misfits = np.mean((aligned - targets) ** 2, axis=1)
-        return targets, float(
-            np.median(misfits if reference is None else np.delete(misfits, reference))
-        )
+            target, seen = self.curves[reference], seen * seen[reference]
+            weights = seen[:, None] + 1e-9
+        targets = np.tile(target, (len(warps), 1, 1))
+        if self.rescale:
+            targets = _rescaled(target, aligned, weights)
+        misfits = np.sum(weights * (aligned - targets) ** 2, axis=(1, 2)) / weights.sum(axis=(1, 2))
+        return targets, seen, misfits
 
 
 def _inlier_weights(aligned: Array) -> Array:
     """One for curves within twice the typical distance from the pointwise median, then falling."""
-    squares = np.mean((aligned - np.median(aligned, axis=0)) ** 2, axis=1)
+    squares = np.mean((aligned - np.median(aligned, axis=0)) ** 2, axis=(1, 2))
     return 1 / np.maximum(squares / (4 * np.median(squares) + 1e-12), 1)
 
 
-def _rescaled(target: Array, aligned: Array) -> Array:
-    """The least-squares fit of a + b·target to each aligned curve, with b kept positive."""
-    shape = target - target.mean()
-    heights = np.maximum(aligned @ shape / (shape @ shape + 1e-12), 0.1)
-    return aligned.mean(axis=1, keepdims=True) + heights[:, None] * shape
+def _rescaled(target: Array, aligned: Array, weights: Array) -> Array:
+    """The least-squares fit of a + b·target to each aligned curve and channel, with b kept positive."""
+    shares = weights / weights.sum(axis=2, keepdims=True)
+
+    def mean(values: Array) -> Array:
+        return np.sum(shares * values, axis=2, keepdims=True)
+
+    shape = target - mean(target)
+    return mean(aligned) + np.maximum(mean(aligned * shape) / (mean(shape**2) + 1e-12), 0.1) * shape
 
 
 @kernel
 def _sample(curves: Array, warps: Array) -> Array:
-    aligned = np.empty_like(warps)
+    aligned = np.empty_like(curves)
     for i in range(len(warps)):
-        for j in range(warps.shape[1]):
-            aligned[i, j] = cubic(curves[i], warps[i, j])[0]
+        for c in range(curves.shape[1]):
+            for j in range(warps.shape[1]):
+                aligned[i, c, j] = cubic(curves[i, c], warps[i, j])[0]
     return aligned
 
 
 @kernel
 def normal_equations(
-    curves: Array, targets: Array, basis: Array, pinned: bool, coefficients: Array, rows: Array
+    curves: Array,
+    targets: Array,
+    weights: Array,
+    leashes: Array,
+    basis: Array,
+    pinned: bool,
+    coefficients: Array,
+    rows: Array,
 ) -> tuple[Array, Array, Array]:
-    """Σⱼ (f(h(tⱼ)) − g(tⱼ))², Jᵀr and JᵀJ for the curves in `rows`."""
+    """Σⱼ wⱼ‖f(h(tⱼ)) − g(tⱼ)‖² + leash·(h(0)² + (h(1) − 1)²), Jᵀr and JᵀJ for the curves in `rows`."""
     count, size = coefficients.shape
-    cost, gradient, hessian = (
-        np.zeros(count),
-        np.zeros((count, size)),
-        np.zeros((count, size, size)),
-    )
+    cost, gradient = np.zeros(count), np.zeros((count, size))
+    hessian = np.zeros((count, size, size))
     warp, jacobian = np.empty(len(basis) + 1), np.empty((len(basis) + 1, size))
     for i in range(count):
+        row = rows[i]
         integrate(coefficients[i], basis, pinned, warp, jacobian)
         for j in range(len(warp)):
-            value, slope = cubic(curves[rows[i]], warp[j])
-            residual = value - targets[rows[i], j]
-            # A badly started line can lower its cost by running off to a flat end for ever.
-            cost[i] += residual * residual if -_FURTHEST < warp[j] < 1 + _FURTHEST else np.inf
+            leash = leashes[row] if j == 0 or j == len(basis) else 0.0
+            stray = warp[j] - j / len(basis)
+            pull, stiffness = leash * stray, leash
+            cost[i] += pull * stray
+            for c in range(curves.shape[1]):
+                value, slope = cubic(curves[row, c], warp[j])
+                residual = value - targets[row, c, j]
+                cost[i] += weights[row, j] * residual * residual
+                pull += weights[row, j] * slope * residual
+                stiffness += weights[row, j] * slope * slope
             for a in range(size):
-                gradient[i, a] += slope * jacobian[j, a] * residual
-                weight = slope * slope * jacobian[j, a]
+                gradient[i, a] += pull * jacobian[j, a]
+                weight = stiffness * jacobian[j, a]
                 for b in range(size):
                     hessian[i, a, b] += weight * jacobian[j, b]
     return cost, gradient, hessian

@@ -8,16 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from warpbench.core import limits
+from warpbench.core import limits, progress
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, NonNegative
 from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.io.coercion import as_curves
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.elastic.aligner import pilot_warps
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks, parallel_map
+from warpbench.numerics.smoothing import Smoothed
 
 _BOTH, _FIRST, _SECOND = range(3)
+# Tuned over all scenarios, on seeds that no study uses. The last is the least that keeps peaks of
+# unequal heights from moving onto their neighbours.
+_LEAST_TOLL, _TOLL_PER_NOISE, _TOLL_PER_MISFIT = 0.005, 0.5, 3.0
 
 
 def fit(
@@ -34,23 +39,26 @@ def fit(
     Args:
         window: The most that a path may stray from the diagonal, in the units of t.
         penalty: The cost of a step that holds one series still, for values scaled to unit variance.
-            By default it grows with the noise. With penalty=0 and smooth=False this is plain DTW.
+            By default it grows with the noise and with a curve's difference of height, which plain
+            DTW would take for timing. With penalty=0 and smooth=False this is plain DTW.
         smooth: Denoise the curves first, if they are noisy.
         max_iterations: The most rounds of matching and averaging.
         tolerance: The barycentre has settled when a round lowers the cost by less than this fraction.
     """
     task.warn_of_baselines("dtw")
-    smoothed, cells = task.denoised(smooth), len(task.grid) - 1
-    curves = smoothed.values
+    smoothed, cells = task.denoised_signals(smooth), len(task.grid) - 1
+    curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(smoothed.values), 2, 1))
     reach = cells if window is None else min(int(window / task.span * cells + 1e-9), cells)
     _check_size(cells + 1, cells + 1, reach)
-    toll = 0.005 + 0.5 * smoothed.noise_sd if penalty is None else penalty
+    tolls = _tolls(smoothed) if penalty is None else np.full(len(curves), float(penalty))
     row = task.reference
     if row is None:
-        row = int(np.argmin(np.round(np.sum((curves - curves.mean(axis=0)) ** 2, axis=1), 6)))
+        spreads = np.sum((curves - curves.mean(axis=0)) ** 2, axis=(1, 2))
+        row = int(np.argmin(np.round(spreads, 6)))
     centre, costs, converged = curves[row], [], False
-    for _ in range(max_iterations):
-        path_costs, distances, counts, positions, sums = _match_all(centre, curves, reach, toll)
+    for done in range(max_iterations):
+        progress.step(done, min(done + 5, max_iterations))
+        path_costs, distances, counts, positions, sums = _match_all(centre, curves, reach, tolls)
         costs.append(float(path_costs.sum()))
         settled = len(costs) > 1 and costs[-2] - costs[-1] <= tolerance * costs[-1]
         if converged := settled or task.reference is not None:
@@ -61,10 +69,19 @@ def fit(
     details = {
         "distances": task.per_curve(distances * task.scale),
         "cost_history": np.array(costs) * task.scale**2,
-        "barycentre": task.user_values(task.on_user_grid(centre)),
+        "barycentre": task.user_values(task.on_user_grid(centre).T.squeeze()),
     }
-    template = centre if task.reference is None else None
+    template = centre[0] if task.reference is None else None
     return Estimate(warps, None, template, details, limit_doubt(converged, max_iterations))
+
+
+def _tolls(smoothed: Smoothed) -> Array:
+    """Each curve's default penalty. What an elastic alignment leaves is a difference of height."""
+    grid = unit_grid(smoothed.values.shape[1])
+    aligned = np.atleast_3d(evaluate(grid, smoothed.values, pilot_warps(smoothed)))
+    misfits = np.sum((aligned - np.median(aligned, axis=0)) ** 2, axis=2).mean(axis=1)
+    misfits = np.maximum(np.maximum(misfits, np.median(misfits)) - smoothed.noise_sd**2, 0)
+    return _LEAST_TOLL + _TOLL_PER_NOISE * smoothed.noise_sd + _TOLL_PER_MISFIT * misfits
 
 
 def dtw_path(first: Any, second: Any, window: int | None = None) -> tuple[float, Array]:
@@ -81,7 +98,7 @@ def dtw_path(first: Any, second: Any, window: int | None = None) -> tuple[float,
         raise InputError(f"window must be at least 0, not {window}")
     reach = len(x) + len(y) if window is None else int(window)
     _check_size(len(x), len(y), reach)
-    cost, path = _best_path(x, y, reach, 0.0)
+    cost, path = _best_path(x[None], y[None], reach, 0.0)
     return float(np.sqrt(cost)), path
 
 
@@ -90,40 +107,41 @@ def _check_size(rows: int, columns: int, reach: int) -> None:
     limits.check("cells to search", cells, limits.SEARCH_CELLS, "Give a window, or downsample.")
 
 
-def _match_all(centre: Array, curves: Array, reach: int, toll: float) -> tuple[Array, ...]:
+def _match_all(centre: Array, curves: Array, reach: int, tolls: Array) -> tuple[Array, ...]:
     """Each curve's cost and distance, and per point of `centre` its matches' count, Σ index and Σ value."""
     costs, distances = np.empty((2, len(curves)))
-    counts, positions, sums = np.empty((3, *curves.shape))
+    counts, positions = np.empty((2, len(curves), curves.shape[2]))
+    sums = np.empty_like(curves)
 
     def match(part: slice) -> None:
         for row in range(part.start, part.stop):
-            costs[row], path = _best_path(centre, curves[row], reach, toll)
+            costs[row], path = _best_path(centre, curves[row], reach, tolls[row])
             i, j = path.T
-            distances[row] = np.linalg.norm(centre[i] - curves[row, j])
+            distances[row] = np.linalg.norm(centre[:, i] - curves[row][:, j])
             counts[row], positions[row] = np.bincount(i), np.bincount(i, j)
-            sums[row] = np.bincount(i, curves[row, j])
+            sums[row] = [np.bincount(i, channel[j]) for channel in curves[row]]
 
-    parallel_map(match, chunks(len(curves), max(1, 2000 // len(centre))))
+    parallel_map(match, chunks(len(curves), max(1, 2000 // centre.size)))
     return costs, distances, counts, positions, sums
 
 
 @kernel
 def _best_path(x: Array, y: Array, reach: int, toll: float) -> tuple[float, Array]:
     """Fill the table by anti-diagonals i + j = d, whose cells are independent and so vectorise."""
-    n, m = len(x), len(y)
+    n, m = x.shape[1], y.shape[1]
     below, above = reach + max(n - m, 0), reach + max(m - n, 0)
     lows, starts = np.empty(n + m - 1, np.int64), np.zeros(n + m, np.int64)
     for d in range(n + m - 1):
         lows[d] = max(0, d - m + 1, (d - above + 1) // 2)
         starts[d + 1] = starts[d] + max(min(n - 1, d, (d + below) // 2) + 1 - lows[d], 0)
     steps = np.empty(starts[-1], np.uint8)
-    backwards = y[::-1].copy()
+    backwards = y[:, ::-1].copy()
     # Entry i + 1 of a diagonal holds the cell in row i; infinities stand guard on both sides.
     older, old, new = np.full(n + 2, np.inf), np.full(n + 2, np.inf), np.full(n + 2, np.inf)
     older[0] = 0.0
     for d in range(n + m - 1):
         low, width = lows[d], starts[d + 1] - starts[d]
-        a, b = x[low:], backwards[m - 1 - d + low :]
+        a, b = x[0, low:], backwards[0, m - 1 - d + low :]
         corner, side, out, came = older[low:], old[low:], new[low + 1 :], steps[starts[d] :]
         for k in range(width):
             up, left = side[k], side[k + 1]
@@ -131,6 +149,10 @@ def _best_path(x: Array, y: Array, reach: int, toll: float) -> tuple[float, Arra
             straight = corner[k] <= aside
             out[k] = (corner[k] if straight else aside) + (a[k] - b[k]) ** 2
             came[k] = _BOTH if straight else _FIRST if up <= left else _SECOND
+        for c in range(1, len(x)):
+            a, b = x[c, low:], backwards[c, m - 1 - d + low :]
+            for k in range(width):
+                out[k] += (a[k] - b[k]) ** 2
         new[low], new[low + width + 1] = np.inf, np.inf
         older, old, new = old, new, older
 
@@ -140,4 +162,4 @@ def _best_path(x: Array, y: Array, reach: int, toll: float) -> tuple[float, Arra
         path[at, 0], path[at, 1], at = i, j, at - 1
         step = steps[starts[i + j] + i - lows[i + j]]
         i, j = i - int(step != _SECOND and i > 0), j - int((step != _FIRST or i == 0) and j > 0)
-    return old[n], path[at:]
+    return float(old[n]), path[at:]

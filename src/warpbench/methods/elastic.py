@@ -1,7 +1,8 @@
 """Elastic registration by square-root slope functions (Srivastava et al.; Kurtek, Section 1.1).
 
 The warp of f₂ to f₁ minimises ‖q₁ − (q₂ ∘ γ)·√γ′‖. Warping keeps ‖q‖, so unlike least squares this
-cannot gain by pinching a peak away. Without a reference, f₁ is the Karcher mean.
+cannot gain by pinching a peak away. Without a reference, f₁ is the Karcher mean. With channels, q is
+the square-root velocity f′/√‖f′‖.
 """
 
 from dataclasses import replace
@@ -9,16 +10,19 @@ from typing import Any, Literal
 
 import numpy as np
 
+from warpbench.core import limits, progress
 from warpbench.core.parameters import Count, NonNegative
+from warpbench.fitting.cycles import on_the_circle
 from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.io.coercion import as_curves
-from warpbench.methods.shared.srsf_alignment import Aligner
-from warpbench.methods.shared.srsf_search import best_warp
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import evaluate, unit_grid
-from warpbench.numerics.srsf import amplitude_distance, srsf
+from warpbench.numerics.elastic.aligner import Aligner
+from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.srsf import amplitude_distance, srsf, velocity_function
 
 
+@on_the_circle
 def fit(
     task: Task,
     *,
@@ -41,18 +45,25 @@ def fit(
         max_iterations: The most rounds of aligning and averaging.
         tolerance: The mean has settled when a round lowers the cost by less than this fraction.
     """
-    smoothed = task.denoised(smooth)
+    smoothed = task.denoised_signals(smooth)
+    if search == "exact":
+        size, most = (len(task.grid) - 1) ** 2, limits.SEARCH_CELLS // 4
+        limits.check("cells to search", size, most, "Use search='fast'.")
     aligner = replace(Aligner.for_curves(smoothed), exact=search == "exact", refine=refine)
     if penalty is not None:
         aligner = replace(aligner, penalty=penalty, caution=0.0)
     if not refine and not smoothed.noise_sd:
         aligner = replace(aligner, softness=0.0)
     if task.reference is None:
-        warps, costs, converged = aligner.to_mean(max_iterations, tolerance)
+        warps, costs, converged = aligner.to_mean(
+            max_iterations,
+            tolerance,
+            lambda done: progress.step(done, min(done + 3, max_iterations)),
+        )
     else:
         warps, costs, converged = aligner.to_reference(task.reference), [], True
 
-    qs = srsf(evaluate(task.grid, smoothed.values, warps))
+    qs = velocity_function(np.atleast_3d(evaluate(task.grid, smoothed.values, warps)), 0.0)
     phases = sphere.fisher_rao_distance(warps, task.grid)
     details = {
         "amplitude_variance": float(qs.var(axis=0).sum() * task.scale),

@@ -9,6 +9,7 @@ from warpbench.core.errors import InputError, warn
 from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.shared.extrema import extreme_times, matched_extrema
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.elastic.aligner import pilot_warps
 
 _SIGNS = {"max": [1], "min": [-1], "max-min": [1, -1]}
 
@@ -16,7 +17,9 @@ _SIGNS = {"max": [1], "min": [-1], "max-min": [1, -1]}
 def fit(
     task: Task,
     *,
-    marks: list[list[float]] | list[float] | Literal["auto", "max", "min", "max-min"] = "auto",
+    marks: list[list[float]]
+    | list[float]
+    | Literal["auto", "by-height", "max", "min", "max-min"] = "auto",
     warp: Literal["shift", "linear", "nonlinear"] = "nonlinear",
     smooth: bool = True,
 ) -> Estimate:
@@ -25,15 +28,17 @@ def fit(
     Args:
         marks: Times of shape (n_curves, n_marks), with NaN for a missing one. Or found: each
             curve's highest point, its lowest, both, or with "auto" the prominent peaks and troughs
-            that most curves share.
+            that most curves share, matched where an elastic alignment puts them. "by-height" matches
+            those by their heights, and so mistakes a peak that is taller than usual for another.
         warp: "shift" and "linear" fit the marks by least squares. "nonlinear" passes through them
             and through both ends, by monotone cubic interpolation.
         smooth: Look for marks on denoised curves.
     """
     if isinstance(marks, list):
         times = _given(task, marks)
-    elif marks == "auto":
-        times = matched_extrema(task.denoised(smooth))
+    elif marks in ("auto", "by-height"):
+        smoothed = task.denoised(smooth)
+        times = matched_extrema(smoothed, pilot_warps(smoothed) if marks == "auto" else None)
     else:
         times = np.column_stack(
             [extreme_times(s * task.denoised(smooth).values) for s in _SIGNS[marks]]

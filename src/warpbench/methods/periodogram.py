@@ -6,7 +6,7 @@ reference curve at weight λ, and a block's shifts α minimise
 
     Σₖ νₖ·(A(k) − |λ·f₀(k) + Σₗ fₗ(k)·exp(ikαₗ)|² / (K + λ)²)²        (7)
 
-where fₗ are Fourier coefficients and A is the mean energy spectrum.
+where fₗ are Fourier coefficients and A is the mean energy spectrum. Channels add their costs.
 """
 
 from typing import Literal
@@ -57,19 +57,29 @@ def fit(
         max_iterations: The most descent steps in a block.
     """
     order = np.argsort(task.rows)
-    coefficients = _fourier_coefficients(task.values)
+    coefficients = np.stack(
+        [
+            _fourier_coefficients(y, task.cyclic)
+            for y in np.moveaxis(np.atleast_3d(task.signals), 2, 0)
+        ],
+        axis=1,
+    )
     weights = _taper(taper, coefficients)
-    coefficients = coefficients[order, : len(weights)]
+    coefficients = coefficients[order, :, : len(weights)]
     energies = np.abs(coefficients) ** 2
     mean_energy = energies.mean(axis=0)
     if task.reference is None:
-        reference = int(np.argmin(np.abs(energies - np.median(energies, axis=0)) @ weights))
+        reference = int(
+            np.argmin(np.abs(energies - np.median(energies, axis=0)).sum(axis=1) @ weights)
+        )
     else:
         reference = int(np.argmax(order == task.reference))
     others = np.delete(np.arange(len(order)), reference)
 
     if block_size == "auto":
-        block_size = smallest_block(energies[np.r_[reference, others]], weights, block_tolerance)
+        block_size = smallest_block(
+            energies[np.r_[reference, others]].sum(axis=1), weights, block_tolerance
+        )
     elif block_size is None:
         block_size = -(-len(others) // -(-len(others) // _LARGEST_DEFAULT_BLOCK))
     block_size = min(block_size, len(others))
@@ -94,19 +104,20 @@ def fit(
     middle = np.angle(np.exp(2j * np.pi * turns).sum()) / (2 * np.pi)
     turns -= np.round(turns - middle)
     return Estimate(
-        shifts=turns * len(task.grid) / (len(task.grid) - 1),
+        shifts=turns if task.cyclic else turns * len(task.grid) / (len(task.grid) - 1),
         details={"block_size": block_size, "reference_weight": weight, "taper": weights},
         doubt=limit_doubt(all(converged for _, converged in solved), max_iterations),
     )
 
 
-def _fourier_coefficients(values: Array) -> Array:
+def _fourier_coefficients(values: Array, cyclic: bool) -> Array:
     """Frequencies 1, 2, …. Curves that end far from where they start are differenced first.
 
     The method takes curves as periodic, and a jump at the seam would pin every shift to zero.
     """
     seam = np.median(values[:, -1] - values[:, 0])
     is_open = abs(seam) > 0.5 + 2 * np.median(np.abs(values[:, 1] - values[:, 0]))
+    values = values[:, :-1] if cyclic else values
     n_points = values.shape[1]
     result = np.empty((len(values), (n_points - 1) // 2), dtype=complex)
     for part in chunks(len(values), 256):
@@ -116,13 +127,13 @@ def _fourier_coefficients(values: Array) -> Array:
 
 
 def _taper(taper: int | list[float] | None, coefficients: Array) -> Array:
-    available = coefficients.shape[1]
+    available = coefficients.shape[2]
     if isinstance(taper, list):
         if not any(taper[:available]):
             raise InputError("periodogram: taper needs at least one positive weight")
         return np.array(taper[:available], dtype=float)
     if taper is None:
-        energy = np.mean(np.abs(coefficients[:: -(-len(coefficients) // 1000)]) ** 2, axis=0)
+        energy = np.mean(np.abs(coefficients[:: -(-len(coefficients) // 1000)]) ** 2, axis=(0, 1))
         floor = max(2 * np.median(energy[available // 2 :]), 1e-8 * energy.max())
         # The band that gains most from frequencies above the floor, against those below it.
         taper = 1 + int(np.argmax(np.cumsum(np.clip(np.log(energy / floor + 1e-300), -1, 1))))
@@ -143,7 +154,7 @@ def _matched_angles(block: Array, anchor: Array, weights: Array, nearest: bool) 
     templates, angles = anchor, np.zeros(len(block))
     overlap = np.abs(np.arange(length) / length - 0.5) + 0.5 if nearest else 1.0
     for _ in range(3):
-        cross[:, 1 : len(weights) + 1] = block * np.conj(templates) * (weights > 0)
+        cross[:, 1 : len(weights) + 1] = np.sum(block * np.conj(templates), axis=1) * (weights > 0)
         match = fft.irfft(cross, length)
         best = (match * overlap).argmax(axis=1)
         around = np.take_along_axis(match, (best[:, None] + np.arange(-1, 2)) % length, axis=1)
@@ -159,8 +170,9 @@ def rotate(block: Array, angles: Array) -> Array:
     turned = np.empty_like(block)
     for i in range(len(block)):
         phase = step = complex(np.cos(angles[i]), np.sin(angles[i]))
-        for k in range(block.shape[1]):
-            turned[i, k] = block[i, k] * phase
+        for k in range(block.shape[2]):
+            for c in range(block.shape[1]):
+                turned[i, c, k] = block[i, c, k] * phase
             phase *= step
     return turned
 
@@ -170,18 +182,21 @@ def cost_and_gradient(
     block: Array, anchor: Array, goal: Array, weights: Array, angles: Array
 ) -> tuple[float, Array]:
     """Cost (7) and its gradient. `block` and `anchor` are already divided by K + λ."""
-    turned, mean = rotate(block, angles), anchor.copy()
-    for i in range(len(block)):
-        for k in range(len(mean)):
-            mean[k] += turned[i, k]
+    turned = rotate(block, angles)
     cost, gradient = 0.0, np.zeros(len(block))
-    for k in range(len(mean)):
-        gap = goal[k] - mean[k].real ** 2 - mean[k].imag ** 2
-        cost += weights[k] * gap * gap
-        mean[k] *= 4 * weights[k] * gap * (k + 1)
-    for i in range(len(block)):
+    for c in range(len(anchor)):
+        mean = anchor[c].copy()
+        for i in range(len(block)):
+            for k in range(len(mean)):
+                mean[k] += turned[i, c, k]
         for k in range(len(mean)):
-            gradient[i] += mean[k].real * turned[i, k].imag - mean[k].imag * turned[i, k].real
+            gap = goal[c, k] - mean[k].real ** 2 - mean[k].imag ** 2
+            cost += weights[k] * gap * gap
+            mean[k] *= 4 * weights[k] * gap * (k + 1)
+        for i in range(len(block)):
+            for k in range(len(mean)):
+                own = turned[i, c, k]
+                gradient[i] += mean[k].real * own.imag - mean[k].imag * own.real
     return cost, gradient
 
 

@@ -54,6 +54,15 @@ def time_average(t: Array, values: Array) -> Array:
     return np.einsum("...j,j->...", values, weights / (t[-1] - t[0]))
 
 
+def observed_mean(values: Array, observed: Array) -> Array:
+    """The mean of the rows, each where it is observed. Where none is, the mean of them all."""
+    if observed.all():
+        return values.mean(axis=0)
+    counts = observed.sum(axis=0)
+    sums = np.einsum("i...,i...->...", values, observed)
+    return np.divide(sums, counts, out=values.mean(axis=0), where=counts > 0)
+
+
 def parabola_vertex(left: Array, middle: Array, right: Array) -> Array:
     """The offset, within half a step, of the extremum of a parabola through three samples."""
     curvature = left - 2 * middle + right

@@ -1,5 +1,6 @@
 """Cubic smoothing splines, with the amount of smoothing chosen by restricted likelihood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,27 +24,39 @@ class Smoothed:
     slope_sd: float = 0.0
 
 
-def smooth(t: Array, values: Array, at: Array | None = None) -> Smoothed:
+def smooth(
+    t: Array, values: Array, at: Array | None = None, measured: Array | None = None
+) -> Smoothed:
     """Fit each row of `values` by minimising Σ(y − f)² + λ∫f″², and evaluate the fits `at`.
 
-    One λ serves all rows. Curves without visible noise are only interpolated.
+    One λ serves all rows. It is chosen on the `measured` ones, if others are made up in part, and so
+    lack noise. Curves without visible noise are only interpolated.
     """
     u = (t - t[0]) / (t[-1] - t[0])
     fitted, noise_sd, slope_sd = values, 0.0, 0.0
-    if _is_noisy(u, values):
+    rows = slice(None) if measured is None else measured
+    real = values[rows]
+    if _is_noisy(u, real):
         spline = _Spline(u)
-        stride = -(-len(values) // _MOST_CURVES_TO_CHOOSE_ON)
+        stride = -(-len(real) // _MOST_CURVES_TO_CHOOSE_ON)
         step = 1 / (len(u) - 1)
         # The spline acts as a kernel of width (λ·step)^¼ (Silverman, 1984).
         widths = np.geomspace(step / 8, min(0.25, 300 * step), 24)
-        width = min(widths, key=lambda w: spline.deviance(values[::stride], w**4 / step))
+        width = min(widths, key=lambda w: spline.deviance(real[::stride], w**4 / step))
         if width > widths[0]:
             fitted = spline.fit(values, width**4 / step)
-            noise_sd = np.sqrt(np.sum(values * (values - fitted)) / (values.size - 2 * len(values)))
+            noise_sd = np.sqrt(np.sum(real * (real - fitted[rows])) / (real.size - 2 * len(real)))
             slope_sd = noise_sd * np.sqrt(step / (8 * np.sqrt(2) * max(width, step / 2) ** 3))
     if at is not None:
         fitted = CubicSpline(t, fitted, axis=1, bc_type="natural")(np.clip(at, t[0], t[-1]))
     return Smoothed(np.ascontiguousarray(fitted), float(noise_sd), float(slope_sd))
+
+
+def stacked(channels: Sequence[Smoothed]) -> Smoothed:
+    """Channels along a last axis, whose noise adds up as independent errors do."""
+    noise_sd, slope_sd = np.linalg.norm([(one.noise_sd, one.slope_sd) for one in channels], axis=0)
+    values = np.stack([one.values for one in channels], axis=-1)
+    return Smoothed(values, float(noise_sd), float(slope_sd))
 
 
 def _is_noisy(u: Array, values: Array) -> bool:

@@ -80,10 +80,12 @@ def _descend(psis: Array, power: int) -> Array:
     centre = psis.mean(axis=0)
     centre = centre / norm(centre)
     for _ in range(200):
-        directions = log_map(centre, psis)
-        weights = np.maximum(norm(directions), 1e-12) ** (power - 2)
-        step = weights @ directions / weights.sum()
+        angles = 2 * np.arcsin(np.minimum(norm(psis - centre) / 2, 1))
+        weights = np.maximum(angles, 1e-12) ** (power - 2)
+        # The weighted mean of log_map(centre, psis), without forming each.
+        pulls = weights / np.sinc(angles / np.pi)
+        step = (pulls @ psis - pulls @ np.cos(angles) * centre) / weights.sum()
         centre = exp_map(centre, step)
-        if norm(step) < 1e-9:
+        if norm(step) < 1e-8:
             break
     return centre

@@ -17,6 +17,13 @@ def srsf(values: Array, softness: float = 0.0) -> Array:
     return steps / np.sqrt(np.sqrt(steps**2 + softness**2))
 
 
+def velocity_function(values: Array, softness: float) -> Array:
+    """The same for channels along the last axis: the square-root velocity f′/√‖f′‖."""
+    steps = np.diff(values, axis=-2)
+    sizes = np.sum(steps**2, axis=-1, keepdims=True) + softness**2
+    return steps / np.sqrt(np.sqrt(np.maximum(sizes, 1e-300)))
+
+
 def amplitude_distance(t: Array, target: Array, curve: Array, warp: Array) -> float:
     """‖q₁ − (q₂ ∘ γ)·√γ′‖ for q₁ of `target`, q₂ of `curve` and γ = `warp`, without quadrature error.
 

@@ -3,13 +3,16 @@
 import numpy as np
 from scipy.signal import find_peaks, peak_widths
 
-from warpbench.numerics.arrays import Array, parabola_vertex
+from warpbench.numerics.arrays import Array, parabola_vertex, unit_grid
 from warpbench.numerics.smoothing import Smoothed
 
 # An extremum is a row of: time, sign, height and prominence, the last two relative to the range.
 _TIME, _SIGN, _HEIGHT, _PROMINENCE = range(4)
 _PROMINENT, _NOTICEABLE = 0.15, 0.05
 _MOST_CANDIDATES = 40
+# What a squared difference in each of these costs a match. Under a guide, a match that is a tenth of
+# the range away is worth nothing, and heights only break ties.
+_FREE, _GUIDED = np.array([2, 0, 1, 0.5]), np.array([100, 0, 0.1, 0.05])
 
 
 def extreme_times(values: Array) -> Array:
@@ -17,15 +20,16 @@ def extreme_times(values: Array) -> Array:
     return np.array([_vertices(row, np.array([row.argmax()]))[0] for row in values])
 
 
-def matched_extrema(smoothed: Smoothed) -> Array:
+def matched_extrema(smoothed: Smoothed, guide: Array | None = None) -> Array:
     """The times, shape (m, marks), of the extrema that most curves share; NaN where one is missing.
 
-    Curves without any, such as monotone ones, are marked by the extrema of their slope.
+    Curves without any, such as monotone ones, are marked by the extrema of their slope. They are
+    matched by height and prominence, or with warps for a `guide`, by where those put them.
     """
-    marks = _match_all(smoothed.values, smoothed.noise_sd)
+    marks = _match_all(smoothed.values, smoothed.noise_sd, guide)
     if not marks.size:
         slopes = np.gradient(smoothed.values, axis=1) * (smoothed.values.shape[1] - 1)
-        marks = _match_all(slopes, smoothed.slope_sd)
+        marks = _match_all(slopes, smoothed.slope_sd, guide)
     return marks
 
 
@@ -58,8 +62,12 @@ def _extrema(y: Array, noise_sd: float) -> Array:
     return both[np.argsort(both[:, _TIME], kind="stable")]
 
 
-def _match_all(values: Array, noise_sd: float) -> Array:
+def _match_all(values: Array, noise_sd: float, guide: Array | None) -> Array:
     candidates = [_extrema(y, noise_sd) for y in values]
+    grid, owns = unit_grid(values.shape[1]), [own[:, _TIME].copy() for own in candidates]
+    if guide is not None:
+        for own, warp in zip(candidates, guide, strict=True):
+            own[:, _TIME] = np.interp(own[:, _TIME], warp, grid)
     floors = np.maximum(_PROMINENT, 4 * noise_sd / np.maximum(np.ptp(values, axis=1), 1e-12))
     prominent = [c[c[:, _PROMINENCE] > floor] for c, floor in zip(candidates, floors, strict=True)]
     patterns = [tuple(p[:, _SIGN]) for p in prominent]
@@ -67,20 +75,23 @@ def _match_all(values: Array, noise_sd: float) -> Array:
         dict.fromkeys(patterns), key=lambda pattern: (patterns.count(pattern), -len(pattern))
     )
     typical = np.median([p for p in prominent if tuple(p[:, _SIGN]) == usual], axis=0)
-    marks = np.array([_match(typical, own) for own in candidates])
+    marks = np.full((len(values), len(typical)), np.nan)
+    for row, (own, times) in enumerate(zip(candidates, owns, strict=True)):
+        for mark, match in _match(typical, own, _FREE if guide is None else _GUIDED):
+            marks[row, mark] = times[match]
     return marks[:, np.isnan(marks).mean(axis=0) <= 0.5]
 
 
-def _match(typical: Array, own: Array) -> Array:
-    """The time in `own` of each typical extremum: the order-keeping match that agrees best."""
+def _match(typical: Array, own: Array, costs: Array) -> list[tuple[int, int]]:
+    """Pairs of a typical extremum and one of `own`: the order-keeping match that agrees best."""
     gaps = typical[:, None] - own[None]
-    unlike = 2 * gaps[..., _TIME] ** 2 + gaps[..., _HEIGHT] ** 2 + 0.5 * gaps[..., _PROMINENCE] ** 2
+    unlike = gaps**2 @ costs
     worth = np.minimum(typical[:, None, _PROMINENCE], own[None, :, _PROMINENCE])
     gains = np.where(gaps[..., _SIGN] == 0, worth - unlike, -np.inf)
     best = np.zeros((len(typical) + 1, len(own) + 1))
     for i, row in enumerate(gains):
         best[i + 1, 1:] = np.maximum.accumulate(np.maximum(best[i, 1:], best[i, :-1] + row))
-    times = np.full(len(typical), np.nan)
+    pairs = []
     i, j = len(typical), len(own)
     while i and j:
         if best[i, j] == best[i, j - 1]:
@@ -89,5 +100,5 @@ def _match(typical: Array, own: Array) -> Array:
             i -= 1
         else:
             i, j = i - 1, j - 1
-            times[i] = own[j, _TIME]
-    return times
+            pairs.append((i, j))
+    return pairs

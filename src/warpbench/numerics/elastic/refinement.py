@@ -5,18 +5,20 @@ With s the slope of γ in each cell, the cost is
     ‖target − q(f ∘ γ)‖² + penalty·∫(√s − 1)² + roughness·∫((log s)′)²
 
 and a wall that keeps s within the search's range. Each term involves at most three neighbouring
-samples, so the normal equations have five diagonals.
+samples, so the normal equations have five diagonals. Curves and targets have one row per channel.
 """
 
 import numpy as np
 
-from warpbench.methods.shared.interpolation import cubic
-from warpbench.methods.shared.srsf_search import REACH
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.elastic.tables import REACH
+from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import helper, kernel
 
 _STEEPEST = np.log(REACH)
+# Ten times the weight of the whole target: no gain in fit is worth a slope beyond the range.
 _WALL = 10.0
+_MOST_STEPS, _TOLERANCE = 30, 1e-3
 
 
 @helper
@@ -35,7 +37,7 @@ def normal_equations(
     target: Array, curve: Array, warp: Array, softness: float, penalty: float, roughness: float
 ) -> tuple[float, Array, Array]:
     """The cost, half its gradient, and the upper diagonals of JᵀJ. Infinite unless `warp` increases."""
-    cells = len(target)
+    channels, cells = target.shape
     bands, gradient = np.zeros((cells + 1, 3)), np.zeros(cells + 1)
     strain, bend, wall = (
         np.sqrt(penalty / cells),
@@ -43,21 +45,27 @@ def normal_equations(
         np.sqrt(_WALL / cells),
     )
     cost, last_log, last_rate = 0.0, 0.0, 0.0
-    value, slope = cubic(curve, warp[0])
+    # For each channel: its rise over the cell, and its value and slope at the cell's two ends.
+    state = np.zeros((4, channels))
+    rise, value, slope, next_slope = state[0], state[1], state[2], state[3]
+    for c in range(channels):
+        value[c], next_slope[c] = cubic(curve[c], warp[0])
     for j in range(cells):
         gap = warp[j + 1] - warp[j]
         if not gap > 0:
             return np.inf, gradient, bands
-        next_value, next_slope = cubic(curve, warp[j + 1])
-        rise = next_value - value
-        size = rise * rise + softness * softness
+        size, left, right = softness * softness, 0.0, 0.0
+        for c in range(channels):
+            before, slope[c] = value[c], next_slope[c]
+            value[c], next_slope[c] = cubic(curve[c], warp[j + 1])
+            rise[c] = value[c] - before
+            size += rise[c] * rise[c]
+            left, right = left + rise[c] * slope[c], right + rise[c] * next_slope[c]
         shrink = 1 / np.sqrt(np.sqrt(size))
-        gain = shrink * (1 - rise * rise / (2 * size))
-        cost += _add_cell(
-            bands, gradient, j, rise * shrink - target[j], -gain * slope, gain * next_slope
-        )
-        value, slope = next_value, next_slope
-
+        for c in range(channels):
+            along = rise[c] / (2 * size)
+            a, b = shrink * (along * left - slope[c]), shrink * (next_slope[c] - along * right)
+            cost += _add_cell(bands, gradient, j, rise[c] * shrink - target[c, j], a, b)
         log, root, rate = np.log(gap * cells), np.sqrt(gap * cells), 1 / gap
         pull = strain * root * rate / 2
         cost += _add_cell(bands, gradient, j, strain * (root - 1), -pull, pull)
@@ -102,7 +110,7 @@ def refine_warp(
     """Descend from `start`, halving each step until it helps."""
     warp, trial = start.copy(), start.copy()
     cost, gradient, bands = normal_equations(target, curve, warp, softness, penalty, roughness)
-    for _ in range(30):
+    for _ in range(_MOST_STEPS):
         step, length, before = _newton_step(bands, gradient), 1.0, cost
         while length > 1e-3 and cost == before:
             for j in range(len(warp)):
@@ -113,6 +121,6 @@ def refine_warp(
             if lower < cost:
                 warp, trial, cost = trial, warp, lower
             length /= 2
-        if before - cost <= 1e-3 * cost:
+        if before - cost <= _TOLERANCE * cost:
             break
     return warp

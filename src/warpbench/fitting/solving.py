@@ -1,0 +1,91 @@
+"""One run of a method: the steps before and after it that are the same for all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from warpbench.core.curves import Curves
+from warpbench.fitting.task import Estimate, Task
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.warps import compose, non_decreasing
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A method with its parameters. `joint` says whether it takes channels."""
+
+    name: str
+    fit: Callable[[Task], Estimate]
+    joint: bool
+    seed: int
+    period: float | None = None
+    is_template: bool = False
+
+    def solve(self, curves: Curves, rows: Array, reference: int | None) -> Estimate:
+        """The anchored estimate for screened curves, in the user's units and order."""
+        if all(np.array_equal(curves.values[row], curves.values[rows[0]]) for row in rows[1:]):
+            return Estimate(shifts=np.zeros(len(curves)))
+        if self.period is None:
+            return self._run(self._task(curves, rows, reference))
+        from warpbench.fitting import cycles
+
+        closed = cycles.evenly_closed(curves, self.period)
+        start, cells = cycles.natural_start(closed, rows), len(closed.t) - 1
+        estimate = self._run(self._task(cycles.turned(closed, start), rows, reference))
+        if estimate.warps is None:
+            return estimate
+        moves = (estimate.warps - closed.t)[:, (np.arange(cells + 1) - start) % cells]
+        return replace(
+            estimate, warps=non_decreasing(curves.t + evaluate(closed.t, moves, curves.t))
+        )
+
+    def _task(self, curves: Curves, rows: Array, reference: int | None) -> Task:
+        # These load numba and much of SciPy, which whole curves of one channel may not need.
+        cyclic = self.period is not None
+        if not curves.channels and curves.observed is None:
+            return Task(curves, rows, reference, self.seed, None, self.is_template, cyclic)
+        from warpbench.fitting import channels, completion, cycles
+
+        if curves.channels:
+            curves = channels.standardised(curves, rows)
+        # Cycles are compared in phase, and then turned back.
+        lags = np.zeros(len(curves), dtype=int)
+        if cyclic:
+            seen = curves.values - curves.values.mean(axis=1, keepdims=True)
+            seen *= True if curves.observed is None else curves.observed
+            lags[rows] = np.rint(cycles.phase_lags(seen[rows])[0])
+            curves = cycles.turned(curves, lags)
+        if curves.observed is not None:
+            curves = completion.complete(curves, rows)
+        if curves.channels:
+            curves = channels.weighted(curves, rows)
+        if cyclic:
+            curves = cycles.turned(curves, -lags)
+        joint = curves if self.joint and len(curves.channels) > 1 else None
+        single = channels.summary(curves, rows) if curves.channels else curves
+        return Task(single, rows, reference, self.seed, joint, self.is_template, cyclic)
+
+    def _run(self, task: Task) -> Estimate:
+        estimate = self.fit(task)
+        if estimate.shifts is not None:
+            shifts = estimate.shifts
+            shifts = shifts - (shifts.mean() if task.reference is None else shifts[task.reference])
+            if task.cyclic and task.reference is not None:
+                shifts -= np.round(shifts)
+            return replace(estimate, shifts=task.per_curve(shifts * task.span, 0.0))
+        assert estimate.warps is not None
+        if not np.isfinite(estimate.warps).all():
+            raise FloatingPointError("the method returned warps that are not finite")
+        common = task.anchor(estimate.warps)
+        warps = compose(task.grid, estimate.warps, common, 1.0 if task.cyclic else None)
+        if task.reference is not None:
+            warps[task.reference] = task.grid
+            if task.cyclic:
+                warps -= np.round(np.mean(warps - task.grid, axis=1, keepdims=True))
+        template = estimate.template
+        if template is not None:
+            template = np.interp(task.on_user_grid(common), unit_grid(len(template)), template)
+            template = task.user_values(template)
+        user_warps = task.per_curve(task.user_warps(warps), task.curves.t)
+        return replace(estimate, warps=user_warps, template=template)

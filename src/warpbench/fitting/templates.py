@@ -1,0 +1,134 @@
+"""Aligning to a given shape. Each curve is paired with it alone, so no other curve changes its warp."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from warpbench.core import progress
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError, listing
+from warpbench.core.names import position
+from warpbench.fitting.screening import Screened, screen
+from warpbench.fitting.solving import Solver
+from warpbench.fitting.task import Estimate
+from warpbench.io.arrays import real_numbers
+from warpbench.io.coercion import as_curves
+from warpbench.numerics.arrays import Array
+
+# Details that are not one for each curve, even when they happen to be two long.
+_OF_THE_PAIR = ("cost_history", "features", "inverse_band", "landmarks", "log_likelihood", "taper")
+
+
+def as_template(template: Any, curves: Curves, period: float | None) -> Curves:
+    """The shape as one curve on the time points and channels of `curves`."""
+    if not isinstance(template, Curves):
+        values, shape = real_numbers(template, "the template"), curves.values.shape[1:]
+        if values.shape not in (shape, (1, *shape)):
+            raise InputError(
+                f"the template has shape {values.shape}, but a curve has {shape}; "
+                "for a template on other times, give it as Curves"
+            )
+        template = replace(
+            curves.select([0]),
+            values=values.reshape(1, *shape),
+            names=("template",),
+            observed=None,
+            own_points=None,
+        )
+    template = as_curves(template)
+    if len(template) != 1:
+        raise InputError(f"a template is one curve, not {len(template)}")
+    if not np.ptp(template.values, axis=1).any():
+        raise InputError("the template is constant: it has no timing")
+    t = curves.t
+    if template.calendar and curves.calendar:
+        t = template.calendar.numbers(curves.calendar.dates(t))
+    overlap = min(t[-1], template.t[-1]) - max(t[0], template.t[0])
+    if overlap < 0.5 * np.ptp(t) or overlap < 0.1 * np.ptp(template.t):
+        raise InputError(
+            f"the template runs from {template.t[0]:g} to {template.t[-1]:g}, and the curves from "
+            f"{t[0]:g} to {t[-1]:g}; give both the same units and origin of time"
+        )
+    if period is not None and np.ptp(template.t) < period:
+        template = template.closed(period)
+        t = template.t[0] + (t - template.t[0]) % period
+    order = _channel_order(template, curves)
+    values, observed = (
+        np.atleast_3d(x)[..., order].reshape(1, *curves.values.shape[1:])
+        for x in (template.at(t), template.observed_at(t))
+    )
+    return Curves(curves.t, values, observed=None if observed.all() else observed)
+
+
+def _channel_order(template: Curves, curves: Curves) -> list[int]:
+    """For each channel of the curves, the template's. Unnamed channels go by their order."""
+    ours, theirs = curves.channels or ("",), template.channels or ("",)
+    unnamed = any(names[0] in ("", "channel_0") for names in (ours, theirs))
+    if len(ours) == len(theirs) and (unnamed or len(ours) == 1):
+        return list(range(len(ours)))
+    found = [position(name, theirs) for name in ours]
+    if None in found:
+        have, need = (listing([repr(n) for n in c.channels]) or "none" for c in (template, curves))
+        raise InputError(f"the template's channels are {have}, but the curves' are {need}")
+    return [k for k in found if k is not None]
+
+
+def solve_each(
+    solver: Solver, curves: Curves, template: Curves, screening: bool
+) -> tuple[Estimate, Screened]:
+    """Every curve's warp to the template, and what screening found."""
+    glitches: dict[str, list[float]] = {}
+    estimates, blanks, rows = [], [], []
+    for row, name in enumerate(curves.names):
+        pair = screen(_paired(template, curves.select([row])), 0, screening)
+        with progress.part(row, len(curves)):
+            estimates.append(solver.solve(pair.curves, pair.rows, 0))
+        glitches |= {name: pair.glitches["curve"]} if "curve" in pair.glitches else {}
+        blanks += [name for _ in pair.blanks]
+        rows += [row] * (1 in pair.rows)
+    details = {
+        key: _gathered(key, [estimate.details.get(key) for estimate in estimates])
+        for key in dict.fromkeys(key for estimate in estimates for key in estimate.details)
+    }
+    doubts = {e.doubt: name for name, e in zip(curves.names, estimates, strict=True) if e.doubt}
+    doubt = "; ".join(f"{doubt}, as for {name!r}" for doubt, name in list(doubts.items())[:3])
+    whole = Estimate(details=details, template=template.values[0], doubt=doubt or None)
+    if all(estimate.warps is None for estimate in estimates):
+        whole = replace(
+            whole, shifts=np.array([e.at(curves.t)[1, 0] - curves.t[0] for e in estimates])
+        )
+    else:
+        whole = replace(whole, warps=np.array([estimate.at(curves.t)[1] for estimate in estimates]))
+    return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks)
+
+
+def _paired(template: Curves, curve: Curves) -> Curves:
+    observed = np.concatenate([one.observed_at(curve.t) for one in (template, curve)])
+    return replace(
+        curve,
+        values=np.concatenate([template.values, curve.values]),
+        names=("template", "curve"),
+        own_points=curve.own_points and (template.points(0), *curve.own_points),
+        observed=None if observed.all() else observed,
+        groups=None,
+    )
+
+
+def _gathered(key: str, found: Sequence[Any]) -> Any:
+    """One detail from every pair: an array with a row for each curve if it can be, or else a list."""
+    own = [
+        value[1]
+        if key not in _OF_THE_PAIR
+        and isinstance(value, np.ndarray | list | tuple)
+        and len(value) == 2
+        else value
+        for value in found
+    ]
+    numbers: list[Array] = [
+        np.asarray(x) for x in own if isinstance(x, np.ndarray | np.number | float)
+    ]
+    if len(numbers) == len(own) and len({x.shape for x in numbers}) == 1:
+        return np.array(numbers)
+    return own[0] if all(isinstance(x, str | int) and x == own[0] for x in own) else own

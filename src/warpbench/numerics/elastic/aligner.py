@@ -1,0 +1,191 @@
+"""Elastic alignment to one curve or to the Karcher mean. Other methods start from it too."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from warpbench.numerics.arrays import Array, evaluate, midpoints, resample, unit_grid
+from warpbench.numerics.elastic.refinement import refine_warp
+from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.parallel import chunks, parallel_map
+from warpbench.numerics.smoothing import Smoothed
+from warpbench.numerics.srsf import srsf, velocity_function
+from warpbench.numerics.warps import centre
+
+# Each setting is a floor for clean curves plus a multiple of the noise left in the slopes. They were
+# tuned over all scenarios, on seeds that no study uses: a third or three times any of them changes
+# the warp error by under a tenth.
+_SOFTNESS, _PENALTY, _ROUGHNESS = (0.05, 6.0), (1e-4, 0.1), (5e-7, 0.01)
+# What the square of a curve's misfit adds to the search's penalty, and to the descent's roughness.
+_WARY_PENALTY, _WARY_ROUGHNESS = 40.0, 0.1
+# The search only has to find the descent's basin, so it may overlook this share of ‖q‖².
+_OVERLOOKED, _FEWEST_SEARCH_CELLS = 0.03, 48
+# The descent needs no more than this many times the search's cells; a warp is linear in between.
+_FINER, _FEWEST_DESCENT_CELLS = 4, 256
+# Once the mean has its shape, the last warps are as good a start as a new search.
+_SEARCH_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Aligner:
+    """Curves scaled so that ‖q‖² averages one, and the settings to align them with.
+
+    `curves` has shape (m, n) or (m, n, channels). If some were not observed throughout, `known` is
+    zero there, with shape (m, n), and they are searched but not refined.
+    """
+
+    curves: Array
+    softness: float
+    penalty: float
+    roughness: float
+    exact: bool = False
+    refine: bool = True
+    caution: float = 1.0
+    known: Array | None = None
+
+    @classmethod
+    def for_curves(cls, smoothed: Smoothed) -> Self:
+        """Regularise in step with the noise left in the slopes: next to nothing on clean curves."""
+        steps = np.diff(smoothed.values, axis=1)
+        sizes = np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)
+        variation = float(sizes.sum()) / len(sizes) or 1.0
+        noise = smoothed.slope_sd / variation
+        softness, penalty, roughness = (a + b * noise for a, b in (_SOFTNESS, _PENALTY, _ROUGHNESS))
+        return cls(smoothed.values / variation, softness / sizes.shape[1], penalty, roughness)
+
+    def srsf(self, values: Array) -> Array:
+        """The SRSF that this aligner compares."""
+        return (srsf if self.curves.ndim == 2 else velocity_function)(values, self.softness)
+
+    def align(
+        self, target: Array, curve: Array, misfit: float = 0.0, start: Array | None = None
+    ) -> Array:
+        """The warp of `curve` to the SRSF `target`. A `start` replaces the search.
+
+        A curve with a `misfit` in shape is warped more warily. If it lacks a peak, the plain optimum
+        would spread its other peaks over the gap.
+        """
+        wariness = self.caution * misfit**2
+        if start is None or not self.refine:
+            penalty = self.penalty + _WARY_PENALTY * wariness
+            start = best_warp(
+                target, self.srsf(curve), penalty, self.exact, None, self._search_cells
+            )
+        if not self.refine:
+            return start
+        target, curve = (np.ascontiguousarray(np.atleast_2d(x.T)) for x in (target, curve))
+        roughness = self.roughness + _WARY_ROUGHNESS * wariness
+        return refine_warp(target, curve, start, self.softness, self.penalty, roughness)
+
+    def align_all(self, target: Array, misfits: Array, starts: Array | None = None) -> Array:
+        """Every curve's warp to the SRSF `target`, given how unlike it each has been so far."""
+        warps = np.empty(self.curves.shape[:2])
+
+        def align_some(part: slice) -> None:
+            for row in range(part.start, part.stop):
+                if self.known is None or self.known[row].all():
+                    start = None if starts is None else starts[row]
+                    warps[row] = self.align(target, self.curves[row], misfits[row], start)
+                else:
+                    seen = midpoints(self.known[row]) == 1
+                    q = (self.srsf(self.curves[row]).T * seen).T
+                    penalty = self.penalty + _WARY_PENALTY * self.caution * misfits[row] ** 2
+                    warps[row] = best_warp(
+                        target, q, penalty, False, 1.0 - seen, self._search_cells
+                    )
+
+        parallel_map(align_some, chunks(len(warps), max(1, 800 // len(target))))
+        return warps
+
+    def to_reference(self, row: int) -> Array:
+        """Every curve's warp to one of them."""
+        work, count, n_points = self.thinned, len(self.curves), self.curves.shape[1]
+        target = work.srsf(work.curves[row])
+        others = [other for other in range(count) if other != row]
+        warps = np.empty(work.curves.shape[:2])
+        warps[row] = unit_grid(work.curves.shape[1])
+        warps[others] = parallel_map(lambda other: work.align(target, work.curves[other]), others)
+        return resample(warps, n_points)
+
+    def to_mean(
+        self, max_iterations: int, tolerance: float, step: Callable[[int], None] = lambda _: None
+    ) -> tuple[Array, list[float], bool]:
+        """Centred warps to the Karcher mean, the cost after each round, and whether it settled."""
+        work = self.thinned
+        grid = unit_grid(work.curves.shape[1])
+        qs, shares = work._compared(None)
+        flat = qs.reshape(len(qs), -1)
+        unit = flat / np.maximum(np.linalg.norm(flat, axis=1, keepdims=True), 1e-12)
+        # The most typical curve is a better first target than the blurred mean of unaligned ones.
+        coverage = shares.reshape(len(qs), -1).mean(axis=1)
+        target = qs[np.argmax(np.round(unit @ unit.mean(axis=0) + 2 * coverage, 9))]
+        costs: list[float] = []
+        warps, misfits, settled = None, np.zeros(len(qs)), False
+        while len(costs) < max_iterations and not settled:
+            step(len(costs))
+            found = work.align_all(target, misfits, warps if len(costs) >= _SEARCH_ROUNDS else None)
+            warps = centre(grid, found)
+            warps[:, 0], warps[:, -1] = 0.0, 1.0
+            qs, shares = work._compared(warps)
+            target = qs.sum(axis=0) / np.maximum(shares.sum(axis=0), 1)
+            flat, goals = (x.reshape(len(qs), -1) for x in (qs, target * shares))
+            costs.append(float(np.sum((flat - goals) ** 2)) / len(qs))
+            # A curve that is only taller than the mean is no misfit.
+            sizes = np.sum(flat**2, axis=1) * np.sum(goals**2, axis=1) + 1e-24
+            misfits = np.maximum(1 - np.sum(flat * goals, axis=1) ** 2 / sizes, 0)
+            # Wariness may raise the cost while it changes, so a rise ends only the later rounds.
+            gain = costs[-2] - costs[-1] if len(costs) > 1 else np.inf
+            settled = (gain if len(costs) > 2 * _SEARCH_ROUNDS else abs(gain)) <= (
+                tolerance * costs[-1] + 1e-4
+            )
+        assert warps is not None
+        return resample(warps, self.curves.shape[1]), costs, settled
+
+    @cached_property
+    def thinned(self) -> Self:
+        """The same at no more points than the descent needs."""
+        cells = self.curves.shape[1] - 1
+        fewer = max(_FINER * self._search_cells, _FEWEST_DESCENT_CELLS)
+        if fewer >= cells:
+            return self
+        old, new = unit_grid(cells + 1), unit_grid(fewer + 1)
+        return replace(
+            self,
+            curves=evaluate(old, self.curves, new),
+            softness=self.softness * cells / fewer,
+            known=None if self.known is None else np.floor(evaluate(old, self.known, new)),
+        )
+
+    @cached_property
+    def _search_cells(self) -> int:
+        """The resolution, by halving, at which the SRSFs still show nearly all of their energy."""
+        cells = self.curves.shape[1] - 1
+        if self.exact or not self.refine:
+            return cells
+        qs = self.srsf(self.curves[:: -(-len(self.curves) // 32)])
+        least = (1 - _OVERLOOKED) * np.vdot(qs, qs)
+        while cells >= 2 * _FEWEST_SEARCH_CELLS:
+            qs = (qs[:, : cells - 1 : 2] + qs[:, 1::2]) * 0.5**0.5
+            if np.vdot(qs, qs) < least:
+                break
+            cells //= 2
+        return cells
+
+    def _compared(self, warps: Array | None) -> tuple[Array, Array]:
+        """The SRSFs of the warped curves, which are zero where unobserved; and ones where observed."""
+        grid = unit_grid(self.curves.shape[1])
+        qs = self.srsf(self.curves if warps is None else evaluate(grid, self.curves, warps))
+        if self.known is None:
+            return qs, np.ones((len(qs),) + (1,) * (qs.ndim - 1))
+        known = self.known if warps is None else evaluate(grid, self.known, warps)
+        shares = np.floor(midpoints(known)).reshape(qs.shape[:2] + (1,) * (qs.ndim - 2))
+        return qs * shares, shares
+
+
+def pilot_warps(smoothed: Smoothed, known: Array | None = None) -> Array:
+    """A quick global alignment, for methods that only search locally."""
+    aligner = replace(Aligner.for_curves(smoothed), known=known)
+    return aligner.to_mean(max_iterations=_SEARCH_ROUNDS, tolerance=0.0)[0]

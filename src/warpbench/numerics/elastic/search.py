@@ -1,0 +1,143 @@
+"""The search for the warp that best matches two square-root slope functions, from coarse to fine."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from warpbench.numerics.arrays import Array, integral_from_start, resample
+from warpbench.numerics.elastic.tables import REACH, STEPS, best_scores, trace_back
+from warpbench.numerics.jit import kernel
+
+# Up to this many cells, a whole table costs less than two coarse ones and a band.
+_EXACT_UP_TO = 160
+_COARSENING, _COARSEST = 4, 96
+# Columns on each side of the coarse paths: three coarse cells.
+_MARGIN = 12
+# 400 MB of scores.
+_MOST_BAND_CELLS = 50_000_000
+# A path stays in the running if it is within this share of the best cost, or could still win through
+# this share of the detail that coarsening hid. Tests hold the result to 1% of the exact distance.
+_COST_SLACK, _DETAIL_SLACK = 0.02, 0.3
+_STRAINS = np.diff(np.sqrt(STEPS), axis=1)[:, 0] ** 2
+
+Band = tuple[Array, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class _Pair:
+    """Two SRSFs with one row per channel, and how much of each of the curve's cells is unobserved."""
+
+    target: Array
+    q: Array
+    hidden: Array | None
+
+    @property
+    def energy(self) -> float:
+        return float(np.sum(self.target**2) + np.sum(self.q**2))
+
+    def coarsened(self, cells: int) -> Self:
+        share = cells / self.q.shape[1]
+        target, q = (_pooled(x, cells) * np.sqrt(share) for x in (self.target, self.q))
+        hidden = None if self.hidden is None else _pooled(self.hidden, cells) * share
+        return type(self)(target, q, hidden)
+
+    def mirrored(self) -> Self:
+        hidden = None if self.hidden is None else self.hidden[::-1]
+        return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden)
+
+    def arguments(
+        self, band: Band, penalty: float
+    ) -> tuple[Array, Array, int, Array, Array, Array]:
+        """What the tables take. A trace of penalty makes ties fall to the straightest path."""
+        target, q = self.target, self.q
+        if self.hidden is not None:
+            target = np.vstack([target, np.sum(target**2, axis=0) / 2])
+            q = np.vstack([q, self.hidden])
+        tolls = (penalty / 2 + 1e-9) / q.shape[1] * _STRAINS
+        return np.ascontiguousarray(target), np.ascontiguousarray(q), len(self.q), *band, tolls
+
+
+def best_warp(
+    target: Array,
+    q: Array,
+    penalty: float = 0.0,
+    exact: bool = False,
+    hidden: Array | None = None,
+    cells: int | None = None,
+) -> Array:
+    """The warp γ on the unit grid that minimises ‖target − (q, γ)‖² + penalty·∫(√γ′ − 1)².
+
+    Args:
+        target, q: Shape (n − 1,), or (n − 1, channels).
+        exact: Otherwise long curves are searched only where a coarser search found good paths.
+        hidden: One for each cell of `q` that was not observed, and so counts for nothing.
+        cells: Search at this lower resolution.
+    """
+    pair = _Pair(np.atleast_2d(target.T), np.atleast_2d(q.T), hidden)
+    cells = min(cells or len(q), len(q))
+    if cells < len(q):
+        pair = pair.coarsened(cells)
+    arguments = pair.arguments(_cone(cells) if exact else _promising_band(pair, penalty), penalty)
+    return resample(trace_back(*arguments, *best_scores(*arguments)) / cells, len(q) + 1)
+
+
+def _pooled(x: Array, cells: int) -> Array:
+    """The sums of `x` over fewer, equal cells."""
+    return np.diff(resample(integral_from_start(x), cells + 1))
+
+
+@lru_cache(maxsize=8)
+def _cone(cells: int) -> Band:
+    """For each row, the range [low, high) of columns through which any path can pass."""
+    done = np.arange(cells + 1)
+    low = np.maximum(-(-done // REACH), cells - REACH * (cells - done))
+    return low, cells + 1 - low[::-1]
+
+
+def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
+    """The columns, in each row, of every path that is nearly the best at a lower resolution."""
+    cells = pair.q.shape[1]
+    if cells <= _EXACT_UP_TO:
+        return _cone(cells)
+    coarse = max(cells // _COARSENING, _COARSEST)
+    rough = pair.coarsened(coarse)
+    leeway += _DETAIL_SLACK * (pair.energy - rough.energy)
+    low, high = _promising_band(rough, penalty, leeway)
+    forward, starts = best_scores(*rough.arguments((low, high), penalty))
+    mirrored = (coarse + 1 - high[::-1], coarse + 1 - low[::-1])
+    backward, _ = best_scores(*rough.mirrored().arguments(mirrored, penalty))
+    slack = _COST_SLACK * max(rough.energy - 2 * forward[-1], 0) + leeway + 1e-12
+    # Rows of the mirrored table come in reverse, and so do the columns within them.
+    through = forward + backward[::-1]
+    while True:
+        left, right = _extent(through, low, high, starts, through.max() - slack)
+        if (right - left).sum() * (cells / coarse) ** 2 < _MOST_BAND_CELLS or slack < 1e-12:
+            break
+        slack /= 8
+    row = np.arange(cells + 1) * coarse // cells
+    fine_low = left[row] * cells // coarse - _MARGIN
+    fine_high = right[np.minimum(row + 1, coarse)] * cells // coarse + _MARGIN + 2
+    cone_low, cone_high = _cone(cells)
+    return np.maximum(fine_low, cone_low), np.minimum(fine_high, cone_high)
+
+
+@kernel
+def _extent(
+    score: Array, low: Array, high: Array, starts: Array, floor: float
+) -> tuple[Array, Array]:
+    """The first and last column, in each row, of the paths whose nodes score at least `floor`."""
+    rows = len(low)
+    left, right = np.full(rows, rows - 1), np.zeros(rows, np.int64)
+    for i in range(rows):
+        for j in range(low[i], high[i]):
+            if score[starts[i] + j - low[i]] >= floor:
+                left[i], right[i] = min(left[i], j), max(right[i], j)
+    # A step may pass over rows without a node in them, so each row takes in those within a step.
+    wide_left, wide_right = left.copy(), right.copy()
+    for i in range(rows):
+        for other in range(max(i - REACH + 1, 0), min(i + REACH, rows)):
+            wide_left[i] = min(wide_left[i], left[other])
+            wide_right[i] = max(wide_right[i], right[other])
+    return wide_left, wide_right
