@@ -1,5 +1,6 @@
 """What a study of real curves needs beyond its file: LUDB's groups, and the scores that apply."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from warpbench.core.errors import InputError, unknown
@@ -12,10 +13,11 @@ from warpbench.study.config.model import Study
 _LUDB_OPTIONS = ("lead", "n_leads")
 
 
-def complete(study: Study, ludb_folder: str | None) -> None:
+def complete(study: Study, ludb_folder: str | None, loaded: Collection[str] = ()) -> None:
     """Deal LUDB's records into groups, add the scores that apply, and drop what has no data.
 
-    Without `ludb_folder`, the records are those that the download will bring.
+    Without `ludb_folder`, the records are those that the download will bring. A figure that stands
+    `beside` another study needs that among the `loaded` ones.
     """
     for name, experiment in list(study.experiments.items()):
         if experiment.ludb:
@@ -31,6 +33,9 @@ def complete(study: Study, ludb_folder: str | None) -> None:
     for name, table in list(study.tables.items()):
         if table.kind == "subjects" and taken.isdisjoint(table.metrics):
             del study.tables[name]
+    for name, figure in list(study.figures.items()):
+        if "beside" in figure.options and figure.options["beside"] not in loaded:
+            del study.figures[name]
 
 
 def input_files(experiment: Experiment) -> list[Path]:

@@ -102,30 +102,26 @@ def write_data(path: str, source: Source) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
         for number, cell in enumerate(cells(source["grid"])):
-            entry: dict[str, Any] = {
-                "parameters": source["params"] | cell,
-                "seeds": [],
-                "checksums": [],
-            }
-            for replicate in range(source["replicates"]):
+            replicates, sample = range(source["replicates"]), draw(source, cell, 0)
+            first, checksums = _arrays(sample), [checksum(sample.curves.values)]
+            size = sample.curves.values.size * len(replicates)
+            stored = size <= _MOST_STORED and not sample.curves.own_points
+            for name, array in (first if stored else _preview(first)).items():
+                store(f"{number}/0/{name}", array)
+            for replicate in replicates[1:] if stored else ():
                 sample = draw(source, cell, replicate)
-                arrays = _arrays(sample)
-                entry["seeds"].append(replicate_seed(source, cell, replicate))
-                entry["checksums"].append(checksum(sample.curves.values))
-                if replicate == 0:
-                    first, size = arrays, sample.curves.values.size * source["replicates"]
-                    entry["stored"] = size <= _MOST_STORED and not sample.curves.own_points
-                if entry["stored"]:
-                    kept = {
-                        k: a
-                        for k, a in (dict.fromkeys(first, np.empty(0)) | arrays).items()
-                        if not replicate or not np.array_equal(a, first.get(k, []))
-                    }
-                else:
-                    kept = {} if replicate else _preview(arrays)
-                for name, array in kept.items():
-                    store(f"{number}/{replicate}/{name}", array)
-            manifest.append(entry)
+                checksums.append(checksum(sample.curves.values))
+                for name, array in (dict.fromkeys(first, np.empty(0)) | _arrays(sample)).items():
+                    if not np.array_equal(array, first.get(name, [])):
+                        store(f"{number}/{replicate}/{name}", array)
+            manifest.append(
+                {
+                    "parameters": source["params"] | cell,
+                    "seeds": [replicate_seed(source, cell, r) for r in replicates],
+                    "checksums": checksums,
+                    "stored": stored,
+                }
+            )
         store("manifest", np.array(json.dumps({"format": FORMAT, "cells": manifest})))
 
 
@@ -138,12 +134,11 @@ def _arrays(sample: Sample) -> dict[str, Array]:
     return {name: np.asarray(a) for name, a in arrays.items() if a is not None and np.size(a)}
 
 
-def _curves(arrays: dict[str, Array], prefix: str = "") -> Curves:
+def _curves(arrays: dict[str, Any], prefix: str = "") -> Curves:
     """Take one set of curves out of `arrays`. Files of the first release have only t and values."""
-    parts: dict[str, Any] = {
-        n: arrays.pop(prefix + n) for n in _CURVE_FIELDS if prefix + n in arrays
-    }
-    return Curves(**{n: tuple(a.tolist()) if a.dtype.kind == "U" else a for n, a in parts.items()})
+    t, values, names, observed, channels = (arrays.pop(prefix + n, None) for n in _CURVE_FIELDS)
+    names, channels = (() if words is None else tuple(words.tolist()) for words in (names, channels))
+    return Curves(t, values, names, observed=observed, channels=channels)
 
 
 def _preview(arrays: Mapping[str, Array]) -> dict[str, Array]:
@@ -168,13 +163,15 @@ class StoredData:
             raise damaged(path, type(error).__name__) from None
 
     def sample(self, cell: int, replicate: int) -> Sample:
-        """One data set, read or drawn again, and verified against its checksum."""
+        """One data set, read or drawn again, and verified against its checksum if it has one."""
         entry = self._manifest[cell]
         sample = (
             self._read(cell, replicate)
             if entry["stored"]
             else draw(self.source, self.cells[cell], replicate)
         )
+        if replicate >= len(entry["checksums"]):
+            return sample
         expected = entry["checksums"][replicate]
         if not np.allclose(
             checksum(sample.curves.values), expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5
