@@ -1,46 +1,57 @@
-"""The penalties in config/peers.yaml: python benchmarks/tune_peers.py
+"""The settings in config/peers.yaml: python benchmarks/tune_peers.py [PEER ...]
 
-Prints each peer's geometric mean warp error at each penalty, on seeds that no study uses.
+Prints each peer's geometric mean weighted warp error at each setting, on seeds that no study uses.
+A peer that only shifts is tuned on the scenarios of shifts, where it has a chance.
 """
 
 import timing  # isort: skip
+
+import sys
+import warnings
 
 import numpy as np
 
 import warpbench as wb
 from warpbench.fitting import peers
+from warpbench.metrics import FLOOR
+from warpbench.study.config.seeds import cells
 
-PENALTIES = {
-    peers.fdasrsf: [0, 0.001, 0.01, 0.1],
-    peers.scikit_fda: [0, 0.001, 0.01, 0.1],
-    peers.fdars: [0, 0.001, 0.01, 0.1],
-    peers.fdatools: [0, 1e-7, 1e-6, 1e-5, 1e-4],
-    peers.dtaidistance: [0, 0.03, 0.1, 0.3],
+GRIDS = {
+    "fdasrsf": {"penalty": [0, 0.01, 0.1, 1]},
+    "scikit_fda": {"penalty": [0, 0.01, 0.1, 1]},
+    "fdars": {"penalty": [0.001, 0.01, 0.1, 1]},
+    "fdatools": {"penalty": [1e-6, 1e-5, 1e-4, 1e-3], "criterion": ["eigen", "least_squares"]},
+    "dtaidistance": {"penalty": [0, 0.03, 0.1, 0.3, 1]},
+    "tslearn": {"gamma": [0.03, 0.1, 0.3, 1, 3, 10]},
+    "affinewarp": {"n_knots": [0, 2, 4], "penalty": [0, 0.01, 0.1]},
+    "fdars_shift": {"max_shift": [0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]},
+    "affinewarp_shift": {"max_shift": [0.2, 0.3, 0.4, 0.5]},
 }
+# The benchmark's two noisy levels, as shares of the template's range.
+LEVELS = (0.02, 0.1)
 
 
-def noisy(scenario: str, level: float) -> wb.Sample:
+def noisy(scenario: str, level: float, n_points: int) -> wb.Sample:
     """Five curves whose noise sd is `level` times the template's range."""
     truth = wb.simulate(scenario, n_curves=1).truth
     assert truth
-    return wb.simulate(
-        scenario,
-        9000,
-        n_curves=5,
-        n_points=80,
-        noise_variance=(level * np.ptp(truth.template)) ** 2,
-    )
+    variance = (level * np.ptp(truth.template)) ** 2
+    return wb.simulate(scenario, 9000, n_curves=5, n_points=n_points, noise_variance=variance)
+
+
+def error(sample: wb.Sample, peer: str, settings: dict) -> float:
+    fit = wb.register(sample, method=getattr(peers, peer), **settings)
+    return wb.score(fit, sample, ["weighted_warp_rmse"])["weighted_warp_rmse"] + FLOOR
 
 
 if __name__ == "__main__":
-    samples = [noisy(name, (0, 0.02, 0.1)[k % 3]) for k, name in enumerate(wb.scenario_names())]
-    timing.print_header("Peer", "Penalty", "Warp RMSE")
-    for adapter, penalties in PENALTIES.items():
-        for penalty in penalties:
-            errors = [
-                wb.score(wb.register(s, method=adapter, penalty=penalty), s, ["warp_rmse"])[
-                    "warp_rmse"
-                ]
-                for s in samples
-            ]
-            timing.print_row([adapter.__name__, penalty, f"{np.exp(np.log(errors).mean()):.4f}"])
+    warnings.simplefilter("ignore")
+    names = [name for name in wb.scenario_names() if name != "two-channels"]
+    every = [noisy(name, LEVELS[k % 2], 80) for k, name in enumerate(names)]
+    shifted = [name for name, s in zip(names, every, strict=True) if s.truth.shifts is not None]
+    shifts = [noisy(name, level, 250) for name in shifted for level in LEVELS]
+    timing.print_header("Peer", "Settings", "Weighted warp RMSE")
+    for peer in sys.argv[1:] or GRIDS:
+        for settings in cells(GRIDS[peer]):
+            errors = [error(s, peer, settings) for s in (shifts if "shift" in peer else every)]
+            timing.print_row([peer, settings, f"{np.exp(np.log(errors).mean()):.4f}"])

@@ -36,7 +36,7 @@ defaults:
      npmle, dtw, elastic, bayes-importance, bayes-smc]
   metrics:
     [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
-     amplitude_distance, warp_coverage, converged, cpu_time]
+     amplitude_distance, warp_coverage, weighted_warp_coverage, coverage_width, converged, cpu_time]
 
 experiments:
   hodgkin-huxley: {scenario: hodgkin-huxley, grid: {noise_variance: [0, 4e-3, 0.1]}}
@@ -54,14 +54,55 @@ experiments:
   missing-peak: {scenario: missing-peak, grid: *unit_peaks}
   outlying-curves: {scenario: outlying-curves, grid: *unit_peaks}
   uneven-sampling: {scenario: uneven-sampling, grid: *unit_peaks}
+  coloured-noise: {scenario: coloured-noise, grid: *unit_peaks}
+  glitches: {scenario: glitches, grid: *unit_peaks}
+  blanks: {scenario: blanks, grid: *unit_peaks}
+  partial-curves: {scenario: partial-curves, grid: *unit_peaks}
+  real-amplitudes: {scenario: real-amplitudes, grid: {noise_variance: [0, 0.04, 1]}}
+  two-channels: {scenario: two-channels, grid: *unit_peaks}
+  cyclic-peaks:
+    scenario: cyclic-peaks
+    grid: *unit_peaks
+    # The methods that cannot take cycles see them as curves with ends.
+    method_params:
+      periodogram: &cyclic {cyclic: true}
+      least-squares-shift: *cyclic
+      continuous: *cyclic
+      elastic: *cyclic
 
 tables:
-  benchmark-ranks:
+  benchmark-overall:
+    kind: overall
+    caption: >-
+      Methods over all scenarios, by weighted warp RMSE on the noisy cells. The ratio to the best method is
+      a geometric mean in which each scenario counts once, and its 95% interval is over scenarios. A rank is
+      one more than the number of methods that are better at the 95% level, so methods that cannot be told
+      apart tie.
+    noisy: true
+    rows: [method]
+    metrics: [weighted_warp_rmse]
+    shown: [rank, ratio_to_best, ratio_low, ratio_high]
+    side_by_side: true
+  benchmark-plain-overall:
+    kind: overall
+    caption: The same by plain warp RMSE, on all cells. It also counts flat stretches, where no data decide.
+    rows: [method]
+    metrics: [warp_rmse]
+    shown: [rank, ratio_to_best, ratio_low, ratio_high]
+    side_by_side: true
+  benchmark-weighted-ranks:
     kind: ranks
     caption: >-
-      Methods within each scenario, by warp RMSE over its whole grid. The ratio to the best method is a
-      geometric mean over shared data sets, with its 95% interval. A rank is one more than the number of
-      methods that are better at the 95% level, so methods that cannot be told apart tie.
+      Methods within each scenario, by weighted warp RMSE on its noisy cells. The ratio to the best method
+      is a geometric mean over shared data sets, with its 95% interval.
+    noisy: true
+    rows: [scenario, method]
+    metrics: [weighted_warp_rmse]
+    shown: [rank, ratio_to_best, ratio_low, ratio_high, difference]
+    side_by_side: true
+  benchmark-ranks:
+    kind: ranks
+    caption: Methods within each scenario, by plain warp RMSE over its whole grid.
     rows: [scenario, method]
     metrics: [warp_rmse]
     shown: [rank, ratio_to_best, ratio_low, ratio_high, difference]
@@ -74,24 +115,34 @@ tables:
     metrics:
       [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
        amplitude_distance, warp_coverage, converged, cpu_time]
-    shown: [warp_rmse, fisher_rao, template_mise, sync, cpu_time]
+    shown: [weighted_warp_rmse, warp_rmse, fisher_rao, template_mise, sync, cpu_time]
     side_by_side: true
   benchmark-coverage:
     caption: >-
-      The share of the true warps within the samplers' pointwise 95% bands, at their reduced budgets. No
-      scenario follows their model, and the bands ignore the error of the mean that curves are aligned to.
+      The share of the true warps within the samplers' pointwise 95% bands on the noisy cells, at their
+      reduced budgets, with the bands' width as a fraction of the range and the share of fits that
+      converged. No scenario follows their model.
+    noisy: true
     where: {method: [bayes-importance, bayes-smc]}
     rows: [scenario]
     columns: [method]
-    metrics: [warp_coverage]
+    metrics: [weighted_warp_coverage, warp_coverage, coverage_width, converged]
+    side_by_side: true
 
 figures:
+  benchmark-weighted-error:
+    draw: benchmark.heat_map
+    options:
+      {metric: weighted_warp_rmse, label: "weighted warp RMSE, % of the time range", factor: 100, noisy: true}
+    caption: >-
+      Warp error where the curves have a slope, averaged over each scenario's noisy cells. Colour shows the
+      ratio to the best method in the row, so pale cells are the ones to choose.
   benchmark-warp-error:
     draw: benchmark.heat_map
     options: {metric: warp_rmse, label: "warp RMSE, % of the time range", factor: 100}
     caption: >-
-      Warp error, averaged over each scenario's grid. Colour shows the ratio to the best method in the
-      row, so pale cells are the ones to choose. Shift methods win where warps are shifts, and only there.
+      Plain warp error, averaged over each scenario's whole grid. The largest ratios come from flat
+      stretches and noiseless curves, where a method is rewarded for assuming the right family of warps.
   benchmark-template-error:
     draw: benchmark.heat_map
     options: {metric: template_mise, label: "template MISE, % of that without registration", relative_to: none}
@@ -100,14 +151,16 @@ figures:
       smaller than for warps: a template forgives errors of timing on flat stretches.
   benchmark-noise:
     draw: benchmark.noise_levels
+    options: {metric: weighted_warp_rmse}
     caption: >-
-      Warp error as noise grows: the geometric mean over scenarios, with 95% intervals. Compare the order
-      of the methods without noise and with it.
+      Warp error as noise grows: the geometric mean over these scenarios, with 95% intervals over their
+      data sets. Compare the order of the methods without noise and with it.
   benchmark-cost:
     draw: benchmark.cost
+    options: {metric: weighted_warp_rmse, noisy: true}
     caption: >-
-      Accuracy against CPU time, as geometric means over all data sets. Lower left is better. The samplers
-      run at their reduced budgets, and give bands for their cost.
+      Accuracy against CPU time, as geometric means over the noisy cells. Lower left is better. The
+      samplers run at their reduced budgets, and give bands for their cost.
   benchmark-sync:
     draw: benchmark.sync_against_truth
     options: {scenario: amplitude-variation}

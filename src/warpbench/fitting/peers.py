@@ -1,20 +1,39 @@
 """Other libraries as contestants. Each adapter takes (t, values) and returns warps in our convention.
 
 They need the `peers` extra. With `smooth`, a peer sees the same denoised curves as our methods do.
+The settings that serve each best are in config/peers.yaml.
 """
 
-from typing import Any
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from functools import cache, partial
+from io import StringIO
+from typing import Any, TypeVar
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
-from warpbench.numerics.arrays import Array, unit_grid
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.smoothing import smooth as smoothing_spline
-from warpbench.numerics.warps import non_decreasing
+from warpbench.numerics.warps import invert, non_decreasing
+
+Adapter = TypeVar("Adapter", bound=Callable[..., Array])
+# affinewarp shifts by whole samples, so it gets a grid of at least this many points.
+_FINE_POINTS = 800
+
+
+def _takes_channels(adapter: Adapter) -> Adapter:
+    """Ask for values of shape (m, n, c) where curves have channels, instead of their summary."""
+    adapter.takes_channels = True  # type: ignore[attr-defined]
+    return adapter
 
 
 def _prepared(t: Array, values: Array, smooth: bool) -> tuple[Array, Array]:
-    """Unit time and unit variance, which the peers' defaults expect."""
-    values = (values - values.mean()) / values.std()
+    """Unit time, and unit variance in each channel, which the peers' defaults expect."""
+    if values.ndim == 3:
+        channels = [_prepared(t, one, smooth)[1] for one in np.moveaxis(values, 2, 0)]
+        return unit_grid(len(t)), np.stack(channels, axis=2)
+    values = (values - values.mean()) / (values.std() or 1.0)
     return unit_grid(len(t)), smoothing_spline(t, values).values if smooth else values
 
 
@@ -22,23 +41,45 @@ def _in_user_time(t: Array, warps: Any) -> Array:
     return t[0] + np.ptp(t) * non_decreasing(np.asarray(warps, dtype=float))
 
 
+def _typical(curves: Array) -> Array:
+    """The curve nearest to the mean, from which the barycentres start."""
+    distances = ((curves - curves.mean(axis=0)) ** 2).reshape(len(curves), -1).sum(axis=1)
+    return curves[np.argmin(distances)].copy()
+
+
+def _from_matches(t: Array, mean_matches: list[Array]) -> Array:
+    """Warps from the mean sample of each curve that each sample of a barycentre was matched with."""
+    warps = np.array(mean_matches) / (len(t) - 1)
+    warps[:, 0], warps[:, -1] = 0.0, 1.0
+    return _in_user_time(t, warps)
+
+
+@_takes_channels
 def fdasrsf(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.0) -> Array:
-    """The elastic Karcher mean of fdasrsf, which keeps curves in columns."""
-    from fdasrsf import fdawarp
+    """The elastic Karcher mean of fdasrsf: of functions, or with channels of unrotated open curves."""
+    from fdasrsf import fdacurve, fdawarp
+    from joblib import parallel_config
 
     grid, curves = _prepared(t, values, smooth)
-    model = fdawarp(curves.T.copy(), grid)
-    model.srsf_align(lam=penalty, cores=1, verbose=False)
-    return _in_user_time(t, model.gam.T)
+    if curves.ndim == 2:
+        model = fdawarp(curves.T.copy(), grid)
+        model.srsf_align(lam=penalty, cores=1, verbose=False)
+        return _in_user_time(t, model.gam.T)
+    with parallel_config(backend="sequential"), redirect_stdout(StringIO()):
+        model = fdacurve(curves.T.copy(), N=len(t))
+        model.srvf_align(rotation=False, lam=penalty)
+    return _in_user_time(t, model.gams.T)
 
 
 def scikit_fda(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.0) -> Array:
-    """The Fisher–Rao registration of scikit-fda."""
+    """The Fisher–Rao registration of scikit-fda. Its template takes the penalty separately."""
     from skfda import FDataGrid
+    from skfda.exploratory.stats import fisher_rao_karcher_mean
     from skfda.preprocessing.registration import FisherRaoElasticRegistration
 
     grid, curves = _prepared(t, values, smooth)
-    model = FisherRaoElasticRegistration(penalty=penalty)
+    template = partial(fisher_rao_karcher_mean, penalty=penalty)
+    model = FisherRaoElasticRegistration(template=template, penalty=penalty)
     model.fit_transform(FDataGrid(curves, grid))
     return _in_user_time(t, model.warping_(grid)[..., 0])
 
@@ -51,34 +92,118 @@ def fdars(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.0)
     return _in_user_time(t, karcher_mean(curves, grid, lambda_=penalty)["gammas"])
 
 
-def fdars_shift(t: Array, values: Array, *, smooth: bool = True, max_shift: float = 0.25) -> Array:
-    """The least-squares shifts of fdars. It reports how far to move a curve: our shift, negated."""
+def fdars_shift(
+    t: Array, values: Array, *, smooth: bool = True, max_shift: float = 0.25, rounds: int = 20
+) -> Array:
+    """The least-squares shifts of fdars. One call aligns to the mean as it stands, so it is repeated.
+
+    It reports how far to move a curve: our shift, negated.
+    """
     from fdars.alignment import least_squares_shift_registration
 
     grid, curves = _prepared(t, values, smooth)
-    moves = least_squares_shift_registration(curves, grid, max_shift)["shifts"]
-    return _in_user_time(t, grid - np.asarray(moves)[:, None])
+    warps = np.tile(grid, (len(curves), 1))
+    for _ in range(rounds):
+        found = least_squares_shift_registration(evaluate(grid, curves, warps), grid, max_shift)
+        moves = np.asarray(found["shifts"])
+        warps -= (moves - moves.mean())[:, None]
+    return _in_user_time(t, warps)
 
 
-def fdatools(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.001) -> Array:
+@_takes_channels
+def fdatools(
+    t: Array,
+    values: Array,
+    *,
+    smooth: bool = True,
+    penalty: float = 0.001,
+    criterion: str = "eigen",
+    periodic: bool = False,
+) -> Array:
     """The continuous registration of fdatools, which works on B-spline expansions."""
     import fdatools as fda
 
     grid, curves = _prepared(t, values, smooth)
-    basis = fda.BSpline((0.0, 1.0), n_basis=min(len(t) // 3, 80))
-    functions = fda.smooth(curves.T, grid, basis=basis, lam=1e-10).fd
-    result = fda.register(functions, warp_basis=fda.BSpline((0.0, 1.0), n_basis=6), lam=penalty)
+    basis = fda.BSpline((0.0, 1.0), n_basis=min(max(len(t) // 3, 12), len(t), 80))
+    result = fda.register(
+        fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=1e-10).fd,
+        warp_basis=fda.BSpline((0.0, 1.0), n_basis=6),
+        lam=penalty,
+        criterion=criterion,
+        periodic=periodic,
+    )
     return _in_user_time(t, np.asarray(result.warp_values(grid)).T)
 
 
+@_takes_channels
 def dtaidistance(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.0) -> Array:
     """The DTW barycentre of dtaidistance. A path becomes a warp through its mean in each row."""
     from dtaidistance import dtw, dtw_barycenter
 
     _, curves = _prepared(t, values, smooth)
-    typical = curves[np.argmin(((curves - curves.mean(axis=0)) ** 2).sum(axis=1))]
-    centre = dtw_barycenter.dba_loop(curves, c=typical.copy(), use_c=True, penalty=penalty)
-    paths = [np.array(dtw.warping_path_fast(centre, curve, penalty=penalty)).T for curve in curves]
-    warps = np.array([np.bincount(i, j) / np.bincount(i) for i, j in paths]) / (len(t) - 1)
-    warps[:, 0], warps[:, -1] = 0.0, 1.0
-    return _in_user_time(t, warps)
+    centre = dtw_barycenter.dba_loop(curves, c=_typical(curves), use_c=True, penalty=penalty)
+    match = (
+        partial(dtw.warping_path, use_ndim=True, use_c=True)
+        if curves.ndim == 3
+        else dtw.warping_path_fast
+    )
+    paths = (np.array(match(centre, curve, penalty=penalty)).T for curve in curves)
+    return _from_matches(t, [np.bincount(i, j) / np.bincount(i) for i, j in paths])
+
+
+@_takes_channels
+def tslearn(t: Array, values: Array, *, smooth: bool = True, gamma: float = 1.0) -> Array:
+    """The soft-DTW barycentre of tslearn. A warp is the mean of each row of the expected path."""
+    from tslearn.barycenters import softdtw_barycenter
+    from tslearn.metrics import soft_dtw_alignment
+
+    curves = np.atleast_3d(_prepared(t, values, smooth)[1])
+    centre = softdtw_barycenter(curves, gamma=gamma, init=_typical(curves))
+    paths = (soft_dtw_alignment(centre, curve, gamma=gamma)[0] for curve in curves)
+    return _from_matches(t, [path @ np.arange(len(t)) / path.sum(axis=1) for path in paths])
+
+
+@_takes_channels
+def affinewarp_shift(
+    t: Array, values: Array, *, smooth: bool = True, max_shift: float = 0.3
+) -> Array:
+    """The shift model of affinewarp, on a grid fine enough that whole samples cost it little."""
+    from affinewarp import ShiftWarping
+
+    grid, curves = _prepared(t, values, smooth)
+    fine = unit_grid(max(_FINE_POINTS, len(t)))
+    model = ShiftWarping(maxlag=max_shift)
+    model.fit(np.atleast_3d(CubicSpline(grid, curves, axis=1)(fine)).copy(), verbose=False)
+    return _in_user_time(t, grid + fine[1] * model.shifts[:, None])
+
+
+@_takes_channels
+def affinewarp(
+    t: Array, values: Array, *, smooth: bool = True, n_knots: int = 0, penalty: float = 0.0
+) -> Array:
+    """The linear model of affinewarp, or with `n_knots` the piecewise one. Its knots give the clock."""
+    from affinewarp import PiecewiseWarping
+
+    grid, curves = _prepared(t, values, smooth)
+    # Its random search draws from NumPy's global stream and from numba's.
+    np.random.seed(0)  # noqa: NPY002
+    _numba_seeder()(0)
+    model = PiecewiseWarping(n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=0.1)
+    model.fit(np.atleast_3d(curves).copy(), verbose=False)
+    clocks = [np.interp(grid, x, y) for x, y in zip(model.x_knots, model.y_knots, strict=True)]
+    return _in_user_time(t, _continued_inverses(grid, non_decreasing(np.array(clocks))))
+
+
+def _continued_inverses(grid: Array, clocks: Array) -> Array:
+    """Beyond its range each clock keeps the slope of its end, so that a line stays a line."""
+    wide = np.concatenate([[-1.0], grid, [2.0]])
+    first, last = (np.diff(clocks)[:, [k]] / grid[1] for k in (0, -1))
+    continued = np.hstack([clocks[:, :1] - first, clocks, clocks[:, -1:] + last])
+    return invert(wide, continued)[:, 1:-1]
+
+
+@cache
+def _numba_seeder() -> Callable[[int], None]:
+    from numba import njit
+
+    return njit(lambda seed: np.random.seed(seed))  # noqa: NPY002

@@ -55,6 +55,11 @@ _LABELS = {
     "population_mise": "MISE (population)",
     "fitted_sync": "Sync of the fits",
     "n_leads": "leads",
+    "low": "from",
+    "high": "to",
+    "share_low": "from",
+    "share_high": "to",
+    "held_out_error": "held-out error",
     "ratio_low": "from",
     "ratio_high": "to",
 }

@@ -9,7 +9,8 @@ import pandas as pd
 from warpbench.core.files import write_text
 from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
-from warpbench.study.analysis.ranking import rank_methods
+from warpbench.study.analysis.ranking import noisy_cells, rank_methods, rank_overall
+from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import Table
 from warpbench.study.config.model import Study
 from warpbench.study.config.seeds import cells
@@ -22,10 +23,17 @@ def long_form(table: Table, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
     rows = select(
         scores, table.where | ({"experiment": table.experiments} if table.experiments else {})
     )
+    rows = noisy_cells(rows) if table.noisy else rows
+    rows = with_subjects(rows) if table.kind == "subjects" else rows
     rows = rows.assign(metric=rows["metric"].replace(table.rename))
     rows = _labelled(_in_study_order(rows[rows["metric"].isin(table.metrics)], study), study, keys)
+    within = [key for key in keys if key != "method"]
     if table.kind == "ranks":
-        long = rank_methods(rows, [key for key in keys if key != "method"])
+        long = rank_methods(rows, within)
+    elif table.kind == "overall":
+        long = rank_overall(rows)
+    elif table.kind == "subjects":
+        long = rank_on_subjects(rows, within)
     else:
         long = summarise(rows, [*keys, "metric"])
     long["published"] = np.nan
@@ -33,7 +41,7 @@ def long_form(table: Table, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
         where = {key: value for key, value in entry.items() if key != "values"}
         for along, value in zip(cells(table.published_along), entry["values"], strict=True):
             long.loc[select(long, where | along).index, "published"] = value
-    long = _sorted(long, keys, table.shown if table.kind == "ranks" else table.metrics)
+    long = _sorted(long, keys, table.metrics if table.kind == "means" else table.shown)
     return long[[*keys, "metric", "published", "ours", "se", "n", "failed"]]
 
 

@@ -10,15 +10,21 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from warpbench.metrics.comparison import columns
 from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.report.findings import geometric_means, in_study_order, noise_ranks
-from warpbench.study.analysis.ranking import FLOOR
+from warpbench.study.analysis.ranking import FLOOR, noisy_cells
 from warpbench.study.run.scores import select, summarise
 
 
-def _look(canvas: Canvas, method: str) -> dict[str, Any]:
+def _axis_label(metric: str) -> str:
+    return f"{style.label(metric)} (% of the time range)"
+
+
+def look(canvas: Canvas, method: str) -> dict[str, Any]:
+    """The keywords that draw a method in its colour and marker."""
     return {
         "color": canvas.colour(method),
         "marker": style.marker(canvas.study, method),
@@ -27,21 +33,27 @@ def _look(canvas: Canvas, method: str) -> dict[str, Any]:
     }
 
 
-def _legend(figure: Figure, ax: Axes) -> None:
-    for axis in (axis for axis in (ax.xaxis, ax.yaxis) if axis.get_scale() == "log"):
+def legend(figure: Figure, *axes: Axes) -> None:
+    """Name the methods of the first axes beside the figure, and give log axes plain numbers."""
+    for axis in (axis for ax in axes for axis in (ax.xaxis, ax.yaxis) if axis.get_scale() == "log"):
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside right center")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
 
 
 def heat_map(
-    canvas: Canvas, metric: str, label: str, factor: float = 1, relative_to: str | None = None
+    canvas: Canvas,
+    metric: str,
+    label: str,
+    factor: float = 1,
+    relative_to: str | None = None,
+    noisy: bool = False,
 ) -> Figure:
+    scores = noisy_cells(canvas.scores) if noisy else canvas.scores
     means = in_study_order(
-        canvas.study,
-        geometric_means(canvas.scores, metric, FLOOR if relative_to is None else 1e-12),
+        canvas.study, geometric_means(scores, metric, FLOOR if relative_to is None else 1e-12)
     )
     figure, ((ax,),) = new_figure(
         1, 1, width=3 + 0.55 * means.shape[1], height=2 + 0.32 * len(means)
@@ -65,15 +77,13 @@ def heat_map(
     return figure
 
 
-def noise_levels(canvas: Canvas) -> Figure:
-    scores = select(canvas.scores, {"metric": "warp_rmse"})
+def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
+    scores = select(canvas.scores, {"metric": metric})
     logs = scores.assign(
         level=noise_ranks(scores), value=np.log(100 * (scores["value"] + FLOOR))
     ).dropna(subset="level")
     figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4.2)
-    methods = list(
-        in_study_order(canvas.study, geometric_means(scores, "warp_rmse", FLOOR)).columns
-    )
+    methods = list(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)).columns)
     for k, method in enumerate(methods):
         cells = summarise(
             logs[logs["method"] == method], ["level", "experiment", "parameters"]
@@ -84,20 +94,20 @@ def noise_levels(canvas: Canvas) -> Figure:
             mean.index + 0.15 * (k / len(methods) - 0.5),
             np.exp(mean),
             bars,
-            **_look(canvas, method),
+            **look(canvas, method),
         )
-    ax.set(yscale="log", xlabel="noise level", ylabel="warp RMSE (% of the time range)")
+    ax.set(yscale="log", xlabel="noise level", ylabel=_axis_label(metric))
     ax.set_xticks([1, 2, 3], ["lowest", "middle", "highest"])
-    _legend(figure, ax)
+    legend(figure, ax)
     return figure
 
 
 def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, **labels: str) -> Figure:
     figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4)
     for method in x.index.intersection(y.index):
-        ax.plot(x[method], y[method], linestyle="", **_look(canvas, method) | {"markersize": 10})
-    ax.set(xscale="log", yscale="log", ylabel="warp RMSE (% of the time range)", **labels)
-    _legend(figure, ax)
+        ax.plot(x[method], y[method], linestyle="", **look(canvas, method) | {"markersize": 10})
+    ax.set(xscale="log", yscale="log", **labels)
+    legend(figure, ax)
     return figure
 
 
@@ -107,32 +117,41 @@ def _overall(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
     )
 
 
-def cost(canvas: Canvas) -> Figure:
-    seconds, errors = (
-        _overall(canvas, canvas.scores, metric) for metric in ("cpu_time", "warp_rmse")
+def cost(canvas: Canvas, metric: str = "warp_rmse", noisy: bool = False) -> Figure:
+    scores = noisy_cells(canvas.scores) if noisy else canvas.scores
+    seconds, errors = (_overall(canvas, scores, name) for name in ("cpu_time", metric))
+    return _scatter(
+        canvas, seconds, 100 * errors, xlabel="CPU time of one fit (s)", ylabel=_axis_label(metric)
     )
-    return _scatter(canvas, seconds, 100 * errors, xlabel="CPU time of one fit (s)")
 
 
 def sync_against_truth(canvas: Canvas, scenario: str) -> Figure:
     scores = select(canvas.scores, {"scenario": scenario})
     sync, errors = (_overall(canvas, scores, metric) for metric in ("sync", "warp_rmse"))
-    return _scatter(canvas, sync, 100 * errors, xlabel="Sync (%)", title=scenario)
+    return _scatter(
+        canvas,
+        sync,
+        100 * errors,
+        xlabel="Sync (%)",
+        ylabel=_axis_label("warp_rmse"),
+        title=scenario,
+    )
 
 
 def gallery(canvas: Canvas) -> Figure:
     experiments = canvas.study.experiments
-    figure, axes = new_figure(-(-len(experiments) // 5), 5, width=2.1, height=1.7)
+    figure, axes = new_figure(-(-len(experiments) // 6), 6, width=1.9, height=1.6)
     for ax, (name, experiment) in zip(axes.flat, experiments.items(), strict=False):
         sample = canvas.sample(
             name, **{key: values[len(values) // 2] for key, values in experiment.grid.items()}
         )
-        draw_curves(
-            ax,
-            sample.curves.t,
-            sample.curves.values[:8],
-            sample.truth.template if sample.truth else None,
-        )
+        curves = sample.curves
+        values = np.atleast_3d(np.where(curves.observed_at(curves.t), curves.values, np.nan)[:8])
+        # Channels stand one above the other.
+        step = 1.2 * (np.nanmax(values) - np.nanmin(values))
+        for k in range(min(values.shape[2], 3)):
+            mean = columns(sample.truth.template)[:, k] + k * step if sample.truth else None
+            draw_curves(ax, curves.t, values[..., k] + k * step, mean)
         ax.set_title(name)
     for ax in axes.flat[len(experiments) :]:
         ax.set_visible(False)

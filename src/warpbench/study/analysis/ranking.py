@@ -9,6 +9,8 @@ from scipy.special import stdtrit
 from warpbench.metrics import FLOOR
 from warpbench.numerics.arrays import Array
 
+_DATA_SET = ["experiment", "parameters", "replicate"]
+
 
 def _interval(differences: Array) -> tuple[float, float, float]:
     """The mean, its standard error, and the half-width of its 95% interval."""
@@ -17,6 +19,15 @@ def _interval(differences: Array) -> tuple[float, float, float]:
         return (known[0] if len(known) else np.nan), np.nan, np.inf
     se = known.std(ddof=1) / np.sqrt(len(known))
     return known.mean(), se, stdtrit(len(known) - 1, 0.975) * se
+
+
+def _by_data_set(scores: pd.DataFrame) -> pd.DataFrame:
+    return scores.groupby([*_DATA_SET, "method"])["value"].mean().unstack("method")
+
+
+def noisy_cells(scores: pd.DataFrame) -> pd.DataFrame:
+    """The rows without those of noiseless cells, where ratios of tiny errors would decide."""
+    return scores[scores["noise_variance"] != 0] if "noise_variance" in scores else scores
 
 
 def rank_methods(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
@@ -28,9 +39,7 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """
     rows = []
     for group, part in scores.groupby(list(keys), sort=False):
-        errors = part.pivot_table(
-            "value", ["experiment", "parameters", "replicate"], "method", dropna=False
-        )
+        errors = _by_data_set(part)
         logs = np.log(errors.clip(lower=0) + FLOOR)
         if logs.isna().all().all():
             continue
@@ -57,3 +66,26 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
                 (*group, method, name, *values, count, failed) for name, values in measures.items()
             ]
     return pd.DataFrame(rows, columns=[*keys, "method", "metric", "ours", "se", "n", "failed"])
+
+
+def rank_overall(scores: pd.DataFrame) -> pd.DataFrame:
+    """As `rank_methods`, with each scenario as one observation: the intervals are over scenarios.
+
+    They say whether a lead would survive another choice of scenarios, as those over data sets do not.
+    """
+    means = {name: _paired_means(part) for name, part in scores.groupby("scenario", sort=False)}
+    table = (
+        pd.DataFrame(means).reindex(scores["method"].unique()).rename_axis("method").reset_index()
+    )
+    rows = table.melt("method", var_name="experiment").assign(
+        parameters="", replicate=0, failure=None
+    )
+    ranks = rank_methods(rows, ["parameters"]).drop(columns="parameters")
+    return ranks.assign(failed=ranks["method"].map(scores.groupby("method")["failure"].count()))
+
+
+def _paired_means(scores: pd.DataFrame) -> pd.Series:
+    """Geometric mean errors, corrected for how hard the data sets were that each method ran on."""
+    logs = np.log(_by_data_set(scores).clip(lower=0) + FLOOR)
+    hardness = logs.loc[:, logs.count() == logs.count().max()].mean(axis=1)
+    return np.exp(logs.sub(hardness, axis=0).mean() + hardness.mean()) - FLOOR

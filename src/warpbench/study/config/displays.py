@@ -6,12 +6,17 @@ from warpbench.study.config.section import Grid, Name, Section
 
 
 class Table(Section):
-    """Mean scores, laid out by `rows` and `columns`, beside any published values."""
+    """Mean scores, laid out by `rows` and `columns`, beside any published values.
+
+    The other kinds compare methods: `ranks` over the data sets of each row, `overall` over scenarios, and
+    `subjects` over the subjects of real data. `noisy` leaves out the cells without noise.
+    """
 
     caption: str
     kind: Literal["means", "ranks", "overall", "subjects"] = "means"
     experiments: list[Name] | None = None
     where: dict[str, Any] = {}
+    noisy: bool = False
     rows: list[str]
     columns: list[str] = []
     metrics: list[str]

@@ -137,7 +137,9 @@ def _arrays(sample: Sample) -> dict[str, Array]:
 def _curves(arrays: dict[str, Any], prefix: str = "") -> Curves:
     """Take one set of curves out of `arrays`. Files of the first release have only t and values."""
     t, values, names, observed, channels = (arrays.pop(prefix + n, None) for n in _CURVE_FIELDS)
-    names, channels = (() if words is None else tuple(words.tolist()) for words in (names, channels))
+    names, channels = (
+        () if words is None else tuple(words.tolist()) for words in (names, channels)
+    )
     return Curves(t, values, names, observed=observed, channels=channels)
 
 

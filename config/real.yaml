@@ -1,0 +1,23 @@
+# Marked heartbeats as a judge. It needs the `real` extra, which the lock includes:
+#   ./run snakemake --cores all --configfile config/real.yaml
+# LUDB is downloaded once, to downloads/ludb. To use a folder that has it, whole or in part, add
+#   --config ludb=FOLDER
+# The results of the default run are kept, and its report gains the table real-marks.
+overrides:
+  real:
+    experiments:
+      # Patients are fitted in groups of about 20, none of which spans both halves.
+      records-1-100: {ludb: {first: 1, last: 100}, grid: &leads {n_leads: [1, 12], lead: [II, V2, V5]}}
+      records-101-200: {ludb: {first: 101, last: 200}, grid: *leads}
+    tables:
+      real-marks-halves:
+        kind: subjects
+        caption: >-
+          The two halves of LUDB apart, averaged over leads II, V2 and V5. Only records up to 100 were used in
+          designing `auto`.
+        where: {scenario: ludb}
+        rows: [n_leads, method]
+        columns: [experiment]
+        metrics: [mark_error]
+        shown: [rank, mark_error, share_left, share_low, share_high]
+        side_by_side: true
