@@ -8,8 +8,13 @@ import warpbench as wb
 from warpbench.advice.lookalikes import Likeness
 from warpbench.advice.plausibility import suffices
 from warpbench.advice.verdict import advise, n_steps
+from warpbench.numerics.smoothing import smooth
 
 NOISE_SD = 0.02
+
+
+def likeness_of(fit):
+    return Likeness.of(fit, smooth(fit.t, fit.curves.values), np.arange(len(fit.warps)))
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +24,7 @@ def peaks():
 
 @pytest.fixture(scope="module")
 def likeness(peaks):
-    return Likeness.of(wb.register(peaks.curves), np.arange(8))
+    return likeness_of(wb.register(peaks.curves))
 
 
 def test_the_stated_warps_are_the_true_ones_in_every_family(likeness):
@@ -43,7 +48,7 @@ def test_twins_resemble_their_curves_only_if_the_family_can(peaks, likeness):
 
 def test_differences_of_height_are_kept_and_none_is_invented(likeness):
     varied = wb.simulate("amplitude-variation", n_curves=12, noise_variance=NOISE_SD**2)
-    assert (likeness.n_modes, Likeness.of(wb.register(varied.curves), np.arange(12)).n_modes) == (
+    assert (likeness.n_modes, likeness_of(wb.register(varied.curves)).n_modes) == (
         0,
         2,
     )
@@ -52,9 +57,8 @@ def test_differences_of_height_are_kept_and_none_is_invented(likeness):
 @pytest.mark.parametrize(("scenario", "shifted"), [("shifted-sine", True), ("peak-trough", False)])
 def test_shifts_suffice_only_for_shifted_curves(scenario, shifted):
     curves = wb.simulate(scenario, noise_variance=1e-4).curves
-    assert (
-        suffices(wb.register(curves, method="least-squares-shift"), wb.register(curves)) == shifted
-    )
+    fits = (wb.register(curves, method=name) for name in ("least-squares-shift", "elastic"))
+    assert suffices(*fits, smooth(curves.t, curves.values)) == shifted
 
 
 def test_advice_is_not_fooled_by_sync():
@@ -89,5 +93,5 @@ def test_noise_is_measured_at_a_curves_own_times():
     rng = np.random.default_rng(0)
     t = [np.sort(rng.uniform(0, 1, 60)) for _ in range(6)]
     values = [bump(own, 0.4 + k / 30, 0.1) + rng.normal(0, NOISE_SD, 60) for k, own in enumerate(t)]
-    likeness = Likeness.of(wb.register(values, t), np.arange(6))
+    likeness = likeness_of(wb.register(values, t))
     assert likeness.noise_sd == pytest.approx(NOISE_SD, rel=0.15)

@@ -22,6 +22,7 @@ from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.smoothing import Smoothed, smooth
 from warpbench.numerics.warps import invert
 
+# Landmark warps with more knots than this are no different from rough ones.
 _MOST_MARKS = 8
 
 
@@ -45,10 +46,9 @@ class Likeness:
     precision: Array
 
     @classmethod
-    def of(cls, fit: Registration, rows: Array) -> Self:
+    def of(cls, fit: Registration, denoised: Smoothed, rows: Array) -> Self:
         """Measure `rows` through a fit that does not hide differences of height, such as elastic's."""
         t, (count, n_points) = fit.t, fit.aligned.shape
-        denoised = smooth(t, fit.curves.values)
         template = _without_wiggles(fit.template, denoised.noise_sd / np.sqrt(count))
         residuals = evaluate(t, denoised.values, fit.warps) - template
         residuals -= residuals.mean(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from warpbench.core.registration import Registration
 from warpbench.numerics.arrays import Array, evaluate
-from warpbench.numerics.smoothing import smooth
+from warpbench.numerics.smoothing import Smoothed
 
 # Methods of different kinds, whose disagreements reveal the kind of warp.
 PROBES = (
@@ -21,16 +21,16 @@ PROBES = (
     "dtw",
     "elastic",
 )
+# No family is ruled out, so a method that fails badly on one still pays a little for it.
 _LEAST_WEIGHT = 0.004
 # Flexible families can imitate a simple one. So a simple one that suffices gets this share outright.
 # That alone does not make the confidence high: flat ends hide whether they move.
 _PARSIMONY = 0.65
 
 
-def suffices(simple: Registration, flexible: Registration) -> bool:
+def suffices(simple: Registration, flexible: Registration, denoised: Smoothed) -> bool:
     """Whether a fit with few parameters leaves at most a tenth more misfit than a flexible one."""
     t, values = simple.t, simple.curves.values
-    denoised = smooth(t, values)
     # What a dozen parameters would gain from noise, and from interpolation error.
     allowance = 12 * denoised.noise_sd**2 / len(t) + 0.001 * values.var(axis=0).mean()
 

@@ -4,7 +4,6 @@ Every family of warps is tried, so that no method is judged on its own model alo
 by its plausibility.
 """
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,21 +12,27 @@ import numpy as np
 
 from warpbench.advice.lookalikes import Likeness
 from warpbench.advice.plausibility import PROBES, family_weights, signature, suffices
+from warpbench.advice.trials import (
+    Fits,
+    attempt,
+    confidence_in,
+    contestants,
+    evenly,
+    thinned,
+    varying_rows,
+)
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, WarpbenchWarning
+from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
-from warpbench.fitting import plugins
-from warpbench.fitting.pipeline import register
 from warpbench.metrics import FLOOR
 from warpbench.metrics.scoring import score
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.smoothing import Smoothed, smooth
 
-# The samplers' defaults take seconds for each curve.
-BUDGETS: dict[str, dict[str, Any]] = {
-    "bayes-importance": {"n_samples": 3000, "n_draws": 60},
-    "bayes-smc": {"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
-}
+# These keep the whole comparison near a minute. Look-alikes are fitted many times, so they have fewer curves.
 _MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 20
+# On simulated curves, errors within this factor of the best are as good for any use.
+NEAR = 1.25
 # One trial for each family, and the rest for those that weigh most.
 TRIALS = 18
 # The simplest families, each with a fit that is confined to it.
@@ -35,7 +40,6 @@ _SIMPLE: dict[str, tuple[str, dict[str, Any]]] = {
     "shifts": ("least-squares-shift", {}),
     "shifts and stretches": ("continuous", {"warp": "linear"}),
 }
-Fits = dict[str, Registration | str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,13 @@ class Advice:
         """The advised method."""
         return min(self.expected, key=self.expected.__getitem__)
 
+    def by_family(self, method: str) -> list[float]:
+        """A method's geometric mean error on the look-alikes of each family."""
+        logs = np.log(self.errors[:, list(self.fits).index(method)] + 1e-12)
+        return [
+            np.exp(logs[np.array(self.families) == name].mean()) for name in self.family_weights
+        ]
+
     @property
     def with_fixed_ends(self) -> dict[str, float]:
         """Each method's geometric mean error on the look-alikes whose warps keep their ends."""
@@ -80,13 +91,12 @@ class Advice:
         errors = self.with_fixed_ends
         usable = (name for name, fit in self.fits.items() if not isinstance(fit, str))
         other = min(usable, key=errors.__getitem__, default=self.best)
-        return other if self.sufficient and errors[self.best] > 1.25 * errors[other] else None
+        return other if self.sufficient and errors[self.best] > NEAR * errors[other] else None
 
     @property
     def confidence(self) -> str:
         """How sure the advice is, in a word."""
-        share = self.near_best[self.best]
-        return "high" if share >= 0.8 else "moderate" if share >= 0.6 else "low"
+        return confidence_in(self.near_best[self.best])
 
 
 def n_steps(methods: Sequence[str]) -> int:
@@ -101,27 +111,22 @@ def advise(
     progress: Callable[[str], None] = lambda _: None,
 ) -> Advice:
     """Run `methods` on the curves and on their look-alikes."""
-    methods = list(dict.fromkeys(methods))
-    for name in methods:
-        plugins.method(name)
-    curves, rng = _thinned(curves), np.random.default_rng(seed)
-    if len(np.unique(curves.values[np.ptp(curves.values, axis=1) > 0], axis=0)) < 2:
-        raise InputError(
-            "comparing methods needs at least two different curves that are not constant"
-        )
+    methods, rng = contestants(methods), np.random.default_rng(seed)
+    curves = curves.channel(0) if len(curves.channels) == 1 else curves
+    curves = thinned(curves, evenly(len(curves), _MOST_CURVES), _MOST_POINTS)
+    varying, denoised = varying_rows(curves), smooth(curves.t, curves.values)
 
     def run_all(data: Curves, stage: str) -> Fits:
         fits: Fits = {}
         for name in dict.fromkeys([*methods, *PROBES]):
             progress(f"{stage}: {name}")
-            fits[name] = _try(data, name, seed)
+            fits[name] = attempt(data, name, seed)
         return fits
 
     fits = run_all(curves, "your curves")
-    measured, sufficient = _measure(curves, fits["elastic"], seed)
-    varying = np.flatnonzero(np.ptp(curves.values, axis=1) > 0)
-    rows = varying[_evenly(len(varying), _LOOKALIKE_CURVES)]
-    likeness, real = Likeness.of(measured, rows), signature(fits, rows)
+    measured, sufficient = _measure(curves, denoised, fits["elastic"], seed)
+    rows = varying[evenly(len(varying), _LOOKALIKE_CURVES)]
+    likeness, real = Likeness.of(measured, denoised, rows), signature(fits, rows)
     families: list[str] = []
     errors, signatures = [], []
 
@@ -148,7 +153,7 @@ def advise(
     shares = np.array([weights[family] / families.count(family) for family in families])
     logs = _logs(np.array(errors))
     logs[:, [isinstance(fits[name], str) for name in methods]] = 0.0
-    near = shares @ (logs <= logs.min(axis=1, keepdims=True) + np.log(1.25))
+    near = shares @ (logs <= logs.min(axis=1, keepdims=True) + np.log(NEAR))
     return Advice(
         curves,
         likeness,
@@ -163,7 +168,7 @@ def advise(
 
 
 def _measure(
-    curves: Curves, elastic: Registration | str, seed: int
+    curves: Curves, denoised: Smoothed, elastic: Registration | str, seed: int
 ) -> tuple[Registration, str | None]:
     """The simplest fit that explains the curves, and its family if that is a simple one."""
     if isinstance(elastic, str):
@@ -171,40 +176,11 @@ def _measure(
             f"the curves cannot be measured, since elastic alignment failed: {elastic}"
         )
     for family, (method, parameters) in _SIMPLE.items():
-        fit = _try(curves, method, seed, **parameters)
-        if isinstance(fit, Registration) and suffices(fit, elastic):
+        fit = attempt(curves, method, seed, **parameters)
+        if isinstance(fit, Registration) and suffices(fit, elastic, denoised):
             return fit, family
     return elastic, None
 
 
 def _logs(errors: Array) -> Array:
     return np.log(np.minimum(errors, 1.0) + FLOOR)
-
-
-def _evenly(size: int, most: int) -> Array:
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
-
-
-def _thinned(curves: Curves) -> Curves:
-    rows, columns = _evenly(len(curves), _MOST_CURVES), _evenly(len(curves.t), _MOST_POINTS)
-    some = curves.select(rows)
-    if len(columns) == len(curves.t):
-        return some
-    return Curves(
-        some.t[columns], some.values[:, columns], some.names, some.time_name, None, some.calendar
-    )
-
-
-def _try(curves: Curves, method: str, seed: int, **parameters: Any) -> Registration | str:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WarpbenchWarning)
-        try:
-            return register(
-                curves,
-                method=plugins.method(method),
-                seed=seed,
-                **BUDGETS.get(method, {}),
-                **parameters,
-            )
-        except Exception as error:  # One method's failure is a finding, and the others go on.
-            return f"{type(error).__name__}: {error}"

@@ -1,7 +1,9 @@
-"""Tasks on bundled curves with channels: fit on one channel, and score on the others."""
+"""Tasks on curves with channels: fit on some channels, and score on the others."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.sample import Sample
 from warpbench.datasets.catalogue import load_dataset
@@ -14,10 +16,22 @@ def channel_task(dataset: str, fitted_on: str) -> Sample:
         raise InputError(f"the data set {dataset!r} has no channels to hold out")
     if fitted_on not in curves.channels:
         raise unknown(f"channel of {dataset}:", fitted_on, curves.channels)
-    others = [k for k, name in enumerate(curves.channels) if name != fitted_on]
-    held_out = replace(
+    return holding_out(curves, [k for k, name in enumerate(curves.channels) if name != fitted_on])
+
+
+def holding_out(curves: Curves, hidden: Sequence[int]) -> Sample:
+    """The curves without the channels with these numbers, which become the held-out signals."""
+    shown = [k for k in range(len(curves.channels)) if k not in hidden]
+    return Sample(_only(curves, shown), held_out=_only(curves, list(hidden)))
+
+
+def _only(curves: Curves, kept: list[int]) -> Curves:
+    if len(kept) == 1:
+        return curves.channel(kept[0])
+    return replace(
         curves,
-        values=curves.values[..., others],
-        channels=tuple(curves.channels[k] for k in others),
+        values=curves.values[..., kept],
+        own_points=curves.own_points and tuple((t, y[:, kept]) for t, y in curves.own_points),
+        observed=None if curves.observed is None else curves.observed[..., kept],
+        channels=tuple(curves.channels[k] for k in kept),
     )
-    return Sample(curves.channel(curves.channels.index(fitted_on)), held_out=held_out)

@@ -1,0 +1,74 @@
+"""Trying methods on a user's curves: quickly, and so that one failure does not stop the rest."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError, WarpbenchWarning
+from warpbench.core.registration import Registration
+from warpbench.fitting import plugins
+from warpbench.fitting.pipeline import register
+from warpbench.numerics.arrays import Array
+
+# The samplers' defaults take seconds for each curve.
+BUDGETS: dict[str, dict[str, Any]] = {
+    "bayes-importance": {"n_samples": 3000, "n_draws": 60},
+    "bayes-smc": {"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
+}
+# Each method's fit, or why it failed.
+Fits = dict[str, Registration | str]
+
+
+def contestants(methods: Sequence[str]) -> list[str]:
+    """The methods, each once. An unknown one is refused before any has run."""
+    for name in methods:
+        plugins.method(name)
+    return list(dict.fromkeys(methods))
+
+
+def varying_rows(curves: Curves) -> Array:
+    """The curves that are not constant. At least two of them must differ."""
+    rows = np.flatnonzero(np.ptp(np.atleast_3d(curves.values), axis=1).any(axis=1))
+    if len(np.unique(curves.values[rows], axis=0)) < 2:
+        raise InputError(
+            "comparing methods needs at least two different curves that are not constant"
+        )
+    return rows
+
+
+def attempt(curves: Curves, method: str, seed: int, **parameters: Any) -> Registration | str:
+    """The method's fit, or why it failed."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WarpbenchWarning)
+        try:
+            budget = BUDGETS.get(method, {})
+            return register(
+                curves, method=plugins.method(method), seed=seed, **budget, **parameters
+            )
+        except Exception as error:  # One method's failure is a finding, and the others go on.
+            return f"{type(error).__name__}: {error}"
+
+
+def evenly(size: int, most: int) -> Array:
+    """Up to `most` of the indices below `size`, from the first to the last."""
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+
+
+def thinned(curves: Curves, rows: Array, most_points: int) -> Curves:
+    """Some of the curves, at no more than `most_points` of their times."""
+    some, columns = curves.select(rows), evenly(len(curves.t), most_points)
+    if len(columns) == len(curves.t):
+        return some
+    observed = None if some.observed is None else some.observed[:, columns]
+    return replace(
+        some, t=some.t[columns], values=some.values[:, columns], observed=observed, own_points=None
+    )
+
+
+def confidence_in(share: float) -> str:
+    """A word for how often the advised method was near the best."""
+    return "high" if share >= 0.8 else "moderate" if share >= 0.6 else "low"

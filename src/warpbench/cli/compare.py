@@ -1,0 +1,80 @@
+"""`warpbench compare`: one page of advice on a file's curves."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+
+from warpbench.advice import evidence, verdict
+from warpbench.cli.actions import _check_outputs, _read
+from warpbench.datasets.mark_files import judged
+from warpbench.report.advice_page import choices, write_advice
+
+
+def compare(
+    file: Path,
+    reading: dict[str, Any],
+    methods: Sequence[str],
+    out: Path,
+    seed: int,
+    marks: Path | None = None,
+    held_out: Path | None = None,
+) -> None:
+    """Judge the methods by what can be kept from them, or else on look-alikes."""
+    page = out / "index.html"
+    for given in filter(None, (file, marks, held_out)):
+        _check_outputs(given, [page])
+    curves, _ = _read(file, reading)
+    sample = judged(curves, marks, held_out, **reading)
+    advice: verdict.Advice | evidence.Evidence
+    if evidence.can_judge(sample):
+        with _progress(evidence.n_steps(sample, methods)) as report:
+            advice = evidence.judge(sample, methods, seed, report)
+        remark = _on_evidence(advice)
+    else:
+        with _progress(verdict.n_steps(methods)) as report:
+            advice = verdict.advise(curves, methods, seed, report)
+        remark = _on_lookalikes(advice)
+    write_advice(page, file.name, curves, advice)
+    print(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")
+    if remark:
+        print(remark)
+    for name, choice in choices(advice.fits).items():
+        print(f"What {name} found: {choice}.")
+
+
+def _on_evidence(advice: evidence.Evidence) -> str:
+    low, high = advice.intervals[advice.best]
+    doubt = "" if advice.helps else " That does not show that registration helps."
+    return (
+        f"Judged by {advice.judged_by}, it leaves {advice.expected[advice.best]:.2f} of the error with no "
+        f"registration (95% interval {low:.2f} to {high:.2f}).{doubt}"
+    )
+
+
+def _on_lookalikes(advice: verdict.Advice) -> str:
+    if not advice.rival:
+        return ""
+    return (
+        f"That assumes {advice.sufficient}. If the curves must keep their ends, use {advice.rival}."
+    )
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[str], None]]:
+    """A bar on a terminal. Elsewhere, a line whenever the methods start on another set of curves."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task, methods = bar.add_task("starting", total=total), []
+
+        def report(step: str) -> None:
+            stage, _, method = step.partition(": ")
+            methods.append(method)
+            if not console.is_terminal and method == methods[0]:
+                console.print(f"{(len(methods) - 1) / total:4.0%} {stage}")
+            bar.update(task, advance=1, description=step)
+
+        yield report
