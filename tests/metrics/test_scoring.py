@@ -1,5 +1,7 @@
 """Scores against closed forms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -94,3 +96,66 @@ def test_outliers_are_not_scored_and_real_curves_have_no_truth():
         < 1e-12
     )
     assert "warp_rmse" not in wb.score(wb.register(wb.load_dataset("gait"), method="none"))
+
+
+def perfect(sample, warps=None, **fields):
+    warps = sample.truth.warps if warps is None else warps
+    fit = wb.Registration(
+        sample.curves, warps, None, sample.truth.template, True, {}, "x", **fields
+    )
+    return replace(fit, aligned=fit.apply(sample.curves))
+
+
+def test_what_was_not_observed_counts_in_no_score():
+    sample = wb.simulate("partial-curves", n_points=400)
+    true, t = sample.truth.warps, sample.curves.t
+    last = np.array([t[seen][-1] for seen in sample.curves.observed])[:, None]
+    astray = np.where(true > last + 0.005, 3 * true - 2 * (last + 0.005), true)
+    filled = replace(
+        sample.curves, values=np.where(sample.curves.observed, sample.curves.values, 9)
+    )
+    names = [
+        "warp_rmse",
+        "weighted_warp_rmse",
+        "fisher_rao",
+        "sync",
+        "distortion",
+        "amplitude_distance",
+    ]
+    right = wb.score(perfect(sample), sample, names)
+    wrong = wb.score(perfect(replace(sample, curves=filled), astray), sample, names)
+    assert wrong == pytest.approx(right, abs=1e-4) and right["sync"] < 1e-3
+    whole = replace(sample, curves=replace(sample.curves, observed=None))
+    assert wb.score(perfect(whole, astray), whole)["warp_rmse"] > 0.03
+
+
+def test_an_error_is_not_excused_by_leaving_the_range():
+    assert scores(T + SIGNS * 1.9, np.array([T, T]))["warp_rmse"] == pytest.approx(0.95)
+
+
+def test_what_a_true_shift_pushes_out_is_not_scored():
+    true = T + SIGNS * 0.2
+    beyond = np.where(true > 2, 3 * true - 4, true)
+    assert scores(beyond, true)["warp_rmse"] < 1e-9
+
+
+@pytest.mark.parametrize("period", [1.0, None])
+def test_whole_turns_and_a_common_phase_cost_nothing(period):
+    sample = wb.simulate("cyclic-peaks", n_curves=5)
+    turned = np.roll(sample.truth.warps, -50, axis=1) + (np.arange(100) >= 50)
+    found = wb.score(perfect(sample, turned + np.arange(5)[:, None] % 3, period=period), sample)
+    assert max(found["warp_rmse"], found["fisher_rao"]) < 1e-6
+
+
+def test_a_channel_given_twice_changes_no_score():
+    sample = wb.simulate("gaussian-bumps", noise_variance=1e-4)
+    fine, template = sample.truth.fine_template, sample.truth.template
+    twice = wb.Sample(
+        wb.Curves(sample.curves.t, np.stack([sample.curves.values] * 2, axis=2)),
+        replace(
+            sample.truth, template=np.stack([template] * 2, axis=1), fine_template=fine[[0, 1, 1]]
+        ),
+    )
+    warps = 0.7 * sample.truth.warps + 0.3 * sample.curves.t
+    one, two = (wb.score(perfect(s, warps), s) for s in (sample, twice))
+    assert two == pytest.approx(one | {"amplitude_distance": 2**0.5 * one["amplitude_distance"]})

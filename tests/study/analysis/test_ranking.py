@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
-from scipy.stats import ttest_rel
+import pytest
+from scipy.stats import ttest_1samp, ttest_rel
 
-from warpbench.study.analysis.ranking import FLOOR, rank_methods
+from warpbench.study.analysis.ranking import FLOOR, rank_methods, rank_overall
 
 RNG = np.random.default_rng(0)
 DIFFICULTY = RNG.lognormal(0, 1, 40)
@@ -30,3 +31,24 @@ def test_ranks_are_paired_and_admit_ties():
         ranks.loc["c", ["difference_low", "difference_high"]],
         ttest_rel(ERRORS["c"], best).confidence_interval(),
     )
+
+
+def test_a_lead_from_one_scenario_does_not_survive_the_interval_over_scenarios():
+    factors = np.array([30, 1.1, 0.9, 1.05, 0.95])
+    scores = pd.concat(
+        SCORES[SCORES["method"] == "a"].assign(
+            method=method, scenario=k, experiment=k, value=DIFFICULTY * factor
+        )[:count]
+        for k in range(5)
+        for method, factor, count in (("a", 1, 40), ("b", factors[k], 40), ("few", 2, 3))
+    )
+    pooled = rank_methods(scores.assign(scenario=""), ["scenario"])
+    overall = rank_overall(scores).pivot(index="method", columns="metric", values="ours")
+    assert pooled.query("method == 'b' and metric == 'rank'")["ours"].item() == 2
+    assert overall.loc["b", "rank"] == 1
+    interval = ttest_1samp(np.log(factors), 0).confidence_interval()
+    np.testing.assert_allclose(
+        overall.loc["b", ["ratio_low", "ratio_high"]], np.exp(interval), 1e-3
+    )
+    # A method that ran on few data sets is compared on those, however hard they were.
+    assert overall.loc["few", "ratio_to_best"] == pytest.approx(2, rel=1e-3)

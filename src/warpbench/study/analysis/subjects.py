@@ -35,7 +35,7 @@ def rank_on_subjects(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
         measures = dict(_measures(each, methods)) if len(each) else {}
         counts = each.drop_duplicates(["method", "experiment", "subject"])["method"].value_counts()
         failed = part.groupby("method")["failure"].count()
-        nothing = np.full((2, len(methods)), np.nan)
+        nothing = [np.full(len(methods), np.nan)] * 2
         found += [
             (*group, method, name, ours[k], se[k], counts.get(method, 0), failed[method])
             for k, method in enumerate(methods)
