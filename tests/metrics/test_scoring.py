@@ -134,9 +134,9 @@ def test_an_error_is_not_excused_by_leaving_the_range():
 
 
 def test_what_a_true_shift_pushes_out_is_not_scored():
-    true = T + SIGNS * 0.2
-    beyond = np.where(true > 2, 3 * true - 4, true)
-    assert scores(beyond, true)["warp_rmse"] < 1e-9
+    true = T + np.array([[0.2], [0.2], [-0.4]])
+    astray = true + np.array([[0.5], [-0.5], [0]]) * np.maximum(true - 2, 0)
+    assert scores(astray, true, true)["warp_rmse"] < 1e-9
 
 
 @pytest.mark.parametrize("period", [1.0, None])
