@@ -20,12 +20,12 @@ GRIDS = {
     "fdasrsf": {"penalty": [0, 0.01, 0.1, 1]},
     "scikit_fda": {"penalty": [0, 0.01, 0.1, 1]},
     "fdars": {"penalty": [0.001, 0.01, 0.1, 1]},
-    "fdatools": {"penalty": [1e-6, 1e-5, 1e-4, 1e-3], "criterion": ["eigen", "least_squares"]},
+    "fdatools": {"penalty": [1e-6, 1e-5, 1e-4], "n_basis": [4, 6, 10]},
     "dtaidistance": {"penalty": [0, 0.03, 0.1, 0.3, 1]},
     "tslearn": {"gamma": [0.03, 0.1, 0.3, 1, 3, 10]},
-    "affinewarp": {"n_knots": [0, 2, 4], "penalty": [0, 0.01, 0.1]},
-    "fdars_shift": {"max_shift": [0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]},
-    "affinewarp_shift": {"max_shift": [0.2, 0.3, 0.4, 0.5]},
+    "affinewarp": {"n_knots": [0, 1, 2, 3], "penalty": [0.01, 0.1, 1]},
+    "fdars_shift": {"max_shift": [0.01, 0.02, 0.05, 0.1, 0.2, 0.4]},
+    "affinewarp_shift": {"max_shift": [0.2, 0.35, 0.5]},
 }
 # The benchmark's two noisy levels, as shares of the template's range.
 LEVELS = (0.02, 0.1)
@@ -46,7 +46,7 @@ def error(sample: wb.Sample, peer: str, settings: dict) -> float:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    names = [name for name in wb.scenario_names() if name != "two-channels"]
+    names = wb.scenario_names()
     every = [noisy(name, LEVELS[k % 2], 80) for k, name in enumerate(names)]
     shifted = [name for name, s in zip(names, every, strict=True) if s.truth.shifts is not None]
     shifts = [noisy(name, level, 250) for name in shifted for level in LEVELS]

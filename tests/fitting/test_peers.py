@@ -16,6 +16,13 @@ from warpbench.fitting import peers
         (peers.fdars_shift, "fdars", "shifted-sine"),
         (peers.fdatools, "fdatools", "multimodal-peaks"),
         (peers.dtaidistance, "dtaidistance", "multimodal-peaks"),
+        (peers.dtaidistance, "dtaidistance", "two-channels"),
+        (peers.fdasrsf, "fdasrsf", "two-channels"),
+        (peers.fdatools, "fdatools", "two-channels"),
+        # These compile for several seconds on every start.
+        pytest.param(peers.tslearn, "tslearn", "two-channels", marks=pytest.mark.slow),
+        pytest.param(peers.affinewarp, "affinewarp", "gaussian-bumps", marks=pytest.mark.slow),
+        pytest.param(peers.affinewarp_shift, "affinewarp", "shifted-sine", marks=pytest.mark.slow),
     ],
 )
 def test_adapter_recovers_known_warps(adapter, package, scenario):

@@ -102,12 +102,15 @@ def fdars_shift(
     from fdars.alignment import least_squares_shift_registration
 
     grid, curves = _prepared(t, values, smooth)
-    warps = np.tile(grid, (len(curves), 1))
+    shifts = np.zeros((len(curves), 1))
     for _ in range(rounds):
-        found = least_squares_shift_registration(evaluate(grid, curves, warps), grid, max_shift)
-        moves = np.asarray(found["shifts"])
-        warps -= (moves - moves.mean())[:, None]
-    return _in_user_time(t, warps)
+        found = least_squares_shift_registration(
+            evaluate(grid, curves, grid + shifts), grid, max_shift
+        )
+        moves = np.asarray(found["shifts"])[:, None]
+        # A curve that has lost its peak would otherwise walk out of the range.
+        shifts = np.clip(shifts - moves + moves.mean(), -0.5, 0.5)
+    return _in_user_time(t, grid + shifts)
 
 
 @_takes_channels
@@ -117,19 +120,19 @@ def fdatools(
     *,
     smooth: bool = True,
     penalty: float = 0.001,
-    criterion: str = "eigen",
+    n_basis: int = 6,
     periodic: bool = False,
 ) -> Array:
     """The continuous registration of fdatools, which works on B-spline expansions."""
     import fdatools as fda
 
     grid, curves = _prepared(t, values, smooth)
-    basis = fda.BSpline((0.0, 1.0), n_basis=min(max(len(t) // 3, 12), len(t), 80))
+    size = min(max(len(t) // 3, 12), len(t), 80)
+    basis = (fda.Fourier if periodic else fda.BSpline)((0.0, 1.0), n_basis=size | periodic)
     result = fda.register(
         fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=1e-10).fd,
-        warp_basis=fda.BSpline((0.0, 1.0), n_basis=6),
+        warp_basis=fda.BSpline((0.0, 1.0), n_basis=n_basis),
         lam=penalty,
-        criterion=criterion,
         periodic=periodic,
     )
     return _in_user_time(t, np.asarray(result.warp_values(grid)).T)
