@@ -121,19 +121,17 @@ def fdatools(
     smooth: bool = True,
     penalty: float = 0.001,
     n_basis: int = 6,
-    periodic: bool = False,
 ) -> Array:
     """The continuous registration of fdatools, which works on B-spline expansions."""
     import fdatools as fda
 
     grid, curves = _prepared(t, values, smooth)
     size = min(max(len(t) // 3, 12), len(t), 80)
-    basis = (fda.Fourier if periodic else fda.BSpline)((0.0, 1.0), n_basis=size | periodic)
+    basis = fda.BSpline((0.0, 1.0), n_basis=size)
     result = fda.register(
         fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=1e-10).fd,
         warp_basis=fda.BSpline((0.0, 1.0), n_basis=n_basis),
         lam=penalty,
-        periodic=periodic,
     )
     return _in_user_time(t, np.asarray(result.warp_values(grid)).T)
 
