@@ -2,10 +2,12 @@
 
 from snakemake.utils import min_version
 
+from warpbench.workflow import found
+
 min_version("9.0")
 
 
-configfile: "config/config.yaml"
+configfile: found("config/config.yaml", workflow.basedir)
 
 
 include: "workflow/rules/common.smk"

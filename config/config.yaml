@@ -8,8 +8,11 @@ studies: [benchmark, trigano, dupuy, james, zhang, kurtek]
 # Studies that run only when asked for by their outputs.
 extra_studies: [calibration]
 
-# The work to put into one job.
-batch_seconds: 20
+# A folder that has LUDB, for config/real.yaml. Without one, that config downloads it.
+ludb: null
+
+# The work to put into one job: by default 20, or 300 under the SLURM profile.
+# batch_seconds: 20
 
 # Your own methods, scenarios, data sets and metrics. examples/config.yaml has one of each.
 methods: {}

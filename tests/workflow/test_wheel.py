@@ -23,4 +23,5 @@ def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     run("warpbench", "init", study, **there)
     plan = run("snakemake", "--dry-run", cwd=study, **there)
     assert "reports/index.html" in plan
-    assert str(site / "warpbench/report/templates/report.html") in plan
+    spec = next(study.glob(".snakemake/warpbench/specs/report-*")).read_text()
+    assert str(site / "warpbench/report/templates/report.html") in spec

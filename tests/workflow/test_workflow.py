@@ -97,11 +97,13 @@ def test_finished_jobs_leave_no_polling_timers(tmp_path):
     assert "0 timers" in snakemake(tmp_path, SCORES).splitlines()
 
 
-def test_a_truncated_result_is_named(tmp_path):
-    snakemake(workflow(tmp_path, small_study(["none"])), SCORES)
-    for name in (SCORES, "results/benchmark/fits/none/0.json", "results/benchmark/data/bumps.npz"):
+def test_truncated_results_are_made_again(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    for name in (SCORES, "results/benchmark/fits/none/0.json"):
         os.truncate(tmp_path / name, (tmp_path / name).stat().st_size // 2)
-        assert f"{name} is damaged" in snakemake(tmp_path, "reports/tables/means.csv", ok=False)
+    said = snakemake(tmp_path, SCORES)
+    assert "1 result (the file is damaged" in said and fitted_again(said) == {"none"}
+    pd.testing.assert_frame_equal(comparable(tmp_path), comparable(finished), check_exact=True)
 
 
 def test_large_cells_are_drawn_again_and_verified(tmp_path, monkeypatch):

@@ -4,14 +4,15 @@
 rule regression:
     """Compare the scores of small seeded cases with the baseline."""
     input:
-        inputs_of("regression"),
+        plan.inputs("regression"),
     log:
         f"{LOGS}/regression.log",
+    retries: 0
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        command=command_of("regression"),
+        command=plan.command("regression"),
     shell:
         "{params.command:q} 2>&1 | tee {log:q}"
 
@@ -19,14 +20,15 @@ rule regression:
 rule renew_baseline:
     """Accept the present scores as the baseline."""
     input:
-        inputs_of("renew_baseline"),
+        plan.inputs("renew_baseline"),
     log:
         f"{LOGS}/renew_baseline.log",
+    retries: 0
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        command=command_of("renew_baseline"),
+        command=plan.command("renew_baseline"),
     shell:
         "{params.command:q} 2>&1 | tee {log:q}"
 
@@ -34,13 +36,14 @@ rule renew_baseline:
 rule no_failures:
     """Fail if any fit of the chosen studies failed."""
     input:
-        inputs_of("no_failures"),
+        plan.inputs("no_failures"),
     log:
         f"{LOGS}/no_failures.log",
+    retries: 0
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        command=command_of("no_failures"),
+        command=plan.command("no_failures"),
     shell:
         "{params.command:q} 2>&1 | tee {log:q}"

@@ -1,34 +1,26 @@
-# The plan of the run, and how rules look their jobs up in it.
-
-import sys
+# The plan of the run, in which the rules look their jobs up.
 
 from snakemake.exceptions import WorkflowError
 
-from warpbench.workflow import InputError, Plan
+from warpbench.workflow import InputError, Run
 
 try:
-    plan = Plan(config, workflow.configfiles)
+    plan = Run(workflow, config)
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
 RESULTS, REPORTS = plan.results, plan.reports
 LOGS = f"{RESULTS}/logs"
-JOB = [sys.executable, "-m", "warpbench.cli.jobs"]
 # Recorded as provenance. Jobs always run in the interpreter that runs Snakemake.
 ENVIRONMENT = "../../envs/environment.yaml"
 
 
 onstart:
-    # Snakemake's default limit of 100 jobs a second never binds here, but it leaves a polling timer
-    # behind each finished job. After a hundred jobs those take most of a core.
-    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
+    plan.start()
 
 
 onsuccess:
-    for notice in plan.failure_notices():
-        print(f"warning: {notice}", file=sys.stderr)
+    plan.finish()
 
 
 wildcard_constraints:
@@ -37,11 +29,3 @@ wildcard_constraints:
     method="[^/]+",
     name="[^/]+",
     batch=r"\d+",
-
-
-def inputs_of(kind, *names):
-    return lambda wildcards: plan.job(kind, [wildcards[name] for name in names]).inputs
-
-
-def command_of(kind, *names):
-    return lambda wildcards: [*JOB, plan.job(kind, [wildcards[name] for name in names]).spec_file()]

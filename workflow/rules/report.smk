@@ -4,7 +4,7 @@
 rule table:
     """One table, as long-form CSV and as LaTeX."""
     input:
-        inputs_of("table", "name"),
+        plan.inputs("table"),
     output:
         report(f"{REPORTS}/tables/{{name}}.csv", category="Tables"),
         f"{REPORTS}/tables/{{name}}.tex",
@@ -12,8 +12,10 @@ rule table:
         f"{LOGS}/table/{{name}}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("table"),
     params:
-        command=command_of("table", "name"),
+        command=plan.command("table"),
     shell:
         "{params.command:q} >{log:q} 2>&1"
 
@@ -21,7 +23,7 @@ rule table:
 rule figure:
     """One figure."""
     input:
-        inputs_of("figure", "name"),
+        plan.inputs("figure"),
     output:
         report(f"{REPORTS}/figures/{{name}}.png", category="Figures"),
         f"{REPORTS}/figures/{{name}}.pdf",
@@ -29,8 +31,10 @@ rule figure:
         f"{LOGS}/figure/{{name}}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("figure"),
     params:
-        command=command_of("figure", "name"),
+        command=plan.command("figure"),
     shell:
         "{params.command:q} >{log:q} 2>&1"
 
@@ -38,15 +42,17 @@ rule figure:
 rule claims:
     """The verdict on each claim of each paper."""
     input:
-        inputs_of("claims"),
+        plan.inputs("claims"),
     output:
         report(f"{REPORTS}/claims.csv", category="Tables"),
     log:
         f"{LOGS}/claims.log",
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("claims"),
     params:
-        command=command_of("claims"),
+        command=plan.command("claims"),
     shell:
         "{params.command:q} >{log:q} 2>&1"
 
@@ -54,14 +60,16 @@ rule claims:
 rule report:
     """Everything on one offline page."""
     input:
-        inputs_of("report"),
+        plan.inputs("report"),
     output:
         report(f"{REPORTS}/index.html", category="Report"),
     log:
         f"{LOGS}/report.log",
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("report"),
     params:
-        command=command_of("report"),
+        command=plan.command("report"),
     shell:
         "{params.command:q} >{log:q} 2>&1"

@@ -4,7 +4,7 @@
 rule compile:
     """Fill numba's cache once, before many jobs ask for the same kernels."""
     input:
-        inputs_of("compile", "method"),
+        plan.inputs("compile"),
     output:
         f"{RESULTS}/compiled/{{method}}.txt",
     log:
@@ -12,16 +12,34 @@ rule compile:
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("compile"),
     params:
-        command=command_of("compile", "method"),
+        command=plan.command("compile"),
     shell:
         "{params.command:q} >{log:q} 2>&1"
+
+
+rule download_ludb:
+    """Fetch and verify LUDB, if the config asks for it and names no folder. Nodes may have no network."""
+    output:
+        "downloads/ludb/verified.txt",
+    log:
+        f"{LOGS}/download_ludb.log",
+    retries: 0
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        command=plan.command("download_ludb"),
+    shell:
+        "{params.command:q} 2>&1 | tee {log:q}"
 
 
 rule simulate:
     """Draw or read the data sets of one experiment."""
     input:
-        inputs_of("simulate", "study", "experiment"),
+        plan.inputs("simulate"),
     output:
         f"{RESULTS}/{{study}}/data/{{experiment}}.npz",
     log:
@@ -29,8 +47,10 @@ rule simulate:
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("simulate"),
     params:
-        command=command_of("simulate", "study", "experiment"),
+        command=plan.command("simulate"),
     shell:
         "{params.command:q} >{log:q} 2>&1"
 
@@ -38,48 +58,56 @@ rule simulate:
 rule tune:
     """Choose a method's parameters on a data set that is never scored."""
     input:
-        inputs_of("tune", "study", "experiment", "method"),
+        plan.inputs("tune"),
     output:
         f"{RESULTS}/{{study}}/tuned/{{experiment}}/{{method}}.json",
     log:
         f"{LOGS}/tune/{{study}}/{{experiment}}/{{method}}.log",
     priority: 2
+    retries: plan.retries
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("tune"),
     params:
-        command=command_of("tune", "study", "experiment", "method"),
+        command=plan.command("tune"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} {resources.tries_left} >{log:q} 2>&1"
 
 
 rule fit:
     """Register and score one batch of data sets with one method."""
     input:
-        inputs_of("fit", "study", "method", "batch"),
+        plan.inputs("fit"),
     output:
         f"{RESULTS}/{{study}}/fits/{{method}}/{{batch}}.json",
     log:
         f"{LOGS}/fit/{{study}}/{{method}}/{{batch}}.log",
     priority: 1
+    retries: plan.retries
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("fit"),
     params:
-        command=command_of("fit", "study", "method", "batch"),
+        command=plan.command("fit"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} {resources.tries_left} >{log:q} 2>&1"
 
 
 rule summarise:
     """Gather a study's batches into one table."""
     input:
-        inputs_of("summarise", "study"),
+        plan.inputs("summarise"),
     output:
         f"{RESULTS}/{{study}}/scores.parquet",
     log:
         f"{LOGS}/summarise/{{study}}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **plan.resources("summarise"),
     params:
-        command=command_of("summarise", "study"),
+        command=plan.command("summarise"),
     shell:
         "{params.command:q} >{log:q} 2>&1"

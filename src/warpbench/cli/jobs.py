@@ -1,4 +1,4 @@
-"""The workflow's jobs: python -m warpbench.cli.jobs SPEC.json
+"""The workflow's jobs: python -m warpbench.cli.jobs SPEC.json [TRIES_LEFT]
 
 Each imports only what it needs, because a run starts hundreds of them.
 """
@@ -15,8 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.core.errors import InputError, WarpbenchWarning
+from warpbench.study.run import journal, records
 
 Spec = dict[str, Any]
+_NOTED = ("warpbench", "numpy", "scipy", "numba")
 # Small budgets that still reach every kernel of a method.
 _WARM_UPS: dict[str, list[Spec]] = {
     "bayes-importance": [{"n_samples": 100}, {"n_samples": 100, "prior": "dirichlet"}],
@@ -33,6 +35,12 @@ def _compile(spec: Spec) -> None:
     for parameters in _WARM_UPS.get(spec["method"], [{}]):
         register(curves, method=spec["method"], **parameters)
     write_text(spec["outputs"][0], f"The kernels of {spec['method']} are in numba's cache.\n")
+
+
+def _download_ludb(spec: Spec) -> None:
+    from warpbench.datasets.ludb.download import download
+
+    download(spec["outputs"][0])
 
 
 def _simulate(spec: Spec) -> None:
@@ -56,7 +64,9 @@ def _fit(spec: Spec) -> None:
 def _summarise(spec: Spec) -> None:
     from warpbench.study.run.scores import write_scores
 
-    write_scores(spec["outputs"][0], spec["batches"])
+    write_scores(
+        spec["outputs"][0], spec["batches"], spec["fits"], spec["making"]["origin"]["identity"]
+    )
 
 
 def _table(spec: Spec) -> None:
@@ -135,6 +145,7 @@ _JOBS: dict[str, Callable[[Spec], None]] = {
     job.__name__.removeprefix("_"): job
     for job in (
         _compile,
+        _download_ludb,
         _simulate,
         _tune,
         _fit,
@@ -150,13 +161,31 @@ _JOBS: dict[str, Callable[[Spec], None]] = {
 }
 
 
-def main(spec_file: str) -> None:
+def _make(spec: Spec) -> None:
+    """Run a job on the planned inputs and code alone, and record what made its outputs."""
+    making, outputs = spec["making"], spec["outputs"]
+    inputs = records.check_inputs(making)
+    _JOBS[spec["kind"]](spec)
+    if outputs:
+        journal.path_of(outputs[0]).unlink(missing_ok=True)
+        records.check_sources(making)
+        versions = {name: sys.modules[name].__version__ for name in _NOTED if name in sys.modules}
+        records.write(
+            outputs, making["origin"], inputs=inputs, units=spec.get("units"), versions=versions
+        )
+
+
+def main(spec_file: str, tries_left: int = 0) -> None:
     """Run one job on one thread, and end its log with what it cost."""
     for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     start, spec = time.perf_counter(), json.loads(Path(spec_file).read_bytes())
+    if tries_left:
+        from warpbench.study.run import supervision
+
+        supervision.may_give_up = True
     try:
-        _JOBS[spec["kind"]](spec)
+        _make(spec)
     except InputError as error:
         sys.exit(f"error: {error}")
     peak = max(
@@ -164,13 +193,14 @@ def main(spec_file: str) -> None:
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"done in {time.perf_counter() - start:.2f} s, with at most {megabytes} MB")
+    seconds, cpu = time.perf_counter() - start, sum(os.times()[:4])
+    print(f"done in {seconds:.2f} s, with at most {megabytes} MB and {cpu:.2f} s of CPU")
 
 
 if __name__ == "__main__":
     # Importing numba and SciPy makes a million objects. Scanning them for garbage on the way in, and
     # taking them apart on the way out, would double the time of a small job.
     gc.set_threshold(200_000, 50, 100)
-    main(sys.argv[1])
+    main(sys.argv[1], *map(int, sys.argv[2:]))
     sys.stdout.flush()
     os._exit(0)

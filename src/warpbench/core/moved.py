@@ -9,7 +9,7 @@ from types import ModuleType
 MOVED = {
     "warpbench.methods.equating": "warpbench.methods.structural_expectation.equating",
     "warpbench.methods.peers": "warpbench.fitting.peers",
-    "warpbench.study.plan": "warpbench.study.run.plan",
+    "warpbench.study.plan": "warpbench.workflow",
     "warpbench.study.tuning": "warpbench.study.run.tuning",
 }
 

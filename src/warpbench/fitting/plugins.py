@@ -10,8 +10,9 @@ from typing import Any
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.moved import MOVED
+from warpbench.fitting import imports
 from warpbench.fitting.registry import method_module
-from warpbench.numerics.sources import module_file, source_files
+from warpbench.numerics.sources import module_file
 
 PLUGIN_PREFIX = "warpbench_plugin_"
 
@@ -27,9 +28,9 @@ def split(reference: str) -> tuple[str, str]:
 
 
 def files_of(reference: str) -> list[Path]:
-    """The source files whose change should rerun this function."""
+    """The source files whose change should rerun this function: its own, and those it imports."""
     home, _ = split(reference)
-    return [Path(home)] if home.endswith(".py") else source_files(home)
+    return imports.from_file(Path(home)) if home.endswith(".py") else imports.from_module(home)
 
 
 @cache
@@ -62,11 +63,19 @@ def method(name: str) -> str | Callable[..., Any]:
     return name
 
 
-@cache
 def keyword_names(module: str, function: str) -> tuple[str, ...]:
     """The keyword-only parameters of one of our functions, read without the cost of importing it."""
+    return tuple(keyword_defaults(module, function))
+
+
+@cache
+def keyword_defaults(module: str, function: str) -> dict[str, Any]:
+    """Those parameters with their defaults, or with None where the default is no plain constant."""
     path = module_file(module)
     assert path
     tree = ast.parse(path.read_text(encoding="utf-8"))
     found = next(n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == function)
-    return tuple(argument.arg for argument in found.args.kwonlyargs)
+    return {
+        argument.arg: default.value if isinstance(default, ast.Constant) else None
+        for argument, default in zip(found.args.kwonlyargs, found.args.kw_defaults, strict=True)
+    }

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -79,16 +80,21 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first import all that it can compile, which takes longer than most fits.
-        # Machine code needs only the runtime.
+        # Machine code needs only the runtime, and the secret of Python's hash if it uses a dict.
+        import_module("numba.cpython.hashing")
         rtsys.initialize(target_context)
         try:
-            return self._load_overload(sig, target_context) or _miss()
+            if loaded := self._load_overload(sig, target_context):
+                return loaded
         except NotADirectoryError:  # Saving will say so.
-            return _miss()
+            pass
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
                 self.flush()
-            return _miss(f"a file in {Path(self.cache_path).parents[1]} cannot be read")
+            _warn(f"a file in {Path(self.cache_path).parents[1]} cannot be read")
+        if _announcing or (sys.stderr and sys.stderr.isatty()):
+            _announce()
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
@@ -96,14 +102,6 @@ class _ForgivingCache(FunctionCache):
         except Exception as error:
             cause = getattr(error, "strerror", None) or type(error).__name__
             _warn(f"{Path(self.cache_path).parents[1]} cannot be written ({cause})")
-
-
-def _miss(trouble: str | None = None) -> None:
-    """A kernel is about to be compiled."""
-    if trouble:
-        _warn(trouble)
-    if _announcing or (sys.stderr and sys.stderr.isatty()):
-        _announce()
 
 
 @cache

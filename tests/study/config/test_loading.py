@@ -138,6 +138,7 @@ def test_a_methods_source_is_an_input_of_its_own_fits_only(plan, method):
     users = {
         job.spec.get("method", {}).get("method")
         for job in jobs
-        if any(path.startswith(stem) for path in job.inputs)
+        if any(path.startswith(stem) for path in job.sources)
     }
-    assert users == {method}
+    builds_on = {"landmark": {"continuous"}}.get(method, set())
+    assert {method} <= users <= {method, "auto", *builds_on}

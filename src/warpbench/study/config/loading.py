@@ -10,9 +10,9 @@ from warpbench.core import limits
 from warpbench.core.errors import InputError, unknown
 from warpbench.fitting import plugins
 from warpbench.fitting.registry import method_module, method_names
-from warpbench.metrics import AGAINST_TRUTH, DETAIL_PREFIX, OBSERVED
+from warpbench.metrics import DETAIL_PREFIX, NAMES
 from warpbench.scenarios import scenario_module
-from warpbench.study.config import documents
+from warpbench.study.config import documents, paths, real_data
 from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
@@ -21,8 +21,13 @@ from warpbench.study.config.model import Config, Study
 STUDY_FOLDER = Path("config/studies")
 
 
-def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config, dict[str, Study]]:
-    """The config and every study that it names, given Snakemake's merged `settings` and their files."""
+def load(
+    settings: Mapping[str, Any], files: Iterable[Any] = (), home: Path = Path()
+) -> tuple[Config, dict[str, Study]]:
+    """The config and every study that it names, given Snakemake's merged `settings` and their files.
+
+    A file that is not in the working directory is looked for in `home`, the workflow's folder.
+    """
     document = documents.with_numbers(settings)
     origins: list[Origin] = [(document, "--config", ())]
     origins += [
@@ -30,7 +35,11 @@ def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config
     ]
     config = documents.validated(Config, document, origins)
 
-    available = sorted(path.stem for path in STUDY_FOLDER.glob("*.yaml"))
+    for section in (config.regression, *config.metrics.values()):
+        paths.resolve(section, home)
+
+    folders = (STUDY_FOLDER, home / STUDY_FOLDER)
+    available = sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
     mentions = {
         "studies": config.studies,
         "extra_studies": config.extra_studies,
@@ -51,7 +60,10 @@ def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config
             raise documents.located(key, origins, unknown("study", name, available))
 
     names = dict.fromkeys([*config.studies, *config.extra_studies, config.regression.study])
-    studies = {name: _load_study(name, config, origins) for name in names}
+    studies = {name: _load_study(name, config, origins, home) for name in names}
+    for study in studies.values():
+        beside = {key: figure.options.get("beside") for key, figure in study.figures.items()}
+        study.figures = {k: f for k, f in study.figures.items() if beside[k] in (None, *studies)}
     running = {
         m for study in studies.values() for e in study.experiments.values() for m in e.methods
     }
@@ -66,8 +78,8 @@ def load(settings: Mapping[str, Any], files: Iterable[Any] = ()) -> tuple[Config
     return config, studies
 
 
-def _load_study(name: str, config: Config, config_origins: Sequence[Origin]) -> Study:
-    path = STUDY_FOLDER / f"{name}.yaml"
+def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
+    path = Path(paths.found(STUDY_FOLDER / f"{name}.yaml", home))
     own = documents.read(path)
     origins: list[Origin] = [(own, str(path), ())]
     for document, file, _ in config_origins:
@@ -118,7 +130,13 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin]) -> 
         if table.kind == "means":
             table.metrics += metrics
             table.shown = table.shown and table.shown + metrics
+    for section in (*study.methods.values(), *study.experiments.values()):
+        paths.resolve(section, home)
+    real_data.complete(study, config.ludb)
     _check(study, origins, config)
+    if config.only_methods:
+        wanted = set(config.only_methods)
+        study.figures = {k: f for k, f in study.figures.items() if set(f.methods or []) <= wanted}
     return study
 
 
@@ -149,7 +167,7 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
                 methods,
             )
             scores = [m for m in experiment.metrics if not m.startswith(DETAIL_PREFIX)]
-            _require("metric", scores, [*AGAINST_TRUTH, *OBSERVED, "cpu_time", *config.metrics])
+            _require("metric", scores, [*NAMES, "cpu_time", *config.metrics])
             for method_name, params in experiment.method_params.items():
                 _check_method(study.method(method_name), params)
             settings = sum(_size(study.method(m).grid) for m in experiment.methods)
@@ -180,9 +198,14 @@ def _size(grid: Mapping[str, Sequence[Any]]) -> int:
 def _check_method(method: Method, parameters: Iterable[str]) -> None:
     if method.function:
         plugins.split(method.function)
+    for file in method.depends_on:
+        if not Path(file).is_file():
+            raise InputError(f"there is no file {file!r}")
     if method.method:
         valid = plugins.keyword_names(method_module(method.method), "fit")
-        _require(f"parameter of {method.method}:", parameters, [*valid, "reference"])
+        _require(
+            f"parameter of {method.method}:", parameters, [*valid, "reference", "cyclic", "screen"]
+        )
 
 
 def _check_source(experiment: Experiment) -> None:

@@ -1,8 +1,8 @@
 """The shape of the config. config/README.md explains each key."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.displays import Figure, Table
@@ -40,7 +40,13 @@ class AddedMethod(Method, Joining):
 
 
 class AddedSource(Source, Joining):
-    """A user's scenario or data set."""
+    """A user's scenario or data set. One that can be judged without a truth is real data."""
+
+    @model_validator(mode="after")
+    def _joins_its_like(self) -> Self:
+        if (self.marks or self.held_out or self.ludb) and "joins" not in self.model_fields_set:
+            self.joins = ["real"]
+        return self
 
 
 class AddedMetric(Joining):
@@ -74,6 +80,7 @@ class Config(Section):
     extra_studies: list[Name] = []
     only_methods: list[Name] | None = None
     max_replicates: PositiveInt | None = None
+    ludb: str | None = None
     batch_seconds: PositiveFloat = 20
     methods: dict[Name, AddedMethod] = {}
     scenarios: dict[Name, AddedSource] = {}

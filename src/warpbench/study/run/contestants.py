@@ -1,7 +1,7 @@
 """Running one configured method on one data set."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from warpbench.core.sample import Sample
 from warpbench.fitting import plugins
 from warpbench.fitting.external import run_command
 from warpbench.fitting.pipeline import register
+from warpbench.numerics.arrays import Array
 
 
 def bound(parameters: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
@@ -29,7 +30,7 @@ def run_method(
 ) -> Registration:
     """Fit a method from the config. Only the curves are passed on, unless the method is the truth."""
     if method.get("truth"):
-        return _true_fit(sample)
+        return _TrueFit(sample)
     chosen = method.get("method")
     if method.get("function"):
         chosen = plugins.load(method["function"])
@@ -41,12 +42,24 @@ def run_method(
     )
 
 
-def _true_fit(sample: Sample) -> Registration:
-    """What a perfect method would return: the floor for every score."""
-    truth = sample.truth
-    if truth is None:
-        raise InputError("these curves have no true warps")
-    aligned = sample.curves.at(truth.warps)
-    template = np.mean(aligned if truth.scored is None else aligned[truth.scored], axis=0)
-    details = {} if truth.shifts is None else {"shifts": truth.shifts}
-    return Registration(sample.curves, truth.warps, aligned, template, True, details, "truth")
+class _TrueFit(Registration):
+    """What a perfect method would return: the floor for every score.
+
+    The curves are re-timed only if a score asks for them, and the scores of shifts do not.
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        if sample.truth is None:
+            raise InputError("these curves have no true warps")
+        shifts, self._scored = sample.truth.shifts, sample.truth.scored
+        details = {} if shifts is None else {"shifts": shifts}
+        known = {"curves": sample.curves, "warps": sample.truth.warps, "details": details}
+        vars(self).update(known, converged=True, method="truth")
+
+    @cached_property
+    def aligned(self) -> Array:
+        return self.curves.at(self.warps)
+
+    @cached_property
+    def template(self) -> Array:
+        return np.mean(self.aligned if self._scored is None else self.aligned[self._scored], axis=0)

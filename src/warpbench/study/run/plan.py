@@ -1,68 +1,54 @@
 """Every job of a run: what it reads, what it writes, and all that it needs to know.
 
-The Snakemake rules only look jobs up here. A job's spec is stored under its own hash, so that
-Snakemake sees a change of config as a change of that one job's parameters.
+The Snakemake rules only look jobs up here, through `warpbench.workflow`.
 """
 
-import json
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from hashlib import sha256
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
-from math import ceil
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from warpbench.core.errors import InputError
-from warpbench.core.files import write_text
+from warpbench.datasets import ludb
 from warpbench.fitting import plugins
-from warpbench.fitting.registry import method_module
 from warpbench.numerics.sources import module_file, source_files
-from warpbench.scenarios import scenario_module
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.loading import load
 from warpbench.study.config.methods import Method
 from warpbench.study.config.model import Study
 from warpbench.study.config.seeds import cells
+from warpbench.study.run import costs, dependencies
+from warpbench.study.run.batches import Unit, batched
+from warpbench.study.run.costs import Cost
+from warpbench.study.run.job import Digests, Job, Key
 
-_SPEC_FOLDER = Path(".snakemake/warpbench")
-_LIBRARIES = ("numpy", "scipy", "numba")
-_SOURCE_KEYS = {"scenario", "function", "file", "dataset", "params", "grid", "replicates"}
-
-
-@dataclass(frozen=True)
-class Job:
-    """One run of `warpbench.cli.jobs`."""
-
-    kind: str
-    outputs: list[str]
-    inputs: list[str]
-    spec: dict[str, Any]
-
-    def spec_file(self) -> str:
-        """Store the spec, and return the path."""
-        text = json.dumps({"kind": self.kind, "outputs": self.outputs, **self.spec}, default=str)
-        path = _SPEC_FOLDER / f"{self.kind}-{sha256(text.encode()).hexdigest()[:20]}.json"
-        if not path.exists():
-            write_text(path, text)
-        return str(path)
+LIBRARIES = ("numpy", "scipy", "numba")
+# These keys of a method change none of its scores.
+_BOOKKEEPING = {"seconds", "max_replicates", "memory_mb", "labels"}
+_COMPILING = Cost(seconds=4, megabytes=400, patience=600)
+_FIGURE_SECONDS = 3
 
 
 class Plan:
-    """The jobs that a config asks for, by rule and wildcards."""
+    """The jobs that a config asks for, by rule and wildcards. Each comes after those that it needs."""
 
-    def __init__(self, settings: Mapping[str, Any], files: Iterable[Any] = ()) -> None:
-        self.config, self.studies = load(settings, files)
-        self.results, self.reports = (
-            Path(self.config.results).as_posix(),
-            Path(self.config.reports).as_posix(),
-        )
-        self.jobs: dict[tuple[str, ...], Job] = {}
-        self._libraries = {name: version(name) for name in _LIBRARIES}
+    def __init__(
+        self, settings: Mapping[str, Any], files: Iterable[Any] = (), home: Path = Path()
+    ) -> None:
+        self.config, self.studies = load(settings, files, home)
+        self.results = Path(self.config.results).as_posix()
+        self.reports = Path(self.config.reports).as_posix()
+        self.jobs: dict[Key, Job] = {}
+        self._digests = Digests()
+        self._n_scores: dict[str, int] = {}
         for name, study in self.studies.items():
             self._add_scores(name, study)
+        for name, study in self.studies.items():
             self._add_displays(name, study)
         self._add_conclusions()
+        self._add_checks()
 
     def job(self, kind: str, wildcards: Iterable[str] = ()) -> Job:
         """The job of a rule, for its wildcards in the order that its output has them."""
@@ -75,210 +61,216 @@ class Plan:
         """The path of a study's scores."""
         return f"{self.results}/{study}/scores.parquet"
 
-    def failure_notices(self) -> list[str]:
-        """What failed in the studies that have scores so far."""
-        from warpbench.study.run.scores import failure_notices
-
-        notices = []
-        for path in filter(Path.exists, (Path(self.scores(name)) for name in self.studies)):
-            try:
-                notices += failure_notices(str(path))
-            except InputError as error:
-                notices.append(str(error))
-        return notices
-
     def _add(
-        self, key: tuple[str, ...], outputs: list[str], inputs: Iterable[Any], **spec: Any
-    ) -> str:
-        self.jobs[key] = Job(key[0], outputs, list(dict.fromkeys(map(str, inputs))), spec)
-        return outputs[0]
+        self, key: Key, outputs: list[str], spec: dict[str, Any], files: Iterable[Any], **more: Any
+    ) -> Job:
+        self.jobs[key] = Job(key, outputs, spec, self._digests.of(files), **more)
+        return self.jobs[key]
 
-    def _method_files(self, method: Method) -> list[Any]:
-        """What a method's jobs depend on. Ours are compiled once, by a job that the others wait for."""
-        if method.function:
-            return list(plugins.files_of(method.function))
-        if method.command:
-            return [word for word in method.command if len(word) < 250 and Path(word).is_file()]
+    def _compiled(self, method: Method) -> tuple[Job, ...]:
+        """Our methods are compiled once, by a job that the others wait for."""
         if not method.method:
-            return []
-        sources = source_files(method_module(method.method))
-        stamp = f"{self.results}/compiled/{method.method}.txt"
-        return [
-            *sources,
-            self._add(("compile", method.method), [stamp], sources, method=method.method),
-        ]
+            return ()
+        key, stamp = ("compile", method.method), f"{self.results}/compiled/{method.method}.txt"
+        if key not in self.jobs:
+            files = dependencies.of_method(method)
+            self._add(key, [stamp], {"method": method.method}, files, cost=_COMPILING)
+        return (self.jobs[key],)
 
-    def _source(self, name: str, experiment: Experiment) -> dict[str, Any]:
-        return experiment.model_dump(include=_SOURCE_KEYS) | {
-            "name": name,
-            "seed": self.config.seed,
-        }
+    def _downloaded(self, experiments: Iterable[Experiment]) -> tuple[Job, ...]:
+        """LUDB is fetched once, if the config names no folder that has it."""
+        if not any(e.ludb and e.ludb.folder is None for e in experiments):
+            return ()
+        key = ("download_ludb",)
+        return (self.jobs.get(key) or self._add(key, [ludb.STAMP], {}, []),)
 
     def _add_scores(self, name: str, study: Study) -> None:
-        data = {}
-        for key, experiment in study.experiments.items():
-            path = f"{self.results}/{name}/data/{key}.npz"
-            spec = {"source": self._source(key, experiment), "libraries": self._libraries}
-            data[key] = self._add(
-                ("simulate", name, key), [path], _source_files(experiment), **spec
-            )
         wanted = self.config.only_methods
         methods = dict.fromkeys(
             m for e in study.experiments.values() for m in e.methods if not wanted or m in wanted
         )
-        batches = [path for method in methods for path in self._add_fits(name, study, method, data)]
-        inputs = [*batches, *source_files("warpbench.study.run.scores")]
-        self._add(("summarise", name), [self.scores(name)], inputs, study=name, batches=batches)
+        for key, experiment in study.experiments.items():
+            spec = {"source": dependencies.source(key, experiment, self.config.seed)}
+            if name == self.config.regression.study:
+                # The gate is there to notice a new library. Other results outlast one.
+                spec["libraries"] = {library: version(library) for library in LIBRARIES}
+            sizes = [costs.size(experiment, cell) for cell in cells(experiment.grid)]
+            self._add(
+                ("simulate", name, key),
+                [f"{self.results}/{name}/data/{key}.npz"],
+                spec,
+                dependencies.of_source(experiment),
+                after=self._downloaded([experiment]),
+                cost=costs.of_drawing(sizes, experiment.replicates),
+            )
+        batches, identities = [], []
+        for method in methods:
+            jobs, identity = self._add_fits(name, study, method)
+            batches += jobs
+            identities.append(identity)
+        fits = sum(job.cost.fits for job in batches)
+        self._n_scores[name] = fits * max(len(e.metrics) for e in study.experiments.values())
+        self._add(
+            ("summarise", name),
+            [self.scores(name)],
+            {"batches": [job.outputs[0] for job in batches], "fits": fits},
+            source_files("warpbench.study.run.scores"),
+            parents=tuple(batches),
+            cost=costs.of_reading(self._n_scores[name]),
+            meaning=sorted(identities),
+        )
 
-    def _add_fits(
-        self, study_name: str, study: Study, name: str, data: Mapping[str, str]
-    ) -> list[str]:
-        """Deal a method's fits out to batches of about `batch_seconds`, each with some of every size."""
-        method, folder = study.method(name), f"{self.results}/{study_name}"
-        code = [*self._method_files(method), *source_files("warpbench.study.run.running")]
-        spec = {"name": name, "method": method.model_dump(exclude={"seconds", "max_replicates"})}
-        experiments, units = {}, []
+    def _add_fits(self, study_name: str, study: Study, name: str) -> tuple[list[Job], str]:
+        """A method's batches, and an identity of them all that does not depend on the dealing."""
+        method, folder = study.method(name), f"{self.results}/{study_name}/fits/{name}"
+        code = [*dependencies.of_method(method), *source_files("warpbench.study.run.running")]
+        spec = {"name": name, "method": method.model_dump(exclude=_BOOKKEEPING)}
+        parts, parents, files, sizes = {}, {}, {}, dict[Unit, int]()
         for key, experiment in study.experiments.items():
             if name not in experiment.methods:
                 continue
+            data = self.jobs["simulate", study_name, key]
             plugged = {
-                m: self.config.metrics[m].function
-                for m in experiment.metrics
-                if m in self.config.metrics
+                m: a.function for m, a in self.config.metrics.items() if m in experiment.metrics
             }
-            code += [file for reference in plugged.values() for file in plugins.files_of(reference)]
-            part = experiments[key] = {
-                "source": self._source(key, experiment),
-                "data": data[key],
+            metric_code = [file for ref in plugged.values() for file in plugins.files_of(ref)]
+            # A fit may draw its data set again, and then verifies it against the stored checksum.
+            drawing_code = [file for file in data.sources if file.endswith(".py")]
+            files[key] = self._digests.of([*code, *drawing_code, *metric_code])
+            parents[key] = [data]
+            parts[key] = {
+                "source": data.spec["source"],
+                "data": data.outputs[0],
                 "metrics": experiment.metrics,
                 "metric_functions": plugged,
                 "params": experiment.method_params.get(name, {}),
             }
             if method.tune:
-                part["tuned"] = self._add(
-                    ("tune", study_name, key, name),
-                    [f"{folder}/tuned/{key}/{name}.json"],
-                    [
-                        *code,
-                        *_source_files(experiment),
-                        *source_files("warpbench.study.run.tuning"),
-                    ],
-                    **spec,
-                    source={**part["source"], "replicates": 1},  # type: ignore[dict-item]
-                    params=part["params"],
-                    limits=experiment.limits.get(name, {}),
-                )
+                parents[key].append(self._add_tuning(study_name, key, spec, files[key]))
+                parts[key]["tuned"] = parents[key][-1].outputs[0]
             replicates = min(experiment.replicates, method.max_replicates or experiment.replicates)
-            units += [
-                (key, cell, r)
-                for cell in range(len(cells(experiment.grid)))
-                for r in range(replicates)
-            ]
+            for number, cell in enumerate(cells(experiment.grid)):
+                size = costs.size(experiment, cell)
+                sizes |= {(key, number, replicate): size for replicate in range(replicates)}
 
-        seconds = len(units) * len(cells(method.grid)) * method.seconds
-        count = min(ceil(seconds / self.config.batch_seconds), len(units))
-        batches = []
-        for batch in range(count):
-            parts = {key: experiments[key] for key, _, _ in units[batch::count]}
-            inputs = [
-                part[file] for part in parts.values() for file in ("data", "tuned") if file in part
-            ]
-            path = f"{folder}/fits/{name}/{batch}.json"
-            key_parts = ("fit", study_name, name, str(batch))
-            batches.append(
-                self._add(
-                    key_parts,
-                    [path],
-                    [*inputs, *code],
-                    **spec,
-                    experiments=parts,
-                    units=units[batch::count],
-                )
+        # `seconds` is the mean over a method's fits, and time grows about as the size of the data.
+        settings = len(cells(method.grid))
+        rate = settings * method.seconds / fmean(sizes.values())
+        seconds = {unit: rate * size for unit, size in sizes.items()}
+
+        def job_for(number: int, units: list[Unit]) -> Job:
+            keys = dict.fromkeys(key for key, _, _ in units)
+            time, largest = sum(seconds[unit] for unit in units), max(sizes[unit] for unit in units)
+            return Job(
+                ("fit", study_name, name, str(number)),
+                [f"{folder}/{number}.json"],
+                spec | {"experiments": {key: parts[key] for key in keys}, "units": units},
+                {path: digest for key in keys for path, digest in files[key].items()},
+                tuple(job for key in keys for job in parents[key]),
+                self._compiled(method),
+                costs.of_fits(method, len(units) * settings, time, largest),
             )
-        return batches
+
+        jobs = batched(Path(folder), seconds, self.config.batch_seconds, job_for)
+        self.jobs |= {job.key: job for job in jobs}
+        return jobs, job_for(0, sorted(sizes)).identity
+
+    def _add_tuning(
+        self, study_name: str, key: str, spec: dict[str, Any], files: Iterable[str]
+    ) -> Job:
+        study, name = self.studies[study_name], spec["name"]
+        method, experiment = study.method(name), study.experiments[key]
+        assert method.tune
+        sizes = [costs.size(experiment, cell) for cell in cells(experiment.grid)]
+        fits = len(sizes) * len(cells(method.tune.grid)) * method.tune.data_sets
+        data = self.jobs["simulate", study_name, key]
+        return self._add(
+            ("tune", study_name, key, name),
+            [f"{self.results}/{study_name}/tuned/{key}/{name}.json"],
+            {
+                **spec,
+                **data.spec,
+                "source": data.spec["source"] | {"replicates": 1},
+                "params": experiment.method_params.get(name, {}),
+                "limits": experiment.limits.get(name, {}),
+            },
+            [*files, *data.sources, *source_files("warpbench.study.run.tuning")],
+            after=(*self._compiled(method), *data.after),
+            cost=costs.of_fits(method, fits, fits * method.seconds, max(sizes)),
+        )
 
     def _add_displays(self, name: str, study: Study) -> None:
-        whole, scores = study.model_dump(exclude_unset=True), self.scores(name)
+        whole, scores = study.model_dump(exclude_unset=True), self.jobs["summarise", name]
         for kind, keys in (("table", study.tables), ("figure", study.figures)):
             for key in (key for key in keys if (kind, key) in self.jobs):
                 raise InputError(f"two studies have a {kind} named {key!r}")
         for key in study.tables:
-            outputs = [f"{self.reports}/tables/{key}.{suffix}" for suffix in ("csv", "tex")]
-            inputs = [scores, *source_files("warpbench.report.tables")]
-            self._add(("table", key), outputs, inputs, name=key, study=whole, scores=scores)
+            self._add(
+                ("table", key),
+                [f"{self.reports}/tables/{key}.{suffix}" for suffix in ("csv", "tex")],
+                {"name": key, "study": whole, "scores": self.scores(name)},
+                source_files("warpbench.report.tables"),
+                parents=(scores,),
+                cost=scores.cost,
+            )
         for key, figure in study.figures.items():
-            module = f"warpbench.report.figures.{figure.draw.partition('.')[0]}"
-            inputs = [*source_files(module, "warpbench.report.drawing")]
-            if figure.methods is None:
-                inputs.append(scores)
-            inputs += [
-                file
-                for method in figure.methods or []
-                for file in self._method_files(study.method(method))
-            ]
-            if "experiment" in figure.options:
-                inputs += _source_files(study.experiments[figure.options["experiment"]])
-            outputs = [f"{self.reports}/figures/{key}.{suffix}" for suffix in ("png", "pdf")]
             needed = whole | {"claims": [], "figures": {key: whole["figures"][key]}}
+            spec = {"name": key, "study": needed, "seed": self.config.seed}
+            if figure.methods is None:
+                beside = figure.options.get("beside")
+                more = self._reading([name, beside] if beside else [name], _FIGURE_SECONDS)
+            else:
+                after = [job for m in figure.methods for job in self._compiled(study.method(m))]
+                after += self._downloaded(study.experiments.values())
+                cost = costs.of_reading(0, _FIGURE_SECONDS)
+                more = {"after": tuple(dict.fromkeys(after)), "cost": cost}
             self._add(
                 ("figure", key),
-                outputs,
-                inputs,
-                name=key,
-                study=needed,
-                scores=scores,
-                seed=self.config.seed,
+                [f"{self.reports}/figures/{key}.{suffix}" for suffix in ("png", "pdf")],
+                spec | {"scores": self.scores(name)},
+                dependencies.of_figure(figure, study),
+                **more,
             )
+
+    def _reading(self, studies: Sequence[str], seconds: float = 1) -> dict[str, Any]:
+        """The parents and the cost of a job that reads the scores of these studies."""
+        return {
+            "parents": tuple(self.jobs["summarise", name] for name in studies),
+            "cost": costs.of_reading(sum(self._n_scores[name] for name in studies), seconds),
+        }
 
     def _add_conclusions(self) -> None:
         chosen = {name: self.studies[name] for name in self.config.studies}
-        studies = {name: study.model_dump(exclude_unset=True) for name, study in chosen.items()}
-        scores = {name: self.scores(name) for name in chosen}
-        inputs = [*scores.values(), *source_files("warpbench.study.analysis.claims")]
-        claims = self._add(
-            ("claims",), [f"{self.reports}/claims.csv"], inputs, studies=studies, scores=scores
-        )
-        shown = [("table", t) for s in chosen.values() for t in s.tables]
-        shown += [("figure", f) for s in chosen.values() for f in s.figures]
+        spec = {
+            "studies": {name: s.model_dump(exclude_unset=True) for name, s in chosen.items()},
+            "scores": {name: self.scores(name) for name in chosen},
+        }
+        reading = self._reading(list(chosen))
+        code = source_files("warpbench.study.analysis.claims", "warpbench.report.tables")
+        claims = self._add(("claims",), [f"{self.reports}/claims.csv"], spec, code, **reading)
+        shown = [self.jobs["table", key] for s in chosen.values() for key in s.tables]
+        shown += [self.jobs["figure", key] for s in chosen.values() for key in s.figures]
         package = module_file("warpbench.report")
         assert package
-        code = [
-            *source_files("warpbench.report.page"),
-            *sorted((package.parent / "templates").iterdir()),
-        ]
-        self._add(
+        code = [*source_files("warpbench.report.page"), *package.parent.glob("templates/*")]
+        page = self._add(
             ("report",),
             [f"{self.reports}/index.html"],
-            [
-                claims,
-                *scores.values(),
-                *(path for key in shown for path in self.jobs[key].outputs),
-                *code,
-            ],
-            studies=studies,
-            scores=scores,
-            config=self.config.model_dump(exclude_unset=True),
+            spec | {"config": self.config.model_dump(exclude_unset=True)},
+            sorted(code),
+            parents=(claims, *reading["parents"], *shown),
+            cost=reading["cost"],
         )
-        self._add(("no_failures",), [""], scores.values(), scores=scores)
-        regression = self.config.regression
-        guarded = self.scores(regression.study)
+        # The page is the same page wherever it lies, and however its fits were batched.
+        told = self.config.model_dump(exclude={"results", "reports", "batch_seconds"})
+        identities = [job.identity for job in page.parents]
+        self.jobs[page.key] = replace(page, meaning=[told, identities])
+
+    def _add_checks(self) -> None:
+        chosen, regression = self.config.studies, self.config.regression
+        scores = {name: self.scores(name) for name in chosen}
+        self._add(("no_failures",), [], {"scores": scores}, [], **self._reading(chosen))
+        spec = {"scores": self.scores(regression.study), "only_methods": self.config.only_methods}
         for kind in ("regression", "renew_baseline"):
-            self._add(
-                (kind,),
-                [""],
-                [guarded],
-                scores=guarded,
-                only_methods=self.config.only_methods,
-                **regression.model_dump(),
-            )
-
-
-def _source_files(experiment: Experiment) -> list[Path]:
-    code = source_files("warpbench.study.run.datasets")
-    if experiment.scenario:
-        return [*code, *source_files(scenario_module(experiment.scenario))]
-    if experiment.function:
-        return [*code, *plugins.files_of(experiment.function)]
-    if experiment.file:
-        return [*code, Path(experiment.file), *source_files("warpbench.io.reading")]
-    return [*code, *source_files("warpbench.datasets.catalogue")]
+            reading = self._reading([regression.study])
+            self._add((kind,), [], spec | regression.model_dump(), [], **reading)

@@ -15,7 +15,7 @@ from warpbench.fitting import plugins
 from warpbench.fitting.registry import method_module
 from warpbench.metrics.scoring import score
 from warpbench.study.config.seeds import canonical, cells, keyed_seed
-from warpbench.study.run import datasets
+from warpbench.study.run import datasets, journal
 from warpbench.study.run.clock import timed
 from warpbench.study.run.contestants import bound, run_method
 from warpbench.study.run.storage import read_json
@@ -43,9 +43,11 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         except InputError as error:
             raise Fatal(str(error)) from None
 
-    def work(unit: Unit) -> dict[str, float | Failure]:
+    def work(unit: Unit) -> dict[str, float | Failure] | Failure:
         key, cell, replicate, settings = unit
         part, sample = experiments[key], sample_of(key, cell, replicate)
+        if key in tuned and (trouble := tuned[key][cell].get("failure")):
+            return Failure(f"not tuned: {trouble}")
         chosen = tuned[key][cell]["best"] if key in tuned else {}
         given = method["params"] | part["params"] | chosen | settings
         parameters = bound(given, part["source"]["params"] | grids[key][cell])
@@ -59,33 +61,34 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         for key, cell, r in spec["units"]
         for settings in cells(method["grid"])
     ]
-    rows = []
-    for (key, cell, replicate, settings), result in zip(
-        units, supervised(work, units, method["timeout"]), strict=True
-    ):
-        part, source = experiments[key], experiments[key]["source"]
-        scores = dict.fromkeys(part["metrics"], result) if isinstance(result, Failure) else result
-        reasons = {
-            name: value.reason for name, value in scores.items() if isinstance(value, Failure)
-        }
-        rows.append(
-            {
-                "experiment": key,
-                "scenario": datasets.scenario_name(source),
-                "parameters": canonical(source["params"] | grids[key][cell]),
-                "method": spec["name"],
-                "settings": canonical(settings),
-                "replicate": replicate,
-                "seed": datasets.replicate_seed(source, grids[key][cell], replicate),
-                "scores": {
-                    name: None if name in reasons else value for name, value in scores.items()
-                },
-                "failures": reasons,
-            }
-        )
-        for reason in set(reasons.values()):
-            print(f"{key}, {rows[-1]['parameters']}, replicate {replicate}: {reason}")
+    with journal.resumed(path, spec["making"]["origin"]["identity"]) as (rows, add):
+        waiting = units[len(rows) :]
+        for unit, result in zip(waiting, supervised(work, waiting, method["timeout"]), strict=True):
+            add(_row(spec, unit, grids[unit[0]][unit[1]], result))
     write_text(path, json.dumps(rows))
+
+
+def _row(
+    spec: Mapping[str, Any], unit: Unit, cell: Mapping[str, Any], result: Any
+) -> dict[str, Any]:
+    key, _, replicate, settings = unit
+    part, source = spec["experiments"][key], spec["experiments"][key]["source"]
+    scores = dict.fromkeys(part["metrics"], result) if isinstance(result, Failure) else result
+    reasons = {name: value.reason for name, value in scores.items() if isinstance(value, Failure)}
+    parameters = canonical(source["params"] | cell)
+    for reason in set(reasons.values()):
+        print(f"{key}, {parameters}, replicate {replicate}: {reason}", flush=True)
+    return {
+        "experiment": key,
+        "scenario": datasets.scenario_name(source),
+        "parameters": parameters,
+        "method": spec["name"],
+        "settings": canonical(settings),
+        "replicate": replicate,
+        "seed": datasets.replicate_seed(source, cell, replicate),
+        "scores": {name: None if name in reasons else value for name, value in scores.items()},
+        "failures": reasons,
+    }
 
 
 def _fit_and_score(

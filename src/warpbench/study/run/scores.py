@@ -28,15 +28,22 @@ _SCHEMA = pa.schema(
 )
 
 
-def write_scores(path: str, batches: Sequence[str]) -> None:
+def write_scores(path: str, batches: Sequence[str], planned: int, identity: str) -> None:
     """Gather the batches, in an order that does not depend on how the fits were dealt out."""
+    fits = [fit for batch in batches for fit in read_json(batch)]
+    distinct = len({tuple(fit[key] for key in FIT_KEYS) for fit in fits})
+    if not planned == len(fits) == distinct:
+        raise InputError(
+            f"{path} should hold {planned} fits, but its batches hold {len(fits)}, "
+            f"of which {distinct} are distinct"
+        )
     rows = [
         {**fit, "metric": metric, "value": value, "failure": fit["failures"].get(metric)}
-        for batch in batches
-        for fit in read_json(batch)
+        for fit in fits
         for metric, value in fit["scores"].items()
     ]
-    table = pa.Table.from_pylist(rows, _SCHEMA).sort_by(
+    schema = _SCHEMA.with_metadata(_SCHEMA.metadata | {b"warpbench_identity": identity})
+    table = pa.Table.from_pylist(rows, schema).sort_by(
         [(key, "ascending") for key in (*FIT_KEYS, "metric")]
     )
     with replacing(path) as scratch:

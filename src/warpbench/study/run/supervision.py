@@ -16,7 +16,11 @@ from warpbench.core.errors import InputError
 from warpbench.fitting.plugins import PLUGIN_PREFIX
 
 # A method that hangs every time would otherwise hold its job for hours.
-_MOST_TIMEOUTS_IN_A_ROW = 3
+MOST_TIMEOUTS_IN_A_ROW = 3
+# Signals that come from outside: from a person, a scheduler, or a kernel that is short of memory.
+_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+# Set by a job that will be tried again with more memory. Until then a killed item is no failure.
+may_give_up = False
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,12 @@ class Fatal(InputError):
 
 
 def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float) -> Iterator[Any]:
-    """Yield work(item) for each item in turn, or a `Failure` if it raises, dies or overruns."""
-    context, done, timeouts = multiprocessing.get_context("fork"), 0, 0
-    while done < len(items) and timeouts < _MOST_TIMEOUTS_IN_A_ROW:
+    """Yield work(item) for each item in turn, or a `Failure` if it raises, dies or overruns.
+
+    Being killed need not be the item's fault, so it is tried once more.
+    """
+    context, done, timeouts, killed = multiprocessing.get_context("fork"), 0, 0, -1
+    while done < len(items) and timeouts < MOST_TIMEOUTS_IN_A_ROW:
         inbox, outbox = context.Pipe(duplex=False)
         child = context.Process(target=_serve, args=(work, items[done:], inbox, outbox))
         child.start()
@@ -64,7 +71,13 @@ def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float)
                 yield result
         except EOFError:
             child.join(5)
-            done, code = done + 1, child.exitcode or 0
+            code = child.exitcode or 0
+            if -code in _FROM_OUTSIDE and killed != done:
+                killed = done
+                continue
+            if -code in _FROM_OUTSIDE and may_give_up:
+                raise Fatal("a fit was killed twice, perhaps for want of memory") from None
+            done += 1
             yield Failure(
                 f"crashed: {signal.strsignal(-code) if code < 0 else f'exit status {code}'}"
             )
@@ -73,7 +86,7 @@ def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float)
             child.join()
             inbox.close()
     for _ in items[done:]:
-        yield Failure(f"not tried, after {_MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
+        yield Failure(f"not tried, after {MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
 
 
 def _serve(

@@ -1,0 +1,95 @@
+"""What a job is expected to take, and so what to ask of a cluster. docs/clusters.md has the measurements."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+from warpbench.fitting.plugins import keyword_defaults
+from warpbench.fitting.registry import method_module
+from warpbench.scenarios import scenario_module
+from warpbench.study.config.experiments import Experiment
+from warpbench.study.config.methods import Method
+from warpbench.study.run.supervision import MOST_TIMEOUTS_IN_A_ROW
+
+# Starting Python, and importing numba and SciPy.
+_START_SECONDS = 1.0
+# On a node with a slow file system and a cold kernel cache.
+_SLOWEST_START_SECONDS = 90
+# Nodes differ, and `seconds` is a user's guess.
+_TIME_MARGIN = 3
+_BASE_MB = 600
+# A fit holds up to this many arrays of the size of its curves, and a sampler this many for each draw.
+_COPIES, _COPIES_PER_DRAW = 40, 10
+_BYTES_PER_SCORE, _SECONDS_PER_SCORE = 1500, 1e-5
+_SECONDS_PER_DRAWN_VALUE = 1e-7
+# For curves whose size only running the user's code would tell.
+_USUAL_CURVES, _USUAL_POINTS = 50, 1000
+
+
+@dataclass(frozen=True)
+class Cost:
+    """A job's `fits`, its expected CPU `seconds` and its `megabytes`, both beyond start-up.
+
+    `patience` is the time that it may lose to fits that hang.
+    """
+
+    fits: int = 0
+    seconds: float = 1.0
+    megabytes: float = 0.0
+    patience: float = 0.0
+
+    @property
+    def total_seconds(self) -> float:
+        """The expected time, with start-up."""
+        return _START_SECONDS + self.seconds
+
+    def minutes(self, attempt: int) -> int:
+        """The time limit. All but the time-outs doubles with each attempt."""
+        work = _SLOWEST_START_SECONDS + _TIME_MARGIN * self.seconds
+        return ceil((work * 2 ** (attempt - 1) + self.patience) / 60)
+
+    def memory_mb(self, attempt: int) -> int:
+        """The memory limit, which doubles with each attempt."""
+        return ceil((_BASE_MB + self.megabytes) / 100) * 100 * 2 ** (attempt - 1)
+
+
+def size(experiment: Experiment, cell: Mapping[str, Any]) -> int:
+    """Roughly how many values one data set holds."""
+    if experiment.file and Path(experiment.file).is_file():
+        return max(Path(experiment.file).stat().st_size // 8, 1)
+    given = experiment.params | dict(cell)
+    if experiment.scenario:
+        given = keyword_defaults(scenario_module(experiment.scenario), "generate") | given
+    in_blocks = _count(given.get("block_size")) * _count(given.get("n_blocks"))
+    curves = in_blocks or _count(given.get("n_curves")) or _USUAL_CURVES
+    return curves * (_count(given.get("n_points")) or _USUAL_POINTS)
+
+
+def of_fits(method: Method, fits: int, seconds: float, largest: int) -> Cost:
+    """Fits by one method, whose `largest` data set has so many values."""
+    defaults = keyword_defaults(method_module(method.method), "fit") if method.method else {}
+    draws = [(defaults | method.params).get("n_draws"), *method.grid.get("n_draws", [])]
+    copies = _COPIES + _COPIES_PER_DRAW * max(map(_count, draws))
+    megabytes = 8e-6 * largest * copies
+    if method.memory_mb:
+        megabytes = method.memory_mb - _BASE_MB
+    return Cost(fits, seconds, megabytes, min(fits, MOST_TIMEOUTS_IN_A_ROW) * method.timeout)
+
+
+def of_drawing(sizes: list[int], replicates: int) -> Cost:
+    """Drawing each replicate of cells of these sizes. A cell too large to store is drawn once."""
+    values = sum(n * replicates if n * replicates <= 1e6 else n for n in sizes)
+    seconds = _SECONDS_PER_DRAWN_VALUE * values + 0.005 * replicates * len(sizes)
+    return Cost(seconds=seconds, megabytes=8e-6 * max(sizes) * _COPIES, patience=600)
+
+
+def of_reading(scores: int, seconds: float = 1.0) -> Cost:
+    """A job that holds so many scores at once. A figure may also run fits of unknown length."""
+    seconds += _SECONDS_PER_SCORE * scores
+    return Cost(seconds=seconds, megabytes=400 + 1e-6 * _BYTES_PER_SCORE * scores, patience=600)
+
+
+def _count(value: Any) -> int:
+    return max(int(value), 0) if isinstance(value, int | float) and abs(value) < 1e12 else 0

@@ -1,0 +1,70 @@
+"""The code and data that each part of a study depends on."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from warpbench.datasets import ludb
+from warpbench.fitting import imports, plugins
+from warpbench.fitting.registry import method_module
+from warpbench.numerics.sources import source_files
+from warpbench.scenarios import scenario_module
+from warpbench.study.config import real_data
+from warpbench.study.config.displays import Figure
+from warpbench.study.config.experiments import Experiment, Source
+from warpbench.study.config.methods import Method
+from warpbench.study.config.model import Study
+
+
+def source(name: str, experiment: Experiment, seed: int) -> dict[str, Any]:
+    """All of an experiment that its data sets depend on."""
+    keys = {*Source.model_fields, "replicates"}
+    return experiment.model_dump(include=keys) | {"name": name, "seed": seed}
+
+
+def of_source(experiment: Experiment) -> list[Path]:
+    """The files that an experiment's data sets are drawn or read with, and from."""
+    code = source_files("warpbench.study.run.datasets")
+    code += [file for file in real_data.input_files(experiment) if file != Path(ludb.STAMP)]
+    if experiment.ludb:  # The downloader holds the checksum of what it brings.
+        return [*code, *source_files("warpbench.datasets.ludb.download")]
+    if experiment.scenario:
+        module = scenario_module(experiment.scenario)
+        return [*code, *_with_bundled(source_files(module))]
+    if experiment.function:
+        return [*code, *_with_bundled(plugins.files_of(experiment.function))]
+    if experiment.file:
+        return [*code, Path(experiment.file), *source_files("warpbench.io.reading")]
+    return [*code, *_with_bundled(source_files("warpbench.datasets.catalogue"))]
+
+
+def of_method(method: Method) -> list[Path]:
+    """A method's own code, with the files that its config names."""
+    files = [Path(file) for file in method.depends_on]
+    if method.function:
+        files += plugins.files_of(method.function)
+    if method.method:
+        files += imports.from_module(method_module(method.method))
+    # Unlike Path's, this test takes any word, however long.
+    for path in map(Path, filter(os.path.isfile, method.command or [])):
+        files += [path, *(imports.from_file(path) if path.suffix == ".py" else [])]
+    return files
+
+
+def of_figure(figure: Figure, study: Study) -> list[Path]:
+    """A figure's code, and that of the methods and the data that it may draw."""
+    module = f"warpbench.report.figures.{figure.draw.partition('.')[0]}"
+    files = source_files(module, "warpbench.report.drawing", "warpbench.study.run.scores")
+    if figure.methods is not None:
+        files += [file for name in figure.methods for file in of_method(study.method(name))]
+        files += [file for e in study.experiments.values() for file in of_source(e)]
+    return files
+
+
+def _with_bundled(code: list[Path]) -> list[Path]:
+    """Code, and the data that ship with warpbench if it reads them."""
+    readers = (path for path in code if path.parts[-2:] == ("datasets", "bundle.py"))
+    return [
+        *code,
+        *(file for path in readers for file in sorted(path.parent.glob("bundled/*.csv"))),
+    ]
