@@ -118,8 +118,8 @@ def _glitches(values: Array, extents: Array) -> list[tuple[int, slice]]:
 
 def _spikes(y: Array, noise_sd: float, extent: float) -> list[tuple[slice, float]]:
     """The runs that jump off the line between their neighbours and back, with their heights."""
-    # The curve goes on level from its neighbour, so that an end sample can be wild too.
-    padded = np.r_[y[1], y[1], y, y[-2], y[-2]]
+    # Beyond each end stands its third sample, so that either of the first two can be wild.
+    padded = np.r_[y[2], y[2], y, y[-3], y[-3]]
     spikes, taken = [], np.zeros(len(y) + 1, dtype=bool)
     for width in range(1, _WIDEST + 1):
         windows = np.lib.stride_tricks.sliding_window_view(padded, width + 4)

@@ -26,9 +26,9 @@ from warpbench.numerics.warps import compose
 # By default λ is this multiple of the misfit: the best over all scenarios, on seeds that no study uses.
 _PENALTY_PER_MISFIT = 0.07
 # What a warp's squared displacement at each end costs, in units of the curve's own misfit. It is a
-# prior of sd 0.2 against a dozen independent residuals. A curve that fits well hardly feels it, and
+# prior of sd 0.15 against a dozen independent residuals. A curve that fits well hardly feels it, and
 # one that fits badly gains nothing by leaving the range.
-_LEASH = 2.0
+_LEASH = 4.0
 # The warps have settled when a round moves them by less than this share of the range.
 _SETTLED = 3e-4
 
@@ -68,7 +68,8 @@ def fit(
         pilot = landmark.fit(task, warp="linear" if warp == "linear" else "nonlinear").warps
     curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(smoothed.values), 2, 1))
     if rescale:
-        aligned = curves if pilot is None else _sample(curves, pilot)
+        aligned = smoothed.values if pilot is None else evaluate(grid, smoothed.values, pilot)
+        aligned = np.moveaxis(np.atleast_3d(aligned), 2, 1)
         fitted = _rescaled(aligned.mean(axis=0), aligned, np.ones_like(aligned[:, :1]))
         rescale = bool(np.mean((aligned - fitted) ** 2) < 0.5 * aligned.var(axis=0).mean())
     procrustes = _Procrustes(task, curves, pilot, penalty, rescale, robust, max_iterations)
@@ -114,7 +115,7 @@ class _Procrustes:
             weight = self.penalty
             if weight is None:
                 weight = _PENALTY_PER_MISFIT * self._typical(misfits) / self.task.periods**2 + 1e-8
-            leashes = len(grid) * _LEASH * misfits
+            leashes = len(grid) * _LEASH * np.maximum(misfits, self._typical(misfits))
             equations = partial(
                 normal_equations, curves, targets, seen, leashes, family.basis, family.pinned
             )
@@ -127,7 +128,8 @@ class _Procrustes:
                 warps[reference] = grid
             if converged := bool((warps - before).var(axis=0).mean() < _SETTLED**2):
                 break
-        return warps, self._typical(self._targets(warps)[2]), converged
+        strays = np.sum((warps - grid)[:, [0, -1]] ** 2, axis=1)
+        return warps, self._typical(self._targets(warps)[2] * (1 + _LEASH * strays)), converged
 
     def _typical(self, misfits: Array) -> float:
         reference = self.task.reference

@@ -63,7 +63,9 @@ def fit(
         settled = len(costs) > 1 and costs[-2] - costs[-1] <= tolerance * costs[-1]
         if converged := settled or task.reference is not None:
             break
-        centre = sums.sum(axis=0) / counts.sum(axis=0)
+        # A curve of another shape is warped little, so it must not blur the barycentre either.
+        votes = np.minimum(np.median(tolls) / tolls, 1) if penalty is None else np.ones(len(curves))
+        centre = np.tensordot(votes, sums, 1) / (votes @ counts)
     warps = positions / counts / cells
     warps[:, 0], warps[:, -1] = 0.0, 1.0
     details = {
@@ -80,7 +82,7 @@ def _tolls(smoothed: Smoothed) -> Array:
     grid = unit_grid(smoothed.values.shape[1])
     aligned = np.atleast_3d(evaluate(grid, smoothed.values, pilot_warps(smoothed)))
     misfits = np.sum((aligned - np.median(aligned, axis=0)) ** 2, axis=2).mean(axis=1)
-    misfits = np.maximum(np.maximum(misfits, np.median(misfits)) - smoothed.noise_sd**2, 0)
+    misfits = np.maximum(misfits - smoothed.noise_sd**2 - _LEAST_TOLL, 0)
     return _LEAST_TOLL + _TOLL_PER_NOISE * smoothed.noise_sd + _TOLL_PER_MISFIT * misfits
 
 

@@ -79,10 +79,11 @@ def _settle(
         templates, shown = shifted_means(values, known, lags, pad, leave_out)
         found, misfits = nearby_lags(values, known, templates, shown, lags)
         if len(unsure := np.flatnonzero(misfits > _MATCHED)):
+            # The search is among rough templates with held ends. Beyond the common range, what one
+            # or two curves observed would lure the others after them.
+            rough = shifted_means(values, 0 * known, lags, pad, leave_out)[0]
             starts = lags.copy()
-            starts[unsure] = best_lags(
-                values[unsure], templates[unsure] if leave_out else templates, pad
-            )
+            starts[unsure] = best_lags(values[unsure], rough[unsure] if leave_out else rough, pad)
             found = nearby_lags(values, known, templates, shown, starts)[0]
         if leave_out:
             # All curves move at once, so each goes only its share of the way to the others.

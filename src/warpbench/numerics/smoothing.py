@@ -10,11 +10,15 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from warpbench.numerics.arrays import Array
 
 _MOST_CURVES_TO_CHOOSE_ON = 64
+# The median size of a standard normal draw.
+_MEDIAN_SIZE = 0.6745
+# Enough differences to show the noise, and few enough to fit between peaks.
+_STRETCH = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """Denoised curves, the sd of the noise removed, and the sd of what it leaves in their slopes.
+    """Denoised curves, the sd of their noise, and the sd of what it leaves in their slopes.
 
     Slopes are per unit of time scaled to [0, 1].
     """
@@ -47,6 +51,9 @@ def smooth(
             fitted = spline.fit(values, width**4 / step)
             noise_sd = np.sqrt(np.sum(real * (real - fitted[rows])) / (real.size - 2 * len(real)))
             slope_sd = noise_sd * np.sqrt(step / (8 * np.sqrt(2) * max(width, step / 2) ** 3))
+        else:
+            noise_sd = _quietest_noise(u, real)
+            slope_sd = noise_sd * np.sqrt(2) / step
     if at is not None:
         fitted = CubicSpline(t, fitted, axis=1, bc_type="natural")(np.clip(at, t[0], t[-1]))
     return Smoothed(np.ascontiguousarray(fitted), float(noise_sd), float(slope_sd))
@@ -59,20 +66,32 @@ def stacked(channels: Sequence[Smoothed]) -> Smoothed:
     return Smoothed(values, float(noise_sd), float(slope_sd))
 
 
+def _differences(u: Array, values: Array) -> Array:
+    """Fourth differences, which smooth curves nearly lack. For white noise they have its sd."""
+    steps = u * (len(u) - 1)
+    for order in range(1, 5):
+        values = (values[:, 1:] - values[:, :-1]) * (order / (steps[order:] - steps[:-order]))
+    return values / 70**0.5
+
+
 def _is_noisy(u: Array, values: Array) -> bool:
-    """Whether fourth differences, which smooth curves nearly lack, reach 1% of a typical step."""
+    """Whether the noise that the median fourth difference shows reaches 1% of a typical step."""
     if len(u) < 8:
         return False
-    differences, steps = values, u * (len(u) - 1)
-    for order in range(1, 5):
-        differences = (differences[:, 1:] - differences[:, :-1]) * (
-            order / (steps[order:] - steps[:-order])
-        )
-    # The median fourth difference of white noise is 0.6745·√70 times its sd.
     visible = 0.01 * np.linalg.norm(values[:, 1:] - values[:, :-1]) / np.sqrt(values.size)
-    return bool(
-        np.count_nonzero(np.abs(differences) > 0.6745 * 70**0.5 * visible) > differences.size / 2
+    differences = np.abs(_differences(u, values))
+    return bool(np.count_nonzero(differences > _MEDIAN_SIZE * visible) > differences.size / 2)
+
+
+def _quietest_noise(u: Array, values: Array) -> float:
+    """The noise sd on stretches of noise alone. Sharp peaks forbid smoothing, but noise remains."""
+    count = max((values.shape[1] - 4) // _STRETCH, 1)
+    noise, steps = (
+        np.array([stretch.mean(axis=1) for stretch in np.array_split(squares, count, axis=1)])
+        for squares in (_differences(u, values) ** 2, np.diff(values)[:, 2:-1] ** 2 / 2)
     )
+    flat = (steps < 2 * noise) & (noise <= np.median(noise, axis=0))
+    return float(np.sqrt(noise[flat].mean())) if 4 * flat.sum() >= len(values) else 0.0
 
 
 class _Spline:

@@ -135,12 +135,11 @@ class Aligner:
             costs.append(float(np.sum((flat - goals) ** 2)) / len(qs))
             # A curve that is only taller than the mean is no misfit.
             sizes = np.sum(flat**2, axis=1) * np.sum(goals**2, axis=1) + 1e-24
-            misfits = np.maximum(1 - np.sum(flat * goals, axis=1) ** 2 / sizes, 0)
-            # Wariness may raise the cost while it changes, so a rise ends only the later rounds.
-            gain = costs[-2] - costs[-1] if len(costs) > 1 else np.inf
-            settled = (gain if len(costs) > 2 * _SEARCH_ROUNDS else abs(gain)) <= (
-                tolerance * costs[-1] + 1e-4
-            )
+            unlike = np.maximum(1 - np.sum(flat * goals, axis=1) ** 2 / sizes, 0)
+            # Wary warps can fit better than bold ones. Without a ratchet the two would alternate.
+            misfits = np.maximum(misfits, unlike) if len(costs) >= _SEARCH_ROUNDS else unlike
+            gain = abs(costs[-2] - costs[-1]) if len(costs) > 1 else np.inf
+            settled = gain <= tolerance * costs[-1] + 1e-4
         assert warps is not None
         return resample(warps, self.curves.shape[1]), costs, settled
 
