@@ -3,8 +3,6 @@
 Values that were filled in or held count in none of them.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from warpbench.core.curves import Curves
@@ -105,17 +103,21 @@ def _distance(fit: Registration, row: int, warp: Array) -> float:
     Both are linear between the time points and the points that `warp` maps onto them, so a steep warp
     cannot hide a peak between two samples. Channels add in squares.
     """
-    t, period = fit.t, fit.period
-    pair = replace(fit.curves, own_points=None).select([row, fit.reference or 0])
+    t, period, curves = fit.t, fit.period, fit.curves
     images = carry(t, warp[None], t[None], True, period)[0]
     knots = np.union1d(t, np.clip(wrapped(t, images, period), t[0], t[-1]))
     own = np.interp(knots, t, warp)
-    pair = pair if period is None else pair.closed(period)
-    warped, target = np.atleast_3d(pair.at(np.array([wrapped(t, own, period), knots])))
-    middles = np.array([wrapped(t, midpoints(own), period), midpoints(knots)])
-    seen, target_seen = np.atleast_3d(pair.observed_at(middles))
-    if fit.reference is None:
-        target = np.column_stack([np.interp(knots, t, y) for y in columns(fit.template).T])
-    else:
-        seen = seen & target_seen
-    return float(np.linalg.norm((srsf(target.T) - srsf(warped.T))[seen.T]))
+
+    def at(times: Array, values: Array) -> Array:
+        return np.array([np.interp(times, t, y, period=period) for y in columns(values).T])
+
+    target = fit.template if fit.reference is None else curves.values[fit.reference]
+    gaps = srsf(at(knots, target)) - srsf(at(own, curves.values[row]))
+    middles = midpoints(own)
+    if period is None:
+        gaps *= (t[0] <= middles) & (middles <= t[-1])
+    if curves.observed is not None:
+        gaps *= at(middles, curves.observed[row]) == 1
+        if fit.reference is not None:
+            gaps *= at(midpoints(knots), curves.observed[fit.reference]) == 1
+    return float(np.linalg.norm(gaps))
