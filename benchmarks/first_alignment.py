@@ -42,4 +42,4 @@ for first in METHODS:
         for method in METHODS
     }
 print("Weighted warp RMSE, % of the range")
-print((100 * pd.DataFrame(errors)).round(2))
+print((100 * pd.DataFrame(errors)).round(2).to_string())

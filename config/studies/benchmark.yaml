@@ -63,6 +63,12 @@ experiments:
   cyclic-peaks:
     scenario: cyclic-peaks
     grid: *unit_peaks
+    # The methods that cannot take cycles see them as curves with ends.
+    method_params:
+      periodogram: &cyclic {cyclic: true}
+      least-squares-shift: *cyclic
+      continuous: *cyclic
+      elastic: *cyclic
 
 tables:
   benchmark-overall:
