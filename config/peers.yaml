@@ -1,15 +1,21 @@
-# Other libraries as contestants in the benchmark. It needs the `peers` extra:
+# Other libraries as contestants, on simulated and on real data. It needs the `peers` extra:
 #   ./run pip install --no-deps -r envs/peers.txt
 #   ./run snakemake --cores all --configfile config/peers.yaml
-# Peers see the same denoised curves as our methods. Their penalties were chosen as our defaults were,
-# for the least warp error over all scenarios on seeds that scoring does not use: benchmarks/tune_peers.py.
+# Name config/real.yaml after it to add LUDB.
+# Peers see the same screened, denoised curves as our methods. Their settings were chosen as our defaults
+# were, for the least warp error over the scenarios on seeds that scoring does not use:
+# benchmarks/tune_peers.py.
 results: results/peers
 reports: reports/peers
-studies: [benchmark]
+studies: [benchmark, real]
 
-max_replicates: 2
+# The elastic peers take seconds for each fit. Their overall ranks rest on the number of scenarios.
+max_replicates: 1
+# Two peers compile for ten seconds in every job.
+batch_seconds: 60
 overrides:
   benchmark:
+    defaults: {grid: {n_curves: [8]}}
     experiments:
       # The slowest peer takes minutes for 20 of these long curves.
       hodgkin-huxley: {grid: {n_curves: [5]}}
@@ -18,23 +24,47 @@ overrides:
 methods:
   fdasrsf:
     function: warpbench.fitting.peers:fdasrsf
-    seconds: 3
+    params: {penalty: 0.01}
+    joins: [benchmark, real]
+    seconds: 5
     timeout: 1800
   scikit-fda:
     function: warpbench.fitting.peers:scikit_fda
-    seconds: 3
+    params: {penalty: 0.01}
+    joins: [benchmark, real]
+    seconds: 5
     timeout: 1800
   fdars:
     function: warpbench.fitting.peers:fdars
-    params: {penalty: 1e-3}
-    seconds: 3
+    params: {penalty: 0.01}
+    joins: [benchmark, real]
+    seconds: 5
     timeout: 1800
   fdars-shift:
     function: warpbench.fitting.peers:fdars_shift
+    params: {max_shift: 0.05}
+    joins: [benchmark, real]
   fdatools:
     function: warpbench.fitting.peers:fdatools
     params: {penalty: 1e-5}
-    seconds: 0.3
+    joins: [benchmark, real]
   dtaidistance:
     function: warpbench.fitting.peers:dtaidistance
-    params: {penalty: 0.03}
+    params: {penalty: 0.1}
+    joins: [benchmark, real]
+  tslearn:
+    function: warpbench.fitting.peers:tslearn
+    params: {gamma: 0.3}
+    joins: [benchmark, real]
+  affinewarp-shift:
+    function: warpbench.fitting.peers:affinewarp_shift
+    params: {max_shift: 0.35}
+    joins: [benchmark, real]
+  affinewarp-linear:
+    function: warpbench.fitting.peers:affinewarp
+    params: {penalty: 0.01}
+    joins: [benchmark, real]
+  affinewarp-piecewise:
+    function: warpbench.fitting.peers:affinewarp
+    params: {n_knots: 2, penalty: 0.1}
+    joins: [benchmark, real]
