@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from warpbench.methods.structural_expectation.equating import equate_scores as equate_scores
     from warpbench.metrics.density import shift_density as shift_density
     from warpbench.metrics.scoring import score as score
+    from warpbench.metrics.withheld import mark_error as mark_error
     from warpbench.scenarios import scenario_names as scenario_names
     from warpbench.scenarios.simulation import simulate as simulate
     from warpbench.study.run.tuning import tune as tune
@@ -51,6 +52,7 @@ _HOMES = {
     "elastic_distance": "methods.elastic",
     "equate_scores": "methods.structural_expectation.equating",
     "load_dataset": "datasets.catalogue",
+    "mark_error": "metrics.withheld",
     "method_names": "fitting.registry",
     "read_curves": "io.reading",
     "register": "fitting.pipeline",

@@ -24,16 +24,6 @@ HEAD, *BODY = CLEAN.splitlines()
 LONG = FRAME.reset_index().melt("t", var_name="curve")[["curve", "t", "value"]]
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    def read(content, **options):
-        path = tmp_path_factory.getbasetemp() / "curves.dat"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return wb.read_curves(path, **options)
-
-    return read
-
-
 def lines(*rows):
     return "\n".join(rows) + "\n"
 
@@ -93,6 +83,12 @@ NAMED = {
     .assign(group=[0, 1, 0, 1, 1])
     .iloc[:, [-1, *range(12)]]
     .to_csv(index_label="patient"),
+    "a few remarks": FRAME.assign(Remarks=["redo", *[""] * 10, "7"]).to_csv(),
+    "remarks without empty fields": lines(HEAD + ",seen", BODY[0] + ",by me", *BODY[1:]),
+    "words on every row": FRAME.assign(stage=["rise"] * 5 + ["fall"] * 7).to_csv(),
+    "no remarks": FRAME.assign(notes="").to_csv(),
+    "long with remarks": LONG.assign(comment=["odd"] + [""] * 59).to_csv(index=False),
+    "long with two spellings": LONG.to_csv(index=False).replace("é", "e\u0301", 5),
     "typographic minus": CLEAN.replace("-", "−"),
     "rows": FRAME.T.to_csv(),
     "rows under a name": FRAME.T.to_csv(index_label="id"),
@@ -134,7 +130,7 @@ def test_every_form_gives_the_same_curves(read, form):
     assert curves.names == NAMES or form not in NAMED
 
 
-@pytest.mark.parametrize("spelling", ["", "NA", "n/a", "NaN", "#N/A", "null", "-", "?", "None"])
+@pytest.mark.parametrize("spelling", ["", "NA", "n/a", "NaN", "#N/A", "null", "-", "?", "None", "#DIV/0!", "#NAME?", "#ЗНАЧ!", "Err:502"])
 @pytest.mark.parametrize("row", [0, 4])
 def test_spellings_of_missing(read, spelling, row):
     frame = FRAME.copy()
@@ -266,15 +262,17 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, flag, options):
         (lines(HEAD, *BODY, "9,1,2,3,4,5,6"), "line 14 has 7 fields"),
         (lines(HEAD, *BODY, "Mean,1,2,3,4,5"), "line 14: 'Mean'"),
         (lines(HEAD + ",f", *(row + "," for row in BODY)), "'f' is empty"),
+        (CLEAN.replace("b", "e\u0301"), "more than one curve is named 'é'"),
+        (FRAME.assign(a=FRAME["a"].astype(str) + " mV").to_csv(), "mV' of 'a' is not a number"),
         (CLEAN.replace("b", "a"), "more than one curve is named 'a'"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(200)), "not a text file"),
         (saved(np.save, np.array([{"a": 1}], dtype=object)), "pickled"),
         (saved(np.savez, values=np.array([{"a": 1}], dtype=object)), "pickled"),
         (NAMED["xlsx"][:500], "cannot be read"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
-@pytest.mark.filterwarnings("ignore:the file is not UTF-8")
+@pytest.mark.filterwarnings("error:the file is not UTF-8")
 def test_malformed_files_name_the_cause(read, content, message):
     with pytest.raises(wb.InputError, match=f"curves.dat: .*{message}"):
         read(content)

@@ -16,7 +16,8 @@ from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.fitting import plugins
 from warpbench.fitting.pipeline import register
-from warpbench.io.reading import read_recording, read_with_notes
+from warpbench.io.reading import read_with_notes
+from warpbench.io.recordings import read_recording
 from warpbench.io.writing import write_wide
 from warpbench.metrics.scoring import score
 from warpbench.study.config.documents import parse
@@ -118,7 +119,7 @@ def segment(
     from warpbench.datasets import segmentation
 
     _check_outputs(file, [out])
-    recording, notes = read_recording(file, column, **reading)
+    recording, _, notes = read_recording(file, [column] if column else None, **reading)
     print(f"Read {len(recording):,} samples from {file}: {'; '.join(notes)}")
     cycles = segmentation.segment(recording, rate, **options)
     write_wide(out, cycles, cycles.values, cycles.names)

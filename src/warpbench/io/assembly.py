@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -15,11 +14,10 @@ from warpbench.core.names import composed
 from warpbench.io import gaps
 from warpbench.io.arrays import real_numbers, runs_down_columns
 from warpbench.io.gaps import Points
+from warpbench.io.options import OwnTime
 from warpbench.io.raw import Raw, is_nested
 from warpbench.io.times import numeric_times, time_order
 from warpbench.numerics.arrays import Array
-
-OwnTime = Literal["from-start", "percent"]
 
 # Curves far apart in time get at most this many times their own number of points, to bound memory.
 _MOST_STRETCH = 50

@@ -7,7 +7,13 @@ import numpy as np
 from warpbench.core.errors import InputError, listing
 from warpbench.core.limits import MIN_POINTS
 from warpbench.io.arrays import runs_down_columns
+from warpbench.io.options import Options
 from warpbench.io.raw import Raw
+from warpbench.io.tables.guessing import curve_column, guess_layout
+from warpbench.io.tables.labels import GROUP_NAME, ID_NAME
+from warpbench.io.tables.layouts import extract
+from warpbench.io.tables.long import from_long
+from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME, holds_time
 
 
@@ -17,8 +23,8 @@ def is_frame(item: Any) -> bool:
 
 
 def unpack(frame: Any, t: Any) -> Raw:
-    """The curves in a DataFrame, long or wide."""
-    return _long(frame) or wide(frame, t)
+    """The curves in a DataFrame. One with labels beside its numbers is read as a file would be."""
+    return _three_columns(frame) or _labelled(frame, t) or wide(frame, t)
 
 
 def is_timed_series(item: Any) -> bool:
@@ -26,7 +32,7 @@ def is_timed_series(item: Any) -> bool:
     return hasattr(item, "iloc") and _is_time_axis(item.index) and not _counts(item.index)
 
 
-def _long(frame: Any) -> Raw | None:
+def _three_columns(frame: Any) -> Raw | None:
     """The curves of a frame of curve, time and value, whose times start again for each curve."""
     when = next((name for name in frame.columns if TIME_NAME.match(str(name))), None)
     if frame.shape[1] != 3 or when is None or not frame.columns.is_unique:
@@ -35,11 +41,25 @@ def _long(frame: Any) -> Raw | None:
     few = 1 < frame[who].nunique() <= len(frame) / MIN_POINTS and frame[who].notna().all()
     if not few or _runs_one_way(frame[when]):
         return None
-    groups = {str(name): group for name, group in frame.groupby(who, sort=False, observed=True)}
-    if not all(_runs_one_way(group[when]) for group in groups.values()):
+    if not all(_runs_one_way(t) for _, t in frame.groupby(who, observed=True)[when]):
         return None
-    values, times = ([group[name] for group in groups.values()] for name in (what, when))
-    return Raw(values, times, list(groups), str(when))
+    table = Table.of_frame(frame[[who, when, what]].astype({who: str}).reset_index(drop=True))
+    return from_long(table, Options(columns=[str(name) for name in (who, when, what)]), [])
+
+
+def _labelled(frame: Any, t: Any) -> Raw | None:
+    """The curves of a long frame with channels, or of one whose rows are curves with a group."""
+    names = [str(name) for name in (*frame.index.names, *frame.columns)]
+    has_words = any(kind.kind == "O" for kind in frame.dtypes)
+    has_labels = has_words or any(ID_NAME.match(name) or GROUP_NAME.match(name) for name in names)
+    if frame.empty or not has_labels or not isinstance(t, str | None):
+        return None
+    table, options = Table.of_frame(frame), Options(time=t)
+    if curve_column(table) is not None and table.width > 3:
+        return extract(table, options, [])
+    has_groups = any(GROUP_NAME.match(str(name)) for name in frame.columns)
+    is_rows = has_groups and t is None and guess_layout(table, options) == "rows"
+    return extract(table, options, []) if is_rows else None
 
 
 def wide(frame: Any, t: Any) -> Raw:

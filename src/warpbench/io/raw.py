@@ -16,6 +16,7 @@ class Raw(NamedTuple):
     Attributes:
         values: An array or a sequence with one curve in each row, whose channels are its columns.
         t: Numbers or dates: shared, or one sequence for each curve. None if there are no times.
+        in_columns: Whether they were a table's columns, which in a file of one curve are channels.
     """
 
     values: Any
@@ -24,6 +25,7 @@ class Raw(NamedTuple):
     time_name: str = "t"
     channels: Sequence[str] = ()
     groups: Sequence[str] | None = None
+    in_columns: bool = False
 
     @property
     def has_own_times(self) -> bool:
@@ -33,6 +35,15 @@ class Raw(NamedTuple):
     def each_time(self) -> list[Any]:
         """The times of each curve, or None for each."""
         return list(self.t) if self.has_own_times else [self.t] * len(self.values)
+
+    def rows(self, chosen: Sequence[int]) -> "Raw":
+        """Some of the curves."""
+        return self._replace(
+            values=[self.values[k] for k in chosen],
+            t=[self.t[k] for k in chosen] if self.has_own_times else self.t,
+            names=self.names and [self.names[k] for k in chosen],
+            groups=self.groups and [self.groups[k] for k in chosen],
+        )
 
 
 def is_nested(items: Any) -> bool:
@@ -65,16 +76,38 @@ def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
         is_single = len(part.values) == len(first.values) == 1
         order = [0] if is_single else positions(first.names, part.names)
         if order is None:
-            raise InputError(
-                f"{name} has the channels {listing(part.names)}, but {first_name} has "
-                f"{listing(first.names)}; choose the same ones with --columns"
-            )
+            raise _other_channels(name, part.names, first_name, first.names)
         own = part.each_time()
         t, curve = side_by_side([own[k] for k in order], [part.values[k] for k in order])
         times.append(t)
         values.append(curve[:, 0] if is_single else curve)
     channels = first.names if len(first.values) > 1 else ()
     return Raw(values, all_or_none(times, list(parts)), list(parts), first.time_name, channels)
+
+
+def one_set(parts: Mapping[str, Raw]) -> Raw:
+    """Sets of curves, one after another. A set without groups is a group of its own."""
+    first_name, first = next(iter(parts.items()))
+    values, times, names, groups = [], [], list[str](), list[str]()
+    for name, part in parts.items():
+        order = positions(first.channels, part.channels)
+        if order is None:
+            raise _other_channels(name, part.channels, first_name, first.channels)
+        values += [row[:, order] if order else row for row in part.values]
+        times += part.each_time()
+        own = part.names or [f"curve_{row}" for row in range(len(part.values))]
+        names += [f"{name}/{curve}" for curve in own] if len(own) > 1 else [name]
+        groups += part.groups or [name] * len(own)
+    has_groups = len(set(groups)) < len(groups)
+    t = all_or_none(times, names)
+    return Raw(values, t, names, first.time_name, first.channels, groups if has_groups else None)
+
+
+def _other_channels(name: str, own: Sequence[str], first: str, usual: Sequence[str]) -> InputError:
+    return InputError(
+        f"{name} has the channels {listing(own) or '(none)'}, but {first} has "
+        f"{listing(usual) or 'none'}; choose the same ones with --columns"
+    )
 
 
 def all_or_none(times: list[Any], names: Sequence[str]) -> list[Any] | None:

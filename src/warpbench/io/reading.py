@@ -1,9 +1,10 @@
 """`read_curves`: files as people save them."""
 
 import os
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
@@ -12,30 +13,35 @@ import numpy as np
 
 from warpbench.core import limits
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, listing
+from warpbench.core.errors import InputError, listing, unknown
+from warpbench.core.names import position
 from warpbench.core.parameters import checked
-from warpbench.io.assembly import OwnTime, assemble
-from warpbench.io.raw import Raw
-from warpbench.io.tables import layouts
-from warpbench.io.tables.decoding import check_archive_size, text_cells, workbook_cells
-from warpbench.io.tables.guessing import guess_layout, warn_of_strays
-from warpbench.io.tables.table import Table, find_table
-from warpbench.io.times import TIME_NAME
-from warpbench.numerics.arrays import Array
+from warpbench.io.assembly import assemble
+from warpbench.io.formats.opening import open_file
+from warpbench.io.options import Layout, Options, OwnTime
+from warpbench.io.raw import Raw, one_curve_each, one_set
+from warpbench.io.tables.layouts import extract
+from warpbench.io.tables.table import Table
 
-_EXTRACTORS = {
-    "wide": (layouts.from_wide, "one curve per column"),
-    "rows": (layouts.from_rows, "one curve per row"),
-    "long": (layouts.from_long, "one value per row"),
-}
+Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+_DATA_FILE = re.compile(
+    r"(\.(csv|tsv|tab|txt|dat|asc|xy|xlsx?|xlsm|ods|np[yz]|mat|parquet|ts|arff))?(\.gz|\.bz2|\.xz)?$",
+    re.IGNORECASE,
+)
+_NO_DATA = re.compile(r"\.|~\$|(readme|licen[cs]e|notes)\b", re.IGNORECASE)
 
 
 def read_curves(
-    path: str | os.PathLike[str],
+    path: Source,
     *,
-    layout: Literal["wide", "rows", "long"] | None = None,
+    layout: Layout | None = None,
     time: str | int | None = None,
     columns: list[str] | None = None,
+    groups: str | int | None = None,
+    channels: list[str] | None = None,
+    arrays: list[str] | None = None,
+    axes: list[Literal["curves", "points", "channels"]] | None = None,
     decimal: Literal[".", ","] | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
@@ -43,16 +49,21 @@ def read_curves(
     dates: Literal["day-first", "month-first"] | None = None,
     own_time: OwnTime | None = None,
 ) -> Curves:
-    """Read curves from delimited text, a workbook, or a .npy or .npz file.
+    """Read curves from a file, or from a folder or a list of files that hold one curve each.
 
-    Every option but `own_time` is worked out from the file. Where it is truly ambiguous, the error
-    names the option that settles it.
+    A file is delimited text, a workbook, or .npy, .npz, .mat, Parquet, .ts or .arff, and may be
+    packed with gzip, bzip2 or xz. Every option but `own_time` is worked out from the file. Where it
+    is truly ambiguous, the error names the option that settles it.
 
     Args:
         layout: "wide" has a curve in each column, "rows" one in each row, and "long" a row for each
-            curve, time and value.
+            curve and time.
         time: The name of the time column or its number from 1, or "none".
         columns: The curves to read; for the long layout, the curve, time and value columns.
+        groups: The column of classes or groups: its name or number, "first", "last" or "none".
+        channels: The channels to keep, by name or by number from 1.
+        arrays: The array of curves in an .npz or .mat file. Several are read as groups.
+        axes: What that array's axes run over.
         decimal: The decimal mark.
         delimiter: One character, "tab" or "space".
         encoding: Such as "cp1251".
@@ -66,117 +77,127 @@ def read_curves(
     return read_with_notes(path, **options)[0]
 
 
-def read_with_notes(path: str | os.PathLike[str], **options: Any) -> tuple[Curves, list[str]]:
+def read_with_notes(path: Source, **given: Any) -> tuple[Curves, list[str]]:
     """As `read_curves`, with a note on each decision that was taken."""
-    options, notes = checked(read_curves, options, "read_curves"), list[str]()
-    with _naming(path) as file:
-        found = _open(file, options, notes)
-        if isinstance(found, Table):
-            extract, description = _EXTRACTORS[options.get("layout") or guess_layout(found)]
-            notes.append(description)
-            time = str(options["time"]) if "time" in options else None
-            found = extract(found, time, options.get("columns"), notes)
-            if "columns" not in options:
-                warn_of_strays(found)
-        if "own_time" in options:
-            notes.append(f"each curve in its own time ({options['own_time']})")
-        return assemble(found, options.get("own_time")), notes
+    options, notes = checked_options(given), list[str]()
+    files = files_in(path, notes)
+    parts, size = [], 0
+    for file in files:
+        parts.append(_read_file(file, options, notes))
+        size += sum(row.size for row in parts[-1].values)
+        limits.check("values", size, limits.VALUES)
+    notes = list(dict.fromkeys(notes))
+    with naming(path if isinstance(path, str | os.PathLike) else listing(files, most=2)):
+        raw = parts[0]
+        if len(files) > 1:
+            named = dict(zip(_short_names(files), parts, strict=True))
+            is_single = all(part.in_columns or len(part.values) == 1 for part in parts)
+            is_single = is_single and not any(part.channels for part in parts)
+            raw = one_curve_each(named) if is_single else one_set(named)
+            notes.insert(0, f"{len(files)} files" + ", one curve in each" * is_single)
+            if is_single and raw.channels:
+                notes.append("columns as channels")
+        if options.own_time:
+            notes.append(f"each curve in its own time ({options.own_time})")
+        return assemble(_with_channels(_with_times(raw), options.channels), options.own_time), notes
 
 
-def read_recording(
-    path: str | os.PathLike[str], column: str | None, **options: Any
-) -> tuple[Array, list[str]]:
-    """One long series: the named column, or the only one that is not time."""
-    options, notes = checked(read_curves, options, "read_curves"), list[str]()
-    with _naming(path) as file:
-        table = _open(file, options, notes, series=True)
-        if isinstance(table, Raw):
-            table = Table.of_numbers(assemble(table).values)
-        if len(table.numbers) == 1:
-            table = table.transposed()
-        rising = [(np.diff(series) > 0).all() for series in table.numbers.T]
-        others = [c for c in range(table.width) if not rising[c] and not table.holds_dates(c)]
-        if column is None and len(others) != 1:
-            names = listing([table.name(c) or c + 1 for c in others or range(table.width)])
-            raise InputError(f"choose its signal with --column, from: {names}")
-        chosen = others[0] if column is None else table.column(column)
-        notes.append(f"signal from column {table.name(chosen) or chosen + 1!r}")
-        return table.values([chosen])[:, 0], notes
+def checked_options(given: dict[str, Any]) -> Options:
+    """The keywords of `read_curves`, validated."""
+    options = checked(read_curves, given, "read_curves")
+    options |= {name: str(options[name]) for name in ("time", "groups") if name in options}
+    return Options(**options)
+
+
+def files_in(source: Source, notes: list[str]) -> list[Path]:
+    """The files given, with a folder standing for its data files in natural order: 1, 2, 10."""
+    files = []
+    for path in map(Path, [source] if isinstance(source, str | os.PathLike) else source):
+        if not path.is_dir():
+            files.append(path)
+            continue
+        inside = [p for p in path.iterdir() if p.is_file() and not p.name.startswith(".")]
+        data = [p for p in inside if _stem(p) != p.name and not _NO_DATA.match(p.name)]
+        if not data:
+            raise InputError(f"{path}: the folder holds no data file, such as a .csv")
+        if skipped := sorted(p.name for p in set(inside) - set(data)):
+            notes.append(f"skipped {listing(skipped, most=4)}")
+        files += sorted(data, key=_natural)
+    if not files:
+        raise InputError("no file was given")
+    return files
+
+
+def _natural(path: Path) -> list[Any]:
+    pieces = re.split(r"([0-9]+)", _stem(path).casefold())
+    return [[int(p) if k % 2 else p for k, p in enumerate(pieces)], path.name]
+
+
+def _stem(path: Path) -> str:
+    return _DATA_FILE.sub("", path.name, count=1)
+
+
+def _short_names(files: list[Path]) -> list[str]:
+    """The files' names, with their folders or extensions only if it takes those to tell them apart."""
+    for name in (_stem, lambda f: f"{f.absolute().parent.name}/{_stem(f)}", str):
+        if len({name(file) for file in files}) == len(files):
+            return [name(file) for file in files]
+    raise InputError("a file is given twice")
 
 
 @contextmanager
-def _naming(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Check that the file can be read, and put its name before any complaint about it."""
-    file = Path(path)
+def naming(source: object) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
     try:
-        if not file.is_file():
-            raise InputError(
-                "it is a folder, not a file" if file.is_dir() else "there is no such file"
-            )
-        limits.check("bytes", file.stat().st_size, limits.FILE_BYTES)
         with np.errstate(all="ignore"):
-            yield file
+            yield
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(f"{source}: {error}") from None
     except (OSError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(
-            f"{file}: it cannot be read: {getattr(error, 'strerror', None) or error}"
+            f"{source}: it cannot be read: {getattr(error, 'strerror', None) or error}"
         ) from None
 
 
-def _open(
-    path: Path, options: dict[str, Any], notes: list[str], series: bool = False
-) -> Table | Raw:
-    """Go by the file's first bytes, since extensions lie."""
-    with path.open("rb") as file:
-        magic = file.read(6)
-    if magic == b"\x93NUMPY":
-        return _from_arrays(path, notes)
-    if magic.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(path) as archive:
-            check_archive_size(archive)
-            if all(name.endswith(".npy") for name in archive.namelist()):
-                return _from_arrays(path, notes)
-    if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        cells = workbook_cells(path, options.get("sheet"), notes)
-    else:
-        cells = text_cells(path, options.get("encoding"), options.get("delimiter"), notes, series)
-    day_first = options["dates"] == "day-first" if "dates" in options else None
-    return find_table(cells, options.get("decimal"), day_first, notes)
+def _read_file(file: Path, options: Options, notes: list[str]) -> Raw:
+    with naming(file):
+        found = open_file(file, options, notes)
+        if isinstance(found, Table):
+            return extract(found, options, notes)
+        if not options.columns:
+            return found
+        names = found.names or [f"curve_{row}" for row in range(len(found.values))]
+        return found._replace(names=names).rows(_places("curve", options.columns, names))
 
 
-def _from_arrays(path: Path, notes: list[str]) -> Table | Raw:
-    """An .npz holds `t`, one array of curves and perhaps `names`, or else one series per name."""
-    notes.append("NumPy array")
-    try:
-        loaded = np.load(path, mmap_mode="r", allow_pickle=False)
-        if isinstance(loaded, np.ndarray):
-            arrays = {"values": loaded}
-        else:
-            with loaded:
-                arrays = dict(loaded)
-    except Exception as error:  # A damaged header can raise nearly anything from NumPy's parser.
-        raise InputError(
-            f"it is damaged, or holds pickled objects, which are never loaded: {error}"
-        ) from None
-    names = [str(name) for name in np.ravel(arrays.pop("names", []))]
-    time_name = next((k for k, a in arrays.items() if TIME_NAME.match(k) and a.ndim == 1), None)
-    t = arrays.pop(time_name) if time_name else None
-    if len(arrays) > 1 and all(array.ndim == 1 for array in arrays.values()):
-        return Raw(list(arrays.values()), t, list(arrays), time_name or "t")
-    values = next(iter(arrays.values())) if len(arrays) == 1 else arrays.get("values")
-    if (
-        values is None
-        or values.dtype.kind not in "iuf"
-        or values.ndim not in (1, 2)
-        or not values.size
-    ):
-        raise InputError(
-            "it must hold one array of numbers named 'values', with one or two dimensions"
-        )
-    limits.check("values", values.size, limits.VALUES)
-    values = np.atleast_2d(np.array(values, dtype=float))
-    if t is None and not names:
-        return Table.of_numbers(values)
-    turned = t is not None and values.shape[1] != len(t) == len(values)
-    return Raw(values.T if turned else values, t, names, time_name or "t")
+def _places(kind: str, wanted: list[str], names: Sequence[str]) -> list[int]:
+    """Where each name stands. A number counts from 1."""
+    places = []
+    for name in wanted:
+        place = position(name, names)
+        if place is None and not (name.isdecimal() and 1 <= int(name) <= len(names)):
+            raise unknown(kind, name, names)
+        places.append(int(name) - 1 if place is None else place)
+    return places
+
+
+def _with_times(raw: Raw) -> Raw:
+    """Without times, curves in files start together and share one rate, and the longest ends at 1."""
+    if raw.t is not None:
+        return raw
+    lengths = [len(row) for row in raw.values]
+    t = np.linspace(0, 1, max(lengths))
+    return raw._replace(t=t if len(set(lengths)) == 1 else [t[:length] for length in lengths])
+
+
+def _with_channels(raw: Raw, wanted: list[str] | None) -> Raw:
+    """Keep some channels. One alone leaves curves without channels."""
+    if not wanted:
+        return raw
+    count = min(row.shape[1] if row.ndim == 2 else 0 for row in raw.values)
+    names = raw.channels or [f"channel_{k}" for k in range(count)]
+    kept = _places("channel", wanted, names)
+    if len(kept) == 1:
+        return raw._replace(values=[row[:, kept[0]] for row in raw.values], channels=())
+    channels = [names[k] for k in kept]
+    return raw._replace(values=[row[:, kept] for row in raw.values], channels=channels)

@@ -38,11 +38,13 @@ class Cells:
     widths: Array
 
 
-def text_cells(
-    path: Path, encoding: str | None, delimiter: str | None, notes: list[str], series: bool = False
-) -> Cells:
-    """Read a delimited text file. A `series` may be a single column with decimal commas."""
-    text = _decode(path.read_bytes(), encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
+def text_cells(path: Path, encoding: str | None, delimiter: str | None, notes: list[str]) -> Cells:
+    """The cells of a small text file that holds no curves, such as one of event times."""
+    return split_cells(decode(path.read_bytes(), encoding, notes), delimiter, notes)
+
+
+def split_cells(text: str, delimiter: str | None, notes: list[str], series: bool = False) -> Cells:
+    """Split delimited text. A `series` may be a single column with decimal commas."""
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text):
         text, delimiter = text[hint.end() - 1 :], delimiter or hint[1]
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
@@ -65,15 +67,14 @@ def text_cells(
     return _rectangle(_split(text, delimiter))
 
 
-def workbook_cells(path: Path, sheet: str | None, notes: list[str]) -> Cells:
+def workbook_cells(content: bytes, sheet: str | None, notes: list[str]) -> Cells:
     """Read one sheet. Without a name it must be the only one with a table of numbers."""
     import python_calamine as calamine
 
-    if zipfile.is_zipfile(path):
-        _check_workbook_size(path)
+    if content.startswith(b"PK"):
+        _check_workbook_size(content)
     try:
-        with path.open("rb") as file:
-            book = calamine.CalamineWorkbook.from_filelike(file)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         if sheet is not None and sheet not in book.sheet_names:
             raise unknown("sheet", sheet, book.sheet_names)
         names = book.sheet_names if sheet is None else [sheet]
@@ -101,9 +102,9 @@ def check_archive_size(archive: zipfile.ZipFile) -> None:
     )
 
 
-def _check_workbook_size(path: Path) -> None:
+def _check_workbook_size(content: bytes) -> None:
     """A sheet is read as a full rectangle, so one stray cell far away could take all memory."""
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_archive_size(archive)
         for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
             rows = columns = 0
@@ -117,10 +118,12 @@ def _check_workbook_size(path: Path) -> None:
             limits.check("cells in a sheet", rows * columns, limits.VALUES // 4)
 
 
-def _decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
+def decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text of a file, with plain line ends."""
     encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw[:400].count(0) > len(raw[:400]) / 3:
         encoding = "utf-16-le" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "utf-16-be"
+        _check_is_text(raw.decode(encoding, errors="replace"))
     try:
         text = raw.decode(encoding or "utf-8")
     except LookupError:
@@ -130,16 +133,20 @@ def _decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
             raise InputError(
                 f"it is not {encoding} text; name its encoding with --encoding"
             ) from None
+        _check_is_text(raw.decode("latin-1"))
         encoding = _legacy_encoding(raw)
         text = raw.decode(encoding, errors="replace")
         warn(
             f"the file is not UTF-8 and was read as {encoding}; if names look wrong, give --encoding"
         )
-    text = text.rstrip("\x1a\x00")
-    if re.search(r"[\x00-\x08\x0e-\x19]", text):
-        raise InputError("it is not a text file, a workbook or a NumPy file")
+    _check_is_text(text)
     notes.append(f"{(encoding or 'utf-8').removesuffix('-sig')} text")
-    return text.lstrip("\ufeff")
+    return text.rstrip("\x1a\x00").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _check_is_text(text: str) -> None:
+    if re.search(r"[\x00-\x08\x0e-\x19]", text.rstrip("\x1a\x00")):
+        raise InputError("it is not a text file, nor a workbook, NumPy, MATLAB or Parquet file")
 
 
 def _legacy_encoding(raw: bytes) -> str:

@@ -7,51 +7,159 @@ import numpy as np
 
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.limits import MIN_POINTS
+from warpbench.io.arrays import CLEARLY_SMOOTHER, is_even, is_monotone, roughness
+from warpbench.io.options import Layout, Options
 from warpbench.io.raw import Raw
+from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, numbered_labels, words
 from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
-ID_NAME = re.compile(
-    r"(curve|id|name|subject|sample|series|trial|group|label|variable|individual"
-    r"|patient|participant)s?([ _.]?(id|name))?$",
-    re.IGNORECASE,
-)
 _SUMMARIES = ("total", "sum", "mean", "average")
+_COUNTER_NAME = re.compile(r"(frame|sample|index|step|point|node|percent|pct)s?$", re.IGNORECASE)
+# What R, MATLAB, pandas and Weka call columns that nobody named.
+_UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature"}
+# Without a column that is named like time, a long table has at most this many columns.
+_WIDEST_LONG = 8
+_ASK = "its curves could be the columns or the rows; give --layout wide or --layout rows"
 
 
-def guess_layout(table: Table) -> str:
+def guess_layout(table: Table, options: Options) -> Layout:
     """Whether the table is "wide", "rows" or "long". If nothing says, its usual layout or an error."""
     if curve_column(table) is not None:
+        clock = clock_column(table)
+        if table.width > 3 and not options.columns and _runs_on(table, clock):
+            raise InputError(
+                "its labels may be curves or remarks, since time never starts again; "
+                "give --layout long or --layout wide, or choose with --columns"
+            )
         return "long"
+    if (options.groups or "none").lower() != "none":
+        return "rows"
     if table.holds_labels(0) and not any(
         TIME_NAME.match(name) for name in (table.header or [])[1:2]
     ):
         return "rows"
-    if table.header:
-        return "rows" if header_times(table) else "wide"
-    corner = str(table.text[0, 0])
+    return _under_a_header(table) if table.header else _without_a_header(table)
+
+
+def _under_a_header(table: Table) -> Layout:
+    if header_times(table):
+        return "rows"
+    numbered = numbered_columns(table)
+    others = [c for c in range(table.width) if c not in numbered]
+    if not numbered or any(_runs_on(table, c) and not _counts_rows(table, c) for c in others):
+        return "wide"
+    samples = table.part(columns=list(numbered))
+    is_unnamed = set(stems(samples)) <= _UNNAMED
+    has_groups = any(GROUP_NAME.match(table.name(c)) for c in others) or (
+        is_unnamed and (numbered_labels(samples) or any(map(table.holds_labels, others)))
+    )
+    if has_groups or table.usual_layout == "rows":
+        return "wide" if _smoother_way(_centred(samples.numbers)) == "wide" else "rows"
+    return "rows" if is_unnamed and _lies_along_rows(samples.numbers) else "wide"
+
+
+def _without_a_header(table: Table) -> Layout:
+    corner, inner = str(table.text[0, 0]), table.numbers[1:, 1:]
     if (
         table.holds_dates(0)
         or TIME_NAME.match(corner)
         or table.width < MIN_POINTS <= len(table.numbers)
     ):
         return "wide"
-    if ID_NAME.match(corner) or len(table.numbers) < MIN_POINTS:
+    if ID_NAME.match(corner) or GROUP_NAME.match(corner) or len(table.numbers) < MIN_POINTS:
         return "rows"
     first_column, first_row = table.numbers[:, 0], table.numbers[0]
-    if _is_even(first_column) != _is_even(first_row) and not np.isnan(table.numbers[0, 0]):
-        return "wide" if _is_even(first_column) else "rows"
-    down, across = (_roughness(table.numbers[1:, 1:], axis) for axis in (0, 1))
-    if min(down, across) < 0.6 * max(down, across):
-        return "wide" if down < across else "rows"
-    if _is_monotone(first_column) != _is_monotone(first_row):
-        return "wide" if _is_monotone(first_column) else "rows"
+    if is_even(first_column) != is_even(first_row) and not np.isnan(table.numbers[0, 0]):
+        if _counts_rows(table, 0) and _lies_along_rows(inner):
+            raise InputError(_ASK)
+        return "wide" if is_even(first_column) else "rows"
+    has_groups = not is_monotone(first_column[1:]) and any(
+        len(set(words(table, c))) < len(first_column) for c in numbered_labels(table)
+    )
+    if has_groups or (table.holds_labels(-1) and not is_monotone(first_column[1:])):
+        if _smoother_way(_centred(inner[:, :-1])) == "wide":
+            raise InputError(_ASK)
+        return "rows"
+    # Columns that end early would leave the shortest rows at the bottom.
+    is_ragged = table.widths is not None and (np.diff(table.widths) > 0).any()
+    if is_ragged and not is_monotone(first_column) and _smoother_way(_centred(inner)) != "wide":
+        return "rows"
+    if way := _smoother_way(inner):
+        return way
+    if is_monotone(first_column) != is_monotone(first_row):
+        return "wide" if is_monotone(first_column) else "rows"
     if table.usual_layout:
         return table.usual_layout
-    raise InputError(
-        "its curves could be the columns or the rows; give --layout wide or --layout rows"
+    raise InputError(_ASK)
+
+
+def _smoother_way(numbers: Array) -> Layout | None:
+    down, across = (roughness(numbers, axis) for axis in (0, 1))
+    if min(down, across) < CLEARLY_SMOOTHER * max(down, across):
+        return "wide" if down < across else "rows"
+    return None
+
+
+def _centred(numbers: Array) -> Array:
+    """Without the means of rows and columns. A shape that all curves share then misleads no more."""
+    for axis in (0, 1):
+        known = np.isfinite(numbers)
+        total = np.sum(numbers, axis, where=known, keepdims=True)
+        numbers = numbers - total / np.maximum(known.sum(axis, keepdims=True), 1)
+    return numbers
+
+
+def _lies_along_rows(numbers: Array) -> bool:
+    """Whether shape and smoothness all speak for rows, as it takes to overrule a first impression."""
+    is_flat = numbers.shape[1] > len(numbers)
+    return is_flat and _smoother_way(numbers) == _smoother_way(_centred(numbers)) == "rows"
+
+
+def _runs_on(table: Table, column: int | None) -> bool:
+    """Whether a column could be the time of a wide table: it never starts again."""
+    if column is None:
+        return False
+    if table.holds_dates(column):
+        return len(set(table.text[:, column].tolist())) == len(table.text)
+    return is_monotone(table.numbers[:, column])
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    numbers = table.numbers[:, column]
+    counts = numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+    return counts and not is_clock_name(table.name(column))
+
+
+def is_clock_name(name: str) -> bool:
+    """Whether a column is named like time, or like a count of samples."""
+    return bool(TIME_NAME.match(name) or _COUNTER_NAME.match(name))
+
+
+def clock_column(table: Table) -> int | None:
+    """In a long table, the column of times: by its name, and else the one with the most values."""
+
+    def rank(column: int) -> tuple[bool, bool, int]:
+        name, count = table.name(column), len(set(words(table, column)))
+        return bool(re.match(r"t(ime)?(?![a-z])", name.lower())), bool(TIME_NAME.match(name)), count
+
+    named = {c for c in range(table.width) if is_clock_name(table.name(c))} - _siblings(table)
+    dated = {c for c in range(min(table.width, _WIDEST_LONG)) if table.holds_dates(c)}
+    return max(
+        (c for c in sorted(named | dated) if not table.holds_labels(c)), key=rank, default=None
     )
+
+
+def has_time_row(table: Table) -> bool:
+    """Whether the first row holds the times of the rows below it, under no header."""
+    if table.header or len(table.numbers) < 2:
+        return False
+    corner, first = str(table.text[0, 0]), table.numbers[0]
+    if any(kind.match(corner) for kind in (ID_NAME, GROUP_NAME, TIME_NAME)):
+        return True
+    is_blank = not corner and np.isnan(first[0])
+    return bool(is_blank or is_even(_known(first)) or is_even(_known(first[1:-1]), 1e-6))
 
 
 def has_numbers_for_names(table: Table) -> bool:
@@ -61,13 +169,20 @@ def has_numbers_for_names(table: Table) -> bool:
     corner, below = str(table.text[0, 0]), table.numbers[1:, 0]
     is_name = corner[:1].isalpha() and bool(table.is_text[0, 0])
     return is_name or (
-        not corner and table.width > 1 and bool(table.text[0, 1]) and _is_monotone(below)
+        not corner and table.width > 1 and bool(table.text[0, 1]) and is_monotone(below)
     )
 
 
 def curve_column(table: Table) -> int | None:
     """In a long table, the column of labels that repeat."""
-    for column in range(table.width if table.width <= 8 else 0):
+    clock = clock_column(table)
+    if table.width > 3 and header_times(table):
+        return None
+    restarts = clock is not None and not _runs_on(table, clock)
+    has_rows = table.width > MIN_POINTS and (not table.header or numbered_columns(table))
+    if not restarts and (table.width > _WIDEST_LONG or (has_rows and clock is None)):
+        return None
+    for column in range(table.width):
         is_named = bool(ID_NAME.match(table.name(column)))
         numbers = table.numbers[:, column]
         unheaded = (
@@ -76,7 +191,7 @@ def curve_column(table: Table) -> int | None:
             and column == 0
             and (numbers == np.round(numbers)).all()
         )
-        if table.holds_labels(column):
+        if table.holds_labels(column) and not table.holds_remarks(column):
             distinct = len(set(table.text[:, column].tolist()))
         elif is_named or (
             unheaded and len(np.unique(table.numbers[:, :2], axis=0)) == len(numbers)
@@ -84,12 +199,9 @@ def curve_column(table: Table) -> int | None:
             distinct = len(np.unique(numbers))
         else:
             continue
-        # In a wider table, repeated words are more likely notes beside the curves.
-        if (
-            distinct <= len(numbers) / 2
-            and (is_named or table.width <= 4)
-            and (is_named or distinct > 1)
-        ):
+        # Beside a time that never starts again, repeated words are more likely notes.
+        may_name = restarts or table.width == 3 or (table.width == 4 and clock is None)
+        if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
             return column
     return None
 
@@ -102,7 +214,7 @@ def without_row_numbers(table: Table, time: str | None, notes: list[str]) -> Tab
     if name not in ("", "index", "unnamed: 0", "#"):
         # Under any other name it may be time itself, beside a curve named "min" or "day 2".
         timed = [
-            c for c in set(timed) - _siblings(table) if _is_monotone(_known(table.numbers[:, c]))
+            c for c in set(timed) - _siblings(table) if is_monotone(_known(table.numbers[:, c]))
         ]
         counts = counts and not TIME_NAME.match(name)
     if counts and timed and not (time and (time.isdecimal() or time.lower() == name)):
@@ -126,16 +238,16 @@ def time_column(table: Table, wanted: str | None) -> int | None:
     if TIME_NAME.match(table.name(0)) or table.holds_dates(0):
         return 0
     first = table.numbers[:, 0]
-    if named and not _is_even(first):
+    if named and not is_even(first):
         return named[0]
     if table.width == 1 or len(first) < MIN_POINTS:
         return None
-    if _is_even(np.sort(first)):
+    if is_even(np.sort(first)):
         return 0
     rising = (np.diff(table.numbers, axis=0) > 0).mean(axis=0)
-    if rising[0] < 0.9 and not _is_monotone(first):
+    if rising[0] < 0.9 and not is_monotone(first):
         return None
-    if _is_monotone(first) and not all(_is_monotone(other) for other in table.numbers.T[1:]):
+    if is_monotone(first) and not all(is_monotone(other) for other in table.numbers.T[1:]):
         return 0
     raise InputError("its first values could be times or a curve; give --time 1 or --time none")
 
@@ -147,26 +259,31 @@ def repeated_time_columns(table: Table) -> list[int]:
     if len(clocks) < 2 or (np.diff([*clocks, table.width]) < 2).any():
         return []
     numbers = (table.numbers[:, c] for c in clocks if not table.holds_dates(c))
-    return clocks if all(_is_monotone(_known(x)) for x in numbers) else []
+    return clocks if all(is_monotone(_known(x)) for x in numbers) else []
+
+
+def numbered_columns(table: Table) -> dict[int, float]:
+    """By column, the numbers in a header such as id, X1, X2, X3, if most of its names have one."""
+    found = (re.fullmatch(r"[^\d.-]*(-?\d+(\.\d+)?)\D*", name) for name in table.header or [])
+    numbers = {c: float(match[1]) for c, match in enumerate(found) if match}
+    return numbers if len(numbers) >= max(MIN_POINTS, (table.width - 1) / 2) else {}
 
 
 def header_times(table: Table) -> dict[int, float]:
     """By column, the times in a header such as id, group, t0, t0.5, t1, under which rows are curves."""
-    found = {
-        c: re.fullmatch(r"[^\d.-]*(-?\d+(\.\d+)?)\D*", table.name(c)) for c in range(1, table.width)
-    }
-    times = {c: float(match[1]) for c, match in found.items() if match}
-    numbers = np.array([*times.values()])
-    if len(times) < max(MIN_POINTS, len(found) / 2) or not _is_monotone(numbers):
+    times = {c: time for c, time in numbered_columns(table).items() if c}
+    numbers, others = np.array([*times.values()]), set(range(1, table.width)) - set(times)
+    if len(times) < MIN_POINTS or not is_monotone(numbers):
         return {}
-    if any(
-        TIME_NAME.match(table.name(c)) and _is_even(table.numbers[:, c])
-        for c in found.keys() - times
-    ):
-        return {}
+    for clock in (c for c in others if TIME_NAME.match(table.name(c))):
+        # Even steps, once or again and again, are no property of the curves, as their age might be.
+        if is_even(table.numbers[:, clock]) or is_even(table.numbers[:MIN_POINTS, clock], 0.02):
+            return {}
+        if table.name(clock).lower() in ("t", "time") or table.holds_dates(clock):
+            return {} if len(set(words(table, 0))) < len(table.numbers) else times
     is_id = ID_NAME.match(table.name(0)) and table.name(0).lower() != "sample"
     # Evenly numbered names, such as X1, X2, X3, need not be times, and would add nothing.
-    says_more = len(times) < len(found) or not _is_even(numbers)
+    says_more = others or not is_even(numbers)
     return times if is_id or (table.holds_labels(0) and says_more) else {}
 
 
@@ -190,11 +307,12 @@ def warn_of_strays(found: Raw) -> None:
     """Warn of counters, times and totals that are about to be aligned as curves."""
     # Strays sit at a table's edges, and its middle may be very long.
     edges = [k for k in range(len(found.names)) if not 20 <= k < len(found.names) - 20]
-    even = {found.names[k]: _is_even(_known(found.values[k]), 0.02) for k in edges}
+    even = {found.names[k]: is_even(_known(found.values[k]), 0.02) for k in edges}
     strays = [
         repr(name)
-        for name, is_even in even.items()
-        if (is_even and not all(even.values())) or (name.lower() in _SUMMARIES and len(even) > 2)
+        for name, rises_evenly in even.items()
+        if (rises_evenly and not all(even.values()))
+        or (name.lower() in _SUMMARIES and len(even) > 2)
     ]
     if strays:
         warn(
@@ -204,17 +322,3 @@ def warn_of_strays(found: Raw) -> None:
 
 def _known(x: Array) -> Array:
     return x[np.isfinite(x)]
-
-
-def _is_monotone(x: Array) -> bool:
-    return bool((np.diff(x) > 0).all() or (np.diff(x) < 0).all())
-
-
-def _is_even(x: Array, tolerance: float = 0.1) -> bool:
-    steps = np.diff(x)
-    return len(x) > 2 and _is_monotone(x) and bool(np.ptp(steps) <= tolerance * np.abs(steps).max())
-
-
-def _roughness(numbers: Array, axis: int) -> float:
-    bends = np.abs(np.diff(numbers[:2000, :2000], 2, axis=axis))
-    return float(bends[np.isfinite(bends)].mean()) if np.isfinite(bends).any() else np.inf

@@ -1,110 +1,79 @@
 """Taking the curves out of a table, in each layout."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from warpbench.core.errors import InputError, listing
+from warpbench.io.arrays import is_monotone
+from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables import guessing
-from warpbench.io.tables.table import Table, label
+from warpbench.io.tables import guessing, labels
+from warpbench.io.tables.long import from_long
+from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
-from warpbench.numerics.arrays import Array
 
 
-def from_wide(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Raw:
+def extract(table: Table, options: Options, notes: list[str]) -> Raw:
+    """The curves of a table, in the layout that was given or that it shows."""
+    layout = options.layout or guessing.guess_layout(table, options)
+    function, description = {
+        "wide": (from_wide, "one curve per column"),
+        "rows": (from_rows, "one curve per row"),
+        "long": (from_long, "one value per row"),
+    }[layout]
+    notes.append(description)
+    if layout != "rows":
+        table.check_widths()
+    found = function(table, options, notes)
+    if not options.columns and not found.channels:
+        guessing.warn_of_strays(found)
+    return found._replace(in_columns=layout == "wide")
+
+
+def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
     """One curve in each column."""
+    if options.groups and options.groups.lower() != "none":
+        raise InputError("--groups names a column, so it needs --layout rows or --layout long")
     if guessing.has_numbers_for_names(table):
         table = table.under_first_row()
         notes[:] = [note.replace("no header", "numbers as names") for note in notes]
-    table = guessing.without_row_numbers(table, time, notes)
-    if time is None and (clocks := guessing.repeated_time_columns(table)):
+    table = guessing.without_row_numbers(table, options.time, notes)
+    if options.time is None and (clocks := guessing.repeated_time_columns(table)):
         notes.append("each curve's time from the time column before it")
-        return _with_own_time_columns(table, clocks, columns)
-    when = guessing.time_column(table, time)
-    chosen = [table.column(name) for name in columns or []] or [
-        c for c in range(table.width) if c != when
-    ]
+        return _with_own_time_columns(table, clocks, _chosen(table, options, clocks, notes))
+    when = guessing.time_column(table, options.time)
+    return _columns(table, when, _chosen(table, options, [when], notes), notes)
+
+
+def _chosen(
+    table: Table, options: Options, clocks: list[int] | list[int | None], notes: list[str]
+) -> list[int]:
+    """The columns that were asked for, or else all but those of times and of words."""
+    if options.columns:
+        return [table.column(name) for name in options.columns]
+    others = [c for c in range(table.width) if c not in clocks]
+    if remarks := [c for c in others if table.holds_remarks(c) or table.holds_only_words(c)]:
+        notes.append(f"skipped the remarks in {listing([table.title(c) for c in remarks])}")
+    return sorted(set(others) - set(remarks))
+
+
+def _columns(table: Table, when: int | None, chosen: list[int], notes: list[str]) -> Raw:
     if not chosen:
         raise InputError("it has a time column but no curve")
     names = [table.name(c) or f"curve_{k}" for k, c in enumerate(chosen)]
     if when is None:
         notes.append("no time, so it runs from 0 to 1")
-        return Raw(table.values(chosen).T, np.linspace(0, 1, len(table.numbers)), names)
+        return Raw(table.values(chosen).T, None, names)
     notes.append(
         f"time from {table.name(when)!r}" if table.name(when) else "time from the first values"
     )
     times = table.times(when)
-    _check_repeats(times, table.lines[:, when])
+    table.check_repeats(times, when)
     return Raw(table.values(chosen).T, times, names, table.name(when) or "t")
 
 
-def from_rows(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Raw:
-    """One curve in each row, after its name if it has one."""
-    if times := guessing.header_times(table):
-        if ignored := [repr(table.name(c)) for c in range(1, table.width) if c not in times]:
-            notes.append(f"ignored {listing(ignored)}")
-        notes.append("time from the header")
-        turned = table.part(columns=[0, *times]).transposed().under_first_row()
-        return from_wide(turned, "none", columns, [])._replace(t=np.array([*times.values()]))
-    corner = table.name(0) or str(table.text[0, 0])
-    unnamed_corner = not table.header and not corner and np.isnan(table.numbers[0, 0])
-    named = (
-        table.holds_labels(0)
-        or guessing.ID_NAME.match(corner)
-        or unnamed_corner
-        or table.is_text[0, 0]
-    )
-    turned = table.transposed()
-    if named:
-        turned = turned.under_first_row()
-        if time is None and not table.header and (guessing.ID_NAME.match(corner) or unnamed_corner):
-            time = "1"
-    found = from_wide(turned, time, columns, notes)
-    return found if TIME_NAME.match(found.time_name) else found._replace(time_name="t")
-
-
-def from_long(table: Table, time: str | None, columns: list[str] | None, notes: list[str]) -> Raw:
-    """One value in each row, beside its curve and its time."""
-    if columns:
-        if len(columns) != 3:
-            raise InputError(
-                "for the long layout, --columns names three: the curve, the time and the value"
-            )
-        who, when, what = (table.column(name) for name in columns)
-    else:
-        table = guessing.without_row_numbers(table, time, notes)
-        if table.width != 3:
-            raise InputError(
-                f"it has {table.width} columns; name the curve, time and value with --columns"
-            )
-        who = guessing.curve_column(table) or 0
-        when, what = (c for c in range(3) if c != who)
-        named = TIME_NAME.match(table.name(what)) and not TIME_NAME.match(table.name(when))
-        if table.column(time) == what if time else named or table.holds_dates(what):
-            when, what = what, when
-    notes.append(
-        "curve, time and value from "
-        + ", ".join(repr(table.name(c) or c + 1) for c in (who, when, what))
-    )
-    times, values = table.times(when), table.values([what])[:, 0]
-    rows: dict[str, list[int]] = {}
-    for row, cell in enumerate(table.text[:, who]):
-        if not cell and np.isnan(table.numbers[row, who]):
-            raise InputError(f"line {table.lines[row, who]} does not say which curve it belongs to")
-        rows.setdefault(label(cell) or f"{table.numbers[row, who]:g}", []).append(row)
-    for own in rows.values():
-        _check_repeats(times[own], table.lines[own, when])
-    return Raw(
-        [values[own] for own in rows.values()],
-        [times[own] for own in rows.values()],
-        list(rows),
-        table.name(when) or "t",
-    )
-
-
-def _with_own_time_columns(table: Table, clocks: list[int], columns: list[str] | None) -> Raw:
-    chosen = [table.column(name) for name in columns or []] or [
-        c for c in range(table.width) if c not in clocks
-    ]
+def _with_own_time_columns(table: Table, clocks: list[int], chosen: list[int]) -> Raw:
     values, times = [], []
     for column in chosen:
         pair = table.part(columns=[max(c for c in clocks if c <= column), column])
@@ -115,9 +84,62 @@ def _with_own_time_columns(table: Table, clocks: list[int], columns: list[str] |
     return Raw(values, times, [table.name(c) for c in chosen], guessing.stems(table)[0])
 
 
-def _check_repeats(times: Array, lines: Array) -> None:
-    order = np.argsort(times, kind="stable")
-    for k in np.flatnonzero(times[order][1:] == times[order][:-1])[:1]:
-        first, second = lines[order[k]], lines[order[k + 1]]
-        where = f"line {first}" if first == second else f"lines {first} and {second}"
-        raise InputError(f"time {times[order[k]]} is repeated, on {where}")
+def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
+    """One curve in each row, with its name and its group before or after it. Rows may end early."""
+    if table.header and table.widths is not None and not table.header[-1]:
+        table.check_widths()
+    table = _with_last_labels_in_line(table, options)
+    has_time_row, header_times = guessing.has_time_row(table), guessing.header_times(table)
+    numbered = header_times or guessing.numbered_columns(table)
+    corner = table.name(0) or str(table.text[0, 0])
+    is_blank = not table.header and not corner and np.isnan(table.numbers[0, 0])
+    known = {c for c in range(table.width) if numbered and c not in numbered}
+    if labels.ID_NAME.match(corner) or is_blank or table.is_text[0, 0]:
+        known.add(0)
+    curves = table.under_first_row() if has_time_row else table
+    sides = labels.sides(curves, known, options.groups, bool(header_times))
+    labels.note_sides(curves, sides, notes)
+
+    samples = [c for c in range(table.width) if c not in sides.columns]
+    if not samples:
+        raise InputError("it holds names but no values")
+    turned = table.part(columns=samples).transposed()
+    if sides.names is not None:
+        turned = replace(turned, header=labels.words(table, sides.names))
+    times = [numbered[c] for c in samples] if numbered else []
+    if header_times or (len(set(np.diff(times)) - {1}) and is_monotone(np.array(times))):
+        when = None
+    elif options.time is None and has_time_row and sides.columns:
+        times, when = [], 0
+    else:
+        times, when = [], guessing.time_column(turned, options.time)
+    rows = [turned.column(name) for name in options.columns or []]
+    rows = rows or [row for row in range(turned.width) if row != when]
+    found = _columns(turned, when, rows, [] if times else notes)
+    if times:
+        notes.append("time from the header")
+        found = found._replace(t=np.array(times))
+    if sides.groups is not None:
+        groups = labels.words(table, sides.groups)
+        found = found._replace(groups=[groups[row] for row in rows])
+    if table.widths is not None:
+        lengths = np.searchsorted(samples, table.widths[rows])
+        notes.append(f"rows of {lengths.min()} to {lengths.max()} values, which start together")
+        found = found._replace(
+            values=[row[:n] for row, n in zip(found.values, lengths, strict=True)],
+            t=None if found.t is None else [found.t[:n] for n in lengths],
+        )
+    return found if TIME_NAME.match(found.time_name) else found._replace(time_name="t")
+
+
+def _with_last_labels_in_line(table: Table, options: Options) -> Table:
+    """In rows of different lengths, move a label that ends each one into the last column."""
+    if table.widths is None or table.header:
+        return table
+    last = table.flush_right()
+    is_label = (
+        options.groups.lower() == "last"
+        if options.groups
+        else last.holds_labels(-1) or table.width - 1 in labels.numbered_labels(last)
+    )
+    return table.with_last_cells_in_line() if is_label else table

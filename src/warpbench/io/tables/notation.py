@@ -12,6 +12,8 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "#n/a", "<na>", "nat", "\\n"}
     | {"-", "--", "–", "—", ".", "?"}
 )
+# What spreadsheets show where a formula fails, in any language: #DIV/0!, #NAME?, #WERT!, Err:502.
+_FAILED_FORMULA = re.compile(r"#[^\W\d][\w/]*[!?]|#[¡¿][\w/]+[!?]|#n/?[vdb]|#{3,}|err:\d{3}")
 _NUMBER = re.compile(
     r"[-+]?(inf(inity)?|(\d[\d.,]*|[.,]\d+)([ed][-+]?\d+)?)", re.IGNORECASE | re.ASCII
 )
@@ -29,7 +31,7 @@ _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3
 
 def is_missing(cell: str) -> bool:
     """Whether the cell is one of the spellings of "no value"."""
-    return cell.lower() in MISSING
+    return cell.lower() in MISSING or bool(_FAILED_FORMULA.fullmatch(cell.lower()))
 
 
 def is_date(cell: str) -> bool:

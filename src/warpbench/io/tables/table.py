@@ -1,21 +1,22 @@
-"""Finding the table among the cells: its header, and its body without titles and footnotes."""
+"""A table: cells as text and as numbers, under an optional header."""
 
+import re
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing, unknown
-from warpbench.io.tables.decoding import Cells
-from warpbench.io.tables.notation import (
-    decimal_mark,
-    is_date,
-    is_missing,
-    is_value,
-    to_dates,
-    to_numbers,
-)
+from warpbench.core.errors import InputError, unknown
+from warpbench.core.names import position
+from warpbench.io.options import Layout
+from warpbench.io.tables.decoding import TEXT
+from warpbench.io.tables.notation import is_date, is_value, to_dates, to_numbers
 from warpbench.numerics.arrays import Array
+
+_REMARK_NAME = re.compile(
+    r"(remark|note|comment|annotation|description|bemerkung|kommentar|remarque)(s|en|e)?$",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Table:
         is_text: Cells that are neither numbers nor missing.
         lines: The line of the file that each cell came from.
         usual_layout: What to assume if the cells do not show their layout.
+        widths: How many fields each row was written with, if they differ.
     """
 
     header: list[str] | None
@@ -34,7 +36,8 @@ class Table:
     is_text: Array
     lines: Array
     day_first: bool | None = None
-    usual_layout: str | None = None
+    usual_layout: Layout | None = None
+    widths: Array | None = None
 
     @classmethod
     def of_numbers(cls, numbers: Array) -> Self:
@@ -42,6 +45,27 @@ class Table:
         blank, no = np.broadcast_to("", numbers.shape), np.broadcast_to(False, numbers.shape)
         lines = np.broadcast_to(np.arange(1, len(numbers) + 1)[:, None], numbers.shape)
         return cls(None, blank, numbers, no, lines, usual_layout="rows")
+
+    @classmethod
+    def of_frame(cls, frame: Any) -> Self:
+        """A DataFrame's columns, after its index if that says anything."""
+        if frame.index.names != [None] or frame.index.dtype.kind not in "iu":
+            names = [name or "" for name in frame.index.names]
+            frame = frame.reset_index(names=names, allow_duplicates=True)
+        text, numbers = np.zeros(frame.shape, dtype=TEXT), np.full(frame.shape, np.nan)
+        for k, (_, column) in enumerate(frame.items()):
+            if column.dtype.kind == "m":
+                column = column.dt.total_seconds()
+            if column.dtype.kind in "iufb":
+                numbers[:, k] = column.to_numpy(dtype=float, na_value=np.nan)
+            elif column.dtype.kind == "M":
+                text[:, k] = np.datetime_as_string(column.to_numpy(dtype="datetime64[us]"))
+            else:
+                text[:, k] = column.astype(str).where(column.notna(), "").to_numpy(dtype=str)
+        is_text, written = np.zeros(frame.shape, dtype=bool), (text != "").any(axis=0)
+        numbers[:, written], is_text[:, written] = to_numbers(text[:, written], ".")
+        lines = np.broadcast_to(np.arange(1, len(frame) + 1)[:, None], frame.shape)
+        return cls([str(name) for name in frame.columns], text, numbers, is_text, lines)
 
     @property
     def width(self) -> int:
@@ -54,9 +78,25 @@ class Table:
         text, numbers, is_text, lines = (
             a[rows][:, columns] for a in (self.text, self.numbers, self.is_text, self.lines)
         )
-        return replace(
-            self, header=header, text=text, numbers=numbers, is_text=is_text, lines=lines
-        )
+        return type(self)(header, text, numbers, is_text, lines, self.day_first, self.usual_layout)
+
+    def flush_right(self) -> Self:
+        """Rows of different lengths, moved so that they end together."""
+        assert self.widths is not None
+        return self._shuffled((np.arange(self.width) + self.widths[:, None]) % self.width)
+
+    def with_last_cells_in_line(self) -> Self:
+        """Rows of different lengths, each with its last cell moved to the last column."""
+        assert self.widths is not None
+        order = np.tile(np.arange(self.width), (len(self.widths), 1))
+        order[np.arange(len(order)), self.widths - 1] = self.width - 1
+        order[:, -1] = self.widths - 1
+        return replace(self._shuffled(order), widths=self.widths - 1)
+
+    def _shuffled(self, order: Array) -> Self:
+        cells = np.arange(len(order))[:, None], order
+        text, numbers, is_text = (a[cells] for a in (self.text, self.numbers, self.is_text))
+        return replace(self, text=text, numbers=numbers, is_text=is_text)
 
     def transposed(self) -> Self:
         """The body with rows and columns exchanged, and no header."""
@@ -74,12 +114,16 @@ class Table:
         """A column's name, or nothing."""
         return self.header[column] if self.header else ""
 
+    def title(self, column: int) -> str:
+        """What to call a column in a message."""
+        return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
+
     def column(self, wanted: str) -> int:
         """The column with this name in any letter case, or with this number, counted from 1."""
         for names in (self.header or [], [name.lower() for name in self.header or []]):
             for spelling in (wanted, wanted.lower()):
-                if spelling in names:
-                    return names.index(spelling)
+                if (found := position(spelling, names)) is not None:
+                    return found
         if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
         raise unknown("column", wanted, self.header or [str(c + 1) for c in range(self.width)])
@@ -91,6 +135,38 @@ class Table:
     def holds_labels(self, column: int) -> bool:
         """Whether a column mostly holds words."""
         return bool(self.is_text[:, column].mean() > 0.5) and not self.holds_dates(column)
+
+    def holds_only_words(self, column: int) -> bool:
+        """Whether a column has words and no number, not even one with a unit or a slip in it."""
+        if not self.is_text[:, column].any() or np.isfinite(self.numbers[:, column]).any():
+            return False
+        cells = self.text[self.is_text[:, column], column][:50]
+        return bool(np.mean([bool(re.match(r"\W*\d", c)) or is_value(c) for c in cells]) < 0.5)
+
+    def holds_remarks(self, column: int) -> bool:
+        """Whether a column is named like remarks, or is mostly empty and otherwise words."""
+        if _REMARK_NAME.match(self.name(column)):
+            return bool(np.isnan(self.numbers[:, column]).mean() > 0.5)
+        return self.holds_only_words(column) and not self.holds_labels(column)
+
+    def check_widths(self) -> None:
+        """A row with too few or too many fields was cut off or mistyped, and cannot be trusted."""
+        if self.widths is not None:
+            usual = int(np.bincount(self.widths).argmax())
+            row = np.argmax(self.widths != usual)
+            raise InputError(
+                f"line {self.lines[row, 0]} has {self.widths[row]} fields where others have {usual}; "
+                "mark missing values with empty fields, or check --delimiter and --layout"
+            )
+
+    def check_repeats(self, times: Array, column: int, rows: Array | slice = slice(None)) -> None:
+        """Refuse a time that stands twice in these rows of a column."""
+        times, lines = times[rows], self.lines[rows, column]
+        order = np.argsort(times, kind="stable")
+        for k in np.flatnonzero(times[order][1:] == times[order][:-1])[:1]:
+            first, second = lines[order[k]], lines[order[k + 1]]
+            where = f"line {first}" if first == second else f"lines {first} and {second}"
+            raise InputError(f"time {times[order[k]]} is repeated, on {where}")
 
     def values(self, columns: list[int]) -> Array:
         """The numbers in some columns. Text among them is an error that says where it is."""
@@ -121,97 +197,3 @@ def label(cell: str) -> str:
     """A name without the apostrophe that keeps spreadsheets from running it."""
     cell = str(cell)
     return cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell
-
-
-def find_table(
-    cells: Cells, decimal: str | None, day_first: bool | None, notes: list[str]
-) -> Table:
-    """Separate the header and body from titles, comments, units, footnotes and blank columns."""
-    text, filled = cells.text, (cells.text != "").sum(axis=1)
-    usual = np.median(filled)
-
-    def is_data(row: int) -> bool:
-        given = [cell for cell in text[row] if cell][:40]
-        known = [cell for cell in given if not is_missing(cell)]
-        values, words = sum(map(is_value, known)), sum(not is_value(cell) for cell in known)
-        # "Rate, 360" above a wider table describes it; it is no row of it.
-        is_property = words > 0 and len(given) <= 2 < usual
-        return values >= max(words, 1) and not is_property and not _is_comment(text[row])
-
-    def is_damaged(row: int) -> bool:
-        has_value = is_missing(text[row, 0]) if usual == 1 else any(map(is_value, text[row]))
-        return (
-            has_value
-            and min(filled[row - 1 : row + 1]) > min(usual - 1, 1)
-            and not _is_comment(text[row])
-        )
-
-    start = next((row for row in range(min(len(text), 1000)) if is_data(row)), None)
-    if start is None:
-        raise InputError("it holds no table of numbers")
-    # A damaged first row must be reported, not skipped as a row of units.
-    while start > 1 and min(filled[start - 2 : start]) >= usual - 1 and is_damaged(start - 1):
-        start -= 1
-    end = len(text)
-    while end > start + 1 and filled[end - 1] == 1 < usual and not is_data(end - 1):
-        end -= 1
-    body = [row for row in range(start, end) if not _is_comment(text[row])]
-    width = (text[body] != "").any(axis=0).sum()
-    # Of the full rows just above the body, the first holds names and any others hold units.
-    top = start
-    while (
-        top
-        and filled[top - 1] >= max(width - 1, min(width, 2))
-        and (top == start or not _is_comment(text[top - 1], True))
-    ):
-        top -= 1
-    if width == 1 or start - top > 2:
-        top = max(top, start - 1)
-    header = _header(text[top], cells.widths[top], text[body]) if top < start else None
-    skipped = sorted(set(range(len(text))) - set(body) - {top})
-    if skipped:
-        notes.append(f"skipped line {listing(list(cells.lines[skipped]), most=4)}")
-    notes.append(f"header on line {cells.lines[top]}" if header else "no header")
-
-    used = (text[body] != "").any(axis=0) | (np.array(header) != "" if header else False)
-    _check_widths(cells, body, int(np.flatnonzero(used)[-1]) + 1)
-    columns = np.flatnonzero(used)
-    kept = text[body][:, columns]
-    decimal = decimal or decimal_mark(kept)
-    if decimal == ",":
-        notes.append("decimal commas")
-    lines = np.broadcast_to(cells.lines[body][:, None], kept.shape)
-    return Table(
-        header and [header[c] for c in columns], kept, *to_numbers(kept, decimal), lines, day_first
-    )
-
-
-def _is_comment(row: Array, even_if_full: bool = False) -> bool:
-    """A line that starts with # and is not a row of values, such as a curve named #1."""
-    if not row[0].startswith(("#", "%", "//")) or is_missing(row[0]):
-        return False
-    return (
-        even_if_full
-        or len(row) == 1
-        or not all(is_value(c) or is_missing(c) for c in row[1:])
-        or not any(row[1:])
-    )
-
-
-def _header(row: Array, width: int, body: Array) -> list[str]:
-    names, is_last_used = [label(cell) for cell in row], (body[:, -1] != "").any()
-    if names[0] in ("#", "%") and not is_last_used:
-        return [*names[1:], ""]
-    names[0] = names[0].removeprefix("# ")
-    # R leaves the column of row names out of the header.
-    is_short = width == len(names) - 1 and (body[:, -1] != "").mean() > 0.5
-    return ["", *names[:-1]] if is_short else names
-
-
-def _check_widths(cells: Cells, body: list[int], needed: int) -> None:
-    """A row with too few or too many fields was cut off or mistyped, and its columns cannot be trusted."""
-    widths = np.minimum(cells.widths[body], needed)
-    usual = int(np.bincount(widths).argmax())
-    for k in np.flatnonzero(widths != usual)[:1]:
-        found = f"line {cells.lines[body[k]]} has {widths[k]} fields where others have {usual}"
-        raise InputError(f"{found}; mark missing values with empty fields, or check --delimiter")

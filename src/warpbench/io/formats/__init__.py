@@ -1,0 +1,1 @@
+"""Kinds of files, each opened as a `Table` or straight as `Raw` curves."""

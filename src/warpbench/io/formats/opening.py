@@ -1,0 +1,92 @@
+"""Telling what kind a file is. Its first bytes decide, since extensions lie."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from warpbench.core import limits
+from warpbench.core.errors import InputError
+from warpbench.io.formats import archives, binary
+from warpbench.io.formats.variables import from_variables
+from warpbench.io.options import Options
+from warpbench.io.raw import Raw
+from warpbench.io.tables.decoding import check_archive_size, decode, split_cells, workbook_cells
+from warpbench.io.tables.finding import find_table
+from warpbench.io.tables.table import Table
+
+_PACKED: dict[bytes, tuple[str, Callable[..., Any]]] = {
+    rb"\x1f\x8b": ("gzip", gzip.open),
+    rb"BZh[1-9]1AY": ("bzip2", bz2.open),
+    rb"\xfd7zXZ": ("xz", lzma.open),
+}
+_REFUSED = {
+    rb"\x80[\x02-\x05]": "it holds pickled objects, which are never loaded; save it as CSV or .npz",
+    rb"RD[XAB]\d\n|X\n\x00\x00\x00": "it is in R's own format; export it with write.csv",
+    rb"MATLAB 7\.3": "it is a MATLAB 7.3 file; save it again with -v7",
+    rb"\x89HDF": "it is an HDF5 file; export its curves as CSV or .npz",
+}
+_CHUNK = 1 << 20
+
+
+def open_file(path: Path, options: Options, notes: list[str], series: bool = False) -> Table | Raw:
+    """What a file holds. A `series` may be a single column with decimal commas."""
+    if not path.is_file():
+        raise InputError("it is a folder, not a file" if path.is_dir() else "there is no such file")
+    limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
+    content = _unpacked(path.read_bytes(), notes)
+    for magic, reason in _REFUSED.items():
+        if re.match(magic, content):
+            raise InputError(reason)
+    is_zip = content.startswith(b"PK\x03\x04")
+    if content.startswith(b"\x93NUMPY") or (is_zip and _holds_arrays(content)):
+        notes.append("NumPy array")
+        return from_variables(binary.numpy_variables(content), options, notes)
+    # MATLAB's oldest format has no mark of its own.
+    is_old_matlab = path.suffix.lower() == ".mat" and b"\x00\x00" in content[:4]
+    if re.match(rb"MATLAB.{118}(\x00\x01IM|\x01\x00MI)", content, re.DOTALL) or is_old_matlab:
+        notes.append("MATLAB file")
+        return from_variables(binary.matlab_variables(content), options, notes)
+    if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
+        notes.append("Parquet table")
+        return binary.parquet_table(content)
+    if is_zip or content.startswith(b"\xd0\xcf\x11\xe0"):
+        cells = workbook_cells(content, options.sheet, notes)
+    else:
+        text = decode(content, options.encoding, notes)
+        if archives.is_archive(text):
+            return archives.read(text, options, notes)
+        cells = split_cells(text, options.delimiter, notes, series)
+    return find_table(cells, options.decimal, options.day_first, notes)
+
+
+def _unpacked(content: bytes, notes: list[str]) -> bytes:
+    for magic, (name, opener) in _PACKED.items():
+        if re.match(magic, content):
+            notes.append(f"packed with {name}")
+            unpacked = io.BytesIO()
+            try:
+                with opener(io.BytesIO(content)) as stream:
+                    while unpacked.write(stream.read(_CHUNK)):
+                        limits.check("bytes once unpacked", unpacked.tell(), limits.FILE_BYTES)
+            except (EOFError, lzma.LZMAError) as error:
+                raise InputError(f"it cannot be read: {error}") from None
+            return unpacked.getvalue()
+    return content
+
+
+def _holds_arrays(content: bytes) -> bool:
+    """Whether a zip archive is an .npz file. Otherwise it must be a workbook."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_archive_size(archive)
+        names = archive.namelist()
+    if all(name.endswith(".npy") for name in names):
+        return True
+    if not any(name.endswith(".xml") for name in names):
+        raise InputError("it is a zip archive; unpack it, and give the folder or a file in it")
+    return False

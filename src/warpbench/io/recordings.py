@@ -1,0 +1,45 @@
+"""Files that hold no set of curves: one long recording, or the times of events."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.errors import InputError, listing
+from warpbench.io.assembly import assemble
+from warpbench.io.formats.opening import open_file
+from warpbench.io.raw import Raw
+from warpbench.io.reading import checked_options, naming
+from warpbench.io.tables.table import Table
+from warpbench.io.times import TIME_NAME
+from warpbench.numerics.arrays import Array
+
+
+def read_recording(
+    path: Path, columns: list[str] | None, **given: Any
+) -> tuple[Array, list[str], list[str]]:
+    """The named columns, or all that are not time: their samples (k, c), their names, and notes."""
+    options, notes = checked_options(given), list[str]()
+    with naming(path):
+        table = open_file(path, options, notes, series=True)
+        if isinstance(table, Raw):
+            curves = assemble(table)
+            table = Table.of_numbers(np.atleast_2d(np.squeeze(curves.values).T))
+        if len(table.numbers) < table.width and not table.header:
+            table = table.transposed()
+        table.check_widths()
+        chosen = [table.column(name) for name in columns or []]
+        chosen = chosen or [c for c in range(table.width) if _is_signal(table, c)]
+        if not chosen:
+            names = listing([table.name(c) or c + 1 for c in range(table.width)])
+            raise InputError(f"choose its signal with --column, from: {names}")
+        notes.append(f"signal from {listing([table.title(c) for c in chosen])}")
+        names_ = [table.name(c) or f"channel_{k}" for k, c in enumerate(chosen)]
+        return table.values(chosen), names_, notes
+
+
+def _is_signal(table: Table, column: int) -> bool:
+    steps = np.diff(table.numbers[:, column])
+    is_time = (steps > 0).all() or (TIME_NAME.match(table.name(column)) and not (steps < 0).any())
+    is_words = table.holds_remarks(column) or table.holds_only_words(column)
+    return not (is_time or is_words or table.holds_dates(column))

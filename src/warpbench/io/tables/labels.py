@@ -1,0 +1,199 @@
+"""The columns beside the values of curves in rows: names, groups and remarks."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from warpbench.core.errors import InputError, listing
+from warpbench.core.limits import MIN_POINTS
+from warpbench.io.tables.table import Table, label
+from warpbench.numerics.arrays import Array
+
+ID_NAME = re.compile(
+    r"(curve|id|name|subject|subj|sample|series|trial|group|label|variable|individual"
+    r"|patient|participant)s?([ _.]?(id|name))?$",
+    re.IGNORECASE,
+)
+GROUP_NAME = re.compile(
+    r"(group|grp|class|classes|label|target|category|condition|treatment|cohort|sex|gender)s?"
+    r"([ _.]?(id|name|label|val|value|attribute))?$",
+    re.IGNORECASE,
+)
+# Labels are looked for among this many columns at each end of the rows.
+_MOST_LABELS = 3
+# A column is compared with this many of those next to it.
+_NEARBY = 5
+# It stands apart if the step from it is this many times the largest mean step among them,
+_APART = 3
+# and more than this, since labels differ by one at least, while flat curves have no steps at all.
+_LEAST_JUMP = 0.25
+# What would happen by chance less often than this is taken to be no chance.
+_UNLIKELY = 1e-3
+# A column that follows the next one this closely starts the curves, as whole doses might.
+_CONTINUES = 0.9
+
+
+class Sides(NamedTuple):
+    """Which columns are no samples, and which of them name and group the rows."""
+
+    columns: list[int]
+    names: int | None
+    groups: int | None
+
+
+def as_words(values: Iterable[Any]) -> list[str]:
+    """Labels as text, with whole numbers written as such."""
+    return [
+        v.decode(errors="replace") if isinstance(v, bytes) else str(v).strip().removesuffix(".0")
+        for v in values
+    ]
+
+
+def words(table: Table, column: int) -> list[str]:
+    """A column as labels. 1.000e+00 is written 1, but an ID such as 007 or 1.10 keeps its spelling."""
+    cells = zip(table.text[:, column].tolist(), table.numbers[:, column].tolist(), strict=True)
+    return [
+        f"{number:.15g}"
+        if number == number and (not cell or re.fullmatch(r"-?\d\.\d+e[-+]\d+", cell))
+        else label(cell)
+        for cell, number in cells
+    ]
+
+
+def group_column(table: Table, wanted: str) -> int | None:
+    """The column that `--groups` names."""
+    ends = {"none": None, "first": 0, "last": table.width - 1}
+    return ends[wanted.lower()] if wanted.lower() in ends else table.column(wanted)
+
+
+def best_groups(table: Table, columns: Sequence[int]) -> int | None:
+    """Among columns of labels, the one named like groups, or else with the fewest that repeat."""
+
+    def rank(column: int) -> tuple[bool, bool, int]:
+        name = table.name(column)
+        return (
+            "group" not in name.lower(),
+            not GROUP_NAME.match(name),
+            len(set(words(table, column))),
+        )
+
+    fitting = [
+        c
+        for c in columns
+        if GROUP_NAME.match(table.name(c))
+        or (
+            1 < len(set(words(table, c))) < len(table.numbers)
+            and not table.holds_remarks(c)
+            and (table.holds_labels(c) or not table.name(c) or c in numbered_labels(table))
+        )
+    ]
+    return min(fitting, key=rank, default=None)
+
+
+def sides(table: Table, known: Iterable[int], wanted: str | None, is_timed: bool) -> Sides:
+    """Add to the `known` columns those of words or of numbered labels, and give each its part.
+
+    Args:
+        table: The rows that are curves, without a row of times.
+        wanted: What `--groups` said.
+        is_timed: Whether the other columns each have a time, so that a constant one is a sample.
+    """
+    ends = {*range(table.width)[:_MOST_LABELS], *range(table.width)[-_MOST_LABELS:]}
+    found = {*known, *(c for c in ends if table.holds_labels(c) or table.holds_remarks(c))}
+    found |= {c for c in ends if GROUP_NAME.match(table.name(c)) or table.holds_dates(c)}
+    groups = None if wanted is None else group_column(table, wanted)
+    if wanted is None:
+        rest = [c for c in range(table.width) if c not in found]
+        found |= {rest[k] for k in numbered_labels(table.part(columns=rest), not is_timed)}
+        groups = best_groups(table, sorted(found))
+    elif groups is not None:
+        found.add(groups)
+    unique = [
+        c
+        for c in sorted(found)
+        if len(set(words(table, c))) == len(table.numbers)
+        and (c != groups or (c == 0 and ID_NAME.match(table.name(c))))
+        and (c == 0 or ID_NAME.match(table.name(c)) or not table.name(c) or table.holds_labels(c))
+        and (c == 0 or not table.holds_remarks(c))
+    ]
+    names = min(unique, key=lambda c: not table.holds_labels(c), default=None)
+    return Sides(sorted(found), names, groups)
+
+
+def note_sides(table: Table, found: Sides, notes: list[str]) -> None:
+    """Say what became of the columns that are no samples."""
+    if found.groups is not None:
+        kinds = listing(sorted(set(words(table, found.groups))), most=4)
+        notes.append(f"groups ({kinds}) from {table.title(found.groups)}")
+    if ignored := [table.title(c) for c in found.columns if c not in (found.names, found.groups)]:
+        notes.append(f"ignored {listing(ignored)}")
+
+
+def numbered_labels(table: Table, ask: bool = False) -> list[int]:
+    """The columns of whole numbers at either end that are no part of the curves.
+
+    If it is unclear and we may `ask`, that is an error which names the flag.
+    """
+    found: list[int] = []
+    for end, columns in (("first", range(table.width)), ("last", range(table.width)[::-1])):
+        numbers = table.numbers[:, :: columns.step]
+        verdicts = (_verdict(numbers, count) for count in range(1, _MOST_LABELS + 1))
+        for count, verdict in enumerate(verdicts, start=1):
+            if verdict == "labels":
+                found += columns[:count]
+                break
+        else:
+            if ask and _verdict(numbers, 1) == "unclear":
+                raise InputError(
+                    f"the {end} value of each row may be its group or a sample; "
+                    f"give --groups {end} or --groups none"
+                )
+    return found
+
+
+def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclear"]:
+    """What the first `count` columns are, going by how unlike those next to them they look."""
+    edges, body = numbers[:, :count], numbers[:, count:]
+    if len(numbers) < 2 or body.shape[1] < MIN_POINTS or not _is_whole(edges).all():
+        return "samples"
+    near = body[:, :_NEARBY]
+    usable = np.isfinite(near).all(axis=1)
+    if usable.sum() < 2:
+        return "samples"
+    edge, near = edges[usable, -1], near[usable]
+    jump, step = np.abs(edge - near[:, 0]).mean(), np.abs(np.diff(near)).mean(axis=0).max()
+    is_apart = jump > _APART * step + _LEAST_JUMP
+    whole = _is_whole(body[np.isfinite(body)]).mean()
+    if not np.ptp(edge):
+        return "unclear" if is_apart and whole < 1 else "samples"
+    if np.ptp(near[:, 0]) and not is_apart and np.corrcoef(edge, near[:, 0])[0, 1] > _CONTINUES:
+        return "samples"
+    if whole == 1:
+        return "unclear" if _is_unlike_counts(edge, near[:, 0], is_apart) else "samples"
+    next_whole = _is_whole(near[:, 0]).mean()
+    if count > 1 and (np.diff(edges) == 0).mean(axis=0).max() > 0.75:
+        # Curves that start flat at whole numbers.
+        return "samples"
+    if next_whole == 1 and np.ptp(near[:, 0]):
+        return "unclear" if is_apart else "samples"
+    stands_out = next_whole < 0.5 and max(whole, next_whole) ** len(edge) < _UNLIKELY
+    return "labels" if is_apart or stands_out else "samples"
+
+
+def _is_unlike_counts(edge: Array, neighbour: Array, is_apart: bool) -> bool:
+    """Among whole numbers, labels take few values, and lie apart from the rest or come in blocks."""
+    from math import lgamma, log
+
+    sizes = np.unique(edge, return_counts=True)[1]
+    if len(sizes) > len(edge) / 2:
+        return False
+    in_blocks = np.count_nonzero(np.diff(edge)) == len(sizes) - 1
+    ways = lgamma(len(edge) + 1) - sum(lgamma(size + 1) for size in sizes) - lgamma(len(sizes) + 1)
+    is_sorted = in_blocks and ways > -log(_UNLIKELY) and sizes.min() > 1
+    return is_apart or is_sorted or len(np.unique(neighbour)) > _APART * len(sizes)
+
+
+def _is_whole(numbers: Array) -> Array:
+    return np.isfinite(numbers) & (numbers == np.round(numbers))

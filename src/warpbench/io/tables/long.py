@@ -1,0 +1,173 @@
+"""Long tables: a row for each curve and time, with one value or one for each channel."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from warpbench.core.errors import InputError, listing
+from warpbench.core.names import composed
+from warpbench.io.arrays import is_monotone
+from warpbench.io.options import Options
+from warpbench.io.raw import Raw, side_by_side
+from warpbench.io.tables import guessing
+from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, group_column, words
+from warpbench.io.tables.table import Table
+from warpbench.io.times import TIME_NAME
+from warpbench.numerics.arrays import Array
+
+_CHANNEL_NAME = re.compile(r"(channel|lead|axis|dim|dimension|sensor|variable)s?$", re.IGNORECASE)
+_NAME_THEM = "name the curve, the time and the values with --columns"
+
+
+class _Parts(NamedTuple):
+    """The columns that say which curve, when, what value, and perhaps in which channel."""
+
+    who: list[int]
+    when: int
+    what: list[int]
+    channel: int | None = None
+
+
+def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
+    """The curves of a long table. A label that stays the same within each curve is its group."""
+    if not options.columns:
+        table = guessing.without_row_numbers(table, options.time, notes)
+    parts = _chosen(table, options.columns) if options.columns else _guessed(table, options)
+    used = [*parts.who, parts.when, *parts.what]
+    notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
+    curves = rows_by_label(table, parts.who)
+    times, values = table.times(parts.when), table.values(parts.what)
+    if parts.channel is None:
+        channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(parts.what)]
+        for rows in curves.values():
+            table.check_repeats(times, parts.when, rows)
+        points = [(times[rows], values[rows]) for rows in curves.values()]
+    else:
+        notes.append(f"channels from {table.title(parts.channel)}")
+        used.append(parts.channel)
+        each = rows_by_label(table, [parts.channel])
+        channels, points = list(each), []
+        for rows in curves.values():
+            split = [np.intersect1d(rows, own, assume_unique=True) for own in each.values()]
+            for own in split:
+                table.check_repeats(times, parts.when, own)
+            points.append(side_by_side([times[k] for k in split], [values[k, 0] for k in split]))
+    others = [c for c in range(table.width) if c not in used]
+    groups = _groups(table, [*others, *parts.who[1:]], list(curves.values()), options.groups)
+    if groups is not None:
+        notes.append(f"groups from {table.title(groups)}")
+    if not options.columns and (ignored := [table.title(c) for c in others if c != groups]):
+        notes.append(f"ignored {listing(ignored)}")
+    labels = None if groups is None else words(table, groups)
+    return Raw(
+        [y if len(channels) > 1 else y[:, 0] for _, y in points],
+        [t for t, _ in points],
+        list(curves),
+        table.name(parts.when) or "t",
+        channels if len(channels) > 1 else (),
+        labels and [labels[rows[0]] for rows in curves.values()],
+    )
+
+
+def rows_by_label(table: Table, columns: Sequence[int]) -> dict[str, Array]:
+    """The rows of each label, in order of appearance. Labels of several columns are joined by /."""
+    rows: dict[str, list[int]] = {}
+    for row, cells in enumerate(zip(*(words(table, c) for c in columns), strict=True)):
+        if not all(cells):
+            raise InputError(f"line {table.lines[row, 0]} does not say which curve it belongs to")
+        rows.setdefault("/".join(cells), []).append(row)
+    merged: dict[str, tuple[str, list[int]]] = {}
+    for name, own in rows.items():
+        key = composed(name)
+        merged[key] = (key, sorted(merged[key][1] + own)) if key in merged else (name, own)
+    return {name: np.array(own) for name, own in merged.values()}
+
+
+def _chosen(table: Table, columns: list[str]) -> _Parts:
+    if len(columns) < 3:
+        raise InputError(f"for the long layout, {_NAME_THEM}")
+    who, when, *what = (table.column(name) for name in columns)
+    return _Parts([who], when, what)
+
+
+def _guessed(table: Table, options: Options) -> _Parts:
+    time, first = options.time, guessing.curve_column(table) or 0
+    if table.width == 3:
+        when, what = (c for c in range(3) if c != first)
+        named = TIME_NAME.match(table.name(what)) and not TIME_NAME.match(table.name(when))
+        if table.column(time) == what if time else named or table.holds_dates(what):
+            when, what = what, when
+        return _Parts([first], when, [what])
+    clock = table.column(time) if time else guessing.clock_column(table)
+    if clock is None or table.width < 3:
+        raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
+    rest = [c for c in range(table.width) if c != clock and not table.holds_remarks(c)]
+    given = group_column(table, options.groups) if options.groups else None
+    keys = [c for c in rest if c in (first, given) or _is_key(table, c)]
+    numeric = [c for c in rest if c not in keys]
+    channel = next((c for c in keys if _CHANNEL_NAME.match(table.name(c))), None)
+    channel = channel if len(keys) > 1 and len(numeric) == 1 else None
+    within = [clock] if channel is None else [clock, channel]
+    who = _curve_columns(table, [c for c in keys if c != channel] or [first], within)
+    curves = list(rows_by_label(table, who).values())
+    signals = [c for c in numeric if _is_signal(table, c, curves)] or numeric
+    # A column that is called the value leaves it open what the others are.
+    if not signals or (len(signals) > 1 and "value" in (table.name(c).lower() for c in signals)):
+        raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
+    return _Parts(who, clock, signals, channel)
+
+
+def _is_key(table: Table, column: int) -> bool:
+    name = table.name(column)
+    is_named = any(kind.match(name) for kind in (ID_NAME, GROUP_NAME, _CHANNEL_NAME))
+    return is_named or table.holds_labels(column) or table.holds_dates(column)
+
+
+def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int]:
+    """The fewest columns that tell the curves apart, such as a subject and its trial."""
+    cells = {c: list(map(composed, words(table, c))) for c in (*keys, *within)}
+
+    def count(columns: Sequence[int]) -> int:
+        return len(set(zip(*(cells[c] for c in columns), strict=True)))
+
+    keys = sorted(keys, key=lambda c: -count([c]))
+    ids = [c for c in keys if ID_NAME.match(table.name(c)) and not GROUP_NAME.match(table.name(c))]
+    who: list[int] = []
+    for column in (*ids, *(c for c in keys if c not in ids)):
+        among = [] if column in ids or not who else within
+        if count([*who, *among, column]) > count([*who, *among]):
+            who.append(column)
+    return sorted(who)
+
+
+def _is_signal(table: Table, column: int, curves: list[Array]) -> bool:
+    """Neither a second clock nor a property of each curve, such as its subject's weight."""
+    numbers = table.numbers[:, column]
+    if guessing.is_clock_name(table.name(column)) and all(is_monotone(numbers[k]) for k in curves):
+        return False
+    return not all((numbers[k] == numbers[k[0]]).all() for k in curves) or not np.ptp(numbers)
+
+
+def _groups(
+    table: Table, columns: list[int], curves: list[Array], wanted: str | None
+) -> int | None:
+    def is_steady(column: int) -> bool:
+        cells = np.array(list(map(composed, words(table, column))))
+        return all((cells[rows] == cells[rows[0]]).all() for rows in curves)
+
+    if wanted is not None:
+        column = group_column(table, wanted)
+        if column is not None and not is_steady(column):
+            raise InputError(f"the group in {table.title(column)} changes within a curve")
+        return column
+    named = [c for c in columns if GROUP_NAME.match(table.name(c))]
+    repeated = [
+        c
+        for c in columns
+        if table.holds_labels(c)
+        and not table.holds_remarks(c)
+        and 1 < len(set(words(table, c))) < len(curves)
+    ]
+    return next(filter(is_steady, named + repeated), None)
