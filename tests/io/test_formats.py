@@ -188,7 +188,10 @@ def test_a_folder_is_read_in_natural_order(tmp_path):
     curves = wb.read_curves(tmp_path)
     assert curves.names == ("run1", "Run2", "run10")
     np.testing.assert_allclose(curves.values, PEAKS[:3])
-    assert wb.read_curves([tmp_path / "run10.csv", tmp_path / "Run2.tsv"]).names == ("run10", "Run2")
+    assert wb.read_curves([tmp_path / "run10.csv", tmp_path / "Run2.tsv"]).names == (
+        "run10",
+        "Run2",
+    )
     (tmp_path / "run3.csv").write_text("t,a\n0,1\n1,oops\n2,3\n")
     with pytest.raises(wb.InputError, match=r"run3\.csv: line 3"):
         wb.read_curves(tmp_path)

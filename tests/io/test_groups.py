@@ -11,7 +11,9 @@ import warpbench as wb
 
 RANDOM = np.random.default_rng(0)
 T = np.linspace(0, 1, 30)
-VALUES = np.round(bump(T, RANDOM.uniform(0.4, 0.6, (12, 1)), 0.1) + RANDOM.normal(0, 0.01, (12, 30)), 4)
+VALUES = np.round(
+    bump(T, RANDOM.uniform(0.4, 0.6, (12, 1)), 0.1) + RANDOM.normal(0, 0.01, (12, 30)), 4
+)
 CLASSES = np.array([1, 2, 2, 1, 3, 1, 2, 3, 3, 1, 2, 2])
 WORDS = np.array(["", "ill", "well", "unknown"])[CLASSES]
 NAMES = [f"s{k}" for k in range(12)]
@@ -91,7 +93,7 @@ def test_counts_stay_data(read, seed, baseline, n_curves):
     ids=["pinned ends", "whole doses", "saturated"],
 )
 def test_whole_numbers_that_start_or_end_a_curve_stay_data(read, values):
-    np.testing.assert_allclose(read(rows(values), layout="rows").values, values)
+    np.testing.assert_allclose(read(rows(values), layout="rows", time="none").values, values)
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,24 @@ def test_every_form_gives_the_same_curves(read, form):
     assert curves.names == NAMES or form not in NAMED
 
 
-@pytest.mark.parametrize("spelling", ["", "NA", "n/a", "NaN", "#N/A", "null", "-", "?", "None", "#DIV/0!", "#NAME?", "#ЗНАЧ!", "Err:502"])
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "",
+        "NA",
+        "n/a",
+        "NaN",
+        "#N/A",
+        "null",
+        "-",
+        "?",
+        "None",
+        "#DIV/0!",
+        "#NAME?",
+        "#ЗНАЧ!",
+        "Err:502",
+    ],
+)
 @pytest.mark.parametrize("row", [0, 4])
 def test_spellings_of_missing(read, spelling, row):
     frame = FRAME.copy()

@@ -173,7 +173,8 @@ def _groups(
         labels = [
             name
             for name, array in each.items()
-            if 1 < len(np.unique(array)) < n_curves and (array.dtype.kind != "f" or not any(array % 1))
+            if 1 < len(np.unique(array)) < n_curves
+            and (array.dtype.kind != "f" or not any(array % 1))
         ]
         named = [name for name in each if GROUP_NAME.match(_field(name))]
         found = sorted(named, key=lambda name: "group" not in name.lower())[:1] or labels

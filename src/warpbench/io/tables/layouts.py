@@ -96,6 +96,10 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     known = {c for c in range(table.width) if numbered and c not in numbered}
     if labels.ID_NAME.match(corner) or is_blank or table.is_text[0, 0]:
         known.add(0)
+    if has_time_row:
+        known.update(
+            c for c in np.flatnonzero(table.is_text[0]).tolist() if table.text[0, c].isalpha()
+        )
     curves = table.under_first_row() if has_time_row else table
     sides = labels.sides(curves, known, options.groups, bool(header_times))
     labels.note_sides(curves, sides, notes)
