@@ -87,3 +87,60 @@ def test_sharp_likelihoods_do_not_underflow(parameters, size):
         np.isfinite(fit.details["log_likelihood"]) and np.isfinite(fit.details["registered"]).all()
     )
     assert wb.score(fit, sample)["template_mise"] < 0.004
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sums_over_draws_agree_with_plain_numpy(seed):
+    rng, targets = np.random.default_rng(seed), np.array([0, 0.3, 0.4, 0.8, 1])
+    starts, grid = np.array([0, 7, 44]), np.linspace(0, 1, 25)
+    t = np.concatenate([np.sort(rng.random(7)), np.linspace(0, 1, 37)])
+    x, mean, draws = (
+        rng.normal(size=44),
+        rng.normal(size=25),
+        rng.normal(targets[1:-1], 0.1, (2, 41, 3)),
+    )
+    errors, weights, bins = np.full((2, 41), np.inf), np.zeros((2, 41)), np.zeros((2, 2, 25))
+    for i, k in np.argwhere(np.diff(draws, prepend=0, append=1).min(axis=2) > 0):
+        own = slice(*starts[i : i + 2])
+        clock = PchipInterpolator([0, *draws[i, k], 1], targets)(t[own])
+        errors[i, k], weights[i, k] = (
+            np.sum((x[own] - np.interp(clock, grid, mean)) ** 2),
+            rng.random(),
+        )
+        hats = weights[i, k] * np.maximum(1 - 24 * np.abs(clock[:, None] - grid), 0)
+        bins[:, i] += hats.sum(axis=0), x[own] @ hats
+    assert np.isinf(errors).any()
+    np.testing.assert_allclose(kernels.squared_errors(t, x, starts, draws, targets, mean), errors)
+    found = kernels.binned_posterior(t, x, starts, draws, targets, weights, 24)
+    np.testing.assert_allclose(found, bins, atol=1e-10)
+
+
+def test_a_drift_that_all_curves_share_is_no_reason_to_go_on():
+    pinch = wb.load_dataset("pinch")
+    fit, longer = (wb.register(pinch, method="npmle", tolerance=limit) for limit in (0.002, 1e-9))
+    assert fit.converged and not longer.converged
+    assert np.sqrt(np.mean((fit.template - longer.template) ** 2)) < 0.01 * pinch.values.std()
+
+
+@pytest.mark.parametrize("method", ["npmle", "moments"])
+@pytest.mark.parametrize("name", ["growth-acceleration", "yeast", "gait", "ecg"])
+def test_defaults_settle_on_real_curves_within_the_range(method, name):
+    curves = wb.load_dataset(name)
+    fit = wb.register(curves.select(range(0, len(curves), len(curves) // 20)), method=method)
+    assert fit.converged
+    np.testing.assert_allclose(fit.warps[:, [0, -1]] - curves.t[[0, -1]], 0, atol=1e-9)
+    assert np.abs(fit.warps - curves.t).max() < 0.5 * np.ptp(curves.t)
+
+
+@pytest.mark.parametrize("method", ["npmle", "moments"])
+@pytest.mark.parametrize("seed", range(2))
+def test_peaks_that_differ_only_in_height_stay(method, seed):
+    rng, t, peaks = np.random.default_rng(seed), np.linspace(0, 1, 121), [24, 48, 70, 96]
+    values = rng.uniform(0.4, 2, (8, 4)) @ norm.pdf((t - t[peaks, None]) / 0.025)
+    fit = wb.register(values + rng.normal(0, 0.005, values.shape), t, method=method)
+    assert np.abs(fit.warps - t)[:, peaks].max() < 0.015
+
+
+def test_curves_of_another_kind_stay_out_of_the_mean():
+    sample = wb.simulate("outlying-curves", seed=1, noise_variance=4e-4)
+    assert wb.score(wb.register(sample, method="npmle"), sample)["template_mise"] < 1e-3

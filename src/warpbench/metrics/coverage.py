@@ -11,24 +11,24 @@ def warp_coverage(c: Comparison) -> float | None:
     """How much of the true warps lies within the pointwise 95% bands of the posterior draws."""
     if "warp_draws" not in c.fit.details:
         return None
-    true, low, high, _ = _warp_bands(c)
-    return _share_within(true, low, high, _interior(c.fit.t, 0.0))
+    covered, _, counted, _ = _warp_bands(c)
+    return float(covered[counted].mean())
 
 
 def weighted_warp_coverage(c: Comparison) -> float | None:
     """As `warp_coverage`, weighted by the template's |slope|: wide bands on flat stretches earn nothing."""
     if "warp_draws" not in c.fit.details:
         return None
-    true, low, high, weights = _warp_bands(c)
-    return float(np.mean(((low <= true) & (true <= high)) @ weights))
+    covered, _, _, weights = _warp_bands(c)
+    return float(np.average(covered, weights=weights))
 
 
 def coverage_width(c: Comparison) -> float | None:
     """The width of the bands of `weighted_warp_coverage`, weighted alike, as a fraction of the range."""
     if "warp_draws" not in c.fit.details:
         return None
-    _, low, high, weights = _warp_bands(c)
-    return float(np.mean((high - low) @ weights) / np.ptp(c.fit.t))
+    _, widths, _, weights = _warp_bands(c)
+    return float(np.average(widths, weights=weights) / np.ptp(c.fit.t))
 
 
 def inverse_coverage(c: Comparison) -> float | None:
@@ -37,7 +37,9 @@ def inverse_coverage(c: Comparison) -> float | None:
     Counted at the heights that the template takes over the middle 80% of the range.
     """
     details, t = c.fit.details, c.fit.t
-    if "inverse_band" not in details or (np.diff(c.truth.template) < 0).any():
+    if "inverse_band" not in details or c.truth.template.ndim > 1:
+        return None
+    if (np.diff(c.truth.template) < 0).any():
         return None
     low, high = evaluate(details["levels"], details["inverse_band"], c.truth.template)
     return _share_within(t, low, high, _interior(t, 0.1))
@@ -53,22 +55,21 @@ def inverse_warp_coverage(c: Comparison) -> float | None:
 
 
 def _warp_bands(c: Comparison) -> tuple[Array, Array, Array, Array]:
-    """The scored curves' true warps and bands in one timing, and each time's share of ∫|template′|.
+    """For each scored curve and time: if the band holds the truth, its width, if it counts, its weight.
 
-    That timing is the reference's, or else the one in which the scored curves average to the identity.
+    Times are those in which the scored curves' true warps average to the identity.
     """
-    t, reference = c.fit.t, c.fit.reference
-    counted = np.zeros(len(c.truth.warps), dtype=bool)
-    counted[c.scored] = True
+    t, reference, period = c.fit.t, c.fit.reference, c.period
     ours, theirs = c.anchors
+    counted = c.seen & _interior(t, 0.0)
     if reference is not None:
-        counted[reference] = False
-        ours, theirs = t, algebra.anchor(t, c.truth.warps, reference)
-    draws = np.asarray(c.fit.details["warp_draws"])[counted]
-    low, high = (algebra.compose(t, edge, ours) for edge in np.quantile(draws, [0.025, 0.975], 1))
-    changes = np.abs(np.gradient(np.interp(theirs, t, c.truth.template)))
-    weights = (changes + 1e-300) * _interior(t, 0.0)
-    return algebra.compose(t, c.truth.warps[counted], theirs), low, high, weights / weights.sum()
+        # The fit is on the reference's clock, so its true warp says which moment each time is.
+        ours = algebra.compose(t, c.truth.warps[reference], theirs, period)
+        counted[np.arange(len(c.truth.warps))[c.scored] == reference] = False
+    edges = np.quantile(np.asarray(c.fit.details["warp_draws"])[c.scored], [0.025, 0.975], axis=1)
+    low, high = (algebra.compose(t, edge, ours, period) for edge in edges)
+    true, weights = c.warps[1], (c.weights + 1e-300) * np.gradient(t)
+    return (low <= true) & (true <= high), high - low, counted, counted * weights
 
 
 def _interior(t: Array, margin: float) -> Array:

@@ -22,9 +22,9 @@ from warpbench.methods.bayes.posterior import (
     make_pairs,
     sample_all,
 )
-from warpbench.methods.shared.srsf_search import best_warp
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, resample
+from warpbench.numerics.elastic.search import best_warp
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks
 

@@ -11,9 +11,9 @@ from warpbench.core import progress
 from warpbench.core.errors import listing
 from warpbench.fitting.task import Estimate, Task
 from warpbench.methods.bayes.modes import Mode, label_modes
-from warpbench.methods.shared.srsf_alignment import Aligner
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
+from warpbench.numerics.elastic.aligner import Aligner
 from warpbench.numerics.parallel import chunks, parallel_map, thread_count
 from warpbench.numerics.srsf import srsf
 from warpbench.numerics.warps import invert, non_decreasing

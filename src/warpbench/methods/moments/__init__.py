@@ -19,8 +19,8 @@ from warpbench.methods.moments.criterion import Criterion
 from warpbench.methods.moments.features import Feature, Moments, spline_basis
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
-from warpbench.methods.shared.srsf_alignment import pilot_warps
 from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
+from warpbench.numerics.elastic.aligner import pilot_warps
 from warpbench.numerics.warps import invert
 
 # Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).

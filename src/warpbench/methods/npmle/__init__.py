@@ -10,20 +10,28 @@ from typing import Annotated, Literal
 import numpy as np
 from annotated_types import Ge
 
+from warpbench.core import progress
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
 from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.methods.npmle import kernels
+from warpbench.methods.npmle.draws import GapLimits, Proposal, gaps, in_order, normal_points
 from warpbench.methods.npmle.kernel_mean import kernel_mean, oversmoothing_bandwidth
-from warpbench.methods.npmle.model import Model, in_order, normal_points
+from warpbench.methods.npmle.model import CLOSE_FIT, Model
 from warpbench.methods.shared.extrema import matched_extrema
-from warpbench.methods.shared.srsf_alignment import pilot_warps
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, resample
+from warpbench.numerics.elastic.aligner import pilot_warps
 from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.warps import invert
 
+# With more, 128 draws no longer explore a curve's posterior.
 _MOST_LANDMARKS = 8
-_TRIAL_ROUNDS = 6
+# Sets of landmarks race for this many rounds. From the second, one drops out if it trails by so much
+# log likelihood per curve; on the benchmark's scenarios, such a set hardly ever came back.
+_TRIAL_ROUNDS, _FIRST_CUT, _HOPELESS = 6, 2, 5.0
+# A kernel of this many steps removes a ripple whose period is one step. Under a narrower one the mean
+# can grow such a ripple, on whose crests and troughs curves of different heights then settle.
+_RIPPLE_FREE = 0.72
 
 
 def fit(
@@ -42,13 +50,16 @@ def fit(
     Args:
         landmarks: θ₀, in the units of t. By default a few sets are proposed from the curves' shape,
             and the most likely is kept.
-        landmark_sd: τ, one value or one per landmark. By default its maximum likelihood estimate.
+        landmark_sd: τ, one value or one per landmark. By default its maximum likelihood estimate,
+            with the gaps between landmarks held near those of an elastic alignment.
         bandwidth: The kernel's λ in the units of t, a list to search, "search" for a default list,
             or "rule" for the report's oversmoothing rule. Searches are by cross-validation.
         draws: "shared" draws come from the prior and start from the cross-sectional mean, as in
-            Algorithm 1; few of them then carry weight. "adapted" draws follow each curve's posterior.
+            Algorithm 1; few of them then carry weight. "adapted" draws follow each curve's posterior,
+            and a curve that fits far worse than most then counts for less.
         n_draws: N.
-        tolerance: Stop when μ and σ move by less than this fraction of the data's sd.
+        tolerance: Stop when μ and σ move by less than this fraction of the data's sd. With
+            adapted draws, a drift that all curves share is no move.
         max_iterations: The most rounds.
     """
     task.warn_of_baselines("npmle")
@@ -63,12 +74,12 @@ def fit(
         )
         for marks in proposals
     ]
-    if len(models) > 1:
-        for model in models * min(_TRIAL_ROUNDS, max_iterations - 1):
-            model.update()
-    model, converged = max(models, key=lambda model: model.log_likelihood), False
+    model = _most_likely(models, min(_TRIAL_ROUNDS, max_iterations - 1))
+    converged = False
     while model.rounds < max_iterations and not converged:
-        converged = model.update() < tolerance
+        model.update()
+        converged = model.settled(tolerance)
+        progress.step(model.rounds, max_iterations)
 
     warps = invert(task.grid, kernels.clocks(model.marks, model.targets, task.grid))
     fine = np.linspace(0, 1, len(model.mean))
@@ -85,6 +96,18 @@ def fit(
         "registered": task.user_curves(registered),
     }
     return Estimate(warps, None, model.mean, details, limit_doubt(converged, max_iterations))
+
+
+def _most_likely(models: list[Model], rounds: int) -> Model:
+    for done in range(1, rounds + 1):
+        if len(models) == 1:
+            break
+        for model in models:
+            model.update()
+        if done >= _FIRST_CUT:
+            least = max(m.log_likelihood for m in models) - _HOPELESS * len(models[0].marks)
+            models = [model for model in models if model.log_likelihood >= least]
+    return max(models, key=lambda model: model.log_likelihood)
 
 
 def _proposals(grid: Array, template: Array) -> list[Array]:
@@ -121,8 +144,8 @@ def _first_model(
     points = normal_points(n_draws, len(landmarks), task.seed)
 
     if adapt:
-        gaps = np.diff(centres, prepend=0, append=1)
-        widths = np.minimum(sd / 2, np.minimum(gaps[:, 1:], gaps[:, :-1]) / 3 + 1e-6)
+        room = gaps(centres)
+        widths = np.minimum(sd / 2, np.minimum(room[:, 1:], room[:, :-1]) / 3 + 1e-6)
         variance = float(np.mean((evaluate(task.grid, task.values, pilot) - template) ** 2)) + 1e-4
     else:
         centres, widths = (np.tile(row, (len(pilot), 1)) for row in (landmarks, sd))
@@ -131,6 +154,8 @@ def _first_model(
     step = 1 / (len(task.grid) - 1)
     if bandwidth == "search":
         widths_to_try = list(step * np.geomspace(0.4, max(4, len(task.grid) / 25), 7))
+        if adapt and variance > CLOSE_FIT**2:
+            widths_to_try = list(np.unique(np.maximum(widths_to_try, _RIPPLE_FREE * step)))
     elif bandwidth == "rule":
         prior = landmarks + sd * points
         targets = np.concatenate([[0], landmarks, [1]])
@@ -140,18 +165,8 @@ def _first_model(
     else:
         widths_to_try = list(np.atleast_1d(bandwidth) / task.span)
     mean = resample(template, (len(task.grid) - 1) * max(2, 400 // len(task.grid)) + 1)
-    factors = widths[:, :, None] * np.eye(len(landmarks))
-    learn_sd = adapt and landmark_sd is None
-    return Model(
-        samples,
-        landmarks,
-        sd,
-        mean,
-        variance,
-        points,
-        centres,
-        factors,
-        widths_to_try,
-        adapt,
-        learn_sd,
-    )
+    proposal = Proposal(points, centres, widths[:, :, None] * np.eye(len(landmarks)))
+    limits = None
+    if adapt and landmark_sd is None:
+        limits = GapLimits.of(centres, step, task.smoothed.noise_sd**2)
+    return Model(samples, landmarks, sd, mean, variance, proposal, widths_to_try, adapt, limits)

@@ -19,15 +19,17 @@ def kernel_mean(bins: Array, bandwidth: float) -> Array:
     reach = min(bandwidth, 1.0) * (len(grid) - 1)
     offsets = np.arange(-int(reach), int(reach) + 1)
     mass, sums = convolve1d(bins, 1 - (offsets / reach) ** 2, mode="constant")
-    means = np.empty_like(mass)
-    for row in np.ndindex(mass.shape[:-1]):
-        known = mass[row] > 1e-3 * mass[row].mean()
-        means[row] = np.interp(grid, grid[known], sums[row][known] / mass[row][known])
+    known = mass > 1e-3 * mass.mean(axis=-1, keepdims=True)
+    means = sums / np.where(known, mass, 1.0)
+    for row in map(tuple, np.argwhere(~known.all(axis=-1))):
+        means[row] = np.interp(grid, grid[known[row]], means[row][known[row]])
     return means
 
 
 def best_bandwidth(bins: Array, candidates: Sequence[float]) -> float:
     """The bandwidth under which the other curves' mean predicts held-out curves best."""
+    if len(candidates) == 1:
+        return candidates[0]
     n_folds = min(_FOLDS, bins.shape[1])
     folds = np.stack([bins[:, fold::n_folds].sum(axis=1) for fold in range(n_folds)], axis=1)
     others = folds.sum(axis=1, keepdims=True) - folds

@@ -1,12 +1,18 @@
 """The inner loops of the NPMLE: the clock g(t, θ), and sums over its Monte Carlo draws.
 
-The samples of all curves lie end to end in `t` and `x`; curve i has those from `starts[i]`.
+The samples of all curves lie end to end in `t` and `x`; curve i has those from `starts[i]`. Clocks
+are built and read for all draws at once, in loops that the compiler vectorises.
 """
 
 import numpy as np
 
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import helper, kernel
+
+# A draw with under this fraction of an even share of the weight is left out of the mean.
+_NEGLIGIBLE = 1e-4
+# Samples whose clock readings are held at once, few enough for the fastest cache.
+_BLOCK = 16
 
 
 @helper
@@ -15,43 +21,87 @@ def _end_slope(h0: float, h1: float, s0: float, s1: float) -> float:
 
 
 @helper
-def _clock(marks: Array, targets: Array, t: Array, work: Array, out: Array) -> bool:
-    """The monotone cubic Hermite interpolant that takes 0, `marks`, 1 to `targets`, at sorted `t`.
+def _cubics(marks: Array, targets: Array) -> tuple[Array, Array, Array]:
+    """The monotone cubic Hermite interpolants that take 0, a row of `marks`, and 1 to `targets`.
 
-    Slopes are the weighted harmonic means of Fritsch and Butland. False if `marks` are out of order.
+    Slopes are the weighted harmonic means of Fritsch and Butland. Returns the pieces' origins and
+    three coefficients, (4, pieces, draws); the least and greatest origin of each; and which rows are
+    in order. The others get the identity.
     """
-    p, knots, gaps, secants, slopes = len(marks), work[0], work[1], work[2], work[3]
-    knots[0], knots[p + 1] = 0.0, 1.0
-    for k in range(p):
-        knots[k + 1] = marks[k]
+    count, p = marks.shape
+    cubics, origins, ordered = (
+        np.empty((4, p + 2, count)),
+        np.empty((2, p + 2)),
+        np.empty(count, np.bool_),
+    )
+    knots, slopes, gaps, secants = cubics[0], cubics[1], cubics[2], cubics[3]
+    for i in range(count):
+        good = marks[i, 0] > 1e-9 and 1 - marks[i, p - 1] > 1e-9
+        for k in range(1, p):
+            good &= marks[i, k] - marks[i, k - 1] > 1e-9
+        ordered[i], knots[0, i], knots[p + 1, i] = good, 0.0, 1.0
+        for k in range(p):
+            knots[k + 1, i] = marks[i, k] if good else targets[k + 1]
     for k in range(p + 1):
-        gaps[k] = knots[k + 1] - knots[k]
-        if not gaps[k] > 1e-9:
-            return False
-        secants[k] = (targets[k + 1] - targets[k]) / gaps[k]
+        rise, least, greatest = targets[k + 1] - targets[k], 1.0, 0.0
+        for i in range(count):
+            gaps[k, i] = knots[k + 1, i] - knots[k, i]
+            secants[k, i] = rise / gaps[k, i]
+        for i in range(count):
+            least, greatest = min(least, knots[k, i]), max(greatest, knots[k, i])
+        origins[0, k], origins[1, k] = least, greatest
+    origins[0, p + 1] = origins[1, p + 1] = np.inf
     for k in range(1, p + 1):
-        left, right = 2 * gaps[k] + gaps[k - 1], gaps[k] + 2 * gaps[k - 1]
-        slopes[k] = (left + right) / (left / secants[k - 1] + right / secants[k])
-    slopes[0] = _end_slope(gaps[0], gaps[1], secants[0], secants[1])
-    slopes[p + 1] = _end_slope(gaps[p], gaps[p - 1], secants[p], secants[p - 1])
-    j = 0
+        for i in range(count):
+            left, right = 2 * gaps[k, i] + gaps[k - 1, i], gaps[k, i] + 2 * gaps[k - 1, i]
+            before, after = secants[k - 1, i], secants[k, i]
+            slopes[k, i] = (left + right) * before * after / (left * after + right * before)
+    for i in range(count):
+        slopes[0, i] = _end_slope(gaps[0, i], gaps[1, i], secants[0, i], secants[1, i])
+        slopes[p + 1, i] = _end_slope(gaps[p, i], gaps[p - 1, i], secants[p, i], secants[p - 1, i])
     for k in range(p + 1):
-        b = (3 * secants[k] - 2 * slopes[k] - slopes[k + 1]) / gaps[k]
-        c = (slopes[k] + slopes[k + 1] - 2 * secants[k]) / (gaps[k] * gaps[k])
-        origin, level, slope, end = knots[k], targets[k], slopes[k], knots[k + 1] if k < p else 2.0
-        while j < len(t) and t[j] <= end:
-            u = t[j] - origin
-            out[j] = level + u * (slope + u * (b + u * c))
-            j += 1
-    return True
+        for i in range(count):
+            rate, secant, here, there = (
+                1 / gaps[k, i],
+                secants[k, i],
+                slopes[k, i],
+                slopes[k + 1, i],
+            )
+            gaps[k, i] = (3 * secant - 2 * here - there) * rate
+            secants[k, i] = (here + there - 2 * secant) * rate * rate
+    return cubics, origins, ordered
+
+
+@helper
+def _read(
+    cubics: Array, origins: Array, targets: Array, t: Array, scale: float, out: Array
+) -> None:
+    """Fill out[j, draw] with scale·g(t[j], draw), for sorted `t`."""
+    first = 0
+    for j in range(len(t)):
+        now = t[j]
+        while origins[1, first + 1] < now:
+            first += 1
+        k = first
+        while k == first or origins[0, k] < now:
+            level, least = targets[k], -np.inf if k == first else 0.0
+            for i in range(cubics.shape[2]):
+                u = now - cubics[0, k, i]
+                g = level + u * (cubics[1, k, i] + u * (cubics[2, k, i] + u * cubics[3, k, i]))
+                kept = out[j, i]
+                out[j, i] = scale * min(max(g, 0.0), 1.0) if u > least else kept
+            k += 1
 
 
 @kernel
 def clocks(marks: Array, targets: Array, t: Array) -> Array:
     """g(t, θ) for each row θ of `marks`; NaN where they are out of order."""
-    result, work = np.full((len(marks), len(t)), np.nan), np.empty((4, len(targets)))
+    cubics, origins, ordered = _cubics(marks, targets)
+    read, result = np.zeros((len(t), len(marks))), np.empty((len(marks), len(t)))
+    _read(cubics, origins, targets, t, 1.0, read)
     for i in range(len(marks)):
-        _clock(marks[i], targets, t, work, result[i])
+        for j in range(len(t)):
+            result[i, j] = read[j, i] if ordered[i] else np.nan
     return result
 
 
@@ -60,19 +110,24 @@ def squared_errors(
     t: Array, x: Array, starts: Array, draws: Array, targets: Array, mean: Array
 ) -> Array:
     """‖xᵢ − μ(g(tᵢ, θ))‖² for every curve and draw; infinite for draws out of order."""
-    errors, work = np.full(draws.shape[:2], np.inf), np.empty((4, len(targets)))
-    cells = len(mean) - 1
-    for i in range(len(draws)):
-        times, values = t[starts[i] : starts[i + 1]], x[starts[i] : starts[i + 1]]
-        g = np.empty(len(times))
-        for draw in range(draws.shape[1]):
-            if _clock(draws[i, draw], targets, times, work, g):
+    count, cells = draws.shape[1], len(mean) - 1
+    errors, read = np.zeros((len(draws), count)), np.zeros((_BLOCK, count))
+    lines = np.empty((cells + 1, 2))
+    for cell in range(cells + 1):
+        lines[cell, 1] = mean[min(cell + 1, cells)] - mean[cell]
+        lines[cell, 0] = mean[cell] - cell * lines[cell, 1]
+    for curve in range(len(draws)):
+        cubics, origins, ordered = _cubics(draws[curve], targets)
+        for start in range(starts[curve], starts[curve + 1], _BLOCK):
+            size = min(_BLOCK, starts[curve + 1] - start)
+            _read(cubics, origins, targets, t[start : start + size], float(cells), read)
+            values = x[start : start + size]
+            for i in range(count):
                 total = 0.0
-                for j in range(len(g)):
-                    cell = max(min(int(g[j] * cells), cells - 1), 0)
-                    fitted = mean[cell] + (g[j] * cells - cell) * (mean[cell + 1] - mean[cell])
-                    total += (values[j] - fitted) ** 2
-                errors[i, draw] = total
+                for j in range(size):
+                    at = np.uint32(read[j, i])
+                    total += (values[j] - lines[at, 0] - lines[at, 1] * read[j, i]) ** 2
+                errors[curve, i] += total if ordered[i] else np.inf
     return errors
 
 
@@ -81,18 +136,35 @@ def binned_posterior(
     t: Array, x: Array, starts: Array, draws: Array, targets: Array, weights: Array, cells: int
 ) -> Array:
     """Where each curve's samples fall in template time: Σw and Σw·x, linearly binned. (2, m, bins)."""
-    bins, work = np.zeros((2, len(draws), cells + 1)), np.empty((4, len(targets)))
-    for i in range(len(draws)):
-        times, values = t[starts[i] : starts[i + 1]], x[starts[i] : starts[i + 1]]
-        g, mass, sums = np.empty(len(times)), bins[0, i], bins[1, i]
-        for draw in range(draws.shape[1]):
-            w = weights[i, draw]
-            if w > 1e-4 / draws.shape[1] and _clock(draws[i, draw], targets, times, work, g):
-                for j in range(len(g)):
-                    cell = max(min(int(g[j] * cells), cells - 1), 0)
-                    right = w * (g[j] * cells - cell)
-                    mass[cell] += w - right
-                    mass[cell + 1] += right
-                    sums[cell] += (w - right) * values[j]
-                    sums[cell + 1] += right * values[j]
+    _, count, p = draws.shape
+    bins, read = np.zeros((2, len(draws), cells + 1)), np.zeros((_BLOCK, count))
+    kept, kept_weights = np.empty((count, p)), np.empty(count)
+    for curve in range(len(draws)):
+        used = 0
+        for i in range(count):
+            if weights[curve, i] > _NEGLIGIBLE / count:
+                for k in range(p):
+                    kept[used, k] = draws[curve, i, k]
+                kept_weights[used], used = weights[curve, i], used + 1
+        cubics, origins, _ = _cubics(kept[:used], targets)
+        # For each cell: Σw and Σw·x, and the parts of them that belong to its right end.
+        sums = np.zeros((cells + 1, 4))
+        for start in range(starts[curve], starts[curve + 1], _BLOCK):
+            size = min(_BLOCK, starts[curve + 1] - start)
+            _read(cubics, origins, targets, t[start : start + size], float(cells), read)
+            values = x[start : start + size]
+            for i in range(used):
+                w = kept_weights[i]
+                for j in range(size):
+                    at = np.uint32(read[j, i])
+                    right, value = w * (read[j, i] - at), values[j]
+                    sums[at, 0] += w
+                    sums[at, 1] += w * value
+                    sums[at, 2] += right
+                    sums[at, 3] += right * value
+        for part in range(2):
+            carried = 0.0
+            for cell in range(cells + 1):
+                bins[part, curve, cell] = sums[cell, part] - sums[cell, part + 2] + carried
+                carried = sums[cell, part + 2]
     return bins

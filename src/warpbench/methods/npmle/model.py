@@ -4,38 +4,39 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
-from scipy.stats import qmc
 
 from warpbench.core.errors import InputError
 from warpbench.methods.npmle import kernels
+from warpbench.methods.npmle.draws import GapLimits, Proposal, in_order, normalised
 from warpbench.methods.npmle.kernel_mean import best_bandwidth, kernel_mean
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, unit_grid
 from warpbench.numerics.parallel import chunks, parallel_map
 
 _LEAST_VARIANCE = 1e-10
 _LEAST_SD = 1e-3
-# Draws are spread a little wider than the posterior, so that its tails are sampled.
-_WIDENING = 1.15
-
-
-def normal_points(count: int, dimension: int, seed: int) -> Array:
-    """Quasi-random standard normal points."""
-    sobol = qmc.Sobol(dimension, rng=seed).random_base2(int(np.ceil(np.log2(count))))
-    return ndtri(np.clip(sobol[:count], 1e-9, 1 - 1e-9))
-
-
-def in_order(marks: Array) -> Array:
-    """Whether each set of marks increases strictly within (0, 1)."""
-    return np.diff(marks, prepend=0, append=1).min(axis=-1) > 1e-9
+# The bandwidth is chosen anew as the curves come into line, and then held so that the rounds settle.
+_BANDWIDTH_ROUNDS = (0, 3, 7)
+# From this round on proposals take half steps. Whole ones can swing to and fro for ever.
+_CALM_ROUND = 7
+# A curve with over this many times the median squared residual has a variance of its own. Noise alone
+# seldom does that to a curve of twenty points.
+_OUTLYING = 2.0
+# Below this σ a move is judged against σ, since the warps of clean curves still improve when moves are
+# tiny beside the data's sd. The test tightens at most so many times, or Monte Carlo error would fail it.
+CLOSE_FIT, _MOST_TIGHTENING = 0.1, 8.0
 
 
 @dataclass(eq=False)
 class Model:
     """xᵢⱼ = μ(g(tᵢⱼ, θᵢ)) + noise, with θᵢ normal around `landmarks` and in order.
 
-    The integral over θᵢ is a weighted sum over draws `centres[i]` + `factors[i]`·`points`. Unless
-    `adapt`, these stay the prior's draws, which all curves share.
+    The integral over θᵢ is a weighted sum over the draws of `proposal`. Unless `adapt`, these stay
+    the prior's draws, which all curves share, and the iteration is the report's.
+
+    Attributes:
+        limits: Given when `landmark_sd` is to be estimated, which needs them.
+        excess: Each curve's variance over `variance`: one, unless it fits far worse than most.
+        seen: The mean as the last round's test of convergence saw it.
     """
 
     samples: tuple[Array, Array, Array]
@@ -43,92 +44,101 @@ class Model:
     landmark_sd: Array
     mean: Array
     variance: float
-    points: Array
-    centres: Array
-    factors: Array
+    proposal: Proposal
     bandwidths: Sequence[float]
     adapt: bool
-    learn_sd: bool
+    limits: GapLimits | None
     rounds: int = 0
     bandwidth: float = 0.0
     log_likelihood: float = -np.inf
+    moved: float = np.inf
+    excess: Array = field(init=False)
+    seen: Array = field(init=False)
     weights: Array = field(init=False)
     bins: Array = field(init=False)
     marks: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.excess, self.seen = np.ones(len(self.proposal.centres)), self.mean
 
     @property
     def targets(self) -> Array:
         """The template times of the ends and the landmarks."""
         return np.concatenate([[0], self.landmarks, [1]])
 
-    def update(self) -> float:
-        """Weigh the draws, then renew σ², μ and the draws. Returns by how much μ and σ moved."""
-        (t, x, starts), targets = self.samples, self.targets
-        draws = self.centres[:, None] + self.points @ self.factors.transpose(0, 2, 1)
-        parts = [(starts[p.start : p.stop + 1], draws[p], p) for p in chunks(len(draws), 16)]
-        errors = np.vstack(
-            parallel_map(
-                lambda a: kernels.squared_errors(t, x, a[0], a[1], targets, self.mean), parts
-            )
-        )
-        if np.isinf(errors).all(axis=1).any():
-            raise InputError("npmle: no draw of the landmarks is in order; lower landmark_sd")
-        log_weights = self._log_prior_over_proposal(draws) - errors / (2 * self.variance)
-        self.weights, log_sums = _normalised(log_weights)
-        normaliser = len(x) / 2 * np.log(2 * np.pi * self.variance)
-        self.log_likelihood = float(np.sum(log_sums - np.log(len(self.points))) - normaliser)
-        self.marks = np.einsum("il,ilk->ik", self.weights, draws)
-
-        def bin_part(part: tuple[Array, Array, slice]) -> Array:
-            weights, cells = self.weights[part[2]], len(self.mean) - 1
-            return kernels.binned_posterior(t, x, part[0], part[1], targets, weights, cells)
-
-        self.bins = np.hstack(parallel_map(bin_part, parts))
-        if self.rounds in (0, 3, 7):
-            self.bandwidth = best_bandwidth(self.bins, self.bandwidths)
-        mean = kernel_mean(self.bins.sum(axis=1), self.bandwidth)
-        expected = np.sum(self.weights * np.where(self.weights > 0, errors, 0)) / len(x)
-        variance = max(float(expected), _LEAST_VARIANCE)
-        moved = max(
-            np.sqrt(np.mean((mean - self.mean) ** 2)), abs(variance**0.5 - self.variance**0.5)
-        )
-        self.mean, self.variance, self.rounds = mean, variance, self.rounds + 1
-        if self.learn_sd:
-            spread = np.einsum("il,ilk->k", self.weights, (draws - self.landmarks) ** 2) / len(
-                draws
-            )
-            self.landmark_sd = np.maximum(np.sqrt(spread), _LEAST_SD)
+    def update(self) -> None:
+        """Weigh the draws, then renew σ², μ and the draws. `moved` says how far μ and σ went."""
+        draws, sd_before = self.proposal.draws(), self.variance**0.5
+        errors, log_weights = self._weigh(draws)
+        self._renew_variance(np.sum(self.weights * np.where(self.weights > 0, errors, 0), axis=1))
+        self._renew_mean(draws)
+        seen, tightening = self.mean, 1.0
         if self.adapt:
-            self._follow(draws, log_weights)
-        return float(moved)
+            # All the marks can drift together, and μ with them. Centring removes that, so it is no
+            # change: what counts is μ on the clock of the average curve.
+            grid = unit_grid(len(self.mean))
+            clock = kernels.clocks(self.marks.mean(axis=0)[None], self.targets, grid)[0]
+            seen = np.interp(clock, grid, seen)
+            tightening = min(max(CLOSE_FIT / sd_before, 1), _MOST_TIGHTENING)
+            pace = 1.0 if self.rounds + 1 < _CALM_ROUND else 0.5
+            self.proposal = self.proposal.towards(draws, log_weights, pace)
+        if self.limits:
+            spread = (self.weights[:, None] @ (draws - self.landmarks) ** 2).mean(axis=(0, 1))
+            self.landmark_sd = np.maximum(np.sqrt(spread), _LEAST_SD)
+        moves = np.sqrt(np.mean((seen - self.seen) ** 2)), abs(self.variance**0.5 - sd_before)
+        self.moved = tightening * max(moves)
+        self.seen, self.rounds = seen, self.rounds + 1
 
-    def _log_prior_over_proposal(self, draws: Array) -> Array:
-        prior = -0.5 * np.sum(((draws - self.landmarks) / self.landmark_sd) ** 2, axis=2)
-        proposal = (
-            -0.5 * np.sum(self.points**2, axis=1) - np.linalg.slogdet(self.factors)[1][:, None]
-        )
-        ordered_share = in_order(self.landmarks + self.points * self.landmark_sd).mean()
-        truncation = np.log(max(ordered_share, 1 / len(self.points)))
-        return prior - np.log(self.landmark_sd).sum() - truncation - proposal
+    def settled(self, tolerance: float) -> bool:
+        """Whether the last move was small. Adapted draws must also have had time to find the marks."""
+        return self.moved < tolerance and (not self.adapt or self.rounds >= _CALM_ROUND)
 
-    def _follow(self, draws: Array, log_weights: Array) -> None:
-        """Move each curve's draws towards its posterior, as far as a fifth of them can vouch for."""
-        weights, power = self.weights.copy(), 1.0
-        while power > 1e-9 and (few := np.sum(weights**2, axis=1) > 5 / len(self.points)).any():
-            power /= 2
-            weights[few] = _normalised(power * log_weights[few])[0]
-        self.centres = np.einsum("il,ilk->ik", weights, draws)
-        offsets = draws - self.centres[:, None]
-        spread = _WIDENING**2 * (offsets * weights[..., None]).transpose(0, 2, 1) @ offsets
-        before = self.factors @ self.factors.transpose(0, 2, 1)
-        self.factors = np.linalg.cholesky(
-            0.85 * spread + 0.15 * before + 1e-16 * np.eye(len(self.landmarks))
-        )
+    def _weigh(self, draws: Array) -> tuple[Array, Array]:
+        """Set the weights, the likelihood and the marks. Returns squared errors and log weights."""
+        (t, x, starts), targets = self.samples, self.targets
 
+        def errors_of(rows: slice) -> Array:
+            own = starts[rows.start : rows.stop + 1]
+            return kernels.squared_errors(t, x, own, draws[rows], targets, self.mean)
 
-def _normalised(log_weights: Array) -> tuple[Array, Array]:
-    """Each row's weights scaled to sum to one, and the logarithm of the sum that they had."""
-    top = log_weights.max(axis=1, keepdims=True)
-    weights = np.exp(log_weights - top)
-    sums = weights.sum(axis=1, keepdims=True)
-    return weights / sums, (top + np.log(sums))[:, 0]
+        errors = np.vstack(parallel_map(errors_of, self._parts()))
+        if np.isinf(errors.min(axis=1)).any():
+            raise InputError("npmle: no draw of the landmarks is in order; lower landmark_sd")
+        variances = self.variance * self.excess
+        log_weights = self._log_prior(draws) - self.proposal.log_density()
+        log_weights -= errors / (2 * variances[:, None])
+        if self.limits:
+            log_weights -= self.limits.penalty(draws, variances)
+        self.weights, log_sums = normalised(log_weights)
+        normalisers = np.diff(starts) / 2 * np.log(2 * np.pi * variances) + np.log(draws.shape[1])
+        self.log_likelihood = float(np.sum(log_sums - normalisers))
+        self.marks = (self.weights[:, None] @ draws)[:, 0]
+        return errors, log_weights
+
+    def _log_prior(self, draws: Array) -> Array:
+        points, sd = self.proposal.points, self.landmark_sd
+        ordered_share = max(in_order(self.landmarks + points * sd).mean(), 1 / len(points))
+        prior = (draws - self.landmarks) ** 2 @ (-0.5 / sd**2)
+        return prior - (np.log(sd).sum() + np.log(ordered_share))
+
+    def _renew_variance(self, errors: Array) -> None:
+        counts = np.diff(self.samples[2])
+        if self.adapt:
+            own = errors / counts + _LEAST_VARIANCE
+            self.excess = np.maximum(own / (_OUTLYING * np.median(own)), 1)
+        self.variance = max(float(np.sum(errors / self.excess) / counts.sum()), _LEAST_VARIANCE)
+
+    def _renew_mean(self, draws: Array) -> None:
+        (t, x, starts), targets, cells = self.samples, self.targets, len(self.mean) - 1
+
+        def bins_of(rows: slice) -> Array:
+            own, weights = starts[rows.start : rows.stop + 1], self.weights[rows]
+            return kernels.binned_posterior(t, x, own, draws[rows], targets, weights, cells)
+
+        self.bins = np.hstack(parallel_map(bins_of, self._parts())) / self.excess[:, None]
+        if self.rounds in _BANDWIDTH_ROUNDS:
+            self.bandwidth = best_bandwidth(self.bins, self.bandwidths)
+        self.mean = kernel_mean(self.bins.sum(axis=1), self.bandwidth)
+
+    def _parts(self) -> list[slice]:
+        return chunks(len(self.excess), 32)
