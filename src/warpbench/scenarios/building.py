@@ -56,23 +56,3 @@ def smooth_clocks(
     k = np.arange(1, 4)
     weights = rng.normal(0, strength / k, (n_curves, 3))
     return clocks_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), t)
-
-
-def iterated_clocks(rng: np.random.Generator, n_curves: int, t: Array) -> tuple[Array, Array]:
-    """The clocks H⁻¹ and warps H of Dupuy, Loubes and Maza (Section 4.1), exactly, at `t`.
-
-    H composes 3,000 broken lines. Each moves a point U, which all curves share, by up to 0.005.
-    """
-    steps, reach = 3000, 0.005
-    corners = rng.uniform(10 * reach, 1 - 10 * reach, (steps, 1, 1))
-    moved = corners + rng.uniform(-reach, reach, (steps, n_curves, 1))
-    corners = np.broadcast_to(corners, moved.shape)
-    start = np.tile(t, (n_curves, 1))
-    return _broken_lines(start, moved[::-1], corners[::-1]), _broken_lines(start, corners, moved)
-
-
-def _broken_lines(x: Array, sources: Array, images: Array) -> Array:
-    below, above = images / sources, (1 - images) / (1 - sources)
-    for source, left, right in zip(sources, below, above, strict=True):
-        x = np.where(x <= source, left * x, 1 - right * (1 - x))
-    return x

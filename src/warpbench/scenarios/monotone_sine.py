@@ -5,7 +5,8 @@ import numpy as np
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import iterated_clocks, observe
+from warpbench.scenarios.building import observe
+from warpbench.scenarios.iterated_warps import iterated_clocks
 
 
 def generate(
