@@ -2,7 +2,7 @@
 #   snakemake --profile workflow/profiles/slurm --configfile config/hpc.yaml
 results: results/hpc
 reports: reports/hpc
-studies: [benchmark, trigano, dupuy, james, zhang, kurtek, calibration]
+studies: [benchmark, real, trigano, dupuy, james, zhang, kurtek, calibration]
 batch_seconds: 300
 
 overrides:

@@ -9,12 +9,14 @@ overrides:
   benchmark:
     defaults:
       grid: {n_curves: [5]}
-    methods:
+    methods: &small_budgets
       bayes-importance: {params: {n_samples: 500}, labels: {budget: 500 draws}, max_replicates: 1}
       bayes-smc:
         params: {n_particles: 48, n_moves: 4}
         labels: {budget: "2 runs × 48 particles × 4 moves"}
         max_replicates: 1
+  real:
+    methods: *small_budgets
   trigano:
     experiments:
       table: {grid: {n_blocks: [20]}}

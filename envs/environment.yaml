@@ -10,11 +10,11 @@ dependencies:
   - charset-normalizer>=3.3
   - jinja2>=3.1
   - matplotlib-base>=3.9
-  - numba>=0.61
-  - numpy>=2.0
-  - pandas>=2.2
+  - numba>=0.61.2
+  - numpy>=2.2
+  - pandas>=2.2.2
   - platformdirs>=4
-  - psutil>=5.9
+  - psutil>=5.9.4
   - pyarrow>=16
   - pydantic>=2.7
   - pygments
@@ -24,4 +24,4 @@ dependencies:
   - scipy>=1.15
   - seaborn>=0.13
   - snakemake-minimal>=9
-  - typer>=0.15
+  - typer>=0.18

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Run the quick workflow through a real one-node SLURM, and compare its scores with a local run's.
+# Run a small study through a real one-node SLURM, and compare its scores with an undisturbed local run's.
+# On the way one job is cancelled, one overruns its time limit, and the config is edited. It takes about 8 minutes.
 #
 #   apt-get install --no-install-recommends slurm-wlm munge iproute2
-#   sudo scripts/slurm_check.sh [KEY=VALUE...]     such as "studies=[james]", for a shorter run
+#   sudo scripts/slurm_check.sh
 #
 # Everything happens in a network namespace that has only a loopback interface, so the daemons are not
 # reachable from outside, and the run also shows that no job needs the network.
@@ -16,12 +17,11 @@ if [ "${1:-}" != --inside ]; then
     chmod 755 "$work"
     # The plugin calls scontrol whenever Snakemake starts, so it gets an environment of its own.
     python3 -m venv "$work/venv"
-    "$work/venv/bin/pip" install --quiet --constraint "$root/envs/lock.txt" "$root[slurm]"
-    exec unshare --net "$0" --inside "$work" "$@"
+    "$work/venv/bin/pip" install --quiet --no-compile --constraint "$root/envs/lock.txt" "$root[slurm]"
+    exec unshare --net "$0" --inside "$work"
 fi
 
 work=$2
-shift 2
 export PATH=$work/venv/bin:$PATH NUMBA_CACHE_DIR=$work/cache
 daemons=()
 clean_up() {
@@ -68,14 +68,59 @@ timeout 60 sh -c 'until sinfo --noheader --states idle | grep -q idle; do sleep 
 
 warpbench init "$work/run"
 cd "$work/run"
+cat >slow.py <<'END'
+import os
+import pathlib
+import time
+
+
+def align(t, values, name):
+    """Under SLURM, far slower than its config says."""
+    if job := os.environ.get("SLURM_JOB_ID"):
+        pathlib.Path(f"{name}.job").write_text(job)
+        time.sleep(5 if name == "late" else 1)
+    return t + 0.1 * values[:, 30:31]
+END
+cat >check.yaml <<'END'
+seed: 0
+studies: [check]
+overrides:
+  check:
+    title: A check
+    methods:
+      cancelled: {function: "slow.py:align", params: {name: cancelled}}
+      # Its job is given two minutes, and needs three.
+      late: {function: "slow.py:align", params: {name: late}, timeout: 8}
+    experiments:
+      bumps:
+        scenario: gaussian-bumps
+        grid: {n_curves: [4, 6]}
+        replicates: 18
+        methods: [dtw, cancelled, late]
+        metrics: [warp_rmse, sync, cpu_time]
+    tables:
+      check: {caption: Means, rows: [method], metrics: [warp_rmse]}
+END
+snakemake --cores all --quiet all --configfile check.yaml --config results=local --until summarise
+
+(
+    until [ -s cancelled.job ]; do sleep 1; done
+    sleep 5
+    sed -i 's/^seed: 0/seed: 1/' check.yaml
+    scancel "$(cat cancelled.job)"
+) &
+daemons+=($!)
 # There is no accounting database, so ask squeue. Snakemake can hang on SIGTERM, hence the hard limit.
-timeout --signal KILL 3000 snakemake all no_failures --profile workflow/profiles/slurm \
-    --configfile config/quick.yaml --config results=cluster "$@" \
+timeout --signal KILL 1500 snakemake all no_failures --profile workflow/profiles/slurm \
+    --configfile check.yaml --config results=cluster \
     --slurm-status-command squeue --slurm-no-account \
     --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
-echo "SLURM completed $(squeue --noheader --states completed | wc -l) jobs."
+for state in completed cancelled timeout; do
+    count=$(squeue --noheader --states $state | wc -l)
+    echo "SLURM jobs in the state $state: $count"
+    [ "$count" -gt 0 ]
+done
 
-snakemake --cores all --configfile config/quick.yaml --config results=local "$@" --until summarise
 python - <<'END'
 from pathlib import Path
 

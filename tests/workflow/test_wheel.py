@@ -1,13 +1,15 @@
 """The wheel, away from the checkout. scripts/install_check.sh installs it with its dependencies."""
 
+import re
+import tomllib
 import zipfile
 
 import pytest
+import yaml
 from helpers import ROOT, run
 
-pytestmark = pytest.mark.slow
 
-
+@pytest.mark.slow
 def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     run("hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
     site, study = tmp_path / "site", tmp_path / "study"
@@ -25,3 +27,10 @@ def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     assert "reports/index.html" in plan
     spec = next(study.glob(".snakemake/warpbench/specs/report-*")).read_text()
     assert str(site / "warpbench/report/templates/report.html") in spec
+
+
+def test_the_conda_environment_has_the_bounds_of_the_package():
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
+    listed = {re.sub("-base|-minimal", "", name) for name in conda}
+    assert {name.replace("[reports]", "") for name in needed} <= listed

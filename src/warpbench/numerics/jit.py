@@ -20,7 +20,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 from platformdirs import user_cache_dir
 
@@ -52,21 +52,28 @@ def announce_compiling() -> None:
     _announcing = True
 
 
-class _Locator(UserProvidedCacheLocator):
-    """Our folder, and never numba's fallback, which is beside the source."""
+class _Locator:
+    """Tells numba where a kernel is kept: in our folder, and never beside the source."""
 
-    def __init__(self, py_func: Any, py_file: str) -> None:
-        super().__init__(py_func, py_file)
-        self._module = py_func.__module__
-        self._cache_path = str(_cache_folder(py_func.__module__) / Path(py_file).stem)
+    def __init__(self, function: Any, file: str) -> None:
+        self._function, self._py_file = function, file
 
     @classmethod
-    def from_function(cls, py_func: Any, py_file: str) -> "_Locator":
-        return cls(py_func, py_file)
+    def from_function(cls, function: Any, file: str) -> "_Locator":
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return str(_cache_folder(self._function.__module__) / Path(self._py_file).stem)
+
+    def ensure_cache_path(self) -> None:
+        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
 
     def get_source_stamp(self) -> Any:
         # The folder's name holds the hash of our source, wherever and whenever that was installed.
-        return module_file(self._module) is not None or super().get_source_stamp()
+        return bool(module_file(self._function.__module__)) or Path(self._py_file).read_bytes()
+
+    def get_disambiguator(self) -> str:
+        return str(self._function.__code__.co_firstlineno)
 
 
 class _Storage(CompileResultCacheImpl):

@@ -39,7 +39,8 @@ def load(
         paths.resolve(section, home)
 
     folders = (STUDY_FOLDER, home / STUDY_FOLDER)
-    available = sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
+    written = {path.stem for folder in folders for path in folder.glob("*.yaml")}
+    available = sorted(written | {name for name, own in config.overrides.items() if "title" in own})
     mentions = {
         "studies": config.studies,
         "extra_studies": config.extra_studies,
@@ -59,11 +60,7 @@ def load(
         if name not in available:
             raise documents.located(key, origins, unknown("study", name, available))
 
-    names = dict.fromkeys([*config.studies, *config.extra_studies, config.regression.study])
-    studies = {name: _load_study(name, config, origins, home) for name in names}
-    for study in studies.values():
-        beside = {key: figure.options.get("beside") for key, figure in study.figures.items()}
-        study.figures = {k: f for k, f in study.figures.items() if beside[k] in (None, *studies)}
+    studies = {name: _load_study(name, config, origins, home) for name in config.loaded_studies}
     running = {
         m for study in studies.values() for e in study.experiments.values() for m in e.methods
     }
@@ -80,7 +77,7 @@ def load(
 
 def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
     path = Path(paths.found(STUDY_FOLDER / f"{name}.yaml", home))
-    own = documents.read(path)
+    own = documents.read(path) if path.exists() else {}
     origins: list[Origin] = [(own, str(path), ())]
     for document, file, _ in config_origins:
         if changes := document.get("overrides", {}).get(name):
@@ -132,7 +129,7 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
             table.shown = table.shown and table.shown + metrics
     for section in (*study.methods.values(), *study.experiments.values()):
         paths.resolve(section, home)
-    real_data.complete(study, config.ludb)
+    real_data.complete(study, config.ludb, config.loaded_studies)
     _check(study, origins, config)
     if config.only_methods:
         wanted = set(config.only_methods)

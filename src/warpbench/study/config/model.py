@@ -88,3 +88,8 @@ class Config(Section):
     metrics: dict[Name, AddedMetric] = {}
     overrides: dict[Name, dict[str, Any]] = {}
     regression: Regression = Regression()
+
+    @property
+    def loaded_studies(self) -> list[str]:
+        """Every study that has jobs."""
+        return list(dict.fromkeys([*self.studies, *self.extra_studies, self.regression.study]))

@@ -61,7 +61,9 @@ class Job:
         meaning = self.meaning
         if meaning is None:
             # Where a file lies means nothing: it stands for what it holds.
-            known = {job.outputs[0]: job.identity for job in self.parents} | dict(self.sources)
+            known = {job.outputs[0]: job.identity for job in self.parents}
+            for job in (*self.parents, self):
+                known |= job.sources
             spec = {key: value for key, value in self.spec.items() if key != "scores"}
             meaning = [_without_paths(spec, known), [job.identity for job in self.parents]]
         files = sorted(f"{Path(path).name} {digest}" for path, digest in self.sources.items())

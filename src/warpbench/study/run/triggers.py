@@ -22,8 +22,8 @@ _TICK = 2
 
 
 def ticket(job: Job) -> Path:
-    """The path of a job's ticket."""
-    return SCRATCH / "tickets" / f"{job.name}.txt"
+    """The path of a job's ticket. Runs that write to different folders share none."""
+    return SCRATCH / "tickets" / f"{job.name}-{records.digest(job.outputs)[:8]}.txt"
 
 
 def prepare(jobs: Sequence[Job]) -> None:

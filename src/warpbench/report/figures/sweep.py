@@ -1,0 +1,71 @@
+"""A figure for any grid: one score against one parameter, with others as lines, rows and columns."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from warpbench.core.errors import InputError, unknown
+from warpbench.plots.axes import new_figure
+from warpbench.report import style
+from warpbench.report.drawing import Canvas
+from warpbench.study.run.scores import select, summarise
+
+# An axis is logarithmic once its values span this ratio.
+_WIDE = 10
+_MARKERS = "os^Dv<>p"
+
+
+def lines(
+    canvas: Canvas,
+    metric: str,
+    x: str,
+    lines: str = "method",
+    rows: str | None = None,
+    columns: str | None = None,
+    where: dict[str, Any] | None = None,
+) -> Figure:
+    """Mean scores with 95% intervals, averaged over any parameter that is not named."""
+    scores = select(canvas.scores, (where or {}) | {"metric": metric})
+    if not len(scores):
+        raise InputError(f"there are no scores of {metric} to draw")
+    keys = list(dict.fromkeys(key for key in (rows, columns, lines, x) if key))
+    for key in (key for key in keys if key not in scores):
+        raise unknown("parameter", key, scores.columns)
+    means = summarise(scores, keys)
+    down, across, each = (_levels(means, key) for key in (rows, columns, lines))
+    figure, axes = new_figure(len(down), len(across))
+    for row, panels in zip(down, axes, strict=True):
+        for column, ax in zip(across, panels, strict=True):
+            for k, line in enumerate(each):
+                shown = select(means, row | column | line).sort_values(x)
+                colour = colormaps["viridis"](0.85 * k / max(len(each) - 1, 1))
+                look = {"color": colour, "marker": _MARKERS[k % len(_MARKERS)]}
+                ax.errorbar(shown[x], shown["ours"], 1.96 * shown["se"], label=_named(line), **look)
+            ax.set(title=_named(row | column), xlabel=style.label(x), ylabel=style.label(metric))
+            ax.set_yscale("log" if _is_wide(means["ours"]) else "linear")
+            if ax is not axes[0][0]:
+                ax.sharey(axes[0][0])
+            if _is_wide(means[x]):
+                ax.set_xscale("log")
+                ax.set_xticks(ticks := means[x].dropna().unique(), [f"{tick:g}" for tick in ticks])
+                ax.set_xticks([], minor=True)
+    axes[0][0].legend()
+    return figure
+
+
+def _levels(means: pd.DataFrame, key: str | None) -> list[dict[str, Any]]:
+    values = sorted(means[key].dropna().unique()) if key else []
+    return [{key: value} for value in values] if key else [{}]
+
+
+def _named(level: dict[str, Any]) -> str:
+    names = {key: "λ" if key == "reference_weight" else style.label(key) for key in level}
+    texts = {key: f"{v:g}" if isinstance(v, float) else str(v) for key, v in level.items()}
+    return ", ".join(f"{names[key]} = {texts[key]}" for key in level)
+
+
+def _is_wide(values: pd.Series) -> bool:
+    numeric = pd.api.types.is_numeric_dtype(values)
+    return bool(numeric and values.min() > 0 and values.max() >= _WIDE * values.min())

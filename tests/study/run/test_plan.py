@@ -1,0 +1,189 @@
+"""Identities, batches and resources, without running anything."""
+
+import ast
+import json
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, small_study, workflow
+from hypothesis import given
+from hypothesis import strategies as st
+
+import warpbench as wb
+from warpbench.fitting import imports
+from warpbench.numerics.sources import _OUTPUT_ONLY, module_file, source_files
+from warpbench.study.config import documents
+from warpbench.study.config.seeds import cells
+from warpbench.study.run import journal, progress, records, supervision
+from warpbench.study.run.batches import dealt
+from warpbench.study.run.plan import Plan
+from warpbench.study.run.scores import write_scores
+
+MINE = {"methods": {"mine": {"function": "code/mine.py:align"}}}
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(workflow(tmp_path, small_study()))
+    write({"code/mine.py": ""})
+    return lambda **settings: Plan({"studies": ["benchmark"], **settings})
+
+
+@pytest.fixture(scope="module")
+def hpc():
+    files = [ROOT / "config/config.yaml", ROOT / "config/hpc.yaml"]
+    return Plan(documents.merged(*map(documents.read, files)), home=ROOT)
+
+
+def identity(plan):
+    return plan.job("summarise", ["benchmark"]).identity
+
+
+def test_an_identity_follows_what_changes_scores_and_nothing_else(plan):
+    def method(**keys):
+        return {"overrides": {"benchmark": {"methods": {"none": {"method": "none", **keys}}}}}
+
+    same = [{}, {"batch_seconds": 0.1}, {"results": "/elsewhere"}, method(seconds=9)]
+    assert len({identity(plan(**settings)) for settings in same}) == 1
+    others = [{}, {"seed": 1}, {"max_replicates": 2}, {"only_methods": ["none"]}, MINE]
+    others += [method(params={"reference": 0}), method(max_replicates=1)]
+    assert len({identity(plan(**settings)) for settings in others}) == len(others)
+
+
+@pytest.mark.parametrize(
+    ("statement", "file"),
+    [
+        ("import a", "code/a.py"),
+        ("def f():\n    from a import x", "code/a.py"),
+        ("from pack import b as c", "code/pack/b.py"),
+        ("import pack.b", "code/pack/deep/c.py"),
+        ("import lib.top", "lib/top.py"),
+        ("import importlib; importlib.import_module('a')", "code/a.py"),
+        ("import sys; sys.path.append('lib'); import top", "lib/top.py"),
+    ],
+)
+def test_an_edit_to_what_a_method_imports_is_noticed(plan, statement, file):
+    write({"code/mine.py": statement, "code/a.py": "", "code/unused.py": "", "lib/top.py": ""})
+    write({"code/pack/b.py": "from .deep import c", "code/pack/deep/c.py": "from .. import b"})
+    before = identity(plan(**MINE))
+    write({"code/unused.py": "x = 1"})
+    assert identity(plan(**MINE)) == before
+    write({file: "x = 1"})
+    assert identity(plan(**MINE)) != before
+
+
+def test_libraries_are_not_followed_but_warpbench_is(plan):
+    write({"code/mine.py": "import json, numpy.linalg\nfrom scipy import fft"})
+    assert imports.from_file(Path("code/mine.py")) == [Path("code/mine.py")]
+    write({"code/mine.py": "import warpbench as wb"})
+    assert module_file("warpbench.methods.dtw") in imports.from_file(Path("code/mine.py"))
+
+
+def test_a_data_file_counts_by_its_contents(plan):
+    write({"a.csv": "1"})
+    plans = [plan(datasets={"d": {"file": file}}) for file in ("a.csv", f"{Path.cwd()}/a.csv")]
+    assert identity(plans[0]) == identity(plans[1])
+    write({"a.csv": "2"})
+    assert identity(plan(datasets={"d": {"file": "a.csv"}})) != identity(plans[0])
+
+
+def test_the_pattern_for_our_imports_finds_what_the_parser_does():
+    for path in (ROOT / "src/warpbench").rglob("*.py"):
+        module = ".".join(path.relative_to(ROOT / "src").with_suffix("").parts)
+        found = source_files(module)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("warpbench.") for alias in node.names), path
+            if isinstance(node, ast.ImportFrom):
+                assert not node.level, path
+                for name in node.names:
+                    file = module_file(f"{node.module}.{name.name}") or module_file(node.module)
+                    only_output = node.col_offset and node.module.startswith(_OUTPUT_ONLY)
+                    assert file is None or only_output or file in found, (path, file)
+
+
+def test_only_methods_leaves_out_the_figures_that_run_others():
+    settings = {"studies": ["trigano"], "only_methods": ["periodogram"]}
+    jobs = Plan(settings, home=ROOT).jobs
+    assert {key[1] for key in jobs if key[0] == "compile"} == {"periodogram"}
+    assert ("figure", "trigano-figure-2") in jobs and ("figure", "trigano-figure-4") not in jobs
+
+
+@given(st.lists(st.floats(0.01, 50), min_size=1, max_size=200), st.floats(0.1, 500))
+def test_each_unit_is_dealt_once_and_batches_are_even(times, batch_seconds):
+    seconds = {("e", cell, 0): time for cell, time in enumerate(times)}
+    batches = dealt(seconds, batch_seconds)
+    assert sorted(unit for batch in batches for unit in batch) == list(seconds)
+    loads = [sum(seconds[unit] for unit in batch) for batch in batches]
+    assert min(loads) > 0 and max(loads) - min(loads) <= max(times) + 1e-9
+
+
+def test_no_batch_of_the_cluster_run_is_all_small_or_all_large(hpc):
+    jobs = [job for key, job in hpc.jobs.items() if key[:3] == ("fit", "benchmark", "npmle")]
+    for job in jobs:
+        grids = {
+            key: cells(part["source"]["grid"]) for key, part in job.spec["experiments"].items()
+        }
+        assert len({grids[key][cell]["n_curves"] for key, cell, _ in job.spec["units"]}) == 4
+
+
+def test_limits_cover_the_time_outs_and_grow_with_each_attempt(hpc):
+    for job in hpc.jobs.values():
+        assert job.cost.minutes(1) < job.cost.minutes(2) < job.cost.minutes(3)
+        assert job.cost.memory_mb(2) == 2 * job.cost.memory_mb(1)
+        if job.kind in ("fit", "tune"):
+            hanging = min(job.cost.fits, 3) * job.spec["method"]["timeout"]
+            assert 60 * job.cost.minutes(1) > hanging + job.cost.seconds
+    sampler, plain = (hpc.job("fit", ["benchmark", name, "0"]) for name in ("bayes-smc", "none"))
+    assert sampler.cost.memory_mb(1) > plain.cost.memory_mb(1)
+
+
+def test_a_summary_refuses_rows_that_were_not_planned(tmp_path):
+    keys = {"experiment": "e", "scenario": "s", "parameters": "{}", "method": "m", "settings": "{}"}
+    fit = keys | {"replicate": 0, "seed": 1, "scores": {"sync": 1.0}, "failures": {}}
+    (batch := tmp_path / "0.json").write_text(json.dumps([fit]))
+    for batches in ([batch], [batch, batch]):
+        with pytest.raises(wb.InputError, match="should hold 2 fits"):
+            write_scores(tmp_path / "scores.parquet", batches, 2, "")
+
+
+def test_a_job_refuses_code_that_was_edited_after_planning(plan):
+    spec = json.loads(
+        Path(plan(**MINE).job("fit", ["benchmark", "mine", "0"]).spec_file()).read_text()
+    )
+    records.check_sources(spec["making"])
+    write({"code/mine.py": "x = 1"})
+    with pytest.raises(wb.InputError, match=r"mine\.py changed after this run was planned"):
+        records.check_sources(spec["making"])
+
+
+def test_a_journal_serves_its_own_batch_up_to_a_torn_line(plan):
+    job = plan().job("fit", ["benchmark", "none", "0"])
+    with journal.resumed(job.outputs[0], "one") as (_, add):
+        add({"a": 1}), add({"a": 2}), add({"a": 3})
+    assert progress.status([job], 0, 60) == (3, "Progress: 3 of 6 fits, about 60 s left.")
+    path = journal.path_of(job.outputs[0])
+    os.truncate(path, path.stat().st_size - 3)
+    with journal.resumed(job.outputs[0], "one") as (rows, _):
+        assert rows == [{"a": 1}, {"a": 2}]
+    with journal.resumed(job.outputs[0], "other") as (rows, _):
+        assert rows == []
+
+
+def test_a_fit_that_is_always_killed_fails_its_job_until_the_last_try(monkeypatch):
+    def work(item):
+        return item or os.kill(os.getpid(), signal.SIGKILL)
+
+    results = list(supervision.supervised(work, [1, 0, 2], 30))
+    assert results == [1, supervision.Failure("crashed: Killed"), 2]
+    monkeypatch.setattr(supervision, "may_give_up", True)
+    with pytest.raises(wb.InputError, match="killed twice"):
+        list(supervision.supervised(work, [1, 0, 2], 30))
