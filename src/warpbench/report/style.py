@@ -23,7 +23,7 @@ _METHODS = {
     "bayes-smc": ("#D55E00", "h"),
 }
 _GUESTS = ("#552266", "#663333", "#225555", "#666633", "#222255")
-_GUEST_MARKERS = "d+x1234|_"
+_GUEST_MARKERS = "d+x1234|_H"
 TRUTH: dict[str, Any] = {"color": "0.7", "linewidth": 4, "zorder": 1}
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
