@@ -11,7 +11,7 @@ extra_studies: [calibration]
 # A folder that has LUDB, for config/real.yaml. Without one, that config downloads it.
 ludb: null
 
-# The work to put into one job: by default 20, or 300 under the SLURM profile.
+# The work to put into one job: by default from 160 on one core to 20 on eight, and 300 under SLURM.
 # batch_seconds: 20
 
 # Your own methods, scenarios, data sets and metrics. examples/config.yaml has one of each.

@@ -24,6 +24,8 @@ _COMMAND = [sys.executable, "-m", "warpbench.cli.jobs"]
 _PLAN_VARIABLE = "WARPBENCH_PLAN"
 _WILDCARDS = ("study", "experiment", "method", "batch", "name")
 _DISK_MB = 200
+# The work that all cores take on at once, and a batch whose start-up is still a small part of it.
+_ROUND_SECONDS, _SHORTEST_BATCH_SECONDS = 160, 20
 
 
 @dataclass(frozen=True)
@@ -82,10 +84,7 @@ class Run(Plan):
     retries = 3
 
     def __init__(self, workflow: Any, settings: Mapping[str, Any]) -> None:
-        # A profile suggests a size of batch as a resource, where it overrides no user's config.
-        suggested = workflow.resource_settings.resources.get("batch_seconds")
-        suggested = getattr(suggested, "value", suggested)
-        defaults = {"batch_seconds": suggested} if suggested else {}
+        defaults = {"batch_seconds": _batch_seconds(workflow.resource_settings)}
         super().__init__(defaults | dict(settings), workflow.configfiles, Path(workflow.basedir))
         self._workflow, self._stop = workflow, Event()
         if not self._spawned:
@@ -145,6 +144,17 @@ class Run(Plan):
     def _say(self, text: str) -> None:
         if "ALL" not in {level.name for level in self._workflow.output_settings.quiet or ()}:
             print(text, file=sys.stderr, flush=True)
+
+
+def _batch_seconds(settings: Any) -> float:
+    """The size of a batch, unless the config gives one.
+
+    A profile may suggest one as a resource. Otherwise few cores get long jobs, which spend less on
+    starting up, and many cores get short ones, which keep all of them busy.
+    """
+    if suggested := settings.resources.get("batch_seconds"):
+        return float(getattr(suggested, "value", suggested))
+    return max(_ROUND_SECONDS / (settings.cores or 1), _SHORTEST_BATCH_SECONDS)
 
 
 def _in_order(wildcards: Any) -> list[str]:
