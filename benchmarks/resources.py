@@ -151,9 +151,8 @@ def print_costs(folder: Path, staged: Plan, full: Plan) -> None:
         fits, asked = sum(job.cost.fits for job in jobs), median(j.cost.memory_mb(1) for j in jobs)
         totals[study] += (hours := (each * fits + start * len(jobs)) / 3600)
         declared = full.studies[study].method(name).seconds
-        print(
-            f"{study}, {name}, {fits}, {len(jobs)}, {each:.3g} ({declared}), {hours:.2f}, {megabytes} ({asked:.0f})"
-        )
+        costs = f"{each:.3g} ({declared}), {hours:.2f}, {megabytes} ({asked:.0f})"
+        print(f"{study}, {name}, {fits}, {len(jobs)}, {costs}")
     print(
         {study: round(hours, 2) for study, hours in totals.items()}, f"{sum(totals.values()):.1f} h"
     )
