@@ -152,8 +152,9 @@ def _batch_seconds(settings: Any) -> float:
     A profile may suggest one as a resource. Otherwise few cores get long jobs, which spend less on
     starting up, and many cores get short ones, which keep all of them busy.
     """
-    if suggested := settings.resources.get("batch_seconds"):
-        return float(getattr(suggested, "value", suggested))
+    resource = settings.resources.get("batch_seconds")
+    if suggested := getattr(resource, "value", resource):
+        return float(suggested)
     return max(_ROUND_SECONDS / (settings.cores or 1), _SHORTEST_BATCH_SECONDS)
 
 
