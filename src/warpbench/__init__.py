@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from warpbench.datasets.segmentation import segment as segment
     from warpbench.fitting.pipeline import register as register
     from warpbench.fitting.registry import method_names as method_names
+    from warpbench.io.fits import load_fit as load_fit
     from warpbench.io.reading import read_curves as read_curves
     from warpbench.methods.dtw import dtw_path as dtw_path
     from warpbench.methods.elastic import elastic_distance as elastic_distance
@@ -52,6 +53,7 @@ _HOMES = {
     "elastic_distance": "methods.elastic",
     "equate_scores": "methods.structural_expectation.equating",
     "load_dataset": "datasets.catalogue",
+    "load_fit": "io.fits",
     "mark_error": "metrics.withheld",
     "method_names": "fitting.registry",
     "read_curves": "io.reading",

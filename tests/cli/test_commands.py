@@ -61,7 +61,7 @@ def test_segment_feeds_align(tmp_path):
         (["align", PINCH, "--method", "elastik"], "did you mean 'elastic'"),
         (["align", PINCH, "--set", "penalti=1"], "did you mean 'penalty'"),
         (["align", PINCH, "--layout", "tall"], "'wide', 'rows' or 'long'"),
-        (["segment", FOLDER / "walking.csv", "--rate", 50], "--column, from: x, y, z"),
+        (["segment", FOLDER / "walking.csv", "--rate", 50, "--by", "w"], "from: x, y, z"),
         (["segment", FOLDER / "ecg_mitbih_208.csv", "--rate", 0], "rate must be a positive"),
     ],
 )

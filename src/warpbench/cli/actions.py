@@ -1,140 +1,103 @@
-"""What the commands do."""
+"""What `align`, `apply` and `segment` do."""
 
-import json
-import warnings
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from warpbench import __version__
+from warpbench.cli import outputs
+from warpbench.cli.inputs import Files, check_outputs, paths, read, say
+from warpbench.cli.waiting import showing_progress
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError
-from warpbench.core.files import replacing
+from warpbench.core.errors import InputError, listing, unknown, warn
+from warpbench.core.names import position, positions
 from warpbench.core.registration import Registration
-from warpbench.fitting import plugins
-from warpbench.fitting.pipeline import register
-from warpbench.io.reading import read_with_notes
+from warpbench.io.events import carried_events
+from warpbench.io.fits import load_fit, warps_in
+from warpbench.io.reading import checked_options, naming, read_curves
 from warpbench.io.recordings import read_recording
-from warpbench.io.writing import write_wide
-from warpbench.metrics.scoring import score
-from warpbench.study.config.documents import parse
-
-_ALIGN_OUTPUTS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "alignment.png")
+from warpbench.io.writing import write_curves, write_rows
 
 
 def align(
-    file: Path,
+    file: Files,
     reading: dict[str, Any],
     method: str,
     out: Path,
     reference: str | None,
     settings: Sequence[str],
     seed: int,
+    template: Path | None = None,
+    cyclic: bool = False,
+    screen: bool = True,
 ) -> None:
-    """Align a file's curves. The outputs are replaced only once all of them are ready."""
-    chosen_method = plugins.method(method)
-    parameters = dict(map(_setting, settings))
-    paths = [out / name for name in _ALIGN_OUTPUTS]
-    _check_outputs(file, paths)
-    curves, notes = _read(file, reading)
-    is_row = reference is not None and reference not in curves.names and reference.isdecimal()
+    """Align a file's curves, and write the results."""
+    from warpbench.fitting import plugins
+    from warpbench.fitting.pipeline import register
+    from warpbench.metrics.scoring import score
+    from warpbench.numerics.jit import announce_compiling
+
+    announce_compiling()
+    chosen_method, parameters = plugins.method(method), dict(map(_setting, settings))
+    template = template / "template.csv" if template and template.is_dir() else template
+    inputs = [*paths(file), *filter(None, [template])]
+    check_outputs(inputs, [out / name for name in outputs.ALWAYS])
+    curves, notes = read(file, reading)
+    # A user's own method may have parameters of these names, so they are passed only if given.
+    flags: dict[str, Any] = {"template": _template(template, curves, reading)} if template else {}
+    flags |= ({"cyclic": True} if cyclic else {}) | ({} if screen else {"screen": False})
+    for name in flags.keys() & parameters.keys():
+        raise InputError(f"{name} is given twice: by its flag, and by --set")
+    is_row = reference and reference not in curves.names and reference.isdecimal()
     chosen = int(reference) if reference and is_row else reference
-    fit = register(curves, method=chosen_method, reference=chosen, seed=seed, **parameters)
+    with showing_progress(f"Aligning by {method}"):
+        fit = register(
+            curves, method=chosen_method, reference=chosen, seed=seed, **flags, **parameters
+        )
     summary: dict[str, Any] = {
         "warpbench": __version__,
-        "file": file.name,
+        "file": listing([path.name for path in paths(file)]),
         "read_as": notes,
         "method": method,
         "parameters": parameters,
         "reference": None if fit.reference is None else fit.names[fit.reference],
+        "template": template and template.name,
+        "period": fit.period,
         "seed": seed,
         "n_curves": len(curves),
         "n_points": len(curves.t),
         "names": fit.names,
+        "groups": curves.groups,
+        "channels": curves.channels or None,
         "converged": fit.converged,
         **score(fit, metrics=["sync", "distortion", "amplitude_distance"]),
-        "details": _brief_details(fit),
     }
-    with ExitStack() as stack, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        aligned, warps, template, text, figure = (
-            stack.enter_context(replacing(path)) for path in paths
-        )
-        write_wide(aligned, curves, fit.aligned, fit.names)
-        write_wide(warps, curves, fit.warps, fit.names, are_times=True)
-        write_wide(template, curves, fit.template[None], ["template"])
-        text.write_text(json.dumps(summary, indent=2, default=str) + "\n", encoding="utf-8")
-        fit.plot().savefig(figure, dpi=130)
-    print(
-        f"Aligned by {method}: {summary['sync']:.3g}% of the variance between the curves is left."
-    )
+    written = outputs.write_fit(out, fit, summary, inputs)
+    _report(method, fit, summary)
+    say(f"Wrote {', '.join(written)} to {out}")
+
+
+def _report(method: str, fit: Registration, summary: dict[str, Any]) -> None:
+    left = f": {summary['sync']:.3g}% of the variance between the curves is left"
+    say(f"Aligned by {method}{left * (len(fit.warps) > 1)}.")
     if summary["sync"] > 100:
-        print(
+        say(
             "That is more than before: the curves were aligned already, or differ more in height than in "
             "timing, or the method does not suit them. Look at the figure."
         )
-    print(f"Wrote {', '.join(_ALIGN_OUTPUTS)} to {out}")
-
-
-def compare(
-    file: Path, reading: dict[str, Any], methods: Sequence[str], out: Path, seed: int
-) -> None:
-    """Write one page of advice on a file's curves."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    from warpbench.advice.verdict import TRIALS, advise, n_steps
-    from warpbench.report.advice_page import write_advice
-
-    page = out / "index.html"
-    _check_outputs(file, [page])
-    curves, _ = _read(file, reading)
-    console, total = Console(stderr=True), n_steps(methods)
-    per_trial = total // (1 + TRIALS)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("starting", total=total)
-
-        def report(step: str) -> None:
-            done = int(bar.tasks[0].completed)
-            if not console.is_terminal and done % per_trial == 0:
-                console.print(f"{done / total:4.0%} {step.partition(':')[0]}")
-            bar.update(task, advance=1, description=step)
-
-        advice = advise(curves, methods, seed, report)
-    write_advice(page, file.name, curves, advice)
-    print(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")
-    if advice.rival:
-        print(
-            f"That assumes {advice.sufficient}. If the curves must keep their ends, use {advice.rival}."
-        )
-
-
-def segment(
-    file: Path, reading: dict[str, Any], column: str | None, out: Path, rate: float, **options: Any
-) -> None:
-    """Cut a recording into cycles, and write them as a wide CSV file."""
-    from warpbench.datasets import segmentation
-
-    _check_outputs(file, [out])
-    recording, _, notes = read_recording(file, [column] if column else None, **reading)
-    print(f"Read {len(recording):,} samples from {file}: {'; '.join(notes)}")
-    cycles = segmentation.segment(recording, rate, **options)
-    write_wide(out, cycles, cycles.values, cycles.names)
-    print(f"Wrote {len(cycles)} cycles of {np.ptp(cycles.t):.3g} s to {out}")
-
-
-def _read(file: Path, reading: dict[str, Any]) -> tuple[Curves, list[str]]:
-    curves, notes = read_with_notes(file, **reading)
-    print(
-        f"Read {len(curves):,} curves of {len(curves.t):,} points from {file}: {'; '.join(notes)}"
-    )
-    return curves, notes
+    if choice := fit.details.get("choice"):
+        say(f"What it found: {str(choice).removesuffix('.')}.")
+    shares = {name: part["share"] for name, part in summary.get("variation", {}).items()}
+    if any(shares.values()):
+        say(f"They vary {shares['phase']:.0%} in phase and {shares['amplitude']:.0%} in amplitude.")
 
 
 def _setting(text: str) -> tuple[str, Any]:
+    from warpbench.study.config.documents import parse
+
     name, equals, value = text.partition("=")
     name = name.strip().replace("-", "_")
     if not equals or name in ("curves", "t", "method", "reference", "seed"):
@@ -142,26 +105,70 @@ def _setting(text: str) -> tuple[str, Any]:
     return name, parse(value, f"--set {name}")
 
 
-def _check_outputs(file: Path, outputs: Iterable[Path]) -> None:
-    for path in outputs:
-        if path.exists() and file.exists() and path.samefile(file):
-            raise InputError(f"writing {path} would overwrite the input; choose another --out")
-        if path.is_dir():
-            raise InputError(f"{path} is a folder, where a file should be written")
-        if blocked := next((parent for parent in path.parents if parent.is_file()), None):
-            raise InputError(f"{blocked} is a file, where --out needs a folder")
+def _template(path: Path, curves: Curves, reading: dict[str, Any]) -> Curves:
+    """The file's curve. For curves with channels, it may have a column for each."""
+    shape = read_curves(path, **{k: v for k, v in reading.items() if k in ("dates", "own_time")})
+    if len(shape) > 1 and curves.channels and not shape.channels:
+        observed = None if shape.observed is None else shape.observed.T[None]
+        shape = Curves(
+            shape.t, shape.values.T[None], (), "t", None, shape.calendar, observed, shape.names
+        )
+    if shape.channels and not curves.channels and len(kept := reading.get("channels", ())) == 1:
+        if (index := position(kept[0], shape.channels)) is None:
+            raise unknown("channel of the template", kept[0], shape.channels)
+        return shape.channel(index)
+    return shape
 
 
-def _brief_details(fit: Registration) -> dict[str, Any]:
-    """The details that are single values or one number for each curve, and the modes' weights."""
-    brief: dict[str, Any] = {}
-    for name, value in fit.details.items():
-        if name == "modes":
-            brief[name] = [
-                [{"weight": m.weight, "weight_se": m.weight_se} for m in modes] for modes in value
-            ]
-        elif not isinstance(value, np.ndarray):
-            brief[name] = value
-        elif value.shape == (len(fit.warps),):
-            brief[name] = [x if np.isfinite(x) else None for x in value.tolist()]
-    return brief
+def apply(
+    source: Path, file: Files, reading: dict[str, Any], out: Path, events: bool, inverse: bool
+) -> None:
+    """Re-time other signals, or event times, by the warps in an `align` folder or a saved fit."""
+    kept = [source / name for name in outputs.ALWAYS] if source.is_dir() else [source]
+    check_outputs([*paths(file), *kept], [out])
+    fit = load_fit(source) if source.is_file() else warps_in(source)
+    target = "each curve's own time" if inverse else "common time"
+    if events:
+        if len(paths(file)) > 1:
+            raise InputError("--events takes one file")
+        carry = fit.to_own if inverse else fit.to_common
+        rows, columns = carried_events(paths(file)[0], fit.curves, carry, checked_options(reading))
+        write_rows(out, rows)
+        return say(f"Wrote {out}, with {listing(columns)} in {target}")
+    signals, _ = read(file, reading)
+    with naming(listing(paths(file), most=2)):
+        fit, signals = _paired(fit, signals)
+        values = fit.apply(signals, inverse=inverse)
+    if held := np.count_nonzero(~fit.observed_in(signals, inverse=inverse)):
+        warn(f"{held:,} of the {values.size:,} values were filled in, or held from a signal's end")
+    write_curves(out, signals, values)
+    return say(f"Wrote {out}, with {len(signals):,} curves in {target}")
+
+
+def _paired(fit: Registration, signals: Curves) -> tuple[Registration, Curves]:
+    """The warps of these signals' curves, found by name, or by order if either side has no names."""
+    unnamed = Curves(fit.t, fit.warps).names
+    if len(signals) == len(unnamed) and unnamed in (fit.names, signals.names):
+        order = positions(fit.names, signals.names)
+        return fit, signals if order is None else signals.select(order)
+    rows = []
+    for name in signals.names:
+        if (row := position(name, fit.names)) is None:
+            raise unknown("curve", name, fit.names)
+        rows.append(row)
+    return replace(fit, curves=fit.curves.select(rows), warps=fit.warps[rows]), signals
+
+
+def segment(
+    file: Path, reading: dict[str, Any], column: str | None, out: Path, rate: float, **options: Any
+) -> None:
+    """Cut a recording into cycles, and write them so that `align` can read them."""
+    from warpbench.datasets import segmentation
+
+    check_outputs(file, [out])
+    recording, notes = read_recording(file, column, **reading)
+    say(f"Read {len(next(iter(recording.values()))):,} samples from {file}: {'; '.join(notes)}")
+    cycles = segmentation.segment(recording, rate, **options)
+    real = True if cycles.observed is None else cycles.observed
+    write_curves(out, cycles, np.where(real, cycles.values, np.nan))
+    say(f"Wrote {len(cycles)} cycles of {np.ptp(cycles.t):.3g} s to {out}")

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from warpbench.advice import evidence, verdict
-from warpbench.cli.actions import _check_outputs, _read
+from warpbench.cli.inputs import check_outputs, read
 from warpbench.datasets.mark_files import judged
 from warpbench.report.advice_page import choices, write_advice
 
@@ -26,8 +26,8 @@ def compare(
     """Judge the methods by what can be kept from them, or else on look-alikes."""
     page = out / "index.html"
     for given in filter(None, (file, marks, held_out)):
-        _check_outputs(given, [page])
-    curves, _ = _read(file, reading)
+        check_outputs(given, [page])
+    curves, _ = read(file, reading)
     sample = judged(curves, marks, held_out, **reading)
     advice: verdict.Advice | evidence.Evidence
     if evidence.can_judge(sample):

@@ -1,5 +1,7 @@
 """The `warpbench` command: its arguments. The work is in `actions`, which loads only when needed."""
 
+import atexit
+import gc
 import sys
 import warnings
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from warpbench import __version__
+from warpbench.cli.options import reads_a_recording, reads_curves
 from warpbench.core.errors import InputError
 from warpbench.fitting.registry import method_names
 
@@ -19,37 +22,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-File = Annotated[Path, typer.Argument(help="CSV, TSV, text, xlsx, npy or npz.", show_default=False)]
+_FORMATS = (
+    "Text, a workbook, npy, npz, mat, Parquet, ts or arff; or a folder with a file for each curve."
+)
+File = Annotated[Path, typer.Argument(help=_FORMATS, show_default=False)]
+Files = Annotated[list[Path], typer.Argument(help=_FORMATS, show_default=False, metavar="FILE...")]
 Method = Annotated[
     str, typer.Option(help=f"One of: {', '.join(method_names())}; or your own file.py:function.")
 ]
 Seed = Annotated[int, typer.Option(min=0, help="Fixes the random numbers.")]
-Layout = Annotated[
-    str | None, typer.Option(help="wide, rows or long. By default detected, as are the next seven.")
-]
-Time = Annotated[
-    str | None, typer.Option(help="The time column's name, its number from 1, or none.")
-]
-Columns = Annotated[
-    str | None, typer.Option(help="Comma-separated curves to read; if long: curve,time,value.")
-]
-Decimal = Annotated[str | None, typer.Option(help="The decimal mark: . or ,")]
-Delimiter = Annotated[str | None, typer.Option(help="One character, tab or space.")]
-Encoding = Annotated[str | None, typer.Option(help="Such as cp1251.")]
-Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
-Dates = Annotated[str | None, typer.Option(help="day-first or month-first.")]
-OwnTime = Annotated[
-    str | None, typer.Option(help="Time each curve from-start, or in percent of its duration.")
-]
-_READING = (
-    "layout", "time", "columns", "decimal", "delimiter", "encoding", "sheet", "dates", "own_time"
-)  # fmt: skip
-
-
-def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Those of a command's arguments that say how to read the file."""
-    given = {name: arguments[name] for name in _READING if arguments.get(name) is not None}
-    return given | ({"columns": given["columns"].split(",")} if "columns" in given else {})
+Reading = dict[str, Any]
 
 
 def _show_version(asked: bool) -> None:
@@ -68,37 +50,63 @@ def _options(
 
 
 @app.command()
+@reads_curves
 def align(
-    file: File,
+    files: Files,
+    reading: Reading,
     method: Method = "elastic",
     out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("aligned"),
     reference: Annotated[
         str | None, typer.Option(help="A curve's name, or its row from 0, to align to.")
     ] = None,
+    template: Annotated[
+        Path | None, typer.Option(help="A file with the shape to align to, or an earlier --out.")
+    ] = None,
+    cyclic: Annotated[
+        bool, typer.Option("--cyclic", help="The curves are cycles, whose values wrap round.")
+    ] = False,
+    screen: Annotated[
+        bool, typer.Option(help="Keep glitches and curves of noise alone from moving the warps.")
+    ] = True,
     settings: Annotated[
         list[str] | None, typer.Option("--set", help="A method's parameter, as NAME=VALUE.")
     ] = None,
     seed: Seed = 0,
-    layout: Layout = None,
-    time: Time = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-    dates: Dates = None,
-    own_time: OwnTime = None,
 ) -> None:
-    """Align the curves in FILE, and write them with their warps, template and a figure."""
-    reading = _reading(locals())
+    """Align the curves in FILE, and write them with their warps, template and figures."""
     from warpbench.cli import actions
 
-    actions.align(file, reading, method, out, reference, settings or [], seed)
+    given = files[0] if len(files) == 1 else files
+    actions.align(
+        given, reading, method, out, reference, settings or [], seed, template, cyclic, screen
+    )
 
 
 @app.command()
+@reads_curves
+def apply(
+    fit: Annotated[Path, typer.Argument(help="The --out folder of align, or a saved fit.")],
+    files: Files,
+    reading: Reading,
+    out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("applied.csv"),
+    events: Annotated[
+        bool, typer.Option("--events", help="FILE holds event times, after each curve's name.")
+    ] = False,
+    inverse: Annotated[
+        bool, typer.Option("--inverse", help="Go from common time to each curve's own.")
+    ] = False,
+) -> None:
+    """Re-time other signals of the same curves, or event times, by the warps of an earlier FIT."""
+    from warpbench.cli import actions
+
+    actions.apply(fit, files[0] if len(files) == 1 else files, reading, out, events, inverse)
+
+
+@app.command()
+@reads_curves
 def compare(
     file: File,
+    reading: Reading,
     out: Annotated[Path, typer.Option(help="The folder to write index.html to.")] = Path(
         "comparison"
     ),
@@ -106,37 +114,37 @@ def compare(
         str | None,
         typer.Option(help="Comma-separated names or file.py:function. By default all of ours."),
     ] = None,
+    marks: Annotated[
+        Path | None,
+        typer.Option(
+            help="Event times to judge the methods by: a row for each curve, after its name."
+        ),
+    ] = None,
+    held_out: Annotated[
+        Path | None,
+        typer.Option(help="Other signals of the same curves, which the methods must predict."),
+    ] = None,
     seed: Seed = 0,
-    layout: Layout = None,
-    time: Time = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-    dates: Dates = None,
-    own_time: OwnTime = None,
 ) -> None:
-    """Run the methods on FILE and on simulated look-alikes, and advise which to use."""
-    reading = _reading(locals())
-    from warpbench.cli import actions
+    """Run the methods on FILE, and advise which to use."""
+    from warpbench.cli.compare import compare
 
-    actions.compare(
-        file,
-        reading,
-        [m.strip() for m in methods.split(",")] if methods else method_names(),
-        out,
-        seed,
-    )
+    chosen = [m.strip() for m in methods.split(",")] if methods else method_names()
+    compare(file, reading, chosen, out, seed, marks, held_out)
 
 
 @app.command()
+@reads_a_recording
 def segment(
-    file: File,
+    file: Annotated[Path, typer.Argument(help="A recording, with a column for each channel.")],
+    reading: Reading,
     rate: Annotated[float, typer.Option(help="Samples per second.")],
     out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("cycles.csv"),
     column: Annotated[
-        str | None, typer.Option(help="The signal's column, if there are several.")
+        str | None, typer.Option(help="Comma-separated signals to cut. By default all.")
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(help="The signal whose peaks count. By default the most regular.")
     ] = None,
     period: Annotated[
         float | None, typer.Option(help="Seconds in a cycle. By default detected.")
@@ -146,26 +154,12 @@ def segment(
     polarity: Annotated[
         str, typer.Option(help="Which way the peaks point: up, down or auto.")
     ] = "auto",
-    decimal: Decimal = None,
-    delimiter: Delimiter = None,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
 ) -> None:
     """Cut one long recording into cycles that align can read."""
-    reading = _reading(locals())
     from warpbench.cli import actions
 
-    actions.segment(
-        file,
-        reading,
-        column,
-        out,
-        rate,
-        period=period,
-        before=before,
-        after=after,
-        polarity=polarity,
-    )
+    window = {"period": period, "before": before, "after": after}
+    actions.segment(file, reading, column, out, rate, polarity=polarity, by=by, **window)
 
 
 @app.command()
@@ -185,6 +179,10 @@ def _one_line(kind: str, message: object) -> str:
 def main() -> None:
     """Run the command. Bad input ends in one line and status 1, and a warning is one line too."""
     warnings.formatwarning = lambda message, *_, **__: _one_line("warning", message) + "\n"
+    # The libraries make a million lasting objects. Searching them for garbage as they load, and again
+    # at the exit, would take a third of a small run.
+    gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
     try:
         app()
     except (InputError, OSError) as error:

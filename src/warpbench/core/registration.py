@@ -1,7 +1,8 @@
 """The result of every method."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,17 @@ from numpy.typing import ArrayLike
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
-from warpbench.numerics.arrays import Array
-from warpbench.numerics.warps import carry, wrapped
+from warpbench.core.names import positions
+from warpbench.core.stored import store
+from warpbench.core.variation import Variation, split
+from warpbench.numerics.arrays import Array, midpoints
+from warpbench.numerics.warps import carry, invert, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# Times that differ by less than this share of the smallest step were only rounded differently.
+_SAME_TIME = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,21 +66,48 @@ class Registration:
     @cached_property
     def observed(self) -> Array:
         """Booleans like `aligned`: False where a value was filled in or held."""
-        return self._whole(self.curves).observed_at(wrapped(self.t, self.warps, self.period))
+        return self.observed_in(self.curves)
 
-    def apply(self, values: ArrayLike | Curves) -> Array:
-        """Re-time other signals on the same time points, shape (m, n) or (m, n, c), by the warps."""
-        if isinstance(values, Curves):
-            if values.t.shape != self.t.shape or not np.allclose(values.t, self.t, rtol=1e-9):
-                raise InputError("these signals are not on the time points of the fit")
-            values = values.values
-        signals = _numbers(values, "signals")
-        if signals.ndim not in (2, 3) or signals.shape[:2] != self.warps.shape:
+    def observed_in(self, signals: Curves, *, inverse: bool = False) -> Array:
+        """Booleans like `apply(signals)`: False where a value is filled in or held."""
+        return self._whole(self._matched(signals)).observed_at(self._sources(inverse))
+
+    def _sources(self, inverse: bool = False) -> Array:
+        """The time within the range or cycle that each result is taken from."""
+        warps = invert(self.t, self.warps, self.period) if inverse else self.warps
+        return wrapped(self.t, warps, self.period)
+
+    def apply(self, values: ArrayLike | Curves, *, inverse: bool = False) -> Array:
+        """Re-time other signals on the same time points, shape (m, n) or (m, n, c), by the warps.
+
+        The `inverse` takes signals in common time back to each curve's own clock. `Curves` with the
+        fit's names may be in any order; the result is in the order of the fit.
+        """
+        signals = self._matched(values) if isinstance(values, Curves) else None
+        array = _numbers(values, "signals") if signals is None else signals.values
+        if array.ndim not in (2, 3) or array.shape[:2] != self.warps.shape:
             m, n = self.warps.shape
             raise InputError(
-                f"signals need shape ({m}, {n}) or ({m}, {n}, channels), not {signals.shape}"
+                f"signals need shape ({m}, {n}) or ({m}, {n}, channels), not {array.shape}"
             )
-        return self._whole(Curves(self.t, signals)).at(wrapped(self.t, self.warps, self.period))
+        return self._whole(signals or Curves(self.t, array)).at(self._sources(inverse))
+
+    def _matched(self, signals: Curves) -> Curves:
+        if signals is self.curves:
+            return signals
+        is_near = signals.t.shape == self.t.shape and (
+            np.abs(signals.t - self.t).max() <= _SAME_TIME * np.diff(self.t).min()
+        )
+        if not is_near or signals.calendar != self.curves.calendar:
+            grids = (
+                f"{len(c.t)} of {c.time_label} from {c.t[0]:g} to {c.t[-1]:g}"
+                for c in (signals, self.curves)
+            )
+            raise InputError(
+                f"these signals are not on the time points of the fit: {', not '.join(grids)}"
+            )
+        order = positions(self.names, signals.names)
+        return signals if order is None else signals.select(order)
 
     def to_common(self, times: ArrayLike) -> Array:
         """Event times on each curve's own clock, shape (m,) or (m, k), in common time. NaN stays NaN."""
@@ -84,8 +118,10 @@ class Registration:
         return self._carry(times, backwards=False)
 
     def _carry(self, times: ArrayLike, backwards: bool) -> Array:
-        if self.curves.calendar and np.asarray(times).dtype.kind == "M":
-            times = self.curves.calendar.numbers(np.asarray(times))
+        if getattr(getattr(times, "dtype", None), "kind", "") == "M":
+            if self.curves.calendar is None:
+                raise InputError("these times are dates, and the curves' times are not")
+            times = self.curves.calendar.numbers(np.asarray(times, dtype="datetime64[us]"))
         events = _numbers(times, "times")
         if events.ndim not in (1, 2) or len(events) != len(self.warps):
             raise InputError(
@@ -99,19 +135,41 @@ class Registration:
     def __repr__(self) -> str:
         return f"Registration({self.method!r}, {self.curves!r}, converged={self.converged})"
 
+    def variation(self, n_components: int = 3) -> Variation:
+        """The shares of amplitude and of phase, and the leading principal components of each.
+
+        Constant curves, blanks, glitches and values that were not observed take no part.
+        """
+        used = np.ptp(np.atleast_3d(self.curves.values), axis=1).any(axis=1)
+        used &= ~np.isin(self.names, self.details.get("blanks", []))
+        real, own_times = self.observed.copy(), self._sources()
+        for name, times in self.details.get("glitches", {}).items():
+            row = self.names.index(name)
+            points = self.curves.points(row)[0]
+            spoilt = np.interp(own_times[row], points, np.isin(points, _nearest(points, times)))
+            real[row, spoilt > 0] = False
+        aligned = replace(self.curves, values=self.aligned, own_points=None, observed=real)
+        return split(aligned, self.warps, used | ~used.any(), n_components, self.period)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole fit to one .npz file, without pickle. `load_fit` opens it."""
+        store(path, self)
+
     def plot(self) -> "Figure":
-        """Draw the curves before and after, and the warps. Returns the matplotlib figure."""
+        """Draw the curves before and after, and the warps. Returns the matplotlib figure.
+
+        Groups get colours, and values that were not observed are left out.
+        """
         from warpbench.plots.fit import plot_registration
 
-        return plot_registration(
-            self.t,
-            self.curves.values,
-            self.aligned,
-            self.template,
-            self.warps,
-            self.method,
-            self.curves.time_label,
+        curves = self.curves
+        real = True if curves.observed is None else curves.observed
+        before, after = (
+            np.where(real, curves.values, np.nan),
+            np.where(self.observed, self.aligned, np.nan),
         )
+        labels = self.method, curves.time_label, curves.channels, curves.groups
+        return plot_registration(self.t, before, after, self.template, self.warps, *labels)
 
     def plot_modes(self, curve: int = -1) -> "Figure":
         """Draw each posterior mode of one curve's warp, for the Bayesian methods."""
@@ -125,10 +183,16 @@ class Registration:
             curve = 0
         values, modes = self.curves.values, self.details["modes"][curve]
         target = self.template if self.reference is None else values[self.reference]
+        if self.curves.channels:
+            values, target = values[..., 0], target[:, 0]
         return plot_modes(self.t, values[curve], target, modes, self.curves.time_label)
 
 
-def _numbers(data: ArrayLike, what: str) -> Array:
+def _nearest(points: Array, times: ArrayLike) -> Array:
+    return points[np.searchsorted(midpoints(points), times)]
+
+
+def _numbers(data: Any, what: str) -> Array:
     try:
         return np.asarray(data, dtype=float)
     except (TypeError, ValueError) as error:

@@ -1,4 +1,4 @@
-"""Files that hold no set of curves: one long recording, or the times of events."""
+"""A file that holds no set of curves: one long recording."""
 
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,9 @@ from warpbench.numerics.arrays import Array
 
 
 def read_recording(
-    path: Path, columns: list[str] | None, **given: Any
-) -> tuple[Array, list[str], list[str]]:
-    """The named columns, or all that are not time: their samples (k, c), their names, and notes."""
+    path: Path, columns: str | None, **given: Any
+) -> tuple[dict[str, Array], list[str]]:
+    """By name, the comma-separated `columns`, or else all that are not time; and notes."""
     options, notes = checked_options(given), list[str]()
     with naming(path):
         table = open_file(path, options, notes, series=True)
@@ -28,14 +28,22 @@ def read_recording(
         if len(table.numbers) < table.width and not table.header:
             table = table.transposed()
         table.check_widths()
-        chosen = [table.column(name) for name in columns or []]
+        chosen = [table.column(name) for name in _split(columns, table)]
         chosen = chosen or [c for c in range(table.width) if _is_signal(table, c)]
         if not chosen:
             names = listing([table.name(c) or c + 1 for c in range(table.width)])
             raise InputError(f"choose its signal with --column, from: {names}")
         notes.append(f"signal from {listing([table.title(c) for c in chosen])}")
-        names_ = [table.name(c) or f"channel_{k}" for k, c in enumerate(chosen)]
-        return table.values(chosen), names_, notes
+        channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(chosen)]
+        if len(set(channels)) < len(channels):
+            raise InputError(f"its signals need different names, not {listing(channels)}")
+        return dict(zip(channels, table.values(chosen).T, strict=True)), notes
+
+
+def _split(columns: str | None, table: Table) -> list[str]:
+    if not columns:
+        return []
+    return [columns] if columns in (table.header or []) else columns.split(",")
 
 
 def _is_signal(table: Table, column: int) -> bool:

@@ -1,8 +1,9 @@
-"""Wide CSV files: time first, then one named column for each curve."""
+"""CSV files that `read_curves` reads back: wide, or long if the curves have channels."""
 
 import csv
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,19 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
 
+def written_times(curves: Curves, t: Array) -> Array:
+    """Times as they came: as dates, if those of `curves` did."""
+    if curves.calendar is None:
+        return t.astype(object)
+    return np.datetime_as_string(curves.calendar.dates(np.nan_to_num(t)), unit="auto")
+
+
+def write_rows(path: str | os.PathLike[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Write a CSV file, all of it or nothing."""
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
 def write_wide(
     path: str | os.PathLike[str],
     curves: Curves,
@@ -23,15 +37,34 @@ def write_wide(
     names: Sequence[str],
     are_times: bool = False,
 ) -> None:
-    """Write `rows` on the time points of `curves`. Times are written as dates if they came as dates."""
+    """Write `rows` on the time points of `curves`: time first, then one named column for each."""
 
-    def times(t: Array) -> list[object]:
-        if curves.calendar is None:
-            return t.tolist()
-        return np.datetime_as_string(curves.calendar.dates(t), unit="auto").tolist()
+    def lines() -> Iterator[list[Any]]:
+        yield [spreadsheet_text(name) for name in (curves.time_name, *names)]
+        for time, values in zip(written_times(curves, curves.t), rows.T, strict=True):
+            yield [time, *(written_times(curves, values) if are_times else values).tolist()]
 
-    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow([spreadsheet_text(name) for name in (curves.time_name, *names)])
-        for time, values in zip(times(curves.t), rows.T, strict=True):
-            writer.writerow([time, *(times(values) if are_times else values.tolist())])
+    write_rows(path, lines())
+
+
+def write_curves(
+    path: str | os.PathLike[str], curves: Curves, rows: Array, names: Sequence[str] | None = None
+) -> None:
+    """Write `rows` like the values of `curves`, by default under their names and with their groups.
+
+    With channels there is a line for each curve and time, and a column for each channel.
+    """
+    if rows.ndim == 2:
+        return write_wide(path, curves, rows, names or curves.names)
+    labels = {"curve": names or curves.names}
+    if curves.groups and not names:
+        labels["group"] = curves.groups
+
+    def lines() -> Iterator[list[Any]]:
+        yield [spreadsheet_text(name) for name in (*labels, curves.time_name, *curves.channels)]
+        times = written_times(curves, curves.t)
+        for curve, *own in zip(rows, *labels.values(), strict=True):
+            start = [spreadsheet_text(text) for text in own]
+            yield from ([*start, t, *y] for t, y in zip(times, curve.tolist(), strict=True))
+
+    return write_rows(path, lines())

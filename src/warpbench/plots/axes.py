@@ -1,16 +1,26 @@
 """Grids of axes, and bundles of curves on them."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from warpbench.numerics.arrays import Array
 
+# Okabe and Ito's colours, which stay distinct to the colour-blind.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+# More lines than this only blacken the picture.
 _MOST_LINES = 120
+# A legend has room for this many groups, and this many letters of each.
+_MOST_NAMED, _LONGEST_NAME = 8, 12
+# Inches beside each of `panels` for its labels and title, and above them all for a legend.
+_LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = 0.78, 0.12, 0.52, 0.36, 0.3
 
 
 def new_figure(
@@ -25,15 +35,61 @@ def new_figure(
     return figure, axes
 
 
+def panels(rows: int, columns: int, height: float, legend: bool = False) -> tuple[Figure, Array]:
+    """As `new_figure`, with fixed margins: measuring the labels takes longer than drawing them."""
+    figure, axes = new_figure(rows, columns, 3.6, height + legend * _LEGEND / rows)
+    figure.set_layout_engine(None)
+    across, down = figure.get_size_inches()
+    figure.subplots_adjust(
+        left=_LEFT / across,
+        right=1 - _RIGHT / across,
+        bottom=_BELOW / down,
+        top=1 - (_ABOVE + legend * _LEGEND) / down,
+        wspace=1 / (across / columns / (_LEFT + _RIGHT) - 1),
+        hspace=1 / (height / (_BELOW + _ABOVE) - 1),
+    )
+    for ax in axes.flat:
+        ax.locator_params(nbins=5)
+        # Likewise, titles and labels are placed without measuring what they must avoid.
+        ax.set_title("", y=1.03)
+        box = ax.get_position()
+        ax.xaxis.set_label_coords(0.5, -0.3 / (box.height * down))
+        ax.yaxis.set_label_coords(-0.56 / (box.width * across), 0.5)
+    return figure, axes
+
+
+def group_colours(groups: Sequence[str] | None) -> tuple[Array | None, list[Line2D]]:
+    """A colour for each curve by its group, and the entries of a legend if they are few."""
+    if not groups:
+        return None, []
+    kinds = {kind: k for k, kind in enumerate(dict.fromkeys(groups))}
+    is_few = len(kinds) <= len(PALETTE)
+    colours = (
+        to_rgba_array(PALETTE) if is_few else colormaps["turbo"](np.linspace(0, 1, len(kinds)))
+    )
+    labels = [
+        kind if len(kind) <= _LONGEST_NAME else kind[: _LONGEST_NAME - 1] + "…" for kind in kinds
+    ]
+    # A leading space keeps matplotlib from hiding a name that starts with an underscore.
+    handles = [Line2D([], [], color=colours[k], label=f" {plain(x)}") for k, x in enumerate(labels)]
+    return colours[[kinds[g] for g in groups]], handles if len(kinds) <= _MOST_NAMED else []
+
+
 def plain(text: str) -> str:
     """Text that matplotlib will not read as mathematics."""
     return text.replace("$", r"\$")
 
 
-def draw_curves(ax: Axes, t: Array, values: Array, mean: Array | None = None) -> None:
+def draw_curves(
+    ax: Axes, t: Array, values: Array, mean: Array | None = None, colours: Array | None = None
+) -> None:
     """Thin lines for up to 120 of the curves, and a thick one for their mean."""
-    shown = values[:: -(-len(values) // _MOST_LINES)]
-    ax.set_prop_cycle(color=colormaps["viridis"](np.linspace(0.0, 0.8, len(shown))))
+    rows = np.arange(0, len(values), -(-len(values) // _MOST_LINES))
+    if colours is not None and len(values) > _MOST_LINES:
+        # Even steps could miss a group that alternates with another.
+        rows = np.random.default_rng(0).choice(len(values), _MOST_LINES, replace=False)
+    shown, spectrum = values[rows], colormaps["viridis"](np.linspace(0.0, 0.8, len(rows)))
+    ax.set_prop_cycle(color=spectrum if colours is None else colours[rows])
     ax.plot(
         t,
         shown.T,

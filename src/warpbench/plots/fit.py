@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import draw_curves, new_figure, plain
+from warpbench.plots.axes import PALETTE, draw_curves, group_colours, new_figure, panels, plain
 
-_MODE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+# The twelve leads of an ECG still fit on a page.
+_MOST_CHANNELS = 12
 
 
 def plot_registration(
@@ -20,16 +21,35 @@ def plot_registration(
     warps: Array,
     method: str,
     time_label: str,
+    channels: Sequence[str] = (),
+    groups: Sequence[str] | None = None,
 ) -> Figure:
-    """The curves with their mean, the aligned curves with the template, and the warps."""
-    figure, ((before, after, clocks),) = new_figure(1, 3, height=3.0)
-    after.sharey(before)
-    draw_curves(before, t, values, values.mean(axis=0))
-    draw_curves(after, t, aligned, template)
-    draw_curves(clocks, t, warps, t)
-    before.set(title="Observed, and their mean", xlabel=plain(time_label), ylabel="value")
-    after.set(title=f"Aligned by {plain(method)}", xlabel=plain(time_label))
-    clocks.set(title="Warps", xlabel=plain(time_label), ylabel="the curve's own time")
+    """The curves with their mean, the aligned curves with the template, and the warps.
+
+    Each channel has a row. NaN values are left out.
+    """
+    values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
+    names, (colours, handles) = channels[:_MOST_CHANNELS] or ["value"], group_colours(groups)
+    figure, axes = panels(len(names), 3, 3.0 if len(names) == 1 else 2.1, bool(handles))
+    for k, (name, (before, after, spare)) in enumerate(zip(names, axes, strict=True)):
+        after.sharey(before)
+        mean = np.ma.masked_invalid(values[..., k]).mean(axis=0).filled(np.nan)
+        common = np.where(np.isnan(aligned[..., k]).all(axis=0), np.nan, template[:, k])
+        draw_curves(before, t, values[..., k], mean, colours)
+        draw_curves(after, t, aligned[..., k], common, colours)
+        before.set_ylabel(plain(name))
+        if k:
+            spare.remove()
+    before, after, clocks = axes[0]
+    draw_curves(clocks, t, warps, t, colours)
+    some = f" ({len(names)} of {len(channels)} channels)" * (len(channels) > len(names))
+    before.set_title(f"Observed{some or ', and their mean'}")
+    after.set_title(f"Aligned by {plain(method)}")
+    clocks.set(title="Warps", ylabel="the curve's own time")
+    for ax in (*axes[-1, :2], clocks):
+        ax.set_xlabel(plain(time_label))
+    if handles:
+        figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
     return figure
 
 
@@ -41,7 +61,7 @@ def plot_modes(
         2, len(modes), width=3.4 if len(modes) > 1 else 5, sharex=True, sharey="row"
     )
     for k, (mode, (top, bottom)) in enumerate(zip(modes, axes.T, strict=True)):
-        colour = _MODE_COLOURS[k % len(_MODE_COLOURS)]
+        colour = PALETTE[k % len(PALETTE)]
         top.fill_between(t, *mode.band, color=colour, alpha=0.2, linewidth=0, label="95% band")
         bottom.plot(t, target, color="black", linewidth=2, label="target")
         bottom.plot(t, values, color="0.7", label="observed")

@@ -1,0 +1,129 @@
+"""The files that `warpbench align` writes."""
+
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from warpbench.cli.inputs import Files, check_outputs, is_among
+from warpbench.core.files import replacing
+from warpbench.core.registration import Registration
+from warpbench.core.variation import Variation
+from warpbench.io.writing import spreadsheet_text, write_curves, write_rows, write_wide
+
+ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "alignment.png")
+_SOMETIMES = (
+    "observed.csv",
+    "variation.csv",
+    "amplitude-components.csv",
+    "phase-components.csv",
+    "variation.png",
+)
+_DPI = 130
+# With fewer curves, the one component is merely their difference.
+_LEAST_TO_VARY = 3
+
+Writer = Callable[[Path], object]
+
+
+def write_fit(out: Path, fit: Registration, summary: dict[str, Any], inputs: Files) -> list[str]:
+    """Write every file and return their names. The old ones are replaced only once all are ready."""
+    curves = fit.curves
+    writers: dict[str, Writer] = {
+        "aligned.csv": lambda path: write_curves(path, curves, fit.aligned),
+        "warps.csv": lambda path: write_wide(path, curves, fit.warps, fit.names, are_times=True),
+        "template.csv": lambda path: write_curves(path, curves, fit.template[None], ["template"]),
+        "summary.json": lambda path: path.write_text(_json(summary), encoding="utf-8"),
+        "alignment.png": lambda path: _save(fit.plot(), path),
+    }
+    if not fit.observed.all():
+        writers["observed.csv"] = lambda path: write_curves(path, curves, fit.observed.astype(int))
+    if len(curves) >= _LEAST_TO_VARY:
+        variation = fit.variation()
+        writers |= _variation_writers(variation)
+        summary["variation"] = {
+            name: {"share": part.share, "explained": part.explained.tolist()}
+            for name, part in (("amplitude", variation.amplitude), ("phase", variation.phase))
+        }
+    summary |= {"details": _brief_details(fit), "files": list(writers)}
+    check_outputs(inputs, [out / name for name in writers])
+    stale = [out / name for name in _written_before(out) if name not in writers]
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        for name, write in writers.items():
+            write(stack.enter_context(replacing(out / name)))
+    for path in stale:
+        if path.is_file() and not is_among(path, inputs):
+            path.unlink()
+    return list(writers)
+
+
+def _written_before(out: Path) -> list[str]:
+    """The optional files of an earlier run. A user's own file of such a name is not among them."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        listed = json.loads((out / "summary.json").read_bytes())["files"]
+        return [name for name in _SOMETIMES if name in listed]
+    return []
+
+
+def _save(figure: Any, path: Path) -> None:
+    # The lightest compression is several times quicker, and makes the file a quarter larger.
+    figure.savefig(path, dpi=_DPI, pil_kwargs={"compress_level": 1})
+
+
+def _variation_writers(variation: Variation) -> dict[str, Writer]:
+    curves = variation.curves
+    writers: dict[str, Writer] = {}
+    columns: dict[str, Any] = {"curve": map(spreadsheet_text, curves.names)}
+    if curves.groups:
+        columns["group"] = map(spreadsheet_text, curves.groups)
+    for kind, part in (("amplitude", variation.amplitude), ("phase", variation.phase)):
+        names = [f"{kind}_{k + 1}" for k in range(len(part.explained))]
+        columns |= dict(
+            zip(
+                names,
+                np.where(np.isnan(part.scores), "", part.scores.astype(object)).T,
+                strict=True,
+            )
+        )
+        if names:
+            writers[f"{kind}-components.csv"] = partial(
+                write_curves, curves=curves, rows=part.components, names=names
+            )
+    table = [list(columns), *zip(*columns.values(), strict=True)]
+    writers["variation.csv"] = lambda path: write_rows(path, table)
+    writers["variation.png"] = lambda path: _save(variation.plot(), path)
+    return writers
+
+
+def _brief_details(fit: Registration) -> dict[str, Any]:
+    """The details that are single values or one number for each curve, and the modes' weights."""
+    brief: dict[str, Any] = {}
+    for name, value in fit.details.items():
+        if name == "modes":
+            brief[name] = [
+                [{"weight": m.weight, "weight_se": m.weight_se} for m in modes or ()]
+                for modes in value
+            ]
+        elif isinstance(value, np.ndarray):
+            brief |= {name: value} if value.shape == (len(fit.warps),) else {}
+        elif not (isinstance(value, list) and any(isinstance(x, np.ndarray) for x in value)):
+            brief[name] = value
+    return brief
+
+
+def _json(summary: dict[str, Any]) -> str:
+    def plain(value: Any) -> Any:
+        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        if isinstance(value, Mapping):
+            return {str(key): plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return None if isinstance(value, float) and not np.isfinite(value) else value
+
+    return json.dumps(plain(summary), indent=2, default=str) + "\n"

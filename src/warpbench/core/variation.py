@@ -1,0 +1,82 @@
+"""What varies between the curves of a fit."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.variation import Components, deviations, principal, time_weights, variance
+from warpbench.numerics.warps import invert, wrapped
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """The variance between curves, in two parts whose shares add to 1, or are 0 if nothing varies.
+
+    Attributes:
+        curves: The input, for its times, names and groups.
+        amplitude: Of the aligned curves. Its variance is theirs, noise included.
+        phase: Of the warps, in the units of time. Its variance is that of the mean aligned curve,
+            carried to each curve's own clock.
+        period: For cycles, their length.
+    """
+
+    curves: Curves
+    amplitude: Components
+    phase: Components
+    period: float | None = None
+
+    def plot(self) -> "Figure":
+        """Draw what the two leading components of each kind do to the mean curve, and the scores."""
+        from warpbench.plots.variation import plot_variation
+
+        curves = self.curves
+        labels = curves.time_label, curves.channels, curves.groups
+        return plot_variation(curves.t, self.amplitude, self.phase, self.period, *labels)
+
+
+def split(
+    aligned: Curves, warps: Array, used: Array, count: int, period: float | None
+) -> Variation:
+    """The variation among the `used` rows of the aligned curves, in their observed values."""
+    if not isinstance(count, Integral) or count < 1:
+        raise InputError(f"n_components must be a whole number of at least 1, not {count!r}")
+    assert aligned.observed is not None
+    t, weights, shape = aligned.t, time_weights(aligned.t, period), aligned.values.shape[1:]
+    values, real, warps = np.atleast_3d(aligned.values[used], aligned.observed[used], warps[used])
+    mean, heights = deviations(values, real)
+
+    own_times = wrapped(t, invert(t, warps[..., 0], period), period)
+    copies = Curves(t, np.broadcast_to(mean, values.shape))
+    retimed = (copies if period is None else copies.closed(period)).at(own_times)
+    everywhere = np.ones_like(real)
+    parts = np.array([variance(values, real, weights), variance(retimed, everywhere, weights)])
+    # Each channel counts in units of its own spread, over time and between curves.
+    spreads = np.sqrt(parts[0] + weights @ (mean - weights @ mean) ** 2)
+    spreads = np.where(np.ptp(values, axis=(0, 1)) > 0, spreads, 0) + (np.ptp(values) == 0)
+    scales = np.where(spreads > 0, spreads, np.inf)
+    sums = (parts / scales**2).sum(axis=1)
+    shares = sums / sums.sum() if sums.sum() > np.finfo(float).eps else np.zeros(2)
+
+    def padded(scores: Array) -> Array:
+        whole = np.full((len(used), scores.shape[1]), np.nan)
+        whole[used] = scores
+        return whole
+
+    forms, scores, explained = principal(heights / scales, weights, count, 1.0)
+    # Without channels, scores keep the units of the values.
+    forms, scores = (forms * spreads, scores) if len(scales) > 1 else (forms, scores * spreads)
+    amplitude = Components(
+        float(shares[0]), mean.reshape(shape), forms.reshape(-1, *shape), padded(scores), explained
+    )
+    centre, moves = deviations(warps, everywhere[..., :1])
+    forms, scores, explained = principal(moves, weights, count, np.ptp(t))
+    phase = Components(float(shares[1]), centre[:, 0], forms[..., 0], padded(scores), explained)
+    return Variation(aligned, amplitude, phase, period)

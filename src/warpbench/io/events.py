@@ -1,0 +1,91 @@
+"""Tables of event times: a row for each curve or for each event, after the curve's name."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from warpbench.core import limits
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError, unknown
+from warpbench.core.names import composed
+from warpbench.io.options import Options
+from warpbench.io.reading import naming
+from warpbench.io.tables.decoding import text_cells
+from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
+from warpbench.io.tables.table import Table, label
+from warpbench.io.writing import spreadsheet_text, written_times
+from warpbench.numerics.arrays import Array
+
+
+def carried_events(
+    path: Path, curves: Curves, carry: Callable[[Array], Array], options: Options
+) -> tuple[list[list[Any]], list[str]]:
+    """The table's rows with their times passed through `carry`, and the titles of those columns."""
+    rows = {composed(name): row for row, name in enumerate(curves.names)}
+    with naming(path):
+        limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
+        table, who, is_turned = _table(path, set(rows), options)
+        names = [composed(label(cell)) for cell in table.text[:, who]]
+        for name in (name for name in names if name not in rows):
+            raise unknown("curve", name, curves.names)
+        chosen = _time_columns(table, who, options)
+        times = np.column_stack([_times(table, c, curves) for c in chosen])
+    owners, result = np.array([rows[name] for name in names]), np.empty(times.shape)
+    # `carry` takes a row for each curve, so a curve's events are laid side by side.
+    order = np.argsort(owners, kind="stable")
+    places = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
+    laid = np.full((len(curves), places.max() + 1, len(chosen)), np.nan)
+    laid[owners[order], places] = times[order]
+    result[order] = carry(laid.reshape(len(curves), -1)).reshape(laid.shape)[owners[order], places]
+    cells = np.array([[spreadsheet_text(label(c)) for c in row] for row in table.text], object)
+    is_number = np.isfinite(table.numbers)
+    cells[is_number] = table.text[is_number]
+    cells[:, chosen] = np.where(np.isnan(result), "", written_times(curves, result))
+    if table.header:
+        cells = np.vstack([[spreadsheet_text(name) for name in table.header], cells])
+    return (cells.T if is_turned else cells).tolist(), [table.title(c) for c in chosen]
+
+
+def _table(path: Path, names: set[str], options: Options) -> tuple[Table, int, bool]:
+    """The events with the curves' names down a column, that column, and whether they ran across."""
+    cells = text_cells(path, options.encoding, options.delimiter, [])
+    is_name = np.array([[composed(label(cell)) in names for cell in row] for row in cells.text])
+    is_turned = bool(is_name[0].sum() > is_name.sum(axis=0).max())
+    lines = np.broadcast_to(cells.lines[:, None], is_name.shape)
+    text, lines, is_name = (a.T if is_turned else a for a in (cells.text, lines, is_name))
+    if not is_name.any():
+        raise InputError("it names none of the aligned curves; put a curve's name before its times")
+    who = int(is_name.sum(axis=0).argmax())
+    numbers, is_text = to_numbers(text, options.decimal or decimal_mark(text))
+    table = Table(None, text, numbers, is_text, lines, options.day_first)
+    has_header = not (
+        is_name[0, who] or np.isfinite(numbers[0]).any() or any(map(is_date, text[0]))
+    )
+    return table.under_first_row() if has_header else table, who, is_turned
+
+
+def _time_columns(table: Table, who: int, options: Options) -> list[int]:
+    """Those that were asked for, or else the one that is called time, or else all with numbers."""
+    if options.columns:
+        return [table.column(name) for name in options.columns]
+    others = [c for c in range(table.width) if c != who]
+    timed = [c for c in others if any(map(is_date, table.text[:, c]))] or [
+        c for c in others if not table.holds_only_words(c)
+    ]
+    if not timed:
+        raise InputError("it holds no times")
+    return [c for c in timed if table.name(c).lower() in ("t", "time")] or timed
+
+
+def _times(table: Table, column: int, curves: Curves) -> Array:
+    cells = table.text[:, column]
+    if curves.calendar is None:
+        return table.values([column])[:, 0]
+    given, times = np.array([not is_missing(cell) for cell in cells]), np.full(len(cells), np.nan)
+    for cell in (cell for cell in cells[given] if not is_date(cell)):
+        raise InputError(f"the curves' times are dates, and {cell!r:.40} is not")
+    if given.any():
+        times[given] = curves.calendar.numbers(to_dates(cells[given], table.day_first))
+    return times

@@ -1,0 +1,166 @@
+"""`align` with groups, gaps, channels, cycles and templates, and `apply` on what it wrote."""
+
+import json
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import bump
+from typer.testing import CliRunner
+
+import warpbench as wb
+from warpbench.cli import outputs, waiting
+from warpbench.cli.main import app
+from warpbench.core import progress
+from warpbench.io.writing import write_curves
+
+pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
+T = np.arange(40) / 4
+CENTRES = np.array([4.0, 5.5, 4.5, 6.0])
+PEAKS = bump(T, CENTRES[:, None], 0.8)
+NAMES, GROUPS = ("a", "=b", "é", "d"), ("x", "y", "x", "y")
+SHIFT = ("--method", "least-squares-shift")
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(outputs, "_save", lambda _, path: path.touch())
+    for kind in (wb.Registration, outputs.Variation):
+        monkeypatch.setattr(kind, "plot", lambda _: None)
+
+
+def command(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).output
+
+
+def saved(name, values, t=T, names=NAMES, **more):
+    write_curves(name, wb.Curves(t, values, names, **more), values)
+    return name
+
+
+def summary(tmp_path):
+    return json.loads((tmp_path / "aligned/summary.json").read_text())
+
+
+def test_observed_is_written_when_needed_and_never_left_stale(tmp_path):
+    holed = np.where((T > 8) & (CENTRES[:, None] == 4), np.nan, PEAKS)
+    command("align", saved("in.csv", holed), "--method", "none")
+    np.testing.assert_array_equal(wb.read_curves("aligned/observed.csv").values, ~np.isnan(holed))
+    command("align", saved("in.csv", PEAKS[:2], names=NAMES[:2]), "--method", "none")
+    assert {path.name for path in (tmp_path / "aligned").iterdir()} == set(outputs.ALWAYS)
+
+
+def test_a_users_own_observed_file_is_left_alone(tmp_path):
+    before = (tmp_path / saved("observed.csv", PEAKS)).read_bytes()
+    command("align", "observed.csv", "--method", "none", "--out", ".")
+    command("align", saved("in.csv", PEAKS), "--method", "none", "--out", ".")
+    with pytest.raises(wb.InputError, match="overwrite the input"):
+        command("align", "observed.csv", *SHIFT, "--out", ".")
+    assert (tmp_path / "observed.csv").read_bytes() == before
+
+
+def test_channels_and_groups_come_out_as_they_went_in(tmp_path):
+    both = np.stack([PEAKS, 0 * PEAKS, 9 * PEAKS**2], axis=-1)
+    command("align", saved("in.csv", both, channels=("p", "-q", "r"), groups=GROUPS), *SHIFT)
+    fit, aligned = wb.register(both, T, method=SHIFT[1]), wb.read_curves("aligned/aligned.csv")
+    assert (aligned.names, aligned.channels, aligned.groups) == (NAMES, ("p", "-q", "r"), GROUPS)
+    np.testing.assert_array_equal(aligned.values, fit.aligned)
+    np.testing.assert_array_equal(wb.read_curves("aligned/observed.csv").values, fit.observed)
+    np.testing.assert_array_equal(wb.read_curves("aligned/template.csv").values[0], fit.template)
+    scores = pd.read_csv("aligned/variation.csv")
+    assert tuple(scores["group"]) == tuple(summary(tmp_path)["groups"]) == GROUPS
+    np.testing.assert_allclose(scores["phase_1"], CENTRES - 5, atol=0.01)
+
+    late = both[:1, ::2, ::-1]
+    saved("new.csv", late, T[::2] + 0.1, ("n",), channels=("r", "-q", "p"))
+    command("align", "new.csv", *SHIFT, "--template", "aligned", "--out", "new")
+    assert wb.read_curves("new/warps.csv").values[0, 0] == pytest.approx(0.1 - 0.9, abs=0.03)
+    saved("new.csv", late, T[::2], ("n",), channels=("r", "s", "p"))
+    with pytest.raises(wb.InputError, match="template's channels"):
+        command("align", "new.csv", "--template", "aligned/template.csv", "--out", "new")
+
+
+def test_several_files_are_one_set(tmp_path):
+    files = [saved(f"trials/{k}.csv", PEAKS[k : k + 1], names=("force",)) for k in range(3)]
+    command("align", *files[::-1], *SHIFT)
+    assert summary(tmp_path)["names"] == ["2", "1", "0"]
+    with pytest.raises(wb.InputError, match="read as a curve next time"):
+        command("align", "trials", "--out", "trials")
+
+
+@pytest.mark.parametrize("flags", [(), ("--cyclic",)])
+def test_apply_matches_names_and_goes_both_ways(flags):
+    command("align", saved("in.csv", PEAKS), *SHIFT, *flags)
+    ramp = np.tile(T, (4, 1))
+    command("apply", "aligned", saved("other.csv", ramp[:2], names=("d", "e\u0301")))
+    fit = wb.register(PEAKS, T, method=SHIFT[1], cyclic=bool(flags))
+    np.testing.assert_allclose(wb.read_curves("applied.csv").values, fit.apply(ramp)[[3, 2]])
+    command("apply", "aligned", "aligned/aligned.csv", "--inverse")
+    np.testing.assert_allclose(wb.read_curves("applied.csv").values, PEAKS, atol=0.01)
+    fit.save("fit.npz")
+    command("apply", "fit.npz", "in.csv")
+    np.testing.assert_allclose(wb.read_curves("applied.csv").values, fit.aligned)
+
+
+@pytest.mark.parametrize("is_dated", [False, True])
+def test_apply_carries_event_times(is_dated):
+    def clock(t):
+        return pd.Timestamp("2024-01-01") + pd.to_timedelta(t, "D") if is_dated else t
+
+    pd.DataFrame(PEAKS.T, pd.Index(clock(T), name="time"), NAMES).to_csv("in.csv")
+    command("align", "in.csv", *SHIFT)
+    times = clock(np.array([6.0, 4.0, np.nan, 5.5, 5.0]))
+    events = pd.DataFrame({"kind": "peak", "curve": ["d", "a", "a", "=b", "a"], "time": times})
+    events.assign(size=7).to_csv("events.csv", index=False)
+    command("apply", "aligned", "events.csv", "--events")
+    carried = pd.read_csv("applied.csv")
+    assert carried["curve"][3] == "'=b" and set(carried["size"]) == {7}
+    if is_dated:
+        elapsed = pd.to_datetime(carried["time"], format="mixed") - clock(0)
+        carried["time"] = elapsed / pd.Timedelta(days=1)
+    np.testing.assert_allclose(carried["time"], [5, 5, np.nan, 5, 6], atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["aligned", "coarse.csv"], "not on the time points of the fit: 20 of t"),
+        (["aligned", "strangers.csv"], "unknown curve 'w'"),
+        (["aligned", "coarse.csv", "--out", "aligned/warps.csv"], "overwrite the input"),
+        (["aligned", "strangers.csv", "--events"], "names none of the aligned curves"),
+        ([".", "in.csv", "--out", "x/y.csv"], "holds no warps.csv"),
+        (["in.csv", "coarse.csv"], "not written by fit.save"),
+    ],
+)
+def test_apply_names_what_does_not_match(arguments, message):
+    command("align", saved("in.csv", PEAKS), "--method", "none")
+    saved("coarse.csv", PEAKS[:, ::2], T[::2]), saved("strangers.csv", PEAKS, names=tuple("wxyz"))
+    with pytest.raises(wb.InputError, match=message):
+        command("apply", *arguments)
+
+
+def test_a_users_method_gets_its_own_template_and_cyclic(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def align(t, values, template, cyclic):\n"
+        "    assert (template, cyclic) == ('median', 3)\n"
+        "    return t + 0 * values\n"
+    )
+    settings = "--set", "template=median", "--set", "cyclic=3"
+    command("align", saved("in.csv", PEAKS), "--method", "mine.py:align", *settings)
+    assert summary(tmp_path)["parameters"] == {"template": "median", "cyclic": 3}
+
+
+def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
+    with waiting.showing_progress("Quick"):
+        progress.step(1, 4)
+    monkeypatch.setattr(waiting, "PATIENCE", 0.01)
+    monkeypatch.setattr(waiting, "_LOG_EVERY", 0.01)
+    said, deadline = "", time.monotonic() + 30
+    with waiting.showing_progress("Slow"):
+        progress.step(1, 4)
+        while "Slow: 25%" not in said and time.monotonic() < deadline:
+            said += capsys.readouterr().err
+            time.sleep(0.01)
+    assert "Slow: 25%" in said and "Quick" not in said
