@@ -60,7 +60,7 @@ def split(
     parts = np.array([variance(values, real, weights), variance(retimed, everywhere, weights)])
     # Each channel counts in units of its own spread, over time and between curves.
     spreads = np.sqrt(parts[0] + weights @ (mean - weights @ mean) ** 2)
-    spreads = np.where(np.ptp(values, axis=(0, 1)) > 0, spreads, 0) + (np.ptp(values) == 0)
+    spreads *= np.ptp(values, axis=(0, 1)) > 0
     scales = np.where(spreads > 0, spreads, np.inf)
     sums = (parts / scales**2).sum(axis=1)
     shares = sums / sums.sum() if sums.sum() > np.finfo(float).eps else np.zeros(2)

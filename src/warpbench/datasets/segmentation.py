@@ -37,8 +37,8 @@ def segment(
         period: The typical length of a cycle in seconds. By default from the autocorrelation.
         before, after: The window's reach in seconds: by default 40% and 60% of the period.
         polarity: Whether the main peaks point "up" or "down". By default, the way that stands out.
-        by: The name or index of the channel whose peaks count. By default, of those that agree on
-            the period, the one whose cycles are most alike.
+        by: The name or index of the channel whose peaks count. By default it is one whose cycles
+            are much alike, and whose period other channels share.
 
     Returns:
         One curve per complete cycle, named by the time of its peak, with t = 0 at the peak.
@@ -124,9 +124,9 @@ def _cycles(leads: Array, length: float | None, polarity: str) -> tuple[float, A
     if not found:
         raise InputError("the recording shows no regular cycle; give the period")
 
-    def rank(lead: tuple[float, float, Array]) -> tuple[float, float]:
+    def rank(lead: tuple[float, float, Array]) -> float:
         support = sum(alike for alike, own, _ in found if abs(own / lead[1] - 1) < _SAME_PERIOD)
-        return support, lead[0]
+        return support * lead[0]
 
     return max(found, key=rank)[1:]
 

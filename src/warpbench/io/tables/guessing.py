@@ -26,9 +26,9 @@ _ASK = "its curves could be the columns or the rows; give --layout wide or --lay
 
 def guess_layout(table: Table, options: Options) -> Layout:
     """Whether the table is "wide", "rows" or "long". If nothing says, its usual layout or an error."""
-    if curve_column(table) is not None:
-        clock = clock_column(table)
-        if table.width > 3 and not options.columns and _runs_on(table, clock):
+    if (who := curve_column(table)) is not None:
+        is_vague = table.width > 3 and GROUP_NAME.match(table.name(who)) and not options.columns
+        if is_vague and _runs_on(table, clock_column(table)):
             raise InputError(
                 "its labels may be curves or remarks, since time never starts again; "
                 "give --layout long or --layout wide, or choose with --columns"
