@@ -11,13 +11,13 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge
-from scipy.linalg import block_diag
 
+from warpbench.core import progress
 from warpbench.core.parameters import Count, NonNegative, Points, Positive, Several
 from warpbench.fitting.task import Estimate, Task, limit_doubt
 from warpbench.methods.moments.criterion import Criterion
-from warpbench.methods.moments.features import Feature, Moments, spline_basis
-from warpbench.methods.shared.least_squares import add_quadratic, minimise
+from warpbench.methods.moments.features import Feature, Moments, spline_at, spline_basis
+from warpbench.methods.shared.least_squares import minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
 from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
 from warpbench.numerics.elastic.aligner import pilot_warps
@@ -25,6 +25,11 @@ from warpbench.numerics.warps import invert
 
 # Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).
 _SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))
+# A round ends when a step gains less than this fraction. The next moves the common shape anyway.
+_ENOUGH = 3e-3
+# The fit has settled when a round moves the clocks apart by less than this fraction of the range,
+# or changes the criterion by less than this fraction: noise can keep clocks creeping along a valley.
+_SETTLED, _STALLED = 3e-4, 1e-3
 
 
 def fit(
@@ -96,6 +101,8 @@ def fit(
     x = np.hstack([shapes, clocks])
     common_moments = (moments(shapes)[0] if start == "elastic" else observed).mean(axis=0)
 
+    paths = family.warps(clocks)
+    bending = family.roughness()
     stages, converged, costs = list(_SCHEDULE) if schedule else [], False, []
     for _ in range(max_iterations):
         settling = not stages
@@ -117,18 +124,18 @@ def fit(
             if roughness is None
             else roughness / variance
         )
-        equations = add_quadratic(
-            criterion, block_diag(np.zeros((size, size)), stiffness * family.roughness())
-        )
-        before, x = x, minimise(equations, x, steps=10, tolerance=1e-3)
-        costs.append(float(criterion(x, np.arange(len(x)))[0].mean()))
-        moved = family.warps(x[:, size:]) - family.warps(before[:, size:])
-        if converged := settling and np.sqrt(moved.var(axis=0).mean()) < 3e-4:
+        x, cost = _descend(criterion, stiffness * bending, x)
+        before, paths = paths, family.warps(x[:, size:])
+        costs.append(cost)
+        progress.step(len(costs), max_iterations)
+        stalled = len(costs) > 1 and abs(costs[-2] - cost) < _STALLED * cost
+        if converged := settling and (
+            stalled or _moved(grid, before, paths, x[:, :size]) < _SETTLED
+        ):
             break
 
-    clocks = family.warps(x[:, size:])
-    warps = invert(grid, clocks)
-    fitted = np.array([spline_basis(size, w) @ z for w, z in zip(clocks, x[:, :size], strict=True)])
+    warps = invert(grid, paths)
+    fitted = np.array([spline_at(z, w) for w, z in zip(paths, x[:, :size], strict=True)])
     details = {
         "amplitudes": task.user_curves(x[:, :size] @ spline_basis(size, task.anchor(warps)).T),
         "fitted": task.user_curves(fitted),
@@ -136,6 +143,35 @@ def fit(
         "cost_history": np.array(costs) * variance,
     }
     return Estimate(warps, details=details, doubt=limit_doubt(converged, max_iterations))
+
+
+def _descend(criterion: Criterion, penalty: Array, x: Array) -> tuple[Array, float]:
+    """Lower the criterion plus wᵀ·penalty·w, for W's coefficients w. Returns x and its mean criterion."""
+    least, w = np.full(len(x), np.inf), slice(-len(penalty), None)
+
+    def equations(trial: Array, rows: Array) -> tuple[Array, Array, Array]:
+        cost, gradient, hessian = criterion(trial, rows)
+        pull = trial[:, w] @ penalty
+        cost += np.sum(pull * trial[:, w], axis=1)
+        gradient[:, w] += pull
+        hessian[:, w, w] += penalty
+        least[rows] = np.fmin(least[rows], cost)
+        return cost, gradient, hessian
+
+    x = minimise(equations, x, steps=10, tolerance=_ENOUGH)
+    return x, float(np.mean(least - np.sum(x[:, w] @ penalty * x[:, w], axis=1)))
+
+
+def _moved(grid: Array, before: Array, after: Array, shapes: Array) -> float:
+    """How far the clocks moved apart, as a root mean square over the common shape's rise and fall.
+
+    Centring removes what they do together, and on flat stretches they creep for ever to no effect.
+    """
+    steps = np.array(
+        [np.interp(grid, old, new - old) for old, new in zip(before, after, strict=True)]
+    )
+    slopes = np.abs(spline_at(shapes.mean(axis=0), grid, 1)) + 1e-12
+    return float(np.sqrt(np.average(steps.var(axis=0), weights=slopes)))
 
 
 def _standardised(feature: Feature, task: Task) -> Feature:

@@ -29,13 +29,16 @@ class Criterion:
     def __call__(self, x: Array, rows: Array) -> tuple[Array, Array, Array]:
         """The criterion, Jᵀr and JᵀJ for the curves in `rows`."""
         size = len(self.common_shape)
-        cost, gradient, hessian = _fit_and_distortion(
+        by_warp, gradient, hessian = _fit_and_distortion(
             self.curves, self.family.basis, self.family.pinned, self.warp_weight, x, rows
         )
+        products = by_warp.transpose(0, 2, 1) @ by_warp
+        cost, gradient[:, size:] = products[:, -1, -1].copy(), products[:, -1, :-1]
+        hessian[:, size:, size:] = products[:, :-1, :-1]
         apart = x[:, :size] - self.common_shape
         cost += self.sync_weight * (apart**2).sum(axis=1)
         gradient[:, :size] += self.sync_weight * apart
-        hessian[:, range(size), range(size)] += self.sync_weight
+        np.einsum("ikk->ik", hessian)[:, :size] += self.sync_weight
         if self.moment_weight and self.moments.features:
             moments, jacobians = self.moments(x[:, :size])
             misses = moments - self.common_moments
@@ -66,43 +69,47 @@ def _spline_at(theta: Array, u: float, weights: Array) -> tuple[int, float, floa
 def _fit_and_distortion(
     curves: Array, basis: Array, pinned: bool, warp_weight: float, x: Array, rows: Array
 ) -> tuple[Array, Array, Array]:
-    """The first and last terms of the criterion. A sample depends on four entries of θ, and on W."""
+    """The first and last terms of the criterion. A sample depends on four entries of θ, and on W.
+
+    Returns a row for each residual, with its derivatives by W and then itself; and those parts of
+    Jᵀr and JᵀJ that involve θ. The other parts are dense, and a matrix product of the rows is quicker.
+    """
     count, total = x.shape
     cells, n_warp = len(basis), basis.shape[1] + 1
     size = total - n_warp
-    cost, gradient, hessian = (
-        np.zeros(count),
-        np.zeros((count, total)),
-        np.zeros((count, total, total)),
-    )
+    by_warp = np.empty((count, cells + 2, n_warp + 1))
+    gradient, hessian = np.zeros((count, total)), np.zeros((count, total, total))
     warp, jacobian = np.empty(cells + 1), np.empty((cells + 1, n_warp))
-    row, where = np.empty(4 + n_warp), np.arange(size - 4, total)
+    splines, root = np.empty(4), np.sqrt(warp_weight)
     for i in range(count):
-        theta, g, h = x[i, :size], gradient[i], hessian[i]
+        theta, mixed, band = x[i, :size], np.zeros((size, n_warp + 1)), np.zeros((size, 4))
         integrate(x[i, size:], basis, pinned, warp, jacobian)
         for j in range(cells + 1):
-            first, value, slope = _spline_at(theta, warp[j], row)
-            for a in range(4):
-                where[a] = first + a
-            for a in range(n_warp):
-                row[4 + a] = slope * jacobian[j, a]
-            residual = value - curves[rows[i], j]
-            cost[i] += residual * residual
-            for a in range(len(row)):
-                g[where[a]] += row[a] * residual
-                for b in range(len(row)):
-                    h[where[a], where[b]] += row[a] * row[b]
+            first, value, slope = _spline_at(theta, warp[j], splines)
+            k, a, b, c, d = np.uint64(first), splines[0], splines[1], splines[2], splines[3]
+            for w in range(n_warp + 1):
+                entry = slope * jacobian[j, w] if w < n_warp else value - curves[rows[i], j]
+                by_warp[i, j, w] = entry
+                mixed[k, w] += a * entry
+                mixed[k + np.uint64(1), w] += b * entry
+                mixed[k + np.uint64(2), w] += c * entry
+                mixed[k + np.uint64(3), w] += d * entry
+            for near in range(4):
+                for far in range(near, 4):
+                    band[k + np.uint64(near), far - near] += splines[near] * splines[far]
+        for own in range(size):
+            gradient[i, own] = mixed[own, n_warp]
+            for w in range(n_warp):
+                hessian[i, own, size + w] = hessian[i, size + w, own] = mixed[own, w]
+            for other in range(own, min(own + 4, size)):
+                hessian[i, own, other] = hessian[i, other, own] = band[own, other - own]
 
         # P(W) is the square of ∫(1/W′ − 1).
-        excess, by_warp = -1.0, np.zeros(n_warp)
+        last = by_warp[i, cells + 1]
+        last[:n_warp], last[n_warp] = 0.0, -root
         for j in range(cells):
-            rise = (warp[j + 1] - warp[j]) * cells
-            excess += 1 / (rise * cells)
-            for a in range(n_warp):
-                by_warp[a] -= (jacobian[j + 1, a] - jacobian[j, a]) / (rise * rise)
-        cost[i] += warp_weight * excess * excess
-        for a in range(n_warp):
-            g[size + a] += warp_weight * by_warp[a] * excess
-            for b in range(n_warp):
-                h[size + a, size + b] += warp_weight * by_warp[a] * by_warp[b]
-    return cost, gradient, hessian
+            rate = 1 / ((warp[j + 1] - warp[j]) * cells)
+            last[n_warp] += root * rate / cells
+            for w in range(n_warp):
+                last[w] -= (jacobian[j + 1, w] - jacobian[j, w]) * (root * rate * rate)
+    return by_warp, gradient, hessian

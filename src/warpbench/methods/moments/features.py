@@ -18,12 +18,20 @@ NAMES = ("max", "min", "local", "derivative-0", "derivative-1", "derivative-2", 
 Feature = str | Callable[[Array], Array]
 # Carries derivatives by the weights, shape (m, k, points), back to the coefficients.
 Pullback = Callable[[Array], Array]
+# A weight this far below a curve's largest changes no moment.
+_NEGLIGIBLE = 1e-14
 
 
 def spline_basis(size: int, at: Array, derivative: int = 0) -> Array:
     """`size` cubic B-splines on evenly spaced knots, which span the splines on [0, 1]."""
+    return spline_at(np.eye(size), at, derivative)
+
+
+def spline_at(coefficients: Array, at: Array, derivative: int = 0) -> Array:
+    """The spline with these coefficients, or one for each column of them. Ends are held."""
+    size = len(coefficients)
     knots = (np.arange(size + 4) - 3) / (size - 3)
-    return BSpline(knots, np.eye(size), 3)(np.clip(at, 0, 1), derivative)
+    return BSpline.construct_fast(knots, coefficients, 3)(np.clip(at, 0, 1), derivative)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +58,11 @@ class Moments:
         values = [np.empty((len(coefficients), 0))]
         jacobians = [np.empty((len(coefficients), 0, coefficients.shape[1]))]
         for feature in self.features:
-            weights, pull_back = self._weights(feature, coefficients)
-            moments, by_weights = _moments_of(self.grid, weights + 1e-200, self.order)
+            if feature in ("max", "min"):
+                at, weights, pull_back = self._extreme(1 if feature == "max" else -1, coefficients)
+            else:
+                at, (weights, pull_back) = self.grid, self._weights(feature, coefficients)
+            moments, by_weights = _moments_of(at, weights + 1e-200, self.order)
             values.append(moments)
             jacobians.append(pull_back(by_weights))
         return np.hstack(values), np.hstack(jacobians)
@@ -61,26 +72,31 @@ class Moments:
             return self._custom(feature, coefficients)
         if feature not in NAMES:
             raise unknown("feature", feature, NAMES)
-        if feature in ("max", "min"):
-            return self._extreme(self.bases[0] * (1 if feature == "max" else -1), coefficients)
         if feature == "local":
             return self._turning(coefficients)
         basis = self.bases[int(feature[-1])]
         derivative = coefficients @ basis.T
         return np.abs(derivative), lambda d: (d * np.sign(derivative)[:, None]) @ basis
 
-    def _extreme(self, basis: Array, coefficients: Array) -> tuple[Array, Pullback]:
-        """I ∝ (g − min g)ʳ. Heights are scaled to [0, 1] first, or the power would overflow."""
-        g = coefficients @ basis.T
-        extent = np.ptp(g, axis=1, keepdims=True) + 1e-12
-        height = (g - g.min(axis=1, keepdims=True)) / extent
+    def _extreme(self, sign: int, coefficients: Array) -> tuple[Array, Array, Pullback]:
+        """I ∝ (g − min g)ʳ, at those points of the grid where it is not negligible in every curve.
+
+        Heights are scaled to [0, 1] first, or the power would overflow.
+        """
+        g = sign * coefficients @ self.bases[0].T
+        lowest = g.argmin(axis=1)
+        g -= g[np.arange(len(g)), lowest, None]
+        extent = g.max(axis=1, keepdims=True) + 1e-12
+        kept = ~(g < extent * _NEGLIGIBLE ** (1 / self.sharpness)).all(axis=0)
+        kept |= not kept.any()
+        height, basis = g[:, kept] / extent, self.bases[0][kept]
         below = np.exp(np.maximum((self.sharpness - 1) * np.log(height + 1e-300), -200))
 
         def pull_back(d: Array) -> Array:
-            by_g = d * (self.sharpness * below / extent)[:, None]
-            return by_g @ basis - by_g.sum(axis=2, keepdims=True) * basis[g.argmin(axis=1), None]
+            by_g = d * (sign * self.sharpness * below / extent)[:, None]
+            return by_g @ basis - by_g.sum(axis=2, keepdims=True) * self.bases[0][lowest, None]
 
-        return below * height, pull_back
+        return self.grid[kept], below * height, pull_back
 
     def _turning(self, coefficients: Array) -> tuple[Array, Pullback]:
         """I ∝ exp(−r·|g′|/√|g″|)."""
