@@ -27,9 +27,11 @@ from warpbench.numerics.warps import invert
 _SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))
 # A round ends when a step gains less than this fraction. The next moves the common shape anyway.
 _ENOUGH = 3e-3
-# The fit has settled when a round moves the clocks apart by less than this fraction of the range,
-# or changes the criterion by less than this fraction: noise can keep clocks creeping along a valley.
-_SETTLED, _STALLED = 3e-4, 1e-3
+# The fit has settled when a round moves the clocks apart by less than this fraction of the range.
+_SETTLED = 3e-4
+# Or when it changes the criterion by less than this fraction of one sample's share, which no data
+# could tell from nothing. Noise can keep the clocks creeping along such a valley.
+_STALLED = 0.1
 
 
 def fit(
@@ -128,7 +130,7 @@ def fit(
         before, paths = paths, family.warps(x[:, size:])
         costs.append(cost)
         progress.step(len(costs), max_iterations)
-        stalled = len(costs) > 1 and abs(costs[-2] - cost) < _STALLED * cost
+        stalled = len(costs) > 1 and abs(costs[-2] - cost) < _STALLED * cost / len(grid)
         if converged := settling and (
             stalled or _moved(grid, before, paths, x[:, :size]) < _SETTLED
         ):
