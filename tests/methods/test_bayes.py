@@ -4,7 +4,12 @@ from helpers import bump
 from scipy.special import softmax
 
 import warpbench as wb
+from warpbench.core import progress
+from warpbench.methods.bayes.batch import batch_misfits, tables
 from warpbench.methods.bayes.modes import label_modes
+from warpbench.methods.bayes.pooling import between_run_ess
+from warpbench.methods.bayes.smc import degrees_of_freedom, prior_basis
+from warpbench.numerics.smoothing import smooth
 from warpbench.scenarios.pairs import from_smc_model, peaks
 
 T = np.linspace(0, 1, 61)
@@ -180,3 +185,67 @@ def test_smc_bands_cover_under_its_own_model():
 def test_one_wide_cloud_is_one_mode():
     powers = np.random.default_rng(0).lognormal(0, 0.3, (1000, 1))
     assert label_modes(T**powers, srsfs(PAIR)[0], None).max() == 0
+
+
+@pytest.mark.parametrize(("size", "prior_sd"), [(1, 0.3), (7, 1.5), (12, 5)])
+def test_the_batch_kernel_agrees_with_plain_numpy(size, prior_sd):
+    q, basis = srsfs(PAIR), prior_basis(size, 60, prior_sd)
+    first, second, halves = tables(*q, basis)
+    z = np.random.default_rng(size).normal(size=(halves.shape[1], 45)).astype(np.float32)
+    found = batch_misfits(first, second, halves, z, np.empty((60, 45), np.float32))
+    plain = warps_and_squares(*q, np.exp(z[:size].T @ basis))[1] / 60
+    np.testing.assert_allclose(found, plain, rtol=1e-4)
+
+
+@pytest.mark.parametrize("copies", [1, 10])
+def test_copies_of_a_particle_add_nothing_to_the_effective_sample(copies):
+    values = np.random.default_rng(0).normal(size=(8, 50, 200)).repeat(copies, axis=1)
+    assert between_run_ess(values, np.full(8, 1 / 8)) == pytest.approx(400, rel=0.15)
+
+
+def test_too_small_an_effective_sample_is_not_convergence():
+    with pytest.warns(wb.WarpbenchWarning, match="worth only"):
+        fit = wb.register(
+            PAIR,
+            T,
+            method="bayes-smc",
+            reference=0,
+            n_basis=2,
+            prior_sd=0.1,
+            n_runs=4,
+            n_particles=32,
+        )
+    assert not fit.converged and fit.details["ess"][1] <= 128
+
+
+@pytest.mark.parametrize("noise_sd", [0.02, 0.3])
+def test_degrees_of_freedom_are_the_smoothers_trace(noise_sd):
+    t = np.linspace(0, 1, 200)
+    noise = np.random.default_rng(0).normal(0, noise_sd, (200, 200))
+    smoothed = smooth(t, np.sin(12 * t) + noise)
+    trace = np.sum((smoothed.values - smoothed.values.mean(axis=0)) * noise) / 200 / noise_sd**2
+    assert degrees_of_freedom(smoothed) == pytest.approx(trace, rel=0.15)
+
+
+def test_group_bands_cover_in_heavy_noise_without_being_vacuous():
+    found = []
+    for seed in range(4):
+        sample = wb.simulate("monotone-sine", seed=seed, n_curves=8, noise_variance=0.9)
+        fit = wb.register(sample, method="bayes-smc", n_runs=2, n_particles=128, n_moves=10)
+        names = ["weighted_warp_coverage", "coverage_width", "weighted_warp_rmse"]
+        found.append(list(wb.score(fit, sample, names).values()))
+    coverage, width, error = np.mean(found, axis=0)
+    # A calibrated normal band is 3.9 errors wide.
+    assert coverage > 0.88 and width < 6 * error
+
+
+def test_a_groups_draws_are_centred_together_and_progress_is_told():
+    sample, steps = wb.simulate("multimodal-peaks", n_curves=2, noise_variance=4e-3), []
+    with progress.watching(lambda done, total: steps.append(done / total)):
+        fit = wb.register(
+            sample, method="bayes-smc", n_runs=2, n_particles=64, n_moves=10, n_draws=128
+        )
+    # Two warps that average to the identity stray equally far, however sure each is by itself.
+    first, second = fit.details["warp_draws"].std(axis=1)[:, 1:-1]
+    np.testing.assert_allclose(first, second, rtol=0.02)
+    assert steps[-1] == 1
