@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 import tarfile
 import time
@@ -49,26 +50,35 @@ def new_folder(path, first_release=False, **config):
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = new_folder(tmp_path_factory.mktemp("cluster"), batch_seconds=3)
-    assert "Plan: 6 fits in 5 jobs" in snakemake(folder, TABLE)
+    (folder / "said").write_text(snakemake(folder, TABLE))
     return folder
 
 
 def copied(original, path, **options):
-    """The results in another folder, without .snakemake, and with their times in no order."""
-    new_folder(path, **options)
+    """The results in a new folder, without .snakemake. Their times say that they are up to date."""
+    for file in new_folder(path, **options).rglob("*"):
+        os.utime(file, (0, 1e9))
     for name in ("results", "reports"):
         shutil.copytree(original / name, path / name)
-    files, rng = sorted(p for p in path.rglob("*") if p.is_file()), random.Random(0)
-    for file in files:
-        os.utime(file, (0, time.time() + rng.uniform(-3600, 3600)))
     return path
 
 
+def test_the_plan_comes_before_the_first_job(original):
+    assert "Plan: 6 fits in 5 jobs" in (original / "said").read_text().partition("localrule")[0]
+
+
 @pytest.mark.parametrize("first_release", [False, True])
-def test_a_copy_is_kept_until_the_seed_changes(original, tmp_path, first_release):
-    copied(original, tmp_path, first_release=first_release)
+def test_a_copy_is_kept_whatever_its_times(original, tmp_path, first_release):
+    rng = random.Random(0)
+    for file in sorted(copied(original, tmp_path, first_release=first_release).rglob("*")):
+        os.utime(file, (0, time.time() + rng.uniform(-3600, 3600)))
     assert "Nothing to be done" in snakemake(tmp_path, TABLE)
-    configure(tmp_path, methods=MINE, seed=1)
+
+
+@pytest.mark.parametrize("first_release", [False, True])
+def test_a_copy_does_not_pass_for_another_seed(original, tmp_path, first_release):
+    copied(original, tmp_path, first_release=first_release)
+    configure(tmp_path, methods=MINE, batch_seconds=3, seed=1)
     snakemake(tmp_path, SCORES)
     assert set(comparable(tmp_path)["seed"]).isdisjoint(comparable(original)["seed"])
     assert len(comparable(tmp_path)) == len(comparable(original))
@@ -77,7 +87,10 @@ def test_a_copy_is_kept_until_the_seed_changes(original, tmp_path, first_release
 def test_another_batch_size_neither_repeats_nor_drops_a_row(original, tmp_path):
     copied(original, tmp_path, batch_seconds=1)
     (tmp_path / SCORES).unlink()
-    (tmp_path / "results/benchmark/fits/mine/0.json").unlink()
+    snakemake(tmp_path, SCORES)
+    pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
+    assert not (tmp_path / "calls").exists()
+    (tmp_path / SCORES).unlink(), (tmp_path / "results/benchmark/fits/mine/0.json").unlink()
     snakemake(tmp_path, SCORES)
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
     assert (tmp_path / "calls").stat().st_size == 3
@@ -87,13 +100,11 @@ def test_another_batch_size_neither_repeats_nor_drops_a_row(original, tmp_path):
 def test_a_remote_job_follows_the_plan_and_not_an_edited_config(original, tmp_path):
     """As on a cluster, each job is another Snakemake, which reads the config again."""
     new_folder(tmp_path, batch_seconds=3)
-    for path in (tmp_path / "workflow/rules").iterdir():  # Snakemake spawns itself for `run:`.
-        command = '"{params.command:q} {resources.tries_left} >{log:q} 2>&1"'
-        path.write_text(
-            path.read_text().replace(
-                f"shell:\n        {command}", f"run:\n        shell({command})"
-            )
-        )
+    rules = tmp_path / "workflow/rules/scores.smk"  # Snakemake spawns itself for a `run:` block.
+    text, count = re.subn(
+        r"(?s)(rule fit:.*?)shell:\s+(.*?)\n", r"\1run:\n        shell(\2)\n", rules.read_text()
+    )
+    assert count == 1 and rules.write_text(text)
     (tmp_path / "mine.py").write_text(METHOD.replace("== 5", "== 1"))
     edit = (
         "p = pathlib.Path('config/config.yaml'); p.write_text(p.read_text().replace(': 3', ': 1'))"

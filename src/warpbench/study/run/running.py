@@ -61,7 +61,9 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         for key, cell, r in spec["units"]
         for settings in cells(method["grid"])
     ]
-    with journal.resumed(path, spec["making"]["origin"]["identity"]) as (rows, add):
+    # What killed an earlier attempt may first have killed a method's command, and left a failure.
+    identity = spec["making"]["origin"]["identity"]
+    with journal.resumed(path, identity, doubtful=lambda row: row["failures"]) as (rows, add):
         waiting = units[len(rows) :]
         for unit, result in zip(waiting, supervised(work, waiting, method["timeout"]), strict=True):
             add(_row(spec, unit, grids[unit[0]][unit[1]], result))

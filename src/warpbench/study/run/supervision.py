@@ -98,6 +98,8 @@ def _serve(
             result = work(item)
         except Fatal as error:
             result = error
+        except MemoryError as error:
+            result = Fatal("a fit ran out of memory") if may_give_up else Failure.of(error)
         except (Exception, SystemExit) as error:
             result = Failure.of(error)
         outbox.send(result)
