@@ -23,7 +23,7 @@ GRIDS = {
     "fdatools": {"penalty": [1e-6, 1e-5, 1e-4], "n_basis": [4, 6, 10]},
     "dtaidistance": {"penalty": [0, 0.03, 0.1, 0.3, 1]},
     "tslearn": {"gamma": [0.03, 0.1, 0.3, 1, 3, 10]},
-    "affinewarp": {"n_knots": [0, 1, 2, 3], "penalty": [0.01, 0.1, 1]},
+    "affinewarp": {"n_knots": [0, 2, 4], "penalty": [0, 0.01, 0.1]},
     "fdars_shift": {"max_shift": [0.01, 0.02, 0.05, 0.1, 0.2, 0.4]},
     "affinewarp_shift": {"max_shift": [0.2, 0.35, 0.5]},
 }

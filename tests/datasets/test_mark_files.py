@@ -40,6 +40,12 @@ def test_a_bad_file_of_marks_is_named(tmp_path, text, message):
         read_marks(file, CURVES)
 
 
+def test_a_name_is_the_same_however_it_is_composed(tmp_path):
+    (file := tmp_path / "marks.csv").write_text("e\u0301,1\n\u00f6,2\n", encoding="utf-8")
+    curves = wb.Curves(CURVES.t, CURVES.values[:2], ("o\u0308", "\u00e9"))
+    assert read_marks(file, curves).ravel().tolist() == [2, 1]
+
+
 def test_marks_may_be_dates(tmp_path):
     days = np.datetime64("2024-03-01") + np.arange(5)
     curves = wb.register(dict(zip("abc", CURVES.values, strict=True)), days, method="none").curves

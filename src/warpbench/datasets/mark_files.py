@@ -10,6 +10,7 @@ import numpy as np
 from warpbench.core import limits
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
+from warpbench.core.names import composed
 from warpbench.core.sample import Sample
 from warpbench.datasets.marks import as_held_out, as_marks
 from warpbench.io.reading import read_curves
@@ -40,7 +41,7 @@ def read_marks(path: File, curves: Curves, dates: str | None = None) -> Array:
     """A text table with one row of times for each curve, after its name; or one column, under its name."""
     try:
         limits.check("bytes", Path(path).stat().st_size, limits.FILE_BYTES)
-        names, cells = _named_rows(text_cells(Path(path), None, None, []).text, set(curves.names))
+        names, cells = _named_rows(text_cells(Path(path), None, None, []).text, curves)
         for name in (name for name, count in Counter(names).items() if count > 1):
             raise InputError(f"it names {name!r} twice")
         return as_marks(dict(zip(names, _times(names, cells, curves, dates), strict=True)), curves)
@@ -50,8 +51,9 @@ def read_marks(path: File, curves: Curves, dates: str | None = None) -> Array:
         raise InputError(f"{path}: {error}") from None
 
 
-def _named_rows(text: Array, known: set[str]) -> tuple[list[str], Array]:
-    across, down = (sum(label(cell) in known for cell in line) for line in (text[0], text[:, 0]))
+def _named_rows(text: Array, curves: Curves) -> tuple[list[str], Array]:
+    known = set(map(composed, curves.names))
+    across, down = (sum(_name(cell) in known for cell in line) for line in (text[0], text[:, 0]))
     if across > down:
         text = text.T
     if text.shape[1] < 2:
@@ -60,9 +62,13 @@ def _named_rows(text: Array, known: set[str]) -> tuple[list[str], Array]:
     has_words = any(
         to_numbers(np.array([[cell]]), ".")[1].any() and not is_date(cell) for cell in rest
     )
-    if label(first) not in known and (has_words or first.lower() in ("", "curve", "name", "id")):
+    if _name(first) not in known and (has_words or first.lower() in ("", "curve", "name", "id")):
         text = text[1:]
-    return [label(cell) for cell in text[:, 0]], text[:, 1:]
+    return [_name(cell) for cell in text[:, 0]], text[:, 1:]
+
+
+def _name(cell: str) -> str:
+    return composed(label(cell))
 
 
 def _times(names: list[str], cells: Array, curves: Curves, dates: str | None) -> Array:

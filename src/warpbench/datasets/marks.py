@@ -7,6 +7,7 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown
+from warpbench.core.names import composed, position, positions
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.warps import wrapped
@@ -55,8 +56,8 @@ def _in_rows(marks: Any, curves: Curves) -> Array:
             raise InputError(f"the marks name {marks.index[marks.index.duplicated()][0]!r} twice")
         marks = dict(zip(marks.index, marks.to_numpy(), strict=True))
     if isinstance(marks, Mapping):
-        named = {str(name): _times(row, curves).ravel() for name, row in marks.items()}
-        for name in sorted(named.keys() - set(curves.names)):
+        named = {composed(str(name)): _times(row, curves).ravel() for name, row in marks.items()}
+        for name in sorted(named.keys() - set(map(composed, curves.names))):
             raise unknown("curve in the marks:", name, curves.names)
         if len(counts := sorted({len(row) for row in named.values()})) > 1:
             raise InputError(
@@ -64,7 +65,7 @@ def _in_rows(marks: Any, curves: Curves) -> Array:
                 "a missing one"
             )
         missing = np.full(max(counts, default=0), np.nan)
-        return np.array([named.get(name, missing) for name in curves.names])
+        return np.array([named.get(composed(name), missing) for name in curves.names])
     times = _times(marks, curves)
     if times.ndim not in (1, 2) or len(times) != len(curves):
         raise InputError(
@@ -99,7 +100,7 @@ def as_held_out(signals: Any, curves: Curves) -> Curves:
     unnamed = Curves(curves.t, curves.values).names
     if unnamed in (held.names, curves.names):
         return held
-    rows = {name: row for row, name in enumerate(held.names)}
-    for name in sorted(rows.keys() - set(curves.names)):
-        raise unknown("curve in the held-out signals:", name, curves.names)
-    return held.select([rows[name] for name in curves.names])
+    if (rows := positions(curves.names, held.names)) is None:
+        stray = next(name for name in held.names if position(name, curves.names) is None)
+        raise unknown("curve in the held-out signals:", stray, curves.names)
+    return held.select(rows)
