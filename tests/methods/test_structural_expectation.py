@@ -1,5 +1,7 @@
 """The structural expectation, and score equating."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,7 @@ from scipy.stats import chi2_contingency
 
 import warpbench as wb
 from warpbench.methods.structural_expectation import kernel_smooth, monotonise
-from warpbench.scenarios.boards import examine
+from warpbench.scenarios.boards import equate, examine, generate
 
 METHOD = "structural-expectation"
 PAPER = {"ends": "common", "interpolate": False, "leave_one_out": True}
@@ -91,3 +93,24 @@ def test_equating_removes_known_board_effects():
 def test_fair_boards_are_rarely_accused():
     exams = [examine(np.random.default_rng(seed), effect=0) for seed in range(60)]
     assert np.mean([not wb.equate_scores(e.scores, e.boards).homogeneous for e in exams]) <= 0.1
+
+
+def test_it_warns_of_curves_whose_wiggles_are_their_own():
+    with pytest.warns(wb.WarpbenchWarning, match="use elastic or auto"):
+        wb.register(wb.load_dataset("ecg").select(np.arange(30)), method=METHOD)
+
+
+def test_it_is_quiet_on_curves_that_suit_it():
+    real = [wb.load_dataset(name) for name in ("growth", "exam-scores", "pinch")]
+    simulated = [wb.simulate(name).curves for name in ("monotone-sine", "damped-sine")]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", wb.WarpbenchWarning)
+        for curves in real + simulated:
+            wb.register(curves, method=METHOD, screen=False)
+
+
+def test_equating_as_a_method_finds_the_boards_severities():
+    sample = generate(np.random.default_rng(0), n_candidates=100_000)
+    fit, middle = wb.register(sample.curves, method=equate), slice(7, 15)
+    assert np.abs(sample.truth.warps - sample.curves.t)[:, middle].max() > 1
+    np.testing.assert_allclose(fit.warps[:, middle], sample.truth.warps[:, middle], atol=0.25)

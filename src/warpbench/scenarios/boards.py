@@ -7,7 +7,8 @@ from scipy.special import ndtr
 
 from warpbench.core.curves import Curves
 from warpbench.core.sample import Sample, Truth
-from warpbench.numerics.arrays import Array
+from warpbench.methods.structural_expectation.equating import equate_scores
+from warpbench.numerics.arrays import Array, midpoints
 
 _MEAN, _SD, _TOP = 10.0, 3.0, 20
 
@@ -46,4 +47,18 @@ def generate(rng: np.random.Generator, *, n_boards: int = 13, n_candidates: int 
     warps = _MEAN + exam.offsets[:, None] + exam.spreads[:, None] * (t - _MEAN)
     return Sample(
         Curves(t, np.array(shares), time_name="score"), Truth(warps, ndtr((t - _MEAN) / _SD))
+    )
+
+
+def equate(t: Array, values: Array) -> Array:
+    """`equate_scores` as a method: from distribution functions, the warps that its table implies."""
+    scores, counts = midpoints(t), np.diff(values)
+    boards, levels = np.indices(counts.shape)
+    table = equate_scores(scores[levels].ravel(), boards.ravel(), counts.ravel()).table
+    # Only the scores that a board gave say how it marks. Beyond them its offset is held.
+    return t + np.array(
+        [
+            np.interp(t, fair[given], (scores - fair)[given])
+            for fair, given in zip(table, counts > 0, strict=True)
+        ]
     )

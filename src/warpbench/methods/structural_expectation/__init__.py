@@ -12,14 +12,18 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtri
 
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, warn
 from warpbench.core.parameters import Fraction, NonNegative, Positive
 from warpbench.fitting.task import Estimate, Task
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints
 from warpbench.numerics.warps import compose, invert, non_decreasing
 
 Ends = Literal["rescaled", "common", "free"]
+# The table of inverses has a level for each observed value, until it would outgrow a few megabytes.
 _MOST_TABLE_ENTRIES = 500_000
+# Of the curves' accumulated change, the share that their aligned mean may lack. The paper's simulations,
+# pinch force and growth stay below it; recorded heartbeats and heavy noise lose a third to a half.
+_MOST_UNSHARED = 0.3
 
 
 class _Trial(NamedTuple):
@@ -75,6 +79,7 @@ def fit(
 
     trials = map(estimate, _bandwidths(task, bandwidth))
     _, width, levels, inverses, clocks, clock_sd, warps = min(trials, key=lambda t: t.deviation)
+    _warn_if_unsuited(grid, kernel_smooth(task.values, width), warps)
     mean_inverse = inverses.mean(axis=0)
     sides = np.array([-1, 1]) * ndtri((1 + level) / 2) / np.sqrt(n_curves)
     # The details speak of template time, which is the reference's time if there is one.
@@ -109,6 +114,17 @@ def kernel_smooth(values: Array, width: float, common_ends: bool = False) -> Arr
     if common_ends:
         smoothed[:, [0, -1]] = values[:, [0, -1]].mean(axis=0)
     return smoothed
+
+
+def _warn_if_unsuited(grid: Array, smoothed: Array, warps: Array) -> None:
+    """The method times a curve by its accumulated change, so every wiggle must be common to all."""
+    common = evaluate(grid, smoothed, warps).mean(axis=0)
+    own = np.abs(np.diff(smoothed)).sum(axis=1).mean()
+    if own and (unshared := 1 - np.abs(np.diff(common)).sum() / own) > _MOST_UNSHARED:
+        warn(
+            f"{unshared:.0%} of the curves' ups and downs are noise or differ between curves, and "
+            "structural-expectation takes them for timing; use elastic or auto"
+        )
 
 
 def _bandwidths(task: Task, bandwidth: float | list[float] | None) -> list[float]:
