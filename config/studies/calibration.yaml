@@ -6,13 +6,18 @@ summary: >-
 
 methods:
   bayes-smc: {method: bayes-smc, params: {reference: 0, smooth: false}, seconds: 5}
+  overconfident:
+    method: bayes-smc
+    params: {reference: 0, smooth: false, n_independent: 2000, n_runs: 2, n_particles: 300}
+    max_replicates: 20
+    seconds: 1
 
 experiments:
   own-model:
     function: warpbench.scenarios.pairs:from_smc_model
     params: {prior_sd: 1.5, n_basis: 12, noise_shape: 2, noise_scale: 0.02}
     replicates: 200
-    methods: [bayes-smc]
+    methods: [bayes-smc, overconfident]
     metrics: [warp_coverage, converged, cpu_time]
 
 tables:
@@ -24,6 +29,8 @@ tables:
 
 claims:
   - claim: The 95% bands of bayes-smc are calibrated.
-    of: {metric: warp_coverage}
+    measure: on data from its own model, their coverage
+    of: {metric: warp_coverage, method: bayes-smc}
     above: 0.92
     below: 0.98
+    control: {name: counting each residual twenty times, of: {method: overconfident}}

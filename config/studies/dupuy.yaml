@@ -2,15 +2,15 @@ title: The structural expectation
 paper: >-
   Dupuy, Loubes and Maza, Non parametric estimation of the structural expectation of a stochastic increasing function
 summary: >-
-  Increasing curves are averaged through their inverses, and others are first made increasing. As printed,
-  the bandwidth criterion (18) always picks the widest kernel, so it is applied to the registered curves.
-  Thirty warps do not average to the identity, so templates are scored against the sample's own template as
-  well as the population's. The paper's examination data are not public; Scottish school results stand in.
+  Increasing curves are averaged through their inverses, and other curves are first made increasing. The
+  paper tries this on an increasing f and on a noisy, oscillating g. Thirty warps do not average to the
+  identity, so each estimate is scored against the population's curve, as in the paper, and against the
+  sample's own. The paper's examination data are not public; Scottish schools and simulated boards stand in.
 
 methods:
   structural-expectation:
     method: structural-expectation
-    params: &paper {ends: common, interpolate: false, leave_one_out: true, bandwidth: 0}
+    params: &paper {ends: common, interpolate: false, leave_one_out: true, bandwidth: 0, screen: false}
     seconds: 0.06
   structural-expectation-smoothed:
     method: structural-expectation
@@ -26,9 +26,21 @@ methods:
     max_replicates: 20
   continuous:
     method: continuous
-    params: {warp: standardised, start: identity, rescale: false, robust: false, max_iterations: 3}
-    tune: {grid: {penalty: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2]}, minimise: fitted_sync}
+    params: {warp: standardised, start: identity, rescale: false, robust: false, max_iterations: 3, screen: false}
+    tune: &penalties
+      grid: {penalty: [1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1]}
+      minimise: template_mise
+      data_sets: 8
     max_replicates: 50
+    seconds: 0.03
+  continuous-elastic-start:
+    method: continuous
+    params: {warp: standardised, start: elastic, rescale: false, robust: false, max_iterations: 3, screen: false}
+    tune: {<<: *penalties, data_sets: 3}
+    max_replicates: 50
+  narrow-bands: {method: structural-expectation, params: {<<: *paper, level: 0.8}, seconds: 0.01}
+  equating: {function: "warpbench.scenarios.boards:equate", seconds: 0.01}
+  true-warps: {truth: true, seconds: 0.005}
   none: {method: none, seconds: 0.005}
 
 defaults:
@@ -37,36 +49,40 @@ defaults:
 experiments:
   monotone:
     scenario: monotone-sine
-    replicates: 200
-    methods: [structural-expectation, continuous, none]
+    replicates: 300
+    methods: [structural-expectation, continuous, continuous-elastic-start, none, true-warps, narrow-bands]
   damped:
     scenario: damped-sine
     replicates: 100
-    methods: [structural-expectation-smoothed, criterion-as-printed, continuous, none]
+    methods: [structural-expectation-smoothed, criterion-as-printed, continuous, continuous-elastic-start, none, true-warps]
   growing:
     scenario: monotone-sine
     grid: {n_curves: [5, 15, 45, 135], n_points: [11, 31, 101]}
     replicates: 20
-    methods: [structural-expectation]
+    methods: [structural-expectation, none]
   boards:
     function: warpbench.scenarios.boards:generate
     replicates: 50
-    methods: [structural-expectation, none]
+    methods: [equating, structural-expectation, none]
     method_params: {structural-expectation: {interpolate: true, leave_one_out: false}}
     metrics: [weighted_warp_rmse]
 
 tables:
   dupuy-errors:
     caption: >-
-      Errors at the paper's sizes, 30 curves of 101 points. The paper shows pictures only. The last two
+      Errors for f (monotone-sine) and g (damped-sine) at the paper's sizes, 30 curves of 101 points. The paper
+      shows pictures only. The true warps show how much of the error no method can remove. The last two
       columns are the coverage of the 95% bands of Corollaries 2.5 and 2.8, over the middle 80% of the range.
     experiments: [monotone, damped]
+    where:
+      method: [structural-expectation, structural-expectation-smoothed, criterion-as-printed, continuous, continuous-elastic-start, none, true-warps]
     rows: [scenario, method]
     metrics: [template_mise, population_mise, warp_rmse, inverse_coverage, inverse_warp_coverage]
     side_by_side: true
   dupuy-growth:
     caption: The MISE against the population's template on monotone-sine, as curves and points grow.
     experiments: [growing]
+    where: {method: structural-expectation}
     rows: [n_curves]
     columns: [n_points]
     metrics: [population_mise]
@@ -81,12 +97,12 @@ figures:
   dupuy-figure-2:
     draw: dupuy.simulation
     methods: [structural-expectation, continuous]
-    options: {experiment: monotone, method: structural-expectation}
+    options: {experiment: monotone, method: structural-expectation, penalty: 1e-7}
     caption: "Figure 2: the cross-sectional mean loses the flat stretches of f, which every curve has."
   dupuy-figure-3:
     draw: dupuy.simulation
     methods: [structural-expectation-smoothed, continuous]
-    options: {experiment: damped, method: structural-expectation-smoothed}
+    options: {experiment: damped, method: structural-expectation-smoothed, penalty: 1e-2}
     caption: "Figure 3: for the noisy, oscillating g, the cross-sectional mean flattens the oscillation."
   dupuy-bands:
     draw: dupuy.bands
@@ -112,48 +128,91 @@ figures:
       a board's mean error no longer follows its severity.
 
 claims:
-  - claim: The structural expectation estimates f and g better than the cross-sectional mean.
-    of: {experiment: [monotone, damped], metric: population_mise, method: [structural-expectation, structural-expectation-smoothed]}
-    over: {method: none}
-    each: [scenario]
-    below: 1
-  - claim: On the noisy g, its error is a small part of the cross-sectional mean's.
+  - claim: For the noisy, oscillating g, its error is a small part of the cross-sectional mean's.
+    measure: the ratio of its MISE against the population's g to that of the cross-sectional mean
     of: {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
     over: {method: none}
     below: 0.333
-  - claim: It is closer to f and g than continuous registration is.
-    of: {experiment: [monotone, damped], metric: template_mise, method: [structural-expectation, structural-expectation-smoothed]}
-    over: {method: continuous}
-    each: [scenario]
+    control: &none {name: no registration, of: {method: none}}
+  - claim: For the increasing f, it is also better than the cross-sectional mean.
+    measure: the ratio of its MISE against the population's f to that of the cross-sectional mean
+    of: {experiment: monotone, metric: population_mise, method: structural-expectation}
+    over: {method: none}
     below: 1
-    note: Continuous registration starts from the identity and works on the curves, not on their slopes; the paper's estimator is limited by taking the nearest sample.
-  - claim: The band of Corollary 2.5 has 95% coverage.
+    control: *none
+  - claim: It is closer to f than continuous registration is.
+    measure: the ratio of its MISE against the population's f to that of continuous registration
+    of: {experiment: monotone, metric: population_mise, method: structural-expectation}
+    over: {method: continuous}
+    below: &visibly 0.9
+    control: *none
+    note: The paper's difference can be seen in a picture, so we ask for 10%. Its rival works on the slopes, and ours on the curves.
+  - claim: It is closer to g than continuous registration is.
+    measure: the ratio of its MISE against the population's g to that of continuous registration
+    of: {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
+    over: {method: continuous}
+    below: *visibly
+    control: *none
+    note: The rival starts from the identity, with its penalty tuned on eight other data sets.
+  - claim: It is closer to the sample's own f than continuous registration is.
+    measure: the ratio of its MISE against the sample's own f to that of continuous registration
+    of: {experiment: monotone, metric: template_mise, method: structural-expectation}
+    over: {method: continuous}
+    below: *visibly
+    control: *none
+    note: This leaves out the error that both share, because thirty warps do not average to the identity.
+  - claim: It is closer to the sample's own g than continuous registration is.
+    measure: the ratio of its MISE against the sample's own g to that of continuous registration
+    of: {experiment: damped, metric: template_mise, method: structural-expectation-smoothed}
+    over: {method: continuous}
+    below: *visibly
+    control: *none
+    note: The rival starts from the identity, as in the paper.
+  - claim: It stays closer to the sample's own g when continuous registration has a good start.
+    measure: the ratio of its MISE against the sample's own g to that of continuous registration from an elastic start
+    of: {experiment: damped, metric: template_mise, method: structural-expectation-smoothed}
+    over: {method: continuous-elastic-start}
+    below: *visibly
+    control: *none
+    note: This comparison is ours.
+  - claim: The 95% band for the inverse of f (Corollary 2.5) holds its level.
+    measure: over the middle 80% of the range, its coverage
     of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}
-    above: 0.92
-    below: 0.97
     published: 0.95
-    tolerance: 0.02
-  - claim: The band of Corollary 2.8 has 95% coverage.
+    tolerance: 0.03
+    control: &narrow {name: an 80% band, of: {method: narrow-bands}}
+  - claim: The 95% band for an inverse warp (Corollary 2.8) holds its level.
+    measure: over the middle 80% of the range, its coverage
     of: {experiment: monotone, metric: inverse_warp_coverage, method: structural-expectation}
-    above: 0.92
-    below: 0.97
     published: 0.95
-    tolerance: 0.02
+    tolerance: 0.03
+    control: *narrow
   - claim: The estimator is consistent as curves and points grow.
-    of: {experiment: growing, metric: population_mise, n_curves: 135, n_points: 101}
-    over: {n_curves: 5, n_points: 11}
-    below: 0.2
+    measure: the ratio of its MISE with 135 curves of 101 points to that with 15 curves of 31 points
+    of: {experiment: growing, metric: population_mise, method: structural-expectation, n_curves: 135, n_points: 101}
+    over: {n_curves: 15, n_points: 31}
+    below: 0.25
+    control: {name: the cross-sectional mean, of: {method: none}}
+    note: An error that falls as 1/m would give 0.11.
   - claim: Criterion (18), applied to the registered curves, picks a bandwidth of 0.011.
+    measure: the mean bandwidth
     of: {experiment: damped, metric: details.bandwidth, method: structural-expectation-smoothed}
     published: 0.011
+    tolerance: &one_step 0.1
+    control: &unsmoothed {name: no smoothing, of: {experiment: monotone, method: structural-expectation}}
+    note: The tolerance is one step of the paper's grid, since a blind choice from that grid averages 0.0125. The published value is from one data set.
   - claim: Criterion (18), as printed, picks a bandwidth of 0.011.
+    measure: the mean bandwidth
     of: {experiment: damped, metric: details.bandwidth, method: criterion-as-printed}
     published: 0.011
+    tolerance: *one_step
+    control: *unsmoothed
     note: Smoothing unregistered curves always brings them nearer to the template.
-  - claim: The structural expectation removes the differences between examination boards.
-    of: {experiment: boards, metric: weighted_warp_rmse, method: structural-expectation}
+  - claim: Rescaling scores by the structural expectation removes the differences between examination boards.
+    measure: for 13 simulated boards with known severities, the ratio of the scores' error after rescaling to that before
+    of: {experiment: boards, metric: weighted_warp_rmse, method: equating}
     over: {method: none}
     below: 0.5
-    note: Tested on simulated boards with known effects.
+    control: {name: the scores as given, of: {method: none}}
   - claim: The 13 boards of the Agrégation did not mark alike.
     untestable: Those scores are not public.

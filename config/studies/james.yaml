@@ -1,42 +1,43 @@
 title: Alignment by moments
 paper: James, Curve alignment by moments
 summary: >-
-  Curves are pulled towards a common shape while the moments of their peaks are made equal. The paper does
-  not give its generators, so ours follow its descriptions, and only patterns can be compared. As there,
-  weights are tuned on a preliminary data set for the least Sync under limits on σ and P(W). The limit on σ
-  is the published σ, so that Sync is compared at the same lack of fit.
+  Curves are pulled towards a common shape while the moments of their peaks are made equal. The score, Sync,
+  is the variance left between curves, in percent. The paper takes it on fitted curves, which shrinking
+  alone brings together, so claims are judged on the observed curves once re-timed. Its rival starts from
+  the identity while moments starts from matched peaks, so further rows give both the same start. The paper
+  does not give its generators: compare patterns, not digits.
 
 methods:
   continuous-linear:
     method: continuous
     params: &ramsay_li
-      {warp: linear, n_warp_basis: 6, start: identity, rescale: false, robust: false, max_iterations: 3}
+      {warp: linear, n_warp_basis: 6, start: identity, rescale: false, robust: false, max_iterations: 3, screen: false}
     labels: {method: continuous, warp: linear}
     seconds: 0.02
   landmark-linear:
     method: landmark
-    params: {warp: linear, marks: max}
+    params: {warp: linear, marks: max, screen: false}
     labels: {method: landmark, warp: linear}
     seconds: 0.01
   moments-linear:
     method: moments
-    params: &james {warp: linear, features: [max], n_basis: 30, n_warp_basis: 6, roughness: 0, start: moments}
+    params: &james
+      {warp: linear, features: [max], n_basis: 30, n_warp_basis: 6, roughness: 0, start: moments, moment_weight: 1e3,
+       screen: false}
     tune: &search
       minimise: fitted_sync
-      grid:
-        sync_weight: [0.03, 0.1, 0.3, 1, 3, 10]
-        moment_weight: [1e3, 1e5]
-        warp_weight: [1e-3, 0.1, 10]
+      grid: {sync_weight: [0.03, 0.3, 1, 3, 10, 30, 100], warp_weight: [1e-3, 0.1, 10]}
+      data_sets: 3
     labels: {method: moments, warp: linear}
   continuous-nonlinear:
     method: continuous
-    params: {<<: *ramsay_li, warp: standardised}
-    tune: {minimise: fitted_sync, grid: {penalty: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2]}}
+    params: &nonlinear {<<: *ramsay_li, warp: standardised}
+    tune: &penalties {minimise: sync, grid: {penalty: [1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1]}, data_sets: 5}
     labels: {method: continuous, warp: nonlinear}
     seconds: 0.02
   landmark-nonlinear:
     method: landmark
-    params: {warp: nonlinear, marks: max}
+    params: {warp: nonlinear, marks: max, screen: false}
     labels: {method: landmark, warp: nonlinear}
     seconds: 0.01
   moments-nonlinear:
@@ -45,39 +46,78 @@ methods:
     tune: *search
     labels: {method: moments, warp: nonlinear}
     seconds: 0.1
+  # The equal contest: each is tuned for the least re-timed Sync, under the same limit on P(W).
+  continuous-from-landmarks:
+    method: continuous
+    params: {<<: *nonlinear, start: landmarks}
+    tune: *penalties
+    max_replicates: 30
+    seconds: 0.02
+  moments-from-moments: &contestant
+    method: moments
+    params: &standardised {<<: *james, warp: standardised, warp_weight: 1e-3}
+    tune: {minimise: sync, grid: {sync_weight: [0.03, 0.3, 3, 30, 300]}, data_sets: 3}
+    max_replicates: 30
+    seconds: 0.1
+  moments-from-identity:
+    <<: *contestant
+    params: {<<: *standardised, start: identity}
+    tune:
+      minimise: sync
+      grid: {sync_weight: [0.3, 30], moment_weight: [10, 1e3, 1e5], warp_weight: [0.1, 10]}
+      data_sets: 3
+    seconds: 0.2
+  no-moments-from-moments: {<<: *contestant, params: {<<: *standardised, moment_weight: 0}}
+  no-moments-from-identity:
+    <<: *contestant
+    params: {<<: *standardised, moment_weight: 0, start: identity}
+    tune: {minimise: sync, grid: {sync_weight: [0.3, 30], warp_weight: [0.1, 10]}, data_sets: 3}
+    seconds: 0.2
+  none: {method: none, max_replicates: 30, seconds: 0.005}
 
 defaults:
   replicates: 100
-  methods: [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear]
+  methods:
+    [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear,
+     continuous-from-landmarks, moments-from-moments, moments-from-identity, no-moments-from-moments,
+     no-moments-from-identity, none]
   metrics: [fitted_sync, sigma, sync, distortion, warp_rmse, cpu_time]
+  limits:
+    continuous-nonlinear: &gentle {distortion: 0.5}
+    moments-linear: *gentle
+    moments-nonlinear: *gentle
+    continuous-from-landmarks: *gentle
+    moments-from-moments: *gentle
+    moments-from-identity: *gentle
+    no-moments-from-moments: *gentle
+    no-moments-from-identity: *gentle
 
+# The limits on σ are the published σ, so that Table 1 compares Sync at the same lack of fit.
 experiments:
   one:
     scenario: gaussian-bumps
-    limits:
-      moments-linear: {sigma: 0.0013, distortion: 0.5}
-      moments-nonlinear: {sigma: 0.0013, distortion: 0.5}
+    methods:
+      [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear, none]
+    limits: {moments-linear: {sigma: 0.0013}, moments-nonlinear: {sigma: 0.0013}}
   two:
     scenario: split-bumps
-    limits:
-      moments-linear: {sigma: 0.0020, distortion: 0.5}
-      moments-nonlinear: {sigma: 0.0008, distortion: 0.5}
+    limits: {moments-linear: {sigma: 0.0020}, moments-nonlinear: {sigma: 0.0008}}
   three:
     scenario: peak-trough
     method_params: &peak_and_trough
       landmark-linear: {marks: max-min}
       landmark-nonlinear: {marks: max-min}
-      moments-linear: {features: [max, min]}
-      moments-nonlinear: {features: [max, min]}
-    limits:
-      moments-linear: {sigma: 0.028, distortion: 0.5}
-      moments-nonlinear: {sigma: 0.009, distortion: 0.5}
+      moments-linear: &both {features: [max, min]}
+      moments-nonlinear: *both
+      moments-from-moments: *both
+      moments-from-identity: *both
+      no-moments-from-moments: *both
+      no-moments-from-identity: *both
+    limits: {moments-linear: {sigma: 0.028}, moments-nonlinear: {sigma: 0.009}}
   four:
     scenario: peak-trough-drift
     method_params: *peak_and_trough
-    limits:
-      moments-linear: {sigma: 0.039, distortion: 0.5}
-      moments-nonlinear: {sigma: 0.014, distortion: 0.5}
+    limits: {moments-linear: {sigma: 0.039}, moments-nonlinear: {sigma: 0.014}}
 
 tables:
   james-table-1:
@@ -85,6 +125,8 @@ tables:
       Table 1: Sync in percent, and σ, for simulations one to four. As in the paper, Sync is taken on the
       amplitude functions for moments, and on smoothed curves for the others. The paper prints the first
       Sync of nonlinear moments as "<0.01". Without noise our smoothing splines interpolate, so their σ is zero.
+    where: &six
+      method: [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear]
     rows: [warp, method]
     columns: [scenario]
     rename: {fitted_sync: sync, sync: retimed_sync}
@@ -109,10 +151,27 @@ tables:
     caption: >-
       The same fits, judged without shrinkage: the Sync of the observed curves once re-timed, and the error
       of the warps. Shrinking lowers the first table's Sync without moving any curve.
+    where: *six
     rows: [warp, method]
     columns: [scenario]
     rename: {sync: retimed_sync}
     metrics: [retimed_sync, warp_rmse]
+    side_by_side: true
+  james-starts:
+    caption: >-
+      The equal contest, with nonlinear warps: Sync of the re-timed curves, and the distortion P(W). All are
+      tuned for that Sync, with P(W) at most 0.5. The first row starts from the identity. "No moments" is
+      James's criterion without its moment term.
+    experiments: [two, three, four]
+    where:
+      method:
+        [continuous-nonlinear, continuous-from-landmarks, moments-from-moments, moments-from-identity,
+         no-moments-from-moments, no-moments-from-identity]
+    rows: [method]
+    columns: [scenario]
+    rename: {sync: retimed_sync}
+    metrics: [retimed_sync, distortion, warp_rmse]
+    shown: [retimed_sync, distortion]
     side_by_side: true
 
 figures:
@@ -145,42 +204,120 @@ figures:
     caption: "Figure 5: one data set of simulations one, two and four, with the original shape in thick grey."
 
 claims:
-  - claim: Nonlinear moments beats continuous registration when the cross-sectional mean is poor.
-    of: {experiment: [two, three, four], metric: fitted_sync, method: moments-nonlinear}
+  - claim: Moments beats continuous registration when the cross-sectional mean is poor, each from the paper's start.
+    measure: the ratio of its re-timed Sync to that of continuous registration from the identity
+    of: &poor_mean {experiment: [two, three, four], metric: sync, method: moments-nonlinear}
     over: {method: continuous-nonlinear}
-    each: [scenario]
+    each: [experiment]
+    names: &simulations {one: simulation one, two: simulation two, three: simulation three, four: simulation four}
     below: 1
-  - claim: Nonlinear moments reaches a lower Sync than landmarks.
-    of: {metric: fitted_sync, method: moments-nonlinear}
+    control: &none {name: no registration, of: {method: none}}
+    placebo: &landmarks {name: continuous registration started from landmarks, of: {method: continuous-from-landmarks}}
+  - claim: When both start from the identity, moments beats continuous registration on simulation two.
+    measure: the ratio of its re-timed Sync to that of continuous registration
+    of: &two {experiment: two, metric: sync, method: moments-from-identity}
+    over: {method: continuous-nonlinear}
+    below: 1
+    control: *none
+    placebo: &bare {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
+  - claim: When both start from the identity, moments beats it on simulations three and four.
+    measure: the ratio of its re-timed Sync to that of continuous registration
+    of: &later {experiment: [three, four], metric: sync, method: moments-from-identity}
+    over: {method: continuous-nonlinear}
+    each: [experiment]
+    names: *simulations
+    below: 1
+    control: *none
+    placebo: *bare
+  - claim: When both start from matched peaks, moments beats continuous registration on simulation two.
+    measure: the ratio of its re-timed Sync to that of continuous registration
+    of: {<<: *two, method: moments-from-moments}
+    over: {method: continuous-from-landmarks}
+    below: 1
+    control: *none
+  - claim: When both start from matched peaks, moments beats it on simulations three and four.
+    measure: the ratio of its re-timed Sync to that of continuous registration
+    of: {<<: *later, method: moments-from-moments}
+    over: {method: continuous-from-landmarks}
+    each: [experiment]
+    names: *simulations
+    below: 1
+    control: *none
+    placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-moments}}
+  - claim: The moment term is a vital part of the fit, from the identity.
+    measure: the ratio of the re-timed Sync with the term to that without it
+    of: {<<: *poor_mean, method: moments-from-identity}
+    over: {method: no-moments-from-identity}
+    each: [experiment]
+    names: *simulations
+    below: 0.5
+    control: *none
+  - claim: The moment term is a vital part of the fit, once the start has matched the peaks.
+    measure: the ratio of the re-timed Sync with the term to that without it
+    of: {<<: *poor_mean, method: moments-from-moments}
+    over: {method: no-moments-from-moments}
+    each: [experiment]
+    names: *simulations
+    below: 0.5
+    control: *none
+  - claim: With nonlinear warps, moments reaches a lower Sync than landmarks.
+    measure: the ratio of its re-timed Sync to that of landmark registration
+    of: {metric: sync, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
-    each: [scenario]
+    each: [experiment]
+    names: *simulations
     below: 1
+    control: *none
   - claim: Continuous registration works very well on simulation one.
-    of: {experiment: one, metric: fitted_sync, method: [continuous-linear, continuous-nonlinear]}
+    measure: its re-timed Sync in percent
+    of: {experiment: one, metric: sync, method: [continuous-linear, continuous-nonlinear]}
     each: [method]
+    names: {continuous-linear: linear warps, continuous-nonlinear: nonlinear warps}
     below: 1
-  - claim: Nonlinear continuous registration fails on simulations two to four.
-    of: {experiment: [two, three, four], metric: fitted_sync, method: continuous-nonlinear}
-    each: [scenario]
+    control: *none
+  - claim: From the identity, nonlinear continuous registration fails on simulations two to four.
+    measure: its re-timed Sync in percent
+    of: {<<: *poor_mean, method: continuous-nonlinear}
+    each: [experiment]
+    names: *simulations
     above: 10
     published: 27.4
-  - claim: Linear continuous registration fails on simulations two to four.
-    of: {experiment: [two, three, four], metric: fitted_sync, method: continuous-linear}
-    each: [scenario]
+    control: *landmarks
+    note: The published figure is the mean of the three.
+  - claim: From the identity, linear continuous registration fails on simulation two.
+    measure: its re-timed Sync in percent
+    of: {experiment: two, metric: sync, method: continuous-linear}
     above: 30
-    published: 76.8
-    note: Our optimiser may stretch as well as shift, and that leads out of most local minima.
+    published: 76.5
+    control: &linear_moments {name: linear moments, of: {method: moments-linear}}
+  - claim: From the identity, linear continuous registration fails on simulations three and four.
+    measure: its re-timed Sync in percent
+    of: {experiment: [three, four], metric: sync, method: continuous-linear}
+    each: [experiment]
+    names: *simulations
+    above: 30
+    published: 77
+    control: *linear_moments
   - claim: One landmark cannot correct the spread of the curves in simulation one.
-    of: {experiment: one, metric: fitted_sync, method: landmark-linear}
+    measure: with linear warps, the re-timed Sync of landmark registration in percent
+    of: {experiment: one, metric: sync, method: landmark-linear}
     above: 5
     published: 11.86
-    note: The generator's spread was set by the published landmark rows, so this agreement is no evidence.
+    control: {name: continuous registration, of: {method: continuous-linear}}
+    by_construction: Our generator's spread was set by the published landmark rows, so agreement is no evidence.
   - claim: Nonlinear warps do much better than linear ones on simulation three.
+    measure: for moments, the ratio of the re-timed Sync with nonlinear warps to that with linear ones
     of: {experiment: three, metric: sync, method: moments-nonlinear}
     over: {method: moments-linear}
     below: 0.5
+    control:
+      name: landmarks on simulation one, whose true warps are lines
+      of: {experiment: one, method: landmark-nonlinear}
+      over: {method: landmark-linear}
   - claim: The price of moments is a somewhat higher σ.
+    measure: on simulation four, the ratio of its σ to that of a smoothing spline
     of: {experiment: four, metric: sigma, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     above: 1
-    note: Tuning lets σ rise to the published value, so the size of the rise is no evidence.
+    control: {name: continuous registration, of: {method: continuous-nonlinear}}
+    by_construction: Tuning lets σ rise to the published value, so the rise is no evidence.

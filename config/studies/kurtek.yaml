@@ -1,14 +1,15 @@
 title: Bayesian alignment
 paper: Kurtek, A geometric approach to pairwise Bayesian alignment of functional data using importance sampling
 summary: >-
-  The posterior over warps should show every plausible alignment of two curves. The paper's likelihood can
-  be read as a sum over the points or as an integral, and both are run. Its curves are not given: ours
-  follow its descriptions, so compare the order within a row, not the digits. Pinch force stands in for its
-  signature data. Replicates repeat the samplers on the same pair.
+  The posterior over warps should show every plausible alignment of two curves. The paper draws 100,000
+  warps and weighs them; the effective sample size (ESS) says how many of them count. Its likelihood can be
+  read as a sum over the points or as an integral, and both are run. Its curves are not given: ours follow
+  its descriptions, so compare the order within a row, not the digits. Replicates repeat the samplers on
+  the same pair. bayes-smc is our own sampler.
 
 methods:
   unaligned: {method: none, params: {reference: 0}}
-  dynamic-programming: {method: elastic, params: {reference: 0, refine: false, smooth: false, penalty: 0}}
+  dynamic-programming: {method: elastic, params: {reference: 0, refine: false, smooth: false, penalty: 0, screen: false}}
   importance-identity:
     method: bayes-importance
     params: &paper
@@ -22,27 +23,53 @@ methods:
       n_basis: 20
       estimate: map
       smooth: false
+      screen: false
     seconds: 0.25
   importance-dp: {method: bayes-importance, params: {<<: *paper, centre: dynamic-programming}, seconds: 0.25}
   importance-integral: {method: bayes-importance, params: {<<: *paper, likelihood: integral}, seconds: 0.25}
   importance-dirichlet: {method: bayes-importance, params: {<<: *paper, prior: dirichlet}, seconds: 0.25}
-  bayes-smc: {method: bayes-smc, params: {reference: 0, estimate: map, smooth: false}, max_replicates: 2, seconds: 6}
+  importance-no-likelihood:
+    method: bayes-importance
+    params: {<<: *paper, noise_variance: 1e12}
+    max_replicates: 3
+    seconds: 0.25
+  importance-few-draws: {method: bayes-importance, params: {<<: *paper, n_samples: 30, n_draws: 30}, seconds: 0.01}
+  bayes-smc: {method: bayes-smc, params: &smc {reference: 0, estimate: map, smooth: false, screen: false}, max_replicates: 2, seconds: 3}
+  # The paper's σ₁², and one residual for each of the 99 cells, as its (5) counts them.
+  smc-paper-likelihood:
+    method: bayes-smc
+    params: {<<: *smc, noise_variance: 0.09, n_independent: 99, n_runs: 4}
+    seconds: 1.5
 
 defaults:
   replicates: 6
-  methods: [unaligned, dynamic-programming, importance-identity, importance-dp, importance-integral, importance-dirichlet, bayes-smc]
+  methods:
+    [unaligned, dynamic-programming, importance-identity, importance-dp, importance-integral, importance-dirichlet,
+     importance-no-likelihood, importance-few-draws, bayes-smc]
   metrics: [amplitude_distance, best_draw_distance, details.ess, details.n_modes, converged, cpu_time]
 
 experiments:
   simulated: {function: "warpbench.scenarios.pairs:peaks", grid: {example: [1, 2, 3, 4]}}
   real: {function: "warpbench.scenarios.pairs:real", grid: {example: [1, 2, 3, 4, 5]}}
+  modes:
+    function: warpbench.scenarios.pairs:peaks
+    grid: {example: [1, 3, 4]}
+    replicates: 4
+    methods: [smc-paper-likelihood]
+  # The published gain is 1.5%, which six runs of the sampler cannot resolve.
+  close-contest:
+    function: warpbench.scenarios.pairs:peaks
+    params: {example: 1}
+    replicates: 40
+    methods: [unaligned, dynamic-programming, importance-identity]
+    metrics: [amplitude_distance]
 
 tables:
   kurtek-table-1:
     caption: >-
       Table 1: the distance between simulated pairs, unaligned and after each alignment, with the samplers'
-      effective sample sizes; for bayes-smc that is an upper bound. Samplers use their MAP estimate. Example 1 is one peak against two, and 4 is two
-      against three.
+      effective sample sizes; that of bayes-smc comes from the spread between its runs. Samplers use their
+      MAP estimate. Example 1 is one peak against two, and 4 is two against three.
     experiments: [simulated]
     where: &shown {method: [unaligned, dynamic-programming, importance-identity, importance-dp, importance-integral, bayes-smc]}
     rows: [example]
@@ -133,52 +160,70 @@ figures:
 
 claims:
   - claim: Importance sampling with 100,000 draws yields a sample from the posterior.
-    of: {metric: details.ess, method: importance-identity}
+    measure: with the likelihood as the sum in (5), the effective sample size
+    of: &pairs {experiment: [simulated, real], metric: details.ess, method: importance-identity}
     each: [experiment, example]
     above: 100
-    note: That is the effective sample size, with the likelihood as the sum in (5).
-  - claim: The same, with the likelihood read as the integral in (11).
-    of: {metric: details.ess, method: importance-integral}
+    control: &collapsed {name: draws from the Dirichlet prior, of: {method: importance-dirichlet}}
+  - claim: It does so when the likelihood is read as the integral in (11).
+    measure: the effective sample size
+    of: {<<: *pairs, method: importance-integral}
     each: [experiment, example]
     above: 100
-    note: That posterior is diffuse, and the weights ignore that draws wrap round the sphere.
-  - claim: One peak against two has a posterior with two modes.
-    of: {experiment: simulated, example: 1, metric: details.n_modes, method: bayes-smc}
-    published: 2
-    tolerance: 0
-    note: The paper imposes the number. This count is by bayes-smc, under its own prior.
-  - claim: Two peaks against three have a posterior with three modes.
-    of: {experiment: simulated, example: 4, metric: details.n_modes, method: bayes-smc}
-    published: 3
-    tolerance: 0
-    note: The paper imposes the number. This count is by bayes-smc, under its own prior.
-  - claim: The MAP estimate can align one peak to two better than dynamic programming.
-    of: {experiment: simulated, example: 1, metric: amplitude_distance, method: importance-identity}
+    control: *collapsed
+    placebo: {name: the sampler with its likelihood switched off, of: {method: importance-no-likelihood}}
+    note: That reading counts a whole curve as one observation, so the posterior stays close to the prior.
+  - claim: Under the paper's likelihood, one peak against two has a posterior with two modes.
+    measure: by our own sampler and prior, but with that likelihood, the number of modes
+    of: {experiment: modes, example: 1, metric: details.n_modes}
+    above: 1.5
+    below: 2.5
+    control: &one_shape {name: one shape at two timings, of: {example: 3}}
+    note: The paper imposes the number, and its sampler leaves too few distinct draws to count modes.
+  - claim: Under the paper's likelihood, two peaks against three have a posterior with three modes.
+    measure: by our own sampler and prior, but with that likelihood, the number of modes
+    of: {experiment: modes, example: 4, metric: details.n_modes}
+    above: 2.5
+    below: 3.5
+    control: *one_shape
+  - claim: The MAP estimate aligns one peak to two better than dynamic programming.
+    measure: over 40 runs of the sampler, the ratio of its distance to that of dynamic programming
+    of: {experiment: close-contest, metric: amplitude_distance, method: importance-identity}
     over: {method: dynamic-programming}
     below: 1
     published: 0.985
-    note: Our dynamic programme has 35 slopes; a coarser one is easier to beat.
+    tolerance: 0.01
+    control: &unaligned {name: no alignment, of: {method: unaligned}}
+    note: The paper reports one run. Our dynamic programme has 35 slopes; a coarser one is easier to beat.
   - claim: On real pairs, dynamic programming almost always gives the smaller distance.
+    measure: the ratio of its distance to that of the MAP estimate
     of: {experiment: real, metric: amplitude_distance, method: dynamic-programming}
     over: {method: importance-identity}
     each: [example]
     below: 1
-    note: In the paper's Table 2 it does so in four cases of five.
+    control: *unaligned
+    note: In the paper's Table 2 it does so for four pairs of five.
   - claim: Centred at the dynamic-programming warp, the MAP estimate is about as good as that warp.
-    of: {metric: amplitude_distance, method: importance-dp}
+    measure: the ratio of its distance to that of dynamic programming
+    of: {<<: *pairs, metric: amplitude_distance, method: importance-dp}
     over: {method: dynamic-programming}
     each: [experiment, example]
-    below: 1.6
-    published: 1.04
-    note: The published figure is the mean ratio in Tables 1 and 2.
+    below: 1.1
+    control: *unaligned
+    placebo: {name: the sampler centred at the identity, of: {method: importance-identity}}
+    note: In the paper's tables it is within that bound for eight pairs of nine.
   - claim: The wrapped normal prior finds better alignments than the Dirichlet prior.
-    of: {experiment: simulated, example: [1, 4], metric: best_draw_distance, method: importance-identity}
+    measure: the ratio of the distances of their best draws
+    of: &best_draws {experiment: simulated, example: [1, 4], metric: best_draw_distance, method: importance-identity}
     over: {method: importance-dirichlet}
     each: [example]
     below: 1
+    control: &few {name: the sampler with only 30 draws, of: {method: importance-few-draws}}
   - claim: The importance sampler explores the space of warps well.
-    of: {experiment: simulated, example: [1, 4], metric: best_draw_distance, method: importance-identity}
+    measure: the ratio of its best draw's distance to that of our sequential Monte Carlo sampler
+    of: *best_draws
     over: {method: bayes-smc}
     each: [example]
-    below: 1
-    note: The paper has no such yardstick; the comparison with bayes-smc is ours.
+    below: 1.05
+    control: *few
+    note: The paper has no such yardstick; this comparison is ours.

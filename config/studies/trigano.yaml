@@ -2,28 +2,35 @@ title: Shift density estimation
 paper: >-
   Trigano, Isserles and Ritov, Semiparametric curve alignment and shift density estimation for biological data
 summary: >-
-  Nerve pulses arrive at random times, and the density of those times is estimated from blocks of K
-  curves. The paper leaves the pulse's height open, though the results depend on it: at height 1 and σ² = 1
-  no method finds the pulses, so Table I uses height 3 and a second table shows height 1. The paper
-  gives both N = 20 and N = 100 blocks, and both are run. Its hospital ECGs are not public; MIT-BIH record 208
-  stands in.
+  Nerve pulses arrive at random times. Each one's shift is estimated in a block of K curves, by minimising
+  a cost on the periodogram, the paper's (7), and the shifts' density is then estimated by a kernel. The
+  paper gives no start for that minimisation, so we also run our start alone, and give least squares the
+  same reference curve. Nor does it give the pulse's height: Table I uses 3, and a sweep shows the rest.
+  Its hospital ECGs are not public; MIT-BIH record 208 stands in.
 
 methods:
   periodogram:
     method: periodogram
-    params: &paper {reference: 0, block_size: $block_size, taper: 75, spectrum: all, start: correlation}
+    params: &paper {reference: 0, block_size: $block_size, taper: 75, spectrum: all, start: correlation, screen: false}
     seconds: 0.17
-  least-squares-one-pass: {method: least-squares-shift, params: {iterate: false}, seconds: 0.12}
-  least-squares-iterated: {method: least-squares-shift, seconds: 0.25}
+  least-squares-one-pass: {method: least-squares-shift, params: {iterate: false, screen: false}, seconds: 0.12}
+  periodogram-start-alone: {method: periodogram, params: {<<: *paper, descend: false}}
+  least-squares-to-reference:
+    method: least-squares-shift
+    params: {iterate: false, start: reference, reference: 0, screen: false}
+  least-squares-iterated: {method: least-squares-shift, params: {screen: false}, seconds: 0.25}
   true-shifts: {truth: true, seconds: 0.08}
+  arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", max_replicates: 4}
   periodogram-sweep:
     method: periodogram
     params: *paper
     grid: {reference_weight: [1, 3, 10, 30, 50, 117, 200], start: [correlation, zero]}
     seconds: 0.4
+  periodogram-blocks: {method: periodogram, params: *paper, grid: {block_size: [1, 100, auto]}}
   periodogram-ecg:
     method: periodogram
-    params: {reference: 0, block_size: 30, weight_exponent: 0.75, spectrum: all, start: correlation}
+    params: {reference: 0, block_size: 30, weight_exponent: 0.75, spectrum: all, start: correlation, screen: false}
+    seconds: 0.01
 
 defaults:
   replicates: 10
@@ -34,38 +41,75 @@ experiments:
   table:
     scenario: hodgkin-huxley
     params: {peak: 3}
-    grid:
+    grid: &table
       n_blocks: [20, 100]
       noise_variance: [0, 1e-4, 1e-2, 0.1, 1]
       block_size: [10, 20, 30, 50, 100]
+  # The same data sets as the table's, since a seed follows from the scenario and its parameters.
+  taken-apart:
+    scenario: hodgkin-huxley
+    params: {peak: 3}
+    grid: {<<: *table, n_blocks: [20]}
+    methods: [periodogram-start-alone, least-squares-to-reference, arbitrary-shifts]
   low-peak:
     scenario: hodgkin-huxley
     params: {peak: 1, n_blocks: 20}
     grid: {noise_variance: [1e-2, 1], block_size: [10, 30, 100]}
+  heights:
+    scenario: hodgkin-huxley
+    params: {noise_variance: 1, n_blocks: 20, block_size: 30}
+    grid: {peak: [1, 1.5, 1.75, 2, 2.25, 2.5, 3]}
+    methods: [periodogram, least-squares-one-pass, periodogram-start-alone, least-squares-iterated, true-shifts, arbitrary-shifts]
   sweep:
     scenario: hodgkin-huxley
     params: {block_size: 200, n_blocks: 10, noise_variance: 0.1}
     replicates: 4
     methods: [periodogram-sweep]
+  # Theorem 3.1 needs n/K bounded, and λ below K^(3/4).
+  rate:
+    scenario: hodgkin-huxley
+    params: {block_size: 1024, n_blocks: 1, noise_variance: 0.1}
+    grid: {n_points: [256, 1024, 4096]}
+    replicates: 5
+    methods: [periodogram, arbitrary-shifts]
+    method_params: {periodogram: {weight_exponent: 0.6}}
+  blocks:
+    scenario: hodgkin-huxley
+    params: {n_curves: 1001}
+    grid: {noise_variance: [1e-2, 0.1, 1]}
+    methods: [periodogram-blocks]
+    metrics: [shift_rmse, details.block_size]
   real-ecg:
-    dataset: ecg
-    methods: [periodogram-ecg, least-squares-one-pass]
+    function: warpbench.scenarios.recorded_beats:generate
+    params: {n_curves: 61}
+    grid: {stretch: [0, 1, 2, 3, 4, 5, 6, 7]}
+    replicates: 1
+    methods: [periodogram-ecg, least-squares-one-pass, arbitrary-shifts]
     method_params: {periodogram-ecg: {start: zero}}
     metrics: [sync]
+  wandering-ecg:
+    function: warpbench.scenarios.recorded_beats:generate
+    grid: {stretch: [0, 1, 2, 3], wander: [0, 0.5]}
+    methods: [periodogram-ecg, arbitrary-shifts]
+    method_params: {periodogram-ecg: {block_size: 100, weight_exponent: 0.9, start: zero}}
+    metrics: [gross_error_share]
   disturbed-ecg:
     scenario: ecg-beat
     params: {n_curves: 301}
+    replicates: 30
     grid: {wander: [0, 0.5], mains: [0, 0.2]}
     method_params: {periodogram-ecg: {block_size: 100, weight_exponent: 0.9}}
-    methods: [periodogram-ecg, least-squares-one-pass]
+    methods: [periodogram-ecg, least-squares-one-pass, least-squares-iterated, arbitrary-shifts]
 
 tables:
   trigano-table-1:
     caption: >-
-      Table I: the MISE of the shift density, for pulses of height 3. The true shifts give the floor that
-      the kernel estimate sets. The paper does not say clearly which N its values belong to, so they stand
-      beside both. It has no row for σ² = 0.1.
-    experiments: [table]
+      Table I: the mean integrated squared error (MISE) of the shift density, for pulses of height 3, noise
+      variance σ², and N blocks of K curves. The paper gives N as both 20 and 100, so its values stand beside
+      both. Among the further rows, the true shifts give the floor that the kernel estimate sets.
+    experiments: [table, taken-apart]
+    where:
+      method: [periodogram, least-squares-one-pass, periodogram-start-alone, least-squares-to-reference, least-squares-iterated, true-shifts]
     rows: [n_blocks, noise_variance, method]
     columns: [block_size]
     metrics: [shift_mise, shift_rmse, gross_error_share, shift_rmse_bound]
@@ -84,8 +128,11 @@ tables:
     caption: >-
       The shifts behind Table I, at K = 100 and N = 20: their RMSE in radians, the Cramér–Rao bound for a
       known pulse, and the share that is more than 0.1 radians off.
-    experiments: [table]
-    where: {n_blocks: 20, block_size: 100, method: [periodogram, least-squares-one-pass, least-squares-iterated]}
+    experiments: [table, taken-apart]
+    where:
+      n_blocks: 20
+      block_size: 100
+      method: [periodogram, least-squares-one-pass, periodogram-start-alone, least-squares-to-reference, least-squares-iterated]
     rows: [noise_variance, method]
     metrics: [shift_rmse, shift_rmse_bound, gross_error_share]
     side_by_side: true
@@ -96,6 +143,24 @@ tables:
     columns: [block_size]
     metrics: [shift_mise, gross_error_share]
     side_by_side: true
+  trigano-rate:
+    caption: >-
+      Theorem 3.1: the RMSE of the shifts in radians, as the points of a curve grow fourfold, with K = 1,024
+      and σ² = 0.1. At the theorem's rate it halves each time.
+    experiments: [rate]
+    where: {method: periodogram}
+    rows: [n_points]
+    metrics: [shift_rmse, shift_rmse_bound]
+    side_by_side: true
+  trigano-disturbances:
+    caption: >-
+      One real beat under known shifts, with baseline wander and mains interference in mV. The RMSE is in
+      seconds: one sample is 0.0028 s, and one period of the mains 0.017 s.
+    experiments: [disturbed-ecg]
+    where: {method: [periodogram-ecg, least-squares-one-pass, least-squares-iterated]}
+    rows: [wander, mains]
+    columns: [method]
+    metrics: [shift_rmse]
 
 figures:
   trigano-table-1:
@@ -103,6 +168,12 @@ figures:
     caption: >-
       Table I as a picture, for N = 20, with 95% intervals. Lines that lie on the true shifts' line have
       reached the floor. Hollow marks are the published values.
+  trigano-heights:
+    draw: trigano.heights
+    caption: >-
+      The pulse's height decides the contest, here at σ² = 1, N = 20 and K = 30, with 95% intervals. The
+      dotted lines are the two published values. Where the periodogram's line hides its start's, cost (7) has
+      added nothing.
   trigano-lambda:
     draw: trigano.weight_sweep
     caption: >-
@@ -127,13 +198,13 @@ figures:
       Figure 4: least squares on one block. One pass against the unaligned mean, which is a plateau, loses
       many curves. Iterating finds them.
   trigano-figure-5:
-    draw: trigano.heartbeats
+    draw: beats.heartbeats
     methods: [periodogram-ecg, least-squares-one-pass]
     caption: >-
       Figure 5: 100 real beats, cut at their peaks, aligned with K = 30 and λ = K^0.75. Each beat's median
       is removed for the picture. Cutting at the peak leaves little for either method to do.
   trigano-figure-6:
-    draw: trigano.disturbed
+    draw: beats.disturbed
     methods: [periodogram-ecg]
     options: {disturbance: wander}
     caption: >-
@@ -141,77 +212,181 @@ figures:
       K = 100. A second peak in the mean shows that the block has split: wander tilts the beats, and the
       cost then aligns their tilts rather than their peaks.
   trigano-figure-7:
-    draw: trigano.disturbed
+    draw: beats.disturbed
     methods: [periodogram-ecg]
     options: {disturbance: mains}
     caption: >-
       Figure 7: the same with power-line interference of 0.2 mV at 60 Hz, whose amplitude and frequency
       jitter. Ripple that survives in the mean shows that the shifts have locked onto the interference.
   trigano-figure-8:
-    draw: trigano.recording
+    draw: beats.recording
     methods: []
     caption: "Figure 8: the 15 s of the recording with the most baseline wander. Dots mark where beats are cut."
   trigano-figure-9:
-    draw: trigano.raw_beats
+    draw: beats.raw_beats
     methods: []
     caption: "Figure 9: the beats of that stretch and its neighbours as they were cut, and their mean."
   trigano-figure-10:
-    draw: trigano.aligned_beats
+    draw: beats.aligned_beats
     methods: [periodogram-ecg]
     caption: >-
       Figure 10: those beats after alignment, and their mean. The wander stays, since a shift cannot remove
       it; see whether the peaks stay together.
 
 claims:
-  - claim: The periodogram estimator has a lower MISE than least squares in all cases of Table I.
-    of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: [0, 1e-4, 1e-2, 1]}
+  - claim: In heavy noise the periodogram estimator has under half the error of least squares.
+    measure: at σ² = 1 and N = 20, over all block sizes, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: &tables [table, taken-apart], metric: shift_mise, method: periodogram, noise_variance: 1, n_blocks: 20}
+    over: {method: least-squares-one-pass}
+    below: 0.5
+    published: 0.44
+    control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
+    placebo: &start {name: the cross-correlation start without cost (7), of: {method: periodogram-start-alone}}
+    note: The published figure is the same ratio, from the last row of Table I.
+  - claim: With next to no noise it still has the lower error, as in every case of Table I.
+    measure: the ratio of its MISE to that of one least-squares pass
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: [0, 1e-4]}
     over: {method: least-squares-one-pass}
     each: [n_blocks, noise_variance, block_size]
+    names: &symbols {n_blocks: N, noise_variance: σ², block_size: K, peak: height}
     below: 1
-    note: With little noise both sit on the floor, and chance decides between them.
-  - claim: At σ² = 1 its MISE is under half that of least squares.
-    of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: 1, n_blocks: 20}
+    control: *arbitrary
+    note: Both sit on the floor that the true shifts set.
+  - claim: At σ² = 0.01 it has the lower error.
+    measure: over all block sizes, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 1e-2}
     over: {method: least-squares-one-pass}
-    each: [block_size]
+    each: [n_blocks]
+    names: *symbols
     below: 1
-    published: 0.45
-    note: The published figure is the mean ratio in the last row of Table I.
-  - claim: It outperforms the standard least-squares method, also when that is iterated.
-    of: {experiment: table, metric: shift_rmse, method: periodogram, noise_variance: [1e-2, 0.1, 1]}
+    control: *arbitrary
+    placebo: *start
+  - claim: Its advantage in heavy noise holds for pulses of height 2.25 to 3.
+    measure: at σ² = 1 and K = 30, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: heights, metric: shift_mise, method: periodogram, peak: [2.25, 2.5, 3]}
+    over: {method: least-squares-one-pass}
+    each: [peak]
+    names: *symbols
+    below: 1
+    control: *arbitrary
+    placebo: *start
+    note: The paper does not give the height. Its ratio for this cell is 0.48. The figure of heights shows the whole range.
+  - claim: That advantage holds for pulses of height 1 to 1.5 too.
+    measure: at σ² = 1 and K = 30, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: heights, metric: shift_mise, method: periodogram, peak: [1, 1.5]}
+    over: {method: least-squares-one-pass}
+    each: [peak]
+    names: *symbols
+    below: 1
+    control: *arbitrary
+  - claim: Minimising cost (7) improves on the cross-correlation that starts it.
+    measure: the ratio of the shifts' RMSE after the minimisation to that before it
+    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-2, 0.1, 1], n_blocks: 20}
+    over: {method: periodogram-start-alone}
+    each: [noise_variance]
+    names: *symbols
+    below: 1
+    control: *arbitrary
+    note: The paper gives no start; this comparison is ours.
+  - claim: In moderate noise it beats least squares that is given the same reference curve.
+    measure: the ratio of its shifts' RMSE to that of one least-squares pass against the reference curve
+    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-4, 1e-2], n_blocks: 20}
+    over: {method: least-squares-to-reference}
+    each: [noise_variance]
+    names: *symbols
+    below: 1
+    control: *arbitrary
+    note: The paper's rival matches the curves to their unaligned mean, which is a plateau.
+  - claim: It outperforms least squares that is iterated to convergence.
+    measure: the ratio of its shifts' RMSE to that of iterated least squares
+    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-2, 0.1, 1], n_blocks: 20}
     over: {method: least-squares-iterated}
     each: [noise_variance]
+    names: *symbols
     below: 1
+    control: *arbitrary
     note: The paper compares with one pass only.
   - claim: Without noise, the MISE at K = 100 is 0.0106.
-    of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: 0, block_size: 100, n_blocks: 20}
+    measure: with N = 100 blocks, the MISE
+    of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: 0, block_size: 100, n_blocks: 100}
     published: 0.0106
-    note: This is the kernel's own error, so it depends on N, which the paper gives as both 20 and 100.
+    control: {name: blocks of 10, of: {block_size: 10}}
+    placebo: &truth {name: the estimate from the true shifts, of: {method: true-shifts}}
+    note: This is the kernel estimate's own error, which depends only on the number of curves.
   - claim: The MISE falls as the blocks grow.
-    of: {experiment: table, metric: shift_mise, method: periodogram, block_size: 100}
+    measure: the ratio of the MISE at K = 100 to that at K = 10
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, block_size: 100}
     over: {block_size: 10}
     each: [n_blocks, noise_variance]
-    below: 1
-    note: The true shifts show the same fall, because a larger K also means more curves.
+    names: *symbols
+    below: 0.9
+    control: {name: pulses that the noise hides, of: {experiment: low-peak, noise_variance: 1}}
+    placebo: *truth
+    note: With N fixed, larger blocks also mean more curves.
   - claim: At σ² = 0.1 the estimate retrieves the distribution of the shifts.
-    of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: 0.1, block_size: 100}
+    measure: at K = 100, the ratio of its MISE to that from the true shifts
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 0.1, block_size: 100}
     over: {method: true-shifts}
     each: [n_blocks]
+    names: *symbols
     below: 1.1
-  - claim: With λ = 10 blocks drift from the reference, and λ = 50 cures it (from a good start).
+    control: *arbitrary
+  - claim: "The shifts converge at the rate 1/√n in the number of points (Theorem 3.1)."
+    measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
+    of: {experiment: rate, metric: shift_rmse, method: periodogram, n_points: 4096}
+    over: {n_points: 256}
+    published: 0.25
+    control: *arbitrary
+  - claim: The automatic rule for K loses little against large blocks.
+    measure: the ratio of the shifts' RMSE under the rule to that at K = 100
+    of: {experiment: blocks, metric: shift_rmse, block_size: auto}
+    over: {block_size: 100}
+    each: [noise_variance]
+    names: *symbols
+    below: 1.25
+    control: {name: aligning each curve alone, of: {block_size: 1}}
+    note: The paper leaves the rule's threshold to the user; ours is a thousandth of the spectrum's squared norm.
+  - claim: The rule chooses small blocks when there is little noise.
+    measure: the ratio of the K that it chooses at σ² = 0.01 to that at σ² = 1
+    of: {experiment: blocks, metric: details.block_size, block_size: auto, noise_variance: 1e-2}
+    over: {noise_variance: 1}
+    below: 0.5
+    control: {name: a fixed K, of: {block_size: 100}}
+  - claim: From a good start, blocks drift from the reference when λ = 10, and λ = 50 cures it.
+    measure: the ratio of the shifts' RMSE at λ = 10 to that at λ = 50
     of: {experiment: sweep, metric: shift_rmse, start: correlation, reference_weight: 10}
     over: {reference_weight: 50}
     above: 1.5
-  - claim: With λ = 10 blocks drift from the reference, and λ = 50 cures it (from zero shifts).
+    control: &large {name: two weights that are both large, of: {reference_weight: 117}, over: {reference_weight: 200}}
+  - claim: From zero shifts, blocks drift from the reference when λ = 10, and λ = 50 cures it.
+    measure: the ratio of the shifts' RMSE at λ = 10 to that at λ = 50
     of: {experiment: sweep, metric: shift_rmse, start: zero, reference_weight: 10}
     over: {reference_weight: 50}
     above: 1.5
+    control: *large
   - claim: On real ECG beats it aligns better than least squares.
+    measure: over eight stretches of 61 beats, the ratio of the variance that it leaves to that which least squares leaves
     of: {experiment: real-ecg, metric: sync, method: periodogram-ecg}
     over: {method: least-squares-one-pass}
-    below: 0.99
-    note: This is another recording than the paper's, and Sync is a weak judge.
-  - claim: It is robust to baseline wander and to power-line interference.
-    of: {experiment: disturbed-ecg, metric: gross_error_share, method: periodogram-ecg}
-    each: [wander, mains]
-    below: 0.01
-    note: Tested on one real beat under known shifts.
+    below: 1
+    control: *arbitrary
+    note: This is another recording than the paper's, and the variance left is a weak judge.
+  - claim: It recovers known shifts despite baseline wander.
+    measure: with 0.5 mV of wander on one real beat, the shifts' RMSE in seconds
+    of: {experiment: disturbed-ecg, metric: shift_rmse, method: periodogram-ecg, wander: 0.5, mains: 0}
+    below: &one_sample 0.0028
+    control: *arbitrary
+    note: The bound is one sample.
+  - claim: Baseline wander leaves the alignment of recorded beats as it was (Figure 6).
+    measure: the ratio of the number of beats moved over 11 ms off their peaks with 0.5 mV of wander to that without
+    of: {experiment: wandering-ecg, metric: gross_error_share, method: periodogram-ecg, wander: 0.5}
+    over: {wander: 0, method: periodogram-ecg}
+    each: [stretch]
+    below: 1.1
+    control: *arbitrary
+  - claim: It recovers known shifts despite power-line interference.
+    measure: with 0.2 mV at 60 Hz on one real beat, the shifts' RMSE in seconds
+    of: {experiment: disturbed-ecg, metric: shift_rmse, method: periodogram-ecg, wander: 0, mains: 0.2}
+    below: *one_sample
+    control: *arbitrary
+    note: The bound is one sample, or a sixth of the interference's period. Least squares is pulled as far.

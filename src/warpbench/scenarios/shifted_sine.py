@@ -18,19 +18,21 @@ def generate(
     n_points: Points = 50,
     noise_variance: NonNegative = 0.04,
     shift_sd: NonNegative = 0.3,
-    form: Literal["mean-plus-error", "variance-component"] = "mean-plus-error",
+    form: Literal["mean-plus-error", "variance-component", "equal-variance"] = "mean-plus-error",
 ) -> Sample:
     """sin t on [−π, 2π], and zero outside, under normal shifts. The report omits their size.
 
     In the variance-component form, three quarters of `noise_variance` go to a random multiple of
-    one smooth function, and a quarter stays white.
+    one smooth function, and a quarter stays white. The report gives that function a unit integral of
+    squares, which leaves a third of the variance in all. "equal-variance" gives it a unit mean square.
     """
     t = np.linspace(-np.pi, 2 * np.pi, n_points)
     shifts = rng.normal(0, shift_sd, n_curves)
     clocks = t - shifts[:, None]
     signals = template(clocks)
-    if form == "variance-component":
-        signals += rng.normal(0, np.sqrt(0.75 * noise_variance), (n_curves, 1)) * _component(clocks)
+    if form != "mean-plus-error":
+        variance = 0.75 * noise_variance * (np.ptp(t) if form == "equal-variance" else 1)
+        signals += rng.normal(0, np.sqrt(variance), (n_curves, 1)) * _component(clocks)
         noise_variance /= 4
     return observe(rng, t, signals, t + shifts[:, None], template, noise_variance, shifts=shifts)
 

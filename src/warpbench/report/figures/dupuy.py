@@ -40,7 +40,7 @@ def two_curves(canvas: Canvas) -> Figure:
     return figure
 
 
-def simulation(canvas: Canvas, experiment: str, method: str) -> Figure:
+def simulation(canvas: Canvas, experiment: str, method: str, penalty: float = 1e-4) -> Figure:
     sample = canvas.sample(experiment)
     assert sample.truth
     t, values = sample.curves.t, sample.curves.values
@@ -50,7 +50,7 @@ def simulation(canvas: Canvas, experiment: str, method: str) -> Figure:
     plain.plot(
         t, values.mean(axis=0), "--", color=canvas.colour("none"), label="cross-sectional mean"
     )
-    rival = canvas.fit("continuous", sample, penalty=1e-4)
+    rival = canvas.fit("continuous", sample, penalty=penalty)
     estimates.plot(t, rival.template, "--", color=canvas.colour("continuous"), label="continuous")
     estimates.plot(
         t,
@@ -98,8 +98,10 @@ def bands(canvas: Canvas, experiment: str) -> Figure:
 
 def growth(canvas: Canvas) -> Figure:
     figure, ((ax,),) = new_figure(1, 1, width=5.5, height=3.3)
-    scores = select(canvas.scores, {"experiment": "growing", "metric": "population_mise"})
-    for k, (n_points, part) in enumerate(scores.groupby("n_points")):
+    scores = select(
+        canvas.scores, {"experiment": "growing", "metric": "population_mise", "method": _OURS}
+    )
+    for k, (n_points, part) in enumerate(scores.groupby("n_points") if len(scores) else []):
         means = summarise(part, ["n_curves"]).sort_values("n_curves")
         look = {
             "fmt": (":o", "--s", "-^")[k % 3],
@@ -113,7 +115,8 @@ def growth(canvas: Canvas) -> Figure:
         xlabel="number of curves, m",
         ylabel="MISE against the population's f",
     )
-    ax.legend()
+    if len(scores):
+        ax.legend()
     return figure
 
 

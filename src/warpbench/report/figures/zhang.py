@@ -11,6 +11,7 @@ from warpbench.numerics.arrays import Array
 from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
+from warpbench.study.run.scores import select, summarise
 
 _STRIDE_AXES = {"xlabel": "time (s)", "ylabel": "upward acceleration (g)"}
 
@@ -21,6 +22,22 @@ def cancelling(canvas: Canvas) -> Figure:
     figure, ((ax,),) = new_figure(1, 1, width=6)
     draw_curves(ax, t, curves, curves.mean(axis=0))
     ax.set(xlabel="time (rad)", ylabel="value")
+    return figure
+
+
+def sweep(canvas: Canvas) -> Figure:
+    scores = select(canvas.scores, {"experiment": "sweep", "metric": "template_mise"})
+    figure, ((ax,),) = new_figure(1, 1, width=7, height=3.6)
+    lines = {"cross-sectional mean": (select(scores, {"method": "none"}), "k--")}
+    swept = select(scores, {"method": "npmle-sweep"})
+    for k, (spread, part) in enumerate(swept.groupby("landmark_sd") if len(swept) else []):
+        lines[f"τ = {spread:g}"] = (part, f"C{k}-{'os^D'[k % 4]}")
+    for name, (part, line) in lines.items():
+        if len(part):
+            means = summarise(part, ["shift_sd"]).sort_values("shift_sd")
+            ax.errorbar(means["shift_sd"], means["ours"], 1.96 * means["se"], fmt=line, label=name)
+    ax.set(yscale="log", xlabel="sd of the shifts (rad)", ylabel="MISE of the structural mean")
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure
 
 

@@ -1,5 +1,6 @@
-"""A paper's claims, and their tests."""
+"""A paper's claims, and their tests. docs/claims.md explains each key."""
 
+from math import inf
 from typing import Any, Self
 
 from pydantic import model_validator
@@ -7,17 +8,36 @@ from pydantic import model_validator
 from warpbench.study.config.section import Section
 
 
+class Variant(Section):
+    """A claim's test, taken on other scores: `of` and `over` are merged into the claim's own."""
+
+    name: str
+    of: dict[str, Any] = {}
+    over: dict[str, Any] = {}
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.of and not self.over:
+            raise ValueError("give `of` or `over`, to say which other scores to take")
+        return self
+
+
 class Claim(Section):
     """A statement from a paper, and the test that decides it."""
 
     claim: str
+    measure: str = ""
     of: dict[str, Any] = {}
     over: dict[str, Any] | None = None
     each: list[str] = []
+    names: dict[str, str] = {}
     below: float | None = None
     above: float | None = None
     published: float | None = None
     tolerance: float = 0.2
+    control: Variant | None = None
+    placebo: Variant | None = None
+    by_construction: str | None = None
     note: str = ""
     untestable: str | None = None
 
@@ -29,3 +49,28 @@ class Claim(Section):
                 "give `of` with a metric, and below, above or published; or `untestable`"
             )
         return self
+
+    @property
+    def has_bounds(self) -> bool:
+        """Whether the test sets bounds of its own, apart from those around a published value."""
+        return self.above is not None or self.below is not None
+
+    @property
+    def near_published(self) -> tuple[float, float]:
+        """The values that count as agreeing with the published one."""
+        if self.published is None:
+            return -inf, inf
+        reach = self.tolerance * abs(self.published)
+        return self.published - reach, self.published + reach
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The range in which the claim holds."""
+        if not self.has_bounds:
+            return self.near_published
+        return -inf if self.above is None else self.above, inf if self.below is None else self.below
+
+    def varied(self, variant: Variant) -> Self:
+        """The same test on a variant's scores."""
+        over = None if self.over is None and not variant.over else (self.over or {}) | variant.over
+        return self.model_copy(update={"of": self.of | variant.of, "over": over})

@@ -1,0 +1,107 @@
+"""The figures of recorded heartbeats in Trigano, Isserles and Ritov."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from warpbench.core.curves import Curves
+from warpbench.core.registration import Registration
+from warpbench.datasets.bundle import ECG_RATE, ecg_recording
+from warpbench.datasets.segmentation import segment
+from warpbench.numerics.arrays import Array
+from warpbench.plots.axes import draw_curves, new_figure
+from warpbench.report import style
+from warpbench.report.drawing import Canvas
+from warpbench.scenarios import recorded_beats
+
+_BEAT_AXES = {"xlabel": "time from the peak (s)", "ylabel": "ECG (mV)"}
+# In mV, as in the claims' tests. The paper gives neither.
+_AMPLITUDES = {"wander": 0.5, "mains": 0.2}
+
+
+def _align_beats(canvas: Canvas, beats: Curves, **parameters: float) -> Registration:
+    """Beats that were cut at their peaks are nearly aligned, so zero shifts are the natural start."""
+    return canvas.fit("periodogram-ecg", beats, start="zero", **parameters)
+
+
+def _draw_beats(ax: Axes, t: Array, beats: Array, title: str) -> None:
+    level = beats - np.median(beats, axis=1, keepdims=True)
+    draw_curves(ax, t, level, level.mean(axis=0))
+    ax.set(title=title, **_BEAT_AXES)
+
+
+def heartbeats(canvas: Canvas) -> Figure:
+    beats = recorded_beats.beats_and_times()[0].select(np.arange(100))
+    figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey="row")
+    for (top, bottom), method in zip(axes.T, canvas.methods, strict=True):
+        fit = (
+            _align_beats(canvas, beats)
+            if method == "periodogram-ecg"
+            else canvas.fit(method, beats)
+        )
+        top.plot(fit.t, beats.values.mean(axis=0), label="as cut", **style.TRUTH)
+        top.plot(fit.t, fit.template, color=canvas.colour(method), label="aligned")
+        top.set(title=f"Mean beat: {method}", ylabel="ECG (mV)")
+        top.legend()
+        _draw_beats(bottom, fit.t, fit.aligned, "Aligned beats")
+    return figure
+
+
+def disturbed(canvas: Canvas, disturbance: str) -> Figure:
+    clean, rng = ecg_recording(), np.random.default_rng(canvas.seed)
+    seconds = np.arange(len(clean)) / ECG_RATE
+    added = recorded_beats.disturbance(rng, **{disturbance: _AMPLITUDES[disturbance]})
+    before, after = (
+        _align_beats(
+            canvas, segment(y, ECG_RATE).select(np.arange(101)), block_size=100, weight_exponent=0.9
+        )
+        for y in (clean, clean + added)
+    )
+    figure, ((signal, beats, means),) = new_figure(1, 3)
+    shown = seconds < (8 if disturbance == "wander" else 2)
+    signal.plot(seconds[shown], (clean + added)[shown], color="0.25", linewidth=0.6)
+    signal.set(title="(a) Disturbed recording", xlabel="time (s)", ylabel="ECG (mV)")
+    draw_curves(beats, after.t, after.aligned, after.template)
+    beats.set(title="(b) One aligned block", **_BEAT_AXES)
+    means.plot(before.t, before.template, label="as recorded", **style.TRUTH)
+    means.plot(after.t, after.template, color=canvas.colour("periodogram"), label="disturbed")
+    means.set(title="Mean beats", **_BEAT_AXES)
+    means.legend()
+    return figure
+
+
+def _wandering_stretch() -> tuple[float, Curves, Array]:
+    """The start of the 15 s whose baseline varies most, the beats of 30 s around it, and their times."""
+    baseline = np.median(ecg_recording().reshape(-1, int(ECG_RATE)), axis=1)
+    start = float(np.lib.stride_tricks.sliding_window_view(baseline, 15).std(axis=1).argmax())
+    beats, times = recorded_beats.beats_and_times()
+    near = np.abs(times - start - 7.5) < 15
+    return start, beats.select(np.flatnonzero(near)), times[near]
+
+
+def recording(canvas: Canvas) -> Figure:
+    start, _, times = _wandering_stretch()
+    samples = np.arange(start * ECG_RATE, (start + 15) * ECG_RATE).astype(int)
+    peaks = np.intersect1d(np.rint(times * ECG_RATE).astype(int), samples)
+    figure, ((ax,),) = new_figure(1, 1, width=9)
+    ax.plot(samples / ECG_RATE, ecg_recording()[samples], color="0.25", linewidth=0.6)
+    ax.plot(peaks / ECG_RATE, ecg_recording()[peaks], "o", color=canvas.colour("periodogram"))
+    ax.set(xlabel="time (s)", ylabel="ECG (mV)")
+    return figure
+
+
+def _beats_and_mean(t: Array, beats: Array) -> Figure:
+    figure, ((ax,),) = new_figure(1, 1, width=5.5, height=3.4)
+    draw_curves(ax, t, beats, beats.mean(axis=0))
+    ax.set(**_BEAT_AXES)
+    return figure
+
+
+def raw_beats(canvas: Canvas) -> Figure:
+    beats = _wandering_stretch()[1]
+    return _beats_and_mean(beats.t, beats.values)
+
+
+def aligned_beats(canvas: Canvas) -> Figure:
+    fit = _align_beats(canvas, _wandering_stretch()[1])
+    return _beats_and_mean(fit.t, fit.aligned)

@@ -1,0 +1,66 @@
+"""Stretches of the bundled ECG, cut at their peaks (Trigano, Isserles and Ritov, Section IV-B).
+
+This is not in `scenario_names()`: the peaks are no true warps. Studies name it as a function.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
+from warpbench.core.sample import Sample, Truth
+from warpbench.datasets.bundle import ECG_RATE, ecg_recording
+from warpbench.datasets.segmentation import segment
+from warpbench.numerics.arrays import Array
+
+# Wander at the pace of breathing, and the American mains. The paper gives neither.
+_WANDER_HERTZ, _MAINS_HERTZ = 0.3, 60.0
+# The sd of the mains' frequency in hertz, and of their amplitude as a share of it.
+_FREQUENCY_JITTER, _AMPLITUDE_JITTER = 0.5, 0.1
+
+
+def disturbance(rng: np.random.Generator, wander: float = 0.0, mains: float = 0.0) -> Array:
+    """What to add to the whole recording, for two amplitudes in mV.
+
+    The paper multiplies the jittered frequency by the time, which soon makes white noise of the sine.
+    Here the phase accumulates, as that of a real supply does.
+    """
+    size = len(ecg_recording())
+    slow = np.sin(2 * np.pi * (_WANDER_HERTZ * np.arange(size) / ECG_RATE + rng.random()))
+    turns = np.cumsum(rng.normal(_MAINS_HERTZ, _FREQUENCY_JITTER, size)) / ECG_RATE
+    fast = rng.normal(1, _AMPLITUDE_JITTER, size) * np.sin(2 * np.pi * turns)
+    return wander * slow + mains * fast
+
+
+@cache
+def beats_and_times() -> tuple[Curves, Array]:
+    """Every beat of the recording, and the time of its peak in seconds."""
+    beats = segment(ecg_recording(), ECG_RATE)
+    return beats, np.array([float(name.strip("at_s")) for name in beats.names])
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    stretch: int,
+    n_curves: int = 101,
+    wander: float = 0.0,
+    mains: float = 0.0,
+) -> Sample:
+    """One of the recording's disjoint runs of `n_curves` beats, counted from 0.
+
+    Beats are cut at the peaks of the undisturbed recording. Their truth is to stay as they are, so
+    a shift's error says how far a method has moved the peaks apart.
+    """
+    beats, times = beats_and_times()
+    rows = np.arange(stretch * n_curves, (stretch + 1) * n_curves)
+    if stretch < 0 or rows[-1] >= len(beats):
+        raise InputError(
+            f"the recording has {len(beats) // n_curves} stretches of {n_curves} beats"
+        )
+    samples = np.rint((times[rows, None] + beats.t) * ECG_RATE).astype(int)
+    clean = beats.values[rows]
+    curves = Curves(beats.t, clean + disturbance(rng, wander, mains)[samples], time_name="t_s")
+    unmoved = np.tile(beats.t, (n_curves, 1))
+    return Sample(curves, Truth(unmoved, clean.mean(axis=0), shifts=np.zeros(n_curves)))
