@@ -8,6 +8,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import run, small_study, workflow
 
@@ -37,6 +38,10 @@ def reports(tmp_path_factory):
         }
     }
     study["figures"] = {"cost": {"draw": "benchmark.cost", "caption": HOSTILE}}
+    test = {"of": {"metric": "warp_rmse", "method": "odd"}, "over": {"method": "none"}, "below": 1}
+    study["claims"] = [
+        {"claim": HOSTILE, "each": ["n_curves"], "names": {"n_curves": HOSTILE}, **test}
+    ]
     folder = workflow(tmp_path_factory.mktemp("report"), study)
     run("snakemake", "--cores", 2, cwd=folder)
     return folder / "reports"
@@ -70,8 +75,26 @@ def test_the_page_works_offline_and_sorts(reports):
             )
             orders.append([float(value) for value in values if value != "nan"])
         assert orders[0] == sorted(orders[0]) == orders[1][::-1] != orders[1]
+        page.set_viewport_size({"width": 360, "height": 740})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.locator("svg.curves").count() == 2
         assert not trouble
         assert [url for url in requests if not url.startswith("data:")] == [page.url]
+
+
+def test_the_page_shows_what_the_other_jobs_wrote(reports, tmp_path):
+    if "WARPBENCH_REPORTS" in os.environ:
+        pytest.skip("it edits the run")
+    folder = shutil.copytree(reports.parent, tmp_path / "copy")
+    for name, column, text in (
+        ("claims", "why", "Edited by hand."),
+        ("tables/benchmark", "ours", 4321),
+    ):
+        path = folder / "reports" / f"{name}.csv"
+        pd.read_csv(path).assign(**{column: text}).to_csv(path, index=False)
+    run("snakemake", "--cores", 1, "--allowed-rules", "report", "--forcerun", "report", cwd=folder)
+    page = (folder / "reports/index.html").read_text()
+    assert "Edited by hand." in page and "4,321" in page
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

@@ -77,3 +77,5 @@ def write_figure(
         for path in paths:
             with replacing(path) as scratch:
                 figure.savefig(scratch)
+            # Laying a figure out costs as much as drawing it, and once is enough.
+            figure.set_layout_engine(None)

@@ -1,5 +1,6 @@
 """A long-form table arranged as rows and columns, for LaTeX and HTML alike."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -69,18 +70,44 @@ def panels(table: Table, long: pd.DataFrame) -> list[Panel]:
     shown = [m for m in table.shown or table.metrics if m in set(long["metric"])]
     groups = [shown] if table.side_by_side else [[metric] for metric in shown]
     return [
-        _panel(table, long[long["metric"].isin(metrics)], metrics) for metrics in groups if metrics
+        _panel(table, part[part["metric"].isin(metrics)], metrics, rows, title)
+        for metrics in groups
+        for title, rows, part in _parts(table, long)
+        if part["metric"].isin(metrics).any()
     ]
 
 
-def _panel(table: Table, long: pd.DataFrame, metrics: list[str]) -> Panel:
+def _parts(table: Table, long: pd.DataFrame) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
+    """The rows that the paper has come first, as it lays them out, and further rows below.
+
+    A key that the paper's values do not depend on would repeat them, so it divides panels instead.
+    """
+    published = long["published"].notna()
+    if not published.any() or not table.rows:
+        yield "", table.rows, long
+        return
+    in_paper = published.groupby([long[key] for key in table.rows], dropna=False).transform("any")
+    named = {key for entry in table.published for key in entry} | set(table.published_along)
+    outer = [key for key in table.rows if key not in named]
+    inner = [key for key in table.rows if key in named]
+    if outer and inner:
+        for values, part in long[in_paper].groupby(outer, dropna=False, sort=False):
+            yield ", ".join(map(_heading, outer, values)), inner, part
+    else:
+        yield "", table.rows, long[in_paper]
+    yield "further rows", table.rows, long[~in_paper]
+
+
+def _panel(
+    table: Table, long: pd.DataFrame, metrics: list[str], row_keys: list[str], part: str
+) -> Panel:
     cells: dict[tuple[str, ...], dict[tuple[str, str], Cell]] = {}
     for row in long.to_dict("records"):
         heading = ", ".join(_heading(key, row[key]) for key in table.columns)
         se = number(row["se"], 2) if row["se"] > 1e-12 else ""
         published = "" if pd.isna(row["published"]) else f"{row['published']:g}"
         cell = Cell(row["ours"], number(row["ours"]), se, published, row["n"], row["failed"])
-        cells.setdefault(tuple(key_text(row[key]) for key in table.rows), {})[
+        cells.setdefault(tuple(key_text(row[key]) for key in row_keys), {})[
             heading, row["metric"]
         ] = cell
     present = dict.fromkeys(place for row in cells.values() for place in row)
@@ -90,11 +117,12 @@ def _panel(table: Table, long: pd.DataFrame, metrics: list[str]) -> Panel:
     rows = [
         (list(keys), [row.get(place, Cell()) for place in places]) for keys, row in cells.items()
     ]
-    keys = [label(key) for key in table.rows]
+    keys = [label(key) for key in row_keys]
     if not table.side_by_side:
-        return Panel(label(metrics[0]), keys, [], [h or label(m) for h, m in places], rows)
+        title = ", ".join(filter(None, [label(metrics[0]), part]))
+        return Panel(title, keys, [], [h or label(m) for h, m in places], rows)
     spans = [(heading, len(list(same))) for heading, same in groupby(h for h, _ in places)]
-    return Panel("", keys, spans if table.columns else [], [label(m) for _, m in places], rows)
+    return Panel(part, keys, spans if table.columns else [], [label(m) for _, m in places], rows)
 
 
 def _heading(key: str, value: Any) -> str:

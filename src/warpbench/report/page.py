@@ -1,7 +1,8 @@
-"""The report: findings first, then each study, then where the numbers came from."""
+"""The report: one screen of results, then each study, then where the numbers came from."""
 
 import platform
 import subprocess
+from collections import Counter
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -10,14 +11,17 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from warpbench.report import findings, layout
+from warpbench.report import findings, layout, opening, stored
 from warpbench.report.html import embedded, write_page
-from warpbench.report.tables import long_form
-from warpbench.study.analysis.claims import judge_all
-from warpbench.study.config.model import Study
+from warpbench.report.strips import claim_strip
+from warpbench.report.style import label
+from warpbench.study.analysis.claims import VERDICTS
+from warpbench.study.config.model import Config, Study
 from warpbench.study.run.scores import FIT_KEYS, failures
 
 _PACKAGES = ("warpbench", "snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
+# Where a PNG file's header keeps the width in pixels.
+_PNG_WIDTH = slice(16, 20)
 
 
 def write_report(
@@ -26,20 +30,27 @@ def write_report(
     scores: Mapping[str, pd.DataFrame],
     config: Mapping[str, Any],
 ) -> None:
-    """Write index.html, taking the figures from the folder beside it."""
-    claims, ranked = judge_all(studies, scores), "benchmark" in studies
+    """Write index.html, from the verdicts, tables and figures in the folder beside it."""
+    claims = stored.read_claims(path.parent / "claims.csv", studies)
+    results = Path(config.get("results", Config().results))
+    simulated, real = scores.get("benchmark"), scores.get("real")
     write_page(
         path,
         "report.html",
-        headlines=findings.headlines(scores["benchmark"]) if ranked else [],
-        advice=findings.advice_by_scenario(studies["benchmark"], scores["benchmark"])
-        if ranked
-        else [],
-        claims=claims.to_dict("records"),
-        verdicts=claims["verdict"].value_counts().to_dict(),
+        picture=opening.before_and_after(),
+        picture_size=(opening.WIDTH, opening.HEIGHT),
+        rankings=opening.rankings(scores),
+        headlines=([] if simulated is None else findings.headlines(simulated))
+        + ([] if real is None else findings.real_headlines(real, simulated)),
+        advice=[]
+        if simulated is None
+        else findings.advice_by_scenario(studies["benchmark"], simulated),
+        verdicts=_tally([row for rows in claims.values() for row in rows]),
         sections=[
-            _section(name, study, scores[name], path.parent) for name, study in studies.items()
+            _section(name, study, claims[name], path.parent, results / name)
+            for name, study in studies.items()
         ],
+        used_ludb=real is not None and real["metric"].str.startswith("mark_error").any(),
         n_fits=sum(len(rows.drop_duplicates(FIT_KEYS)) for rows in scores.values()),
         failures=[
             {"study": name, **row}
@@ -53,24 +64,36 @@ def write_report(
         | {name: version(name) for name in _PACKAGES},
         config=_as_yaml(config),
         number=layout.number,
+        label=label,
     )
 
 
-def _section(name: str, study: Study, scores: pd.DataFrame, folder: Path) -> dict[str, Any]:
+def _tally(claims: list[dict[str, Any]]) -> dict[str, int]:
+    counts = Counter(row["verdict"] for row in claims)
+    return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
+
+
+def _section(
+    name: str, study: Study, claims: list[dict[str, Any]], reports: Path, results: Path
+) -> dict[str, Any]:
+    images = {key: (reports / "figures" / f"{key}.png").read_bytes() for key in study.figures}
     return {
         "name": name,
         "study": study,
         "config": _as_yaml(
             study.model_dump(exclude_defaults=True, include={"methods", "experiments"})
         ),
+        "claims": [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims],
+        "verdicts": _tally(claims),
         "tables": [
-            (key, t, layout.panels(t, long_form(t, study, scores)))
-            for key, t in study.tables.items()
+            (key, table, layout.panels(table, stored.read_table(reports / "tables" / f"{key}.csv")))
+            for key, table in study.tables.items()
         ],
         "figures": [
-            (key, figure, embedded((folder / "figures" / f"{key}.png").read_bytes()))
-            for key, figure in study.figures.items()
+            (key, study.figures[key], embedded(png), int.from_bytes(png[_PNG_WIDTH]))
+            for key, png in images.items()
         ],
+        "tunings": list(stored.read_tunings(results, study)),
     }
 
 

@@ -1,0 +1,48 @@
+"""The report's first screen: what registration is, and how the methods rank."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from warpbench.numerics.arrays import Array
+from warpbench.report import findings
+from warpbench.report.strips import Strip, ranking_strip
+from warpbench.scenarios.simulation import simulate
+
+# The size of each panel's SVG coordinates.
+WIDTH, HEIGHT = 300, 100
+
+
+def before_and_after() -> list[list[str]]:
+    """Simulated curves as observed and under their true warps, as SVG points. Each mean comes last."""
+    sample = simulate("hidden-landmarks", n_curves=10, noise_variance=0, landmark_sd=0.045)
+    assert sample.truth
+    observed = sample.curves.values
+    x = np.linspace(0, WIDTH, observed.shape[1])
+
+    def points(values: Array) -> str:
+        y = np.interp(values, [observed.min(), observed.max()], [HEIGHT - 2, 2])
+        return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True))
+
+    return [
+        [*map(points, values), points(values.mean(axis=0))]
+        for values in (observed, sample.curves.at(sample.truth.warps))
+    ]
+
+
+def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]:
+    """The title, caption and plot of each ranking that this run has."""
+    found = []
+    if "benchmark" in scores:
+        caption = "Error of the warps, over the best method's, with 95% intervals across scenarios."
+        found.append(
+            ("On simulated curves", caption, findings.overall_ranking(scores["benchmark"]))
+        )
+    if "real" in scores:
+        caption = "The share of the error that is left, with 95% intervals across subjects."
+        found += [
+            (f"On real curves: {kind}", caption, standings)
+            for kind, standings in findings.real_rankings(scores["real"]).items()
+        ]
+    return [(title, text, ranking_strip(ranked)) for title, text, ranked in found if ranked]

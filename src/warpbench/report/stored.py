@@ -1,0 +1,52 @@
+"""Reading back what a run's jobs wrote, so that the page shows those very numbers."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from warpbench.io.writing import spreadsheet_text
+from warpbench.study.config.model import Study
+from warpbench.study.run.storage import damaged, read_json
+
+_TEXT_COLUMNS = {"paper", "claim", "verdict", "why", "control", "estimates", "metric", "method"}
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """A file from `write_csv`. Only an empty cell is missing: a method may be called "null"."""
+    try:
+        frame = pd.read_csv(
+            path, dtype=dict.fromkeys(_TEXT_COLUMNS, object), keep_default_na=False, na_values=[""]
+        )
+    except ValueError as error:
+        raise damaged(str(path), type(error).__name__) from None
+    return frame.map(_unguarded)
+
+
+def _unguarded(value: Any) -> Any:
+    guarded = isinstance(value, str) and value and spreadsheet_text(value[1:]) == value
+    return value[1:] if guarded else value
+
+
+def read_claims(path: Path, studies: Mapping[str, Study]) -> dict[str, list[dict[str, Any]]]:
+    """Each study's rows of claims.csv, with the claim's `test` from the config."""
+    table = read_table(path)
+    claims = {name: table[table["paper"] == name].to_dict("records") for name in studies}
+    for name, rows in claims.items():
+        if "estimates" not in table or len(rows) != len(studies[name].claims):
+            raise damaged(str(path), f"it does not hold the claims of {name}")
+        for row, test in zip(rows, studies[name].claims, strict=True):
+            row.update(test=test, estimates=json.loads(row["estimates"]))
+    return claims
+
+
+def read_tunings(folder: Path, study: Study) -> Iterator[dict[str, Any]]:
+    """What each tuning job chose, for each cell, given the study's folder of results."""
+    for experiment, runs in study.experiments.items():
+        for method in runs.methods:
+            path = folder / "tuned" / experiment / f"{method}.json"
+            if study.method(method).tune and path.exists():
+                for cell in read_json(str(path)):
+                    yield {"experiment": experiment, "method": method, "on_edge": [], **cell}

@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from warpbench.report.layout import panels
+from warpbench.report.stored import read_table
+from warpbench.report.strips import claim_strip
+from warpbench.report.tables import write_csv
+from warpbench.study.config.claims import Claim
+from warpbench.study.config.displays import Table
+
+CLAIM = Claim(claim="", of={"metric": "error"}, below=1, published=0.8)
+
+
+def test_a_table_comes_back_as_it_was_written(tmp_path):
+    frame = pd.DataFrame(
+        {"method": ["null", "007"], "budget": ["=1+1", "'tis"], "ours": [0.25, np.nan], "n": [3, 0]}
+    )
+    write_csv(tmp_path / "table.csv", frame)
+    pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), frame, check_dtype=False)
+
+
+def test_the_papers_rows_come_first():
+    table = Table(
+        caption="",
+        rows=["n_blocks", "method"],
+        metrics=["error"],
+        published=[{"method": "theirs", "values": [1]}],
+    )
+    rows = [
+        {"n_blocks": n, "method": method, "published": 1 if method == "theirs" else np.nan}
+        for n in (20, 100)
+        for method in ("extra", "theirs")
+    ]
+    long = pd.DataFrame(rows).assign(metric="error", ours=2.0, se=0.1, n=5, failed=0)
+    assert [(panel.title, [keys for keys, _ in panel.rows]) for panel in panels(table, long)] == [
+        ("error, N = 20", [["theirs"]]),
+        ("error, N = 100", [["theirs"]]),
+        ("error, further rows", [["20", "extra"], ["100", "extra"]]),
+    ]
+
+
+def test_a_plot_puts_the_estimate_between_the_published_value_and_the_bound():
+    strip = claim_strip(CLAIM, {"ours": [["", 0.9, 0.85, 0.95]], "control": [["", 500, 400, 600]]})
+    (_, _, (ours,)), (_, _, (control,)) = strip.rows
+    assert strip.line < ours.low < ours.at < ours.high < strip.zone[1]
+    assert ours.at == pytest.approx((strip.line + strip.zone[1]) / 2, abs=0.1)
+    assert (ours.beyond, control.beyond) == (0, 1)
+
+
+@pytest.mark.parametrize("case", [[0, 0, 0], [1e-9, 1e-12, 1e6], [-3, -4, 2], [5, None, None]])
+def test_every_mark_stays_on_the_plot(case):
+    strip = claim_strip(CLAIM, {"ours": [["", *case]], "control": [["", 0, -1, 1]]})
+    marks = [mark for _, _, row in strip.rows for mark in row]
+    assert strip.ticks and all(0 <= m.low <= m.at <= m.high <= 100 for m in marks)
