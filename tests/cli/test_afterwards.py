@@ -48,7 +48,9 @@ def test_observed_is_written_when_needed_and_never_left_stale(tmp_path):
     holed = np.where((T > 8) & (CENTRES[:, None] == 4), np.nan, PEAKS)
     command("align", saved("in.csv", holed), "--method", "none")
     np.testing.assert_array_equal(wb.read_curves("aligned/observed.csv").values, ~np.isnan(holed))
-    command("align", saved("in.csv", PEAKS[:2], names=NAMES[:2]), "--method", "none")
+    command(
+        "align", saved("in.csv", PEAKS[:2], names=NAMES[:2]), "--method", "none", "--no-figures"
+    )
     assert {path.name for path in (tmp_path / "aligned").iterdir()} == set(outputs.ALWAYS)
 
 

@@ -36,9 +36,10 @@ def test_align_writes_everything_and_says_how_it_read(tmp_path):
     )
     assert aligned.names == warps.names == given.names
     np.testing.assert_allclose(aligned.values, given.at(warps.values))
-    np.testing.assert_allclose(
-        wb.read_curves(tmp_path / "template.csv").values[0], aligned.values.mean(axis=0)
+    template, real = (
+        wb.read_curves(tmp_path / f"{n}.csv").values for n in ("template", "observed")
     )
+    np.testing.assert_allclose(template[0], np.average(aligned.values, axis=0, weights=real))
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["sync"] < 25 and summary["details"]["shifts"][2] == 0
     assert (tmp_path / "alignment.png").read_bytes().startswith(b"\x89PNG")

@@ -81,6 +81,7 @@ ONE_CHANNEL = {
 }
 CHANNELS = {
     "long": LONG.to_csv(index=False),
+    "long with units": LONG.to_csv(index=False).replace("\n", "\n,,s,N,N\n", 1),
     "long by time": LONG.sort_values("time", kind="stable").to_csv(index=False),
     "long with more": LONG.assign(kg=np.repeat(CENTRES, 20), frame=LONG["time"] * 4).to_csv(),
     "a row for each value": LONG.melt(["subject", "group", "time"], var_name="lead").to_csv(),
@@ -123,6 +124,12 @@ def test_a_long_frame_with_channels_on_own_times_and_two_keys():
     assert curves.names[:3] == ("a/1", "a/2", "b/1") and curves.channels == ("x", "y")
     assert curves.observed[0].sum(axis=0).tolist() == [15, 15] and curves.groups == GROUPS
     np.testing.assert_allclose(curves.values[curves.observed], BOTH[curves.observed])
+
+
+def test_a_second_key_parts_curves_whose_times_differ(read):
+    frame = LONG[:80].assign(subject=np.repeat(list("aabb"), 20), group=np.repeat(list("uvuv"), 20))
+    curves = read(frame.assign(time=frame["time"] + np.repeat([0, 0.01] * 2, 20)).to_csv())
+    assert curves.names == ("a/u", "a/v", "b/u", "b/v") and curves.groups == tuple("uvuv")
 
 
 def test_a_dead_channel_is_kept(read):

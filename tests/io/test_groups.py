@@ -89,8 +89,9 @@ def test_counts_stay_data(read, seed, baseline, n_curves):
         np.round(T ** RANDOM.uniform(0.8, 2, (12, 1)), 4),
         np.round(10 * CLASSES[:, None] * np.exp(-T), 4),
         np.round(np.clip(3 * np.sin(9 * T + 2 * CLASSES[:, None]), -1, 1), 4),
+        np.round(10 * (T > 0) * np.exp(-T * RANDOM.uniform(1, 3, (12, 1))), 4),
     ],
-    ids=["pinned ends", "whole doses", "saturated"],
+    ids=["pinned ends", "whole doses", "saturated", "a leap from zero"],
 )
 def test_whole_numbers_that_start_or_end_a_curve_stay_data(read, values):
     np.testing.assert_allclose(read(rows(values), layout="rows", time="none").values, values)

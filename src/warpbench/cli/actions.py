@@ -33,6 +33,7 @@ def align(
     template: Path | None = None,
     cyclic: bool = False,
     screen: bool = True,
+    figures: bool = True,
 ) -> None:
     """Align a file's curves, and write the results."""
     from warpbench.fitting import plugins
@@ -75,7 +76,7 @@ def align(
         "converged": fit.converged,
         **score(fit, metrics=["sync", "distortion", "amplitude_distance"]),
     }
-    written = outputs.write_fit(out, fit, summary, inputs)
+    written = outputs.write_fit(out, fit, summary, inputs, figures)
     _report(method, fit, summary)
     say(f"Wrote {', '.join(written)} to {out}")
 

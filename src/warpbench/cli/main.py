@@ -68,6 +68,7 @@ def align(
     screen: Annotated[
         bool, typer.Option(help="Keep glitches and curves of noise alone from moving the warps.")
     ] = True,
+    figures: Annotated[bool, typer.Option(help="Draw the figures, which takes a second.")] = True,
     settings: Annotated[
         list[str] | None, typer.Option("--set", help="A method's parameter, as NAME=VALUE.")
     ] = None,
@@ -78,7 +79,17 @@ def align(
 
     given = files[0] if len(files) == 1 else files
     actions.align(
-        given, reading, method, out, reference, settings or [], seed, template, cyclic, screen
+        given,
+        reading,
+        method,
+        out,
+        reference,
+        settings or [],
+        seed,
+        template,
+        cyclic,
+        screen,
+        figures,
     )
 
 

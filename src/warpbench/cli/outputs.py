@@ -16,8 +16,9 @@ from warpbench.core.registration import Registration
 from warpbench.core.variation import Variation
 from warpbench.io.writing import spreadsheet_text, write_curves, write_rows, write_wide
 
-ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "alignment.png")
+ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json")
 _SOMETIMES = (
+    "alignment.png",
     "observed.csv",
     "variation.csv",
     "amplitude-components.csv",
@@ -31,7 +32,9 @@ _LEAST_TO_VARY = 3
 Writer = Callable[[Path], object]
 
 
-def write_fit(out: Path, fit: Registration, summary: dict[str, Any], inputs: Files) -> list[str]:
+def write_fit(
+    out: Path, fit: Registration, summary: dict[str, Any], inputs: Files, figures: bool
+) -> list[str]:
     """Write every file and return their names. The old ones are replaced only once all are ready."""
     curves = fit.curves
     writers: dict[str, Writer] = {
@@ -50,6 +53,7 @@ def write_fit(out: Path, fit: Registration, summary: dict[str, Any], inputs: Fil
             name: {"share": part.share, "explained": part.explained.tolist()}
             for name, part in (("amplitude", variation.amplitude), ("phase", variation.phase))
         }
+    writers = {name: write for name, write in writers.items() if figures or ".png" not in name}
     summary |= {"details": _brief_details(fit), "files": list(writers)}
     check_outputs(inputs, [out / name for name in writers])
     stale = [out / name for name in _written_before(out) if name not in writers]
@@ -65,8 +69,10 @@ def write_fit(out: Path, fit: Registration, summary: dict[str, Any], inputs: Fil
 
 def _written_before(out: Path) -> list[str]:
     """The optional files of an earlier run. A user's own file of such a name is not among them."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        listed = json.loads((out / "summary.json").read_bytes())["files"]
+    with suppress(OSError, ValueError, AttributeError, TypeError):
+        earlier = json.loads((out / "summary.json").read_bytes())
+        # The first release wrote no such list.
+        listed = earlier.get("files", ["alignment.png"] if "warpbench" in earlier else [])
         return [name for name in _SOMETIMES if name in listed]
     return []
 

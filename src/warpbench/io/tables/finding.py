@@ -46,11 +46,12 @@ def find_table(
     body = [row for row in range(start, end) if not _is_comment(text[row])]
     width = (text[body] != "").any(axis=0).sum()
     # Of the full rows just above the body, the first holds names and any others hold units.
-    top = start
+    top, full = start, max(width - 1, min(width, 2))
+    if start > 1 and filled[start - 1] < full <= filled[start - 2] and not text[start - 1, 0]:
+        # Columns of labels have no units.
+        top -= 1
     while (
-        top
-        and filled[top - 1] >= max(width - 1, min(width, 2))
-        and (top == start or not _is_comment(text[top - 1], True))
+        top and filled[top - 1] >= full and (top == start or not _is_comment(text[top - 1], True))
     ):
         top -= 1
     if width == 1 or start - top > 2:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _COUNTER_NAME = re.compile(r"(frame|sample|index|step|point|node|percent|pct)s?$
 _UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature"}
 # Without a column that is named like time, a long table has at most this many columns.
 _WIDEST_LONG = 8
+# Neighbours follow each other if they correlate by more than this.
+_FOLLOWS = 0.4
 _ASK = "its curves could be the columns or the rows; give --layout wide or --layout rows"
 
 
@@ -102,9 +105,9 @@ def _smoother_way(numbers: Array) -> Layout | None:
     return None
 
 
-def _centred(numbers: Array) -> Array:
+def _centred(numbers: Array, axes: Sequence[int] = (0, 1)) -> Array:
     """Without the means of rows and columns. A shape that all curves share then misleads no more."""
-    for axis in (0, 1):
+    for axis in axes:
         known = np.isfinite(numbers)
         total = np.sum(numbers, axis, where=known, keepdims=True)
         numbers = numbers - total / np.maximum(known.sum(axis, keepdims=True), 1)
@@ -112,9 +115,17 @@ def _centred(numbers: Array) -> Array:
 
 
 def _lies_along_rows(numbers: Array) -> bool:
-    """Whether shape and smoothness all speak for rows, as it takes to overrule a first impression."""
-    is_flat = numbers.shape[1] > len(numbers)
-    return is_flat and _smoother_way(numbers) == _smoother_way(_centred(numbers)) == "rows"
+    """Whether values follow their neighbours along rows and not down columns, as curves in rows do.
+
+    This alone may overrule a first impression. Smoothness would not do, since columns that are in
+    order of their timing are smooth across as well.
+    """
+
+    def following(axis: int) -> float:
+        moves = np.moveaxis(np.nan_to_num(_centred(numbers, [axis])), axis, 0)
+        return float((moves[1:] * moves[:-1]).sum() / ((moves**2).sum() or 1))
+
+    return following(0) < min(_FOLLOWS, following(1) - _FOLLOWS)
 
 
 def _runs_on(table: Table, column: int | None) -> bool:
@@ -159,7 +170,11 @@ def has_time_row(table: Table) -> bool:
     if any(kind.match(corner) for kind in (ID_NAME, GROUP_NAME, TIME_NAME)):
         return True
     is_blank = not corner and np.isnan(first[0])
-    return bool(is_blank or is_even(_known(first)) or is_even(_known(first[1:-1]), 1e-6))
+    if (is_blank and table.holds_labels(0)) or (
+        np.isnan(first[0]) and (is_blank or table.is_text[0, 0]) and is_monotone(_known(first))
+    ):
+        return True
+    return bool(is_even(_known(first)) or is_even(_known(first[1:-1]), 1e-6))
 
 
 def has_numbers_for_names(table: Table) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from math import lgamma, log
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -167,7 +168,8 @@ def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclea
     is_apart = jump > _APART * step + _LEAST_JUMP
     whole = _is_whole(body[np.isfinite(body)]).mean()
     if not np.ptp(edge):
-        return "unclear" if is_apart and whole < 1 else "samples"
+        # Many curves leap from zero, as a drug's level does after the dose.
+        return "unclear" if is_apart and whole < 1 and edge[0] else "samples"
     if np.ptp(near[:, 0]) and not is_apart and np.corrcoef(edge, near[:, 0])[0, 1] > _CONTINUES:
         return "samples"
     if whole == 1:
@@ -176,7 +178,9 @@ def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclea
     if count > 1 and (np.diff(edges) == 0).mean(axis=0).max() > 0.75:
         # Curves that start flat at whole numbers.
         return "samples"
-    if next_whole == 1 and np.ptp(near[:, 0]):
+    if next_whole == 1 and not np.ptp(near[:, 0]):
+        return "labels" if jump > _LEAST_JUMP else "samples"
+    if next_whole == 1:
         return "unclear" if is_apart else "samples"
     stands_out = next_whole < 0.5 and max(whole, next_whole) ** len(edge) < _UNLIKELY
     return "labels" if is_apart or stands_out else "samples"
@@ -184,10 +188,8 @@ def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclea
 
 def _is_unlike_counts(edge: Array, neighbour: Array, is_apart: bool) -> bool:
     """Among whole numbers, labels take few values, and lie apart from the rest or come in blocks."""
-    from math import lgamma, log
-
     sizes = np.unique(edge, return_counts=True)[1]
-    if len(sizes) > len(edge) / 2:
+    if len(sizes) > max(2, len(edge) / 2):
         return False
     in_blocks = np.count_nonzero(np.diff(edge)) == len(sizes) - 1
     ways = lgamma(len(edge) + 1) - sum(lgamma(size + 1) for size in sizes) - lgamma(len(sizes) + 1)

@@ -91,10 +91,8 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     table = _with_last_labels_in_line(table, options)
     has_time_row, header_times = guessing.has_time_row(table), guessing.header_times(table)
     numbered = header_times or guessing.numbered_columns(table)
-    corner = table.name(0) or str(table.text[0, 0])
-    is_blank = not table.header and not corner and np.isnan(table.numbers[0, 0])
     known = {c for c in range(table.width) if numbered and c not in numbered}
-    if labels.ID_NAME.match(corner) or is_blank or table.is_text[0, 0]:
+    if labels.ID_NAME.match(table.name(0)) or (has_time_row and np.isnan(table.numbers[0, 0])):
         known.add(0)
     if has_time_row:
         known.update(
@@ -125,7 +123,7 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
         found = found._replace(t=np.array(times))
     if sides.groups is not None:
         groups = labels.words(table, sides.groups)
-        found = found._replace(groups=[groups[row] for row in rows])
+        found = found._replace(groups=[groups[row] for row in rows] if any(groups) else None)
     if table.widths is not None:
         lengths = np.searchsorted(samples, table.widths[rows])
         notes.append(f"rows of {lengths.min()} to {lengths.max()} values, which start together")

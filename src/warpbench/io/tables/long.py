@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing
+from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.names import composed
 from warpbench.io.arrays import is_monotone
 from warpbench.io.options import Options
@@ -132,12 +132,22 @@ def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int
     def count(columns: Sequence[int]) -> int:
         return len(set(zip(*(cells[c] for c in columns), strict=True)))
 
+    def runs_on(columns: list[int]) -> bool:
+        """Whether time never starts again within these curves, even at times that are new."""
+        clock = table.numbers[:, within[0]]
+        if not all(map(all, (cells[c] for c in columns))):
+            return False
+        return all(
+            is_monotone(clock[k]) for k in rows_by_label(table, columns + within[1:]).values()
+        )
+
     keys = sorted(keys, key=lambda c: -count([c]))
     ids = [c for c in keys if ID_NAME.match(table.name(c)) and not GROUP_NAME.match(table.name(c))]
     who: list[int] = []
     for column in (*ids, *(c for c in keys if c not in ids)):
         among = [] if column in ids or not who else within
-        if count([*who, *among, column]) > count([*who, *among]):
+        is_finer = count([*who, *among, column]) > count([*who, *among])
+        if is_finer or (among and runs_on([*who, column]) and not runs_on(who)):
             who.append(column)
     return sorted(who)
 
@@ -170,4 +180,6 @@ def _groups(
         and not table.holds_remarks(c)
         and 1 < len(set(words(table, c))) < len(curves)
     ]
-    return next(filter(is_steady, named + repeated), None)
+    for column in (c for c in named if not is_steady(c)):
+        warn(f"{table.title(column)} changes within a curve, so it was not taken for its group")
+    return next((c for c in named + repeated if is_steady(c) and any(words(table, c))), None)
