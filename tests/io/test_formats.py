@@ -82,6 +82,9 @@ ONE_CHANNEL = {
 CHANNELS = {
     "long": LONG.to_csv(index=False),
     "long with units": LONG.to_csv(index=False).replace("\n", "\n,,s,N,N\n", 1),
+    "long under other names": LONG.rename(columns={"subject": "beat", "time": "place"})
+    .assign(beat=np.repeat(range(6), 20))
+    .to_csv(index=False),
     "long by time": LONG.sort_values("time", kind="stable").to_csv(index=False),
     "long with more": LONG.assign(kg=np.repeat(CENTRES, 20), frame=LONG["time"] * 4).to_csv(),
     "a row for each value": LONG.melt(["subject", "group", "time"], var_name="lead").to_csv(),
@@ -130,6 +133,11 @@ def test_a_second_key_parts_curves_whose_times_differ(read):
     frame = LONG[:80].assign(subject=np.repeat(list("aabb"), 20), group=np.repeat(list("uvuv"), 20))
     curves = read(frame.assign(time=frame["time"] + np.repeat([0, 0.01] * 2, 20)).to_csv())
     assert curves.names == ("a/u", "a/v", "b/u", "b/v") and curves.groups == tuple("uvuv")
+
+
+def test_channels_that_are_much_alike_are_not_taken_for_time(read):
+    values = PEAKS[..., None] * np.linspace(1, 2, 12)
+    np.testing.assert_allclose(read(saved(np.save, values)).values, values)
 
 
 def test_a_dead_channel_is_kept(read):

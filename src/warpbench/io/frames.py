@@ -52,6 +52,10 @@ def _labelled(frame: Any, t: Any) -> Raw | None:
     names = [str(name) for name in (*frame.index.names, *frame.columns)]
     has_words = any(kind.kind == "O" for kind in frame.dtypes)
     has_labels = has_words or any(ID_NAME.match(name) or GROUP_NAME.match(name) for name in names)
+    has_labels = has_labels or any(
+        TIME_NAME.match(str(name)) and not _runs_one_way(column)
+        for name, column in frame.iloc[:, :4].items()
+    )
     if frame.empty or not has_labels or not isinstance(t, str | None):
         return None
     table, options = Table.of_frame(frame), Options(time=t)

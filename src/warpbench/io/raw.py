@@ -81,8 +81,16 @@ def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
         t, curve = side_by_side([own[k] for k in order], [part.values[k] for k in order])
         times.append(t)
         values.append(curve[:, 0] if is_single else curve)
-    channels = first.names if len(first.values) > 1 else ()
-    return Raw(values, all_or_none(times, list(parts)), list(parts), first.time_name, channels)
+    is_named = len(first.values) > 1 and list(first.names[:1]) != ["curve_0"]
+    groups = [part.groups[0] for part in parts.values() if part.groups]
+    return Raw(
+        values,
+        all_or_none(times, list(parts)),
+        list(parts),
+        first.time_name,
+        first.names if is_named else (),
+        groups if len(groups) == len(parts) else None,
+    )
 
 
 def one_set(parts: Mapping[str, Raw]) -> Raw:

@@ -95,7 +95,7 @@ def read_with_notes(path: Source, **given: Any) -> tuple[Curves, list[str]]:
             is_single = is_single and not any(part.channels for part in parts)
             raw = one_curve_each(named) if is_single else one_set(named)
             notes.insert(0, f"{len(files)} files" + ", one curve in each" * is_single)
-            if is_single and raw.channels:
+            if is_single and raw.values[0].ndim > 1:
                 notes.append("columns as channels")
         if options.own_time:
             notes.append(f"each curve in its own time ({options.own_time})")

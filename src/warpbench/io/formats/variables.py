@@ -135,9 +135,11 @@ def _axes(array: Array, name: str, t: Array | None, n_channels: int, options: Op
     axes = [axis for axis in needed if axis != "points"]
     if array.ndim == 3 and others.count(n_channels) == 1:
         axes = axes if others[1] == n_channels else axes[::-1]
-    elif (array.ndim == 3 and name != "values" and others[0] <= _MOST_COORDINATES < others[1]) or (
-        array.ndim == 3 and time == 0 and others[0] < others[1]
-    ):
+    elif (
+        array.ndim == 3
+        and name not in ("values", "")
+        and others[0] <= _MOST_COORDINATES < others[1]
+    ) or (array.ndim == 3 and time == 0 and others[0] < others[1]):
         raise unclear
     return [*axes[:time], "points", *axes[time:]]
 
@@ -149,7 +151,9 @@ def _time_axis(array: Array, t: Array | None, is_ours: bool) -> int:
         return fitting[0] if len(fitting) == 1 else 1
     rough = {axis: roughness(array, axis) for axis in fitting}
     smoothest, usual = min(rough, key=rough.__getitem__), 1 if 1 in fitting else fitting[-1]
-    return smoothest if rough[smoothest] < CLEARLY_SMOOTHER * rough[usual] else usual
+    # Neighbouring channels can be much alike, but they are seldom more than the points.
+    is_long = array.ndim == 2 or array.shape[smoothest] >= array.shape[usual]
+    return smoothest if is_long and rough[smoothest] < CLEARLY_SMOOTHER * rough[usual] else usual
 
 
 def _arranged(array: Array, axes: list[str]) -> Array:

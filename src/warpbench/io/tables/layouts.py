@@ -8,7 +8,7 @@ from warpbench.core.errors import InputError, listing
 from warpbench.io.arrays import is_monotone
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables import guessing, labels
+from warpbench.io.tables import clocks, guessing, labels
 from warpbench.io.tables.long import from_long
 from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
@@ -35,24 +35,24 @@ def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
     """One curve in each column."""
     if options.groups and options.groups.lower() != "none":
         raise InputError("--groups names a column, so it needs --layout rows or --layout long")
-    if guessing.has_numbers_for_names(table):
+    if clocks.has_numbers_for_names(table):
         table = table.under_first_row()
         notes[:] = [note.replace("no header", "numbers as names") for note in notes]
-    table = guessing.without_row_numbers(table, options.time, notes)
-    if options.time is None and (clocks := guessing.repeated_time_columns(table)):
+    table = clocks.without_row_numbers(table, options.time, notes)
+    if options.time is None and (timed := clocks.repeated_time_columns(table)):
         notes.append("each curve's time from the time column before it")
-        return _with_own_time_columns(table, clocks, _chosen(table, options, clocks, notes))
-    when = guessing.time_column(table, options.time)
+        return _with_own_time_columns(table, timed, _chosen(table, options, timed, notes))
+    when = clocks.time_column(table, options.time)
     return _columns(table, when, _chosen(table, options, [when], notes), notes)
 
 
 def _chosen(
-    table: Table, options: Options, clocks: list[int] | list[int | None], notes: list[str]
+    table: Table, options: Options, timed: list[int] | list[int | None], notes: list[str]
 ) -> list[int]:
     """The columns that were asked for, or else all but those of times and of words."""
     if options.columns:
         return [table.column(name) for name in options.columns]
-    others = [c for c in range(table.width) if c not in clocks]
+    others = [c for c in range(table.width) if c not in timed]
     if remarks := [c for c in others if table.holds_remarks(c) or table.holds_only_words(c)]:
         notes.append(f"skipped the remarks in {listing([table.title(c) for c in remarks])}")
     return sorted(set(others) - set(remarks))
@@ -73,15 +73,15 @@ def _columns(table: Table, when: int | None, chosen: list[int], notes: list[str]
     return Raw(table.values(chosen).T, times, names, table.name(when) or "t")
 
 
-def _with_own_time_columns(table: Table, clocks: list[int], chosen: list[int]) -> Raw:
+def _with_own_time_columns(table: Table, timed: list[int], chosen: list[int]) -> Raw:
     values, times = [], []
     for column in chosen:
-        pair = table.part(columns=[max(c for c in clocks if c <= column), column])
+        pair = table.part(columns=[max(c for c in timed if c <= column), column])
         used = np.flatnonzero((pair.is_text | ~np.isnan(pair.numbers)).any(axis=1))
         pair = pair.part(slice(used.max(initial=0) + 1))
         values.append(pair.values([1])[:, 0])
         times.append(pair.times(0))
-    return Raw(values, times, [table.name(c) for c in chosen], guessing.stems(table)[0])
+    return Raw(values, times, [table.name(c) for c in chosen], clocks.stems(table)[0])
 
 
 def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
@@ -89,8 +89,8 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if table.header and table.widths is not None and not table.header[-1]:
         table.check_widths()
     table = _with_last_labels_in_line(table, options)
-    has_time_row, header_times = guessing.has_time_row(table), guessing.header_times(table)
-    numbered = header_times or guessing.numbered_columns(table)
+    has_time_row, header_times = clocks.has_time_row(table), clocks.header_times(table)
+    numbered = header_times or clocks.numbered_columns(table)
     known = {c for c in range(table.width) if numbered and c not in numbered}
     if labels.ID_NAME.match(table.name(0)) or (has_time_row and np.isnan(table.numbers[0, 0])):
         known.add(0)
@@ -114,7 +114,7 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     elif options.time is None and has_time_row and sides.columns:
         times, when = [], 0
     else:
-        times, when = [], guessing.time_column(turned, options.time)
+        times, when = [], clocks.time_column(turned, options.time)
     rows = [turned.column(name) for name in options.columns or []]
     rows = rows or [row for row in range(turned.width) if row != when]
     found = _columns(turned, when, rows, [] if times else notes)

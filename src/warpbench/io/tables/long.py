@@ -11,7 +11,7 @@ from warpbench.core.names import composed
 from warpbench.io.arrays import is_monotone
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, side_by_side
-from warpbench.io.tables import guessing
+from warpbench.io.tables import clocks, guessing
 from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, group_column, words
 from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
@@ -33,7 +33,7 @@ class _Parts(NamedTuple):
 def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     """The curves of a long table. A label that stays the same within each curve is its group."""
     if not options.columns:
-        table = guessing.without_row_numbers(table, options.time, notes)
+        table = clocks.without_row_numbers(table, options.time, notes)
     parts = _chosen(table, options.columns) if options.columns else _guessed(table, options)
     used = [*parts.who, parts.when, *parts.what]
     notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
@@ -55,7 +55,8 @@ def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
                 table.check_repeats(times, parts.when, own)
             points.append(side_by_side([times[k] for k in split], [values[k, 0] for k in split]))
     others = [c for c in range(table.width) if c not in used]
-    groups = _groups(table, [*others, *parts.who[1:]], list(curves.values()), options.groups)
+    keys = [] if len(parts.who) == 1 < len(curves) else parts.who
+    groups = _groups(table, others + keys, list(curves.values()), options.groups)
     if groups is not None:
         notes.append(f"groups from {table.title(groups)}")
     if not options.columns and (ignored := [table.title(c) for c in others if c != groups]):
@@ -100,7 +101,9 @@ def _guessed(table: Table, options: Options) -> _Parts:
         if table.column(time) == what if time else named or table.holds_dates(what):
             when, what = what, when
         return _Parts([first], when, [what])
-    clock = table.column(time) if time else guessing.clock_column(table)
+    clock = table.column(time) if time else clocks.clock_column(table)
+    if clock in (None, first):
+        clock = (guessing.restarting(table) or [None])[-1]
     if clock is None or table.width < 3:
         raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
     rest = [c for c in range(table.width) if c != clock and not table.holds_remarks(c)]
@@ -155,7 +158,7 @@ def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int
 def _is_signal(table: Table, column: int, curves: list[Array]) -> bool:
     """Neither a second clock nor a property of each curve, such as its subject's weight."""
     numbers = table.numbers[:, column]
-    if guessing.is_clock_name(table.name(column)) and all(is_monotone(numbers[k]) for k in curves):
+    if clocks.is_clock_name(table.name(column)) and all(is_monotone(numbers[k]) for k in curves):
         return False
     return not all((numbers[k] == numbers[k[0]]).all() for k in curves) or not np.ptp(numbers)
 
