@@ -20,13 +20,29 @@ overrides:
   trigano:
     experiments:
       table: {grid: {n_blocks: [20]}}
+      heights: {grid: {peak: [1.5, 2.25]}}
+  dupuy:
+    methods:
+      continuous: &few_penalties {tune: {grid: {penalty: [1e-6, 1e-2]}, data_sets: 1}}
+      continuous-elastic-start: *few_penalties
   james:
     methods:
       moments-linear: &short_search
-        tune: {grid: {moment_weight: [1e3], warp_weight: [0.1]}}
+        tune: {grid: {sync_weight: [0.3, 10], warp_weight: [0.1]}, data_sets: 1}
       moments-nonlinear: *short_search
+      no-moments-from-identity: *short_search
+      moments-from-identity:
+        tune: {grid: {sync_weight: [0.3], moment_weight: [1e3], warp_weight: [0.1]}, data_sets: 1}
+      moments-from-moments: &one_weight {tune: {grid: {sync_weight: [3]}, data_sets: 1}}
+      no-moments-from-moments: *one_weight
+      continuous-nonlinear: *few_penalties
+      continuous-from-landmarks: *few_penalties
     figures:
       james-figure-3: {options: {moment_weights: [1e5], warp_weights: [1]}}
+  zhang:
+    experiments:
+      sweep: {grid: {shift_sd: [0.3, 0.6]}}
   kurtek:
     methods:
-      bayes-smc: {params: {n_runs: 4, n_particles: 300, n_moves: 15}}
+      bayes-smc: &small_runs {params: {n_runs: 4, n_particles: 300, n_moves: 15}}
+      smc-paper-likelihood: *small_runs

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Run a small study through a real one-node SLURM, and compare its scores with an undisturbed local run's.
-# On the way one job is cancelled, one overruns its time limit, and the config is edited. It takes about 8 minutes.
+# On the way one job is cancelled, one overruns its time limit, and the config is edited. It takes about 10 minutes.
 #
 #   apt-get install --no-install-recommends slurm-wlm munge iproute2
 #   sudo scripts/slurm_check.sh

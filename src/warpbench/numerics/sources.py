@@ -45,5 +45,6 @@ def _imports(path: Path, lazy: bool) -> frozenset[Path]:
         for indent, module, names in _IMPORT.findall(path.read_text(encoding="utf-8"))
         if not indent or (lazy and not module.startswith(_OUTPUT_ONLY))
         for name in re.findall(r"\w+", names)
+        if name != "__version__"  # The top of the package names all of it.
     )
     return frozenset(path for path in paths if path)

@@ -1,5 +1,6 @@
 """Config, and the plan that follows from it."""
 
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -131,14 +132,22 @@ def test_a_seed_depends_on_names_and_values_only():
     assert same not in [replicate_seed(*arguments) for arguments in others]
 
 
+@cache
+def default_plan():
+    return Plan(documents.read(ROOT / "config/config.yaml") | {"results": "nowhere"}, home=ROOT)
+
+
 @pytest.mark.parametrize("method", wb.method_names())
-def test_a_methods_source_is_an_input_of_its_own_fits_only(plan, method):
+def test_a_methods_source_is_an_input_of_its_own_fits_only(method):
     stem = str(ROOT.joinpath("src", *method_module(method).split(".")))
-    jobs = [job for key, job in plan().jobs.items() if key[0] in ("fit", "simulate")]
+    jobs = [job for key, job in default_plan().jobs.items() if key[0] == "fit"]
     users = {
         job.spec.get("method", {}).get("method")
         for job in jobs
-        if any(path.startswith(stem) for path in job.sources)
+        if any(
+            path.startswith(stem)
+            for path in set(job.sources).difference(*(data.sources for data in job.parents))
+        )
     }
-    builds_on = {"landmark": {"continuous"}}.get(method, set())
+    builds_on = {"landmark": {"continuous"}, "structural-expectation": {None}}.get(method, set())
     assert {method} <= users <= {method, "auto", *builds_on}

@@ -104,7 +104,7 @@ def test_the_pattern_for_our_imports_finds_what_the_parser_does():
                 assert not any(alias.name.startswith("warpbench.") for alias in node.names), path
             if isinstance(node, ast.ImportFrom):
                 assert not node.level, path
-                for name in node.names:
+                for name in (name for name in node.names if name.name != "__version__"):
                     file = module_file(f"{node.module}.{name.name}") or module_file(node.module)
                     only_output = node.col_offset and node.module.startswith(_OUTPUT_ONLY)
                     assert file is None or only_output or file in found, (path, file)
