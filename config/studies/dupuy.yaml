@@ -128,7 +128,7 @@ figures:
       a board's mean error no longer follows its severity.
 
 claims:
-  - claim: For the noisy, oscillating g, its error is a small part of the cross-sectional mean's.
+  - claim: On a noisy oscillation, g, the structural expectation has far less error than the cross-sectional mean.
     measure: the ratio of its MISE against the population's g to that of the cross-sectional mean
     of: {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
     over: {method: none}

@@ -204,49 +204,45 @@ figures:
     caption: "Figure 5: one data set of simulations one, two and four, with the original shape in thick grey."
 
 claims:
-  - claim: Moments beats continuous registration when the cross-sectional mean is poor, each from the paper's start.
-    measure: the ratio of its re-timed Sync to that of continuous registration from the identity
-    of: &poor_mean {experiment: [two, three, four], metric: sync, method: moments-nonlinear}
+  - claim: When the cross-sectional mean is poor, moments beats continuous registration, both starting from the identity.
+    measure: the ratio of its re-timed Sync to that of continuous registration
+    of: &poor_mean {experiment: [two, three, four], metric: sync, method: moments-from-identity}
     over: {method: continuous-nonlinear}
     each: [experiment]
     names: &simulations {one: simulation one, two: simulation two, three: simulation three, four: simulation four}
     below: 1
     control: &none {name: no registration, of: {method: none}}
-    placebo: &landmarks {name: continuous registration started from landmarks, of: {method: continuous-from-landmarks}}
-  - claim: When both start from the identity, moments beats continuous registration on simulation two.
-    measure: the ratio of its re-timed Sync to that of continuous registration
-    of: &two {experiment: two, metric: sync, method: moments-from-identity}
-    over: {method: continuous-nonlinear}
-    below: 1
-    control: *none
-    placebo: &bare {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
-  - claim: When both start from the identity, moments beats it on simulations three and four.
-    measure: the ratio of its re-timed Sync to that of continuous registration
-    of: &later {experiment: [three, four], metric: sync, method: moments-from-identity}
+    placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
+  - claim: It wins as Table 1 has it, where only moments starts from matched peaks.
+    measure: the ratio of its re-timed Sync to that of continuous registration from the identity
+    of: {<<: *poor_mean, method: moments-nonlinear}
     over: {method: continuous-nonlinear}
     each: [experiment]
     names: *simulations
     below: 1
     control: *none
-    placebo: *bare
+    placebo: &landmarks {name: continuous registration started from landmarks, of: {method: continuous-from-landmarks}}
+    note: The paper does not give the start of moments; this one is ours.
   - claim: When both start from matched peaks, moments beats continuous registration on simulation two.
     measure: the ratio of its re-timed Sync to that of continuous registration
-    of: {<<: *two, method: moments-from-moments}
+    of: {<<: *poor_mean, experiment: two, method: moments-from-moments}
     over: {method: continuous-from-landmarks}
     below: 1
     control: *none
+    note: This comparison is ours. Both align these curves almost perfectly.
   - claim: When both start from matched peaks, moments beats it on simulations three and four.
     measure: the ratio of its re-timed Sync to that of continuous registration
-    of: {<<: *later, method: moments-from-moments}
+    of: {<<: *poor_mean, experiment: [three, four], method: moments-from-moments}
     over: {method: continuous-from-landmarks}
     each: [experiment]
     names: *simulations
     below: 1
     control: *none
     placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-moments}}
+    note: This comparison is ours.
   - claim: The moment term is a vital part of the fit, from the identity.
     measure: the ratio of the re-timed Sync with the term to that without it
-    of: {<<: *poor_mean, method: moments-from-identity}
+    of: *poor_mean
     over: {method: no-moments-from-identity}
     each: [experiment]
     names: *simulations

@@ -123,7 +123,7 @@ figures:
     caption: "Figure 7: the strides as the NPMLE registers them, and its mean."
 
 claims:
-  - claim: On sharp peaks from its own model, the estimator improves greatly on the cross-sectional mean.
+  - claim: On sharp peaks from its own model, maximum likelihood improves greatly on the cross-sectional mean.
     measure: the ratio of its MISE to that of the cross-sectional mean
     of: {experiment: model, metric: template_mise, method: npmle-report}
     over: {method: none}

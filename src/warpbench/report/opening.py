@@ -18,17 +18,19 @@ def before_and_after() -> list[list[str]]:
     """Simulated curves as observed and under their true warps, as SVG points. Each mean comes last."""
     sample = simulate("hidden-landmarks", n_curves=10, noise_variance=0, landmark_sd=0.045)
     assert sample.truth
-    observed = sample.curves.values
+    # Heights differ a little, or the aligned curves would hide behind their mean.
+    heights = np.linspace(0.75, 1.25, len(sample.curves))[:, None]
+    observed, aligned = (
+        heights * sample.curves.values,
+        heights * sample.curves.at(sample.truth.warps),
+    )
     x = np.linspace(0, WIDTH, observed.shape[1])
 
     def points(values: Array) -> str:
         y = np.interp(values, [observed.min(), observed.max()], [HEIGHT - 2, 2])
         return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True))
 
-    return [
-        [*map(points, values), points(values.mean(axis=0))]
-        for values in (observed, sample.curves.at(sample.truth.warps))
-    ]
+    return [[*map(points, values), points(values.mean(axis=0))] for values in (observed, aligned)]
 
 
 def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]:

@@ -118,8 +118,8 @@ def claim_strip(claim: Claim, estimates: Mapping[str, list[Case]]) -> Strip | No
 
 def ranking_strip(standings: Sequence[Case]) -> Strip:
     """One row for each method, on a logarithmic axis, with a line at one."""
-    values = [1.0, *(case[1] for case in standings if case[1] > 0 and isfinite(case[1]))]
-    axis = _Axis(0.9 * min(values), 1.1 * max(values), logarithmic=True)
+    values = [1.0, *(x for case in standings for x in case[1:4] if 0 < x < inf)]
+    axis = _Axis(0.95 * min(values), 1.05 * max(values), logarithmic=True)
     rows = [
         ("no registration" if case[0] == "none" else case[0], "ours", [axis.mark(case[:4])])
         for case in standings
