@@ -20,13 +20,13 @@ PINCH = OURS / "warpbench/datasets/bundled/pinch.csv"
 WARM_RUNS = 5
 
 
-def cpu_seconds(source: Path, folder: Path) -> float:
+def cpu_seconds(source: Path, folder: Path, *flags: str) -> float:
     """One run of the command from `source`, with its kernel cache and outputs in `folder`."""
     settings = {f"{library}_NUM_THREADS": "1" for library in ("NUMBA", "OMP", "OPENBLAS")}
     settings |= {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(folder / "cache")}
     command = [sys.executable, "-m", "warpbench", "align", str(PINCH), "--out", str(folder / "out")]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(command, env=os.environ | settings, check=True, capture_output=True)
+    subprocess.run([*command, *flags], env=os.environ | settings, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -41,12 +41,14 @@ def main() -> None:
             [cpu_seconds(source, Path(scratch, str(k))) for k, source in enumerate(sources)]
             for _ in range(1 + WARM_RUNS)
         ]
+        bare = median(cpu_seconds(sources[0], Path(scratch, "0"), "--no-figures") for _ in range(3))
     warm = [median(times) for times in zip(*runs[1:], strict=True)]
     for name, (ours, *other) in (("cold", runs[0]), ("warm", warm)):
         against = "".join(
             f", against {theirs:.2f} s: {ours / theirs:.2f} of it" for theirs in other
         )
         print(f"{name}: {ours:.2f} s{against}")
+    print(f"warm, with --no-figures: {bare:.2f} s")
 
 
 if __name__ == "__main__":

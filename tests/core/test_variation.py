@@ -43,6 +43,13 @@ def test_known_components_are_found():
     assert found.phase.share + found.amplitude.share == pytest.approx(1)
 
 
+def test_the_leading_ones_are_found_among_square_root_slopes_too():
+    values, scores = simulated()
+    found = wb.register(values, T).variation(space="srsf")
+    assert likeness(found.amplitude.scores[:, 0], scores[:, 0]) > 0.98
+    assert likeness(found.phase.components[0], BENDS[0]) > 0.95 and found.plot().axes
+
+
 def test_one_kind_alone_takes_the_whole_share():
     assert wb.register(simulated(height=0)[0], T).variation().phase.share > 0.99
     still = wb.register(simulated(timing=0)[0], T, method="none").variation()
@@ -89,14 +96,22 @@ def test_cycles_vary_in_phase_across_their_boundary():
 
 
 @pytest.mark.slow
-def test_scores_agree_with_fdasrsf():
+def test_fdasrsf_finds_the_same_in_real_curves_that_it_aligned():
     fdasrsf = pytest.importorskip("fdasrsf")
-    values, _ = simulated(m=20)
-    theirs = fdasrsf.fdawarp(values.T, T)
-    theirs.srsf_align(parallel=False, MaxItr=3, verbose=False)
-    ours = wb.register(values, T).variation(2)
-    for part, analysis in ((ours.amplitude, fdasrsf.fdavpca), (ours.phase, fdasrsf.fdahpca)):
-        (pca := analysis(theirs)).calc_fpca(no=2)
-        assert likeness(part.scores[:, 0], pca.coef[:, 0]) > 0.95
+    curves = wb.load_dataset("growth-velocity").select(range(0, 93, 5))
+    theirs = fdasrsf.fdawarp(curves.values.T.copy(), curves.t)
+    theirs.srsf_align(parallel=False, MaxItr=2, verbose=False)
+    warps = curves.t[0] + np.ptp(curves.t) * theirs.gam.T
+    fit = wb.Registration(curves, warps, theirs.fn.T, theirs.fmean, True, {}, "fdasrsf")
+    ours = fit.variation(2, space="srsf")
+    vertical, horizontal = fdasrsf.fdavpca(theirs), fdasrsf.fdahpca(theirs)
+    vertical.calc_fpca(no=2), horizontal.calc_fpca(no=2)
+    # fdasrsf re-times slopes that it took before aligning, and we take those of the aligned samples.
+    slopes = theirs.qn.T - theirs.qn.mean(axis=1)
+    on_their_slopes = variation.principal(slopes, slopes, 2)[1]
+    assert likeness(ours.amplitude.scores[:, 0], vertical.coef[:, 0]) > 0.95
+    for k in range(2):
+        assert likeness(on_their_slopes[:, k], vertical.coef[:, k]) > 0.99
+        assert likeness(ours.phase.scores[:, k], horizontal.coef[:, k]) > 0.95
     share = theirs.phase_var / (theirs.phase_var + theirs.amp_var)
-    assert ours.phase.share == pytest.approx(share, abs=0.02)
+    assert ours.phase.share == pytest.approx(share, abs=0.03)

@@ -13,7 +13,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.names import positions
 from warpbench.core.stored import store
-from warpbench.core.variation import Variation, split
+from warpbench.core.variation import Space, Variation, split
 from warpbench.numerics.arrays import Array, midpoints
 from warpbench.numerics.warps import carry, invert, wrapped
 
@@ -135,10 +135,13 @@ class Registration:
     def __repr__(self) -> str:
         return f"Registration({self.method!r}, {self.curves!r}, converged={self.converged})"
 
-    def variation(self, n_components: int = 3) -> Variation:
+    def variation(self, n_components: int = 3, *, space: Space = "values") -> Variation:
         """The shares of amplitude and of phase, and the leading principal components of each.
 
-        Constant curves, blanks, glitches and values that were not observed take no part.
+        Components are found among the aligned "values" and the warps as they stand. With "srsf" they
+        are the vertical and horizontal ones of Tucker, Wu and Srivastava (2013), found among the
+        square-root slopes of both. Constant curves, blanks, glitches and values that were
+        not observed take no part.
         """
         used = np.ptp(np.atleast_3d(self.curves.values), axis=1).any(axis=1)
         used &= ~np.isin(self.names, self.details.get("blanks", []))
@@ -149,7 +152,7 @@ class Registration:
             spoilt = np.interp(own_times[row], points, np.isin(points, _nearest(points, times)))
             real[row, spoilt > 0] = False
         aligned = replace(self.curves, values=self.aligned, own_points=None, observed=real)
-        return split(aligned, self.warps, used | ~used.any(), n_components, self.period)
+        return split(aligned, self.warps, used | ~used.any(), n_components, space, self.period)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to one .npz file, without pickle. `load_fit` opens it."""

@@ -2,18 +2,29 @@
 
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, unknown
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.variation import Components, deviations, principal, time_weights, variance
+from warpbench.numerics.variation import (
+    Components,
+    deviations,
+    in_slopes,
+    in_values,
+    on_the_sphere,
+    principal,
+    time_weights,
+    variance,
+)
 from warpbench.numerics.warps import invert, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Space = Literal["values", "srsf"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +54,13 @@ class Variation:
 
 
 def split(
-    aligned: Curves, warps: Array, used: Array, count: int, period: float | None
+    aligned: Curves, warps: Array, used: Array, count: int, space: Space, period: float | None
 ) -> Variation:
     """The variation among the `used` rows of the aligned curves, in their observed values."""
     if not isinstance(count, Integral) or count < 1:
         raise InputError(f"n_components must be a whole number of at least 1, not {count!r}")
+    if space not in get_args(Space):
+        raise unknown("space", space, get_args(Space))
     assert aligned.observed is not None
     t, weights, shape = aligned.t, time_weights(aligned.t, period), aligned.values.shape[1:]
     values, real, warps = np.atleast_3d(aligned.values[used], aligned.observed[used], warps[used])
@@ -65,18 +78,22 @@ def split(
     sums = (parts / scales**2).sum(axis=1)
     shares = sums / sums.sum() if sums.sum() > np.finfo(float).eps else np.zeros(2)
 
-    def padded(scores: Array) -> Array:
-        whole = np.full((len(used), scores.shape[1]), np.nan)
-        whole[used] = scores
-        return whole
-
-    forms, scores, explained = principal(heights / scales, weights, count, 1.0)
-    # Without channels, scores keep the units of the values.
-    forms, scores = (forms * spreads, scores) if len(scales) > 1 else (forms, scores * spreads)
-    amplitude = Components(
-        float(shares[0]), mean.reshape(shape), forms.reshape(-1, *shape), padded(scores), explained
-    )
-    centre, moves = deviations(warps, everywhere[..., :1])
-    forms, scores, explained = principal(moves, weights, count, np.ptp(t))
-    phase = Components(float(shares[1]), centre[:, 0], forms[..., 0], padded(scores), explained)
-    return Variation(aligned, amplitude, phase, period)
+    centre, moves = deviations(warps[..., 0], everywhere[..., 0])
+    if space == "srsf":
+        kinds = [(in_slopes((mean + heights) / scales), 1.0), (on_the_sphere(warps[..., 0]), 1.0)]
+    else:
+        # Scores keep the units of time, and without channels those of the values.
+        kinds = [
+            (in_values(heights / scales, weights), 1.0 if len(scales) > 1 else spreads[0]),
+            (in_values(moves[..., None] / np.ptp(t), weights), np.ptp(t)),
+        ]
+    found = []
+    for (rows, unit), share, middle, departures in zip(
+        kinds, shares, (mean.reshape(shape), centre), (heights, moves), strict=True
+    ):
+        forms, own, explained = principal(rows, departures, count)
+        scores = np.full((len(used), len(explained)), np.nan)
+        scores[used] = own * unit
+        forms = forms.reshape(-1, *middle.shape) / unit
+        found.append(Components(float(share), middle, forms, scores, explained))
+    return Variation(aligned, found[0], found[1], period)

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, midpoints
+from warpbench.numerics.srsf import srsf
 
 # Up to this many rows or columns, a full decomposition is the quicker.
 _DENSE = 300
@@ -19,8 +21,8 @@ class Components:
     Attributes:
         share: The share of the variance that is of this kind, amplitude or phase, from 0 to 1.
         mean: Shape (n,), or (n, c) for the amplitude of channels.
-        components: Shape (k, n) or (k, n, c). They are orthogonal, with a mean square of 1 over
-            time. Channels count in units of their own spread.
+        components: Shape (k, n) or (k, n, c). In the space of values they are orthogonal, with
+            a mean square of 1 over time. Channels count in units of their own spread.
         scores: Shape (m, k), with NaN for a curve that took no part.
         explained: Shape (k,): each component's share of the variance of this kind.
     """
@@ -63,10 +65,32 @@ def variance(values: Array, real: Array, weights: Array) -> Array:
     return weights @ (squares / np.maximum(real.sum(axis=0) - 1, 1))
 
 
-def principal(departures: Array, weights: Array, count: int, unit: float) -> tuple[Array, ...]:
-    """Up to `count` components of departures (m, n, c), their scores, and the shares they explain."""
-    m, n, c = departures.shape
-    rows = (departures * np.sqrt(weights / c)[:, None]).reshape(m, -1) / unit
+def in_values(departures: Array, weights: Array) -> Array:
+    """Departures (m, n, c) as rows whose dot products are means over time and channels."""
+    return (departures * np.sqrt(weights / departures.shape[2])[:, None]).reshape(
+        len(departures), -1
+    )
+
+
+def in_slopes(values: Array) -> Array:
+    """Curves (m, n, c) as rows: the departures of their square-root slopes from the mean one."""
+    rows = srsf(np.moveaxis(values, 1, 2)).reshape(len(values), -1)
+    return rows - rows.mean(axis=0)
+
+
+def on_the_sphere(warps: Array) -> Array:
+    """Warps as rows: the tangent vectors that lead to them from their Karcher mean."""
+    psis = sphere.to_srd(warps)
+    rows = sphere.log_map(sphere.karcher_mean(psis), psis) / np.sqrt(psis.shape[1])
+    return rows - rows.mean(axis=0)
+
+
+def principal(rows: Array, departures: Array, count: int) -> tuple[Array, Array, Array]:
+    """Up to `count` principal components of centred `rows`, whose natural size is about one.
+
+    Returns how the `departures` change with each score, the scores, and the shares they explain.
+    """
+    m = len(rows)
     total = np.einsum("ij,ij->", rows, rows)
     if min(rows.shape) > max(_DENSE, 2 * count) and total > _NEGLIGIBLE:
         from scipy.sparse.linalg import svds
@@ -76,8 +100,8 @@ def principal(departures: Array, weights: Array, count: int, unit: float) -> tup
         left, sizes, _ = np.linalg.svd(rows, full_matrices=False)
     kept = [k for k in np.argsort(-sizes)[:count] if sizes[k] ** 2 > _NEGLIGIBLE * max(total, m)]
     left, sizes = left[:, kept], sizes[kept]
-    components = (left / (sizes * unit)).T @ departures.reshape(m, -1)
+    changes = (left / sizes).T @ departures.reshape(m, -1)
     # The sign is free. Let the largest excursion be upward.
-    signs = np.sign(components[np.arange(len(kept)), np.abs(components).argmax(axis=1)])
-    components = (components * signs[:, None]).reshape(len(kept), n, c)
-    return components, left * sizes * signs * unit, sizes**2 / (total or 1)
+    signs = np.sign(changes[np.arange(len(kept)), np.abs(changes).argmax(axis=1)])
+    components = (changes * signs[:, None]).reshape(len(kept), *departures.shape[1:])
+    return components, left * sizes * signs, sizes**2 / (total or 1)
