@@ -1,16 +1,16 @@
-# Not in the default run. It takes about 20 CPU minutes: snakemake --cores all reports/tables/calibration.csv
+# Not in the default run. It takes about 5 CPU minutes: snakemake --cores all reports/tables/calibration.csv
 title: Calibration of bayes-smc
 summary: >-
   Each data set is drawn from the sampler's own model, so its 95% bands should hold 95% of the true warps.
   Smoothing is off, because the model has no such step.
 
 methods:
-  bayes-smc: {method: bayes-smc, params: {reference: 0, smooth: false}, seconds: 5}
+  bayes-smc: {method: bayes-smc, params: {reference: 0, smooth: false}, seconds: 1.3}
   overconfident:
     method: bayes-smc
     params: {reference: 0, smooth: false, n_independent: 2000, n_runs: 2, n_particles: 300}
     max_replicates: 20
-    seconds: 1
+    seconds: 0.2
 
 experiments:
   own-model:

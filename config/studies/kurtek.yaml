@@ -34,12 +34,12 @@ methods:
     max_replicates: 3
     seconds: 0.25
   importance-few-draws: {method: bayes-importance, params: {<<: *paper, n_samples: 30, n_draws: 30}, seconds: 0.01}
-  bayes-smc: {method: bayes-smc, params: &smc {reference: 0, estimate: map, smooth: false, screen: false}, max_replicates: 2, seconds: 3}
+  bayes-smc: {method: bayes-smc, params: &smc {reference: 0, estimate: map, smooth: false, screen: false}, max_replicates: 2, seconds: 1.3}
   # The paper's σ₁², and one residual for each of the 99 cells, as its (5) counts them.
   smc-paper-likelihood:
     method: bayes-smc
     params: {<<: *smc, noise_variance: 0.09, n_independent: 99, n_runs: 4}
-    seconds: 1.5
+    seconds: 1
 
 defaults:
   replicates: 6

@@ -172,7 +172,7 @@ figures:
     draw: trigano.heights
     caption: >-
       The pulse's height decides the contest, here at σ² = 1, N = 20 and K = 30, with 95% intervals. The
-      dotted lines are the two published values. Where the periodogram's line hides its start's, cost (7) has
+      dotted lines are the two published values. Where the start's crosses lie on the periodogram's line, cost (7) has
       added nothing.
   trigano-lambda:
     draw: trigano.weight_sweep
@@ -210,7 +210,7 @@ figures:
     caption: >-
       Figure 6: a sine of 0.5 mV at 0.3 Hz is added to the recording before it is cut and aligned, with
       K = 100. A second peak in the mean shows that the block has split: wander tilts the beats, and the
-      cost then aligns their tilts rather than their peaks.
+      cost then aligns their tilts rather than their peaks. Whether it splits depends on the wander's phase.
   trigano-figure-7:
     draw: beats.disturbed
     methods: [periodogram-ecg]

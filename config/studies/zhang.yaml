@@ -144,13 +144,13 @@ claims:
     over: *plain
     below: 1
     control: *unswept
-  - claim: On shifted sines, with τ as large as the shifts, it improves on the cross-sectional mean.
-    measure: with both at 0.3, the ratio of its MISE to that of the cross-sectional mean
+  - claim: With τ = 0.3, it improves on the cross-sectional mean of shifted sines.
+    measure: for shifts of sd 0.3, the ratio of its MISE to that of the cross-sectional mean
     of: &sines {experiment: sine, form: mean-plus-error, metric: template_mise, method: npmle-matched}
     over: {method: none}
     below: 1
     control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
-    note: Smoothing alone gains something here, which the next claim sets apart.
+    note: A larger τ also widens the bandwidth, and smoothing alone gains something, which the next claim sets apart.
   - claim: On those sines its warps add to what its smoothing alone achieves.
     measure: with both bandwidths searched, the ratio of its MISE to that with its warps frozen
     of: {<<: *sines, method: npmle-searched}

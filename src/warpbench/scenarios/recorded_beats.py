@@ -20,14 +20,16 @@ _WANDER_HERTZ, _MAINS_HERTZ = 0.3, 60.0
 _FREQUENCY_JITTER, _AMPLITUDE_JITTER = 0.5, 0.1
 
 
-def disturbance(rng: np.random.Generator, wander: float = 0.0, mains: float = 0.0) -> Array:
-    """What to add to the whole recording, for two amplitudes in mV.
+def disturbance(
+    rng: np.random.Generator, wander: float = 0.0, mains: float = 0.0, phase: float = 0.0
+) -> Array:
+    """What to add to the whole recording, for two amplitudes in mV and the wander's phase in turns.
 
     The paper multiplies the jittered frequency by the time, which soon makes white noise of the sine.
     Here the phase accumulates, as that of a real supply does.
     """
     size = len(ecg_recording())
-    slow = np.sin(2 * np.pi * (_WANDER_HERTZ * np.arange(size) / ECG_RATE + rng.random()))
+    slow = np.sin(2 * np.pi * (_WANDER_HERTZ * np.arange(size) / ECG_RATE + phase))
     turns = np.cumsum(rng.normal(_MAINS_HERTZ, _FREQUENCY_JITTER, size)) / ECG_RATE
     fast = rng.normal(1, _AMPLITUDE_JITTER, size) * np.sin(2 * np.pi * turns)
     return wander * slow + mains * fast
@@ -61,6 +63,8 @@ def generate(
         )
     samples = np.rint((times[rows, None] + beats.t) * ECG_RATE).astype(int)
     clean = beats.values[rows]
-    curves = Curves(beats.t, clean + disturbance(rng, wander, mains)[samples], time_name="t_s")
+    curves = Curves(
+        beats.t, clean + disturbance(rng, wander, mains, rng.random())[samples], time_name="t_s"
+    )
     unmoved = np.tile(beats.t, (n_curves, 1))
     return Sample(curves, Truth(unmoved, clean.mean(axis=0), shifts=np.zeros(n_curves)))

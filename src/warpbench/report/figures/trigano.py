@@ -39,8 +39,8 @@ __all__ = [
 _BLOCK = 200
 _LINES = {
     "true-shifts": ("true shifts", ""),
-    "periodogram": ("periodogram", ".-"),
-    "periodogram-start-alone": ("its start alone", "x"),
+    "periodogram": ("periodogram", "o-"),
+    "periodogram-start-alone": ("its start alone", "+"),
     "least-squares-one-pass": ("least squares, one pass", ".--"),
     "least-squares-iterated": ("least squares, iterated", ".-"),
 }
@@ -56,8 +56,11 @@ def _mise_lines(ax: Axes, canvas: Canvas, scores: pd.DataFrame, along: str) -> N
         if len(part) and method == "true-shifts":
             ax.plot(part[along], part["ours"], label=name, **style.TRUTH)
         elif len(part):
+            size = 14 if line == "+" else 6
             colour, errors = canvas.colour(method), 1.96 * part["se"]
-            ax.errorbar(part[along], part["ours"], errors, fmt=line, color=colour, label=name)
+            ax.errorbar(
+                part[along], part["ours"], errors, fmt=line, color=colour, label=name, ms=size
+            )
     ax.set_yscale("log")
     ax.set_yticks([0.01, 0.02, 0.05, 0.1], ["0.01", "0.02", "0.05", "0.1"])
     ax.minorticks_off()
