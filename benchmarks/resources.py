@@ -3,7 +3,8 @@
 That run takes days of CPU, so it is staged in FOLDER, where a later call goes on. The steps are:
 
 cells      Every cell at one replicate, with the benchmark's samplers on a token budget.
-samplers   Those samplers at their full budgets, on the smallest noisy cell of every third scenario.
+sample     In place of that, for benchmark methods that it has not reached: one cell of each scenario.
+samplers   Those samplers at their full budgets, on the smallest cells of that sample.
 peaks      The memory of a sampler on the largest cell, and of the summaries on rows repeated to full size.
 costs      The table: each method's time for a fit, as measured and as declared, and the totals.
 """
@@ -22,13 +23,14 @@ from warpbench.study.config import documents
 from warpbench.study.config.seeds import cells
 from warpbench.study.run.job import Job
 from warpbench.study.run.plan import Plan
-from warpbench.study.run.scores import read_scores
 
 TOKEN_BUDGETS = {
     "bayes-importance": {"n_samples": 100, "n_draws": 10},
     "bayes-smc": {"n_runs": 2, "n_particles": 32, "n_moves": 1, "n_draws": 10},
 }
 LARGEST = "hodgkin-huxley"
+# Imports, and loading the kernels.
+START_SECONDS = 1.5
 FILES = ["config/config.yaml", "config/hpc.yaml"]
 
 
@@ -54,12 +56,13 @@ def logged(text: str) -> tuple[int, float]:
     return int(megabytes), float(seconds)
 
 
-def run(job: Job, folder: Path, **changes: object) -> list[str]:
+def run(job: Job, folder: Path, step: str, **changes: object) -> list[str]:
     """Run a changed job on its own, print what it took, and return its outputs."""
-    outputs = [f"{folder}/staged/{job.name}/{Path(path).name}" for path in job.outputs]
+    outputs = [f"{folder}/{step}/{job.name}/{Path(path).name}" for path in job.outputs]
     alone = replace(job, outputs=outputs, spec=job.spec | changes, parents=())
     command = [sys.executable, "-m", "warpbench.cli.jobs", alone.spec_file()]
-    megabytes, seconds = logged(subprocess.check_output(command, text=True))
+    megabytes, seconds = logged(log := subprocess.check_output(command, text=True))
+    Path(outputs[0]).with_suffix(".log").write_text(log)
     print(f"{job.name}: {seconds:.0f} s and {megabytes} MB", flush=True)
     return outputs
 
@@ -77,15 +80,26 @@ def run_cells(folder: Path, staged: Plan, full: Plan) -> None:
     subprocess.run([sys.executable, "-m", "snakemake", *targets, *options], check=True)
 
 
+def sampled(staged: Plan) -> list[tuple[str, int, int]]:
+    """One cell of each scenario. The stride visits all sizes and noise levels in turn."""
+    experiments = staged.studies["benchmark"].experiments
+    return [(key, 5 * k % len(cells(e.grid)), 0) for k, (key, e) in enumerate(experiments.items())]
+
+
+def run_sample(folder: Path, staged: Plan, full: Plan) -> None:
+    """It needs the data sets, which `cells` makes first."""
+    for job in staged.job("summarise", ["benchmark"]).parents:
+        if not job.exists and not (folder / "sample" / job.name / "0.log").exists():
+            run(job, folder, "sample", units=sampled(staged))
+
+
 def run_samplers(folder: Path, staged: Plan, full: Plan) -> None:
-    """Cell 1 has the fewest curves and the middle noise."""
-    keys = list(staged.studies["benchmark"].experiments)[::3]
+    """The first three cells of a scenario have the fewest curves."""
+    units = [unit for unit in sampled(staged) if unit[1] < 3]
     for name in TOKEN_BUDGETS:
-        job, budget = (
-            staged.job("fit", ["benchmark", name, "0"]),
-            full.studies["benchmark"].method(name).params,
-        )
-        run(job, folder, method=with_budget(job, budget), units=[(key, 1, 0) for key in keys])
+        job = staged.job("fit", ["benchmark", name, "0"])
+        budget = full.studies["benchmark"].method(name).params
+        run(job, folder, "samplers", method=with_budget(job, budget), units=units)
 
 
 def run_peaks(folder: Path, staged: Plan, full: Plan) -> None:
@@ -100,65 +114,73 @@ def run_peaks(folder: Path, staged: Plan, full: Plan) -> None:
         method = with_budget(
             job, {"n_draws": draws} | ({"n_samples": draws} if "imp" in name else {})
         )
-        run(job, folder, method=method, units=[(LARGEST, last, 0)])
+        run(job, folder, "peaks", method=method, units=[(LARGEST, last, 0)])
     batches, fits, summary = [], 0, staged.job("summarise", ["benchmark"])
     for job in summary.parents:
         copies = study.method(job.key[2]).max_replicates or study.experiments[LARGEST].replicates
-        rows = json.loads(Path(job.outputs[0]).read_bytes())
-        batches.append(folder / f"staged/{job.key[2]}-{job.key[3]}.json")
+        rows = json.loads(
+            next(p for j in summary.parents if (p := Path(j.outputs[0])).exists()).read_bytes()
+        )
+        rows = [row | {"method": job.key[2]} for row in rows]
+        batches.append(folder / f"peaks/{job.key[2]}-{job.key[3]}.json")
         batches[-1].write_text(
             json.dumps([r | {"replicate": k} for k in range(copies) for r in rows])
         )
         fits += copies * len(rows)
-    (scores,) = run(summary, folder, batches=batches, fits=fits)
+    (scores,) = run(summary, folder, "peaks", batches=batches, fits=fits)
     for table in ("benchmark", "benchmark-ranks"):
-        run(staged.job("table", [table]), folder, scores=scores)
+        run(staged.job("table", [table]), folder, "peaks", scores=scores)
 
 
-def sampling_seconds(folder: Path, staged: Plan, name: str) -> float:
-    """What the full budget adds to the mean fit: its cost for a curve, times the mean number of curves."""
-    token = read_scores(staged.scores("benchmark")).query(
-        "method == @name and metric == 'cpu_time'"
-    )
-    before = token.set_index(["experiment", "parameters"])
-    added = []
-    for row in json.loads((folder / f"staged/fit/benchmark/{name}/0/0.json").read_bytes()):
-        same = before.loc[row["experiment"], row["parameters"]]
-        added.append((row["scores"]["cpu_time"] - same["value"]) / same["n_curves"])
-    return fmean(added) * token["n_curves"].mean()
+def measured(folder: Path, staged: Plan, job: Job) -> tuple[list[dict], int, float] | None:
+    """A job's rows, megabytes and CPU seconds: from all its cells, or else from the sample."""
+    rows, log = Path(job.outputs[0]), Path(staged.results, "logs", f"{job.name}.log")
+    if not rows.exists():
+        rows, log = (folder / "sample" / job.name / f"0.{suffix}" for suffix in ("json", "log"))
+    return (json.loads(rows.read_bytes()), *logged(log.read_text())) if log.exists() else None
+
+
+def n_curves(row: dict) -> int:
+    """The size of a row's cell in the benchmark."""
+    return json.loads(row["parameters"])["n_curves"]
+
+
+def sampling_seconds(folder: Path, job: Job, token_rows: list[dict]) -> float:
+    """What the full budget adds for each curve."""
+    token = {row["seed"]: row["scores"]["cpu_time"] for row in token_rows}
+    rows = json.loads((folder / "samplers" / job.name / "0.json").read_bytes())
+    return fmean((row["scores"]["cpu_time"] - token[row["seed"]]) / n_curves(row) for row in rows)
 
 
 def print_costs(folder: Path, staged: Plan, full: Plan) -> None:
-    """Each staged job's CPU time, less start-up, times the replicates that were left out."""
-    logs = {
-        key: logged(path.read_text())
-        for key, job in staged.jobs.items()
-        if (path := Path(staged.results, "logs", f"{job.name}.log")).exists()
-    }
-    start = min(seconds for key, (_, seconds) in logs.items() if key[0] == "fit")
-    print(
-        f"Staging took {sum(s for _, s in logs.values()):.0f} s; a fit job starts in {start:.1f} s."
-    )
-    print("study, method, fits, jobs, seconds a fit (declared), CPU hours, peak MB (asked for)")
+    """Each staged job's CPU time, less start-up, scaled to the fits that were left out."""
+    print("study, method: fits run of all, failed; s a fit (declared); CPU hours; MB (asked for)")
     totals = dict.fromkeys(staged.config.studies, 0.0)
-    for key in (key for key in logs if key[0] == "fit"):
-        _, study, name, _ = key
-        megabytes, seconds = logs[key]
-        each = (seconds - start) / staged.jobs[key].cost.fits
-        if study == "benchmark" and name in TOKEN_BUDGETS:
-            each += sampling_seconds(folder, staged, name)
-        jobs = [job for other, job in full.jobs.items() if other[:3] == key[:3]]
-        fits, asked = sum(job.cost.fits for job in jobs), median(j.cost.memory_mb(1) for j in jobs)
-        totals[study] += (hours := (each * fits + start * len(jobs)) / 3600)
-        declared = full.studies[study].method(name).seconds
-        costs = f"{each:.3g} ({declared}), {hours:.2f}, {megabytes} ({asked:.0f})"
-        print(f"{study}, {name}, {fits}, {len(jobs)}, {costs}")
-    print(
-        {study: round(hours, 2) for study, hours in totals.items()}, f"{sum(totals.values()):.1f} h"
-    )
+    for job in staged.jobs.values():
+        if job.kind != "fit" or not (found := measured(folder, staged, job)):
+            continue
+        (_, study, name, _), (rows, megabytes, seconds) = job.key, found
+        each = max(seconds - START_SECONDS, 0) / len(rows)
+        if study == "benchmark":
+            mean = fmean(full.studies[study].experiments[LARGEST].grid["n_curves"])
+            each *= mean / fmean(map(n_curves, rows))
+            each += mean * sampling_seconds(folder, job, rows) if name in TOKEN_BUDGETS else 0
+        jobs = [other for key, other in full.jobs.items() if key[:3] == job.key[:3]]
+        fits, asked = sum(j.cost.fits for j in jobs), median(j.cost.memory_mb(1) for j in jobs)
+        totals[study] += (hours := (each * fits + START_SECONDS * len(jobs)) / 3600)
+        counts = f"{len(rows)} of {fits}, {sum(bool(row['failures']) for row in rows)}"
+        times = f"{each:.3g} ({full.studies[study].method(name).seconds}); {hours:.2f}"
+        print(f"{study}, {name}: {counts}; {times}; {megabytes} ({asked:.0f})")
+    print(", ".join(f"{study}: {hours:.2f} h" for study, hours in totals.items() if hours))
 
 
-STEPS = {"cells": run_cells, "samplers": run_samplers, "peaks": run_peaks, "costs": print_costs}
+STEPS = {
+    "cells": run_cells,
+    "sample": run_sample,
+    "samplers": run_samplers,
+    "peaks": run_peaks,
+    "costs": print_costs,
+}
 
 if __name__ == "__main__":
     scratch = Path(sys.argv[1]).absolute()
