@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -79,6 +80,8 @@ def test_channels_and_groups_come_out_as_they_went_in(tmp_path):
     saved("new.csv", late, T[::2] + 0.1, ("n",), channels=("r", "-q", "p"))
     command("align", "new.csv", *SHIFT, "--template", "aligned", "--out", "new")
     assert wb.read_curves("new/warps.csv").values[0, 0] == pytest.approx(0.1 - 0.9, abs=0.03)
+    command("align", "in.csv", *SHIFT, "--channels", "3", "--template", "aligned", "--out", "new")
+    np.testing.assert_array_equal(wb.read_curves("new/template.csv").values[0], fit.template[:, 2])
     saved("new.csv", late, T[::2], ("n",), channels=("r", "s", "p"))
     with pytest.raises(wb.InputError, match="template's channels"):
         command("align", "new.csv", "--template", "aligned/template.csv", "--out", "new")
@@ -152,6 +155,12 @@ def test_a_users_method_gets_its_own_template_and_cyclic(tmp_path):
     settings = "--set", "template=median", "--set", "cyclic=3"
     command("align", saved("in.csv", PEAKS), "--method", "mine.py:align", *settings)
     assert summary(tmp_path)["parameters"] == {"template": "median", "cyclic": 3}
+
+
+def test_what_a_method_chose_is_printed(monkeypatch):
+    fit = replace(wb.register(PEAKS, T, method="none"), details={"choice": "shifts explain them"})
+    monkeypatch.setattr("warpbench.fitting.pipeline.register", lambda *_, **__: fit)
+    assert "What it found: shifts explain them." in command("align", saved("in.csv", PEAKS))
 
 
 def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):

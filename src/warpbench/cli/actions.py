@@ -108,16 +108,15 @@ def _setting(text: str) -> tuple[str, Any]:
 
 def _template(path: Path, curves: Curves, reading: dict[str, Any]) -> Curves:
     """The file's curve. For curves with channels, it may have a column for each."""
-    shape = read_curves(path, **{k: v for k, v in reading.items() if k in ("dates", "own_time")})
+    options = {name: reading[name] for name in ("dates", "own_time") if name in reading}
+    shape, kept = read_curves(path, **options), reading.get("channels", ())
+    if 0 < len(kept) < len(shape.channels):
+        return read_curves(path, channels=kept, **options)
     if len(shape) > 1 and curves.channels and not shape.channels:
         observed = None if shape.observed is None else shape.observed.T[None]
         shape = Curves(
             shape.t, shape.values.T[None], (), "t", None, shape.calendar, observed, shape.names
         )
-    if shape.channels and not curves.channels and len(kept := reading.get("channels", ())) == 1:
-        if (index := position(kept[0], shape.channels)) is None:
-            raise unknown("channel of the template", kept[0], shape.channels)
-        return shape.channel(index)
     return shape
 
 
