@@ -165,7 +165,8 @@ def _reference_row(curves: Curves, reference: int | str | None) -> int | None:
 
 
 def _warn_if_worse(method: str, before: Array, after: Array) -> None:
-    units = np.ptp(np.atleast_3d(before[:40]), axis=(0, 1)) + 1e-300
+    units = np.ptp(np.atleast_3d(before[:40]), axis=(0, 1))
+    units[units == 0] = np.inf
 
     def spread(values: Array) -> Array:
         some = np.atleast_3d(values[:: -(-len(values) // 40)])

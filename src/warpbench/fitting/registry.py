@@ -15,10 +15,11 @@ _MODULES = {
     "elastic": "elastic",
     "bayes-importance": "bayes.importance",
     "bayes-smc": "bayes.smc",
+    "auto": "auto",
 }
 # The methods that use all channels at once, and those that can align cycles.
-JOINT = ("none", "periodogram", "least-squares-shift", "continuous", "dtw", "elastic")
-CYCLIC = ("none", "periodogram", "least-squares-shift", "continuous", "elastic")
+JOINT = ("none", "auto", "periodogram", "least-squares-shift", "continuous", "dtw", "elastic")
+CYCLIC = ("none", "auto", "periodogram", "least-squares-shift", "continuous", "elastic")
 
 
 def method_names() -> list[str]:

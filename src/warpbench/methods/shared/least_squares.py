@@ -20,7 +20,7 @@ def minimise(
     def descend(part: slice) -> Array:
         return _descend(equations, start[part].copy(), rows[part], steps, tolerance)
 
-    return np.vstack(parallel_map(descend, chunks(len(start), 16)))
+    return np.vstack(parallel_map(descend, chunks(len(start), 32)))
 
 
 def _descend(

@@ -23,6 +23,8 @@ _SOFTNESS, _PENALTY, _ROUGHNESS = (0.05, 6.0), (1e-4, 0.1), (5e-7, 0.01)
 _WARY_PENALTY, _WARY_ROUGHNESS = 40.0, 0.1
 # The search only has to find the descent's basin, so it may overlook this share of ‖q‖².
 _OVERLOOKED, _FEWEST_SEARCH_CELLS = 0.03, 48
+# From this misfit on, two matches may be nearly as good, and what was overlooked may decide.
+_CLOSE_CALL = 0.15
 # The descent needs no more than this many times the search's cells; a warp is linear in between.
 _FINER, _FEWEST_DESCENT_CELLS = 4, 256
 # Once the mean has its shape, the last warps are as good a start as a new search.
@@ -71,14 +73,17 @@ class Aligner:
         wariness = self.caution * misfit**2
         if start is None or not self.refine:
             penalty = self.penalty + _WARY_PENALTY * wariness
-            start = best_warp(
-                target, self.srsf(curve), penalty, self.exact, None, self._search_cells
-            )
+            cells = self.search_cells if misfit < _CLOSE_CALL else None
+            start = best_warp(target, self.srsf(curve), penalty, self.exact, None, cells)
         if not self.refine:
             return start
         target, curve = (np.ascontiguousarray(np.atleast_2d(x.T)) for x in (target, curve))
         roughness = self.roughness + _WARY_ROUGHNESS * wariness
         return refine_warp(target, curve, start, self.softness, self.penalty, roughness)
+
+    def misfit_for(self, penalty: float) -> float:
+        """The misfit whose wariness adds this much to the search's penalty."""
+        return float(np.sqrt(penalty / _WARY_PENALTY))
 
     def align_all(self, target: Array, misfits: Array, starts: Array | None = None) -> Array:
         """Every curve's warp to the SRSF `target`, given how unlike it each has been so far."""
@@ -93,9 +98,7 @@ class Aligner:
                     seen = midpoints(self.known[row]) == 1
                     q = (self.srsf(self.curves[row]).T * seen).T
                     penalty = self.penalty + _WARY_PENALTY * self.caution * misfits[row] ** 2
-                    warps[row] = best_warp(
-                        target, q, penalty, False, 1.0 - seen, self._search_cells
-                    )
+                    warps[row] = best_warp(target, q, penalty, False, 1.0 - seen, self.search_cells)
 
         parallel_map(align_some, chunks(len(warps), max(1, 800 // len(target))))
         return warps
@@ -129,13 +132,8 @@ class Aligner:
             found = work.align_all(target, misfits, warps if len(costs) >= _SEARCH_ROUNDS else None)
             warps = centre(grid, found)
             warps[:, 0], warps[:, -1] = 0.0, 1.0
-            qs, shares = work._compared(warps)
-            target = qs.sum(axis=0) / np.maximum(shares.sum(axis=0), 1)
-            flat, goals = (x.reshape(len(qs), -1) for x in (qs, target * shares))
-            costs.append(float(np.sum((flat - goals) ** 2)) / len(qs))
-            # A curve that is only taller than the mean is no misfit.
-            sizes = np.sum(flat**2, axis=1) * np.sum(goals**2, axis=1) + 1e-24
-            unlike = np.maximum(1 - np.sum(flat * goals, axis=1) ** 2 / sizes, 0)
+            target, unlike, cost = work.mean_of(warps)
+            costs.append(cost)
             # Wary warps can fit better than bold ones. Without a ratchet the two would alternate.
             misfits = np.maximum(misfits, unlike) if len(costs) >= _SEARCH_ROUNDS else unlike
             gain = abs(costs[-2] - costs[-1]) if len(costs) > 1 else np.inf
@@ -143,11 +141,21 @@ class Aligner:
         assert warps is not None
         return resample(warps, self.curves.shape[1]), costs, settled
 
+    def mean_of(self, warps: Array) -> tuple[Array, Array, float]:
+        """The mean SRSF of the warped curves, each one's misfit to it, and their mean squared distance."""
+        qs, shares = self._compared(warps)
+        target = qs.sum(axis=0) / np.maximum(shares.sum(axis=0), 1)
+        flat, goals = (x.reshape(len(qs), -1) for x in (qs, target * shares))
+        # A curve that is only taller than the mean is no misfit.
+        sizes = np.sum(flat**2, axis=1) * np.sum(goals**2, axis=1) + 1e-24
+        misfits = np.maximum(1 - np.sum(flat * goals, axis=1) ** 2 / sizes, 0)
+        return target, misfits, float(np.sum((flat - goals) ** 2)) / len(qs)
+
     @cached_property
     def thinned(self) -> Self:
         """The same at no more points than the descent needs."""
         cells = self.curves.shape[1] - 1
-        fewer = max(_FINER * self._search_cells, _FEWEST_DESCENT_CELLS)
+        fewer = max(_FINER * self.search_cells, _FEWEST_DESCENT_CELLS)
         if fewer >= cells:
             return self
         old, new = unit_grid(cells + 1), unit_grid(fewer + 1)
@@ -159,7 +167,7 @@ class Aligner:
         )
 
     @cached_property
-    def _search_cells(self) -> int:
+    def search_cells(self) -> int:
         """The resolution, by halving, at which the SRSFs still show nearly all of their energy."""
         cells = self.curves.shape[1] - 1
         if self.exact or not self.refine:

@@ -1,0 +1,172 @@
+"""Curves of one shape, as a mixed model whose variances are learnt from the curves themselves.
+
+    yᵢ(t) = μ(Wᵢ(t))·(1 + gᵢ(Wᵢ(t))) + eᵢ(t)
+
+Wᵢ is a clock, the gain gᵢ is a cosine series, and eᵢ is stationary noise. All coefficients are Gaussian.
+Each round takes one Gauss–Newton step for every curve, and then renews the variances by their evidence
+(MacKay's rule). A part that the curves do not need loses its variance, and so costs no accuracy.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from warpbench.core import progress
+from warpbench.methods.auto import noise
+from warpbench.methods.auto.clocks import Clocks, cosines
+from warpbench.methods.auto.shape import Shape
+from warpbench.numerics.arrays import Array
+
+# Enough cosines to give about four peaks their own heights.
+_GAINS = np.arange(8)
+# Variances start at those of the start plus these, since one that starts at zero stays there.
+_FIRST_VARIANCES = {"ends": 1e-5, "slopes": 1e-3, "gains": 1e-2}
+# Terms share a variance with those whose order is within this much of theirs, in its logarithm.
+_POOLING = 0.4
+# A curve is odd if it misfits this many times more than the median curve. It then gets a gain of its
+# own, its residuals count for less, and so does its vote on the shape and the variances.
+_ODD = 2.5
+# The last rounds leave the clocks' mean alone, since moving it disturbs each a little.
+_FINAL_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The model's fit.
+
+    Attributes:
+        clocks: Shape (m, n).
+        steepness: The shape's squared slope at each sample.
+        residuals, spectrum: The noise in the cosine transform, (m, c, n), and its variances, (c, n).
+        freedom: From 0 to 1, how far the data and not the prior set each coefficient, on average.
+        votes: Each curve's weight.
+    """
+
+    clocks: Array
+    steepness: Array
+    residuals: Array
+    spectrum: Array
+    freedom: Array
+    votes: Array
+
+    @property
+    def clock_freedom(self) -> Array:
+        """`freedom` without the gain's terms: the shift, the stretch, and any series."""
+        return self.freedom[: -len(_GAINS)]
+
+    def gain_over(self, other: "Fitted") -> float:
+        """Twice the log-likelihood that a curve gains on average, under a spectrum between the two."""
+        between = np.sqrt(self.spectrum * other.spectrum)
+        ours, theirs = (
+            np.sum(f.residuals**2 / between, axis=(1, 2)) + 1e-12 for f in (self, other)
+        )
+        return float(between.size * np.average(np.log(theirs / ours), weights=self.votes))
+
+    @property
+    def unexplained(self) -> float:
+        """The median curve's residual variance beyond its level and beyond white noise."""
+        power = np.sum(self.residuals[..., 1:] ** 2, axis=1)
+        return max(
+            float(np.median(power.mean(axis=1) - power[:, power.shape[1] // 2 :].mean(axis=1))), 0
+        )
+
+
+def fit_model(values: Array, known: Array, family: Clocks, start: Array, rounds: int) -> Fitted:
+    """Fit `values`, shape (m, c, n), where they are `known`, from the clocks' coefficients `start`."""
+    count, size = start.shape
+    prior = _Prior(family, start)
+    z = np.hstack([start, np.zeros((count, len(_GAINS)))])
+    baseline, common = np.median(values, axis=(0, 2))[:, None], Shape(values.shape[2])
+    nuisance, votes, spectrum = np.zeros_like(values), np.ones(count), None
+    for done in range(rounds):
+        progress.step(done, rounds)
+        if done < rounds - _FINAL_ROUNDS:
+            z[:, :size] -= votes @ z[:, :size] / votes.sum()
+        clocks, motions = family(z[:, :size])
+        shape, slopes, shown = common(clocks, values - nuisance, known * votes[:, None])
+        trust, heights = (known * shown)[:, None], shape - baseline
+        waves = cosines(np.clip(clocks, 0, 1), _GAINS).mT
+        gains = z[:, None, size:] @ waves
+        levels = _mean(values - shape - heights * gains, trust)
+        bare = values - shape - levels
+        misfits = _mean(bare**2, trust).sum(axis=(1, 2)) + 1e-12
+        usual = _ODD * np.median(misfits)
+        oddness = np.maximum(misfits / usual, 1)
+        spare = (
+            3
+            * (oddness - 1)
+            * usual
+            / (np.mean(heights**2) * values.shape[1] * len(_GAINS) + 1e-12)
+        )
+
+        residuals = noise.transform(levels + (bare - heights * gains) * trust)
+        jacobian = np.empty((*z.shape, *values.shape[1:]))
+        np.multiply(
+            motions[:, :, None], (slopes * (1 + gains) * trust)[:, None], out=jacobian[:, :size]
+        )
+        np.multiply(waves[:, :, None], (heights * trust)[:, None], out=jacobian[:, size:])
+        if spectrum is None:
+            spectrum = noise.spectrum(np.tensordot(1 / oddness, residuals**2, 1) / count, count)
+        sds = np.sqrt(spectrum * oddness[:, None, None])
+        jacobian = (noise.transform(jacobian) / sds[:, None]).reshape(*z.shape, -1)
+        whitened = (residuals / sds).reshape(count, -1)
+
+        curvature = jacobian @ jacobian.mT
+        pull = jacobian @ whitened[..., None] + curvature @ z[..., None]
+        for _ in range(2):
+            best, covariance, freedom = prior.learn(curvature, pull, spare, votes)
+        left = whitened - ((best - z)[:, None] @ jacobian)[:, 0]
+        # The fit has taken up some of the noise. The posterior's spread says how much, and where.
+        power = left**2 + np.einsum("ikj,ikj->ij", covariance @ jacobian, jacobian)
+        votes = oddness**-1.5
+        spectrum = noise.spectrum(
+            spectrum * (votes @ power / votes.sum()).reshape(spectrum.shape), count
+        )
+        # All curves move at once, so each goes only its share of the way to the others.
+        z += family.shortened(best - z) * (1 - 1 / count)
+        z[:, size:] -= votes @ z[:, size:] / votes.sum()
+        nuisance = heights * (z[:, None, size:] @ waves) + levels - levels.mean(axis=0)
+    assert spectrum is not None
+    steepness = np.sum(slopes**2 * trust, axis=1) + 1e-12
+    residuals = left.reshape(sds.shape) * sds
+    return Fitted(family(z[:, :size])[0], steepness, residuals, spectrum, freedom, votes)
+
+
+def _mean(values: Array, weights: Array) -> Array:
+    return np.sum(values * weights, axis=2, keepdims=True) / (
+        weights.sum(axis=2, keepdims=True) + 1e-9
+    )
+
+
+class _Prior:
+    """The variances of the clocks' coefficients and then the gains'."""
+
+    def __init__(self, family: Clocks, start: Array) -> None:
+        self.size = family.size
+        # Pooling is about a decay of 1/k² in the log slope, as in Brownian motion, and none in the gain.
+        self.decay = np.r_[1, 1, 1 / family.orders**2, np.ones(len(_GAINS))]
+        self.pool = np.eye(len(self.decay))
+        for first, orders in ((2, family.orders), (self.size + 1, _GAINS[1:])):
+            block, logs = slice(first, first + len(orders)), np.log(orders)
+            self.pool[block, block] = np.exp(-0.5 * ((logs[:, None] - logs) / _POOLING) ** 2)
+        squares = np.r_[np.mean(start**2, axis=0), np.zeros(len(_GAINS))]
+        floor = np.repeat(list(_FIRST_VARIANCES.values()), [2, self.size - 2, len(_GAINS)])
+        self.variances = self.decay * (
+            self.pool @ (squares / self.decay) / self.pool.sum(axis=1) + floor
+        )
+
+    def learn(
+        self, curvature: Array, pull: Array, spare: Array, votes: Array
+    ) -> tuple[Array, Array, Array]:
+        """Each curve's posterior mean and covariance, and the mean freedom. Renews the variances."""
+        own = np.tile(self.variances, (len(votes), 1))
+        own[:, self.size :] += spare[:, None]
+        covariance = np.linalg.inv(curvature + np.eye(own.shape[1]) / own[:, None])
+        best = (covariance @ pull)[..., 0]
+        freedom = votes @ np.maximum(1 - np.einsum("ikk->ik", covariance) / own, 1e-12)
+        squares = votes @ (best**2 / own) * self.variances / self.decay
+        # One curve's worth of freedom goes to the common timing.
+        wanted = self.decay * (self.pool @ squares) / (self.pool @ freedom * (1 - 1 / len(votes)))
+        lowest, highest = np.maximum(self.variances / 30, 1e-10), np.minimum(30 * self.variances, 1)
+        self.variances = np.clip(wanted, lowest, highest)
+        return best, covariance, freedom / votes.sum()

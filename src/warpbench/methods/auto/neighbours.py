@@ -1,0 +1,101 @@
+"""Curves that share no one shape, aligned by way of those that they resemble.
+
+Each curve is matched to others in pairs. Every match, followed by that other curve's own warp,
+proposes a warp for it. It takes their weighted median, which a few wrong matches cannot move.
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from warpbench.core import progress
+from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
+from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.parallel import parallel_map
+from warpbench.numerics.smoothing import Smoothed
+from warpbench.numerics.srsf import velocity_function
+from warpbench.numerics.warps import centre, invert, non_decreasing
+
+# All pairs of this many curves are matched. Any others go to their nearest few among those, which
+# keeps the cost linear.
+_ANCHORS, _NEAREST = 24, 8
+# As in `elastic`, but far stiffer: unlike shapes must not be forced together.
+_PENALTY, _SOFTNESS = 0.6, (0.3, 3.0)
+# With channels, the weight of their distance from rest. It rises with a wave whichever way that points.
+_MAGNITUDE = 0.7
+# A match weighs 1/(1 + this − its correlation), so that no twin takes all the weight.
+_CLOSEST = 0.02
+# The median is local over this share of the range, and is a mean among proposals this close.
+_WINDOW, _AGREEING = 0.05, 0.005
+
+
+def neighbourly_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
+    """Centred warps on the grid of `pilot`, searched at a resolution of `cells`."""
+    grid = unit_grid(cells + 1)
+    curves, qs = _prepared(smoothed, grid)
+    count = len(curves)
+    anchors = np.linspace(0, count - 1, min(count, _ANCHORS)).round().astype(int)
+
+    def matches(row: int, others: Array) -> tuple[Array, Array]:
+        """The curve's time at each time of each of the others, and the matches' weights."""
+        warps = np.array([best_warp(qs[other], qs[row], _PENALTY) for other in others])
+        moved = evaluate(
+            grid, np.broadcast_to(curves[row], (len(others), *curves.shape[1:])), warps
+        )
+        likeness = np.sum(_unit(moved) * _unit(curves[others]), axis=1)
+        return warps, 1 / (1 + _CLOSEST - likeness)
+
+    pairs, weights = np.tile(grid, (len(anchors), len(anchors), 1)), np.zeros((len(anchors),) * 2)
+    found = parallel_map(lambda k: matches(anchors[k], anchors[:k]), range(1, len(anchors)))
+    for k, (warps, strengths) in enumerate(found, start=1):
+        pairs[k, :k], pairs[:k, k] = warps, invert(grid, warps)
+        weights[k, :k] = weights[:k, k] = strengths
+    theirs = pairs.mean(axis=1)
+    for _ in range(2):
+        wanted = np.array([_consensus(*own, theirs) for own in zip(pairs, weights, strict=True)])
+        # All curves move at once, so each goes only its share of the way to the others.
+        theirs = centre(grid, wanted + (theirs - wanted) / len(anchors))
+    warps = np.empty((count, len(grid)))
+    warps[anchors] = theirs
+    shapes = _unit(evaluate(grid, curves, resample(pilot, len(grid))))
+    for row in np.setdiff1d(np.arange(count), anchors):
+        progress.step(row, count)
+        near = np.argsort(-shapes[anchors] @ shapes[row], kind="stable")[:_NEAREST]
+        warps[row] = _consensus(*matches(row, anchors[near]), theirs[near])
+    return resample(centre(grid, warps), pilot.shape[1])
+
+
+def _prepared(smoothed: Smoothed, grid: Array) -> tuple[Array, Array]:
+    """The curves on the search's grid, shape (m, n, c), and their SRSFs, each of unit norm."""
+    curves = np.atleast_3d(smoothed.values)
+    noise = smoothed.slope_sd / _lengths(curves).mean()
+    coarser = (curves.shape[1] - 1) / (len(grid) - 1)
+    if coarser > 1:
+        curves = gaussian_filter1d(curves, 0.4 * coarser, axis=1, mode="nearest")
+    curves = evaluate(unit_grid(curves.shape[1]), curves, grid)
+    softness = (_SOFTNESS[0] + _SOFTNESS[1] * noise) / (len(grid) - 1)
+    qs = velocity_function(curves / _lengths(curves), softness)
+    if curves.shape[2] > 1:
+        away = np.linalg.norm(curves - np.median(curves, axis=1, keepdims=True), axis=2)[..., None]
+        qs = np.dstack([qs, _MAGNITUDE * velocity_function(away / _lengths(away), softness)])
+    return curves, qs / np.sqrt(np.sum(qs**2, axis=(1, 2), keepdims=True) + 1e-300)
+
+
+def _lengths(curves: Array) -> Array:
+    return np.linalg.norm(np.diff(curves, axis=1), axis=2).sum(axis=1)[:, None, None] + 1e-300
+
+
+def _unit(curves: Array) -> Array:
+    """Rows whose dot products are the curves' correlations."""
+    shapes = (curves - curves.mean(axis=1, keepdims=True)).reshape(len(curves), -1)
+    return shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-300)
+
+
+def _consensus(matches: Array, weights: Array, theirs: Array) -> Array:
+    """The weighted median, by Weiszfeld's iteration, of each match after its other curve's warp."""
+    proposals = evaluate(unit_grid(theirs.shape[1]), matches, theirs)
+    warp = weights @ proposals / weights.sum()
+    for _ in range(4):
+        gaps = gaussian_filter1d((proposals - warp) ** 2, _WINDOW * len(warp))
+        votes = weights[:, None] / np.sqrt(gaps + _AGREEING**2)
+        warp = np.sum(votes * proposals, axis=0) / votes.sum(axis=0)
+    return non_decreasing(warp)

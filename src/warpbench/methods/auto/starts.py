@@ -1,0 +1,55 @@
+"""Where the model's descent starts. It is local, so these searches are global."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from warpbench.methods.auto.clocks import Clocks
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.elastic.aligner import Aligner
+from warpbench.numerics.warps import centre, invert
+
+# A little more penalty than `elastic` has, since the model finds the detail.
+_PENALTY = 0.1
+# A curve is searched again if it misfits this many times more than the median curve. Its penalty is
+# then this share of its extra misfit, over the strain that the other curves' warps show to be usual.
+_ODD, _RESTRAINT = 2.0, 0.3
+# Shifts are the safer start in noise, so lines must leave this much less variance to replace them.
+_CLEARLY = 1.2
+
+
+def pilot(aligner: Aligner) -> Array:
+    """Elastic warps, in which a curve that lacks a feature strays no further than the others do."""
+    aligner = replace(aligner, penalty=aligner.penalty + _PENALTY)
+    warps = aligner.to_mean(max_iterations=3, tolerance=0.0)[0]
+    target, misfits, _ = aligner.mean_of(warps)
+    usual = np.median(misfits)
+    strain = np.mean((np.sqrt(np.diff(warps[misfits <= usual]) * (warps.shape[1] - 1)) - 1) ** 2)
+    for row in np.flatnonzero(misfits > _ODD * usual):
+        if aligner.known is None or aligner.known[row].all():
+            penalty = _RESTRAINT * (misfits[row] - usual) / (strain + 1e-3)
+            warps[row] = aligner.align(target, aligner.curves[row], aligner.misfit_for(penalty))
+    return centre(unit_grid(warps.shape[1]), warps)
+
+
+def nearest_clocks(family: Clocks, curves: Array, known: Array, warps: Array) -> Array:
+    """The family's coefficients that follow `warps` where the curves, shape (m, n, c), are steep."""
+    grid = unit_grid(curves.shape[1])
+    clocks, mean = invert(grid, warps), evaluate(grid, curves, warps).mean(axis=0)
+    steepness = evaluate(grid, np.sum(np.gradient(mean, axis=0) ** 2, axis=1), clocks)
+    return family.nearest(clocks, steepness * known + 1e-9)
+
+
+def line_start(lines: Clocks, curves: Array, known: Array, warps: Array, shifts: Array) -> Array:
+    """The lines nearest to `warps`, or the `shifts` if those align the curves about as well."""
+    grid = unit_grid(curves.shape[1])
+    fitted = nearest_clocks(lines, curves, known, warps)
+    shifted = np.column_stack([shifts.mean() - shifts, np.zeros(len(shifts))])
+    by_lines, by_shifts = (spread(curves, invert(grid, lines(x)[0])) for x in (fitted, shifted))
+    return shifted if by_shifts < _CLEARLY * by_lines else fitted
+
+
+def spread(curves: Array, warps: Array) -> float:
+    """The median curve's variance about the pointwise median, once aligned."""
+    aligned = evaluate(unit_grid(curves.shape[1]), curves, warps)
+    return float(np.median((aligned - np.median(aligned, axis=0)).var(axis=1).sum(axis=1)))
