@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from warpbench.advice import evidence, verdict
-from warpbench.cli.inputs import check_outputs, read
+from warpbench.cli.inputs import check_outputs, read, say
 from warpbench.datasets.mark_files import judged
 from warpbench.report.advice_page import choices, write_advice
 
@@ -39,11 +39,11 @@ def compare(
             advice = verdict.advise(curves, methods, seed, report)
         remark = _on_lookalikes(advice)
     write_advice(page, file.name, curves, advice)
-    print(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")
+    say(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")
     if remark:
-        print(remark)
+        say(remark)
     for name, choice in choices(advice.fits).items():
-        print(f"What {name} found: {choice}.")
+        say(f"What {name} found: {choice}.")
 
 
 def _on_evidence(advice: evidence.Evidence) -> str:

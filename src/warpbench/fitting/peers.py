@@ -196,10 +196,10 @@ def affinewarp(
 
 
 def _continued_inverses(grid: Array, clocks: Array) -> Array:
-    """Beyond its range each clock keeps the slope of its end, so that a line stays a line."""
+    """Beyond its range each clock keeps its mean slope, so that a line stays a line."""
     wide = np.concatenate([[-1.0], grid, [2.0]])
-    first, last = (np.diff(clocks)[:, [k]] / grid[1] for k in (0, -1))
-    continued = np.hstack([clocks[:, :1] - first, clocks, clocks[:, -1:] + last])
+    first, last = clocks[:, :1], clocks[:, -1:]
+    continued = np.hstack([2 * first - last, clocks, 2 * last - first])
     return invert(wide, continued)[:, 1:-1]
 
 
