@@ -5,6 +5,7 @@ summary: >-
   run without noise, and with noise whose sd is about 2% and 10% of the template's range.
 
 methods:
+  auto: {method: auto, seconds: 0.1}
   none: {method: none, seconds: 0.005}
   periodogram: {method: periodogram, seconds: 0.01}
   least-squares-shift: {method: least-squares-shift, seconds: 0.01}
@@ -32,7 +33,7 @@ defaults:
   replicates: 8
   grid: {n_curves: [5, 20]}
   methods:
-    [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
+    [auto, none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
      npmle, dtw, elastic, bayes-importance, bayes-smc]
   metrics:
     [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
@@ -65,7 +66,8 @@ experiments:
     grid: *unit_peaks
     # The methods that cannot take cycles see them as curves with ends.
     method_params:
-      periodogram: &cyclic {cyclic: true}
+      auto: &cyclic {cyclic: true}
+      periodogram: *cyclic
       least-squares-shift: *cyclic
       continuous: *cyclic
       elastic: *cyclic
@@ -88,6 +90,17 @@ tables:
     caption: The same by plain warp RMSE, on all cells. It also counts flat stretches, where no data decide.
     rows: [method]
     metrics: [warp_rmse]
+    shown: [rank, ratio_to_best, ratio_low, ratio_high]
+    side_by_side: true
+  benchmark-set-aside:
+    kind: overall
+    caption: The first table again, on the third of the scenarios that played no part in designing `auto`.
+    where:
+      scenario:
+        [shifted-sine, peak-trough, damped-sine, amplitude-variation, uneven-sampling, blanks, two-channels]
+    noisy: true
+    rows: [method]
+    metrics: [weighted_warp_rmse]
     shown: [rank, ratio_to_best, ratio_low, ratio_high]
     side_by_side: true
   benchmark-weighted-ranks:

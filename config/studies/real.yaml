@@ -6,6 +6,7 @@ summary: >-
   have the benchmark's smaller budgets.
 
 methods:
+  auto: {method: auto, seconds: 0.5}
   none: {method: none, seconds: 0.01}
   periodogram: {method: periodogram, seconds: 0.03}
   least-squares-shift: {method: least-squares-shift, seconds: 0.03}
@@ -27,7 +28,7 @@ methods:
 
 defaults:
   methods:
-    [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
+    [auto, none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
      npmle, dtw, elastic, bayes-importance, bayes-smc]
   # Each experiment also gets the scores that its marks or held-out channels allow.
   metrics: [sync, converged, cpu_time]

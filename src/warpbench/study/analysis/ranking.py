@@ -73,6 +73,8 @@ def rank_overall(scores: pd.DataFrame) -> pd.DataFrame:
 
     They say whether a lead would survive another choice of scenarios, as those over data sets do not.
     """
+    if scores.empty:
+        return rank_methods(scores, ["scenario"]).drop(columns="scenario")
     means = {name: _paired_means(part) for name, part in scores.groupby("scenario", sort=False)}
     table = (
         pd.DataFrame(means).reindex(scores["method"].unique()).rename_axis("method").reset_index()
