@@ -97,7 +97,7 @@ figures:
   dupuy-figure-2:
     draw: dupuy.simulation
     methods: [structural-expectation, continuous]
-    options: {experiment: monotone, method: structural-expectation, penalty: 1e-7}
+    options: {experiment: monotone, method: structural-expectation, penalty: 1e-6}
     caption: "Figure 2: the cross-sectional mean loses the flat stretches of f, which every curve has."
   dupuy-figure-3:
     draw: dupuy.simulation

@@ -164,7 +164,7 @@ claims:
     of: &pairs {experiment: [simulated, real], metric: details.ess, method: importance-identity}
     each: [experiment, example]
     above: 100
-    control: &collapsed {name: draws from the Dirichlet prior, of: {method: importance-dirichlet}}
+    control: &collapsed {name: the Dirichlet prior with the likelihood as a sum, of: {method: importance-dirichlet}}
   - claim: It does so when the likelihood is read as the integral in (11).
     measure: the effective sample size
     of: {<<: *pairs, method: importance-integral}
@@ -218,12 +218,12 @@ claims:
     over: {method: importance-dirichlet}
     each: [example]
     below: 1
-    control: &few {name: the sampler with only 30 draws, of: {method: importance-few-draws}}
+    control: {name: the sampler with only 30 draws, of: {method: importance-few-draws}}
   - claim: The importance sampler explores the space of warps well.
     measure: the ratio of its best draw's distance to that of our sequential Monte Carlo sampler
     of: *best_draws
     over: {method: bayes-smc}
     each: [example]
     below: 1.05
-    control: *few
+    control: {name: no alignment, of: {method: unaligned, metric: amplitude_distance}, over: {metric: best_draw_distance}}
     note: The paper has no such yardstick; this comparison is ours.

@@ -142,12 +142,13 @@ def test_every_control_fails_its_test_in_a_run(shipped):
     """A small run has wide intervals, so this asks only that most of a control's values miss."""
     table = pd.read_csv(Path(os.environ["WARPBENCH_REPORTS"], "claims.csv"))
     rows = {(row.paper, row.claim): row for row in table.itertuples()}
-    checked = 0
-    for name, study in shipped.items():
-        for test in with_tests(study) if name in set(table["paper"]) else []:
-            row, (low, high) = rows[name, test.claim], test.bounds
-            values = [case[1] for case in json.loads(row.estimates)["control"]]
-            assert values and np.mean([low < x < high for x in values]) <= 0.5, test.claim
-            assert row.control != "passes", test.claim
-            checked += 1
-    assert checked
+    tests = [(rows.get((name, c.claim)), c) for name, s in shipped.items() for c in with_tests(s)]
+    tests = [(row, test) for row, test in tests if row]
+    scored = [(row, test) for row, test in tests if row.verdict != "not testable"]
+    # A small run leaves out the largest cells, and with them the odd claim.
+    assert len(scored) > 0.95 * len(tests)
+    for row, test in scored:
+        low, high = test.bounds
+        values = [case[1] for case in json.loads(row.estimates)["control"]]
+        assert values and np.mean([low < x < high for x in values]) <= 0.5, test.claim
+        assert row.control != "passes", test.claim
