@@ -124,7 +124,8 @@ tables:
     caption: >-
       Table 1: Sync in percent, and σ, for simulations one to four. As in the paper, Sync is taken on the
       amplitude functions for moments, and on smoothed curves for the others. The paper prints the first
-      Sync of nonlinear moments as "<0.01". Without noise our smoothing splines interpolate, so their σ is zero.
+      Sync of nonlinear moments as "<0.01". A large λ_sync takes that Sync towards zero whatever the warps are, so
+      judge moments by the re-timed tables below. Without noise our smoothing splines interpolate, so their σ is zero.
     where: &six
       method: [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear]
     rows: [warp, method]

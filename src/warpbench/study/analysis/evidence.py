@@ -83,7 +83,9 @@ def gather(test: Claim, scores: pd.DataFrame) -> Evidence:
         if np.isfinite(value):
             interval = _interval(value, se, count, is_ratio=bottom is not None)
             cases.append(Estimate(_named(case, test.names), value, se, *interval))
-    return Evidence(test, cases, failed)
+    # Named cases come in the order of their names, and numbered ones ascend.
+    order = {name: k for k, name in enumerate(test.names.values())}
+    return Evidence(test, sorted(cases, key=lambda case: order.get(case.case, len(order))), failed)
 
 
 def _interval(value: float, se: float, count: int, is_ratio: bool) -> tuple[float, float]:
