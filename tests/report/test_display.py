@@ -1,13 +1,18 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from warpbench.report.layout import panels
+from warpbench.report.page import write_report
 from warpbench.report.stored import read_table
 from warpbench.report.strips import claim_strip
 from warpbench.report.tables import write_csv
+from warpbench.study.analysis.claims import judge_all
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.displays import Table
+from warpbench.study.config.model import Study
 
 CLAIM = Claim(claim="", of={"metric": "error"}, below=1, published=0.8)
 
@@ -53,3 +58,27 @@ def test_every_mark_stays_on_the_plot(case):
     strip = claim_strip(CLAIM, {"ours": [["", *case]], "control": [["", 0, -1, 1]]})
     marks = [mark for _, _, row in strip.rows for mark in row]
     assert strip.ticks and all(0 <= m.low <= m.at <= m.high <= 100 for m in marks)
+
+
+def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path):
+    search = {"grid": {"penalty": [1, 2]}, "minimise": "error"}
+    study = Study(
+        title="Small",
+        methods={"a": {"method": "continuous", "tune": search}},
+        experiments={"e": {"scenario": "s", "methods": ["a"], "metrics": ["error"]}},
+        tables={"means": {"caption": "", "rows": ["method"], "metrics": ["error"]}},
+        claims=[CLAIM],
+    )
+    keys = dict.fromkeys(["experiment", "scenario", "parameters", "settings"], "e")
+    scores = pd.DataFrame({"replicate": range(3), "value": [0.7, 0.8, 0.9], "failure": None})
+    studies, scores = {"small": study}, {"small": scores.assign(method="a", metric="error", **keys)}
+    write_csv(tmp_path / "claims.csv", judge_all(studies, scores).assign(why="As stored."))
+    row = {"method": "a", "metric": "error", "published": np.nan, "ours": 4321, "se": 1, "n": 3}
+    write_csv(tmp_path / "tables/means.csv", pd.DataFrame([row]).assign(failed=0))
+    (tuned := tmp_path / "small/tuned/e").mkdir(parents=True)
+    choice = {"best": {"penalty": 2}, "within_limits": True, "on_edge": ["penalty"]}
+    (tuned / "a.json").write_text(json.dumps([choice]))
+
+    write_report(tmp_path / "index.html", studies, scores, {"results": str(tmp_path)})
+    page = (tmp_path / "index.html").read_text()
+    assert "As stored." in page and "4,321" in page and "1 of 1 choices lie on the edge" in page

@@ -8,7 +8,6 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from helpers import run, small_study, workflow
 
@@ -80,21 +79,6 @@ def test_the_page_works_offline_and_sorts(reports):
         assert page.locator("svg.curves").count() == 2
         assert not trouble
         assert [url for url in requests if not url.startswith("data:")] == [page.url]
-
-
-def test_the_page_shows_what_the_other_jobs_wrote(reports, tmp_path):
-    if "WARPBENCH_REPORTS" in os.environ:
-        pytest.skip("it edits the run")
-    folder = shutil.copytree(reports.parent, tmp_path / "copy")
-    for name, column, text in (
-        ("claims", "why", "Edited by hand."),
-        ("tables/benchmark", "ours", 4321),
-    ):
-        path = folder / "reports" / f"{name}.csv"
-        pd.read_csv(path).assign(**{column: text}).to_csv(path, index=False)
-    run("snakemake", "--cores", 1, "--allowed-rules", "report", "--forcerun", "report", cwd=folder)
-    page = (folder / "reports/index.html").read_text()
-    assert "Edited by hand." in page and "4,321" in page
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
