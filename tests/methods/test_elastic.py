@@ -79,9 +79,9 @@ def test_refinement_gradient_matches_finite_differences():
     warp = 0.97 * t**2.5 + 0.02 * t + 0.005
 
     def equations(x):
-        return normal_equations(
-            srsf(np.sin([5 * t, t])), np.cos([4 * t, 7 * t]), x, 0.01, 0.3, 0.02
-        )
+        system, target = np.empty((15, 4)), srsf(np.sin([5 * t, t]))
+        curve, state = np.cos([4 * t, 7 * t]), np.empty((4, 2))
+        return normal_equations(target, curve, x, (0.01, 0.3, 0.02), system, state), system[:, 3]
 
     np.testing.assert_allclose(
         2 * equations(warp)[1], numerical_gradient(lambda x: equations(x)[0], warp, 1e-8), atol=1e-4

@@ -19,7 +19,7 @@ from warpbench.fitting import external, screening
 from warpbench.fitting.registry import CYCLIC, JOINT, method_module
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
-from warpbench.numerics.arrays import Array, observed_mean
+from warpbench.numerics.arrays import Array, observed_mean, shifted
 from warpbench.numerics.warps import wrapped
 
 # Tells an option that was left out from one that was given its default, for a user's own method.
@@ -114,7 +114,14 @@ def _register(
     warps, period, common = estimate.at(curves.t), solver.period, estimate.template
     times = wrapped(curves.t, warps, period)
     given, clean = (c if period is None else c.closed(period) for c in (work, screened.curves))
-    aligned = clean.at(times)
+    plain = (
+        estimate.shifts is not None and period is None and not (work.channels or work.own_points)
+    )
+    step = np.ptp(curves.t) / (len(curves.t) - 1) if plain else 0.0
+    if plain and np.ptp(np.diff(curves.t)) < 1e-10 * step:
+        aligned = shifted(clean.values, details["shifts"] / step)
+    else:
+        aligned = clean.at(times)
     if template is None:
         rows = screened.rows if 0 < len(screened.rows) < len(curves) else slice(None)
         # A method's own template knows nothing of other channels, and takes completed gaps for data.

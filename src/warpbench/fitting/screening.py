@@ -22,6 +22,7 @@ _ABRUPTNESS = 3.0
 # It is a shared peak if this many of the other curves have a narrow one of this share of its
 # height, within this share of the range.
 _SHARED_BY, _SHARED_HEIGHT, _SHARED_WITHIN = 0.4, 0.25, 0.15
+_MOST_WITNESSES = 50
 # White noise keeps its lag-one correlation under this many standard errors, but for 1 in 4,000.
 _WHITE = 3.5
 # Blanks are sought only if good curves stand this far out of that, or are this smooth. Otherwise
@@ -97,18 +98,25 @@ def _glitches(values: Array, extents: Array) -> list[tuple[int, slice]]:
     """The runs of wild samples, each with its row."""
     found = []
     for part in chunks(len(values), 64):
-        bends = np.abs(np.diff(values[part], 2))
+        y = values[part]
+        steps = y[:, 1:] - y[:, :-1]
+        bends = np.abs(steps[:, 1:] - steps[:, :-1])
         # A quick sieve. A glitch bends its curve far more than the average sample does.
-        floor = min(_NOISE_SDS / 2, bends.shape[1] / 12) * bends.sum(axis=1) / bends.shape[1]
-        suspects = bends.max(axis=1) > np.maximum(floor, _LEAST_SHARE * extents[part])
-        for row in np.flatnonzero(suspects):
-            # The median second difference of white noise is 0.6745·√6 times its sd.
-            noise_sd = np.median(bends[row]) / 1.652
-            row += part.start
-            found += [(row, *spike) for spike in _spikes(values[row], noise_sd, extents[row])]
+        floor = min(_NOISE_SDS / 2 / bends.shape[1], 1 / 12) * bends.sum(axis=1)
+        floor = np.maximum(floor, _LEAST_SHARE * extents[part])
+        rows = np.flatnonzero(bends.max(axis=1) > floor)
+        if len(rows):
+            spikes = _spikes(y[rows], bends[rows], floor[rows], extents[part][rows])
+            found += [(part.start + rows[k], run, height) for k, run, height in spikes]
     if not found:
         return []
-    runs = [(row, run) for row, run, height in found if not _is_shared(values, row, run, height)]
+    sample = np.arange(len(values))[:: -(-len(values) // _MOST_WITNESSES)]
+    peaks = {sign: _narrow_peaks(sign * values[sample]) for sign in (1, -1)}
+    runs = []
+    for row, run, height in found:
+        others = peaks[1 if height > 0 else -1][sample != row, run.start]
+        if np.mean(others > _SHARED_HEIGHT * abs(height)) < _SHARED_BY:
+            runs.append((row, run))
     # Where spikes are all that most curves have, they are the signal.
     rows = np.unique([row for row, _ in runs]).astype(int)
     left = _bridged(np.arange(values.shape[1]), values, runs)[rows]
@@ -116,36 +124,46 @@ def _glitches(values: Array, extents: Array) -> list[tuple[int, slice]]:
     return [] if bare.sum() > len(values) / 2 else runs
 
 
-def _spikes(y: Array, noise_sd: float, extent: float) -> list[tuple[slice, float]]:
-    """The runs that jump off the line between their neighbours and back, with their heights."""
-    # Beyond each end stands its third sample, so that either of the first two can be wild.
-    padded = np.r_[y[2], y[2], y, y[-3], y[-3]]
-    spikes, taken = [], np.zeros(len(y) + 1, dtype=bool)
+def _spikes(y: Array, bends: Array, floor: Array, extents: Array) -> list[tuple[int, slice, float]]:
+    """The runs that jump off the line between their neighbours and back: row, run and height."""
+    # The median second difference of white noise is 0.6745·√6 times its sd.
+    noise = np.partition(bends, bends.shape[1] // 2, axis=1)[:, bends.shape[1] // 2] / 1.652
+    least, last = np.maximum(_NOISE_SDS * noise, _LEAST_SHARE * extents), y.shape[1] - 1
+    rows, starts = np.nonzero(bends >= np.maximum(floor, 0.7 * least)[:, None])
+    starts = starts + 1
+    # An end sample has no bend of its own, and shows in its neighbour's.
+    ends = np.flatnonzero((starts == 1) | (starts == last - 1))
+    rows, starts = np.r_[rows, rows[ends]], np.r_[starts, np.where(starts[ends] == 1, 0, last)]
+    spikes, taken = [], set[tuple[int, int]]()
     for width in range(1, _WIDEST + 1):
-        windows = np.lib.stride_tricks.sliding_window_view(padded, width + 4)
+        columns = starts[:, None] + np.arange(-2, width + 2)
+        # Beyond each end stands its third sample, so that either of the first two can be wild.
+        windows = y[
+            rows[:, None], np.where(columns < 0, 2, np.where(columns > last, last - 2, columns))
+        ]
         slope = (windows[:, -2] - windows[:, 1]) / (width + 1)
         offsets = windows[:, 2:-2] - windows[:, 1:2] - slope[:, None] * np.arange(1, width + 1)
         sizes = np.abs(offsets).min(axis=1)
         flanks = np.abs(np.diff(windows)[:, [0, -1]] - slope[:, None]).max(axis=1)
-        least = max(_NOISE_SDS * noise_sd, _LEAST_SHARE * extent)
-        abrupt = sizes > np.maximum(least, _ABRUPTNESS * (flanks - 3 * noise_sd))
-        for start in sorted(np.flatnonzero(abrupt), key=lambda k: -sizes[k]):
-            if not taken[max(start - 1, 0) : start + width + 1].any():
-                taken[start : start + width] = True
-                spikes.append((slice(start, start + width), float(max(offsets[start], key=abs))))
+        abrupt = sizes > np.maximum(least[rows], _ABRUPTNESS * (flanks - 3 * noise[rows]))
+        # A wider run at an end cannot be told from a steep start.
+        abrupt &= (width == 1) | ((starts > 0) & (starts + width <= last))
+        for k in sorted(np.flatnonzero(abrupt), key=lambda k: -sizes[k]):
+            row, start = int(rows[k]), int(starts[k])
+            if not taken & {(row, j) for j in range(start - 1, start + width + 1)}:
+                taken |= {(row, j) for j in range(start, start + width)}
+                spikes.append((row, slice(start, start + width), float(max(offsets[k], key=abs))))
     return spikes
 
 
-def _is_shared(values: Array, row: int, run: slice, height: float) -> bool:
-    """Whether many other curves have a narrow peak like this one, near it."""
-    n_points, reach = values.shape[1], round(_SHARED_WITHIN * values.shape[1]) + 1
-    others = np.delete(np.arange(len(values)), row)[:: -(-len(values) // 50)]
-    near = np.arange(max(run.start - reach, 0), min(run.stop + reach, n_points))
-    # Mirrored ends, and neighbours two samples off: a narrow peak may straddle two samples.
-    sides = [np.abs(near - 2), n_points - 1 - np.abs(n_points - 3 - near)]
-    middle, left, right = (np.sign(height) * values[np.ix_(others, k)] for k in (near, *sides))
-    heights = (middle - np.maximum(left, right)).max(axis=1)
-    return bool(np.mean(heights > _SHARED_HEIGHT * abs(height)) >= _SHARED_BY)
+def _narrow_peaks(values: Array) -> Array:
+    """For each curve and sample, the height of its tallest narrow peak nearby."""
+    from scipy.ndimage import maximum_filter1d
+
+    # Neighbours two samples off, since a narrow peak may straddle two samples.
+    padded = np.pad(values, ((0, 0), (2, 2)), mode="reflect")
+    heights = values - np.maximum(padded[:, :-4], padded[:, 4:])
+    return maximum_filter1d(heights, 2 * round(_SHARED_WITHIN * values.shape[1]) + 3, axis=1)
 
 
 def _bridged(t: Array, values: Array, runs: list[tuple[int, slice]]) -> Array:
@@ -178,7 +196,7 @@ def _structure(values: Array, known: Array | None = None) -> tuple[Array, Array]
     for part in chunks(len(values), 64):
         y = values[part]
         if known is None:
-            y = y - y.mean(axis=1, keepdims=True)
+            y = y - y.sum(axis=1, keepdims=True) / y.shape[1]
             counts: Array | int = y.shape[1]
         else:
             counts = np.maximum(known[part].sum(axis=1), 1)
@@ -193,6 +211,8 @@ def _structure(values: Array, known: Array | None = None) -> tuple[Array, Array]
 def _blanks(values: Array, known: Array | None) -> Array | None:
     """Which curves hold no signal, or None if too few show one clearly to judge the rest by."""
     correlations, variances = _structure(values, known)
+    if correlations.min() > _SMOOTH and variances.min() * _WEAKER**2 > variances.max():
+        return np.zeros(len(values), dtype=bool)
     roots = np.sqrt(values.shape[1] if known is None else np.maximum(known.sum(axis=1), 1))
     # A good curve is one at the upper quartile, so that most may be blank.
     rank = -(-3 * (len(values) - 1) // 4)

@@ -77,8 +77,10 @@ class Solver:
         assert estimate.warps is not None
         if not np.isfinite(estimate.warps).all():
             raise FloatingPointError("the method returned warps that are not finite")
-        common = task.anchor(estimate.warps)
-        warps = compose(task.grid, estimate.warps, common, 1.0 if task.cyclic else None)
+        warps, common = estimate.warps, task.grid
+        if task.reference is None or np.abs(warps[task.reference] - common).max() > 1e-15:
+            common = task.anchor(warps)
+            warps = compose(task.grid, warps, common, 1.0 if task.cyclic else None)
         if task.reference is not None:
             warps[task.reference] = task.grid
             if task.cyclic:

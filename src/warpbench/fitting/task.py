@@ -173,7 +173,7 @@ class Task:
 
     def baseline_spread(self) -> float:
         """How much the curves' levels differ, relative to how much a curve varies over time."""
-        some = self.values[:: -(-len(self.values) // 1000)]
+        some = self.values[:: -(-len(self.values) // 100)]
         return float(some.mean(axis=1).std() / (some.std(axis=1).mean() + 1e-12))
 
     def warn_of_baselines(self, method: str) -> None:

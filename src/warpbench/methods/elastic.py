@@ -51,7 +51,7 @@ def fit(
         limits.check("cells to search", size, most, "Use search='fast'.")
     aligner = replace(Aligner.for_curves(smoothed), exact=search == "exact", refine=refine)
     if penalty is not None:
-        aligner = replace(aligner, penalty=penalty, caution=0.0)
+        aligner = replace(aligner, penalty=float(penalty), caution=0.0)
     if not refine and not smoothed.noise_sd:
         aligner = replace(aligner, softness=0.0)
     if task.reference is None:

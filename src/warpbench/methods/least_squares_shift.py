@@ -24,6 +24,8 @@ _LEAVE_OUT_UP_TO = 100
 _MATCHED = 0.02
 # Shifts have settled when nine in ten move by less than this many samples.
 _SETTLED = 0.02
+# The second differences of a thinned shape may hold this share of its variance: 20 samples a wave.
+_COARSE_BENDS = 0.01
 
 
 def fit(
@@ -56,7 +58,7 @@ def fit(
         first = (
             values[task.reference] if start == "reference" else _first_shape(values, pad, iterate)
         )
-        lags, converged = best_lags(values, _extended(first, pad), pad), True
+        lags, converged = _first_lags(values, first, pad, iterate), True
         if iterate:
             known = np.ones((1, cells + 1)) if task.known is None else task.known
             lags, converged = _settle(values, known, lags, reach, max_iterations)
@@ -96,6 +98,14 @@ def _settle(
     return lags, False
 
 
+def _first_lags(values: Array, shape: Array, pad: int, roughly: bool) -> Array:
+    """Lags against one shape. If they will be refined, a smooth shape needs only every few samples."""
+    bends = np.sum(np.diff(shape, 2) ** 2) / (shape.var(axis=1).sum() * shape.shape[1] + 1e-300)
+    stride = int(np.clip((_COARSE_BENDS / (bends + 1e-300)) ** 0.25, 1, 8)) if roughly else 1
+    pad = -(-pad // stride)
+    return stride * best_lags(values[..., ::stride], _extended(shape[:, ::stride], pad), pad)
+
+
 def _extended(shape: Array, pad: int) -> Array:
     return shape[None, :, np.arange(-pad, shape.shape[1] + pad).clip(0, shape.shape[1] - 1)]
 
@@ -111,7 +121,7 @@ def _first_shape(values: Array, pad: int, may_choose: bool) -> Array:
     some, known = values[:: -(-len(values) // 48)].copy(), np.ones((1, values.shape[2]))
 
     def sharpness(shape: Array) -> float:
-        lags = best_lags(some, _extended(shape, pad), pad)
+        lags = _first_lags(some, shape, pad, True).clip(1 - pad, pad - 1)
         return float(shifted_means(some, 0 * known, lags, pad, False)[0].var(axis=2).sum())
 
     return max(mean, some[np.argmin(((some - mean) ** 2).sum(axis=(1, 2)))], key=sharpness)

@@ -1,11 +1,14 @@
 """The array type, and small operations on rows of functions."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# This many rows of ordinary length stay in the cache.
+_BLOCK = 32
 
 
 def unit_grid(n_points: int) -> Array:
@@ -35,10 +38,37 @@ def evaluate(t: Array, values: Array, at: Array) -> Array:
 
 
 def resample(values: Array, n_points: int) -> Array:
-    """Move functions on an even grid to another even grid over the same range."""
+    """Move functions on an even grid, along the last axis, to another even grid over the same range."""
     if values.shape[-1] == n_points:
         return values
-    return evaluate(unit_grid(values.shape[-1]), values, unit_grid(n_points))
+    left, share = _neighbours(values.shape[-1], n_points)
+    return values[..., left] * (1 - share) + values[..., left + 1] * share
+
+
+@lru_cache(maxsize=16)
+def _neighbours(old: int, new: int) -> tuple[Array, Array]:
+    places = np.arange(new) * (old - 1) / (new - 1)
+    left = np.minimum(places.astype(int), old - 2)
+    return left, places - left
+
+
+def shifted(values: Array, lags: Array) -> Array:
+    """As `evaluate`, but faster, for rows on an even grid that each move by one lag in samples."""
+    n_points, result = values.shape[1], np.empty(values.shape)
+    whole = np.clip(np.floor(lags), -n_points, n_points).astype(int)
+    pad = int(np.abs(whole).max()) + 1
+    padded = np.empty((_BLOCK, n_points + 2 * pad))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, n_points + 1, axis=1)
+    for start in range(0, len(values), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        y, out = values[rows], result[rows]
+        padded[: len(y), :pad], padded[: len(y), pad:-pad] = y[:, :1], y
+        padded[: len(y), -pad:] = y[:, -1:]
+        moved = windows[np.arange(len(y)), pad + whole[rows]]
+        np.subtract(moved[:, 1:], moved[:, :-1], out=out)
+        out *= (lags[rows] - whole[rows]).clip(0, 1)[:, None]
+        out += moved[:, :-1]
+    return result
 
 
 def integral_from_start(increments: Array) -> Array:
@@ -59,7 +89,7 @@ def observed_mean(values: Array, observed: Array) -> Array:
     if observed.all():
         return values.mean(axis=0)
     counts = observed.sum(axis=0)
-    sums = np.einsum("i...,i...->...", values, observed)
+    sums = values.sum(axis=0, where=observed)
     return np.divide(sums, counts, out=values.mean(axis=0), where=counts > 0)
 
 

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.splines import EvenSpline, Spline
 
 _MOST_CURVES_TO_CHOOSE_ON = 64
 # The median size of a standard normal draw.
@@ -41,12 +40,13 @@ def smooth(
     rows = slice(None) if measured is None else measured
     real = values[rows]
     if _is_noisy(u, real):
-        spline = _Spline(u)
+        spline = (EvenSpline if _is_even(u) else Spline)(u)
         stride = -(-len(real) // _MOST_CURVES_TO_CHOOSE_ON)
         step = 1 / (len(u) - 1)
-        # The spline acts as a kernel of width (λ·step)^¼ (Silverman, 1984).
-        widths = np.geomspace(step / 8, min(0.25, 300 * step), 24)
-        width = min(widths, key=lambda w: spline.deviance(real[::stride], w**4 / step))
+        # The spline acts as a kernel of width (λ·step)^¼ (Silverman, 1984). Widths from an
+        # eighth of a step to 300 steps, or a quarter of the range, are tried.
+        widths = step / 8 * min(2 / step, 2400) ** (np.arange(24) / 23)
+        width = widths[spline.deviances(real[::stride], widths**4 / step).argmin()]
         if width > widths[0]:
             fitted = spline.fit(values, width**4 / step)
             noise_sd = np.sqrt(np.sum(real * (real - fitted[rows])) / (real.size - 2 * len(real)))
@@ -55,6 +55,8 @@ def smooth(
             noise_sd = _quietest_noise(u, real)
             slope_sd = noise_sd * np.sqrt(2) / step
     if at is not None:
+        from scipy.interpolate import CubicSpline  # It takes a third of a second to load.
+
         fitted = CubicSpline(t, fitted, axis=1, bc_type="natural")(np.clip(at, t[0], t[-1]))
     return Smoothed(np.ascontiguousarray(fitted), float(noise_sd), float(slope_sd))
 
@@ -66,8 +68,14 @@ def stacked(channels: Sequence[Smoothed]) -> Smoothed:
     return Smoothed(values, float(noise_sd), float(slope_sd))
 
 
+def _is_even(u: Array) -> bool:
+    return bool(np.abs(u * (len(u) - 1) - np.arange(len(u))).max() < 1e-9)
+
+
 def _differences(u: Array, values: Array) -> Array:
     """Fourth differences, which smooth curves nearly lack. For white noise they have its sd."""
+    if _is_even(u):
+        return np.diff(values, 4) / 70**0.5
     steps = u * (len(u) - 1)
     for order in range(1, 5):
         values = (values[:, 1:] - values[:, :-1]) * (order / (steps[order:] - steps[:-order]))
@@ -92,38 +100,3 @@ def _quietest_noise(u: Array, values: Array) -> float:
     )
     flat = (steps < 2 * noise) & (noise <= np.median(noise, axis=0))
     return float(np.sqrt(noise[flat].mean())) if 4 * flat.sum() >= len(values) else 0.0
-
-
-class _Spline:
-    """Reinsch's banded form: (R + λQᵀQ)·f″ = Qᵀy, and f = y − λQ·f″."""
-
-    def __init__(self, u: Array) -> None:
-        # Nearly coincident times would ruin the conditioning, so they are held a little apart.
-        self.gaps = gaps = np.maximum(np.diff(u), 0.02 / len(u))
-        left, right = 1 / gaps[:-1], 1 / gaps[1:]
-        middle = -left - right
-        self.r = np.zeros((3, len(middle)))
-        self.r[0], self.r[1, :-1] = (gaps[:-1] + gaps[1:]) / 3, gaps[1:-1] / 6
-        self.qq = np.zeros_like(self.r)
-        self.qq[0] = left**2 + middle**2 + right**2
-        self.qq[1, :-1] = middle[:-1] * left[1:] + right[:-1] * middle[1:]
-        self.qq[2, :-2] = right[:-2] * left[2:]
-
-    def _solve(self, values: Array, weight: float) -> tuple[Array, Array, Array]:
-        factor = cholesky_banded(self.r + weight * self.qq, lower=True, check_finite=False)
-        bends = np.diff(np.diff(values) / self.gaps)
-        return factor, bends, cho_solve_banded((factor, True), bends.T, check_finite=False).T
-
-    def deviance(self, values: Array, weight: float) -> float:
-        """Wahba's generalised maximum likelihood criterion, up to a constant."""
-        try:
-            factor, bends, curvature = self._solve(values, weight)
-        except np.linalg.LinAlgError:
-            return np.inf
-        return float(np.log(np.sum(bends * curvature) + 1e-300) + 2 * np.log(factor[0]).mean())
-
-    def fit(self, values: Array, weight: float) -> Array:
-        """The spline at the data's own time points."""
-        ends = ((0, 0), (1, 1))
-        curvature = np.pad(self._solve(values, weight)[2], ends)
-        return values - weight * np.diff(np.pad(np.diff(curvature) / self.gaps, ends))

@@ -37,7 +37,7 @@ def neighbourly_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
 
     def matches(row: int, others: Array) -> tuple[Array, Array]:
         """The curve's time at each time of each of the others, and the matches' weights."""
-        warps = np.array([best_warp(qs[other], qs[row], _PENALTY) for other in others])
+        warps = np.array([best_warp(qs[other].T, qs[row].T, _PENALTY) for other in others])
         moved = evaluate(
             grid, np.broadcast_to(curves[row], (len(others), *curves.shape[1:])), warps
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from warpbench.numerics.arrays import Array, evaluate, midpoints, resample, unit_grid
 from warpbench.numerics.elastic.refinement import refine_warp
-from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.elastic.search import best_warp, coarsened
 from warpbench.numerics.parallel import chunks, parallel_map
 from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.srsf import srsf, velocity_function
@@ -54,7 +54,7 @@ class Aligner:
         steps = np.diff(smoothed.values, axis=1)
         sizes = np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)
         variation = float(sizes.sum()) / len(sizes) or 1.0
-        noise = smoothed.slope_sd / variation
+        noise = float(smoothed.slope_sd) / variation
         softness, penalty, roughness = (a + b * noise for a, b in (_SOFTNESS, _PENALTY, _ROUGHNESS))
         return cls(smoothed.values / variation, softness / sizes.shape[1], penalty, roughness)
 
@@ -62,56 +62,65 @@ class Aligner:
         """The SRSF that this aligner compares."""
         return (srsf if self.curves.ndim == 2 else velocity_function)(values, self.softness)
 
-    def align(
-        self, target: Array, curve: Array, misfit: float = 0.0, start: Array | None = None
-    ) -> Array:
-        """The warp of `curve` to the SRSF `target`. A `start` replaces the search.
+    def align(self, target: Array, curve: Array, misfit: float = 0.0) -> Array:
+        """The warp of `curve` to the SRSF `target`.
 
         A curve with a `misfit` in shape is warped more warily. If it lacks a peak, the plain optimum
         would spread its other peaks over the gap.
         """
-        wariness = self.caution * misfit**2
-        if start is None or not self.refine:
-            penalty = self.penalty + _WARY_PENALTY * wariness
-            cells = self.search_cells if misfit < _CLOSE_CALL else None
-            start = best_warp(target, self.srsf(curve), penalty, self.exact, None, cells)
-        if not self.refine:
-            return start
-        target, curve = (np.ascontiguousarray(np.atleast_2d(x.T)) for x in (target, curve))
-        roughness = self.roughness + _WARY_ROUGHNESS * wariness
-        return refine_warp(target, curve, start, self.softness, self.penalty, roughness)
+        return self._align(target, curve[None], np.array([misfit]), None, None)[0]
 
     def misfit_for(self, penalty: float) -> float:
         """The misfit whose wariness adds this much to the search's penalty."""
         return float(np.sqrt(penalty / _WARY_PENALTY))
 
-    def align_all(self, target: Array, misfits: Array, starts: Array | None = None) -> Array:
-        """Every curve's warp to the SRSF `target`, given how unlike it each has been so far."""
-        warps = np.empty(self.curves.shape[:2])
-
-        def align_some(part: slice) -> None:
-            for row in range(part.start, part.stop):
-                if self.known is None or self.known[row].all():
-                    start = None if starts is None else starts[row]
-                    warps[row] = self.align(target, self.curves[row], misfits[row], start)
-                else:
-                    seen = midpoints(self.known[row]) == 1
-                    q = (self.srsf(self.curves[row]).T * seen).T
-                    penalty = self.penalty + _WARY_PENALTY * self.caution * misfits[row] ** 2
-                    warps[row] = best_warp(target, q, penalty, False, 1.0 - seen, self.search_cells)
-
-        parallel_map(align_some, chunks(len(warps), max(1, 800 // len(target))))
-        return warps
-
     def to_reference(self, row: int) -> Array:
         """Every curve's warp to one of them."""
-        work, count, n_points = self.thinned, len(self.curves), self.curves.shape[1]
-        target = work.srsf(work.curves[row])
-        others = [other for other in range(count) if other != row]
-        warps = np.empty(work.curves.shape[:2])
-        warps[row] = unit_grid(work.curves.shape[1])
-        warps[others] = parallel_map(lambda other: work.align(target, work.curves[other]), others)
-        return resample(warps, n_points)
+        work, others = self.thinned, np.arange(len(self.curves)) != row
+        target, misfits = work.srsf(work.curves[row]), np.zeros(len(others) - 1)
+        warps = np.empty(self.curves.shape[:2])
+        found = work._align(target, work.curves[others], misfits, None, None)
+        warps[row], warps[others] = (
+            unit_grid(self.curves.shape[1]),
+            resample(found, self.curves.shape[1]),
+        )
+        return warps
+
+    def _align(
+        self,
+        target: Array,
+        curves: Array,
+        misfits: Array,
+        known: Array | None,
+        starts: Array | None,
+    ) -> Array:
+        """Each curve's warp to `target`. If there are `starts`, they replace the search."""
+        cells, wariness = len(target), self.caution * misfits**2
+        qs = self.srsf(curves)
+        # The kernels want time along the last axis.
+        target = np.ascontiguousarray(target.reshape(cells, -1).T)
+        qs, curves = (np.ascontiguousarray(np.atleast_3d(x).mT) for x in (qs, curves))
+        rough_target, rough = coarsened(target, self.search_cells), coarsened(qs, self.search_cells)
+
+        def align_one(row: int) -> Array:
+            penalty = self.penalty + _WARY_PENALTY * wariness[row]
+            if known is not None and not known[row].all():
+                seen = midpoints(known[row]) == 1
+                return best_warp(target, qs[row] * seen, penalty, "fast", 1.0 - seen)
+            if starts is not None and self.refine:
+                start = starts[row]
+            elif self.exact or not self.refine or misfits[row] >= _CLOSE_CALL:
+                start = best_warp(target, qs[row], penalty, "exact" if self.exact else "fast")
+            else:
+                start = resample(best_warp(rough_target, rough[row], penalty, "quick"), cells + 1)
+            if not self.refine:
+                return start
+            settings = self.softness, self.penalty, self.roughness + _WARY_ROUGHNESS * wariness[row]
+            return refine_warp(target, curves[row], start, settings)
+
+        parts = chunks(len(curves), max(1, 1600 // cells))
+        found = parallel_map(lambda part: list(map(align_one, range(part.start, part.stop))), parts)
+        return np.array([warp for some in found for warp in some])
 
     def to_mean(
         self, max_iterations: int, tolerance: float, step: Callable[[int], None] = lambda _: None
@@ -129,7 +138,8 @@ class Aligner:
         warps, misfits, settled = None, np.zeros(len(qs)), False
         while len(costs) < max_iterations and not settled:
             step(len(costs))
-            found = work.align_all(target, misfits, warps if len(costs) >= _SEARCH_ROUNDS else None)
+            starts = warps if len(costs) >= _SEARCH_ROUNDS else None
+            found = work._align(target, work.curves, misfits, work.known, starts)
             warps = centre(grid, found)
             warps[:, 0], warps[:, -1] = 0.0, 1.0
             target, unlike, cost = work.mean_of(warps)
@@ -155,6 +165,8 @@ class Aligner:
     def thinned(self) -> Self:
         """The same at no more points than the descent needs."""
         cells = self.curves.shape[1] - 1
+        if cells <= _FEWEST_DESCENT_CELLS:
+            return self
         fewer = max(_FINER * self.search_cells, _FEWEST_DESCENT_CELLS)
         if fewer >= cells:
             return self

@@ -20,40 +20,47 @@ _STEEPEST = np.log(REACH)
 _WALL = 10.0
 _MOST_STEPS, _TOLERANCE = 30, 1e-3
 
+# The softness, the penalty and the roughness.
+Settings = tuple[float, float, float]
+
 
 @helper
-def _add_cell(bands: Array, gradient: Array, j: int, residual: float, a: float, b: float) -> float:
+def _add_cell(system: Array, j: int, residual: float, a: float, b: float) -> float:
     """Add a residual whose derivatives by samples j and j + 1 are a and b. Returns its square."""
-    bands[j, 0] += a * a
-    bands[j, 1] += a * b
-    bands[j + 1, 0] += b * b
-    gradient[j] += a * residual
-    gradient[j + 1] += b * residual
+    system[j, 0] += a * a
+    system[j, 1] += a * b
+    system[j + 1, 0] += b * b
+    system[j, 3] += a * residual
+    system[j + 1, 3] += b * residual
     return residual * residual
 
 
 @helper
 def normal_equations(
-    target: Array, curve: Array, warp: Array, softness: float, penalty: float, roughness: float
-) -> tuple[float, Array, Array]:
-    """The cost, half its gradient, and the upper diagonals of JᵀJ. Infinite unless `warp` increases."""
+    target: Array, curve: Array, warp: Array, settings: Settings, system: Array, state: Array
+) -> float:
+    """The cost, which is infinite unless `warp` increases.
+
+    Each row of `system` receives the three upper diagonals of JᵀJ, and half the gradient. `state` is
+    scratch space: for each channel its rise over a cell, its value, and its slopes at both ends.
+    """
+    softness, penalty, roughness = settings
     channels, cells = target.shape
-    bands, gradient = np.zeros((cells + 1, 3)), np.zeros(cells + 1)
+    for j in range(cells + 1):
+        system[j, 0] = system[j, 1] = system[j, 2] = system[j, 3] = 0.0
     strain, bend, wall = (
         np.sqrt(penalty / cells),
         np.sqrt(roughness * cells),
         np.sqrt(_WALL / cells),
     )
     cost, last_log, last_rate = 0.0, 0.0, 0.0
-    # For each channel: its rise over the cell, and its value and slope at the cell's two ends.
-    state = np.zeros((4, channels))
     rise, value, slope, next_slope = state[0], state[1], state[2], state[3]
     for c in range(channels):
         value[c], next_slope[c] = cubic(curve[c], warp[0])
     for j in range(cells):
         gap = warp[j + 1] - warp[j]
         if not gap > 0:
-            return np.inf, gradient, bands
+            return np.inf
         size, left, right = softness * softness, 0.0, 0.0
         for c in range(channels):
             before, slope[c] = value[c], next_slope[c]
@@ -65,62 +72,74 @@ def normal_equations(
         for c in range(channels):
             along = rise[c] / (2 * size)
             a, b = shrink * (along * left - slope[c]), shrink * (next_slope[c] - along * right)
-            cost += _add_cell(bands, gradient, j, rise[c] * shrink - target[c, j], a, b)
+            cost += _add_cell(system, j, rise[c] * shrink - target[c, j], a, b)
         log, root, rate = np.log(gap * cells), np.sqrt(gap * cells), 1 / gap
         pull = strain * root * rate / 2
-        cost += _add_cell(bands, gradient, j, strain * (root - 1), -pull, pull)
+        cost += _add_cell(system, j, strain * (root - 1), -pull, pull)
         if abs(log) > _STEEPEST:
             excess = log - np.sign(log) * _STEEPEST
-            cost += _add_cell(bands, gradient, j, wall * excess, -wall * rate, wall * rate)
+            cost += _add_cell(system, j, wall * excess, -wall * rate, wall * rate)
         if j > 0:
             residual = bend * (log - last_log)
             a, b, c = bend * last_rate, -bend * (last_rate + rate), bend * rate
-            cost += _add_cell(bands, gradient, j, residual, b, c)
-            bands[j - 1, 0] += a * a
-            bands[j - 1, 1] += a * b
-            bands[j - 1, 2] += a * c
-            gradient[j - 1] += a * residual
+            cost += _add_cell(system, j, residual, b, c)
+            system[j - 1, 0] += a * a
+            system[j - 1, 1] += a * b
+            system[j - 1, 2] += a * c
+            system[j - 1, 3] += a * residual
         last_log, last_rate = log, rate
-    return cost, gradient, bands
+    return cost
 
 
 @helper
-def _newton_step(bands: Array, gradient: Array) -> Array:
+def _newton_step(system: Array, step: Array) -> None:
     """Solve the five-diagonal system for the inner samples, by elimination in place."""
-    last = len(gradient) - 1
+    last = len(system) - 1
     for j in range(1, last):
-        bands[j, 0] = bands[j, 0] * (1 + 1e-12) + 1e-12
-        for d in range(1, min(3, last - j)):
-            factor = bands[j, d] / bands[j, 0]
-            gradient[j + d] -= factor * gradient[j]
-            for e in range(d, 3):
-                bands[j + d, e - d] -= factor * bands[j, e]
-    step = np.zeros(last + 2)
+        system[j, 0] = 1 / (system[j, 0] * (1 + 1e-12) + 1e-12)
+        near, far = system[j, 1] * system[j, 0], system[j, 2] * system[j, 0]
+        system[j + 1, 0] -= near * system[j, 1]
+        system[j + 1, 1] -= near * system[j, 2]
+        system[j + 1, 3] -= near * system[j, 3]
+        if j + 2 <= last:
+            system[j + 2, 0] -= far * system[j, 2]
+            system[j + 2, 3] -= far * system[j, 3]
     for j in range(last - 1, 0, -1):
-        step[j] = (
-            -(gradient[j] + bands[j, 1] * step[j + 1] + bands[j, 2] * step[j + 2]) / bands[j, 0]
-        )
-    return step
+        known = system[j, 1] * step[j + 1] + system[j, 2] * step[j + 2]
+        step[j] = -(system[j, 3] + known) * system[j, 0]
+
+
+def refine_warp(target: Array, curve: Array, start: Array, settings: Settings) -> Array:
+    """Descend from `start`, halving each step until it helps."""
+    warp, size = start.copy(), len(start)
+    scratch = np.empty((size, 4)), np.empty((4, len(curve))), np.empty(size), np.zeros(size + 1)
+    _descend(target, curve, warp, settings, *scratch)
+    return warp
 
 
 @kernel
-def refine_warp(
-    target: Array, curve: Array, start: Array, softness: float, penalty: float, roughness: float
-) -> Array:
-    """Descend from `start`, halving each step until it helps."""
-    warp, trial = start.copy(), start.copy()
-    cost, gradient, bands = normal_equations(target, curve, warp, softness, penalty, roughness)
-    for _ in range(_MOST_STEPS):
-        step, length, before = _newton_step(bands, gradient), 1.0, cost
-        while length > 1e-3 and cost == before:
+def _descend(
+    target: Array,
+    curve: Array,
+    warp: Array,
+    settings: Settings,
+    system: Array,
+    state: Array,
+    trial: Array,
+    step: Array,
+) -> None:
+    # The first step is zero, and only measures the start.
+    cost, length, steps = np.inf, 1.0, 0
+    while steps <= _MOST_STEPS and length > _TOLERANCE:
+        for j in range(len(warp)):
+            trial[j] = warp[j] + length * step[j]
+        lower = normal_equations(target, curve, trial, settings, system, state)
+        if lower < cost:
             for j in range(len(warp)):
-                trial[j] = warp[j] + length * step[j]
-            lower, gradient, bands = normal_equations(
-                target, curve, trial, softness, penalty, roughness
-            )
-            if lower < cost:
-                warp, trial, cost = trial, warp, lower
+                warp[j] = trial[j]
+            if cost - lower <= _TOLERANCE * lower:
+                break
+            _newton_step(system, step)
+            cost, length, steps = lower, 1.0, steps + 1
+        else:
             length /= 2
-        if before - cost <= _TOLERANCE * cost:
-            break
-    return warp

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -21,6 +21,12 @@ _MOST_BAND_CELLS = 50_000_000
 # this share of the detail that coarsening hid. Tests hold the result to 1% of the exact distance.
 _COST_SLACK, _DETAIL_SLACK = 0.02, 0.3
 _STRAINS = np.diff(np.sqrt(STEPS), axis=1)[:, 0] ** 2
+# A quick search keeps thirteen slopes, about evenly spaced in their logarithm.
+_KEPT = {(1, 1), (3, 4), (2, 3), (1, 2), (1, 3), (1, 5), (1, 7)}
+_FEW_STEPS = np.array([0 if (min(step), max(step)) in _KEPT else np.inf for step in STEPS.tolist()])
+# It makes a tenth of the allowance for detail, and so does not trust a level that hides more than
+# this share of ‖q‖², as long as a whole table has at most this many rows.
+_TRUSTED, _LONGEST_WHOLE = 0.3, 2000
 
 Band = tuple[Array, Array]
 
@@ -32,6 +38,7 @@ class _Pair:
     target: Array
     q: Array
     hidden: Array | None
+    quick: bool
 
     @property
     def energy(self) -> float:
@@ -39,13 +46,13 @@ class _Pair:
 
     def coarsened(self, cells: int) -> Self:
         share = cells / self.q.shape[1]
-        target, q = (_pooled(x, cells) * np.sqrt(share) for x in (self.target, self.q))
+        target, q = coarsened(self.target, cells), coarsened(self.q, cells)
         hidden = None if self.hidden is None else _pooled(self.hidden, cells) * share
-        return type(self)(target, q, hidden)
+        return type(self)(target, q, hidden, self.quick)
 
     def mirrored(self) -> Self:
         hidden = None if self.hidden is None else self.hidden[::-1]
-        return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden)
+        return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden, self.quick)
 
     def arguments(
         self, band: Band, penalty: float
@@ -55,32 +62,38 @@ class _Pair:
         if self.hidden is not None:
             target = np.vstack([target, np.sum(target**2, axis=0) / 2])
             q = np.vstack([q, self.hidden])
-        tolls = (penalty / 2 + 1e-9) / q.shape[1] * _STRAINS
-        return np.ascontiguousarray(target), np.ascontiguousarray(q), len(self.q), *band, tolls
+        tolls = (penalty / 2 + 1e-9) / q.shape[1] * _STRAINS + (_FEW_STEPS if self.quick else 0)
+        padded = np.zeros((len(q), q.shape[1] + REACH - 1))
+        padded[:, : q.shape[1]] = q
+        return np.ascontiguousarray(target), padded, len(self.q), *band, tolls
 
 
 def best_warp(
     target: Array,
     q: Array,
     penalty: float = 0.0,
-    exact: bool = False,
+    effort: Literal["exact", "fast", "quick"] = "fast",
     hidden: Array | None = None,
-    cells: int | None = None,
 ) -> Array:
     """The warp γ on the unit grid that minimises ‖target − (q, γ)‖² + penalty·∫(√γ′ − 1)².
 
     Args:
-        target, q: Shape (n − 1,), or (n − 1, channels).
-        exact: Otherwise long curves are searched only where a coarser search found good paths.
+        target, q: Shape (n − 1,), or (channels, n − 1).
+        effort: Unless "exact", long curves are searched only where a coarser search found good paths.
+            "quick" finds a start for a descent, with fewer slopes and in a narrower band.
         hidden: One for each cell of `q` that was not observed, and so counts for nothing.
-        cells: Search at this lower resolution.
     """
-    pair = _Pair(np.atleast_2d(target.T), np.atleast_2d(q.T), hidden)
-    cells = min(cells or len(q), len(q))
-    if cells < len(q):
-        pair = pair.coarsened(cells)
-    arguments = pair.arguments(_cone(cells) if exact else _promising_band(pair, penalty), penalty)
-    return resample(trace_back(*arguments, *best_scores(*arguments)) / cells, len(q) + 1)
+    cells = q.shape[-1]
+    pair = _Pair(target.reshape(-1, cells), q.reshape(-1, cells), hidden, effort == "quick")
+    band = _cone(cells) if effort == "exact" else _promising_band(pair, penalty)
+    arguments, path = pair.arguments(band, penalty), np.zeros(cells + 1)
+    trace_back(*arguments, *best_scores(*arguments), path)
+    return path / cells
+
+
+def coarsened(q: Array, cells: int) -> Array:
+    """SRSFs, along the last axis, averaged over fewer cells."""
+    return q if cells == q.shape[-1] else _pooled(q, cells) * (cells / q.shape[-1]) ** 0.5
 
 
 def _pooled(x: Array, cells: int) -> Array:
@@ -103,7 +116,11 @@ def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
         return _cone(cells)
     coarse = max(cells // _COARSENING, _COARSEST)
     rough = pair.coarsened(coarse)
-    leeway += _DETAIL_SLACK * (pair.energy - rough.energy)
+    lost = pair.energy - rough.energy
+    trusted = pair.quick and lost < _TRUSTED * pair.energy
+    if pair.quick and not trusted and cells <= _LONGEST_WHOLE:
+        return _cone(cells)
+    leeway += _DETAIL_SLACK * lost / (10 if trusted else 1)
     low, high = _promising_band(rough, penalty, leeway)
     forward, starts = best_scores(*rough.arguments((low, high), penalty))
     mirrored = (coarse + 1 - high[::-1], coarse + 1 - low[::-1])

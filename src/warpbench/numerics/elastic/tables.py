@@ -44,55 +44,83 @@ def _weights(target: Array, source: int, step: int, kind: int) -> tuple[float, .
     return w0, w1, w2, w3, w4, w5, w6
 
 
-@kernel
 def best_scores(
     target: Array, q: Array, n_channels: int, low: Array, high: Array, tolls: Array
 ) -> tuple[Array, Array]:
-    """The best score of a path to each node of the band, row after row, and where each row starts."""
-    starts = np.empty(len(low) + 1, np.int64)
-    starts[0] = 0
-    for i in range(len(low)):
-        starts[i + 1] = starts[i] + high[i] - low[i]
-    score, row, others = np.empty(starts[-1]), np.empty(len(low)), np.empty(len(low))
-    padded = np.empty((len(q), len(low) + REACH))
-    for channel in range(len(q)):
-        for j in range(padded.shape[1]):
-            padded[channel, j] = q[channel, j] if j < q.shape[1] else 0.0
-    for j in range(high[0]):
-        score[j] = -np.inf if j else 0.0
+    """The best score of a path to each node of the band, row after row, and where each row starts.
+
+    `q` ends in REACH − 1 spare zeros. A step whose toll is infinite is never taken.
+    """
+    starts = np.zeros(len(low) + 1, np.int64)
+    np.cumsum(high - low, out=starts[1:])
+    score = np.empty(starts[-1])
+    score[: high[0]], score[0] = -np.inf, 0.0
+    _fill(target, q, n_channels, low, high, tolls, starts, score, np.zeros((2, len(low))))
+    return score, starts
+
+
+# The kernels allocate nothing, which takes a third off their compilation.
+@kernel
+def _fill(
+    target: Array,
+    q: Array,
+    n_channels: int,
+    low: Array,
+    high: Array,
+    tolls: Array,
+    starts: Array,
+    score: Array,
+    scratch: Array,
+) -> None:
     # Unsigned indices cannot wrap round, which lets the compiler vectorise the sweeps.
-    u, last = np.uint64, len(q) - 1
+    u, x, row, others = np.uint64, q[0], scratch[0], scratch[1]
     for i in range(1, len(low)):
-        for j in range(low[i], high[i]):
+        for j in range(u(low[i]), u(high[i])):
             row[j] = -np.inf
         for step in range(len(STEPS)):
-            source, across = i - STEPS[step, 0], STEPS[step, 1]
-            if source < 0:
-                break
+            source, across, toll = i - STEPS[step, 0], STEPS[step, 1], tolls[step]
+            if source < 0 or toll == np.inf:
+                continue
             first = max(low[i], low[source] + across)
             width = u(max(min(high[i], high[source] + across) - first, 0))
-            here, cell, toll = u(first), u(first - across), tolls[step]
+            here, cell = u(first), u(first - across)
             before = u(starts[source] + first - across - low[source])
-            for channel in range(len(q)):
-                w = _weights(target[channel], source, step, int(channel >= n_channels))
-                x = padded[channel]
-                for j in range(width):
-                    c = cell + u(j)
-                    gain = w[0] * x[c] + w[1] * x[c + u(1)] + w[2] * x[c + u(2)]
-                    if across > 3:
-                        gain += (w[3] * x[c + u(3)] + w[4] * x[c + u(4)]) + (
-                            w[5] * x[c + u(5)] + w[6] * x[c + u(6)]
-                        )
-                    if channel:
-                        gain += others[j]
-                    if channel < last:
-                        others[j] = gain
-                    else:
-                        total, best = score[before + u(j)] - toll + gain, row[here + u(j)]
-                        row[here + u(j)] = total if total > best else best
-        for column in range(low[i], high[i]):
-            score[starts[i] + column - low[i]] = row[column]
-    return score, starts
+            if len(q) > 1:
+                _other_channels(target, q, n_channels, source, step, cell, width, others)
+            w0, w1, w2, w3, w4, w5, w6 = _weights(target[0], source, step, 0)
+            for j in range(width):
+                c = cell + j
+                gain = w0 * x[c] + w1 * x[c + u(1)] + w2 * x[c + u(2)]
+                if across > 3:
+                    gain += (w3 * x[c + u(3)] + w4 * x[c + u(4)]) + (
+                        w5 * x[c + u(5)] + w6 * x[c + u(6)]
+                    )
+                total, best = score[before + j] - toll + others[j] + gain, row[here + j]
+                row[here + j] = total if total > best else best
+        for j in range(u(high[i] - low[i])):
+            score[u(starts[i]) + j] = row[u(low[i]) + j]
+
+
+@helper
+def _other_channels(
+    target: Array,
+    q: Array,
+    n_channels: int,
+    source: int,
+    step: int,
+    cell: np.uint64,
+    width: np.uint64,
+    out: Array,
+) -> None:
+    """What all channels but the first add to a step, from each of `width` cells on."""
+    for j in range(width):
+        out[j] = 0.0
+    for channel in range(1, len(q)):
+        w = _weights(target[channel], source, step, int(channel >= n_channels))
+        for b in range(STEPS[step, 1]):
+            x, first = q[channel], cell + np.uint64(b)
+            for j in range(width):
+                out[j] += w[b] * x[first + j]
 
 
 @kernel
@@ -105,16 +133,15 @@ def trace_back(
     tolls: Array,
     score: Array,
     starts: Array,
-) -> Array:
-    """The best path's column in every row. Choosing each step again is cheaper than storing it."""
-    i = j = q.shape[1]
-    path = np.empty(i + 1)
-    path[0] = 0.0
+    path: Array,
+) -> None:
+    """Write the best path's column in every row. Choosing steps again is cheaper than storing them."""
+    i = j = len(path) - 1
     while i > 0:
         best, chosen = -np.inf, 0
         for step in range(len(STEPS)):
             row, column = i - STEPS[step, 0], j - STEPS[step, 1]
-            if row >= 0 and low[row] <= column < high[row]:
+            if tolls[step] < np.inf and row >= 0 and low[row] <= column < high[row]:
                 total = score[starts[row] + column - low[row]] - tolls[step]
                 for channel in range(len(q)):
                     w = _weights(target[channel], row, step, int(channel >= n_channels))
@@ -126,4 +153,3 @@ def trace_back(
         for back in range(down):
             path[i - back] = j - back * across / down
         i, j = i - down, j - across
-    return path

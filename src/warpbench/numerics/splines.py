@@ -1,0 +1,89 @@
+"""The cubic smoothing spline's equations, in Reinsch's form: (R + λQᵀQ)·f″ = Qᵀy, and f = y − λQ·f″."""
+
+import numpy as np
+from scipy import fft
+
+from warpbench.numerics.arrays import Array
+
+
+class Spline:
+    """The banded equations, for any time points on [0, 1]."""
+
+    def __init__(self, u: Array) -> None:
+        # Nearly coincident times would ruin the conditioning, so they are held a little apart.
+        self.gaps = np.maximum(np.diff(u), 0.02 / len(u))
+
+    def deviances(self, values: Array, weights: Array) -> Array:
+        """Wahba's generalised maximum likelihood criterion at each λ, up to a constant."""
+        bends, result = self._bends(values), np.full(len(weights), np.inf)
+        for k, weight in enumerate(weights):
+            try:
+                curvature, log_size = self._solve(bends, weight)
+            except np.linalg.LinAlgError:
+                continue
+            result[k] = np.log(np.sum(bends * curvature) + 1e-300) + log_size
+        return result
+
+    def fit(self, values: Array, weight: float) -> Array:
+        """The spline at the data's own time points."""
+        curvature, slopes = np.zeros(values.shape), np.zeros((len(values), values.shape[1] + 1))
+        curvature[:, 1:-1] = self._solve(self._bends(values), weight)[0]
+        slopes[:, 1:-1] = np.diff(curvature) / self.gaps
+        return values - weight * np.diff(slopes)
+
+    def _bends(self, values: Array) -> Array:
+        return np.diff(np.diff(values) / self.gaps)
+
+    def _solve(self, bends: Array, weight: float) -> tuple[Array, float]:
+        """f″, and the matrix's log determinant for each of its rows."""
+        from scipy.linalg import cho_solve_banded, cholesky_banded
+
+        gaps = self.gaps
+        left, right = 1 / gaps[:-1], 1 / gaps[1:]
+        middle = -left - right
+        bands = np.zeros((3, len(middle)))
+        bands[0] = (gaps[:-1] + gaps[1:]) / 3 + weight * (left**2 + middle**2 + right**2)
+        bands[1, :-1] = gaps[1:-1] / 6 + weight * (middle[:-1] * left[1:] + right[:-1] * middle[1:])
+        bands[2, :-2] = weight * right[:-2] * left[2:]
+        factor = cholesky_banded(bands, lower=True, check_finite=False)
+        curvature = cho_solve_banded((factor, True), bends.T, check_finite=False).T
+        return curvature, 2 * np.log(factor[0]).mean()
+
+
+class EvenSpline(Spline):
+    """The same on an even grid, where every λ is tried at once.
+
+    The sine transform makes the matrix diagonal but for one term at each end. Their sum touches only
+    the even modes and their difference only the odd ones, so each is one Sherman–Morrison correction.
+    """
+
+    def __init__(self, u: Array) -> None:
+        super().__init__(u)
+        self.step = step = 1 / (len(u) - 1)
+        angles = np.pi * step * np.arange(1, len(u) - 1)
+        self.plain, self.stiff = (
+            step * (2 + np.cos(angles)) / 3,
+            (2 * np.sin(angles / 2)) ** 4 / step**2,
+        )
+        self.ends = np.zeros((2, len(angles)))
+        for parity in (0, 1):
+            self.ends[parity, parity::2] = 2 * np.sin(angles[parity::2]) / np.sqrt(step)
+
+    def deviances(self, values: Array, weights: Array) -> Array:
+        modes = fft.dst(self._bends(values), 1, norm="ortho")
+        inverse = 1 / (self.plain + weights[:, None] * self.stiff)
+        gains = 1 + weights[:, None] * (inverse @ self.ends.T**2)
+        squares = inverse @ np.sum(modes**2, axis=0)
+        for end, gain in zip(self.ends, gains.T, strict=True):
+            squares -= weights / gain * np.sum((inverse @ (modes * end).T) ** 2, axis=1)
+        log_size = (np.log(gains).sum(axis=1) - np.log(inverse).sum(axis=1)) / len(self.plain)
+        return np.log(np.maximum(squares, 1e-300)) + log_size
+
+    def _solve(self, bends: Array, weight: float) -> tuple[Array, float]:
+        inverse = 1 / (self.plain + weight * self.stiff)
+        modes, ends = fft.dst(bends, 1, norm="ortho") * inverse, self.ends * inverse
+        gains = 1 + weight * np.sum(ends * self.ends, axis=1)
+        modes -= (modes @ self.ends.T * (weight / gains)) @ ends
+        return fft.dst(modes, 1, norm="ortho"), (np.log(gains).sum() - np.log(inverse).sum()) / len(
+            inverse
+        )
