@@ -26,7 +26,7 @@ from warpbench.numerics.warps import invert
 # Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).
 _SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))
 # A round ends when a step gains less than this fraction. The next moves the common shape anyway.
-_ENOUGH = 3e-3
+_ENOUGH = 1e-3
 # The fit has settled when a round moves the clocks apart by less than this fraction of the range.
 _SETTLED = 3e-4
 # Or when it changes the criterion by less than this fraction of one sample's share, which no data

@@ -23,7 +23,7 @@ _CALM_ROUND = 7
 _OUTLYING = 2.0
 # Below this σ a move is judged against σ, since the warps of clean curves still improve when moves are
 # tiny beside the data's sd. The test tightens at most so many times, or Monte Carlo error would fail it.
-CLOSE_FIT, _MOST_TIGHTENING = 0.1, 8.0
+CLOSE_FIT, _MOST_TIGHTENING = 0.1, 12.0
 
 
 @dataclass(eq=False)
