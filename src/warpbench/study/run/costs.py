@@ -20,9 +20,10 @@ _SLOWEST_START_SECONDS = 90
 # Nodes differ, and `seconds` is a user's guess.
 _TIME_MARGIN = 3
 _BASE_MB = 600
-# A fit holds up to this many arrays of the size of its curves, and a sampler this many for each draw.
-_COPIES, _COPIES_PER_DRAW = 40, 10
-_BYTES_PER_SCORE, _SECONDS_PER_SCORE = 1500, 1e-5
+# Twice what was measured: a fit holds so many arrays of the size of its curves, a sampler so many
+# more for each draw, and a summary so many bytes for each score.
+_COPIES, _COPIES_PER_DRAW = 40, 6
+_BYTES_PER_SCORE, _SECONDS_PER_SCORE = 1200, 1e-5
 _SECONDS_PER_DRAWN_VALUE = 1e-7
 # For curves whose size only running the user's code would tell.
 _USUAL_CURVES, _USUAL_POINTS = 50, 1000
