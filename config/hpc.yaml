@@ -10,22 +10,30 @@ overrides:
     defaults:
       replicates: 100
       grid: {n_curves: [5, 20, 50, 200]}
+    # The seconds are means over this grid, from benchmarks/resources.py.
     methods:
       bayes-importance:
         params: {n_samples: 20000, n_draws: 300}
         labels: {budget: "20,000 draws"}
         max_replicates: 20
-        seconds: 3
+        seconds: 2.6
       bayes-smc:
         params: {n_runs: 4, n_particles: 500, n_moves: 30, n_draws: 300}
         labels: {budget: "4 runs × 500 particles × 30 moves"}
         max_replicates: 20
-        seconds: 70
-        timeout: 3600
-      continuous: {seconds: 0.4}
-      moments: {seconds: 1.2}
-      npmle: {seconds: 0.8}
-      elastic: {seconds: 0.2}
+        seconds: 19
+        timeout: 900
+      auto: {seconds: 0.47}
+      npmle: {seconds: 0.21}
+      moments: {seconds: 0.2}
+      continuous: {seconds: 0.17}
+      landmark: {seconds: 0.11}
+      structural-expectation: {seconds: 0.075}
+      dtw: {seconds: 0.071}
+      elastic: {seconds: 0.059}
+      least-squares-shift: {seconds: 0.037}
+      periodogram: {seconds: 0.029}
+      none: {seconds: 0.0026}
   trigano:
     defaults: {replicates: 100}
   dupuy:

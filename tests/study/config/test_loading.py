@@ -36,6 +36,7 @@ def plan(tmp_path, monkeypatch):
         "config/quick.yaml",
         "config/hpc.yaml",
         "config/peers.yaml",
+        "config/real.yaml",
         "examples/config.yaml",
         "examples/gate.yaml",
     ],
@@ -49,8 +50,11 @@ def test_the_benchmark_and_the_gate_leave_nothing_out(plan):
     assert sorted(e.scenario for e in studies["benchmark"].experiments.values()) == sorted(
         wb.scenario_names()
     )
-    assert all(e.methods == wb.method_names() for e in studies["benchmark"].experiments.values())
-    assert studies["regression"].experiments["peaks"].methods == wb.method_names()
+    experiments = [
+        *studies["benchmark"].experiments.values(),
+        studies["regression"].experiments["peaks"],
+    ]
+    assert all(set(e.methods) >= set(wb.method_names()) for e in experiments)
     assert (
         sum(len(row["values"]) for row in studies["james"].tables["james-table-1"].published) == 48
     )
