@@ -20,7 +20,7 @@ methods:
     params: {iterate: false, start: reference, reference: 0, screen: false}
   least-squares-iterated: {method: least-squares-shift, params: {screen: false}, seconds: 0.25}
   true-shifts: {truth: true, seconds: 0.08}
-  arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", max_replicates: 4}
+  arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", params: {screen: false}, max_replicates: 4}
   periodogram-sweep:
     method: periodogram
     params: *paper
