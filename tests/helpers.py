@@ -24,6 +24,17 @@ def bump(t, centre, width):
     return np.exp(-0.5 * ((t - centre) / width) ** 2)
 
 
+def four_peaks(warp_sd=0.03, height_sd=0.0, noise_sd=0.01):
+    """Times from 0 to 2, and eight curves with peaks at 0.4, 0.8, 1.15 and 1.6."""
+    rng, t = np.random.default_rng(0), np.linspace(0, 2, 121)
+    clocks = t + rng.normal(0, warp_sd, (8, 2)) @ np.sin(np.pi / 2 * np.outer([1, 2], t))
+    heights = [1, 0.6, 1.4, 0.8] * rng.lognormal(0, height_sd, (8, 1, 4))
+    values = np.sum(
+        heights * bump(clocks[..., None], np.array([0.4, 0.8, 1.15, 1.6]), 0.055), axis=2
+    )
+    return t, values + rng.normal(0, noise_sd, values.shape)
+
+
 def rms(x):
     return float(np.sqrt(np.mean(np.square(x))))
 

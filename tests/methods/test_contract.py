@@ -145,3 +145,11 @@ def test_real_curves_are_brought_closer(method, name):
 def test_a_misspelt_parameter_is_named(method):
     with pytest.raises(wb.InputError, match=f"parameter of {method}: 'smoothe'"):
         wb.register(VALUES, method=method, smoothe=True)
+
+
+@pytest.mark.parametrize("name", ["growth", "growth-acceleration", "gait", "yeast", "walking"])
+@pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
+def test_defaults_converge_on_the_bundled_curves(method, name):
+    if method.startswith("bayes"):
+        pytest.skip("the samplers' defaults take seconds for each curve")
+    assert wb.register(wb.load_dataset(name), method=method).converged

@@ -2,7 +2,7 @@ from math import gcd
 
 import numpy as np
 import pytest
-from helpers import numerical_gradient, rms
+from helpers import bump, numerical_gradient, rms
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -96,3 +96,29 @@ def test_distance_is_symmetric_and_blind_to_timing(n_points):
     assert wb.elastic_distance(a, b) == wb.elastic_distance(b, a) > 0.1
     t = np.linspace(0, 1, n_points)
     assert wb.elastic_distance(np.sin(9 * t), np.sin(9 * t**1.3)) < 0.2  # ‖q‖ is 2.4.
+
+
+@given(st.integers(0, 1000), st.floats(0, 6.3))
+def test_channels_may_be_rotated_and_a_lone_one_is_a_plain_curve(seed, angle):
+    first, second = srsf(np.random.default_rng(seed).normal(size=(2, 15)).cumsum(axis=1))
+    direction = np.array([[np.cos(angle)], [np.sin(angle)]])
+    np.testing.assert_allclose(
+        best_warp(direction * first, direction * second, 0.3), best_warp(first, second, 0.3)
+    )
+
+
+def test_an_unobserved_stretch_takes_whatever_is_left():
+    t = np.linspace(0, 1, 101)
+    target, q = srsf(bump(t, 0.3, 0.05) + bump(t, 0.7, 0.05)), srsf(0.8 * bump(t, 0.52, 0.05))
+    # Either peak would do, and the second is nearer. But only the first leaves it a place to be.
+    assert np.interp(0.7, t, best_warp(target, q, 0.1)) == pytest.approx(0.52, abs=0.01)
+    found = best_warp(target, q * (t[1:] < 0.7), 0.1, hidden=1.0 * (t[1:] >= 0.7))
+    assert np.interp(0.3, t, found) == pytest.approx(0.52, abs=0.01)
+
+
+def test_every_narrow_peak_of_long_curves_is_matched():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 2500)
+    places = (np.arange(30) + 1 + rng.uniform(-0.3, 0.3, 30)) / 31
+    peaks = places + rng.normal(0, 0.01, (4, 1)) * np.sin(np.pi * places)
+    values = rng.lognormal(0, 0.5, 30) @ bump(t, peaks[..., None], 0.0015)
+    assert np.ptp(wb.register(values, t).to_common(peaks), axis=0).max() < t[1]

@@ -18,6 +18,8 @@ _MOST_CURVES = 24
 _LEAST_MISFIT = 0.2
 # The trial alignment is stiff, since a supple one would make a channel of smooth noise agree too.
 _TRIAL_PENALTY = 0.5
+# It uses this many principal components, however many channels there are.
+_TRIAL_COMPONENTS = 3
 # Channels with less than this share of the greatest weight are dropped.
 _NEGLIGIBLE = 0.05
 
@@ -50,12 +52,13 @@ def weighted(curves: Curves, rows: Array) -> Curves:
     grid = even_grid(u)
     denoised = [smooth(u, y, grid) for y in np.moveaxis(values, 2, 0)]
     values, weights = evaluate(u, values, grid), np.ones(len(denoised))
+    smoothed, slope_sds = stacked(denoised).values, np.array([one.slope_sd for one in denoised])
     for _ in range(2):
-        scaled = [
-            Smoothed(one.values * weight, one.noise_sd * weight, one.slope_sd * weight)
-            for one, weight in zip(denoised, weights, strict=True)
-        ]
-        aligner = replace(Aligner.for_curves(stacked(scaled)), penalty=_TRIAL_PENALTY, caution=0.0)
+        mixture = weights[:, None] * _components(smoothed * weights)[:, :_TRIAL_COMPONENTS]
+        trial = Smoothed(
+            smoothed @ mixture, 0.0, float(np.linalg.norm(slope_sds[:, None] * mixture))
+        )
+        aligner = replace(Aligner.for_curves(trial), penalty=_TRIAL_PENALTY, caution=0.0)
         shared = _agreement(evaluate(grid, values, aligner.to_mean(2, 0.0)[0]))
         weights = np.sqrt((shared + 1e-6) / (1 - shared + _LEAST_MISFIT))
         weights = np.round(weights / weights.max(), 6)
@@ -65,11 +68,15 @@ def weighted(curves: Curves, rows: Array) -> Curves:
 
 def summary(curves: Curves, rows: Array) -> Curves:
     """The combination of the channels that varies most over time, as curves without channels."""
-    shapes = curves.values[rows] - curves.values[rows].mean(axis=1, keepdims=True)
-    flat = shapes.reshape(-1, shapes.shape[2])
-    direction = np.linalg.eigh(flat.T @ flat)[1][:, -1]
-    direction = np.round(direction * np.sign(direction[np.abs(direction).argmax()]), 9)
-    return _mixed(curves, direction[:, None]).channel(0)
+    return _mixed(curves, _components(curves.values[rows])[:, :1]).channel(0)
+
+
+def _components(values: Array) -> Array:
+    """The principal directions of the channels' variation over time, as columns, largest first."""
+    flat = (values - values.mean(axis=1, keepdims=True)).reshape(-1, values.shape[2])
+    directions = np.linalg.eigh(flat.T @ flat)[1][:, ::-1]
+    largest = np.take_along_axis(directions, np.abs(directions).argmax(axis=0)[None], axis=0)
+    return np.round(directions * np.sign(largest), 9)
 
 
 def _agreement(aligned: Array) -> Array:

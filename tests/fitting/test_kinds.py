@@ -1,0 +1,165 @@
+"""Channels, cycles and given templates."""
+
+import numpy as np
+import pytest
+from helpers import bump, fit, four_peaks, rms
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import warpbench as wb
+from warpbench.fitting.registry import CYCLIC, JOINT
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*takes one channel")
+T, PEAKS = four_peaks()
+TWO = wb.simulate("two-channels", seed=1, n_curves=8)
+CYCLES = wb.simulate("cyclic-peaks", seed=1, n_curves=6, n_points=60, noise_variance=1e-4).curves
+JOINT, CYCLIC = JOINT[1:], CYCLIC[1:]
+
+
+@pytest.mark.parametrize("method", wb.method_names())
+def test_one_channel_gives_the_bits_of_none(method):
+    plain, deep = fit(method, PEAKS[:3], T), fit(method, PEAKS[:3, :, None], T)
+    np.testing.assert_array_equal(deep.warps, plain.warps)
+    np.testing.assert_array_equal(deep.aligned, plain.aligned[..., None])
+    np.testing.assert_array_equal(deep.template, plain.template[:, None])
+
+
+@pytest.mark.parametrize("method", wb.method_names())
+def test_channels_have_no_units_and_a_dead_one_is_ignored(method):
+    values = TWO.curves.values[:5]
+    changed = np.dstack([values * [1e4, -0.003] + [7, 0], np.full(values.shape[:2], 0.1)])
+    result = fit(method, changed)
+    np.testing.assert_allclose(result.warps, fit(method, values).warps, atol=1e-6)
+    assert result.aligned.shape == changed.shape and result.template.shape == changed.shape[1:]
+    assert ("channel_summary" in result.details) == (method not in (*JOINT, "none"))
+
+
+@pytest.mark.parametrize("method", ["auto", "elastic", "continuous", "dtw"])
+def test_channels_together_beat_either_alone(method):
+    samples = [
+        wb.simulate("two-channels", seed=1, n_curves=8, channel=c)
+        for c in ("both", "early", "late")
+    ]
+    joint, *alone = (wb.score(fit(method, s), s)["weighted_warp_rmse"] for s in samples)
+    assert joint < 0.6 * min(alone)
+
+
+@pytest.mark.parametrize("method", JOINT)
+@pytest.mark.parametrize("colour", [1, 15])
+def test_a_channel_of_noise_counts_for_little(method, colour):
+    noise = np.random.default_rng(0).normal(size=PEAKS.shape)
+    noise = np.array([np.convolve(row, np.hanning(colour + 2), "same") for row in noise])
+    clean, mixed = fit(method, PEAKS, T), fit(method, np.dstack([PEAKS, 100 * noise]), T)
+    peaks = [24, 48, 69, 96]
+    assert rms((mixed.warps - clean.warps)[:, peaks]) < 0.3 * rms((clean.warps - T)[:, peaks])
+
+
+@pytest.mark.parametrize("method", ["periodogram", "least-squares-shift"])
+def test_shift_methods_see_a_pulse_in_whichever_channel_has_it(method):
+    t, shifts = np.linspace(0, 1, 128), np.linspace(-0.1, 0.1, 6)
+    moved = t - shifts[:, None]
+    values = np.dstack([bump(moved, 0.4, 0.04), bump(moved, 0.6, 0.03)])
+    np.testing.assert_allclose(fit(method, values, t).details["shifts"], shifts, atol=1e-3)
+
+
+def test_a_curve_may_lack_a_channel():
+    values = TWO.curves.values.copy()
+    values[2, :, 1] = np.nan
+    with pytest.warns(wb.WarpbenchWarning):
+        result = fit("elastic", values)
+    assert not result.observed[2, :, 1].any() and result.observed[2, :, 0].all()
+    assert rms((result.warps - fit("elastic", TWO).warps)[2, :45]) < 0.01
+
+
+@pytest.mark.parametrize("method", CYCLIC)
+@settings(max_examples=3)
+@given(st.integers(1, 59))
+def test_turning_all_cycles_turns_the_result(method, samples):
+    plain, turned = (
+        fit(method, np.roll(CYCLES.values, k, axis=1), CYCLES.t, cyclic=True) for k in (0, samples)
+    )
+    np.testing.assert_allclose(turned.aligned, np.roll(plain.aligned, samples, axis=1), atol=1e-7)
+    moves = np.roll(plain.warps - plain.t, samples, axis=1)
+    np.testing.assert_allclose(turned.warps - turned.t, moves, atol=1e-7)
+    np.testing.assert_allclose(plain.warps.mean(axis=0), plain.t, atol=1e-6)
+    assert (np.diff(plain.warps, append=plain.warps[:, :1] + plain.period) >= 0).all()
+
+
+@pytest.mark.parametrize("method", CYCLIC)
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize("reference", [None, 1])
+def test_a_peak_may_cross_the_boundary(method, closed, reference):
+    t, phases = np.linspace(0, 2, 100 + closed, endpoint=closed), np.linspace(-0.45, 0.4, 7)
+    values = np.exp(8 * (np.cos(np.pi * (t - phases[:, None])) - 1))
+    result = fit(method, values, t, cyclic=True, reference=reference)
+    assert result.period == pytest.approx(2) and result.observed.all()
+    assert result.template.max() > 0.99 and wb.score(result)["sync"] < 0.5
+    peak = result.to_common(phases % 2) % 2
+    np.testing.assert_allclose(
+        peak, (phases.mean() if reference is None else phases[1]) % 2, atol=0.01
+    )
+
+
+def test_other_methods_refuse_cycles():
+    with pytest.raises(wb.InputError, match="dtw cannot align cycles; use auto, .*elastic"):
+        wb.register(CYCLES, method="dtw", cyclic=True)
+
+
+@pytest.mark.parametrize("method", wb.method_names()[1:])
+def test_a_template_keeps_its_timing_and_each_curve_is_alone(method):
+    t, fine = np.linspace(0, 10, 81), np.linspace(0, 10, 333)
+    values, shape = bump(t, np.array([[4.4], [4.8], [5.1]]), 1.0), bump(fine, 5.5, 1.0)
+    result = fit(method, values, t, template=wb.Curves(fine, shape[None]))
+    np.testing.assert_allclose(t[result.aligned.argmax(axis=1)], 5.5, atol=0.13)
+    np.testing.assert_allclose(result.template, np.interp(t, fine, shape))
+    alone = fit(method, values[1], t, template=result.template)
+    np.testing.assert_allclose(alone.warps[0], result.warps[1], atol=1e-9)
+
+
+def test_templates_go_with_channels_and_cycles():
+    for curves, options in ((TWO.curves, {}), (CYCLES, {"cyclic": True})):
+        old = wb.register(curves, **options)
+        new = wb.register(curves, template=old.template, **options)
+        assert rms(new.aligned - old.template) < 1.2 * rms(old.aligned - old.template)
+
+
+def test_a_templates_channels_are_matched_by_name():
+    shape = wb.register(TWO).template
+    swapped = wb.Curves(TWO.curves.t, shape[None, :, ::-1], channels=("late", "early"))
+    np.testing.assert_array_equal(
+        wb.register(TWO, template=swapped).warps, wb.register(TWO, template=shape).warps
+    )
+    with pytest.raises(wb.InputError, match="'x', 'y', but the curves' are 'early', 'late'"):
+        wb.register(TWO, template=wb.Curves(TWO.curves.t, shape[None], channels=("x", "y")))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"template": PEAKS[0, :50]}, r"shape \(50,\), but a curve has \(121,\)"),
+        ({"template": wb.Curves(T, PEAKS)}, "one curve, not 8"),
+        ({"template": wb.Curves(T + 100, PEAKS[:1])}, "runs from 100 to 102"),
+        ({"template": np.ones(121)}, "constant"),
+        ({"template": PEAKS[0], "reference": 0}, "not both"),
+        ({"cyclic": "yes"}, "True or False"),
+    ],
+)
+def test_mismatches_are_named(options, message):
+    with pytest.raises(wb.InputError, match=message):
+        wb.register(PEAKS, T, **options)
+
+
+def test_your_own_method_keeps_parameters_with_these_names():
+    got = []
+
+    def named(t, values, template="unset", cyclic="unset"):
+        got.append((template, cyclic))
+        return t + 0 * values
+
+    def anything(t, values, **parameters):
+        return named(t, values, **parameters)
+
+    wb.register(PEAKS, T, method=named)
+    wb.register(PEAKS, T, method=named, template=None, cyclic=3)
+    wb.register(PEAKS, T, method=anything, template="mine")
+    assert got == [("unset", "unset"), (None, 3), ("mine", "unset")]

@@ -1,0 +1,144 @@
+"""One bad curve must not spoil the rest."""
+
+import numpy as np
+import pytest
+from helpers import bump, four_peaks
+
+import warpbench as wb
+
+pytestmark = pytest.mark.filterwarnings("ignore:(glitches|blank curves|missing values|only a part)")
+T, CLEAN = four_peaks()
+
+
+def centre_of_mass(t, values):
+    mass = np.maximum(values, 0) ** 2
+    return t + (mass @ t / mass.sum(axis=1))[:, None]
+
+
+METHODS = [
+    "auto",
+    "elastic",
+    "continuous",
+    "least-squares-shift",
+    "landmark",
+    "moments",
+    "npmle",
+    "dtw",
+]
+every_method = pytest.mark.parametrize("method", [*METHODS, centre_of_mass])
+
+
+@every_method
+def test_a_glitch_moves_no_other_warp_and_stays_in_its_curve(method):
+    values = CLEAN.copy()
+    values[0, 82] = 30
+    with pytest.warns(wb.WarpbenchWarning, match=r"'curve_0' \(time 1.36667\)"):
+        fit = wb.register(values, T, method=method)
+    clean = wb.register(CLEAN, T, method=method)
+    assert np.abs(fit.warps - clean.warps)[1:].max() < 0.005
+    assert fit.aligned[0].max() > 5 and fit.template.max() < 1.5
+    np.testing.assert_allclose(fit.aligned[0], np.interp(fit.warps[0], T, values[0]), atol=1e-9)
+
+
+@pytest.mark.parametrize("samples", [[0], [1], [40], [23, 24], [119], [120], [10, 60, 100]])
+@pytest.mark.parametrize("size", [-3, 300])
+def test_glitches_are_found_anywhere(samples, size):
+    values = CLEAN.copy()
+    values[3, samples] += size
+    found = wb.register(values, T, method="none").details["glitches"]
+    assert found == {"curve_3": T[samples].tolist()}
+
+
+def test_screening_can_be_turned_off():
+    values = CLEAN.copy()
+    values[0, 82] = 30
+    fit = wb.register(values, T, method="none", screen=False)
+    np.testing.assert_allclose(fit.template, values.mean(axis=0))
+
+
+@pytest.mark.parametrize("width", [0.5, 0.75, 1.3])
+def test_narrow_peaks_that_the_curves_share_are_no_glitches(width):
+    rng, t = np.random.default_rng(0), np.arange(600.0)
+    peaks = np.sort(rng.choice(np.arange(30, 570, 15), 12, replace=False)) + rng.uniform(
+        -6, 6, (8, 1)
+    )
+    heights = rng.lognormal(0, 0.6, 12) * rng.lognormal(0, 0.2, (8, 12))
+    values = np.einsum("ik,ikj->ij", heights, bump(t, peaks[..., None], width))
+    values += rng.normal(0, 0.005, values.shape)
+    assert "glitches" not in wb.register(values, t, method="none").details
+    values[2, 8] = 40
+    assert wb.register(values, t, method="none").details["glitches"] == {"curve_2": [8]}
+
+
+@pytest.mark.parametrize("name", ["ecg", "pinch", "walking", "yeast", "gait", "growth-velocity"])
+def test_real_curves_are_left_whole(name):
+    assert set(wb.register(wb.load_dataset(name), method="none").details) == {"shifts"}
+
+
+def test_faint_pulses_and_lone_spikes_are_signal():
+    faint = wb.simulate("hodgkin-huxley", n_curves=300, noise_variance=1).curves
+    for curves in (faint, np.eye(40)[[5, 18, 33]], wb.simulate("damped-sine").curves):
+        assert set(wb.register(curves, method="none").details) == {"shifts"}
+
+
+@every_method
+def test_blanks_keep_their_timing_and_drag_nothing(method):
+    noise = np.random.default_rng(1).normal(size=(4, len(T)))
+    blanks = noise * np.array([[0.01], [0.3], [2], [0]])
+    blanks[3] = 0.01 * np.convolve(noise[3], [1, 2, 1], "same")
+    with pytest.warns(wb.WarpbenchWarning, match="blank .*'curve_8', 'curve_9'"):
+        fit = wb.register(np.vstack([CLEAN, blanks]), T, method=method)
+    clean = wb.register(CLEAN, T, method=method)
+    np.testing.assert_allclose(fit.warps, np.vstack([clean.warps, np.tile(T, (4, 1))]))
+    np.testing.assert_allclose(fit.template, clean.template)
+
+
+def test_a_weak_curve_of_the_same_shape_is_no_blank():
+    values = CLEAN * np.r_[0.02, np.ones(7)][:, None]
+    assert "blanks" not in wb.register(values, T, method="none").details
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("start", "end"), [(1.0, 3), (-1, 0.6), (0.6, 1.35)])
+def test_what_was_not_observed_counts_for_nothing(method, start, end):
+    values, gap = CLEAN.copy(), (start < T) & (end > T)
+    values[4:, gap] = np.nan
+    fit, whole = (wb.register(y, T, method=method) for y in (values, CLEAN))
+    for peak in (0.4, 0.8, 1.15, 1.6):
+        near = np.abs(T - peak) < 0.1
+        assert fit.template[near].max() == pytest.approx(whole.template[near].max(), rel=0.1)
+    assert np.isfinite(fit.aligned).all()
+    assert not fit.observed[4:, (start + 0.1 < T) & (end - 0.1 > T)].any()
+    assert fit.observed[:4, 8:-8].all()
+
+
+def test_shifts_of_a_ramp_are_not_pulled_towards_held_ends():
+    t, shifts = np.linspace(0, 1, 101), np.linspace(-0.12, 0.12, 7)
+    values = np.sin(2.5 * (t - shifts[:, None]) - 1.2)
+    values[0, 70:] = np.nan
+    fit = wb.register(values, t, method="least-squares-shift")
+    np.testing.assert_allclose(fit.details["shifts"], shifts, atol=1e-3)
+    np.testing.assert_allclose(fit.template, np.sin(2.5 * t - 1.2), atol=3e-3)
+
+
+@pytest.mark.parametrize("name", ["yeast", "growth-acceleration"])
+def test_leaving_the_range_is_no_way_to_fit(name):
+    curves, rng = wb.load_dataset(name), np.random.default_rng(0)
+    for _ in range(6):
+        fit = wb.register(curves.select(rng.choice(len(curves), 10, False)), method="continuous")
+        assert np.abs(fit.warps - fit.t).max() < 0.5 * np.ptp(fit.t)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_peaks_that_differ_only_in_height_stay(method):
+    _, values = four_peaks(warp_sd=0, height_sd=0.35)
+    moves = wb.register(values, T, method=method).warps - T
+    assert np.abs(moves[:, [24, 48, 69, 96]]).max() < (T[1] if method == "auto" else 0.03)
+
+
+def test_a_method_that_makes_things_worse_says_so():
+    def scatter(t, values):
+        return t + np.linspace(-0.2, 0.2, len(values))[:, None]
+
+    with pytest.warns(wb.WarpbenchWarning, match="further apart.*try auto"):
+        wb.register(CLEAN, T, method=scatter)
