@@ -101,7 +101,7 @@ def test_a_peak_may_cross_the_boundary(method, closed, reference):
 
 
 def test_other_methods_refuse_cycles():
-    with pytest.raises(wb.InputError, match="dtw cannot align cycles; use auto, .*elastic"):
+    with pytest.raises(wb.InputError, match=r"dtw cannot align cycles; use auto, .*elastic"):
         wb.register(CYCLES, method="dtw", cyclic=True)
 
 

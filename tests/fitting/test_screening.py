@@ -35,7 +35,8 @@ def test_a_glitch_moves_no_other_warp_and_stays_in_its_curve(method):
     with pytest.warns(wb.WarpbenchWarning, match=r"'curve_0' \(time 1.36667\)"):
         fit = wb.register(values, T, method=method)
     clean = wb.register(CLEAN, T, method=method)
-    assert np.abs(fit.warps - clean.warps)[1:].max() < 0.005
+    # A path of whole steps cannot move by less than one, where the bridged value breaks a tie.
+    assert np.abs(fit.warps - clean.warps)[1:].max() < (T[1] if method == "dtw" else 0.005)
     assert fit.aligned[0].max() > 5 and fit.template.max() < 1.5
     np.testing.assert_allclose(fit.aligned[0], np.interp(fit.warps[0], T, values[0]), atol=1e-9)
 

@@ -21,7 +21,7 @@ def error(method, sample):
         ("ecg-beat", 1e-3, "shifts explain", "least-squares-shift"),
         ("split-bumps", 6.4e-5, "shifts and stretches", "continuous"),
         ("multimodal-peaks", 4e-4, "smooth warps", "continuous"),
-        ("real-amplitudes", 0.04, "differ in shape", "elastic"),
+        ("coloured-noise", 0.01, "differ in shape", "elastic"),
     ],
 )
 def test_it_names_the_timing_and_keeps_up_with_the_specialist(

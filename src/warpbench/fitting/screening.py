@@ -146,8 +146,9 @@ def _spikes(y: Array, bends: Array, floor: Array, extents: Array) -> list[tuple[
         sizes = np.abs(offsets).min(axis=1)
         flanks = np.abs(np.diff(windows)[:, [0, -1]] - slope[:, None]).max(axis=1)
         abrupt = sizes > np.maximum(least[rows], _ABRUPTNESS * (flanks - 3 * noise[rows]))
-        # A wider run at an end cannot be told from a steep start.
-        abrupt &= (width == 1) | ((starts > 0) & (starts + width <= last))
+        # At an end, only one sample that is very far off can be told from a steep start.
+        inner = (starts > 0) & (starts + width <= last)
+        abrupt &= inner | ((width == 1) & (sizes > _ABRUPTNESS * least[rows]))
         for k in sorted(np.flatnonzero(abrupt), key=lambda k: -sizes[k]):
             row, start = int(rows[k]), int(starts[k])
             if not taken & {(row, j) for j in range(start - 1, start + width + 1)}:

@@ -68,6 +68,22 @@ def stacked(channels: Sequence[Smoothed]) -> Smoothed:
     return Smoothed(values, float(noise_sd), float(slope_sd))
 
 
+def without_wiggles(values: Array, noise_sd: float) -> Array:
+    """Shrink each scale's detail in each row where it is no more than noise. Sharp peaks stay sharp."""
+    from scipy.ndimage import gaussian_filter1d
+
+    # The last row is an impulse, whose response gives the noise at each scale.
+    n_points = values.shape[1]
+    finer, kept = np.vstack([values, np.eye(1, n_points, n_points // 2)]), 0.0
+    for width in (1, 2, 4):
+        coarser = gaussian_filter1d(finer, width, mode="nearest")
+        details = finer - coarser
+        energy = gaussian_filter1d(details**2, 2 * width) + 1e-300
+        kept += details * np.maximum(1 - 2 * noise_sd**2 * np.sum(details[-1] ** 2) / energy, 0)
+        finer = coarser
+    return (finer + kept)[:-1]
+
+
 def _is_even(u: Array) -> bool:
     return bool(np.abs(u * (len(u) - 1) - np.arange(len(u))).max() < 1e-9)
 

@@ -11,7 +11,7 @@ from warpbench.numerics.arrays import Array, evaluate, midpoints, resample, unit
 from warpbench.numerics.elastic.refinement import refine_warp
 from warpbench.numerics.elastic.search import best_warp, coarsened
 from warpbench.numerics.parallel import chunks, parallel_map
-from warpbench.numerics.smoothing import Smoothed
+from warpbench.numerics.smoothing import Smoothed, without_wiggles
 from warpbench.numerics.srsf import srsf, velocity_function
 from warpbench.numerics.warps import centre
 
@@ -19,6 +19,9 @@ from warpbench.numerics.warps import centre
 # tuned over all scenarios, on seeds that no study uses: a third or three times any of them changes
 # the warp error by under a tenth.
 _SOFTNESS, _PENALTY, _ROUGHNESS = (0.05, 6.0), (1e-4, 0.1), (5e-7, 0.01)
+# Sharp peaks allow only a smoother under one step wide, which leaves this share of the noise in each
+# step. Flat stretches would then be matched by their wiggles.
+_WIGGLY = 0.3
 # What the square of a curve's misfit adds to the search's penalty, and to the descent's roughness.
 _WARY_PENALTY, _WARY_ROUGHNESS = 40.0, 0.1
 # The search only has to find the descent's basin, so it may overlook this share of ‖q‖².
@@ -51,12 +54,15 @@ class Aligner:
     @classmethod
     def for_curves(cls, smoothed: Smoothed) -> Self:
         """Regularise in step with the noise left in the slopes: next to nothing on clean curves."""
-        steps = np.diff(smoothed.values, axis=1)
+        values = smoothed.values
+        if values.ndim == 2 and smoothed.slope_sd > _WIGGLY * smoothed.noise_sd * values.shape[1]:
+            values = without_wiggles(values, smoothed.noise_sd)
+        steps = np.diff(values, axis=1)
         sizes = np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)
         variation = float(sizes.sum()) / len(sizes) or 1.0
         noise = float(smoothed.slope_sd) / variation
         softness, penalty, roughness = (a + b * noise for a, b in (_SOFTNESS, _PENALTY, _ROUGHNESS))
-        return cls(smoothed.values / variation, softness / sizes.shape[1], penalty, roughness)
+        return cls(values / variation, softness / sizes.shape[1], penalty, roughness)
 
     def srsf(self, values: Array) -> Array:
         """The SRSF that this aligner compares."""
