@@ -24,16 +24,16 @@ overrides:
         seconds: 19
         timeout: 900
       auto: {seconds: 0.47}
+      continuous: {seconds: 0.28}
       npmle: {seconds: 0.21}
+      dtw: {seconds: 0.21}
       moments: {seconds: 0.2}
-      continuous: {seconds: 0.17}
-      landmark: {seconds: 0.11}
+      landmark: {seconds: 0.19}
+      elastic: {seconds: 0.17}
       structural-expectation: {seconds: 0.075}
-      dtw: {seconds: 0.071}
-      elastic: {seconds: 0.059}
       least-squares-shift: {seconds: 0.037}
+      none: {seconds: 0.031}
       periodogram: {seconds: 0.029}
-      none: {seconds: 0.0026}
   trigano:
     defaults: {replicates: 100}
   dupuy:
