@@ -11,9 +11,9 @@ methods:
   least-squares-shift: {method: least-squares-shift, seconds: 0.01}
   landmark: {method: landmark, seconds: 0.02}
   continuous: {method: continuous, seconds: 0.07}
-  moments: {method: moments, seconds: 0.2}
+  moments: {method: moments, seconds: 0.11}
   structural-expectation: {method: structural-expectation, seconds: 0.02}
-  npmle: {method: npmle, seconds: 0.2}
+  npmle: {method: npmle, seconds: 0.13}
   dtw: {method: dtw, seconds: 0.015}
   elastic: {method: elastic, seconds: 0.03}
   bayes-importance:
@@ -21,13 +21,13 @@ methods:
     params: {n_samples: 4000, n_draws: 100}
     labels: {budget: "4,000 draws"}
     max_replicates: 2
-    seconds: 0.35
+    seconds: 0.23
   bayes-smc:
     method: bayes-smc
     params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
     labels: {budget: "2 runs × 128 particles × 10 moves"}
     max_replicates: 2
-    seconds: 1.2
+    seconds: 0.45
 
 defaults:
   replicates: 8
