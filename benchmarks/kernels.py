@@ -1,11 +1,12 @@
 """Our kernels against the peers', public call to public call: python benchmarks/kernels.py
 
-Needs the `peers` extra. Curves are smooth, with two peaks and known warps. Each row gives the fastest
-peer, and the best accuracy that any peer reached.
+Needs the `peers` extra. Curves have two peaks and known warps; a SEED as argument draws others. Each row
+gives the fastest peer, and the best accuracy that any peer reached.
 """
 
 import timing  # isort: skip
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -22,6 +23,9 @@ from warpbench.numerics.arrays import Array
 from warpbench.numerics.warps import centre, compose, invert
 
 Contestants = dict[str, Callable[[], Any]]
+SEED = int(sys.argv[1]) if len(sys.argv) > 1 else 1
+# An sd of 2% of the peaks' height.
+NOISE = 4e-4
 
 
 def race(
@@ -42,9 +46,9 @@ def race(
     timing.print_row([task, *speed, f"{target}×", *accuracy])
 
 
-def peaks(n_curves: int, n_points: int) -> tuple[Array, Array, Array]:
+def peaks(n_curves: int, n_points: int, **options: float) -> tuple[Array, Array, Array]:
     """Times, curves and true warps."""
-    sample = wb.simulate("multimodal-peaks", seed=1, n_curves=n_curves, n_points=n_points)
+    sample = wb.simulate("multimodal-peaks", SEED, n_curves=n_curves, n_points=n_points, **options)
     assert sample.truth
     return sample.curves.t, sample.curves.values, sample.truth.warps
 
@@ -54,8 +58,8 @@ def rmse(errors: Array, axis: int | None = None) -> Any:
     return np.sqrt(np.mean(errors**2, axis=axis))
 
 
-def elastic_pair(n_points: int, target: int) -> None:
-    t, y, warps = peaks(2, n_points)
+def elastic_pair(n_points: int, target: int, noise: float = 0.0) -> None:
+    t, y, warps = peaks(2, n_points, noise_variance=noise)
     true = compose(t, warps[1], invert(t, warps[0]))
 
     def by_scikit_fda() -> Array:
@@ -71,11 +75,17 @@ def elastic_pair(n_points: int, target: int) -> None:
         ),
         "scikit-fda": by_scikit_fda,
     }
-    race(f"Elastic pair, {n_points:,} points", target, "warp RMSE", lambda w: rmse(w - true), calls)
+    race(
+        f"Elastic pair, {n_points:,} points{', noisy' if noise else ''}",
+        target,
+        "warp RMSE",
+        lambda w: rmse(w - true),
+        calls,
+    )
 
 
 def karcher_mean() -> None:
-    t, y, warps = peaks(50, 101)
+    t, y, warps = peaks(50, 101, noise_variance=NOISE, height_sd=0.2)
 
     def by_fdasrsf() -> Array:
         model = fdasrsf.fdawarp(y.T.copy(), t)
@@ -94,8 +104,8 @@ def karcher_mean() -> None:
         "scikit-fda": by_scikit_fda,
     }
     race(
-        "Karcher mean, 50 × 101",
-        20,
+        "Karcher mean, 50 × 101, noisy, heights varying",
+        100,
         "warp RMSE",
         lambda w: rmse(centre(t, w) - centre(t, warps)),
         calls,
@@ -103,7 +113,7 @@ def karcher_mean() -> None:
 
 
 def shifts() -> None:
-    t, true = np.linspace(0, 1, 512), np.random.default_rng(1).uniform(-0.08, 0.08, 1000)
+    t, true = np.linspace(0, 1, 512), np.random.default_rng(SEED).uniform(-0.08, 0.08, 1000)
     moved = t - true[:, None]
     y = np.exp(-0.5 * ((moved - 0.38) / 0.06) ** 2) + 0.8 * np.exp(
         -0.5 * ((moved - 0.62) / 0.06) ** 2
@@ -119,7 +129,7 @@ def shifts() -> None:
         "fdars": lambda: -fdars.least_squares_shift_registration(y, t, 0.25)["shifts"],
         "scikit-fda": by_scikit_fda,
     }
-    race("Least-squares shifts, 1,000 × 512", 5, "shift RMSE", lambda s: np.std(s - true), calls)
+    race("Least-squares shifts, 1,000 × 512", 12, "shift RMSE", lambda s: np.std(s - true), calls)
 
 
 def continuous() -> None:
@@ -165,9 +175,11 @@ if __name__ == "__main__":
     timing.print_header(
         "Task", "Ours", "Fastest peer", "Ratio", "Target", "Accuracy", "Ours", "Best peer"
     )
-    elastic_pair(101, target=10)
-    elastic_pair(512, target=30)
-    elastic_pair(1024, target=100)
+    elastic_pair(101, target=20)
+    elastic_pair(512, target=100)
+    elastic_pair(512, target=60, noise=NOISE)
+    elastic_pair(1024, target=220)
+    elastic_pair(1024, target=130, noise=NOISE)
     karcher_mean()
     shifts()
     continuous()

@@ -13,10 +13,11 @@ for variable in ("NUMBA", "OMP", "OPENBLAS", "MKL", "RAYON"):
 warnings.simplefilter("ignore")
 
 
-def timed(call: Callable[[], Any], budget: float = 2.0) -> tuple[float, Any]:
+def timed(call: Callable[[], Any], budget: float = 0.5) -> tuple[float, Any]:
     """The median CPU seconds of a warm call, over as many as fit in `budget`, and its result."""
-    result, seconds = call(), []
-    while sum(seconds) < budget or len(seconds) < 3:
+    result, seconds = call(), list[float]()
+    # A call that takes seconds needs no repeats to be timed well.
+    while sum(seconds) < budget or (len(seconds) < 3 and sum(seconds) < 2 * budget):
         start = time.process_time()
         call()
         seconds.append(time.process_time() - start)

@@ -17,17 +17,20 @@ methods:
   bayes-smc:
     method: bayes-smc
     params: {reference: 0, n_runs: 2, n_particles: 64, n_moves: 5, n_draws: 50, prior_sd: 0.4}
+  bayes-smc-group: {method: bayes-smc, params: {n_runs: 2, n_particles: 64, n_moves: 5, n_draws: 50}}
+  elastic-cyclic: {method: elastic, params: {cyclic: true}}
+  shifts-cyclic: {method: least-squares-shift, params: {cyclic: true}}
 
 defaults:
   replicates: 1
   methods:
     [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
-     npmle, dtw, elastic, bayes-importance, bayes-smc]
+     npmle, dtw, elastic, bayes-importance, bayes-smc, auto]
   metrics:
     [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, population_mise, shift_rmse,
      shift_rmse_bound, gross_error_share, shift_mise, noise_sd_ratio, warp_coverage, inverse_coverage,
      inverse_warp_coverage, sync, fitted_sync, sigma, distortion, amplitude_distance, best_draw_distance,
-     converged]
+     weighted_warp_coverage, coverage_width, mark_error, held_out_error, converged]
 
 experiments:
   beats: {scenario: ecg-beat, params: {n_curves: 6, n_points: 126}}
@@ -46,3 +49,18 @@ experiments:
     scenario: gaussian-bumps
     params: {n_curves: 5, noise_variance: 1e-5}
     methods: [moments-paper]
+  noisy:
+    scenario: outlying-curves
+    params: {n_curves: 5, noise_variance: 0.01}
+    methods: [bayes-smc-group]
+  glitches: &dirty
+    scenario: glitches
+    params: {n_curves: 6, noise_variance: 4e-4}
+    methods: [least-squares-shift, continuous, elastic, auto]
+  blanks: {<<: *dirty, scenario: blanks}
+  partial: {<<: *dirty, scenario: partial-curves}
+  channels: {<<: *dirty, scenario: two-channels}
+  shapes: {<<: *dirty, scenario: real-amplitudes}
+  cycles: {<<: *dirty, scenario: cyclic-peaks, methods: [elastic-cyclic, shifts-cyclic]}
+  gait: {dataset: gait-angles, grid: {fitted_on: [hip]}, methods: [elastic]}
+  marked: {function: "warpbench.scenarios.marked:generate", methods: [elastic]}

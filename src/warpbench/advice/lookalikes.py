@@ -10,7 +10,6 @@ from typing import Self
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import gaussian_filter1d
 
 from warpbench.advice.warp_families import Family, families
 from warpbench.core.curves import Curves
@@ -19,7 +18,7 @@ from warpbench.core.sample import Sample, Truth
 from warpbench.methods.shared.extrema import matched_extrema
 from warpbench.methods.shared.least_squares import minimise
 from warpbench.numerics.arrays import Array, evaluate
-from warpbench.numerics.smoothing import Smoothed, smooth
+from warpbench.numerics.smoothing import Smoothed, smooth, without_wiggles
 from warpbench.numerics.warps import invert
 
 # Landmark warps with more knots than this are no different from rough ones.
@@ -49,7 +48,8 @@ class Likeness:
     def of(cls, fit: Registration, denoised: Smoothed, rows: Array) -> Self:
         """Measure `rows` through a fit that does not hide differences of height, such as elastic's."""
         t, (count, n_points) = fit.t, fit.aligned.shape
-        template = _without_wiggles(fit.template, denoised.noise_sd / np.sqrt(count))
+        # Wiggles left in a flat stretch would be shared by all look-alikes, and give their timing away.
+        template = without_wiggles(fit.template[None], denoised.noise_sd / np.sqrt(count))[0]
         residuals = evaluate(t, denoised.values, fit.warps) - template
         residuals -= residuals.mean(axis=0)
         _, singular, directions = np.linalg.svd(residuals, full_matrices=False)
@@ -126,18 +126,3 @@ class Likeness:
             )
 
         return family.warps(sd * minimise(equations, np.zeros_like(drawn), 12, tolerance=1e-2))
-
-
-def _without_wiggles(values: Array, noise_sd: float) -> Array:
-    """Shrink each scale's detail where it is no more than noise, so that sharp peaks stay sharp.
-
-    Wiggles left in a flat stretch would be shared by all look-alikes, and give their timing away.
-    """
-    finer, kept = np.vstack([values, np.eye(1, len(values), len(values) // 2)]), 0.0
-    for width in (1, 2, 4):
-        coarser = gaussian_filter1d(finer, width, mode="nearest")
-        detail, response = finer - coarser
-        energy = gaussian_filter1d(detail**2, 2 * width) + 1e-300
-        kept += detail * np.maximum(1 - 2 * noise_sd**2 * (response @ response) / energy, 0)
-        finer = coarser
-    return finer[0] + kept

@@ -26,7 +26,9 @@ _FREE = 0.5
 _STILL = 0.05
 # The weight of the matches between similar curves, at these shares of a curve's variance that
 # alignment leaves. Where both kinds of estimate are fair, their mean beats either.
-_LEFT, _NEIGHBOURLY = (0.005, 0.015, 0.1, 0.15), (0.0, 0.5, 0.5, 1.0)
+_LEFT, _NEIGHBOURLY = (0.005, 0.015, 0.07, 0.12), (0.0, 0.5, 0.5, 1.0)
+# Matches keep the ends, which spoils clear shifts or lines. So they must weigh this much to join them.
+_OVERRULING = 0.75
 # Warps are rough if the elastic ones leave this many times less than the model does.
 _ROUGH = 4.0
 
@@ -58,7 +60,7 @@ def fit(task: Task) -> Estimate:
             "the curves share one shape, under rough warps",
             elastic.fit(task).at(task.grid),
         )
-    elif weight > (0.5 if clearly and not unmoved else 0):
+    elif weight > (_OVERRULING if clearly and not unmoved else 0):
         choice = "the curves differ in shape, so each was also matched to those most like it"
         warps = weight * found.neighbourly + (1 - weight) * warps
     elif only_shifts and (moved < 1 or not len(still)):

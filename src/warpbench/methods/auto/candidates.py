@@ -20,7 +20,7 @@ from warpbench.numerics.warps import centre, invert
 # Sixteen cosines bend a clock on a scale of a sixteenth of the range. Finer warps are left to `elastic`.
 _TERMS = 16
 # The variances settle within these, and the starts are close.
-_LINE_ROUNDS, _SMOOTH_ROUNDS = 7, 10
+_LINE_ROUNDS, _SMOOTH_ROUNDS = 5, 8
 
 
 class Candidates:

@@ -5,7 +5,7 @@ proposes a warp for it. It takes their weighted median, which a few wrong matche
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from warpbench.core import progress
 from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
@@ -37,7 +37,9 @@ def neighbourly_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
 
     def matches(row: int, others: Array) -> tuple[Array, Array]:
         """The curve's time at each time of each of the others, and the matches' weights."""
-        warps = np.array([best_warp(qs[other].T, qs[row].T, _PENALTY) for other in others])
+        warps = np.array(
+            [best_warp(qs[other].T, qs[row].T, _PENALTY, "gentle") for other in others]
+        )
         moved = evaluate(
             grid, np.broadcast_to(curves[row], (len(others), *curves.shape[1:])), warps
         )
@@ -50,10 +52,9 @@ def neighbourly_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
         pairs[k, :k], pairs[:k, k] = warps, invert(grid, warps)
         weights[k, :k] = weights[:k, k] = strengths
     theirs = pairs.mean(axis=1)
-    for _ in range(2):
-        wanted = np.array([_consensus(*own, theirs) for own in zip(pairs, weights, strict=True)])
-        # All curves move at once, so each goes only its share of the way to the others.
-        theirs = centre(grid, wanted + (theirs - wanted) / len(anchors))
+    wanted = np.array([_consensus(*own, theirs) for own in zip(pairs, weights, strict=True)])
+    # All curves move at once, so each goes only its share of the way to the others.
+    theirs = centre(grid, wanted + (theirs - wanted) / len(anchors))
     warps = np.empty((count, len(grid)))
     warps[anchors] = theirs
     shapes = _unit(evaluate(grid, curves, resample(pilot, len(grid))))
@@ -95,7 +96,9 @@ def _consensus(matches: Array, weights: Array, theirs: Array) -> Array:
     proposals = evaluate(unit_grid(theirs.shape[1]), matches, theirs)
     warp = weights @ proposals / weights.sum()
     for _ in range(4):
-        gaps = gaussian_filter1d((proposals - warp) ** 2, _WINDOW * len(warp))
+        gaps = (proposals - warp) ** 2
+        for _ in range(2):
+            gaps = uniform_filter1d(gaps, 2 * round(_WINDOW * len(warp)) + 1)
         votes = weights[:, None] / np.sqrt(gaps + _AGREEING**2)
         warp = np.sum(votes * proposals, axis=0) / votes.sum(axis=0)
     return non_decreasing(warp)

@@ -14,7 +14,8 @@ _PROMINENT, _NOISE_SDS = 0.01, 3.0
 _LEVEL = 1.5
 # How many samples a still peak may yet move: coarse samples can hide that much timing.
 _PLAY = 0.7
-_MOST_CLIMB, _NEARLY = 10, 0.8
+# A cap reaches this share of the peak's width each way, and a curve is nearly at its highest from this.
+_CAP, _NEARLY = 0.3, 0.8
 
 
 def still_peaks(smoothed: Smoothed) -> Array:
@@ -27,18 +28,31 @@ def still_peaks(smoothed: Smoothed) -> Array:
     least = max(_PROMINENT * np.median(np.ptp(values, axis=1)), _NOISE_SDS * smoothed.noise_sd)
     rises = values - np.quantile(values, 0.1, axis=1, keepdims=True)
     shared = np.quantile(rises, 0.25, axis=0, method="lower")
-    peaks = find_peaks(shared, height=np.median(shared) + least, prominence=least)[0]
-    # Noise puts the quartile's tips a little off. The mean's are surer.
-    for _ in range(_MOST_CLIMB):
-        sides = np.clip(peaks + np.arange(-1, 2)[:, None], 1, len(shared) - 2)
-        peaks = np.unique(np.choose(rises[:, sides].sum(axis=0).argmax(axis=0), sides))
-    slopes = np.gradient(values, axis=1)
-    own, bends = slopes[:, peaks], np.gradient(slopes, axis=1)[:, peaks]
-    noise = smoothed.slope_sd / (values.shape[1] - 1)
-    still = np.mean(own**2, axis=0) <= _LEVEL**2 * (noise**2 + np.mean(bends**2, axis=0) / 4)
+    peaks, found = find_peaks(shared, height=np.median(shared) + least, prominence=least, width=0)
     # A sharp peak that moves is shared by no sample, so most curves' highest must be among these.
     heights = rises[:, peaks].max(axis=1, initial=0) / (rises.max(axis=1) + 1e-300)
-    return peaks if still.all() and np.quantile(heights, 0.25) > _NEARLY else peaks[:0]
+    if np.quantile(heights, 0.25) < _NEARLY:
+        return peaks[:0]
+    tips = []
+    for peak, width in zip(peaks, found["widths"], strict=True):
+        if (tip := _still_tip(values, peak, width, smoothed.noise_sd)) is None:
+            return peaks[:0]
+        tips.append(tip)
+    return np.unique(tips)
+
+
+def _still_tip(values: Array, peak: int, width: float, noise_sd: float) -> int | None:
+    """The sample of the curves' common tip, or None if their own tips scatter.
+
+    A parabola through each curve's cap shows its tip far better than a single slope would.
+    """
+    reach = max(1, min(round(_CAP * width), peak, values.shape[1] - 1 - peak))
+    x = np.arange(-reach, reach + 1)
+    bends, slopes, _ = np.polyfit(x, values[:, peak + x].T, 2)
+    offset = np.clip(-slopes @ bends / (2 * bends @ bends + 1e-300), -reach, reach)
+    allowed = noise_sd**2 / (x @ x) + np.mean(bends**2)
+    still = np.mean((slopes + 2 * offset * bends) ** 2) <= _LEVEL**2 * allowed
+    return peak + round(offset) if still else None
 
 
 def pinned(warps: Array, samples: Array) -> Array:

@@ -23,11 +23,17 @@ _COST_SLACK, _DETAIL_SLACK = 0.02, 0.3
 _STRAINS = np.diff(np.sqrt(STEPS), axis=1)[:, 0] ** 2
 # A quick search keeps thirteen slopes, about evenly spaced in their logarithm.
 _KEPT = {(1, 1), (3, 4), (2, 3), (1, 2), (1, 3), (1, 5), (1, 7)}
-_FEW_STEPS = np.array([0 if (min(step), max(step)) in _KEPT else np.inf for step in STEPS.tolist()])
-# It makes a tenth of the allowance for detail, and so does not trust a level that hides more than
+# A gentle one keeps all slopes up to this.
+_GENTLE = 2
+_BARRED = {
+    "quick": np.where([(min(step), max(step)) in _KEPT for step in STEPS.tolist()], 0, np.inf),
+    "gentle": np.where(STEPS.max(axis=1) <= _GENTLE * STEPS.min(axis=1), 0, np.inf),
+}
+# A quick one makes a tenth of the allowance for detail, and so does not trust a level that hides more than
 # this share of ‖q‖², as long as a whole table has at most this many rows.
 _TRUSTED, _LONGEST_WHOLE = 0.3, 2000
 
+Effort = Literal["exact", "fast", "quick", "gentle"]
 Band = tuple[Array, Array]
 
 
@@ -38,7 +44,7 @@ class _Pair:
     target: Array
     q: Array
     hidden: Array | None
-    quick: bool
+    effort: Effort
 
     @property
     def energy(self) -> float:
@@ -48,11 +54,11 @@ class _Pair:
         share = cells / self.q.shape[1]
         target, q = coarsened(self.target, cells), coarsened(self.q, cells)
         hidden = None if self.hidden is None else _pooled(self.hidden, cells) * share
-        return type(self)(target, q, hidden, self.quick)
+        return type(self)(target, q, hidden, self.effort)
 
     def mirrored(self) -> Self:
         hidden = None if self.hidden is None else self.hidden[::-1]
-        return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden, self.quick)
+        return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden, self.effort)
 
     def arguments(
         self, band: Band, penalty: float
@@ -62,7 +68,7 @@ class _Pair:
         if self.hidden is not None:
             target = np.vstack([target, np.sum(target**2, axis=0) / 2])
             q = np.vstack([q, self.hidden])
-        tolls = (penalty / 2 + 1e-9) / q.shape[1] * _STRAINS + (_FEW_STEPS if self.quick else 0)
+        tolls = (penalty / 2 + 1e-9) / q.shape[1] * _STRAINS + _BARRED.get(self.effort, 0)
         padded = np.zeros((len(q), q.shape[1] + REACH - 1))
         padded[:, : q.shape[1]] = q
         return np.ascontiguousarray(target), padded, len(self.q), *band, tolls
@@ -72,7 +78,7 @@ def best_warp(
     target: Array,
     q: Array,
     penalty: float = 0.0,
-    effort: Literal["exact", "fast", "quick"] = "fast",
+    effort: Effort = "fast",
     hidden: Array | None = None,
 ) -> Array:
     """The warp γ on the unit grid that minimises ‖target − (q, γ)‖² + penalty·∫(√γ′ − 1)².
@@ -81,10 +87,11 @@ def best_warp(
         target, q: Shape (n − 1,), or (channels, n − 1).
         effort: Unless "exact", long curves are searched only where a coarser search found good paths.
             "quick" finds a start for a descent, with fewer slopes and in a narrower band.
+            "gentle" leaves out the steep slopes, which a high penalty rules out anyway.
         hidden: One for each cell of `q` that was not observed, and so counts for nothing.
     """
     cells = q.shape[-1]
-    pair = _Pair(target.reshape(-1, cells), q.reshape(-1, cells), hidden, effort == "quick")
+    pair = _Pair(target.reshape(-1, cells), q.reshape(-1, cells), hidden, effort)
     band = _cone(cells) if effort == "exact" else _promising_band(pair, penalty)
     arguments, path = pair.arguments(band, penalty), np.zeros(cells + 1)
     trace_back(*arguments, *best_scores(*arguments), path)
@@ -102,24 +109,25 @@ def _pooled(x: Array, cells: int) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _cone(cells: int) -> Band:
+def _cone(cells: int, reach: int = REACH) -> Band:
     """For each row, the range [low, high) of columns through which any path can pass."""
     done = np.arange(cells + 1)
-    low = np.maximum(-(-done // REACH), cells - REACH * (cells - done))
+    low = np.maximum(-(-done // reach), cells - reach * (cells - done))
     return low, cells + 1 - low[::-1]
 
 
 def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
     """The columns, in each row, of every path that is nearly the best at a lower resolution."""
-    cells = pair.q.shape[1]
+    cells, quick = pair.q.shape[1], pair.effort == "quick"
+    reach = _GENTLE if pair.effort == "gentle" else REACH
     if cells <= _EXACT_UP_TO:
-        return _cone(cells)
+        return _cone(cells, reach)
     coarse = max(cells // _COARSENING, _COARSEST)
     rough = pair.coarsened(coarse)
     lost = pair.energy - rough.energy
-    trusted = pair.quick and lost < _TRUSTED * pair.energy
-    if pair.quick and not trusted and cells <= _LONGEST_WHOLE:
-        return _cone(cells)
+    trusted = quick and lost < _TRUSTED * pair.energy
+    if quick and not trusted and cells <= _LONGEST_WHOLE:
+        return _cone(cells, reach)
     leeway += _DETAIL_SLACK * lost / (10 if trusted else 1)
     low, high = _promising_band(rough, penalty, leeway)
     forward, starts = best_scores(*rough.arguments((low, high), penalty))
@@ -136,7 +144,7 @@ def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
     row = np.arange(cells + 1) * coarse // cells
     fine_low = left[row] * cells // coarse - _MARGIN
     fine_high = right[np.minimum(row + 1, coarse)] * cells // coarse + _MARGIN + 2
-    cone_low, cone_high = _cone(cells)
+    cone_low, cone_high = _cone(cells, reach)
     return np.maximum(fine_low, cone_low), np.minimum(fine_high, cone_high)
 
 

@@ -1,0 +1,73 @@
+"""`elastic` on long curves, and what `auto` and channels cost: python benchmarks/long_curves.py"""
+
+import timing  # isort: skip
+
+import tracemalloc
+from functools import partial
+
+import numpy as np
+
+import warpbench as wb
+from warpbench.numerics.arrays import Array
+
+
+def chromatograms() -> None:
+    """Ten curves of 5,000 points, with 60 peaks that are four samples in sd."""
+    rng, t = np.random.default_rng(0), np.arange(5000.0)
+    places = (np.arange(60) + 2 + rng.uniform(-0.35, 0.35, 60)) / 63
+    drift = rng.normal(0, [30, 15], (10, 2)) @ np.sin(np.pi * np.outer([1, 3], places))
+    peaks, heights = (
+        5000 * places + drift,
+        rng.lognormal(0, 0.6, 60) * rng.lognormal(0, 0.15, (10, 60)),
+    )
+    values = np.einsum("ik,ikj->ij", heights, np.exp(-0.5 * ((t - peaks[..., None]) / 4) ** 2))
+    values += rng.normal(0, 0.003, values.shape)
+    seconds, fit = timing.timed(partial(wb.register, values, t))
+    miss = np.ptp(fit.to_common(peaks), axis=0).max()
+    timing.print_row(
+        ["Ten chromatograms", f"{seconds:.2g} s", f"peaks at most {miss:.1f} samples apart"]
+    )
+
+
+def cost(name: str, values: Array) -> None:
+    """Print the time of a fit, and the most memory that it allocates."""
+    seconds = timing.timed(partial(wb.register, values))[0]
+    tracemalloc.start()
+    wb.register(values)
+    timing.print_row(
+        [name, f"{seconds:.2g} s", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"]
+    )
+    tracemalloc.stop()
+
+
+def peaks(n_curves: int, n_points: int, noise_variance: float) -> Array:
+    """Curves of two peaks."""
+    options = {"n_curves": n_curves, "n_points": n_points, "noise_variance": noise_variance}
+    return wb.simulate("multimodal-peaks", 1, **options).curves.values
+
+
+if __name__ == "__main__":
+    timing.print_header("Case", "Time", "")
+    chromatograms()
+    for n_points in (1000, 10_000, 100_000):
+        cost(f"Three smooth curves of {n_points:,} points", peaks(3, n_points, 0))
+    for n_channels in (12, 120):
+        clean, rng = peaks(20, 100, 0)[..., None], np.random.default_rng(0)
+        values = np.sin(clean * rng.uniform(1, 6, n_channels)) + rng.normal(
+            0, 0.02, (20, 100, n_channels)
+        )
+        cost(f"20 × 100 in {n_channels} channels", values)
+    for shape in ((20, 100), (200, 100), (2000, 100), (20, 1000)):
+        unlike = wb.simulate(
+            "real-amplitudes", 1, n_curves=shape[0], n_points=shape[1], noise_variance=0.04
+        )
+        for kind, values in (
+            ("one shape", peaks(*shape, 4e-4)),
+            ("real shapes", unlike.curves.values),
+        ):
+            auto, elastic = (
+                timing.timed(partial(wb.register, values, method=name))[0]
+                for name in ("auto", "elastic")
+            )
+            case = f"`auto`, {shape[0]:,} × {shape[1]:,}, {kind}"
+            timing.print_row([case, f"{auto:.2g} s", f"{auto / elastic:.1f} `elastic` fits"])

@@ -1,0 +1,134 @@
+# Small faults for plant_faults.py: a method that shows it, what is wrong, the file, the right text and the wrong.
+# One named after a metric must move that metric.
+none:
+  [none, "half-sample offsets", methods/none.py,
+   "np.zeros(len(task.values))", "np.arange(len(task.values)) % 2 / 2 / len(task.grid)"]
+periodogram:
+  [periodogram, "a period one sample short", methods/periodogram.py,
+   "else turns * len(task.grid) / (len(task.grid) - 1)", "else turns"]
+least-squares-shift:
+  [least-squares-shift, "the sub-sample step reversed", methods/shared/lags.py,
+   "lag + min(max(offset", "lag - min(max(offset"]
+landmark:
+  [landmark, "median targets", methods/landmark.py,
+   "np.nanmean(times", "np.nanmedian(times"]
+continuous:
+  [continuous, "a reversed warp", methods/continuous.py,
+   "Estimate(warps,", "Estimate(2 * grid - warps,"]
+moments:
+  [moments, "a one-sample offset", methods/moments/criterion.py,
+   "curves[rows[i], j]", "curves[rows[i], max(j - 1, 0)]"]
+structural-expectation:
+  [structural-expectation, "squared changes", methods/structural_expectation/__init__.py,
+   "np.abs(np.diff(values))", "np.diff(values) ** 2"]
+npmle:
+  [npmle, "a triangular kernel", methods/npmle/kernel_mean.py,
+   "(offsets / reach) ** 2", "np.abs(offsets / reach)"]
+dtw:
+  [dtw, "a half-sample offset", methods/dtw.py,
+   "positions / counts / cells", "np.minimum((positions / counts + 0.5) / cells, 1)"]
+elastic:
+  [elastic, "a dropped square root", numerics/elastic/refinement.py,
+   "np.sqrt(np.sqrt(size))", "np.sqrt(size)"]
+bayes-importance:
+  [bayes-importance, "a lost factor of two", methods/bayes/importance.py,
+   "/ (2 * noise_variance)", "/ noise_variance"]
+bayes-smc:
+  [bayes-smc, "a dropped square root", methods/bayes/batch.py,
+   "basis[k, j] / 2", "basis[k, j]"]
+bayes-smc-group:
+  [bayes-smc-group, "the template's error ignored", methods/bayes/posterior.py,
+   "for_user(posterior.draws.warps, commons)", "for_user(posterior.draws.warps, common)"]
+auto:
+  [auto, "a degree of freedom too many", methods/auto/model.py,
+   "self.pool @ freedom * (1 - 1 / len(votes))", "self.pool @ freedom"]
+neighbours:
+  [auto, "weights too even", methods/auto/neighbours.py,
+   "1 / (1 + _CLOSEST - likeness)", "1 / (2 - likeness)"]
+glitches:
+  [continuous, "a straight bridge", fitting/screening.py,
+   "np.polyfit(x, y, 3)", "np.polyfit(x, y, 1)"]
+blanks:
+  [continuous, "blanks kept", fitting/screening.py,
+   "np.flatnonzero(varying & ~blank)", "np.flatnonzero(varying)"]
+completion:
+  [elastic, "a reversed warp", fitting/completion.py,
+   "backwards=True", "backwards=False"]
+channels:
+  [elastic, "a dropped square root", fitting/channels.py,
+   "np.sqrt((shared + 1e-6) / (1 - shared + _LEAST_MISFIT))", "(shared + 1e-6) / (1 - shared + _LEAST_MISFIT)"]
+cycles:
+  [elastic-cyclic, "a period one sample short", fitting/cycles.py,
+   "len(curves.t) / (len(curves.t) - 1)", "1.0001"]
+warp_rmse:
+  [none, "a dropped square root", metrics/truth.py,
+   "np.sqrt(_mean(c.fit.t, (ours - true) ** 2, weights))", "_mean(c.fit.t, (ours - true) ** 2, weights)"]
+weighted_warp_rmse:
+  [none, "squared weights", metrics/truth.py,
+   "c.seen * c.weights", "c.seen * c.weights**2"]
+fisher_rao:
+  [none, "the sine of the arc", numerics/sphere.py,
+   "2 * np.arctan2(norm(a - b), norm(a + b))", "np.sin(2 * np.arctan2(norm(a - b), norm(a + b)))"]
+template_mise:
+  [none, "absolute errors", metrics/truth.py,
+   "(c.template - true) ** 2", "np.abs(c.template - true)"]
+population_mise:
+  [none, "the sample's template", metrics/truth.py,
+   "columns(c.truth.template)", "c.true_template"]
+shift_rmse:
+  [none, "errors about their mean", metrics/truth.py,
+   "np.sqrt(np.mean(c.shift_errors**2))", "np.std(c.shift_errors)"]
+shift_rmse_bound:
+  [none, "one sample too few", metrics/truth.py,
+   "len(c.fit.t) * np.mean", "(len(c.fit.t) - 1) * np.mean"]
+gross_error_share:
+  [none, "one side only", metrics/truth.py,
+   "np.abs(c.shift_errors) >", "c.shift_errors >"]
+shift_mise:
+  [periodogram, "1 for Silverman's 1.06", metrics/density.py,
+   "float(1.06 *", "float(1.0 *"]
+noise_sd_ratio:
+  [npmle, "an inverted ratio", metrics/truth.py,
+   "estimate / c.truth.noise_sd", "c.truth.noise_sd / estimate"]
+warp_coverage:
+  [bayes-importance, "a 90% band", metrics/coverage.py,
+   "[0.025, 0.975]", "[0.05, 0.95]"]
+inverse_coverage:
+  [structural-expectation-paper, "a half-sample offset", metrics/coverage.py,
+   "_share_within(t, low", "_share_within(t + t[1] / 2, low"]
+inverse_warp_coverage:
+  [structural-expectation-paper, "a reversed warp", metrics/coverage.py,
+   "algebra.invert(t, c.truth.warps[c.scored])", "c.truth.warps[c.scored]"]
+sync:
+  [landmark, "sds for variances", metrics/observed.py,
+   "after[varying] / before[varying]", "np.sqrt(after / before)[varying]"]
+fitted_sync:
+  [none, "no smoothing", metrics/observed.py,
+   "fit.apply(_smoothed(fit.curves))", "fit.aligned"]
+sigma:
+  [none, "a dropped square root", metrics/observed.py,
+   "np.sqrt(squares[counts > 0] / counts[counts > 0])", "(squares[counts > 0] / counts[counts > 0])"]
+distortion:
+  [landmark, "a reversed warp", metrics/observed.py,
+   "(slopes - 1)", "(1 / slopes - 1)"]
+amplitude_distance:
+  [landmark, "a dropped square root", metrics/observed.py,
+   "np.linalg.norm(gaps)", "np.sum(gaps**2)"]
+best_draw_distance:
+  [bayes-importance, "half of the draws", metrics/observed.py,
+   "for warp in draws", "for warp in draws[::2]"]
+converged:
+  [none, "an inverted flag", metrics/observed.py,
+   "float(fit.converged)", "float(not fit.converged)"]
+weighted_warp_coverage:
+  [bayes-importance, "no weights", metrics/coverage.py,
+   "np.average(covered, weights=weights)", "np.average(covered)"]
+coverage_width:
+  [bayes-importance, "half of the band", metrics/coverage.py,
+   "high - low, counted", "high - true, counted"]
+mark_error:
+  [elastic, "squared misses", metrics/withheld.py,
+   "np.nansum(np.abs(misses), axis=1)", "np.nansum(misses**2, axis=1)"]
+held_out_error:
+  [elastic, "a curve in its own prediction", metrics/withheld.py,
+   "aligned.sum(axis=0) - aligned", "aligned.sum(axis=0) + 0 * aligned"]
