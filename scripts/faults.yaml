@@ -46,8 +46,8 @@ neighbours:
   [auto, "weights too even", methods/auto/neighbours.py,
    "1 / (1 + _CLOSEST - likeness)", "1 / (2 - likeness)"]
 glitches:
-  [continuous, "a straight bridge", fitting/screening.py,
-   "np.polyfit(x, y, 3)", "np.polyfit(x, y, 1)"]
+  [continuous, "a straight bridge", fitting/glitches.py,
+   "y[around], 3)", "y[around], 1)"]
 blanks:
   [continuous, "blanks kept", fitting/screening.py,
    "np.flatnonzero(varying & ~blank)", "np.flatnonzero(varying)"]

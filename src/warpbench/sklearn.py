@@ -1,6 +1,7 @@
 """`Aligner`: registration as a step of a scikit-learn pipeline. It needs the `sklearn` extra."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -98,9 +99,21 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         spent = ("reference", "template") if target else ()
         options = {name: value for name, value in self._parameters.items() if name not in spent}
         options |= {"cyclic": self.cyclic} if self.cyclic else {}
-        return register(values, self.t, method=self.method, seed=self.seed, **options, **target)
+        method = self.method
+        if callable(method) and target:
+            # The learnt template is for `register`, also if the function would take that keyword.
+            theirs = {name: options.pop(name) for name in [*options] if name != "screen"}
+            method = _sealed(partial(method, **theirs))
+        return register(values, self.t, method=method, seed=self.seed, **options, **target)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.three_d_array = True
         return tags
+
+
+def _sealed(function: Callable[[Array, Array], Any]) -> Callable[[Array, Array], Any]:
+    def custom(t: Array, values: Array) -> Any:
+        return function(t, values)
+
+    return custom

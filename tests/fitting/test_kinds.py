@@ -163,3 +163,37 @@ def test_your_own_method_keeps_parameters_with_these_names():
     wb.register(PEAKS, T, method=named, template=None, cyclic=3)
     wb.register(PEAKS, T, method=anything, template="mine")
     assert got == [("unset", "unset"), (None, 3), ("mine", "unset")]
+
+
+@pytest.mark.parametrize("method", ["elastic", "auto"])
+def test_a_templates_height_and_level_are_no_timing(method):
+    t, shifts = np.linspace(0, 1, 101), np.array([[-0.04], [0], [0.03]])
+    values = bump(t - shifts, 0.3, 0.05) + 0.7 * bump(t - shifts, 0.65, 0.06)
+    result = wb.register(values, t, method=method, template=0.5 * values[1] + 5)
+    np.testing.assert_allclose(
+        result.to_common(shifts + np.array([0.3, 0.65])) - [0.3, 0.65], 0, atol=3e-3
+    )
+    assert result.aligned.max(axis=1).min() > 0.98
+
+
+def test_a_bare_template_on_falling_times_is_refused():
+    with pytest.raises(wb.InputError, match="give it with its times"):
+        wb.register(PEAKS[:, ::-1], T[::-1], template=PEAKS[0, ::-1])
+
+
+def test_one_odd_cycle_does_not_change_the_period_and_phases_count_as_timing():
+    t = np.linspace(0, 1, 101)
+    values = np.sin(2 * np.pi * (t - np.array([[0], [0.1], [0.25], [0.4], [0.7]])))
+    assert wb.register(values, t, method="auto", cyclic=True).details["choice"].startswith("shifts")
+    values[0, -1] = 5
+    assert wb.register(values, t, method="none", cyclic=True, screen=False).period == 1
+
+
+def test_a_pipeline_keeps_its_template_from_a_function_that_takes_any_keyword():
+    from warpbench.sklearn import Aligner
+
+    def by_peak(t, values, **_):
+        return t + t[values.argmax(axis=1), None]
+
+    aligner = Aligner(by_peak).fit(PEAKS)
+    assert (aligner.transform(PEAKS[:2]).argmax(axis=1) == aligner.template_.argmax()).all()

@@ -143,3 +143,38 @@ def test_a_method_that_makes_things_worse_says_so():
 
     with pytest.warns(wb.WarpbenchWarning, match="further apart.*try auto"):
         wb.register(CLEAN, T, method=scatter)
+
+
+def test_glitches_are_sought_among_each_curves_real_samples():
+    times, values = [T] * 4 + [T[::2]] * 4, [*CLEAN[:4], *CLEAN[4:, ::2].copy()]
+    values[5][30] = 30
+    fit = wb.register(values, times)
+    assert fit.details["glitches"] == {"curve_5": [1.0]} and fit.template.max() < 1.5
+    beside = CLEAN.copy()
+    beside[0, 58], beside[0, 59:61] = 30, np.nan
+    assert wb.register(beside, T).details["glitches"] == {"curve_0": [T[58]]}
+
+
+def test_narrow_peaks_of_cycles_and_templates_are_kept():
+    u = np.arange(100) / 100
+    shape = 0.3 * bump(u, 0.6, 0.08) + bump(u, 0.3, 0.005)
+    cycles = [np.roll(shape, 12 * k) for k in range(8)] + np.random.default_rng(0).normal(
+        0, 0.01, (8, 100)
+    )
+    assert wb.register(cycles, u, cyclic=True, method="least-squares-shift").template.max() > 0.9
+
+
+@pytest.mark.parametrize("unit", [1, 1e200, 1e-200])
+def test_a_weak_curve_in_noise_is_told_from_a_blank(unit):
+    values = np.vstack([CLEAN, 0.15 * CLEAN[0], 0 * T])
+    values += np.random.default_rng(0).normal(0, 0.02, values.shape)
+    assert wb.register(unit * values, T, method="none").details["blanks"] == ["curve_9"]
+
+
+def test_your_own_method_still_gets_a_row_for_a_blank():
+    values = np.insert(CLEAN, 2, np.random.default_rng(0).normal(size=len(T)), axis=0)
+    offsets = np.array([1, 2, 50, 3, 4, 5, 6, 7, 8]) / 1000
+    fit = wb.register(values, T, method=lambda t, _, by: t + by[:, None], by=offsets)
+    np.testing.assert_allclose(
+        fit.warps[:, 60] - 1, np.where(offsets < 0.05, offsets - 0.0045, 0), atol=1e-9
+    )

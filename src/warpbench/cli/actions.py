@@ -1,5 +1,6 @@
 """What `align`, `apply` and `segment` do."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -90,6 +91,9 @@ def _report(method: str, fit: Registration, summary: dict[str, Any]) -> None:
             "timing, or the method does not suit them. Look at the figure."
         )
     if choice := fit.details.get("choice"):
+        if isinstance(choice, list):  # With a template, each curve has its own.
+            counts = Counter(filter(None, choice)).most_common()
+            choice = "; ".join(f"for {count}, {text}" for text, count in counts)
         say(f"What it found: {str(choice).removesuffix('.')}.")
     shares = {name: part["share"] for name, part in summary.get("variation", {}).items()}
     if any(shares.values()):

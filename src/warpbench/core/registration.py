@@ -78,7 +78,7 @@ class Registration:
         return wrapped(self.t, warps, self.period)
 
     def apply(self, values: ArrayLike | Curves, *, inverse: bool = False) -> Array:
-        """Re-time other signals on the same time points, shape (m, n) or (m, n, c), by the warps.
+        """Re-time other signals on the (sorted) time points `t`, shape (m, n) or (m, n, c), by the warps.
 
         The `inverse` takes signals in common time back to each curve's own clock. `Curves` with the
         fit's names may be in any order; the result is in the order of the fit.

@@ -22,9 +22,12 @@ _MOST_PASSES = 20
 def period_of(curves: Curves) -> float:
     """The span if the last sample repeats the first, and otherwise one mean step more."""
     first, second, before_last, last = (curves.values[:, k] for k in (0, 1, -2, -1))
-    # Curves that are flat at the seam repeat there by chance, so they do not count as closed.
-    steps = np.maximum(np.abs(second - first), np.abs(last - before_last)).max(axis=0)
-    repeats = np.any(steps > 0) and np.all(_REPEAT * np.abs(last - first).max(axis=0) <= steps)
+    steps = np.maximum(np.abs(second - first), np.abs(last - before_last))
+    if curves.observed is not None:
+        steps = steps * (curves.observed[:, 0] & curves.observed[:, -1])
+    # Curves that are flat at the seam repeat there by chance, so only those that move have a say.
+    moving = steps > 0.01 * np.quantile(steps, 0.75, axis=0, method="higher")
+    repeats = np.sum(moving & (_REPEAT * np.abs(last - first) <= steps)) > moving.sum() / 2
     return float(np.ptp(curves.t)) * (1 if repeats else len(curves.t) / (len(curves.t) - 1))
 
 
@@ -103,7 +106,7 @@ def on_the_circle(fit: Fit) -> Fit:
         steps = np.arange(2 * cells + 1) - cells // 2
         t, columns = task.user_time(steps / cells), (lags[:, None] + steps) % cells
         line = task.on(*(c and _sampled(c, t, columns) for c in (task.curves, task.channels)))
-        line.periods = 2
+        line.periods, line.phased = 2, bool(np.ptp(lags[task.rows]))
         estimate = fit(line, **parameters)
         moves = line.per_curve(2 * (estimate.at(line.grid) - line.grid), 0.0)[task.rows]
         # Each phase takes its two displacements, the more the nearer to the middle.

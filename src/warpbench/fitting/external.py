@@ -17,8 +17,11 @@ from warpbench.numerics.warps import non_decreasing
 def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, Any]) -> Estimate:
     """Call function(t, values, **parameters) on an even grid in the user's units, and vet its warps."""
     t = task.user_time(task.grid)
-    order = np.argsort(task.rows)
-    values = (task.channels or task.curves).at(t)[task.rows[order]]
+    rows = np.flatnonzero(np.ptp(task.curves.values, axis=1) > 0)
+    rows, values = np.union1d(rows, task.rows), (task.channels or task.curves).at(t)
+    # A parameter may have one entry for each curve, so a blank keeps its place. The mean stands in for it.
+    values[np.setdiff1d(rows, task.rows)] = values[task.rows].mean(axis=0)
+    values = values[rows]
     answer = function(t.copy(), values, **parameters)
     try:
         warps = task.unit_time(answer)
@@ -28,6 +31,7 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
         raise InputError(
             f"the method returned warps of shape {warps.shape}, not {values.shape[:2]}"
         )
+    warps = warps[np.searchsorted(rows, task.rows)]
     faults = {
         "is not finite": ~np.isfinite(warps).all(axis=1),
         "runs backwards": (np.diff(warps) < -1e-6).any(axis=1),
@@ -35,11 +39,11 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
         "misses the time range; warps are in the units of t": (warps[:, 0] >= 1)
         | (warps[:, -1] <= 0),
     }
-    for fault, rows in faults.items():
-        if rows.any():
-            name = task.curves.names[task.rows[order[rows.argmax()]]]
+    for fault, broken in faults.items():
+        if broken.any():
+            name = task.curves.names[task.rows[broken].min()]
             raise InputError(f"the method's warp for {name!r} {fault}")
-    return Estimate(non_decreasing(warps)[np.argsort(order)])
+    return Estimate(non_decreasing(warps))
 
 
 def run_command(t: Array, values: Array, *, command: Sequence[str], **parameters: Any) -> Array:

@@ -19,6 +19,7 @@ from warpbench.fitting import external, screening
 from warpbench.fitting.registry import CYCLIC, JOINT, method_module
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
+from warpbench.io.times import numeric_times
 from warpbench.numerics.arrays import Array, observed_mean, shifted
 from warpbench.numerics.warps import wrapped
 
@@ -70,6 +71,8 @@ def register(
     for name, value in {"template": template, "cyclic": cyclic, "screen": screen}.items():
         if value is not _UNSET:
             (parameters if _takes(method, name) else options)[name] = value
+    # A function that takes any keyword may not mean to screen, so False is heeded here too.
+    options["screen"] = False if screen is False else options["screen"]
     for name in (n for n in ("cyclic", "screen") if not isinstance(options[n], bool | np.bool_)):
         raise InputError(f"{name} must be True or False, not {options[name]!r}")
     if not isinstance(seed, Integral) or seed < 0:
@@ -83,6 +86,16 @@ def register(
         solver = replace(solver, period=period_of(curves))
     if options["template"] is not None and reference is not None:
         raise InputError("give a reference or a template, not both")
+    if options["template"] is not None:
+        if isinstance(parameters.get("marks"), list | np.ndarray) and method == "landmark":
+            raise InputError(
+                "landmark: your marks say nothing of a template's; give a reference instead"
+            )
+        if not isinstance(options["template"], Curves) and _is_unsorted(t):
+            raise InputError(
+                "t does not increase, so the order of the template's values is unclear; "
+                "give it with its times, as Curves(t, template[None])"
+            )
     return _register(solver, curves, reference, options["template"], bool(options["screen"]))
 
 
@@ -92,7 +105,7 @@ def _register(
     single = len(curves.channels) == 1
     work, row = curves.channel(0) if single else curves, _reference_row(curves, reference)
     if template is None:
-        screened = screening.screen(work, row, screen)
+        screened = screening.screen(work, row, screen, solver.period is not None)
         estimate = solver.solve(screened.curves, screened.rows, row)
     else:
         from warpbench.fitting.templates import as_template, solve_each
@@ -135,6 +148,13 @@ def _register(
     return Registration(
         curves, warps, aligned, common, converged, details, solver.name, row, period
     )
+
+
+def _is_unsorted(t: Any) -> bool:
+    """Whether these are shared times that `as_curves` had to put in order."""
+    if t is None or isinstance(t, str) or np.ndim(next(iter(t))):
+        return False
+    return bool((np.diff(numeric_times(t)[0]) < 0).any())
 
 
 def _takes(method: str | Callable[..., Any], name: str) -> bool:

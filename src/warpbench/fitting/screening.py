@@ -1,28 +1,15 @@
 """What must not steer the warps: wild samples, and curves that are constant or noise alone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import listing, warn
+from warpbench.fitting.glitches import FEWEST_POINTS, bridged, find_glitches, mended, real_points
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import chunks
 
-# Fewer points than this cannot tell a wild sample from a feature, or noise from a shape.
-_FEWEST_POINTS = 12
-# A glitch is a run of at most this many samples,
-_WIDEST = 2
-# that is this many noise sds off (white noise is so once in 10⁸ samples),
-_NOISE_SDS = 7.0
-# that is this share of the curve's range off, since less barely moves a warp,
-_LEAST_SHARE = 0.1
-# and whose flanks bend less than a third as much: a true peak has shoulders.
-_ABRUPTNESS = 3.0
-# It is a shared peak if this many of the other curves have a narrow one of this share of its
-# height, within this share of the range.
-_SHARED_BY, _SHARED_HEIGHT, _SHARED_WITHIN = 0.4, 0.25, 0.15
-_MOST_WITNESSES = 50
 # White noise keeps its lag-one correlation under this many standard errors, but for 1 in 4,000.
 _WHITE = 3.5
 # Blanks are sought only if good curves stand this far out of that, or are this smooth. Otherwise
@@ -30,6 +17,8 @@ _WHITE = 3.5
 _CLEAR, _SMOOTH = 8.0, 0.75
 # Noise that is not white is blank if it is this many times weaker, and rougher, than a good curve.
 _WEAKER, _ROUGHER = 4.0, 4.0
+# Unless, at some lag, it correlates this well with one of a few good curves: then it is only weak.
+_ALIKE, _EXAMPLES = 0.6, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,37 +31,56 @@ class Screened:
     blanks: list[str]
 
 
-def screen(curves: Curves, reference: int | None, wanted: bool = True) -> Screened:
-    """Screen the curves. The reference is never a blank, and if not `wanted` only constants are."""
+def screen(
+    curves: Curves,
+    reference: int | None,
+    wanted: bool = True,
+    cyclic: bool = False,
+    is_template: bool = False,
+) -> Screened:
+    """Screen the curves, or if that is not `wanted` leave out only the constant ones.
+
+    The reference is never a blank, and if it `is_template` it has no glitches either.
+    """
     values = np.atleast_3d(curves.values)
     extents = values.max(axis=1) - values.min(axis=1)
     varying = extents.any(axis=1)
-    if not wanted or len(curves.t) < _FEWEST_POINTS or varying.sum() < 2:
+    if not wanted or len(curves.t) < FEWEST_POINTS or varying.sum() < 2:
         return Screened(curves, np.flatnonzero(varying), {}, [])
-    known = None if curves.observed is None else np.atleast_3d(curves.observed)
-    wild: list[tuple[int, slice]] = []
+    glitches: dict[str, list[float]] = {}
     blank, judged = varying.copy(), False
     for channel in range(values.shape[2]):
-        y = values[..., channel]
-        if runs := _glitches(y, extents[:, channel]):
-            values = values if wild else values.copy()
-            wild += runs
-            y = values[..., channel] = _bridged(curves.t, y, runs)
-        verdicts = _blanks(y, None if known is None else known[..., channel])
+        one = curves.channel(channel) if curves.channels else curves
+        points = {}
+        for row, runs in find_glitches(one, extents[:, channel], cyclic).items():
+            t, y = real_points(one, row)
+            points[row] = t, bridged(t, y, runs)
+        bare = [row for row, (_, y) in points.items() if _is_bare(y)]
+        # Where spikes are all that most curves have, they are the signal.
+        if len(bare) > len(curves) / 2:
+            points = {}
+        if reference is not None and (is_template or reference in bare):
+            points.pop(reference, None)
+        for row, (t, y) in points.items():
+            wild = t[y != real_points(one, row)[1]].tolist()
+            glitches[curves.names[row]] = sorted({*glitches.get(curves.names[row], []), *wild})
+        if points:
+            curves = mended(curves, channel, points)
+            varying = np.ptp(np.atleast_3d(curves.values), axis=1).any(axis=1)
+        y, size = np.atleast_3d(curves.values)[..., channel], extents[:, channel].max() or 1.0
+        # Squares of extreme units would overflow.
+        verdicts = _blanks(y if 1e-100 < size < 1e100 else y / size, one.observed)
         if verdicts is not None:
             blank, judged = blank & verdicts, True
     blank &= judged
     if reference is not None:
         blank[reference] = False
-    glitches: dict[str, list[float]] = {}
-    for row, run in wild:
-        times = glitches.get(curves.names[row], [])
-        glitches[curves.names[row]] = sorted({*times, *curves.t[run].tolist()})
-    if wild:
-        curves = _with_values(curves, values.reshape(curves.values.shape), wild)
-        varying = np.ptp(values, axis=1).any(axis=1)
     names = [curves.names[row] for row in np.flatnonzero(blank & varying)]
     return Screened(curves, np.flatnonzero(varying & ~blank), glitches, names)
+
+
+def _is_bare(y: Array) -> bool:
+    return bool(_structure(y[None] / (np.ptp(y) or 1))[0][0] * np.sqrt(len(y)) < _WHITE)
 
 
 def report(glitches: dict[str, list[float]], blanks: list[str]) -> dict[str, object]:
@@ -92,103 +100,6 @@ def report(glitches: dict[str, list[float]], blanks: list[str]) -> dict[str, obj
             f"{listing([repr(name) for name in blanks])}; if they are real, give screen=False"
         )
     return {name: found for name, found in (("glitches", glitches), ("blanks", blanks)) if found}
-
-
-def _glitches(values: Array, extents: Array) -> list[tuple[int, slice]]:
-    """The runs of wild samples, each with its row."""
-    found = []
-    for part in chunks(len(values), 64):
-        y = values[part]
-        steps = y[:, 1:] - y[:, :-1]
-        bends = np.abs(steps[:, 1:] - steps[:, :-1])
-        # A quick sieve. A glitch bends its curve far more than the average sample does.
-        floor = min(_NOISE_SDS / 2 / bends.shape[1], 1 / 12) * bends.sum(axis=1)
-        floor = np.maximum(floor, _LEAST_SHARE * extents[part])
-        rows = np.flatnonzero(bends.max(axis=1) > floor)
-        if len(rows):
-            spikes = _spikes(y[rows], bends[rows], floor[rows], extents[part][rows])
-            found += [(part.start + rows[k], run, height) for k, run, height in spikes]
-    if not found:
-        return []
-    sample = np.arange(len(values))[:: -(-len(values) // _MOST_WITNESSES)]
-    peaks = {sign: _narrow_peaks(sign * values[sample]) for sign in (1, -1)}
-    runs = []
-    for row, run, height in found:
-        others = peaks[1 if height > 0 else -1][sample != row, run.start]
-        if np.mean(others > _SHARED_HEIGHT * abs(height)) < _SHARED_BY:
-            runs.append((row, run))
-    # Where spikes are all that most curves have, they are the signal.
-    rows = np.unique([row for row, _ in runs]).astype(int)
-    left = _bridged(np.arange(values.shape[1]), values, runs)[rows]
-    bare = _structure(left)[0] * np.sqrt(values.shape[1]) < _WHITE
-    return [] if bare.sum() > len(values) / 2 else runs
-
-
-def _spikes(y: Array, bends: Array, floor: Array, extents: Array) -> list[tuple[int, slice, float]]:
-    """The runs that jump off the line between their neighbours and back: row, run and height."""
-    # The median second difference of white noise is 0.6745·√6 times its sd.
-    noise = np.partition(bends, bends.shape[1] // 2, axis=1)[:, bends.shape[1] // 2] / 1.652
-    least, last = np.maximum(_NOISE_SDS * noise, _LEAST_SHARE * extents), y.shape[1] - 1
-    rows, starts = np.nonzero(bends >= np.maximum(floor, 0.7 * least)[:, None])
-    starts = starts + 1
-    # An end sample has no bend of its own, and shows in its neighbour's.
-    ends = np.flatnonzero((starts == 1) | (starts == last - 1))
-    rows, starts = np.r_[rows, rows[ends]], np.r_[starts, np.where(starts[ends] == 1, 0, last)]
-    spikes, taken = [], set[tuple[int, int]]()
-    for width in range(1, _WIDEST + 1):
-        columns = starts[:, None] + np.arange(-2, width + 2)
-        # Beyond each end stands its third sample, so that either of the first two can be wild.
-        windows = y[
-            rows[:, None], np.where(columns < 0, 2, np.where(columns > last, last - 2, columns))
-        ]
-        slope = (windows[:, -2] - windows[:, 1]) / (width + 1)
-        offsets = windows[:, 2:-2] - windows[:, 1:2] - slope[:, None] * np.arange(1, width + 1)
-        sizes = np.abs(offsets).min(axis=1)
-        flanks = np.abs(np.diff(windows)[:, [0, -1]] - slope[:, None]).max(axis=1)
-        abrupt = sizes > np.maximum(least[rows], _ABRUPTNESS * (flanks - 3 * noise[rows]))
-        # At an end, only one sample that is very far off can be told from a steep start.
-        inner = (starts > 0) & (starts + width <= last)
-        abrupt &= inner | ((width == 1) & (sizes > _ABRUPTNESS * least[rows]))
-        for k in sorted(np.flatnonzero(abrupt), key=lambda k: -sizes[k]):
-            row, start = int(rows[k]), int(starts[k])
-            if not taken & {(row, j) for j in range(start - 1, start + width + 1)}:
-                taken |= {(row, j) for j in range(start, start + width)}
-                spikes.append((row, slice(start, start + width), float(max(offsets[k], key=abs))))
-    return spikes
-
-
-def _narrow_peaks(values: Array) -> Array:
-    """For each curve and sample, the height of its tallest narrow peak nearby."""
-    from scipy.ndimage import maximum_filter1d
-
-    # Neighbours two samples off, since a narrow peak may straddle two samples.
-    padded = np.pad(values, ((0, 0), (2, 2)), mode="reflect")
-    heights = values - np.maximum(padded[:, :-4], padded[:, 4:])
-    return maximum_filter1d(heights, 2 * round(_SHARED_WITHIN * values.shape[1]) + 3, axis=1)
-
-
-def _bridged(t: Array, values: Array, runs: list[tuple[int, slice]]) -> Array:
-    """A copy with each run on the cubic through two samples on each side, or at an end held."""
-    bridged, wild = values.copy(), np.zeros(values.shape, dtype=bool)
-    for row, run in runs:
-        wild[row, run] = True
-    for row, run in runs:
-        around = np.array([run.start - 2, run.start - 1, run.stop, run.stop + 1])
-        around = around[(around >= 0) & (around < len(t))]
-        x, at = ((t[k] - t[run.start]) / np.ptp(t[around]) for k in (around, run))
-        y = values[row, around]
-        if len(around) == 4 and not wild[row, around].any():
-            bridged[row, run] = np.polyval(np.polyfit(x, y, 3), at)
-        else:
-            bridged[row, run] = np.interp(at, x, y)
-    return bridged
-
-
-def _with_values(curves: Curves, values: Array, wild: list[tuple[int, slice]]) -> Curves:
-    own = list(curves.own_points or ())
-    for row, _ in wild if own else ():
-        own[row] = curves.t, values[row]
-    return replace(curves, values=values, own_points=tuple(own) or None)
 
 
 def _structure(values: Array, known: Array | None = None) -> tuple[Array, Array]:
@@ -224,6 +135,16 @@ def _blanks(values: Array, known: Array | None) -> Array | None:
     white &= (good - correlations) * roots > _WHITE
     faint = variances * _WEAKER**2 < np.sort(variances)[rank]
     # Below a hundredth, roughness is a narrow feature's or the sampling's, and no sign of noise.
-    return (
-        white | (variances == 0) | (faint & (1 - correlations > max(_ROUGHER * (1 - good), 0.01)))
-    )
+    faint &= ~white & (variances > 0) & (1 - correlations > max(_ROUGHER * (1 - good), 0.01))
+    if faint.any():
+        examples = np.flatnonzero(~white & (variances >= np.sort(variances)[rank]))[:_EXAMPLES]
+        faint[faint] = _best_correlations(values[faint], values[examples]) < _ALIKE
+    return white | faint | (variances == 0)
+
+
+def _best_correlations(values: Array, examples: Array) -> Array:
+    """Each curve's greatest correlation with any of the examples, at any lag round the circle."""
+    shapes = (y - y.mean(axis=1, keepdims=True) for y in (values, examples))
+    ours, theirs = (np.fft.rfft(y / np.linalg.norm(y, axis=1, keepdims=True)) for y in shapes)
+    matches = (np.fft.irfft(ours * np.conj(one), values.shape[1]).max(axis=1) for one in theirs)
+    return np.max([np.zeros(len(values)), *matches], axis=0)

@@ -63,6 +63,7 @@ class Task:
         is_template: Whether the reference is a given shape, and no measurement.
         cyclic: Whether the curves are cycles. Their last sample then repeats the first.
         periods: How many times over the grid holds the user's range.
+        phased: Whether shifts of phase have been taken out of the curves already.
         level, scale: The user's values are level + scale·values.
         start, span: The user's times are start + span·grid.
     """
@@ -78,7 +79,7 @@ class Task:
         cyclic: bool = False,
     ) -> None:
         self.curves, self.channels, self.seed = curves, channels, seed
-        self.is_template, self.cyclic, self.periods = is_template, cyclic, 1
+        self.is_template, self.cyclic, self.periods, self.phased = is_template, cyclic, 1, False
         self.start, self.span = float(curves.t[0]), float(curves.t[-1] - curves.t[0])
         self._user_grid = self.unit_time(curves.t)
         self.grid = even_grid(self._user_grid)

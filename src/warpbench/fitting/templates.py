@@ -82,7 +82,9 @@ def solve_each(
     glitches: dict[str, list[float]] = {}
     estimates, blanks, rows = [], [], []
     for row, name in enumerate(curves.names):
-        pair = screen(_paired(template, curves.select([row])), 0, screening)
+        pair = screen(
+            _paired(template, curves.select([row])), 0, screening, solver.period is not None, True
+        )
         with progress.part(row, len(curves)):
             estimates.append(solver.solve(pair.curves, pair.rows, 0))
         glitches |= {name: pair.glitches["curve"]} if "curve" in pair.glitches else {}

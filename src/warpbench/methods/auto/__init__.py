@@ -31,6 +31,7 @@ _LEFT, _NEIGHBOURLY = (0.005, 0.015, 0.07, 0.12), (0.0, 0.5, 0.5, 1.0)
 _OVERRULING = 0.75
 # Warps are rough if the elastic ones leave this many times less than the model does.
 _ROUGH = 4.0
+_SHIFTS = "shifts explain these curves"
 
 
 @on_the_circle
@@ -52,9 +53,8 @@ def fit(task: Task) -> Estimate:
 
     # Among unlike shapes the model may take timing for noise, so its word alone is not enough.
     if unmoved and not weight:
-        return Estimate(
-            shifts=np.zeros(len(warps)), details={"choice": "no timing variation was found"}
-        )
+        choice = _SHIFTS if task.phased else "no timing variation was found"
+        return Estimate(shifts=np.zeros(len(warps)), details={"choice": choice})
     if min(unexplained, by_model) > _ROUGH * by_pilot and unexplained > found.noise:
         choice, warps = (
             "the curves share one shape, under rough warps",
@@ -65,11 +65,15 @@ def fit(task: Task) -> Estimate:
         warps = weight * found.neighbourly + (1 - weight) * warps
     elif only_shifts and (moved < 1 or not len(still)):
         shifts = np.average(found.grid - model.clocks, axis=1, weights=model.steepness)
-        return Estimate(shifts=shifts, details={"choice": "shifts explain these curves"})
+        return Estimate(shifts=shifts, details={"choice": _SHIFTS})
     else:
         choice = f"{'shifts and stretches' if straight else 'smooth warps'} explain these curves"
     if len(still):
-        choice = "the peaks are aligned already, to within a sample or their noise"
+        choice = (
+            _SHIFTS
+            if task.phased
+            else "the peaks are aligned already, to within a sample or their noise"
+        )
     warps = pinned(centre(task.grid, resample(warps, size)), still)
     return Estimate(warps, details={"choice": choice})
 

@@ -41,6 +41,8 @@ class Candidates:
             values = evaluate(
                 task.grid, uniform_filter1d(values, width, 1, mode="nearest"), self.grid
             )
+        if task.is_template or task.baseline_spread() > 1:
+            values = values - np.median(values, axis=1, keepdims=True)
         self.values = np.ascontiguousarray(values.mT)
         self.pilot = starts.pilot(self.aligner)
         # A typical curve's variance over time, and the noise's as a share of that.

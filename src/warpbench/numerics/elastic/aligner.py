@@ -57,12 +57,10 @@ class Aligner:
         values = smoothed.values
         if values.ndim == 2 and smoothed.slope_sd > _WIGGLY * smoothed.noise_sd * values.shape[1]:
             values = without_wiggles(values, smoothed.noise_sd)
-        steps = np.diff(values, axis=1)
-        sizes = np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)
-        variation = float(sizes.sum()) / len(sizes) or 1.0
+        variation = float(_lengths(values).mean()) or 1.0
         noise = float(smoothed.slope_sd) / variation
         softness, penalty, roughness = (a + b * noise for a, b in (_SOFTNESS, _PENALTY, _ROUGHNESS))
-        return cls(values / variation, softness / sizes.shape[1], penalty, roughness)
+        return cls(values / variation, softness / (values.shape[1] - 1), penalty, roughness)
 
     def srsf(self, values: Array) -> Array:
         """The SRSF that this aligner compares."""
@@ -85,7 +83,12 @@ class Aligner:
         work, others = self.thinned, np.arange(len(self.curves)) != row
         target, misfits = work.srsf(work.curves[row]), np.zeros(len(others) - 1)
         warps = np.empty(self.curves.shape[:2])
-        found = work._align(target, work.curves[others], misfits, None, None)
+        curves = work.curves[others]
+        if self.refine:
+            # A taller curve would gain by stepping over its own peaks, between two samples.
+            lengths = _lengths(work.curves) + 1e-300
+            curves = (curves.T * (lengths[row] / lengths[others])).T
+        found = work._align(target, curves, misfits, None, None)
         warps[row], warps[others] = (
             unit_grid(self.curves.shape[1]),
             resample(found, self.curves.shape[1]),
@@ -208,6 +211,12 @@ class Aligner:
         known = self.known if warps is None else evaluate(grid, self.known, warps)
         shares = np.floor(midpoints(known)).reshape(qs.shape[:2] + (1,) * (qs.ndim - 2))
         return qs * shares, shares
+
+
+def _lengths(curves: Array) -> Array:
+    """Each curve's total variation, which is ‖q‖²."""
+    steps = np.diff(curves, axis=1)
+    return (np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)).sum(axis=1)
 
 
 def pilot_warps(smoothed: Smoothed, known: Array | None = None) -> Array:
