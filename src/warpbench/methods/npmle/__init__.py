@@ -105,8 +105,11 @@ def _most_likely(models: list[Model], rounds: int) -> Model:
         for model in models:
             model.update()
         if done >= _FIRST_CUT:
-            least = max(m.log_likelihood for m in models) - _HOPELESS * len(models[0].marks)
-            models = [model for model in models if model.log_likelihood >= least]
+            leader = max(models, key=lambda model: model.log_likelihood)
+            least = leader.log_likelihood - _HOPELESS * len(leader.marks)
+            # On clean curves a larger set starts far behind, since its draws take longer to close in.
+            size = len(leader.landmarks) if leader.variance < CLOSE_FIT**2 else _MOST_LANDMARKS
+            models = [m for m in models if m.log_likelihood >= least or len(m.landmarks) > size]
     return max(models, key=lambda model: model.log_likelihood)
 
 
