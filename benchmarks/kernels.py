@@ -166,7 +166,9 @@ def barycentre() -> None:
     }
 
     def cost(mean: Array) -> float:
-        return sum(dtw.distance_fast(np.asarray(mean), curve) ** 2 for curve in y)
+        return sum(
+            dtw.distance_fast(np.asarray(mean), curve, use_pruning=False) ** 2 for curve in y
+        )
 
     race("DTW barycentre, 50 × 256, 10 iterations", 3, "cost", cost, calls)
 
