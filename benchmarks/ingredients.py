@@ -16,7 +16,7 @@ import warpbench as wb
 from warpbench.datasets import ludb
 from warpbench.datasets.ludb.beats import beats
 from warpbench.methods import auto
-from warpbench.methods.auto import model, neighbours, noise, shape, starts
+from warpbench.methods.auto import model, neighbours, noise, shape
 from warpbench.metrics import FLOOR
 from warpbench.numerics.arrays import Array
 
@@ -32,9 +32,10 @@ WITHOUT = {
     "Straight clocks": patch.object(auto, "_lines_suffice", lambda _: (False, False)),
     "The gain's cosines": patch.object(model, "_GAINS", np.arange(2)),
     "Coloured noise": patch.object(noise, "spectrum", white),
-    "A stiffness that varies": patch.object(shape, "_STIFFEST", 1e-6),
+    "A stiffness that varies": patch.object(
+        shape.Shape, "_profile", lambda _, knots, __: np.ones(knots.max() + 1)
+    ),
     "Less weight for odd curves": patch.object(model, "_ODD", 1e9),
-    "A second search for odd curves": patch.object(starts, "_ODD", np.inf),
     "Matches in pairs": patch.object(auto, "_NEIGHBOURLY", (0, 0, 0, 0)),
     "Their median, for a mean": patch.object(neighbours, "_AGREEING", 10.0),
 }

@@ -1,4 +1,4 @@
-"""Curve registration: twelve methods behind one call, and the means to score them.
+"""Curve registration: thirteen methods behind one call, and the means to score them.
 
 >>> import warpbench as wb
 >>> sample = wb.simulate("gaussian-bumps", seed=0, n_curves=10)

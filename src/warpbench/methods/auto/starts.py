@@ -7,29 +7,18 @@ import numpy as np
 from warpbench.methods.auto.clocks import Clocks
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.elastic.aligner import Aligner
-from warpbench.numerics.warps import centre, invert
+from warpbench.numerics.warps import invert
 
 # A little more penalty than `elastic` has, since the model finds the detail.
 _PENALTY = 0.1
-# A curve is searched again if it misfits this many times more than the median curve. Its penalty is
-# then this share of its extra misfit, over the strain that the other curves' warps show to be usual.
-_ODD, _RESTRAINT = 2.0, 0.3
 # Shifts are the safer start in noise, so lines must leave this much less variance to replace them.
 _CLEARLY = 1.2
 
 
 def pilot(aligner: Aligner) -> Array:
-    """Elastic warps, in which a curve that lacks a feature strays no further than the others do."""
+    """Rough elastic warps."""
     aligner = replace(aligner, penalty=aligner.penalty + _PENALTY)
-    warps = aligner.to_mean(max_iterations=3, tolerance=0.0)[0]
-    target, misfits, _ = aligner.mean_of(warps)
-    usual = np.median(misfits)
-    strain = np.mean((np.sqrt(np.diff(warps[misfits <= usual]) * (warps.shape[1] - 1)) - 1) ** 2)
-    for row in np.flatnonzero(misfits > _ODD * usual):
-        if aligner.known is None or aligner.known[row].all():
-            penalty = _RESTRAINT * (misfits[row] - usual) / (strain + 1e-3)
-            warps[row] = aligner.align(target, aligner.curves[row], aligner.misfit_for(penalty))
-    return centre(unit_grid(warps.shape[1]), warps)
+    return aligner.to_mean(max_iterations=3, tolerance=0.0)[0]
 
 
 def nearest_clocks(family: Clocks, curves: Array, known: Array, warps: Array) -> Array:

@@ -66,17 +66,9 @@ class Aligner:
         """The SRSF that this aligner compares."""
         return (srsf if self.curves.ndim == 2 else velocity_function)(values, self.softness)
 
-    def align(self, target: Array, curve: Array, misfit: float = 0.0) -> Array:
-        """The warp of `curve` to the SRSF `target`.
-
-        A curve with a `misfit` in shape is warped more warily. If it lacks a peak, the plain optimum
-        would spread its other peaks over the gap.
-        """
-        return self._align(target, curve[None], np.array([misfit]), None, None)[0]
-
-    def misfit_for(self, penalty: float) -> float:
-        """The misfit whose wariness adds this much to the search's penalty."""
-        return float(np.sqrt(penalty / _WARY_PENALTY))
+    def align(self, target: Array, curve: Array) -> Array:
+        """The warp of `curve` to the SRSF `target`."""
+        return self._align(target, curve[None], np.zeros(1), None, None)[0]
 
     def to_reference(self, row: int) -> Array:
         """Every curve's warp to one of them."""
@@ -103,7 +95,11 @@ class Aligner:
         known: Array | None,
         starts: Array | None,
     ) -> Array:
-        """Each curve's warp to `target`. If there are `starts`, they replace the search."""
+        """Each curve's warp to `target`. If there are `starts`, they replace the search.
+
+        A curve with a misfit in shape is warped more warily. If it lacks a peak, the plain optimum
+        would spread its other peaks over the gap.
+        """
         cells, wariness = len(target), self.caution * misfits**2
         qs = self.srsf(curves)
         # The kernels want time along the last axis.
@@ -151,7 +147,7 @@ class Aligner:
             found = work._align(target, work.curves, misfits, work.known, starts)
             warps = centre(grid, found)
             warps[:, 0], warps[:, -1] = 0.0, 1.0
-            target, unlike, cost = work.mean_of(warps)
+            target, unlike, cost = work._mean_of(warps)
             costs.append(cost)
             # Wary warps can fit better than bold ones. Without a ratchet the two would alternate.
             misfits = np.maximum(misfits, unlike) if len(costs) >= _SEARCH_ROUNDS else unlike
@@ -160,7 +156,7 @@ class Aligner:
         assert warps is not None
         return resample(warps, self.curves.shape[1]), costs, settled
 
-    def mean_of(self, warps: Array) -> tuple[Array, Array, float]:
+    def _mean_of(self, warps: Array) -> tuple[Array, Array, float]:
         """The mean SRSF of the warped curves, each one's misfit to it, and their mean squared distance."""
         qs, shares = self._compared(warps)
         target = qs.sum(axis=0) / np.maximum(shares.sum(axis=0), 1)
