@@ -12,7 +12,7 @@ import time
 import numpy as np
 
 import warpbench as wb
-from warpbench.advice.verdict import BUDGETS
+from warpbench.advice.trials import BUDGETS
 
 
 def measure(method: str, n_curves: int, n_points: int) -> tuple[float, int]:

@@ -64,3 +64,4 @@ experiments:
   cycles: {<<: *dirty, scenario: cyclic-peaks, methods: [elastic-cyclic, shifts-cyclic]}
   gait: {dataset: gait-angles, grid: {fitted_on: [hip]}, methods: [elastic]}
   marked: {function: "warpbench.scenarios.marked:generate", methods: [elastic]}
+  axes: {dataset: walking-axes, methods: [elastic], metrics: [sync]}
