@@ -85,7 +85,8 @@ def test_a_lone_peak_cannot_show_whether_the_ends_move():
     bends = rng.normal(0, 0.5, (8, 1))
     values = bump(np.expm1(bends * t) / np.expm1(bends), 0.5, 0.06) + rng.normal(0, 0.04, (8, 60))
     advice = advise(wb.Curves(t, values), ["least-squares-shift", "landmark"])
-    assert (advice.sufficient, advice.rival) == ("shifts", "landmark")
+    # The bends move the peak and change its width a little, so either simple family may explain it.
+    assert advice.sufficient in ("shifts", "shifts and stretches") and advice.rival == "landmark"
     assert advice.confidence != "high"
 
 

@@ -6,6 +6,7 @@ from scipy.interpolate import make_smoothing_spline
 
 from warpbench import geometry as g
 from warpbench.numerics import smoothing, warps
+from warpbench.numerics.splines import Spline
 
 T = np.linspace(0, 1, 201)
 COSINES = np.cos(np.pi * np.outer(np.arange(1, 5), (T[1:] + T[:-1]) / 2))
@@ -83,6 +84,6 @@ def test_smoothing_spline_agrees_with_scipy_and_finds_the_noise():
     t = T**1.3
     y = np.sin(7 * t) + rng.normal(0, 0.1, (10, len(t)))
     expected = make_smoothing_spline(t, y[0], lam=1e-4)(t)
-    np.testing.assert_allclose(smoothing._Spline(t).fit(y[:1], 1e-4)[0], expected, atol=1e-7)
+    np.testing.assert_allclose(Spline(t).fit(y[:1], 1e-4)[0], expected, atol=1e-7)
     assert smoothing.smooth(t, y).noise_sd == pytest.approx(0.1, rel=0.05)
     assert smoothing.smooth(t, np.sin(7 * t)[None]).noise_sd == 0

@@ -68,7 +68,7 @@ def test_the_page_works_offline_and_sorts(reports):
 
         table, orders = page.locator("#table-benchmark table"), []
         for _ in range(2):
-            table.get_by_role("button", name="warp RMSE").click()
+            table.get_by_role("button", name="warp RMSE").first.click()
             values = table.locator("tbody tr").evaluate_all(
                 "rows => rows.map(r => r.querySelector('[data-value]').dataset.value)"
             )

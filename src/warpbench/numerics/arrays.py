@@ -42,7 +42,7 @@ def resample(values: Array, n_points: int) -> Array:
     if values.shape[-1] == n_points:
         return values
     left, share = _neighbours(values.shape[-1], n_points)
-    return values[..., left] * (1 - share) + values[..., left + 1] * share
+    return values.take(left, axis=-1) * (1 - share) + values.take(left + 1, axis=-1) * share
 
 
 @lru_cache(maxsize=16)

@@ -165,22 +165,22 @@ class StoredData:
             raise damaged(path, type(error).__name__) from None
 
     def sample(self, cell: int, replicate: int) -> Sample:
-        """One data set, read or drawn again, and verified against its checksum if it has one."""
+        """One data set, read or drawn again, and verified against its checksum, or else its seed."""
         entry = self._manifest[cell]
         sample = (
             self._read(cell, replicate)
             if entry["stored"]
             else draw(self.source, self.cells[cell], replicate)
         )
-        if replicate >= len(entry["checksums"]):
-            return sample
-        expected = entry["checksums"][replicate]
-        if not np.allclose(
-            checksum(sample.curves.values), expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5
-        ):
-            raise damaged(
-                self.path, f"cell {cell}, replicate {replicate} does not match its checksum"
-            )
+        if replicate < len(entry["checksums"]):
+            found, expected = checksum(sample.curves.values), entry["checksums"][replicate]
+            sound = np.allclose(found, expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5)
+        else:
+            seed = replicate_seed(self.source, self.cells[cell], replicate)
+            sound = seed == entry["seeds"][replicate]
+        if not sound:
+            reason = f"cell {cell}, replicate {replicate} does not match its checksum or seed"
+            raise damaged(self.path, reason)
         return sample
 
     def _read(self, cell: int, replicate: int) -> Sample:
