@@ -19,8 +19,9 @@ def measure(method: str, n_curves: int, n_points: int) -> tuple[float, int]:
     """The CPU seconds of one warm fit, and the peak megabytes."""
     parameters = BUDGETS.get(method, {}) | ({"reference": 0} if n_curves == 2 else {})
     scenario = "hodgkin-huxley" if n_curves > 10_000 else "multimodal-peaks"
-    wb.register(wb.simulate(scenario, n_curves=3, n_points=200).curves, method=method, **parameters)
     noise = {} if n_curves > 10_000 else {"noise_variance": 1e-4}
+    warm_up = wb.simulate(scenario, n_curves=3, n_points=min(n_points, 1000), **noise)
+    wb.register(warm_up.curves, method=method, **parameters)
     curves = wb.simulate(scenario, n_curves=n_curves, n_points=n_points, **noise).curves
     start = time.process_time()
     assert np.isfinite(wb.register(curves, method=method, **parameters).template).all()
