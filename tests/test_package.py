@@ -32,6 +32,14 @@ def test_starting_up_loads_no_heavy_library():
     assert "'typer'" in loaded and not re.search("'(numpy|scipy|numba|pandas|matplotlib)'", loaded)
 
 
+def test_a_default_fit_and_its_scores_need_none_of_scipys_subpackages():
+    fit("elastic", wb.load_dataset("pinch"))  # Compiling does load them.
+    pinch = str(SOURCE / "datasets/bundled/pinch.csv")
+    code = f"import sys, warpbench as wb; wb.score(wb.register(wb.read_curves({pinch!r})))"
+    loaded = python(code + "; print(sorted(sys.modules))")
+    assert "'numba'" in loaded and not re.search(r"'scipy\.(special|fft|linalg|ndimage)'", loaded)
+
+
 def test_each_kernel_has_one_signature():
     """With two, jobs that compile at once could cross their entries in a shared cache."""
     for method in wb.method_names():

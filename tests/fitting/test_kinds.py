@@ -116,6 +116,13 @@ def test_a_template_keeps_its_timing_and_each_curve_is_alone(method):
     np.testing.assert_allclose(alone.warps[0], result.warps[1], atol=1e-9)
 
 
+def test_a_template_refuses_what_it_cannot_be_matched_to():
+    with pytest.raises(wb.InputError, match="marks say nothing of a template's"):
+        wb.register(PEAKS[:2], T, method="landmark", marks=[T[40], T[50]], template=PEAKS[2])
+    with pytest.raises(wb.InputError, match="t does not increase"):
+        wb.register(PEAKS[:2], T[::-1], template=PEAKS[2])
+
+
 def test_templates_go_with_channels_and_cycles():
     for curves, options in ((TWO.curves, {}), (CYCLES, {"cyclic": True})):
         old = wb.register(curves, **options)

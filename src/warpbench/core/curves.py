@@ -6,10 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from warpbench.numerics.arrays import Array, evaluate
-
-# Times closer than this share of the range are one time.
-_ROUNDING = 1e-9
+from warpbench.numerics.arrays import ROUNDING, Array, closes_cycle, evaluate
 
 
 @dataclass(frozen=True)
@@ -99,7 +96,7 @@ class Curves:
 
     def observed_at(self, times: Array) -> Array:
         """Booleans like `at(times)`: False beyond the range, and next to a value that was filled in."""
-        slack = _ROUNDING * np.ptp(self.t)
+        slack = ROUNDING * (self.t[-1] - self.t[0])
         inside = (times >= self.t[0] - slack) & (times <= self.t[-1] + slack)
         inside = np.broadcast_to(inside, (len(self), times.shape[-1]))
         if self.channels:
@@ -130,9 +127,9 @@ class Curves:
             channels=(),
         )
 
-    def closed(self, period: float) -> Self:
-        """Cycles with their first sample repeated one period later, unless that is there already."""
-        if self.t[-1] >= self.t[0] + period * (1 - _ROUNDING):
+    def closed(self, period: float | None) -> Self:
+        """Cycles with their first sample repeated one period later, if they have a period and lack that."""
+        if period is None or closes_cycle(self.t, period):
             return self
         again = np.r_[: len(self.t), 0]
         return replace(

@@ -70,7 +70,7 @@ class Registration:
 
     def observed_in(self, signals: Curves, *, inverse: bool = False) -> Array:
         """Booleans like `apply(signals)`: False where a value is filled in or held."""
-        return self._whole(self._matched(signals)).observed_at(self._sources(inverse))
+        return self._matched(signals).closed(self.period).observed_at(self._sources(inverse))
 
     def _sources(self, inverse: bool = False) -> Array:
         """The time within the range or cycle that each result is taken from."""
@@ -90,7 +90,7 @@ class Registration:
             raise InputError(
                 f"signals need shape ({m}, {n}) or ({m}, {n}, channels), not {array.shape}"
             )
-        return self._whole(signals or Curves(self.t, array)).at(self._sources(inverse))
+        return (signals or Curves(self.t, array)).closed(self.period).at(self._sources(inverse))
 
     def _matched(self, signals: Curves) -> Curves:
         if signals is self.curves:
@@ -128,9 +128,6 @@ class Registration:
                 f"times need one row for each of {len(self.warps)} curves, not shape {events.shape}"
             )
         return carry(self.t, self.warps, events, backwards, self.period)
-
-    def _whole(self, curves: Curves) -> Curves:
-        return curves if self.period is None else curves.closed(self.period)
 
     def __repr__(self) -> str:
         return f"Registration({self.method!r}, {self.curves!r}, converged={self.converged})"

@@ -6,11 +6,11 @@ from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from warpbench.core.curves import Curves
 from warpbench.fitting.task import Estimate, Task, even_grid
-from warpbench.numerics.arrays import Array, parabola_vertex
+from warpbench.numerics.arrays import Array, is_regular, parabola_vertex
 from warpbench.numerics.warps import non_decreasing
 
 Fit = TypeVar("Fit", bound=Callable[..., Estimate])
@@ -34,11 +34,9 @@ def period_of(curves: Curves) -> float:
 def evenly_closed(curves: Curves, period: float) -> Curves:
     """The cycles on an even grid whose last sample repeats the first."""
     closed = curves.closed(period)
-    u = (closed.t - closed.t[0]) / period
-    grid = even_grid(u)
-    if len(grid) == len(u) and np.abs(grid - u).max() < 1e-9:
+    if is_regular(closed.t):
         return replace(closed, own_points=None)
-    t = closed.t[0] + period * grid
+    t = closed.t[0] + period * even_grid((closed.t - closed.t[0]) / period)
     observed = None if closed.observed is None else closed.observed_at(t)
     return replace(closed, t=t, values=closed.at(t), own_points=None, observed=observed)
 

@@ -11,22 +11,18 @@ from typing import Any
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, listing, unknown, warn
+from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.names import position
 from warpbench.core.parameters import checked
 from warpbench.core.registration import Registration
 from warpbench.fitting import external, screening
 from warpbench.fitting.registry import CYCLIC, JOINT, method_module
+from warpbench.fitting.retiming import registration
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
-from warpbench.io.times import numeric_times
-from warpbench.numerics.arrays import Array, observed_mean, shifted
-from warpbench.numerics.warps import wrapped
 
 # Tells an option that was left out from one that was given its default, for a user's own method.
 _UNSET: Any = type("Unset", (), {"__repr__": lambda _: "..."})()
-# A method does not suit curves whose shapes it leaves this many times further apart, in variance.
-_WORSE = 1.5
 
 
 def register(
@@ -84,77 +80,30 @@ def register(
         from warpbench.fitting.cycles import period_of
 
         solver = replace(solver, period=period_of(curves))
-    if options["template"] is not None and reference is not None:
+    template, screen = options["template"], bool(options["screen"])
+    if template is None:
+        return _among_themselves(solver, curves, _reference_row(curves, reference), screen)
+    if reference is not None:
         raise InputError("give a reference or a template, not both")
-    if options["template"] is not None:
-        if isinstance(parameters.get("marks"), list | np.ndarray) and method == "landmark":
-            raise InputError(
-                "landmark: your marks say nothing of a template's; give a reference instead"
-            )
-        if not isinstance(options["template"], Curves) and _is_unsorted(t):
-            raise InputError(
-                "t does not increase, so the order of the template's values is unclear; "
-                "give it with its times, as Curves(t, template[None])"
-            )
-    return _register(solver, curves, reference, options["template"], bool(options["screen"]))
+    from warpbench.fitting.templates import as_template, solve_each
+
+    solver = replace(solver, is_template=True)
+    shape = as_template(template, curves, solver.period, t)
+    estimate, screened = solve_each(solver, _squeezed(curves), _squeezed(shape), screen)
+    return registration(solver, curves, screened, estimate, None)
 
 
-def _register(
-    solver: Solver, curves: Curves, reference: int | str | None, template: Any, screen: bool
+def _among_themselves(
+    solver: Solver, curves: Curves, reference: int | None, screen: bool
 ) -> Registration:
-    single = len(curves.channels) == 1
-    work, row = curves.channel(0) if single else curves, _reference_row(curves, reference)
-    if template is None:
-        screened = screening.screen(work, row, screen, solver.period is not None)
-        estimate = solver.solve(screened.curves, screened.rows, row)
-    else:
-        from warpbench.fitting.templates import as_template, solve_each
-
-        shape = as_template(template, curves, solver.period)
-        estimate, screened = solve_each(
-            replace(solver, is_template=True), work, shape.channel(0) if single else shape, screen
-        )
-    details = {**estimate.details, **screening.report(screened.glitches, screened.blanks)}
-    if estimate.shifts is not None:
-        details["shifts"] = estimate.shifts
-    if work.channels and not solver.joint:
-        from warpbench.fitting.channels import SUMMARY
-
-        details["channel_summary"] = SUMMARY
-        warn(f"{solver.name} takes one channel, so it aligned {SUMMARY}")
-    if estimate.doubt:
-        warn(f"{solver.name} did not converge: {estimate.doubt}")
-    warps, period, common = estimate.at(curves.t), solver.period, estimate.template
-    times = wrapped(curves.t, warps, period)
-    given, clean = (c if period is None else c.closed(period) for c in (work, screened.curves))
-    plain = (
-        estimate.shifts is not None and period is None and not (work.channels or work.own_points)
-    )
-    step = np.ptp(curves.t) / (len(curves.t) - 1) if plain else 0.0
-    if plain and np.ptp(np.diff(curves.t)) < 1e-10 * step:
-        aligned = shifted(clean.values, details["shifts"] / step)
-    else:
-        aligned = clean.at(times)
-    if template is None:
-        rows = screened.rows if 0 < len(screened.rows) < len(curves) else slice(None)
-        # A method's own template knows nothing of other channels, and takes completed gaps for data.
-        if common is None or work.channels or work.observed is not None:
-            common = observed_mean(aligned[rows], clean.observed_at(times)[rows])
-        if len(screened.rows) > 2:
-            _warn_if_worse(solver.name, screened.curves.values[rows], aligned[rows])
-    assert common is not None
-    aligned = (given.at(times) if screened.glitches else aligned).reshape(curves.values.shape)
-    common, converged = common.reshape(aligned.shape[1:]), not estimate.doubt
-    return Registration(
-        curves, warps, aligned, common, converged, details, solver.name, row, period
-    )
+    screened = screening.screen(_squeezed(curves), reference, screen, solver.period is not None)
+    estimate = solver.solve(screened.curves, screened.rows, reference)
+    return registration(solver, curves, screened, estimate, reference)
 
 
-def _is_unsorted(t: Any) -> bool:
-    """Whether these are shared times that `as_curves` had to put in order."""
-    if t is None or isinstance(t, str) or np.ndim(next(iter(t))):
-        return False
-    return bool((np.diff(numeric_times(t)[0]) < 0).any())
+def _squeezed(curves: Curves) -> Curves:
+    """A single channel is fitted as curves without channels are, to the bit."""
+    return curves.channel(0) if len(curves.channels) == 1 else curves
 
 
 def _takes(method: str | Callable[..., Any], name: str) -> bool:
@@ -189,21 +138,3 @@ def _reference_row(curves: Curves, reference: int | str | None) -> int | None:
     if not np.ptp(curves.values[row], axis=0).any() and np.ptp(curves.values, axis=1).any():
         raise InputError(f"the reference {curves.names[row]!r} is constant: it has no timing")
     return int(row) % len(curves)
-
-
-def _warn_if_worse(method: str, before: Array, after: Array) -> None:
-    units = np.ptp(np.atleast_3d(before[:40]), axis=(0, 1))
-    units[units == 0] = np.inf
-
-    def spread(values: Array) -> Array:
-        some = np.atleast_3d(values[:: -(-len(values) // 40)])
-        some = (some - some.mean(axis=1, keepdims=True)) / units
-        return some.var(axis=0).mean(axis=0) + 1e-9
-
-    ratio = float(np.median(spread(after) / spread(before)))
-    if ratio > _WORSE:
-        other = "elastic" if method == "auto" else "auto"
-        warn(
-            f"{method} left the curves' shapes {ratio:.1f} times further apart, in variance, than they "
-            f"were, so it may not suit them; try {other}"
-        )

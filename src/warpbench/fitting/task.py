@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from warpbench.core.curves import Curves
 from warpbench.core.errors import warn
 from warpbench.numerics import warps as algebra
-from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.arrays import Array, evaluate, is_regular, unit_grid
 from warpbench.numerics.parallel import chunks
 from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 
@@ -82,10 +82,9 @@ class Task:
         self.is_template, self.cyclic, self.periods, self.phased = is_template, cyclic, 1, False
         self.start, self.span = float(curves.t[0]), float(curves.t[-1] - curves.t[0])
         self._user_grid = self.unit_time(curves.t)
-        self.grid = even_grid(self._user_grid)
-        self._on_grid = curves.own_points is None and (
-            len(self.grid) == len(curves.t) and np.abs(self.grid - self._user_grid).max() < 1e-9
-        )
+        regular = is_regular(curves.t)
+        self.grid = unit_grid(len(curves.t)) if regular else even_grid(self._user_grid)
+        self._on_grid = regular and curves.own_points is None
         values = curves.values if self._on_grid else curves.at(self.user_time(self.grid))
         self.level, self.scale = _level_and_scale(values, rows)
         probe = np.sin(np.arange(len(self.grid)) ** 2)

@@ -15,15 +15,21 @@ from warpbench.fitting.solving import Solver
 from warpbench.fitting.task import Estimate
 from warpbench.io.arrays import real_numbers
 from warpbench.io.coercion import as_curves
+from warpbench.io.times import numeric_times
 from warpbench.numerics.arrays import Array
 
 # Details that are not one for each curve, even when they happen to be two long.
 _OF_THE_PAIR = ("cost_history", "features", "inverse_band", "landmarks", "log_likelihood", "taper")
 
 
-def as_template(template: Any, curves: Curves, period: float | None) -> Curves:
-    """The shape as one curve on the time points and channels of `curves`."""
+def as_template(template: Any, curves: Curves, period: float | None, given_t: Any = None) -> Curves:
+    """The shape as one curve on the time points and channels of `curves`, which came with `given_t`."""
     if not isinstance(template, Curves):
+        if _is_unsorted(given_t):
+            raise InputError(
+                "t does not increase, so the order of the template's values is unclear; "
+                "give it with its times, as Curves(t, template[None])"
+            )
         values, shape = real_numbers(template, "the template"), curves.values.shape[1:]
         if values.shape not in (shape, (1, *shape)):
             raise InputError(
@@ -60,6 +66,13 @@ def as_template(template: Any, curves: Curves, period: float | None) -> Curves:
         for x in (template.at(t), template.observed_at(t))
     )
     return Curves(curves.t, values, observed=None if observed.all() else observed)
+
+
+def _is_unsorted(t: Any) -> bool:
+    """Whether these are shared times that `as_curves` had to put in order."""
+    if t is None or isinstance(t, str) or np.ndim(next(iter(t))):
+        return False
+    return bool((np.diff(numeric_times(t)[0]) < 0).any())
 
 
 def _channel_order(template: Curves, curves: Curves) -> list[int]:

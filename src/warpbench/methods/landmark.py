@@ -57,6 +57,10 @@ def fit(
 
 
 def _given(task: Task, marks: list[list[float]] | list[float]) -> Array:
+    if task.is_template:
+        raise InputError(
+            "landmark: your marks say nothing of a template's; give a reference instead"
+        )
     if len(marks) != len(task.curves) or len({np.size(row) for row in marks}) != 1:
         raise InputError(
             f"landmark: marks needs {len(task.curves)} rows of equal length, one per curve"

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
@@ -28,6 +27,8 @@ def shift_density(shifts: ArrayLike, at: ArrayLike, bandwidth: float | None = No
 
 def uniform_density_error(shifts: Array, low: float, high: float) -> float:
     """∫(f̂ − f)² for f uniform on [low, high]. The terms with f have closed forms."""
+    from scipy.special import ndtr  # Every command loads this module, and few need SciPy.
+
     h = silverman_bandwidth(shifts)
     # The trapezoid rule is exact to rounding on a Gaussian mixture, with steps of half its width.
     x = np.arange(shifts.min() - 6 * h, shifts.max() + 6 * h, h / 2)

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# Times that differ by less than this share of their range were only rounded differently.
+ROUNDING = 1e-9
 # This many rows of ordinary length stay in the cache.
 _BLOCK = 32
 
@@ -14,6 +16,17 @@ _BLOCK = 32
 def unit_grid(n_points: int) -> Array:
     """Evenly spaced points from 0 to 1."""
     return np.arange(n_points) / (n_points - 1)
+
+
+def is_regular(t: Array) -> bool:
+    """Whether the points are evenly spaced, but for rounding."""
+    span = t[-1] - t[0]
+    return bool(np.abs(t - t[0] - span * unit_grid(len(t))).max() < ROUNDING * span)
+
+
+def closes_cycle(t: Array, period: float) -> bool:
+    """Whether the last point lies a whole period after the first."""
+    return bool(t[-1] >= t[0] + period * (1 - ROUNDING))
 
 
 def midpoints(t: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, is_regular
 from warpbench.numerics.splines import EvenSpline, Spline
 
 _MOST_CURVES_TO_CHOOSE_ON = 64
@@ -40,7 +40,7 @@ def smooth(
     rows = slice(None) if measured is None else measured
     real = values[rows]
     if _is_noisy(u, real):
-        spline = (EvenSpline if _is_even(u) else Spline)(u)
+        spline = (EvenSpline if is_regular(u) else Spline)(u)
         stride = -(-len(real) // _MOST_CURVES_TO_CHOOSE_ON)
         step = 1 / (len(u) - 1)
         # The spline acts as a kernel of width (λ·step)^¼ (Silverman, 1984). Widths from an
@@ -84,13 +84,9 @@ def without_wiggles(values: Array, noise_sd: float) -> Array:
     return (finer + kept)[:-1]
 
 
-def _is_even(u: Array) -> bool:
-    return bool(np.abs(u * (len(u) - 1) - np.arange(len(u))).max() < 1e-9)
-
-
 def _differences(u: Array, values: Array) -> Array:
     """Fourth differences, which smooth curves nearly lack. For white noise they have its sd."""
-    if _is_even(u):
+    if is_regular(u):
         return np.diff(values, 4) / 70**0.5
     steps = u * (len(u) - 1)
     for order in range(1, 5):

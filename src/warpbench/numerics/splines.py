@@ -1,7 +1,6 @@
 """The cubic smoothing spline's equations, in Reinsch's form: (R + λQᵀQ)·f″ = Qᵀy, and f = y − λQ·f″."""
 
 import numpy as np
-from scipy import fft
 
 from warpbench.numerics.arrays import Array
 
@@ -70,7 +69,7 @@ class EvenSpline(Spline):
             self.ends[parity, parity::2] = 2 * np.sin(angles[parity::2]) / np.sqrt(step)
 
     def deviances(self, values: Array, weights: Array) -> Array:
-        modes = fft.dst(self._bends(values), 1, norm="ortho")
+        modes = _sine_transform(self._bends(values))
         inverse = 1 / (self.plain + weights[:, None] * self.stiff)
         gains = 1 + weights[:, None] * (inverse @ self.ends.T**2)
         squares = inverse @ np.sum(modes**2, axis=0)
@@ -81,9 +80,14 @@ class EvenSpline(Spline):
 
     def _solve(self, bends: Array, weight: float) -> tuple[Array, float]:
         inverse = 1 / (self.plain + weight * self.stiff)
-        modes, ends = fft.dst(bends, 1, norm="ortho") * inverse, self.ends * inverse
+        modes, ends = _sine_transform(bends) * inverse, self.ends * inverse
         gains = 1 + weight * np.sum(ends * self.ends, axis=1)
         modes -= (modes @ self.ends.T * (weight / gains)) @ ends
-        return fft.dst(modes, 1, norm="ortho"), (np.log(gains).sum() - np.log(inverse).sum()) / len(
-            inverse
-        )
+        return _sine_transform(modes), (np.log(gains).sum() - np.log(inverse).sum()) / len(inverse)
+
+
+def _sine_transform(rows: Array) -> Array:
+    """The orthonormal DST-I of each row. SciPy has it too, but takes longer to load than most fits."""
+    size = rows.shape[1] + 1
+    spectra = np.fft.rfft(np.hstack([np.zeros((len(rows), 1)), rows]), 2 * size)
+    return spectra[:, 1:size].imag * -np.sqrt(2 / size)

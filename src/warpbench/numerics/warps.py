@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, evaluate
+from warpbench.numerics.arrays import Array, closes_cycle, evaluate
 
 
 def compose(t: Array, outer: Array, inner: Array, period: float | None = None) -> Array:
@@ -40,7 +40,7 @@ def wrapped(t: Array, times: Array, period: float | None) -> Array:
 
 def _closed(t: Array, warps: Array, period: float) -> tuple[Array, Array]:
     """Warps of the circle, with the sample that ends the cycle."""
-    if t[-1] >= t[0] + period * (1 - 1e-9):
+    if closes_cycle(t, period):
         return t, warps
     return np.append(t, t[0] + period), np.concatenate([warps, warps[..., :1] + period], axis=-1)
 
