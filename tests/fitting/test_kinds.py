@@ -204,3 +204,9 @@ def test_a_pipeline_keeps_its_template_from_a_function_that_takes_any_keyword():
 
     aligner = Aligner(by_peak).fit(PEAKS)
     assert (aligner.transform(PEAKS[:2]).argmax(axis=1) == aligner.template_.argmax()).all()
+
+
+def test_a_template_shows_that_noisy_cycles_repeat_their_first_sample():
+    t = np.linspace(0, 2, 61)
+    noisy = np.sin(np.pi * (t - 0.2)) + np.random.default_rng(0).normal(0, 0.02, len(t))
+    assert wb.register([noisy], t, template=np.sin(np.pi * t), cyclic=True).period == 2

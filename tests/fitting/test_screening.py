@@ -178,3 +178,62 @@ def test_your_own_method_still_gets_a_row_for_a_blank():
     np.testing.assert_allclose(
         fit.warps[:, 60] - 1, np.where(offsets < 0.05, offsets - 0.0045, 0), atol=1e-9
     )
+
+
+@pytest.mark.parametrize("samples", [[0, 1], [119, 120], [40, 42], [40, 41, 42], [0, 1, 2]])
+@pytest.mark.parametrize("value", [-999, 30])
+def test_glitches_may_come_together(samples, value):
+    values = CLEAN.copy()
+    values[3, samples] = value
+    found = wb.register(values, T, method="none").details
+    assert found["glitches"] == {"curve_3": T[samples].tolist()} and "blanks" not in found
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+def test_codes_for_lost_samples_do_not_vouch_for_each_other(cyclic):
+    values = CLEAN.copy()
+    values[range(5), [36, 38, 40, 42, 44]] = -999
+    fit = wb.register(values, T, cyclic=cyclic)
+    assert len(fit.details["glitches"]) == 5 and fit.template.min() > -0.1
+
+
+def test_a_spike_that_is_kept_does_not_make_its_curve_a_blank():
+    values = CLEAN.copy()
+    values[:5, 10] += 40
+    values[5:, 10] += 11
+    values[:4] *= np.where(np.arange(len(T)) == 10, 1, 8)
+    assert set(wb.register(values, T, method="none").details) == {"shifts"}
+
+
+@pytest.mark.filterwarnings("ignore:elastic left")
+def test_a_template_vouches_for_a_peak_that_it_has_blurred():
+    beats = wb.load_dataset("ecg").values[:20, ::6]
+    fit = wb.register(beats, template=wb.register(beats).template)
+    peak = fit.t[fit.template.argmax()]
+    assert all(abs(x - peak) > 0.1 for xs in fit.details.get("glitches", {}).values() for x in xs)
+
+
+def test_a_drifting_baseline_is_still_a_blank():
+    drifting = np.random.default_rng(0).normal(0, 0.01, len(T)) + 0.08 * T
+    assert wb.register([*CLEAN, drifting], T, method="none").details["blanks"] == ["curve_8"]
+
+
+@pytest.mark.parametrize("method", ["auto", "elastic", "continuous", "landmark"])
+def test_loud_noise_in_one_channel_of_one_curve_counts_for_nothing(method):
+    values = np.dstack([CLEAN, np.gradient(CLEAN, axis=1)])
+    whole = wb.register(values[..., 0], T, method=method)
+    values[0, :, 1] = np.random.default_rng(0).normal(0, 3, len(T))
+    with pytest.warns(wb.WarpbenchWarning) as said:
+        fit = wb.register(values, T, method=method)
+    assert "'channel_1' of 'curve_0'" in str(said[0].message)
+    assert np.abs(fit.warps - whole.warps)[:, [24, 48, 69, 96]].max() < 0.01
+    assert np.abs(fit.template[:, 1]).max() < 0.3 < fit.aligned[0, :, 1].std()
+    assert fit.variation().amplitude.sd[0] < 0.5
+
+
+@pytest.mark.parametrize("method", ["auto", "elastic", "least-squares-shift"])
+def test_curves_that_stop_early_meet_those_that_start_late(method):
+    values = CLEAN.copy()
+    values[:4, T > 1.3], values[4:, T < 0.7] = np.nan, np.nan
+    tallest = T[np.argmax(CLEAN * (np.abs(T - 1.15) < 0.15), axis=1)]
+    assert np.ptp(wb.register(values, T, method=method).to_common(tallest)) < 0.6 * np.ptp(tallest)

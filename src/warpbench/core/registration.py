@@ -148,6 +148,8 @@ class Registration:
             points = self.curves.points(row)[0]
             spoilt = np.interp(own_times[row], points, np.isin(points, _nearest(points, times)))
             real[row, spoilt > 0] = False
+        for name, channels in self.details.get("blank_channels", {}).items():
+            real[self.names.index(name), :, np.isin(self.curves.channels, channels)] = False
         aligned = replace(self.curves, values=self.aligned, own_points=None, observed=real)
         return split(aligned, self.warps, used | ~used.any(), n_components, space, self.period)
 

@@ -16,6 +16,7 @@ from warpbench.core.names import position
 from warpbench.core.parameters import checked
 from warpbench.core.registration import Registration
 from warpbench.fitting import external, screening
+from warpbench.fitting.cycles import period_of
 from warpbench.fitting.registry import CYCLIC, JOINT, method_module
 from warpbench.fitting.retiming import registration
 from warpbench.fitting.solving import Solver
@@ -77,8 +78,6 @@ def register(
     if options["cyclic"]:
         if method not in CYCLIC:
             raise InputError(f"{solver.name} cannot align cycles; use {listing(CYCLIC[1:])}")
-        from warpbench.fitting.cycles import period_of
-
         solver = replace(solver, period=period_of(curves))
     template, screen = options["template"], bool(options["screen"])
     if template is None:
@@ -89,6 +88,9 @@ def register(
 
     solver = replace(solver, is_template=True)
     shape = as_template(template, curves, solver.period, t)
+    if solver.period is not None:
+        # Noise hides that the last sample repeats the first, but a template may show it.
+        solver = replace(solver, period=min(solver.period, period_of(shape)))
     estimate, screened = solve_each(solver, _squeezed(curves), _squeezed(shape), screen)
     return registration(solver, curves, screened, estimate, None)
 

@@ -34,7 +34,7 @@ def registration(
             template = observed_mean(aligned[rows], clean.observed_at(times)[rows])
         if len(screened.rows) > 2:
             _warn_if_worse(solver.name, screened.curves.values[rows], aligned[rows])
-    if screened.glitches:
+    if screened.glitches or screened.drowned:
         aligned = curves.closed(period).at(times)
     assert template is not None
     shape, converged = curves.values.shape, not estimate.doubt
@@ -46,7 +46,7 @@ def registration(
 
 def _reported(solver: Solver, screened: Screened, estimate: Estimate) -> dict[str, object]:
     """The fit's details, with a warning for each that the user must know of."""
-    details = {**estimate.details, **screening.report(screened.glitches, screened.blanks)}
+    details = {**estimate.details, **screening.report(screened)}
     if estimate.shifts is not None:
         details["shifts"] = estimate.shifts
     if screened.curves.channels and not solver.joint:

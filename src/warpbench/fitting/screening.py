@@ -1,6 +1,6 @@
 """What must not steer the warps: wild samples, and curves that are constant or noise alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _CLEAR, _SMOOTH = 8.0, 0.75
 _WEAKER, _ROUGHER = 4.0, 4.0
 # Unless, at some lag, it correlates this well with one of a few good curves: then it is only weak.
 _ALIKE, _EXAMPLES = 0.6, 8
+# The share of a curve's samples, on either side, that spikes may take up.
+_SPIKY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Screened:
     rows: Array
     glitches: dict[str, list[float]]
     blanks: list[str]
+    # By curve, the channels that hold only loud noise. They now count as not observed.
+    drowned: dict[str, list[str]] = field(default_factory=dict)
 
 
 def screen(
@@ -48,43 +52,73 @@ def screen(
     if not wanted or len(curves.t) < FEWEST_POINTS or varying.sum() < 2:
         return Screened(curves, np.flatnonzero(varying), {}, [])
     glitches: dict[str, list[float]] = {}
-    blank, judged = varying.copy(), False
-    for channel in range(values.shape[2]):
+    verdicts = {}
+    for channel, sizes in enumerate(extents.T):
         one = curves.channel(channel) if curves.channels else curves
-        points = {}
-        for row, runs in find_glitches(one, extents[:, channel], cyclic).items():
-            t, y = real_points(one, row)
-            points[row] = t, bridged(t, y, runs)
-        bare = [row for row, (_, y) in points.items() if _is_bare(y)]
-        # Where spikes are all that most curves have, they are the signal.
-        if len(bare) > len(curves) / 2:
-            points = {}
-        if reference is not None and (is_template or reference in bare):
-            points.pop(reference, None)
+        points = _without_glitches(one, sizes, cyclic, reference, is_template)
         for row, (t, y) in points.items():
             wild = t[y != real_points(one, row)[1]].tolist()
             glitches[curves.names[row]] = sorted({*glitches.get(curves.names[row], []), *wild})
         if points:
             curves = mended(curves, channel, points)
             varying = np.ptp(np.atleast_3d(curves.values), axis=1).any(axis=1)
-        y, size = np.atleast_3d(curves.values)[..., channel], extents[:, channel].max() or 1.0
+        y, size = np.atleast_3d(curves.values)[..., channel], sizes.max() or 1.0
         # Squares of extreme units would overflow.
-        verdicts = _blanks(y if 1e-100 < size < 1e100 else y / size, one.observed)
-        if verdicts is not None:
-            blank, judged = blank & verdicts, True
-    blank &= judged
-    if reference is not None:
-        blank[reference] = False
-    names = [curves.names[row] for row in np.flatnonzero(blank & varying)]
-    return Screened(curves, np.flatnonzero(varying & ~blank), glitches, names)
+        found = _blanks(y if 1e-100 < size < 1e100 else y / size, one.observed)
+        if found is not None:
+            if reference is not None:
+                found[reference] = False
+            verdicts[channel] = found
+    blank = np.all(list(verdicts.values()), axis=0) & varying & bool(verdicts)
+    drowned: dict[str, list[str]] = {}
+    for channel, found in verdicts.items() if curves.channels else ():
+        # A quiet channel misleads no method, and its silence may be real.
+        loud = (
+            found & ~blank & (extents[:, channel] > np.median(extents[~found, channel]) / _WEAKER)
+        )
+        if loud.any():
+            curves = _unobserved(curves, channel, loud, np.median(values[~found, :, channel]))
+        for row in np.flatnonzero(loud).tolist():
+            drowned.setdefault(curves.names[row], []).append(curves.channels[channel])
+    names = [curves.names[row] for row in np.flatnonzero(blank)]
+    return Screened(curves, np.flatnonzero(varying & ~blank), glitches, names, drowned)
+
+
+def _without_glitches(
+    curves: Curves, extents: Array, cyclic: bool, reference: int | None, is_template: bool
+) -> dict[int, tuple[Array, Array]]:
+    """For curves of one channel: the bridged points of each row that has glitches."""
+    points = {}
+    for row, runs in find_glitches(
+        curves, extents, cyclic, reference if is_template else None
+    ).items():
+        t, y = real_points(curves, row)
+        points[row] = t, bridged(t, y, runs)
+    bare = [row for row, (_, y) in points.items() if _is_bare(y)]
+    # Where spikes are all that most curves have, they are the signal.
+    if len(bare) > len(curves) / 2:
+        return {}
+    if reference is not None and (is_template or reference in bare):
+        points.pop(reference, None)
+    return points
+
+
+def _unobserved(curves: Curves, channel: int, rows: Array, level: float) -> Curves:
+    """A copy in which one channel is missing from some curves, and holds `level` there."""
+    flat = curves.t[[0, -1]], np.full(2, level)
+    observed = curves.observed_at(curves.t)
+    observed[rows, :, channel] = False
+    curves = mended(curves, channel, dict.fromkeys(np.flatnonzero(rows).tolist(), flat))
+    return replace(curves, observed=observed)
 
 
 def _is_bare(y: Array) -> bool:
     return bool(_structure(y[None] / (np.ptp(y) or 1))[0][0] * np.sqrt(len(y)) < _WHITE)
 
 
-def report(glitches: dict[str, list[float]], blanks: list[str]) -> dict[str, object]:
+def report(screened: Screened) -> dict[str, object]:
     """Warn of what was screened out, and return it as details."""
+    glitches, blanks, drowned = screened.glitches, screened.blanks, screened.drowned
     if glitches:
         places = [
             f"{name!r} (time {listing([f'{x:g}' for x in times], most=3)})"
@@ -99,7 +133,16 @@ def report(glitches: dict[str, list[float]], blanks: list[str]) -> dict[str, obj
             "blank curves, of noise alone, keep their timing and are left out of the template: "
             f"{listing([repr(name) for name in blanks])}; if they are real, give screen=False"
         )
-    return {name: found for name, found in (("glitches", glitches), ("blanks", blanks)) if found}
+    if drowned:
+        places = [
+            f"{listing(list(map(repr, c)), most=3)} of {name!r}" for name, c in drowned.items()
+        ]
+        warn(
+            "channels of noise alone took no part in the warps or the template, but stay in the "
+            f"aligned curves: {listing(places)}; if they are real, give screen=False"
+        )
+    found = {"glitches": glitches, "blanks": blanks, "blank_channels": drowned}
+    return {name: some for name, some in found.items() if some}
 
 
 def _structure(values: Array, known: Array | None = None) -> tuple[Array, Array]:
@@ -133,13 +176,29 @@ def _blanks(values: Array, known: Array | None) -> Array | None:
         return None
     white = (correlations * roots < _WHITE) & (correlations < good / 2)
     white &= (good - correlations) * roots > _WHITE
-    faint = variances * _WEAKER**2 < np.sort(variances)[rank]
-    # Below a hundredth, roughness is a narrow feature's or the sampling's, and no sign of noise.
-    faint &= ~white & (variances > 0) & (1 - correlations > max(_ROUGHER * (1 - good), 0.01))
+    if white.any():
+        # A few tall spikes make any curve look white.
+        low, high = np.quantile(values[white], [_SPIKY, 1 - _SPIKY], axis=1, keepdims=True)
+        clipped = _structure(values[white].clip(low, high), None if known is None else known[white])
+        white[white] = clipped[0] < _SMOOTH
+    faint = ~white & (variances > 0) & (variances * _WEAKER**2 < np.sort(variances)[rank])
+    if faint.any():
+        # A baseline's drift is no shape.
+        roughness = (
+            1 - _structure(_detrended(values[faint]), None if known is None else known[faint])[0]
+        )
+        # Below a hundredth, roughness is a narrow feature's or the sampling's, and no sign of noise.
+        faint[faint] = roughness > max(_ROUGHER * (1 - good), 0.01)
     if faint.any():
         examples = np.flatnonzero(~white & (variances >= np.sort(variances)[rank]))[:_EXAMPLES]
         faint[faint] = _best_correlations(values[faint], values[examples]) < _ALIKE
     return white | faint | (variances == 0)
+
+
+def _detrended(values: Array) -> Array:
+    """Each row less its least-squares line."""
+    x = np.linspace(-1, 1, values.shape[1])
+    return values - values.mean(axis=1, keepdims=True) - np.outer(values @ x / (x @ x), x)
 
 
 def _best_correlations(values: Array, examples: Array) -> Array:

@@ -93,6 +93,7 @@ def solve_each(
 ) -> tuple[Estimate, Screened]:
     """Every curve's warp to the template, and what screening found."""
     glitches: dict[str, list[float]] = {}
+    drowned: dict[str, list[str]] = {}
     estimates, blanks, rows = [], [], []
     for row, name in enumerate(curves.names):
         pair = screen(
@@ -101,6 +102,7 @@ def solve_each(
         with progress.part(row, len(curves)):
             estimates.append(solver.solve(pair.curves, pair.rows, 0))
         glitches |= {name: pair.glitches["curve"]} if "curve" in pair.glitches else {}
+        drowned |= {name: pair.drowned["curve"]} if pair.drowned else {}
         blanks += [name for _ in pair.blanks]
         rows += [row] * (1 in pair.rows)
     details = {
@@ -116,7 +118,7 @@ def solve_each(
         )
     else:
         whole = replace(whole, warps=np.array([estimate.at(curves.t)[1] for estimate in estimates]))
-    return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks)
+    return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks, drowned)
 
 
 def _paired(template: Curves, curve: Curves) -> Curves:

@@ -138,7 +138,12 @@ class Aligner:
         unit = flat / np.maximum(np.linalg.norm(flat, axis=1, keepdims=True), 1e-12)
         # The most typical curve is a better first target than the blurred mean of unaligned ones.
         coverage = shares.reshape(len(qs), -1).mean(axis=1)
-        target = qs[np.argmax(np.round(unit @ unit.mean(axis=0) + 2 * coverage, 9))]
+        ranked = np.argsort(-np.round(unit @ unit.mean(axis=0) + 2 * coverage, 9), kind="stable")
+        target = qs[ranked[0]]
+        if work.known is not None:
+            # Where it was not observed the next one stands in. A void would push the others out.
+            first = ranked[shares[ranked].argmax(axis=0)]
+            target = np.take_along_axis(qs, first[None], axis=0)[0]
         costs: list[float] = []
         warps, misfits, settled = None, np.zeros(len(qs)), False
         while len(costs) < max_iterations and not settled:
