@@ -237,3 +237,9 @@ def test_curves_that_stop_early_meet_those_that_start_late(method):
     values[:4, T > 1.3], values[4:, T < 0.7] = np.nan, np.nan
     tallest = T[np.argmax(CLEAN * (np.abs(T - 1.15) < 0.15), axis=1)]
     assert np.ptp(wb.register(values, T, method=method).to_common(tallest)) < 0.6 * np.ptp(tallest)
+
+
+def test_an_odd_curve_cannot_flatten_itself_to_fit():
+    curves = wb.load_dataset("growth-acceleration").select(range(40))
+    fit = wb.register(curves, method="continuous")
+    assert (fit.aligned.std(axis=1) > 0.6 * curves.values.std(axis=1)).all()

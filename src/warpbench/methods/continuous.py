@@ -23,12 +23,15 @@ from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.warps import compose
 
-# By default λ is this multiple of the misfit: the best over all scenarios, on seeds that no study uses.
+# By default λ is this multiple of a curve's misfit: the best over all scenarios, on seeds that no study uses.
 _PENALTY_PER_MISFIT = 0.07
 # What a warp's squared displacement at each end costs, in units of the curve's own misfit. It is a
 # prior of sd 0.15 against a dozen independent residuals. A curve that fits well hardly feels it, and
 # one that fits badly gains nothing by leaving the range.
 _LEASH = 4.0
+# A curve's target varies at least this share as much as the unwarped curve. Otherwise an odd curve
+# could squeeze its features away, and match a flat target.
+_LEAST_HEIGHT = 0.5
 # The warps have settled when a round moves them by less than this share of the range.
 _SETTLED = 3e-4
 
@@ -52,8 +55,8 @@ def fit(
         warp: "standardised" warps keep both ends, "free" ones do not, "linear" ones are lines.
             "auto" takes linear warps if they fit as well as standardised ones, within the noise.
         n_warp_basis: The number of B-splines in log h′.
-        penalty: λ, for time scaled to [0, 1] and values to unit variance. By default it follows the
-            misfit, so that curves which differ in shape are warped cautiously.
+        penalty: λ, for time scaled to [0, 1] and values to unit variance. By default it follows each
+            curve's misfit, so that one which differs in shape is warped cautiously.
         start: "identity" is the published form, which stalls when the cross-sectional mean is unlike
             the curves. "elastic" starts from a global search, and "landmarks" from that method.
         rescale: Give the target each curve's own level and height, if these vary, so that a tall
@@ -70,7 +73,7 @@ def fit(
     if rescale:
         aligned = smoothed.values if pilot is None else evaluate(grid, smoothed.values, pilot)
         aligned = np.moveaxis(np.atleast_3d(aligned), 2, 1)
-        fitted = _rescaled(aligned.mean(axis=0), aligned, np.ones_like(aligned[:, :1]))
+        fitted = _rescaled(aligned.mean(axis=0), aligned, np.ones_like(aligned[:, :1]), curves)
         rescale = bool(np.mean((aligned - fitted) ** 2) < 0.5 * aligned.var(axis=0).mean())
     procrustes = _Procrustes(task, curves, pilot, penalty, rescale, robust, max_iterations)
     kind: WarpKind = "standardised" if warp == "auto" else warp
@@ -112,16 +115,19 @@ class _Procrustes:
         for done in range(self.max_iterations):
             progress.step(done, self.max_iterations)
             targets, seen, misfits = self._targets(warps)
-            weight = self.penalty
-            if weight is None:
-                weight = _PENALTY_PER_MISFIT * self._typical(misfits) / self.task.periods**2 + 1e-8
-            leashes = len(grid) * _LEASH * np.maximum(misfits, self._typical(misfits))
+            misfits = np.maximum(misfits, self._typical(misfits))
+            weights = _PENALTY_PER_MISFIT * misfits / self.task.periods**2 + 1e-8
+            if self.penalty is not None:
+                weights[:] = self.penalty
+            leashes = len(grid) * _LEASH * misfits
             equations = partial(
                 normal_equations, curves, targets, seen, leashes, family.basis, family.pinned
             )
-            matrix = len(grid) * weight * family.roughness()
             coefficients = minimise(
-                add_quadratic(equations, matrix), coefficients, 25, tolerance=1e-3
+                add_quadratic(equations, len(grid) * family.roughness(), weights),
+                coefficients,
+                25,
+                tolerance=1e-3,
             )
             before, warps = warps, family.warps(coefficients)
             if reference is not None:
@@ -158,7 +164,7 @@ class _Procrustes:
             weights = seen[:, None] + 1e-9
         targets = np.tile(target, (len(warps), 1, 1))
         if self.rescale:
-            targets = _rescaled(target, aligned, weights)
+            targets = _rescaled(target, aligned, weights, self.curves)
         misfits = np.sum(weights * (aligned - targets) ** 2, axis=(1, 2)) / weights.sum(axis=(1, 2))
         return targets, seen, misfits
 
@@ -169,15 +175,17 @@ def _inlier_weights(aligned: Array) -> Array:
     return 1 / np.maximum(squares / (4 * np.median(squares) + 1e-12), 1)
 
 
-def _rescaled(target: Array, aligned: Array, weights: Array) -> Array:
-    """The least-squares fit of a + b·target to each aligned curve and channel, with b kept positive."""
+def _rescaled(target: Array, aligned: Array, weights: Array, curves: Array) -> Array:
+    """The least-squares fit of a + b·target to each aligned curve and channel, with b kept up."""
     shares = weights / weights.sum(axis=2, keepdims=True)
 
     def mean(values: Array) -> Array:
         return np.sum(shares * values, axis=2, keepdims=True)
 
     shape = target - mean(target)
-    return mean(aligned) + np.maximum(mean(aligned * shape) / (mean(shape**2) + 1e-12), 0.1) * shape
+    power = mean(shape**2) + 1e-12
+    least = _LEAST_HEIGHT * curves.std(axis=2, keepdims=True) / np.sqrt(power)
+    return mean(aligned) + np.maximum(mean(aligned * shape) / power, least) * shape
 
 
 @kernel

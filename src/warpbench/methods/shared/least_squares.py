@@ -49,12 +49,15 @@ def _descend(
     return x
 
 
-def add_quadratic(equations: NormalEquations, matrix: Array) -> NormalEquations:
-    """The same problems with xᵀ·matrix·x added to each sum of squares."""
+def add_quadratic(
+    equations: NormalEquations, matrix: Array, weights: Array | None = None
+) -> NormalEquations:
+    """The same problems with xᵀ·matrix·x added to each sum of squares, times any weight of its own."""
 
     def penalised(x: Array, rows: Array) -> tuple[Array, Array, Array]:
         cost, gradient, hessian = equations(x, rows)
-        pull = x @ matrix
-        return cost + (pull * x).sum(axis=1), gradient + pull, hessian + matrix
+        own = np.ones((len(x), 1)) if weights is None else weights[rows, None]
+        pull = own * (x @ matrix)
+        return cost + (pull * x).sum(axis=1), gradient + pull, hessian + own[..., None] * matrix
 
     return penalised
