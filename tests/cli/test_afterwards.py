@@ -175,3 +175,38 @@ def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
             said += capsys.readouterr().err
             time.sleep(0.01)
     assert "Slow: 25%" in said and "Quick" not in said
+
+
+def test_events_keep_their_row_numbers_and_other_units_are_doubted():
+    command("align", saved("in.csv", PEAKS), *SHIFT)
+    pd.DataFrame({"curve": NAMES, "peak": CENTRES}).to_csv("events.csv")
+    command("apply", "aligned", "events.csv", "--events", "--out", "out.csv")
+    carried = pd.read_csv("out.csv", index_col=0)
+    assert list(carried.index) == [0, 1, 2, 3] and np.allclose(carried["peak"], 5, atol=0.01)
+    pd.DataFrame({"curve": NAMES, "peak": 1000 * CENTRES}).to_csv("events.csv")
+    with pytest.warns(wb.WarpbenchWarning, match="4 of the times lie far outside"):
+        command("apply", "aligned", "events.csv", "--events", "--out", "out.csv")
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [
+        (np.arange(600) / 50, "the rate is 50 and not 100"),
+        (np.r_[:300, 350:650] / 100, "jumps after 2.99"),
+    ],
+)
+def test_a_recordings_own_times_are_checked_against_the_rate(times, message):
+    pd.DataFrame({"time": times, "y": np.sin(np.arange(600) / 8)}).to_csv("in.csv", index=False)
+    with pytest.warns(wb.WarpbenchWarning, match=message):
+        command("segment", "in.csv", "--rate", 100, "--out", "out.csv")
+
+
+def test_frames_that_name_the_curves_are_matched_by_name():
+    frame = pd.DataFrame(PEAKS.T, T, NAMES)
+    fit = wb.register(frame, method="least-squares-shift")
+    np.testing.assert_allclose(fit.to_common(pd.Series(CENTRES, NAMES)[::-1]), 5, atol=0.01)
+    for signals in (frame.iloc[:, ::-1], frame.T[::-1]):
+        np.testing.assert_allclose(fit.apply(signals), fit.aligned, atol=1e-12)
+    np.testing.assert_array_equal(fit.observed_in(PEAKS), fit.observed)
+    with pytest.raises(wb.InputError, match="no channel 0"):
+        fit.curves.channel(0)

@@ -28,3 +28,17 @@ def test_missing_samples_stay_unobserved():
     with pytest.warns(wb.WarpbenchWarning, match="3 missing"):
         cycles = wb.segment(np.where(np.isin(np.arange(2000), [520, 521, 522]), np.nan, BEATS), 100)
     np.testing.assert_allclose(cycles.t[np.nonzero(~cycles.observed)[1]], [0.2, 0.21, 0.22])
+
+
+def test_a_cycle_of_several_like_peaks_is_not_cut_in_two():
+    phase = TIME / 1.2 % 1
+    peaks = [
+        h * np.exp(-(((phase - at) / 0.05) ** 2)) for at, h in [(0.25, 1), (0.5, 0.6), (0.78, 0.8)]
+    ]
+    cycles = wb.segment(sum(peaks) + np.random.default_rng(0).normal(0, 0.01, 2000), 100)
+    assert np.ptp(cycles.t) == pytest.approx(1.2, abs=0.02)
+
+
+def test_cycles_of_noise_are_doubted():
+    with pytest.warns(wb.WarpbenchWarning, match="mere noise"):
+        wb.segment(LEADS["noise"], 100, period=1)

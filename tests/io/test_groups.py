@@ -135,3 +135,55 @@ def test_a_frame_with_a_column_of_groups():
     curves = wb.register(frame, method="none").curves
     np.testing.assert_allclose(curves.values, VALUES)
     assert (list(curves.names), curves.groups) == (NAMES, tuple(map(str, CLASSES)))
+
+
+@pytest.mark.parametrize(
+    "ids", [np.arange(1, 13), 100 + CLASSES.cumsum()], ids=["counted", "uneven"]
+)
+@pytest.mark.parametrize("classes", [[], [np.sort(CLASSES)]], ids=["alone", "with classes"])
+def test_ids_before_the_rows_are_not_taken_for_time(read, ids, classes):
+    values = VALUES + 0.3 * np.sin(np.arange(12) / 3)[:, None]
+    try:
+        curves = read(rows(ids, *classes, values))
+    except wb.InputError as error:
+        assert "--layout rows" in str(error)
+        curves = read(rows(ids, *classes, values), layout="rows")
+    np.testing.assert_allclose(curves.values, values)
+
+
+def test_doses_that_repeat_are_groups(read):
+    curves = read(rows(CLASSES / 2 + 0.25, VALUES), layout="rows")
+    np.testing.assert_allclose(curves.values, VALUES)
+    assert set(curves.groups) == {"0.75", "1.25", "1.75"}
+
+
+def test_bare_columns_may_stand_under_their_classes(read):
+    curves = read(rows(np.c_[CLASSES.astype(str), VALUES.astype(str)].T), layout="wide")
+    np.testing.assert_allclose(curves.values, VALUES)
+    assert curves.groups == tuple(map(str, CLASSES))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        headed([*numbered("att"), "target"], VALUES, 3.7 * np.arange(12)),
+        headed([*numbered("V"), "sex", "age"], VALUES, ["M", "F"] * 6, 30 + CLASSES),
+    ],
+    ids=["a sorted target", "an age"],
+)
+def test_a_property_of_each_row_is_no_time(read, content):
+    np.testing.assert_allclose(read(content).values, VALUES)
+
+
+def test_a_sorted_age_beside_an_array_may_be_no_time(tmp_path):
+    np.savez(file := tmp_path / "curves.npz", Y=VALUES, age=20 + 1.5 * CLASSES.cumsum())
+    with pytest.raises(wb.InputError, match="--time age or --time none"):
+        wb.read_curves(file)
+    np.testing.assert_allclose(wb.read_curves(file, time="none").values, VALUES)
+
+
+def test_a_first_curve_that_rises_among_its_like_is_no_time(read):
+    growth = wb.load_dataset("growth")
+    with pytest.raises(wb.InputError, match="--time 1 or --time none"):
+        read(rows(growth.values[:8].T))
+    np.testing.assert_allclose(read(rows(growth.t, growth.values[:8].T)).t, growth.t)

@@ -170,7 +170,7 @@ def segment(
     from warpbench.datasets import segmentation
 
     check_outputs(file, [out])
-    recording, notes = read_recording(file, column, **reading)
+    recording, notes = read_recording(file, column, rate, **reading)
     say(f"Read {len(next(iter(recording.values()))):,} samples from {file}: {'; '.join(notes)}")
     cycles = segmentation.segment(recording, rate, **options)
     real = True if cycles.observed is None else cycles.observed

@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import ROUNDING, Array, closes_cycle, evaluate
 
 
@@ -119,6 +120,10 @@ class Curves:
 
     def channel(self, index: int) -> Self:
         """One channel, as curves without channels."""
+        if index not in range(-len(self.channels), len(self.channels)):
+            raise InputError(
+                f"there is no channel {index!r}: these curves have {len(self.channels)}"
+            )
         return replace(
             self,
             values=self.values[..., index],

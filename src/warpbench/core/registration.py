@@ -68,7 +68,7 @@ class Registration:
         """Booleans like `aligned`: False where a value was filled in or held."""
         return self.observed_in(self.curves)
 
-    def observed_in(self, signals: Curves, *, inverse: bool = False) -> Array:
+    def observed_in(self, signals: ArrayLike | Curves, *, inverse: bool = False) -> Array:
         """Booleans like `apply(signals)`: False where a value is filled in or held."""
         return self._matched(signals).closed(self.period).observed_at(self._sources(inverse))
 
@@ -83,18 +83,22 @@ class Registration:
         The `inverse` takes signals in common time back to each curve's own clock. `Curves` with the
         fit's names may be in any order; the result is in the order of the fit.
         """
-        signals = self._matched(values) if isinstance(values, Curves) else None
-        array = _numbers(values, "signals") if signals is None else signals.values
-        if array.ndim not in (2, 3) or array.shape[:2] != self.warps.shape:
-            m, n = self.warps.shape
-            raise InputError(
-                f"signals need shape ({m}, {n}) or ({m}, {n}, channels), not {array.shape}"
-            )
-        return (signals or Curves(self.t, array)).closed(self.period).at(self._sources(inverse))
+        return self._matched(values).closed(self.period).at(self._sources(inverse))
 
-    def _matched(self, signals: Curves) -> Curves:
+    def _matched(self, signals: ArrayLike | Curves) -> Curves:
+        """Signals as curves in the fit's order."""
         if signals is self.curves:
-            return signals
+            return self.curves
+        if isinstance(signals, Curves):
+            signals = self._by_name(signals)
+        else:
+            signals = Curves(self.t, np.atleast_1d(self._numbers(signals, "signals")))
+        shape, (m, n) = signals.values.shape, self.warps.shape
+        if len(shape) not in (2, 3) or shape[:2] != (m, n):
+            raise InputError(f"signals need shape ({m}, {n}) or ({m}, {n}, channels), not {shape}")
+        return signals
+
+    def _by_name(self, signals: Curves) -> Curves:
         is_near = signals.t.shape == self.t.shape and (
             np.abs(signals.t - self.t).max() <= _SAME_TIME * np.diff(self.t).min()
         )
@@ -122,12 +126,24 @@ class Registration:
             if self.curves.calendar is None:
                 raise InputError("these times are dates, and the curves' times are not")
             times = self.curves.calendar.numbers(np.asarray(times, dtype="datetime64[us]"))
-        events = _numbers(times, "times")
+        events = self._numbers(times, "times")
         if events.ndim not in (1, 2) or len(events) != len(self.warps):
             raise InputError(
                 f"times need one row for each of {len(self.warps)} curves, not shape {events.shape}"
             )
         return carry(self.t, self.warps, events, backwards, self.period)
+
+    def _numbers(self, data: Any, what: str) -> Array:
+        """Floats with a row for each curve. A DataFrame or Series that names the curves goes by name."""
+        if hasattr(data, "iloc"):
+            for rows in (data, data.T):
+                if order := positions(self.names, [str(name) for name in rows.index]):
+                    data = rows.iloc[order]
+                    break
+        try:
+            return np.asarray(data, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{what} must be real numbers: {error}") from None
 
     def __repr__(self) -> str:
         return f"Registration({self.method!r}, {self.curves!r}, converged={self.converged})"
@@ -192,10 +208,3 @@ class Registration:
 
 def _nearest(points: Array, times: ArrayLike) -> Array:
     return points[np.searchsorted(midpoints(points), times)]
-
-
-def _numbers(data: Any, what: str) -> Array:
-    try:
-        return np.asarray(data, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must be real numbers: {error}") from None

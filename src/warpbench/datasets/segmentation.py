@@ -16,6 +16,14 @@ from warpbench.numerics.arrays import Array
 _BEFORE = 0.4
 # Channels whose periods differ by less than this share have found the same cycle.
 _SAME_PERIOD = 0.15
+# A later lag is the cycle if the signal differs from itself there by under this share as much.
+_CLEARLY_CLOSER = 0.25
+# That is, beyond this share of its variance, which a period's rounding to samples may leave.
+_REPEATING = 0.1
+# A cycle may have this many similar parts.
+_MOST_PARTS = 4
+# Real cycles share at least this much of their variance. The tallest peaks of noise share less.
+_LEAST_LIKENESS = 0.25
 
 
 def segment(
@@ -128,7 +136,10 @@ def _cycles(leads: Array, length: float | None, polarity: str) -> tuple[float, A
         support = sum(alike for alike, own, _ in found if abs(own / lead[1] - 1) < _SAME_PERIOD)
         return support * lead[0]
 
-    return max(found, key=rank)[1:]
+    likeness, length, peaks = max(found, key=rank)
+    if len(peaks) > 3 and likeness < _LEAST_LIKENESS:
+        warn(f"the cycles share only {likeness:.0%} of their variance, so they may be mere noise")
+    return length, peaks
 
 
 def _likeness(y: Array, peaks: Array, length: int) -> float:
@@ -144,6 +155,7 @@ def cycle_length(y: Array) -> float:
 
     Activity is the size of the slope, which baseline wander barely touches. Where that peak is only
     half a cycle, as for a sine, the signal itself is anticorrelated there, and the next one is taken.
+    So is a later one at which the signal repeats far better, as when a cycle has several like peaks.
     """
     from scipy import ndimage, signal
 
@@ -157,7 +169,10 @@ def cycle_length(y: Array) -> float:
         strength = found["prominences"]
         usable = likeness[lags] > -0.1 * likeness[0]
         if usable.any():
-            return float(lags[usable & (strength >= 0.5 * strength[usable].max())][0])
+            strong = lags[usable & (strength >= 0.5 * strength[usable].max())][:_MOST_PARTS]
+            misfits = np.array([np.mean((slope[lag:] - slope[:-lag]) ** 2) for lag in strong])
+            misfits = misfits / slope.var() + _REPEATING
+            return float(strong[misfits * _CLEARLY_CLOSER <= misfits.min()][0])
     raise InputError("the recording shows no regular cycle; give the period")
 
 

@@ -1,5 +1,6 @@
 """Numbers as users hand them over."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from warpbench.numerics.arrays import Array
 CLEARLY_SMOOTHER = 0.6
 # So many values along each axis are enough to tell.
 _ENOUGH = 2000
+# Neighbours follow each other if they correlate by more than this.
+_FOLLOWS = 0.4
 
 
 def real_numbers(data: Any, what: str) -> Array:
@@ -50,3 +53,30 @@ def runs_down_columns(values: Array) -> bool:
         return False
     down, across = (np.abs(np.diff(values[:_ENOUGH], axis=axis)).mean() for axis in (0, 1))
     return bool(down < across / 2)
+
+
+def centred(numbers: Array, axes: Sequence[int] = (0, 1)) -> Array:
+    """Without the means of rows and columns. A shape that all curves share then misleads no more."""
+    for axis in axes:
+        given = np.isfinite(numbers)
+        total = np.sum(numbers, axis, where=given, keepdims=True)
+        numbers = numbers - total / np.maximum(given.sum(axis, keepdims=True), 1)
+    return numbers
+
+
+def lies_along_rows(numbers: Array) -> bool:
+    """Whether values follow their neighbours along rows and not down columns, as curves in rows do.
+
+    This alone may overrule a first impression. Smoothness would not do, since columns that are in
+    order of their timing are smooth across as well.
+    """
+
+    def following(values: Array, axis: int) -> float:
+        moves = np.moveaxis(np.nan_to_num(centred(values, [axis])), axis, 0)
+        return float((moves[1:] * moves[:-1]).sum() / ((moves**2).sum() or 1))
+
+    # Levels that wander from one curve to the next make columns follow too, until they are removed.
+    return any(
+        following(values, 0) < min(_FOLLOWS, following(values, 1) - _FOLLOWS)
+        for values in (numbers, centred(numbers))
+    )

@@ -8,10 +8,11 @@ import numpy as np
 
 from warpbench.core import limits
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, unknown
+from warpbench.core.errors import InputError, unknown, warn
 from warpbench.core.names import composed
 from warpbench.io.options import Options
 from warpbench.io.reading import naming
+from warpbench.io.tables.clocks import counts_rows
 from warpbench.io.tables.decoding import text_cells
 from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
 from warpbench.io.tables.table import Table, label
@@ -32,6 +33,12 @@ def carried_events(
             raise unknown("curve", name, curves.names)
         chosen = _time_columns(table, who, options)
         times = np.column_stack([_times(table, c, curves) for c in chosen])
+    start, end = curves.t[[0, -1]]
+    if far := np.count_nonzero(np.abs(times - (start + end) / 2) > 1.5 * (end - start)):
+        warn(
+            f"{far} of the times lie far outside the curves' range, {start:g} to {end:g}; "
+            "check their units, or choose the columns with --columns"
+        )
     owners, result = np.array([rows[name] for name in names]), np.empty(times.shape)
     # `carry` takes a row for each curve, so a curve's events are laid side by side.
     order = np.argsort(owners, kind="stable")
@@ -70,13 +77,18 @@ def _time_columns(table: Table, who: int, options: Options) -> list[int]:
     """Those that were asked for, or else the one that is called time, or else all with numbers."""
     if options.columns:
         return [table.column(name) for name in options.columns]
-    others = [c for c in range(table.width) if c != who]
+    # Before the names may stand the row numbers that pandas and R write.
+    others = [c for c in range(table.width) if c > who or (c < who and not _numbers_rows(table, c))]
     timed = [c for c in others if any(map(is_date, table.text[:, c]))] or [
         c for c in others if not table.holds_only_words(c)
     ]
     if not timed:
         raise InputError("it holds no times")
     return [c for c in timed if table.name(c).lower() in ("t", "time")] or timed
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    return table.name(column).lower() in ("", "index", "unnamed: 0") and counts_rows(table, column)
 
 
 def _times(table: Table, column: int, curves: Curves) -> Array:

@@ -26,6 +26,8 @@ _TIGHTEST = 100
 def load_fit(path: str | os.PathLike[str]) -> Registration:
     """Open what `fit.save` wrote, with its curves and all its details. Nothing is unpickled."""
     with naming(path), parsing("it is damaged"):
+        if Path(path).is_dir():
+            raise InputError("it is a folder, and no file that fit.save wrote")
         if not Path(path).is_file():
             raise InputError("there is no such file")
         content = Path(path).read_bytes()

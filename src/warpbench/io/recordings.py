@@ -1,11 +1,12 @@
 """A file that holds no set of curves: one long recording."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing
+from warpbench.core.errors import InputError, listing, warn
 from warpbench.io.assembly import assemble
 from warpbench.io.formats.opening import open_file
 from warpbench.io.raw import Raw
@@ -14,9 +15,13 @@ from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
+_CLOCK = r"(?i)(t|time|sec|seconds?|ms)(?![a-z0-9])"
+# Rounded times make steps of up to twice the usual one, and a mean step that is this share off.
+_GAP, _SAME_RATE = 2.5, 0.02
+
 
 def read_recording(
-    path: Path, columns: str | None, **given: Any
+    path: Path, columns: str | None, rate: float, **given: Any
 ) -> tuple[dict[str, Array], list[str]]:
     """By name, the comma-separated `columns`, or else all that are not time; and notes."""
     options, notes = checked_options(given), list[str]()
@@ -33,11 +38,27 @@ def read_recording(
         if not chosen:
             names = listing([table.name(c) or c + 1 for c in range(table.width)])
             raise InputError(f"choose its signal with --column, from: {names}")
+        _check_clock(table, rate)
         notes.append(f"signal from {listing([table.title(c) for c in chosen])}")
         channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(chosen)]
         if len(set(channels)) < len(channels):
             raise InputError(f"its signals need different names, not {listing(channels)}")
         return dict(zip(channels, table.values(chosen).T, strict=True)), notes
+
+
+def _check_clock(table: Table, rate: float) -> None:
+    """Warn if the file's own times disagree with even samples at `rate`."""
+    for column in (c for c in range(table.width) if re.match(_CLOCK, table.name(c))):
+        steps, name = np.diff(table.numbers[:, column]), table.name(column)
+        if not len(steps) or not (steps > 0).all():
+            continue
+        usual = np.median(steps)
+        if (jumps := np.flatnonzero(steps > _GAP * usual)).size:
+            at = table.numbers[jumps[0], column]
+            warn(f"{name!r} jumps after {at:g}, but the samples are taken as evenly spaced")
+        # Its unit may be the second, the millisecond or the sample.
+        elif np.abs(steps.mean() * np.array([rate, rate / 1000, 1]) - 1).min() > _SAME_RATE:
+            warn(f"if {name!r} is in seconds, the rate is {1 / steps.mean():.4g} and not {rate:g}")
 
 
 def _split(columns: str | None, table: Table) -> list[str]:

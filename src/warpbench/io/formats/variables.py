@@ -6,7 +6,7 @@ import numpy as np
 
 from warpbench.core import limits
 from warpbench.core.errors import InputError, listing, unknown
-from warpbench.io.arrays import CLEARLY_SMOOTHER, is_monotone, roughness
+from warpbench.io.arrays import CLEARLY_SMOOTHER, is_monotone, lies_along_rows, roughness
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
 from warpbench.io.tables.labels import GROUP_NAME, as_words
@@ -38,6 +38,13 @@ def from_variables(given: Mapping[str, Array], options: Options, notes: list[str
         return Table.of_numbers(np.atleast_2d(arrays[0]))
 
     axes = _axes(arrays[0], chosen[0], t, len(channels), options)
+    is_guess = time_name and not (
+        options.time or options.axes or options.layout or _is_time(time_name)
+    )
+    if is_guess and axes == _AXES[1::-1] and lies_along_rows(arrays[0]):
+        raise InputError(
+            f"{time_name!r} may be time, or a property of each row; give --time {time_name} or --time none"
+        )
     parts = [array if array.dtype == object else _arranged(array, axes) for array in arrays]
     if len({part.shape[1:] for part in parts}) > 1:
         raise InputError(f"the arrays differ in shape: {listing([a.shape for a in arrays])}")
@@ -63,7 +70,7 @@ def _named_time(arrays: Mapping[str, Array], wanted: str | None) -> str | None:
             raise unknown("array of times", wanted, arrays)
         return wanted if wanted in arrays else None
     named = {n: a for n, a in arrays.items() if TIME_NAME.match(_field(n)) and a.size > 1}
-    certain = [name for name in named if _field(name).lower() in ("t", "time", "times")]
+    certain = [name for name in named if _is_time(name)]
     # Under a name such as age, it may as well be a property of each curve.
     likely = [
         n for n, a in named.items() if a.dtype.kind in "iufMm" and _could_be_time(a.squeeze())
@@ -84,6 +91,10 @@ def _unnamed_time(arrays: Mapping[str, Array], n_curves: int, n_points: int) -> 
 
 def _could_be_time(array: Array) -> bool:
     return array.ndim == 1 and is_monotone(array.astype(float))
+
+
+def _is_time(name: str) -> bool:
+    return _field(name).lower() in ("t", "time", "times")
 
 
 def _field(name: str) -> str:

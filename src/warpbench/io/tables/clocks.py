@@ -16,6 +16,8 @@ from warpbench.numerics.arrays import Array
 _COUNTER_NAME = re.compile(r"(frame|sample|index|step|point|node|percent|pct)s?$", re.IGNORECASE)
 # Without a column that is named like time, a long table has at most this many columns.
 WIDEST_LONG = 8
+# Curves of one kind stay within this share of their range of each other.
+_CLOSE = 0.2
 
 
 def is_clock_name(name: str) -> bool:
@@ -119,9 +121,20 @@ def time_column(table: Table, wanted: str | None) -> int | None:
     rising = (np.diff(table.numbers, axis=0) > 0).mean(axis=0)
     if rising[0] < 0.9 and not is_monotone(first):
         return None
-    if is_monotone(first) and not all(is_monotone(other) for other in table.numbers.T[1:]):
+    others = table.numbers[:, 1:]
+    if is_monotone(first) and not all(map(is_monotone, others.T)) and not _is_among(first, others):
         return 0
     raise InputError("its first values could be times or a curve; give --time 1 or --time none")
+
+
+def _is_among(column: Array, others: Array) -> bool:
+    """Whether a column runs along with the others, as one more curve of their kind would."""
+    whole = others[np.isfinite(others).all(axis=1)]
+    if len(whole) < len(others) or others.shape[1] < 2:
+        return False
+    middle = np.median(others, axis=1)
+    furthest = np.abs(others - middle[:, None]).mean(axis=0).max()
+    return bool(np.abs(column - middle).mean() < min(2 * furthest, _CLOSE * np.ptp(middle)))
 
 
 def repeated_time_columns(table: Table) -> list[int]:

@@ -1,12 +1,17 @@
 """What a table's names and numbers say about how it holds its curves."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.arrays import CLEARLY_SMOOTHER, is_even, is_monotone, roughness
+from warpbench.io.arrays import (
+    CLEARLY_SMOOTHER,
+    centred,
+    is_even,
+    is_monotone,
+    lies_along_rows,
+    roughness,
+)
 from warpbench.io.options import Layout, Options
 from warpbench.io.raw import Raw
 from warpbench.io.tables.clocks import (
@@ -27,8 +32,6 @@ from warpbench.numerics.arrays import Array
 _SUMMARIES = ("total", "sum", "mean", "average")
 # What R, MATLAB, pandas and Weka call columns that nobody named.
 _UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature"}
-# Neighbours follow each other if they correlate by more than this.
-_FOLLOWS = 0.4
 # Its curves' labels and times stand among this many first columns, unless their names tell.
 _LEADING = 4
 _ASK = "its curves could be the columns or the rows; give --layout wide or --layout rows"
@@ -58,7 +61,8 @@ def _under_a_header(table: Table) -> Layout:
         return "rows"
     numbered = numbered_columns(table)
     others = [c for c in range(table.width) if c not in numbered]
-    if not numbered or any(runs_on(table, c) and not counts_rows(table, c) for c in others):
+    clocks = (c for c in others if not (counts_rows(table, c) or GROUP_NAME.match(table.name(c))))
+    if not numbered or any(runs_on(table, c) for c in clocks):
         return "wide"
     samples = table.part(columns=list(numbered))
     is_unnamed = set(stems(samples)) <= _UNNAMED
@@ -66,8 +70,8 @@ def _under_a_header(table: Table) -> Layout:
         is_unnamed and (numbered_labels(samples) or any(map(table.holds_labels, others)))
     )
     if has_groups or table.usual_layout == "rows":
-        return "wide" if _smoother_way(_centred(samples.numbers)) == "wide" else "rows"
-    return "rows" if is_unnamed and _lies_along_rows(samples.numbers) else "wide"
+        return "wide" if _smoother_way(centred(samples.numbers)) == "wide" else "rows"
+    return "rows" if is_unnamed and lies_along_rows(samples.numbers) else "wide"
 
 
 def _without_a_header(table: Table) -> Layout:
@@ -81,20 +85,20 @@ def _without_a_header(table: Table) -> Layout:
     if ID_NAME.match(corner) or GROUP_NAME.match(corner) or len(table.numbers) < MIN_POINTS:
         return "rows"
     first_column, first_row = table.numbers[:, 0], table.numbers[0]
+    if _may_number_rows(table):
+        raise InputError(_ASK)
     if is_even(first_column) != is_even(first_row) and not np.isnan(table.numbers[0, 0]):
-        if counts_rows(table, 0) and _lies_along_rows(inner):
-            raise InputError(_ASK)
         return "wide" if is_even(first_column) else "rows"
     has_groups = not is_monotone(first_column[1:]) and any(
         len(set(words(table, c))) < len(first_column) for c in numbered_labels(table)
     )
     if has_groups or (table.holds_labels(-1) and not is_monotone(first_column[1:])):
-        if _smoother_way(_centred(inner[:, :-1])) == "wide":
+        if _smoother_way(centred(inner[:, :-1])) == "wide":
             raise InputError(_ASK)
         return "rows"
     # Columns that end early would leave the shortest rows at the bottom.
     is_ragged = table.widths is not None and (np.diff(table.widths) > 0).any()
-    if is_ragged and not is_monotone(first_column) and _smoother_way(_centred(inner)) != "wide":
+    if is_ragged and not is_monotone(first_column) and _smoother_way(centred(inner)) != "wide":
         return "rows"
     if way := _smoother_way(inner):
         return way
@@ -105,34 +109,22 @@ def _without_a_header(table: Table) -> Layout:
     raise InputError(_ASK)
 
 
+def _may_number_rows(table: Table) -> bool:
+    """Whether a first column that would pass for time may as well hold the IDs of curves in rows."""
+    first, rest = table.numbers[:, 0], table.part(columns=slice(1, None))
+    if not is_monotone(first) or (first % 1).any() or is_even(table.numbers[0]):
+        return False
+    samples = np.delete(rest.numbers, numbered_labels(rest), axis=1)[1:]
+    if is_even(first):
+        return counts_rows(table, 0) and lies_along_rows(samples)
+    return _smoother_way(table.numbers[1:, 1:]) != "rows" and lies_along_rows(samples)
+
+
 def _smoother_way(numbers: Array) -> Layout | None:
     down, across = (roughness(numbers, axis) for axis in (0, 1))
     if min(down, across) < CLEARLY_SMOOTHER * max(down, across):
         return "wide" if down < across else "rows"
     return None
-
-
-def _centred(numbers: Array, axes: Sequence[int] = (0, 1)) -> Array:
-    """Without the means of rows and columns. A shape that all curves share then misleads no more."""
-    for axis in axes:
-        given = np.isfinite(numbers)
-        total = np.sum(numbers, axis, where=given, keepdims=True)
-        numbers = numbers - total / np.maximum(given.sum(axis, keepdims=True), 1)
-    return numbers
-
-
-def _lies_along_rows(numbers: Array) -> bool:
-    """Whether values follow their neighbours along rows and not down columns, as curves in rows do.
-
-    This alone may overrule a first impression. Smoothness would not do, since columns that are in
-    order of their timing are smooth across as well.
-    """
-
-    def following(axis: int) -> float:
-        moves = np.moveaxis(np.nan_to_num(_centred(numbers, [axis])), axis, 0)
-        return float((moves[1:] * moves[:-1]).sum() / ((moves**2).sum() or 1))
-
-    return following(0) < min(_FOLLOWS, following(1) - _FOLLOWS)
 
 
 def curve_column(table: Table) -> int | None:
@@ -165,6 +157,8 @@ def _labelled_column(table: Table) -> int | None:
     clock = clock_column(table)
     if table.width > 3 and header_times(table):
         return None
+    if clock is not None and _is_a_property(table, clock):
+        return None
     restarts = clock is not None and not runs_on(table, clock)
     has_rows = table.width > MIN_POINTS and (not table.header or numbered_columns(table))
     if not restarts and (table.width > WIDEST_LONG or (has_rows and clock is None)):
@@ -191,6 +185,14 @@ def _labelled_column(table: Table) -> int | None:
         if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
             return column
     return None
+
+
+def _is_a_property(table: Table, column: int) -> bool:
+    """Whether a column such as age describes rows of many samples that nobody named."""
+    samples = table.part(columns=list(numbered_columns(table)))
+    if samples.width <= WIDEST_LONG or not set(stems(samples)) <= _UNNAMED:
+        return False
+    return table.name(column).lower() not in ("t", "time") and lies_along_rows(samples.numbers)
 
 
 def warn_of_strays(found: Raw) -> None:

@@ -133,7 +133,7 @@ def note_sides(table: Table, found: Sides, notes: list[str]) -> None:
 
 
 def numbered_labels(table: Table, ask: bool = False) -> list[int]:
-    """The columns of whole numbers at either end that are no part of the curves.
+    """The columns of numbers at either end that are no part of the curves.
 
     If it is unclear and we may `ask`, that is an error which names the flag.
     """
@@ -157,7 +157,7 @@ def numbered_labels(table: Table, ask: bool = False) -> list[int]:
 def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclear"]:
     """What the first `count` columns are, going by how unlike those next to them they look."""
     edges, body = numbers[:, :count], numbers[:, count:]
-    if len(numbers) < 2 or body.shape[1] < MIN_POINTS or not _is_whole(edges).all():
+    if len(numbers) < 2 or body.shape[1] < MIN_POINTS or not np.isfinite(edges).all():
         return "samples"
     near = body[:, :_NEARBY]
     usable = np.isfinite(near).all(axis=1)
@@ -166,6 +166,11 @@ def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclea
     edge, near = edges[usable, -1], near[usable]
     jump, step = np.abs(edge - near[:, 0]).mean(), np.abs(np.diff(near)).mean(axis=0).max()
     is_apart = jump > _APART * step + _LEAST_JUMP
+    if not _is_whole(edges).all():
+        # Such as doses: a few values that repeat, far from samples that do not.
+        kinds, neighbours = len(np.unique(edge)), len(np.unique(near[:, 0]))
+        are_few = 1 < kinds <= len(edge) / 2 and neighbours >= 2 * kinds
+        return "labels" if count == 1 and is_apart and are_few else "samples"
     whole = _is_whole(body[np.isfinite(body)]).mean()
     if not np.ptp(edge):
         # Many curves leap from zero, as a drug's level does after the dose.
@@ -187,10 +192,13 @@ def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclea
 
 
 def _is_unlike_counts(edge: Array, neighbour: Array, is_apart: bool) -> bool:
-    """Among whole numbers, labels take few values, and lie apart from the rest or come in blocks."""
+    """Among whole numbers, labels take few values, and lie apart from the rest or come in blocks.
+
+    IDs lie apart, and rise from row to row.
+    """
     sizes = np.unique(edge, return_counts=True)[1]
     if len(sizes) > max(2, len(edge) / 2):
-        return False
+        return is_apart and bool((np.diff(edge) > 0).all()) and not (np.diff(neighbour) >= 0).all()
     in_blocks = np.count_nonzero(np.diff(edge)) == len(sizes) - 1
     ways = lgamma(len(edge) + 1) - sum(lgamma(size + 1) for size in sizes) - lgamma(len(sizes) + 1)
     is_sorted = in_blocks and ways > -log(_UNLIKELY) and sizes.min() > 1

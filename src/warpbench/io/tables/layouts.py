@@ -33,6 +33,8 @@ def extract(table: Table, options: Options, notes: list[str]) -> Raw:
 
 def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
     """One curve in each column."""
+    if _has_a_row_of_groups(table, options):
+        return from_rows(table.transposed(), options, notes)
     if options.groups and options.groups.lower() != "none":
         raise InputError("--groups names a column, so it needs --layout rows or --layout long")
     if clocks.has_numbers_for_names(table):
@@ -44,6 +46,14 @@ def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
         return _with_own_time_columns(table, timed, _chosen(table, options, timed, notes))
     when = clocks.time_column(table, options.time)
     return _columns(table, when, _chosen(table, options, [when], notes), notes)
+
+
+def _has_a_row_of_groups(table: Table, options: Options) -> bool:
+    """Whether these are bare columns under or over their classes: rows with groups, transposed."""
+    if table.header or table.is_text.any() or options.groups or is_monotone(table.numbers[1:-1, 0]):
+        return False
+    ends = labels.numbered_labels(table.transposed())
+    return any(1 < len(set(table.numbers[row])) <= table.width / 2 for row in ends)
 
 
 def _chosen(
