@@ -3,8 +3,7 @@
 That run takes days of CPU, so it is staged in FOLDER, where a later call goes on. The steps are:
 
 cells      Every cell at one replicate, with the benchmark's samplers on a token budget.
-sample     In place of that, for benchmark methods that it has not reached: one cell of each scenario.
-samplers   Those samplers at their full budgets, on the smallest cells of that sample.
+samplers   Those samplers at their full budgets, on one cell of each scenario, of all sizes.
 peaks      The memory of a sampler on the largest cell, and of the summaries on rows repeated to full size.
 costs      The table: each method's time for a fit, as measured and as declared, and the totals.
 """
@@ -86,34 +85,21 @@ def sampled(staged: Plan) -> list[tuple[str, int, int]]:
     return [(key, 5 * k % len(cells(e.grid)), 0) for k, (key, e) in enumerate(experiments.items())]
 
 
-def run_sample(folder: Path, staged: Plan, full: Plan) -> None:
-    """It needs the data sets, which `cells` makes first."""
-    for job in staged.job("summarise", ["benchmark"]).parents:
-        if not job.exists and not (folder / "sample" / job.name / "0.log").exists():
-            run(job, folder, "sample", units=sampled(staged))
-
-
 def run_samplers(folder: Path, staged: Plan, full: Plan) -> None:
-    """The first three cells of a scenario have the fewest curves."""
-    units = [unit for unit in sampled(staged) if unit[1] < 3]
+    """They need the data sets, which `cells` makes."""
     for name in TOKEN_BUDGETS:
         job = staged.job("fit", ["benchmark", name, "0"])
         budget = full.studies["benchmark"].method(name).params
-        run(job, folder, "samplers", method=with_budget(job, budget), units=units)
+        run(job, folder, "samplers", method=with_budget(job, budget), units=sampled(staged))
 
 
 def run_peaks(folder: Path, staged: Plan, full: Plan) -> None:
-    """A sampler's memory grows with the draws that it keeps, and hardly with the rest of its budget."""
+    """The largest cell by each sampler at its full budget, and the benchmark's largest summaries."""
     study = full.studies["benchmark"]
     last = len(cells(study.experiments[LARGEST].grid)) - 1
     for name in TOKEN_BUDGETS:
-        job, draws = (
-            staged.job("fit", ["benchmark", name, "0"]),
-            study.method(name).params["n_draws"],
-        )
-        method = with_budget(
-            job, {"n_draws": draws} | ({"n_samples": draws} if "imp" in name else {})
-        )
+        job = staged.job("fit", ["benchmark", name, "0"])
+        method = with_budget(job, study.method(name).params)
         run(job, folder, "peaks", method=method, units=[(LARGEST, last, 0)])
     batches, fits, summary = [], 0, staged.job("summarise", ["benchmark"])
     for job in summary.parents:
@@ -132,12 +118,10 @@ def run_peaks(folder: Path, staged: Plan, full: Plan) -> None:
         run(staged.job("table", [table]), folder, "peaks", scores=scores)
 
 
-def measured(folder: Path, staged: Plan, job: Job) -> tuple[list[dict], int, float] | None:
-    """A job's rows, megabytes and CPU seconds: from all its cells, or else from the sample."""
-    rows, log = Path(job.outputs[0]), Path(staged.results, "logs", f"{job.name}.log")
-    if not rows.exists():
-        rows, log = (folder / "sample" / job.name / f"0.{suffix}" for suffix in ("json", "log"))
-    return (json.loads(rows.read_bytes()), *logged(log.read_text())) if log.exists() else None
+def measured(staged: Plan, job: Job) -> tuple[list[dict], int, float]:
+    """A job's rows, megabytes and CPU seconds."""
+    log = Path(staged.results, "logs", f"{job.name}.log")
+    return json.loads(Path(job.outputs[0]).read_bytes()), *logged(log.read_text())
 
 
 def n_curves(row: dict) -> int:
@@ -149,7 +133,8 @@ def sampling_seconds(folder: Path, job: Job, token_rows: list[dict]) -> float:
     """What the full budget adds for each curve."""
     token = {row["seed"]: row["scores"]["cpu_time"] for row in token_rows}
     rows = json.loads((folder / "samplers" / job.name / "0.json").read_bytes())
-    return fmean((row["scores"]["cpu_time"] - token[row["seed"]]) / n_curves(row) for row in rows)
+    added = sum(row["scores"]["cpu_time"] - token[row["seed"]] for row in rows)
+    return added / sum(map(n_curves, rows))
 
 
 def print_costs(folder: Path, staged: Plan, full: Plan) -> None:
@@ -157,14 +142,12 @@ def print_costs(folder: Path, staged: Plan, full: Plan) -> None:
     print("study, method: fits run of all, failed; s a fit (declared); CPU hours; MB (asked for)")
     totals = dict.fromkeys(staged.config.studies, 0.0)
     for job in staged.jobs.values():
-        if job.kind != "fit" or not (found := measured(folder, staged, job)):
+        if job.kind != "fit" or job.key[1] not in totals:
             continue
-        (_, study, name, _), (rows, megabytes, seconds) = job.key, found
+        (_, study, name, _), (rows, megabytes, seconds) = job.key, measured(staged, job)
         each = max(seconds - START_SECONDS, 0) / len(rows)
-        if study == "benchmark":
-            mean = fmean(full.studies[study].experiments[LARGEST].grid["n_curves"])
-            each *= mean / fmean(map(n_curves, rows))
-            each += mean * sampling_seconds(folder, job, rows) if name in TOKEN_BUDGETS else 0
+        if study == "benchmark" and name in TOKEN_BUDGETS:
+            each += fmean(map(n_curves, rows)) * sampling_seconds(folder, job, rows)
         jobs = [other for key, other in full.jobs.items() if key[:3] == job.key[:3]]
         fits, asked = sum(j.cost.fits for j in jobs), median(j.cost.memory_mb(1) for j in jobs)
         totals[study] += (hours := (each * fits + START_SECONDS * len(jobs)) / 3600)
@@ -176,7 +159,6 @@ def print_costs(folder: Path, staged: Plan, full: Plan) -> None:
 
 STEPS = {
     "cells": run_cells,
-    "sample": run_sample,
     "samplers": run_samplers,
     "peaks": run_peaks,
     "costs": print_costs,

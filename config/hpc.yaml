@@ -16,24 +16,26 @@ overrides:
         params: {n_samples: 20000, n_draws: 300}
         labels: {budget: "20,000 draws"}
         max_replicates: 20
-        seconds: 2.6
+        seconds: 2.5
       bayes-smc:
         params: {n_runs: 4, n_particles: 500, n_moves: 30, n_draws: 300}
         labels: {budget: "4 runs × 500 particles × 30 moves"}
         max_replicates: 20
-        seconds: 19
+        seconds: 18
         timeout: 900
-      auto: {seconds: 0.47}
-      continuous: {seconds: 0.28}
-      npmle: {seconds: 0.21}
-      dtw: {seconds: 0.21}
-      moments: {seconds: 0.2}
-      landmark: {seconds: 0.19}
-      elastic: {seconds: 0.17}
-      structural-expectation: {seconds: 0.075}
-      least-squares-shift: {seconds: 0.037}
-      none: {seconds: 0.031}
-      periodogram: {seconds: 0.029}
+        # Until it has sampled all 200 curves, it holds 2,000 draws of each.
+        memory_mb: 3000
+      auto: {seconds: 0.33}
+      continuous: {seconds: 0.23}
+      npmle: {seconds: 0.3}
+      dtw: {seconds: 0.13}
+      moments: {seconds: 0.33}
+      landmark: {seconds: 0.18}
+      elastic: {seconds: 0.13}
+      structural-expectation: {seconds: 0.072}
+      least-squares-shift: {seconds: 0.029}
+      none: {seconds: 0.017}
+      periodogram: {seconds: 0.03}
   trigano:
     defaults: {replicates: 100}
   dupuy:
