@@ -9,6 +9,7 @@ from warpbench.methods.bayes.batch import batch_misfits, tables
 from warpbench.methods.bayes.modes import label_modes
 from warpbench.methods.bayes.pooling import between_run_ess
 from warpbench.methods.bayes.smc import degrees_of_freedom, prior_basis
+from warpbench.numerics import sphere
 from warpbench.numerics.smoothing import smooth
 from warpbench.scenarios.pairs import from_smc_model, peaks
 
@@ -249,3 +250,13 @@ def test_a_groups_draws_are_centred_together_and_progress_is_told():
     first, second = fit.details["warp_draws"].std(axis=1)[:, 1:-1]
     np.testing.assert_allclose(first, second, rtol=0.02)
     assert steps[-1] == 1
+
+
+def test_rounding_does_not_decide_the_modes_of_collapsed_draws():
+    rng = np.random.default_rng(0)
+    few = sphere.to_warp(np.exp(rng.normal(0, 0.1, (4, 60))))
+    q = np.sin(np.arange(60) / 6)
+    for _ in range(20):
+        draws = few[rng.choice(4, 300, p=[0.78, 0.2, 0.013, 0.007])]
+        nudged = draws * (1 + 1e-14)
+        np.testing.assert_array_equal(label_modes(draws, q, None), label_modes(nudged, q, None))

@@ -65,7 +65,9 @@ def _feature_times(warps: Array, q: Array) -> Array:
     times = np.interp(midpoints(unit_grid(13)), prominence / prominence[-1], grid)
     # Laid end to end, the warps are one increasing function, which one call inverts.
     offsets = 2.0 * np.arange(len(warps))[:, None]
-    return np.interp(times + offsets, (warps + offsets).ravel(), np.tile(grid, len(warps)))
+    found = np.interp(times + offsets, (warps + offsets).ravel(), np.tile(grid, len(warps)))
+    # The offsets round copies of one draw differently, and clusters would form along that noise.
+    return found.round(7)
 
 
 def _nearest(points: Array, centres: Array) -> Array:
