@@ -16,7 +16,7 @@ import warpbench as wb
 from warpbench.datasets import ludb
 from warpbench.datasets.ludb.beats import beats
 from warpbench.methods import auto
-from warpbench.methods.auto import model, neighbours, noise, shape
+from warpbench.methods.auto import model, neighbours, noise, shape, starts
 from warpbench.metrics import FLOOR
 from warpbench.numerics.arrays import Array
 
@@ -36,6 +36,7 @@ WITHOUT = {
         shape.Shape, "_profile", lambda _, knots, __: np.ones(knots.max() + 1)
     ),
     "Less weight for odd curves": patch.object(model, "_ODD", 1e9),
+    "A shift for a start gone astray": patch.object(starts, "_ASTRAY", np.inf),
     "Matches in pairs": patch.object(auto, "_NEIGHBOURLY", (0, 0, 0, 0)),
     "Their median, for a mean": patch.object(neighbours, "_AGREEING", 10.0),
 }

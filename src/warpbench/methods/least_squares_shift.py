@@ -15,7 +15,7 @@ from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
 from warpbench.fitting.cycles import phase_lags
 from warpbench.fitting.task import Estimate, Task, limit_doubt
-from warpbench.methods.shared.lags import best_lags, nearby_lags, shifted_means
+from warpbench.methods.shared.lags import best_lags, extended, nearby_lags, shifted_means
 from warpbench.numerics.arrays import Array
 
 # Among few curves, a curve's own noise in the template would hold it where it is.
@@ -103,11 +103,7 @@ def _first_lags(values: Array, shape: Array, pad: int, roughly: bool) -> Array:
     bends = np.sum(np.diff(shape, 2) ** 2) / (shape.var(axis=1).sum() * shape.shape[1] + 1e-300)
     stride = int(np.clip((_COARSE_BENDS / (bends + 1e-300)) ** 0.25, 1, 8)) if roughly else 1
     pad = -(-pad // stride)
-    return stride * best_lags(values[..., ::stride], _extended(shape[:, ::stride], pad), pad)
-
-
-def _extended(shape: Array, pad: int) -> Array:
-    return shape[None, :, np.arange(-pad, shape.shape[1] + pad).clip(0, shape.shape[1] - 1)]
+    return stride * best_lags(values[..., ::stride], extended(shape[:, ::stride], pad), pad)
 
 
 def _first_shape(values: Array, pad: int, may_choose: bool) -> Array:

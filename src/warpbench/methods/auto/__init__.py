@@ -20,6 +20,8 @@ from warpbench.numerics.warps import centre
 _PRICE = 2.5
 # They must also leave less variance between the curves, by this factor.
 _AS_GOOD = 1.2
+# Lines that leave this many times more have failed, and their misfit would pass for coloured noise.
+_FAR_WORSE = 2.0
 # A coefficient counts if the data, and not its prior, set at least this share of it.
 _FREE = 0.5
 # Timing that varies by less than this many samples is taken for none.
@@ -83,6 +85,8 @@ def _lines_suffice(found: Candidates) -> tuple[bool, bool]:
     lines, smooth = found.lines, found.smooth
     extra, gain = smooth.freedom.sum() - lines.freedom.sum(), smooth.gain_over(lines)
     by_lines, by_smooth = (found.left_by(found.warps_of(model)) for model in (lines, smooth))
+    if by_lines > _FAR_WORSE * by_smooth:
+        return False, False
     clearly = bool(extra > 1 and (gain < _PRICE * extra or by_lines < _AS_GOOD * by_smooth))
     return clearly or bool(smooth.clock_freedom[2:].sum() < _FREE and gain < _PRICE), clearly
 

@@ -20,7 +20,7 @@ from warpbench.numerics.warps import centre, invert
 # Sixteen cosines bend a clock on a scale of a sixteenth of the range. Finer warps are left to `elastic`.
 _TERMS = 16
 # The variances settle within these, and the starts are close.
-_LINE_ROUNDS, _SMOOTH_ROUNDS = 5, 8
+_LINE_ROUNDS, _SMOOTH_ROUNDS = 4, 6
 
 
 class Candidates:
@@ -44,7 +44,7 @@ class Candidates:
         if task.is_template or task.baseline_spread() > 1:
             values = values - np.median(values, axis=1, keepdims=True)
         self.values = np.ascontiguousarray(values.mT)
-        self.pilot = starts.pilot(self.aligner)
+        self.pilot = starts.pilot(self.aligner, self.curves)
         # A typical curve's variance over time, and the noise's as a share of that.
         self.variance = float(np.median(self.curves.var(axis=1).sum(axis=1))) + 1e-12
         self.noise = self.smoothed.noise_sd**2 / self.variance

@@ -19,8 +19,9 @@ from warpbench.numerics.arrays import Array
 
 # Enough cosines to give about four peaks their own heights.
 _GAINS = np.arange(8)
-# Variances start at those of the start plus these, since one that starts at zero stays there.
-_FIRST_VARIANCES = {"ends": 1e-5, "slopes": 1e-3, "gains": 1e-2}
+# Variances start at those of the start plus these, since one that starts at zero stays there. A gain
+# that changes over time can pass for timing, so it starts lower than the height.
+_FIRST_VARIANCES = {"ends": 1e-5, "slopes": 1e-3, "height": 1e-2, "gains": 1e-3}
 # Terms share a variance with those whose order is within this much of theirs, in its logarithm.
 _POOLING = 0.4
 # A curve is odd if it misfits this many times more than the median curve. It then gets a gain of its
@@ -150,7 +151,7 @@ class _Prior:
             block, logs = slice(first, first + len(orders)), np.log(orders)
             self.pool[block, block] = np.exp(-0.5 * ((logs[:, None] - logs) / _POOLING) ** 2)
         squares = np.r_[np.mean(start**2, axis=0), np.zeros(len(_GAINS))]
-        floor = np.repeat(list(_FIRST_VARIANCES.values()), [2, self.size - 2, len(_GAINS)])
+        floor = np.repeat(list(_FIRST_VARIANCES.values()), [2, self.size - 2, 1, len(_GAINS) - 1])
         self.variances = self.decay * (
             self.pool @ (squares / self.decay) / self.pool.sum(axis=1) + floor
         )

@@ -14,8 +14,8 @@ _SHORT = 160
 _BAND = 1.5
 # How many standard errors a band, or one line such as mains hum, must rise above white noise.
 _BAND_ERRORS, _LINE_ERRORS = 1.0, 4.0
-# No frequency is trusted more than a thousand times the average: interpolation has errors too.
-_FLOOR = 1e-3
+# No frequency is trusted more than ten times the average: interpolation has errors too.
+_FLOOR = 0.1
 
 
 @lru_cache(maxsize=4)

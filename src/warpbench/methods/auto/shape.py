@@ -12,7 +12,7 @@ from warpbench.numerics.jit import helper, kernel
 # A trace of penalty on the slope keeps the spline level where no curve reaches.
 _LEVELLING = 1e-4
 # In these rounds the stiffness is tried at these multiples of the last.
-_TRIALS = {0: [0.03, 1, 30, 1e3, 3e4], 1: [0.04, 0.2, 1, 5], 3: [0.2, 1, 5], 6: [0.2, 1, 5]}
+_TRIALS = {0: [0.03, 1, 30, 1e3, 3e4], 1: [0.04, 0.2, 1, 5], 3: [0.2, 1, 5]}
 # How many times stiffer a straight stretch may be than the sharpest bend.
 _STIFFEST = 100.0
 

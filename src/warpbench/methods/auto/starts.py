@@ -5,20 +5,37 @@ from dataclasses import replace
 import numpy as np
 
 from warpbench.methods.auto.clocks import Clocks
+from warpbench.methods.shared.lags import best_lags, extended
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.elastic.aligner import Aligner
-from warpbench.numerics.warps import invert
+from warpbench.numerics.warps import centre, invert
 
 # A little more penalty than `elastic` has, since the model finds the detail.
 _PENALTY = 0.1
 # Shifts are the safer start in noise, so lines must leave this much less variance to replace them.
 _CLEARLY = 1.2
+# An elastic warp has gone astray if it leaves this many times what a shift does.
+_ASTRAY = 1.5
 
 
-def pilot(aligner: Aligner) -> Array:
-    """Rough elastic warps."""
+def pilot(aligner: Aligner, curves: Array) -> Array:
+    """Rough elastic warps of `curves`, which have shape (m, n, c)."""
     aligner = replace(aligner, penalty=aligner.penalty + _PENALTY)
-    return aligner.to_mean(max_iterations=3, tolerance=0.0)[0]
+    return without_strays(curves, aligner.to_mean(max_iterations=3, tolerance=0.0)[0])
+
+
+def without_strays(curves: Array, warps: Array) -> Array:
+    """A warp that fits its curve far worse than a mere shift has matched wrong peaks, and gives way."""
+    grid = unit_grid(curves.shape[1])
+    shape, pad = np.median(evaluate(grid, curves, warps), axis=0), len(grid) // 3
+    levelled = curves - np.mean(curves - shape, axis=1, keepdims=True)
+    lags = best_lags(levelled.mT, extended(shape.T, pad), pad)
+    shifts = grid + grid[1] * lags[:, None]
+    by_warps, by_shifts = (
+        (evaluate(grid, curves, x) - shape).var(axis=1).sum(axis=1) for x in (warps, shifts)
+    )
+    astray = by_warps > _ASTRAY * by_shifts
+    return centre(grid, np.where(astray[:, None], shifts, warps)) if astray.any() else warps
 
 
 def nearest_clocks(family: Clocks, curves: Array, known: Array, warps: Array) -> Array:

@@ -15,6 +15,11 @@ from warpbench.numerics.parallel import chunks, parallel_map
 _TRACE = 1e-9
 
 
+def extended(shape: Array, pad: int) -> Array:
+    """A shape, (channels, n), as the one template for all curves. Its ends are held."""
+    return shape[None, :, np.arange(-pad, shape.shape[1] + pad).clip(0, shape.shape[1] - 1)]
+
+
 def best_lags(values: Array, templates: Array, pad: int) -> Array:
     """Each curve's best lag of all."""
     n_points = values.shape[2]
