@@ -104,12 +104,11 @@ def _most_likely(models: list[Model], rounds: int) -> Model:
             break
         for model in models:
             model.update()
-        if done >= _FIRST_CUT:
-            leader = max(models, key=lambda model: model.log_likelihood)
+        leader = max(models, key=lambda model: model.log_likelihood)
+        # On clean curves the best set may start far behind, since its draws take longer to close in.
+        if done >= _FIRST_CUT and leader.variance >= CLOSE_FIT**2:
             least = leader.log_likelihood - _HOPELESS * len(leader.marks)
-            # On clean curves a larger set starts far behind, since its draws take longer to close in.
-            size = len(leader.landmarks) if leader.variance < CLOSE_FIT**2 else _MOST_LANDMARKS
-            models = [m for m in models if m.log_likelihood >= least or len(m.landmarks) > size]
+            models = [model for model in models if model.log_likelihood >= least]
     return max(models, key=lambda model: model.log_likelihood)
 
 
