@@ -210,3 +210,10 @@ def test_frames_that_name_the_curves_are_matched_by_name():
     np.testing.assert_array_equal(fit.observed_in(PEAKS), fit.observed)
     with pytest.raises(wb.InputError, match="no channel 0"):
         fit.curves.channel(0)
+
+
+def test_a_saved_fit_serves_as_the_template():
+    wb.register(PEAKS[[0, 2]], T, method="least-squares-shift").save("old.npz")
+    command("align", saved("in.csv", PEAKS), "--template", "old.npz", *SHIFT)
+    peaks = T[wb.read_curves("aligned/aligned.csv").values.argmax(axis=1)]
+    np.testing.assert_array_equal(peaks, 4.25)

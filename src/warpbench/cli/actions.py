@@ -17,7 +17,7 @@ from warpbench.core.errors import InputError, listing, unknown, warn
 from warpbench.core.names import position, positions
 from warpbench.core.registration import Registration
 from warpbench.io.events import carried_events
-from warpbench.io.fits import load_fit, warps_in
+from warpbench.io.fits import is_saved_fit, load_fit, warps_in
 from warpbench.io.reading import checked_options, naming, read_curves
 from warpbench.io.recordings import read_recording
 from warpbench.io.writing import write_curves, write_rows
@@ -111,7 +111,11 @@ def _setting(text: str) -> tuple[str, Any]:
 
 
 def _template(path: Path, curves: Curves, reading: dict[str, Any]) -> Curves:
-    """The file's curve. For curves with channels, it may have a column for each."""
+    """A saved fit's template, or the file's curve. With channels, that may have a column for each."""
+    if is_saved_fit(path):
+        fit = load_fit(path)
+        old = fit.curves
+        return Curves(fit.t, fit.template[None], calendar=old.calendar, channels=old.channels)
     options = {name: reading[name] for name in ("dates", "own_time") if name in reading}
     shape, kept = read_curves(path, **options), reading.get("channels", ())
     if 0 < len(kept) < len(shape.channels):

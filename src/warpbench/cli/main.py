@@ -60,7 +60,8 @@ def align(
         str | None, typer.Option(help="A curve's name, or its row from 0, to align to.")
     ] = None,
     template: Annotated[
-        Path | None, typer.Option(help="A file with the shape to align to, or an earlier --out.")
+        Path | None,
+        typer.Option(help="The shape to align to: a file, an earlier --out or a saved fit."),
     ] = None,
     cyclic: Annotated[
         bool, typer.Option("--cyclic", help="The curves are cycles, whose values wrap round.")

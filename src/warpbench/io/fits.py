@@ -44,6 +44,14 @@ def load_fit(path: str | os.PathLike[str]) -> Registration:
         return fit
 
 
+def is_saved_fit(path: Path) -> bool:
+    """Whether `fit.save` wrote this file."""
+    if not zipfile.is_zipfile(path):
+        return False
+    with naming(path), parsing("it is damaged"), zipfile.ZipFile(path) as archive:
+        return f"{stored.MANIFEST}.npy" in archive.namelist()
+
+
 def warps_in(folder: Path) -> Registration:
     """A fit that only knows its warps: it aligns each curve's own clock."""
     table, summary = folder / "warps.csv", folder / "summary.json"
