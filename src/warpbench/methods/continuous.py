@@ -14,7 +14,6 @@ from warpbench.core import progress
 from warpbench.core.parameters import Count, NonNegative, Several
 from warpbench.fitting.cycles import on_the_circle
 from warpbench.fitting.task import Estimate, Task, limit_doubt
-from warpbench.methods import landmark
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind, integrate
 from warpbench.numerics.arrays import Array, evaluate
@@ -68,6 +67,8 @@ def fit(
     smoothed, grid = task.denoised_signals(smooth), task.grid
     pilot = pilot_warps(smoothed, task.known) if start == "elastic" else None
     if start == "landmarks":
+        from warpbench.methods import landmark  # Its parts of SciPy take a second to load.
+
         pilot = landmark.fit(task, warp="linear" if warp == "linear" else "nonlinear").warps
     curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(smoothed.values), 2, 1))
     if rescale:
