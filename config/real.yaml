@@ -14,7 +14,7 @@ overrides:
         kind: subjects
         caption: >-
           The two halves of LUDB apart, averaged over leads II, V2 and V5. Only records up to 100 were used in
-          designing `auto`.
+          designing auto.
         where: {scenario: ludb}
         rows: [n_leads, method]
         columns: [experiment]

@@ -94,7 +94,7 @@ tables:
     side_by_side: true
   benchmark-set-aside:
     kind: overall
-    caption: The first table again, on the third of the scenarios that played no part in designing `auto`.
+    caption: The first table again, on the third of the scenarios that played no part in designing auto.
     where:
       scenario:
         [shifted-sine, peak-trough, damped-sine, amplitude-variation, uneven-sampling, blanks, two-channels]
@@ -160,14 +160,14 @@ figures:
     draw: benchmark.heat_map
     options: {metric: template_mise, label: "template MISE, % of that without registration", relative_to: none}
     caption: >-
-      The error of the estimated template, in percent of the cross-sectional mean's. Differences are
-      smaller than for warps: a template forgives errors of timing on flat stretches.
+      The error of the estimated template, in percent of the cross-sectional mean's. A template
+      forgives errors of timing on flat stretches.
   benchmark-noise:
     draw: benchmark.noise_levels
     options: {metric: weighted_warp_rmse}
     caption: >-
       Warp error as noise grows: the geometric mean over these scenarios, with 95% intervals over their
-      data sets. Compare the order of the methods without noise and with it.
+      data sets, which may be narrower than the marks. Compare the order of the methods without noise and with it.
   benchmark-cost:
     draw: benchmark.cost
     options: {metric: weighted_warp_rmse, noisy: true}

@@ -7,6 +7,17 @@ summary: >-
   identity, so each estimate is scored against the population's curve, as in the paper, and against the
   sample's own. The paper's examination data are not public; Scottish schools and simulated boards stand in.
 
+names:
+  monotone-sine: f
+  damped-sine: g
+  structural-expectation: structural expectation
+  structural-expectation-smoothed: structural expectation, smoothed
+  criterion-as-printed: the same, by (18) as printed
+  continuous: continuous, from the identity
+  continuous-elastic-start: continuous, from an elastic start
+  none: cross-sectional mean
+  true-warps: true warps
+
 methods:
   structural-expectation:
     method: structural-expectation
@@ -70,8 +81,9 @@ experiments:
 tables:
   dupuy-errors:
     caption: >-
-      Errors for f (monotone-sine) and g (damped-sine) at the paper's sizes, 30 curves of 101 points. The paper
-      shows pictures only. The true warps show how much of the error no method can remove. The last two
+      Errors for the increasing f and the oscillating g at the paper's sizes, 30 curves of 101 points. The paper
+      shows pictures only. The true warps show how much of the error no method can remove. Continuous
+      registration has fewer data sets, so compare with it by the claims, which pair them. The last two
       columns are the coverage of the 95% bands of Corollaries 2.5 and 2.8, over the middle 80% of the range.
     experiments: [monotone, damped]
     where:
@@ -80,7 +92,7 @@ tables:
     metrics: [template_mise, population_mise, warp_rmse, inverse_coverage, inverse_warp_coverage]
     side_by_side: true
   dupuy-growth:
-    caption: The MISE against the population's template on monotone-sine, as curves and points grow.
+    caption: The MISE against the population's f, as curves and points grow.
     experiments: [growing]
     where: {method: structural-expectation}
     rows: [n_curves]
@@ -144,23 +156,27 @@ claims:
     measure: the ratio of its MISE against the population's f to that of continuous registration
     of: {experiment: monotone, metric: population_mise, method: structural-expectation}
     over: {method: continuous}
-    below: &visibly 0.9
+    below: 1
     control: *none
-    note: The paper's difference can be seen in a picture, so we ask for 10%. Its rival works on the slopes, and ours on the curves.
+    note: >-
+      Nearly all of this error comes from the sample, and even the true warps leave it, so any gain would count.
+      The paper's rival works on the slopes, and ours on the curves.
   - claim: It is closer to g than continuous registration is.
     measure: the ratio of its MISE against the population's g to that of continuous registration
     of: {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
     over: {method: continuous}
-    below: *visibly
+    below: 1
     control: *none
-    note: The rival starts from the identity, with its penalty tuned on eight other data sets.
+    note: Here too the sample sets most of the error. The rival starts from the identity, with its penalty tuned on eight other data sets.
   - claim: It is closer to the sample's own f than continuous registration is.
     measure: the ratio of its MISE against the sample's own f to that of continuous registration
     of: {experiment: monotone, metric: template_mise, method: structural-expectation}
     over: {method: continuous}
-    below: *visibly
+    below: &visibly 0.9
     control: *none
-    note: This leaves out the error that both share, because thirty warps do not average to the identity.
+    note: >-
+      This leaves out the error that both share, because thirty warps do not average to the identity. The paper's
+      difference can be seen in a picture, so we ask for 10%.
   - claim: It is closer to the sample's own g than continuous registration is.
     measure: the ratio of its MISE against the sample's own g to that of continuous registration
     of: {experiment: damped, metric: template_mise, method: structural-expectation-smoothed}
@@ -174,7 +190,7 @@ claims:
     over: {method: continuous-elastic-start}
     below: *visibly
     control: *none
-    note: This comparison is ours.
+    note: This comparison is ours. It is a ratio of means, which one stray fit of the rival can sway.
   - claim: The 95% band for the inverse of f (Corollary 2.5) holds its level.
     measure: over the middle 80% of the range, its coverage
     of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}

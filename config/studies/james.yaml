@@ -7,6 +7,18 @@ summary: >-
   the identity while moments starts from matched peaks, so further rows give both the same start. The paper
   does not give its generators: compare patterns, not digits.
 
+names:
+  gaussian-bumps: simulation one
+  split-bumps: simulation two
+  peak-trough: simulation three
+  peak-trough-drift: simulation four
+  continuous-nonlinear: continuous, from the identity
+  continuous-from-landmarks: continuous, from landmarks
+  moments-from-moments: moments, from matched peaks
+  moments-from-identity: moments, from the identity
+  no-moments-from-moments: no moments, from matched peaks
+  no-moments-from-identity: no moments, from the identity
+
 methods:
   continuous-linear:
     method: continuous
@@ -186,7 +198,7 @@ figures:
     draw: james.terms
     methods: [moments-nonlinear]
     caption: >-
-      Figure 2: why each term is needed. Without penalties nothing is aligned. Without the moments, curves
+      Figure 2: why each term is needed, with every fit started from the identity. Without penalties nothing is aligned. Without the moments, curves
       shrink towards a wrong shape and σ rises. The thick grey line is the true shape.
   james-figure-3:
     draw: james.tuning
@@ -214,6 +226,7 @@ claims:
     below: 1
     control: &none {name: no registration, of: {method: none}}
     placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
+    note: Beating the rival is not aligning well; the table of the equal contest gives each Sync. The grids for these tunings are coarse.
   - claim: It wins as Table 1 has it, where only moments starts from matched peaks.
     measure: the ratio of its re-timed Sync to that of continuous registration from the identity
     of: {<<: *poor_mean, method: moments-nonlinear}
@@ -265,6 +278,7 @@ claims:
     names: *simulations
     below: 1
     control: *none
+    placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-moments}}
   - claim: Continuous registration works very well on simulation one.
     measure: its re-timed Sync in percent
     of: {experiment: one, metric: sync, method: [continuous-linear, continuous-nonlinear]}

@@ -7,6 +7,13 @@ summary: >-
   its descriptions, so compare the order within a row, not the digits. Replicates repeat the samplers on
   the same pair. bayes-smc is our own sampler.
 
+names:
+  dynamic-programming: dynamic programming
+  importance-identity: sampler at the identity
+  importance-dp: sampler at the DP warp
+  importance-integral: sampler, integral likelihood
+  bayes-smc: our SMC sampler
+
 methods:
   unaligned: {method: none, params: {reference: 0}}
   dynamic-programming: {method: elastic, params: {reference: 0, refine: false, smooth: false, penalty: 0, screen: false}}
@@ -68,7 +75,8 @@ tables:
   kurtek-table-1:
     caption: >-
       Table 1: the distance between simulated pairs, unaligned and after each alignment, with the samplers'
-      effective sample sizes; that of bayes-smc comes from the spread between its runs. Samplers use their
+      effective sample sizes; that of our SMC sampler comes from the spread between its runs, and is capped
+      at the 2,000 draws that it keeps. Samplers use their
       MAP estimate. Example 1 is one peak against two, and 4 is two against three.
     experiments: [simulated]
     where: &shown {method: [unaligned, dynamic-programming, importance-identity, importance-dp, importance-integral, bayes-smc]}
@@ -86,7 +94,8 @@ tables:
   kurtek-table-2:
     caption: >-
       Table 2: the same for real pairs: 1 gait, 2 ECG beats, 3 growth velocity, 4 gene expression, and 5 pinch
-      force, where the paper has signatures. Distances scale with the root of each data set's units.
+      force, where the paper has signatures. Distances scale with the root of each data set's units. Our SMC
+      sampler runs here without its usual denoising, and on a noisy pair it can then do worse than no alignment.
     experiments: [real]
     where: *shown
     rows: [example]
@@ -137,7 +146,8 @@ figures:
     options: {experiment: simulated}
     caption: >-
       Figure 7: MAP alignments of the simulated pairs, with the likelihood as a sum. The last two columns show
-      300 resampled draws each: where one line is seen, they are all the same draw.
+      300 resampled draws each: where one line is seen, they are all the same draw. Example 1 is mirror-symmetric, so
+      dynamic programming has two equal optima, and column (d) may surround the other one.
   kurtek-figure-8:
     draw: kurtek.map_estimates
     methods: [dynamic-programming, importance-identity, importance-dp]
@@ -155,7 +165,7 @@ figures:
     methods: [bayes-smc]
     options: {experiment: simulated, example: 4}
     caption: >-
-      Two peaks against three by bayes-smc. The two mirror-image matches should weigh the same; the outer match
+      Two peaks against three by bayes-smc, under its own likelihood, which is wider than the paper's. The two mirror-image matches should weigh the same; the outer match
       needs a stronger warp, and weighs less.
 
 claims:
@@ -178,6 +188,7 @@ claims:
     of: {experiment: modes, example: 1, metric: details.n_modes}
     above: 1.5
     below: 2.5
+    needs_convergence: true
     control: &one_shape {name: one shape at two timings, of: {example: 3}}
     note: The paper imposes the number, and its sampler leaves too few distinct draws to count modes.
   - claim: Under the paper's likelihood, two peaks against three have a posterior with three modes.
@@ -185,6 +196,7 @@ claims:
     of: {experiment: modes, example: 4, metric: details.n_modes}
     above: 2.5
     below: 3.5
+    needs_convergence: true
     control: *one_shape
   - claim: The MAP estimate aligns one peak to two better than dynamic programming.
     measure: over 40 runs of the sampler, the ratio of its distance to that of dynamic programming

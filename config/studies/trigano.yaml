@@ -8,6 +8,14 @@ summary: >-
   same reference curve. Nor does it give the pulse's height: Table I uses 3, and a sweep shows the rest.
   Its hospital ECGs are not public; MIT-BIH record 208 stands in.
 
+names:
+  periodogram-ecg: the periodogram
+  periodogram-start-alone: periodogram's start alone
+  least-squares-one-pass: least squares, one pass
+  least-squares-to-reference: least squares, to the reference
+  least-squares-iterated: least squares, iterated
+  true-shifts: true shifts
+
 methods:
   periodogram:
     method: periodogram
@@ -71,8 +79,8 @@ experiments:
     params: {block_size: 1024, n_blocks: 1, noise_variance: 0.1}
     grid: {n_points: [256, 1024, 4096]}
     replicates: 5
-    methods: [periodogram, arbitrary-shifts]
-    method_params: {periodogram: {weight_exponent: 0.6}}
+    methods: [periodogram, periodogram-start-alone, arbitrary-shifts]
+    method_params: {periodogram: &theorem {weight_exponent: 0.6}, periodogram-start-alone: *theorem}
   blocks:
     scenario: hodgkin-huxley
     params: {n_curves: 1001}
@@ -202,7 +210,7 @@ figures:
     methods: [periodogram-ecg, least-squares-one-pass]
     caption: >-
       Figure 5: 100 real beats, cut at their peaks, aligned with K = 30 and λ = K^0.75. Each beat's median
-      is removed for the picture. Cutting at the peak leaves little for either method to do.
+      is removed for the picture. Cutting at the peak has aligned them already, so a lower mean peak is harm done.
   trigano-figure-6:
     draw: beats.disturbed
     methods: [periodogram-ecg]
@@ -251,7 +259,7 @@ claims:
     names: &symbols {n_blocks: N, noise_variance: σ², block_size: K, peak: height}
     below: 1
     control: *arbitrary
-    note: Both sit on the floor that the true shifts set.
+    note: Both lie on or near the floor that the true shifts set.
   - claim: At σ² = 0.01 it has the lower error.
     measure: over all block sizes, the ratio of its MISE to that of one least-squares pass
     of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 1e-2}
@@ -288,7 +296,7 @@ claims:
     below: 1
     control: *arbitrary
     note: The paper gives no start; this comparison is ours.
-  - claim: In moderate noise it beats least squares that is given the same reference curve.
+  - claim: In slight noise it beats least squares that is given the same reference curve.
     measure: the ratio of its shifts' RMSE to that of one least-squares pass against the reference curve
     of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-4, 1e-2], n_blocks: 20}
     over: {method: least-squares-to-reference}
@@ -297,6 +305,15 @@ claims:
     below: 1
     control: *arbitrary
     note: The paper's rival matches the curves to their unaligned mean, which is a plateau.
+  - claim: In strong noise it beats least squares that is given the same reference curve.
+    measure: the ratio of its shifts' RMSE to that of one least-squares pass against the reference curve
+    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [0.1, 1], n_blocks: 20}
+    over: {method: least-squares-to-reference}
+    each: [noise_variance]
+    names: *symbols
+    below: 1
+    control: *arbitrary
+    placebo: *start
   - claim: It outperforms least squares that is iterated to convergence.
     measure: the ratio of its shifts' RMSE to that of iterated least squares
     of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-2, 0.1, 1], n_blocks: 20}
@@ -331,12 +348,14 @@ claims:
     names: *symbols
     below: 1.1
     control: *arbitrary
+    placebo: *start
   - claim: "The shifts converge at the rate 1/√n in the number of points (Theorem 3.1)."
     measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
     of: {experiment: rate, metric: shift_rmse, method: periodogram, n_points: 4096}
     over: {n_points: 256}
     published: 0.25
     control: *arbitrary
+    placebo: *start
   - claim: The automatic rule for K loses little against large blocks.
     measure: the ratio of the shifts' RMSE under the rule to that at K = 100
     of: {experiment: blocks, metric: shift_rmse, block_size: auto}

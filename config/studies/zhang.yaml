@@ -6,6 +6,20 @@ summary: >-
   warps keep the end points and shifts do not, so sharp peaks drawn from the model itself are run too.
   Strides of level walking stand in for its smartphone data.
 
+names:
+  shifted-sine: sines
+  hidden-landmarks: sharp peaks
+  npmle-report: NPMLE as reported
+  npmle-matched: NPMLE, τ = 0.3
+  npmle-misplaced: misplaced landmarks
+  npmle-surplus: a surplus landmark
+  npmle-searched: bandwidth searched
+  npmle-frozen: warps frozen
+  npmle-sweep: NPMLE
+  npmle: our default NPMLE
+  dtw: dynamic time warping
+  none: cross-sectional mean
+
 methods:
   npmle-report:
     method: npmle
@@ -61,7 +75,7 @@ tables:
     caption: >-
       Algorithm 1 as reported; with τ matched to the shifts, whose sd is 0.3; and then with misplaced or
       surplus landmarks, or a search for the bandwidth. With its warps frozen it only smooths the
-      cross-sectional mean. Plain npmle is our default. The effective sample size (ESS) is per curve, of 1,000
+      cross-sectional mean. The effective sample size (ESS) is per curve, of 1,000
       shared or 128 adapted draws. The report shows pictures only.
     experiments: [sine, model]
     where:
@@ -164,7 +178,7 @@ claims:
     above: 0.9
     below: 1.1
     control: *frozen
-  - claim: With draws that adapt to each curve, it estimates the noise level.
+  - claim: With an elastic start and draws that adapt to each curve, it estimates the noise level.
     measure: on its own model, the ratio of the estimated to the true sd of the noise
     of: {experiment: model, metric: noise_sd_ratio, method: npmle}
     above: 0.9
@@ -172,7 +186,7 @@ claims:
     control: *frozen
     note: This is our default. The report's draws are shared by all curves, and few of them carry weight.
   - claim: It keeps its advantage under a variance component that its model lacks.
-    measure: with the component as the report specifies it, the ratio of its MISE to that of the cross-sectional mean
+    measure: at τ = 0.3, with the component as the report specifies it, the ratio of its MISE to that of the cross-sectional mean
     of: {<<: *sines, form: variance-component}
     over: {method: none}
     below: 1
@@ -180,14 +194,14 @@ claims:
     placebo: *frozen
     note: The report means both forms to have equal variance, but this one has a third of the other's.
   - claim: It keeps that advantage when the two forms do have equal variance.
-    measure: the ratio of its MISE to that of the cross-sectional mean
+    measure: at τ = 0.3, the ratio of its MISE to that of the cross-sectional mean
     of: {<<: *sines, form: equal-variance}
     over: {method: none}
     below: 1
     control: *arbitrary
     placebo: *frozen
   - claim: On sines it is robust to misplaced landmarks, and to a surplus one.
-    measure: the ratio of its MISE to that with the right landmarks
+    measure: at τ = 0.3, the ratio of its MISE to that with the right landmarks
     of: {<<: *sines, method: [npmle-misplaced, npmle-surplus]}
     over: {method: npmle-matched}
     each: [method]
@@ -199,13 +213,13 @@ claims:
     measure: with each landmark a tenth of the range too early, the ratio of its MISE to that with the right landmarks
     of: {experiment: model, metric: template_mise, method: npmle-misplaced}
     over: {method: npmle-report}
-    below: 2
+    below: 1.5
     control: *none
   - claim: On sharp peaks it is robust to a surplus landmark.
     measure: the ratio of its MISE to that with the right landmarks
     of: {experiment: model, metric: template_mise, method: npmle-surplus}
     over: {method: npmle-report}
-    below: 2
+    below: 1.5
     control: *none
   - claim: A search over bandwidths would improve the estimates.
     measure: on sines with τ = 0.3, the ratio of the MISE after the search to that under the report's rule

@@ -38,7 +38,9 @@ def test_the_papers_rows_come_first():
         for method in ("extra", "theirs")
     ]
     long = pd.DataFrame(rows).assign(metric="error", ours=2.0, se=0.1, n=5, failed=0)
-    assert [(panel.title, [keys for keys, _ in panel.rows]) for panel in panels(table, long)] == [
+    assert [
+        (panel.title, [keys for keys, _ in panel.rows]) for panel in panels(table, long, {})
+    ] == [
         ("error, N = 20", [["theirs"]]),
         ("error, N = 100", [["theirs"]]),
         ("error, further rows", [["20", "extra"], ["100", "extra"]]),

@@ -59,6 +59,10 @@ class Canvas:
         sample = data if isinstance(data, Sample) else Sample(data)
         return run_method(self.study.method(name).model_dump(), sample, self.seed, **parameters)
 
+    def name(self, key: str) -> str:
+        """What the study calls a method for a reader."""
+        return self.study.names.get(key, key)
+
     def colour(self, name: str) -> str:
         """A method's colour."""
         return style.colour(self.study, name)

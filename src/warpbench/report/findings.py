@@ -143,7 +143,10 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
             f"On real curves judged by {kind}, {_name(best.method)} leaves the least: {best.ratio:.2f} of "
             f"the error with no registration ({best.low:.2f} to {best.high:.2f}){_level(standings)}."
         )
-        if useless := [s.method for s in standings if s.high >= 1 and s.method != "none"]:
+        others = [s for s in standings if s.method != "none"]
+        if harmful := [s.method for s in others if s.low > 1]:
+            text += f" Worse than no registration: {', '.join(harmful)}."
+        if useless := [s.method for s in others if s.high >= 1 and s.method not in harmful]:
             text += f" Not shown to be better than no registration: {', '.join(useless)}."
         if np.isfinite(correlation := agreement(foretold, standings)):
             text += f" The rank correlation with the simulations is {correlation:.2f}."

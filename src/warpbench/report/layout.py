@@ -1,6 +1,6 @@
 """A long-form table arranged as rows and columns, for LaTeX and HTML alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -65,8 +65,10 @@ def key_text(value: Any) -> str:
     return "" if pd.isna(value) else f"{value:g}" if isinstance(value, float | int) else str(value)
 
 
-def panels(table: Table, long: pd.DataFrame) -> list[Panel]:
-    """One panel for each shown metric, or one with all of them side by side."""
+def panels(table: Table, long: pd.DataFrame, names: Mapping[str, str]) -> list[Panel]:
+    """One panel for each shown metric, or one with all of them side by side. Keys get their `names`."""
+    keys = [key for key in (*table.rows, *table.columns) if key in long]
+    long = long.assign(**{key: long[key].map(lambda x: names.get(x, x)) for key in keys})
     shown = [m for m in table.shown or table.metrics if m in set(long["metric"])]
     groups = [shown] if table.side_by_side else [[metric] for metric in shown]
     return [

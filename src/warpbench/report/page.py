@@ -86,7 +86,13 @@ def _section(
         "claims": [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims],
         "verdicts": _tally(claims),
         "tables": [
-            (key, table, layout.panels(table, stored.read_table(reports / "tables" / f"{key}.csv")))
+            (
+                key,
+                table,
+                layout.panels(
+                    table, stored.read_table(reports / "tables" / f"{key}.csv"), study.names
+                ),
+            )
             for key, table in study.tables.items()
         ],
         "figures": [

@@ -93,4 +93,4 @@ def write_table(name: str, study: Study, scores_file: str, csv_path: str, tex_pa
     table = study.tables[name]
     long = long_form(table, study, read_scores(scores_file))
     write_csv(csv_path, long)
-    write_text(tex_path, latex.render(table.caption, layout.panels(table, long)))
+    write_text(tex_path, latex.render(table.caption, layout.panels(table, long, study.names)))

@@ -152,3 +152,16 @@ def test_every_control_fails_its_test_in_a_run(shipped):
         values = [case[1] for case in json.loads(row.estimates)["control"]]
         assert values and np.mean([low < x < high for x in values]) <= 0.5, test.claim
         assert row.control != "passes", test.claim
+
+
+@pytest.mark.parametrize(
+    ("flags", "verdict"),
+    [([1] * 40, "reproduced"), ([1] * 39 + [0], "inconclusive"), ([], "inconclusive")],
+)
+def test_a_claim_may_need_its_fits_to_converge(flags, verdict):
+    converged = SCORES[SCORES["method"] == "a"][: len(flags)].assign(
+        metric="converged", value=flags
+    )
+    scores = pd.concat([SCORES, converged])
+    assert judge(claim(below=1, needs_convergence=True), scores).verdict == verdict
+    assert judge(claim(below=1), scores).verdict == "reproduced"

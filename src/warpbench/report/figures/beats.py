@@ -41,7 +41,7 @@ def heartbeats(canvas: Canvas) -> Figure:
         )
         top.plot(fit.t, beats.values.mean(axis=0), label="as cut", **style.TRUTH)
         top.plot(fit.t, fit.template, color=canvas.colour(method), label="aligned")
-        top.set(title=f"Mean beat: {method}", ylabel="ECG (mV)")
+        top.set(title=f"Mean beat: {canvas.name(method)}", ylabel="ECG (mV)")
         top.legend()
         _draw_beats(bottom, fit.t, fit.aligned, "Aligned beats")
     return figure

@@ -1,16 +1,17 @@
 """Figures for James."""
 
-from itertools import product
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
 from warpbench.datasets.catalogue import load_dataset
 from warpbench.metrics.scoring import score
-from warpbench.plots.axes import draw_curves, new_figure
+from warpbench.plots.axes import PALETTE, draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 
@@ -56,21 +57,15 @@ def growth(canvas: Canvas) -> Figure:
 def terms(canvas: Canvas) -> Figure:
     sample = canvas.simulate("peak-trough")
     assert sample.truth
-    alone: dict[str, Any] = {"moment_weight": 0, "start": "identity", "schedule": False}
     panels: dict[str, dict[str, Any]] = {
-        "(b) No penalties": {**alone, "sync_weight": 0, "warp_weight": 0},
-        "(c) Without moments": {
-            **alone,
-            "sync_weight": 10,
-            "warp_weight": 0.1,
-            "max_iterations": 10,
-        },
+        "(b) No penalties": {"sync_weight": 0, "moment_weight": 0, "warp_weight": 0},
+        "(c) Without moments": {"sync_weight": 10, "moment_weight": 0, "warp_weight": 0.1},
         "(d) All four terms": {"sync_weight": 10, "moment_weight": 1e3, "warp_weight": 0.1},
     }
     figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
     shown = {"(a) Observed": sample.curves.values}
     for title, weights in panels.items():
-        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], **weights)
+        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start="identity", **weights)
         shown[f"{title}: σ = {score(fit, metrics=['sigma'])['sigma']:.2g}"] = fit.details[
             "amplitudes"
         ]
@@ -95,9 +90,24 @@ def tuning(canvas: Canvas, moment_weights: list[float], warp_weights: list[float
     )
     allowed = trials[(trials[..., 1] <= 0.1) & (trials[..., 3] <= 0.5)]
     names = (r"$\lambda_\mathrm{sync}$", "σ (cm/year²)", "Sync (%)")
-    figure, (axes,) = new_figure(1, 3)
+    colours = dict(zip(moment_weights, cycle(PALETTE)))
+    styles: dict[float, Any] = dict(zip(warp_weights, cycle(("-", "--", ":"))))
+    looks: list[dict[str, Any]] = [
+        {"color": c, "linestyle": s} for c, s in product(colours.values(), styles.values())
+    ]
+    key = [
+        Line2D([], [], color=c, label=rf"$\lambda_\mathrm{{mom}}$ = {w:,.0f}")
+        for w, c in colours.items()
+    ]
+    key += [
+        Line2D([], [], color="0.3", linestyle=s, label=rf"$\lambda_W$ = {w:g}")
+        for w, s in styles.items()
+    ]
+    figure, (axes,) = new_figure(1, 3, height=3)
+    figure.legend(handles=key, loc="outside upper center", ncols=len(key))
     for ax, letter, (x, y) in zip(axes, "abc", ((0, 1), (0, 2), (1, 2)), strict=True):
-        ax.plot(trials[..., x].T, trials[..., y].T, color=canvas.colour(_MOMENTS), linewidth=0.7)
+        for trial, look in zip(trials, looks, strict=True):
+            ax.plot(trial[:, x], trial[:, y], linewidth=0.9, **look)
         if len(allowed):
             ax.plot(*allowed[allowed[:, 2].argmin(), [x, y]], "ko")
         ax.set(

@@ -90,7 +90,9 @@ def map_estimates(canvas: Canvas, experiment: str) -> Figure:
         fits = {method: canvas.fit(method, sample) for method in canvas.methods}
         _pair(curves, fits[_DP])
         for (method, fit), line in zip(fits.items(), ("-", "-", "--"), strict=True):
-            curves.plot(fit.t, fit.aligned[1], line, color=canvas.colour(method), label=method)
+            curves.plot(
+                fit.t, fit.aligned[1], line, color=canvas.colour(method), label=canvas.name(method)
+            )
             warps.plot(fit.t, fit.warps[1], line, color=canvas.colour(method))
         for ax, method in zip(posteriors, canvas.methods[1:], strict=True):
             draws = np.unique(fits[method].details["warp_draws"][1], axis=0)

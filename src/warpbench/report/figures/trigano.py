@@ -40,7 +40,7 @@ _BLOCK = 200
 _LINES = {
     "true-shifts": ("true shifts", ""),
     "periodogram": ("periodogram", "o-"),
-    "periodogram-start-alone": ("its start alone", "+"),
+    "periodogram-start-alone": ("its start alone", "x"),
     "least-squares-one-pass": ("least squares, one pass", ".--"),
     "least-squares-iterated": ("least squares, iterated", ".-"),
 }
@@ -56,7 +56,7 @@ def _mise_lines(ax: Axes, canvas: Canvas, scores: pd.DataFrame, along: str) -> N
         if len(part) and method == "true-shifts":
             ax.plot(part[along], part["ours"], label=name, **style.TRUTH)
         elif len(part):
-            size = 14 if line == "+" else 6
+            size = 11 if line == "x" else 6
             colour, errors = canvas.colour(method), 1.96 * part["se"]
             ax.errorbar(
                 part[along], part["ours"], errors, fmt=line, color=colour, label=name, ms=size
@@ -191,5 +191,7 @@ def least_squares(canvas: Canvas) -> Figure:
     figure, (axes,) = new_figure(1, 2, width=3.8, height=3, sharey=True)
     for ax, method in zip(axes, canvas.methods, strict=True):
         shifts, true = canvas.fit(method, sample).details["shifts"], sample.truth.shifts
-        _against_truth(ax, shifts - np.median(shifts - true), true, canvas.colour(method), method)
+        _against_truth(
+            ax, shifts - np.median(shifts - true), true, canvas.colour(method), canvas.name(method)
+        )
     return figure

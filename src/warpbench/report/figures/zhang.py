@@ -53,7 +53,7 @@ def _compare(ax: Axes, canvas: Canvas, sample: Sample, method: str) -> None:
         label="cross-sectional",
     )
     ax.plot(t, canvas.fit(method, sample).template, color=canvas.colour(method), label="NPMLE")
-    ax.set(title=method, xlabel="time")
+    ax.set(title=canvas.name(method), xlabel="time")
 
 
 def _curves_and_estimates(canvas: Canvas, sample: Sample) -> Figure:
@@ -106,7 +106,10 @@ def stride_means(canvas: Canvas) -> Figure:
     )
     for method in canvas.methods:
         ax.plot(
-            curves.t, canvas.fit(method, curves).template, color=canvas.colour(method), label=method
+            curves.t,
+            canvas.fit(method, curves).template,
+            color=canvas.colour(method),
+            label=canvas.name(method),
         )
     ax.set(**_STRIDE_AXES)
     ax.legend()

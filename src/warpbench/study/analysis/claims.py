@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from warpbench.study.analysis.evidence import Evidence, gather
+from warpbench.study.analysis.evidence import Evidence, gather, selected
 from warpbench.study.analysis.wording import finding, span
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.model import Study
@@ -71,10 +71,22 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
             verdict = "by construction"
         elif results.get("control") == "undecided" or "missing" in results.values():
             verdict = "inconclusive"
+    if claim.needs_convergence and (doubt := _unconverged(claim, scores)):
+        verdict = "inconclusive"
+        sentences.append(doubt)
     why = " ".join(filter(None, [*sentences, claim.by_construction, claim.note]))
     shown = {"ours": ours} | {role: evidence for role, (_, evidence) in checks.items()}
     mean = ours.mean
     return Judgement(mean.value, mean.se, verdict, why, results.get("control", ""), _json(shown))
+
+
+def _unconverged(claim: Claim, scores: pd.DataFrame) -> str:
+    """Why the fits behind a test cannot be trusted, if they cannot."""
+    flags = selected(scores, claim.of | {"metric": "converged"})["value"]
+    if flags.empty:
+        return "The run does not record whether these fits converged."
+    short = int((flags != 1).sum())
+    return f"But {short} of these {len(flags)} fits did not converge." if short else ""
 
 
 def _result(evidence: Evidence) -> str:

@@ -70,8 +70,8 @@ class Evidence:
 
 def gather(test: Claim, scores: pd.DataFrame) -> Evidence:
     """Estimate a mean score, or a ratio of two, in each case that has scores."""
-    top = _selected(scores, test.of)
-    bottom = None if test.over is None else _selected(scores, test.of | test.over)
+    top = selected(scores, test.of)
+    bottom = None if test.over is None else selected(scores, test.of | test.over)
     failed = top["failure"].count() + (0 if bottom is None else bottom["failure"].count())
     if not set(test.each) <= set(scores):
         return Evidence(test, [], failed)
@@ -100,7 +100,7 @@ def _interval(value: float, se: float, count: int, is_ratio: bool) -> tuple[floa
     return value / factor, value * factor
 
 
-def _selected(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
+def selected(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
     """A key set to null selects nothing out, so that `over` or a variant can lift one of `of`."""
     return select(scores, {key: value for key, value in where.items() if value is not None})
 

@@ -37,6 +37,7 @@ class Claim(Section):
     tolerance: float = 0.2
     control: Variant | None = None
     placebo: Variant | None = None
+    needs_convergence: bool = False
     by_construction: str | None = None
     note: str = ""
     untestable: str | None = None

@@ -17,12 +17,19 @@ class Study(Section):
     title: str
     paper: str | None = None
     summary: str = ""
+    names: dict[str, str] = {}
     methods: dict[Name, Method] = {}
     defaults: dict[str, Any] = {}
     experiments: dict[Name, Experiment]
     tables: dict[Name, Table] = {}
     figures: dict[Name, Figure] = {}
     claims: list[Claim] = []
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        if len(set(self.names.values())) < len(self.names):
+            raise ValueError("two of its `names` are the same, and their rows would merge")
+        return self
 
     def method(self, name: str) -> Method:
         """A configuration by name. A method's own name stands for its defaults."""
