@@ -198,8 +198,8 @@ figures:
     draw: james.terms
     methods: [moments-nonlinear]
     caption: >-
-      Figure 2: why each term is needed, with every fit started from the identity. Without penalties nothing is aligned. Without the moments, curves
-      shrink towards a wrong shape and σ rises. The thick grey line is the true shape.
+      Figure 2: what each term does, and what the start does. Without penalties nothing is aligned. Compare across a
+      row for the moment term, and down a column for the start. The thick grey line is the true shape.
   james-figure-3:
     draw: james.tuning
     methods: [moments-nonlinear]

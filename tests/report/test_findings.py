@@ -54,7 +54,7 @@ def test_real_findings_name_the_methods_that_do_not_help():
         for k in range(30)
     ).assign(experiment="e", scenario="e", parameters="{}", failure=None)
     (sentence,) = findings.real_headlines(real, SIMULATED)
-    assert "c leaves the least" in sentence and "better than no registration: a." in sentence
+    assert "c leaves the least" in sentence and "Worse than no registration: a." in sentence
     # The ranks are 1, 2, 3, 4 and 4, 2, 1, 3.
     assert f"simulations is {1 - 6 * 14 / 60:.2f}" in sentence
 

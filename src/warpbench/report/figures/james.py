@@ -57,18 +57,22 @@ def growth(canvas: Canvas) -> Figure:
 def terms(canvas: Canvas) -> Figure:
     sample = canvas.simulate("peak-trough")
     assert sample.truth
-    panels: dict[str, dict[str, Any]] = {
-        "(b) No penalties": {"sync_weight": 0, "moment_weight": 0, "warp_weight": 0},
-        "(c) Without moments": {"sync_weight": 10, "moment_weight": 0, "warp_weight": 0.1},
-        "(d) All four terms": {"sync_weight": 10, "moment_weight": 1e3, "warp_weight": 0.1},
+    without = {"sync_weight": 10, "moment_weight": 0, "warp_weight": 0.1}
+    whole = without | {"moment_weight": 1e3}
+    panels: dict[str, tuple[dict[str, Any], str]] = {
+        "(b) Without moments": (without, "identity"),
+        "(c) All four terms": (whole, "identity"),
+        "(d) No penalties": (dict.fromkeys(without, 0), "identity"),
+        "(e) Without moments": (without, "moments"),
+        "(f) All four terms": (whole, "moments"),
     }
-    figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
+    figure, axes = new_figure(2, 3, sharex=True, sharey=True)
     shown = {"(a) Observed": sample.curves.values}
-    for title, weights in panels.items():
-        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start="identity", **weights)
-        shown[f"{title}: σ = {score(fit, metrics=['sigma'])['sigma']:.2g}"] = fit.details[
-            "amplitudes"
-        ]
+    for title, (weights, start) in panels.items():
+        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start=start, **weights)
+        origin = "the identity" if start == "identity" else "matched peaks"
+        sigma = score(fit, metrics=["sigma"])["sigma"]
+        shown[f"{title}\nfrom {origin}: σ = {sigma:.2g}"] = fit.details["amplitudes"]
     for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
         ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
         draw_curves(ax, sample.curves.t, values)
