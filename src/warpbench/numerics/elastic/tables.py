@@ -95,8 +95,9 @@ def _fill(
                     gain += (w3 * x[c + u(3)] + w4 * x[c + u(4)]) + (
                         w5 * x[c + u(5)] + w6 * x[c + u(6)]
                     )
-                total, best = score[before + j] - toll + others[j] + gain, row[here + j]
-                row[here + j] = total if total > best else best
+                total = score[before + j] - toll + others[j] + gain
+                # A comparison would compile to a masked store, which halves the speed of some CPUs.
+                row[here + j] = np.fmax(total, row[here + j])
         for j in range(u(high[i] - low[i])):
             score[u(starts[i]) + j] = row[u(low[i]) + j]
 
