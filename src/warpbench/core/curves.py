@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from warpbench.core.errors import InputError
-from warpbench.numerics.arrays import ROUNDING, Array, closes_cycle, evaluate
+from warpbench.numerics.arrays import ROUNDING, Array, closes_cycle, evaluate, is_observed
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ class Curves:
             inside = np.repeat(inside[..., None], len(self.channels), axis=-1)
         if self.observed is None:
             return inside.copy()
-        return inside & (evaluate(self.t, self.observed.astype(float), times) > 1 - 1e-6)
+        return inside & is_observed(self.t, self.observed, times)
 
     def select(self, rows: ArrayLike) -> Self:
         """The curves with the given row numbers."""

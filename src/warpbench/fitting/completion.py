@@ -12,7 +12,7 @@ from scipy.ndimage import binary_opening
 
 from warpbench.core.curves import Curves
 from warpbench.fitting.task import even_grid
-from warpbench.numerics.arrays import Array, evaluate, observed_mean
+from warpbench.numerics.arrays import Array, evaluate, is_observed, observed_mean
 from warpbench.numerics.elastic.aligner import pilot_warps
 from warpbench.numerics.smoothing import smooth, stacked
 from warpbench.numerics.warps import carry
@@ -35,10 +35,10 @@ def complete(curves: Curves, rows: Array) -> Curves:
     smoothed = stacked(
         [smooth(u, y, grid, whole if len(whole) else None) for y in np.moveaxis(values[rows], 2, 0)]
     )
-    seen = evaluate(u, gaps.astype(float), grid) == 0
+    seen = is_observed(u, ~gaps, grid)
     warps = pilot_warps(smoothed, seen.any(axis=2).astype(float))
     aligned = evaluate(grid, smoothed.values, warps)
-    template = observed_mean(aligned, evaluate(grid, seen.astype(float), warps) == 1)
+    template = observed_mean(aligned, is_observed(grid, seen, warps))
     partial = np.flatnonzero(gaps.any(axis=(1, 2)))
     clocks = carry(grid, warps[partial], np.tile(u, (len(partial), 1)), backwards=True)
     own = list(curves.own_points or ())

@@ -50,6 +50,11 @@ def evaluate(t: Array, values: Array, at: Array) -> Array:
     return result
 
 
+def is_observed(t: Array, observed: Array, at: Array) -> Array:
+    """Whether `evaluate` takes observed samples alone. A gap's edge is observed, however it is rounded."""
+    return evaluate(t, observed.astype(float), at) > 1 - 1e-6
+
+
 def resample(values: Array, n_points: int) -> Array:
     """Move functions on an even grid, along the last axis, to another even grid over the same range."""
     if values.shape[-1] == n_points:

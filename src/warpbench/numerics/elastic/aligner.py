@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, evaluate, midpoints, resample, unit_grid
+from warpbench.numerics.arrays import Array, evaluate, is_observed, midpoints, resample, unit_grid
 from warpbench.numerics.elastic.refinement import refine_warp
 from warpbench.numerics.elastic.search import best_warp, coarsened
 from warpbench.numerics.parallel import chunks, parallel_map
@@ -185,7 +185,7 @@ class Aligner:
             self,
             curves=evaluate(old, self.curves, new),
             softness=self.softness * cells / fewer,
-            known=None if self.known is None else np.floor(evaluate(old, self.known, new)),
+            known=None if self.known is None else 1.0 * is_observed(old, self.known, new),
         )
 
     @cached_property
@@ -209,7 +209,7 @@ class Aligner:
         qs = self.srsf(self.curves if warps is None else evaluate(grid, self.curves, warps))
         if self.known is None:
             return qs, np.ones((len(qs),) + (1,) * (qs.ndim - 1))
-        known = self.known if warps is None else evaluate(grid, self.known, warps)
+        known = self.known if warps is None else 1.0 * is_observed(grid, self.known, warps)
         shares = np.floor(midpoints(known)).reshape(qs.shape[:2] + (1,) * (qs.ndim - 2))
         return qs * shares, shares
 

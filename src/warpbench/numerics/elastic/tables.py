@@ -20,6 +20,8 @@ REACH = 7
 STEPS = np.array(
     [(k, m) for k in range(1, REACH + 1) for m in range(1, REACH + 1) if gcd(k, m) == 1]
 )
+# Scores within this share of the whole path's are equal, but for rounding.
+_TIE = 1e-13
 
 
 def _stencil(k: int, m: int) -> Array:
@@ -136,8 +138,13 @@ def trace_back(
     starts: Array,
     path: Array,
 ) -> None:
-    """Write the best path's column in every row. Choosing steps again is cheaper than storing them."""
+    """Write the best path's column in every row. Choosing steps again is cheaper than storing them.
+
+    Across a gap or a flat stretch, the same steps score the same in any order. Rounding must not
+    choose among those, so a step has to beat the ones before it in `STEPS` by more than that.
+    """
     i = j = len(path) - 1
+    margin = _TIE * abs(score[-1])
     while i > 0:
         best, chosen = -np.inf, 0
         for step in range(len(STEPS)):
@@ -148,7 +155,7 @@ def trace_back(
                     w = _weights(target[channel], row, step, int(channel >= n_channels))
                     for b in range(STEPS[step, 1]):
                         total += w[b] * q[channel, column + b]
-                if total > best:
+                if total > best + margin:
                     best, chosen = total, step
         down, across = STEPS[chosen, 0], STEPS[chosen, 1]
         for back in range(down):
