@@ -100,6 +100,22 @@ def test_a_peak_may_cross_the_boundary(method, closed, reference):
     )
 
 
+@pytest.mark.parametrize("method", CYCLIC)
+@pytest.mark.parametrize("phase", [0.15, 0.55, 0.72])
+@pytest.mark.filterwarnings("ignore:missing values")
+def test_a_gap_does_not_decide_the_phase(method, phase):
+    def cycle(t):
+        return np.exp(12 * (np.cos(2 * np.pi * (t[..., None] - [0.25, 0.6])) - 1)) @ [1, 0.55]
+
+    t, peaks = np.arange(80) / 80, np.array([0.25, 0.6])
+    gappy = np.where(np.cos(2 * np.pi * (t - phase - peaks[0])) > 0.85, np.nan, cycle(t - phase))
+    alone = fit(method, [3 * gappy + 5], t, template=cycle(t), cyclic=True)
+    among = fit(method, [gappy, cycle(t), cycle(t - 0.3)], t, reference=1, cyclic=True)
+    for result in (alone, among):
+        misses = result.to_own(np.tile(peaks, (len(result.warps), 1)))[0] - peaks - phase
+        np.testing.assert_allclose(misses - np.round(misses), 0, atol=0.04)
+
+
 def test_other_methods_refuse_cycles():
     with pytest.raises(wb.InputError, match=r"dtw cannot align cycles; use auto, .*elastic"):
         wb.register(CYCLES, method="dtw", cyclic=True)

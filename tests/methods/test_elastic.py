@@ -80,7 +80,7 @@ def test_refinement_gradient_matches_finite_differences():
 
     def equations(x):
         system, target = np.empty((15, 4)), srsf(np.sin([5 * t, t]))
-        curve, state = np.cos([4 * t, 7 * t]), np.empty((4, 2))
+        curve, state = np.cos([4 * t, 7 * t]), np.empty((6, 2))
         return normal_equations(target, curve, x, (0.01, 0.3, 0.02), system, state), system[:, 3]
 
     np.testing.assert_allclose(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.fitting.task import RESOLUTION, even_grid
+from warpbench.fitting.task import even_grid, rounded
 from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.elastic.aligner import Aligner
 from warpbench.numerics.smoothing import Smoothed, smooth, stacked
@@ -43,11 +43,7 @@ def weighted(curves: Curves, rows: Array) -> Curves:
     A channel's weight² is the share of it that a common shape explains, over the share that is left.
     So noise counts for little, whether it is white or smooth.
     """
-    values = curves.values[rows]
-    values = values[
-        np.argsort(np.einsum("ijk,j->i", values**2, np.sin(np.arange(len(curves.t)) ** 2)))
-    ]
-    values = values[:: -(-len(values) // _MOST_CURVES)]
+    values = curves.values[rows[:: -(-len(rows) // _MOST_CURVES)]]
     u = (curves.t - curves.t[0]) / np.ptp(curves.t)
     grid = even_grid(u)
     denoised = [smooth(u, y, grid) for y in np.moveaxis(values, 2, 0)]
@@ -92,7 +88,7 @@ def _mixed(curves: Curves, matrix: Array, level: Array | float = 0.0) -> Curves:
     """New channels (values − level)·matrix, rounded so that a change of units changes no bit."""
 
     def mix(values: Array) -> Array:
-        return np.rint((values - level) @ matrix / RESOLUTION) * RESOLUTION
+        return rounded((values - level) @ matrix)
 
     return replace(
         curves,

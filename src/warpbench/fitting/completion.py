@@ -11,8 +11,8 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from warpbench.core.curves import Curves
-from warpbench.fitting.task import even_grid
-from warpbench.numerics.arrays import Array, evaluate, is_observed, observed_mean
+from warpbench.fitting.task import even_grid, rounded
+from warpbench.numerics.arrays import Array, evaluate, integral_from_start, is_observed
 from warpbench.numerics.elastic.aligner import pilot_warps
 from warpbench.numerics.smoothing import smooth, stacked
 from warpbench.numerics.warps import carry
@@ -21,6 +21,8 @@ from warpbench.numerics.warps import carry
 _LONG = 3
 # A fill meets the curve without a jump, and loses that offset over this share of the range.
 _BLEND = 0.05
+# A curve's height is fitted as if this share of the shape had also been seen at the usual height.
+_HEIGHT_PRIOR = 0.05
 
 
 def complete(curves: Curves, rows: Array) -> Curves:
@@ -32,21 +34,30 @@ def complete(curves: Curves, rows: Array) -> Curves:
     u = (curves.t - curves.t[0]) / np.ptp(curves.t)
     grid, values = even_grid(u), np.atleast_3d(curves.values).copy()
     whole = np.flatnonzero(~gaps.any(axis=(1, 2)))
-    smoothed = stacked(
-        [smooth(u, y, grid, whole if len(whole) else None) for y in np.moveaxis(values[rows], 2, 0)]
-    )
+    low, extent = values[rows].min(), np.ptp(values[rows])
+    channels = np.moveaxis(rounded((values[rows] - low) / extent), 2, 0)
+    smoothed = stacked([smooth(u, y, grid, whole if len(whole) else None) for y in channels])
     seen = is_observed(u, ~gaps, grid)
     warps = pilot_warps(smoothed, seen.any(axis=2).astype(float))
-    aligned = evaluate(grid, smoothed.values, warps)
-    template = observed_mean(aligned, is_observed(grid, seen, warps))
+    # Rises are averaged, since a mean of values would jump where a curve of another level drops out.
+    rises, known = (
+        np.diff(evaluate(grid, smoothed.values, warps), axis=1),
+        is_observed(grid, seen, warps),
+    )
+    known = known[:, 1:] & known[:, :-1]
+    total, count, usual = rises.sum(axis=0, where=known), known.sum(axis=0), rises.mean(axis=0)
     partial = np.flatnonzero(gaps.any(axis=(1, 2)))
     clocks = carry(grid, warps[partial], np.tile(u, (len(partial), 1)), backwards=True)
     own = list(curves.own_points or ())
     for k, clock in zip(partial, clocks, strict=True):
         row, denoised = rows[k], evaluate(grid, smoothed.values[[k]], u)[0]
+        others = count - known[k]
+        mean = np.divide(total - rises[k] * known[k], others, out=usual.copy(), where=others > 0)
+        template = integral_from_start(mean.T)
         for channel in np.flatnonzero(gaps[k].any(axis=0)):
-            gap, shape = gaps[k, :, channel], np.interp(clock, grid, template[:, channel])
-            values[row, gap, channel] = _continuation(u, denoised[:, channel], shape, gap)[gap]
+            gap, shape = gaps[k, :, channel], np.interp(clock, grid, template[channel])
+            fill = _continuation(u, denoised[:, channel], shape, gap)
+            values[row, gap, channel] = low + extent * fill[gap]
         if own:
             own[row] = curves.t, values[row].reshape(curves.values.shape[1:])
     return replace(
@@ -55,9 +66,12 @@ def complete(curves: Curves, rows: Array) -> Curves:
 
 
 def _continuation(u: Array, y: Array, shape: Array, gap: Array) -> Array:
-    """`shape` at the curve's own level, and bent to meet the curve at the edges of its gaps."""
+    """`shape` at the curve's own height and level, bent to meet the curve at the edges of its gaps."""
     if gap.all():
-        return shape
+        return shape - shape.mean() + y.mean()
+    ours, theirs = (x[~gap] - x[~gap].mean() for x in (y, shape))
+    prior = _HEIGHT_PRIOR * np.var(shape) * len(u) + 1e-300
+    shape = shape * (max(ours @ theirs, 0) + prior) / (theirs @ theirs + prior)
     shape = shape + np.median((y - shape)[~gap])
     seen = u[~gap]
     after = np.searchsorted(seen, u).clip(max=len(seen) - 1)

@@ -10,13 +10,17 @@ from numpy import fft
 
 from warpbench.core.curves import Curves
 from warpbench.fitting.task import Estimate, Task, even_grid
-from warpbench.numerics.arrays import Array, is_regular, parabola_vertex
+from warpbench.numerics.arrays import Array, is_regular, observed_mean, parabola_vertex
 from warpbench.numerics.warps import non_decreasing
 
 Fit = TypeVar("Fit", bound=Callable[..., Estimate])
 # The last sample repeats the first if it is this many times nearer to it than its neighbours are.
 _REPEAT = 1000
-_MOST_PASSES = 20
+_MOST_PASSES, _GAPPY_PASSES = 20, 3
+# A stretch whose squares sum to less than this, for values of range one, has no shape to match.
+_FLAT = 1e-6
+# Cycles differ by their warps too, so a closer match than this share of the variance proves no more.
+_LEAST_MISFIT = 0.05
 
 
 def period_of(curves: Curves) -> float:
@@ -84,6 +88,53 @@ def phase_lags(values: Array, reach: float = np.inf) -> tuple[Array, bool]:
         aligned = spectra * np.exp(lags[:, None, None] * turns)
         others = aligned.sum(axis=0) - aligned
     return lags, False
+
+
+def observed_lags(values: Array, observed: Array) -> Array:
+    """Whole lags at which closed cycles with gaps match, judged on their observed samples alone.
+
+    Each is matched to the most complete cycle, and then to the mean of what they all observed.
+    """
+    seen, values = np.atleast_3d(observed)[:, :-1], np.atleast_3d(values)[:, :-1]
+    values = seen * (values - _level(values, seen)) / np.ptp(values)
+    first, cells = seen.sum(axis=(1, 2)).argmax(), seen.shape[1]
+    shape, shown = values[first], seen[first]
+    for _ in range(_GAPPY_PASSES):
+        lags = np.round(_evidence(values, seen, shape, shown), 6).argmax(axis=1)
+        index = np.arange(len(values))[:, None], (lags[:, None] + np.arange(cells)) % cells
+        aligned, known = values[index], seen[index]
+        shape = observed_mean(aligned - _level(aligned - shape, known & shown), known)
+        shown = known.any(axis=0)
+    return lags
+
+
+def _level(values: Array, seen: Array) -> Array:
+    """Each curve's mean in each channel, over the samples that are `seen`."""
+    counts = np.maximum(seen.sum(axis=1, keepdims=True), 1)
+    return np.sum(values * seen, axis=1, keepdims=True) / counts
+
+
+def _evidence(values: Array, seen: Array, shape: Array, shown: Array) -> Array:
+    """For each curve and lag, −n·log(1 − r²) for the correlation r over the n samples that both have.
+
+    That is the log-likelihood ratio of a match at any level and height. A gap neither gains nor loses.
+    """
+
+    def sums(ours: Array, theirs: Array) -> Array:
+        spectra = fft.rfft(ours * seen, axis=1) * np.conj(fft.rfft(theirs * shown, axis=0))
+        return fft.irfft(spectra, len(shape), axis=1)
+
+    n, x, y = np.rint(sums(seen, shown)), sums(values, shown), sums(seen, shape)
+    xy, xx, yy = (
+        np.sum(products - means / np.maximum(n, 1), axis=2)
+        for products, means in (
+            (sums(values, shape), x * y),
+            (sums(values**2, shown), x * x),
+            (sums(seen, shape**2), y * y),
+        )
+    )
+    explained = np.maximum(xy, 0) ** 2 / ((xx + _FLAT) * (yy + _FLAT))
+    return -n.sum(axis=2) * np.log1p(-(1 - _LEAST_MISFIT) * explained)
 
 
 def on_the_circle(fit: Fit) -> Fit:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.fitting.task import Estimate, Task
+from warpbench.fitting.task import Estimate, Task, in_own_order
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.warps import compose, non_decreasing
 
@@ -49,12 +49,13 @@ class Solver:
 
         if curves.channels:
             curves = channels.standardised(curves, rows)
+        rows = in_own_order(curves.values, rows)
         # Cycles are compared in phase, and then turned back.
         lags = np.zeros(len(curves), dtype=int)
         if cyclic:
-            seen = curves.values - curves.values.mean(axis=1, keepdims=True)
-            seen *= True if curves.observed is None else curves.observed
-            lags[rows] = np.rint(cycles.phase_lags(seen[rows])[0])
+            lags[rows] = cycles.observed_lags(
+                curves.values[rows], curves.observed_at(curves.t)[rows]
+            )
             curves = cycles.turned(curves, lags)
         if curves.observed is not None:
             curves = completion.complete(curves, rows)

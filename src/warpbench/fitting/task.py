@@ -87,12 +87,7 @@ class Task:
         self._on_grid = regular and curves.own_points is None
         values = curves.values if self._on_grid else curves.at(self.user_time(self.grid))
         self.level, self.scale = _level_and_scale(values, rows)
-        probe = np.sin(np.arange(len(self.grid)) ** 2)
-        keys = [
-            np.einsum("ij,j->i", self._standardise(values[rows[part]]), probe)
-            for part in chunks(len(rows), 256)
-        ]
-        self.rows = rows[np.argsort(np.concatenate(keys), kind="stable")]
+        self.rows = in_own_order(values, rows, self._standardise)
         self.values = self._standardise(np.ascontiguousarray(values[self.rows]))
         self.reference = None if reference is None else int(np.argmax(self.rows == reference))
 
@@ -226,6 +221,21 @@ class Task:
         spread[...] = fill
         spread[self.rows] = results
         return spread
+
+
+def in_own_order(
+    values: Array, rows: Array, scaled: Callable[[Array], Array] = np.asarray
+) -> Array:
+    """`rows` in an order that their `scaled` values decide, whatever order they came in."""
+    probe = np.sin(np.arange(values[0].size) ** 2)
+    parts = (scaled(values[rows[part]]).reshape(-1, len(probe)) for part in chunks(len(rows), 256))
+    keys = np.concatenate([np.einsum("ij,j->i", part, probe) for part in parts])
+    return rows[np.argsort(keys, kind="stable")]
+
+
+def rounded(standardised: Array) -> Array:
+    """The nearest multiples of `RESOLUTION`."""
+    return np.rint(standardised / RESOLUTION) * RESOLUTION
 
 
 def even_grid(u: Array) -> Array:

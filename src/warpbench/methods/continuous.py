@@ -224,7 +224,7 @@ def normal_equations(
             pull, stiffness = leash * stray, leash
             cost[i] += pull * stray
             for c in range(curves.shape[1]):
-                value, slope = cubic(curves[row, c], warp[j])
+                value, slope, _ = cubic(curves[row, c], warp[j])
                 residual = value - targets[row, c, j]
                 cost[i] += weights[row, j] * residual * residual
                 pull += weights[row, j] * slope * residual

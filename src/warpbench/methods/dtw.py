@@ -20,6 +20,8 @@ from warpbench.numerics.parallel import chunks, parallel_map
 from warpbench.numerics.smoothing import Smoothed
 
 _BOTH, _FIRST, _SECOND = range(3)
+# Costs within this ratio are equal but for rounding, as they often are on counts and plateaus.
+_TIE = 1 + 1e-12
 # Tuned over all scenarios, on seeds that no study uses. The last is the least that keeps peaks of
 # unequal heights from moving onto their neighbours.
 _LEAST_TOLL, _TOLL_PER_NOISE, _TOLL_PER_MISFIT = 0.005, 0.5, 3.0
@@ -148,9 +150,10 @@ def _best_path(x: Array, y: Array, reach: int, toll: float) -> tuple[float, Arra
         for k in range(width):
             up, left = side[k], side[k + 1]
             aside = (up if up <= left else left) + toll
-            straight = corner[k] <= aside
-            out[k] = (corner[k] if straight else aside) + (a[k] - b[k]) ** 2
-            came[k] = _BOTH if straight else _FIRST if up <= left else _SECOND
+            out[k] = (corner[k] if corner[k] <= aside else aside) + (a[k] - b[k]) ** 2
+            came[k] = (
+                _BOTH if corner[k] <= _TIE * aside else _FIRST if up <= _TIE * left else _SECOND
+            )
         for c in range(1, len(x)):
             a, b = x[c, low:], backwards[c, m - 1 - d + low :]
             for k in range(width):

@@ -6,6 +6,10 @@ With s the slope of γ in each cell, the cost is
 
 and a wall that keeps s within the search's range. Each term involves at most three neighbouring
 samples, so the normal equations have five diagonals. Curves and targets have one row per channel.
+
+Gauss–Newton leaves out the curve's second derivative, which is all that holds a sample on a peak. Its
+steps then overshoot there, and each doubles any rounding error. So the size of that term is added to
+the diagonal.
 """
 
 import numpy as np
@@ -42,7 +46,7 @@ def normal_equations(
     """The cost, which is infinite unless `warp` increases.
 
     Each row of `system` receives the three upper diagonals of JᵀJ, and half the gradient. `state` is
-    scratch space: for each channel its rise over a cell, its value, and its slopes at both ends.
+    scratch space: for each channel its rise over a cell, its value, and two derivatives at both ends.
     """
     softness, penalty, roughness = settings
     channels, cells = target.shape
@@ -53,26 +57,31 @@ def normal_equations(
         np.sqrt(roughness * cells),
         np.sqrt(_WALL / cells),
     )
-    cost, last_log, last_rate = 0.0, 0.0, 0.0
+    cost, last_log, last_rate, next_second_order = 0.0, 0.0, 0.0, 0.0
     rise, value, slope, next_slope = state[0], state[1], state[2], state[3]
+    curvature, next_curvature = state[4], state[5]
     for c in range(channels):
-        value[c], next_slope[c] = cubic(curve[c], warp[0])
+        value[c], next_slope[c], next_curvature[c] = cubic(curve[c], warp[0])
     for j in range(cells):
         gap = warp[j + 1] - warp[j]
         if not gap > 0:
             return np.inf
         size, left, right = softness * softness, 0.0, 0.0
         for c in range(channels):
-            before, slope[c] = value[c], next_slope[c]
-            value[c], next_slope[c] = cubic(curve[c], warp[j + 1])
+            before, slope[c], curvature[c] = value[c], next_slope[c], next_curvature[c]
+            value[c], next_slope[c], next_curvature[c] = cubic(curve[c], warp[j + 1])
             rise[c] = value[c] - before
             size += rise[c] * rise[c]
             left, right = left + rise[c] * slope[c], right + rise[c] * next_slope[c]
         shrink = 1 / np.sqrt(np.sqrt(size))
+        second_order, next_second_order = next_second_order, 0.0
         for c in range(channels):
-            along = rise[c] / (2 * size)
+            along, residual = rise[c] / (2 * size), rise[c] * shrink - target[c, j]
             a, b = shrink * (along * left - slope[c]), shrink * (next_slope[c] - along * right)
-            cost += _add_cell(system, j, rise[c] * shrink - target[c, j], a, b)
+            cost += _add_cell(system, j, residual, a, b)
+            second_order -= residual * shrink * curvature[c]
+            next_second_order += residual * shrink * next_curvature[c]
+        system[j, 0] += abs(second_order)
         log, root, rate = np.log(gap * cells), np.sqrt(gap * cells), 1 / gap
         pull = strain * root * rate / 2
         cost += _add_cell(system, j, strain * (root - 1), -pull, pull)
@@ -112,7 +121,7 @@ def _newton_step(system: Array, step: Array) -> None:
 def refine_warp(target: Array, curve: Array, start: Array, settings: Settings) -> Array:
     """Descend from `start`, halving each step until it helps."""
     warp, size = start.copy(), len(start)
-    scratch = np.empty((size, 4)), np.empty((4, len(curve))), np.empty(size), np.zeros(size + 1)
+    scratch = np.empty((size, 4)), np.empty((6, len(curve))), np.empty(size), np.zeros(size + 1)
     _descend(target, curve, warp, settings, *scratch)
     return warp
 
