@@ -214,10 +214,11 @@ def test_the_gate_catches_a_change_in_your_method(tmp_path):
     assert "scores match" in snakemake(tmp_path, "regression", *gate)
     source = tmp_path / "examples/centre_of_mass.py"
     source.write_text(source.read_text().replace("t + (centres", "t + 1.02 * (centres"))
-    assert re.search(
-        r"centre-of-mass +beats +0 +warp_rmse .* moved",
-        snakemake(tmp_path, "regression", *gate, ok=False),
-    )
+    said = snakemake(tmp_path, "regression", *gate, ok=False)
+    assert re.search(r"centre-of-mass +beats +0 +warp_rmse .* (better|worse) +moved", said)
+    assert "baseline:\n  examples/centre_of_mass.py, used by centre-of-mass\n\n" in said
+    assert 'failures="0"' not in (tmp_path / "reports/regression.xml").read_text()
+    assert "gate: failed" in (tmp_path / "reports/regression.md").read_text()
 
 
 def test_tuning_sees_no_scored_data_set(tmp_path):

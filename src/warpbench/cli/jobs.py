@@ -104,28 +104,42 @@ def _no_failures(spec: Spec) -> None:
 
 
 def _regression(spec: Spec) -> None:
-    from warpbench.study.analysis.regression import moved_scores, read_baseline
+    from warpbench.core.files import write_text
+    from warpbench.report import gate
+    from warpbench.study.analysis.regression import changes_since, compare_scores, read_baseline
     from warpbench.study.run.scores import read_scores
 
-    scores = read_scores(spec["scores"])
-    moved = moved_scores(
-        scores, read_baseline(spec["baseline"]), spec["tolerances"], spec["only_methods"]
+    baseline, (junit, markdown) = spec["baseline"], spec["summaries"]
+    for path in (junit, markdown):  # An earlier verdict must not outlive an error here.
+        Path(path).unlink(missing_ok=True)
+    compared = compare_scores(
+        read_scores(spec["scores"]),
+        read_baseline(baseline),
+        spec["tolerances"],
+        spec["only_methods"],
     )
-    if len(moved):
-        print(moved.to_string(index=False, max_rows=200))
+    methods = compared.loc[compared["change"] != "kept", "method"]
+    code = {method: files for method, files in spec["code"].items() if method in set(methods)}
+    changes = changes_since(baseline, spec["environment"], code)
+    write_text(junit, gate.as_junit(compared, changes))
+    write_text(markdown, gate.as_markdown(compared, changes))
+    if len(methods):
+        print(gate.as_text(compared, changes), flush=True)
         raise InputError(
-            f"{len(moved)} scores differ from {spec['baseline']}. "
-            "If that is intended, run `snakemake renew_baseline` with the same options, and commit the file."
+            f"{len(methods)} scores differ from {baseline}; see also {markdown}. If that is intended, "
+            "run `snakemake renew_baseline` with the same options, and commit its files."
         )
-    print(f"All {len(scores)} scores match {spec['baseline']}.")
+    print(f"All {len(compared)} scores match {baseline}.")
 
 
 def _renew_baseline(spec: Spec) -> None:
-    from warpbench.study.analysis.regression import renew_baseline
+    from warpbench.study.analysis.regression import note_origin, origin_file, renew_baseline
     from warpbench.study.run.scores import read_scores
 
-    renew_baseline(spec["baseline"], read_scores(spec["scores"]), spec["only_methods"])
-    print(f"Wrote {spec['baseline']}.")
+    baseline = spec["baseline"]
+    renew_baseline(baseline, read_scores(spec["scores"]), spec["only_methods"])
+    note_origin(baseline, spec["environment"], spec["code"], whole=not spec["only_methods"])
+    print(f"Wrote {baseline} and {origin_file(baseline)}.")
 
 
 def _study(document: Spec) -> Any:

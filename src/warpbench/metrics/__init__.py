@@ -31,6 +31,13 @@ AGAINST_TRUTH = (
 BY_CURVE = "_by_curve"
 WITHHELD = ("mark_error", "held_out_error", "mark_error_by_curve", "held_out_error_by_curve")
 NAMES = (*AGAINST_TRUTH, *OBSERVED, *WITHHELD)
+# The best that a score can be. Those that only describe a fit have no ideal.
+_DESCRIPTIVE = ("distortion", "shift_rmse_bound", "coverage_width")
+IDEALS = {
+    name: 0.95 if "coverage" in name else float(name in ("converged", "noise_sd_ratio"))
+    for name in NAMES
+    if name not in _DESCRIPTIVE
+}
 # "details.<key>" scores the mean of a numeric entry in a fit's details.
 DETAIL_PREFIX = "details."
 # Errors below a ten-thousandth of the range are a fraction of any sample, and count as equal.

@@ -1,19 +1,27 @@
 """The accuracy gate: every score of a small seeded study, against a committed baseline."""
 
+import json
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, listing
 from warpbench.core.files import write_text
+from warpbench.metrics import IDEALS
+from warpbench.numerics.sources import SOURCE_ROOT
 from warpbench.study.run.scores import FIT_KEYS, failures
 from warpbench.study.run.storage import damaged
 
 FORMAT = 1
 _KEYS = [*FIT_KEYS, "metric"]
 _HEADLINE = "# warpbench baseline, format "
+Tolerances = Mapping[str, Mapping[str, float]]
+# For each method, the digest of each file that its scores depend on.
+Code = Mapping[str, Mapping[str, str]]
 
 
 def _guarded(scores: pd.DataFrame) -> pd.DataFrame:
@@ -54,30 +62,95 @@ def renew_baseline(path: str, scores: pd.DataFrame, only_methods: Sequence[str] 
     write_text(path, f"{_HEADLINE}{FORMAT}\n{text}")
 
 
-def moved_scores(
+def compare_scores(
     scores: pd.DataFrame,
     baseline: pd.DataFrame,
-    tolerances: Mapping[str, Mapping[str, float]],
+    tolerances: Tolerances,
     only_methods: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """The scores that left their tolerance, in either direction, or that failed, came or went."""
+    """Every score beside its baseline.
+
+    `change` is "kept" within the tolerance, or else "moved", "failed", "new" or "gone". `accuracy`
+    says whether a score that moved is "better" or "worse", if its metric has an ideal.
+    """
     if only_methods:
         baseline = baseline[baseline["method"].isin(only_methods)]
+    present = _guarded(scores).assign(failure=scores["failure"])
     both = baseline.rename(columns={"value": "baseline"}).merge(
-        _guarded(scores).rename(columns={"value": "now"}), on=_KEYS, how="outer", indicator=True
+        present.rename(columns={"value": "now"}), on=_KEYS, how="outer", indicator="side"
     )
     limits = [tolerances.get(metric, tolerances.get("default", {})) for metric in both["metric"]]
     absolute, relative = (
         np.array([limit.get(key, 0.0) for limit in limits]) for key in ("absolute", "relative")
     )
     both["allowed"] = absolute + relative * both["baseline"].abs()
+    kept = (both["now"] - both["baseline"]).abs() <= both["allowed"]
     both["change"] = np.select(
-        [both["_merge"] == "left_only", both["_merge"] == "right_only", both["now"].isna()],
-        ["gone", "new", "failed"],
+        [kept, both["side"] == "left_only", both["now"].isna(), both["side"] == "right_only"],
+        ["kept", "gone", "failed", "new"],
         "moved",
     )
-    kept = (both["now"] - both["baseline"]).abs() <= both["allowed"]
-    return both.loc[
-        ~kept,
-        ["method", "experiment", "replicate", "metric", "baseline", "now", "allowed", "change"],
+    # A score by curve is named like "mark_error[patient 7]".
+    ideal = both["metric"].str.replace(r"\[.*", "", regex=True).map(IDEALS)
+    # One curve's part in an error may be negative, so for errors lower is always better.
+    then, now = (x.where(ideal == 0, (x - ideal).abs()) for x in (both["baseline"], both["now"]))
+    gain = (then - now).mask(kept)
+    both["accuracy"] = np.select([gain > 0, gain < 0], ["better", "worse"], "")
+    return both.drop(columns="side")
+
+
+def moved_scores(
+    scores: pd.DataFrame, baseline: pd.DataFrame, tolerances: Tolerances
+) -> pd.DataFrame:
+    """The rows of `compare_scores` that fail the gate."""
+    return compare_scores(scores, baseline, tolerances).query("change != 'kept'")
+
+
+def origin_file(baseline: str) -> Path:
+    """Where the code and the environment that made a baseline are noted."""
+    return Path(baseline).with_suffix(".origin.json")
+
+
+def note_origin(baseline: str, environment: Mapping[str, str], code: Code, whole: bool) -> None:
+    """Note what made the baseline. Unless the `whole` was renewed, other methods' files stay."""
+    files = {} if whole else _origin(baseline).get("code", {})
+    for sources in code.values():
+        files |= {_portable(path): digest for path, digest in sources.items()}
+    origin = {"environment": environment, "code": dict(sorted(files.items()))}
+    write_text(origin_file(baseline), json.dumps(origin, indent=1) + "\n")
+
+
+def changes_since(baseline: str, environment: Mapping[str, str], code: Code) -> list[str]:
+    """One line for each difference from what made the baseline, in the environment and in `code`."""
+    if not (origin := _origin(baseline)):
+        return [f"unknown: renewing the baseline will note what made it in {origin_file(baseline)}"]
+    then = origin["environment"]
+    changes = [
+        f"{key}: {then.get(key, 'not set')} → {environment.get(key, 'not set')}"
+        for key in {**then, **environment}
+        if then.get(key) != environment.get(key)
     ]
+    users: dict[str, list[str]] = {}
+    for method, sources in code.items():
+        for path, digest in sources.items():
+            if origin["code"].get(_portable(path)) != digest:
+                users.setdefault(_portable(path), []).append(method)
+    # The fewer methods a file serves, the more it says.
+    for file, methods in sorted(users.items(), key=lambda item: (len(item[1]), item[0])):
+        changes.append(f"{file}, used by {listing(methods, most=3)}")
+    return changes or ["no code, library or CPU; look at the config, and at the baseline itself"]
+
+
+def _origin(baseline: str) -> dict[str, Any]:
+    """The note beside a baseline. It only explains a verdict, so it may be missing or damaged."""
+    try:
+        origin = json.loads(origin_file(baseline).read_bytes())
+        return {key: dict(origin[key]) for key in ("environment", "code")}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def _portable(path: str) -> str:
+    """A file's name within the package, or else from the working folder."""
+    ours = Path(path).is_relative_to(SOURCE_ROOT / "warpbench")
+    return Path(os.path.relpath(path, SOURCE_ROOT if ours else None)).as_posix()

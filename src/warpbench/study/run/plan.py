@@ -5,7 +5,6 @@ The Snakemake rules only look jobs up here, through `warpbench.workflow`.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -22,9 +21,9 @@ from warpbench.study.config.seeds import cells
 from warpbench.study.run import costs, dependencies
 from warpbench.study.run.batches import Unit, batched
 from warpbench.study.run.costs import Cost
+from warpbench.study.run.environment import environment
 from warpbench.study.run.job import Digests, Job, Key
 
-LIBRARIES = ("numpy", "scipy", "numba")
 # These keys of a method change none of its scores.
 _BOOKKEEPING = {"seconds", "max_replicates", "memory_mb", "labels"}
 _COMPILING = Cost(seconds=4, megabytes=400, patience=600)
@@ -41,7 +40,7 @@ class Plan:
         self.results = Path(self.config.results).as_posix()
         self.reports = Path(self.config.reports).as_posix()
         self.jobs: dict[Key, Job] = {}
-        self._digests = Digests()
+        self._digests, self._environment = Digests(), environment()
         self._n_scores: dict[str, int] = {}
         for name, study in self.studies.items():
             self._add_scores(name, study)
@@ -92,8 +91,8 @@ class Plan:
         for key, experiment in study.experiments.items():
             spec = {"source": dependencies.source(key, experiment, self.config.seed)}
             if name == self.config.regression.study:
-                # The gate is there to notice a new library. Other results outlast one.
-                spec["libraries"] = {library: version(library) for library in LIBRARIES}
+                # The gate is there to notice a new library or CPU. Other results outlast one.
+                spec["environment"] = self._environment
             sizes = [costs.size(experiment, cell) for cell in cells(experiment.grid)]
             self._add(
                 ("simulate", name, key),
@@ -270,7 +269,16 @@ class Plan:
         chosen, regression = self.config.studies, self.config.regression
         scores = {name: self.scores(name) for name in chosen}
         self._add(("no_failures",), [], {"scores": scores}, [], **self._reading(chosen))
-        spec = {"scores": self.scores(regression.study), "only_methods": self.config.only_methods}
+        code: dict[str, dict[str, str]] = {}
+        for batch in self.jobs["summarise", regression.study].parents:
+            code.setdefault(batch.spec["name"], {}).update(batch.sources)
+        spec = {
+            "scores": self.scores(regression.study),
+            "only_methods": self.config.only_methods,
+            "environment": self._environment,
+            "code": code,
+            "summaries": [f"{self.reports}/regression.{suffix}" for suffix in ("xml", "md")],
+        }
         for kind in ("regression", "renew_baseline"):
             reading = self._reading([regression.study])
             self._add((kind,), [], spec | regression.model_dump(), [], **reading)

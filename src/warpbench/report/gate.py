@@ -1,0 +1,98 @@
+"""The accuracy gate's result, by method: for a terminal, a CI page and a JUnit reader."""
+
+import re
+from collections.abc import Sequence
+from textwrap import indent
+from xml.etree import ElementTree
+
+import pandas as pd
+
+from warpbench.study.run.scores import FIT_KEYS
+
+# The gravest first.
+_OUTCOMES = ("failed", "worse", "gone", "moved", "new", "better")
+
+
+def as_text(compared: pd.DataFrame, changes: Sequence[str]) -> str:
+    """Each method's scores that differ, and then the tallies and the likely causes."""
+    groups = _by_method(compared)
+    tables = [f"{method}\n{_table(rows)}\n" for method, rows in groups.items()]
+    tallies = [f"{method}: {_tally(rows)}" for method, rows in groups.items()]
+    causes = [f"  {change}" for change in changes]
+    return "\n".join([*tables, *tallies, "", "Changed since the baseline:", *causes, ""])
+
+
+def as_markdown(compared: pd.DataFrame, changes: Sequence[str]) -> str:
+    """The same with the conclusions first."""
+    groups = _by_method(compared)
+    if not groups:
+        return f"## Accuracy gate: passed\n\nAll {len(compared)} scores match the baseline.\n"
+    count = sum(map(len, groups.values()))
+    lines = ["## Accuracy gate: failed", "", f"{count} of {len(compared)} scores differ.", ""]
+    lines += ["| Method | Scores |", "|---|---|"]
+    lines += [f"| {_escaped(method)} | {_tally(rows)} |" for method, rows in groups.items()]
+    lines += ["", "### Changed since the baseline", "", *(f"- {_escaped(c)}" for c in changes)]
+    for method, rows in groups.items():
+        lines += ["", f"### {_escaped(method)}", "", indent(_table(rows), "    ")]
+    return "\n".join([*lines, ""])
+
+
+def as_junit(compared: pd.DataFrame, changes: Sequence[str]) -> str:
+    """A suite for each method, with a test for each of its fits."""
+    root, groups = ElementTree.Element("testsuites", name="accuracy gate"), _by_method(compared)
+    for method, rows in compared.groupby("method"):
+        suite = ElementTree.SubElement(root, "testsuite", name=method)
+        for _, scores in rows.groupby(FIT_KEYS):
+            name = "{experiment} {parameters} {settings} replicate {replicate}".format(
+                **scores.iloc[0]
+            )
+            test = ElementTree.SubElement(
+                suite, "testcase", classname=method, name=name.replace(" {}", "")
+            )
+            if (scores["change"] != "kept").any():
+                differing = groups[method][groups[method].index.isin(scores.index)]
+                failure = ElementTree.SubElement(test, "failure", message=_tally(differing))
+                failure.text = "\n".join(
+                    [_table(differing), "Changed since the baseline:", *changes]
+                )
+    for element in (root, *root):
+        element.set("tests", str(len(element.findall(".//testcase"))))
+        element.set("failures", str(len(element.findall(".//failure"))))
+    ElementTree.indent(root)
+    text = ElementTree.tostring(root, encoding="unicode")
+    # XML has no way to write most control characters.
+    return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", text) + "\n"
+
+
+def _by_method(compared: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The scores that differ: the gravest first, and among those the largest changes."""
+    rows = compared.assign(
+        outcome=pd.Categorical(
+            compared["accuracy"].where(compared["accuracy"] != "", compared["change"]),
+            [*_OUTCOMES, "kept"],
+        ),
+        by=(compared["now"] - compared["baseline"]) / compared["baseline"].abs(),
+    )
+    for key in ("parameters", "settings"):  # They are long, so only a grid's are shown.
+        varies = rows.groupby(["experiment", "method"])[key].transform("nunique") > 1
+        rows.loc[varies, "experiment"] += " " + rows.loc[varies, key]
+    rows = rows[rows["change"] != "kept"].sort_values("by", key=abs, ascending=False)
+    return dict(list(rows.sort_values("outcome", kind="stable").groupby("method", sort=False)))
+
+
+def _tally(rows: pd.DataFrame) -> str:
+    counts = rows["outcome"].value_counts()
+    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in _OUTCOMES if counts[outcome])
+
+
+def _table(rows: pd.DataFrame) -> str:
+    columns = ["method", "experiment", "replicate", "metric", "baseline", "now", "allowed"]
+    table = rows[[*columns, "by", "accuracy", "change"]].to_string(
+        index=False, na_rep="", float_format="{:.6g}".format, formatters={"by": "{:+.2%}".format}
+    )
+    reasons = rows["failure"].dropna().unique()
+    return "\n".join([table, *(f"failed: {' '.join(reason.split())}" for reason in reasons)])
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&~$#!]", r"\\\g<0>", " ".join(text.split()))
