@@ -20,21 +20,20 @@ overrides:
   trigano:
     experiments:
       table: {grid: {n_blocks: [20]}}
-      heights: {grid: {peak: [1.5, 2.25]}}
+      heights: {grid: {peak: [1.5, 2.5]}}
   dupuy:
     methods:
       continuous: &few_penalties {tune: {grid: {penalty: [1e-6, 1e-2]}, data_sets: 1}}
+      continuous-on-slopes: *few_penalties
       continuous-elastic-start: *few_penalties
   james:
     methods:
       moments-linear: &short_search
-        tune: {grid: {sync_weight: [0.3, 10], warp_weight: [0.1]}, data_sets: 1}
+        tune: {grid: {sync_weight: [0.2, 1], moment_weight: [1], warp_weight: [1e-3]}, data_sets: 1}
       moments-nonlinear: *short_search
-      no-moments-from-identity: *short_search
-      moments-from-identity:
-        tune: {grid: {sync_weight: [0.3], moment_weight: [1e3], warp_weight: [0.1]}, data_sets: 1}
-      moments-from-moments: &one_weight {tune: {grid: {sync_weight: [3]}, data_sets: 1}}
-      no-moments-from-moments: *one_weight
+      moments-from-identity: *short_search
+      no-moments-from-identity: &one_weight {tune: {grid: {sync_weight: [3], warp_weight: [1e-3]}, data_sets: 1}}
+      moments-from-moments: *one_weight
       continuous-nonlinear: *few_penalties
       continuous-from-landmarks: *few_penalties
     figures:
@@ -44,5 +43,4 @@ overrides:
       sweep: {grid: {shift_sd: [0.3, 0.6]}}
   kurtek:
     methods:
-      bayes-smc: &small_runs {params: {n_runs: 4, n_particles: 300, n_moves: 15}}
-      smc-paper-likelihood: *small_runs
+      bayes-smc: {params: {n_runs: 4, n_particles: 300, n_moves: 15}}

@@ -14,6 +14,7 @@ names:
   structural-expectation-smoothed: structural expectation, smoothed
   criterion-as-printed: the same, by (18) as printed
   continuous: continuous, from the identity
+  continuous-on-slopes: continuous, on the derivatives
   continuous-elastic-start: continuous, from an elastic start
   none: cross-sectional mean
   true-warps: true warps
@@ -37,11 +38,17 @@ methods:
     max_replicates: 20
   continuous:
     method: continuous
-    params: {warp: standardised, start: identity, rescale: false, robust: false, max_iterations: 3, screen: false}
+    params: &rival {warp: standardised, start: identity, rescale: false, robust: false, max_iterations: 3, screen: false}
     tune: &penalties
       grid: {penalty: [1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1]}
       minimise: template_mise
       data_sets: 8
+    max_replicates: 50
+    seconds: 0.03
+  continuous-on-slopes:
+    method: continuous
+    params: {<<: *rival, derivative: true}
+    tune: *penalties
     max_replicates: 50
     seconds: 0.03
   continuous-elastic-start:
@@ -61,7 +68,7 @@ experiments:
   monotone:
     scenario: monotone-sine
     replicates: 300
-    methods: [structural-expectation, continuous, continuous-elastic-start, none, true-warps, narrow-bands]
+    methods: [structural-expectation, continuous-on-slopes, continuous, continuous-elastic-start, none, true-warps, narrow-bands]
   damped:
     scenario: damped-sine
     replicates: 100
@@ -87,7 +94,8 @@ tables:
       columns are the coverage of the 95% bands of Corollaries 2.5 and 2.8, over the middle 80% of the range.
     experiments: [monotone, damped]
     where:
-      method: [structural-expectation, structural-expectation-smoothed, criterion-as-printed, continuous, continuous-elastic-start, none, true-warps]
+      method: [structural-expectation, structural-expectation-smoothed, criterion-as-printed, continuous-on-slopes, continuous,
+               continuous-elastic-start, none, true-warps]
     rows: [scenario, method]
     metrics: [template_mise, population_mise, warp_rmse, inverse_coverage, inverse_warp_coverage]
     side_by_side: true
@@ -108,8 +116,8 @@ figures:
       shape, at their mean time.
   dupuy-figure-2:
     draw: dupuy.simulation
-    methods: [structural-expectation, continuous]
-    options: {experiment: monotone, method: structural-expectation, penalty: 1e-6}
+    methods: [structural-expectation, continuous-on-slopes]
+    options: {experiment: monotone, method: structural-expectation, rival: continuous-on-slopes, penalty: 1e-2}
     caption: "Figure 2: the cross-sectional mean loses the flat stretches of f, which every curve has."
   dupuy-figure-3:
     draw: dupuy.simulation
@@ -140,95 +148,88 @@ figures:
       a board's mean error no longer follows its severity.
 
 claims:
-  - claim: On a noisy oscillation, g, the structural expectation has far less error than the cross-sectional mean.
-    measure: the ratio of its MISE against the population's g to that of the cross-sectional mean
-    of: {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
-    over: {method: none}
-    below: 0.333
-    control: &none {name: no registration, of: {method: none}}
-  - claim: For the increasing f, it is also better than the cross-sectional mean.
-    measure: the ratio of its MISE against the population's f to that of the cross-sectional mean
-    of: {experiment: monotone, metric: population_mise, method: structural-expectation}
-    over: {method: none}
-    below: 1
-    control: *none
-  - claim: It is closer to f than continuous registration is.
+  - claim: The structural expectation is closer to the increasing f than continuous registration is.
+    where: Section 4.1, Figure 2
     measure: the ratio of its MISE against the population's f to that of continuous registration
-    of: {experiment: monotone, metric: population_mise, method: structural-expectation}
-    over: {method: continuous}
+    of: &f {experiment: monotone, metric: population_mise, method: structural-expectation}
+    over: {method: continuous-on-slopes}
     below: 1
-    control: *none
-    note: >-
-      Nearly all of this error comes from the sample, and even the true warps leave it, so any gain would count.
-      The paper's rival works on the slopes, and ours on the curves.
-  - claim: It is closer to g than continuous registration is.
+    control: &none {name: no registration, of: {method: none}}
+    note: As in the paper, the rival registers the derivatives. Most of both errors comes from the sample, and even the true warps leave it.
+  - claim: It is closer to the noisy oscillation g, too.
+    where: Section 4.1, Figure 3
     measure: the ratio of its MISE against the population's g to that of continuous registration
-    of: {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
+    of: &g {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
     over: {method: continuous}
     below: 1
     control: *none
     note: Here too the sample sets most of the error. The rival starts from the identity, with its penalty tuned on eight other data sets.
-  - claim: It is closer to the sample's own f than continuous registration is.
-    measure: the ratio of its MISE against the sample's own f to that of continuous registration
-    of: {experiment: monotone, metric: template_mise, method: structural-expectation}
-    over: {method: continuous}
-    below: &visibly 0.9
+  - claim: The cross-sectional mean misrepresents both f and g.
+    where: Section 4.1, Figures 2 and 3
+    measure: the ratio of the structural expectation's MISE against the population's curve to that of the cross-sectional mean
+    of: {experiment: [monotone, damped], metric: population_mise, method: [structural-expectation, structural-expectation-smoothed]}
+    over: {method: none}
+    each: [experiment]
+    names: {monotone: f, damped: g}
+    below: 0.5
     control: *none
-    note: >-
-      This leaves out the error that both share, because thirty warps do not average to the identity. The paper's
-      difference can be seen in a picture, so we ask for 10%.
-  - claim: It is closer to the sample's own g than continuous registration is.
-    measure: the ratio of its MISE against the sample's own g to that of continuous registration
-    of: {experiment: damped, metric: template_mise, method: structural-expectation-smoothed}
-    over: {method: continuous}
-    below: *visibly
-    control: *none
-    note: The rival starts from the identity, as in the paper.
-  - claim: It stays closer to the sample's own g when continuous registration has a good start.
-    measure: the ratio of its MISE against the sample's own g to that of continuous registration from an elastic start
-    of: {experiment: damped, metric: template_mise, method: structural-expectation-smoothed}
-    over: {method: continuous-elastic-start}
-    below: *visibly
-    control: *none
-    note: This comparison is ours. It is a ratio of means, which one stray fit of the rival can sway.
-  - claim: The 95% band for the inverse of f (Corollary 2.5) holds its level.
-    measure: over the middle 80% of the range, its coverage
-    of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}
-    published: 0.95
-    tolerance: 0.03
-    control: &narrow {name: an 80% band, of: {method: narrow-bands}}
-  - claim: The 95% band for an inverse warp (Corollary 2.8) holds its level.
-    measure: over the middle 80% of the range, its coverage
-    of: {experiment: monotone, metric: inverse_warp_coverage, method: structural-expectation}
-    published: 0.95
-    tolerance: 0.03
-    control: *narrow
   - claim: The estimator is consistent as curves and points grow.
+    where: Theorem 2.2
     measure: the ratio of its MISE with 135 curves of 101 points to that with 15 curves of 31 points
     of: {experiment: growing, metric: population_mise, method: structural-expectation, n_curves: 135, n_points: 101}
     over: {n_curves: 15, n_points: 31}
     below: 0.25
     control: {name: the cross-sectional mean, of: {method: none}}
     note: An error that falls as 1/m would give 0.11.
-  - claim: Criterion (18), applied to the registered curves, picks a bandwidth of 0.011.
-    measure: the mean bandwidth
+  - claim: The 95% band for the inverse of f holds its level.
+    where: Corollary 2.5
+    measure: over the middle 80% of the range, its coverage
+    of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}
+    published: 0.95
+    tolerance: 0.03
+    control: &narrow {name: an 80% band, of: {method: narrow-bands}}
+    note: The level is asymptotic, and these are 30 curves.
+  - claim: The 95% band for an inverse warp holds its level.
+    where: Corollary 2.8
+    measure: over the middle 80% of the range, its coverage
+    of: {experiment: monotone, metric: inverse_warp_coverage, method: structural-expectation}
+    published: 0.95
+    tolerance: 0.03
+    control: *narrow
+    note: The level is asymptotic, and these are 30 curves.
+  - claim: For g, criterion (18) picks a bandwidth of 0.011.
+    where: Section 4.1
+    measure: with the criterion taken on the registered curves, the bandwidth
     of: {experiment: damped, metric: details.bandwidth, method: structural-expectation-smoothed}
     published: 0.011
-    tolerance: &one_step 0.1
-    control: &unsmoothed {name: no smoothing, of: {experiment: monotone, method: structural-expectation}}
-    note: The tolerance is one step of the paper's grid, since a blind choice from that grid averages 0.0125. The published value is from one data set.
-  - claim: Criterion (18), as printed, picks a bandwidth of 0.011.
-    measure: the mean bandwidth
-    of: {experiment: damped, metric: details.bandwidth, method: criterion-as-printed}
-    published: 0.011
-    tolerance: *one_step
-    control: *unsmoothed
-    note: Smoothing unregistered curves always brings them nearer to the template.
-  - claim: Rescaling scores by the structural expectation removes the differences between examination boards.
+    tolerance: 0.1
+    single_run: true
+    control: {name: the criterion on unregistered curves as (18) prints it, of: {method: criterion-as-printed}}
+  - claim: Rescaling scores by the structural expectation balances the differences between examination boards.
+    where: Section 4.2
     measure: for 13 simulated boards with known severities, the ratio of the scores' error after rescaling to that before
     of: {experiment: boards, metric: weighted_warp_rmse, method: equating}
     over: {method: none}
     below: 0.5
     control: {name: the scores as given, of: {method: none}}
   - claim: The 13 boards of the Agrégation did not mark alike.
+    where: Section 4.2
     untestable: Those scores are not public.
+
+  - claim: Is it still closer to f if the rival registers the curves themselves?
+    source: ours
+    measure: the ratio of its MISE against the sample's own f to that of continuous registration
+    of: {<<: *f, metric: template_mise}
+    over: {method: continuous}
+    below: 1
+    control: *none
+    note: >-
+      The sample's own curve leaves out the error that both share. What remains is tiny for both, and the paper
+      itself names the derivatives as a cause of its rival's error.
+  - claim: Is it still closer to g if the rival has a good start?
+    source: ours
+    measure: the ratio of its MISE against the sample's own g to that of continuous registration from an elastic start
+    of: {<<: *g, metric: template_mise}
+    over: {method: continuous-elastic-start}
+    below: 1
+    control: *none

@@ -3,9 +3,8 @@ paper: James, Curve alignment by moments
 summary: >-
   Curves are pulled towards a common shape while the moments of their peaks are made equal. The score, Sync,
   is the variance left between curves, in percent. The paper takes it on fitted curves, which shrinking
-  alone brings together, so claims are judged on the observed curves once re-timed. Its rival starts from
-  the identity while moments starts from matched peaks, so further rows give both the same start. The paper
-  does not give its generators: compare patterns, not digits.
+  alone brings together, so claims are judged on the observed curves once re-timed. Moments and its rival
+  both start from the identity. The paper does not give its generators: compare patterns, not digits.
 
 names:
   gaussian-bumps: simulation one
@@ -16,7 +15,6 @@ names:
   continuous-from-landmarks: continuous, from landmarks
   moments-from-moments: moments, from matched peaks
   moments-from-identity: moments, from the identity
-  no-moments-from-moments: no moments, from matched peaks
   no-moments-from-identity: no moments, from the identity
 
 methods:
@@ -34,11 +32,14 @@ methods:
   moments-linear:
     method: moments
     params: &james
-      {warp: linear, features: [max], n_basis: 30, n_warp_basis: 6, roughness: 0, start: moments, moment_weight: 1e3,
-       screen: false}
+      {warp: linear, features: [max], n_basis: 30, n_warp_basis: 6, roughness: 0, start: identity, screen: false}
+    # Section 4.3: fine in λ_sync, and coarse in the other two. Our time runs from 0 to 1, so the values are not his.
     tune: &search
       minimise: fitted_sync
-      grid: {sync_weight: [0.03, 0.3, 1, 3, 10, 30, 100], warp_weight: [1e-3, 0.1, 10]}
+      grid:
+        sync_weight: &fine [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10]
+        moment_weight: &coarse [0.1, 1, 10]
+        warp_weight: [1e-3, 0.1]
       data_sets: 3
     labels: {method: moments, warp: linear}
   continuous-nonlinear:
@@ -65,34 +66,29 @@ methods:
     tune: *penalties
     max_replicates: 30
     seconds: 0.02
-  moments-from-moments: &contestant
+  moments-from-identity: &contestant
     method: moments
     params: &standardised {<<: *james, warp: standardised, warp_weight: 1e-3}
-    tune: {minimise: sync, grid: {sync_weight: [0.03, 0.3, 3, 30, 300]}, data_sets: 3}
+    tune: {minimise: sync, grid: {sync_weight: *fine, moment_weight: *coarse}, data_sets: 3}
     max_replicates: 30
     seconds: 0.1
-  moments-from-identity:
-    <<: *contestant
-    params: {<<: *standardised, start: identity}
-    tune:
-      minimise: sync
-      grid: {sync_weight: [0.3, 30], moment_weight: [10, 1e3, 1e5], warp_weight: [0.1, 10]}
-      data_sets: 3
-    seconds: 0.2
-  no-moments-from-moments: {<<: *contestant, params: {<<: *standardised, moment_weight: 0}}
   no-moments-from-identity:
     <<: *contestant
-    params: {<<: *standardised, moment_weight: 0, start: identity}
-    tune: {minimise: sync, grid: {sync_weight: [0.3, 30], warp_weight: [0.1, 10]}, data_sets: 3}
-    seconds: 0.2
+    params: {<<: *standardised, moment_weight: 0}
+    tune: {minimise: sync, grid: {sync_weight: *fine, warp_weight: [1e-3, 0.1, 10]}, data_sets: 3}
+  moments-from-moments: &matched
+    <<: *contestant
+    params: {<<: *standardised, start: moments, moment_weight: 1e3}
+    tune: {minimise: sync, grid: {sync_weight: [0.03, 0.3, 3, 30, 300]}, data_sets: 3}
+  # No experiment runs this: its start has used the moments, so it cannot show that they are needless.
+  no-moments-from-moments: {<<: *matched, params: {<<: *standardised, start: moments, moment_weight: 0}}
   none: {method: none, max_replicates: 30, seconds: 0.005}
 
 defaults:
   replicates: 100
   methods:
     [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear,
-     continuous-from-landmarks, moments-from-moments, moments-from-identity, no-moments-from-moments,
-     no-moments-from-identity, none]
+     continuous-from-landmarks, moments-from-moments, moments-from-identity, no-moments-from-identity, none]
   metrics: [fitted_sync, sigma, sync, distortion, warp_rmse, cpu_time]
   limits:
     continuous-nonlinear: &gentle {distortion: 0.5}
@@ -101,19 +97,18 @@ defaults:
     continuous-from-landmarks: *gentle
     moments-from-moments: *gentle
     moments-from-identity: *gentle
-    no-moments-from-moments: *gentle
     no-moments-from-identity: *gentle
 
-# The limits on σ are the published σ, so that Table 1 compares Sync at the same lack of fit.
+# The paper does not give its limits on σ. Ours are twice the σ that Table 1 gives the rivals.
 experiments:
   one:
     scenario: gaussian-bumps
     methods:
       [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear, none]
-    limits: {moments-linear: {sigma: 0.0013}, moments-nonlinear: {sigma: 0.0013}}
+    limits: {moments-linear: {sigma: 0.001}, moments-nonlinear: {sigma: 0.001}}
   two:
     scenario: split-bumps
-    limits: {moments-linear: {sigma: 0.0020}, moments-nonlinear: {sigma: 0.0008}}
+    limits: {moments-linear: {sigma: 0.0006}, moments-nonlinear: {sigma: 0.0006}}
   three:
     scenario: peak-trough
     method_params: &peak_and_trough
@@ -123,21 +118,18 @@ experiments:
       moments-nonlinear: *both
       moments-from-moments: *both
       moments-from-identity: *both
-      no-moments-from-moments: *both
       no-moments-from-identity: *both
-    limits: {moments-linear: {sigma: 0.028}, moments-nonlinear: {sigma: 0.009}}
+    limits: {moments-linear: {sigma: 0.008}, moments-nonlinear: {sigma: 0.008}}
   four:
     scenario: peak-trough-drift
     method_params: *peak_and_trough
-    limits: {moments-linear: {sigma: 0.039}, moments-nonlinear: {sigma: 0.014}}
+    limits: {moments-linear: {sigma: 0.018}, moments-nonlinear: {sigma: 0.018}}
 
 tables:
   james-table-1:
     caption: >-
       Table 1: Sync in percent, and σ, for simulations one to four. As in the paper, Sync is taken on the
-      amplitude functions for moments, and on smoothed curves for the others. The paper prints the first
-      Sync of nonlinear moments as "<0.01". A large λ_sync takes that Sync towards zero whatever the warps are, so
-      judge moments by the re-timed tables below. Without noise our smoothing splines interpolate, so their σ is zero.
+      amplitude functions for moments, and on smoothed curves for the others.
     where: &six
       method: [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear]
     rows: [warp, method]
@@ -146,6 +138,12 @@ tables:
     metrics: [sync, sigma, retimed_sync]
     shown: [sync, sigma]
     side_by_side: true
+    no_evidence:
+      - {where: {method: landmark, metric: sync}, because: the spreads of our generators were set by these cells}
+    differences:
+      - {where: {metric: sigma, method: [continuous, landmark]}, because: "our smoothing splines interpolate curves without noise"}
+      - {where: {method: moments}, because: "the paper's bases and limits for tuning are not given, and ours fit more closely"}
+      - {where: {method: continuous}, because: "how far continuous registration gets depends on the curves, which are ours"}
     published_along: {scenario: [gaussian-bumps, split-bumps, peak-trough, peak-trough-drift]}
     published:
       - {warp: linear, method: continuous, metric: sync, values: [0.02, 76.50, 78.63, 75.37]}
@@ -158,7 +156,7 @@ tables:
       - {warp: nonlinear, method: continuous, metric: sigma, values: [0.0005, 0.0003, 0.004, 0.009]}
       - {warp: nonlinear, method: landmark, metric: sync, values: [12.32, 6.31, 2.86, 1.42]}
       - {warp: nonlinear, method: landmark, metric: sigma, values: [0.0005, 0.0003, 0.004, 0.009]}
-      - {warp: nonlinear, method: moments, metric: sync, values: [0.01, 0.59, 0.76, 1.20]}
+      - {warp: nonlinear, method: moments, metric: sync, values: ["<0.01", 0.59, 0.76, 1.20]}
       - {warp: nonlinear, method: moments, metric: sigma, values: [0.0013, 0.0008, 0.009, 0.014]}
   james-retimed:
     caption: >-
@@ -173,13 +171,13 @@ tables:
   james-starts:
     caption: >-
       The equal contest, with nonlinear warps: Sync of the re-timed curves, and the distortion P(W). All are
-      tuned for that Sync, with P(W) at most 0.5. The first row starts from the identity. "No moments" is
+      tuned for that Sync, with P(W) at most 0.5. "No moments" is
       James's criterion without its moment term.
     experiments: [two, three, four]
     where:
       method:
         [continuous-nonlinear, continuous-from-landmarks, moments-from-moments, moments-from-identity,
-         no-moments-from-moments, no-moments-from-identity]
+         no-moments-from-identity]
     rows: [method]
     columns: [scenario]
     rename: {sync: retimed_sync}
@@ -198,8 +196,8 @@ figures:
     draw: james.terms
     methods: [moments-nonlinear]
     caption: >-
-      Figure 2: what each term does, and what the start does. Without penalties nothing is aligned. Compare across a
-      row for the moment term, and down a column for the start. The thick grey line is the true shape.
+      Figure 2: (a) ten warped curves, and their amplitude functions (b) without penalties, (c) without the moment
+      term, and (d) with all four terms. All start from the identity. The thick grey line is the true shape.
   james-figure-3:
     draw: james.tuning
     methods: [moments-nonlinear]
@@ -217,106 +215,54 @@ figures:
     caption: "Figure 5: one data set of simulations one, two and four, with the original shape in thick grey."
 
 claims:
-  - claim: When the cross-sectional mean is poor, moments beats continuous registration, both starting from the identity.
-    measure: the ratio of its re-timed Sync to that of continuous registration
-    of: &poor_mean {experiment: [two, three, four], metric: sync, method: moments-from-identity}
+  - claim: When the cross-sectional mean is poor, moments aligns far better than continuous registration.
+    where: Section 6, Table 1
+    measure: with nonlinear warps, the ratio of its re-timed Sync to that of continuous registration
+    of: &poor_mean {experiment: [two, three, four], metric: sync, method: moments-nonlinear}
     over: {method: continuous-nonlinear}
     each: [experiment]
     names: &simulations {one: simulation one, two: simulation two, three: simulation three, four: simulation four}
-    below: 1
+    below: 0.2
     control: &none {name: no registration, of: {method: none}}
     placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
-    note: Beating the rival is not aligning well; the table of the equal contest gives each Sync. The grids for these tunings are coarse.
-  - claim: It wins as Table 1 has it, where only moments starts from matched peaks.
-    measure: the ratio of its re-timed Sync to that of continuous registration from the identity
-    of: {<<: *poor_mean, method: moments-nonlinear}
-    over: {method: continuous-nonlinear}
-    each: [experiment]
-    names: *simulations
-    below: 1
-    control: *none
-    placebo: &landmarks {name: continuous registration started from landmarks, of: {method: continuous-from-landmarks}}
-    note: The paper does not give the start of moments; this one is ours.
-  - claim: When both start from matched peaks, moments beats continuous registration on simulation two.
-    measure: the ratio of its re-timed Sync to that of continuous registration
-    of: {<<: *poor_mean, experiment: two, method: moments-from-moments}
-    over: {method: continuous-from-landmarks}
-    below: 1
-    control: *none
-    note: This comparison is ours. Both align these curves almost perfectly.
-  - claim: When both start from matched peaks, moments beats it on simulations three and four.
-    measure: the ratio of its re-timed Sync to that of continuous registration
-    of: {<<: *poor_mean, experiment: [three, four], method: moments-from-moments}
-    over: {method: continuous-from-landmarks}
-    each: [experiment]
-    names: *simulations
-    below: 1
-    control: *none
-    placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-moments}}
-    note: This comparison is ours.
-  - claim: The moment term is a vital part of the fit, from the identity.
+    note: The same ratio in Table 1 is 0.015 to 0.06.
+  - claim: The moment term is a vital part of the fit.
+    where: Sections 4.1 and 5, Figure 2
     measure: the ratio of the re-timed Sync with the term to that without it
-    of: *poor_mean
+    of: {<<: *poor_mean, method: moments-from-identity}
     over: {method: no-moments-from-identity}
     each: [experiment]
     names: *simulations
     below: 0.5
     control: *none
-  - claim: The moment term is a vital part of the fit, once the start has matched the peaks.
-    measure: the ratio of the re-timed Sync with the term to that without it
-    of: {<<: *poor_mean, method: moments-from-moments}
-    over: {method: no-moments-from-moments}
-    each: [experiment]
-    names: *simulations
-    below: 0.5
-    control: *none
-  - claim: With nonlinear warps, moments reaches a lower Sync than landmarks.
-    measure: the ratio of its re-timed Sync to that of landmark registration
+    note: Both start from the identity, and are tuned alike.
+  - claim: Moments is at least comparable with landmark registration.
+    where: Section 6, Table 1
+    measure: with nonlinear warps, the ratio of its re-timed Sync to that of landmark registration
     of: {metric: sync, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     each: [experiment]
     names: *simulations
-    below: 1
+    below: 1.5
     control: *none
-    placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-moments}}
   - claim: Continuous registration works very well on simulation one.
+    where: Section 6, Table 1
     measure: its re-timed Sync in percent
-    of: {experiment: one, metric: sync, method: [continuous-linear, continuous-nonlinear]}
+    of: {experiment: one, metric: sync, method: &continuous [continuous-linear, continuous-nonlinear]}
     each: [method]
-    names: {continuous-linear: linear warps, continuous-nonlinear: nonlinear warps}
+    names: &warps {continuous-linear: linear, continuous-nonlinear: nonlinear, two: two, three: three, four: four}
     below: 1
     control: *none
-  - claim: From the identity, nonlinear continuous registration fails on simulations two to four.
+  - claim: It does poorly on simulations two to four, where the cross-sectional mean is unlike the curves.
+    where: Section 6, Table 1
     measure: its re-timed Sync in percent
-    of: {<<: *poor_mean, method: continuous-nonlinear}
-    each: [experiment]
-    names: *simulations
+    of: {<<: *poor_mean, method: *continuous}
+    each: [experiment, method]
+    names: *warps
     above: 10
-    published: 27.4
-    control: *landmarks
-    note: The published figure is the mean of the three.
-  - claim: From the identity, linear continuous registration fails on simulation two.
-    measure: its re-timed Sync in percent
-    of: {experiment: two, metric: sync, method: continuous-linear}
-    above: 30
-    published: 76.5
-    control: &linear_moments {name: linear moments, of: {method: moments-linear}}
-  - claim: From the identity, linear continuous registration fails on simulations three and four.
-    measure: its re-timed Sync in percent
-    of: {experiment: [three, four], metric: sync, method: continuous-linear}
-    each: [experiment]
-    names: *simulations
-    above: 30
-    published: 77
-    control: *linear_moments
-  - claim: One landmark cannot correct the spread of the curves in simulation one.
-    measure: with linear warps, the re-timed Sync of landmark registration in percent
-    of: {experiment: one, metric: sync, method: landmark-linear}
-    above: 5
-    published: 11.86
-    control: {name: continuous registration, of: {method: continuous-linear}}
-    by_construction: Our generator's spread was set by the published landmark rows, so agreement is no evidence.
-  - claim: Nonlinear warps do much better than linear ones on simulation three.
+    control: {name: continuous registration started from landmarks, of: {method: continuous-from-landmarks}}
+  - claim: Nonlinear warps do considerably better than linear ones on simulation three.
+    where: Section 6, Table 1
     measure: for moments, the ratio of the re-timed Sync with nonlinear warps to that with linear ones
     of: {experiment: three, metric: sync, method: moments-nonlinear}
     over: {method: moments-linear}
@@ -325,10 +271,29 @@ claims:
       name: landmarks on simulation one, whose true warps are lines
       of: {experiment: one, method: landmark-nonlinear}
       over: {method: landmark-linear}
+  - claim: One landmark cannot correct the spread of the curves in simulation one.
+    where: Section 6, Table 1
+    measure: with linear warps, the re-timed Sync of landmark registration in percent
+    of: {experiment: one, metric: sync, method: landmark-linear}
+    above: 5
+    published: 11.86
+    control: {name: continuous registration, of: {method: continuous-linear}}
+    by_construction: Our generator's spread was set by the published landmark rows, so agreement is no evidence.
   - claim: The price of moments is a somewhat higher σ.
+    where: Section 6, Table 1
     measure: on simulation four, the ratio of its σ to that of a smoothing spline
     of: {experiment: four, metric: sigma, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     above: 1
     control: {name: continuous registration, of: {method: continuous-nonlinear}}
-    by_construction: Tuning lets σ rise to the published value, so the rise is no evidence.
+    by_construction: Our tuning lets σ rise to twice the rivals', so the rise is no evidence.
+
+  - claim: Does continuous registration also succeed if landmarks give it its start?
+    source: ours
+    measure: its re-timed Sync in percent
+    of: {<<: *poor_mean, method: continuous-from-landmarks}
+    each: [experiment]
+    names: *simulations
+    below: 1
+    control: *none
+    note: That needs the marks which moments does without. The table of the equal contest gives both methods both starts.

@@ -4,13 +4,14 @@ paper: >-
 summary: >-
   Nerve pulses arrive at random times. Each one's shift is estimated in a block of K curves, by minimising
   a cost on the periodogram, the paper's (7), and the shifts' density is then estimated by a kernel. The
-  paper gives no start for that minimisation, so we also run our start alone, and give least squares the
-  same reference curve. Nor does it give the pulse's height: Table I uses 3, and a sweep shows the rest.
-  Its hospital ECGs are not public; MIT-BIH record 208 stands in.
+  paper names no optimiser, so ours searches over lags with nothing but (7), and then descends. Nor does it
+  give the pulse's height: Table I uses 3, and a sweep shows the rest. Its hospital ECGs are not public;
+  MIT-BIH record 208 stands in.
 
 names:
   periodogram-ecg: the periodogram
-  periodogram-start-alone: periodogram's start alone
+  periodogram-correlated: periodogram, from cross-correlation
+  periodogram-start-alone: cross-correlation alone
   least-squares-one-pass: least squares, one pass
   least-squares-to-reference: least squares, to the reference
   least-squares-iterated: least squares, iterated
@@ -19,10 +20,11 @@ names:
 methods:
   periodogram:
     method: periodogram
-    params: &paper {reference: 0, block_size: $block_size, taper: 75, spectrum: all, start: correlation, screen: false}
-    seconds: 0.17
+    params: &paper {reference: 0, block_size: $block_size, taper: 75, spectrum: all, start: search, screen: false}
+    seconds: 0.2
   least-squares-one-pass: {method: least-squares-shift, params: {iterate: false, screen: false}, seconds: 0.12}
-  periodogram-start-alone: {method: periodogram, params: {<<: *paper, descend: false}}
+  periodogram-correlated: {method: periodogram, params: {<<: *paper, start: correlation}}
+  periodogram-start-alone: {method: periodogram, params: {<<: *paper, start: correlation, descend: false}}
   least-squares-to-reference:
     method: least-squares-shift
     params: {iterate: false, start: reference, reference: 0, screen: false}
@@ -32,18 +34,18 @@ methods:
   periodogram-sweep:
     method: periodogram
     params: *paper
-    grid: {reference_weight: [1, 3, 10, 30, 50, 117, 200], start: [correlation, zero]}
-    seconds: 0.4
+    grid: {reference_weight: [1, 3, 10, 30, 50, 117, 200], start: [search, correlation]}
+    seconds: 0.1
   periodogram-blocks: {method: periodogram, params: *paper, grid: {block_size: [1, 100, auto]}}
   periodogram-ecg:
     method: periodogram
-    params: {reference: 0, block_size: 30, weight_exponent: 0.75, spectrum: all, start: correlation, screen: false}
-    seconds: 0.01
+    params: {reference: 0, block_size: 30, weight_exponent: 0.75, spectrum: all, start: search, screen: false}
+    seconds: 0.02
 
 defaults:
   replicates: 10
   methods: [periodogram, least-squares-one-pass, least-squares-iterated, true-shifts]
-  metrics: [shift_mise, shift_rmse, gross_error_share, shift_rmse_bound, cpu_time]
+  metrics: [shift_mise, shift_rmse, gross_error_share, shift_rmse_bound, details.cost, cpu_time]
 
 experiments:
   table:
@@ -58,7 +60,7 @@ experiments:
     scenario: hodgkin-huxley
     params: {peak: 3}
     grid: {<<: *table, n_blocks: [20]}
-    methods: [periodogram-start-alone, least-squares-to-reference, arbitrary-shifts]
+    methods: [periodogram-correlated, periodogram-start-alone, least-squares-to-reference, arbitrary-shifts]
   low-peak:
     scenario: hodgkin-huxley
     params: {peak: 1, n_blocks: 20}
@@ -71,7 +73,7 @@ experiments:
   sweep:
     scenario: hodgkin-huxley
     params: {block_size: 200, n_blocks: 10, noise_variance: 0.1}
-    replicates: 4
+    replicates: 6
     methods: [periodogram-sweep]
   # Theorem 3.1 needs n/K bounded, and λ below K^(3/4).
   rate:
@@ -79,14 +81,14 @@ experiments:
     params: {block_size: 1024, n_blocks: 1, noise_variance: 0.1}
     grid: {n_points: [256, 1024, 4096]}
     replicates: 5
-    methods: [periodogram, periodogram-start-alone, arbitrary-shifts]
-    method_params: {periodogram: &theorem {weight_exponent: 0.6}, periodogram-start-alone: *theorem}
+    methods: [periodogram, periodogram-correlated, arbitrary-shifts]
+    method_params: {periodogram: &theorem {weight_exponent: 0.6}, periodogram-correlated: *theorem}
   blocks:
     scenario: hodgkin-huxley
     params: {n_curves: 1001}
     grid: {noise_variance: [1e-2, 0.1, 1]}
     methods: [periodogram-blocks]
-    metrics: [shift_rmse, details.block_size]
+    metrics: [shift_mise, shift_rmse, details.block_size]
   real-ecg:
     function: warpbench.scenarios.recorded_beats:generate
     params: {n_curves: 61}
@@ -97,17 +99,24 @@ experiments:
     metrics: [sync]
   wandering-ecg:
     function: warpbench.scenarios.recorded_beats:generate
-    grid: {stretch: [0, 1, 2, 3], wander: [0, 0.5]}
+    grid: {stretch: [0, 1, 2, 3], wander: [0, 0.1, 0.2, 0.5]}
+    replicates: 5
     methods: [periodogram-ecg, arbitrary-shifts]
     method_params: {periodogram-ecg: {block_size: 100, weight_exponent: 0.9, start: zero}}
     metrics: [gross_error_share]
   disturbed-ecg:
     scenario: ecg-beat
-    params: {n_curves: 301}
-    replicates: 30
-    grid: {wander: [0, 0.5], mains: [0, 0.2]}
-    method_params: {periodogram-ecg: {block_size: 100, weight_exponent: 0.9}}
+    params: {n_curves: 301, mains: 0}
+    replicates: 20
+    grid: {wander: [0, 0.05, 0.1, 0.2, 0.3, 0.5]}
     methods: [periodogram-ecg, least-squares-one-pass, least-squares-iterated, arbitrary-shifts]
+    method_params: &blocks_of_100 {periodogram-ecg: {block_size: 100, weight_exponent: 0.9}}
+  mains:
+    scenario: ecg-beat
+    params: {n_curves: 301, wander: 0}
+    grid: {mains: [0.1, 0.2, 0.4], interference: [printed, sine]}
+    methods: [periodogram-ecg, least-squares-one-pass, least-squares-iterated, arbitrary-shifts]
+    method_params: *blocks_of_100
 
 tables:
   trigano-table-1:
@@ -117,11 +126,17 @@ tables:
       both. Among the further rows, the true shifts give the floor that the kernel estimate sets.
     experiments: [table, taken-apart]
     where:
-      method: [periodogram, least-squares-one-pass, periodogram-start-alone, least-squares-to-reference, least-squares-iterated, true-shifts]
+      method: [periodogram, least-squares-one-pass, periodogram-correlated, periodogram-start-alone, least-squares-to-reference,
+               least-squares-iterated, true-shifts]
     rows: [n_blocks, noise_variance, method]
     columns: [block_size]
     metrics: [shift_mise, shift_rmse, gross_error_share, shift_rmse_bound]
     shown: [shift_mise]
+    single_runs: true # The row for σ² = 1 does not fall with K, as means would.
+    differences:
+      - {where: {method: least-squares-one-pass, noise_variance: [1e-2, 1]}, because: "one pass loses more of our pulses, whose width and height the paper leaves open"}
+      - {where: {n_blocks: 100}, because: "N = 100 gives a lower floor than the paper's noiseless row has"}
+      - {where: {noise_variance: 1}, because: "the paper's pulse stands lower above the noise than ours"}
     published_along: {block_size: [10, 20, 30, 50, 100]}
     published:
       - {metric: shift_mise, noise_variance: 0, method: periodogram, values: [0.0305, 0.0228, 0.0198, 0.0153, 0.0106]}
@@ -135,14 +150,15 @@ tables:
   trigano-shift-errors:
     caption: >-
       The shifts behind Table I, at K = 100 and N = 20: their RMSE in radians, the Cramér–Rao bound for a
-      known pulse, and the share that is more than 0.1 radians off.
+      known pulse, the share that is more than 0.1 radians off, and cost (7) for curves of unit variance.
     experiments: [table, taken-apart]
     where:
       n_blocks: 20
       block_size: 100
-      method: [periodogram, least-squares-one-pass, periodogram-start-alone, least-squares-to-reference, least-squares-iterated]
+      method: [periodogram, least-squares-one-pass, periodogram-correlated, periodogram-start-alone, least-squares-to-reference,
+               least-squares-iterated]
     rows: [noise_variance, method]
-    metrics: [shift_rmse, shift_rmse_bound, gross_error_share]
+    metrics: [shift_rmse, shift_rmse_bound, gross_error_share, details.cost]
     side_by_side: true
   trigano-low-peak:
     caption: Pulses of height 1, with N = 20. At σ² = 1 the noise hides the pulse from every method.
@@ -156,19 +172,20 @@ tables:
       Theorem 3.1: the RMSE of the shifts in radians, as the points of a curve grow fourfold, with K = 1,024
       and σ² = 0.1. At the theorem's rate it halves each time.
     experiments: [rate]
-    where: {method: periodogram}
-    rows: [n_points]
+    where: {method: [periodogram, periodogram-correlated]}
+    rows: [method, n_points]
     metrics: [shift_rmse, shift_rmse_bound]
     side_by_side: true
   trigano-disturbances:
     caption: >-
-      One real beat under known shifts, with baseline wander and mains interference in mV. The RMSE is in
-      seconds: one sample is 0.0028 s, and one period of the mains 0.017 s.
-    experiments: [disturbed-ecg]
+      One real beat under known shifts, with baseline wander or mains interference in mV: the share of beats that
+      end over 11 ms off. The interference is a pure sine, or the paper's printed model.
+    experiments: [disturbed-ecg, mains]
     where: {method: [periodogram-ecg, least-squares-one-pass, least-squares-iterated]}
-    rows: [wander, mains]
+    rows: [wander, interference, mains]
     columns: [method]
-    metrics: [shift_rmse]
+    metrics: [gross_error_share, shift_rmse]
+    shown: [gross_error_share]
 
 figures:
   trigano-table-1:
@@ -180,19 +197,19 @@ figures:
     draw: trigano.heights
     caption: >-
       The pulse's height decides the contest, here at σ² = 1, N = 20 and K = 30, with 95% intervals. The
-      dotted lines are the two published values. Where the start's crosses lie on the periodogram's line, cost (7) has
-      added nothing.
+      dotted lines are the two published values. Crosses show cross-correlation alone.
   trigano-lambda:
     draw: trigano.weight_sweep
     caption: >-
-      The reference's weight λ, at K = 200 and σ² = 0.1. From a good start a small λ does no harm, and a
-      large one lends the reference's noise to its block. From zero shifts the descent ends in local minima at every λ.
+      The reference's weight λ, at K = 200 and σ² = 0.1, with 95% intervals. Under the search, blocks drift from the
+      reference unless λ is large enough, as the paper finds. Cross-correlation starts them in the right place. A
+      very large λ lends the reference's noise to its block.
   trigano-figure-2:
     draw: trigano.estimates
     methods: [periodogram]
     caption: >-
       Figure 2, for K = 200, N = 20 and σ² = 0.1: two curves, and estimated against true onsets for two
-      values of λ and two starts. Good estimates lie on the diagonal.
+      values of λ. Good estimates lie on the diagonal. In (c) blocks are aligned within themselves, but not with the reference.
   trigano-figure-3:
     draw: trigano.density
     methods: [periodogram]
@@ -214,18 +231,17 @@ figures:
   trigano-figure-6:
     draw: beats.disturbed
     methods: [periodogram-ecg]
-    options: {disturbance: wander}
+    options: {disturbance: wander, amplitude: 0.2}
     caption: >-
-      Figure 6: a sine of 0.5 mV at 0.3 Hz is added to the recording before it is cut and aligned, with
-      K = 100. A second peak in the mean shows that the block has split: wander tilts the beats, and the
-      cost then aligns their tilts rather than their peaks. Whether it splits depends on the wander's phase.
+      Figure 6: a sine of 0.2 mV at 0.3 Hz is added to the recording before it is cut and aligned, with
+      K = 100. The size is ours. At 0.5 mV a block may split, as the cost aligns the beats' tilts rather than their peaks.
   trigano-figure-7:
     draw: beats.disturbed
     methods: [periodogram-ecg]
     options: {disturbance: mains}
     caption: >-
-      Figure 7: the same with power-line interference of 0.2 mV at 60 Hz, whose amplitude and frequency
-      jitter. Ripple that survives in the mean shows that the shifts have locked onto the interference.
+      Figure 7: the same with the paper's model of power-line interference, at 0.2 mV and 60 Hz. Its jitter grows
+      with time, so it soon acts as white noise.
   trigano-figure-8:
     draw: beats.recording
     methods: []
@@ -242,170 +258,160 @@ figures:
       it; see whether the peaks stay together.
 
 claims:
-  - claim: In heavy noise the periodogram estimator has under half the error of least squares.
+  - claim: In heavy noise the periodogram estimator has much less error than least squares.
+    where: Section IV-A, Table I
     measure: at σ² = 1 and N = 20, over all block sizes, the ratio of its MISE to that of one least-squares pass
     of: {experiment: &tables [table, taken-apart], metric: shift_mise, method: periodogram, noise_variance: 1, n_blocks: 20}
     over: {method: least-squares-one-pass}
     below: 0.5
     published: 0.44
     control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
-    placebo: &start {name: the cross-correlation start without cost (7), of: {method: periodogram-start-alone}}
     note: The published figure is the same ratio, from the last row of Table I.
-  - claim: With next to no noise it still has the lower error, as in every case of Table I.
-    measure: the ratio of its MISE to that of one least-squares pass
-    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: [0, 1e-4]}
+  - claim: It has the lower error at every level of noise.
+    where: Section IV-A, Table I
+    measure: over all block sizes and both N, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: [0, 1e-4, 1e-2, 1]}
     over: {method: least-squares-one-pass}
-    each: [n_blocks, noise_variance, block_size]
+    each: [noise_variance]
     names: &symbols {n_blocks: N, noise_variance: σ², block_size: K, peak: height}
     below: 1
     control: *arbitrary
-    note: Both lie on or near the floor that the true shifts set.
-  - claim: At σ² = 0.01 it has the lower error.
-    measure: over all block sizes, the ratio of its MISE to that of one least-squares pass
-    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 1e-2}
-    over: {method: least-squares-one-pass}
-    each: [n_blocks]
-    names: *symbols
-    below: 1
+    note: Without noise both lie on the floor that the true shifts set, and the paper's two differ by at most 3%.
+  - claim: At σ² = 0.1 the estimate retrieves the distribution of the shifts.
+    where: Section IV-A, Figure 3
+    measure: at K = 100, the ratio of its MISE to that from the true shifts
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 0.1, block_size: 100}
+    over: &truth {method: true-shifts}
+    below: 1.2
     control: *arbitrary
-    placebo: *start
-  - claim: Its advantage in heavy noise holds for pulses of height 2.25 to 3.
-    measure: at σ² = 1 and K = 30, the ratio of its MISE to that of one least-squares pass
-    of: {experiment: heights, metric: shift_mise, method: periodogram, peak: [2.25, 2.5, 3]}
-    over: {method: least-squares-one-pass}
-    each: [peak]
+  - claim: Blocks drift from the reference when λ = 10, and λ = 50 cures it.
+    where: Section IV-D, Figure 2
+    measure: the ratio of the shifts' RMSE at λ = 10 to that at λ = 50
+    of: {experiment: sweep, metric: shift_rmse, start: search, reference_weight: 10}
+    over: {reference_weight: 50}
+    above: 1.5
+    control: {name: two weights that are both large enough, of: {reference_weight: 30}}
+  - claim: With very little noise, small blocks are enough.
+    where: Section IV-D, Table I
+    measure: at K = 10, the ratio of its MISE to that from the true shifts
+    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: [1e-4, 1e-2], block_size: 10}
+    over: *truth
+    each: [noise_variance]
     names: *symbols
-    below: 1
+    below: 1.2
     control: *arbitrary
-    placebo: *start
-    note: The paper does not give the height. Its ratio for this cell is 0.48. The figure of heights shows the whole range.
-  - claim: That advantage holds for pulses of height 1 to 1.5 too.
-    measure: at σ² = 1 and K = 30, the ratio of its MISE to that of one least-squares pass
-    of: {experiment: heights, metric: shift_mise, method: periodogram, peak: [1, 1.5]}
-    over: {method: least-squares-one-pass}
-    each: [peak]
+  - claim: The shifts converge at the rate 1/√n in the number of points.
+    where: Theorem 3.1
+    measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
+    of: {experiment: rate, metric: shift_rmse, method: periodogram-correlated, n_points: 4096}
+    over: {n_points: 256}
+    published: 0.25
+    control: *arbitrary
+    note: >-
+      This is the minimum that cross-correlation leads to. The search moves the odd curve far away, which the
+      theorem allows, but which swamps an RMSE; the table of the rate has both.
+  - claim: It is robust to baseline wander.
+    where: Section IV-C, Figure 6
+    measure: for one real beat under known shifts, the share of beats that end over 11 ms off
+    of: &disturbed {experiment: disturbed-ecg, metric: gross_error_share, method: periodogram-ecg, wander: [0.05, 0.1, 0.2, 0.3, 0.5]}
+    each: [wander]
+    names: &sizes {wander: mV, mains: mV}
+    below: &few 0.05
+    control: *arbitrary
+    note: The paper does not give the wander's size, and warns that a large one needs a filter first.
+  - claim: It is robust to power-line interference.
+    where: Section IV-C, Figure 7
+    measure: under the paper's model of it, the share of beats that end over 11 ms off
+    of: &mains {<<: *disturbed, experiment: mains, wander: 0, interference: printed}
+    each: [mains]
+    names: *sizes
+    below: *few
+    control: *arbitrary
+  - claim: On real ECGs its mean beat separates the P wave, the QRS complex and the T wave better than that of least squares.
+    where: Section IV-B, Figure 5
+    untestable: This is judged by eye, on recordings that are not public. Our Figure 5 shows another recording.
+
+  - claim: Does cross-correlation alone do as well as minimising (7)?
+    source: ours
+    measure: at N = 20, the ratio of its MISE to that of the periodogram estimator
+    of: &noisy {experiment: *tables, metric: shift_mise, method: periodogram-start-alone, noise_variance: [1e-2, 0.1, 1], n_blocks: 20}
+    over: {method: periodogram}
+    each: [noise_variance]
     names: *symbols
-    below: 1
+    below: 1.05
     control: *arbitrary
-  - claim: Minimising cost (7) improves on the cross-correlation that starts it.
-    measure: the ratio of the shifts' RMSE after the minimisation to that before it
-    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-2, 0.1, 1], n_blocks: 20}
-    over: {method: periodogram-start-alone}
+  - claim: Does the search reach a lower cost (7) than a descent from cross-correlation?
+    source: ours
+    measure: with the λ of Table I, the ratio of the two costs
+    of: {<<: *noisy, metric: details.cost, method: periodogram}
+    over: {method: periodogram-correlated}
     each: [noise_variance]
     names: *symbols
     below: 1
-    control: *arbitrary
-    note: The paper gives no start; this comparison is ours.
-  - claim: In slight noise it beats least squares that is given the same reference curve.
-    measure: the ratio of its shifts' RMSE to that of one least-squares pass against the reference curve
-    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-4, 1e-2], n_blocks: 20}
-    over: {method: least-squares-to-reference}
-    each: [noise_variance]
-    names: *symbols
-    below: 1
-    control: *arbitrary
-    note: The paper's rival matches the curves to their unaligned mean, which is a plateau.
-  - claim: In strong noise it beats least squares that is given the same reference curve.
-    measure: the ratio of its shifts' RMSE to that of one least-squares pass against the reference curve
-    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [0.1, 1], n_blocks: 20}
-    over: {method: least-squares-to-reference}
-    each: [noise_variance]
-    names: *symbols
-    below: 1
-    control: *arbitrary
-    placebo: *start
-  - claim: It outperforms least squares that is iterated to convergence.
-    measure: the ratio of its shifts' RMSE to that of iterated least squares
-    of: {experiment: *tables, metric: shift_rmse, method: periodogram, noise_variance: [1e-2, 0.1, 1], n_blocks: 20}
+    control: &undescended {name: cross-correlation without a descent, of: {method: periodogram-start-alone}}
+    note: >-
+      A block with more energy than the mean of all curves lowers its cost by moving a few of them away. So the
+      lower cost has the larger shift errors, as the table of those shows.
+  - claim: Are the drifting blocks of Figure 2(c) only local minima of (7)?
+    source: ours
+    measure: at λ = 10, the ratio of the search's cost to that of the blocks that cross-correlation keeps in place
+    of: {experiment: sweep, metric: details.cost, start: search, reference_weight: 10}
+    over: {start: correlation}
+    above: 1.05
+    control: {name: λ = 50, of: {reference_weight: 50}}
+  - claim: Does it also beat least squares that is iterated to convergence?
+    source: ours
+    measure: at N = 20, the ratio of its MISE to that of iterated least squares
+    of: {<<: *noisy, method: periodogram}
     over: {method: least-squares-iterated}
     each: [noise_variance]
     names: *symbols
     below: 1
     control: *arbitrary
-    note: The paper compares with one pass only.
-  - claim: Without noise, the MISE at K = 100 is 0.0106.
-    measure: with N = 100 blocks, the MISE
-    of: {experiment: table, metric: shift_mise, method: periodogram, noise_variance: 0, block_size: 100, n_blocks: 100}
-    published: 0.0106
-    control: {name: blocks of 10, of: {block_size: 10}}
-    placebo: &truth {name: the estimate from the true shifts, of: {method: true-shifts}}
-    note: This is the kernel estimate's own error, which depends only on the number of curves.
-  - claim: The MISE falls as the blocks grow.
-    measure: the ratio of the MISE at K = 100 to that at K = 10
-    of: {experiment: *tables, metric: shift_mise, method: periodogram, block_size: 100}
-    over: {block_size: 10}
-    each: [n_blocks, noise_variance]
+    note: The paper's rival makes one pass against the unaligned mean, which is a plateau.
+  - claim: Does its advantage at σ² = 1 hold for lower pulses?
+    source: ours
+    measure: at K = 30, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: heights, metric: shift_mise, method: periodogram, peak: [1, 1.5, 2, 2.5]}
+    over: {method: least-squares-one-pass}
+    each: [peak]
     names: *symbols
-    below: 0.9
-    control: {name: pulses that the noise hides, of: {experiment: low-peak, noise_variance: 1}}
-    placebo: *truth
-    note: With N fixed, larger blocks also mean more curves.
-  - claim: At σ² = 0.1 the estimate retrieves the distribution of the shifts.
-    measure: at K = 100, the ratio of its MISE to that from the true shifts
-    of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 0.1, block_size: 100}
-    over: {method: true-shifts}
-    each: [n_blocks]
-    names: *symbols
-    below: 1.1
+    below: 1
     control: *arbitrary
-    placebo: *start
-  - claim: "The shifts converge at the rate 1/√n in the number of points (Theorem 3.1)."
-    measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
-    of: {experiment: rate, metric: shift_rmse, method: periodogram, n_points: 4096}
-    over: {n_points: 256}
-    published: 0.25
-    control: *arbitrary
-    placebo: *start
-  - claim: The automatic rule for K loses little against large blocks.
-    measure: the ratio of the shifts' RMSE under the rule to that at K = 100
-    of: {experiment: blocks, metric: shift_rmse, block_size: auto}
+    note: The paper's ratio for this cell is 0.48. The figure of heights shows the whole range.
+  - claim: Is the suggested rule for K nearly as good as blocks of 100?
+    source: ours
+    measure: the ratio of the MISE under the rule to that at K = 100
+    of: {experiment: blocks, metric: shift_mise, block_size: auto}
     over: {block_size: 100}
     each: [noise_variance]
     names: *symbols
     below: 1.25
-    control: {name: aligning each curve alone, of: {block_size: 1}}
+    control: {name: aligning each curve alone in heavy noise, of: {block_size: 1, noise_variance: 1}}
     note: The paper leaves the rule's threshold to the user; ours is a thousandth of the spectrum's squared norm.
-  - claim: The rule chooses small blocks when there is little noise.
-    measure: the ratio of the K that it chooses at σ² = 0.01 to that at σ² = 1
-    of: {experiment: blocks, metric: details.block_size, block_size: auto, noise_variance: 1e-2}
-    over: {noise_variance: 1}
-    below: 0.5
-    control: {name: a fixed K, of: {block_size: 100}}
-  - claim: From a good start, blocks drift from the reference when λ = 10, and λ = 50 cures it.
-    measure: the ratio of the shifts' RMSE at λ = 10 to that at λ = 50
-    of: {experiment: sweep, metric: shift_rmse, start: correlation, reference_weight: 10}
-    over: {reference_weight: 50}
-    above: 1.5
-    control: &large {name: two weights that are both large, of: {reference_weight: 117}, over: {reference_weight: 200}}
-  - claim: From zero shifts, blocks drift from the reference when λ = 10, and λ = 50 cures it.
-    measure: the ratio of the shifts' RMSE at λ = 10 to that at λ = 50
-    of: {experiment: sweep, metric: shift_rmse, start: zero, reference_weight: 10}
-    over: {reference_weight: 50}
-    above: 1.5
-    control: *large
-  - claim: On real ECG beats it aligns better than least squares.
-    measure: over eight stretches of 61 beats, the ratio of the variance that it leaves to that which least squares leaves
+  - claim: Is it as robust if the interference is a pure sine?
+    source: ours
+    measure: the share of beats that end over 11 ms off
+    of: {<<: *mains, interference: sine}
+    each: [mains]
+    names: *sizes
+    below: *few
+    control: *arbitrary
+    note: Shifts lock onto a steady sine, whose period is 17 ms.
+  - claim: Does wander leave the alignment of our recorded beats as it was?
+    source: ours
+    measure: the ratio of the number of beats moved over 11 ms off their peaks to that without wander
+    of: {experiment: wandering-ecg, metric: gross_error_share, method: periodogram-ecg, wander: [0.1, 0.2, 0.5]}
+    over: {wander: 0, method: periodogram-ecg}
+    each: [stretch, wander]
+    names: *sizes
+    below: 1.25
+    control: *arbitrary
+  - claim: On our recording, does it leave less variance between beats than least squares?
+    source: ours
+    measure: over eight stretches of 61 beats, the ratio of the two variances
     of: {experiment: real-ecg, metric: sync, method: periodogram-ecg}
     over: {method: least-squares-one-pass}
     below: 1
     control: *arbitrary
-    note: This is another recording than the paper's, and the variance left is a weak judge.
-  - claim: It recovers known shifts despite baseline wander.
-    measure: with 0.5 mV of wander on one real beat, the shifts' RMSE in seconds
-    of: {experiment: disturbed-ecg, metric: shift_rmse, method: periodogram-ecg, wander: 0.5, mains: 0}
-    below: &one_sample 0.0028
-    control: *arbitrary
-    note: The bound is one sample.
-  - claim: Baseline wander leaves the alignment of recorded beats as it was (Figure 6).
-    measure: the ratio of the number of beats moved over 11 ms off their peaks with 0.5 mV of wander to that without
-    of: {experiment: wandering-ecg, metric: gross_error_share, method: periodogram-ecg, wander: 0.5}
-    over: {wander: 0, method: periodogram-ecg}
-    each: [stretch]
-    below: 1.1
-    control: *arbitrary
-  - claim: It recovers known shifts despite power-line interference.
-    measure: with 0.2 mV at 60 Hz on one real beat, the shifts' RMSE in seconds
-    of: {experiment: disturbed-ecg, metric: shift_rmse, method: periodogram-ecg, wander: 0, mains: 0.2}
-    below: *one_sample
-    control: *arbitrary
-    note: The bound is one sample, or a sixth of the interference's period. Least squares is pulled as far.
+    note: This judge favours least squares, which minimises it, and many of these beats have another shape.

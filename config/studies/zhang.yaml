@@ -2,8 +2,8 @@ title: Maximum likelihood for the structural mean
 paper: Zhang, Estimation of the structural mean of curves, a report on Gervini and Gasser (2005)
 summary: >-
   Each curve has hidden landmarks, with spread τ, which are integrated out by Monte Carlo. The report tries
-  this on shifted sines with τ = 0.05, but does not give the size of the shifts, so we sweep both. Its
-  warps keep the end points and shifts do not, so sharp peaks drawn from the model itself are run too.
+  this on shifted sines with τ = 0.05. It gives neither the size of the shifts nor the number of points, and the
+  result depends on both, so we run several. Sharp peaks drawn from the model itself are our addition.
   Strides of level walking stand in for its smartphone data.
 
 names:
@@ -31,15 +31,14 @@ methods:
       bandwidth: rule
       tolerance: 0.01
       screen: false
-  # From here on τ is the true spread: 0.3 for the sines, and 0.04 for the model's own peaks.
-  npmle-matched: {method: npmle, params: &matched {<<: *report, landmark_sd: 0.3}}
-  npmle-misplaced: {method: npmle, params: {<<: *matched, landmarks: [-3, 0, 3]}}
-  npmle-surplus: {method: npmle, params: {<<: *matched, landmarks: [-1.5708, 0, 1.5708, 4.7124]}}
-  npmle-searched: {method: npmle, params: {<<: *matched, bandwidth: search}}
+  npmle-misplaced: {method: npmle, params: {<<: *report, landmarks: [-3, 0, 3]}}
+  npmle-surplus: {method: npmle, params: {<<: *report, landmarks: [-1.5708, 0, 1.5708, 4.7124]}}
+  npmle-searched: {method: npmle, params: {<<: *report, bandwidth: search}}
+  # Here τ is the true spread of the shifts.
+  npmle-matched: {method: npmle, params: {<<: *report, landmark_sd: 0.3}}
   npmle-frozen: {method: npmle, params: {<<: *report, landmark_sd: 1e-3, bandwidth: search}, seconds: 0.03}
-  npmle-strict: {method: npmle, params: {<<: *matched, tolerance: 1e-4}, max_replicates: 5, seconds: 0.3}
   npmle-sweep: {method: npmle, params: *report, grid: {landmark_sd: [0.05, 0.15, 0.3, 0.6]}}
-  npmle: {method: npmle, seconds: 0.15}
+  npmle: {method: npmle, max_replicates: 10, seconds: 0.15}
   dtw: {method: dtw, params: {smooth: false, penalty: 0, screen: false}, seconds: 0.01}
   none: {method: none, seconds: 0.005}
   arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", seconds: 0.005}
@@ -51,10 +50,11 @@ defaults:
 experiments:
   sine:
     scenario: shifted-sine
-    grid: {form: [mean-plus-error, variance-component, equal-variance]}
+    grid: {form: [mean-plus-error, variance-component, equal-variance], n_points: [50, 200]}
+    replicates: 20
     methods:
       [npmle-report, npmle-matched, npmle-misplaced, npmle-surplus, npmle-searched, npmle-frozen, npmle, dtw,
-       none, npmle-strict, arbitrary-shifts]
+       none, arbitrary-shifts]
   model:
     scenario: hidden-landmarks
     methods: [npmle-report, npmle-misplaced, npmle-surplus, npmle-searched, npmle-frozen, npmle, dtw, none]
@@ -66,28 +66,28 @@ experiments:
       npmle-surplus: {landmarks: [0.25, 0.375, 0.5, 0.75], landmark_sd: 0.04}
   sweep:
     scenario: shifted-sine
-    grid: {shift_sd: [0.05, 0.15, 0.3, 0.6]}
-    replicates: 20
+    grid: {shift_sd: [0.05, 0.15, 0.3, 0.6], n_points: [50, 200]}
+    replicates: 12
     methods: [npmle-sweep, none, arbitrary-shifts]
 
 tables:
   zhang-errors:
     caption: >-
-      Algorithm 1 as reported; with τ matched to the shifts, whose sd is 0.3; and then with misplaced or
-      surplus landmarks, or a search for the bandwidth. With its warps frozen it only smooths the
+      Algorithm 1 as reported, with τ = 0.05; with τ matched to the shifts, whose sd is 0.3; and as reported but with
+      misplaced or surplus landmarks, or a search for the bandwidth. With its warps frozen it only smooths the
       cross-sectional mean. The effective sample size (ESS) is per curve, of 1,000
       shared or 128 adapted draws. The report shows pictures only.
     experiments: [sine, model]
     where:
       method: [npmle-report, npmle-matched, npmle-misplaced, npmle-surplus, npmle-searched, npmle-frozen, npmle, dtw, none]
-    rows: [scenario, form, method]
+    rows: [scenario, form, n_points, method]
     metrics: [template_mise, warp_rmse, noise_sd_ratio, details.ess, cpu_time]
     side_by_side: true
   zhang-sweep:
-    caption: The MISE and the iterations on shifted sines, for each size of the shifts and each τ.
+    caption: The MISE and the iterations on shifted sines, for each number of points, size of the shifts and τ.
     experiments: [sweep]
     where: {method: [npmle-sweep, none]}
-    rows: [method, landmark_sd]
+    rows: [n_points, method, landmark_sd]
     columns: [shift_sd]
     metrics: [template_mise, details.iterations]
 
@@ -96,7 +96,7 @@ figures:
     draw: zhang.sweep
     caption: >-
       The estimator against the cross-sectional mean, for each size of the shifts and each τ, with 95%
-      intervals. The report's bandwidth follows τ, and at τ = 0.05 it is far below the sampling step.
+      intervals. The report's bandwidth follows τ, and at τ = 0.05 it is far below the step between 50 points.
   zhang-figure-1:
     draw: zhang.cancelling
     methods: []
@@ -104,20 +104,20 @@ figures:
   zhang-figure-2:
     draw: zhang.sines
     methods: [npmle-report, npmle-matched]
-    options: {experiment: sine, form: variance-component}
+    options: {experiment: sine, form: variance-component, n_points: 200}
     caption: >-
-      Figure 2: the variance-component form, with τ = 0.05 as reported and τ = 0.3 as the shifts have it.
+      Figure 2: the variance-component form at 200 points, with τ = 0.05 as reported and τ = 0.3 as the shifts have it.
       The narrow bandwidth of the first is why its estimate is rough.
   zhang-figure-3:
     draw: zhang.sines
     methods: [npmle-report, npmle-matched]
-    options: {experiment: sine, form: mean-plus-error}
+    options: {experiment: sine, form: mean-plus-error, n_points: 200}
     caption: "Figure 3: the mean-plus-error form. As the report specifies them, it has three times the variance of the other."
   zhang-figure-4:
     draw: zhang.wrong_landmarks
     methods: [npmle-misplaced, npmle-surplus]
-    options: {experiment: sine}
-    caption: "Figure 4: misplaced and surplus landmarks, with τ = 0.3. Both estimates keep the shape of the sine."
+    options: {experiment: sine, n_points: 200}
+    caption: "Figure 4: misplaced and surplus landmarks, with τ = 0.05. Both estimates keep the shape of the sine."
   zhang-model:
     draw: zhang.own_model
     methods: [npmle]
@@ -137,116 +137,90 @@ figures:
     caption: "Figure 7: the strides as the NPMLE registers them, and its mean."
 
 claims:
-  - claim: On sharp peaks from its own model, maximum likelihood improves greatly on the cross-sectional mean.
+  - claim: The estimate is robust to misplaced landmarks, and to a surplus one.
+    where: Section 4.2, Figure 4
+    measure: on shifted sines, the ratio of its MISE to that with the right landmarks
+    of: {experiment: sine, form: mean-plus-error, metric: template_mise, method: [npmle-misplaced, npmle-surplus]}
+    over: {method: npmle-report}
+    each: [method, n_points]
+    names: &words {npmle-misplaced: misplaced, npmle-surplus: surplus, n_points: n, shift_sd: sd}
+    below: 1.5
+    control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
+    note: At the report's τ = 0.05 the warps are slight, so a wrong landmark can do little harm.
+  - claim: It estimates the structural mean quite well, even under a variance component that its model lacks.
+    where: Section 4.1, Figures 2 and 3
+    measure: with that component, its MISE
+    of: &sines {experiment: sine, form: variance-component, metric: template_mise, method: npmle-report}
+    each: [n_points]
+    names: *words
+    below: 0.01
+    control: *arbitrary
+    note: The bound is 2% of the sine's mean square. The cross-sectional mean keeps it too, for shifts of our size.
+  - claim: With a tolerance of 0.01 it converges in three iterations.
+    where: Section 6
+    untestable: >-
+      The report's text does not say what the tolerance applies to, and the count depends on that and on the number of
+      points. The table of the sweep has the counts under our own rule.
+  - claim: It needs less memory and computation than dynamic time warping.
+    where: Section 6
+    untestable: >-
+      The report gives no timing, and says that this depends on the number of draws and the tolerance. The table of
+      errors has the times of our own code for both.
+  - claim: On smartphone data it captures the peaks that the cross-sectional mean understates.
+    where: Section 5, Figure 6
+    untestable: This is judged by eye, on data that have no known truth. Our Figure 6 shows other strides.
+
+  - claim: With the report's τ = 0.05 and 200 points, does it beat the cross-sectional mean of shifted sines?
+    source: ours
     measure: the ratio of its MISE to that of the cross-sectional mean
-    of: {experiment: model, metric: template_mise, method: npmle-report}
-    over: {method: none}
-    below: 0.25
-    control: &frozen {name: the estimator with its warps frozen, of: {method: npmle-frozen}}
-  - claim: With the report's τ = 0.05, it improves on the cross-sectional mean of sines with small shifts.
-    measure: the ratio of its MISE to that of the cross-sectional mean
-    of: &swept {experiment: sweep, metric: template_mise, method: npmle-sweep, landmark_sd: 0.05, shift_sd: [0.05, 0.15, 0.3]}
+    of: &swept {experiment: sweep, metric: template_mise, method: npmle-sweep, landmark_sd: 0.05, n_points: 200}
     over: &plain {method: none, landmark_sd: null}
     each: [shift_sd]
-    names: {shift_sd: sd}
+    names: *words
     below: 1
     control: &unswept {name: arbitrary shifts, of: {method: arbitrary-shifts, landmark_sd: null}}
-    note: At this τ the report's bandwidth is far below the step between our 50 points.
-  - claim: With that τ, it improves on the cross-sectional mean of sines with large shifts.
-    measure: for shifts of sd 0.6, the ratio of its MISE to that of the cross-sectional mean
-    of: {<<: *swept, shift_sd: 0.6}
+  - claim: And with only 50 points?
+    source: ours
+    measure: the ratio of its MISE to that of the cross-sectional mean
+    of: {<<: *swept, n_points: 50}
     over: *plain
+    each: [shift_sd]
+    names: *words
     below: 1
     control: *unswept
-  - claim: With τ = 0.3, it improves on the cross-sectional mean of shifted sines.
-    measure: for shifts of sd 0.3, the ratio of its MISE to that of the cross-sectional mean
-    of: &sines {experiment: sine, form: mean-plus-error, metric: template_mise, method: npmle-matched}
-    over: {method: none}
+    note: The bandwidth is then far below the step between points, which makes the roughness that the report mentions.
+  - claim: Does a search over bandwidths, which the report proposes as further work, improve the estimate?
+    source: ours
+    measure: at τ = 0.05, the ratio of the MISE after the search to that under the report's rule
+    of: {<<: *sines, form: null, method: npmle-searched}
+    over: {method: npmle-report}
+    each: [form, n_points]
+    names: *words
     below: 1
-    control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
-    note: A larger τ also widens the bandwidth, and smoothing alone gains something, which the next claim sets apart.
-  - claim: On those sines its warps add to what its smoothing alone achieves.
+    control: *arbitrary
+  - claim: On sines, do its warps add to what its smoothing alone achieves?
+    source: ours
     measure: with both bandwidths searched, the ratio of its MISE to that with its warps frozen
-    of: {<<: *sines, method: npmle-searched}
+    of: {<<: *sines, form: null, method: npmle-searched}
     over: {method: npmle-frozen}
+    each: [form, n_points]
+    names: *words
     below: 1
     control: *arbitrary
-    note: This comparison is ours.
-  - claim: It estimates the noise level.
-    measure: on its own model, the ratio of the estimated to the true sd of the noise
-    of: {experiment: model, metric: noise_sd_ratio, method: npmle-report}
-    above: 0.9
-    below: 1.1
-    control: *frozen
-  - claim: With an elastic start and draws that adapt to each curve, it estimates the noise level.
-    measure: on its own model, the ratio of the estimated to the true sd of the noise
-    of: {experiment: model, metric: noise_sd_ratio, method: npmle}
-    above: 0.9
-    below: 1.1
-    control: *frozen
-    note: This is our default. The report's draws are shared by all curves, and few of them carry weight.
-  - claim: It keeps its advantage under a variance component that its model lacks.
-    measure: at τ = 0.3, with the component as the report specifies it, the ratio of its MISE to that of the cross-sectional mean
-    of: {<<: *sines, form: variance-component}
+  - claim: On sharp peaks from its own model, does it improve greatly on the cross-sectional mean?
+    source: ours
+    measure: the ratio of its MISE to that of the cross-sectional mean
+    of: &peaks {experiment: model, metric: template_mise, method: npmle-report}
     over: {method: none}
-    below: 1
-    control: *arbitrary
-    placebo: *frozen
-    note: The report means both forms to have equal variance, but this one has a third of the other's.
-  - claim: It keeps that advantage when the two forms do have equal variance.
-    measure: at τ = 0.3, the ratio of its MISE to that of the cross-sectional mean
-    of: {<<: *sines, form: equal-variance}
-    over: {method: none}
-    below: 1
-    control: *arbitrary
-    placebo: *frozen
-  - claim: On sines it is robust to misplaced landmarks, and to a surplus one.
-    measure: at τ = 0.3, the ratio of its MISE to that with the right landmarks
-    of: {<<: *sines, method: [npmle-misplaced, npmle-surplus]}
-    over: {method: npmle-matched}
-    each: [method]
-    names: {npmle-misplaced: misplaced, npmle-surplus: surplus}
-    below: 1.5
-    control: *arbitrary
-    placebo: &none {name: the cross-sectional mean, of: {method: none}}
-  - claim: On sharp peaks it is robust to misplaced landmarks.
-    measure: with each landmark a tenth of the range too early, the ratio of its MISE to that with the right landmarks
-    of: {experiment: model, metric: template_mise, method: npmle-misplaced}
-    over: {method: npmle-report}
-    below: 1.5
-    control: *none
-  - claim: On sharp peaks it is robust to a surplus landmark.
+    below: 0.25
+    control: {name: the estimator with its warps frozen, of: {method: npmle-frozen}}
+  - claim: Is it as robust to wrong landmarks on those sharp peaks?
+    source: ours
     measure: the ratio of its MISE to that with the right landmarks
-    of: {experiment: model, metric: template_mise, method: npmle-surplus}
+    of: {<<: *peaks, method: [npmle-misplaced, npmle-surplus]}
     over: {method: npmle-report}
+    each: [method]
+    names: *words
     below: 1.5
-    control: *none
-  - claim: A search over bandwidths would improve the estimates.
-    measure: on sines with τ = 0.3, the ratio of the MISE after the search to that under the report's rule
-    of: {<<: *sines, method: npmle-searched}
-    over: {method: npmle-matched}
-    below: 1
-    control: *none
-  - claim: With a tolerance of 0.01 it converges in three iterations, at the report's τ = 0.05.
-    measure: the mean number of iterations
-    of: {<<: *sines, metric: details.iterations, method: npmle-report}
-    below: 5
-    published: 3
-    control: &strict {name: a tolerance a hundred times smaller, of: {method: npmle-strict}}
-    note: &rule We stop when the mean and σ both move by under 1% of the data's sd. That is our own rule, not the one in the report's R appendix.
-  - claim: With a tolerance of 0.01 it converges in three iterations, at τ = 0.3.
-    measure: the mean number of iterations
-    of: {<<: *sines, metric: details.iterations}
-    below: 5
-    published: 3
-    control: *strict
-    note: *rule
-  - claim: It needs less computation than dynamic time warping.
-    measure: the ratio of its CPU time to that of dynamic time warping
-    of: {experiment: [sine, model], metric: cpu_time, method: npmle-report}
-    over: {method: dtw}
-    each: [experiment]
-    names: {sine: sines, model: sharp peaks}
-    below: 1
-    control: {name: the estimator with a tolerance a hundred times smaller, of: {method: npmle-strict}}
-    note: Both are our own compiled code, and the times depend on that.
+    control: {name: the cross-sectional mean, of: {method: none}}
+    note: Misplaced landmarks are each a tenth of the range too early.

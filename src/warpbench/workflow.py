@@ -10,8 +10,9 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
-from warpbench.core.errors import InputError, listing
+from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.files import replacing
+from warpbench.study.config.loading import study_names
 from warpbench.study.config.paths import found
 from warpbench.study.run import plan as planning
 from warpbench.study.run import progress, records, triggers
@@ -47,7 +48,7 @@ class Plan:
         if self._spawned and _PLAN_VARIABLE in os.environ:
             self._plan: planning.Plan = pickle.loads(Path(os.environ[_PLAN_VARIABLE]).read_bytes())
         else:
-            self._plan = planning.Plan(settings, files, home)
+            self._plan = planning.Plan(settings, files, home, targets=sys.argv[1:])
         if not self._spawned:
             triggers.prepare(list(self._plan.jobs.values()))
             os.environ[_PLAN_VARIABLE] = str(self._store())
@@ -91,14 +92,31 @@ class Run(Plan):
             workflow.register_envvars(_PLAN_VARIABLE)
             atexit.register(self._end_dry_run)
 
-    def inputs(self, kind: str) -> Callable[..., list[str]]:
-        """A rule's input function."""
-        return lambda wildcards: self.job(kind, _in_order(wildcards)).inputs
+    def study_targets(self) -> list[str]:
+        """The studies that get a rule of their name: all whose name no other rule has."""
+        names = study_names(self.config, Path(self._workflow.basedir))
+        return [n for n in names if n not in ("all", "index") and not self._workflow.is_rule(n)]
 
-    def command(self, kind: str) -> Callable[..., list[str]]:
+    def refuse_target(self, wildcards: Any) -> list[str]:
+        """The input function of a rule that takes any word, to name the nearest target."""
+        rules, word = self._workflow.rules, wildcards.name
+        if Path(word).exists() or sum(rule.is_producer(word) for rule in rules) > 1:
+            # It is a file of the user's. An input that cannot be had takes this rule out of the choice.
+            return [f"{SCRATCH}/never"]
+        targets = sorted(rule.name for rule in rules if not rule.has_wildcards())
+        raise SystemExit(f"error: {unknown('target', word, targets)}")
+
+    def inputs(self, kind: str, *names: str) -> Callable[..., list[str]]:
+        """A rule's input function. `names` stand for the wildcards of a rule that has none."""
+        return lambda wildcards: self.job(kind, names or _in_order(wildcards)).inputs
+
+    def command(self, kind: str, *names: str) -> Callable[..., list[str]]:
         """The words that run a job. A number may follow them: how many more tries it will get."""
         # Snakemake reruns nothing for a change in a parameter that takes `input`. Tickets decide.
-        return lambda wildcards, input: [*_COMMAND, self._find(kind, wildcards).spec_file()]
+        return lambda wildcards, input: [
+            *_COMMAND,
+            self.job(kind, names or _in_order(wildcards)).spec_file(),
+        ]
 
     def resources(self, kind: str) -> dict[str, Any]:
         """A rule's resources: what its job needs, and more at each attempt."""

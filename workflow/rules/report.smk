@@ -73,3 +73,39 @@ rule report:
         command=plan.command("report"),
     shell:
         "{params.command:q} >{log:q} 2>&1"
+
+
+rule study_claims:
+    """The verdicts of one study."""
+    input:
+        plan.inputs("study_claims"),
+    output:
+        f"{REPORTS}/claims/{{study}}.csv",
+    log:
+        f"{LOGS}/study_claims/{{study}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **plan.resources("study_claims"),
+    params:
+        command=plan.command("study_claims"),
+    shell:
+        "{params.command:q} >{log:q} 2>&1"
+
+
+rule study_report:
+    """One study's page."""
+    input:
+        plan.inputs("study_report"),
+    output:
+        f"{REPORTS}/{{study,(?!index[.]html)[^/]+}}.html",
+    log:
+        f"{LOGS}/study_report/{{study}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **plan.resources("study_report"),
+    params:
+        command=plan.command("study_report"),
+    shell:
+        "{params.command:q} >{log:q} 2>&1"

@@ -91,7 +91,14 @@ def _claims(spec: Spec) -> None:
 def _report(spec: Spec) -> None:
     from warpbench.report.page import write_report
 
-    write_report(Path(spec["outputs"][0]), *_studies_and_scores(spec), spec["config"])
+    page, claims = Path(spec["outputs"][0]), Path(spec["claims"])
+    write_report(page, *_studies_and_scores(spec), spec["config"], claims, spec["alone"])
+
+
+def _study_target(spec: Spec) -> None:
+    from warpbench.report.terminal import print_study
+
+    print_study(spec["name"], _study(spec["study"]), Path(spec["page"]), Path(spec["claims"]))
 
 
 def _no_failures(spec: Spec) -> None:
@@ -168,11 +175,12 @@ _JOBS: dict[str, Callable[[Spec], None]] = {
         _figure,
         _claims,
         _report,
+        _study_target,
         _no_failures,
         _regression,
         _renew_baseline,
     )
-}
+} | {"study_claims": _claims, "study_report": _report}
 
 
 def _make(spec: Spec) -> None:

@@ -20,6 +20,7 @@ from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.elastic.aligner import pilot_warps
 from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import kernel
+from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.warps import compose
 
 # By default λ is this multiple of a curve's misfit: the best over all scenarios, on seeds that no study uses.
@@ -46,6 +47,7 @@ def fit(
     rescale: bool = True,
     robust: bool = True,
     smooth: bool = True,
+    derivative: bool = False,
     max_iterations: Count = 30,
 ) -> Estimate:
     """Fit smooth warps by penalised least squares.
@@ -62,6 +64,7 @@ def fit(
             peak is not pinched.
         robust: Give less weight in the target to curves that are far from the others.
         smooth: Denoise the curves first, if they are noisy.
+        derivative: Match the curves' slopes, as is usual for increasing curves.
         max_iterations: The most Procrustes rounds.
     """
     smoothed, grid = task.denoised_signals(smooth), task.grid
@@ -70,6 +73,10 @@ def fit(
         from warpbench.methods import landmark  # Its parts of SciPy take a second to load.
 
         pilot = landmark.fit(task, warp="linear" if warp == "linear" else "nonlinear").warps
+    if derivative:
+        slopes = np.gradient(smoothed.values, grid, axis=1)
+        size = slopes.std() + 1e-12
+        smoothed = Smoothed(slopes / size, smoothed.slope_sd / size)
     curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(smoothed.values), 2, 1))
     if rescale:
         aligned = smoothed.values if pilot is None else evaluate(grid, smoothed.values, pilot)

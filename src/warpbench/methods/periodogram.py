@@ -22,7 +22,7 @@ from warpbench.numerics.jit import helper, kernel
 from warpbench.numerics.parallel import chunks, parallel_map
 
 _LARGEST_DEFAULT_BLOCK = 200
-_MEMORY = 6
+_MEMORY, _MOST_SWEEPS = 6, 10
 
 
 def fit(
@@ -34,7 +34,7 @@ def fit(
     weight_exponent: Fraction = 0.9,
     taper: Count | list[NonNegative] | None = None,
     spectrum: Literal["block", "all"] = "block",
-    start: Literal["nearest", "correlation", "zero"] = "nearest",
+    start: Literal["nearest", "correlation", "search", "zero"] = "nearest",
     descend: bool = True,
     max_iterations: Count = 500,
 ) -> Estimate:
@@ -52,7 +52,9 @@ def fit(
         spectrum: Take A from "all" curves, as the paper does, or from the "block". With "all", a
             block of stronger curves than the rest lowers its cost by misaligning.
         start: "correlation" starts from matching by FFT, and "nearest" does so but prefers the
-            smaller of two equally good shifts. From "zero" most curves end in a local minimum.
+            smaller of two equally good shifts. "search" uses nothing but (7): from zero shifts,
+            each curve in turn takes its best lag of all. From "zero" itself, most curves end in a
+            local minimum.
         descend: False keeps the start, which shows what cost (7) adds to it.
         max_iterations: The most descent steps in a block.
     """
@@ -85,28 +87,36 @@ def fit(
     block_size = min(block_size, len(others))
     weight = reference_weight or float(int(block_size**weight_exponent + 1e-9))
 
-    def solve(part: slice) -> tuple[Array, bool]:
+    def solve(part: slice) -> tuple[Array, float, bool]:
         block, total = coefficients[others[part]], weight + part.stop - part.start
         anchor = weight * coefficients[reference]
         own = (weight * energies[reference] + energies[others[part]].sum(axis=0)) / total
+        terms = block / total, anchor / total, own if spectrum == "block" else mean_energy, weights
         angles = np.zeros(len(block))
-        if start != "zero":
+        if start == "search":
+            angles = searched_angles(*terms)
+        elif start != "zero":
             angles = _matched_angles(block, anchor, weights, nearest=start == "nearest")
-        if not descend:
-            return angles, True
-        goal = own if spectrum == "block" else mean_energy
-        return _descend(block / total, anchor / total, goal, weights, angles, max_iterations)
+        angles, cost, converged = _descend(*terms, angles, max_iterations if descend else 0)
+        return angles, cost, converged or not descend
 
-    solved = parallel_map(solve, chunks(len(others), block_size))
+    angles, costs, converged = zip(
+        *parallel_map(solve, chunks(len(others), block_size)), strict=True
+    )
     turns = np.zeros(len(order))
-    turns[order[others]] = np.concatenate([angles for angles, _ in solved]) / (2 * np.pi)
+    turns[order[others]] = np.concatenate(angles) / (2 * np.pi)
     # Angles are known up to whole turns. Cut the circle opposite to where most of them lie.
     middle = np.angle(np.exp(2j * np.pi * turns).sum()) / (2 * np.pi)
     turns -= np.round(turns - middle)
     return Estimate(
         shifts=turns if task.cyclic else turns * len(task.grid) / (len(task.grid) - 1),
-        details={"block_size": block_size, "reference_weight": weight, "taper": weights},
-        doubt=limit_doubt(all(converged for _, converged in solved), max_iterations),
+        details={
+            "block_size": block_size,
+            "reference_weight": weight,
+            "taper": weights,
+            "cost": float(np.mean(costs)),
+        },
+        doubt=limit_doubt(all(converged), max_iterations),
     )
 
 
@@ -177,6 +187,41 @@ def rotate(block: Array, angles: Array) -> Array:
     return turned
 
 
+@kernel
+def searched_angles(block: Array, anchor: Array, goal: Array, weights: Array) -> Array:
+    """From zero shifts, move one curve at a time to the lag at which cost (7) is least."""
+    n_lags = 4 * len(weights) + 16
+    lags = np.arange(n_lags) * (2 * np.pi / n_lags)
+    step_cos, step_sin = np.cos(lags), np.sin(lags)
+    cos, sin, costs = np.empty(n_lags), np.empty(n_lags), np.empty(n_lags)
+    turned, mean, best = block.copy(), anchor + block.sum(axis=0), np.zeros(len(block), np.int64)
+    for _ in range(_MOST_SWEEPS):
+        moved = 0
+        for i in range(len(block)):
+            mean -= turned[i]
+            costs[:] = 0.0
+            for c in range(len(anchor)):
+                cos[:], sin[:] = 1.0, 0.0
+                for k in range(len(weights)):
+                    own, rest, weight = block[i, c, k], mean[c, k], weights[k]
+                    fixed = goal[c, k] - (own * np.conj(own) + rest * np.conj(rest)).real
+                    cross = 2 * own * np.conj(rest)
+                    for j in range(n_lags):
+                        x = cos[j] * step_cos[j] - sin[j] * step_sin[j]
+                        y = sin[j] * step_cos[j] + cos[j] * step_sin[j]
+                        cos[j], sin[j] = x, y
+                        costs[j] += weight * (fixed - cross.real * x + cross.imag * y) ** 2
+            lag = np.argmin(costs)
+            if costs[lag] < (1 - 1e-9) * costs[best[i]]:
+                # A step to the next lag is the descent's work.
+                moved += 1 < abs(lag - best[i]) < n_lags - 1
+                best[i], turned[i] = lag, rotate(block[i : i + 1], lags[lag : lag + 1])[0]
+            mean += turned[i]
+        if not moved:
+            break
+    return lags[best]
+
+
 @helper
 def cost_and_gradient(
     block: Array, anchor: Array, goal: Array, weights: Array, angles: Array
@@ -219,7 +264,7 @@ def _plus(a: Array, factor: float, b: Array) -> Array:
 @kernel
 def _descend(
     block: Array, anchor: Array, goal: Array, weights: Array, angles: Array, max_iterations: int
-) -> tuple[Array, bool]:
+) -> tuple[Array, float, bool]:
     """L-BFGS with backtracking. Blocks number tens of thousands, too many to loop over in Python."""
     cost, gradient = cost_and_gradient(block, anchor, goal, weights, angles)
     moves, changes = [angles][:0], [angles][:0]
@@ -242,10 +287,10 @@ def _descend(
                 break
             length /= 2
             if length < 1e-6:
-                return angles, True
+                return angles, cost, True
         move, change = _plus(trial, -1.0, angles), _plus(new_gradient, -1.0, gradient)
         if cost - new_cost < 1e-6 * cost or _dot(move, move) < 1e-14 * len(move):
-            return trial, True
+            return trial, new_cost, True
         angles, cost, gradient = trial, new_cost, new_gradient
         if _dot(move, change) > 0:
             moves, changes = moves[1 - _MEMORY :], changes[1 - _MEMORY :]
@@ -254,4 +299,4 @@ def _descend(
             scale = _dot(move, change) / _dot(change, change)
         else:
             scale *= 2
-    return angles, False
+    return angles, cost, False

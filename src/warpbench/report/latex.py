@@ -17,6 +17,8 @@ _SPECIAL = {
     "[": "{[}",
     "*": "{*}",
     "–": "--",
+    "†": r"\dag{}",
+    "‡": r"\ddag{}",
     "σ": r"$\sigma$",
     "λ": r"$\lambda$",
     "τ": r"$\tau$",
@@ -74,6 +76,8 @@ def _table(panel: Panel, caption: str) -> str:
         lines.append(line([*map(escape, names), *map(_cell, cells), escape(panel.counts(cells))]))
         if any(cell.published for cell in cells):
             lines.append(
-                line([""] * keys + [rf"\textit{{{cell.published}}}" for cell in cells] + [""])
+                line(
+                    [""] * keys + [rf"\textit{{{escape(cell.published)}}}" for cell in cells] + [""]
+                )
             )
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}", ""])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from warpbench.report.published import RELATIVE, agreement, compared
 from warpbench.report.style import label
 from warpbench.study.config.displays import Table
 
@@ -68,8 +69,10 @@ def key_text(value: Any) -> str:
 def panels(table: Table, long: pd.DataFrame, names: Mapping[str, str]) -> list[Panel]:
     """One panel for each shown metric, or one with all of them side by side. Keys get their `names`."""
     keys = [key for key in (*table.rows, *table.columns) if key in long]
+    long = compared(table, long) if table.published else long
     long = long.assign(**{key: long[key].map(lambda x: names.get(x, x)) for key in keys})
-    shown = [m for m in table.shown or table.metrics if m in set(long["metric"])]
+    wanted = (form + metric for metric in table.shown or table.metrics for form in ("", RELATIVE))
+    shown = [metric for metric in wanted if metric in set(long["metric"])]
     groups = [shown] if table.side_by_side else [[metric] for metric in shown]
     return [
         _panel(table, part[part["metric"].isin(metrics)], metrics, rows, title)
@@ -106,9 +109,7 @@ def _panel(
     cells: dict[tuple[str, ...], dict[tuple[str, str], Cell]] = {}
     for row in long.to_dict("records"):
         heading = ", ".join(_heading(key, row[key]) for key in table.columns)
-        se = number(row["se"], 2) if row["se"] > 1e-12 else ""
-        published = "" if pd.isna(row["published"]) else f"{row['published']:g}"
-        cell = Cell(row["ours"], number(row["ours"]), se, published, row["n"], row["failed"])
+        cell = Cell(row["ours"], *_texts(row, table.single_runs), row["n"], row["failed"])
         cells.setdefault(tuple(key_text(row[key]) for key in row_keys), {})[
             heading, row["metric"]
         ] = cell
@@ -125,6 +126,28 @@ def _panel(
         return Panel(title, keys, [], [h or label(m) for h, m in places], rows)
     spans = [(heading, len(list(same))) for heading, same in groupby(h for h, _ in places)]
     return Panel(part, keys, spans if table.columns else [], [label(m) for _, m in places], rows)
+
+
+def _texts(row: Mapping[str, Any], single_runs: bool) -> tuple[str, str, str]:
+    """Ours, its error and the published value: at the paper's precision, where it has one."""
+    ours, se, published = row["ours"], row["se"], row["published"]
+    if pd.isna(row.get("decimals")) or not np.isfinite(ours):
+        return number(ours), number(se, 2) if se > 1e-12 else "", key_text(published)
+    form, unit = f"{{:.{row['decimals']:.0f}f}}".format, 10.0 ** -row["decimals"]
+    mark = "†" if row["fixed"] else "‡" * (single_runs and row["judged"] and not row["within"])
+    return (
+        f"<{form(unit)}" if 0 <= ours < unit <= 0.1 else form(ours),
+        form(se) if se >= unit / 2 else "",
+        "" if pd.isna(published) else "<" * row["bound"] + form(published) + mark,
+    )
+
+
+def notes(table: Table, long: pd.DataFrame) -> list[str]:
+    """How far the table agrees with the published one, and what its marks mean."""
+    if not table.published or not (summary := agreement(table, long)):
+        return []
+    marks = [f"† No evidence: {remark.because}." for remark in table.no_evidence]
+    return [summary, *marks, *["‡ Outside the spread of our single runs."] * table.single_runs]
 
 
 def _heading(key: str, value: Any) -> str:

@@ -15,7 +15,7 @@ from warpbench.report import findings, layout, opening, stored
 from warpbench.report.html import embedded, write_page
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
-from warpbench.study.analysis.claims import VERDICTS
+from warpbench.study.analysis.claims import ANSWERS, VERDICTS
 from warpbench.study.config.model import Config, Study
 from warpbench.study.run.scores import FIT_KEYS, failures
 
@@ -29,15 +29,18 @@ def write_report(
     studies: Mapping[str, Study],
     scores: Mapping[str, pd.DataFrame],
     config: Mapping[str, Any],
+    claims_file: Path,
+    alone: bool = False,
 ) -> None:
-    """Write index.html, from the verdicts, tables and figures in the folder beside it."""
-    claims = stored.read_claims(path.parent / "claims.csv", studies)
+    """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
+    claims = stored.read_claims(claims_file, studies)
     results = Path(config.get("results", Config().results))
     simulated, real = scores.get("benchmark"), scores.get("real")
     write_page(
         path,
         "report.html",
-        picture=opening.before_and_after(),
+        alone=alone,
+        picture=[] if alone else opening.before_and_after(),
         picture_size=(opening.WIDTH, opening.HEIGHT),
         rankings=opening.rankings(scores),
         headlines=([] if simulated is None else findings.headlines(simulated))
@@ -65,11 +68,13 @@ def write_report(
         config=_as_yaml(config),
         number=layout.number,
         label=label,
+        answers=ANSWERS,
     )
 
 
 def _tally(claims: list[dict[str, Any]]) -> dict[str, int]:
-    counts = Counter(row["verdict"] for row in claims)
+    """The verdicts on a paper's own claims. Our questions never count for or against it."""
+    counts = Counter(row["verdict"] for row in claims if row["source"] == "paper")
     return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
 
@@ -77,21 +82,23 @@ def _section(
     name: str, study: Study, claims: list[dict[str, Any]], reports: Path, results: Path
 ) -> dict[str, Any]:
     images = {key: (reports / "figures" / f"{key}.png").read_bytes() for key in study.figures}
+    shown = [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims]
+    longs = {key: stored.read_table(reports / "tables" / f"{key}.csv") for key in study.tables}
     return {
         "name": name,
         "study": study,
         "config": _as_yaml(
             study.model_dump(exclude_defaults=True, include={"methods", "experiments"})
         ),
-        "claims": [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims],
+        "claims": [row for row in shown if row["source"] == "paper"],
+        "questions": [row for row in shown if row["source"] == "ours"],
         "verdicts": _tally(claims),
         "tables": [
             (
                 key,
                 table,
-                layout.panels(
-                    table, stored.read_table(reports / "tables" / f"{key}.csv"), study.names
-                ),
+                layout.panels(table, longs[key], study.names),
+                layout.notes(table, longs[key]),
             )
             for key, table in study.tables.items()
         ],

@@ -43,6 +43,7 @@ _LABELS = {
     "n_points": "points",
     "sigma": "σ",
     "sync": "Sync",
+    "relative_amplitude_distance": "share of the unaligned distance",
     "retimed_sync": "re-timed Sync",
     "distortion": "P(W)",
     "fisher_rao": "Fisher–Rao",

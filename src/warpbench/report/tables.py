@@ -9,11 +9,11 @@ import pandas as pd
 from warpbench.core.files import write_text
 from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
+from warpbench.report.published import with_published
 from warpbench.study.analysis.ranking import noisy_cells, rank_methods, rank_overall
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import Table
 from warpbench.study.config.model import Study
-from warpbench.study.config.seeds import cells
 from warpbench.study.run.scores import read_scores, select, summarise
 
 
@@ -36,12 +36,8 @@ def long_form(table: Table, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
         long = rank_on_subjects(rows, within)
     else:
         long = summarise(rows, [*keys, "metric"])
-    long["published"] = np.nan
-    for entry in table.published:
-        where = {key: value for key, value in entry.items() if key != "values"}
-        for along, value in zip(cells(table.published_along), entry["values"], strict=True):
-            long.loc[select(long, where | along).index, "published"] = value
     long = _sorted(long, keys, table.metrics if table.kind == "means" else table.shown)
+    long = with_published(table, long)
     return long[[*keys, "metric", "published", "ours", "se", "n", "failed"]]
 
 
@@ -93,4 +89,10 @@ def write_table(name: str, study: Study, scores_file: str, csv_path: str, tex_pa
     table = study.tables[name]
     long = long_form(table, study, read_scores(scores_file))
     write_csv(csv_path, long)
-    write_text(tex_path, latex.render(table.caption, layout.panels(table, long, study.names)))
+    write_text(
+        tex_path,
+        latex.render(
+            " ".join([table.caption, *layout.notes(table, long)]),
+            layout.panels(table, long, study.names),
+        ),
+    )

@@ -13,26 +13,16 @@ from warpbench.core.sample import Sample, Truth
 from warpbench.datasets.bundle import ECG_RATE, ecg_recording
 from warpbench.datasets.segmentation import segment
 from warpbench.numerics.arrays import Array
-
-# Wander at the pace of breathing, and the American mains. The paper gives neither.
-_WANDER_HERTZ, _MAINS_HERTZ = 0.3, 60.0
-# The sd of the mains' frequency in hertz, and of their amplitude as a share of it.
-_FREQUENCY_JITTER, _AMPLITUDE_JITTER = 0.5, 0.1
+from warpbench.scenarios.ecg_beat import WANDER_HERTZ, printed_mains
 
 
 def disturbance(
     rng: np.random.Generator, wander: float = 0.0, mains: float = 0.0, phase: float = 0.0
 ) -> Array:
-    """What to add to the whole recording, for two amplitudes in mV and the wander's phase in turns.
-
-    The paper multiplies the jittered frequency by the time, which soon makes white noise of the sine.
-    Here the phase accumulates, as that of a real supply does.
-    """
-    size = len(ecg_recording())
-    slow = np.sin(2 * np.pi * (_WANDER_HERTZ * np.arange(size) / ECG_RATE + phase))
-    turns = np.cumsum(rng.normal(_MAINS_HERTZ, _FREQUENCY_JITTER, size)) / ECG_RATE
-    fast = rng.normal(1, _AMPLITUDE_JITTER, size) * np.sin(2 * np.pi * turns)
-    return wander * slow + mains * fast
+    """What to add to the whole recording, for two amplitudes in mV and the wander's phase in turns."""
+    seconds = np.arange(len(ecg_recording())) / ECG_RATE
+    slow = np.sin(2 * np.pi * (WANDER_HERTZ * seconds + phase))
+    return wander * slow + mains * printed_mains(rng, seconds)
 
 
 @cache

@@ -16,7 +16,7 @@ from warpbench.core.errors import InputError, warn
 from warpbench.core.parameters import Fraction, NonNegative, Positive
 from warpbench.fitting.task import Estimate, Task
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints
-from warpbench.numerics.warps import compose, invert, non_decreasing
+from warpbench.numerics.warps import centre, compose, invert, non_decreasing
 
 Ends = Literal["rescaled", "common", "free"]
 # The table of inverses has a level for each observed value, until it would outgrow a few megabytes.
@@ -96,6 +96,9 @@ def fit(
     }
     increasing = ends == "common" and not width and (np.diff(task.values) >= 0).all()
     template = np.interp(grid, mean_inverse, levels) if increasing else None
+    if template is not None and task.reference is None:
+        # (8) is in the mean timing already. Left-out warps are not, and must not take it with them.
+        warps = centre(grid, warps)
     return Estimate(warps, template=template, details=details)
 
 

@@ -8,8 +8,8 @@ and a wall that keeps s within the search's range. Each term involves at most th
 samples, so the normal equations have five diagonals. Curves and targets have one row per channel.
 
 Gauss–Newton leaves out the curve's second derivative, which is all that holds a sample on a peak. Its
-steps then overshoot there, and each doubles any rounding error. So the size of that term is added to
-the diagonal.
+steps then overshoot there, and each doubles any rounding error. So they are damped by twice the size
+of that term: with less, long real curves still magnify rounding now and then.
 """
 
 import numpy as np
@@ -81,7 +81,7 @@ def normal_equations(
             cost += _add_cell(system, j, residual, a, b)
             second_order -= residual * shrink * curvature[c]
             next_second_order += residual * shrink * next_curvature[c]
-        system[j, 0] += abs(second_order)
+        system[j, 0] += 2 * abs(second_order)
         log, root, rate = np.log(gap * cells), np.sqrt(gap * cells), 1 / gap
         pull = strain * root * rate / 2
         cost += _add_cell(system, j, strain * (root - 1), -pull, pull)

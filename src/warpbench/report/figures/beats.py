@@ -15,7 +15,7 @@ from warpbench.report.drawing import Canvas
 from warpbench.scenarios import recorded_beats
 
 _BEAT_AXES = {"xlabel": "time from the peak (s)", "ylabel": "ECG (mV)"}
-# In mV, as in the claims' tests. The paper gives neither.
+# In mV, unless the study gives them. The paper gives neither.
 _AMPLITUDES = {"wander": 0.5, "mains": 0.2}
 
 
@@ -47,10 +47,10 @@ def heartbeats(canvas: Canvas) -> Figure:
     return figure
 
 
-def disturbed(canvas: Canvas, disturbance: str) -> Figure:
+def disturbed(canvas: Canvas, disturbance: str, amplitude: float | None = None) -> Figure:
     clean, rng = ecg_recording(), np.random.default_rng(canvas.seed)
     seconds = np.arange(len(clean)) / ECG_RATE
-    added = recorded_beats.disturbance(rng, **{disturbance: _AMPLITUDES[disturbance]})
+    added = recorded_beats.disturbance(rng, **{disturbance: amplitude or _AMPLITUDES[disturbance]})
     before, after = (
         _align_beats(
             canvas, segment(y, ECG_RATE).select(np.arange(101)), block_size=100, weight_exponent=0.9

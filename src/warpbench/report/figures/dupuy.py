@@ -40,7 +40,9 @@ def two_curves(canvas: Canvas) -> Figure:
     return figure
 
 
-def simulation(canvas: Canvas, experiment: str, method: str, penalty: float = 1e-4) -> Figure:
+def simulation(
+    canvas: Canvas, experiment: str, method: str, penalty: float = 1e-4, rival: str = "continuous"
+) -> Figure:
     sample = canvas.sample(experiment)
     assert sample.truth
     t, values = sample.curves.t, sample.curves.values
@@ -50,8 +52,8 @@ def simulation(canvas: Canvas, experiment: str, method: str, penalty: float = 1e
     plain.plot(
         t, values.mean(axis=0), "--", color=canvas.colour("none"), label="cross-sectional mean"
     )
-    rival = canvas.fit("continuous", sample, penalty=penalty)
-    estimates.plot(t, rival.template, "--", color=canvas.colour("continuous"), label="continuous")
+    theirs = canvas.fit(rival, sample, penalty=penalty).template
+    estimates.plot(t, theirs, "--", color=canvas.colour(rival), label=canvas.name(rival))
     estimates.plot(
         t,
         canvas.fit(method, sample).template,

@@ -57,22 +57,19 @@ def growth(canvas: Canvas) -> Figure:
 def terms(canvas: Canvas) -> Figure:
     sample = canvas.simulate("peak-trough")
     assert sample.truth
-    without = {"sync_weight": 10, "moment_weight": 0, "warp_weight": 0.1}
-    whole = without | {"moment_weight": 1e3}
-    panels: dict[str, tuple[dict[str, Any], str]] = {
-        "(b) Without moments": (without, "identity"),
-        "(c) All four terms": (whole, "identity"),
-        "(d) No penalties": (dict.fromkeys(without, 0), "identity"),
-        "(e) Without moments": (without, "moments"),
-        "(f) All four terms": (whole, "moments"),
+    # λ_sync, λ_mom and λ_W. The paper gives only the 10, and calls the λ_W beside it small.
+    panels = {
+        "(b) No penalties": (0, 0, 0),
+        "(c) Without moments": (10, 0, 0.1),
+        "(d) All four terms": (0.3, 1, 1e-3),
     }
-    figure, axes = new_figure(2, 3, sharex=True, sharey=True)
+    figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
     shown = {"(a) Observed": sample.curves.values}
-    for title, (weights, start) in panels.items():
-        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start=start, **weights)
-        origin = "the identity" if start == "identity" else "matched peaks"
+    for title, (sync, moments, warp) in panels.items():
+        weights = {"sync_weight": sync, "moment_weight": moments, "warp_weight": warp}
+        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start="identity", **weights)
         sigma = score(fit, metrics=["sigma"])["sigma"]
-        shown[f"{title}\nfrom {origin}: σ = {sigma:.2g}"] = fit.details["amplitudes"]
+        shown[f"{title}: σ = {sigma:.4f}"] = fit.details["amplitudes"]
     for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
         ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
         draw_curves(ax, sample.curves.t, values)

@@ -40,7 +40,7 @@ _BLOCK = 200
 _LINES = {
     "true-shifts": ("true shifts", ""),
     "periodogram": ("periodogram", "o-"),
-    "periodogram-start-alone": ("its start alone", "x"),
+    "periodogram-start-alone": ("cross-correlation alone", "x"),
     "least-squares-one-pass": ("least squares, one pass", ".--"),
     "least-squares-iterated": ("least squares, iterated", ".-"),
 }
@@ -111,7 +111,7 @@ def weight_sweep(canvas: Canvas) -> Figure:
     figure, (axes,) = new_figure(1, 2, width=4.2)
     panels = {"shift_rmse": "shift RMSE (rad)", "gross_error_share": "share over 0.1 rad off"}
     for ax, (metric, name) in zip(axes, panels.items(), strict=True):
-        for start, line in (("correlation", "-o"), ("zero", "--s")):
+        for start, line in (("search", "-o"), ("correlation", "--s"), ("zero", ":^")):
             scores = select(
                 canvas.scores, {"experiment": "sweep", "metric": metric, "start": start}
             )
@@ -141,23 +141,14 @@ def _against_truth(ax: Axes, found: Array, true: Array, colour: str, title: str)
 def estimates(canvas: Canvas) -> Figure:
     sample = canvas.simulate("hodgkin-huxley", block_size=_BLOCK)
     assert sample.truth and sample.truth.shifts is not None
-    figure, axes = new_figure(2, 3)
-    for ax, row in zip(axes[:, 0], (0, 1), strict=True):
-        ax.plot(sample.curves.t, sample.curves.values[row], color="0.25", linewidth=0.6)
-        ax.set(
-            title=["(a) The reference curve", "Another curve"][row],
-            xlabel="time (rad)",
-            ylabel="signal",
-        )
-    for row, start in zip(axes, ("correlation", "zero"), strict=True):
-        for ax, letter, weight in zip(row[1:], "bc", (50, 10), strict=True):
-            fit = canvas.fit(
-                "periodogram", sample, block_size=_BLOCK, reference_weight=weight, start=start
-            )
-            title = f"({letter}) λ = {weight}, start: {start}"
-            _against_truth(
-                ax, fit.details["shifts"], sample.truth.shifts, canvas.colour("periodogram"), title
-            )
+    figure, ((curves, *axes),) = new_figure(1, 3, height=3)
+    for row, colour in ((0, "0.6"), (1, "0.1")):
+        curves.plot(sample.curves.t, sample.curves.values[row], color=colour, linewidth=0.6)
+    curves.set(title="(a) Two curves", xlabel="time (rad)", ylabel="signal")
+    for ax, letter, weight in zip(axes, "bc", (50, 10), strict=True):
+        fit = canvas.fit("periodogram", sample, block_size=_BLOCK, reference_weight=weight)
+        found, title = fit.details["shifts"], f"({letter}) λ = {weight}"
+        _against_truth(ax, found, sample.truth.shifts, canvas.colour("periodogram"), title)
     return figure
 
 

@@ -26,18 +26,24 @@ def cancelling(canvas: Canvas) -> Figure:
 
 
 def sweep(canvas: Canvas) -> Figure:
-    scores = select(canvas.scores, {"experiment": "sweep", "metric": "template_mise"})
-    figure, ((ax,),) = new_figure(1, 1, width=7, height=3.6)
-    lines = {"cross-sectional mean": (select(scores, {"method": "none"}), "k--")}
-    swept = select(scores, {"method": "npmle-sweep"})
-    for k, (spread, part) in enumerate(swept.groupby("landmark_sd") if len(swept) else []):
-        lines[f"τ = {spread:g}"] = (part, f"C{k}-{'os^D'[k % 4]}")
-    for name, (part, line) in lines.items():
-        if len(part):
-            means = summarise(part, ["shift_sd"]).sort_values("shift_sd")
-            ax.errorbar(means["shift_sd"], means["ours"], 1.96 * means["se"], fmt=line, label=name)
-    ax.set(yscale="log", xlabel="sd of the shifts (rad)", ylabel="MISE of the structural mean")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    sizes = canvas.study.experiments["sweep"].grid.get("n_points", [None])
+    figure, (axes,) = new_figure(1, len(sizes), width=4.4, height=3.6, sharey=True)
+    for ax, size in zip(axes, sizes, strict=True):
+        where = {"experiment": "sweep", "metric": "template_mise"}
+        scores = select(canvas.scores, where | ({"n_points": size} if size else {}))
+        lines = {"cross-sectional mean": (select(scores, {"method": "none"}), "k--")}
+        swept = select(scores, {"method": "npmle-sweep"})
+        for k, (spread, part) in enumerate(swept.groupby("landmark_sd") if len(swept) else []):
+            lines[f"τ = {spread:g}"] = (part, f"C{k}-{'os^D'[k % 4]}")
+        for name, (part, line) in lines.items():
+            if len(part):
+                means = summarise(part, ["shift_sd"]).sort_values("shift_sd")
+                ax.errorbar(
+                    means["shift_sd"], means["ours"], 1.96 * means["se"], fmt=line, label=name
+                )
+        ax.set(title=size and f"{size} points", yscale="log", xlabel="sd of the shifts (rad)")
+    axes[0].set_ylabel("MISE of the structural mean")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure
 
 
@@ -66,12 +72,12 @@ def _curves_and_estimates(canvas: Canvas, sample: Sample) -> Figure:
     return figure
 
 
-def sines(canvas: Canvas, experiment: str, form: str) -> Figure:
-    return _curves_and_estimates(canvas, canvas.sample(experiment, form=form))
+def sines(canvas: Canvas, experiment: str, form: str, **cell: int) -> Figure:
+    return _curves_and_estimates(canvas, canvas.sample(experiment, form=form, **cell))
 
 
-def wrong_landmarks(canvas: Canvas, experiment: str) -> Figure:
-    return sines(canvas, experiment, "mean-plus-error")
+def wrong_landmarks(canvas: Canvas, experiment: str, **cell: int) -> Figure:
+    return sines(canvas, experiment, "mean-plus-error", **cell)
 
 
 def own_model(canvas: Canvas, experiment: str) -> Figure:

@@ -12,14 +12,16 @@ from warpbench.study.analysis.wording import finding, span
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.model import Study
 
-VERDICTS = (
-    "reproduced",
-    "same pattern",
-    "by construction",
-    "inconclusive",
-    "differs",
-    "not testable",
-)
+# Each verdict, and the answer that it gives to a question of ours.
+ANSWERS = {
+    "reproduced": "Yes",
+    "same pattern": "Mostly",
+    "by construction": "Yes, but it proves nothing",
+    "inconclusive": "Unclear",
+    "differs": "No",
+    "not testable": "Not tested",
+}
+VERDICTS = tuple(ANSWERS)
 _FAVOURABLE = ("reproduced", "same pattern")
 
 
@@ -42,11 +44,13 @@ class Judgement(NamedTuple):
 def judge_all(studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """One row for each claim of each study."""
     rows = [
-        (name, claim.claim, claim.published, *judge(claim, scores[name]))
+        (name, claim.claim, claim.published, *judge(claim, scores[name]), claim.source, claim.where)
         for name, study in studies.items()
         for claim in study.claims
     ]
-    return pd.DataFrame(rows, columns=["paper", "claim", "published", *Judgement._fields])
+    return pd.DataFrame(
+        rows, columns=["paper", "claim", "published", *Judgement._fields, "source", "where"]
+    )
 
 
 def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:

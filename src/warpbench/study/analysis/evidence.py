@@ -21,13 +21,17 @@ _LEAST_MARGIN = 2.0
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value, its standard error, and its 95% interval, which is endless for a lone score."""
+    """A value, its standard error, and its 95% interval, which is endless for a lone score.
+
+    Beside a published single run, `runs` has ours, and the interval is for one more of them.
+    """
 
     case: str
     value: float
     se: float
     low: float
     high: float
+    runs: tuple[float, ...] = ()
 
     def side(self, above: float, below: float) -> int:
         """1 if the whole interval lies between the bounds, −1 if it lies outside, and else 0."""
@@ -55,13 +59,24 @@ class Evidence:
     @property
     def sides(self) -> list[int]:
         """For each case, whether it clearly holds (1), clearly fails (−1) or neither (0)."""
+        if self.test.single_run:
+            assert self.test.published is not None
+            return [
+                0
+                if len(case.runs) < 2
+                else 1
+                if case.low <= self.test.published <= case.high
+                else -1
+                for case in self.cases
+            ]
         return [case.side(*self.test.bounds) for case in self.cases]
 
     @property
     def outcome(self) -> Outcome:
         """Cases are counted, so that a mean cannot hide one that goes the other way."""
         held, broken = self.sides.count(1), self.sides.count(-1)
-        if held == len(self.cases) and self.mean.side(*self.test.near_published) == 1:
+        near = self.test.single_run or self.mean.side(*self.test.near_published) == 1
+        if held == len(self.cases) and near:
             return "reproduced"
         if held > len(self.cases) / 2:
             return "same pattern"
@@ -79,10 +94,17 @@ def gather(test: Claim, scores: pd.DataFrame) -> Evidence:
     for key, part in top.groupby(test.each) if test.each else [((), top)]:
         case = dict(zip(test.each, key, strict=True))
         shared = {name: value for name, value in case.items() if name not in (test.over or {})}
-        value, se, count = _mean(part) if bottom is None else _ratio(part, select(bottom, shared))
+        under = None if bottom is None else select(bottom, shared)
+        value, se, count = _mean(part) if under is None else _ratio(part, under)
         if np.isfinite(value):
-            interval = _interval(value, se, count, is_ratio=bottom is not None)
-            cases.append(Estimate(_named(case, test.names), value, se, *interval))
+            spread, runs = se, pd.Series(dtype=float)
+            if test.single_run:
+                spread = se * np.sqrt(count + 1)
+                runs = (_by_data_set(part) / (1 if under is None else _by_data_set(under))).dropna()
+            low, high = _interval(value, spread, count, is_ratio=under is not None)
+            # Runs may be skewed, and one that we saw lies within their spread.
+            interval = min([low, *runs]), max([high, *runs])
+            cases.append(Estimate(_named(case, test.names), value, se, *interval, tuple(runs)))
     # Named cases come in the order of their names, and numbered ones ascend.
     order = {name: k for k, name in enumerate(test.names.values())}
     return Evidence(test, sorted(cases, key=lambda case: order.get(case.case, len(order))), failed)
@@ -109,9 +131,13 @@ def _mean(rows: pd.DataFrame) -> tuple[float, float, int]:
     return rows["value"].mean(), rows["value"].sem(), rows["value"].count()
 
 
+def _by_data_set(rows: pd.DataFrame) -> pd.Series:
+    return rows.groupby(_DATA_SET)["value"].mean().dropna()
+
+
 def _ratio(top: pd.DataFrame, bottom: pd.DataFrame) -> tuple[float, float, int]:
     """A ratio of means with the delta method's error, paired where data sets are shared."""
-    a, b = (part.groupby(_DATA_SET)["value"].mean().dropna() for part in (top, bottom))
+    a, b = _by_data_set(top), _by_data_set(bottom)
     shared = a.index.intersection(b.index)
     if len(shared):
         a, b = a[shared], b[shared]

@@ -43,18 +43,36 @@ def finding(evidence: Evidence) -> str:
     claim, count = evidence.test, len(evidence.cases)
     measure = claim.measure or _from_keys(claim)
     least, most = _extremes(evidence)
-    if count == 1:
-        text = f"{measure} is {_with_interval(least)}. The claim needs {_needed(claim)}"
+    needs = f"{'The claim' if claim.source == 'paper' else 'A yes'} needs {_needed(claim)}"
+    if claim.single_run:
+        text = f"{measure} is {_single_runs(evidence)}"
+    elif count == 1:
+        text = f"{measure} is {_with_interval(least)}. {needs}"
     else:
         values = f"ranges from {_rounded(least)} ({least.case}) to {_rounded(most)} ({most.case})"
         if _rounded(least) == _rounded(most):
             values = f"is {_rounded(least)} throughout"
-        text = f"{measure} {values}. The claim needs {_needed(claim)}, {_tally(evidence.sides)}"
-    if claim.published is not None and claim.has_bounds:
+        text = f"{measure} {values}. {needs}, {_tally(evidence.sides)}"
+    if claim.published is not None and claim.has_bounds and not claim.single_run:
         ours = "" if count == 1 else f", against our mean of {_with_interval(evidence.mean)}"
         text += f"; the paper has {claim.published:g}{ours}"
     failed = f" ({evidence.failed} fits failed)" if evidence.failed else ""
     return f"{text[0].upper()}{text[1:]}{failed}."
+
+
+def _single_runs(evidence: Evidence) -> str:
+    claim, parts = evidence.test, []
+    low, high = claim.bounds
+    for case, side in zip(evidence.cases, evidence.sides, strict=True):
+        name = f" for {case.case}" if case.case else ""
+        held = sum(low < run < high for run in case.runs)
+        spread = " to ".join(_rounded(case, end) for end in (case.low, case.high))
+        place = f", which lies {'within' if side > 0 else 'outside'} our spread of {spread}"
+        parts.append(
+            f"{_rounded(case)} on average{name}, and {_needed(claim)} in {held} of {len(case.runs)} "
+            f"runs. The paper's one run has {claim.published:g}{place if side else ''}"
+        )
+    return ". It is ".join(parts)
 
 
 def _needed(claim: Claim) -> str:

@@ -1,7 +1,7 @@
 """A paper's claims, and their tests. docs/claims.md explains each key."""
 
 from math import inf
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -23,9 +23,11 @@ class Variant(Section):
 
 
 class Claim(Section):
-    """A statement from a paper, and the test that decides it."""
+    """A statement from a paper, or a question of ours, and the test that decides it."""
 
     claim: str
+    source: Literal["paper", "ours"] = "paper"
+    where: str = ""
     measure: str = ""
     of: dict[str, Any] = {}
     over: dict[str, Any] | None = None
@@ -35,6 +37,7 @@ class Claim(Section):
     above: float | None = None
     published: float | None = None
     tolerance: float = 0.2
+    single_run: bool = False
     control: Variant | None = None
     placebo: Variant | None = None
     needs_convergence: bool = False
@@ -49,6 +52,8 @@ class Claim(Section):
             raise ValueError(
                 "give `of` with a metric, and below, above or published; or `untestable`"
             )
+        if self.single_run and self.published is None:
+            raise ValueError("`single_run` describes a `published` value; give one")
         return self
 
     @property

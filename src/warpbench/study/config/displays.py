@@ -5,6 +5,13 @@ from typing import Any, Literal
 from warpbench.study.config.section import Grid, Name, Section
 
 
+class Remark(Section):
+    """What is to be said of the cells that `where` selects."""
+
+    where: dict[str, Any] = {}
+    because: str
+
+
 class Table(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values.
 
@@ -25,6 +32,10 @@ class Table(Section):
     side_by_side: bool = False
     published: list[dict[str, Any]] = []
     published_along: Grid = {}
+    single_runs: bool = False
+    relative_to: dict[str, Any] = {}
+    no_evidence: list[Remark] = []
+    differences: list[Remark] = []
 
 
 class Figure(Section):

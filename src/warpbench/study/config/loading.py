@@ -1,6 +1,6 @@
 """From config files to validated studies, with the user's additions joined in."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import prod
 from pathlib import Path
@@ -22,11 +22,15 @@ STUDY_FOLDER = Path("config/studies")
 
 
 def load(
-    settings: Mapping[str, Any], files: Iterable[Any] = (), home: Path = Path()
+    settings: Mapping[str, Any],
+    files: Iterable[Any] = (),
+    home: Path = Path(),
+    targets: Collection[str] = (),
 ) -> tuple[Config, dict[str, Study]]:
     """The config and every study that it names, given Snakemake's merged `settings` and their files.
 
-    A file that is not in the working directory is looked for in `home`, the workflow's folder.
+    A file that is not in the working directory is looked for in `home`, the workflow's folder. A
+    study among the `targets` is loaded even if the config does not name it.
     """
     document = documents.with_numbers(settings)
     origins: list[Origin] = [(document, "--config", ())]
@@ -38,9 +42,7 @@ def load(
     for section in (config.regression, *config.metrics.values()):
         paths.resolve(section, home)
 
-    folders = (STUDY_FOLDER, home / STUDY_FOLDER)
-    written = {path.stem for folder in folders for path in folder.glob("*.yaml")}
-    available = sorted(written | {name for name, own in config.overrides.items() if "title" in own})
+    available = study_names(config, home)
     mentions = {
         "studies": config.studies,
         "extra_studies": config.extra_studies,
@@ -60,7 +62,8 @@ def load(
         if name not in available:
             raise documents.located(key, origins, unknown("study", name, available))
 
-    studies = {name: _load_study(name, config, origins, home) for name in config.loaded_studies}
+    wanted = dict.fromkeys([*config.loaded_studies, *(n for n in available if n in targets)])
+    studies = {name: _load_study(name, config, origins, home) for name in wanted}
     running = {
         m for study in studies.values() for e in study.experiments.values() for m in e.methods
     }
@@ -73,6 +76,13 @@ def load(
                 ("only_methods",), origins, unknown("method", name, sorted(running))
             )
     return config, studies
+
+
+def study_names(config: Config, home: Path) -> list[str]:
+    """The studies that have a file, or that the config writes out in its `overrides`."""
+    folders = (STUDY_FOLDER, home / STUDY_FOLDER)
+    written = {path.stem for folder in folders for path in folder.glob("*.yaml")}
+    return sorted(written | {name for name, own in config.overrides.items() if "title" in own})
 
 
 def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:

@@ -3,7 +3,7 @@
 The Snakemake rules only look jobs up here, through `warpbench.workflow`.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -34,9 +34,13 @@ class Plan:
     """The jobs that a config asks for, by rule and wildcards. Each comes after those that it needs."""
 
     def __init__(
-        self, settings: Mapping[str, Any], files: Iterable[Any] = (), home: Path = Path()
+        self,
+        settings: Mapping[str, Any],
+        files: Iterable[Any] = (),
+        home: Path = Path(),
+        targets: Collection[str] = (),
     ) -> None:
-        self.config, self.studies = load(settings, files, home)
+        self.config, self.studies = load(settings, files, home, targets)
         self.results = Path(self.config.results).as_posix()
         self.reports = Path(self.config.reports).as_posix()
         self.jobs: dict[Key, Job] = {}
@@ -46,7 +50,11 @@ class Plan:
             self._add_scores(name, study)
         for name, study in self.studies.items():
             self._add_displays(name, study)
-        self._add_conclusions()
+        self._add_conclusions(self.config.studies)
+        for name in (
+            name for name in self.studies if name != "index"
+        ):  # That page is the whole run's.
+            self._add_target(name)
         self._add_checks()
 
     def job(self, kind: str, wildcards: Iterable[str] = ()) -> Job:
@@ -238,24 +246,35 @@ class Plan:
             "cost": costs.of_reading(sum(self._n_scores[name] for name in studies), seconds),
         }
 
-    def _add_conclusions(self) -> None:
-        chosen = {name: self.studies[name] for name in self.config.studies}
+    def _add_conclusions(self, names: Sequence[str], alone: bool = False) -> Job:
+        """The verdicts and the page of the whole run, or of one study `alone`."""
+        chosen = {name: self.studies[name] for name in names}
+        keys: list[Key] = [("claims",), ("report",)]
+        paths = [f"{self.reports}/claims.csv", f"{self.reports}/index.html"]
+        if alone:
+            keys = [("study_claims", *names), ("study_report", *names)]
+            paths = [f"{self.reports}/claims/{names[0]}.csv", f"{self.reports}/{names[0]}.html"]
         spec = {
             "studies": {name: s.model_dump(exclude_unset=True) for name, s in chosen.items()},
             "scores": {name: self.scores(name) for name in chosen},
         }
         reading = self._reading(list(chosen))
         code = source_files("warpbench.study.analysis.claims", "warpbench.report.tables")
-        claims = self._add(("claims",), [f"{self.reports}/claims.csv"], spec, code, **reading)
+        claims = self._add(keys[0], paths[:1], spec, code, **reading)
         shown = [self.jobs["table", key] for s in chosen.values() for key in s.tables]
         shown += [self.jobs["figure", key] for s in chosen.values() for key in s.figures]
         package = module_file("warpbench.report")
         assert package
         code = [*source_files("warpbench.report.page"), *package.parent.glob("templates/*")]
         page = self._add(
-            ("report",),
-            [f"{self.reports}/index.html"],
-            spec | {"config": self.config.model_dump(exclude_unset=True)},
+            keys[1],
+            paths[1:],
+            spec
+            | {
+                "config": self.config.model_dump(exclude_unset=True),
+                "claims": paths[0],
+                "alone": alone,
+            },
             sorted(code),
             parents=(claims, *reading["parents"], *shown),
             cost=reading["cost"],
@@ -264,6 +283,12 @@ class Plan:
         told = self.config.model_dump(exclude={"results", "reports", "batch_seconds"})
         identities = [job.identity for job in page.parents]
         self.jobs[page.key] = replace(page, meaning=[told, identities])
+        return self.jobs[page.key]
+
+    def _add_target(self, name: str) -> None:
+        page = self._add_conclusions([name], alone=True)
+        spec = {"name": name, "study": page.spec["studies"][name], "claims": page.spec["claims"]}
+        self._add(("study_target", name), [], spec | {"page": page.outputs[0]}, [], parents=(page,))
 
     def _add_checks(self) -> None:
         chosen, regression = self.config.studies, self.config.regression

@@ -1,0 +1,50 @@
+"""A study's main table and its verdicts, as its target prints them."""
+
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as Grid
+
+from warpbench.report import layout, stored
+from warpbench.study.config.model import Study
+
+# Tables keep their width in a narrow terminal or a log. Only sentences are wrapped.
+_PROSE, _WIDEST = 110, 400
+
+
+def print_study(name: str, study: Study, page: Path, claims_file: Path) -> None:
+    """The verdicts, and then the first table with published values, or else the first of all."""
+    prose, wide = (
+        Console(width=width, markup=False, emoji=False, highlight=False)
+        for width in (_PROSE, _WIDEST)
+    )
+    prose.print(f"\n{study.title}\n")
+    for row in stored.read_claims(claims_file, {name: study})[name]:
+        if row["source"] == "paper":
+            prose.print(f"{row['verdict']}: {row['claim']}")
+    if study.tables:
+        key, table = max(study.tables.items(), key=lambda item: bool(item[1].published))
+        long = stored.read_table(page.parent / "tables" / f"{key}.csv")
+        prose.print(
+            f"\n{table.caption}{' Published values are in brackets.' * bool(table.published)}\n"
+        )
+        panels = layout.panels(table, long, study.names)
+        for panel in [panel for panel in panels if panel.has_published] or panels[:1]:
+            wide.print(_grid(panel))
+        prose.print(" ".join(layout.notes(table, long)))
+    prose.print(f"The rest is in {page}.")
+
+
+def _grid(panel: layout.Panel) -> Grid:
+    grid = Grid(
+        *panel.keys, title=panel.title, title_justify="left", box=box.SIMPLE_HEAD, padding=0
+    )
+    groups = [f"{title}\n" for title, span in panel.groups for _ in range(span)]
+    for group, column in zip(groups or [""] * len(panel.columns), panel.columns, strict=True):
+        grid.add_column(f" {group}{column}", justify="right")
+    for keys, cells in panel.rows:
+        grid.add_row(
+            *keys, *(f" {c.ours}" + f" [{c.published}]" * bool(c.published) for c in cells)
+        )
+    return grid
