@@ -28,7 +28,8 @@ tables:
     side_by_side: true
 
 claims:
-  - claim: The 95% bands of bayes-smc are calibrated.
+  - claim: Are the 95% bands of bayes-smc calibrated?
+    source: ours
     measure: on data from its own model, their coverage
     of: {metric: warp_coverage, method: bayes-smc}
     above: 0.92

@@ -149,6 +149,7 @@ figures:
 
 claims:
   - claim: The structural expectation is closer to the increasing f than continuous registration is.
+    source: paper
     where: Section 4.1, Figure 2
     measure: the ratio of its MISE against the population's f to that of continuous registration
     of: &f {experiment: monotone, metric: population_mise, method: structural-expectation}
@@ -157,14 +158,16 @@ claims:
     control: &none {name: no registration, of: {method: none}}
     note: As in the paper, the rival registers the derivatives. Most of both errors comes from the sample, and even the true warps leave it.
   - claim: It is closer to the noisy oscillation g, too.
+    source: paper
     where: Section 4.1, Figure 3
     measure: the ratio of its MISE against the population's g to that of continuous registration
     of: &g {experiment: damped, metric: population_mise, method: structural-expectation-smoothed}
     over: {method: continuous}
     below: 1
     control: *none
-    note: Here too the sample sets most of the error. The rival starts from the identity, with its penalty tuned on eight other data sets.
+    note: Here the sample sets nearly all of the error, so see also the questions below. The rival starts from the identity, with its penalty tuned on eight other data sets.
   - claim: The cross-sectional mean misrepresents both f and g.
+    source: paper
     where: Section 4.1, Figures 2 and 3
     measure: the ratio of the structural expectation's MISE against the population's curve to that of the cross-sectional mean
     of: {experiment: [monotone, damped], metric: population_mise, method: [structural-expectation, structural-expectation-smoothed]}
@@ -174,6 +177,7 @@ claims:
     below: 0.5
     control: *none
   - claim: The estimator is consistent as curves and points grow.
+    source: paper
     where: Theorem 2.2
     measure: the ratio of its MISE with 135 curves of 101 points to that with 15 curves of 31 points
     of: {experiment: growing, metric: population_mise, method: structural-expectation, n_curves: 135, n_points: 101}
@@ -182,6 +186,7 @@ claims:
     control: {name: the cross-sectional mean, of: {method: none}}
     note: An error that falls as 1/m would give 0.11.
   - claim: The 95% band for the inverse of f holds its level.
+    source: paper
     where: Corollary 2.5
     measure: over the middle 80% of the range, its coverage
     of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}
@@ -190,6 +195,7 @@ claims:
     control: &narrow {name: an 80% band, of: {method: narrow-bands}}
     note: The level is asymptotic, and these are 30 curves.
   - claim: The 95% band for an inverse warp holds its level.
+    source: paper
     where: Corollary 2.8
     measure: over the middle 80% of the range, its coverage
     of: {experiment: monotone, metric: inverse_warp_coverage, method: structural-expectation}
@@ -198,21 +204,23 @@ claims:
     control: *narrow
     note: The level is asymptotic, and these are 30 curves.
   - claim: For g, criterion (18) picks a bandwidth of 0.011.
+    source: paper
     where: Section 4.1
     measure: with the criterion taken on the registered curves, the bandwidth
     of: {experiment: damped, metric: details.bandwidth, method: structural-expectation-smoothed}
     published: 0.011
-    tolerance: 0.1
     single_run: true
     control: {name: the criterion on unregistered curves as (18) prints it, of: {method: criterion-as-printed}}
   - claim: Rescaling scores by the structural expectation balances the differences between examination boards.
+    source: paper
     where: Section 4.2
     measure: for 13 simulated boards with known severities, the ratio of the scores' error after rescaling to that before
     of: {experiment: boards, metric: weighted_warp_rmse, method: equating}
     over: {method: none}
     below: 0.5
     control: {name: the scores as given, of: {method: none}}
-  - claim: The 13 boards of the Agrégation did not mark alike.
+  - claim: The distributions of scores differ between the 13 boards of the Agrégation.
+    source: paper
     where: Section 4.2
     untestable: Those scores are not public.
 
@@ -226,6 +234,13 @@ claims:
     note: >-
       The sample's own curve leaves out the error that both share. What remains is tiny for both, and the paper
       itself names the derivatives as a cause of its rival's error.
+  - claim: Is it closer to the sample's own g than continuous registration is?
+    source: ours
+    measure: the ratio of its MISE against the sample's own g to that of continuous registration
+    of: {<<: *g, metric: template_mise}
+    over: {method: continuous}
+    below: 1
+    control: *none
   - claim: Is it still closer to g if the rival has a good start?
     source: ours
     measure: the ratio of its MISE against the sample's own g to that of continuous registration from an elastic start

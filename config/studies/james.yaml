@@ -3,7 +3,7 @@ paper: James, Curve alignment by moments
 summary: >-
   Curves are pulled towards a common shape while the moments of their peaks are made equal. The score, Sync,
   is the variance left between curves, in percent. The paper takes it on fitted curves, which shrinking
-  alone brings together, so claims are judged on the observed curves once re-timed. Moments and its rival
+  alone brings together, so we also take it on the observed curves once re-timed. Moments and its rival
   both start from the identity. The paper does not give its generators: compare patterns, not digits.
 
 names:
@@ -33,7 +33,7 @@ methods:
     method: moments
     params: &james
       {warp: linear, features: [max], n_basis: 30, n_warp_basis: 6, roughness: 0, start: identity, screen: false}
-    # Section 4.3: fine in λ_sync, and coarse in the other two. Our time runs from 0 to 1, so the values are not his.
+    # Section 4.3: fine in λ_sync, and coarse in the other two. Our time runs from 0 to 1, so the values differ.
     tune: &search
       minimise: fitted_sync
       grid:
@@ -141,6 +141,8 @@ tables:
     no_evidence:
       - {where: {method: landmark, metric: sync}, because: the spreads of our generators were set by these cells}
     differences:
+      - where: {metric: sigma, method: [continuous, landmark], scenario: peak-trough-drift}
+        because: our smoothing splines follow the noise more closely
       - {where: {metric: sigma, method: [continuous, landmark]}, because: "our smoothing splines interpolate curves without noise"}
       - {where: {method: moments}, because: "the paper's bases and limits for tuning are not given, and ours fit more closely"}
       - {where: {method: continuous}, because: "how far continuous registration gets depends on the curves, which are ours"}
@@ -216,6 +218,7 @@ figures:
 
 claims:
   - claim: When the cross-sectional mean is poor, moments aligns far better than continuous registration.
+    source: paper
     where: Section 6, Table 1
     measure: with nonlinear warps, the ratio of its re-timed Sync to that of continuous registration
     of: &poor_mean {experiment: [two, three, four], metric: sync, method: moments-nonlinear}
@@ -227,6 +230,7 @@ claims:
     placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
     note: The same ratio in Table 1 is 0.015 to 0.06.
   - claim: The moment term is a vital part of the fit.
+    source: paper
     where: Sections 4.1 and 5, Figure 2
     measure: the ratio of the re-timed Sync with the term to that without it
     of: {<<: *poor_mean, method: moments-from-identity}
@@ -237,15 +241,17 @@ claims:
     control: *none
     note: Both start from the identity, and are tuned alike.
   - claim: Moments is at least comparable with landmark registration.
+    source: paper
     where: Section 6, Table 1
-    measure: with nonlinear warps, the ratio of its re-timed Sync to that of landmark registration
-    of: {metric: sync, method: moments-nonlinear}
+    measure: with nonlinear warps, the ratio of its Sync in Table 1 to that of landmark registration
+    of: {metric: fitted_sync, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     each: [experiment]
     names: *simulations
-    below: 1.5
+    below: 1
     control: *none
   - claim: Continuous registration works very well on simulation one.
+    source: paper
     where: Section 6, Table 1
     measure: its re-timed Sync in percent
     of: {experiment: one, metric: sync, method: &continuous [continuous-linear, continuous-nonlinear]}
@@ -254,6 +260,7 @@ claims:
     below: 1
     control: *none
   - claim: It does poorly on simulations two to four, where the cross-sectional mean is unlike the curves.
+    source: paper
     where: Section 6, Table 1
     measure: its re-timed Sync in percent
     of: {<<: *poor_mean, method: *continuous}
@@ -262,6 +269,7 @@ claims:
     above: 10
     control: {name: continuous registration started from landmarks, of: {method: continuous-from-landmarks}}
   - claim: Nonlinear warps do considerably better than linear ones on simulation three.
+    source: paper
     where: Section 6, Table 1
     measure: for moments, the ratio of the re-timed Sync with nonlinear warps to that with linear ones
     of: {experiment: three, metric: sync, method: moments-nonlinear}
@@ -272,6 +280,7 @@ claims:
       of: {experiment: one, method: landmark-nonlinear}
       over: {method: landmark-linear}
   - claim: One landmark cannot correct the spread of the curves in simulation one.
+    source: paper
     where: Section 6, Table 1
     measure: with linear warps, the re-timed Sync of landmark registration in percent
     of: {experiment: one, metric: sync, method: landmark-linear}
@@ -280,6 +289,7 @@ claims:
     control: {name: continuous registration, of: {method: continuous-linear}}
     by_construction: Our generator's spread was set by the published landmark rows, so agreement is no evidence.
   - claim: The price of moments is a somewhat higher σ.
+    source: paper
     where: Section 6, Table 1
     measure: on simulation four, the ratio of its σ to that of a smoothing spline
     of: {experiment: four, metric: sigma, method: moments-nonlinear}
@@ -297,3 +307,13 @@ claims:
     below: 1
     control: *none
     note: That needs the marks which moments does without. The table of the equal contest gives both methods both starts.
+  - claim: Does moments beat landmarks even when shrinking does not count?
+    source: ours
+    measure: with nonlinear warps, the ratio of its re-timed Sync to that of landmark registration
+    of: {metric: sync, method: moments-nonlinear}
+    over: {method: landmark-nonlinear}
+    each: [experiment]
+    names: *simulations
+    below: 1
+    control: *none
+    note: From the identity the odd data set ends in a local minimum, which sways a mean.

@@ -170,6 +170,7 @@ figures:
 
 claims:
   - claim: One peak against two has a posterior with two modes, and the sampler finds both.
+    source: paper
     where: Section 5, Figure 2
     measure: the number of modes among the draws
     of: &modes {experiment: modes, example: 1, metric: details.n_modes, method: importance-identity}
@@ -178,6 +179,7 @@ claims:
     control: &prior {name: the prior alone, of: {method: importance-no-likelihood}}
     note: The paper imposes the number of clusters. We count those that a valley of low density separates.
   - claim: Two peaks against three have a posterior with three modes.
+    source: paper
     where: Section 5, Figure 3
     measure: the number of modes among the draws
     of: {<<: *modes, example: 4}
@@ -185,12 +187,14 @@ claims:
     below: 3.5
     control: *prior
   - claim: The Dirichlet prior does not produce those three modes.
+    source: paper
     where: Section 5, Figure 4
     measure: the number of modes among its draws
     of: {<<: *modes, example: 4, method: importance-dirichlet}
     below: 2.5
     control: {name: the wrapped normal prior, of: {method: importance-identity}}
   - claim: For one peak against two, the Dirichlet prior's MAP estimates are slightly worse.
+    source: paper
     where: Section 5, Figure 2
     measure: the ratio of the least distance among the wrapped normal prior's draws to that among the Dirichlet prior's
     of: {<<: *modes, metric: best_draw_distance}
@@ -198,6 +202,7 @@ claims:
     below: 1
     control: *prior
   - claim: A run's MAP estimate can align one peak to two better than dynamic programming.
+    source: paper
     where: Section 6, Table 1
     measure: the ratio of its distance to that of dynamic programming
     of: &contest {experiment: close-contest, metric: amplitude_distance, method: importance-identity}
@@ -206,8 +211,11 @@ claims:
     published: 0.985
     single_run: true
     control: &unaligned {name: no alignment, of: {method: unaligned}}
-    note: Our dynamic programme has 35 slopes; as the paper says, a coarser one is easier to beat.
-  - claim: Centred at the dynamic-programming warp, the MAP estimate is almost always quite like that warp.
+    note: >-
+      Section 5 has a better run, 0.925, which none of ours reaches. As the paper says, that margin depends on the dynamic
+      programme: as shares of the unaligned distance, both of its MAP estimates (0.49 and 0.53) are near ours.
+  - claim: Centred at the dynamic-programming warp, the MAP estimate is almost always quite similar to it.
+    source: paper
     where: Section 6, Table 1
     measure: on the simulated pairs, the ratio of its distance to that of dynamic programming
     of: {experiment: simulated, metric: amplitude_distance, method: importance-dp}
@@ -215,8 +223,11 @@ claims:
     each: [example]
     below: 1.1
     control: *unaligned
-    note: In Table 1 it is within that bound for three pairs of four, and example 3 is the exception there too.
+    note: >-
+      The paper compares the warps by eye, and we compare their distances. In Table 1 those keep this bound but for
+      example 3. The one warp that the paper calls different, in example 2, is the better of the two.
   - claim: On real pairs, dynamic programming almost always gives the smaller distance.
+    source: paper
     where: Section 6, Table 2
     measure: the ratio of its distance to that of the MAP estimate centred at the identity
     of: {experiment: real, metric: amplitude_distance, method: dynamic-programming}
@@ -235,7 +246,7 @@ claims:
     control: {name: the likelihood (5), of: {experiment: close-contest, method: importance-sum}}
     note: >-
       The weights (11) integrate the squared residual, while (5) sums it over the points. The two disagree, and
-      the paper's figures are possible only with (11), which this page uses throughout.
+      on our curves only (11) gives figures like the paper's, so it is what this page uses throughout.
   - claim: Does the best of all 100,000 draws, not only of the 300 kept, beat dynamic programming on average?
     source: ours
     measure: for one peak against two, the ratio of its distance to that of dynamic programming

@@ -137,6 +137,7 @@ tables:
       - {where: {method: least-squares-one-pass, noise_variance: [1e-2, 1]}, because: "one pass loses more of our pulses, whose width and height the paper leaves open"}
       - {where: {n_blocks: 100}, because: "N = 100 gives a lower floor than the paper's noiseless row has"}
       - {where: {noise_variance: 1}, because: "the paper's pulse stands lower above the noise than ours"}
+      - because: the floor depends on the kernel's bandwidth, which the paper gives only by name
     published_along: {block_size: [10, 20, 30, 50, 100]}
     published:
       - {metric: shift_mise, noise_variance: 0, method: periodogram, values: [0.0305, 0.0228, 0.0198, 0.0153, 0.0106]}
@@ -259,32 +260,38 @@ figures:
 
 claims:
   - claim: In heavy noise the periodogram estimator has much less error than least squares.
+    source: paper
     where: Section IV-A, Table I
-    measure: at σ² = 1 and N = 20, over all block sizes, the ratio of its MISE to that of one least-squares pass
-    of: {experiment: &tables [table, taken-apart], metric: shift_mise, method: periodogram, noise_variance: 1, n_blocks: 20}
+    measure: at σ² = 1, over all block sizes, the ratio of its MISE to that of one least-squares pass
+    of: {experiment: &tables [table, taken-apart], metric: shift_mise, method: periodogram, noise_variance: 1}
     over: {method: least-squares-one-pass}
+    each: [n_blocks]
+    names: &symbols {n_blocks: N, noise_variance: σ², block_size: K, peak: height}
     below: 0.5
     published: 0.44
     control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
-    note: The published figure is the same ratio, from the last row of Table I.
+    note: The published figure is the same ratio, from the last row of Table I. We read the rival as one pass against the unaligned mean.
   - claim: It has the lower error at every level of noise.
+    source: paper
     where: Section IV-A, Table I
     measure: over all block sizes and both N, the ratio of its MISE to that of one least-squares pass
     of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: [0, 1e-4, 1e-2, 1]}
     over: {method: least-squares-one-pass}
     each: [noise_variance]
-    names: &symbols {n_blocks: N, noise_variance: σ², block_size: K, peak: height}
+    names: *symbols
     below: 1
     control: *arbitrary
     note: Without noise both lie on the floor that the true shifts set, and the paper's two differ by at most 3%.
   - claim: At σ² = 0.1 the estimate retrieves the distribution of the shifts.
+    source: paper
     where: Section IV-A, Figure 3
     measure: at K = 100, the ratio of its MISE to that from the true shifts
     of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: 0.1, block_size: 100}
     over: &truth {method: true-shifts}
-    below: 1.2
+    below: 1.1
     control: *arbitrary
   - claim: Blocks drift from the reference when λ = 10, and λ = 50 cures it.
+    source: paper
     where: Section IV-D, Figure 2
     measure: the ratio of the shifts' RMSE at λ = 10 to that at λ = 50
     of: {experiment: sweep, metric: shift_rmse, start: search, reference_weight: 10}
@@ -292,16 +299,26 @@ claims:
     above: 1.5
     control: {name: two weights that are both large enough, of: {reference_weight: 30}}
   - claim: With very little noise, small blocks are enough.
+    source: paper
     where: Section IV-D, Table I
     measure: at K = 10, the ratio of its MISE to that from the true shifts
     of: {experiment: *tables, metric: shift_mise, method: periodogram, noise_variance: [1e-4, 1e-2], block_size: 10}
     over: *truth
     each: [noise_variance]
     names: *symbols
-    below: 1.2
+    below: 1.1
     control: *arbitrary
+  - claim: With many points, all but a small share of the shifts are accurate.
+    source: paper
+    where: Theorem 3.1, (18)
+    measure: with 4,096 points, the share of the shifts that are over 0.1 radians off
+    of: {experiment: rate, metric: gross_error_share, method: periodogram, n_points: 4096}
+    below: 0.016
+    control: *arbitrary
+    note: The bound is that of (18) for δ = 1/4, with its unknown constant set to one.
   - claim: The shifts converge at the rate 1/√n in the number of points.
-    where: Theorem 3.1
+    source: paper
+    where: Theorem 3.1, end of the proof
     measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
     of: {experiment: rate, metric: shift_rmse, method: periodogram-correlated, n_points: 4096}
     over: {n_points: 256}
@@ -311,23 +328,25 @@ claims:
       This is the minimum that cross-correlation leads to. The search moves the odd curve far away, which the
       theorem allows, but which swamps an RMSE; the table of the rate has both.
   - claim: It is robust to baseline wander.
+    source: paper
     where: Section IV-C, Figure 6
-    measure: for one real beat under known shifts, the share of beats that end over 11 ms off
-    of: &disturbed {experiment: disturbed-ecg, metric: gross_error_share, method: periodogram-ecg, wander: [0.05, 0.1, 0.2, 0.3, 0.5]}
-    each: [wander]
-    names: &sizes {wander: mV, mains: mV}
+    measure: for recorded beats, with wander in mV, the ratio of the number moved over 11 ms off their peaks to that without wander
+    of: {experiment: wandering-ecg, metric: gross_error_share, method: periodogram-ecg, wander: [0.1, 0.2, 0.5]}
+    over: {wander: 0, method: periodogram-ecg}
+    each: [stretch, wander]
+    below: 1.1
+    control: *arbitrary
+    note: The paper does not give the wander's size, so we sweep it.
+  - claim: It is robust to power-line interference.
+    source: paper
+    where: Section IV-C, Figure 7
+    measure: for one real beat under known shifts, with the paper's model of it in mV, the share of beats that end over 11 ms off
+    of: &mains {experiment: mains, metric: gross_error_share, method: periodogram-ecg, interference: printed}
+    each: [mains]
     below: &few 0.05
     control: *arbitrary
-    note: The paper does not give the wander's size, and warns that a large one needs a filter first.
-  - claim: It is robust to power-line interference.
-    where: Section IV-C, Figure 7
-    measure: under the paper's model of it, the share of beats that end over 11 ms off
-    of: &mains {<<: *disturbed, experiment: mains, wander: 0, interference: printed}
-    each: [mains]
-    names: *sizes
-    below: *few
-    control: *arbitrary
   - claim: On real ECGs its mean beat separates the P wave, the QRS complex and the T wave better than that of least squares.
+    source: paper
     where: Section IV-B, Figure 5
     untestable: This is judged by eye, on recordings that are not public. Our Figure 5 shows another recording.
 
@@ -368,7 +387,7 @@ claims:
     names: *symbols
     below: 1
     control: *arbitrary
-    note: The paper's rival makes one pass against the unaligned mean, which is a plateau.
+    note: The paper does not say whether its rival iterates. One pass, against a mean that is a plateau, is nearer to its Table I.
   - claim: Does its advantage at σ² = 1 hold for lower pulses?
     source: ours
     measure: at K = 30, the ratio of its MISE to that of one least-squares pass
@@ -394,18 +413,15 @@ claims:
     measure: the share of beats that end over 11 ms off
     of: {<<: *mains, interference: sine}
     each: [mains]
-    names: *sizes
     below: *few
     control: *arbitrary
     note: Shifts lock onto a steady sine, whose period is 17 ms.
-  - claim: Does wander leave the alignment of our recorded beats as it was?
+  - claim: Does it recover known shifts under baseline wander of any size?
     source: ours
-    measure: the ratio of the number of beats moved over 11 ms off their peaks to that without wander
-    of: {experiment: wandering-ecg, metric: gross_error_share, method: periodogram-ecg, wander: [0.1, 0.2, 0.5]}
-    over: {wander: 0, method: periodogram-ecg}
-    each: [stretch, wander]
-    names: *sizes
-    below: 1.25
+    measure: for one real beat, with wander in mV, the share of beats that end over 11 ms off
+    of: {experiment: disturbed-ecg, metric: gross_error_share, method: periodogram-ecg, wander: [0.05, 0.1, 0.2, 0.3, 0.5]}
+    each: [wander]
+    below: *few
     control: *arbitrary
   - claim: On our recording, does it leave less variance between beats than least squares?
     source: ours

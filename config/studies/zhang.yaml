@@ -36,6 +36,7 @@ methods:
   npmle-searched: {method: npmle, params: {<<: *report, bandwidth: search}}
   # Here τ is the true spread of the shifts.
   npmle-matched: {method: npmle, params: {<<: *report, landmark_sd: 0.3}}
+  npmle-matched-searched: {method: npmle, params: {<<: *report, landmark_sd: 0.3, bandwidth: search}}
   npmle-frozen: {method: npmle, params: {<<: *report, landmark_sd: 1e-3, bandwidth: search}, seconds: 0.03}
   npmle-sweep: {method: npmle, params: *report, grid: {landmark_sd: [0.05, 0.15, 0.3, 0.6]}}
   npmle: {method: npmle, max_replicates: 10, seconds: 0.15}
@@ -53,8 +54,8 @@ experiments:
     grid: {form: [mean-plus-error, variance-component, equal-variance], n_points: [50, 200]}
     replicates: 20
     methods:
-      [npmle-report, npmle-matched, npmle-misplaced, npmle-surplus, npmle-searched, npmle-frozen, npmle, dtw,
-       none, arbitrary-shifts]
+      [npmle-report, npmle-matched, npmle-misplaced, npmle-surplus, npmle-searched, npmle-matched-searched,
+       npmle-frozen, npmle, dtw, none, arbitrary-shifts]
   model:
     scenario: hidden-landmarks
     methods: [npmle-report, npmle-misplaced, npmle-surplus, npmle-searched, npmle-frozen, npmle, dtw, none]
@@ -71,6 +72,15 @@ experiments:
     methods: [npmle-sweep, none, arbitrary-shifts]
 
 tables:
+  zhang-robustness:
+    caption: >-
+      The simulations of Section 4, which the report shows as pictures only: the MISE of the structural mean, with
+      τ = 0.05 and shifts of sd 0.3.
+    experiments: [sine]
+    where: {form: [mean-plus-error, variance-component], method: [npmle-report, npmle-misplaced, npmle-surplus, none]}
+    rows: [form, method]
+    columns: [n_points]
+    metrics: [template_mise]
   zhang-errors:
     caption: >-
       Algorithm 1 as reported, with τ = 0.05; with τ matched to the shifts, whose sd is 0.3; and as reported but with
@@ -107,7 +117,7 @@ figures:
     options: {experiment: sine, form: variance-component, n_points: 200}
     caption: >-
       Figure 2: the variance-component form at 200 points, with τ = 0.05 as reported and τ = 0.3 as the shifts have it.
-      The narrow bandwidth of the first is why its estimate is rough.
+      The first has the narrower bandwidth, and so the rougher estimate.
   zhang-figure-3:
     draw: zhang.sines
     methods: [npmle-report, npmle-matched]
@@ -138,6 +148,7 @@ figures:
 
 claims:
   - claim: The estimate is robust to misplaced landmarks, and to a surplus one.
+    source: paper
     where: Section 4.2, Figure 4
     measure: on shifted sines, the ratio of its MISE to that with the right landmarks
     of: {experiment: sine, form: mean-plus-error, metric: template_mise, method: [npmle-misplaced, npmle-surplus]}
@@ -146,8 +157,9 @@ claims:
     names: &words {npmle-misplaced: misplaced, npmle-surplus: surplus, n_points: n, shift_sd: sd}
     below: 1.5
     control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
-    note: At the report's τ = 0.05 the warps are slight, so a wrong landmark can do little harm.
+    note: The report also sees a slight lateral shift. At its τ = 0.05 the warps are slight, so a wrong landmark can do little harm.
   - claim: It estimates the structural mean quite well, even under a variance component that its model lacks.
+    source: paper
     where: Section 4.1, Figures 2 and 3
     measure: with that component, its MISE
     of: &sines {experiment: sine, form: variance-component, metric: template_mise, method: npmle-report}
@@ -155,18 +167,22 @@ claims:
     names: *words
     below: 0.01
     control: *arbitrary
-    note: The bound is 2% of the sine's mean square. The cross-sectional mean keeps it too, for shifts of our size.
+    placebo: {name: the cross-sectional mean, of: {method: none}}
+    note: The bound is 2% of the sine's mean square. Shifts of our size blur a sine only a little.
   - claim: With a tolerance of 0.01 it converges in three iterations.
+    source: paper
     where: Section 6
     untestable: >-
-      The report's text does not say what the tolerance applies to, and the count depends on that and on the number of
-      points. The table of the sweep has the counts under our own rule.
+      Our stopping rule is not the one in the report's R appendix, and the count depends on that and on the number of
+      points. The table of the sweep has our counts.
   - claim: It needs less memory and computation than dynamic time warping.
+    source: paper
     where: Section 6
     untestable: >-
       The report gives no timing, and says that this depends on the number of draws and the tolerance. The table of
       errors has the times of our own code for both.
-  - claim: On smartphone data it captures the peaks that the cross-sectional mean understates.
+  - claim: On smartphone data it captures the width of the peak well, and shows that there are two.
+    source: paper
     where: Section 5, Figure 6
     untestable: This is judged by eye, on data that have no known truth. Our Figure 6 shows other strides.
 
@@ -194,6 +210,15 @@ claims:
     measure: at τ = 0.05, the ratio of the MISE after the search to that under the report's rule
     of: {<<: *sines, form: null, method: npmle-searched}
     over: {method: npmle-report}
+    each: [form, n_points]
+    names: *words
+    below: 1
+    control: *arbitrary
+  - claim: Does it also do so at τ = 0.3, the true spread of the shifts?
+    source: ours
+    measure: the ratio of the MISE after the search to that under the report's rule
+    of: {<<: *sines, form: null, method: npmle-matched-searched}
+    over: {method: npmle-matched}
     each: [form, n_points]
     names: *words
     below: 1

@@ -52,3 +52,19 @@ def test_continuous_finds_the_kind_of_warp(scenario, kind):
     fit = wb.register(sample, method="continuous")
     assert fit.details["warp"] == kind
     assert wb.score(fit, sample)["warp_rmse"] < 1e-3
+
+
+def test_slopes_are_blind_to_each_curves_level():
+    t, shifts = np.linspace(0, 1, 101), np.array([[-0.03], [0], [0.03]])
+    values = np.tanh(12 * (t - 0.5 - shifts)) + np.array([[0.4], [0], [-0.4]])
+    options = {
+        "method": "continuous",
+        "rescale": False,
+        "start": "identity",
+        "warp": "standardised",
+    }
+    misses = [
+        np.ptp(wb.register(values, t, derivative=flag, **options).to_common(0.5 + shifts))
+        for flag in (True, False)
+    ]
+    assert misses[0] < 0.003 < 0.03 < misses[1]

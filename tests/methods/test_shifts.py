@@ -87,3 +87,31 @@ def test_density_agrees_with_scipy_and_its_error_with_quadrature():
     np.testing.assert_allclose(density, gaussian_kde(shifts, 1.06 * 200**-0.2)(x), atol=1e-12)
     quadrature = np.trapezoid((density - 0.5 * ((x > 1) & (x < 3))) ** 2, x)
     assert uniform_density_error(shifts, 1, 3) == pytest.approx(quadrature, rel=1e-3)
+
+
+def test_the_search_ends_where_no_curve_has_a_better_lag():
+    rng, k = np.random.default_rng(0), np.arange(1, 7)
+    shape = rng.normal(size=(2, 6, 2)) @ [1, 1j] / k
+    block = shape * np.exp(-1j * rng.uniform(0, 2 * np.pi, (5, 1, 1)) * k) / 8
+    terms = block, 3 * shape / 8, np.abs(shape) ** 2, rng.random(6)
+    found = periodogram.searched_angles(*terms)
+
+    def cost(angles):
+        mean = terms[1] + np.sum(block * np.exp(1j * angles[:, None, None] * k), axis=0)
+        return np.sum(terms[3] * (terms[2] - np.abs(mean) ** 2) ** 2)
+
+    assert cost(found) < 0.01 * cost(np.zeros(5))
+    for row in np.eye(5):
+        jumps = np.arange(2, 39) * 2 * np.pi / 40
+        assert min(cost(found + jump * row) for jump in jumps) > cost(found)
+
+
+def test_the_search_finds_the_shifts_that_a_descent_from_zero_misses():
+    sample = wb.simulate("hodgkin-huxley", seed=1, block_size=30, n_blocks=4, noise_variance=0.01)
+    searched, plain = (
+        wb.register(sample, method="periodogram", block_size=30, **PAPER | {"start": start})
+        for start in ("search", "zero")
+    )
+    assert searched.details["cost"] < plain.details["cost"]
+    errors = [wb.score(fit, sample)["gross_error_share"] for fit in (searched, plain)]
+    assert errors[0] < 0.05 < 0.4 < errors[1]

@@ -114,3 +114,14 @@ def test_equating_as_a_method_finds_the_boards_severities():
     fit, middle = wb.register(sample.curves, method=equate), slice(7, 15)
     assert np.abs(sample.truth.warps - sample.curves.t)[:, middle].max() > 1
     np.testing.assert_allclose(fit.warps[:, middle], sample.truth.warps[:, middle], atol=0.25)
+
+
+@pytest.mark.parametrize("leave_one_out", [True, False])
+def test_the_template_is_the_inverse_of_the_mean_inverse(leave_one_out):
+    curves = wb.simulate("monotone-sine", n_curves=6).curves
+    fit = wb.register(
+        curves, method=METHOD, bandwidth=0, ends="common", leave_one_out=leave_one_out
+    )
+    levels = np.unique(curves.values)
+    mean_inverse = np.mean([np.interp(levels, y, curves.t) for y in curves.values], axis=0)
+    np.testing.assert_allclose(fit.template, np.interp(curves.t, mean_inverse, levels), atol=2e-3)

@@ -95,8 +95,9 @@ class Advice:
 
     @property
     def confidence(self) -> str:
-        """How sure the advice is, in a word."""
-        return confidence_in(self.near_best[self.best])
+        """How sure the advice is, in a word. It is never high while there is a `rival`."""
+        word = confidence_in(self.near_best[self.best])
+        return "moderate" if word == "high" and self.rival else word
 
 
 def n_steps(methods: Sequence[str]) -> int:

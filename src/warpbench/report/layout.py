@@ -134,7 +134,8 @@ def _texts(row: Mapping[str, Any], single_runs: bool) -> tuple[str, str, str]:
     if pd.isna(row.get("decimals")) or not np.isfinite(ours):
         return number(ours), number(se, 2) if se > 1e-12 else "", key_text(published)
     form, unit = f"{{:.{row['decimals']:.0f}f}}".format, 10.0 ** -row["decimals"]
-    mark = "†" if row["fixed"] else "‡" * (single_runs and row["judged"] and not row["within"])
+    outside = single_runs and row["judged"] and se > 1e-12 and not row["within"]
+    mark = "†" if row["fixed"] else "‡" if outside else ""
     return (
         f"<{form(unit)}" if 0 <= ours < unit <= 0.1 else form(ours),
         form(se) if se >= unit / 2 else "",

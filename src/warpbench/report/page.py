@@ -15,7 +15,7 @@ from warpbench.report import findings, layout, opening, stored
 from warpbench.report.html import embedded, write_page
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
-from warpbench.study.analysis.claims import ANSWERS, VERDICTS
+from warpbench.study.analysis.claims import VERDICTS, answer
 from warpbench.study.config.model import Config, Study
 from warpbench.study.run.scores import FIT_KEYS, failures
 
@@ -29,11 +29,11 @@ def write_report(
     studies: Mapping[str, Study],
     scores: Mapping[str, pd.DataFrame],
     config: Mapping[str, Any],
-    claims_file: Path,
+    claims_file: Path | None = None,
     alone: bool = False,
 ) -> None:
     """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
-    claims = stored.read_claims(claims_file, studies)
+    claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
     results = Path(config.get("results", Config().results))
     simulated, real = scores.get("benchmark"), scores.get("real")
     write_page(
@@ -68,7 +68,7 @@ def write_report(
         config=_as_yaml(config),
         number=layout.number,
         label=label,
-        answers=ANSWERS,
+        answer=answer,
     )
 
 

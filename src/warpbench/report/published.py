@@ -88,9 +88,9 @@ def agreement(table: Table, long: pd.DataFrame) -> str:
         if (covered := _covered(rest, [remark])).any():
             reasons.append((covered.sum(), remark.because))
             rest = rest[~covered]
-    parts = [f"for {count}, {because}" for count, because in sorted(reasons, reverse=True)]
-    parts += [f"for {len(rest)}, none is known"] * bool(len(rest))
-    return text + (f" The likeliest reason for the rest: {'; '.join(parts)}." if parts else "")
+    parts = [f"{because} ({count})" for count, because in sorted(reasons, reverse=True)]
+    parts += [f"none is known ({len(rest)})"] * bool(len(rest))
+    return text + (f" The likeliest reasons for the rest: {'; '.join(parts)}." if parts else "")
 
 
 def _entries(table: Table, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]:

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 
 from warpbench.report import layout, stored
+from warpbench.study.analysis.claims import answer
 from warpbench.study.config.model import Study
 
 # Tables keep their width in a narrow terminal or a log. Only sentences are wrapped.
@@ -23,6 +24,8 @@ def print_study(name: str, study: Study, page: Path, claims_file: Path) -> None:
     for row in stored.read_claims(claims_file, {name: study})[name]:
         if row["source"] == "paper":
             prose.print(f"{row['verdict']}: {row['claim']}")
+        elif not study.paper:
+            prose.print(f"{row['claim']} {answer(row['test'], row['verdict'], row['estimates'])}.")
     if study.tables:
         key, table = max(study.tables.items(), key=lambda item: bool(item[1].published))
         long = stored.read_table(page.parent / "tables" / f"{key}.csv")
@@ -40,7 +43,7 @@ def _grid(panel: layout.Panel) -> Grid:
     grid = Grid(
         *panel.keys, title=panel.title, title_justify="left", box=box.SIMPLE_HEAD, padding=0
     )
-    groups = [f"{title}\n" for title, span in panel.groups for _ in range(span)]
+    groups = [f"{title * (k == 0)}\n" for title, span in panel.groups for k in range(span)]
     for group, column in zip(groups or [""] * len(panel.columns), panel.columns, strict=True):
         grid.add_column(f" {group}{column}", justify="right")
     for keys, cells in panel.rows:

@@ -10,7 +10,7 @@ import yaml
 from helpers import ROOT
 from scipy import stats
 
-from warpbench.study.analysis.claims import judge
+from warpbench.study.analysis.claims import answer, judge
 from warpbench.study.analysis.evidence import gather
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.loading import load
@@ -66,6 +66,9 @@ def using(method):
         ({"below": 1, "over": {"method": "absent"}}, "not testable"),
         ({"below": 1, "each": ["absent"]}, "not testable"),
         ({"untestable": "No data."}, "not testable"),
+        ({"published": 0.92, "tolerance": 0.01}, "differs"),
+        ({"published": 0.92, "tolerance": 0.01, "single_run": True}, "reproduced"),
+        ({"published": 0.6, "single_run": True}, "differs"),
     ],
 )
 def test_verdicts(test, verdict):
@@ -83,6 +86,21 @@ def test_a_mean_cannot_hide_cases_that_go_opposite_ways():
     found = judge(claim(of={"method": "split", "metric": "error"}, each=["half"], below=1), SCORES)
     assert found.ours < 1 and found.verdict == "differs"
     assert "holds in 1 of 2 cases and clearly fails in 1" in found.why
+
+
+def test_single_runs_are_counted():
+    wins = np.sum(ERRORS["a"] < ERRORS["b"])
+    found = judge(claim(over={"method": "b"}, below=1, published=0.95, single_run=True), SCORES)
+    assert f"less than 1 in {wins} of 40 runs" in found.why and "lies within" in found.why
+
+
+@pytest.mark.parametrize(
+    ("method", "words"), [("a", "Yes"), ("d", "No"), ("split", "In some cases")]
+)
+def test_a_question_is_answered_in_plain_words(method, words):
+    test = claim(of={"method": method, "metric": "error"}, each=["half"], below=1, source="ours")
+    found = judge(test, SCORES)
+    assert answer(test, found.verdict, json.loads(found.estimates)) == words
 
 
 def test_the_interval_of_a_mean_is_students():
@@ -134,6 +152,14 @@ def test_every_shipped_claim_has_a_control_and_words_for_a_reader(shipped):
             words = " ".join([test.measure, test.note, *variants, *test.names.values()])
             assert not re.search(r"\w_\w", words), test.claim
             assert not [name for name in study.methods if "-" in name and name in words]
+
+
+def test_a_papers_claims_come_first_and_say_where_it_makes_them(shipped):
+    for study in (study for study in shipped.values() if study.paper):
+        sources = [test.source for test in study.claims]
+        assert sources[0] == "paper" and sources == sorted(sources, reverse=True)
+        for test in study.claims:
+            assert bool(test.where) == (test.source == "paper") != test.claim.endswith("?")
 
 
 @pytest.mark.slow

@@ -69,7 +69,7 @@ def terms(canvas: Canvas) -> Figure:
         weights = {"sync_weight": sync, "moment_weight": moments, "warp_weight": warp}
         fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start="identity", **weights)
         sigma = score(fit, metrics=["sigma"])["sigma"]
-        shown[f"{title}: σ = {sigma:.4f}"] = fit.details["amplitudes"]
+        shown[f"{title}: σ = {sigma:.5f}"] = fit.details["amplitudes"]
     for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
         ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
         draw_curves(ax, sample.curves.t, values)

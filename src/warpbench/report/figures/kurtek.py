@@ -96,8 +96,10 @@ def map_estimates(canvas: Canvas, experiment: str) -> Figure:
             warps.plot(fit.t, fit.warps[1], line, color=canvas.colour(method))
         for ax, method in zip(posteriors, canvas.methods[1:], strict=True):
             draws = np.unique(fits[method].details["warp_draws"][1], axis=0)
-            ax.plot(sample.curves.t, draws.T, color=canvas.colour(method), linewidth=0.6)
-            ax.text(0.04, 0.88, f"ESS {fits[method].details['ess'][1]:.1f}", transform=ax.transAxes)
+            ax.plot(sample.curves.t, draws.T, color=canvas.colour(method), linewidth=0.5, alpha=0.2)
+            ax.text(
+                0.04, 0.88, f"ESS {fits[method].details['ess'][1]:,.0f}", transform=ax.transAxes
+            )
         curves.set_ylabel(f"Example {example}\n{value}")
         for ax in (curves, warps, *posteriors):
             ax.set_xlabel(time)

@@ -1,8 +1,8 @@
 """The verdict on each of a paper's claims, computed from the scores. docs/claims.md has the rules."""
 
 import json
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from warpbench.study.config.claims import Claim
 from warpbench.study.config.model import Study
 
 # Each verdict, and the answer that it gives to a question of ours.
-ANSWERS = {
+_ANSWERS = {
     "reproduced": "Yes",
     "same pattern": "Mostly",
     "by construction": "Yes, but it proves nothing",
@@ -21,7 +21,7 @@ ANSWERS = {
     "differs": "No",
     "not testable": "Not tested",
 }
-VERDICTS = tuple(ANSWERS)
+VERDICTS = tuple(_ANSWERS)
 _FAVOURABLE = ("reproduced", "same pattern")
 
 
@@ -82,6 +82,14 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
     shown = {"ours": ours} | {role: evidence for role, (_, evidence) in checks.items()}
     mean = ours.mean
     return Judgement(mean.value, mean.se, verdict, why, results.get("control", ""), _json(shown))
+
+
+def answer(test: Claim, verdict: str, estimates: Mapping[str, Sequence[Any]]) -> str:
+    """A verdict as the answer to a question, given the `estimates` of its judgement."""
+    above, below = test.bounds
+    ends = (case[2:] for case in estimates.get("ours", []) if None not in case)
+    mixed = verdict == "differs" and any(above < low and high < below for low, high in ends)
+    return "In some cases" if mixed else _ANSWERS[verdict]
 
 
 def _unconverged(claim: Claim, scores: pd.DataFrame) -> str:

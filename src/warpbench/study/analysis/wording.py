@@ -66,11 +66,12 @@ def _single_runs(evidence: Evidence) -> str:
     for case, side in zip(evidence.cases, evidence.sides, strict=True):
         name = f" for {case.case}" if case.case else ""
         held = sum(low < run < high for run in case.runs)
+        tally = f", and {_needed(claim)} in {held} of {len(case.runs)} runs" * claim.has_bounds
         spread = " to ".join(_rounded(case, end) for end in (case.low, case.high))
         place = f", which lies {'within' if side > 0 else 'outside'} our spread of {spread}"
         parts.append(
-            f"{_rounded(case)} on average{name}, and {_needed(claim)} in {held} of {len(case.runs)} "
-            f"runs. The paper's one run has {claim.published:g}{place if side else ''}"
+            f"{_rounded(case)} on average{name}{tally}. "
+            f"The paper's one run has {claim.published:g}{place if side else ''}"
         )
     return ". It is ".join(parts)
 
