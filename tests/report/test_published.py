@@ -61,3 +61,15 @@ def test_other_curves_are_compared_by_ratios():
     assert ratios["ours"].tolist() == pytest.approx([0.5, 0.0502])
     assert ratios["published"].tolist() == pytest.approx([0.55, 0.625])
     assert line.startswith("3 of 4 ratios")
+
+
+def test_a_published_cell_may_be_empty_but_not_a_word():
+    keys = {"caption": "", "rows": ["method"], "metrics": ["error"]}
+    long = pd.DataFrame({"method": ["old"], "metric": "error", "ours": 1.0})
+    assert (
+        with_published(Table(**keys, published=[{"values": [None]}]), long)["published"]
+        .isna()
+        .all()
+    )
+    with pytest.raises(ValueError, match="'small' is no number"):
+        Table(**keys, published=[{"values": ["small"]}])

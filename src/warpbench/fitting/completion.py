@@ -40,10 +40,8 @@ def complete(curves: Curves, rows: Array) -> Curves:
     seen = is_observed(u, ~gaps, grid)
     warps = pilot_warps(smoothed, seen.any(axis=2).astype(float))
     # Rises are averaged, since a mean of values would jump where a curve of another level drops out.
-    rises, known = (
-        np.diff(evaluate(grid, smoothed.values, warps), axis=1),
-        is_observed(grid, seen, warps),
-    )
+    rises = np.diff(evaluate(grid, smoothed.values, warps), axis=1)
+    known = is_observed(grid, seen, warps)
     known = known[:, 1:] & known[:, :-1]
     total, count, usual = rises.sum(axis=0, where=known), known.sum(axis=0), rises.mean(axis=0)
     partial = np.flatnonzero(gaps.any(axis=(1, 2)))

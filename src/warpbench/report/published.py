@@ -97,7 +97,8 @@ def _entries(table: Table, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]
     for entry in table.published:
         where = {key: value for key, value in entry.items() if key != "values"}
         for along, value in zip(cells(table.published_along), entry["values"], strict=True):
-            yield select(long, where | along).index, value
+            if value is not None:
+                yield select(long, where | along).index, value
 
 
 def _covered(long: pd.DataFrame, remarks: Sequence[Remark]) -> Any:

@@ -39,6 +39,12 @@ class Estimate:
             return 1
         return -1 if self.high <= above or self.low >= below else 0
 
+    def covers(self, value: float) -> int:
+        """1 if the interval holds the value, −1 if it does not, and 0 if it is endless."""
+        if not np.isfinite(self.low):
+            return 0
+        return 1 if self.low <= value <= self.high else -1
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -59,16 +65,8 @@ class Evidence:
     @property
     def sides(self) -> list[int]:
         """For each case, whether it clearly holds (1), clearly fails (−1) or neither (0)."""
-        if self.test.single_run:
-            assert self.test.published is not None
-            return [
-                0
-                if len(case.runs) < 2
-                else 1
-                if case.low <= self.test.published <= case.high
-                else -1
-                for case in self.cases
-            ]
+        if self.test.single_run and self.test.published is not None:
+            return [case.covers(self.test.published) for case in self.cases]
         return [case.side(*self.test.bounds) for case in self.cases]
 
     @property

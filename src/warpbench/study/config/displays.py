@@ -1,6 +1,8 @@
 """A study's tables and figures."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
 
 from warpbench.study.config.section import Grid, Name, Section
 
@@ -36,6 +38,16 @@ class Table(Section):
     relative_to: dict[str, Any] = {}
     no_evidence: list[Remark] = []
     differences: list[Remark] = []
+
+    @model_validator(mode="after")
+    def _publishes_numbers(self) -> Self:
+        for value in (value for entry in self.published for value in entry.get("values", [])):
+            if value is not None:
+                try:
+                    float(str(value).removeprefix("<"))
+                except ValueError:
+                    raise ValueError(f"published {value!r} is no number, bound or null") from None
+        return self
 
 
 class Figure(Section):

@@ -51,10 +51,9 @@ class Plan:
         for name, study in self.studies.items():
             self._add_displays(name, study)
         self._add_conclusions(self.config.studies)
-        for name in (
-            name for name in self.studies if name != "index"
-        ):  # That page is the whole run's.
-            self._add_target(name)
+        for name in self.studies:
+            if name != "index":  # That page is the whole run's.
+                self._add_target(name)
         self._add_checks()
 
     def job(self, kind: str, wildcards: Iterable[str] = ()) -> Job:
@@ -266,23 +265,19 @@ class Plan:
         package = module_file("warpbench.report")
         assert package
         code = [*source_files("warpbench.report.page"), *package.parent.glob("templates/*")]
+        told = {"config": self.config.model_dump(exclude_unset=True), "claims": paths[0]}
         page = self._add(
             keys[1],
             paths[1:],
-            spec
-            | {
-                "config": self.config.model_dump(exclude_unset=True),
-                "claims": paths[0],
-                "alone": alone,
-            },
+            spec | told | {"alone": alone},
             sorted(code),
             parents=(claims, *reading["parents"], *shown),
             cost=reading["cost"],
         )
         # The page is the same page wherever it lies, and however its fits were batched.
-        told = self.config.model_dump(exclude={"results", "reports", "batch_seconds"})
+        settings = self.config.model_dump(exclude={"results", "reports", "batch_seconds"})
         identities = [job.identity for job in page.parents]
-        self.jobs[page.key] = replace(page, meaning=[told, identities])
+        self.jobs[page.key] = replace(page, meaning=[settings, identities])
         return self.jobs[page.key]
 
     def _add_target(self, name: str) -> None:
