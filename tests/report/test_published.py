@@ -6,6 +6,7 @@ import pytest
 from warpbench.report import latex
 from warpbench.report.layout import notes, panels
 from warpbench.report.published import with_published
+from warpbench.report.stored import read_table
 from warpbench.study.config.displays import Table
 
 OURS = {"none": [10, 20], "old": [5.0, 1.004], "new": [5.22e-7, 3.0]}
@@ -61,6 +62,13 @@ def test_other_curves_are_compared_by_ratios():
     assert ratios["ours"].tolist() == pytest.approx([0.5, 0.0502])
     assert ratios["published"].tolist() == pytest.approx([0.55, 0.625])
     assert line.startswith("3 of 4 ratios")
+
+
+def test_a_run_without_the_papers_methods_has_nothing_to_compare(tmp_path):
+    table = Table(caption="", rows=["method"], metrics=["error"], published=[{"values": [1]}])
+    (tmp_path / "table.csv").write_text("method,metric,published,ours,se,n,failed\n")
+    long = read_table(tmp_path / "table.csv")
+    assert panels(table, long, {}) == notes(table, long) == []
 
 
 def test_a_published_cell_may_be_empty_but_not_a_word():

@@ -109,7 +109,7 @@ def _panel(
     cells: dict[tuple[str, ...], dict[tuple[str, str], Cell]] = {}
     for row in long.to_dict("records"):
         heading = ", ".join(_heading(key, row[key]) for key in table.columns)
-        cell = Cell(row["ours"], *_texts(row, table.single_runs), row["n"], row["failed"])
+        cell = Cell(row["ours"], *_texts(row, table.single_runs), int(row["n"]), row["failed"])
         cells.setdefault(tuple(key_text(row[key]) for key in row_keys), {})[
             heading, row["metric"]
         ] = cell

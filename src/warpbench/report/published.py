@@ -45,7 +45,8 @@ def compared(table: Table, long: pd.DataFrame) -> pd.DataFrame:
     `judged` cells have a published value that is evidence. They may be `close` to it, and it may lie
     `within` the 95% range of our single runs.
     """
-    long = long.assign(bound=False)
+    # A table without rows comes back from its file without types.
+    long = long.astype(dict.fromkeys(["published", "ours", "se", "n"], float)).assign(bound=False)
     for rows, value in _entries(table, long):
         long.loc[rows, "bound"] = str(value).startswith("<")
     ours, published = long["ours"], long["published"]
