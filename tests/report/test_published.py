@@ -45,7 +45,7 @@ def test_the_line_counts_cells_orders_and_reasons():
         differences=[{"where": {"case": 2}, "because": "other curves"}],
     )
     assert line.startswith("1 of 4 cells lie within 20%") and "order in 1 of 2 cases" in line
-    assert "other curves (2); none is known (1). † No evidence: they set the scale." in line
+    assert "other curves (2 cells); none is known (1 cell). † No evidence: they set" in line
     assert found[0].rows[0][1][0].published == "1.00†"
 
 

@@ -89,8 +89,8 @@ def agreement(table: Table, long: pd.DataFrame) -> str:
         if (covered := _covered(rest, [remark])).any():
             reasons.append((covered.sum(), remark.because))
             rest = rest[~covered]
-    parts = [f"{because} ({count})" for count, because in sorted(reasons, reverse=True)]
-    parts += [f"none is known ({len(rest)})"] * bool(len(rest))
+    reasons = [*sorted(reasons, reverse=True), (len(rest), "none is known")]
+    parts = [f"{because} ({n} cell{'s' * (int(n) > 1)})" for n, because in reasons if n]
     return text + (f" The likeliest reasons for the rest: {'; '.join(parts)}." if parts else "")
 
 
