@@ -125,12 +125,12 @@ def _regression(spec: Spec) -> None:
         spec["tolerances"],
         spec["only_methods"],
     )
-    methods = compared.loc[compared["change"] != "kept", "method"]
-    code = {method: files for method, files in spec["code"].items() if method in set(methods)}
+    methods = compared.loc[compared["change"] != "kept", "method"].tolist()
+    code = {method: files for method, files in spec["code"].items() if method in methods}
     changes = changes_since(baseline, spec["environment"], code)
     write_text(junit, gate.as_junit(compared, changes))
     write_text(markdown, gate.as_markdown(compared, changes))
-    if len(methods):
+    if methods:
         print(gate.as_text(compared, changes), flush=True)
         raise InputError(
             f"{len(methods)} scores differ from {baseline}; see also {markdown}. If that is intended, "

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.limits import MIN_POINTS
-from warpbench.numerics.arrays import Array, evaluate
+from warpbench.numerics.arrays import Array, evaluate, is_observed
 
 # In even sampling, a step this many times the usual one means that a sample was left out.
 _SKIPPED = 1.5
@@ -80,7 +80,7 @@ def filled(points: Sequence[Points]) -> list[Points]:
 
 def observed_at(own: Points, t: Array) -> Array:
     """Booleans like `own.at(t)`: False next to a missing value, and in the stretches without any."""
-    real = Points(own.t, 1.0 - np.isnan(own.values)).at(t) > 1 - 1e-6
+    real = is_observed(own.t, ~np.isnan(own.values).T, t).T
     slack = _ROUNDING * np.ptp(t)
     for start, end in _stretches(own.t, t):
         real[np.searchsorted(t, start + slack, "right") : np.searchsorted(t, end - slack)] = False

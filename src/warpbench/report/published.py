@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from warpbench.study.config.displays import Remark, Table
+from warpbench.study.config.displays import Remark, Table, published_number
 from warpbench.study.config.seeds import cells
 from warpbench.study.run.scores import select
 
@@ -21,7 +21,7 @@ def with_published(table: Table, long: pd.DataFrame) -> pd.DataFrame:
     """Add the column `published`, and if the table is `relative_to` some cells, rows of ratios to those."""
     long = long.assign(published=np.nan)
     for rows, value in _entries(table, long):
-        long.loc[rows, "published"] = float(str(value).removeprefix("<"))
+        long.loc[rows, "published"] = published_number(value)
     bases = select(long, table.relative_to).dropna(subset="published")
     if not table.relative_to or bases.empty:
         return long

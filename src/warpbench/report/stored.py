@@ -11,17 +11,7 @@ from warpbench.io.writing import spreadsheet_text
 from warpbench.study.config.model import Study
 from warpbench.study.run.storage import damaged, read_json
 
-_TEXT_COLUMNS = {
-    "paper",
-    "claim",
-    "verdict",
-    "why",
-    "control",
-    "estimates",
-    "where",
-    "metric",
-    "method",
-}
+_TEXT_COLUMNS = {"paper", "claim", "verdict", "why", "control", "estimates", "metric", "method"}
 
 
 def read_table(path: Path) -> pd.DataFrame:

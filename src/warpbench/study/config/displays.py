@@ -7,6 +7,14 @@ from pydantic import model_validator
 from warpbench.study.config.section import Grid, Name, Section
 
 
+def published_number(value: Any) -> float:
+    """A published value, or the x of one that is printed as "<x"."""
+    try:
+        return float(str(value).removeprefix("<"))
+    except ValueError:
+        raise ValueError(f"published {value!r} is no number, bound or null") from None
+
+
 class Remark(Section):
     """What is to be said of the cells that `where` selects."""
 
@@ -43,10 +51,7 @@ class Table(Section):
     def _publishes_numbers(self) -> Self:
         for value in (value for entry in self.published for value in entry.get("values", [])):
             if value is not None:
-                try:
-                    float(str(value).removeprefix("<"))
-                except ValueError:
-                    raise ValueError(f"published {value!r} is no number, bound or null") from None
+                published_number(value)
         return self
 
 
