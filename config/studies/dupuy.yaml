@@ -229,7 +229,7 @@ claims:
     measure: the ratio of its MISE against the sample's own f to that of continuous registration
     of: {<<: *f, metric: template_mise}
     over: {method: continuous}
-    below: 1
+    below: 0.9
     control: *none
     note: >-
       The sample's own curve leaves out the error that both share. What remains is tiny for both, and the paper
@@ -239,12 +239,12 @@ claims:
     measure: the ratio of its MISE against the sample's own g to that of continuous registration
     of: {<<: *g, metric: template_mise}
     over: {method: continuous}
-    below: 1
+    below: 0.9
     control: *none
   - claim: Is it still closer to g if the rival has a good start?
     source: ours
     measure: the ratio of its MISE against the sample's own g to that of continuous registration from an elastic start
     of: {<<: *g, metric: template_mise}
     over: {method: continuous-elastic-start}
-    below: 1
+    below: 0.9
     control: *none
