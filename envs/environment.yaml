@@ -12,8 +12,10 @@ dependencies:
   - matplotlib-base>=3.9
   - numba>=0.61.2
   - numpy>=2.2
+  - packaging>=24
   - pandas>=2.2.2
   - platformdirs>=4
+  - pooch>=1.8
   - psutil>=5.9.4
   - pyarrow>=16
   - pydantic>=2.7

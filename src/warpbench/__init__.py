@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from warpbench.scenarios.simulation import simulate as simulate
     from warpbench.study.run.tuning import tune as tune
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 sys.meta_path.append(Forwarder())
 
 _HOMES = {
