@@ -13,7 +13,7 @@ from functools import cache, reduce
 from pathlib import Path
 
 from warpbench.study.config import documents
-from warpbench.study.run.plan import Plan
+from warpbench.study.run.plan import JobGraph
 
 Key = tuple[str, ...]
 START_UP = """
@@ -24,7 +24,7 @@ warpbench.elastic_distance([0, 1, 0, 0], [0, 0, 1, 0])
 os._exit(0)
 """
 files = [Path("config/config.yaml"), *map(Path, sys.argv[1:])]
-plan = Plan(reduce(documents.merged, map(documents.read, files)), files)
+plan = JobGraph(reduce(documents.merged, map(documents.read, files)), files)
 makers = {path: key for key, job in plan.jobs.items() for path in job.outputs}
 
 

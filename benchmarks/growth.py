@@ -12,12 +12,12 @@ import time
 import numpy as np
 
 import warpbench as wb
-from warpbench.advice.trials import BUDGETS
+from warpbench.methods import built_in
 
 
 def measure(method: str, n_curves: int, n_points: int) -> tuple[float, int]:
     """The CPU seconds of one warm fit, and the peak megabytes."""
-    parameters = BUDGETS.get(method, {}) | ({"reference": 0} if n_curves == 2 else {})
+    parameters = built_in(method).budget | ({"reference": 0} if n_curves == 2 else {})
     scenario = "hodgkin-huxley" if n_curves > 10_000 else "multimodal-peaks"
     noise = {} if n_curves > 10_000 else {"noise_variance": 1e-4}
     warm_up = wb.simulate(scenario, n_curves=3, n_points=min(n_points, 1000), **noise)

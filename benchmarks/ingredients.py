@@ -14,7 +14,6 @@ import yaml
 
 import warpbench as wb
 from warpbench.datasets import ludb
-from warpbench.datasets.ludb.beats import beats
 from warpbench.methods import auto
 from warpbench.methods.auto import model, neighbours, noise, shape, starts
 from warpbench.metrics import FLOOR
@@ -29,7 +28,7 @@ def white(power: Array, n_curves: int) -> Array:
 
 
 WITHOUT = {
-    "Straight clocks": patch.object(auto, "_lines_suffice", lambda _: (False, False)),
+    "Straight warps": patch.object(auto, "_lines_suffice", lambda _: (False, False)),
     "The gain's cosines": patch.object(model, "_GAINS", np.arange(2)),
     "Coloured noise": patch.object(noise, "spectrum", white),
     "A stiffness that varies": patch.object(
@@ -70,8 +69,10 @@ def measure(sets: dict[str, list[wb.Sample]], hearts: list[wb.Sample]) -> tuple[
 if __name__ == "__main__":
     sets, hearts = simulated(), []
     for folder in sys.argv[1:]:
-        groups = ludb.groups(ludb.records_in(folder), 1, 100)
-        hearts = [beats(folder, group, lead) for group in groups for lead in ("II", "V2", "V5")]
+        groups = ludb.groups(Path(folder), last=100)
+        hearts = [
+            ludb.beats(folder, group, lead=lead) for group in groups for lead in ("II", "V2", "V5")
+        ]
     timing.print_header("Without", "All scenarios", "The one hit hardest", "LUDB")
     whole, marks = measure(sets, hearts)
     for name, change in WITHOUT.items():

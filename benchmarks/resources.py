@@ -21,7 +21,7 @@ import yaml
 from warpbench.study.config import documents
 from warpbench.study.config.seeds import cells
 from warpbench.study.run.job import Job
-from warpbench.study.run.plan import Plan
+from warpbench.study.run.plan import JobGraph
 
 TOKEN_BUDGETS = {
     "bayes-importance": {"n_samples": 100, "n_draws": 10},
@@ -33,12 +33,12 @@ START_SECONDS = 1.5
 FILES = ["config/config.yaml", "config/hpc.yaml"]
 
 
-def planned(changes: dict) -> Plan:
+def planned(changes: dict) -> JobGraph:
     """The plan of the cluster's run, with some changes."""
     settings: dict = {}
     for document in (*(documents.read(Path(file)) for file in FILES), changes):
         settings = documents.merged(settings, document)
-    return Plan(settings)
+    return JobGraph(settings)
 
 
 def staging(folder: Path) -> dict:
@@ -71,7 +71,7 @@ def with_budget(job: Job, budget: dict) -> dict:
     return job.spec["method"] | {"params": job.spec["method"]["params"] | budget}
 
 
-def run_cells(folder: Path, staged: Plan, full: Plan) -> None:
+def run_cells(folder: Path, staged: JobGraph, full: JobGraph) -> None:
     """Through Snakemake, as the whole run would go."""
     (file := folder / "staging.yaml").write_text(yaml.safe_dump(staging(folder)))
     targets = [staged.scores(name) for name in staged.config.studies]
@@ -79,13 +79,13 @@ def run_cells(folder: Path, staged: Plan, full: Plan) -> None:
     subprocess.run([sys.executable, "-m", "snakemake", *targets, *options], check=True)
 
 
-def sampled(staged: Plan) -> list[tuple[str, int, int]]:
+def sampled(staged: JobGraph) -> list[tuple[str, int, int]]:
     """One cell of each scenario. The stride visits all sizes and noise levels in turn."""
     experiments = staged.studies["benchmark"].experiments
     return [(key, 5 * k % len(cells(e.grid)), 0) for k, (key, e) in enumerate(experiments.items())]
 
 
-def run_samplers(folder: Path, staged: Plan, full: Plan) -> None:
+def run_samplers(folder: Path, staged: JobGraph, full: JobGraph) -> None:
     """They need the data sets, which `cells` makes."""
     for name in TOKEN_BUDGETS:
         job = staged.job("fit", ["benchmark", name, "0"])
@@ -93,7 +93,7 @@ def run_samplers(folder: Path, staged: Plan, full: Plan) -> None:
         run(job, folder, "samplers", method=with_budget(job, budget), units=sampled(staged))
 
 
-def run_peaks(folder: Path, staged: Plan, full: Plan) -> None:
+def run_peaks(folder: Path, staged: JobGraph, full: JobGraph) -> None:
     """The largest cell by each sampler at its full budget, and the benchmark's largest summaries."""
     study = full.studies["benchmark"]
     last = len(cells(study.experiments[LARGEST].grid)) - 1
@@ -118,7 +118,7 @@ def run_peaks(folder: Path, staged: Plan, full: Plan) -> None:
         run(staged.job("table", [table]), folder, "peaks", scores=scores)
 
 
-def measured(staged: Plan, job: Job) -> tuple[list[dict], int, float]:
+def measured(staged: JobGraph, job: Job) -> tuple[list[dict], int, float]:
     """A job's rows, megabytes and CPU seconds."""
     log = Path(staged.results, "logs", f"{job.name}.log")
     return json.loads(Path(job.outputs[0]).read_bytes()), *logged(log.read_text())
@@ -137,7 +137,7 @@ def sampling_seconds(folder: Path, job: Job, token_rows: list[dict]) -> float:
     return added / sum(map(n_curves, rows))
 
 
-def print_costs(folder: Path, staged: Plan, full: Plan) -> None:
+def print_costs(folder: Path, staged: JobGraph, full: JobGraph) -> None:
     """Each staged job's CPU time, less start-up, scaled to the fits that were left out."""
     print("study, method: fits run of all, failed; s a fit (declared); CPU hours; MB (asked for)")
     totals = dict.fromkeys(staged.config.studies, 0.0)

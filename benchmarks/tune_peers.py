@@ -12,7 +12,7 @@ import warnings
 import numpy as np
 
 import warpbench as wb
-from warpbench.fitting import peers
+from warpbench.external import peers
 from warpbench.metrics import FLOOR
 from warpbench.study.config.seeds import cells
 

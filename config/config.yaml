@@ -8,9 +8,6 @@ studies: [benchmark, real, trigano, dupuy, james, zhang, kurtek]
 # Studies that run only when asked for by their outputs.
 extra_studies: [calibration]
 
-# A folder that has LUDB, for config/real.yaml. Without one, that config downloads it.
-ludb: null
-
 # The work to put into one job: by default from 160 on one core to 20 on eight, and 300 under SLURM.
 # batch_seconds: 20
 

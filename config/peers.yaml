@@ -23,48 +23,48 @@ overrides:
 
 methods:
   fdasrsf:
-    function: warpbench.fitting.peers:fdasrsf
+    function: warpbench.external.peers:fdasrsf
     params: {penalty: 0.01}
     joins: [benchmark, real]
     seconds: 5
     timeout: 1800
   scikit-fda:
-    function: warpbench.fitting.peers:scikit_fda
+    function: warpbench.external.peers:scikit_fda
     params: {penalty: 0.01}
     joins: [benchmark, real]
     seconds: 5
     timeout: 1800
   fdars:
-    function: warpbench.fitting.peers:fdars
+    function: warpbench.external.peers:fdars
     params: {penalty: 0.01}
     joins: [benchmark, real]
     seconds: 5
     timeout: 1800
   fdars-shift:
-    function: warpbench.fitting.peers:fdars_shift
+    function: warpbench.external.peers:fdars_shift
     params: {max_shift: 0.05}
     joins: [benchmark, real]
   fdatools:
-    function: warpbench.fitting.peers:fdatools
+    function: warpbench.external.peers:fdatools
     params: {penalty: 1e-5}
     joins: [benchmark, real]
   dtaidistance:
-    function: warpbench.fitting.peers:dtaidistance
+    function: warpbench.external.peers:dtaidistance
     params: {penalty: 0.1}
     joins: [benchmark, real]
   tslearn:
-    function: warpbench.fitting.peers:tslearn
+    function: warpbench.external.peers:tslearn
     params: {gamma: 0.3}
     joins: [benchmark, real]
   affinewarp-shift:
-    function: warpbench.fitting.peers:affinewarp_shift
+    function: warpbench.external.peers:affinewarp_shift
     params: {max_shift: 0.35}
     joins: [benchmark, real]
   affinewarp-linear:
-    function: warpbench.fitting.peers:affinewarp
+    function: warpbench.external.peers:affinewarp
     params: {penalty: 0.01}
     joins: [benchmark, real]
   affinewarp-piecewise:
-    function: warpbench.fitting.peers:affinewarp
+    function: warpbench.external.peers:affinewarp
     params: {n_knots: 2, penalty: 0.1}
     joins: [benchmark, real]

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from warpbench.cli.scaffold import lay_down
-from warpbench.metrics import NAMES
+from warpbench.metrics import known_metrics
 
 PACKAGE = Path(__file__).resolve().parents[1] / "src/warpbench"
 
@@ -59,7 +59,7 @@ def main(names: list[str]) -> int:
                 if line.endswith(" moved")
             ]
             path.write_text(source, encoding="utf-8")
-            count = sum(name in line.split() or name not in NAMES for line in moved)
+            count = sum(name in line.split() or name not in known_metrics() for line in moved)
             missed += not count
             print(
                 f"{'caught' if count else 'MISSED'}  {name}: {what} ({count} scores moved)",

@@ -8,8 +8,11 @@ import yaml
 
 import warpbench as wb
 from warpbench.cli.scaffold import lay_down
+from warpbench.methods import built_ins
 
 ROOT = Path(__file__).parents[1]
+JOINT = [name for name, method in built_ins().items() if method.channels]
+CYCLIC = [name for name, method in built_ins().items() if method.cycles]
 BUDGETS = {
     "bayes-importance": {"n_samples": 1500, "n_draws": 40},
     "bayes-smc": {"n_runs": 2, "n_particles": 64, "n_moves": 6, "n_draws": 40},
@@ -27,10 +30,10 @@ def bump(t, centre, width):
 def four_peaks(warp_sd=0.03, height_sd=0.0, noise_sd=0.01):
     """Times from 0 to 2, and eight curves with peaks at 0.4, 0.8, 1.15 and 1.6."""
     rng, t = np.random.default_rng(0), np.linspace(0, 2, 121)
-    clocks = t + rng.normal(0, warp_sd, (8, 2)) @ np.sin(np.pi / 2 * np.outer([1, 2], t))
+    inverses = t + rng.normal(0, warp_sd, (8, 2)) @ np.sin(np.pi / 2 * np.outer([1, 2], t))
     heights = [1, 0.6, 1.4, 0.8] * rng.lognormal(0, height_sd, (8, 1, 4))
     values = np.sum(
-        heights * bump(clocks[..., None], np.array([0.4, 0.8, 1.15, 1.6]), 0.055), axis=2
+        heights * bump(inverses[..., None], np.array([0.4, 0.8, 1.15, 1.6]), 0.055), axis=2
     )
     return t, values + rng.normal(0, noise_sd, values.shape)
 

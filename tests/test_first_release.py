@@ -10,7 +10,7 @@ import yaml
 from helpers import ROOT, run
 
 import warpbench as wb
-from warpbench.fitting import plugins
+from warpbench.external import plugins
 
 STORED = ROOT / "tests/format-1"
 

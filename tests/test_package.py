@@ -13,11 +13,16 @@ from numba.core.dispatcher import Dispatcher
 
 import warpbench as wb
 from warpbench.core.parameters import keywords
-from warpbench.fitting.registry import method_module
-from warpbench.metrics import AGAINST_TRUTH, OBSERVED
+from warpbench.methods import built_in
+from warpbench.metrics import known_metrics
 
 SOURCE = ROOT / "src/warpbench"
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "config/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 SHIFT = (
     "import warpbench as wb; print(wb.register(wb.simulate('split-bumps'), method='dtw').converged)"
 )
@@ -96,10 +101,22 @@ def test_the_manuals_examples_run(page, tmp_path):
 def test_the_manual_is_complete_and_its_links_lead_somewhere():
     manual = "".join(page.read_text() for page in PAGES)
     parameters = [
-        name for m in wb.method_names() for name in keywords(import_module(method_module(m)).fit)
+        name for m in wb.method_names() for name in keywords(import_module(built_in(m).module).fit)
     ]
-    for name in (*wb.method_names(), *wb.scenario_names(), *AGAINST_TRUTH, *OBSERVED, *parameters):
+    for name in (*wb.method_names(), *wb.scenario_names(), *known_metrics(), *parameters):
         assert f"`{name}`" in manual
     for page in PAGES:
         for link in re.findall(r"\]\(([\w/.-]+\.\w+)[)#]", page.read_text()):
             assert (page.parent / link).exists(), (page, link)
+
+
+def test_listing_names_loads_no_numerics():
+    imports = "import sys, warpbench as wb; from warpbench import datasets, metrics;"
+    names = "wb.method_names(), wb.scenario_names(), datasets.published(), metrics.metric_names()"
+    loaded = python(f"{imports} print({names}, sorted(sys.modules))")
+    assert "'bayes-smc'" in loaded and "'ludb'" in loaded and "'numpy'" not in loaded
+
+
+def test_the_reference_has_every_public_name():
+    shown = re.findall(r"^::: warpbench\.(\S+)", (ROOT / "docs/reference.md").read_text(), re.M)
+    assert set(wb.__all__) <= set(shown)

@@ -51,3 +51,22 @@ def test_channels_cycles_and_mistakes():
         aligner.transform(X)
     with pytest.raises(wb.InputError, match="did you mean 'penalty'"):
         Aligner(penalti=1).fit(X)
+
+
+def test_a_parameter_may_be_set_as_an_attribute():
+    passed = Aligner("least-squares-shift", max_shift=0.01)
+    assigned, replaced = Aligner("least-squares-shift"), Aligner(passed.method, max_shift=0.4)
+    free = assigned.fit_transform(X)
+    assigned.max_shift = replaced.max_shift = passed.max_shift
+    assigned.remark = "no parameter"
+    for aligner in (assigned, replaced, clone(assigned)):
+        assert aligner.get_params() == passed.get_params()
+        np.testing.assert_array_equal(aligner.fit_transform(X), passed.fit_transform(X))
+    assert np.abs(free - passed.transform(X)).max() > 0.5
+    assert assigned.set_params(max_shift=0.3).get_params()["max_shift"] == assigned.max_shift == 0.3
+
+
+def test_so_may_that_of_a_users_function():
+    aligner = Aligner(lambda t, values, share=0: t + share * t[values.argmax(axis=1), None])
+    aligner.share = 1
+    assert np.ptp(aligner.fit_transform(X).argmax(axis=1)) <= 1

@@ -5,25 +5,12 @@ summary: >-
   run without noise, and with noise whose sd is about 2% and 10% of the template's range.
 
 methods:
-  auto: {method: auto, seconds: 0.1}
-  none: {method: none, seconds: 0.005}
-  periodogram: {method: periodogram, seconds: 0.01}
-  least-squares-shift: {method: least-squares-shift, seconds: 0.01}
-  landmark: {method: landmark, seconds: 0.02}
-  continuous: {method: continuous, seconds: 0.07}
-  moments: {method: moments, seconds: 0.11}
-  structural-expectation: {method: structural-expectation, seconds: 0.02}
-  npmle: {method: npmle, seconds: 0.13}
-  dtw: {method: dtw, seconds: 0.015}
-  elastic: {method: elastic, seconds: 0.03}
   bayes-importance:
-    method: bayes-importance
     params: {n_samples: 4000, n_draws: 100}
     labels: {budget: "4,000 draws"}
     max_replicates: 2
     seconds: 0.23
   bayes-smc:
-    method: bayes-smc
     params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
     labels: {budget: "2 runs × 128 particles × 10 moves"}
     max_replicates: 2
@@ -32,9 +19,7 @@ methods:
 defaults:
   replicates: 8
   grid: {n_curves: [5, 20]}
-  methods:
-    [auto, none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
-     npmle, dtw, elastic, bayes-importance, bayes-smc]
+  methods: [auto, "*"]
   metrics:
     [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
      amplitude_distance, warp_coverage, weighted_warp_coverage, coverage_width, converged, cpu_time]

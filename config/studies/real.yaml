@@ -2,34 +2,19 @@ title: Every method on real data
 summary: >-
   Real curves have no true warps, so methods are judged by what they never see: events that people marked,
   or another channel of the same recording. Each curve is predicted from the others, and the miss is
-  measured on its own clock, so pinching time gains nothing. Methods use their defaults, but the samplers
+  measured in its own time, so pinching time gains nothing. Methods use their defaults, but the samplers
   have the benchmark's smaller budgets.
 
 methods:
-  auto: {method: auto, seconds: 0.5}
-  none: {method: none, seconds: 0.01}
-  periodogram: {method: periodogram, seconds: 0.03}
-  least-squares-shift: {method: least-squares-shift, seconds: 0.03}
-  landmark: {method: landmark, seconds: 0.05}
-  continuous: {method: continuous, seconds: 0.3}
-  moments: {method: moments, seconds: 0.5}
-  structural-expectation: {method: structural-expectation, seconds: 0.05}
-  npmle: {method: npmle, seconds: 0.5}
-  dtw: {method: dtw, seconds: 0.05}
-  elastic: {method: elastic, seconds: 0.15}
   bayes-importance:
-    method: bayes-importance
     params: {n_samples: 4000, n_draws: 100}
     seconds: 0.7
   bayes-smc:
-    method: bayes-smc
     params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
     seconds: 2
 
 defaults:
-  methods:
-    [auto, none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
-     npmle, dtw, elastic, bayes-importance, bayes-smc]
+  methods: [auto, "*"]
   # Each experiment also gets the scores that its marks or held-out channels allow.
   metrics: [sync, converged, cpu_time]
 

@@ -13,24 +13,19 @@ methods:
     method: structural-expectation
     params: {ends: common, interpolate: false, leave_one_out: true, bandwidth: 0}
   npmle: {method: npmle, params: {max_iterations: 8}}
-  bayes-importance: {method: bayes-importance, params: {reference: 0, n_samples: 2000, n_draws: 50}}
+  bayes-importance: {method: bayes-importance, params: {reference: 0, n_samples: 2000, n_draws: 50}, seconds: 0.1}
   bayes-smc:
     method: bayes-smc
     params: {reference: 0, n_runs: 2, n_particles: 64, n_moves: 5, n_draws: 50, prior_sd: 0.4}
-  bayes-smc-group: {method: bayes-smc, params: {n_runs: 2, n_particles: 64, n_moves: 5, n_draws: 50}}
+    seconds: 0.1
+  bayes-smc-group: {method: bayes-smc, params: {n_runs: 2, n_particles: 64, n_moves: 5, n_draws: 50}, seconds: 0.1}
   elastic-cyclic: {method: elastic, params: {cyclic: true}}
   shifts-cyclic: {method: least-squares-shift, params: {cyclic: true}}
 
 defaults:
   replicates: 1
-  methods:
-    [none, periodogram, least-squares-shift, landmark, continuous, moments, structural-expectation,
-     npmle, dtw, elastic, bayes-importance, bayes-smc, auto]
-  metrics:
-    [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, population_mise, shift_rmse,
-     shift_rmse_bound, gross_error_share, shift_mise, noise_sd_ratio, warp_coverage, inverse_coverage,
-     inverse_warp_coverage, sync, fitted_sync, sigma, distortion, amplitude_distance, best_draw_distance,
-     weighted_warp_coverage, coverage_width, mark_error, held_out_error, converged]
+  methods: ["*"]
+  metrics: ["*"]
 
 experiments:
   beats: {scenario: ecg-beat, params: {n_curves: 6, n_points: 126}}

@@ -9,11 +9,13 @@ True
 Names load on first use, so that importing the package costs nothing.
 """
 
+import re
 import sys
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from warpbench.core.moved import Forwarder
+from warpbench.sources.moved import Forwarder
 
 if TYPE_CHECKING:
     from warpbench import geometry as geometry
@@ -26,9 +28,9 @@ if TYPE_CHECKING:
     from warpbench.datasets.catalogue import load_dataset as load_dataset
     from warpbench.datasets.segmentation import segment as segment
     from warpbench.fitting.pipeline import register as register
-    from warpbench.fitting.registry import method_names as method_names
     from warpbench.io.fits import load_fit as load_fit
     from warpbench.io.reading import read_curves as read_curves
+    from warpbench.methods import method_names as method_names
     from warpbench.methods.dtw import dtw_path as dtw_path
     from warpbench.methods.elastic import elastic_distance as elastic_distance
     from warpbench.methods.structural_expectation.equating import equate_scores as equate_scores
@@ -42,28 +44,12 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 sys.meta_path.append(Forwarder())
 
+# The imports above, which only type checkers run, say where each name is to be found.
 _HOMES = {
-    "Curves": "core.curves",
-    "InputError": "core.errors",
-    "Registration": "core.registration",
-    "Sample": "core.sample",
-    "Truth": "core.sample",
-    "WarpbenchWarning": "core.errors",
-    "dtw_path": "methods.dtw",
-    "elastic_distance": "methods.elastic",
-    "equate_scores": "methods.structural_expectation.equating",
-    "load_dataset": "datasets.catalogue",
-    "load_fit": "io.fits",
-    "mark_error": "metrics.withheld",
-    "method_names": "fitting.registry",
-    "read_curves": "io.reading",
-    "register": "fitting.pipeline",
-    "scenario_names": "scenarios",
-    "score": "metrics.scoring",
-    "segment": "datasets.segmentation",
-    "shift_density": "metrics.density",
-    "simulate": "scenarios.simulation",
-    "tune": "study.run.tuning",
+    name: module
+    for module, name in re.findall(
+        r"from (warpbench\S+) import (\w+) as", Path(__file__).read_text("utf-8")
+    )
 }
 __all__ = ["geometry", *_HOMES]
 
@@ -73,7 +59,7 @@ def __getattr__(name: str) -> Any:
         return import_module("warpbench.geometry")
     if name not in _HOMES:
         raise AttributeError(f"module 'warpbench' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"warpbench.{_HOMES[name]}"), name)
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
     return globals()[name]
 
 

@@ -18,8 +18,10 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, warn
 from warpbench.core.limits import MIN_POINTS
 from warpbench.core.registration import Registration
-from warpbench.fitting.pipeline import register
+from warpbench.fitting.pipeline import register, takes
+from warpbench.methods import built_ins
 from warpbench.numerics.arrays import Array
+from warpbench.sources.declarations import keyword_defaults
 
 __all__ = ["Aligner"]
 
@@ -32,7 +34,8 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     Args:
         method, t, cyclic, seed: As in `register`.
-        **parameters: The method's own. `set_params` and grid searches reach them by name.
+        **parameters: The method's own. They are attributes too, which `set_params` and grid
+            searches reach by name.
 
     Attributes:
         template_: The common shape of the training curves: (n,) or (n, c).
@@ -51,15 +54,30 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.method, self.t, self.cyclic, self.seed = method, t, cyclic, seed
         self._parameters = parameters
 
+    def __getattr__(self, name: str) -> Any:
+        if name not in vars(self).get("_parameters", {}):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return self._parameters[name]
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Our parameters and the method's."""
-        return super().get_params(deep) | self._parameters
+        return super().get_params(deep) | self._method_parameters()
 
     def set_params(self, **params: Any) -> Self:
         """Set any parameter. One that the method lacks is an error in `fit`."""
         ours = {name: params.pop(name) for name in self._get_param_names() if name in params}
         self._parameters = self._parameters | params
+        self.__dict__.update({name: params[name] for name in params.keys() & vars(self).keys()})
         return super().set_params(**ours)
+
+    def _method_parameters(self) -> dict[str, Any]:
+        """Those that were passed, and the attributes that were set for any that the method takes."""
+        known = {*self._parameters, "reference", "template", "screen"}
+        if isinstance(self.method, str) and self.method in built_ins():
+            known |= set(keyword_defaults(built_ins()[self.method].module, "fit"))
+        public = {n for n in vars(self) if n == n.strip("_")} - set(self._get_param_names())
+        known |= {name for name in public if takes(self.method, name)}
+        return self._parameters | {n: value for n, value in vars(self).items() if n in known}
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Align the training curves to one another, and keep their template."""
@@ -97,7 +115,9 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _register(self, values: Array, **target: Any) -> Registration:
         # The reference or template that timed the training curves has shaped `template_` already.
         spent = ("reference", "template") if target else ()
-        options = {name: value for name, value in self._parameters.items() if name not in spent}
+        options = {
+            name: value for name, value in self._method_parameters().items() if name not in spent
+        }
         options |= {"cyclic": self.cyclic} if self.cyclic else {}
         method = self.method
         if callable(method) and target:

@@ -12,6 +12,7 @@ from typing import Any
 
 from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.files import replacing
+from warpbench.datasets import published
 from warpbench.study.config.loading import study_names
 from warpbench.study.config.paths import found
 from warpbench.study.run import plan as planning
@@ -38,7 +39,7 @@ class _Entry:
 
 
 class Plan:
-    """The jobs of a run, for Snakemake: it reruns those that are stale, and keeps those that are sound."""
+    """The jobs of a run, for Snakemake: it reruns those that are stale, and keeps the others."""
 
     def __init__(
         self, settings: Mapping[str, Any], files: Iterable[Any] = (), home: Path = Path()
@@ -46,20 +47,23 @@ class Plan:
         # Snakemake starts itself anew for each job on a cluster, and reads the Snakefile again.
         self._spawned = "--target-jobs" in sys.argv
         if self._spawned and _PLAN_VARIABLE in os.environ:
-            self._plan: planning.Plan = pickle.loads(Path(os.environ[_PLAN_VARIABLE]).read_bytes())
+            self._plan: planning.JobGraph = pickle.loads(
+                Path(os.environ[_PLAN_VARIABLE]).read_bytes()
+            )
         else:
-            self._plan = planning.Plan(settings, files, home, targets=sys.argv[1:])
+            self._plan = planning.JobGraph(settings, files, home, targets=sys.argv[1:])
         if not self._spawned:
             triggers.prepare(list(self._plan.jobs.values()))
             os.environ[_PLAN_VARIABLE] = str(self._store())
         self.config, self.studies = self._plan.config, self._plan.studies
         self.results, self.reports = self._plan.results, self._plan.reports
         self.scores = self._plan.scores
+        self.downloads = {name: dataset.stamp for name, dataset in published().items()}
 
     def job(self, kind: str, wildcards: Iterable[str] = ()) -> _Entry:
         """The job of a rule, for its wildcards in the order that its output has them."""
         job = self._plan.job(kind, wildcards)
-        return _Entry([*job.inputs, str(triggers.ticket(job))], job.spec_file)
+        return _Entry([*job.inputs, str(triggers.trigger(job))], job.spec_file)
 
     def failure_notices(self) -> list[str]:
         """What failed in the studies that have their scores so far."""
@@ -112,7 +116,7 @@ class Run(Plan):
 
     def command(self, kind: str, *names: str) -> Callable[..., list[str]]:
         """The words that run a job. A number may follow them: how many more tries it will get."""
-        # Snakemake reruns nothing for a change in a parameter that takes `input`. Tickets decide.
+        # Snakemake reruns nothing for a change in a parameter that takes `input`. Triggers decide.
         return lambda wildcards, input: [
             *_COMMAND,
             self.job(kind, names or _in_order(wildcards)).spec_file(),

@@ -43,7 +43,7 @@ def test_twins_resemble_their_curves_only_if_the_family_can(peaks, likeness):
         twins = likeness.draw(np.random.default_rng(0), family)
         return rms(twins.curves.values - peaks.curves.values) / (NOISE_SD * 2**0.5)
 
-    assert gap("smooth clocks") < 1.3 and gap("shifts") > 2
+    assert gap("smooth inverse warps") < 1.3 and gap("shifts") > 2
 
 
 def test_differences_of_height_are_kept_and_none_is_invented(likeness):

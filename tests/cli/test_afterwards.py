@@ -111,19 +111,19 @@ def test_apply_matches_names_and_goes_both_ways(flags):
 
 @pytest.mark.parametrize("is_dated", [False, True])
 def test_apply_carries_event_times(is_dated):
-    def clock(t):
+    def as_dates(t):
         return pd.Timestamp("2024-01-01") + pd.to_timedelta(t, "D") if is_dated else t
 
-    pd.DataFrame(PEAKS.T, pd.Index(clock(T), name="time"), NAMES).to_csv("in.csv")
+    pd.DataFrame(PEAKS.T, pd.Index(as_dates(T), name="time"), NAMES).to_csv("in.csv")
     command("align", "in.csv", *SHIFT)
-    times = clock(np.array([6.0, 4.0, np.nan, 5.5, 5.0]))
+    times = as_dates(np.array([6.0, 4.0, np.nan, 5.5, 5.0]))
     events = pd.DataFrame({"kind": "peak", "curve": ["d", "a", "a", "=b", "a"], "time": times})
     events.assign(size=7).to_csv("events.csv", index=False)
     command("apply", "aligned", "events.csv", "--events")
     carried = pd.read_csv("applied.csv")
     assert carried["curve"][3] == "'=b" and set(carried["size"]) == {7}
     if is_dated:
-        elapsed = pd.to_datetime(carried["time"], format="mixed") - clock(0)
+        elapsed = pd.to_datetime(carried["time"], format="mixed") - as_dates(0)
         carried["time"] = elapsed / pd.Timedelta(days=1)
     np.testing.assert_allclose(carried["time"], [5, 5, np.nan, 5, 6], atol=0.01)
 

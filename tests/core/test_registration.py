@@ -68,10 +68,10 @@ def test_a_cycle_later_is_a_cycle_later_and_all_of_it_is_observed(seed):
 
 
 @given(seeds)
-def test_the_inverse_takes_a_common_clock_to_common_times(seed):
-    found, clocks = random_fit(seed), np.tile(T, (3, 1))
-    expected = np.clip(found.to_common(clocks), T[0], T[-1])
-    np.testing.assert_allclose(found.apply(clocks, inverse=True), expected)
+def test_the_inverse_takes_own_times_to_common_times(seed):
+    found, inverses = random_fit(seed), np.tile(T, (3, 1))
+    expected = np.clip(found.to_common(inverses), T[0], T[-1])
+    np.testing.assert_allclose(found.apply(inverses, inverse=True), expected)
 
 
 @given(seeds, st.integers(1, 39))

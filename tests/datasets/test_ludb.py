@@ -1,6 +1,7 @@
 """Reading and downloading LUDB, on small records that these tests write and serve on loopback."""
 
 import socket
+from dataclasses import replace
 from functools import partial
 from hashlib import sha256
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -12,16 +13,18 @@ from helpers import bump
 
 import warpbench as wb
 from warpbench.datasets import ludb
-from warpbench.datasets.ludb.beats import T, beats
-from warpbench.datasets.ludb.download import download
+from warpbench.datasets import published as data_sets
+from warpbench.datasets.download import download
+from warpbench.datasets.ludb import T, beats
 from warpbench.study.config.model import Study
-from warpbench.study.config.real_data import complete, input_files
+from warpbench.study.config.real_data import complete
 from warpbench.study.run.datasets import draw
+from warpbench.study.run.dependencies import of_source
 
 wfdb = pytest.importorskip("wfdb")
 # In ms from the R peak. The T wave comes 4 ms later for each record number.
 MARKS = np.array([-200, -160, -120, -40, 0, 40, 200, 260, 320])
-RECORDS = [1, 2, 3, 4]
+RECORDS, LUDB = [1, 2, 3, 4], data_sets()["ludb"]
 
 
 def marks_of(number):
@@ -50,7 +53,7 @@ def published(tmp_path_factory):
     lines = (
         f"{sha256(f.read_bytes()).hexdigest()} data/{f.name}\n" for f in (folder / "data").iterdir()
     )
-    (folder / ludb.CHECKSUMS).write_text("".join(lines))
+    (folder / LUDB.listing).write_text("".join(lines))
     return folder
 
 
@@ -64,15 +67,21 @@ def server(published, monkeypatch):
             asked.append(self.path)
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    digest = sha256((published / ludb.CHECKSUMS).read_bytes()).hexdigest()
+    digest = sha256((published / LUDB.listing).read_bytes()).hexdigest()
+    monkeypatch.setattr("pooch.core.time.sleep", lambda _: None)
+
+    def fetch(stamp, url=None, digest=digest):
+        url = url or f"http://127.0.0.1:{http.server_port}/"
+        download(replace(LUDB, url=url, checksums={LUDB.listing: digest}), stamp)
+
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=published)) as http:
         Thread(target=http.serve_forever, args=(0.01,)).start()
-        yield partial(download, url=f"http://127.0.0.1:{http.server_port}/", digest=digest), asked
+        yield fetch, asked
         http.shutdown()
 
 
 def test_a_beat_is_cut_about_its_marked_peak(published):
-    one, twelve = (beats(published, RECORDS, "II", n_leads) for n_leads in (1, 12))
+    one, twelve = (beats(published, RECORDS, n_leads=n_leads) for n_leads in (1, 12))
     assert one.curves.names == ("patient_1", "patient_2", "patient_3")
     assert (T[0], T[-1], T[1] - T[0]) == (-300, 500, 4)
     np.testing.assert_array_equal(one.marks, [marks_of(number) for number in (1, 2, 3)])
@@ -84,18 +93,18 @@ def test_a_beat_is_cut_about_its_marked_peak(published):
 def test_a_download_is_verified_and_fetches_only_what_it_lacks(server, tmp_path):
     fetch, asked = server
     fetch(stamp := tmp_path / "verified.txt")
-    assert len(asked) == 13 and "All 12 files" in stamp.read_text()
+    assert len(asked) == 13 and "All 13 files" in stamp.read_text()
     (tmp_path / "data/2.dat").write_bytes(b"cut short")
     with pytest.raises(wb.InputError, match=r"2\.dat does not match"):
         beats(tmp_path, RECORDS)
     fetch(stamp)
     assert asked[13:] == ["/data/2.dat"] and len(beats(tmp_path, RECORDS).curves) == 3
     with pytest.raises(wb.InputError, match=r"1\.v2 is missing"):
-        beats(tmp_path, RECORDS, "V2")
+        beats(tmp_path, RECORDS, lead="V2")
 
 
 def test_a_download_that_does_not_match_is_not_kept(server, tmp_path):
-    with pytest.raises(wb.InputError, match="does not match its checksum"):
+    with pytest.raises(wb.InputError, match="does not match the known hash"):
         server[0](tmp_path / "verified.txt", digest="0" * 64)
     assert not list(tmp_path.iterdir())
 
@@ -113,20 +122,20 @@ def halves(folder):
     common = {"methods": ["none"], "metrics": []}
     ranges = {"low": {"last": 100}, "high": {"first": 101}}
     study = Study(title="", experiments={k: {"ludb": r, **common} for k, r in ranges.items()})
-    complete(study, folder)
+    complete(study, {"ludb": folder})
     return study.experiments
 
 
 def test_a_study_takes_the_records_that_a_folder_has(published, tmp_path):
     ((name, part),) = halves(str(published)).items()
     assert (name, part.grid, part.metrics[0]) == ("low", {"group": [0]}, "mark_error")
-    assert published / "data/3.ii" in input_files(part)
+    assert published / "data/3.ii" in of_source(part)
     assert draw(part.model_dump() | {"seed": 0}, {"group": 0}, 0).marks.shape == (3, 9)
     with pytest.raises(wb.InputError, match="holds no LUDB records"):
         halves(str(tmp_path))
 
 
-def test_the_download_is_dealt_into_groups_that_keep_the_halves_apart():
+def test_the_download_is_divided_into_groups_that_keep_the_halves_apart():
     low, high = halves(None).values()
-    assert np.ravel(low.ludb.groups + high.ludb.groups).tolist() == list(range(1, 201))
-    assert np.shape(low.ludb.groups) == (4, 25) and str(input_files(low)[-1]) == ludb.STAMP
+    assert np.ravel(low.options["groups"] + high.options["groups"]).tolist() == list(range(1, 201))
+    assert np.shape(low.options["groups"]) == (4, 25) and low.options["folder"] is None

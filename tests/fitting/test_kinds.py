@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from helpers import bump, fit, four_peaks, rms
+from helpers import CYCLIC, JOINT, bump, fit, four_peaks, rms
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import warpbench as wb
-from warpbench.fitting.registry import CYCLIC, JOINT
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*takes one channel")
 T, PEAKS = four_peaks()
@@ -117,7 +116,9 @@ def test_a_gap_does_not_decide_the_phase(method, phase):
 
 
 def test_other_methods_refuse_cycles():
-    with pytest.raises(wb.InputError, match=r"dtw cannot align cycles; use auto, .*elastic"):
+    with pytest.raises(
+        wb.InputError, match=r"dtw cannot align cycles; use periodogram, .*elastic, auto"
+    ):
         wb.register(CYCLES, method="dtw", cyclic=True)
 
 

@@ -7,7 +7,7 @@ from scipy.interpolate import BSpline
 
 import warpbench as wb
 from warpbench.methods.auto import noise, starts
-from warpbench.methods.auto.clocks import Clocks
+from warpbench.methods.auto.inverse_warps import InverseWarps
 from warpbench.methods.auto.shape import from_others
 
 
@@ -67,8 +67,8 @@ def test_many_unlike_curves_go_by_a_few_anchors():
 
 
 @given(st.integers(0, 1000))
-def test_clock_derivatives_match_finite_differences(seed):
-    family, x = Clocks(20, 4), np.random.default_rng(seed).normal(0, 0.4, 6)
+def test_inverse_derivatives_match_finite_differences(seed):
+    family, x = InverseWarps(20, 4), np.random.default_rng(seed).normal(0, 0.4, 6)
     expected = numerical_gradient(lambda x: family(x[None])[0][0], x)
     np.testing.assert_allclose(family(x[None])[1][0].T, expected, atol=1e-7)
 

@@ -84,10 +84,10 @@ def test_criterion_7_matches_its_definition_and_its_gradient(kind):
     x = np.concatenate([rng.normal(size=8), rng.normal(0, 0.1, family.identity(1).shape[1])])
 
     def plain(x):
-        theta, clock = x[:8], family.warps(x[None, 8:])[0]
-        distortion = np.mean(np.diff(GRID) / np.diff(clock) - 1) ** 2
+        theta, inverse = x[:8], family.warps(x[None, 8:])[0]
+        distortion = np.mean(np.diff(GRID) / np.diff(inverse) - 1) ** 2
         misses = [
-            y - spline_basis(8, clock) @ theta,
+            y - spline_basis(8, inverse) @ theta,
             theta - shape,
             moments(theta[None])[0][0] - goal,
         ]

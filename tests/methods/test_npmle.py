@@ -21,14 +21,14 @@ REPORT = {
 
 
 @given(st.lists(st.integers(1, 99), min_size=1, max_size=5, unique=True))
-def test_clock_and_errors_agree_with_scipy(percents):
+def test_inverse_and_errors_agree_with_scipy(percents):
     marks, t = np.sort(percents) / 100, np.linspace(0, 1, 50)
     targets, mean, x = np.linspace(0, 1, len(marks) + 2), np.sin(np.arange(30.0)), np.cos(9 * t)
-    clock = PchipInterpolator([0, *marks, 1], targets)(t)
-    np.testing.assert_allclose(kernels.clocks(marks[None], targets, t)[0], clock, atol=1e-12)
+    inverse = PchipInterpolator([0, *marks, 1], targets)(t)
+    np.testing.assert_allclose(kernels.inverses(marks[None], targets, t)[0], inverse, atol=1e-12)
     errors = kernels.squared_errors(t, x, np.array([0, 50]), marks[None, None], targets, mean)
     assert errors[0, 0] == pytest.approx(
-        np.sum((x - np.interp(clock, np.linspace(0, 1, 30), mean)) ** 2)
+        np.sum((x - np.interp(inverse, np.linspace(0, 1, 30), mean)) ** 2)
     )
 
 
@@ -56,11 +56,11 @@ def test_adapted_draws_raise_the_effective_sample_size():
 def test_log_likelihood_agrees_with_quadrature():
     t, rng = np.linspace(0, 1, 201), np.random.default_rng(0)
 
-    def clock(mark):
+    def inverse(mark):
         return PchipInterpolator([0, mark, 1], [0, 0.5, 1])(t)
 
     values = np.array(
-        [np.sin(6 * clock(m)) for m in 0.5 + 0.05 * norm.ppf(np.arange(0.5, 12) / 12)]
+        [np.sin(6 * inverse(m)) for m in 0.5 + 0.05 * norm.ppf(np.arange(0.5, 12) / 12)]
     )
     values += rng.normal(0, 0.1, values.shape)
     fit = wb.register(
@@ -68,8 +68,10 @@ def test_log_likelihood_agrees_with_quadrature():
     )
     marks = np.linspace(0.25, 0.75, 1001)
     # The template is in centred time. The likelihood is that of the model's own mean, before centring.
-    mean_warp = np.mean([np.interp(t, clock(m), t) for m in fit.details["marks"][:, 0]], axis=0)
-    means = np.array([np.interp(np.interp(clock(m), t, mean_warp), t, fit.template) for m in marks])
+    mean_warp = np.mean([np.interp(t, inverse(m), t) for m in fit.details["marks"][:, 0]], axis=0)
+    means = np.array(
+        [np.interp(np.interp(inverse(m), t, mean_warp), t, fit.template) for m in marks]
+    )
     joint = norm.logpdf(values[:, None], means, fit.details["noise_sd"]).sum(axis=2) + norm.logpdf(
         marks, 0.5, 0.05
     )
@@ -102,12 +104,12 @@ def test_sums_over_draws_agree_with_plain_numpy(seed):
     errors, weights, bins = np.full((2, 41), np.inf), np.zeros((2, 41)), np.zeros((2, 2, 25))
     for i, k in np.argwhere(np.diff(draws, prepend=0, append=1).min(axis=2) > 0):
         own = slice(*starts[i : i + 2])
-        clock = PchipInterpolator([0, *draws[i, k], 1], targets)(t[own])
+        inverse = PchipInterpolator([0, *draws[i, k], 1], targets)(t[own])
         errors[i, k], weights[i, k] = (
-            np.sum((x[own] - np.interp(clock, grid, mean)) ** 2),
+            np.sum((x[own] - np.interp(inverse, grid, mean)) ** 2),
             rng.random(),
         )
-        hats = weights[i, k] * np.maximum(1 - 24 * np.abs(clock[:, None] - grid), 0)
+        hats = weights[i, k] * np.maximum(1 - 24 * np.abs(inverse[:, None] - grid), 0)
         bins[:, i] += hats.sum(axis=0), x[own] @ hats
     assert np.isinf(errors).any()
     np.testing.assert_allclose(kernels.squared_errors(t, x, starts, draws, targets, mean), errors)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from helpers import CYCLIC
 
 import warpbench as wb
-from warpbench.fitting.registry import CYCLIC
 
 pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
 # The samplers draw random numbers. At this size `periodogram` has one block.

@@ -39,7 +39,7 @@ def test_a_miss_counts_by_the_slope_there():
     assert [on_flat[1], on_steep[1]] == pytest.approx([1, 2 / 3], abs=0.01)
 
 
-def test_bands_on_a_references_clock_leave_the_reference_out():
+def test_bands_in_a_references_time_leave_the_reference_out():
     sample = wb.simulate("multimodal-peaks", n_curves=3)
     t, true = sample.curves.t, sample.truth.warps
     warps = np.array([np.interp(t, true[1], warp) for warp in true])

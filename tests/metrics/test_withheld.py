@@ -8,12 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import warpbench as wb
-from warpbench.metrics.withheld import held_out_error, mark_error
+from warpbench.metrics.withheld import held_out_misses, mark_error
 from warpbench.study.run.contestants import run_method
 
 T = np.linspace(0, 1, 201)
 NAMES = ("a", "b", "c")
 MARKS = np.array([[0.2, 0.6], [0.3, 0.7], [0.5, 0.8]])
+
+
+def held_out_error(fit, signals):
+    return held_out_misses(fit, signals).value
 
 
 def fit_with(warps, t=T, period=None, **curve_fields):
@@ -93,7 +97,7 @@ def test_neither_marks_nor_held_out_signals_reach_the_method(monkeypatch):
         calls.append((arguments, keywords))
         return np.tile(arguments[0], (3, 1))
 
-    monkeypatch.setattr("warpbench.fitting.plugins.load", lambda _: spy)
+    monkeypatch.setattr("warpbench.external.plugins.load", lambda _: spy)
     judged = wb.Sample(curves, marks=MARKS, held_out=wb.Curves(curves.t, curves.values**2))
     fits = [run_method({"function": "spy:spy"}, s, 0) for s in (judged, wb.Sample(curves))]
     wb.register(judged, method=spy)

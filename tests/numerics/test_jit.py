@@ -6,6 +6,7 @@ import sys
 import warnings
 
 import pytest
+from helpers import run
 from numba.core.caching import IndexDataCacheFile
 
 import warpbench as wb
@@ -54,3 +55,22 @@ def test_compiling_is_announced_on_request_and_loading_is_not(fresh, capsys, mon
     assert capsys.readouterr().err == ""
     fresh()(1.0)
     assert "compiling kernels" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("locator", ["InTreeCacheLocator", "NoSuchLocator"])
+def test_numbas_own_choice_of_place_is_never_used(fresh, tmp_path, monkeypatch, locator):
+    monkeypatch.setattr("numba.core.config.CACHE_LOCATOR_CLASSES", locator, raising=False)
+    with warnings.catch_warnings(action="ignore"):
+        assert fresh()(2) == 4
+    folders = [file.relative_to(tmp_path).parts[0] for file in tmp_path.rglob("*.nbi")]
+    assert folders == ["cache"] * (locator == "InTreeCacheLocator")
+
+
+def test_a_numba_without_its_private_names_still_compiles():
+    code = (
+        "import numba.core.caching as c; kept = c.FunctionCache; del c.FunctionCache;"
+        "import warpbench as wb, warpbench.numerics.jit; c.FunctionCache = kept;"
+        "print(wb.dtw_path([0, 1, 2, 3], [0, 1, 2, 3]) is not None)"
+    )
+    said = run("timeit", "-n1", "-r1", "-s", code)
+    assert "True" in said and "without the kernel cache" in said

@@ -11,7 +11,7 @@ from warpbench.report.strips import claim_strip
 from warpbench.report.tables import write_csv
 from warpbench.study.analysis.claims import judge_all
 from warpbench.study.config.claims import Claim
-from warpbench.study.config.displays import Table
+from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
 
 CLAIM = Claim(claim="", of={"metric": "error"}, below=1, published=0.8)
@@ -26,7 +26,7 @@ def test_a_table_comes_back_as_it_was_written(tmp_path):
 
 
 def test_the_papers_rows_come_first():
-    table = Table(
+    table = TableSpec(
         caption="",
         rows=["n_blocks", "method"],
         metrics=["error"],
@@ -62,7 +62,7 @@ def test_every_mark_stays_on_the_plot(case):
     assert strip.ticks and all(0 <= m.low <= m.at <= m.high <= 100 for m in marks)
 
 
-def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path):
+def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path, monkeypatch):
     search = {"grid": {"penalty": [1, 2]}, "minimise": "error"}
     study = Study(
         title="Small",
@@ -81,6 +81,7 @@ def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path):
     choice = {"best": {"penalty": 2}, "within_limits": True, "on_edge": ["penalty"]}
     (tuned / "a.json").write_text(json.dumps([choice]))
 
-    write_report(tmp_path / "index.html", studies, scores, {"results": str(tmp_path)})
+    monkeypatch.setattr("warpbench.report.page.read_scores", scores.get)
+    write_report(tmp_path / "index.html", studies, {"small": "small"}, {"results": str(tmp_path)})
     page = (tmp_path / "index.html").read_text()
     assert "As stored." in page and "4,321" in page and "1 of 1 choices lie on the edge" in page

@@ -7,6 +7,7 @@ from helpers import run, small_study, workflow
 
 import warpbench as wb
 from warpbench.report import findings
+from warpbench.study.analysis.standings import overall_ranking
 
 RNG = np.random.default_rng(0)
 
@@ -35,7 +36,7 @@ SIMULATED = simulated({"a": [1] * 5, "b": [9, 1, 0.9, 1, 1.1], "c": [4] * 5, "no
 
 
 def test_the_weighted_error_of_noisy_cells_leads_and_a_tie_is_called_one():
-    ranking = findings.overall_ranking(SIMULATED)
+    ranking = overall_ranking(SIMULATED)
     assert [(s.method, s.rank) for s in ranking] == [("a", 1), ("b", 1), ("c", 2), ("none", 4)]
     weighted, plain, *_ = findings.headlines(SIMULATED)
     assert "a has the least error over all scenarios, though it cannot be told from b." in weighted

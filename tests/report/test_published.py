@@ -7,14 +7,14 @@ from warpbench.report import latex
 from warpbench.report.layout import notes, panels
 from warpbench.report.published import with_published
 from warpbench.report.stored import read_table
-from warpbench.study.config.displays import Table
+from warpbench.study.config.displays import TableSpec
 
 OURS = {"none": [10, 20], "old": [5.0, 1.004], "new": [5.22e-7, 3.0]}
 PUBLISHED = {"none": [1, 4], "old": [0.55, 2.5], "new": ["<0.01", 0.61]}
 
 
 def shown(**keys):
-    table = Table(
+    table = TableSpec(
         caption="",
         rows=["method"],
         columns=["case"],
@@ -65,7 +65,7 @@ def test_other_curves_are_compared_by_ratios():
 
 
 def test_a_run_without_the_papers_methods_has_nothing_to_compare(tmp_path):
-    table = Table(caption="", rows=["method"], metrics=["error"], published=[{"values": [1]}])
+    table = TableSpec(caption="", rows=["method"], metrics=["error"], published=[{"values": [1]}])
     (tmp_path / "table.csv").write_text("method,metric,published,ours,se,n,failed\n")
     long = read_table(tmp_path / "table.csv")
     assert panels(table, long, {}) == notes(table, long) == []
@@ -75,9 +75,9 @@ def test_a_published_cell_may_be_empty_but_not_a_word():
     keys = {"caption": "", "rows": ["method"], "metrics": ["error"]}
     long = pd.DataFrame({"method": ["old"], "metric": "error", "ours": 1.0})
     assert (
-        with_published(Table(**keys, published=[{"values": [None]}]), long)["published"]
+        with_published(TableSpec(**keys, published=[{"values": [None]}]), long)["published"]
         .isna()
         .all()
     )
     with pytest.raises(ValueError, match="'small' is no number"):
-        Table(**keys, published=[{"values": ["small"]}])
+        TableSpec(**keys, published=[{"values": ["small"]}])

@@ -1,4 +1,4 @@
-"""No stale score passes for a new one, no sound one is made again, and no run is lost to one job."""
+"""No stale score passes for a new one, no up-to-date one is made again, and no run is lost to one job."""
 
 import os
 import random

@@ -25,7 +25,7 @@ def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     run("warpbench", "init", study, **there)
     plan = run("snakemake", "--dry-run", cwd=study, **there)
     assert "reports/index.html" in plan
-    spec = next(study.glob(".snakemake/warpbench/specs/report-*")).read_text()
+    spec = next(study.glob(".snakemake/warpbench/specs/report-*")).read_text("latin-1")
     assert str(site / "warpbench/report/templates/report.html") in spec
 
 

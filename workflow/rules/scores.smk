@@ -20,20 +20,24 @@ rule compile:
         "{params.command:q} >{log:q} 2>&1"
 
 
-rule download_ludb:
-    """Fetch and verify LUDB, if the config asks for it and names no folder. Nodes may have no network."""
-    output:
-        "downloads/ludb/verified.txt",
-    log:
-        f"{LOGS}/download_ludb.log",
-    retries: 0
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        command=plan.command("download_ludb"),
-    shell:
-        "{params.command:q} 2>&1 | tee {log:q}"
+for dataset, stamp in plan.downloads.items():
+
+    rule:
+        """Fetch and verify a data set for which the config names no folder. Nodes may have no network."""
+        name:
+            f"download_{dataset}"
+        output:
+            stamp,
+        log:
+            f"{LOGS}/download_{dataset}.log",
+        retries: 0
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            command=plan.command(f"download_{dataset}"),
+        shell:
+            "{params.command:q} 2>&1 | tee {log:q}"
 
 
 rule simulate:

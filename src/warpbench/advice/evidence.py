@@ -32,7 +32,7 @@ NEAR = 1.1
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class HeldOutAdvice:
     """The methods on the real curves, and how well they predicted what was kept from them.
 
     Attributes:
@@ -97,7 +97,7 @@ def judge(
     methods: Sequence[str],
     seed: int = 0,
     progress: Callable[[str], None] = lambda _: None,
-) -> Evidence:
+) -> HeldOutAdvice:
     """Run `methods` on the sample's curves, and score them on the rest of it. Its scores count equally."""
     methods, sample = contestants(methods), _thinned(sample)
     varying_rows(sample.curves)
@@ -128,7 +128,7 @@ def judge(
         raise InputError(f"no method could be scored; {methods[0]} gave: {fits[methods[0]]}")
     misses = {name: ratio.value for name, ratio in tasks.get("your marks", [{}])[0].items()}
     chosen = {name: fits[name] for name in methods}
-    return Evidence(sample.curves, chosen, " and ".join(tasks), misses, shares)
+    return HeldOutAdvice(sample.curves, chosen, " and ".join(tasks), misses, shares)
 
 
 def _scored(fits: Fits, measure: Callable[..., Ratio], kept: object) -> dict[str, Ratio]:

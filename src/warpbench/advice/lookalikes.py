@@ -86,9 +86,12 @@ class Likeness:
         """One twin of each curve, under warps of the named family."""
         t = self.t
         warps = t[0] + np.ptp(t) * self._draw_warps(rng, self.families[family])
-        clocks = np.clip(invert(t, warps), t[0], t[-1])
+        inverses = np.clip(invert(t, warps), t[0], t[-1])
         values = np.array(
-            [CubicSpline(t, shape)(clock) for shape, clock in zip(self.shapes, clocks, strict=True)]
+            [
+                CubicSpline(t, shape)(inverse)
+                for shape, inverse in zip(self.shapes, inverses, strict=True)
+            ]
         )
         values += self.noise_sd * rng.standard_normal(values.shape)
         return Sample(Curves(t, values), Truth(warps, self.template, self.noise_sd))

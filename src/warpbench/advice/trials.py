@@ -10,15 +10,11 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.registration import Registration
-from warpbench.fitting import plugins
+from warpbench.external import plugins
 from warpbench.fitting.pipeline import register
+from warpbench.methods import built_in, built_ins
 from warpbench.numerics.arrays import Array
 
-# The samplers' defaults take seconds for each curve.
-BUDGETS: dict[str, dict[str, Any]] = {
-    "bayes-importance": {"n_samples": 3000, "n_draws": 60},
-    "bayes-smc": {"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
-}
 # Each method's fit, or why it failed.
 Fits = dict[str, Registration | str]
 
@@ -45,7 +41,7 @@ def attempt(curves: Curves, method: str, seed: int, **parameters: Any) -> Regist
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WarpbenchWarning)
         try:
-            budget = BUDGETS.get(method, {})
+            budget = built_in(method).budget if method in built_ins() else {}
             return register(
                 curves, method=plugins.method(method), seed=seed, **budget, **parameters
             )

@@ -1,6 +1,6 @@
 """Kinds of random warp for look-alikes, on unit time.
 
-Some methods model the warp and others its inverse, the curve's clock. Every nonlinear kind comes in
+Some methods model the warp and others its inverse. Every nonlinear kind comes in
 both directions, so that neither side is favoured.
 """
 
@@ -32,7 +32,7 @@ def families(u: Array, marks: Array) -> dict[str, Family]:
     }
     for kind, n_terms, decay in (("smooth", 3, 1.0), ("rough", 24, 1.0), ("jagged", 24, 0.5)):
         family = found[f"{kind} warps"] = _log_slopes(u, n_terms, decay)
-        found[f"{kind} clocks"] = _inverse(u, family)
+        found[f"{kind} inverse warps"] = _inverse(u, family)
     return found | _landmarks(u, marks)
 
 
@@ -58,12 +58,12 @@ def _landmarks(u: Array, marks: Array) -> dict[str, Family]:
     def warps(x: Array) -> Array:
         return PchipInterpolator(knots, moved(x), axis=1)(u)
 
-    def inverse_clocks(x: Array) -> Array:
+    def inverted(x: Array) -> Array:
         return invert(u, np.array([PchipInterpolator(own, knots)(u) for own in moved(x)]))
 
     return {
         "landmark warps": Family(len(marks), warps),
-        "landmark clocks": Family(len(marks), inverse_clocks),
+        "landmark inverse warps": Family(len(marks), inverted),
     }
 
 

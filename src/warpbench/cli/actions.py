@@ -37,7 +37,7 @@ def align(
     figures: bool = True,
 ) -> None:
     """Align a file's curves, and write the results."""
-    from warpbench.fitting import plugins
+    from warpbench.external import plugins
     from warpbench.fitting.pipeline import register
     from warpbench.metrics.scoring import score
     from warpbench.numerics.jit import announce_compiling
@@ -51,8 +51,8 @@ def align(
     # A user's own method may have parameters of these names, so they are passed only if given.
     flags: dict[str, Any] = {"template": _template(template, curves, reading)} if template else {}
     flags |= ({"cyclic": True} if cyclic else {}) | ({} if screen else {"screen": False})
-    for name in flags.keys() & parameters.keys():
-        raise InputError(f"{name} is given twice: by its flag, and by --set")
+    if twice := flags.keys() & parameters.keys():
+        raise InputError(f"{min(twice)} is given twice: by its flag, and by --set")
     is_row = reference and reference not in curves.names and reference.isdecimal()
     chosen = int(reference) if reference and is_row else reference
     with showing_progress(f"Aligning by {method}"):

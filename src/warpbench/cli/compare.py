@@ -29,7 +29,7 @@ def compare(
         check_outputs(given, [page])
     curves, _ = read(file, reading)
     sample = judged(curves, marks, held_out, **reading)
-    advice: verdict.Advice | evidence.Evidence
+    advice: verdict.Advice | evidence.HeldOutAdvice
     if evidence.can_judge(sample):
         with _progress(evidence.n_steps(sample, methods)) as report:
             advice = evidence.judge(sample, methods, seed, report)
@@ -46,12 +46,12 @@ def compare(
         say(f"What {name} found: {choice}.")
 
 
-def _on_evidence(advice: evidence.Evidence) -> str:
+def _on_evidence(advice: evidence.HeldOutAdvice) -> str:
     low, high = advice.intervals[advice.best]
-    doubt = "" if advice.helps else " That does not show that registration helps."
+    caveat = "" if advice.helps else " That does not show that registration helps."
     return (
         f"Judged by {advice.judged_by}, it leaves {advice.expected[advice.best]:.2f} of the error with no "
-        f"registration (95% interval {low:.2f} to {high:.2f}).{doubt}"
+        f"registration (95% interval {low:.2f} to {high:.2f}).{caveat}"
     )
 
 

@@ -12,7 +12,7 @@ import typer
 from warpbench import __version__
 from warpbench.cli.options import reads_a_recording, reads_curves
 from warpbench.core.errors import InputError
-from warpbench.fitting.registry import method_names
+from warpbench.methods import method_names
 
 app = typer.Typer(
     help="Align curves in time, and find out which method does it best.",

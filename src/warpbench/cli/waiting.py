@@ -40,8 +40,8 @@ def _bar(title: str, share: Callable[[], float | None], start: float, finished: 
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-    name, clock = TextColumn("{task.description}", markup=False), "{task.fields[seconds]:.0f} s"
-    columns = name, BarColumn(), TaskProgressColumn(), clock
+    name, elapsed = TextColumn("{task.description}", markup=False), "{task.fields[seconds]:.0f} s"
+    columns = name, BarColumn(), TaskProgressColumn(), elapsed
     with Progress(
         *columns, console=Console(stderr=True), transient=True, auto_refresh=False
     ) as bar:

@@ -1,1 +1,1 @@
-"""The types that every room shares, with the errors, the limits and the checks of parameters."""
+"""The types that every layer shares, with the errors, the limits and the checks of parameters."""

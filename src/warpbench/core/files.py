@@ -1,10 +1,14 @@
-"""Writing files so that a reader sees the old one or the new one, and never a part."""
+"""Files that are whole: a reader sees the old one or the new one, and a part is refused."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
+
+from warpbench.core.errors import InputError
 
 
 @contextmanager
@@ -24,3 +28,16 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write UTF-8 text atomically."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+def damaged(path: str | Path, reason: object) -> InputError:
+    """The error for a result file that cannot be trusted."""
+    return InputError(f"{path} is damaged or incomplete ({reason}). Delete it and run again.")
+
+
+def read_json(path: str) -> Any:
+    """A result file, or an error that names it if it was cut short."""
+    try:
+        return json.loads(Path(path).read_bytes())
+    except ValueError as error:
+        raise damaged(path, error) from None

@@ -26,7 +26,7 @@ _SAME_TIME = 0.01
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Registration:
-    """Curves brought to a common timing: aligned[i](t) = curve_i(warps[i](t)).
+    """Curves brought to a common timing: `aligned[i](t) = curve_i(warps[i](t))`.
 
     Attributes:
         curves: The input.
@@ -80,7 +80,7 @@ class Registration:
     def apply(self, values: ArrayLike | Curves, *, inverse: bool = False) -> Array:
         """Re-time other signals on the (sorted) time points `t`, shape (m, n) or (m, n, c), by the warps.
 
-        The `inverse` takes signals in common time back to each curve's own clock. `Curves` with the
+        The `inverse` takes signals in common time back to each curve's own time. `Curves` with the
         fit's names may be in any order; the result is in the order of the fit.
         """
         return self._matched(values).closed(self.period).at(self._sources(inverse))
@@ -114,11 +114,11 @@ class Registration:
         return signals if order is None else signals.select(order)
 
     def to_common(self, times: ArrayLike) -> Array:
-        """Event times on each curve's own clock, shape (m,) or (m, k), in common time. NaN stays NaN."""
+        """Event times in each curve's own time, shape (m,) or (m, k), in common time. NaN stays NaN."""
         return self._carry(times, backwards=True)
 
     def to_own(self, times: ArrayLike) -> Array:
-        """Common times, shape (m,) or (m, k), on each curve's own clock: the reverse of `to_common`."""
+        """Common times, shape (m,) or (m, k), in each curve's own time: the reverse of `to_common`."""
         return self._carry(times, backwards=False)
 
     def _carry(self, times: ArrayLike, backwards: bool) -> Array:

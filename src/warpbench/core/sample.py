@@ -40,7 +40,7 @@ class Sample:
 
     Attributes:
         truth: Known for simulated curves only.
-        marks: Shape (m, k): the times of k events on each curve's own clock, NaN where missing.
+        marks: Shape (m, k): the times of k events in each curve's own time, NaN where missing.
         held_out: Other signals of the same subjects, on the same time points.
     """
 

@@ -35,7 +35,7 @@ class Variation:
         curves: The input, for its times, names and groups.
         amplitude: Of the aligned curves. Its variance is theirs, noise included.
         phase: Of the warps, in the units of time. Its variance is that of the mean aligned curve,
-            carried to each curve's own clock.
+            carried to each curve's own time.
         period: For cycles, their length.
     """
 

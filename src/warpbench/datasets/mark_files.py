@@ -42,8 +42,8 @@ def read_marks(path: File, curves: Curves, dates: str | None = None) -> Array:
     try:
         limits.check("bytes", Path(path).stat().st_size, limits.FILE_BYTES)
         names, cells = _named_rows(text_cells(Path(path), None, None, []).text, curves)
-        for name in (name for name, count in Counter(names).items() if count > 1):
-            raise InputError(f"it names {name!r} twice")
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise InputError(f"it names {repeated[0]!r} twice")
         return as_marks(dict(zip(names, _times(names, cells, curves, dates), strict=True)), curves)
     except OSError as error:
         raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
@@ -80,7 +80,8 @@ def _times(names: list[str], cells: Array, curves: Curves, dates: str | None) ->
         )
         return times
     times, is_text = to_numbers(cells, decimal_mark(cells))
-    for row, column in np.argwhere(is_text):
+    if is_text.any():
+        row, column = np.argwhere(is_text)[0]
         raise InputError(
             f"mark {column + 1} of {names[row]!r} is {str(cells[row, column])!r}, not a time"
         )

@@ -23,15 +23,16 @@ def as_marks(marks: Any, curves: Curves, period: float | None = None) -> Array:
     slack = _ROUNDING * (end - start)
     for name, row in zip(curves.names, times, strict=True):
         numbers = np.flatnonzero(~np.isnan(row))
-        for k in numbers[(row[numbers] < start - slack) | (row[numbers] > end + slack)]:
+        if (outside := (row < start - slack) | (row > end + slack)).any():
+            k = outside.argmax()
             raise InputError(
                 f"mark {k + 1} of {name!r} is at {row[k]:g}, outside the range from {start:g} to "
                 f"{end:g}; marks are in the units of {curves.time_label}"
             )
         # On a cycle, the marks may cross the boundary once.
         ordered = wrapped(row[numbers], row[numbers], period) if len(numbers) else numbers
-        for k in np.flatnonzero(np.diff(ordered) < 0):
-            a, b = numbers[k : k + 2]
+        if (backwards := np.diff(ordered) < 0).any():
+            a, b = numbers[backwards.argmax() :][:2]
             raise InputError(
                 f"the marks of {name!r} are out of order: mark {b + 1}, at {row[b]:g}, comes before "
                 f"mark {a + 1}, at {row[a]:g}"
@@ -57,8 +58,8 @@ def _in_rows(marks: Any, curves: Curves) -> Array:
         marks = dict(zip(marks.index, marks.to_numpy(), strict=True))
     if isinstance(marks, Mapping):
         named = {composed(str(name)): _times(row, curves).ravel() for name, row in marks.items()}
-        for name in sorted(named.keys() - set(map(composed, curves.names))):
-            raise unknown("curve in the marks:", name, curves.names)
+        if strays := named.keys() - set(map(composed, curves.names)):
+            raise unknown("curve in the marks:", min(strays), curves.names)
         if len(counts := sorted({len(row) for row in named.values()})) > 1:
             raise InputError(
                 f"the curves have {listing(counts)} marks; give each the same number, with NaN for "
@@ -86,7 +87,7 @@ def _times(marks: Any, curves: Curves) -> Array:
 
 
 def as_held_out(signals: Any, curves: Curves) -> Curves:
-    """Signals that share the clocks of `curves`, in their order: matched by name if both have names."""
+    """Signals that share the timing of `curves`, in their order: matched by name if both have names."""
     held = signals if isinstance(signals, Curves) else as_curves(signals, curves.t)
     if len(held) != len(curves):
         raise InputError(f"there are {len(held)} held-out signals for {len(curves)} curves")

@@ -1,1 +1,1 @@
-"""`register`, and all that happens before and after a method, whether ours or an outside one."""
+"""`register`, and all that happens before and after a method."""

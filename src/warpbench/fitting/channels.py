@@ -1,13 +1,13 @@
-"""Channels that share a clock: how much each should count, and one summary of them all."""
+"""Channels that share their timing: how much each should count, and one summary of them all."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.fitting.task import even_grid, rounded
+from warpbench.core.task import even_grid, rounded
 from warpbench.numerics.arrays import Array, evaluate
-from warpbench.numerics.elastic.aligner import Aligner
+from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 
 SUMMARY = "the first principal component of the weighted channels"
@@ -54,8 +54,8 @@ def weighted(curves: Curves, rows: Array) -> Curves:
         trial = Smoothed(
             smoothed @ mixture, 0.0, float(np.linalg.norm(slope_sds[:, None] * mixture))
         )
-        aligner = replace(Aligner.for_curves(trial), penalty=_TRIAL_PENALTY, caution=0.0)
-        shared = _agreement(evaluate(grid, values, aligner.to_mean(2, 0.0)[0]))
+        matcher = replace(Matcher.for_curves(trial), penalty=_TRIAL_PENALTY, caution=0.0)
+        shared = _agreement(evaluate(grid, values, matcher.to_mean(2, 0.0)[0]))
         weights = np.sqrt((shared + 1e-6) / (1 - shared + _LEAST_MISFIT))
         weights = np.round(weights / weights.max(), 6)
     kept = weights >= _NEGLIGIBLE

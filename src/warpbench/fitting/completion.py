@@ -11,9 +11,9 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from warpbench.core.curves import Curves
-from warpbench.fitting.task import even_grid, rounded
+from warpbench.core.task import even_grid, rounded
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, is_observed
-from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.smoothing import smooth, stacked
 from warpbench.numerics.warps import carry
 
@@ -45,15 +45,15 @@ def complete(curves: Curves, rows: Array) -> Curves:
     known = known[:, 1:] & known[:, :-1]
     total, count, usual = rises.sum(axis=0, where=known), known.sum(axis=0), rises.mean(axis=0)
     partial = np.flatnonzero(gaps.any(axis=(1, 2)))
-    clocks = carry(grid, warps[partial], np.tile(u, (len(partial), 1)), backwards=True)
+    inverses = carry(grid, warps[partial], np.tile(u, (len(partial), 1)), backwards=True)
     own = list(curves.own_points or ())
-    for k, clock in zip(partial, clocks, strict=True):
+    for k, inverse in zip(partial, inverses, strict=True):
         row, denoised = rows[k], evaluate(grid, smoothed.values[[k]], u)[0]
         others = count - known[k]
         mean = np.divide(total - rises[k] * known[k], others, out=usual.copy(), where=others > 0)
         template = integral_from_start(mean.T)
         for channel in np.flatnonzero(gaps[k].any(axis=0)):
-            gap, shape = gaps[k, :, channel], np.interp(clock, grid, template[channel])
+            gap, shape = gaps[k, :, channel], np.interp(inverse, grid, template[channel])
             fill = _continuation(u, denoised[:, channel], shape, gap)
             values[row, gap, channel] = low + extent * fill[gap]
         if own:

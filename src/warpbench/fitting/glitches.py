@@ -61,13 +61,13 @@ def real_points(curves: Curves, row: int) -> tuple[Array, Array]:
 
 def bridged(t: Array, y: Array, runs: list[slice]) -> Array:
     """A copy with each run on the cubic through two samples on each side, or else on a line."""
-    y, sound = y.copy(), np.ones(len(y), dtype=bool)
+    y, clean = y.copy(), np.ones(len(y), dtype=bool)
     for run in runs:
-        sound[run] = False
-    y[~sound] = np.interp(t[~sound], t[sound], y[sound])
+        clean[run] = False
+    y[~clean] = np.interp(t[~clean], t[clean], y[clean])
     for run in runs:
         around = np.array([run.start - 2, run.start - 1, run.stop, run.stop + 1])
-        if around[0] >= 0 and around[-1] < len(t) and sound[around].all():
+        if around[0] >= 0 and around[-1] < len(t) and clean[around].all():
             x, at = ((t[k] - t[run.start]) / np.ptp(t[around]) for k in (around, run))
             # A cubic would swing across a gap.
             if np.diff(x).min() > 0.1:
@@ -124,7 +124,7 @@ def _spikes(y: Array, bends: Array, floor: Array, extents: Array) -> list[Spike]
         windows = y[rows[:, None], columns]
         slope = (windows[:, -2] - windows[:, 1]) / (width + 1)
         offsets = windows[:, 2:-2] - windows[:, 1:2] - slope[:, None] * np.arange(1, width + 1)
-        # A sound sample may lie between two wild ones.
+        # A clean sample may lie between two wild ones.
         sizes = np.abs(offsets[:, [0, -1]]).min(axis=1)
         flanks = np.abs(np.diff(windows)[:, [0, -1]] - slope[:, None]).max(axis=1)
         abrupt = sizes > np.maximum(least[rows], _ABRUPTNESS * (flanks - 3 * noise[rows]))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from inspect import Parameter, signature
 from numbers import Integral
 from typing import Any
@@ -15,12 +14,13 @@ from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.names import position
 from warpbench.core.parameters import checked
 from warpbench.core.registration import Registration
-from warpbench.fitting import external, screening
+from warpbench.external import functions
+from warpbench.fitting import screening
 from warpbench.fitting.cycles import period_of
-from warpbench.fitting.registry import CYCLIC, JOINT, method_module
 from warpbench.fitting.retiming import registration
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
+from warpbench.methods import built_in, built_ins
 
 # Tells an option that was left out from one that was given its default, for a user's own method.
 _UNSET: Any = type("Unset", (), {"__repr__": lambda _: "..."})()
@@ -38,7 +38,7 @@ def register(
     seed: int = 0,
     **parameters: Any,
 ) -> Registration:
-    """Align curves in time, so that aligned[i](t) = curve_i(warps[i](t)).
+    """Align curves in time, so that `aligned[i](t) = curve_i(warps[i](t))`.
 
     Args:
         curves: `Curves`, an array or list of shape (n_curves, n_points) or (n_curves, n_points,
@@ -59,25 +59,28 @@ def register(
     Raises:
         InputError: If the curves or a parameter cannot be used.
 
-    >>> t = np.linspace(0, 10, 101)
-    >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in (4, 6)]
-    >>> register(bumps, t, method="least-squares-shift").details["shifts"].round(3)
-    array([-1.,  1.])
+    Examples:
+        >>> t = np.linspace(0, 10, 101)
+        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in (4, 6)]
+        >>> register(bumps, t, method="least-squares-shift").details["shifts"].round(3)
+        array([-1.,  1.])
     """
     options = {"template": None, "cyclic": False, "screen": True}
     for name, value in {"template": template, "cyclic": cyclic, "screen": screen}.items():
         if value is not _UNSET:
-            (parameters if _takes(method, name) else options)[name] = value
+            (parameters if takes(method, name) else options)[name] = value
     # A function that takes any keyword may not mean to screen, so False is heeded here too.
     options["screen"] = False if screen is False else options["screen"]
-    for name in (n for n in ("cyclic", "screen") if not isinstance(options[n], bool | np.bool_)):
-        raise InputError(f"{name} must be True or False, not {options[name]!r}")
+    for name in ("cyclic", "screen"):
+        if not isinstance(options[name], bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {options[name]!r}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     solver, curves = _solver(method, parameters, int(seed)), as_curves(curves, t)
     if options["cyclic"]:
-        if method not in CYCLIC:
-            raise InputError(f"{solver.name} cannot align cycles; use {listing(CYCLIC[1:])}")
+        able = [name for name, one in built_ins().items() if one.cycles]
+        if method not in able:
+            raise InputError(f"{solver.name} cannot align cycles; use {listing(able[1:])}")
         solver = replace(solver, period=period_of(curves))
     template, screen = options["template"], bool(options["screen"])
     if template is None:
@@ -108,7 +111,7 @@ def _squeezed(curves: Curves) -> Curves:
     return curves.channel(0) if len(curves.channels) == 1 else curves
 
 
-def _takes(method: str | Callable[..., Any], name: str) -> bool:
+def takes(method: str | Callable[..., Any], name: str) -> bool:
     """Whether a user's function accepts this keyword."""
     try:
         accepted = signature(method).parameters if callable(method) else {}
@@ -119,14 +122,12 @@ def _takes(method: str | Callable[..., Any], name: str) -> bool:
 
 def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: int) -> Solver:
     if callable(method):
-        fit = partial(external.fit, function=method, parameters=parameters)
-        name, joint = (
-            getattr(method, "__name__", "custom"),
-            getattr(method, "takes_channels", False),
-        )
-        return Solver(name, fit, joint, seed)
-    ours = import_module(method_module(method)).fit
-    return Solver(method, partial(ours, **checked(ours, parameters, method)), method in JOINT, seed)
+        fit = partial(functions.fit, function=method, parameters=parameters)
+        joint = getattr(method, "takes_channels", False)
+        return Solver(getattr(method, "__name__", "custom"), fit, joint, seed)
+    ours = built_in(method)
+    fit = partial(ours.load(), **checked(ours.load(), parameters, method))
+    return Solver(method, fit, ours.channels, seed)
 
 
 def _reference_row(curves: Curves, reference: int | str | None) -> int | None:

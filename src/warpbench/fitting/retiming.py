@@ -5,10 +5,10 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import warn
 from warpbench.core.registration import Registration
+from warpbench.core.task import Estimate
 from warpbench.fitting import screening
 from warpbench.fitting.screening import Screened
 from warpbench.fitting.solving import Solver
-from warpbench.fitting.task import Estimate
 from warpbench.numerics.arrays import Array, is_regular, observed_mean, shifted
 from warpbench.numerics.warps import wrapped
 
@@ -37,7 +37,7 @@ def registration(
     if screened.glitches or screened.drowned:
         aligned = curves.closed(period).at(times)
     assert template is not None
-    shape, converged = curves.values.shape, not estimate.doubt
+    shape, converged = curves.values.shape, not estimate.warning
     aligned, template = aligned.reshape(shape), template.reshape(shape[1:])
     return Registration(
         curves, warps, aligned, template, converged, details, solver.name, reference, period
@@ -54,8 +54,8 @@ def _reported(solver: Solver, screened: Screened, estimate: Estimate) -> dict[st
 
         details["channel_summary"] = SUMMARY
         warn(f"{solver.name} takes one channel, so it aligned {SUMMARY}")
-    if estimate.doubt:
-        warn(f"{solver.name} did not converge: {estimate.doubt}")
+    if estimate.warning:
+        warn(f"{solver.name} did not converge: {estimate.warning}")
     return details
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.fitting.task import Estimate, Task, in_own_order
+from warpbench.core.task import Estimate, Task, in_own_order
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.warps import compose, non_decreasing
 

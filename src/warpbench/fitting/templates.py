@@ -10,9 +10,9 @@ from warpbench.core import progress
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing
 from warpbench.core.names import position
+from warpbench.core.task import Estimate
 from warpbench.fitting.screening import Screened, screen
 from warpbench.fitting.solving import Solver
-from warpbench.fitting.task import Estimate
 from warpbench.io.arrays import real_numbers
 from warpbench.io.coercion import as_curves
 from warpbench.io.times import numeric_times
@@ -109,9 +109,9 @@ def solve_each(
         key: _gathered(key, [estimate.details.get(key) for estimate in estimates])
         for key in dict.fromkeys(key for estimate in estimates for key in estimate.details)
     }
-    doubts = {e.doubt: name for name, e in zip(curves.names, estimates, strict=True) if e.doubt}
-    doubt = "; ".join(f"{doubt}, as for {name!r}" for doubt, name in list(doubts.items())[:3])
-    whole = Estimate(details=details, template=template.values[0], doubt=doubt or None)
+    said = {e.warning: name for name, e in zip(curves.names, estimates, strict=True) if e.warning}
+    warning = "; ".join(f"{text}, as for {name!r}" for text, name in list(said.items())[:3])
+    whole = Estimate(details=details, template=template.values[0], warning=warning or None)
     if all(estimate.warps is None for estimate in estimates):
         whole = replace(
             whole, shifts=np.array([e.at(curves.t)[1, 0] - curves.t[0] for e in estimates])

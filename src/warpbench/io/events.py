@@ -12,10 +12,10 @@ from warpbench.core.errors import InputError, unknown, warn
 from warpbench.core.names import composed
 from warpbench.io.options import Options
 from warpbench.io.reading import naming
-from warpbench.io.tables.clocks import counts_rows
 from warpbench.io.tables.decoding import text_cells
 from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
 from warpbench.io.tables.table import Table, label
+from warpbench.io.tables.time_columns import counts_rows
 from warpbench.io.writing import spreadsheet_text, written_times
 from warpbench.numerics.arrays import Array
 
@@ -29,8 +29,8 @@ def carried_events(
         limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
         table, who, is_turned = _table(path, set(rows), options)
         names = [composed(label(cell)) for cell in table.text[:, who]]
-        for name in (name for name in names if name not in rows):
-            raise unknown("curve", name, curves.names)
+        if strays := [name for name in names if name not in rows]:
+            raise unknown("curve", strays[0], curves.names)
         chosen = _time_columns(table, who, options)
         times = np.column_stack([_times(table, c, curves) for c in chosen])
     start, end = curves.t[[0, -1]]
@@ -96,8 +96,8 @@ def _times(table: Table, column: int, curves: Curves) -> Array:
     if curves.calendar is None:
         return table.values([column])[:, 0]
     given, times = np.array([not is_missing(cell) for cell in cells]), np.full(len(cells), np.nan)
-    for cell in (cell for cell in cells[given] if not is_date(cell)):
-        raise InputError(f"the curves' times are dates, and {cell!r:.40} is not")
+    if others := [cell for cell in cells[given] if not is_date(cell)]:
+        raise InputError(f"the curves' times are dates, and {others[0]!r:.40} is not")
     if given.any():
         times[given] = curves.calendar.numbers(to_dates(cells[given], table.day_first))
     return times

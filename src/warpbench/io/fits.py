@@ -53,7 +53,7 @@ def is_saved_fit(path: Path) -> bool:
 
 
 def warps_in(folder: Path) -> Registration:
-    """A fit that only knows its warps: it aligns each curve's own clock."""
+    """A fit that only knows its warps: it aligns each curve's own times."""
     table, summary = folder / "warps.csv", folder / "summary.json"
     if not table.is_file():
         raise InputError(f"{folder} holds no warps.csv; give the --out folder of warpbench align")
@@ -69,6 +69,6 @@ def warps_in(folder: Path) -> Registration:
         is_sorted = isinstance(time_order(t), slice) and (np.diff(warps) >= 0).all()
         if len(warps) != len(names) or not is_sorted:
             raise InputError("it holds no warps: each column must have a name, and never fall")
-    clocks = np.broadcast_to(t, warps.shape)
-    curves = Curves(t, clocks, tuple(map(label, names)), label(time_name), calendar=calendar)
+    identity = np.broadcast_to(t, warps.shape)
+    curves = Curves(t, identity, tuple(map(label, names)), label(time_name), calendar=calendar)
     return Registration(curves, warps, warps, t, True, {}, about.get("method", ""), None, period)

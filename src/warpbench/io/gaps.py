@@ -17,7 +17,7 @@ _SKIPPED = 1.5
 _IRREGULAR = 5
 # A run of over half this many long steps is coarser sampling by design, as of older children.
 _NEIGHBOURHOOD = 7
-# A curve that misses more than this share of the range may be on a clock of its own.
+# A curve that misses more than this share of the range may have times of its own.
 _MUCH_MISSED = 0.1
 # Times closer than this share of the range are one time.
 _ROUNDING = 1e-9
@@ -48,8 +48,8 @@ def check(points: Sequence[Points], names: Sequence[str], channels: Sequence[str
     """Refuse curves that are empty or infinite, and name the missing values in one warning."""
     places = []
     for name, own in zip(names, points, strict=True):
-        for time in own.t[np.isinf(own.series).any(axis=0)][:1]:
-            raise InputError(f"curve {name!r} is infinite at time {time:g}")
+        if len(times := own.t[np.isinf(own.series).any(axis=0)]):
+            raise InputError(f"curve {name!r} is infinite at time {times[0]:g}")
         if (count := own.known.sum()) < MIN_POINTS:
             fault = f"has {count} values; it needs {MIN_POINTS}" if count else "is empty"
             raise InputError(f"curve {name!r} {fault}")

@@ -15,7 +15,7 @@ from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
-_CLOCK = r"(?i)(t|time|sec|seconds?|ms)(?![a-z0-9])"
+_TIME_NAME = r"(?i)(t|time|sec|seconds?|ms)(?![a-z0-9])"
 # Rounded times make steps of up to twice the usual one, and a mean step that is this share off.
 _GAP, _SAME_RATE = 2.5, 0.02
 
@@ -38,7 +38,7 @@ def read_recording(
         if not chosen:
             names = listing([table.name(c) or c + 1 for c in range(table.width)])
             raise InputError(f"choose its signal with --column, from: {names}")
-        _check_clock(table, rate)
+        _check_times(table, rate)
         notes.append(f"signal from {listing([table.title(c) for c in chosen])}")
         channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(chosen)]
         if len(set(channels)) < len(channels):
@@ -46,9 +46,9 @@ def read_recording(
         return dict(zip(channels, table.values(chosen).T, strict=True)), notes
 
 
-def _check_clock(table: Table, rate: float) -> None:
+def _check_times(table: Table, rate: float) -> None:
     """Warn if the file's own times disagree with even samples at `rate`."""
-    for column in (c for c in range(table.width) if re.match(_CLOCK, table.name(c))):
+    for column in (c for c in range(table.width) if re.match(_TIME_NAME, table.name(c))):
         steps, name = np.diff(table.numbers[:, column]), table.name(column)
         if not len(steps) or not (steps > 0).all():
             continue

@@ -52,7 +52,7 @@ def time_order(t: Array, owner: str = "") -> Array | slice:
     if (t[1:] > t[:-1]).all():
         return slice(None)
     order = np.argsort(t, kind="stable")
-    for k in np.flatnonzero(np.diff(t[order]) == 0)[:1]:
-        rows = f"rows {order[k] + 1} and {order[k + 1] + 1}"
-        raise InputError(f"time {t[order[k]]:g} is repeated in {rows}{owner}")
+    if (repeats := np.diff(t[order]) == 0).any():
+        a, b = order[repeats.argmax() :][:2]
+        raise InputError(f"time {t[a]:g} is repeated in rows {a + 1} and {b + 1}{owner}")
     return order

@@ -12,12 +12,13 @@ import numpy as np
 
 from warpbench.core import progress
 from warpbench.core.parameters import Count, NonNegative, Several
-from warpbench.fitting.cycles import on_the_circle
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
+from warpbench.methods import BuiltIn
+from warpbench.methods.shared.circle import on_the_circle
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind, integrate
 from warpbench.numerics.arrays import Array, evaluate
-from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.smoothing import Smoothed
@@ -36,6 +37,7 @@ _LEAST_HEIGHT = 0.5
 _SETTLED = 3e-4
 
 
+@BuiltIn(position=4, channels=True, cycles=True, look=("#117733", "D"), seconds=0.07)
 @on_the_circle
 def fit(
     task: Task,
@@ -95,7 +97,7 @@ def fit(
         allowance = 0.5 * size * smoothed.noise_sd**2 / len(task.curves.t)
         if linear[1] < misfit + allowance + 0.001 * curves.var(axis=0).sum(axis=0).mean():
             kind, (warps, misfit, converged) = "linear", linear
-    return Estimate(warps, details={"warp": kind}, doubt=limit_doubt(converged, max_iterations))
+    return Estimate(warps, details={"warp": kind}, warning=limit_warning(converged, max_iterations))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,11 @@ import numpy as np
 from warpbench.core import limits, progress
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, NonNegative
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.io.coercion import as_curves
+from warpbench.methods import BuiltIn
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
-from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks, parallel_map
 from warpbench.numerics.smoothing import Smoothed
@@ -27,6 +28,7 @@ _TIE = 1 + 1e-12
 _LEAST_TOLL, _TOLL_PER_NOISE, _TOLL_PER_MISFIT = 0.005, 0.5, 3.0
 
 
+@BuiltIn(position=8, channels=True, look=("#44AA99", ">"), seconds=0.015)
 def fit(
     task: Task,
     *,
@@ -76,7 +78,7 @@ def fit(
         "barycentre": task.user_values(task.on_user_grid(centre).T.squeeze()),
     }
     template = centre[0] if task.reference is None else None
-    return Estimate(warps, None, template, details, limit_doubt(converged, max_iterations))
+    return Estimate(warps, None, template, details, limit_warning(converged, max_iterations))
 
 
 def _tolls(smoothed: Smoothed) -> Array:
@@ -93,9 +95,10 @@ def dtw_path(first: Any, second: Any, window: int | None = None) -> tuple[float,
 
     `window` is the most that |i − j| may be, beyond any difference in length.
 
-    >>> distance, path = dtw_path([0, 1, 2, 2], [0, 0, 1, 2])
-    >>> distance, path.tolist()
-    (0.0, [[0, 0], [0, 1], [1, 2], [2, 3], [3, 3]])
+    Examples:
+        >>> distance, path = dtw_path([0, 1, 2, 2], [0, 0, 1, 2])
+        >>> distance, path.tolist()
+        (0.0, [[0, 0], [0, 1], [1, 2], [2, 3], [3, 3]])
     """
     x, y = (np.array(as_curves([series]).values[0]) for series in (first, second))
     if window is not None and window < 0:

@@ -12,16 +12,18 @@ import numpy as np
 
 from warpbench.core import limits, progress
 from warpbench.core.parameters import Count, NonNegative
-from warpbench.fitting.cycles import on_the_circle
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.io.coercion import as_curves
+from warpbench.methods import BuiltIn
+from warpbench.methods.shared.circle import on_the_circle
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import evaluate, unit_grid
-from warpbench.numerics.elastic.aligner import Aligner
+from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.search import best_warp
 from warpbench.numerics.srsf import amplitude_distance, srsf, velocity_function
 
 
+@BuiltIn(position=9, channels=True, cycles=True, look=("#0072B2", "*"), seconds=0.03)
 @on_the_circle
 def fit(
     task: Task,
@@ -49,19 +51,19 @@ def fit(
     if search == "exact":
         size, most = (len(task.grid) - 1) ** 2, limits.SEARCH_CELLS // 4
         limits.check("cells to search", size, most, "Use search='fast'.")
-    aligner = replace(Aligner.for_curves(smoothed), exact=search == "exact", refine=refine)
+    matcher = replace(Matcher.for_curves(smoothed), exact=search == "exact", refine=refine)
     if penalty is not None:
-        aligner = replace(aligner, penalty=float(penalty), caution=0.0)
+        matcher = replace(matcher, penalty=float(penalty), caution=0.0)
     if not refine and not smoothed.noise_sd:
-        aligner = replace(aligner, softness=0.0)
+        matcher = replace(matcher, softness=0.0)
     if task.reference is None:
-        warps, costs, converged = aligner.to_mean(
+        warps, costs, converged = matcher.to_mean(
             max_iterations,
             tolerance,
             lambda done: progress.step(done, min(done + 3, max_iterations)),
         )
     else:
-        warps, costs, converged = aligner.to_reference(task.reference), [], True
+        warps, costs, converged = matcher.to_reference(task.reference), [], True
 
     qs = velocity_function(np.atleast_3d(evaluate(task.grid, smoothed.values, warps)), 0.0)
     phases = sphere.fisher_rao_distance(warps, task.grid)
@@ -70,15 +72,16 @@ def fit(
         "phase_variance": float(np.mean(phases**2)),
         "cost_history": np.array(costs),
     }
-    return Estimate(warps, details=details, doubt=limit_doubt(converged, max_iterations))
+    return Estimate(warps, details=details, warning=limit_warning(converged, max_iterations))
 
 
 def elastic_distance(first: Any, second: Any, t: Any = None) -> float:
     """The amplitude distance min ‖q₁ − (q₂, γ)‖ between two curves. It is symmetric.
 
-    >>> t = np.linspace(0, 1, 101)
-    >>> round(elastic_distance(t, 4 * t**2), 1)  # Both only rise: |√1 − √4|.
-    1.0
+    Examples:
+        >>> t = np.linspace(0, 1, 101)
+        >>> round(elastic_distance(t, 4 * t**2), 1)  # Both only rise: |√1 − √4|.
+        1.0
     """
     curves = as_curves([first, second], t)
     grid = unit_grid(len(curves.t))

@@ -6,14 +6,16 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from warpbench.core.errors import InputError, warn
-from warpbench.fitting.task import Estimate, Task
+from warpbench.core.task import Estimate, Task
+from warpbench.methods import BuiltIn
 from warpbench.methods.shared.extrema import extreme_times, matched_extrema
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.elastic.matching import pilot_warps
 
 _SIGNS = {"max": [1], "min": [-1], "max-min": [1, -1]}
 
 
+@BuiltIn(position=3, look=("#999933", "^"), seconds=0.02)
 def fit(
     task: Task,
     *,

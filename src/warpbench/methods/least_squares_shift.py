@@ -13,8 +13,9 @@ import numpy as np
 from warpbench.core import progress
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
-from warpbench.fitting.cycles import phase_lags
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
+from warpbench.methods import BuiltIn
+from warpbench.methods.shared.circle import phase_lags
 from warpbench.methods.shared.lags import best_lags, extended, nearby_lags, shifted_means
 from warpbench.numerics.arrays import Array
 
@@ -28,6 +29,7 @@ _SETTLED = 0.02
 _COARSE_BENDS = 0.01
 
 
+@BuiltIn(position=2, channels=True, cycles=True, look=("#56B4E9", "s"), seconds=0.01)
 def fit(
     task: Task,
     *,
@@ -66,7 +68,7 @@ def fit(
     for _ in range(0 if max_shift is None else 100):
         common = lags.mean() if task.reference is None else lags[task.reference]
         lags = np.clip(lags - common, -reach, reach)
-    return Estimate(shifts=lags / cells, doubt=limit_doubt(converged, max_iterations))
+    return Estimate(shifts=lags / cells, warning=limit_warning(converged, max_iterations))
 
 
 def _settle(

@@ -16,7 +16,8 @@ from scipy import fft
 
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Fraction, NonNegative, Positive
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
+from warpbench.methods import BuiltIn
 from warpbench.numerics.arrays import Array, parabola_vertex
 from warpbench.numerics.jit import helper, kernel
 from warpbench.numerics.parallel import chunks, parallel_map
@@ -25,6 +26,7 @@ _LARGEST_DEFAULT_BLOCK = 200
 _MEMORY, _MOST_SWEEPS = 6, 10
 
 
+@BuiltIn(position=1, channels=True, cycles=True, look=("#332288", "o"), seconds=0.01)
 def fit(
     task: Task,
     *,
@@ -116,7 +118,7 @@ def fit(
             "taper": weights,
             "cost": float(np.mean(costs)),
         },
-        doubt=limit_doubt(all(converged), max_iterations),
+        warning=limit_warning(all(converged), max_iterations),
     )
 
 

@@ -1,44 +1,52 @@
-"""Scores of one fit. Each name is a function in the module of its group."""
+"""Scores of one fit. Each is a function of this package that declares itself as `@Metric`."""
 
-OBSERVED = (
-    "sync",
-    "fitted_sync",
-    "sigma",
-    "distortion",
-    "amplitude_distance",
-    "best_draw_distance",
-    "converged",
-)
-AGAINST_TRUTH = (
-    "warp_rmse",
-    "weighted_warp_rmse",
-    "fisher_rao",
-    "template_mise",
-    "population_mise",
-    "shift_rmse",
-    "shift_rmse_bound",
-    "gross_error_share",
-    "shift_mise",
-    "noise_sd_ratio",
-    "warp_coverage",
-    "weighted_warp_coverage",
-    "coverage_width",
-    "inverse_coverage",
-    "inverse_warp_coverage",
-)
-# Scores of real curves, from what a `Sample` keeps from the method. The "_by_curve" forms give one
-# score for each curve, named like "mark_error[patient 7]", from which the tables take their intervals.
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, get_args
+
+from warpbench.sources.declarations import Declaration, declared
+
+Need = Literal["truth", "fit", "marks", "held_out"]
+# This ending asks for one score for each curve, named like "mark_error[patient 7]". The tables of
+# real data take their intervals from those.
 BY_CURVE = "_by_curve"
-WITHHELD = ("mark_error", "held_out_error", "mark_error_by_curve", "held_out_error_by_curve")
-NAMES = (*AGAINST_TRUTH, *OBSERVED, *WITHHELD)
-# The best that a score can be. Those that only describe a fit have no ideal.
-_DESCRIPTIVE = ("distortion", "shift_rmse_bound", "coverage_width")
-IDEALS = {
-    name: 0.95 if "coverage" in name else float(name in ("converged", "noise_sd_ratio"))
-    for name in NAMES
-    if name not in _DESCRIPTIVE
-}
 # "details.<key>" scores the mean of a numeric entry in a fit's details.
 DETAIL_PREFIX = "details."
 # Errors below a ten-thousandth of the range are a fraction of any sample, and count as equal.
 FLOOR = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metric(Declaration):
+    """A score. Its function may return None where it does not apply.
+
+    Attributes:
+        label: Its name for a reader.
+        ideal: The best that it can be: nearer is better. None if it only describes a fit.
+        needs: With "fit" the function takes the fit alone, and with "truth" a `Comparison`. With
+            "marks" or "held_out" it takes the fit and that part of the sample, and returns a `Ratio`.
+        detail: An entry of the fit's details, without which it does not apply.
+    """
+
+    label: str
+    ideal: float | None = 0
+    needs: Need = "fit"
+    detail: str | None = None
+
+
+@cache
+def known_metrics() -> dict[str, Metric]:
+    """Every metric of ours, by name."""
+    found = declared(Metric, by_function=True).values()
+    order = sorted(found, key=lambda one: (get_args(Need).index(one.needs), bool(one.detail)))
+    return {one.name: one for one in order}
+
+
+def of_real_curves() -> list[str]:
+    """The metrics that judge by marks or held-out signals. Each has a form `BY_CURVE`."""
+    return [name for name, one in known_metrics().items() if one.needs in ("marks", "held_out")]
+
+
+def metric_names() -> list[str]:
+    """The names that `score` accepts, beside those of details."""
+    return [*known_metrics(), *(name + BY_CURVE for name in of_real_curves())]

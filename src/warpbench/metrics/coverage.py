@@ -1,54 +1,50 @@
-"""How much of the truth lies within a method's bands. Each returns None where it does not apply."""
+"""How much of the truth lies within a method's bands."""
 
 import numpy as np
 
+from warpbench.metrics import Metric
 from warpbench.metrics.comparison import Comparison
 from warpbench.numerics import warps as algebra
 from warpbench.numerics.arrays import Array, evaluate
 
 
-def warp_coverage(c: Comparison) -> float | None:
+@Metric(label="warp coverage", ideal=0.95, needs="truth", detail="warp_draws")
+def warp_coverage(c: Comparison) -> float:
     """How much of the true warps lies within the pointwise 95% bands of the posterior draws."""
-    if "warp_draws" not in c.fit.details:
-        return None
     covered, _, counted, _ = _warp_bands(c)
     return float(covered[counted].mean())
 
 
-def weighted_warp_coverage(c: Comparison) -> float | None:
+@Metric(label="weighted warp coverage", ideal=0.95, needs="truth", detail="warp_draws")
+def weighted_warp_coverage(c: Comparison) -> float:
     """As `warp_coverage`, weighted by the template's |slope|: wide bands on flat stretches earn nothing."""
-    if "warp_draws" not in c.fit.details:
-        return None
     covered, _, _, weights = _warp_bands(c)
     return float(np.average(covered, weights=weights))
 
 
-def coverage_width(c: Comparison) -> float | None:
+@Metric(label="coverage width", ideal=None, needs="truth", detail="warp_draws")
+def coverage_width(c: Comparison) -> float:
     """The width of the bands of `weighted_warp_coverage`, weighted alike, as a fraction of the range."""
-    if "warp_draws" not in c.fit.details:
-        return None
     _, widths, _, weights = _warp_bands(c)
     return float(np.average(widths, weights=weights) / np.ptp(c.fit.t))
 
 
+@Metric(label="inverse coverage", ideal=0.95, needs="truth", detail="inverse_band")
 def inverse_coverage(c: Comparison) -> float | None:
     """How much of an increasing template's inverse lies in Dupuy's band (Corollary 2.5).
 
     Counted at the heights that the template takes over the middle 80% of the range.
     """
     details, t = c.fit.details, c.fit.t
-    if "inverse_band" not in details or c.truth.template.ndim > 1:
-        return None
-    if (np.diff(c.truth.template) < 0).any():
+    if c.truth.template.ndim > 1 or (np.diff(c.truth.template) < 0).any():
         return None
     low, high = evaluate(details["levels"], details["inverse_band"], c.truth.template)
     return _share_within(t, low, high, _interior(t, 0.1))
 
 
-def inverse_warp_coverage(c: Comparison) -> float | None:
+@Metric(label="inverse warp coverage", ideal=0.95, needs="truth", detail="inverse_warp_band")
+def inverse_warp_coverage(c: Comparison) -> float:
     """How much of the true inverse warps lies in Dupuy's bands (Corollary 2.8), in the middle 80%."""
-    if "inverse_warp_band" not in c.fit.details:
-        return None
     band, t = c.fit.details["inverse_warp_band"][c.scored], c.fit.t
     true = algebra.invert(t, c.truth.warps[c.scored])
     return _share_within(true, band[:, 0], band[:, 1], _interior(t, 0.1))
@@ -63,7 +59,7 @@ def _warp_bands(c: Comparison) -> tuple[Array, Array, Array, Array]:
     ours, theirs = c.anchors
     counted = c.seen & _interior(t, 0.0)
     if reference is not None:
-        # The fit is on the reference's clock, so its true warp says which moment each time is.
+        # The fit is in the reference's time, so its true warp says which moment each time is.
         ours = algebra.compose(t, c.truth.warps[reference], theirs, period)
         counted[np.arange(len(c.truth.warps))[c.scored] == reference] = False
     edges = np.quantile(np.asarray(c.fit.details["warp_draws"])[c.scored], [0.025, 0.975], axis=1)

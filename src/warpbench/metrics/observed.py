@@ -8,6 +8,7 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
 from warpbench.datasets.marks import in_any_channel
+from warpbench.metrics import Metric
 from warpbench.metrics.comparison import columns
 from warpbench.numerics.arrays import Array, midpoints, time_average
 from warpbench.numerics.smoothing import smooth
@@ -15,6 +16,7 @@ from warpbench.numerics.srsf import srsf
 from warpbench.numerics.warps import carry, wrapped
 
 
+@Metric(label="Sync")
 def sync(fit: Registration) -> float:
     """The variance across the aligned curves, in percent of that across the curves as observed.
 
@@ -23,6 +25,7 @@ def sync(fit: Registration) -> float:
     return _variance_left(fit, fit.aligned)
 
 
+@Metric(label="Sync of the fits")
 def fitted_sync(fit: Registration) -> float:
     """Sync as James measures it: on the method's amplitude functions, or else on smoothed curves."""
     amplitudes = fit.details.get("amplitudes", ())
@@ -31,6 +34,7 @@ def fitted_sync(fit: Registration) -> float:
     return _variance_left(fit, np.asarray(amplitudes))
 
 
+@Metric(label="σ")
 def sigma(fit: Registration) -> float:
     """James's σ: the mean sd of the curves about the method's fit, or else about smoothing splines."""
     curves, fitted = fit.curves, fit.details.get("fitted", ())
@@ -42,6 +46,7 @@ def sigma(fit: Registration) -> float:
     return float(np.sqrt(squares[counts > 0] / counts[counts > 0]).mean())
 
 
+@Metric(label="P(W)", ideal=None)
 def distortion(fit: Registration) -> float:
     """James's P(W) = (∫{1/W′ − 1} dt)², averaged over curves, in unit time. W is the warp's inverse."""
     slopes = np.diff(fit.warps) / np.diff(fit.t)
@@ -52,15 +57,17 @@ def distortion(fit: Registration) -> float:
     return float(np.mean(((slopes - 1) * own_time / np.ptp(fit.t)).sum(axis=1) ** 2))
 
 
+@Metric(label="amplitude distance")
 def amplitude_distance(fit: Registration) -> float:
     """The mean of ‖q₁ − (q₂, γ)‖ from the warped curves to the reference, or else to the template."""
     rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
     return float(np.mean([_distance(fit, row, fit.warps[row]) for row in rows]))
 
 
+@Metric(label="best draw distance", detail="warp_draws")
 def best_draw_distance(fit: Registration) -> float | None:
     """The least `amplitude_distance` among the posterior draws of a warp to the reference."""
-    if "warp_draws" not in fit.details or fit.reference is None:
+    if fit.reference is None:
         return None
     least = [
         min(_distance(fit, row, warp) for warp in draws)
@@ -70,6 +77,7 @@ def best_draw_distance(fit: Registration) -> float | None:
     return float(np.mean(least))
 
 
+@Metric(label="converged", ideal=1)
 def converged(fit: Registration) -> float:
     """One if the fit converged, else zero."""
     return float(fit.converged)

@@ -7,18 +7,7 @@ import numpy as np
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
-from warpbench.metrics import (
-    AGAINST_TRUTH,
-    BY_CURVE,
-    DETAIL_PREFIX,
-    NAMES,
-    OBSERVED,
-    WITHHELD,
-    coverage,
-    observed,
-    truth,
-    withheld,
-)
+from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics, metric_names
 from warpbench.metrics.comparison import Comparison
 
 
@@ -35,22 +24,23 @@ def score(
         shapes = f"{fit.warps.shape} and {known.warps.shape}"
         raise InputError(f"this fit is not of this sample: their warps have shapes {shapes}")
     comparison = known and Comparison(fit, known)
-    scores: dict[str, float] = {}
-    for name in [n for n in NAMES if not n.endswith(BY_CURVE)] if metrics is None else metrics:
-        if name in OBSERVED:
-            value = getattr(observed, name)(fit)
-        elif name in AGAINST_TRUTH:
-            value = comparison and getattr(coverage if "coverage" in name else truth, name)(
-                comparison
-            )
-        elif name in WITHHELD:
-            scores |= withheld.scores(name, fit, sample) if isinstance(sample, Sample) else {}
-            continue
-        elif name.startswith(DETAIL_PREFIX):
+    scores: dict[str, float | None] = {}
+    for name in known_metrics() if metrics is None else metrics:
+        if name.startswith(DETAIL_PREFIX):
             detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
-            value = None if detail is None else float(np.nanmean(detail))
-        else:
-            raise unknown("metric", name, NAMES)
-        if value is not None:
-            scores[name] = value
-    return scores
+            scores[name] = None if detail is None else float(np.nanmean(detail))
+            continue
+        if name not in metric_names():
+            raise unknown("metric", name, metric_names())
+        metric = known_metrics()[name.removesuffix(BY_CURVE)]
+        if metric.detail and metric.detail not in fit.details:
+            continue
+        if metric.needs in ("fit", "truth"):
+            given = fit if metric.needs == "fit" else comparison
+            scores[name] = None if given is None else metric.load()(given)
+        elif (withheld := getattr(sample, metric.needs, None)) is not None:
+            ratio = metric.load()(fit, withheld)
+            each = zip(fit.names, ratio.by_curve.tolist(), strict=True)
+            parts = {f"{metric.name}[{curve}]": x for curve, x in each if not np.isnan(x)}
+            scores |= {name: ratio.value} if name == metric.name else parts
+    return {name: value for name, value in scores.items() if value is not None}

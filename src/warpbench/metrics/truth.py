@@ -5,6 +5,7 @@ What was not observed counts in none of them.
 
 import numpy as np
 
+from warpbench.metrics import Metric
 from warpbench.metrics.comparison import Comparison, columns
 from warpbench.metrics.density import uniform_density_error
 from warpbench.numerics.arrays import Array, integral_from_start, time_average
@@ -14,16 +15,19 @@ from warpbench.numerics.sphere import fisher_rao_distance
 _GROSS = 0.1 / (2 * np.pi)
 
 
+@Metric(label="warp RMSE", needs="truth")
 def warp_rmse(c: Comparison) -> float:
     """The root mean squared error of the warps, as a fraction of the time range."""
     return _warp_error(c, c.seen)
 
 
+@Metric(label="weighted warp RMSE", needs="truth")
 def weighted_warp_rmse(c: Comparison) -> float:
     """As `warp_rmse`, weighted by the template's |slope|: flat stretches say nothing of timing."""
     return _warp_error(c, c.seen * c.weights)
 
 
+@Metric(label="Fisher–Rao", needs="truth")
 def fisher_rao(c: Comparison) -> float:
     """The mean Fisher–Rao distance between estimated and true warps. It ignores shifts and scales."""
     cells = c.seen[:, 1:] & c.seen[:, :-1]
@@ -33,21 +37,25 @@ def fisher_rao(c: Comparison) -> float:
     return float(fisher_rao_distance(*seen_parts).mean())
 
 
+@Metric(label="template MISE", needs="truth")
 def template_mise(c: Comparison) -> float:
     """The squared error of the template against the sample's own, averaged over time and channels."""
     return _template_error(c, c.true_template)
 
 
+@Metric(label="MISE (population)", needs="truth")
 def population_mise(c: Comparison) -> float:
     """As `template_mise`, against the population's template, which a finite sample misses anyway."""
     return _template_error(c, columns(c.truth.template))
 
 
+@Metric(label="shift RMSE", needs="truth")
 def shift_rmse(c: Comparison) -> float | None:
     """The root mean squared error of the shifts, in the units of t."""
     return None if c.truth.shifts is None else float(np.sqrt(np.mean(c.shift_errors**2)))
 
 
+@Metric(label="Cramér–Rao bound", ideal=None, needs="truth")
 def shift_rmse_bound(c: Comparison) -> float | None:
     """The Cramér–Rao bound on `shift_rmse` for a known template: σ / √Σ s′(tⱼ)²."""
     if c.truth.shifts is None or c.truth.fine_template is None:
@@ -58,6 +66,7 @@ def shift_rmse_bound(c: Comparison) -> float | None:
     return float(c.truth.noise_sd / np.sqrt(information))
 
 
+@Metric(label="gross error share", needs="truth")
 def gross_error_share(c: Comparison) -> float | None:
     """The share of shifts that are wrong by more than 1.6% of the range."""
     if c.truth.shifts is None:
@@ -65,6 +74,7 @@ def gross_error_share(c: Comparison) -> float | None:
     return float(np.mean(np.abs(c.shift_errors) > _GROSS * np.ptp(c.fit.t)))
 
 
+@Metric(label="shift MISE", needs="truth")
 def shift_mise(c: Comparison) -> float | None:
     """The integrated squared error of the kernel density of the shifts."""
     if c.truth.shifts is None or c.truth.shift_support is None:
@@ -75,6 +85,7 @@ def shift_mise(c: Comparison) -> float | None:
     return uniform_density_error(shifts, *c.truth.shift_support)
 
 
+@Metric(label="estimated / true σ", ideal=1, needs="truth")
 def noise_sd_ratio(c: Comparison) -> float | None:
     """The method's estimate of the noise sd over the true one."""
     estimate = c.fit.details.get("noise_sd")

@@ -1,6 +1,6 @@
 """Scores of real curves, from marks or signals that the method never saw.
 
-Both predict each curve from the others, and measure the miss on that curve's own clock. A warp that
+Both predict each curve from the others, and measure the miss in that curve's own time. A warp that
 pinches time brings events together in common time, but the way back magnifies their differences as much.
 """
 
@@ -12,9 +12,8 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
-from warpbench.core.sample import Sample
 from warpbench.datasets.marks import as_held_out, as_marks
-from warpbench.metrics import BY_CURVE
+from warpbench.metrics import Metric
 from warpbench.metrics.comparison import whole_turns
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.warps import wrapped
@@ -47,7 +46,7 @@ def mark_error(fit: Registration, marks: Any) -> float:
     """How far the fit misses marked events, on average, in the units of `t`.
 
     Each curve's mark is predicted by the median of the other curves' marks in common time, carried to
-    its own clock.
+    its own time.
 
     Args:
         marks: The times of k events in each curve, in order: an array of shape (m, k), or a mapping or
@@ -56,15 +55,17 @@ def mark_error(fit: Registration, marks: Any) -> float:
     Raises:
         InputError: If a mark is outside the range, out of order, or for an unknown curve.
 
-    >>> import warpbench as wb
-    >>> t, peaks = np.linspace(0, 10, 101), np.array([4.0, 5.0, 6.0])
-    >>> bumps = np.exp(-((t - peaks[:, None]) ** 2))
-    >>> [round(mark_error(wb.register(bumps, t, method=m), peaks), 2) for m in ("none", "landmark")]
-    [1.0, 0.0]
+    Examples:
+        >>> import warpbench as wb
+        >>> t, peaks = np.linspace(0, 10, 101), np.array([4.0, 5.0, 6.0])
+        >>> bumps = np.exp(-((t - peaks[:, None]) ** 2))
+        >>> [round(mark_error(wb.register(bumps, t, method=m), peaks), 2) for m in ("none", "landmark")]
+        [1.0, 0.0]
     """
     return mark_misses(fit, marks).value
 
 
+@Metric(name="mark_error", label="mark error", needs="marks")
 def mark_misses(fit: Registration, marks: Any) -> Ratio:
     """Each curve's summed absolute miss, and its number of marks."""
     times = as_marks(marks, fit.curves, fit.period)
@@ -76,48 +77,28 @@ def mark_misses(fit: Registration, marks: Any) -> Ratio:
     return Ratio(np.nansum(np.abs(misses), axis=1), np.isfinite(misses).sum(axis=1))
 
 
-def held_out_error(fit: Registration, signals: Any) -> float:
-    """The share of the error in predicting `signals` that the fit leaves: 1 for no registration.
-
-    Each curve's signal is predicted by the mean of the others' in common time, carried to its own clock,
-    with a level and a height of its own. Several channels count equally.
-    """
-    return held_out_misses(fit, signals).value
-
-
+@Metric(name="held_out_error", label="held-out error", needs="held_out")
 def held_out_misses(fit: Registration, signals: Any) -> Ratio:
-    """Each curve's summed squared residual, and the same without registration."""
+    """Each curve's summed squared residual, and the same without registration.
+
+    Its signal is predicted by the mean of the others' in common time, carried to its own time, with a
+    level and a height of its own. Several channels count equally.
+    """
     held = as_held_out(signals, fit.curves)
     identity = np.broadcast_to(fit.t, fit.warps.shape)
-    clocks = fit.to_common(identity)
+    inverses = fit.to_common(identity)
     after, before = [], []
     for one in [held.channel(k) for k in range(len(held.channels))] or [held]:
         plain = _residuals(one, identity, identity, fit.period)
         # A channel that is predicted to rounding as it stands has nothing to say about timing.
         if plain.sum() > 1e-20 * np.sum(one.values**2):
             before.append(plain / plain.sum())
-            after.append(_residuals(one, fit.warps, clocks, fit.period) / plain.sum())
+            after.append(_residuals(one, fit.warps, inverses, fit.period) / plain.sum())
     if not before:
         raise InputError(
             "the held-out signals differ only in level and height: they show no timing"
         )
     return Ratio(np.sum(after, axis=0), np.sum(before, axis=0))
-
-
-def scores(metric: str, fit: Registration, sample: Sample) -> dict[str, float]:
-    """One of `WITHHELD` by name, or nothing if the sample lacks what it needs."""
-    name = metric.removesuffix(BY_CURVE)
-    measure, kept = {
-        "mark_error": (mark_misses, sample.marks),
-        "held_out_error": (held_out_misses, sample.held_out),
-    }[name]
-    if kept is None:
-        return {}
-    ratio = measure(fit, kept)
-    if name == metric:
-        return {name: ratio.value}
-    pairs = zip(fit.names, ratio.by_curve.tolist(), strict=True)
-    return {f"{name}[{curve}]": value for curve, value in pairs if not np.isnan(value)}
 
 
 def _median_of_others(times: Array) -> Array:
@@ -131,7 +112,7 @@ def _median_of_others(times: Array) -> Array:
     return medians
 
 
-def _residuals(signals: Curves, warps: Array, clocks: Array, period: float | None) -> Array:
+def _residuals(signals: Curves, warps: Array, inverses: Array, period: float | None) -> Array:
     """What each curve's observed samples leave, after a line fitted on the others' mean."""
     t, whole = signals.t, signals if period is None else signals.closed(period)
     at = wrapped(t, warps, period)
@@ -144,7 +125,7 @@ def _residuals(signals: Curves, warps: Array, clocks: Array, period: float | Non
         x = np.zeros_like(y)
         if known.any():
             others = sums[row, known] / counts[row, known]
-            x = np.interp(clocks[row, real[row]], t[known], others, period=period)
+            x = np.interp(inverses[row, real[row]], t[known], others, period=period)
         x, y = x - x.mean(), y - y.mean()
         left[row] = np.sum((y - x * (x @ y) / (x @ x or 1.0)) ** 2)
     return left

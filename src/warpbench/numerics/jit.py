@@ -20,12 +20,16 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
-from numba.core.runtime import rtsys
 from platformdirs import user_cache_dir
 
 import warpbench
-from warpbench.numerics.sources import module_file, source_files
+from warpbench.sources.imports import module_file, source_files
+
+try:
+    from numba.core.caching import CompileResultCacheImpl, FunctionCache
+    from numba.core.runtime import rtsys
+except ImportError:  # These are private to numba. Without them, `kernel` has no cache.
+    CompileResultCacheImpl = FunctionCache = object  # type: ignore[misc,assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # No kernel is passed as a C callback, and the wrapper for that takes time to compile.
@@ -37,7 +41,10 @@ _troubles: set[str] = set()
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     compiled: Any = helper(function)
-    compiled._cache = _ForgivingCache(function)
+    try:
+        compiled._cache = _ForgivingCache(function)
+    except Exception as error:  # Another release of numba may raise anything.
+        _warn(f"numba {numba.__version__} does not take it ({type(error).__name__})")
     return cast(Function, compiled)
 
 
@@ -79,18 +86,28 @@ class _Locator:
 class _Storage(CompileResultCacheImpl):
     _locator_classes = [_Locator]  # noqa: RUF012
 
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        # NUMBA_CACHE_LOCATOR_CLASSES overrides the list, with places that overlook edited imports.
+        self._locator = _Locator(function, function.__code__.co_filename)
+
 
 class _ForgivingCache(FunctionCache):
     """numba's disk cache, in which a damaged file or a full disk costs only a compilation."""
 
     _impl_class = _Storage
 
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        if Path(self.cache_path).parent != _cache_folder(function.__module__):
+            raise RuntimeError("numba chose another folder")
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first import all that it can compile, which takes longer than most fits.
         # Machine code needs only the runtime, and the secret of Python's hash if it uses a dict.
-        import_module("numba.cpython.hashing")
-        rtsys.initialize(target_context)
         try:
+            import_module("numba.cpython.hashing")
+            rtsys.initialize(target_context)
             if loaded := self._load_overload(sig, target_context):
                 return loaded
         except NotADirectoryError:  # Saving will say so.

@@ -35,6 +35,12 @@ def new_figure(
     return figure, axes
 
 
+def legend_above(figure: Figure, *axes: Axes, ncols: int) -> None:
+    """One legend for what these axes show."""
+    handles = [handle for ax in axes for handle in ax.get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside upper center", ncols=ncols, frameon=False)
+
+
 def panels(rows: int, columns: int, height: float, legend: bool = False) -> tuple[Figure, Array]:
     """As `new_figure`, with fixed margins: measuring the labels takes longer than drawing them."""
     figure, axes = new_figure(rows, columns, 3.6, height + legend * _LEGEND / rows)

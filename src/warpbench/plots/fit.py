@@ -7,7 +7,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import PALETTE, draw_curves, group_colours, new_figure, panels, plain
+from warpbench.plots.axes import (
+    PALETTE,
+    draw_curves,
+    group_colours,
+    legend_above,
+    new_figure,
+    panels,
+    plain,
+)
 
 # The twelve leads of an ECG still fit on a page.
 _MOST_CHANNELS = 12
@@ -40,13 +48,13 @@ def plot_registration(
         before.set_ylabel(plain(name))
         if k:
             spare.remove()
-    before, after, clocks = axes[0]
-    draw_curves(clocks, t, warps, t, colours)
+    before, after, timing = axes[0]
+    draw_curves(timing, t, warps, t, colours)
     some = f" ({len(names)} of {len(channels)} channels)" * (len(channels) > len(names))
     before.set_title(f"Observed{some or ', and their mean'}")
     after.set_title(f"Aligned by {plain(method)}")
-    clocks.set(title="Warps", ylabel="the curve's own time")
-    for ax in (*axes[-1, :2], clocks):
+    timing.set(title="Warps", ylabel="the curve's own time")
+    for ax in (*axes[-1, :2], timing):
         ax.set_xlabel(plain(time_label))
     if handles:
         figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
@@ -76,8 +84,5 @@ def plot_modes(
         bottom.set_xlabel(plain(time_label))
     for ax, name in zip(axes[:, 0], ("warp", "value"), strict=True):
         ax.set_ylabel(name)
-    handles = [handle for ax in axes[:, 0] for handle in ax.get_legend_handles_labels()[0]]
-    figure.legend(
-        handles=handles, loc="outside upper center", ncols=3 * min(len(modes), 2), frameon=False
-    )
+    legend_above(figure, *axes[:, 0], ncols=3 * min(len(modes), 2))
     return figure

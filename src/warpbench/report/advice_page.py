@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 
-from warpbench.advice.evidence import Evidence
-from warpbench.advice.trials import BUDGETS, Fits
+from warpbench.advice.evidence import HeldOutAdvice
+from warpbench.advice.trials import Fits
 from warpbench.advice.verdict import Advice
 from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
+from warpbench.methods import built_ins
 from warpbench.metrics.observed import sync
 from warpbench.plots.axes import draw_curves, new_figure, plain
 from warpbench.report import style
@@ -20,7 +21,7 @@ from warpbench.report.html import embedded, write_page
 from warpbench.report.layout import number
 
 
-def write_advice(path: Path, source: str, given: Curves, advice: Advice | Evidence) -> None:
+def write_advice(path: Path, source: str, given: Curves, advice: Advice | HeldOutAdvice) -> None:
     """Write the advice, the alignments side by side, and the evidence."""
     fits = {
         name: advice.fits[name] for name in sorted(advice.expected, key=advice.expected.__getitem__)
@@ -52,7 +53,8 @@ def choices(fits: Fits) -> dict[str, str]:
 def _row(name: str, fit: Registration | str) -> dict[str, Any]:
     if isinstance(fit, str):
         return {"name": name, "sync": np.nan, "note": fit}
-    notes = {"did not converge": not fit.converged, "reduced budget": name in BUDGETS}
+    reduced = name in built_ins() and built_ins()[name].budget
+    notes = {"did not converge": not fit.converged, "reduced budget": reduced}
     return {
         "name": name,
         "sync": sync(fit),

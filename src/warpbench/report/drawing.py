@@ -8,13 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
-from warpbench.fitting import plugins
+from warpbench.external import plugins
 from warpbench.report import style
 from warpbench.scenarios.simulation import simulate
 from warpbench.study.config.model import Study
@@ -67,18 +68,20 @@ class Canvas:
         """A method's colour."""
         return style.colour(self.study, name)
 
+    def line(self, ax: Axes, name: str, *data: Any, **look: Any) -> None:
+        """Plot in a method's colour."""
+        ax.plot(*data, color=self.colour(name), **look)
 
-def write_figure(
-    name: str, study: Study, scores_file: str, seed: int, paths: Sequence[str]
-) -> None:
+
+def write_figure(name: str, study: Study, scores: str, seed: int, outputs: Sequence[str]) -> None:
     """Draw one figure, and save it to each path."""
     spec = study.figures[name]
     module, _, function = spec.draw.partition(".")
     draw = getattr(import_module(f"warpbench.report.figures.{module}"), function)
     with rc_context(style.SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore", WarpbenchWarning)
-        figure = draw(Canvas(study, scores_file, seed, spec.methods or []), **spec.options)
-        for path in paths:
+        figure = draw(Canvas(study, scores, seed, spec.methods or []), **spec.options)
+        for path in outputs:
             with replacing(path) as scratch:
                 figure.savefig(scratch)
             # Laying a figure out costs as much as drawing it, and once is enough.

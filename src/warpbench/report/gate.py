@@ -1,16 +1,52 @@
 """The accuracy gate's result, by method: for a terminal, a CI page and a JUnit reader."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from textwrap import indent
+from typing import Any
 from xml.etree import ElementTree
 
 import pandas as pd
 
-from warpbench.study.run.scores import FIT_KEYS
+from warpbench.core.errors import InputError
+from warpbench.core.files import write_text
+from warpbench.study.analysis import regression
+from warpbench.study.run.scores import FIT_KEYS, read_scores
 
 # The gravest first.
 _OUTCOMES = ("failed", "worse", "gone", "moved", "new", "better")
+
+
+def check(spec: Mapping[str, Any]) -> None:
+    """Compare the scores with the baseline, write the summaries, and fail if any differ."""
+    baseline, (junit, markdown) = spec["baseline"], spec["summaries"]
+    for path in (junit, markdown):  # An earlier verdict must not outlive an error here.
+        Path(path).unlink(missing_ok=True)
+    now, then = read_scores(spec["scores"]), regression.read_baseline(baseline)
+    compared = regression.compare_scores(now, then, spec["tolerances"], spec["only_methods"])
+    methods = compared.loc[compared["change"] != "kept", "method"].tolist()
+    code = {method: files for method, files in spec["code"].items() if method in methods}
+    changes = regression.changes_since(baseline, spec["environment"], code)
+    write_text(junit, as_junit(compared, changes))
+    write_text(markdown, as_markdown(compared, changes))
+    if methods:
+        print(as_text(compared, changes), flush=True)
+        raise InputError(
+            f"{len(methods)} scores differ from {baseline}; see also {markdown}. If that is intended, "
+            "run `snakemake renew_baseline` with the same options, and commit its files."
+        )
+    print(f"All {len(compared)} scores match {baseline}.")
+
+
+def renew(spec: Mapping[str, Any]) -> None:
+    """Accept the scores as the baseline."""
+    baseline = spec["baseline"]
+    regression.renew_baseline(baseline, read_scores(spec["scores"]), spec["only_methods"])
+    regression.note_origin(
+        baseline, spec["environment"], spec["code"], whole=not spec["only_methods"]
+    )
+    print(f"Wrote {baseline} and {regression.origin_file(baseline)}.")
 
 
 def as_text(compared: pd.DataFrame, changes: Sequence[str]) -> str:

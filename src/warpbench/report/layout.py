@@ -10,7 +10,7 @@ import pandas as pd
 
 from warpbench.report.published import RELATIVE, agreement, compared
 from warpbench.report.style import label
-from warpbench.study.config.displays import Table
+from warpbench.study.config.displays import TableSpec
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def key_text(value: Any) -> str:
     return "" if pd.isna(value) else f"{value:g}" if isinstance(value, float | int) else str(value)
 
 
-def panels(table: Table, long: pd.DataFrame, names: Mapping[str, str]) -> list[Panel]:
+def panels(table: TableSpec, long: pd.DataFrame, names: Mapping[str, str]) -> list[Panel]:
     """One panel for each shown metric, or one with all of them side by side. Keys get their `names`."""
     keys = [key for key in (*table.rows, *table.columns) if key in long]
     long = compared(table, long) if table.published else long
@@ -82,7 +82,7 @@ def panels(table: Table, long: pd.DataFrame, names: Mapping[str, str]) -> list[P
     ]
 
 
-def _parts(table: Table, long: pd.DataFrame) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
+def _parts(table: TableSpec, long: pd.DataFrame) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
     """The rows that the paper has come first, as it lays them out, and further rows below.
 
     A key that the paper's values do not depend on would repeat them, so it divides panels instead.
@@ -104,7 +104,7 @@ def _parts(table: Table, long: pd.DataFrame) -> Iterator[tuple[str, list[str], p
 
 
 def _panel(
-    table: Table, long: pd.DataFrame, metrics: list[str], row_keys: list[str], part: str
+    table: TableSpec, long: pd.DataFrame, metrics: list[str], row_keys: list[str], part: str
 ) -> Panel:
     cells: dict[tuple[str, ...], dict[tuple[str, str], Cell]] = {}
     for row in long.to_dict("records"):
@@ -143,7 +143,7 @@ def _texts(row: Mapping[str, Any], single_runs: bool) -> tuple[str, str, str]:
     )
 
 
-def notes(table: Table, long: pd.DataFrame) -> list[str]:
+def notes(table: TableSpec, long: pd.DataFrame) -> list[str]:
     """How far the table agrees with the published one, and what its marks mean."""
     if not table.published or not (summary := agreement(table, long)):
         return []

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from warpbench.numerics.arrays import Array
-from warpbench.report import findings
 from warpbench.report.strips import Strip, ranking_strip
 from warpbench.scenarios.simulation import simulate
+from warpbench.study.analysis import standings
 
 # The size of each panel's SVG coordinates.
 WIDTH, HEIGHT = 300, 100
@@ -39,12 +39,12 @@ def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]
     if "benchmark" in scores:
         caption = "Error of the warps, over the best method's, with 95% intervals across scenarios."
         found.append(
-            ("On simulated curves", caption, findings.overall_ranking(scores["benchmark"]))
+            ("On simulated curves", caption, standings.overall_ranking(scores["benchmark"]))
         )
     if "real" in scores:
         caption = "The share of the error that is left, with 95% intervals across subjects."
         found += [
-            (f"On real curves: {kind}", caption, standings)
-            for kind, standings in findings.real_rankings(scores["real"]).items()
+            (f"On real curves: {kind}", caption, ranking)
+            for kind, ranking in standings.real_rankings(scores["real"]).items()
         ]
     return [(title, text, ranking_strip(ranked)) for title, text, ranked in found if ranked]

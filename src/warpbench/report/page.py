@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import yaml
 
 from warpbench.report import findings, layout, opening, stored
@@ -16,8 +15,9 @@ from warpbench.report.html import embedded, write_page
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
+from warpbench.study.analysis.standings import advice_by_scenario
 from warpbench.study.config.model import Config, Study
-from warpbench.study.run.scores import FIT_KEYS, failures
+from warpbench.study.run.scores import FIT_KEYS, failures, read_scores
 
 _PACKAGES = ("warpbench", "snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
 # Where a PNG file's header keeps the width in pixels.
@@ -25,17 +25,19 @@ _PNG_WIDTH = slice(16, 20)
 
 
 def write_report(
-    path: Path,
+    path: str | Path,
     studies: Mapping[str, Study],
-    scores: Mapping[str, pd.DataFrame],
+    scores: Mapping[str, Any],
     config: Mapping[str, Any],
     claims_file: Path | None = None,
     alone: bool = False,
 ) -> None:
     """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
+    path, scores = Path(path), {name: read_scores(file) for name, file in scores.items()}
     claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
     results = Path(config.get("results", Config().results))
     simulated, real = scores.get("benchmark"), scores.get("real")
+    experiments = (e for study in studies.values() for e in study.experiments.values())
     write_page(
         path,
         "report.html",
@@ -45,15 +47,13 @@ def write_report(
         rankings=opening.rankings(scores),
         headlines=([] if simulated is None else findings.headlines(simulated))
         + ([] if real is None else findings.real_headlines(real, simulated)),
-        advice=[]
-        if simulated is None
-        else findings.advice_by_scenario(studies["benchmark"], simulated),
+        advice=[] if simulated is None else advice_by_scenario(studies["benchmark"], simulated),
         verdicts=_tally([row for rows in claims.values() for row in rows]),
         sections=[
             _section(name, study, claims[name], path.parent, results / name)
             for name, study in studies.items()
         ],
-        used_ludb=real is not None and real["metric"].str.startswith("mark_error").any(),
+        credits=sorted({e.published.credit for e in experiments if e.published}),
         n_fits=sum(len(rows.drop_duplicates(FIT_KEYS)) for rows in scores.values()),
         failures=[
             {"study": name, **row}
@@ -94,13 +94,8 @@ def _section(
         "questions": [row for row in shown if row["source"] == "ours"],
         "verdicts": _tally(claims),
         "tables": [
-            (
-                key,
-                table,
-                layout.panels(table, longs[key], study.names),
-                layout.notes(table, longs[key]),
-            )
-            for key, table in study.tables.items()
+            (key, t, layout.panels(t, longs[key], study.names), layout.notes(t, longs[key]))
+            for key, t in study.tables.items()
         ],
         "figures": [
             (key, study.figures[key], embedded(png), int.from_bytes(png[_PNG_WIDTH]))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from warpbench.study.config.displays import Remark, Table, published_number
+from warpbench.study.config.displays import Remark, TableSpec, published_number
 from warpbench.study.config.seeds import cells
 from warpbench.study.run.scores import select
 
@@ -17,7 +17,7 @@ _CLOSE = 0.2
 _MOST_DECIMALS = 8
 
 
-def with_published(table: Table, long: pd.DataFrame) -> pd.DataFrame:
+def with_published(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
     """Add the column `published`, and if the table is `relative_to` some cells, rows of ratios to those."""
     long = long.assign(published=np.nan)
     for rows, value in _entries(table, long):
@@ -38,7 +38,7 @@ def with_published(table: Table, long: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([long, ratios[long.columns]], ignore_index=True)
 
 
-def compared(table: Table, long: pd.DataFrame) -> pd.DataFrame:
+def compared(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
     """Add what the comparison needs.
 
     `decimals` is the paper's precision in a cell's column, and `bound` marks a value printed as "<x".
@@ -70,7 +70,7 @@ def compared(table: Table, long: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def agreement(table: Table, long: pd.DataFrame) -> str:
+def agreement(table: TableSpec, long: pd.DataFrame) -> str:
     """How many cells agree, whether the methods come in the same order, and why the rest may differ."""
     long = compared(table, long)
     judged = long[long["judged"]]
@@ -94,7 +94,7 @@ def agreement(table: Table, long: pd.DataFrame) -> str:
     return text + (f" The likeliest reasons for the rest: {'; '.join(parts)}." if parts else "")
 
 
-def _entries(table: Table, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]:
+def _entries(table: TableSpec, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]:
     for entry in table.published:
         where = {key: value for key, value in entry.items() if key != "values"}
         for along, value in zip(cells(table.published_along), entry["values"], strict=True):
@@ -110,7 +110,7 @@ def _decimals(value: float) -> int:
     return len(np.format_float_positional(value, _MOST_DECIMALS, trim="-").partition(".")[2])
 
 
-def _orders(table: Table, long: pd.DataFrame) -> Iterator[bool]:
+def _orders(table: TableSpec, long: pd.DataFrame) -> Iterator[bool]:
     """For each case in which the paper compares methods, whether ours come in its order."""
     keys = [key for key in (*table.rows, *table.columns, "metric") if key != "method"]
     for _, case in long.dropna(subset=["ours", "published"]).groupby(keys, dropna=False):

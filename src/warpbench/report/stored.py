@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from warpbench.core.files import damaged, read_json
 from warpbench.io.writing import spreadsheet_text
 from warpbench.study.config.model import Study
-from warpbench.study.run.storage import damaged, read_json
 
 _TEXT_COLUMNS = {"paper", "claim", "verdict", "why", "control", "estimates", "metric", "method"}
 

@@ -1,6 +1,6 @@
 """A study's tables in long form: ours beside the published values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,15 @@ from warpbench.core.files import write_text
 from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
 from warpbench.report.published import with_published
+from warpbench.study.analysis.claims import judge_all
 from warpbench.study.analysis.ranking import noisy_cells, rank_methods, rank_overall
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
-from warpbench.study.config.displays import Table
+from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
 from warpbench.study.run.scores import read_scores, select, summarise
 
 
-def long_form(table: Table, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
+def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
     """The key columns, then metric, published, ours, se, n and failed."""
     keys = [*table.rows, *table.columns]
     rows = select(
@@ -84,15 +85,15 @@ def write_csv(path: str, frame: pd.DataFrame) -> None:
     write_text(path, safe.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
 
 
-def write_table(name: str, study: Study, scores_file: str, csv_path: str, tex_path: str) -> None:
-    """Write one of a study's tables in both forms."""
+def write_table(name: str, study: Study, scores: str, outputs: Sequence[str]) -> None:
+    """Write one of a study's tables, as CSV and as LaTeX."""
     table = study.tables[name]
-    long = long_form(table, study, read_scores(scores_file))
-    write_csv(csv_path, long)
-    write_text(
-        tex_path,
-        latex.render(
-            " ".join([table.caption, *layout.notes(table, long)]),
-            layout.panels(table, long, study.names),
-        ),
-    )
+    long = long_form(table, study, read_scores(scores))
+    write_csv(outputs[0], long)
+    caption = " ".join([table.caption, *layout.notes(table, long)])
+    write_text(outputs[1], latex.render(caption, layout.panels(table, long, study.names)))
+
+
+def write_claims(path: str, studies: Mapping[str, Study], scores: Mapping[str, str]) -> None:
+    """Write the verdicts, given each study's file of scores."""
+    write_csv(path, judge_all(studies, {name: read_scores(file) for name, file in scores.items()}))

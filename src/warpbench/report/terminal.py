@@ -14,14 +14,15 @@ from warpbench.study.config.model import Study
 _PROSE, _WIDEST = 110, 400
 
 
-def print_study(name: str, study: Study, page: Path, claims_file: Path) -> None:
+def print_study(name: str, studies: dict[str, Study], page: Path, claims_file: Path) -> None:
     """The verdicts, and then the first table with published values, or else the first of all."""
     prose, wide = (
         Console(width=width, markup=False, emoji=False, highlight=False)
         for width in (_PROSE, _WIDEST)
     )
+    study = studies[name]
     prose.print(f"\n{study.title}\n")
-    for row in stored.read_claims(claims_file, {name: study})[name]:
+    for row in stored.read_claims(claims_file, studies)[name]:
         if row["source"] == "paper":
             prose.print(f"{row['verdict']}: {row['claim']}")
         elif not study.paper:

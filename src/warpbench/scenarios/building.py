@@ -39,20 +39,22 @@ def observe(
     )
 
 
-def clocks_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> tuple[Array, Array]:
-    """Clocks W(t) ∝ ∫₀ᵗ exp(log_slope), with W(1) = 1, and the warps, which are their inverses.
+def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> tuple[Array, Array]:
+    """Inverse warps W(t) ∝ ∫₀ᵗ exp(log_slope), with W(1) = 1, and the warps.
 
-    A clock maps a curve's own time to the template's: the curve is template(W(t)).
+    W maps a curve's own time to the template's: the curve is template(W(t)).
     """
-    clocks = integral_from_start(np.exp(log_slope(midpoints(FINE))))
-    clocks /= clocks[:, -1:]
-    return evaluate(FINE, clocks, t), np.array([np.interp(t, clock, FINE) for clock in clocks])
+    inverses = integral_from_start(np.exp(log_slope(midpoints(FINE))))
+    inverses /= inverses[:, -1:]
+    return evaluate(FINE, inverses, t), np.array(
+        [np.interp(t, inverse, FINE) for inverse in inverses]
+    )
 
 
-def smooth_clocks(
+def smooth_inverses(
     rng: np.random.Generator, n_curves: int, t: Array, strength: float
 ) -> tuple[Array, Array]:
-    """Random smooth clocks and their warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ~ N(0, (strength/k)²), k ≤ 3."""
+    """Inverse warps and warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ~ N(0, (strength/k)²), k ≤ 3."""
     k = np.arange(1, 4)
     weights = rng.normal(0, strength / k, (n_curves, 3))
-    return clocks_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), t)
+    return inverses_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), t)

@@ -28,8 +28,8 @@ def generate(
         bends = sizes * np.sin(2 * np.pi * k * (s + offsets)) / (2 * np.pi * k)
         return s + phases + bends.sum(axis=1)
 
-    clocks = np.array([t + np.interp(t, w, FINE[1:] - w, period=1) for w in warps(FINE[1:])])
-    return observe(rng, t, template(clocks), warps(t), template, noise_variance, period=1.0)
+    inverses = np.array([t + np.interp(t, w, FINE[1:] - w, period=1) for w in warps(FINE[1:])])
+    return observe(rng, t, template(inverses), warps(t), template, noise_variance, period=1.0)
 
 
 def template(s: Array) -> Array:

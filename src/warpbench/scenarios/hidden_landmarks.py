@@ -25,13 +25,13 @@ def generate(
         raise InputError(f"landmark_sd must be at most 0.5, not {landmark_sd}")
     t = unit_grid(n_points)
     targets = np.concatenate([[0], LANDMARKS, [1]])
-    clocks: list[PchipInterpolator] = []
-    while len(clocks) < n_curves:
+    inverses: list[PchipInterpolator] = []
+    while len(inverses) < n_curves:
         marks = np.concatenate([[0], rng.normal(LANDMARKS, landmark_sd), [1]])
         if (np.diff(marks) > 0).all():
-            clocks.append(PchipInterpolator(marks, targets))
-    signals = template(np.array([clock(t) for clock in clocks]))
-    warps = np.array([np.interp(t, clock(FINE), FINE) for clock in clocks])
+            inverses.append(PchipInterpolator(marks, targets))
+    signals = template(np.array([inverse(t) for inverse in inverses]))
+    warps = np.array([np.interp(t, inverse(FINE), FINE) for inverse in inverses])
     return observe(rng, t, signals, warps, template, noise_variance)
 
 

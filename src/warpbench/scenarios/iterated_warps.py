@@ -9,15 +9,15 @@ from warpbench.numerics.jit import kernel
 _STEPS, _REACH = 3000, 0.005
 
 
-def iterated_clocks(rng: np.random.Generator, n_curves: int, t: Array) -> tuple[Array, Array]:
-    """The clocks H⁻¹ and warps H, exactly, at `t`.
+def iterated_inverses(rng: np.random.Generator, n_curves: int, t: Array) -> tuple[Array, Array]:
+    """The inverse warps H⁻¹ and warps H, exactly, at `t`.
 
     H composes 3,000 broken lines. Each moves a point U, which all curves share, by up to 0.005.
     """
     corners = rng.uniform(10 * _REACH, 1 - 10 * _REACH, (_STEPS, 1)).repeat(n_curves, axis=1)
     moved = corners + rng.uniform(-_REACH, _REACH, (_STEPS, n_curves))
-    clocks = _broken_lines(t, moved[::-1].copy(), corners[::-1].copy())
-    return clocks, _broken_lines(t, corners, moved)
+    inverses = _broken_lines(t, moved[::-1].copy(), corners[::-1].copy())
+    return inverses, _broken_lines(t, corners, moved)
 
 
 @kernel

@@ -6,7 +6,7 @@ from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
 from warpbench.scenarios.building import observe
-from warpbench.scenarios.iterated_warps import iterated_clocks
+from warpbench.scenarios.iterated_warps import iterated_inverses
 
 
 def generate(
@@ -18,8 +18,8 @@ def generate(
 ) -> Sample:
     """f(t) = sin 3πt + 3πt under the paper's iterated random warps."""
     t = unit_grid(n_points)
-    clocks, warps = iterated_clocks(rng, n_curves, t)
-    return observe(rng, t, template(clocks), warps, template, noise_variance)
+    inverses, warps = iterated_inverses(rng, n_curves, t)
+    return observe(rng, t, template(inverses), warps, template, noise_variance)
 
 
 def template(t: Array) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, observe, smooth_clocks
+from warpbench.scenarios.building import bump, observe, smooth_inverses
 
 
 def generate(
@@ -34,6 +34,6 @@ def warped_peaks(
     def peaks(s: Array) -> Array:
         return heights * bump(s[..., None], centres, 0.225 / (n_peaks + 0.5))
 
-    clocks, warps = smooth_clocks(rng, n_curves, t, strength)
-    signals = np.einsum("ijk,ik->ij", peaks(clocks), factors)
+    inverses, warps = smooth_inverses(rng, n_curves, t, strength)
+    signals = np.einsum("ijk,ik->ij", peaks(inverses), factors)
     return observe(rng, t, signals, warps, lambda s: peaks(s).sum(axis=-1), noise_variance)

@@ -5,7 +5,7 @@ import numpy as np
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, clocks_from_log_slopes, observe
+from warpbench.scenarios.building import bump, inverses_from_log_slopes, observe
 
 
 def generate(
@@ -16,7 +16,7 @@ def generate(
     noise_variance: NonNegative = 0.0,
     drift: float = 0.0,
 ) -> Sample:
-    """Clocks follow James's (6) with f(s) = a(s − ½) + b·cos 2πs, a ~ U(±3), b ~ U(±⅔).
+    """Inverse warps follow James's (6) with f(s) = a(s − ½) + b·cos 2πs, a ~ U(±3), b ~ U(±⅔).
 
     `drift` is the slope of a straight line added to the template.
     """
@@ -26,5 +26,7 @@ def generate(
 
     t = unit_grid(n_points)
     a, b = rng.uniform(-3, 3, (n_curves, 1)), rng.uniform(-2 / 3, 2 / 3, (n_curves, 1))
-    clocks, warps = clocks_from_log_slopes(lambda s: a * (s - 0.5) + b * np.cos(2 * np.pi * s), t)
-    return observe(rng, t, template(clocks), warps, template, noise_variance)
+    inverses, warps = inverses_from_log_slopes(
+        lambda s: a * (s - 0.5) + b * np.cos(2 * np.pi * s), t
+    )
+    return observe(rng, t, template(inverses), warps, template, noise_variance)

@@ -12,7 +12,7 @@ from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.datasets.bundle import read_columns
 from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import observe, smooth_clocks
+from warpbench.scenarios.building import observe, smooth_inverses
 
 # As in multimodal-peaks. It moves the growth spurt about as much as it varies among the children.
 _STRENGTH = 0.3
@@ -36,7 +36,7 @@ def warped_shapes(
     """Rows of `shapes`, none twice while others are left. The template is the mean of them all."""
     grid = unit_grid(shapes.shape[1])
     chosen = shapes[np.resize(rng.permutation(len(shapes)), n_curves)]
-    clocks, warps = smooth_clocks(rng, n_curves, t, _STRENGTH)
-    signals = np.array([CubicSpline(grid, y)(at) for y, at in zip(chosen, clocks, strict=True)])
+    inverses, warps = smooth_inverses(rng, n_curves, t, _STRENGTH)
+    signals = np.array([CubicSpline(grid, y)(at) for y, at in zip(chosen, inverses, strict=True)])
     mean = CubicSpline(grid, shapes.mean(axis=0))
     return observe(rng, t, signals, warps, lambda s: mean(np.clip(s, 0, 1)), noise_variance)

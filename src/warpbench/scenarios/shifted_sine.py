@@ -28,11 +28,11 @@ def generate(
     """
     t = np.linspace(-np.pi, 2 * np.pi, n_points)
     shifts = rng.normal(0, shift_sd, n_curves)
-    clocks = t - shifts[:, None]
-    signals = template(clocks)
+    inverses = t - shifts[:, None]
+    signals = template(inverses)
     if form != "mean-plus-error":
         variance = 0.75 * noise_variance * (np.ptp(t) if form == "equal-variance" else 1)
-        signals += rng.normal(0, np.sqrt(variance), (n_curves, 1)) * _component(clocks)
+        signals += rng.normal(0, np.sqrt(variance), (n_curves, 1)) * _component(inverses)
         noise_variance /= 4
     return observe(rng, t, signals, t + shifts[:, None], template, noise_variance, shifts=shifts)
 

@@ -15,8 +15,9 @@ from warpbench.scenarios import scenario_module
 def simulate(scenario: str, seed: int = 0, **parameters: Any) -> Sample:
     """Draw curves and their truth. Every scenario takes n_curves, n_points and noise_variance.
 
-    >>> simulate("monotone-sine", seed=1, n_curves=5).truth.warps.shape
-    (5, 101)
+    Examples:
+        >>> simulate("monotone-sine", seed=1, n_curves=5).truth.warps.shape
+        (5, 101)
     """
     generate = import_module(scenario_module(scenario)).generate
     given = checked(generate, parameters, scenario)

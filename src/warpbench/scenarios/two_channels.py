@@ -1,4 +1,4 @@
-"""Two channels on one clock, each flat where the other has its peaks: neither suffices alone."""
+"""Two channels on one time axis, each flat where the other has its peaks: neither suffices alone."""
 
 from dataclasses import replace
 from typing import Literal
@@ -8,7 +8,7 @@ import numpy as np
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, observe, smooth_clocks
+from warpbench.scenarios.building import bump, observe, smooth_inverses
 
 
 def generate(
@@ -24,8 +24,8 @@ def generate(
     With `channel`, the same draw keeps only that one. Its timing is still scored on both halves.
     """
     t = unit_grid(n_points)
-    clocks, warps = smooth_clocks(rng, n_curves, t, strength=0.3)
-    sample = observe(rng, t, template(clocks), warps, template, noise_variance)
+    inverses, warps = smooth_inverses(rng, n_curves, t, strength=0.3)
+    sample = observe(rng, t, template(inverses), warps, template, noise_variance)
     curves, truth = replace(sample.curves, channels=("early", "late")), sample.truth
     assert truth and truth.fine_template is not None
     fine = truth.fine_template

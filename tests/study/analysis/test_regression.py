@@ -9,6 +9,10 @@ from warpbench.study.config.model import Config
 from warpbench.study.run.scores import read_scores
 
 
+def moved_scores(*arguments):
+    return regression.compare_scores(*arguments).query("change != 'kept'")
+
+
 def test_format_1_still_opens():
     """tests/format-1 was written by the first release. Never rewrite it."""
     folder = ROOT / "tests/format-1"
@@ -17,17 +21,8 @@ def test_format_1_still_opens():
         regression.read_baseline(folder / "baseline.csv"),
     )
     assert set(scores["method"]) == {"none"} and scores["n_curves"].min() == 5
-    assert regression.moved_scores(
-        scores, baseline, {"default": {"relative": 1e-6, "absolute": 1e-12}}
-    ).empty
-    assert (
-        len(
-            regression.moved_scores(
-                scores[1:], baseline, {"default": {"relative": 1, "absolute": 1}}
-            )
-        )
-        == 1
-    )
+    assert moved_scores(scores, baseline, {"default": {"relative": 1e-6, "absolute": 1e-12}}).empty
+    assert len(moved_scores(scores[1:], baseline, {"default": {"relative": 1, "absolute": 1}})) == 1
     assert (
         Config(**documents.read(folder / "config.yaml")).regression.baseline
         == "config/baseline.csv"

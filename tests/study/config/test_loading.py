@@ -8,10 +8,10 @@ from helpers import ROOT
 
 import warpbench as wb
 from warpbench.cli.scaffold import lay_down
-from warpbench.fitting.registry import method_module
+from warpbench.methods import built_in
 from warpbench.study.config import documents
 from warpbench.study.run.datasets import replicate_seed
-from warpbench.study.run.plan import Plan
+from warpbench.study.run.plan import JobGraph
 
 HUGE = {"n_curves": list(range(200)), "n_points": list(range(200))}
 
@@ -25,7 +25,7 @@ def plan(tmp_path, monkeypatch):
         Path("mine.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
         files = [Path("config/config.yaml"), Path("mine.yaml")]
         # Snakemake lists the files from the command line first, though they are merged last.
-        return Plan(documents.merged(*map(documents.read, files)), files[::-1])
+        return JobGraph(documents.merged(*map(documents.read, files)), files[::-1])
 
     return plan
 
@@ -138,12 +138,12 @@ def test_a_seed_depends_on_names_and_values_only():
 
 @cache
 def default_plan():
-    return Plan(documents.read(ROOT / "config/config.yaml") | {"results": "nowhere"}, home=ROOT)
+    return JobGraph(documents.read(ROOT / "config/config.yaml") | {"results": "nowhere"}, home=ROOT)
 
 
 @pytest.mark.parametrize("method", wb.method_names())
 def test_a_methods_source_is_an_input_of_its_own_fits_only(method):
-    stem = str(ROOT.joinpath("src", *method_module(method).split(".")))
+    stem = str(ROOT.joinpath("src", *built_in(method).module.split(".")))
     jobs = [job for key, job in default_plan().jobs.items() if key[0] == "fit"]
     users = {
         job.spec.get("method", {}).get("method")

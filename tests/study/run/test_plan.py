@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import pickle
 import signal
 from pathlib import Path
 
@@ -12,13 +13,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import warpbench as wb
-from warpbench.fitting import imports
-from warpbench.numerics.sources import _OUTPUT_ONLY, module_file, source_files
+from warpbench.sources import imports
+from warpbench.sources.imports import _OUTPUT_ONLY, module_file, source_files
 from warpbench.study.config import documents
 from warpbench.study.config.seeds import cells
 from warpbench.study.run import journal, progress, records, supervision
-from warpbench.study.run.batches import dealt
-from warpbench.study.run.plan import Plan
+from warpbench.study.run.batches import balanced
+from warpbench.study.run.plan import JobGraph
 from warpbench.study.run.scores import write_scores
 
 MINE = {"methods": {"mine": {"function": "code/mine.py:align"}}}
@@ -34,13 +35,13 @@ def write(files):
 def plan(tmp_path, monkeypatch):
     monkeypatch.chdir(workflow(tmp_path, small_study()))
     write({"code/mine.py": ""})
-    return lambda **settings: Plan({"studies": ["benchmark"], **settings})
+    return lambda **settings: JobGraph({"studies": ["benchmark"], **settings})
 
 
 @pytest.fixture(scope="module")
 def hpc():
     files = [ROOT / "config/config.yaml", ROOT / "config/hpc.yaml"]
-    return Plan(documents.merged(*map(documents.read, files)), home=ROOT)
+    return JobGraph(documents.merged(*map(documents.read, files)), home=ROOT)
 
 
 def identity(plan):
@@ -95,7 +96,7 @@ def test_a_data_file_counts_by_its_contents(plan):
     assert identity(plan(datasets={"d": {"file": "a.csv"}})) != identity(plans[0])
 
 
-def test_the_pattern_for_our_imports_finds_what_the_parser_does():
+def test_our_modules_import_only_in_ways_that_are_followed():
     for path in (ROOT / "src/warpbench").rglob("*.py"):
         module = ".".join(path.relative_to(ROOT / "src").with_suffix("").parts)
         found = source_files(module)
@@ -112,15 +113,15 @@ def test_the_pattern_for_our_imports_finds_what_the_parser_does():
 
 def test_only_methods_leaves_out_the_figures_that_run_others():
     settings = {"studies": ["trigano"], "only_methods": ["periodogram"]}
-    jobs = Plan(settings, home=ROOT).jobs
+    jobs = JobGraph(settings, home=ROOT).jobs
     assert {key[1] for key in jobs if key[0] == "compile"} == {"periodogram"}
     assert ("figure", "trigano-figure-2") in jobs and ("figure", "trigano-figure-4") not in jobs
 
 
 @given(st.lists(st.floats(0.01, 50), min_size=1, max_size=200), st.floats(0.1, 500))
-def test_each_unit_is_dealt_once_and_batches_are_even(times, batch_seconds):
+def test_each_unit_is_batched_once_and_batches_are_even(times, batch_seconds):
     seconds = {("e", cell, 0): time for cell, time in enumerate(times)}
-    batches = dealt(seconds, batch_seconds)
+    batches = balanced(seconds, batch_seconds)
     assert sorted(unit for batch in batches for unit in batch) == list(seconds)
     loads = [sum(seconds[unit] for unit in batch) for batch in batches]
     assert min(loads) > 0 and max(loads) - min(loads) <= max(times) + 1e-9
@@ -156,8 +157,8 @@ def test_a_summary_refuses_rows_that_were_not_planned(tmp_path):
 
 
 def test_a_job_refuses_code_that_was_edited_after_planning(plan):
-    spec = json.loads(
-        Path(plan(**MINE).job("fit", ["benchmark", "mine", "0"]).spec_file()).read_text()
+    spec = pickle.loads(
+        Path(plan(**MINE).job("fit", ["benchmark", "mine", "0"]).spec_file()).read_bytes()
     )
     records.check_sources(spec["making"])
     write({"code/mine.py": "x = 1"})

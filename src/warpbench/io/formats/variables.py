@@ -26,8 +26,8 @@ def from_variables(given: Mapping[str, Array], options: Options, notes: list[str
     time_name = _named_time(rest, options.time)
     t = np.squeeze(rest.pop(time_name)) if time_name else None
     chosen = options.arrays or _curve_arrays(rest, t)
-    for name in (name for name in chosen if name not in rest):
-        raise unknown("array", name, rest)
+    if missing := [name for name in chosen if name not in rest]:
+        raise unknown("array", missing[0], rest)
     arrays = [_numbers(name, rest.pop(name)) for name in chosen]
     if chosen != [""]:
         notes.append(f"values from {listing([repr(name) for name in chosen])}")

@@ -14,18 +14,18 @@ from warpbench.io.arrays import (
 )
 from warpbench.io.options import Layout, Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables.clocks import (
+from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, numbered_labels, words
+from warpbench.io.tables.table import Table
+from warpbench.io.tables.time_columns import (
     WIDEST_LONG,
-    clock_column,
     counts_rows,
     header_times,
     known,
+    likely_time_column,
     numbered_columns,
     runs_on,
     stems,
 )
-from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, numbered_labels, words
-from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
@@ -41,7 +41,7 @@ def guess_layout(table: Table, options: Options) -> Layout:
     """Whether the table is "wide", "rows" or "long". If nothing says, its usual layout or an error."""
     if (who := curve_column(table)) is not None:
         is_vague = table.width > 3 and GROUP_NAME.match(table.name(who)) and not options.columns
-        if is_vague and runs_on(table, clock_column(table)):
+        if is_vague and runs_on(table, likely_time_column(table)):
             raise InputError(
                 "its labels may be curves or remarks, since time never starts again; "
                 "give --layout long or --layout wide, or choose with --columns"
@@ -61,8 +61,8 @@ def _under_a_header(table: Table) -> Layout:
         return "rows"
     numbered = numbered_columns(table)
     others = [c for c in range(table.width) if c not in numbered]
-    clocks = (c for c in others if not (counts_rows(table, c) or GROUP_NAME.match(table.name(c))))
-    if not numbered or any(runs_on(table, c) for c in clocks):
+    timed = (c for c in others if not (counts_rows(table, c) or GROUP_NAME.match(table.name(c))))
+    if not numbered or any(runs_on(table, c) for c in timed):
         return "wide"
     samples = table.part(columns=list(numbered))
     is_unnamed = set(stems(samples)) <= _UNNAMED
@@ -138,8 +138,8 @@ def restarting(table: Table) -> tuple[int, int] | None:
 
     That is how a long table looks, whatever its columns are called.
     """
-    clock, leading = clock_column(table), range(min(table.width, _LEADING))
-    if table.width < 3 or (table.width > WIDEST_LONG and (clock is None or header_times(table))):
+    axis, leading = likely_time_column(table), range(min(table.width, _LEADING))
+    if table.width < 3 or (table.width > WIDEST_LONG and (axis is None or header_times(table))):
         return None
     for who in sorted(leading, key=lambda c: -len(set(words(table, c)))):
         cells = table.text[:, who] if table.holds_labels(who) else table.numbers[:, who]
@@ -147,21 +147,21 @@ def restarting(table: Table) -> tuple[int, int] | None:
         starts = np.flatnonzero(np.r_[True, changes, True])
         if len(starts) < 3 or np.diff(starts).min() < MIN_POINTS:
             continue
-        for when in leading if clock in (None, who) else [clock]:
+        for when in leading if axis in (None, who) else [axis]:
             if when != who and ((np.diff(table.numbers[:, when]) > 0) != changes).all():
                 return who, when
     return None
 
 
 def _labelled_column(table: Table) -> int | None:
-    clock = clock_column(table)
+    axis = likely_time_column(table)
     if table.width > 3 and header_times(table):
         return None
-    if clock is not None and _is_a_property(table, clock):
+    if axis is not None and _is_a_property(table, axis):
         return None
-    restarts = clock is not None and not runs_on(table, clock)
+    restarts = axis is not None and not runs_on(table, axis)
     has_rows = table.width > MIN_POINTS and (not table.header or numbered_columns(table))
-    if not restarts and (table.width > WIDEST_LONG or (has_rows and clock is None)):
+    if not restarts and (table.width > WIDEST_LONG or (has_rows and axis is None)):
         return None
     for column in range(table.width):
         is_named = bool(ID_NAME.match(table.name(column)))
@@ -181,7 +181,7 @@ def _labelled_column(table: Table) -> int | None:
         else:
             continue
         # Beside a time that never starts again, repeated words are more likely notes.
-        may_name = restarts or table.width == 3 or (table.width == 4 and clock is None)
+        may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
         if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
             return column
     return None

@@ -8,7 +8,7 @@ from warpbench.core.errors import InputError, listing
 from warpbench.io.arrays import is_monotone
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables import clocks, guessing, labels
+from warpbench.io.tables import guessing, labels, time_columns
 from warpbench.io.tables.long import from_long
 from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
@@ -37,14 +37,14 @@ def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
         return from_rows(table.transposed(), options, notes)
     if options.groups and options.groups.lower() != "none":
         raise InputError("--groups names a column, so it needs --layout rows or --layout long")
-    if clocks.has_numbers_for_names(table):
+    if time_columns.has_numbers_for_names(table):
         table = table.under_first_row()
         notes[:] = [note.replace("no header", "numbers as names") for note in notes]
-    table = clocks.without_row_numbers(table, options.time, notes)
-    if options.time is None and (timed := clocks.repeated_time_columns(table)):
+    table = time_columns.without_row_numbers(table, options.time, notes)
+    if options.time is None and (timed := time_columns.repeated_time_columns(table)):
         notes.append("each curve's time from the time column before it")
         return _with_own_time_columns(table, timed, _chosen(table, options, timed, notes))
-    when = clocks.time_column(table, options.time)
+    when = time_columns.time_column(table, options.time)
     return _columns(table, when, _chosen(table, options, [when], notes), notes)
 
 
@@ -91,7 +91,7 @@ def _with_own_time_columns(table: Table, timed: list[int], chosen: list[int]) ->
         pair = pair.part(slice(used.max(initial=0) + 1))
         values.append(pair.values([1])[:, 0])
         times.append(pair.times(0))
-    return Raw(values, times, [table.name(c) for c in chosen], clocks.stems(table)[0])
+    return Raw(values, times, [table.name(c) for c in chosen], time_columns.stems(table)[0])
 
 
 def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
@@ -99,8 +99,8 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if table.header and table.widths is not None and not table.header[-1]:
         table.check_widths()
     table = _with_last_labels_in_line(table, options)
-    has_time_row, header_times = clocks.has_time_row(table), clocks.header_times(table)
-    numbered = header_times or clocks.numbered_columns(table)
+    has_time_row, header_times = time_columns.has_time_row(table), time_columns.header_times(table)
+    numbered = header_times or time_columns.numbered_columns(table)
     known = {c for c in range(table.width) if numbered and c not in numbered}
     if labels.ID_NAME.match(table.name(0)) or (has_time_row and np.isnan(table.numbers[0, 0])):
         known.add(0)
@@ -124,7 +124,7 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     elif options.time is None and has_time_row and sides.columns:
         times, when = [], 0
     else:
-        times, when = [], clocks.time_column(turned, options.time)
+        times, when = [], time_columns.time_column(turned, options.time)
     rows = [turned.column(name) for name in options.columns or []]
     rows = rows or [row for row in range(turned.width) if row != when]
     found = _columns(turned, when, rows, [] if times else notes)

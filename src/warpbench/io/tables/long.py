@@ -11,7 +11,7 @@ from warpbench.core.names import composed
 from warpbench.io.arrays import is_monotone
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, side_by_side
-from warpbench.io.tables import clocks, guessing
+from warpbench.io.tables import guessing, time_columns
 from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, group_column, words
 from warpbench.io.tables.table import Table
 from warpbench.io.times import TIME_NAME
@@ -33,7 +33,7 @@ class _Parts(NamedTuple):
 def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     """The curves of a long table. A label that stays the same within each curve is its group."""
     if not options.columns:
-        table = clocks.without_row_numbers(table, options.time, notes)
+        table = time_columns.without_row_numbers(table, options.time, notes)
     parts = _chosen(table, options.columns) if options.columns else _guessed(table, options)
     used = [*parts.who, parts.when, *parts.what]
     notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
@@ -101,25 +101,25 @@ def _guessed(table: Table, options: Options) -> _Parts:
         if table.column(time) == what if time else named or table.holds_dates(what):
             when, what = what, when
         return _Parts([first], when, [what])
-    clock = table.column(time) if time else clocks.clock_column(table)
-    if clock in (None, first):
-        clock = (guessing.restarting(table) or [None])[-1]
-    if clock is None or table.width < 3:
+    axis = table.column(time) if time else time_columns.likely_time_column(table)
+    if axis in (None, first):
+        axis = (guessing.restarting(table) or [None])[-1]
+    if axis is None or table.width < 3:
         raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
-    rest = [c for c in range(table.width) if c != clock and not table.holds_remarks(c)]
+    rest = [c for c in range(table.width) if c != axis and not table.holds_remarks(c)]
     given = group_column(table, options.groups) if options.groups else None
     keys = [c for c in rest if c in (first, given) or _is_key(table, c)]
     numeric = [c for c in rest if c not in keys]
     channel = next((c for c in keys if _CHANNEL_NAME.match(table.name(c))), None)
     channel = channel if len(keys) > 1 and len(numeric) == 1 else None
-    within = [clock] if channel is None else [clock, channel]
+    within = [axis] if channel is None else [axis, channel]
     who = _curve_columns(table, [c for c in keys if c != channel] or [first], within)
     curves = list(rows_by_label(table, who).values())
     signals = [c for c in numeric if _is_signal(table, c, curves)] or numeric
     # A column that is called the value leaves it open what the others are.
     if not signals or (len(signals) > 1 and "value" in (table.name(c).lower() for c in signals)):
         raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
-    return _Parts(who, clock, signals, channel)
+    return _Parts(who, axis, signals, channel)
 
 
 def _is_key(table: Table, column: int) -> bool:
@@ -137,11 +137,11 @@ def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int
 
     def runs_on(columns: list[int]) -> bool:
         """Whether time never starts again within these curves, even at times that are new."""
-        clock = table.numbers[:, within[0]]
+        times = table.numbers[:, within[0]]
         if not all(map(all, (cells[c] for c in columns))):
             return False
         return all(
-            is_monotone(clock[k]) for k in rows_by_label(table, columns + within[1:]).values()
+            is_monotone(times[k]) for k in rows_by_label(table, columns + within[1:]).values()
         )
 
     keys = sorted(keys, key=lambda c: -count([c]))
@@ -156,9 +156,11 @@ def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int
 
 
 def _is_signal(table: Table, column: int, curves: list[Array]) -> bool:
-    """Neither a second clock nor a property of each curve, such as its subject's weight."""
+    """Neither a second time column nor a property of each curve, such as its subject's weight."""
     numbers = table.numbers[:, column]
-    if clocks.is_clock_name(table.name(column)) and all(is_monotone(numbers[k]) for k in curves):
+    if time_columns.is_time_name(table.name(column)) and all(
+        is_monotone(numbers[k]) for k in curves
+    ):
         return False
     return not all((numbers[k] == numbers[k[0]]).all() for k in curves) or not np.ptp(numbers)
 

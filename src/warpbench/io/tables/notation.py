@@ -21,9 +21,10 @@ _DAY = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)"
     r"|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
 )
-_CLOCK = r"\d+:\d\d(:\d\d([.,]\d+)?)?"
+_TIME_OF_DAY = r"\d+:\d\d(:\d\d([.,]\d+)?)?"
 _DATE = re.compile(
-    rf"({_DAY}|\d{{4}}-\d\d)([t ]{_CLOCK} ?([ap]m|z|utc|[-+]\d\d:?\d\d)?)?|{_CLOCK}", re.IGNORECASE
+    rf"({_DAY}|\d{{4}}-\d\d)([t ]{_TIME_OF_DAY} ?([ap]m|z|utc|[-+]\d\d:?\d\d)?)?|{_TIME_OF_DAY}",
+    re.IGNORECASE,
 )
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
@@ -108,7 +109,7 @@ def to_dates(cells: Array, day_first: bool | None) -> Array:
 
     text = [str(cell) for cell in cells]
     try:
-        if all(re.fullmatch(_CLOCK, cell) for cell in text):
+        if all(re.fullmatch(_TIME_OF_DAY, cell) for cell in text):
             return pd.to_timedelta(
                 [c.replace(",", ".") + ":00" * (c.count(":") == 1) for c in text]
             ).to_numpy()

@@ -163,14 +163,15 @@ class Table:
         """Refuse a time that stands twice in these rows of a column."""
         times, lines = times[rows], self.lines[rows, column]
         order = np.argsort(times, kind="stable")
-        for k in np.flatnonzero(times[order][1:] == times[order][:-1])[:1]:
-            first, second = lines[order[k]], lines[order[k + 1]]
+        if (repeats := times[order][1:] == times[order][:-1]).any():
+            first, second = lines[order[(k := repeats.argmax())]], lines[order[k + 1]]
             where = f"line {first}" if first == second else f"lines {first} and {second}"
             raise InputError(f"time {times[order[k]]} is repeated, on {where}")
 
     def values(self, columns: list[int]) -> Array:
         """The numbers in some columns. Text among them is an error that says where it is."""
-        for row, k in np.argwhere(self.is_text[:, columns])[:1]:
+        if self.is_text[:, columns].any():
+            row, k = np.argwhere(self.is_text[:, columns])[0]
             hint = "; choose the curves with --columns" if self.holds_labels(columns[k]) else ""
             raise self._fault(row, columns[k], f"is not a number{hint}")
         return self.numbers[:, columns]
@@ -178,12 +179,12 @@ class Table:
     def times(self, column: int) -> Array:
         """A column as numbers or dates, none of them missing."""
         if self.holds_dates(column):
-            for row in (row for row, cell in enumerate(self.text[:, column]) if not is_date(cell)):
-                raise self._fault(row, column, "is not a date")
+            if not all(dated := [bool(is_date(cell)) for cell in self.text[:, column]]):
+                raise self._fault(dated.index(False), column, "is not a date")
             return to_dates(self.text[:, column], self.day_first)
         times = self.values([column])[:, 0]
-        for row in np.flatnonzero(~np.isfinite(times))[:1]:
-            raise self._fault(row, column, "is not a time")
+        if not np.isfinite(times).all():
+            raise self._fault(int(np.isfinite(times).argmin()), column, "is not a time")
         return times
 
     def _fault(self, row: int, column: int, what: str) -> InputError:

@@ -2,7 +2,8 @@
 
     yᵢ(t) = μ(Wᵢ(t))·(1 + gᵢ(Wᵢ(t))) + eᵢ(t)
 
-Wᵢ is a clock, the gain gᵢ is a cosine series, and eᵢ is stationary noise. All coefficients are Gaussian.
+Wᵢ is an inverse warp, the gain gᵢ is a cosine series, and eᵢ is stationary noise.
+All coefficients are Gaussian.
 Each round takes one Gauss–Newton step for every curve, and then renews the variances by their evidence
 (MacKay's rule). A part that the curves do not need loses its variance, and so costs no accuracy.
 """
@@ -13,7 +14,7 @@ import numpy as np
 
 from warpbench.core import progress
 from warpbench.methods.auto import noise
-from warpbench.methods.auto.clocks import Clocks, cosines
+from warpbench.methods.auto.inverse_warps import InverseWarps, cosines
 from warpbench.methods.auto.shape import Shape
 from warpbench.numerics.arrays import Array
 
@@ -27,7 +28,7 @@ _POOLING = 0.4
 # A curve is odd if it misfits this many times more than the median curve. It then gets a gain of its
 # own, its residuals count for less, and so does its vote on the shape and the variances.
 _ODD = 2.5
-# The last rounds leave the clocks' mean alone, since moving it disturbs each a little.
+# The last rounds leave the inverse warps' mean alone, since moving it disturbs each a little.
 _FINAL_ROUNDS = 3
 
 
@@ -36,14 +37,14 @@ class Fitted:
     """The model's fit.
 
     Attributes:
-        clocks: Shape (m, n).
+        inverses: The inverse warps, shape (m, n).
         steepness: The shape's squared slope at each sample.
         residuals, spectrum: The noise in the cosine transform, (m, c, n), and its variances, (c, n).
         freedom: From 0 to 1, how far the data and not the prior set each coefficient, on average.
         votes: Each curve's weight.
     """
 
-    clocks: Array
+    inverses: Array
     steepness: Array
     residuals: Array
     spectrum: Array
@@ -51,7 +52,7 @@ class Fitted:
     votes: Array
 
     @property
-    def clock_freedom(self) -> Array:
+    def warp_freedom(self) -> Array:
         """`freedom` without the gain's terms: the shift, the stretch, and any series."""
         return self.freedom[: -len(_GAINS)]
 
@@ -72,8 +73,10 @@ class Fitted:
         )
 
 
-def fit_model(values: Array, known: Array, family: Clocks, start: Array, rounds: int) -> Fitted:
-    """Fit `values`, shape (m, c, n), where they are `known`, from the clocks' coefficients `start`."""
+def fit_model(
+    values: Array, known: Array, family: InverseWarps, start: Array, rounds: int
+) -> Fitted:
+    """Fit `values`, shape (m, c, n), where they are `known`, from the inverse warps' coefficients `start`."""
     count, size = start.shape
     prior = _Prior(family, start)
     z = np.hstack([start, np.zeros((count, len(_GAINS)))])
@@ -83,10 +86,10 @@ def fit_model(values: Array, known: Array, family: Clocks, start: Array, rounds:
         progress.step(done, rounds)
         if done < rounds - _FINAL_ROUNDS:
             z[:, :size] -= votes @ z[:, :size] / votes.sum()
-        clocks, motions = family(z[:, :size])
-        shape, slopes, shown = common(clocks, values - nuisance, known * votes[:, None])
+        inverses, motions = family(z[:, :size])
+        shape, slopes, shown = common(inverses, values - nuisance, known * votes[:, None])
         trust, heights = (known * shown)[:, None], shape - baseline
-        waves = cosines(np.clip(clocks, 0, 1), _GAINS).mT
+        waves = cosines(np.clip(inverses, 0, 1), _GAINS).mT
         gains = z[:, None, size:] @ waves
         levels = _mean(values - shape - heights * gains, trust)
         bare = values - shape - levels
@@ -140,9 +143,9 @@ def _mean(values: Array, weights: Array) -> Array:
 
 
 class _Prior:
-    """The variances of the clocks' coefficients and then the gains'."""
+    """The variances of the inverse warps' coefficients and then the gains'."""
 
-    def __init__(self, family: Clocks, start: Array) -> None:
+    def __init__(self, family: InverseWarps, start: Array) -> None:
         self.size = family.size
         # Pooling is about a decay of 1/k² in the log slope, as in Brownian motion, and none in the gain.
         self.decay = np.r_[1, 1, 1 / family.orders**2, np.ones(len(_GAINS))]

@@ -28,7 +28,7 @@ _CLOSEST = 0.02
 _WINDOW, _AGREEING = 0.05, 0.005
 
 
-def neighbourly_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
+def pairwise_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
     """Centred warps on the grid of `pilot`, searched at a resolution of `cells`."""
     grid = unit_grid(cells + 1)
     curves, qs = _prepared(smoothed, grid)

@@ -107,10 +107,12 @@ class Shape:
         self.cells, self.stiffness, self.rounds = n_points - 1, 1.0, 0
         self.bends: Array | None = None
 
-    def __call__(self, clocks: Array, values: Array, weights: Array) -> tuple[Array, Array, Array]:
+    def __call__(
+        self, inverses: Array, values: Array, weights: Array
+    ) -> tuple[Array, Array, Array]:
         """At each curve's samples: the shape, its slope, and from 0 to 1 how well others show it."""
-        clocks = np.clip(clocks, -1, 2)
-        positions = (clocks - clocks.min()) * self.cells
+        inverses = np.clip(inverses, -1, 2)
+        positions = (inverses - inverses.min()) * self.cells
         profile = self._profile(positions.astype(int).ravel(), len(values))
         trials = self.stiffness * np.array(_TRIALS.get(self.rounds, [1.0]))
         fits = [from_others(positions, values, weights, trial * profile) for trial in trials]

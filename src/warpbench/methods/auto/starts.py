@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from warpbench.methods.auto.clocks import Clocks
+from warpbench.methods.auto.inverse_warps import InverseWarps
 from warpbench.methods.shared.lags import best_lags, extended
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
-from warpbench.numerics.elastic.aligner import Aligner
+from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.warps import centre, invert
 
 # A little more penalty than `elastic` has, since the model finds the detail.
@@ -18,10 +18,10 @@ _CLEARLY = 1.2
 _ASTRAY = 1.5
 
 
-def pilot(aligner: Aligner, curves: Array) -> Array:
+def pilot(matcher: Matcher, curves: Array) -> Array:
     """Rough elastic warps of `curves`, which have shape (m, n, c)."""
-    aligner = replace(aligner, penalty=aligner.penalty + _PENALTY)
-    return without_strays(curves, aligner.to_mean(max_iterations=3, tolerance=0.0)[0])
+    matcher = replace(matcher, penalty=matcher.penalty + _PENALTY)
+    return without_strays(curves, matcher.to_mean(max_iterations=3, tolerance=0.0)[0])
 
 
 def without_strays(curves: Array, warps: Array) -> Array:
@@ -38,18 +38,20 @@ def without_strays(curves: Array, warps: Array) -> Array:
     return centre(grid, np.where(astray[:, None], shifts, warps)) if astray.any() else warps
 
 
-def nearest_clocks(family: Clocks, curves: Array, known: Array, warps: Array) -> Array:
+def nearest_inverses(family: InverseWarps, curves: Array, known: Array, warps: Array) -> Array:
     """The family's coefficients that follow `warps` where the curves, shape (m, n, c), are steep."""
     grid = unit_grid(curves.shape[1])
-    clocks, mean = invert(grid, warps), evaluate(grid, curves, warps).mean(axis=0)
-    steepness = evaluate(grid, np.sum(np.gradient(mean, axis=0) ** 2, axis=1), clocks)
-    return family.nearest(clocks, steepness * known + 1e-9)
+    inverses, mean = invert(grid, warps), evaluate(grid, curves, warps).mean(axis=0)
+    steepness = evaluate(grid, np.sum(np.gradient(mean, axis=0) ** 2, axis=1), inverses)
+    return family.nearest(inverses, steepness * known + 1e-9)
 
 
-def line_start(lines: Clocks, curves: Array, known: Array, warps: Array, shifts: Array) -> Array:
+def line_start(
+    lines: InverseWarps, curves: Array, known: Array, warps: Array, shifts: Array
+) -> Array:
     """The lines nearest to `warps`, or the `shifts` if those align the curves about as well."""
     grid = unit_grid(curves.shape[1])
-    fitted = nearest_clocks(lines, curves, known, warps)
+    fitted = nearest_inverses(lines, curves, known, warps)
     shifted = np.column_stack([shifts.mean() - shifts, np.zeros(len(shifts))])
     by_lines, by_shifts = (spread(curves, invert(grid, lines(x)[0])) for x in (fitted, shifted))
     return shifted if by_shifts < _CLEARLY * by_lines else fitted

@@ -12,7 +12,8 @@ from typing import Literal
 import numpy as np
 
 from warpbench.core.parameters import Count, Points, Positive, Several
-from warpbench.fitting.task import Estimate, Task
+from warpbench.core.task import Estimate, Task
+from warpbench.methods import BuiltIn
 from warpbench.methods.bayes.likelihood import combine, misfit, misfits, tangent_basis
 from warpbench.methods.bayes.posterior import (
     Draws,
@@ -34,6 +35,13 @@ _CHUNK = 4096
 Proposal = Callable[[int], tuple[Array, Array, Array, Callable[[Array], Array]]]
 
 
+@BuiltIn(
+    position=10,
+    look=("#882255", "p"),
+    seconds=1,
+    budget={"n_samples": 3000, "n_draws": 60},
+    warm_ups=({"n_samples": 100}, {"n_samples": 100, "prior": "dirichlet"}),
+)
 def fit(
     task: Task,
     *,
@@ -128,8 +136,8 @@ def resample_draws(
         return float(np.sqrt(members.mean() * (1 - members.mean()) * (1 / ess + 1 / n_draws)))
 
     collapse = f"the effective sample size collapsed to {ess:.1f} of {n_samples:,}; try bayes-smc"
-    doubt = collapse if ess < COLLAPSED else None
-    return Draws(sphere.to_warp(psis), log_density, weight_se, {"ess": ess}, lambda _: doubt)
+    warning = collapse if ess < COLLAPSED else None
+    return Draws(sphere.to_warp(psis), log_density, weight_se, {"ess": ess}, lambda _: warning)
 
 
 class WrappedNormal:

@@ -50,7 +50,7 @@ def pooled(
         weights = np.bincount(chosen // size, members, len(runs)) / np.maximum(totals, 1)
         return float(np.sqrt(_jackknife_variance(weights, totals)))
 
-    def doubt(largest_se: float) -> str | None:
+    def warning(largest_se: float) -> str | None:
         if largest_se > _LARGEST_WEIGHT_SE:
             return f"runs disagree on a mode's weight (± {largest_se:.2f}); raise n_particles"
         if evidence_se > _LARGEST_EVIDENCE_SE:
@@ -67,7 +67,7 @@ def pooled(
         "noise_variance": variance or (NOISE_SCALE + half_squares) / (NOISE_SHAPE + count / 2 - 1),
     }
     log_density = fits[chosen] - 0.5 * np.sum(z[chosen] ** 2, axis=1)
-    return Draws(warps[chosen], log_density, weight_se, diagnostics, doubt)
+    return Draws(warps[chosen], log_density, weight_se, diagnostics, warning)
 
 
 def between_run_ess(values: Array, shares: Array) -> float:

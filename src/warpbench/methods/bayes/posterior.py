@@ -9,11 +9,11 @@ import numpy as np
 
 from warpbench.core import progress
 from warpbench.core.errors import listing
-from warpbench.fitting.task import Estimate, Task
+from warpbench.core.task import Estimate, Task
 from warpbench.methods.bayes.modes import Mode, label_modes
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
-from warpbench.numerics.elastic.aligner import Aligner
+from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.parallel import chunks, parallel_map, thread_count
 from warpbench.numerics.srsf import srsf
 from warpbench.numerics.warps import invert, non_decreasing
@@ -41,14 +41,14 @@ class Draws:
         log_density: The unnormalised log posterior of each.
         weight_se: The Monte Carlo error of the weight of any subset, given as a mask.
         diagnostics: Numbers to report for this curve, such as "ess".
-        doubt: Why the draws should not be trusted, if so.
+        warning: Why the draws should not be trusted, if so.
     """
 
     warps: Array
     log_density: Array
     weight_se: Callable[[Array], float]
     diagnostics: dict[str, float] = field(default_factory=dict)
-    doubt: Callable[[float], str | None] = lambda _: None
+    warning: Callable[[float], str | None] = lambda _: None
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
     A mean that held the curve would share its noise. Without it, the residual holds the errors of both.
     """
     smoothed = task.denoised(smooth)
-    aligner, cells = Aligner.for_curves(smoothed), min(len(task.grid), max_points) - 1
-    softness = aligner.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
-    qs = srsf(resample(aligner.curves, cells + 1), softness) * np.sqrt(cells)
+    matcher, cells = Matcher.for_curves(smoothed), min(len(task.grid), max_points) - 1
+    softness = matcher.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
+    qs = srsf(resample(matcher.curves, cells + 1), softness) * np.sqrt(cells)
     if task.reference is None:
-        warps = aligner.to_mean(max_iterations=10, tolerance=0.01)[0]
-        aligned = evaluate(task.grid, aligner.curves, warps)
+        warps = matcher.to_mean(max_iterations=10, tolerance=0.01)[0]
+        aligned = evaluate(task.grid, matcher.curves, warps)
         shapes = srsf(resample(aligned, cells + 1), softness) * np.sqrt(cells)
         targets = (shapes.sum(axis=0) - shapes) / (len(shapes) - 1)
     else:
@@ -82,8 +82,8 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
     def optimum(row: int) -> Array:
         if task.reference is None:
             return resample(warps[row], cells + 1)
-        goal = aligner.srsf(aligner.curves[task.reference])
-        return resample(aligner.align(goal, aligner.curves[row]), cells + 1)
+        goal = matcher.srsf(matcher.curves[task.reference])
+        return resample(matcher.align(goal, matcher.curves[row]), cells + 1)
 
     return {
         row: Pair(targets[row], q, np.random.default_rng([task.seed, row]), partial(optimum, row))
@@ -115,7 +115,7 @@ def sample_all(
     draws = np.tile(t, (len(task.curves), how.n_draws, 1))
     labels = np.zeros(draws.shape[:2], dtype=int)
     numbers: dict[str, Array] = {}
-    doubts = {}
+    warnings = {}
     for row, posterior in solved.items():
         user_row = task.rows[row]
         shown = for_user(posterior.draws.warps, commons)
@@ -124,12 +124,14 @@ def sample_all(
         draws[user_row], labels[user_row] = shown[chosen], posterior.labels[chosen]
         for name, value in {**posterior.draws.diagnostics, "n_modes": len(modes[user_row])}.items():
             numbers.setdefault(name, np.full(len(task.curves), np.nan))[user_row] = value
-        if doubt := posterior.draws.doubt(max(mode.weight_se for mode in modes[user_row])):
-            doubts[task.curves.names[user_row]] = doubt
-    doubt = (
-        f"{next(iter(doubts.values()))} (for {listing(list(doubts), most=3)})" if doubts else None
+        if warning := posterior.draws.warning(max(mode.weight_se for mode in modes[user_row])):
+            warnings[task.curves.names[user_row]] = warning
+    warning = (
+        f"{next(iter(warnings.values()))} (for {listing(list(warnings), most=3)})"
+        if warnings
+        else None
     )
-    verdict = f"not converged: {doubt}" if doubt else "converged"
+    verdict = f"not converged: {warning}" if warning else "converged"
     details = {
         "warp_draws": draws,
         "draw_modes": labels,
@@ -137,7 +139,7 @@ def sample_all(
         "verdict": verdict,
         **numbers,
     }
-    return Estimate(warps, details=details, doubt=doubt)
+    return Estimate(warps, details=details, warning=warning)
 
 
 class _Posterior:

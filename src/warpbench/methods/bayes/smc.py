@@ -13,7 +13,8 @@ import numpy as np
 from annotated_types import Ge, Interval
 
 from warpbench.core.parameters import Count, Points, Positive, Several
-from warpbench.fitting.task import Estimate, Task
+from warpbench.core.task import Estimate, Task
+from warpbench.methods import BuiltIn
 from warpbench.methods.bayes.likelihood import misfits, tangent_basis
 from warpbench.methods.bayes.pooling import Run, pooled
 from warpbench.methods.bayes.posterior import (
@@ -35,6 +36,13 @@ PRIOR_SD, N_BASIS = 1.5, 12
 _FEWEST_INDEPENDENT = 2 * N_BASIS
 
 
+@BuiltIn(
+    position=11,
+    look=("#D55E00", "h"),
+    seconds=4,
+    budget={"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
+    warm_ups=({"n_runs": 2, "n_particles": 32, "n_moves": 1},),
+)
 def fit(
     task: Task,
     *,

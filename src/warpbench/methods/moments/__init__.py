@@ -1,6 +1,6 @@
 """Curve alignment by moments (James).
 
-Each curve is Y(t) = Z(W(t)) + noise, with its own spline Z and clock W, the inverse of its warp. The
+Each curve is Y(t) = Z(W(t)) + noise, with its own spline Z and inverse warp W. The
 fit pulls the Z towards a common shape, as continuous registration does, and makes the moments of
 their features equal, as landmarks do. The moments hold even when the first common shape is poor.
 """
@@ -14,26 +14,28 @@ from annotated_types import Ge
 
 from warpbench.core import progress
 from warpbench.core.parameters import Count, NonNegative, Points, Positive, Several
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
+from warpbench.methods import BuiltIn
 from warpbench.methods.moments.criterion import Criterion
 from warpbench.methods.moments.features import Feature, Moments, spline_at, spline_basis
 from warpbench.methods.shared.least_squares import minimise
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
 from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
-from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.warps import invert
 
 # Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).
 _SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))
 # A round ends when a step gains less than this fraction. The next moves the common shape anyway.
 _ENOUGH = 1e-3
-# The fit has settled when a round moves the clocks apart by less than this fraction of the range.
+# The fit has settled when a round moves the inverse warps apart by less than this fraction of the range.
 _SETTLED = 3e-4
 # Or when it changes the criterion by less than this fraction of one sample's share, which no data
-# could tell from nothing. Noise can keep the clocks creeping along such a valley.
+# could tell from nothing. Noise can keep the inverse warps creeping along such a valley.
 _STALLED = 0.1
 
 
+@BuiltIn(position=5, look=("#CC6677", "v"), seconds=0.11)
 def fit(
     task: Task,
     *,
@@ -69,7 +71,7 @@ def fit(
         warp_weight: λ_W, likewise.
         roughness: The weight of ∫(W″/W′)², likewise. It steadies W where a curve is flat. The paper
             has no such term; by default it follows the misfit.
-        start: The first clocks: from a global "elastic" search, those that match the first
+        start: The first inverse warps: from a global "elastic" search, those that match the first
             "moments", or the "identity".
         schedule: Begin with a larger λ_mom and a smaller λ_sync.
         max_iterations: The most rounds.
@@ -92,18 +94,18 @@ def fit(
         assert pilot is not None
         moments = _reliable(moments, splines_of(evaluate(grid, smoothed, pilot)))
     observed = moments(splines_of(smoothed))[0]
-    clocks = family.identity(len(curves))
+    inverses = family.identity(len(curves))
     if start == "elastic":
         assert pilot is not None
         slopes = np.abs(np.gradient(smoothed, axis=1)) + 1e-12
-        clocks = family.nearest(invert(grid, pilot), slopes / slopes.sum(axis=1, keepdims=True))
+        inverses = family.nearest(invert(grid, pilot), slopes / slopes.sum(axis=1, keepdims=True))
     elif start == "moments" and chosen:
-        clocks = _matching_clocks(family, grid, observed[:, ::order])
-    shapes = splines_of(evaluate(grid, smoothed, invert(grid, family.warps(clocks))))
-    x = np.hstack([shapes, clocks])
+        inverses = _matching_inverses(family, grid, observed[:, ::order])
+    shapes = splines_of(evaluate(grid, smoothed, invert(grid, family.warps(inverses))))
+    x = np.hstack([shapes, inverses])
     common_moments = (moments(shapes)[0] if start == "elastic" else observed).mean(axis=0)
 
-    paths = family.warps(clocks)
+    paths = family.warps(inverses)
     bending = family.roughness()
     stages, converged, costs = list(_SCHEDULE) if schedule else [], False, []
     for _ in range(max_iterations):
@@ -144,7 +146,7 @@ def fit(
         "features": [getattr(f, "__name__", f) for f in features or moments.features],
         "cost_history": np.array(costs) * variance,
     }
-    return Estimate(warps, details=details, doubt=limit_doubt(converged, max_iterations))
+    return Estimate(warps, details=details, warning=limit_warning(converged, max_iterations))
 
 
 def _descend(criterion: Criterion, penalty: Array, x: Array) -> tuple[Array, float]:
@@ -165,7 +167,7 @@ def _descend(criterion: Criterion, penalty: Array, x: Array) -> tuple[Array, flo
 
 
 def _moved(grid: Array, before: Array, after: Array, shapes: Array) -> float:
-    """How far the clocks moved apart, as a root mean square over the common shape's rise and fall.
+    """How far the inverse warps moved apart, as a root mean square over the common shape's rise and fall.
 
     Centring removes what they do together, and on flat stretches they creep for ever to no effect.
     """
@@ -197,8 +199,8 @@ def _reliable(moments: Moments, aligned: Array) -> Moments:
     return replace(moments, features=kept)
 
 
-def _matching_clocks(family: WarpFamily, grid: Array, firsts: Array) -> Array:
-    """The smoothest clocks that take each curve's first moments to their means."""
+def _matching_inverses(family: WarpFamily, grid: Array, firsts: Array) -> Array:
+    """The smoothest inverse warps that take each curve's first moments to their means."""
     nearest = np.rint(firsts * (len(grid) - 1)).astype(int)
     goals, weights = np.zeros((2, len(firsts), len(grid)))
     np.put_along_axis(goals, nearest, firsts.mean(axis=0) + grid[nearest] - firsts, axis=1)

@@ -1,8 +1,8 @@
 """The nonparametric maximum likelihood estimate of the structural mean (Gervini and Gasser).
 
-Each curve has hidden landmarks θ, and a monotone cubic clock that takes them to the template's θ₀.
+Each curve has hidden landmarks θ, and a monotone cubic that takes them to the template's θ₀.
 They are integrated out, so nothing is marked by hand and nothing is smoothed beforehand. The mean is
-a kernel average of all samples, each placed by the posterior of its clock.
+a kernel average of all samples, each placed by the posterior of its inverse warp.
 """
 
 from typing import Annotated, Literal
@@ -13,14 +13,15 @@ from annotated_types import Ge
 from warpbench.core import progress
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
-from warpbench.fitting.task import Estimate, Task, limit_doubt
+from warpbench.core.task import Estimate, Task, limit_warning
+from warpbench.methods import BuiltIn
 from warpbench.methods.npmle import kernels
 from warpbench.methods.npmle.draws import GapLimits, Proposal, gaps, in_order, normal_points
 from warpbench.methods.npmle.kernel_mean import kernel_mean, oversmoothing_bandwidth
 from warpbench.methods.npmle.model import CLOSE_FIT, Model
 from warpbench.methods.shared.extrema import matched_extrema
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, resample
-from warpbench.numerics.elastic.aligner import pilot_warps
+from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.warps import invert
 
@@ -34,6 +35,7 @@ _TRIAL_ROUNDS, _FIRST_CUT, _HOPELESS = 6, 2, 5.0
 _RIPPLE_FREE = 0.72
 
 
+@BuiltIn(position=7, look=("#AA4499", "<"), seconds=0.13)
 def fit(
     task: Task,
     *,
@@ -81,7 +83,7 @@ def fit(
         converged = model.settled(tolerance)
         progress.step(model.rounds, max_iterations)
 
-    warps = invert(task.grid, kernels.clocks(model.marks, model.targets, task.grid))
+    warps = invert(task.grid, kernels.inverses(model.marks, model.targets, task.grid))
     fine = np.linspace(0, 1, len(model.mean))
     registered = evaluate(fine, kernel_mean(model.bins, model.bandwidth), task.anchor(warps))
     details = {
@@ -95,7 +97,7 @@ def fit(
         "ess": task.per_curve(1 / np.sum(model.weights**2, axis=1)),
         "registered": task.user_curves(registered),
     }
-    return Estimate(warps, None, model.mean, details, limit_doubt(converged, max_iterations))
+    return Estimate(warps, None, model.mean, details, limit_warning(converged, max_iterations))
 
 
 def _most_likely(models: list[Model], rounds: int) -> Model:
@@ -162,7 +164,7 @@ def _first_model(
         prior = landmarks + sd * points
         targets = np.concatenate([[0], landmarks, [1]])
         widths_to_try = [
-            oversmoothing_bandwidth(kernels.clocks(prior[in_order(prior)], targets, task.grid))
+            oversmoothing_bandwidth(kernels.inverses(prior[in_order(prior)], targets, task.grid))
         ]
     else:
         widths_to_try = list(np.atleast_1d(bandwidth) / task.span)

@@ -41,7 +41,9 @@ def best_bandwidth(bins: Array, candidates: Sequence[float]) -> float:
     return min(candidates, key=loss)
 
 
-def oversmoothing_bandwidth(clocks: Array) -> float:
+def oversmoothing_bandwidth(inverses: Array) -> float:
     """The rule of Section 3.1: (243·c₁ / (35·c₂²·N))^(1/5) times the mean sd of g(t, θ)."""
     c1, c2 = 3 / 5, 1 / 5
-    return float((243 * c1 / (35 * c2**2 * len(clocks))) ** 0.2 * clocks.std(axis=0, ddof=1).mean())
+    return float(
+        (243 * c1 / (35 * c2**2 * len(inverses))) ** 0.2 * inverses.std(axis=0, ddof=1).mean()
+    )

@@ -1,6 +1,6 @@
-"""The inner loops of the NPMLE: the clock g(t, θ), and sums over its Monte Carlo draws.
+"""The inner loops of the NPMLE: the inverse warp g(t, θ), and sums over its Monte Carlo draws.
 
-The samples of all curves lie end to end in `t` and `x`; curve i has those from `starts[i]`. Clocks
+The samples of all curves lie end to end in `t` and `x`; curve i has those from `starts[i]`. Inverse warps
 are built and read for all draws at once, in loops that the compiler vectorises.
 """
 
@@ -11,7 +11,7 @@ from warpbench.numerics.jit import helper, kernel
 
 # A draw with under this fraction of an even share of the weight is left out of the mean.
 _NEGLIGIBLE = 1e-4
-# Samples whose clock readings are held at once, few enough for the fastest cache.
+# Samples whose warped times are held at once, few enough for the fastest cache.
 _BLOCK = 16
 
 
@@ -94,7 +94,7 @@ def _read(
 
 
 @kernel
-def clocks(marks: Array, targets: Array, t: Array) -> Array:
+def inverses(marks: Array, targets: Array, t: Array) -> Array:
     """g(t, θ) for each row θ of `marks`; NaN where they are out of order."""
     cubics, origins, ordered = _cubics(marks, targets)
     read, result = np.zeros((len(t), len(marks))), np.empty((len(marks), len(t)))

@@ -75,10 +75,10 @@ class Model:
         seen, tightening = self.mean, 1.0
         if self.adapt:
             # All the marks can drift together, and μ with them. Centring removes that, so it is no
-            # change: what counts is μ on the clock of the average curve.
+            # change: what counts is μ in the time of the average curve.
             grid = unit_grid(len(self.mean))
-            clock = kernels.clocks(self.marks.mean(axis=0)[None], self.targets, grid)[0]
-            seen = np.interp(clock, grid, seen)
+            inverse = kernels.inverses(self.marks.mean(axis=0)[None], self.targets, grid)[0]
+            seen = np.interp(inverse, grid, seen)
             tightening = min(max(CLOSE_FIT / sd_before, 1), _MOST_TIGHTENING)
             pace = 1.0 if self.rounds + 1 < _CALM_ROUND else 0.5
             self.proposal = self.proposal.towards(draws, log_weights, pace)

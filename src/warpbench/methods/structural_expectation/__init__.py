@@ -14,7 +14,8 @@ from scipy.special import ndtri
 
 from warpbench.core.errors import InputError, warn
 from warpbench.core.parameters import Fraction, NonNegative, Positive
-from warpbench.fitting.task import Estimate, Task
+from warpbench.core.task import Estimate, Task
+from warpbench.methods import BuiltIn
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints
 from warpbench.numerics.warps import centre, compose, invert, non_decreasing
 
@@ -33,11 +34,12 @@ class _Trial(NamedTuple):
     width: float
     levels: Array
     inverses: Array
-    clocks: Array
-    clock_sd: Array
+    inverse_warps: Array
+    warp_sd: Array
     warps: Array
 
 
+@BuiltIn(position=6, look=("#E69F00", "P"), seconds=0.02)
 def fit(
     task: Task,
     *,
@@ -68,31 +70,33 @@ def fit(
         smoothed = kernel_smooth(task.values, width, common_ends=ends == "common")
         rising = _rising(smoothed, ends)
         levels, inverses = _inverse_table(grid, rising, ends, interpolate)
-        clocks, clock_sd = _clocks(grid, rising, levels, inverses, ends, leave_one_out)
-        warps = invert(grid, clocks)
+        inverse_warps, warp_sd = _inverse_warps(grid, rising, levels, inverses, ends, leave_one_out)
+        warps = invert(grid, inverse_warps)
         registered = evaluate(
             grid, task.smoothed.values if criterion == "observed" else smoothed, warps
         )
         compared = smoothed if criterion == "printed" else registered
         deviation = float(np.abs(compared - registered.mean(axis=0)).sum())
-        return _Trial(deviation, width, levels, inverses, clocks, clock_sd, warps)
+        return _Trial(deviation, width, levels, inverses, inverse_warps, warp_sd, warps)
 
     trials = map(estimate, _bandwidths(task, bandwidth))
-    _, width, levels, inverses, clocks, clock_sd, warps = min(trials, key=lambda t: t.deviation)
+    _, width, levels, inverses, inverse_warps, warp_sd, warps = min(
+        trials, key=lambda t: t.deviation
+    )
     _warn_if_unsuited(grid, kernel_smooth(task.values, width), warps)
     mean_inverse = inverses.mean(axis=0)
     sides = np.array([-1, 1]) * ndtri((1 + level) / 2) / np.sqrt(n_curves)
     # The details speak of template time, which is the reference's time if there is one.
     shown = partial(compose, grid, grid if task.reference is None else warps[task.reference])
     inverse_band = shown(mean_inverse + sides[:, None] * inverses.std(axis=0))
-    clock_band = task.on_user_grid(shown(clocks[:, None] + sides[:, None] * clock_sd[:, None]))
+    warp_band = task.on_user_grid(shown(inverse_warps[:, None] + sides[:, None] * warp_sd[:, None]))
     details = {
         "bandwidth": width * task.span,
         "levels": task.user_values(levels),
         "inverse": task.user_time(shown(mean_inverse)),
         "inverse_band": task.user_time(inverse_band),
-        "inverse_warps": task.per_curve(task.user_warps(shown(clocks)), task.curves.t),
-        "inverse_warp_band": task.per_curve(task.user_time(clock_band), task.curves.t),
+        "inverse_warps": task.per_curve(task.user_warps(shown(inverse_warps)), task.curves.t),
+        "inverse_warp_band": task.per_curve(task.user_time(warp_band), task.curves.t),
     }
     increasing = ends == "common" and not width and (np.diff(task.values) >= 0).all()
     template = np.interp(grid, mean_inverse, levels) if increasing else None
@@ -175,7 +179,7 @@ def _inverse_table(
     return levels, np.array([grid[np.searchsorted(midpoints(row), levels)] for row in rising])
 
 
-def _clocks(
+def _inverse_warps(
     grid: Array, rising: Array, levels: Array, inverses: Array, ends: Ends, leave_one_out: bool
 ) -> tuple[Array, Array]:
     """Each curve's inverse warp (11), and the sd of the terms that it averages (Lemma 2.7)."""
@@ -186,7 +190,7 @@ def _clocks(
         mean, square = (count * mean - own) / (count - 1), (count * square - own**2) / (count - 1)
     sd = np.sqrt(np.maximum(square - mean**2, 0))
     if ends == "free":
-        # Outside the heights that all curves reach, a clock just keeps time.
+        # Outside the heights that all curves reach, an inverse warp is the identity.
         edge = np.array(
             [np.interp(np.clip(row, levels[0], levels[-1]), row, grid) for row in rising]
         )

@@ -57,8 +57,9 @@ def equate_scores(
         counts: How many candidates each entry stands for. By default one.
         alpha: The level of all pairwise tests together.
 
-    >>> equate_scores([1, 2, 3, 3, 4, 5], list("aaabbb")).rescaled.round(6)
-    array([2., 3., 4., 2., 3., 4.])
+    Examples:
+        >>> equate_scores([1, 2, 3, 3, 4, 5], list("aaabbb")).rescaled.round(6)
+        array([2., 3., 4., 2., 3., 4.])
     """
     scores, groups = np.asarray(scores, dtype=float), np.asarray(groups)
     weights = np.ones(scores.shape) if counts is None else np.asarray(counts, dtype=float)

@@ -40,7 +40,7 @@ def heartbeats(canvas: Canvas) -> Figure:
             else canvas.fit(method, beats)
         )
         top.plot(fit.t, beats.values.mean(axis=0), label="as cut", **style.TRUTH)
-        top.plot(fit.t, fit.template, color=canvas.colour(method), label="aligned")
+        canvas.line(top, method, fit.t, fit.template, label="aligned")
         top.set(title=f"Mean beat: {canvas.name(method)}", ylabel="ECG (mV)")
         top.legend()
         _draw_beats(bottom, fit.t, fit.aligned, "Aligned beats")
@@ -64,7 +64,7 @@ def disturbed(canvas: Canvas, disturbance: str, amplitude: float | None = None) 
     draw_curves(beats, after.t, after.aligned, after.template)
     beats.set(title="(b) One aligned block", **_BEAT_AXES)
     means.plot(before.t, before.template, label="as recorded", **style.TRUTH)
-    means.plot(after.t, after.template, color=canvas.colour("periodogram"), label="disturbed")
+    canvas.line(means, "periodogram", after.t, after.template, label="disturbed")
     means.set(title="Mean beats", **_BEAT_AXES)
     means.legend()
     return figure
@@ -85,7 +85,7 @@ def recording(canvas: Canvas) -> Figure:
     peaks = np.intersect1d(np.rint(times * ECG_RATE).astype(int), samples)
     figure, ((ax,),) = new_figure(1, 1, width=9)
     ax.plot(samples / ECG_RATE, ecg_recording()[samples], color="0.25", linewidth=0.6)
-    ax.plot(peaks / ECG_RATE, ecg_recording()[peaks], "o", color=canvas.colour("periodogram"))
+    canvas.line(ax, "periodogram", peaks / ECG_RATE, ecg_recording()[peaks], "o")
     ax.set(xlabel="time (s)", ylabel="ECG (mV)")
     return figure
 

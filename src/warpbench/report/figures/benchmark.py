@@ -14,8 +14,8 @@ from warpbench.metrics.comparison import columns
 from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
-from warpbench.report.findings import geometric_means, in_study_order, noise_ranks
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells
+from warpbench.study.analysis.standings import geometric_means, in_study_order, noise_ranks
 from warpbench.study.run.scores import select, summarise
 
 
@@ -90,23 +90,21 @@ def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
         ).groupby("level")
         mean, se = cells["ours"].mean(), cells["se"].apply(lambda s: np.sqrt((s**2).sum()) / len(s))
         bars = np.abs(np.exp([mean - 1.96 * se, mean + 1.96 * se]) - np.exp(mean.to_numpy()))
-        ax.errorbar(
-            mean.index + 0.15 * (k / len(methods) - 0.5),
-            np.exp(mean),
-            bars,
-            **look(canvas, method),
-        )
+        places = mean.index + 0.15 * (k / len(methods) - 0.5)
+        ax.errorbar(places, np.exp(mean), bars, **look(canvas, method))
     ax.set(yscale="log", xlabel="noise level", ylabel=_axis_label(metric))
     ax.set_xticks([1, 2, 3], ["lowest", "middle", "highest"])
     legend(figure, ax)
     return figure
 
 
-def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, **labels: str) -> Figure:
+def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, metric: str, **labels: str) -> Figure:
     figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4)
     for method in x.index.intersection(y.index):
-        ax.plot(x[method], y[method], linestyle="", **look(canvas, method) | {"markersize": 10})
-    ax.set(xscale="log", yscale="log", **labels)
+        ax.plot(
+            x[method], 100 * y[method], linestyle="", **look(canvas, method) | {"markersize": 10}
+        )
+    ax.set(xscale="log", yscale="log", ylabel=_axis_label(metric), **labels)
     legend(figure, ax)
     return figure
 
@@ -120,22 +118,13 @@ def _overall(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
 def cost(canvas: Canvas, metric: str = "warp_rmse", noisy: bool = False) -> Figure:
     scores = noisy_cells(canvas.scores) if noisy else canvas.scores
     seconds, errors = (_overall(canvas, scores, name) for name in ("cpu_time", metric))
-    return _scatter(
-        canvas, seconds, 100 * errors, xlabel="CPU time of one fit (s)", ylabel=_axis_label(metric)
-    )
+    return _scatter(canvas, seconds, errors, metric, xlabel="CPU time of one fit (s)")
 
 
 def sync_against_truth(canvas: Canvas, scenario: str) -> Figure:
     scores = select(canvas.scores, {"scenario": scenario})
     sync, errors = (_overall(canvas, scores, metric) for metric in ("sync", "warp_rmse"))
-    return _scatter(
-        canvas,
-        sync,
-        100 * errors,
-        xlabel="Sync (%)",
-        ylabel=_axis_label("warp_rmse"),
-        title=scenario,
-    )
+    return _scatter(canvas, sync, errors, "warp_rmse", xlabel="Sync (%)", title=scenario)
 
 
 def gallery(canvas: Canvas) -> Figure:

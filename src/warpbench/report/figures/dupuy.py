@@ -1,5 +1,7 @@
 """Figures for Dupuy, Loubes and Maza."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,9 +14,10 @@ from warpbench.numerics.warps import invert
 from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
+from warpbench.report.figures.sweep import mean_line
 from warpbench.scenarios.boards import examine
 from warpbench.scenarios.building import bump
-from warpbench.study.run.scores import select, summarise
+from warpbench.study.run.scores import select
 
 _OURS = "structural-expectation"
 
@@ -25,16 +28,8 @@ def two_curves(canvas: Canvas) -> Figure:
     fit = canvas.fit(_OURS, curves, leave_one_out=False, interpolate=True)
     figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3)
     ax.plot(t, curves.values.T, color="black", linewidth=0.8, label=["the two curves", "_"])
-    ax.plot(
-        t,
-        curves.values.mean(axis=0),
-        "--",
-        color=canvas.colour("none"),
-        label="cross-sectional mean",
-    )
-    ax.plot(
-        t, fit.template, color=canvas.colour(_OURS), linewidth=2.2, label="structural expectation"
-    )
+    canvas.line(ax, "none", t, curves.values.mean(axis=0), "--", label="cross-sectional mean")
+    canvas.line(ax, _OURS, t, fit.template, linewidth=2.2, label="structural expectation")
     ax.set(xlabel="time", ylabel="value")
     figure.legend(loc="outside upper center", ncols=3)
     return figure
@@ -49,16 +44,11 @@ def simulation(
     figure, ((plain, warps), (curves, estimates)) = new_figure(2, 2, width=4.2, sharex=True)
     for ax in (plain, estimates):
         ax.plot(t, sample.truth.template, label="truth", **style.TRUTH)
-    plain.plot(
-        t, values.mean(axis=0), "--", color=canvas.colour("none"), label="cross-sectional mean"
-    )
+    canvas.line(plain, "none", t, values.mean(axis=0), "--", label="cross-sectional mean")
     theirs = canvas.fit(rival, sample, penalty=penalty).template
-    estimates.plot(t, theirs, "--", color=canvas.colour(rival), label=canvas.name(rival))
-    estimates.plot(
-        t,
-        canvas.fit(method, sample).template,
-        color=canvas.colour(method),
-        label="structural expectation",
+    canvas.line(estimates, rival, t, theirs, "--", label=canvas.name(rival))
+    canvas.line(
+        estimates, method, t, canvas.fit(method, sample).template, label="structural expectation"
     )
     draw_curves(warps, t, sample.truth.warps)
     draw_curves(curves, t, values)
@@ -76,21 +66,13 @@ def bands(canvas: Canvas, experiment: str) -> Figure:
     assert sample.truth
     details, t, colour = canvas.fit(_OURS, sample).details, sample.curves.t, canvas.colour(_OURS)
     figure, ((inverse, warp),) = new_figure(1, 2, width=4.2, height=3.1)
-    inverse.fill_between(
-        details["levels"],
-        *details["inverse_band"],
-        color=colour,
-        alpha=0.5,
-        linewidth=0,
-        label="95% band",
-    )
+    shade: dict[str, Any] = {"color": colour, "alpha": 0.5, "linewidth": 0}
+    inverse.fill_between(details["levels"], *details["inverse_band"], label="95% band", **shade)
     inverse.plot(sample.truth.template, t, color="black", linewidth=0.9, label="truth")
     inverse.set(title="Inverse of the template (Corollary 2.5)", xlabel="value", ylabel="time")
     inverse.legend()
     for row in range(3):
-        warp.fill_between(
-            t, *(details["inverse_warp_band"][row] - t), color=colour, alpha=0.5, linewidth=0
-        )
+        warp.fill_between(t, *(details["inverse_warp_band"][row] - t), **shade)
         warp.plot(t, invert(t, sample.truth.warps[row]) - t, color="black", linewidth=0.9)
     warp.set(
         title="Three inverse warps (Corollary 2.8)", xlabel="time", ylabel="inverse warp − time"
@@ -104,35 +86,23 @@ def growth(canvas: Canvas) -> Figure:
         canvas.scores, {"experiment": "growing", "metric": "population_mise", "method": _OURS}
     )
     for k, (n_points, part) in enumerate(scores.groupby("n_points") if len(scores) else []):
-        means = summarise(part, ["n_curves"]).sort_values("n_curves")
-        look = {
-            "fmt": (":o", "--s", "-^")[k % 3],
-            "color": canvas.colour(_OURS),
-            "label": f"{n_points:g} points",
-        }
-        ax.errorbar(means["n_curves"], means["ours"], 1.96 * means["se"], **look)
-    ax.set(
-        xscale="log",
-        yscale="log",
-        xlabel="number of curves, m",
-        ylabel="MISE against the population's f",
-    )
+        line, label = (":o", "--s", "-^")[k % 3], f"{n_points:g} points"
+        mean_line(ax, part, "n_curves", fmt=line, color=canvas.colour(_OURS), label=label)
+    ax.set(xscale="log", xlabel="number of curves, m")
+    ax.set(yscale="log", ylabel="MISE against the population's f")
     if len(scores):
         ax.legend()
     return figure
 
 
-def _distributions(groups: Axes, average: Axes, result: Equating, what: str, colour: str) -> None:
+def _distributions(
+    canvas: Canvas, groups: Axes, average: Axes, result: Equating, what: str
+) -> None:
     for shares in result.distributions:
         groups.step(result.levels, shares, where="post", linewidth=0.8, color="0.45")
         average.step(result.levels, shares, where="post", linewidth=0.5, color="0.85")
-    average.step(
-        result.structural_scores,
-        result.structural_distribution,
-        where="post",
-        color=colour,
-        linewidth=2,
-    )
+    expectation = result.structural_scores, result.structural_distribution
+    average.step(*expectation, where="post", color=canvas.colour(_OURS), linewidth=2)
     pairs = len(result.groups) * (len(result.groups) - 1) // 2
     title = f"{len(result.groups)} {what}: {result.differs.sum() // 2} of {pairs} pairs differ"
     groups.set(title=title, xlabel="score", ylabel="share of candidates")
@@ -142,13 +112,8 @@ def _distributions(groups: Axes, average: Axes, result: Equating, what: str, col
 def real_scores(canvas: Canvas) -> Figure:
     columns = read_columns("exam_scores")
     figure, ((groups, average),) = new_figure(1, 2, width=4.2, height=3.1, sharey=True)
-    _distributions(
-        groups,
-        average,
-        equate_scores(columns["score"], columns["group"], columns["count"]),
-        "schools",
-        canvas.colour(_OURS),
-    )
+    result = equate_scores(columns["score"], columns["group"], columns["count"])
+    _distributions(canvas, groups, average, result, "schools")
     return figure
 
 
@@ -156,23 +121,16 @@ def simulated_boards(canvas: Canvas) -> Figure:
     exam = examine(np.random.default_rng(canvas.seed))
     result = equate_scores(exam.scores, exam.boards)
     figure, ((groups, average, errors),) = new_figure(1, 3, height=3.1)
-    _distributions(groups, average, result, "boards", canvas.colour(_OURS))
+    _distributions(canvas, groups, average, result, "boards")
     for scores, name, colour in (
         (exam.scores, "as given", "none"),
         (result.rescaled, "rescaled", _OURS),
     ):
         bias = np.bincount(exam.boards, scores - exam.fair_scores) / np.bincount(exam.boards)
-        errors.plot(
-            exam.offsets,
-            bias,
-            style.marker(canvas.study, colour),
-            color=canvas.colour(colour),
-            label=name,
+        canvas.line(
+            errors, colour, exam.offsets, bias, style.marker(canvas.study, colour), label=name
         )
-    errors.set(
-        title="Mean error of each board",
-        xlabel="true leniency (points)",
-        ylabel="score − merit (points)",
-    )
+    errors.set_title("Mean error of each board")
+    errors.set(xlabel="true leniency (points)", ylabel="score − merit (points)")
     errors.legend()
     return figure

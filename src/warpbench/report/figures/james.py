@@ -43,12 +43,8 @@ def growth(canvas: Canvas) -> Figure:
         draw_curves(ax, boys.t, values)
         ax.plot(boys.t, boys.values.mean(axis=0), "k--", linewidth=2, label="cross-sectional mean")
         ax.set(title=title, **_GROWTH_AXES)
-    axes[1].plot(
-        boys.t,
-        amplitudes.mean(axis=0),
-        color=canvas.colour(_MOMENTS),
-        linewidth=2.5,
-        label="aligned mean",
+    canvas.line(
+        axes[1], _MOMENTS, boys.t, amplitudes.mean(axis=0), linewidth=2.5, label="aligned mean"
     )
     axes[1].legend()
     return figure
@@ -119,35 +115,19 @@ def tuning(canvas: Canvas, moment_weights: list[float], warp_weights: list[float
 
 def means(canvas: Canvas) -> Figure:
     boys = _boys()
+    continuous = canvas.fit("continuous-nonlinear", boys, penalty=1e-2).aligned
+    landmark = canvas.fit("landmark-nonlinear", boys, marks="max-min").aligned
+    without = _growth_fit(canvas, boys, moments=0).details["amplitudes"]
     lines = {
         "cross-sectional": ("none", "--", boys.values),
-        "continuous": (
-            "continuous",
-            ":",
-            canvas.fit("continuous-nonlinear", boys, penalty=1e-2).aligned,
-        ),
-        "landmark": (
-            "landmark",
-            "-",
-            canvas.fit("landmark-nonlinear", boys, marks="max-min").aligned,
-        ),
-        r"moments, $\lambda_\mathrm{mom}$ = 0": (
-            _MOMENTS,
-            "--",
-            _growth_fit(canvas, boys, moments=0).details["amplitudes"],
-        ),
+        "continuous": ("continuous", ":", continuous),
+        "landmark": ("landmark", "-", landmark),
+        r"moments, $\lambda_\mathrm{mom}$ = 0": (_MOMENTS, "--", without),
         "moments": (_MOMENTS, "-", _growth_fit(canvas, boys).details["amplitudes"]),
     }
     figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3.8)
     for name, (method, line, values) in lines.items():
-        ax.plot(
-            boys.t,
-            values.mean(axis=0),
-            line,
-            color=canvas.colour(method),
-            linewidth=1.8,
-            label=name,
-        )
+        canvas.line(ax, method, boys.t, values.mean(axis=0), line, linewidth=1.8, label=name)
     ax.set(**_GROWTH_AXES)
     ax.legend()
     return figure

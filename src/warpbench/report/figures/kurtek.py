@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from warpbench.core.registration import Registration
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import new_figure
+from warpbench.plots.axes import legend_above, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 
@@ -56,7 +56,7 @@ def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Fig
     figure, axes = new_figure(len(rows), 4, width=2.6, height=2.1, sharex=True)
     for (warps, curves, band, shaded), (method, k, mode) in zip(axes, rows, strict=True):
         _pair(curves, optimum)
-        warps.plot(t, optimum.warps[1], color=canvas.colour(_DP), label="DP")
+        canvas.line(warps, _DP, t, optimum.warps[1], label="DP")
         for name, line in (("mean", "-"), ("median", ":"), ("map", "--")):
             warp, look = getattr(mode, name), {"color": canvas.colour(method), "linestyle": line}
             warps.plot(t, warp, label=name.replace("map", "MAP"), **look)
@@ -71,11 +71,7 @@ def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Fig
     for top, bottom, title in zip(axes[0], axes[-1], titles, strict=True):
         top.set_title(title)
         bottom.set_xlabel(time)
-    figure.legend(
-        handles=[h for ax in axes[0, :2] for h in ax.get_legend_handles_labels()[0]],
-        loc="outside upper center",
-        ncols=6,
-    )
+    legend_above(figure, *axes[0, :2], ncols=6)
     figure.colorbar(shading, ax=axes[:, -1], label="sd of the warp", aspect=35)
     return figure
 
@@ -90,24 +86,19 @@ def map_estimates(canvas: Canvas, experiment: str) -> Figure:
         fits = {method: canvas.fit(method, sample) for method in canvas.methods}
         _pair(curves, fits[_DP])
         for (method, fit), line in zip(fits.items(), ("-", "-", "--"), strict=True):
-            curves.plot(
-                fit.t, fit.aligned[1], line, color=canvas.colour(method), label=canvas.name(method)
-            )
-            warps.plot(fit.t, fit.warps[1], line, color=canvas.colour(method))
+            canvas.line(curves, method, fit.t, fit.aligned[1], line, label=canvas.name(method))
+            canvas.line(warps, method, fit.t, fit.warps[1], line)
         for ax, method in zip(posteriors, canvas.methods[1:], strict=True):
             draws = np.unique(fits[method].details["warp_draws"][1], axis=0)
-            ax.plot(sample.curves.t, draws.T, color=canvas.colour(method), linewidth=0.5, alpha=0.2)
+            canvas.line(ax, method, sample.curves.t, draws.T, linewidth=0.5, alpha=0.2)
             ax.text(
                 0.04, 0.88, f"ESS {fits[method].details['ess'][1]:,.0f}", transform=ax.transAxes
             )
         curves.set_ylabel(f"Example {example}\n{value}")
         for ax in (curves, warps, *posteriors):
             ax.set_xlabel(time)
-    for ax, title in zip(
-        axes[0],
-        ("(a) Curves", "(b) Warps", "(c) Draws, centred at identity", "(d) Draws, centred at DP"),
-        strict=True,
-    ):
+    titles = "(a) Curves", "(b) Warps", "(c) Draws, centred at identity", "(d) Draws, centred at DP"
+    for ax, title in zip(axes[0], titles, strict=True):
         ax.set_title(title)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure

@@ -6,27 +6,29 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from warpbench.plots.axes import new_figure
-from warpbench.report import findings
 from warpbench.report.drawing import Canvas
 from warpbench.report.figures.benchmark import legend, look
+from warpbench.study.analysis import standings
 from warpbench.study.run.scores import read_scores
 
 
 def agreement(canvas: Canvas, beside: str) -> Figure:
     scores = Path(canvas.scores_file)
-    simulated = findings.overall_ranking(read_scores(str(scores.parents[1] / beside / scores.name)))
-    rankings = findings.real_rankings(canvas.scores)
+    simulated = standings.overall_ranking(
+        read_scores(str(scores.parents[1] / beside / scores.name))
+    )
+    rankings = standings.real_rankings(canvas.scores)
     count = max(len(rankings), 1)
     figure, (axes,) = new_figure(1, count, width=3.3 + 3.2 / count, height=4.2, sharey=True)
-    for ax, (kind, standings) in zip(axes, rankings.items(), strict=False):
-        real = {standing.method: standing for standing in standings}
+    for ax, (kind, ranking) in zip(axes, rankings.items(), strict=False):
+        real = {standing.method: standing for standing in ranking}
         for x in (standing for standing in simulated if standing.method in real):
             y, style = real[x.method], look(canvas, x.method)
             ax.plot([x.low, x.high], [y.ratio] * 2, color=style["color"], linewidth=0.7, alpha=0.6)
             ax.plot([x.ratio] * 2, [y.low, y.high], color=style["color"], linewidth=0.7, alpha=0.6)
             ax.plot(x.ratio, y.ratio, linestyle="", zorder=3, **style)
         ax.axhline(1, color="0.6", linestyle=":", linewidth=1)
-        correlation = findings.agreement(simulated, standings)
+        correlation = standings.agreement(simulated, ranking)
         ax.set(xscale="log", yscale="log", title=f"{kind}\nrank correlation {correlation:.2f}")
         ax.set_xlabel("simulated error over the best method's")
     axes[0].set_ylabel("real error over that with no registration")

@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.special import stdtrit
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.plots.axes import new_figure
@@ -31,18 +33,17 @@ def lines(
     if not len(scores):
         raise InputError(f"there are no scores of {metric} to draw")
     keys = list(dict.fromkeys(key for key in (rows, columns, lines, x) if key))
-    for key in (key for key in keys if key not in scores):
-        raise unknown("parameter", key, scores.columns)
+    if missing := [key for key in keys if key not in scores]:
+        raise unknown("parameter", missing[0], scores.columns)
     means = summarise(scores, keys)
     down, across, each = (_levels(means, key) for key in (rows, columns, lines))
     figure, axes = new_figure(len(down), len(across))
     for row, panels in zip(down, axes, strict=True):
         for column, ax in zip(across, panels, strict=True):
             for k, line in enumerate(each):
-                shown = select(means, row | column | line).sort_values(x)
                 colour = colormaps["viridis"](0.85 * k / max(len(each) - 1, 1))
                 look = {"color": colour, "marker": _MARKERS[k % len(_MARKERS)]}
-                ax.errorbar(shown[x], shown["ours"], 1.96 * shown["se"], label=_named(line), **look)
+                mean_line(ax, select(scores, row | column | line), x, label=_named(line), **look)
             ax.set(title=_named(row | column), xlabel=style.label(x), ylabel=style.label(metric))
             ax.set_yscale("log" if _is_wide(means["ours"]) else "linear")
             if ax is not axes[0][0]:
@@ -53,6 +54,15 @@ def lines(
                 ax.set_xticks([], minor=True)
     axes[0][0].legend()
     return figure
+
+
+def mean_line(ax: Axes, scores: pd.DataFrame, along: str, **look: Any) -> None:
+    """Mean scores against a parameter with their 95% intervals, if there are any scores."""
+    if len(scores):
+        means = summarise(scores, [along]).sort_values(along)
+        ax.errorbar(
+            means[along], means["ours"], stdtrit(means["n"] - 1, 0.975) * means["se"], **look
+        )
 
 
 def _levels(means: pd.DataFrame, key: str | None) -> list[dict[str, Any]]:

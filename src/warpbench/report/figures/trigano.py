@@ -5,35 +5,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from warpbench.core.sample import Sample
 from warpbench.metrics.density import shift_density
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import new_figure
+from warpbench.plots.axes import legend_above, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
-from warpbench.report.figures.beats import (
-    aligned_beats,
-    disturbed,
-    heartbeats,
-    raw_beats,
-    recording,
-)
+from warpbench.report.figures import beats
+from warpbench.report.figures.sweep import mean_line
 from warpbench.scenarios.hodgkin_huxley import ONSET_RANGE
-from warpbench.study.run.scores import select, summarise
+from warpbench.study.run.scores import select
 
 # Study files may name the figures in `beats` by this module too.
-__all__ = [
-    "aligned_beats",
-    "density",
-    "disturbed",
-    "estimates",
-    "heartbeats",
-    "heights",
-    "least_squares",
-    "mise",
-    "raw_beats",
-    "recording",
-    "weight_sweep",
-]
+aligned_beats, disturbed, heartbeats = beats.aligned_beats, beats.disturbed, beats.heartbeats
+raw_beats, recording = beats.raw_beats, beats.recording
 
 # The block size of the paper's Figures 2 to 4.
 _BLOCK = 200
@@ -48,19 +33,13 @@ _LINES = {
 
 def _mise_lines(ax: Axes, canvas: Canvas, scores: pd.DataFrame, along: str) -> None:
     """Each method's mean MISE with its 95% interval, over the true shifts' floor."""
-    means = summarise(select(scores, {"metric": "shift_mise"}), ["method", along]).sort_values(
-        along
-    )
     for method, (name, line) in _LINES.items():
-        part = means[means["method"] == method]
-        if len(part) and method == "true-shifts":
-            ax.plot(part[along], part["ours"], label=name, **style.TRUTH)
+        part = select(scores, {"metric": "shift_mise", "method": method})
+        if method != "true-shifts":
+            look = {"color": canvas.colour(method), "ms": 11 if line == "x" else 6}
+            mean_line(ax, part, along, fmt=line, label=name, **look)
         elif len(part):
-            size = 11 if line == "x" else 6
-            colour, errors = canvas.colour(method), 1.96 * part["se"]
-            ax.errorbar(
-                part[along], part["ours"], errors, fmt=line, color=colour, label=name, ms=size
-            )
+            ax.plot(part.groupby(along)["value"].mean(), label=name, **style.TRUTH)
     ax.set_yscale("log")
     ax.set_yticks([0.01, 0.02, 0.05, 0.1], ["0.01", "0.02", "0.05", "0.1"])
     ax.minorticks_off()
@@ -90,7 +69,7 @@ def mise(canvas: Canvas) -> Figure:
             look = {"color": canvas.colour(method), "marker": style.marker(canvas.study, method)}
             ax.plot(list(values), list(values.values()), linestyle="", fillstyle="none", **look)
     axes[0].set_ylabel("MISE of the shift density")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    legend_above(figure, axes[0], ncols=4)
     return figure
 
 
@@ -103,7 +82,7 @@ def heights(canvas: Canvas) -> Figure:
         if cell["block_size"] in values:
             ax.axhline(values[cell["block_size"]], color=canvas.colour(method), linestyle=":")
     ax.set(xlabel="height of the pulse", ylabel="MISE of the shift density")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    legend_above(figure, ax, ncols=3)
     return figure
 
 
@@ -112,17 +91,9 @@ def weight_sweep(canvas: Canvas) -> Figure:
     panels = {"shift_rmse": "shift RMSE (rad)", "gross_error_share": "share over 0.1 rad off"}
     for ax, (metric, name) in zip(axes, panels.items(), strict=True):
         for start, line in (("search", "-o"), ("correlation", "--s"), ("zero", ":^")):
-            scores = select(
-                canvas.scores, {"experiment": "sweep", "metric": metric, "start": start}
-            )
-            if len(scores):
-                means = summarise(scores, ["reference_weight"]).sort_values("reference_weight")
-                look = {
-                    "fmt": line,
-                    "color": canvas.colour("periodogram"),
-                    "label": f"start: {start}",
-                }
-                ax.errorbar(means["reference_weight"], means["ours"], 1.96 * means["se"], **look)
+            where = {"experiment": "sweep", "metric": metric, "start": start}
+            look = {"fmt": line, "color": canvas.colour("periodogram"), "label": f"start: {start}"}
+            mean_line(ax, select(canvas.scores, where), "reference_weight", **look)
         ax.set(xscale="log", xlabel="weight of the reference, λ", ylabel=name)
     axes[0].set_yscale("log")
     axes[0].legend()
@@ -138,9 +109,14 @@ def _against_truth(ax: Axes, found: Array, true: Array, colour: str, title: str)
     ax.set(title=title, xlabel="true onset (rad)", ylabel="estimated onset (rad)")
 
 
-def estimates(canvas: Canvas) -> Figure:
-    sample = canvas.simulate("hodgkin-huxley", block_size=_BLOCK)
+def _pulses(canvas: Canvas, **parameters: int) -> tuple[Sample, Array]:
+    sample = canvas.simulate("hodgkin-huxley", block_size=_BLOCK, **parameters)
     assert sample.truth and sample.truth.shifts is not None
+    return sample, sample.truth.shifts
+
+
+def estimates(canvas: Canvas) -> Figure:
+    sample, true = _pulses(canvas)
     figure, ((curves, *axes),) = new_figure(1, 3, height=3)
     for row, colour in ((0, "0.6"), (1, "0.1")):
         curves.plot(sample.curves.t, sample.curves.values[row], color=colour, linewidth=0.6)
@@ -148,40 +124,29 @@ def estimates(canvas: Canvas) -> Figure:
     for ax, letter, weight in zip(axes, "bc", (50, 10), strict=True):
         fit = canvas.fit("periodogram", sample, block_size=_BLOCK, reference_weight=weight)
         found, title = fit.details["shifts"], f"({letter}) λ = {weight}"
-        _against_truth(ax, found, sample.truth.shifts, canvas.colour("periodogram"), title)
+        _against_truth(ax, found, true, canvas.colour("periodogram"), title)
     return figure
 
 
 def density(canvas: Canvas) -> Figure:
-    sample = canvas.simulate("hodgkin-huxley", block_size=_BLOCK)
-    assert sample.truth and sample.truth.shifts is not None
-    shifts, x = (
-        canvas.fit("periodogram", sample, block_size=_BLOCK).details["shifts"],
-        np.linspace(0.8, 4.7, 400),
-    )
+    sample, true = _pulses(canvas)
+    shifts = canvas.fit("periodogram", sample, block_size=_BLOCK).details["shifts"]
+    x = np.linspace(0.8, 4.7, 400)
     figure, ((ax,),) = new_figure(1, 1, width=6, height=3.2)
     inside = (x >= ONSET_RANGE[0]) & (x <= ONSET_RANGE[1])
     ax.plot(x, inside / np.ptp(ONSET_RANGE), "k--", label="true density")
-    ax.plot(
-        x,
-        shift_density(np.pi + sample.truth.shifts, x),
-        label="from the true onsets",
-        **style.TRUTH,
-    )
-    ax.plot(
-        x, shift_density(np.pi + shifts, x), color=canvas.colour("periodogram"), label="periodogram"
-    )
+    ax.plot(x, shift_density(np.pi + true, x), label="from the true onsets", **style.TRUTH)
+    canvas.line(ax, "periodogram", x, shift_density(np.pi + shifts, x), label="periodogram")
     ax.set(xlabel="onset (rad)", ylabel="density (1/rad)")
     ax.legend(loc="lower center")
     return figure
 
 
 def least_squares(canvas: Canvas) -> Figure:
-    sample = canvas.simulate("hodgkin-huxley", block_size=_BLOCK, n_blocks=1)
-    assert sample.truth and sample.truth.shifts is not None
+    sample, true = _pulses(canvas, n_blocks=1)
     figure, (axes,) = new_figure(1, 2, width=3.8, height=3, sharey=True)
     for ax, method in zip(axes, canvas.methods, strict=True):
-        shifts, true = canvas.fit(method, sample).details["shifts"], sample.truth.shifts
+        shifts = canvas.fit(method, sample).details["shifts"]
         _against_truth(
             ax, shifts - np.median(shifts - true), true, canvas.colour(method), canvas.name(method)
         )

@@ -8,10 +8,11 @@ from warpbench.core.curves import Curves
 from warpbench.core.sample import Sample
 from warpbench.datasets.catalogue import load_dataset
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import draw_curves, new_figure
+from warpbench.plots.axes import draw_curves, legend_above, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
-from warpbench.study.run.scores import select, summarise
+from warpbench.report.figures.sweep import mean_line
+from warpbench.study.run.scores import select
 
 _STRIDE_AXES = {"xlabel": "time (s)", "ylabel": "upward acceleration (g)"}
 
@@ -36,14 +37,10 @@ def sweep(canvas: Canvas) -> Figure:
         for k, (spread, part) in enumerate(swept.groupby("landmark_sd") if len(swept) else []):
             lines[f"τ = {spread:g}"] = (part, f"C{k}-{'os^D'[k % 4]}")
         for name, (part, line) in lines.items():
-            if len(part):
-                means = summarise(part, ["shift_sd"]).sort_values("shift_sd")
-                ax.errorbar(
-                    means["shift_sd"], means["ours"], 1.96 * means["se"], fmt=line, label=name
-                )
+            mean_line(ax, part, "shift_sd", fmt=line, label=name)
         ax.set(title=size and f"{size} points", yscale="log", xlabel="sd of the shifts (rad)")
     axes[0].set_ylabel("MISE of the structural mean")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    legend_above(figure, axes[0], ncols=5)
     return figure
 
 
@@ -51,14 +48,8 @@ def _compare(ax: Axes, canvas: Canvas, sample: Sample, method: str) -> None:
     assert sample.truth
     t = sample.curves.t
     ax.plot(t, sample.truth.template, label="truth", **style.TRUTH)
-    ax.plot(
-        t,
-        sample.curves.values.mean(axis=0),
-        "--",
-        color=canvas.colour("none"),
-        label="cross-sectional",
-    )
-    ax.plot(t, canvas.fit(method, sample).template, color=canvas.colour(method), label="NPMLE")
+    canvas.line(ax, "none", t, sample.curves.values.mean(axis=0), "--", label="cross-sectional")
+    canvas.line(ax, method, t, canvas.fit(method, sample).template, label="NPMLE")
     ax.set(title=canvas.name(method), xlabel="time")
 
 
@@ -68,7 +59,7 @@ def _curves_and_estimates(canvas: Canvas, sample: Sample) -> Figure:
     observed.set(title="Observed", xlabel="time", ylabel="value")
     for ax, method in zip(panels, canvas.methods, strict=True):
         _compare(ax, canvas, sample, method)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    legend_above(figure, panels[0], ncols=3)
     return figure
 
 
@@ -103,19 +94,10 @@ def strides(canvas: Canvas) -> Figure:
 def stride_means(canvas: Canvas) -> Figure:
     curves = _strides()
     figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3)
-    ax.plot(
-        curves.t,
-        curves.values.mean(axis=0),
-        "--",
-        color=canvas.colour("none"),
-        label="cross-sectional",
-    )
+    canvas.line(ax, "none", curves.t, curves.values.mean(axis=0), "--", label="cross-sectional")
     for method in canvas.methods:
-        ax.plot(
-            curves.t,
-            canvas.fit(method, curves).template,
-            color=canvas.colour(method),
-            label=canvas.name(method),
+        canvas.line(
+            ax, method, curves.t, canvas.fit(method, curves).template, label=canvas.name(method)
         )
     ax.set(**_STRIDE_AXES)
     ax.legend()

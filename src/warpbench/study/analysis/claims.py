@@ -75,9 +75,9 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
             verdict = "by construction"
         elif results.get("control") == "undecided" or "missing" in results.values():
             verdict = "inconclusive"
-    if claim.needs_convergence and (doubt := _unconverged(claim, scores)):
+    if claim.needs_convergence and (caveat := _unconverged(claim, scores)):
         verdict = "inconclusive"
-        sentences.append(doubt)
+        sentences.append(caveat)
     why = " ".join(filter(None, [*sentences, claim.by_construction, claim.note]))
     shown = {"ours": ours} | {role: evidence for role, (_, evidence) in checks.items()}
     mean = ours.mean

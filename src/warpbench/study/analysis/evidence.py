@@ -20,7 +20,7 @@ _LEAST_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Case:
     """A value, its standard error, and its 95% interval, which is endless for a lone score.
 
     Beside a published single run, `runs` has ours, and the interval is for one more of them.
@@ -51,16 +51,16 @@ class Evidence:
     """A test's cases, and how many fits among its scores failed."""
 
     test: Claim
-    cases: list[Estimate]
+    cases: list[Case]
     failed: int
 
     @property
-    def mean(self) -> Estimate:
+    def mean(self) -> Case:
         """The mean over the cases."""
         value = fmean(case.value for case in self.cases)
         spreads = [(case.se, case.value - case.low, case.high - case.value) for case in self.cases]
         se, down, up = np.linalg.norm(spreads, axis=0) / len(spreads)
-        return Estimate("", value, se, value - down, value + up)
+        return Case("", value, se, value - down, value + up)
 
     @property
     def sides(self) -> list[int]:
@@ -102,7 +102,7 @@ def gather(test: Claim, scores: pd.DataFrame) -> Evidence:
             low, high = _interval(value, spread, count, is_ratio=under is not None)
             # Runs may be skewed, and one that we saw lies within their spread.
             interval = min([low, *runs]), max([high, *runs])
-            cases.append(Estimate(_named(case, test.names), value, se, *interval, tuple(runs)))
+            cases.append(Case(_named(case, test.names), value, se, *interval, tuple(runs)))
     # Named cases come in the order of their names, and numbered ones ascend.
     order = {name: k for k, name in enumerate(test.names.values())}
     return Evidence(test, sorted(cases, key=lambda case: order.get(case.case, len(order))), failed)

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from warpbench.core.errors import InputError, listing
-from warpbench.core.files import write_text
-from warpbench.metrics import IDEALS
-from warpbench.numerics.sources import SOURCE_ROOT
+from warpbench.core.files import damaged, write_text
+from warpbench.metrics import known_metrics
+from warpbench.sources.imports import SOURCE_ROOT
 from warpbench.study.run.scores import FIT_KEYS, failures
-from warpbench.study.run.storage import damaged
 
 FORMAT = 1
 _KEYS = [*FIT_KEYS, "metric"]
@@ -91,19 +90,13 @@ def compare_scores(
         "moved",
     )
     # A score by curve is named like "mark_error[patient 7]".
-    ideal = both["metric"].str.replace(r"\[.*", "", regex=True).map(IDEALS)
+    ideals = {name: one.ideal for name, one in known_metrics().items() if one.ideal is not None}
+    ideal = both["metric"].str.replace(r"\[.*", "", regex=True).map(ideals)
     # One curve's part in an error may be negative, so for errors lower is always better.
     then, now = (x.where(ideal == 0, (x - ideal).abs()) for x in (both["baseline"], both["now"]))
     gain = (then - now).mask(kept)
     both["accuracy"] = np.select([gain > 0, gain < 0], ["better", "worse"], "")
     return both.drop(columns="side")
-
-
-def moved_scores(
-    scores: pd.DataFrame, baseline: pd.DataFrame, tolerances: Tolerances
-) -> pd.DataFrame:
-    """The rows of `compare_scores` that fail the gate."""
-    return compare_scores(scores, baseline, tolerances).query("change != 'kept'")
 
 
 def origin_file(baseline: str) -> Path:

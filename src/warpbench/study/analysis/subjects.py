@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from warpbench.metrics import WITHHELD
+from warpbench.metrics import of_real_curves
 from warpbench.metrics.resampling import interval, ranks, resampled_counts, resampled_means
 from warpbench.numerics.arrays import Array
 from warpbench.study.config.seeds import canonical
@@ -20,7 +20,7 @@ def with_subjects(scores: pd.DataFrame) -> pd.DataFrame:
     """The real-data scores, with a metric such as "mark_error[patient_7]" split into score and subject."""
     parts = scores["metric"].str.extract(r"(?s)^(\w+)(?:\[(.*)\])?$")
     rows = scores.assign(metric=parts[0], score=parts[0], subject=parts[1])
-    return rows[rows["metric"].isin(WITHHELD[:2])]
+    return rows[rows["metric"].isin(of_real_curves())]
 
 
 def rank_on_subjects(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from warpbench.study.analysis.evidence import Estimate, Evidence
+from warpbench.study.analysis.evidence import Case, Evidence
 from warpbench.study.config.claims import Claim
 
 
@@ -13,7 +13,7 @@ def plain_number(x: float, digits: int = 3) -> str:
     return np.format_float_positional(x, digits, fractional=False, trim="-")
 
 
-def _rounded(estimate: Estimate, x: float | None = None) -> str:
+def _rounded(estimate: Case, x: float | None = None) -> str:
     """The estimate, or an end of its interval, with as many digits as the interval can bear."""
     digits, margin = 3, (estimate.high - estimate.low) / 2
     if estimate.value and 0 < margin < np.inf:
@@ -21,14 +21,14 @@ def _rounded(estimate: Estimate, x: float | None = None) -> str:
     return plain_number(estimate.value if x is None else x, digits)
 
 
-def _with_interval(estimate: Estimate) -> str:
+def _with_interval(estimate: Case) -> str:
     if not np.isfinite(estimate.low):
         return f"{_rounded(estimate)}, from a single data set"
     low, high = _rounded(estimate, estimate.low), _rounded(estimate, estimate.high)
     return _rounded(estimate) + ("" if low == high else f" (95% interval {low} to {high})")
 
 
-def _extremes(evidence: Evidence) -> tuple[Estimate, Estimate]:
+def _extremes(evidence: Evidence) -> tuple[Case, Case]:
     ordered = sorted(evidence.cases, key=lambda case: case.value)
     return ordered[0], ordered[-1]
 

@@ -22,7 +22,7 @@ class Remark(Section):
     because: str
 
 
-class Table(Section):
+class TableSpec(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values.
 
     The other kinds compare methods: `ranks` over the data sets of each row, `overall` over scenarios, and

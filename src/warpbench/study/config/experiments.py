@@ -2,18 +2,12 @@
 
 from typing import Any, Self
 
-from pydantic import PositiveInt, model_validator
+from pydantic import PositiveInt, ValidationInfo, field_validator, model_validator
 
+from warpbench.datasets import Dataset, published
+from warpbench.methods import built_ins
+from warpbench.metrics import known_metrics
 from warpbench.study.config.section import Grid, Name, Section
-
-
-class Ludb(Section):
-    """The records of LUDB with these numbers. Loading fills in the folder and their groups."""
-
-    first: PositiveInt = 1
-    last: PositiveInt = 200
-    folder: str | None = None
-    groups: list[list[int]] = []
 
 
 class Source(Section):
@@ -23,17 +17,33 @@ class Source(Section):
     function: str | None = None
     file: str | None = None
     dataset: str | None = None
-    ludb: Ludb | None = None
+    options: dict[str, Any] = {}
     marks: str | None = None
     held_out: str | None = None
     params: dict[str, Any] = {}
     grid: Grid = {}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_a_data_set_as_a_key(cls, given: Any) -> Any:
+        """`NAME: {options}` is short for `dataset: NAME` with those `options`."""
+        for name in published().keys() & given if isinstance(given, dict) else ():
+            options, given = given[name], {k: v for k, v in given.items() if k != name}
+            if options is not None and given.get("dataset"):
+                raise ValueError(f"give either dataset or {name}")
+            given |= {} if options is None else {"dataset": name, "options": options}
+        return given
+
+    @property
+    def published(self) -> Dataset | None:
+        """The data set, if it is one to download."""
+        return published().get(self.dataset or "")
+
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        self._one_of("scenario", "function", "file", "dataset", "ludb")
-        if (self.marks or self.held_out) and not (self.file or self.dataset):
-            raise ValueError("marks and held_out go with a file or a dataset")
+        self._one_of("scenario", "function", "file", "dataset")
+        if (self.marks or self.held_out) and (self.published or not (self.file or self.dataset)):
+            raise ValueError("marks and held_out go with a file or a bundled dataset")
         return self
 
 
@@ -45,3 +55,13 @@ class Experiment(Source):
     metrics: list[str]
     method_params: dict[Name, dict[str, Any]] = {}
     limits: dict[Name, dict[str, float]] = {}
+
+    @field_validator("methods", "metrics", mode="before")
+    @classmethod
+    def _expands_a_star(cls, names: Any, field: ValidationInfo) -> Any:
+        """A "*" stands for all of ours that the list does not name."""
+        if not isinstance(names, list) or "*" not in names:
+            return names
+        ours = built_ins() if field.field_name == "methods" else known_metrics()
+        rest, place = [name for name in ours if name not in names], names.index("*")
+        return [*names[:place], *rest, *names[place + 1 :]]

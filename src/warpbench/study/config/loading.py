@@ -8,14 +8,16 @@ from typing import Any
 
 from warpbench.core import limits
 from warpbench.core.errors import InputError, unknown
-from warpbench.fitting import plugins
-from warpbench.fitting.registry import method_module, method_names
-from warpbench.metrics import DETAIL_PREFIX, NAMES
+from warpbench.datasets import published
+from warpbench.external import plugins
+from warpbench.methods import built_in, method_names
+from warpbench.metrics import DETAIL_PREFIX, metric_names
 from warpbench.scenarios import scenario_module
+from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config import documents, paths, real_data
 from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
-from warpbench.study.config.methods import Method
+from warpbench.study.config.methods import SOURCES, Method
 from warpbench.study.config.model import Config, Study
 
 STUDY_FOLDER = Path("config/studies")
@@ -107,10 +109,9 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
     sources = joining(config.scenarios) | joining(config.datasets)
     experiments, defaults = document.get("experiments"), document.get("defaults", {})
     if isinstance(experiments, dict):
-        for taken in (sources.keys() & experiments.keys()) | (
-            methods.keys() & {*method_names(), *document.get("methods", {})}
-        ):
-            raise InputError(f"the name {taken!r} is taken in {path}; choose another")
+        configured = {*method_names(), *document.get("methods", {})}
+        if taken := (sources.keys() & experiments.keys()) | (methods.keys() & configured):
+            raise InputError(f"the name {min(taken)!r} is taken in {path}; choose another")
         # A user's source has its own parameters, which the study's grid knows nothing of.
         common = {key: value for key, value in defaults.items() if key not in ("grid", "params")}
         document["experiments"] = {
@@ -120,10 +121,13 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
             for key, value in sources.items()
         }
     document["methods"] = merged(document.get("methods", {}), methods)
-    for key in defaults.keys() - Experiment.model_fields.keys():
-        raise documents.located(
-            ("defaults", key), origins, unknown("key", key, Experiment.model_fields)
-        )
+    for key, given in document["methods"].items():
+        # A configuration that has a method's name, and says no more of what to run, runs that method.
+        if key in method_names() and isinstance(given, dict) and not any(map(given.get, SOURCES)):
+            document["methods"][key] = given | {"method": key}
+    if strays := defaults.keys() - {*Experiment.model_fields, *published()}:
+        error = unknown("key", key := strays.pop(), Experiment.model_fields)
+        raise documents.located(("defaults", key), origins, error)
     study = documents.validated(Study, document, origins)
 
     for experiment in study.experiments.values():
@@ -139,7 +143,7 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
             table.shown = table.shown and table.shown + metrics
     for section in (*study.methods.values(), *study.experiments.values()):
         paths.resolve(section, home)
-    real_data.complete(study, config.ludb, config.loaded_studies)
+    real_data.complete(study, config.folders, config.loaded_studies)
     _check(study, origins, config)
     if config.only_methods:
         wanted = set(config.only_methods)
@@ -174,7 +178,7 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
                 methods,
             )
             scores = [m for m in experiment.metrics if not m.startswith(DETAIL_PREFIX)]
-            _require("metric", scores, [*NAMES, "cpu_time", *config.metrics])
+            _require("metric", scores, [*metric_names(), "cpu_time", *config.metrics])
             for method_name, params in experiment.method_params.items():
                 _check_method(study.method(method_name), params)
             settings = sum(_size(study.method(m).grid) for m in experiment.methods)
@@ -190,7 +194,7 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
         plugins.split(metric.function)
 
 
-def _require(kind: str, names: Iterable[str], valid: Sequence[str]) -> None:
+def _require(kind: str, names: Iterable[str], valid: Collection[str]) -> None:
     for name in names:
         if name not in valid:
             raise unknown(kind, name, valid)
@@ -209,7 +213,7 @@ def _check_method(method: Method, parameters: Iterable[str]) -> None:
         if not Path(file).is_file():
             raise InputError(f"there is no file {file!r}")
     if method.method:
-        valid = plugins.keyword_names(method_module(method.method), "fit")
+        valid = keyword_defaults(built_in(method.method).module, "fit")
         _require(
             f"parameter of {method.method}:", parameters, [*valid, "reference", "cyclic", "screen"]
         )
@@ -218,13 +222,16 @@ def _check_method(method: Method, parameters: Iterable[str]) -> None:
 def _check_source(experiment: Experiment) -> None:
     given = [*experiment.params, *experiment.grid]
     if experiment.scenario:
-        valid = plugins.keyword_names(scenario_module(experiment.scenario), "generate")
+        valid = keyword_defaults(scenario_module(experiment.scenario), "generate")
         _require(f"parameter of {experiment.scenario}:", given, valid)
+    if dataset := experiment.published:
+        valid = keyword_defaults(dataset.module, dataset.function)
+        _require(f"parameter of {dataset.name}:", set(given) - {"group"}, valid)
+    elif experiment.options:
+        raise InputError("options go with a data set that is downloaded")
     if experiment.function:
         plugins.split(experiment.function)
     if experiment.file:
-        _require(
-            "reading option", given, plugins.keyword_names("warpbench.io.reading", "read_curves")
-        )
+        _require("reading option", given, keyword_defaults("warpbench.io.reading", "read_curves"))
         if not Path(experiment.file).is_file():
             raise InputError(f"there is no file {experiment.file!r}")

@@ -4,7 +4,10 @@ from typing import Any, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
+from warpbench.methods import built_ins
 from warpbench.study.config.section import Grid, Section
+
+SOURCES = ("method", "function", "command", "truth")
 
 
 class Tuning(Section):
@@ -34,5 +37,7 @@ class Method(Section):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        self._one_of("method", "function", "command", "truth")
+        self._one_of(*SOURCES)
+        if self.method in built_ins() and "seconds" not in self.model_fields_set:
+            self.seconds = built_ins()[self.method].seconds
         return self

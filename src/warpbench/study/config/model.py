@@ -4,8 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
+from warpbench.datasets import published
 from warpbench.study.config.claims import Claim
-from warpbench.study.config.displays import Figure, Table
+from warpbench.study.config.displays import Figure, TableSpec
 from warpbench.study.config.experiments import Experiment, Source
 from warpbench.study.config.methods import Method
 from warpbench.study.config.section import Name, Section
@@ -21,7 +22,7 @@ class Study(Section):
     methods: dict[Name, Method] = {}
     defaults: dict[str, Any] = {}
     experiments: dict[Name, Experiment]
-    tables: dict[Name, Table] = {}
+    tables: dict[Name, TableSpec] = {}
     figures: dict[Name, Figure] = {}
     claims: list[Claim] = []
 
@@ -51,7 +52,7 @@ class AddedSource(Source, Joining):
 
     @model_validator(mode="after")
     def _joins_its_like(self) -> Self:
-        if (self.marks or self.held_out or self.ludb) and "joins" not in self.model_fields_set:
+        if (self.marks or self.held_out or self.published) and "joins" not in self.model_fields_set:
             self.joins = ["real"]
         return self
 
@@ -87,7 +88,7 @@ class Config(Section):
     extra_studies: list[Name] = []
     only_methods: list[Name] | None = None
     max_replicates: PositiveInt | None = None
-    ludb: str | None = None
+    folders: dict[str, str | None] = {}
     batch_seconds: PositiveFloat = 20
     methods: dict[Name, AddedMethod] = {}
     scenarios: dict[Name, AddedSource] = {}
@@ -95,6 +96,14 @@ class Config(Section):
     metrics: dict[Name, AddedMetric] = {}
     overrides: dict[Name, dict[str, Any]] = {}
     regression: Regression = Regression()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_folders_by_name(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """A data set's name is a key for its folder, so that `--config NAME=FOLDER` works."""
+        folders = {name: folder for name, folder in given.items() if name in published()}
+        rest = {key: value for key, value in given.items() if key not in folders}
+        return rest | {"folders": folders} if folders else rest
 
     @property
     def loaded_studies(self) -> list[str]:

@@ -1,28 +1,30 @@
-"""What a study of real curves needs beyond its file: LUDB's groups, and the scores that apply."""
+"""What a study of real curves needs beyond its file: groups of records, and the scores that apply."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from warpbench.core.errors import InputError, unknown
-from warpbench.datasets import ludb
-from warpbench.metrics import BY_CURVE
-from warpbench.numerics.sources import source_files
-from warpbench.study.config.experiments import Experiment, Ludb
+from warpbench.core.errors import InputError
+from warpbench.core.parameters import checked
+from warpbench.datasets import Dataset
+from warpbench.metrics import BY_CURVE, known_metrics
+from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.model import Study
 
-_LUDB_OPTIONS = ("lead", "n_leads")
 
+def complete(study: Study, folders: Mapping[str, str | None], loaded: Collection[str] = ()) -> None:
+    """Divide records into groups, add the scores that apply, and drop what has no data.
 
-def complete(study: Study, ludb_folder: str | None, loaded: Collection[str] = ()) -> None:
-    """Deal LUDB's records into groups, add the scores that apply, and drop what has no data.
-
-    Without `ludb_folder`, the records are those that the download will bring. A figure that stands
-    `beside` another study needs that among the `loaded` ones.
+    A data set that is not in `folders` has the records that its download will bring. A figure that
+    stands `beside` another study needs that among the `loaded` ones.
     """
     for name, experiment in list(study.experiments.items()):
-        if experiment.ludb:
-            _deal(experiment, experiment.ludb, ludb_folder)
-            if not experiment.ludb.groups:
+        if dataset := experiment.published:
+            experiment.options = _located(dataset, experiment.options, folders.get(dataset.name))
+            if groups := experiment.options.get("groups"):
+                experiment.grid = experiment.grid | {"group": list(range(len(groups)))}
+            elif groups is not None:
                 del study.experiments[name]
         for file in filter(None, (experiment.marks, experiment.held_out)):
             if not Path(file).is_file():
@@ -38,36 +40,19 @@ def complete(study: Study, ludb_folder: str | None, loaded: Collection[str] = ()
             del study.figures[name]
 
 
-def input_files(experiment: Experiment) -> list[Path]:
-    """The data, and the code that reads them, beyond what the experiment's own source needs."""
-    files = [Path(file) for file in (experiment.marks, experiment.held_out) if file]
-    if files:
-        files += source_files("warpbench.datasets.mark_files")
-    if experiment.dataset:
-        files += source_files("warpbench.datasets.channels")
-    if records := experiment.ludb:
-        files += source_files("warpbench.datasets.ludb.beats")
-        if records.folder is None:
-            return [*files, Path(ludb.STAMP)]
-        numbers = {str(number) for group in records.groups for number in group}
-        files += sorted(f for f in ludb.data_folder(records.folder).iterdir() if f.stem in numbers)
-    return files
-
-
-def _deal(experiment: Experiment, records: Ludb, folder: str | None) -> None:
-    for option in (key for key in experiment.params | experiment.grid if key not in _LUDB_OPTIONS):
-        raise unknown("option of ludb:", option, _LUDB_OPTIONS)
-    folder = records.folder or folder
-    present = ludb.records_in(folder) if folder else range(1, ludb.N_RECORDS + 1)
-    records.folder, records.groups = folder, ludb.groups(present, records.first, records.last)
-    experiment.grid = experiment.grid | {"group": list(range(len(records.groups)))}
-    experiment.replicates = 1
+def _located(dataset: Dataset, options: Mapping[str, Any], folder: str | None) -> dict[str, Any]:
+    """The data set's `folder`, and the `groups` of records that the options choose, if it has any."""
+    folder = options.get("folder") or folder
+    chosen = {key: value for key, value in options.items() if key not in ("folder", "groups")}
+    groups = getattr(import_module(dataset.module), "groups", lambda folder: None)
+    found = groups(Path(folder) if folder else None, **checked(groups, chosen, dataset.name))
+    return {"folder": folder, "groups": found}
 
 
 def _scores(experiment: Experiment) -> list[str]:
-    has_channel = experiment.dataset and "fitted_on" in experiment.params | experiment.grid
-    applies = {
-        "mark_error": experiment.marks or experiment.ludb,
-        "held_out_error": experiment.held_out or has_channel,
-    }
-    return [score for score, reason in applies.items() if reason]
+    has = {key for key in ("marks", "held_out") if getattr(experiment, key)}
+    if experiment.published:
+        has |= set(experiment.published.provides)
+    elif experiment.dataset and "fitted_on" in experiment.params | experiment.grid:
+        has.add("held_out")
+    return [name for name, metric in known_metrics().items() if metric.needs in has]

@@ -1,4 +1,4 @@
-"""Dealing a method's fits out to jobs."""
+"""Dividing a method's fits among jobs."""
 
 import heapq
 from collections.abc import Callable, Iterator, Mapping
@@ -19,20 +19,20 @@ def batched(
     batch_seconds: float,
     job_for: Callable[[int, list[Unit]], Job],
 ) -> list[Job]:
-    """Jobs that cover each unit once. Sound batches in `folder` are kept, however they were dealt."""
+    """Jobs that cover each unit once. Up-to-date batches in `folder` are kept, however they were made up."""
     waiting, jobs = dict(seconds), {}
     for number, units in _recorded(folder):
-        if all(unit in waiting for unit in units) and (job := job_for(number, units)).sound:
+        if all(unit in waiting for unit in units) and (job := job_for(number, units)).up_to_date:
             jobs[number] = job
             for unit in units:
                 del waiting[unit]
     free = (number for number in count() if number not in jobs)
-    for units, number in zip(dealt(waiting, batch_seconds), free, strict=False):
+    for units, number in zip(balanced(waiting, batch_seconds), free, strict=False):
         jobs[number] = job_for(number, units)
     return [jobs[number] for number in sorted(jobs)]
 
 
-def dealt(seconds: Mapping[Unit, float], batch_seconds: float) -> list[list[Unit]]:
+def balanced(seconds: Mapping[Unit, float], batch_seconds: float) -> list[list[Unit]]:
     """Batches of nearly equal time, each with some of every size: the longest fit goes to the emptiest."""
     number = min(ceil(sum(seconds.values()) / batch_seconds - 1e-9) or 1, len(seconds))
     loads = [(0.0, batch) for batch in range(number)]

@@ -9,8 +9,8 @@ import numpy as np
 from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
-from warpbench.fitting import plugins
-from warpbench.fitting.external import run_command
+from warpbench.external import plugins
+from warpbench.external.commands import run_command
 from warpbench.fitting.pipeline import register
 from warpbench.numerics.arrays import Array
 

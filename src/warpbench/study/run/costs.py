@@ -6,9 +6,9 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
-from warpbench.fitting.plugins import keyword_defaults
-from warpbench.fitting.registry import method_module
+from warpbench.methods import built_in
 from warpbench.scenarios import scenario_module
+from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.run.supervision import MOST_TIMEOUTS_IN_A_ROW
@@ -70,7 +70,7 @@ def size(experiment: Experiment, cell: Mapping[str, Any]) -> int:
 
 def of_fits(method: Method, fits: int, seconds: float, largest: int) -> Cost:
     """Fits by one method, whose `largest` data set has so many values."""
-    defaults = keyword_defaults(method_module(method.method), "fit") if method.method else {}
+    defaults = keyword_defaults(built_in(method.method).module, "fit") if method.method else {}
     draws = [(defaults | method.params).get("n_draws"), *method.grid.get("n_draws", [])]
     copies = _COPIES + _COPIES_PER_DRAW * max(map(_count, draws))
     megabytes = 8e-6 * largest * copies

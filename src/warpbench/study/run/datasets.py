@@ -11,16 +11,15 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
-from warpbench.core.files import replacing
+from warpbench.core.files import damaged, replacing
 from warpbench.core.sample import Sample, Truth
-from warpbench.datasets import ludb
+from warpbench.datasets import published
 from warpbench.datasets.marks import as_held_out, as_marks
-from warpbench.fitting import plugins
+from warpbench.external import plugins
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios.simulation import simulate
 from warpbench.study.config.seeds import cells, keyed_seed
-from warpbench.study.run.storage import damaged
 
 FORMAT = 1
 # A cell with more values than this keeps only its first replicate, and is drawn again when needed.
@@ -32,7 +31,8 @@ Source = Mapping[str, Any]
 
 def scenario_name(source: Source) -> str:
     """What the scores call this source."""
-    return "ludb" if source.get("ludb") else str(source.get("scenario") or source["name"])
+    known = source.get("dataset") in published()
+    return str(source["dataset"] if known else source.get("scenario") or source["name"])
 
 
 def replicate_seed(source: Source, cell: Mapping[str, Any], replicate: int | str) -> int:
@@ -47,9 +47,10 @@ def draw(source: Source, cell: Mapping[str, Any], replicate: int | str) -> Sampl
         return simulate(source["scenario"], seed, **parameters)
     if source.get("function"):
         return _generated(source["function"], seed, parameters)
-    if records := source.get("ludb"):
-        folder, group = records["folder"] or Path(ludb.STAMP).parent, parameters.pop("group")
-        return _load("datasets.ludb.beats:beats")(folder, records["groups"][group], **parameters)
+    if dataset := published().get(source.get("dataset", "")):
+        folder, groups = source["options"]["folder"], source["options"]["groups"]
+        records = {"records": groups[parameters.pop("group")]} if groups else {}
+        return dataset.load()(Path(folder or Path(dataset.stamp).parent), **records, **parameters)
     if source.get("file"):
         sample = Sample(_load("io.reading:read_curves")(source["file"], **parameters))
     elif "fitted_on" in parameters:
@@ -174,11 +175,11 @@ class StoredData:
         )
         if replicate < len(entry["checksums"]):
             found, expected = checksum(sample.curves.values), entry["checksums"][replicate]
-            sound = np.allclose(found, expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5)
+            matches = np.allclose(found, expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5)
         else:
             seed = replicate_seed(self.source, self.cells[cell], replicate)
-            sound = seed == entry["seeds"][replicate]
-        if not sound:
+            matches = seed == entry["seeds"][replicate]
+        if not matches:
             reason = f"cell {cell}, replicate {replicate} does not match its checksum or seed"
             raise damaged(self.path, reason)
         return sample

@@ -4,12 +4,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-from warpbench.datasets import ludb
-from warpbench.fitting import imports, plugins
-from warpbench.fitting.registry import method_module
-from warpbench.numerics.sources import source_files
+from warpbench.external import plugins
+from warpbench.methods import built_in
 from warpbench.scenarios import scenario_module
-from warpbench.study.config import real_data
+from warpbench.sources import imports
+from warpbench.sources.imports import source_files
 from warpbench.study.config.displays import Figure
 from warpbench.study.config.experiments import Experiment, Source
 from warpbench.study.config.methods import Method
@@ -25,9 +24,11 @@ def source(name: str, experiment: Experiment, seed: int) -> dict[str, Any]:
 def of_source(experiment: Experiment) -> list[Path]:
     """The files that an experiment's data sets are drawn or read with, and from."""
     code = source_files("warpbench.study.run.datasets")
-    code += [file for file in real_data.input_files(experiment) if file != Path(ludb.STAMP)]
-    if experiment.ludb:  # The downloader holds the checksum of what it brings.
-        return [*code, *source_files("warpbench.datasets.ludb.download")]
+    if judges := [Path(file) for file in (experiment.marks, experiment.held_out) if file]:
+        code += [*judges, *source_files("warpbench.datasets.mark_files")]
+    if dataset := experiment.published:  # Its module holds the checksums of a download.
+        folder = experiment.options["folder"]
+        return [*code, *source_files(dataset.module), *(dataset.files_in(folder) if folder else [])]
     if experiment.scenario:
         module = scenario_module(experiment.scenario)
         return [*code, *_with_bundled(source_files(module))]
@@ -35,7 +36,7 @@ def of_source(experiment: Experiment) -> list[Path]:
         return [*code, *_with_bundled(plugins.files_of(experiment.function))]
     if experiment.file:
         return [*code, Path(experiment.file), *source_files("warpbench.io.reading")]
-    return [*code, *_with_bundled(source_files("warpbench.datasets.catalogue"))]
+    return [*code, *_with_bundled(source_files("warpbench.datasets.channels"))]
 
 
 def of_method(method: Method) -> list[Path]:
@@ -44,7 +45,7 @@ def of_method(method: Method) -> list[Path]:
     if method.function:
         files += plugins.files_of(method.function)
     if method.method:
-        files += imports.from_module(method_module(method.method))
+        files += imports.from_module(built_in(method.method).module)
     # Unlike Path's, this test takes any word, however long.
     for path in map(Path, filter(os.path.isfile, method.command or [])):
         files += [path, *(imports.from_file(path) if path.suffix == ".py" else [])]

@@ -1,13 +1,13 @@
 """One job of a run, and its identity: a hash of its config, code and data, and of its inputs' identities."""
 
-import json
+import pickle
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from warpbench.core.files import write_text
+from warpbench.core.files import replacing
 from warpbench.study.run import records
 from warpbench.study.run.costs import Cost
 
@@ -28,7 +28,7 @@ class Job:
         sources: The digest of each file of code or data that it depends on.
         parents: The jobs whose outputs it reads.
         after: Jobs that it waits for, and that have no bearing on its result.
-        meaning: What the identity takes for the config, if not the spec and the parents.
+        hashed: What the identity takes for the config, if not the spec and the parents.
     """
 
     key: Key
@@ -38,7 +38,7 @@ class Job:
     parents: tuple["Job", ...] = ()
     after: tuple["Job", ...] = ()
     cost: Cost = field(default_factory=Cost)
-    meaning: Any = None
+    hashed: Any = None
 
     @property
     def kind(self) -> str:
@@ -58,16 +58,16 @@ class Job:
     @cached_property
     def origin(self) -> dict[str, Any]:
         """The identity, and the files in it, which let a difference be named."""
-        meaning = self.meaning
-        if meaning is None:
+        hashed = self.hashed
+        if hashed is None:
             # Where a file lies means nothing: it stands for what it holds.
             known = {job.outputs[0]: job.identity for job in self.parents}
             for job in (*self.parents, self):
                 known |= job.sources
             spec = {key: value for key, value in self.spec.items() if key != "scores"}
-            meaning = [_without_paths(spec, known), [job.identity for job in self.parents]]
+            hashed = [_without_paths(spec, known), [job.identity for job in self.parents]]
         files = sorted(f"{Path(path).name} {digest}" for path, digest in self.sources.items())
-        return {"identity": records.digest([self.kind, meaning, files]), "files": files}
+        return {"identity": records.digest([self.kind, hashed, files]), "files": files}
 
     @property
     def identity(self) -> str:
@@ -87,38 +87,36 @@ class Job:
         if cause := records.why_stale(self.outputs, self.origin):
             return cause
         used = records.read(self.outputs[0]).get("inputs", {})
-        for job in (job for job in self.parents if job.sound and job.kind not in _REPEATABLE):
+        for job in (job for job in self.parents if job.up_to_date and job.kind not in _REPEATABLE):
             if used.get(job.name) != records.read(job.outputs[0])["contents"]:
                 return "an input was made again"
         return None
 
     @property
-    def sound(self) -> bool:
+    def up_to_date(self) -> bool:
         """Whether the outputs exist, and are what this job would make."""
         return self.exists and not self.stale
 
     def spec_file(self) -> str:
         """Store all that the job needs to know under its own hash, and return the path."""
-        making = {
-            "origin": self.origin,
-            "sources": self.sources,
-            "inputs": {job.name: (job.outputs, job.identity) for job in self.parents},
-        }
+        inputs = {job.name: (job.outputs, job.identity) for job in self.parents}
+        making = {"origin": self.origin, "sources": self.sources, "inputs": inputs}
         whole = {"kind": self.kind, "outputs": self.outputs, **self.spec, "making": making}
-        text = json.dumps(whole, default=str)
-        path = SCRATCH / "specs" / f"{self.kind}-{records.digest(text.encode())}.json"
+        data = pickle.dumps(whole)
+        path = SCRATCH / "specs" / f"{self.kind}-{records.digest(data)}.pickle"
         if not path.exists():
-            write_text(path, text)
+            with replacing(path) as scratch:
+                scratch.write_bytes(data)
         return str(path)
 
 
 def _without_paths(node: Any, known: Mapping[str, str]) -> Any:
+    node = node.model_dump(exclude_unset=True) if hasattr(node, "model_dump") else node
     if isinstance(node, str):
         file, colon, function = node.rpartition(".py:")
         return [known.get(f"{file}.py", file), function] if colon else known.get(node, node)
     if isinstance(node, Mapping):
-        if isinstance(node.get("ludb"), Mapping):
-            node = {**node, "ludb": node["ludb"] | {"folder": None}}
+        node = {**node, "folder": None} if node.keys() == {"folder", "groups"} else node
         return {key: _without_paths(value, known) for key, value in node.items()}
     return [_without_paths(item, known) for item in node] if isinstance(node, list) else node
 

@@ -25,18 +25,18 @@ def length(output: Path) -> int:
 
 @contextmanager
 def resumed(
-    output: str, identity: str, doubtful: Callable[[Any], Any] = lambda _: False
+    output: str, identity: str, unreliable: Callable[[Any], Any] = lambda _: False
 ) -> Iterator[tuple[list[Any], Callable[[Any], None]]]:
     """Yield the rows that earlier attempts at this very batch finished, and a way to add one.
 
-    A last row that is `doubtful` is left out.
+    A last row that is `unreliable` is left out.
     """
     path, rows = path_of(output), []
     with suppress(OSError, ValueError):  # The last line may have been cut short.
         first, *lines = path.read_bytes().split(b"\n")
         for line in lines if first == identity.encode() else []:
             rows.append(json.loads(line))
-    if rows and doubtful(rows[-1]):
+    if rows and unreliable(rows[-1]):
         rows.pop()
     write_text(path, "".join(f"{line}\n" for line in (identity, *map(json.dumps, rows))))
     with path.open("a", encoding="utf-8") as file:

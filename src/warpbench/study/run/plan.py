@@ -10,9 +10,10 @@ from statistics import fmean
 from typing import Any
 
 from warpbench.core.errors import InputError
-from warpbench.datasets import ludb
-from warpbench.fitting import plugins
-from warpbench.numerics.sources import module_file, source_files
+from warpbench.datasets import published
+from warpbench.external import plugins
+from warpbench.metrics import known_metrics
+from warpbench.sources.imports import module_file, source_files
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.loading import load
 from warpbench.study.config.methods import Method
@@ -30,7 +31,7 @@ _COMPILING = Cost(seconds=4, megabytes=400, patience=600)
 _FIGURE_SECONDS = 3
 
 
-class Plan:
+class JobGraph:
     """The jobs that a config asks for, by rule and wildcards. Each comes after those that it needs."""
 
     def __init__(
@@ -46,6 +47,9 @@ class Plan:
         self.jobs: dict[Key, Job] = {}
         self._digests, self._environment = Digests(), environment()
         self._n_scores: dict[str, int] = {}
+        for name, dataset in published().items():
+            spec = {"kind": "download", "dataset": dataset}
+            self._add((f"download_{name}",), [dataset.stamp], spec, [])
         for name, study in self.studies.items():
             self._add_scores(name, study)
         for name, study in self.studies.items():
@@ -84,11 +88,9 @@ class Plan:
         return (self.jobs[key],)
 
     def _downloaded(self, experiments: Iterable[Experiment]) -> tuple[Job, ...]:
-        """LUDB is fetched once, if the config names no folder that has it."""
-        if not any(e.ludb and e.ludb.folder is None for e in experiments):
-            return ()
-        key = ("download_ludb",)
-        return (self.jobs.get(key) or self._add(key, [ludb.STAMP], {}, []),)
+        """A data set is fetched once, if the config names no folder that has it."""
+        names = {e.dataset for e in experiments if e.published and not e.options["folder"]}
+        return tuple(self.jobs[(f"download_{name}",)] for name in names)
 
     def _add_scores(self, name: str, study: Study) -> None:
         wanted = self.config.only_methods
@@ -119,17 +121,20 @@ class Plan:
         self._add(
             ("summarise", name),
             [self.scores(name)],
-            {"batches": [job.outputs[0] for job in batches], "fits": fits},
+            {"batches": [job.outputs[0] for job in batches], "planned": fits},
             source_files("warpbench.study.run.scores"),
             parents=tuple(batches),
             cost=costs.of_reading(self._n_scores[name]),
-            meaning=sorted(identities),
+            hashed=sorted(identities),
         )
 
     def _add_fits(self, study_name: str, study: Study, name: str) -> tuple[list[Job], str]:
-        """A method's batches, and an identity of them all that does not depend on the dealing."""
+        """A method's batches, and an identity of them all that does not depend on the batching."""
         method, folder = study.method(name), f"{self.results}/{study_name}/fits/{name}"
-        code = [*dependencies.of_method(method), *source_files("warpbench.study.run.running")]
+        metrics = (metric.module for metric in known_metrics().values())
+        code = dependencies.of_method(method) + source_files(
+            "warpbench.study.run.running", *metrics
+        )
         spec = {"name": name, "method": method.model_dump(exclude=_BOOKKEEPING)}
         parts, parents, files, sizes = {}, {}, {}, dict[Unit, int]()
         for key, experiment in study.experiments.items():
@@ -206,21 +211,21 @@ class Plan:
         )
 
     def _add_displays(self, name: str, study: Study) -> None:
-        whole, scores = study.model_dump(exclude_unset=True), self.jobs["summarise", name]
+        scores = self.jobs["summarise", name]
         for kind, keys in (("table", study.tables), ("figure", study.figures)):
-            for key in (key for key in keys if (kind, key) in self.jobs):
-                raise InputError(f"two studies have a {kind} named {key!r}")
+            if taken := [key for key in keys if (kind, key) in self.jobs]:
+                raise InputError(f"two studies have a {kind} named {taken[0]!r}")
         for key in study.tables:
             self._add(
                 ("table", key),
                 [f"{self.reports}/tables/{key}.{suffix}" for suffix in ("csv", "tex")],
-                {"name": key, "study": whole, "scores": self.scores(name)},
+                {"name": key, "study": study, "scores": self.scores(name)},
                 source_files("warpbench.report.tables"),
                 parents=(scores,),
                 cost=scores.cost,
             )
         for key, figure in study.figures.items():
-            needed = whole | {"claims": [], "figures": {key: whole["figures"][key]}}
+            needed = study.model_copy(update={"claims": [], "figures": {key: figure}})
             spec = {"name": key, "study": needed, "seed": self.config.seed}
             if figure.methods is None:
                 beside = figure.options.get("beside")
@@ -253,23 +258,20 @@ class Plan:
         if alone:
             keys = [("study_claims", *names), ("study_report", *names)]
             paths = [f"{self.reports}/claims/{names[0]}.csv", f"{self.reports}/{names[0]}.html"]
-        spec = {
-            "studies": {name: s.model_dump(exclude_unset=True) for name, s in chosen.items()},
-            "scores": {name: self.scores(name) for name in chosen},
-        }
+        spec = {"studies": chosen, "scores": {name: self.scores(name) for name in chosen}}
         reading = self._reading(list(chosen))
-        code = source_files("warpbench.study.analysis.claims", "warpbench.report.tables")
-        claims = self._add(keys[0], paths[:1], spec, code, **reading)
+        code = source_files("warpbench.report.tables")
+        claims = self._add(keys[0], paths[:1], spec | {"kind": "claims"}, code, **reading)
         shown = [self.jobs["table", key] for s in chosen.values() for key in s.tables]
         shown += [self.jobs["figure", key] for s in chosen.values() for key in s.figures]
         package = module_file("warpbench.report")
         assert package
         code = [*source_files("warpbench.report.page"), *package.parent.glob("templates/*")]
-        told = {"config": self.config.model_dump(exclude_unset=True), "claims": paths[0]}
+        told = {"config": self.config.model_dump(exclude_unset=True), "claims_file": Path(paths[0])}
         page = self._add(
             keys[1],
             paths[1:],
-            spec | told | {"alone": alone},
+            spec | told | {"kind": "report", "alone": alone},
             sorted(code),
             parents=(claims, *reading["parents"], *shown),
             cost=reading["cost"],
@@ -277,13 +279,13 @@ class Plan:
         # The page is the same page wherever it lies, and however its fits were batched.
         settings = self.config.model_dump(exclude={"results", "reports", "batch_seconds"})
         identities = [job.identity for job in page.parents]
-        self.jobs[page.key] = replace(page, meaning=[settings, identities])
+        self.jobs[page.key] = replace(page, hashed=[settings, identities])
         return self.jobs[page.key]
 
     def _add_target(self, name: str) -> None:
         page = self._add_conclusions([name], alone=True)
-        spec = {"name": name, "study": page.spec["studies"][name], "claims": page.spec["claims"]}
-        self._add(("study_target", name), [], spec | {"page": page.outputs[0]}, [], parents=(page,))
+        spec = page.spec | {"kind": "study_target", "name": name, "page": Path(page.outputs[0])}
+        self._add(("study_target", name), [], spec, [], parents=(page,))
 
     def _add_checks(self) -> None:
         chosen, regression = self.config.studies, self.config.regression

@@ -18,7 +18,7 @@ def outline(jobs: Sequence[Job]) -> str:
     scoring = [job for job in jobs if job.kind in ("simulate", "tune", "fit", "summarise")]
     for study in dict.fromkeys(sorted(job.key[1] for job in scoring)):
         lines.append(f"  {study}: {_amount([job for job in scoring if job.key[1] == study])}")
-    first = (job for job in jobs if job.stale and all(other.sound for other in job.parents))
+    first = (job for job in jobs if job.stale and all(other.up_to_date for other in job.parents))
     for cause, count in Counter(job.stale for job in first).most_common():
         lines.append(
             f"  Stale, with all that follows from them: {_counted(count, 'result')} ({cause})"

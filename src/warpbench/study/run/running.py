@@ -4,31 +4,29 @@ import json
 import warnings
 from collections.abc import Mapping
 from functools import cache, lru_cache
-from importlib import import_module
 from math import isfinite
 from typing import Any
 
 from warpbench.core.errors import InputError, WarpbenchWarning
-from warpbench.core.files import write_text
+from warpbench.core.files import read_json, write_text
 from warpbench.core.sample import Sample
-from warpbench.fitting import plugins
-from warpbench.fitting.registry import method_module
+from warpbench.external import plugins
+from warpbench.methods import built_in
 from warpbench.metrics.scoring import score
 from warpbench.study.config.seeds import canonical, cells, keyed_seed
 from warpbench.study.run import datasets, journal
-from warpbench.study.run.clock import timed
 from warpbench.study.run.contestants import bound, run_method
-from warpbench.study.run.storage import read_json
 from warpbench.study.run.supervision import Failure, Fatal, supervised
+from warpbench.study.run.timing import timed
 
-Unit = tuple[str, int, int, dict[str, Any]]
+Trial = tuple[str, int, int, dict[str, Any]]
 
 
 def run_batch(path: str, spec: Mapping[str, Any]) -> None:
     """Run the spec's units, each an (experiment, cell, replicate), at every point of the method's grid."""
     method, experiments = spec["method"], spec["experiments"]
     if method["method"]:
-        import_module(method_module(method["method"]))
+        built_in(method["method"]).load()
     tuned = {key: read_json(part["tuned"]) for key, part in experiments.items() if "tuned" in part}
     grids = {key: cells(part["source"]["grid"]) for key, part in experiments.items()}
 
@@ -43,7 +41,7 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         except InputError as error:
             raise Fatal(str(error)) from None
 
-    def work(unit: Unit) -> dict[str, float | Failure] | Failure:
+    def work(unit: Trial) -> dict[str, float | Failure] | Failure:
         key, cell, replicate, settings = unit
         part, sample = experiments[key], sample_of(key, cell, replicate)
         if key in tuned and (trouble := tuned[key][cell].get("failure")):
@@ -56,14 +54,14 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
         )
         return _fit_and_score(method, sample, seed, parameters, part)
 
-    units: list[Unit] = [
+    units: list[Trial] = [
         (key, cell, r, settings)
         for key, cell, r in spec["units"]
         for settings in cells(method["grid"])
     ]
     # What killed an earlier attempt may first have killed a method's command, and left a failure.
     identity = spec["making"]["origin"]["identity"]
-    with journal.resumed(path, identity, doubtful=lambda row: row["failures"]) as (rows, add):
+    with journal.resumed(path, identity, unreliable=lambda row: row["failures"]) as (rows, add):
         waiting = units[len(rows) :]
         for unit, result in zip(waiting, supervised(work, waiting, method["timeout"]), strict=True):
             add(_row(spec, unit, grids[unit[0]][unit[1]], result))
@@ -71,7 +69,7 @@ def run_batch(path: str, spec: Mapping[str, Any]) -> None:
 
 
 def _row(
-    spec: Mapping[str, Any], unit: Unit, cell: Mapping[str, Any], result: Any
+    spec: Mapping[str, Any], unit: Trial, cell: Mapping[str, Any], result: Any
 ) -> dict[str, Any]:
     key, _, replicate, settings = unit
     part, source = spec["experiments"][key], spec["experiments"][key]["source"]

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from warpbench.core.errors import InputError
-from warpbench.core.files import replacing
-from warpbench.study.run.storage import damaged, read_json
+from warpbench.core.files import damaged, read_json, replacing
 
 FORMAT = 1
 FIT_KEYS = ["experiment", "scenario", "parameters", "method", "settings", "replicate"]
@@ -29,7 +28,7 @@ _SCHEMA = pa.schema(
 
 
 def write_scores(path: str, batches: Sequence[str], planned: int, identity: str) -> None:
-    """Gather the batches, in an order that does not depend on how the fits were dealt out."""
+    """Gather the batches, in an order that does not depend on how the fits were batched."""
     fits = [fit for batch in batches for fit in read_json(batch)]
     distinct = len({tuple(fit[key] for key in FIT_KEYS) for fit in fits})
     if not planned == len(fits) == distinct:
@@ -101,6 +100,14 @@ def failures(scores: pd.DataFrame) -> pd.DataFrame:
     """How many fits failed, by method, scenario and reason."""
     failed = scores[scores["failure"].notna()].drop_duplicates([*FIT_KEYS, "failure"])
     return failed.groupby(["method", "scenario", "failure"]).size().rename("fits").reset_index()
+
+
+def require_no_failures(scores: Mapping[str, str]) -> None:
+    """Given each study's file of scores, refuse any failed fit."""
+    for study, path in scores.items():
+        if len(failed := failures(read_scores(path))):
+            raise InputError(f"fits failed in the study {study}:\n{failed.to_string(index=False)}")
+    print("No fit failed.")
 
 
 def failure_notices(path: str) -> list[str]:

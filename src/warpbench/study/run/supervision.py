@@ -13,7 +13,7 @@ from typing import Any, Self
 import psutil
 
 from warpbench.core.errors import InputError
-from warpbench.fitting.plugins import PLUGIN_PREFIX
+from warpbench.external.plugins import PLUGIN_PREFIX
 
 # A method that hangs every time would otherwise hold its job for hours.
 MOST_TIMEOUTS_IN_A_ROW = 3

@@ -1,7 +1,7 @@
 """Making Snakemake rerun exactly the stale jobs.
 
 It goes by modification times, which a copy scrambles, and by its own folder, which a copy leaves
-behind. So each job has one more input, its ticket: new if the job is stale, and otherwise old.
+behind. So each job has one more input, its trigger: new if the job is stale, and otherwise old.
 """
 
 import os
@@ -21,9 +21,9 @@ _LONG_AGO = 1e6
 _TICK = 2
 
 
-def ticket(job: Job) -> Path:
-    """The path of a job's ticket. Runs that write to different folders share none."""
-    return SCRATCH / "tickets" / f"{job.name}-{records.digest(job.outputs)[:8]}.txt"
+def trigger(job: Job) -> Path:
+    """The path of a job's trigger. Runs that write to different folders share none."""
+    return SCRATCH / "triggers" / f"{job.name}-{records.digest(job.outputs)[:8]}.txt"
 
 
 def prepare(jobs: Sequence[Job]) -> None:
@@ -35,8 +35,8 @@ def prepare(jobs: Sequence[Job]) -> None:
 
 
 def _issue(job: Job) -> None:
-    """Write the job's ticket. That of a stale job says why, and is newer than its outputs."""
-    path = ticket(job)
+    """Write the job's trigger. That of a stale job says why, and is newer than its outputs."""
+    path = trigger(job)
     if not job.stale:
         if not path.exists():
             write_text(path, "")
@@ -50,14 +50,14 @@ def _issue(job: Job) -> None:
 
 
 def _excuse_compiling(jobs: Sequence[Job]) -> None:
-    """Count a method as compiled if it has sound results, or Snakemake would make all of them again.
+    """Count a method as compiled if it has up-to-date results, or Snakemake would make all of them again.
 
     Its fits then fill the kernel cache themselves.
     """
     awaited = {
         other
         for job in jobs
-        if job.after and job.sound
+        if job.after and job.up_to_date
         for other in job.after
         if other.kind == "compile"
     }
@@ -69,13 +69,13 @@ def _excuse_compiling(jobs: Sequence[Job]) -> None:
 
 
 def _settle_times(jobs: Sequence[Job]) -> None:
-    """Let no input seem newer than a sound result that was made from it."""
+    """Let no input seem newer than a up-to-date result that was made from it."""
     latest: dict[Job, float] = {}
     for job in reversed(jobs):
         limit = latest.get(job, time.time())
         if job.exists:
             _no_later_than(job.outputs, limit)
-            if not job.sound:
+            if not job.up_to_date:
                 continue
             with suppress(OSError):
                 limit = min(Path(path).stat().st_mtime for path in job.outputs)
@@ -85,7 +85,7 @@ def _settle_times(jobs: Sequence[Job]) -> None:
 
 def _no_later_than(paths: Iterable[str], limit: float) -> None:
     for path in paths:
-        with suppress(OSError):  # At worst a sound job reruns, or a stale result is refused.
+        with suppress(OSError):  # At worst a up-to-date job reruns, or a stale result is refused.
             if Path(path).stat().st_mtime > limit:
                 os.utime(path, (limit, limit - 1e-3))
 

@@ -86,8 +86,8 @@ def _search(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WarpbenchWarning)
             scores = score(fit(sample, **point), sample, wanted)
-        for name in (name for name in wanted if name not in scores):
-            raise InputError(f"cannot tune on {name}: it does not apply to these curves")
+        if missing := [name for name in wanted if name not in scores]:
+            raise InputError(f"cannot tune on {missing[0]}: it does not apply to these curves")
         return scores
 
     results, count = list(run_all(attempt, list(product(points, samples)))), len(samples)

@@ -20,7 +20,7 @@ WIDEST_LONG = 8
 _CLOSE = 0.2
 
 
-def is_clock_name(name: str) -> bool:
+def is_time_name(name: str) -> bool:
     """Whether a column is named like time, or like a count of samples."""
     return bool(TIME_NAME.match(name) or _COUNTER_NAME.match(name))
 
@@ -37,17 +37,17 @@ def runs_on(table: Table, column: int | None) -> bool:
 def counts_rows(table: Table, column: int) -> bool:
     numbers = table.numbers[:, column]
     counts = numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
-    return counts and not is_clock_name(table.name(column))
+    return counts and not is_time_name(table.name(column))
 
 
-def clock_column(table: Table) -> int | None:
+def likely_time_column(table: Table) -> int | None:
     """In a long table, the column of times: by its name, and else the one with the most values."""
 
     def rank(column: int) -> tuple[bool, bool, int]:
         name, count = table.name(column), len(set(words(table, column)))
         return bool(re.match(r"t(ime)?(?![a-z])", name.lower())), bool(TIME_NAME.match(name)), count
 
-    named = {c for c in range(table.width) if is_clock_name(table.name(c))} - _siblings(table)
+    named = {c for c in range(table.width) if is_time_name(table.name(c))} - _siblings(table)
     dated = {c for c in range(min(table.width, WIDEST_LONG)) if table.holds_dates(c)}
     return max(
         (c for c in sorted(named | dated) if not table.holds_labels(c)), key=rank, default=None
@@ -140,11 +140,11 @@ def _is_among(column: Array, others: Array) -> bool:
 def repeated_time_columns(table: Table) -> list[int]:
     """The time columns of a table such as time1, angle1, time2, angle2."""
     bare = stems(table)
-    clocks = [c for c, stem in enumerate(bare) if stem == bare[0] and TIME_NAME.match(stem)]
-    if len(clocks) < 2 or (np.diff([*clocks, table.width]) < 2).any():
+    timed = [c for c, stem in enumerate(bare) if stem == bare[0] and TIME_NAME.match(stem)]
+    if len(timed) < 2 or (np.diff([*timed, table.width]) < 2).any():
         return []
-    numbers = (table.numbers[:, c] for c in clocks if not table.holds_dates(c))
-    return clocks if all(is_monotone(known(x)) for x in numbers) else []
+    numbers = (table.numbers[:, c] for c in timed if not table.holds_dates(c))
+    return timed if all(is_monotone(known(x)) for x in numbers) else []
 
 
 def numbered_columns(table: Table) -> dict[int, float]:
@@ -160,11 +160,11 @@ def header_times(table: Table) -> dict[int, float]:
     numbers, others = np.array([*times.values()]), set(range(1, table.width)) - set(times)
     if len(times) < MIN_POINTS or not is_monotone(numbers):
         return {}
-    for clock in (c for c in others if TIME_NAME.match(table.name(c))):
+    for axis in (c for c in others if TIME_NAME.match(table.name(c))):
         # Even steps, once or again and again, are no property of the curves, as their age might be.
-        if is_even(table.numbers[:, clock]) or is_even(table.numbers[:MIN_POINTS, clock], 0.02):
+        if is_even(table.numbers[:, axis]) or is_even(table.numbers[:MIN_POINTS, axis], 0.02):
             return {}
-        if table.name(clock).lower() in ("t", "time") or table.holds_dates(clock):
+        if table.name(axis).lower() in ("t", "time") or table.holds_dates(axis):
             return {} if len(set(words(table, 0))) < len(table.numbers) else times
     is_id = ID_NAME.match(table.name(0)) and table.name(0).lower() != "sample"
     # Evenly numbered names, such as X1, X2, X3, need not be times, and would add nothing.

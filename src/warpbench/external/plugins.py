@@ -1,6 +1,5 @@
 """Functions named in config: "file.py:function" or "package.module:function"."""
 
-import ast
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -9,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.core.errors import InputError, unknown
-from warpbench.core.moved import MOVED
-from warpbench.fitting import imports
-from warpbench.fitting.registry import method_module
-from warpbench.numerics.sources import module_file
+from warpbench.methods import built_in
+from warpbench.sources import imports
+from warpbench.sources.moved import MOVED
 
 PLUGIN_PREFIX = "warpbench_plugin_"
 
@@ -59,23 +57,4 @@ def method(name: str) -> str | Callable[..., Any]:
     """What `register` takes for a method's name or for "file.py:function"."""
     if ":" in name:
         return load(name)
-    method_module(name)
-    return name
-
-
-def keyword_names(module: str, function: str) -> tuple[str, ...]:
-    """The keyword-only parameters of one of our functions, read without the cost of importing it."""
-    return tuple(keyword_defaults(module, function))
-
-
-@cache
-def keyword_defaults(module: str, function: str) -> dict[str, Any]:
-    """Those parameters with their defaults, or with None where the default is no plain constant."""
-    path = module_file(module)
-    assert path
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    found = next(n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == function)
-    return {
-        argument.arg: default.value if isinstance(default, ast.Constant) else None
-        for argument, default in zip(found.args.kwonlyargs, found.args.kw_defaults, strict=True)
-    }
+    return built_in(name).name

@@ -182,7 +182,7 @@ def affinewarp_shift(
 def affinewarp(
     t: Array, values: Array, *, smooth: bool = True, n_knots: int = 0, penalty: float = 0.0
 ) -> Array:
-    """The linear model of affinewarp, or with `n_knots` the piecewise one. Its knots give the clock."""
+    """The linear model of affinewarp, or with `n_knots` the piecewise one. Its knots give inverses."""
     from affinewarp import PiecewiseWarping
 
     grid, curves = _prepared(t, values, smooth)
@@ -191,15 +191,15 @@ def affinewarp(
     _numba_seeder()(0)
     model = PiecewiseWarping(n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=0.1)
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
-    clocks = [np.interp(grid, x, y) for x, y in zip(model.x_knots, model.y_knots, strict=True)]
-    return _in_user_time(t, _continued_inverses(grid, non_decreasing(np.array(clocks))))
+    inverses = [np.interp(grid, x, y) for x, y in zip(model.x_knots, model.y_knots, strict=True)]
+    return _in_user_time(t, _inverted(grid, non_decreasing(np.array(inverses))))
 
 
-def _continued_inverses(grid: Array, clocks: Array) -> Array:
-    """Beyond its range each clock keeps its mean slope, so that a line stays a line."""
+def _inverted(grid: Array, inverses: Array) -> Array:
+    """Beyond its range each inverse warp keeps its mean slope, so that a line stays a line."""
     wide = np.concatenate([[-1.0], grid, [2.0]])
-    first, last = clocks[:, :1], clocks[:, -1:]
-    continued = np.hstack([2 * first - last, clocks, 2 * last - first])
+    first, last = inverses[:, :1], inverses[:, -1:]
+    continued = np.hstack([2 * first - last, inverses, 2 * last - first])
     return invert(wide, continued)[:, 1:-1]
 
 

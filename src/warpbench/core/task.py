@@ -25,14 +25,14 @@ class Estimate:
     """A method's answer on the task's grid: `warps` (m, n) or `shifts` (m,), in unit time.
 
     `template` is standardised, on any even grid, and defaults to the mean of the aligned curves.
-    `details` are in the user's units. `doubt` says why the result has not converged, if it has not.
+    `details` are in the user's units. A `warning` says why the result has not converged, if it has not.
     """
 
     warps: Array | None = None
     shifts: Array | None = None
     template: Array | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
-    doubt: str | None = None
+    warning: str | None = None
 
     def at(self, t: Array) -> Array:
         """The warps on the grid `t`, also if they are shifts."""
@@ -42,8 +42,8 @@ class Estimate:
         return self.warps
 
 
-def limit_doubt(converged: bool, limit: int) -> str | None:
-    """The doubt of a method that stopped at `max_iterations`."""
+def limit_warning(converged: bool, limit: int) -> str | None:
+    """The warning of a method that stopped at `max_iterations`."""
     return None if converged else f"it stopped at its limit of max_iterations={limit}"
 
 

@@ -1,9 +1,11 @@
-"""The adapters' conventions, on known warps. Peers that are not installed are skipped."""
+"""The adapters' conventions, on known warps. Absent peers are skipped, but not by .ci/peers."""
+
+import os
 
 import pytest
 
 import warpbench as wb
-from warpbench.fitting import peers
+from warpbench.external import peers
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -26,7 +28,8 @@ from warpbench.fitting import peers
     ],
 )
 def test_adapter_recovers_known_warps(adapter, package, scenario):
-    pytest.importorskip(package)
+    if not os.environ.get("WARPBENCH_NEEDS_PEERS"):
+        pytest.importorskip(package)
     gentle = {"strength": 0.12} if scenario == "multimodal-peaks" else {}
     sample = wb.simulate(scenario, n_curves=6, noise_variance=0, **gentle)
     errors = [

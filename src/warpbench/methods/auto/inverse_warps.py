@@ -1,4 +1,4 @@
-"""Clocks W(t) = ½ + shift + exp(stretch)·(γ(t) − ½), where log γ′ is a cosine series and γ keeps its ends.
+"""W(t) = ½ + shift + exp(stretch)·(γ(t) − ½), where log γ′ is a cosine series and γ keeps its ends.
 
 A row of coefficients holds the shift, the stretch and then the series, which a line does without.
 """
@@ -18,7 +18,7 @@ def cosines(u: Array, orders: Array) -> Array:
     return np.cos(np.pi * u[..., None] * orders)
 
 
-class Clocks:
+class InverseWarps:
     """The family with `n_terms` cosines, on a unit grid."""
 
     def __init__(self, n_points: int, n_terms: int) -> None:
@@ -38,20 +38,20 @@ class Clocks:
         return 0.5 + x[:, :1] + slopes[:, 1], slopes
 
     def shortened(self, steps: Array) -> Array:
-        """Each row of `steps`, whose first entries are a clock's, cut to a safe length."""
+        """Each row of `steps`, whose first entries are an inverse warp's, cut to a safe length."""
         sizes = np.abs(steps[:, 1:2] + steps[:, 2 : self.size] @ self.basis.T).max(axis=1)
         return steps / np.maximum(sizes / _LONGEST_STEP, 1)[:, None]
 
-    def nearest(self, clocks: Array, weights: Array) -> Array:
-        """The coefficients nearest to `clocks` where `weights` are large. Only lines move their ends."""
+    def nearest(self, inverses: Array, weights: Array) -> Array:
+        """The coefficients nearest to `inverses` where `weights` are large. Only lines move their ends."""
         weights = weights / weights.sum(axis=1, keepdims=True)
         ends = 1e-9 if len(self.orders) else 0.1
         stiffness = _START_SD**2 / np.r_[ends, ends, 0.5 / self.orders**2]
-        x = np.zeros((len(clocks), self.size))
+        x = np.zeros((len(inverses), self.size))
         for _ in range(5):
             fitted, slopes = self(x)
             weighted = slopes * weights[:, None]
-            pull = weighted @ (clocks - fitted)[..., None] - (stiffness * x)[..., None]
+            pull = weighted @ (inverses - fitted)[..., None] - (stiffness * x)[..., None]
             curvature = weighted @ slopes.mT + np.diag(stiffness)
             x += self.shortened(np.linalg.solve(curvature, pull)[..., 0])
         return x

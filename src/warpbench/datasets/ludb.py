@@ -1,4 +1,7 @@
-"""One marked heartbeat from each patient of LUDB. Reading needs the `real` extra."""
+"""The Lobachevsky University Electrocardiography Database 1.0.1. Reading needs the `real` extra.
+
+Each of its 200 records has ten seconds of twelve leads, with the P, QRS and T waves marked on each.
+"""
 
 from collections.abc import Iterable
 from functools import cache
@@ -6,15 +9,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.signal import resample_poly
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown
+from warpbench.core.parameters import Count
 from warpbench.core.sample import Sample
-from warpbench.datasets.ludb import LEADS, data_folder
-from warpbench.datasets.ludb.download import verify
+from warpbench.datasets import Dataset, published
+from warpbench.datasets.download import verify
 from warpbench.numerics.arrays import Array
 
+LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+# One record in eight has no beat with all nine marks, so this leaves groups of about 20 patients.
+_RECORDS, _RECORDS_IN_A_GROUP = 200, 25
 # The window about the marked R peak, in ms, at 250 Hz: every second sample of the records' 500 Hz.
 T = np.arange(-300.0, 501.0, 4.0)
 _RATE, _THINNING = 500, 2
@@ -22,7 +28,32 @@ _RATE, _THINNING = 500, 2
 _MARKS, _R_PEAK = "(p)(N)(t)", 4
 
 
-def beats(folder: str | Path, records: Iterable[int], lead: str = "II", n_leads: int = 1) -> Sample:
+def groups(folder: Path | None, *, first: Count = 1, last: Count = _RECORDS) -> list[list[int]]:
+    """The records numbered from `first` to `last`, cut into runs of nearly equal length."""
+    present = list(range(1, _RECORDS + 1))
+    if folder:
+        stems = (path.stem for path in (folder / _prefix(folder)).glob("*.hea"))
+        if not (present := sorted(int(stem) for stem in stems if stem.isdecimal())):
+            raise InputError(f"{folder} holds no LUDB records, such as data/1.hea and data/1.dat")
+    chosen = [number for number in present if first <= number <= last]
+    size = len(chosen)
+    count = max(1, round(size / _RECORDS_IN_A_GROUP)) if size > 1 else 0
+    return [chosen[k * size // count : (k + 1) * size // count] for k in range(count)]
+
+
+@Dataset(
+    credit="LUDB, heartbeats marked by cardiologists: Kalyakulina et al. (2020), PhysioNet, ODC-By 1.0",
+    provides=("marks",),
+    url="https://physionet.org/files/ludb/1.0.1/",
+    checksums={
+        "SHA256SUMS.txt": "cccef1f3529519db8f26a333c97a6872a7d0e3e5c64a1448b76b161fd87fb75f"
+    },
+    listing="SHA256SUMS.txt",
+    patterns=("data/[0-9]*.*", "[0-9]*.*"),
+)
+def beats(
+    folder: str | Path, records: Iterable[int], *, lead: str = "II", n_leads: int = 1
+) -> Sample:
     """The middle one of each record's beats that have all nine marks of `lead` in their window.
 
     Curves are in mV, are named "patient_<record>", and show that lead, or with `n_leads=12` all leads as
@@ -47,6 +78,8 @@ def beats(folder: str | Path, records: Iterable[int], lead: str = "II", n_leads:
 @cache
 def _beat(folder: Path, number: int, lead: str) -> tuple[Array, Array] | None:
     """All leads in the window, and the marks in ms."""
+    from scipy.signal import resample_poly
+
     signals, notes = _read(folder, number, lead)
     symbols, step = "".join(notes.symbol), 1000 / _RATE
     usable = []
@@ -68,8 +101,9 @@ def _read(folder: Path, number: int, lead: str) -> tuple[Array, Any]:
         import wfdb
     except ModuleNotFoundError:
         raise InputError("reading LUDB needs wfdb: pip install 'warpbench[real]'") from None
-    stem = data_folder(folder).resolve() / str(number)
-    verify(folder, [f"{number}.{suffix}" for suffix in ("hea", "dat", lead.lower())])
+    name = f"{_prefix(folder)}{number}"
+    verify(published()["ludb"], folder, [f"{name}.{end}" for end in ("hea", "dat", lead.lower())])
+    stem = folder.resolve() / name
     try:
         record, notes = wfdb.rdrecord(str(stem)), wfdb.rdann(str(stem), lead.lower())
     except Exception as error:  # wfdb has no error of its own for a file that it cannot parse.
@@ -77,3 +111,8 @@ def _read(folder: Path, number: int, lead: str) -> tuple[Array, Any]:
     if record.fs != _RATE or [n.lower() for n in record.sig_name] != [n.lower() for n in LEADS]:
         raise InputError(f"record {number} in {folder} does not have twelve leads at {_RATE} Hz")
     return record.p_signal, notes
+
+
+def _prefix(folder: Path) -> str:
+    """Records are in `data` as published, or else in the folder itself."""
+    return "data/" if (folder / "data").is_dir() else ""

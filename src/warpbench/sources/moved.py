@@ -7,8 +7,9 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "warpbench.fitting.peers": "warpbench.external.peers",
     "warpbench.methods.equating": "warpbench.methods.structural_expectation.equating",
-    "warpbench.methods.peers": "warpbench.fitting.peers",
+    "warpbench.methods.peers": "warpbench.external.peers",
     "warpbench.study.plan": "warpbench.workflow",
     "warpbench.study.tuning": "warpbench.study.run.tuning",
 }

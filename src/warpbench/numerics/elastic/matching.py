@@ -35,7 +35,7 @@ _SEARCH_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Aligner:
+class Matcher:
     """Curves scaled so that ‖q‖² averages one, and the settings to align them with.
 
     `curves` has shape (m, n) or (m, n, channels). If some were not observed throughout, `known` is
@@ -63,7 +63,7 @@ class Aligner:
         return cls(values / variation, softness / (values.shape[1] - 1), penalty, roughness)
 
     def srsf(self, values: Array) -> Array:
-        """The SRSF that this aligner compares."""
+        """The SRSF that this matcher compares."""
         return (srsf if self.curves.ndim == 2 else velocity_function)(values, self.softness)
 
     def align(self, target: Array, curve: Array) -> Array:
@@ -222,5 +222,5 @@ def _lengths(curves: Array) -> Array:
 
 def pilot_warps(smoothed: Smoothed, known: Array | None = None) -> Array:
     """A quick global alignment, for methods that only search locally."""
-    aligner = replace(Aligner.for_curves(smoothed), known=known)
-    return aligner.to_mean(max_iterations=_SEARCH_ROUNDS, tolerance=0.0)[0]
+    matcher = replace(Matcher.for_curves(smoothed), known=known)
+    return matcher.to_mean(max_iterations=_SEARCH_ROUNDS, tolerance=0.0)[0]

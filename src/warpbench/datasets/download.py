@@ -1,0 +1,62 @@
+"""Fetching a published data set, and checking a folder against its checksums."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache, partial
+from pathlib import Path
+
+import pooch
+
+from warpbench.core.errors import InputError
+from warpbench.core.files import write_text
+from warpbench.datasets import Dataset
+
+# For thousands of small files, waiting for answers takes longer than the bytes do.
+_CONNECTIONS, _RETRIES, _TIMEOUT_SECONDS = 4, 2, 30
+
+
+def download(dataset: Dataset, path: str | Path) -> None:
+    """Fetch what the folder of `path` lacks or has damaged, and then write `path` to say so."""
+    folder = Path(path).parent
+    pooch.get_logger().setLevel("WARNING")
+    source = pooch.Pooch(folder, dataset.url, dict(dataset.checksums), retry_if_failed=_RETRIES)
+    fetch = partial(source.fetch, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
+    try:
+        if dataset.listing:
+            fetch(dataset.listing)
+        source.registry = _checksums(dataset, folder)
+        for name in source.registry:  # Threads that each made a folder would collide.
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with ThreadPoolExecutor(_CONNECTIONS) as pool:
+            for file in pool.map(fetch, source.registry):
+                Path(file).chmod(0o644)  # pooch leaves a file to its owner alone.
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{dataset.name} could not be downloaded from {dataset.url} ({error}). Put its files into "
+            f"{folder.resolve()}, laid out as they are there, and run again. Or name a folder that has "
+            f"it, whole or in part: --config {dataset.name}=FOLDER"
+        ) from None
+    write_text(path, f"All {len(source.registry)} files match their checksums.\n")
+
+
+def verify(dataset: Dataset, folder: Path, names: Iterable[str]) -> None:
+    """Require these files, and that they match their checksums where those are known."""
+    known = _checksums(dataset, folder)
+    for name in names:
+        if not (folder / name).is_file():
+            raise InputError(
+                f"{folder / name} is missing; add it, or remove the rest of its record"
+            )
+        if name in known and pooch.file_hash(folder / name) != known[name]:
+            raise InputError(f"{folder / name} does not match its checksum; fetch it again")
+
+
+def _checksums(dataset: Dataset, folder: Path) -> dict[str, str]:
+    listing = folder / (dataset.listing or "")
+    return (_listed(listing.read_bytes()) if listing.is_file() else {}) | dataset.checksums
+
+
+@lru_cache(maxsize=1)
+def _listed(text: bytes) -> dict[str, str]:
+    lines = (line.split() for line in text.decode(errors="replace").splitlines())
+    return {words[1]: words[0] for words in lines if len(words) == 2}

@@ -1,0 +1,1 @@
+"""Methods that are not ours: users' functions and commands, and other libraries."""
