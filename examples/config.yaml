@@ -20,3 +20,5 @@ datasets:
 metrics:
   steepest_slope:
     function: examples/chirps.py:steepest_slope
+  largest_error:
+    function: examples/chirps.py:largest_error

@@ -26,6 +26,11 @@ def test_pickles_load_whole():
     np.testing.assert_allclose(stored["equating"].rescaled, [2, 3, 4, 2, 3, 4])
 
 
+def test_scores_load_as_results():
+    results = wb.load_results(STORED / "scores.parquet")
+    assert results.scores["n_curves"].min() == 5 and len(results.worst("none", "warp_rmse", 2)) == 2
+
+
 @pytest.fixture
 def folder(tmp_path):
     with tarfile.open(STORED / "workflow.tar.gz") as archive:

@@ -14,7 +14,8 @@ SOURCE = ROOT / "src/warpbench"
 # A layer may import those before it.
 LAYERS = [
     "sources", "numerics", "plots", "core", "io", "datasets", "methods", "external", "fitting",
-    "scenarios", "metrics", "advice", "study/config", "study/run", "study/analysis", "report", "cli",
+    "scenarios", "metrics", "advice", "study/config",
+    "study/store", "study/run", "study/analysis", "report", "cli",
 ]  # fmt: skip
 # The entry points at the top of the package stand above every layer.
 TOP = len(LAYERS)

@@ -13,7 +13,6 @@ import warpbench as wb
 from warpbench.external import plugins
 from warpbench.io.fits import warps_in
 from warpbench.study.analysis.regression import read_baseline
-from warpbench.study.run.scores import read_scores
 
 STORED = ROOT / "tests/release-cf9debe"
 
@@ -45,7 +44,12 @@ def test_the_folder_of_an_alignment_loads():
 
 
 def test_scores_and_baseline_open_and_named_code_is_there(folder):
-    assert len(read_scores(folder / "results/small/scores.parquet")) == 12
+    results = wb.load_results(folder / "results/small")
+    assert results.release == "0.1.0" and len(results.scores) == 6
+    assert results.scores.groupby("method")["warp"].count().to_dict() == {"none": 0, "tuned": 3}
+    assert results.contrast("tuned", "none", "warp_rmse")["ratio"][0] < 1
+    with pytest.raises(wb.InputError, match="kept no fits"):
+        results.fit(results.worst("tuned", "warp_rmse", 1))
     assert len(read_baseline(folder / "config/baseline.csv")) > 800
     for path in (folder / "config/studies").iterdir():
         for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
@@ -55,8 +59,16 @@ def test_scores_and_baseline_open_and_named_code_is_there(folder):
 
 
 @pytest.mark.slow
-def test_its_folder_runs_and_plans_its_download(folder):
+def test_its_folder_tables_its_scores_runs_and_plans_its_download(folder):
+    scores, table = folder / "results/small/scores.parquet", "reports/tables/small.csv"
+    before, small = scores.read_bytes(), ["--cores", 2, "--configfile", "small.yaml"]
+    for options in (["--allowed-rules", "table"], ["--config", "refit=never"]):
+        (folder / table).unlink()
+        run("snakemake", table, *small, *options, cwd=folder)
+        assert pd.read_csv(folder / table)["origin"].str.contains("warpbench 0.1.0").all()
+        assert scores.read_bytes() == before
     run("snakemake", "all", "no_failures", "--cores", 2, "--configfile", "small.yaml", cwd=folder)
-    assert pd.read_csv(folder / "reports/tables/small.csv")["n"].tolist() == [3, 3]
+    assert pd.read_csv(folder / table).iloc[:, -2].tolist() == [3, 3]
+    assert scores.with_suffix(".0.1.0.parquet").read_bytes() == before != scores.read_bytes()
     real = ["results/real/scores.parquet", "--dry-run", "--configfile", "config/real.yaml"]
     assert "downloads/ludb/verified.txt" in run("snakemake", *real, cwd=folder)

@@ -165,6 +165,12 @@ figures:
     caption: >-
       Why Sync cannot rank methods. When peak heights vary, the methods with the lowest Sync are not those
       with the most accurate warps: they hide differences of height by distorting time.
+  benchmark-worst:
+    draw: cases.worst
+    options: {metric: weighted_warp_rmse}
+    caption: >-
+      The worst fit of each method, by up to eight of its curves. Left, the curves as aligned, with the true
+      template in black. Right, how far each warp moves time, with the true warps dashed.
   benchmark-scenarios:
     draw: benchmark.gallery
     methods: []

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from warpbench.metrics.withheld import mark_error as mark_error
     from warpbench.scenarios import scenario_names as scenario_names
     from warpbench.scenarios.simulation import simulate as simulate
+    from warpbench.study.analysis.results import load_results as load_results
     from warpbench.study.run.tuning import tune as tune
 
 __version__ = "0.2.0"

@@ -36,7 +36,9 @@ def test_ours_have_the_papers_precision():
     _, found, _ = shown()
     cells = [(cell.ours, cell.published) for _, row in found[0].rows[1:] for cell in row]
     assert cells == [("5.00", "0.55"), ("1.00", "2.50"), ("<0.01", "<0.01"), ("3.00", "0.61")]
-    assert r"\textit{\textless{}0.01}" in latex.render("", found)
+    assert r"\textit{\textless{}0.01}" in latex.render(
+        TableSpec(caption="", rows=[], metrics=[]), [], found
+    )
 
 
 def test_the_line_counts_cells_orders_and_reasons():

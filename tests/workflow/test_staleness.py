@@ -93,6 +93,12 @@ def test_another_batch_size_neither_repeats_nor_drops_a_row(original, tmp_path):
     (tmp_path / SCORES).unlink(), (tmp_path / "results/benchmark/fits/mine/0.json").unlink()
     snakemake(tmp_path, SCORES)
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
+    assert not (tmp_path / "calls").exists()
+    (tmp_path / SCORES).unlink(), (tmp_path / "results/benchmark/fits/mine/1.json").unlink()
+    for index in tmp_path.glob("results/benchmark/fits/mine/*/*.index"):
+        index.unlink()
+    snakemake(tmp_path, SCORES)
+    pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
     assert (tmp_path / "calls").stat().st_size == 3
     assert "Nothing to be done" in snakemake(tmp_path, SCORES)
 
@@ -133,7 +139,7 @@ def test_an_edit_to_an_import_is_named_and_a_stale_table_is_refused(original, tm
 def test_results_without_records_are_kept_aside_and_made_again(original, tmp_path):
     for records in list(copied(original, tmp_path).rglob(".made")):
         shutil.rmtree(records)
-    assert "no record of what made it" in snakemake(tmp_path, TABLE, "--dry-run")
+    assert "no record of what made it" in snakemake(tmp_path, TABLE)
     kept = tmp_path / "results/benchmark/scores.unrecorded.parquet"
     assert kept.read_bytes() == (original / SCORES).read_bytes()
 
@@ -146,3 +152,10 @@ def test_another_directory_and_a_mistyped_config_file(original, tmp_path):
     assert "Nothing to be done" in snakemake(home, SCORES)
     said = snakemake(home, "--configfile", "config/quik.yaml", ok=False)
     assert "no config file 'config/quik.yaml'" in said and "Traceback" not in said
+
+
+def test_deleted_scores_are_made_again_though_the_table_is_there(original, tmp_path):
+    (copied(original, tmp_path) / SCORES).unlink()
+    snakemake(tmp_path, TABLE)
+    pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
+    assert not (tmp_path / "calls").exists()

@@ -16,7 +16,7 @@ from helpers import ROOT, configure, run, small_study, workflow
 
 from warpbench.cli.scaffold import lay_down
 from warpbench.study.run import datasets
-from warpbench.study.run.scores import read_scores
+from warpbench.study.store.scores import read_scores
 
 pytestmark = pytest.mark.slow
 SCORES = "results/benchmark/scores.parquet"

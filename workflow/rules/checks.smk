@@ -14,7 +14,7 @@ rule regression:
     params:
         command=plan.command("regression"),
     shell:
-        "{params.command:q} 2>&1 | tee {log:q}"
+        "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
 
 
 rule renew_baseline:
@@ -30,7 +30,7 @@ rule renew_baseline:
     params:
         command=plan.command("renew_baseline"),
     shell:
-        "{params.command:q} 2>&1 | tee {log:q}"
+        "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
 
 
 rule no_failures:
@@ -46,4 +46,4 @@ rule no_failures:
     params:
         command=plan.command("no_failures"),
     shell:
-        "{params.command:q} 2>&1 | tee {log:q}"
+        "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"

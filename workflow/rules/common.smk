@@ -11,8 +11,8 @@ except InputError as error:
 
 RESULTS, REPORTS = plan.results, plan.reports
 LOGS = f"{RESULTS}/logs"
-# Recorded as provenance. Jobs always run in the interpreter that runs Snakemake.
-ENVIRONMENT = "../../envs/environment.yaml"
+# Jobs run in the environment that has planned them. Under --sdm conda, Snakemake records that one.
+ENVIRONMENT = plan.environment
 
 
 onstart:

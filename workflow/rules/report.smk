@@ -17,7 +17,7 @@ rule table:
     params:
         command=plan.command("table"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule figure:
@@ -36,7 +36,7 @@ rule figure:
     params:
         command=plan.command("figure"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule claims:
@@ -54,7 +54,7 @@ rule claims:
     params:
         command=plan.command("claims"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule report:
@@ -72,7 +72,7 @@ rule report:
     params:
         command=plan.command("report"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule study_claims:
@@ -90,7 +90,7 @@ rule study_claims:
     params:
         command=plan.command("study_claims"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule study_report:
@@ -108,4 +108,4 @@ rule study_report:
     params:
         command=plan.command("study_report"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"

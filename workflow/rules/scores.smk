@@ -17,7 +17,7 @@ rule compile:
     params:
         command=plan.command("compile"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 for dataset, stamp in plan.downloads.items():
@@ -37,7 +37,7 @@ for dataset, stamp in plan.downloads.items():
         params:
             command=plan.command(f"download_{dataset}"),
         shell:
-            "{params.command:q} 2>&1 | tee {log:q}"
+            "{params.command:q} --output {output:q} 2>&1 | tee {log:q}"
 
 
 rule simulate:
@@ -56,7 +56,7 @@ rule simulate:
     params:
         command=plan.command("simulate"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule tune:
@@ -76,11 +76,11 @@ rule tune:
     params:
         command=plan.command("tune"),
     shell:
-        "{params.command:q} {resources.tries_left} >{log:q} 2>&1"
+        "{params.command:q} {resources.tries_left} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule fit:
-    """Register and score one batch of data sets with one method."""
+    """For one method and a batch of data sets: make the fits that the store lacks, and score them."""
     input:
         plan.inputs("fit"),
     output:
@@ -96,7 +96,7 @@ rule fit:
     params:
         command=plan.command("fit"),
     shell:
-        "{params.command:q} {resources.tries_left} >{log:q} 2>&1"
+        "{params.command:q} {resources.tries_left} --input {input:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule summarise:
@@ -114,4 +114,4 @@ rule summarise:
     params:
         command=plan.command("summarise"),
     shell:
-        "{params.command:q} >{log:q} 2>&1"
+        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"

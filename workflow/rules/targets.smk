@@ -17,7 +17,7 @@ for study in plan.study_targets():
         params:
             command=plan.command("study_target", study),
         shell:
-            "{params.command:q} 2>&1 | tee {log:q}"
+            "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
 
 
 rule unknown_target:

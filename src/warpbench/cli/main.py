@@ -177,9 +177,10 @@ def segment(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) -> None:
     """Lay down the workflow in FOLDER, where snakemake --cores all then runs it."""
-    from warpbench.cli.scaffold import lay_down
+    from warpbench.cli.scaffold import add_environment, lay_down
 
     lay_down(folder)
+    add_environment(folder)
     print(f"The workflow is in {folder}. Run it there with: snakemake --cores all")
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.names import positions
+from warpbench.core.sample import Sample
 from warpbench.core.stored import store
 from warpbench.core.variation import Space, Variation, split
 from warpbench.numerics.arrays import Array, midpoints
@@ -173,21 +174,29 @@ class Registration:
         """Write the whole fit to one .npz file, without pickle. `load_fit` opens it."""
         store(path, self)
 
-    def plot(self) -> "Figure":
+    def plot(self, truth: Sample | None = None) -> "Figure":
         """Draw the curves before and after, and the warps. Returns the matplotlib figure.
 
-        Groups get colours, and values that were not observed are left out.
+        Groups get colours, and values that were not observed are left out. Given the simulated sample
+        as `truth`, its template and warps are dashed, and a further panel shows the warps' errors.
         """
         from warpbench.plots.fit import plot_registration
 
+        if truth is not None and not isinstance(truth, Sample):
+            raise InputError(f"truth must be the fit's Sample, not {type(truth).__name__}")
         curves = self.curves
         real = True if curves.observed is None else curves.observed
         before, after = (
             np.where(real, curves.values, np.nan),
             np.where(self.observed, self.aligned, np.nan),
         )
+        true = None
+        if truth is not None:
+            known = truth.centred_truth(self)
+            scored = np.reshape(True if known.scored is None else known.scored, (-1, 1))
+            true = np.where(scored, known.warps, np.nan), known.template
         labels = self.method, curves.time_label, curves.channels, curves.groups
-        return plot_registration(self.t, before, after, self.template, self.warps, *labels)
+        return plot_registration(self.t, before, after, self.template, self.warps, *labels, true)
 
     def plot_modes(self, curve: int = -1) -> "Figure":
         """Draw each posterior mode of one curve's warp, for the Bayesian methods."""

@@ -1,9 +1,14 @@
 """Curves together with what is known about how they were made."""
 
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.warps import anchor, compose, whole_turns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,3 +53,40 @@ class Sample:
     truth: Truth | None = None
     marks: Array | None = None
     held_out: Curves | None = None
+
+    def centred_truth(self, fit: Any = None) -> Truth:
+        """The truth in the common time of a fit, so that its warps and template can be subtracted.
+
+        No method can know a warp that all curves share, so a fit's warps average to the identity,
+        and those of `truth` do not. These do. Given the `fit`, they average to what its warps do,
+        which also serves a fit to a reference, one with outliers, and cycles.
+        """
+        if (truth := self.truth) is None:
+            raise InputError("these curves have no true warps")
+        t, period, true = self.curves.t, truth.period, np.asarray(truth.warps, dtype=float)
+        scored = slice(None) if truth.scored is None else np.asarray(truth.scored, dtype=bool)
+        if fit is not None and fit.warps.shape != true.shape:
+            raise InputError(f"this fit is not of this sample, whose warps have shape {true.shape}")
+        if fit is not None and period:  # On the circle a warp is known up to whole turns.
+            true = true + whole_turns(np.mean(fit.warps - true, axis=1), period)[:, None]
+        common = anchor(t, true[scored], None, period)
+        if fit is not None:
+            common = compose(t, common, fit.warps[scored].mean(axis=0), period)
+        warps, fine, shape = (
+            compose(t, true, common, period),
+            truth.fine_template,
+            truth.template.shape,
+        )
+        if fine is None or period:
+            fine = np.vstack([t, np.reshape(truth.template, (len(t), -1)).T])
+        template = np.stack([np.interp(common, fine[0], y, period=period) for y in fine[1:]], -1)
+        shifts = None if truth.shifts is None else np.mean(warps - t, axis=1)
+        return Truth(
+            warps,
+            template.reshape(shape),
+            truth.noise_sd,
+            shifts,
+            None,
+            truth.scored,
+            period=period,
+        )

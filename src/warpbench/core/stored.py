@@ -9,6 +9,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from importlib import import_module
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,32 @@ def restore(arrays: Mapping[str, Array]) -> Any:
             f"release reads up to {FORMAT}; upgrade warpbench"
         )
     return _decoded(manifest["content"], arrays)
+
+
+def as_bytes(result: object) -> bytes:
+    """As `store`, for a small result among thousands: a line of JSON, and then the bare arrays."""
+    arrays: dict[str, Any] = {}
+    content = _encoded(result, "fit", arrays)
+    layout = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
+    head = json.dumps([content, layout]).encode()
+    return b"".join([head, b"\n", *(array.tobytes() for array in arrays.values())])
+
+
+def from_bytes(data: bytes) -> Any:
+    """What `as_bytes` was given."""
+    start, arrays = data.index(b"\n") + 1, {}
+    content, layout = json.loads(data[:start])
+    for name, dtype, shape in layout:
+        arrays[name] = np.frombuffer(data, dtype, prod(shape), start).reshape(shape).copy()
+        start += arrays[name].nbytes
+    return _decoded(content, arrays)
+
+
+def size(result: object) -> int:
+    """The bytes in a result's arrays."""
+    arrays: dict[str, Any] = {}
+    _encoded(result, "fit", arrays)
+    return sum(array.nbytes for array in arrays.values())
 
 
 def _encoded(value: Any, place: str, arrays: dict[str, Any]) -> Any:

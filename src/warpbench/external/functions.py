@@ -7,6 +7,8 @@ import numpy as np
 
 from warpbench.core.errors import InputError
 from warpbench.core.task import Estimate, Task
+from warpbench.numerics.arrays import Array
+from warpbench.numerics.smoothing import smooth
 from warpbench.numerics.warps import non_decreasing
 
 
@@ -18,6 +20,8 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
     # A parameter may have one entry for each curve, so a blank keeps its place. The mean stands in for it.
     values[np.setdiff1d(rows, task.rows)] = values[task.rows].mean(axis=0)
     values = values[rows]
+    if getattr(function, "takes_denoised", False):
+        values = _denoised(t, values)
     answer = function(t.copy(), values, **parameters)
     try:
         warps = task.unit_time(answer)
@@ -40,3 +44,11 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
             name = task.curves.names[task.rows[broken].min()]
             raise InputError(f"the method's warp for {name!r} {fault}")
     return Estimate(non_decreasing(warps))
+
+
+def _denoised(t: Array, values: Array) -> Array:
+    """As the peers get them, but in the user's units."""
+    if values.ndim == 3:
+        return np.stack([_denoised(t, one) for one in np.moveaxis(values, 2, 0)], axis=2)
+    level, scale = values.mean(), values.std() or 1.0
+    return level + scale * smooth(t, (values - level) / scale).values

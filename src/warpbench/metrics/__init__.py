@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from warpbench.sources.declarations import Declaration, declared
 
@@ -25,12 +25,14 @@ class Metric(Declaration):
         ideal: The best that it can be: nearer is better. None if it only describes a fit.
         needs: With "fit" the function takes the fit alone, and with "truth" a `Comparison`. With
             "marks" or "held_out" it takes the fit and that part of the sample, and returns a `Ratio`.
+        floor: Values below this count as equal when methods are contrasted.
         detail: An entry of the fit's details, without which it does not apply.
     """
 
     label: str
     ideal: float | None = 0
     needs: Need = "fit"
+    floor: float = 0
     detail: str | None = None
 
 
@@ -45,6 +47,12 @@ def known_metrics() -> dict[str, Metric]:
 def of_real_curves() -> list[str]:
     """The metrics that judge by marks or held-out signals. Each has a form `BY_CURVE`."""
     return [name for name, one in known_metrics().items() if one.needs in ("marks", "held_out")]
+
+
+def shortfall(name: str, values: Any) -> Any:
+    """How bad scores are: their distance from the metric's ideal. For a user's metric, low is good."""
+    ideal = known_metrics()[name].ideal if name in known_metrics() else 0
+    return abs(values - ideal) if ideal else values
 
 
 def metric_names() -> list[str]:

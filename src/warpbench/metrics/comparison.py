@@ -100,7 +100,7 @@ class Comparison:
             weights = _steepness(t, columns(self.fit.template)) ** 2 + 1e-300
             shifts = time_average(t, (self.fit.warps - t) * weights) / time_average(t, weights)
         errors = (shifts - self.truth.shifts)[self.scored]
-        errors = errors - whole_turns(errors, self.period)
+        errors = errors - algebra.whole_turns(errors, self.period)
         return errors - np.median(errors)
 
     @cached_property
@@ -108,7 +108,7 @@ class Comparison:
         """On the circle a warp is known up to whole turns. Each takes the turn nearest to the truth."""
         ours = self.fit.warps[self.scored]
         gaps = np.mean(ours - self.truth.warps[self.scored], axis=1)
-        return ours - whole_turns(gaps, self.period)[:, None]
+        return ours - algebra.whole_turns(gaps, self.period)[:, None]
 
     @cached_property
     def _true_anchor(self) -> Array:
@@ -122,14 +122,6 @@ class Comparison:
     @staticmethod
     def _at(at: Array, t: Array, values: Array, period: float | None = None) -> Array:
         return np.column_stack([np.interp(at, t, y, period=period) for y in columns(values).T])
-
-
-def whole_turns(times: Array, period: float | None) -> Array:
-    """The multiples of `period` that part `times` from their mean direction on the circle."""
-    if period is None:
-        return np.zeros_like(times)
-    centre = np.angle(np.nansum(np.exp(2j * np.pi * times / period))) / (2 * np.pi)
-    return period * np.round(times / period - centre)
 
 
 def _steepness(t: Array, template: Array) -> Array:

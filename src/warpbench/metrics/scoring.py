@@ -1,6 +1,6 @@
 """`score`: every metric that applies to a fit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -23,24 +23,32 @@ def score(
     if known is not None and known.warps.shape != fit.warps.shape:
         shapes = f"{fit.warps.shape} and {known.warps.shape}"
         raise InputError(f"this fit is not of this sample: their warps have shapes {shapes}")
-    comparison = known and Comparison(fit, known)
-    scores: dict[str, float | None] = {}
-    for name in known_metrics() if metrics is None else metrics:
-        if name.startswith(DETAIL_PREFIX):
-            detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
-            scores[name] = None if detail is None else float(np.nanmean(detail))
-            continue
-        if name not in metric_names():
-            raise unknown("metric", name, metric_names())
-        metric = known_metrics()[name.removesuffix(BY_CURVE)]
-        if metric.detail and metric.detail not in fit.details:
-            continue
-        if metric.needs in ("fit", "truth"):
-            given = fit if metric.needs == "fit" else comparison
-            scores[name] = None if given is None else metric.load()(given)
-        elif (withheld := getattr(sample, metric.needs, None)) is not None:
-            ratio = metric.load()(fit, withheld)
-            each = zip(fit.names, ratio.by_curve.tolist(), strict=True)
-            parts = {f"{metric.name}[{curve}]": x for curve, x in each if not np.isnan(x)}
-            scores |= {name: ratio.value} if name == metric.name else parts
-    return {name: value for name, value in scores.items() if value is not None}
+    comparison, names = (
+        Comparison(fit, known) if known else None,
+        known_metrics() if metrics is None else metrics,
+    )
+    found = (item for name in names for item in measure(name, fit, sample, comparison).items())
+    return {name: value for name, value in found if value is not None}
+
+
+def measure(
+    name: str, fit: Registration, sample: Sample | None, comparison: Comparison | None
+) -> Mapping[str, float | None]:
+    """One metric's value, or its values by curve. Nothing or None means that it does not apply."""
+    if name.startswith(DETAIL_PREFIX):
+        detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
+        return {} if detail is None else {name: float(np.nanmean(detail))}
+    if name not in metric_names():
+        raise unknown("metric", name, metric_names())
+    metric = known_metrics()[name.removesuffix(BY_CURVE)]
+    if metric.detail and metric.detail not in fit.details:
+        return {}
+    if metric.needs in ("fit", "truth"):
+        given = fit if metric.needs == "fit" else comparison
+        return {} if given is None else {name: metric.load()(given)}
+    if (withheld := getattr(sample, metric.needs, None)) is None:
+        return {}
+    ratio = metric.load()(fit, withheld)
+    each = zip(fit.names, ratio.by_curve.tolist(), strict=True)
+    parts = {f"{metric.name}[{curve}]": value for curve, value in each if not np.isnan(value)}
+    return {name: ratio.value} if name == metric.name else parts

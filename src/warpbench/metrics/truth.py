@@ -15,13 +15,13 @@ from warpbench.numerics.sphere import fisher_rao_distance
 _GROSS = 0.1 / (2 * np.pi)
 
 
-@Metric(label="warp RMSE", needs="truth")
+@Metric(label="warp RMSE", floor=1e-4, needs="truth")
 def warp_rmse(c: Comparison) -> float:
     """The root mean squared error of the warps, as a fraction of the time range."""
     return _warp_error(c, c.seen)
 
 
-@Metric(label="weighted warp RMSE", needs="truth")
+@Metric(label="weighted warp RMSE", floor=1e-4, needs="truth")
 def weighted_warp_rmse(c: Comparison) -> float:
     """As `warp_rmse`, weighted by the template's |slope|: flat stretches say nothing of timing."""
     return _warp_error(c, c.seen * c.weights)

@@ -14,9 +14,8 @@ from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
 from warpbench.datasets.marks import as_held_out, as_marks
 from warpbench.metrics import Metric
-from warpbench.metrics.comparison import whole_turns
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.warps import wrapped
+from warpbench.numerics.warps import whole_turns, wrapped
 
 
 @dataclass(frozen=True, eq=False)

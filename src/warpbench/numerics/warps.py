@@ -60,3 +60,11 @@ def anchor(
 def centre(t: Array, warps: Array, period: float | None = None) -> Array:
     """Remove the common warp, which no method can identify."""
     return compose(t, warps, anchor(t, warps, None, period), period)
+
+
+def whole_turns(times: Array, period: float | None) -> Array:
+    """The multiples of `period` that part `times` from their mean direction on the circle."""
+    if period is None:
+        return np.zeros_like(times)
+    centre = np.angle(np.nansum(np.exp(2j * np.pi * times / period))) / (2 * np.pi)
+    return period * np.round(times / period - centre)

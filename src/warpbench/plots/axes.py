@@ -87,7 +87,12 @@ def plain(text: str) -> str:
 
 
 def draw_curves(
-    ax: Axes, t: Array, values: Array, mean: Array | None = None, colours: Array | None = None
+    ax: Axes,
+    t: Array,
+    values: Array,
+    mean: Array | None = None,
+    colours: Array | None = None,
+    **look: Any,
 ) -> None:
     """Thin lines for up to 120 of the curves, and a thick one for their mean."""
     rows = np.arange(0, len(values), -(-len(values) // _MOST_LINES))
@@ -101,6 +106,7 @@ def draw_curves(
         shown.T,
         linewidth=0.9 if len(shown) <= 30 else 0.5,
         alpha=0.75 if len(shown) <= 30 else 0.5,
+        **look,
     )
     if mean is not None:
         ax.plot(t, mean, color="black", linewidth=1.8)

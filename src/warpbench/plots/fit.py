@@ -31,30 +31,40 @@ def plot_registration(
     time_label: str,
     channels: Sequence[str] = (),
     groups: Sequence[str] | None = None,
+    truth: tuple[Array, Array] | None = None,
 ) -> Figure:
     """The curves with their mean, the aligned curves with the template, and the warps.
 
-    Each channel has a row. NaN values are left out.
+    Each channel has a row. NaN values are left out. `truth` has the true warps and template.
     """
     values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
     names, (colours, handles) = channels[:_MOST_CHANNELS] or ["value"], group_colours(groups)
-    figure, axes = panels(len(names), 3, 3.0 if len(names) == 1 else 2.1, bool(handles))
-    for k, (name, (before, after, spare)) in enumerate(zip(names, axes, strict=True)):
+    figure, axes = panels(
+        len(names), 4 if truth else 3, 3.0 if len(names) == 1 else 2.1, bool(handles)
+    )
+    for k, (name, (before, after, *spares)) in enumerate(zip(names, axes, strict=True)):
         after.sharey(before)
         mean = np.ma.masked_invalid(values[..., k]).mean(axis=0).filled(np.nan)
         common = np.where(np.isnan(aligned[..., k]).all(axis=0), np.nan, template[:, k])
         draw_curves(before, t, values[..., k], mean, colours)
         draw_curves(after, t, aligned[..., k], common, colours)
         before.set_ylabel(plain(name))
-        if k:
+        if truth:
+            after.plot(t, np.reshape(truth[1], template.shape)[:, k], "--", color=PALETTE[1])
+        for spare in spares if k else ():
             spare.remove()
-    before, after, timing = axes[0]
+    before, after, timing, *errors = axes[0]
     draw_curves(timing, t, warps, t, colours)
     some = f" ({len(names)} of {len(channels)} channels)" * (len(channels) > len(names))
     before.set_title(f"Observed{some or ', and their mean'}")
     after.set_title(f"Aligned by {plain(method)}")
     timing.set(title="Warps", ylabel="the curve's own time")
-    for ax in (*axes[-1, :2], timing):
+    if truth:
+        draw_curves(timing, t, truth[0], None, colours, linestyle="--")
+        draw_curves(errors[0], t, warps - truth[0], 0 * t, colours)
+        timing.set_title("Warps, and the truth dashed")
+        errors[0].set(title="Errors of the warps", ylabel="estimated − true time")
+    for ax in (*axes[-1, :2], timing, *errors):
         ax.set_xlabel(plain(time_label))
     if handles:
         figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)

@@ -39,7 +39,7 @@ class Canvas:
     @cached_property
     def scores(self) -> "pd.DataFrame":
         """The study's scores."""
-        return plugins.load("warpbench.study.run.scores:read_scores")(self.scores_file)
+        return plugins.load("warpbench.study.store.scores:read_scores")(self.scores_file)
 
     def sample(self, experiment: str, **cell: Any) -> Sample:
         """The first replicate of a cell of an experiment."""
@@ -81,6 +81,9 @@ def write_figure(name: str, study: Study, scores: str, seed: int, outputs: Seque
     with rc_context(style.SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore", WarpbenchWarning)
         figure = draw(Canvas(study, scores, seed, spec.methods or []), **spec.options)
+        width, height = figure.get_size_inches()
+        scale = (spec.width or width) / width
+        figure.set_size_inches(scale * width, spec.height or scale * height)
         for path in outputs:
             with replacing(path) as scratch:
                 figure.savefig(scratch)

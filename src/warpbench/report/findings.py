@@ -6,7 +6,7 @@ import pandas as pd
 from warpbench.metrics import FLOOR
 from warpbench.study.analysis import standings as analysis
 from warpbench.study.analysis.standings import Standing
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 
 def headlines(scores: pd.DataFrame) -> list[str]:

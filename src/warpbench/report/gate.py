@@ -12,7 +12,7 @@ import pandas as pd
 from warpbench.core.errors import InputError
 from warpbench.core.files import write_text
 from warpbench.study.analysis import regression
-from warpbench.study.run.scores import FIT_KEYS, read_scores
+from warpbench.study.store.scores import FIT_KEYS, read_scores
 
 # The gravest first.
 _OUTCOMES = ("failed", "worse", "gone", "moved", "new", "better")

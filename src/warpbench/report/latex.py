@@ -1,9 +1,10 @@
-"""Tables as LaTeX. They need the packages booktabs and longtable."""
+"""Tables as LaTeX. They need the package booktabs, and long ones longtable."""
 
 import re
 import unicodedata
 
 from warpbench.report.layout import Cell, Panel
+from warpbench.study.config.displays import TableSpec
 
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -40,31 +41,35 @@ def escape(text: str) -> str:
     return "".join(map(one, re.sub(r"[\s\x00-\x1f]+", " ", text)))
 
 
-def render(caption: str, panels: list[Panel]) -> str:
-    """The panels as long tables, under one caption."""
-    tables = [_table(panel, "" if k else caption) for k, panel in enumerate(panels)]
-    return "% Needs \\usepackage{booktabs,longtable}\n" + "\n".join(tables)
+def render(table: TableSpec, notes: list[str], panels: list[Panel]) -> str:
+    """The panels under one caption: as long tables, or as plain ones for a float of the user's."""
+    legend = "Standard errors are in parentheses" + (
+        ", published values in italics." if any(p.has_published for p in panels) else "."
+    )
+    caption = f"{table.latex_caption or escape(table.caption)} {escape(' '.join([*notes, legend]))}"
+    if table.latex == "tabular":
+        head = f"% Needs \\usepackage{{booktabs}}\n% \\caption{{{' '.join(caption.split())}}}\n"
+        return head + "\n".join(_table(panel, "", "tabular") for panel in panels)
+    small = r"{\footnotesize\setlength{\tabcolsep}{3pt}"
+    tables = (_table(panel, "" if k else caption, "longtable") for k, panel in enumerate(panels))
+    head = "% Needs \\usepackage{booktabs,longtable}\n"
+    return head + "\n".join(f"{small}\n{text.rstrip()}}}\n" for text in tables)
 
 
 def _cell(cell: Cell) -> str:
-    return escape(cell.ours) + (f" ({escape(cell.se)})" if cell.se else "")
+    ours = rf"\textbf{{{escape(cell.ours)}}}" if cell.best else escape(cell.ours)
+    return ours + (f" ({escape(cell.se)})" if cell.se else "")
 
 
-def _table(panel: Panel, caption: str) -> str:
+def _table(panel: Panel, caption: str, environment: str) -> str:
     keys, width = len(panel.keys), len(panel.keys) + len(panel.columns) + 1
 
     def line(cells: list[str]) -> str:
         return " & ".join(cells) + r" \\"
 
-    lines = [
-        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-        rf"\begin{{longtable}}{{{'l' * keys}{'r' * (width - keys)}}}",
-    ]
+    lines = [rf"\begin{{{environment}}}{{{'l' * keys}{'r' * (width - keys)}}}"]
     if caption:
-        legend = " Standard errors are in parentheses" + (
-            ", published values in italics." if panel.has_published else "."
-        )
-        lines.append(rf"\caption{{{escape(caption + legend)}}} \\")
+        lines.append(rf"\caption{{{caption}}} \\")
     if panel.title:
         lines.append(line([rf"\multicolumn{{{width}}}{{l}}{{\textbf{{{escape(panel.title)}}}}}"]))
     lines.append(r"\toprule")
@@ -80,4 +85,4 @@ def _table(panel: Panel, caption: str) -> str:
                     [""] * keys + [rf"\textit{{{escape(cell.published)}}}" for cell in cells] + [""]
                 )
             )
-    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}", ""])
+    return "\n".join([*lines, r"\bottomrule", rf"\end{{{environment}}}", ""])

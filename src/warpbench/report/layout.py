@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from warpbench.metrics import known_metrics, shortfall
 from warpbench.report.published import RELATIVE, agreement, compared
 from warpbench.report.style import label
 from warpbench.study.config.displays import TableSpec
@@ -23,6 +24,7 @@ class Cell:
     published: str = ""
     n: int = 0
     failed: int = 0
+    best: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def panels(table: TableSpec, long: pd.DataFrame, names: Mapping[str, str]) -> li
     """One panel for each shown metric, or one with all of them side by side. Keys get their `names`."""
     keys = [key for key in (*table.rows, *table.columns) if key in long]
     long = compared(table, long) if table.published else long
+    long = long.assign(is_best=_best(table, long, keys))
     long = long.assign(**{key: long[key].map(lambda x: names.get(x, x)) for key in keys})
     wanted = (form + metric for metric in table.shown or table.metrics for form in ("", RELATIVE))
     shown = [metric for metric in wanted if metric in set(long["metric"])]
@@ -80,6 +83,21 @@ def panels(table: TableSpec, long: pd.DataFrame, names: Mapping[str, str]) -> li
         for title, rows, part in _parts(table, long)
         if part["metric"].isin(metrics).any()
     ]
+
+
+def _best(table: TableSpec, long: pd.DataFrame, keys: list[str]) -> pd.Series | bool:
+    """The cells nearest to their metric's ideal, among those that differ only in the method."""
+    if not table.bold_best or long.empty:
+        return False
+    across = ["method"] if table.bold_best is True else table.bold_best
+    undirected = {name for name, metric in known_metrics().items() if metric.ideal is None}
+    names = {shown: name for name, shown in table.rename.items()}
+    gaps = pd.Series(np.nan, long.index)
+    for shown in {*table.metrics, "rank"}:
+        if (name := names.get(shown, shown)) not in undirected:
+            gaps = gaps.mask(long["metric"] == shown, shortfall(name, long["ours"]))
+    rivals = gaps.groupby([long[k] for k in (*keys, "metric") if k not in across], dropna=False)
+    return (gaps == rivals.transform("min")) & (gaps < rivals.transform("max"))
 
 
 def _parts(table: TableSpec, long: pd.DataFrame) -> Iterator[tuple[str, list[str], pd.DataFrame]]:
@@ -109,7 +127,7 @@ def _panel(
     cells: dict[tuple[str, ...], dict[tuple[str, str], Cell]] = {}
     for row in long.to_dict("records"):
         heading = ", ".join(_heading(key, row[key]) for key in table.columns)
-        cell = Cell(row["ours"], *_texts(row, table.single_runs), int(row["n"]), row["failed"])
+        cell = Cell(row["ours"], *_texts(row, table), int(row["n"]), row["failed"], row["is_best"])
         cells.setdefault(tuple(key_text(row[key]) for key in row_keys), {})[
             heading, row["metric"]
         ] = cell
@@ -128,13 +146,18 @@ def _panel(
     return Panel(part, keys, spans if table.columns else [], [label(m) for _, m in places], rows)
 
 
-def _texts(row: Mapping[str, Any], single_runs: bool) -> tuple[str, str, str]:
+def _texts(row: Mapping[str, Any], table: TableSpec) -> tuple[str, str, str]:
     """Ours, its error and the published value: at the paper's precision, where it has one."""
     ours, se, published = row["ours"], row["se"], row["published"]
+    if row["metric"] in ("rank", "replicates_needed"):
+        return key_text(ours), "", key_text(published)
+    if table.number_format and np.isfinite(ours) and pd.isna(row.get("decimals")):
+        style = table.number_format
+        return format(ours, style), format(se, style) if se > 1e-12 else "", key_text(published)
     if pd.isna(row.get("decimals")) or not np.isfinite(ours):
         return number(ours), number(se, 2) if se > 1e-12 else "", key_text(published)
     form, unit = f"{{:.{row['decimals']:.0f}f}}".format, 10.0 ** -row["decimals"]
-    outside = single_runs and row["judged"] and se > 1e-12 and not row["within"]
+    outside = table.single_runs and row["judged"] and se > 1e-12 and not row["within"]
     mark = "†" if row["fixed"] else "‡" if outside else ""
     return (
         f"<{form(unit)}" if 0 <= ours < unit <= 0.1 else form(ours),
@@ -144,11 +167,17 @@ def _texts(row: Mapping[str, Any], single_runs: bool) -> tuple[str, str, str]:
 
 
 def notes(table: TableSpec, long: pd.DataFrame) -> list[str]:
-    """How far the table agrees with the published one, and what its marks mean."""
+    """Where the scores are from, how far the table agrees with the published one, and its marks."""
+    origins = [f"From {origin}." for origin in long.get("origin", [])][:1]
     if not table.published or not (summary := agreement(table, long)):
-        return []
+        return origins
     marks = [f"† No evidence: {remark.because}." for remark in table.no_evidence]
-    return [summary, *marks, *["‡ Outside the spread of our single runs."] * table.single_runs]
+    return [
+        *origins,
+        summary,
+        *marks,
+        *["‡ Outside the spread of our single runs."] * table.single_runs,
+    ]
 
 
 def _heading(key: str, value: Any) -> str:

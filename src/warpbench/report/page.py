@@ -3,13 +3,14 @@
 import platform
 import subprocess
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from warpbench import __version__
 from warpbench.report import findings, layout, opening, stored
 from warpbench.report.html import embedded, write_page
 from warpbench.report.strips import claim_strip
@@ -17,9 +18,9 @@ from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
 from warpbench.study.analysis.standings import advice_by_scenario
 from warpbench.study.config.model import Config, Study
-from warpbench.study.run.scores import FIT_KEYS, failures, read_scores
+from warpbench.study.store.scores import FIT_KEYS, failures, origin_of, read_making, read_scores
 
-_PACKAGES = ("warpbench", "snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
+_PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
 # Where a PNG file's header keeps the width in pixels.
 _PNG_WIDTH = slice(16, 20)
 
@@ -31,8 +32,11 @@ def write_report(
     config: Mapping[str, Any],
     claims_file: Path | None = None,
     alone: bool = False,
+    as_found: Sequence[str] = (),
 ) -> None:
     """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
+    makers = sorted({line for file in scores.values() for line in read_making(file)["by"]})
+    origins = {name: origin_of(scores[name]) for name in as_found}
     path, scores = Path(path), {name: read_scores(file) for name, file in scores.items()}
     claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
     results = Path(config.get("results", Config().results))
@@ -61,9 +65,11 @@ def write_report(
             for row in failures(rows).to_dict("records")
         ],
         max_replicates=config.get("max_replicates"),
+        makers=makers,
+        origins=origins,
         seed=config.get("seed", 0),
         commit=_commit(),
-        versions={"Python": platform.python_version()}
+        versions={"warpbench": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         config=_as_yaml(config),
         number=layout.number,

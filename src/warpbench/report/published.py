@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from warpbench.study.config.displays import Remark, TableSpec, published_number
 from warpbench.study.config.seeds import cells
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 RELATIVE = "relative_"
 _CLOSE = 0.2

@@ -34,6 +34,7 @@ _LABELS = {
     "landmark_sd": "τ",
     "details.block_size": "chosen K",
     "n_leads": "leads",
+    "p_holm": "p (Holm)",
     "low": "from",
     "high": "to",
     "share_low": "from",

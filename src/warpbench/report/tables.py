@@ -11,11 +11,12 @@ from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
 from warpbench.report.published import with_published
 from warpbench.study.analysis.claims import judge_all
+from warpbench.study.analysis.contrasts import MEASURES, contrasts
 from warpbench.study.analysis.ranking import noisy_cells, rank_methods, rank_overall
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
-from warpbench.study.run.scores import read_scores, select, summarise
+from warpbench.study.store.scores import origin_of, read_scores, select, summarise
 
 
 def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
@@ -33,6 +34,8 @@ def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFr
         long = rank_methods(rows, within)
     elif table.kind == "overall":
         long = rank_overall(rows)
+    elif table.of:
+        long = _contrast(rows, table.of, within, table.precision)
     elif table.kind == "subjects":
         long = rank_on_subjects(rows, within)
     else:
@@ -40,6 +43,13 @@ def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFr
     long = _sorted(long, keys, table.metrics if table.kind == "means" else table.shown)
     long = with_published(table, long)
     return long[[*keys, "metric", "published", "ours", "se", "n", "failed"]]
+
+
+def _contrast(rows: pd.DataFrame, method: str, within: list[str], precision: float) -> pd.DataFrame:
+    others = [name for name in rows["method"].unique() if name != method]
+    wide = contrasts(rows, method, others, within, precision).rename(columns={"against": "method"})
+    long = wide.melt([*within, "method", "se", "n", "failed"], MEASURES, "metric", "ours")
+    return long.assign(se=long["se"].where(long["metric"] == "ratio"))
 
 
 def _in_study_order(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
@@ -85,15 +95,22 @@ def write_csv(path: str, frame: pd.DataFrame) -> None:
     write_text(path, safe.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
 
 
-def write_table(name: str, study: Study, scores: str, outputs: Sequence[str]) -> None:
-    """Write one of a study's tables, as CSV and as LaTeX."""
+def write_table(
+    name: str, study: Study, scores: str, outputs: Sequence[str], as_found: Sequence[str] = ()
+) -> None:
+    """Write one of a study's tables, as CSV and as LaTeX. Scores taken `as_found` are labelled."""
     table = study.tables[name]
     long = long_form(table, study, read_scores(scores))
+    long = long.assign(origin=origin_of(scores)) if as_found else long
     write_csv(outputs[0], long)
-    caption = " ".join([table.caption, *layout.notes(table, long)])
-    write_text(outputs[1], latex.render(caption, layout.panels(table, long, study.names)))
+    panels, notes = layout.panels(table, long, study.names), layout.notes(table, long)
+    write_text(outputs[1], latex.render(table, notes, panels))
 
 
-def write_claims(path: str, studies: Mapping[str, Study], scores: Mapping[str, str]) -> None:
+def write_claims(
+    path: str, studies: Mapping[str, Study], scores: Mapping[str, str], as_found: Sequence[str] = ()
+) -> None:
     """Write the verdicts, given each study's file of scores."""
-    write_csv(path, judge_all(studies, {name: read_scores(file) for name, file in scores.items()}))
+    claims = judge_all(studies, {name: read_scores(file) for name, file in scores.items()})
+    origins = {name: origin_of(scores[name]) for name in as_found}
+    write_csv(path, claims.assign(origin=claims["paper"].map(origins)) if origins else claims)

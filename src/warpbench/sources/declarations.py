@@ -8,6 +8,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
+from warpbench.sources.fingerprints import parsed
 from warpbench.sources.imports import SOURCE_ROOT, module_file
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,7 +57,7 @@ def keyword_defaults(module: str, function: str) -> dict[str, Any]:
     """A function's keyword-only parameters, with their defaults if those are plain, or else None."""
     path = module_file(module)
     assert path
-    tree = ast.parse(path.read_text(encoding="utf-8"))
+    tree = parsed(path.read_bytes())
     found = next(n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == function)
     return {
         argument.arg: default.value if isinstance(default, ast.Constant) else None

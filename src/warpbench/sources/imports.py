@@ -12,12 +12,16 @@ from importlib import util
 from importlib.machinery import PathFinder
 from pathlib import Path
 
+import warpbench
+from warpbench.sources.fingerprints import parsed
 from warpbench.sources.moved import MOVED
 
 SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _PACKAGE, _STANDARD_LIBRARY = SOURCE_ROOT / "warpbench", Path(sysconfig.get_path("stdlib"))
 # What a fit imports only when it is asked to draw or to save itself changes no number.
 _OUTPUT_ONLY = ("warpbench.plots", "warpbench.io.writing")
+# Nor does this package, the list of scenarios, or unpacking a DataFrame: a study hands over `Curves`.
+_NO_BEARING = {"coercion.py": ("io/frames.py",), "simulation.py": ("scenarios/__init__.py",)}
 # These modules load any module of a folder by name.
 _LOADERS = {
     "fitting/pipeline.py": "methods",
@@ -36,7 +40,7 @@ def module_file(module: str) -> Path | None:
 
 def source_files(*modules: str, lazy: bool = True) -> list[Path]:
     """The files of our `modules` and of all that they import: with `lazy`, inside functions too."""
-    return _followed([path for module in modules if (path := module_file(module))], lazy=lazy)
+    return sorted({file for module in modules for file in _closure(module, lazy)}, key=str)
 
 
 def from_file(path: Path) -> list[Path]:
@@ -49,6 +53,11 @@ def from_module(module: str) -> list[Path]:
     """A module and all that it imports. Its own package counts, even if that is installed."""
     package = module.partition(".")[0]
     return _with_loaded(_followed(list(_files(module, Path(), package)), Path(), package))
+
+
+@cache
+def _closure(module: str, lazy: bool) -> list[Path]:
+    return _followed(list(filter(None, [module_file(module)])), lazy=lazy)
 
 
 def _with_loaded(files: list[Path]) -> list[Path]:
@@ -72,7 +81,7 @@ def _followed(
 @cache
 def _ours(path: Path, lazy: bool) -> list[Path]:
     """Our own modules import one another only as `from warpbench… import`."""
-    top = ast.parse(path.read_bytes()).body
+    top, unused = parsed(path.read_bytes()).body, _NO_BEARING.get(path.name, ())
     files = (
         module_file(f"{node.module}.{alias.name}") or module_file(node.module or "")
         for node in (_statements(top) if lazy else top)
@@ -81,7 +90,11 @@ def _ours(path: Path, lazy: bool) -> list[Path]:
         for alias in node.names
         if alias.name != "__version__"  # The top of the package names all of it.
     )
-    return list(filter(None, files))
+    return [
+        f
+        for f in files
+        if f and f.parent.name != "sources" and f.relative_to(_PACKAGE).as_posix() not in unused
+    ]
 
 
 def _statements(block: list[ast.stmt]) -> Iterator[ast.stmt]:
@@ -106,23 +119,38 @@ def _imported(path: Path) -> Iterator[tuple[int, str]]:
         tree = ast.parse(path.read_bytes())
     except (SyntaxError, ValueError):  # Its fits will fail, and say why.
         return
-    for node in ast.walk(tree):
+    nodes = list(ast.walk(tree))
+    for node in nodes:
         match node:
             case ast.Import(names):
-                yield from ((0, alias.name) for alias in names)
+                yield from ((0, module) for alias in names for module in _used(alias, nodes))
             case ast.ImportFrom(module, names, level):
-                yield level, module or ""
+                if module != "warpbench" or names[0].name == "*":
+                    yield level, module or ""
                 yield from ((level, f"{module or ''}.{alias.name}".lstrip(".")) for alias in names)
             case ast.Call(called, [ast.Constant(str(name)), *_]):
                 if ast.unparse(called).endswith(("import_module", "__import__")):
                     yield 0, name
 
 
+def _used(alias: ast.alias, nodes: list[ast.AST]) -> list[str]:
+    """Of `import warpbench as wb`, only each `wb.name` counts, unless `wb` is used in other ways."""
+    if alias.name.partition(".")[0] != "warpbench" or (alias.asname and "." in alias.name):
+        return [alias.name]
+    uses = {n for n in nodes if isinstance(n, ast.Name) and n.id == (alias.asname or "warpbench")}
+    names = [n.attr for n in nodes if isinstance(n, ast.Attribute) and n.value in uses]
+    if uses and len(names) == len(uses) and set(names) <= set(warpbench.__all__):
+        return [f"warpbench.{name}" for name in names]
+    return ["warpbench", alias.name]
+
+
 def _files(module: str, beside: Path, package: str) -> Iterator[Path]:
     """The files that importing `module` runs, unless it is a library's."""
     top, *rest = module.split(".")
-    yield from filter(None, [module_file(module)])
-    for place in [] if top == "warpbench" else _places(top, beside.resolve()):
+    if top == "warpbench":
+        yield from filter(None, [module_file(warpbench._HOMES.get(".".join(rest), module))])
+        return
+    for place in _places(top, beside.resolve()):
         installed = {"site-packages", "dist-packages"} & set(place.parts)
         if top == package or not (installed or place.is_relative_to(_STANDARD_LIBRARY)):
             yield from _along(place.parent, [place.name.removesuffix(".py"), *rest])

@@ -11,6 +11,7 @@ MOVED = {
     "warpbench.methods.equating": "warpbench.methods.structural_expectation.equating",
     "warpbench.methods.peers": "warpbench.external.peers",
     "warpbench.study.plan": "warpbench.workflow",
+    "warpbench.study.run.scores": "warpbench.study.store.scores",
     "warpbench.study.tuning": "warpbench.study.run.tuning",
 }
 

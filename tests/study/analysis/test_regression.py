@@ -6,7 +6,7 @@ from helpers import ROOT
 from warpbench.study.analysis import regression
 from warpbench.study.config import documents
 from warpbench.study.config.model import Config
-from warpbench.study.run.scores import read_scores
+from warpbench.study.store.scores import read_scores
 
 
 def moved_scores(*arguments):

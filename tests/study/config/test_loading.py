@@ -10,7 +10,7 @@ import warpbench as wb
 from warpbench.cli.scaffold import lay_down
 from warpbench.methods import built_in
 from warpbench.study.config import documents
-from warpbench.study.run.datasets import replicate_seed
+from warpbench.study.config.seeds import replicate_seed
 from warpbench.study.run.plan import JobGraph
 
 HUGE = {"n_curves": list(range(200)), "n_points": list(range(200))}

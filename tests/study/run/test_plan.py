@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -17,10 +18,10 @@ from warpbench.sources import imports
 from warpbench.sources.imports import _OUTPUT_ONLY, module_file, source_files
 from warpbench.study.config import documents
 from warpbench.study.config.seeds import cells
-from warpbench.study.run import journal, progress, records, supervision
+from warpbench.study.run import progress, records, supervision
 from warpbench.study.run.batches import balanced
 from warpbench.study.run.plan import JobGraph
-from warpbench.study.run.scores import write_scores
+from warpbench.study.store.scores import write_scores
 
 MINE = {"methods": {"mine": {"function": "code/mine.py:align"}}}
 
@@ -166,17 +167,32 @@ def test_a_job_refuses_code_that_was_edited_after_planning(plan):
         records.check_sources(spec["making"])
 
 
-def test_a_journal_serves_its_own_batch_up_to_a_torn_line(plan):
+def test_progress_counts_the_share_that_a_job_has_noted(plan):
     job = plan().job("fit", ["benchmark", "none", "0"])
-    with journal.resumed(job.outputs[0], "one") as (_, add):
-        add({"a": 1}), add({"a": 2}), add({"a": 3})
+    records.note_progress(job.outputs[0], 0.5)
     assert progress.status([job], 0, 60) == (3, "Progress: 3 of 6 fits, about 60 s left.")
-    path = journal.path_of(job.outputs[0])
-    os.truncate(path, path.stat().st_size - 3)
-    with journal.resumed(job.outputs[0], "one") as (rows, _):
-        assert rows == [{"a": 1}, {"a": 2}]
-    with journal.resumed(job.outputs[0], "other") as (rows, _):
-        assert rows == []
+
+
+def test_only_what_is_used_of_warpbench_counts(plan):
+    def files(code):
+        write({"code/mine.py": code})
+        return {path.name for path in imports.from_file(Path("code/mine.py"))}
+
+    for code in ("import warpbench as wb\nwb.Sample", "from warpbench import Sample"):
+        assert "sample.py" in files(code) and "dtw.py" not in files(code)
+    for use in ("wb.register", "getattr(wb, 'register')", "wb.methods.dtw"):
+        assert "dtw.py" in files(f"import warpbench as wb\nwb.Sample, {use}")
+
+
+def test_time_spent_suspended_is_no_time_out():
+    def work(_):
+        job = os.getppid()
+        os.kill(job, signal.SIGSTOP), time.sleep(1.5), os.kill(job, signal.SIGCONT), time.sleep(0.1)
+        return "done"
+
+    if not (job := os.fork()):
+        os._exit(list(supervision.supervised(work, [0], 1)) != ["done"])
+    assert os.waitpid(job, 0)[1] == 0
 
 
 def test_a_fit_that_is_always_killed_fails_its_job_until_the_last_try(monkeypatch):

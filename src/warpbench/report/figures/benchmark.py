@@ -16,7 +16,7 @@ from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells
 from warpbench.study.analysis.standings import geometric_means, in_study_order, noise_ranks
-from warpbench.study.run.scores import select, summarise
+from warpbench.study.store.scores import select, summarise
 
 
 def _axis_label(metric: str) -> str:

@@ -17,7 +17,7 @@ from warpbench.report.drawing import Canvas
 from warpbench.report.figures.sweep import mean_line
 from warpbench.scenarios.boards import examine
 from warpbench.scenarios.building import bump
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 _OURS = "structural-expectation"
 

@@ -9,7 +9,7 @@ from warpbench.plots.axes import new_figure
 from warpbench.report.drawing import Canvas
 from warpbench.report.figures.benchmark import legend, look
 from warpbench.study.analysis import standings
-from warpbench.study.run.scores import read_scores
+from warpbench.study.store.scores import read_scores
 
 
 def agreement(canvas: Canvas, beside: str) -> Figure:

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
 from warpbench.core.errors import InputError, unknown
-from warpbench.plots.axes import new_figure
+from warpbench.plots.axes import new_figure, plain
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
-from warpbench.study.run.scores import select, summarise
+from warpbench.study.store.scores import select, summarise
 
 # An axis is logarithmic once its values span this ratio.
 _WIDE = 10
@@ -37,7 +37,7 @@ def lines(
         raise unknown("parameter", missing[0], scores.columns)
     means = summarise(scores, keys)
     down, across, each = (_levels(means, key) for key in (rows, columns, lines))
-    figure, axes = new_figure(len(down), len(across))
+    figure, axes = new_figure(len(down), len(across), sharex=True, sharey=True)
     for row, panels in zip(down, axes, strict=True):
         for column, ax in zip(across, panels, strict=True):
             for k, line in enumerate(each):
@@ -46,13 +46,25 @@ def lines(
                 mean_line(ax, select(scores, row | column | line), x, label=_named(line), **look)
             ax.set(title=_named(row | column), xlabel=style.label(x), ylabel=style.label(metric))
             ax.set_yscale("log" if _is_wide(means["ours"]) else "linear")
-            if ax is not axes[0][0]:
-                ax.sharey(axes[0][0])
+            ax.label_outer()
             if _is_wide(means[x]):
                 ax.set_xscale("log")
                 ax.set_xticks(ticks := means[x].dropna().unique(), [f"{tick:g}" for tick in ticks])
                 ax.set_xticks([], minor=True)
-    axes[0][0].legend()
+    # A line may be missing from any one panel.
+    found = (ax.get_legend_handles_labels() for ax in axes.flat)
+    entries = {
+        name: handle
+        for handles, names in found
+        for handle, name in zip(handles, names, strict=True)
+    }
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside upper center",
+        ncols=min(len(entries), len(across) + 1) or 1,
+    )
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(entries) // (len(across) + 1)))
     return figure
 
 
@@ -73,7 +85,7 @@ def _levels(means: pd.DataFrame, key: str | None) -> list[dict[str, Any]]:
 def _named(level: dict[str, Any]) -> str:
     names = {key: "λ" if key == "reference_weight" else style.label(key) for key in level}
     texts = {key: f"{v:g}" if isinstance(v, float) else str(v) for key, v in level.items()}
-    return ", ".join(f"{names[key]} = {texts[key]}" for key in level)
+    return plain(", ".join(f"{names[key]} = " * (key != "method") + texts[key] for key in level))
 
 
 def _is_wide(values: pd.Series) -> bool:

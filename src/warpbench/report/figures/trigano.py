@@ -14,7 +14,7 @@ from warpbench.report.drawing import Canvas
 from warpbench.report.figures import beats
 from warpbench.report.figures.sweep import mean_line
 from warpbench.scenarios.hodgkin_huxley import ONSET_RANGE
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 # Study files may name the figures in `beats` by this module too.
 aligned_beats, disturbed, heartbeats = beats.aligned_beats, beats.disturbed, beats.heartbeats

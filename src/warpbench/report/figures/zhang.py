@@ -12,7 +12,7 @@ from warpbench.plots.axes import draw_curves, legend_above, new_figure
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.report.figures.sweep import mean_line
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 _STRIDE_AXES = {"xlabel": "time (s)", "ylabel": "upward acceleration (g)"}
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from warpbench.study.config.claims import Claim
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 Outcome = Literal["reproduced", "same pattern", "inconclusive", "differs"]
 # These fix a data set, whichever experiment draws it.

@@ -13,7 +13,7 @@ from warpbench.core.errors import InputError, listing
 from warpbench.core.files import damaged, write_text
 from warpbench.metrics import known_metrics
 from warpbench.sources.imports import SOURCE_ROOT
-from warpbench.study.run.scores import FIT_KEYS, failures
+from warpbench.study.store.scores import FIT_KEYS, failures
 
 FORMAT = 1
 _KEYS = [*FIT_KEYS, "metric"]

@@ -9,7 +9,7 @@ import pandas as pd
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells, rank_methods, rank_overall
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.model import Study
-from warpbench.study.run.scores import select
+from warpbench.study.store.scores import select
 
 
 @dataclass(frozen=True)

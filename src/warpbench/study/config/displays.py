@@ -1,8 +1,8 @@
 """A study's tables and figures."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from warpbench.study.config.section import Grid, Name, Section
 
@@ -26,11 +26,14 @@ class TableSpec(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values.
 
     The other kinds compare methods: `ranks` over the data sets of each row, `overall` over scenarios, and
-    `subjects` over the subjects of real data. `noisy` leaves out the cells without noise.
+    `subjects` over the subjects of real data. A `contrast` sets the method that it is `of` against the
+    others. `noisy` leaves out the cells without noise.
     """
 
     caption: str
-    kind: Literal["means", "ranks", "overall", "subjects"] = "means"
+    kind: Literal["means", "ranks", "overall", "subjects", "contrast"] = "means"
+    of: Name | None = None
+    precision: PositiveFloat = 0.05
     experiments: list[Name] | None = None
     where: dict[str, Any] = {}
     noisy: bool = False
@@ -46,6 +49,21 @@ class TableSpec(Section):
     relative_to: dict[str, Any] = {}
     no_evidence: list[Remark] = []
     differences: list[Remark] = []
+    latex: Literal["longtable", "tabular"] = "longtable"
+    latex_caption: str | None = None
+    number_format: Annotated[str, Field(pattern=r"^,?\.\d{1,2}[efg%]$")] | None = None
+    bold_best: bool | list[str] = False
+
+    @model_validator(mode="after")
+    def _names_its_contrast(self) -> Self:
+        if (self.kind == "contrast") != bool(self.of):
+            raise ValueError("a contrast, and no other kind, names the method that it is `of`")
+        if self.of and (len(self.metrics) != 1 or "method" not in self.rows + self.columns):
+            raise ValueError("a contrast takes one metric, and `method` among its rows or columns")
+        if self.of and self.shown is None:
+            self.shown = ["ratio", "low", "high", "p_holm", "replicates_needed"]
+            self.side_by_side = self.side_by_side or "side_by_side" not in self.model_fields_set
+        return self
 
     @model_validator(mode="after")
     def _publishes_numbers(self) -> Self:
@@ -62,3 +80,5 @@ class Figure(Section):
     caption: str
     methods: list[Name] | None = None
     options: dict[str, Any] = {}
+    width: Annotated[float, Field(ge=1, le=50)] | None = None
+    height: Annotated[float, Field(ge=1, le=50)] | None = None

@@ -89,6 +89,8 @@ def validated(model: type[Model], document: Any, origins: Sequence[Origin]) -> M
     key = tuple(first["loc"])
     if first["type"] == "extra_forbidden":
         reason = str(unknown("key", key[-1], _model_at(model, key[:-1]).model_fields))
+    elif first["type"] == "string_pattern_mismatch" and key[-1] == "number_format":
+        reason = f"{first['input']!r} is no format such as '.3f', '.2e', '.3g' or '.1%'"
     elif first["type"] == "string_pattern_mismatch":
         reason = f"{first['input']!r} cannot name a file: use letters, digits, '.', '_' and '-'"
     else:

@@ -187,6 +187,7 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
     for name, table in study.tables.items():
         with at("tables", name):
             _require("experiment", table.experiments or [], list(study.experiments))
+            _require("method", filter(None, [table.of]), methods)
     for name, figure in study.figures.items():
         with at("figures", name):
             _require("method", figure.methods or [], methods)

@@ -25,6 +25,7 @@ class Method(Section):
     function: str | None = None
     command: list[str] | None = None
     truth: bool = False
+    denoise: bool = False
     depends_on: list[str] = []
     params: dict[str, Any] = {}
     grid: Grid = {}
@@ -38,6 +39,8 @@ class Method(Section):
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         self._one_of(*SOURCES)
+        if self.denoise and not (self.function or self.command):
+            raise ValueError("denoise goes with a function or a command; our methods have `smooth`")
         if self.method in built_ins() and "seconds" not in self.model_fields_set:
             self.seconds = built_ins()[self.method].seconds
         return self

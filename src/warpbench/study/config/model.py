@@ -1,6 +1,6 @@
 """The shape of the config. config/README.md explains each key."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
@@ -89,6 +89,7 @@ class Config(Section):
     only_methods: list[Name] | None = None
     max_replicates: PositiveInt | None = None
     folders: dict[str, str | None] = {}
+    refit: Literal["stale", "failed", "never"] = "stale"
     batch_seconds: PositiveFloat = 20
     methods: dict[Name, AddedMethod] = {}
     scenarios: dict[Name, AddedSource] = {}

@@ -6,6 +6,8 @@ from hashlib import sha256
 from itertools import product
 from typing import Any
 
+from warpbench.datasets import published
+
 
 def canonical(value: Any) -> str:
     """JSON that is the same for equal values: keys are sorted, and 1.0 is 1."""
@@ -23,6 +25,23 @@ def _plain(value: Any) -> Any:
 def keyed_seed(*keys: Any) -> int:
     """A 63-bit seed that depends on `keys` alone."""
     return int.from_bytes(sha256(canonical(keys).encode()).digest()[:8]) >> 1
+
+
+def bound(parameters: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
+    """A method's parameters with each "$name" replaced by the scenario's parameter of that name."""
+    named = {key: x[1:] for key, x in parameters.items() if isinstance(x, str) and x[:1] == "$"}
+    return {key: cell.get(named.get(key, ""), value) for key, value in parameters.items()}
+
+
+def scenario_name(source: Mapping[str, Any]) -> str:
+    """What the scores call a source of curves."""
+    known = source.get("dataset") in published()
+    return str(source["dataset"] if known else source.get("scenario") or source["name"])
+
+
+def replicate_seed(source: Mapping[str, Any], cell: Mapping[str, Any], replicate: int | str) -> int:
+    """The seed of one data set. A word for `replicate` gives a stream that no score uses."""
+    return keyed_seed(source["seed"], scenario_name(source), source["params"] | cell, replicate)
 
 
 def cells(grid: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:

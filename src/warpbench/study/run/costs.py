@@ -1,6 +1,6 @@
 """What a job is expected to take, and so what to ask of a cluster. docs/clusters.md has the measurements."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil
 from pathlib import Path
@@ -12,6 +12,7 @@ from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.run.supervision import MOST_TIMEOUTS_IN_A_ROW
+from warpbench.study.store.trials import Reuse, Trial
 
 # Starting Python, and importing numba and SciPy.
 _START_SECONDS = 1.0
@@ -24,7 +25,7 @@ _BASE_MB = 600
 # more for each draw, and a summary so many bytes for each score.
 _COPIES, _COPIES_PER_DRAW = 40, 6
 _BYTES_PER_SCORE, _SECONDS_PER_SCORE = 1200, 1e-5
-_SECONDS_PER_DRAWN_VALUE = 1e-7
+_SECONDS_PER_DRAWN_VALUE, _SECONDS_PER_ROW, _SCORING_SECONDS = 1e-7, 2e-4, 0.02
 # For curves whose size only running the user's code would tell.
 _USUAL_CURVES, _USUAL_POINTS = 50, 1000
 
@@ -33,13 +34,14 @@ _USUAL_CURVES, _USUAL_POINTS = 50, 1000
 class Cost:
     """A job's `fits`, its expected CPU `seconds` and its `megabytes`, both beyond start-up.
 
-    `patience` is the time that it may lose to fits that hang.
+    `patience` is the time that it may lose to fits that hang. `repeats` of the fits were made before.
     """
 
     fits: int = 0
     seconds: float = 1.0
     megabytes: float = 0.0
     patience: float = 0.0
+    repeats: int = 0
 
     @property
     def total_seconds(self) -> float:
@@ -68,15 +70,28 @@ def size(experiment: Experiment, cell: Mapping[str, Any]) -> int:
     return curves * (_count(given.get("n_points")) or _USUAL_POINTS)
 
 
-def of_fits(method: Method, fits: int, seconds: float, largest: int) -> Cost:
-    """Fits by one method, whose `largest` data set has so many values."""
+def of_trial(trial: Trial, reuse: Reuse, seconds: float) -> Cost:
+    """What is left to do of a trial, if fitting and scoring it take `seconds`."""
+    entry = reuse.entry(trial)
+    if reuse.needs_fit(trial):
+        return Cost(1, seconds, repeats=bool(entry))
+    scoring = min(seconds, _SCORING_SECONDS) if reuse.unscored(trial, entry) else 0
+    return Cost(0, _SECONDS_PER_ROW + scoring)
+
+
+def of_fits(method: Method, trials: Sequence[Cost], largest: int) -> Cost:
+    """Trials of one method, whose `largest` data set has so many values."""
     defaults = keyword_defaults(built_in(method.method).module, "fit") if method.method else {}
     draws = [(defaults | method.params).get("n_draws"), *method.grid.get("n_draws", [])]
     copies = _COPIES + _COPIES_PER_DRAW * max(map(_count, draws))
     megabytes = 8e-6 * largest * copies
     if method.memory_mb:
         megabytes = method.memory_mb - _BASE_MB
-    return Cost(fits, seconds, megabytes, min(fits, MOST_TIMEOUTS_IN_A_ROW) * method.timeout)
+    fits, seconds, repeats = (
+        sum(getattr(t, x) for t in trials) for x in ("fits", "seconds", "repeats")
+    )
+    patience = min(len(trials), MOST_TIMEOUTS_IN_A_ROW) * method.timeout
+    return Cost(fits, seconds, megabytes, patience, repeats)
 
 
 def of_drawing(sizes: list[int], replicates: int) -> Cost:

@@ -19,7 +19,7 @@ from warpbench.external import plugins
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios.simulation import simulate
-from warpbench.study.config.seeds import cells, keyed_seed
+from warpbench.study.config.seeds import cells, replicate_seed
 
 FORMAT = 1
 # A cell with more values than this keeps only its first replicate, and is drawn again when needed.
@@ -27,17 +27,6 @@ _MOST_STORED = 1_000_000
 _CURVE_FIELDS = ("t", "values", "names", "observed", "channels")
 _HELD_OUT = "held_out_"
 Source = Mapping[str, Any]
-
-
-def scenario_name(source: Source) -> str:
-    """What the scores call this source."""
-    known = source.get("dataset") in published()
-    return str(source["dataset"] if known else source.get("scenario") or source["name"])
-
-
-def replicate_seed(source: Source, cell: Mapping[str, Any], replicate: int | str) -> int:
-    """The seed of one data set. A word for `replicate` gives a stream that no score uses."""
-    return keyed_seed(source["seed"], scenario_name(source), source["params"] | cell, replicate)
 
 
 def draw(source: Source, cell: Mapping[str, Any], replicate: int | str) -> Sample:
@@ -50,7 +39,8 @@ def draw(source: Source, cell: Mapping[str, Any], replicate: int | str) -> Sampl
     if dataset := published().get(source.get("dataset", "")):
         folder, groups = source["options"]["folder"], source["options"]["groups"]
         records = {"records": groups[parameters.pop("group")]} if groups else {}
-        return dataset.load()(Path(folder or Path(dataset.stamp).parent), **records, **parameters)
+        sample = dataset.load()(Path(folder or Path(dataset.stamp).parent), **records, **parameters)
+        return replace(sample, curves=as_curves(sample))
     if source.get("file"):
         sample = Sample(_load("io.reading:read_curves")(source["file"], **parameters))
     elif "fitted_on" in parameters:
@@ -123,7 +113,8 @@ def write_data(path: str, source: Source) -> None:
                     "stored": stored,
                 }
             )
-        store("manifest", np.array(json.dumps({"format": FORMAT, "cells": manifest})))
+        whole = {"format": FORMAT, "cells": manifest, "source": source}
+        store("manifest", np.array(json.dumps(whole, default=str)))
 
 
 def _arrays(sample: Sample) -> dict[str, Array]:
@@ -157,11 +148,16 @@ def _preview(arrays: Mapping[str, Array]) -> dict[str, Array]:
 class StoredData:
     """An experiment's data file, open for reading."""
 
-    def __init__(self, path: str, source: Source) -> None:
-        self.path, self.source, self.cells = path, source, cells(source["grid"])
+    def __init__(self, path: str, source: Source | None = None) -> None:
         try:
             self._archive = np.load(path, allow_pickle=False)
-            self._manifest = json.loads(str(self._archive["manifest"]))["cells"]
+            manifest = json.loads(str(self._archive["manifest"]))
+            self.path, self.source, self._manifest = (
+                path,
+                source or manifest["source"],
+                manifest["cells"],
+            )
+            self.cells = cells(self.source["grid"])
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             raise damaged(path, type(error).__name__) from None
 

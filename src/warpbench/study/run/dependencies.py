@@ -6,6 +6,7 @@ from typing import Any
 
 from warpbench.external import plugins
 from warpbench.methods import built_in
+from warpbench.metrics import BY_CURVE, known_metrics
 from warpbench.scenarios import scenario_module
 from warpbench.sources import imports
 from warpbench.sources.imports import source_files
@@ -40,8 +41,8 @@ def of_source(experiment: Experiment) -> list[Path]:
 
 
 def of_method(method: Method) -> list[Path]:
-    """A method's own code, with the files that its config names."""
-    files = [Path(file) for file in method.depends_on]
+    """A method's own code, that which runs it, and the files that its config names."""
+    files = [*map(Path, method.depends_on), *source_files("warpbench.study.run.contestants")]
     if method.function:
         files += plugins.files_of(method.function)
     if method.method:
@@ -52,10 +53,17 @@ def of_method(method: Method) -> list[Path]:
     return files
 
 
+def of_metric(name: str, function: str | None) -> list[Path]:
+    """A metric's code, and that which hands it a stored fit."""
+    metric = known_metrics().get(name.removesuffix(BY_CURVE))
+    own = plugins.files_of(function) if function else source_files(metric.module if metric else "")
+    return own + source_files("warpbench.metrics.scoring", "warpbench.study.store.packing")
+
+
 def of_figure(figure: Figure, study: Study) -> list[Path]:
     """A figure's code, and that of the methods and the data that it may draw."""
     module = f"warpbench.report.figures.{figure.draw.partition('.')[0]}"
-    files = source_files(module, "warpbench.report.drawing", "warpbench.study.run.scores")
+    files = source_files(module, "warpbench.report.drawing", "warpbench.study.store.scores")
     if figure.methods is not None:
         files += [file for name in figure.methods for file in of_method(study.method(name))]
         files += [file for e in study.experiments.values() for file in of_source(e)]

@@ -3,8 +3,11 @@
 import os
 import platform
 import re
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+
+from warpbench import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba")
 # These make a library use other instructions than the best that the CPU has.
@@ -25,6 +28,13 @@ def environment() -> dict[str, str]:
         "CPU": _cpu(),
         **{name: os.environ[name] for name in _SWITCHES if name in os.environ},
     }
+
+
+@cache
+def versions() -> str:
+    """What runs in this process, in a line."""
+    libraries = (f"{name} {version(name)}" for name in _LIBRARIES)
+    return f"warpbench {__version__}, Python {platform.python_version()}, {', '.join(libraries)}"
 
 
 def _cpu() -> str:

@@ -1,13 +1,16 @@
 """One job of a run, and its identity: a hash of its config, code and data, and of its inputs' identities."""
 
+import os
 import pickle
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from warpbench.core.files import replacing
+from warpbench.sources.fingerprints import fingerprint
+from warpbench.sources.imports import SOURCE_ROOT
 from warpbench.study.run import records
 from warpbench.study.run.costs import Cost
 
@@ -16,6 +19,17 @@ Key = tuple[str, ...]
 SCRATCH = Path(".snakemake/warpbench")
 # Data sets are a function of their identity. Other results hold CPU times, so no two are alike.
 _REPEATABLE = {"simulate"}
+# These are only steps towards the scores, so nothing is missed while they are gone.
+_INTERMEDIATE = {"simulate", "tune", "fit"}
+# Entries of a spec that say where things are, or what may be reused.
+_NO_BEARING = {"scores", "store", "retry", "fresh"}
+
+
+class Digest(NamedTuple):
+    """The hashes of a file: of what it does if it is code, and of its `raw` bytes."""
+
+    effect: str
+    raw: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +48,7 @@ class Job:
     key: Key
     outputs: list[str]
     spec: dict[str, Any]
-    sources: Mapping[str, str] = field(default_factory=dict)
+    sources: Mapping[str, Digest] = field(default_factory=dict)
     parents: tuple["Job", ...] = ()
     after: tuple["Job", ...] = ()
     cost: Cost = field(default_factory=Cost)
@@ -60,13 +74,14 @@ class Job:
         """The identity, and the files in it, which let a difference be named."""
         hashed = self.hashed
         if hashed is None:
-            # Where a file lies means nothing: it stands for what it holds.
             known = {job.outputs[0]: job.identity for job in self.parents}
             for job in (*self.parents, self):
-                known |= job.sources
-            spec = {key: value for key, value in self.spec.items() if key != "scores"}
+                known |= {path: digest.effect for path, digest in job.sources.items()}
+            spec = {key: value for key, value in self.spec.items() if key not in _NO_BEARING}
             hashed = [_without_paths(spec, known), [job.identity for job in self.parents]]
-        files = sorted(f"{Path(path).name} {digest}" for path, digest in self.sources.items())
+        files = sorted(
+            f"{path.rpartition(os.sep)[2]} {x.effect}" for path, x in self.sources.items()
+        )
         return {"identity": records.digest([self.kind, hashed, files]), "files": files}
 
     @property
@@ -84,13 +99,22 @@ class Job:
         """Why the outputs that exist cannot be kept, or None."""
         if not self.exists:
             return None
+        if self.spec.get("fresh") or self.spec.get("retry"):
+            return "a refit was asked for"
         if cause := records.why_stale(self.outputs, self.origin):
             return cause
+        if not all(job.exists or job.kind in _INTERMEDIATE for job in self.parents):
+            return "an input is gone"
         used = records.read(self.outputs[0]).get("inputs", {})
         for job in (job for job in self.parents if job.up_to_date and job.kind not in _REPEATABLE):
             if used.get(job.name) != records.read(job.outputs[0])["contents"]:
                 return "an input was made again"
         return None
+
+    @cached_property
+    def disturbed(self) -> bool:
+        """Whether this job is stale, or any that it comes after."""
+        return bool(self.stale) or any(job.disturbed for job in (*self.parents, *self.after))
 
     @property
     def up_to_date(self) -> bool:
@@ -100,7 +124,8 @@ class Job:
     def spec_file(self) -> str:
         """Store all that the job needs to know under its own hash, and return the path."""
         inputs = {job.name: (job.outputs, job.identity) for job in self.parents}
-        making = {"origin": self.origin, "sources": self.sources, "inputs": inputs}
+        sources = {path: digest.raw for path, digest in self.sources.items()}
+        making = {"origin": self.origin, "sources": sources, "inputs": inputs}
         whole = {"kind": self.kind, "outputs": self.outputs, **self.spec, "making": making}
         data = pickle.dumps(whole)
         path = SCRATCH / "specs" / f"{self.kind}-{records.digest(data)}.pickle"
@@ -110,7 +135,13 @@ class Job:
         return str(path)
 
 
+def identity_of(config: Any, sources: Mapping[str, Digest]) -> str:
+    """The identity of one part of a job."""
+    return Job(("part",), [], {"config": config}, sources).identity
+
+
 def _without_paths(node: Any, known: Mapping[str, str]) -> Any:
+    """Where a file lies means nothing: it stands for what it holds."""
     node = node.model_dump(exclude_unset=True) if hasattr(node, "model_dump") else node
     if isinstance(node, str):
         file, colon, function = node.rpartition(".py:")
@@ -118,15 +149,21 @@ def _without_paths(node: Any, known: Mapping[str, str]) -> Any:
     if isinstance(node, Mapping):
         node = {**node, "folder": None} if node.keys() == {"folder", "groups"} else node
         return {key: _without_paths(value, known) for key, value in node.items()}
-    return [_without_paths(item, known) for item in node] if isinstance(node, list) else node
+    return (
+        [_without_paths(item, known) for item in node] if isinstance(node, list | tuple) else node
+    )
 
 
-class Digests(dict[str, str]):
+class Digests(dict[str, Digest]):
     """The digests of source files, each read once for a plan."""
 
-    def __missing__(self, path: str) -> str:
-        return self.setdefault(path, records.source_digest(path))
+    def __missing__(self, path: str) -> Digest:
+        effect = raw = records.file_digest(path)
+        if path.endswith(".py") and raw != "gone":
+            ours = Path(path).is_relative_to(SOURCE_ROOT / "warpbench")
+            effect = fingerprint(Path(path).read_bytes(), ours)
+        return self.setdefault(path, Digest(effect, raw))
 
-    def of(self, files: Iterable[str | Path]) -> dict[str, str]:
+    def of(self, files: Iterable[str | Path]) -> dict[str, Digest]:
         """Those of `files`."""
         return {path: self[path] for path in map(str, files)}

@@ -3,10 +3,10 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from contextlib import suppress
 from threading import Event
 
-from warpbench.study.run import journal, records
+from warpbench.study.run import records
 from warpbench.study.run.job import Job
 
 _SECONDS_BETWEEN_REPORTS = 15
@@ -18,7 +18,9 @@ def outline(jobs: Sequence[Job]) -> str:
     scoring = [job for job in jobs if job.kind in ("simulate", "tune", "fit", "summarise")]
     for study in dict.fromkeys(sorted(job.key[1] for job in scoring)):
         lines.append(f"  {study}: {_amount([job for job in scoring if job.key[1] == study])}")
-    first = (job for job in jobs if job.stale and all(other.up_to_date for other in job.parents))
+    if repeats := sum(job.cost.repeats for job in jobs):
+        lines.append(f"  {repeats:,} of these fits run again, for a metric that needs their draws")
+    first = (job for job in jobs if job.stale and not any(other.stale for other in job.parents))
     for cause, count in Counter(job.stale for job in first).most_common():
         lines.append(
             f"  Stale, with all that follows from them: {_counted(count, 'result')} ({cause})"
@@ -57,14 +59,11 @@ def duration(seconds: float) -> str:
 
 
 def _share_done(job: Job, started: float) -> float:
-    if not job.outputs:
-        return 0.0
-    try:
-        if records.beside(job.outputs[0]).stat().st_mtime >= started:
-            return 1.0
-    except OSError:
-        pass
-    return journal.length(Path(job.outputs[0])) / job.cost.fits if job.kind == "fit" else 0.0
+    for suffix in (".record", ".progress") if job.outputs else ():
+        with suppress(OSError, ValueError):
+            if (note := records.beside(job.outputs[0], suffix)).stat().st_mtime >= started:
+                return 1.0 if suffix == ".record" else float(note.read_text())
+    return 0.0
 
 
 def _amount(jobs: Sequence[Job]) -> str:

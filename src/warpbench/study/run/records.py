@@ -3,13 +3,14 @@
 A record holds digests, and no times or places, so it stays true when results are copied elsewhere.
 """
 
+import hashlib
 import json
-import os
 from collections.abc import Iterable, Mapping
-from hashlib import sha256
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from warpbench import __version__
 from warpbench.core.errors import InputError, listing
 from warpbench.core.files import write_text
 
@@ -17,36 +18,26 @@ Record = dict[str, Any]
 FOLDER = ".made"
 UNRECORDED = "there is no record of what made it"
 DAMAGED = "the file is damaged, or was changed after it was made"
-# An archive ends with a checksum of each member, so its tail stands for gigabytes.
-_ARCHIVE_TAIL = 2**20
 
 
 def digest(value: Any) -> str:
     """A short hash of bytes, or of anything that JSON can hold."""
     data = value if isinstance(value, bytes) else json.dumps(value, default=str).encode()
-    return sha256(data).hexdigest()[:20]
+    return hashlib.sha256(data).hexdigest()[:20]
 
 
-def source_digest(path: str | Path) -> str:
-    """The hash of code or of a user's data, or "gone". A checkout may change the line ends of code."""
+def file_digest(path: str | Path) -> str:
+    """The hash of every byte of a file, or "gone"."""
     try:
-        data = Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:20]
     except FileNotFoundError:
         return "gone"
-    return digest(data.replace(b"\r\n", b"\n") if Path(path).suffix == ".py" else data)
 
 
-def contents(outputs: Iterable[str]) -> str | None:
-    """One hash of a job's outputs, or None if any is missing."""
-    parts = []
-    for path in map(Path, outputs):
-        if not path.is_file():
-            return None
-        with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            file.seek(max(size - _ARCHIVE_TAIL, 0) if path.suffix == ".npz" else 0)
-            parts.append((size, digest(file.read())))
-    return digest(parts)
+def contents(outputs: Iterable[str]) -> str:
+    """One hash of a job's outputs."""
+    return digest([file_digest(path) for path in outputs])
 
 
 def beside(output: str | Path, suffix: str = ".record") -> Path:
@@ -63,13 +54,15 @@ def read(output: str | Path) -> Record:
     return record if isinstance(record, dict) else {}
 
 
-def why_stale(outputs: list[str], origin: Mapping[str, Any]) -> str | None:
+def why_stale(outputs: list[str], origin: Mapping[str, Any], whole: bool = True) -> str | None:
     """Why outputs that exist are not those that the planned `origin` would give, or None."""
     record = read(outputs[0])
     if "identity" not in record:
         return UNRECORDED
     if record["identity"] == origin["identity"]:
-        return None if record.get("contents") == contents(outputs) else DAMAGED
+        return DAMAGED if whole and record.get("contents") != contents(outputs) else None
+    if record.get("release") != __version__:
+        return "another release made it"
     then, now = set(record.get("files", [])), set(origin.get("files", []))
     names = [{entry.rpartition(" ")[0] for entry in only} for only in (then - now, now - then)]
     return f"{listing(sorted(names[0] & names[1]), most=3) or 'the config'} changed"
@@ -80,13 +73,14 @@ def check_inputs(making: Mapping[str, Any]) -> dict[str, str]:
     check_sources(making)
     used = {}
     for name, (outputs, identity) in making["inputs"].items():
-        if cause := why_stale(outputs, {"identity": identity}):
+        # Data sets are large, and each is verified as it is read.
+        if cause := why_stale(outputs, {"identity": identity}, not outputs[0].endswith(".npz")):
             cause = (
                 cause if cause in (UNRECORDED, DAMAGED) else "other config, code or data made it"
             )
             raise InputError(
                 f"{outputs[0]} is not the planned result: {cause}. "
-                "Run snakemake again, and it will be made anew."
+                "Run snakemake again to make it anew, or add --config refit=never to use scores as they are."
             )
         used[name] = read(outputs[0])["contents"]
     return used
@@ -94,11 +88,19 @@ def check_inputs(making: Mapping[str, Any]) -> dict[str, str]:
 
 def check_sources(making: Mapping[str, Any]) -> None:
     """Refuse if code or data were edited in the middle of the run."""
-    if edited := [p for p, planned in making["sources"].items() if source_digest(p) != planned]:
+    if edited := [p for p, planned in making["sources"].items() if file_digest(p) != planned]:
         raise InputError(f"{listing(edited)} changed after this run was planned; start it again")
 
 
 def write(outputs: list[str], origin: Mapping[str, Any], **notes: Any) -> None:
     """Record that the outputs are whole, and where they come from."""
-    record = {**origin, "contents": contents(outputs), **notes}
+    record = {**origin, "contents": contents(outputs), "release": __version__, **notes}
     write_text(beside(outputs[0]), json.dumps(record))
+    beside(outputs[0], ".progress").unlink(missing_ok=True)
+
+
+def note_progress(output: str, share: float) -> None:
+    """Tell whoever watches the run how much of a job is done."""
+    with suppress(OSError):
+        beside(output).parent.mkdir(parents=True, exist_ok=True)
+        beside(output, ".progress").write_text(str(share))

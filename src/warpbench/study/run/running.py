@@ -1,122 +1,119 @@
-"""One batch of fits: register and score each, and record a failure as a row like any other."""
+"""One batch of fits: get the scores of each, and record a failure as a row like any other."""
 
 import json
-import warnings
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from math import isfinite
+from pathlib import Path
 from typing import Any
 
-from warpbench.core.errors import InputError, WarpbenchWarning
+from warpbench.core.errors import InputError
 from warpbench.core.files import read_json, write_text
-from warpbench.core.sample import Sample
-from warpbench.external import plugins
+from warpbench.external.plugins import load
 from warpbench.methods import built_in
-from warpbench.metrics.scoring import score
-from warpbench.study.config.seeds import canonical, cells, keyed_seed
-from warpbench.study.run import datasets, journal
-from warpbench.study.run.contestants import bound, run_method
+from warpbench.study.config.seeds import canonical, cells, keyed_seed, replicate_seed, scenario_name
+from warpbench.study.run import records
 from warpbench.study.run.supervision import Failure, Fatal, supervised
-from warpbench.study.run.timing import timed
+from warpbench.study.store.files import Entry
+from warpbench.study.store.trials import Reuse, Trial, scored_trials
 
-Trial = tuple[str, int, int, dict[str, Any]]
+Spec = Mapping[str, Any]
 
 
-def run_batch(path: str, spec: Mapping[str, Any]) -> None:
-    """Run the spec's units, each an (experiment, cell, replicate), at every point of the method's grid."""
-    method, experiments = spec["method"], spec["experiments"]
-    if method["method"]:
-        built_in(method["method"]).load()
-    tuned = {key: read_json(part["tuned"]) for key, part in experiments.items() if "tuned" in part}
-    grids = {key: cells(part["source"]["grid"]) for key, part in experiments.items()}
+def run_batch(path: str, spec: Spec) -> list[str]:
+    """Write a row for each trial of the spec's units. Returns what the user should be told."""
+    parts = spec["experiments"]
+    tuned = {key: read_json(part["tuned"]) for key, part in parts.items() if "tuned" in part}
+    grids = {key: cells(part["source"]["grid"]) for key, part in parts.items()}
+    trials = list(scored_trials(spec, spec["units"], tuned))
 
     @cache
-    def stored(key: str) -> datasets.StoredData:
-        return datasets.StoredData(experiments[key]["data"], experiments[key]["source"])
+    def stored(key: str) -> Any:
+        return load("warpbench.study.run.datasets:StoredData")(
+            parts[key]["data"], parts[key]["source"]
+        )
 
-    @lru_cache(maxsize=1)
-    def sample_of(key: str, cell: int, replicate: int) -> Sample:
+    def seed_of(trial: Trial) -> int:
+        source = parts[trial.experiment]["source"]
+        return replicate_seed(source, grids[trial.experiment][trial.cell], trial.replicate)
+
+    def sample_of(key: str, cell: int, replicate: int | str) -> Any:
+        return stored(key).sample(cell, replicate)
+
+    entries = evaluated(
+        path, spec, trials, sample_of, lambda t: keyed_seed(seed_of(t), spec["name"])
+    )
+    rows = []
+    for trial, entry in zip(trials, entries, strict=True):
+        source, scores = parts[trial.experiment]["source"], scores_of(trial, entry)
+        reasons = {name: value for name, value in scores.items() if isinstance(value, str)}
+        row = {
+            "experiment": trial.experiment,
+            "scenario": scenario_name(source),
+            "parameters": canonical(source["params"] | grids[trial.experiment][trial.cell]),
+            "method": spec["name"],
+            "settings": canonical(trial.settings),
+            "replicate": trial.replicate,
+            "seed": seed_of(trial),
+            "scores": scores | dict.fromkeys(reasons),
+            "failures": reasons,
+            "by": entry.get("by"),
+            "kept": [Path(spec["store"]).name, trial.family, trial.cell, trial.arguments],
+        }
+        rows.append(row)
+        for reason in set(reasons.values()):
+            print(f"{trial.experiment}, {row['parameters']}, replicate {trial.replicate}: {reason}")
+    write_text(path, json.dumps(rows, default=str))
+    counts = Counter(name for entry in entries for name in entry.get("refitted", ()))
+    return [
+        f"{spec['name']}: {n} fits ran again for {name}, which is not kept"
+        for name, n in counts.items()
+    ]
+
+
+def evaluated(
+    output: str,
+    spec: Spec,
+    trials: Sequence[Trial],
+    sample_of: Callable[[str, int, Any], Any],
+    seed_of: Callable[[Trial], int],
+) -> list[Entry]:
+    """Each trial's entry, from the store as far as that has it."""
+    reuse, method, sample_of = Reuse(spec), spec["method"], lru_cache(maxsize=1)(sample_of)
+    found = [{"failure": t.obstacle} if t.obstacle else reuse.entry(t) or {} for t in trials]
+    waiting = [k for k, t in enumerate(trials) if not found[k] or reuse.unscored(t, found[k])]
+    if waiting:  # A job that only gathers scores loads no numerics.
+        evaluate = load("warpbench.study.run.evaluation:evaluate")
+    if waiting and method["method"]:  # Importing is no part of the first fit's time.
+        built_in(method["method"]).load()
+
+    def work(trial: Trial) -> Entry:
         try:
-            return stored(key).sample(cell, replicate)
+            sample = sample_of(trial.experiment, trial.cell, trial.replicate)
         except InputError as error:
             raise Fatal(str(error)) from None
+        return evaluate(reuse, method, trial, sample, seed_of(trial))
 
-    def work(unit: Trial) -> dict[str, float | Failure] | Failure:
-        key, cell, replicate, settings = unit
-        part, sample = experiments[key], sample_of(key, cell, replicate)
-        if key in tuned and (trouble := tuned[key][cell].get("failure")):
-            return Failure(f"not tuned: {trouble}")
-        chosen = tuned[key][cell]["best"] if key in tuned else {}
-        given = method["params"] | part["params"] | chosen | settings
-        parameters = bound(given, part["source"]["params"] | grids[key][cell])
-        seed = keyed_seed(
-            datasets.replicate_seed(part["source"], grids[key][cell], replicate), spec["name"]
-        )
-        return _fit_and_score(method, sample, seed, parameters, part)
-
-    units: list[Trial] = [
-        (key, cell, r, settings)
-        for key, cell, r in spec["units"]
-        for settings in cells(method["grid"])
-    ]
-    # What killed an earlier attempt may first have killed a method's command, and left a failure.
-    identity = spec["making"]["origin"]["identity"]
-    with journal.resumed(path, identity, unreliable=lambda row: row["failures"]) as (rows, add):
-        waiting = units[len(rows) :]
-        for unit, result in zip(waiting, supervised(work, waiting, method["timeout"]), strict=True):
-            add(_row(spec, unit, grids[unit[0]][unit[1]], result))
-    write_text(path, json.dumps(rows))
+    failed, results = [], supervised(work, [trials[k] for k in waiting], method["timeout"])
+    for done, (k, result) in enumerate(zip(waiting, results, strict=True), 1):
+        if isinstance(result, Failure):
+            result = {
+                "key": reuse.failure_key(trials[k]),
+                "run": reuse.fresh,
+                "failure": result.reason,
+            }
+            failed.append(result)
+        found[k] = result
+        records.note_progress(output, done / len(waiting))
+    # Only now: what kills a job may first kill a method's command, and that is no failure to keep.
+    for entry in failed:
+        reuse.store.add(entry)
+    return found
 
 
-def _row(
-    spec: Mapping[str, Any], unit: Trial, cell: Mapping[str, Any], result: Any
-) -> dict[str, Any]:
-    key, _, replicate, settings = unit
-    part, source = spec["experiments"][key], spec["experiments"][key]["source"]
-    scores = dict.fromkeys(part["metrics"], result) if isinstance(result, Failure) else result
-    reasons = {name: value.reason for name, value in scores.items() if isinstance(value, Failure)}
-    parameters = canonical(source["params"] | cell)
-    for reason in set(reasons.values()):
-        print(f"{key}, {parameters}, replicate {replicate}: {reason}", flush=True)
-    return {
-        "experiment": key,
-        "scenario": datasets.scenario_name(source),
-        "parameters": parameters,
-        "method": spec["name"],
-        "settings": canonical(settings),
-        "replicate": replicate,
-        "seed": datasets.replicate_seed(source, cell, replicate),
-        "scores": {name: None if name in reasons else value for name, value in scores.items()},
-        "failures": reasons,
-    }
-
-
-def _fit_and_score(
-    method: Mapping[str, Any],
-    sample: Sample,
-    seed: int,
-    parameters: Mapping[str, Any],
-    part: Mapping[str, Any],
-) -> dict[str, float | Failure]:
-    if method["function"]:
-        plugins.load(method["function"])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WarpbenchWarning)  # They are counted, as `converged`.
-        fit, seconds = timed(lambda: run_method(method, sample, seed, **parameters))
-    functions = part["metric_functions"]
-    own = [name for name in part["metrics"] if name != "cpu_time" and name not in functions]
-    scores: dict[str, Any] = score(fit, sample, own)
-    if "cpu_time" in part["metrics"]:
-        scores["cpu_time"] = seconds
-    for name, reference in functions.items():
-        try:
-            if (value := plugins.load(reference)(fit, sample)) is not None:
-                scores[name] = float(value)
-        except Exception as error:  # A user's metric must not take the other scores down with it.
-            scores[name] = Failure.of(error)
-    return {
-        name: value
-        if isinstance(value, Failure) or isfinite(value)
-        else Failure(f"{name} is {value}")
-        for name, value in scores.items()
-    }
+def scores_of(trial: Trial, entry: Entry) -> dict[str, float | str]:
+    """A trial's scores by name. One that failed is its reason."""
+    if "failure" in entry:
+        return dict.fromkeys(trial.metrics, str(entry["failure"]))
+    taken = (entry["scores"][identity] for identity, _ in trial.metrics.values())
+    return {name: value for values in taken for name, value in values.items()}

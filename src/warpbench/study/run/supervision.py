@@ -16,7 +16,7 @@ from warpbench.core.errors import InputError
 from warpbench.external.plugins import PLUGIN_PREFIX
 
 # A method that hangs every time would otherwise hold its job for hours.
-MOST_TIMEOUTS_IN_A_ROW = 3
+MOST_TIMEOUTS_IN_A_ROW, _SLICES = 3, 100
 # Signals that come from outside: from a person, a scheduler, or a kernel that is short of memory.
 _FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 # Set by a job that will be tried again with more memory. Until then a killed item is no failure.
@@ -60,7 +60,8 @@ def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float)
         outbox.close()
         try:
             while done < len(items):
-                if not inbox.poll(timeout):
+                # In slices, so that time spent suspended counts as one slice.
+                if not any(inbox.poll(timeout / _SLICES) for _ in range(_SLICES)):
                     done, timeouts = done + 1, timeouts + 1
                     yield Failure(f"timed out after {timeout:g} s")
                     break

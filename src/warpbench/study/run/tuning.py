@@ -2,9 +2,9 @@
 
 import json
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache
 from itertools import product
 from math import isfinite
 from numbers import Real
@@ -13,15 +13,14 @@ from typing import Any
 
 from warpbench.core.errors import InputError, WarpbenchWarning, warn
 from warpbench.core.files import write_text
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.fitting.pipeline import register
 from warpbench.io.coercion import as_curves
 from warpbench.metrics.scoring import score
 from warpbench.study.config.seeds import cells
 from warpbench.study.run import datasets
-from warpbench.study.run.contestants import bound, run_method
-from warpbench.study.run.supervision import Failure, supervised
+from warpbench.study.run.running import evaluated, scores_of
+from warpbench.study.store.trials import tuning_trials
 
 Grid = Mapping[str, Sequence[Any]]
 
@@ -60,37 +59,34 @@ def tune(
     if not all(isinstance(item, Sample) for item in given):
         given = [Sample(as_curves(curves, t))]
 
-    def fit(sample: Sample, **point: Any) -> Registration:
-        return register(sample.curves, method=method, **(parameters | point))
-
-    tuned = _search(fit, given, grid, minimise, limits or {}, map)
+    wanted = _checked(grid, minimise, limits or {})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WarpbenchWarning)
+        results = [
+            score(register(sample.curves, method=method, **(parameters | point)), sample, wanted)
+            for point, sample in product(cells(grid), given)
+        ]
+    if missing := [name for name in wanted if any(name not in scores for scores in results)]:
+        raise InputError(f"cannot tune on {missing[0]}: it does not apply to these curves")
+    tuned = _choice(results, grid, minimise, limits or {})
     if not tuned.best and grid:
         raise InputError(f"tuning failed at every point of the grid: {tuned.trials[0]['failure']}")
     return tuned
 
 
-def _search(
-    fit: Callable[..., Registration],
-    samples: Sequence[Sample],
-    grid: Grid,
-    minimise: str,
-    limits: Mapping[str, float],
-    run_all: Callable[..., Iterable[Any]],
-) -> Tuned:
-    points, wanted = cells(grid), [minimise, *limits]
-    if not points or min(limits.values(), default=1) <= 0:
+def _checked(grid: Grid, minimise: str, limits: Mapping[str, float]) -> list[str]:
+    """The scores that a search needs."""
+    if not cells(grid) or min(limits.values(), default=1) <= 0:
         raise InputError("tuning needs a grid with a value for each parameter, and positive limits")
+    return [minimise, *limits]
 
-    def attempt(pair: tuple[dict[str, Any], Sample]) -> dict[str, float]:
-        point, sample = pair
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", WarpbenchWarning)
-            scores = score(fit(sample, **point), sample, wanted)
-        if missing := [name for name in wanted if name not in scores]:
-            raise InputError(f"cannot tune on {missing[0]}: it does not apply to these curves")
-        return scores
 
-    results, count = list(run_all(attempt, list(product(points, samples)))), len(samples)
+def _choice(
+    results: Sequence[Any], grid: Grid, minimise: str, limits: Mapping[str, float]
+) -> Tuned:
+    """The best point, given the scores of each point on each data set in turn."""
+    points = cells(grid)
+    count = len(results) // len(points)
     trials = [p | _averaged(results[k * count : (k + 1) * count]) for k, p in enumerate(points)]
     usable = [trial for trial in trials if "failure" not in trial]
     if not usable:
@@ -109,8 +105,8 @@ def _search(
 def _averaged(results: Sequence[Any]) -> dict[str, Any]:
     """One point's mean scores, or why it has none. A point must work on every data set."""
     for result in results:
-        if isinstance(result, Failure):
-            return {"failure": result.reason}
+        if reasons := [value for value in result.values() if isinstance(value, str)]:
+            return {"failure": reasons[0]}
         if not all(map(isfinite, result.values())):
             return {"failure": "a score is not finite"}
     return {name: fmean(result[name] for result in results) for name in results[0]}
@@ -126,14 +122,17 @@ def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
 
     A cell in which every point fails gets the commonest reason as its `failure`.
     """
-    method, source, results = spec["method"], spec["source"], []
-    search, run_all = method["tune"], partial(supervised, timeout=method["timeout"])
-    streams = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
-    for cell in cells(source["grid"]):
-        samples = [datasets.draw(source, cell, stream) for stream in streams]
-        given = bound(method["params"] | spec["params"], source["params"] | cell)
-        fit = partial(run_method, method, seed=0, **given)
-        tuned = _search(fit, samples, search["grid"], search["minimise"], spec["limits"], run_all)
+    ((_, part),), search, results = spec["experiments"].items(), spec["method"]["tune"], []
+    source, grid, limits = part["source"], cells(part["source"]["grid"]), spec["limits"]
+    wanted, trials = _checked(search["grid"], search["minimise"], limits), list(tuning_trials(spec))
+    absent = {name: f"cannot tune on {name}: it does not apply to these curves" for name in wanted}
+    draw = lru_cache(search["data_sets"])(
+        lambda _, cell, stream: datasets.draw(source, grid[cell], stream)
+    )
+    entries = list(zip(trials, evaluated(path, spec, trials, draw, lambda _: 0), strict=True))
+    for number, cell in enumerate(grid):
+        scores = [absent | scores_of(*pair) for pair in entries if pair[0].cell == number]
+        tuned = _choice(scores, search["grid"], search["minimise"], limits)
         results.append({"parameters": source["params"] | cell, **vars(tuned)})
         if all("failure" in trial for trial in tuned.trials):
             results[-1]["failure"] = mode(trial["failure"] for trial in tuned.trials)

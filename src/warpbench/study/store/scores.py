@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from warpbench import __version__
 from warpbench.core.errors import InputError
 from warpbench.core.files import damaged, read_json, replacing
 
@@ -41,7 +42,12 @@ def write_scores(path: str, batches: Sequence[str], planned: int, identity: str)
         for fit in fits
         for metric, value in fit["scores"].items()
     ]
-    schema = _SCHEMA.with_metadata(_SCHEMA.metadata | {b"warpbench_identity": identity})
+    kept = {tuple(fit[key] for key in FIT_KEYS[:-1]): fit.get("kept") for fit in fits}
+    made = {"release": __version__, "by": sorted({fit["by"] for fit in fits if fit.get("by")})}
+    notes = {"identity": identity, "made": json.dumps(made | {"fits": sorted(kept.items())})}
+    schema = _SCHEMA.with_metadata(
+        _SCHEMA.metadata | {f"warpbench_{k}": v for k, v in notes.items()}
+    )
     table = pa.Table.from_pylist(rows, schema).sort_by(
         [(key, "ascending") for key in (*FIT_KEYS, "metric")]
     )
@@ -62,12 +68,29 @@ def read_scores(path: str) -> pd.DataFrame:
         )
     scores = table.to_pandas()
     for column in ("parameters", "settings"):
-        parsed = {text: json.loads(text) for text in scores[column].unique()}
-        for key in dict.fromkeys(key for values in parsed.values() for key in values):
-            lookup = {text: _hashable(values.get(key, np.nan)) for text, values in parsed.items()}
-            values = scores[column].map(lookup)
+        for key, values in spread(scores[column]).items():
             scores[key] = values.where(values.notna(), scores[key]) if key in scores else values
     return scores
+
+
+def spread(texts: pd.Series) -> dict[str, pd.Series]:
+    """A column for each key in a column of JSON."""
+    parsed = {text: json.loads(text) for text in texts.unique()}
+    return {
+        key: texts.map({text: _hashable(x.get(key, np.nan)) for text, x in parsed.items()})
+        for key in dict.fromkeys(key for values in parsed.values() for key in values)
+    }
+
+
+def read_making(path: str) -> dict[str, Any]:
+    """The `release` that gathered the scores, what the fits ran `by`, and where those `fits` are kept."""
+    first = b'{"release": "0.1.0", "by": [], "fits": []}'
+    return dict(json.loads((pq.read_schema(path).metadata or {}).get(b"warpbench_made", first)))
+
+
+def origin_of(path: str) -> str:
+    """A label for scores that this run did not make."""
+    return f"stored scores of warpbench {read_making(path)['release']}, not refitted"
 
 
 def _hashable(value: Any) -> Any:

@@ -1,0 +1,75 @@
+"""One method against others on the same data sets: ratios, intervals and adjusted p-values."""
+
+from collections.abc import Sequence
+from itertools import count
+from math import ceil
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri, stdtr, stdtrit
+
+from warpbench.core.errors import InputError
+from warpbench.metrics import known_metrics, shortfall
+from warpbench.numerics.arrays import Array
+
+_CELL = ["experiment", "parameters"]
+MEASURES = ("ratio", "low", "high", "p", "p_holm", "replicates_needed")
+# An error of exactly zero counts as this share of the largest, so that its logarithm is finite.
+_TINY = 1e-9
+
+
+def contrasts(
+    scores: pd.DataFrame, method: str, others: Sequence[str], by: Sequence[str], precision: float
+) -> pd.DataFrame:
+    """A row for each of the `others` within each combination of `by`, on the one metric in `scores`.
+
+    The test is Student's, on the logarithm of each data set's ratio. Holm's correction is over all rows.
+    """
+    rows = []
+    for group, part in scores.groupby(list(by), dropna=False) if by else [((), scores)]:
+        errors = _errors(part).reindex(columns=list(dict.fromkeys([method, *others])))
+        failed = part.groupby("method")["failure"].count()
+        for other in others:
+            pair = errors[[method, other]].dropna()
+            logs = np.log(pair.clip(lower=_TINY * pair.max(axis=None) or _TINY).astype(float))
+            cells = len(pair.index.droplevel("replicate").unique())
+            found = _paired((logs[method] - logs[other]).to_numpy(), cells, precision)
+            rows.append(
+                (*group, other, *found, len(pair), failed.get(method, 0) + failed.get(other, 0))
+            )
+    names = [name for name in MEASURES if name != "p_holm"]
+    table = pd.DataFrame(rows, columns=[*by, "against", *names, "se", "n", "failed"])
+    table["p_holm"] = holm(table["p"].to_numpy(float))
+    return table[[*by, "against", *MEASURES, "se", "n", "failed"]]
+
+
+def holm(p: Array) -> Array:
+    """Holm's step-down adjustment. NaN is no test, and stays."""
+    order, adjusted = np.argsort(p)[: np.isfinite(p).sum()], np.full(len(p), np.nan)
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    return adjusted
+
+
+def _errors(scores: pd.DataFrame) -> pd.DataFrame:
+    """Data sets by methods. A method with a grid has the mean over its settings."""
+    name = next(iter(scores["metric"]), "")
+    errors = shortfall(name, scores["value"])
+    if (errors < 0).any():
+        raise InputError(f"a contrast is a ratio, and {name} has negative values")
+    floor = known_metrics()[name].floor if name in known_metrics() else 0
+    each = scores.assign(value=errors.clip(lower=floor)).groupby([*_CELL, "replicate", "method"])
+    return each["value"].mean().unstack("method")
+
+
+def _paired(logs: Array, cells: int, precision: float) -> tuple[float, ...]:
+    """The ratio, its interval, p, the replicates that `precision` needs, and the ratio's error."""
+    n, mean = len(logs), logs.mean() if len(logs) else np.nan
+    if n < 2:
+        return np.exp(mean), *[np.nan] * 5
+    sd, goal = logs.std(ddof=1), np.log1p(precision)
+    se = sd / np.sqrt(n)
+    half = stdtrit(n - 1, 0.975) * se
+    p = 2 * stdtr(n - 1, -abs(mean) / se) if se else float(mean == 0)
+    least = max(ceil((ndtri(0.975) * sd / goal) ** 2), 2)
+    needed = next(k for k in count(least) if stdtrit(k - 1, 0.975) * sd <= goal * np.sqrt(k))
+    return *np.exp([mean, mean - half, mean + half]), p, ceil(needed / cells), np.exp(mean) * se

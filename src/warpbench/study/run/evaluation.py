@@ -1,0 +1,87 @@
+"""The two steps of a trial: fit it, unless the store has that fit; and take the scores that it lacks."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cache
+from math import isfinite
+from typing import Any
+
+from warpbench.core.errors import WarpbenchWarning
+from warpbench.core.registration import Registration
+from warpbench.core.sample import Sample
+from warpbench.external import plugins
+from warpbench.metrics.comparison import Comparison
+from warpbench.metrics.scoring import measure
+from warpbench.study.run.contestants import run_method
+from warpbench.study.run.datasets import checksum
+from warpbench.study.run.environment import versions
+from warpbench.study.run.supervision import Failure, Fatal
+from warpbench.study.run.timing import timed
+from warpbench.study.store import packing
+from warpbench.study.store.files import Entry
+from warpbench.study.store.trials import Reuse, Trial
+
+
+def evaluate(
+    reuse: Reuse, method: Mapping[str, Any], trial: Trial, sample: Sample, seed: int
+) -> Entry:
+    """The trial's entry with all its scores. They come from the fit as stored, even if that is new."""
+
+    @cache
+    def run() -> tuple[Registration, float]:
+        if method["function"]:
+            plugins.load(method["function"])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WarpbenchWarning)  # They are counted, as `converged`.
+            return timed(lambda: run_method(method, sample, seed, **trial.arguments))
+
+    entry = reuse.entry(trial)
+    packed, refitted = entry and reuse.store.packed(entry), set()
+    if entry is None or (not packed and not method["truth"]):
+        packed, left_out = (None, []) if method["truth"] else packing.pack(run()[0])
+        entry = {"key": trial.key, "run": reuse.fresh, "by": versions(), "seconds": run()[1]}
+        entry |= {"left_out": left_out, "curves": checksum(sample.curves.values), "scores": {}}
+        entry = _kept(reuse, entry, packed)
+
+    def fetch(name: str) -> Any:
+        refitted.update([] if run.cache_info().currsize else [name])
+        return run()[0].details[name]
+
+    fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
+    vars(fit)["details"] = packing.AllDetails(fit.details, entry["left_out"], fetch)
+    comparison, scores = (
+        Comparison(fit, sample.truth) if sample.truth else None,
+        dict(entry["scores"]),
+    )
+    for name in reuse.unscored(trial, entry):
+        identity, function = trial.metrics[name]
+
+        def take(name: str = name, function: str | None = function) -> Mapping[str, Any]:
+            if function:
+                return {name: plugins.load(function)(fit.whole(), sample)}
+            return (
+                {name: entry["seconds"]}
+                if name == "cpu_time"
+                else measure(name, fit, sample, comparison)
+            )
+
+        scores[identity] = _guarded(name, take)
+    return _kept(reuse, entry | {"scores": scores}) | {"refitted": sorted(refitted)}
+
+
+def _guarded(name: str, take: Callable[[], Mapping[str, Any]]) -> dict[str, float | str]:
+    """A metric's values, or why it has none. It must not take the other scores down with it."""
+    try:
+        values = {key: float(value) for key, value in take().items() if value is not None}
+    except MemoryError:
+        raise
+    except Exception as error:
+        return {name: Failure.of(error).reason}
+    return {key: x if isfinite(x) else f"{key} is {x}" for key, x in values.items()}
+
+
+def _kept(reuse: Reuse, entry: Entry, packed: bytes | None = None) -> Entry:
+    try:
+        return reuse.store.add(entry, packed)
+    except OSError as error:  # A full disk is no fault of the method's.
+        raise Fatal(f"{reuse.store.folder} cannot be written: {error.strerror}") from None

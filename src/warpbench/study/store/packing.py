@@ -1,0 +1,93 @@
+"""What is kept of a fit: all that scores need and the curves do not give, to the last bit."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from warpbench.core import stored
+from warpbench.core.errors import InputError
+from warpbench.core.registration import Registration
+from warpbench.core.sample import Sample
+from warpbench.numerics.arrays import Array
+
+# A detail is kept if it is at most this many times as large as the curves. Bands are twice as large,
+# and posterior draws a hundred times.
+_LARGEST = 2.5
+_SMALL_BYTES = 4096
+
+
+class LazyFit(Registration):
+    """A fit that re-times its curves only if a score asks for them. The scores of shifts do not."""
+
+    def __init__(self, **parts: Any) -> None:
+        vars(self).update(parts)
+
+    @cached_property
+    def warps(self) -> Array:
+        return self.t + self.details["shifts"][:, None]
+
+    @cached_property
+    def aligned(self) -> Array:
+        return self.apply(self.curves)
+
+    @cached_property
+    def template(self) -> Array:
+        return np.mean(self.aligned[vars(self)["counted"]], axis=0)
+
+    def whole(self) -> Registration:
+        """The plain fit, for a user's hands."""
+        return Registration(**{f.name: getattr(self, f.name) for f in fields(Registration)})
+
+
+def true_fit(sample: Sample) -> LazyFit:
+    """What a perfect method would return: the floor for every score."""
+    if (truth := sample.truth) is None:
+        raise InputError("these curves have no true warps")
+    details = {} if truth.shifts is None else {"shifts": truth.shifts}
+    parts = {"warps": truth.warps, "details": details, "converged": True, "method": "truth"}
+    counted = slice(None) if truth.scored is None else truth.scored
+    return LazyFit(curves=sample.curves, counted=counted, **parts)
+
+
+def pack(fit: Registration) -> tuple[bytes, list[str]]:
+    """The fit as bytes, and the names of the details that were left out."""
+    kept = {}
+    for name, detail in fit.details.items():
+        with suppress(InputError):
+            if stored.size(detail) <= max(_LARGEST * fit.curves.values.nbytes, _SMALL_BYTES):
+                kept[name] = detail
+    names = ["template", "converged", "method", "reference", "period"]
+    if "shifts" not in kept or not np.array_equal(fit.warps, fit.t + kept["shifts"][:, None]):
+        names.append("warps")
+    parts = {name: getattr(fit, name) for name in names} | {"details": kept}
+    return stored.as_bytes(parts), [name for name in fit.details if name not in kept]
+
+
+def unpack(packed: bytes, sample: Sample) -> LazyFit:
+    """The fit that `pack` was given, without the details that it left out."""
+    return LazyFit(curves=sample.curves, **stored.from_bytes(packed))
+
+
+class AllDetails(Mapping[str, Any]):
+    """The details that were kept, and those left out, which `fetch` gets when one is asked for."""
+
+    def __init__(
+        self, kept: Mapping[str, Any], left_out: list[str], fetch: Callable[[str], Any]
+    ) -> None:
+        self._kept, self._names, self._fetch = kept, [*kept, *left_out], fetch
+
+    def __getitem__(self, name: str) -> Any:
+        return self._fetch(name) if name in self and name not in self._kept else self._kept[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

@@ -1,0 +1,69 @@
+"""Contrasts against SciPy, closed forms and their own promises."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from warpbench.study.analysis.contrasts import contrasts, holm
+
+
+def scores(errors, metric="error"):
+    rows = pd.DataFrame(errors).rename_axis("replicate").reset_index()
+    long = rows.melt("replicate", var_name="method")
+    return long.assign(
+        experiment="e",
+        parameters="{}",
+        metric=metric,
+        failure=np.where(long["value"].isna(), "no", None),
+    )
+
+
+def drawn(rng, n):
+    hardness = rng.lognormal(0, 2, n)
+    return {m: f * hardness * rng.lognormal(0, 0.3, n) for m, f in {"a": 1, "b": 2, "c": 1}.items()}
+
+
+def test_it_is_the_paired_t_test_of_the_logarithms():
+    errors = drawn(np.random.default_rng(0), 12)
+    errors["b"][3] = np.nan
+    row = contrasts(scores(errors), "a", ["b", "c"], [], 0.05).iloc[0]
+    test = stats.ttest_rel(np.log(errors["a"]), np.log(errors["b"]), nan_policy="omit")
+    assert [row["low"], row["high"]] == pytest.approx(np.exp(test.confidence_interval()))
+    assert [row["p"], row["p_holm"], row["n"], row["failed"]] == pytest.approx(
+        [test.pvalue, 2 * test.pvalue, 11, 1]
+    )
+
+
+def test_the_replicates_that_it_asks_for_give_the_precision():
+    rng = np.random.default_rng(1)
+    needed = contrasts(scores(drawn(rng, 200)), "a", ["b"], [], 0.03)["replicates_needed"][0]
+    row = contrasts(scores(drawn(rng, needed)), "a", ["b"], [], 0.03).iloc[0]
+    assert row["high"] / row["ratio"] - 1 == pytest.approx(0.03, rel=0.15)
+    assert row["low"] < 0.5 < row["high"]
+
+
+@given(st.floats(1e-12, 1e6))
+def test_units_change_nothing_even_with_a_zero(scale):
+    errors = {"a": np.array([0, 1, 2.0]), "b": np.array([1, 3, 1.0])}
+    plain, scaled = (
+        contrasts(scores({m: k * x for m, x in errors.items()}), "a", ["b"], [], 0.5)
+        for k in (1, scale)
+    )
+    pd.testing.assert_frame_equal(plain, scaled)
+
+
+def test_holm():
+    adjusted = holm(np.array([0.04, np.nan, 0.01, 0.03, 0.6]))
+    np.testing.assert_allclose(adjusted, [0.09, np.nan, 0.04, 0.09, 0.6])
+
+
+def test_equal_methods_a_lone_pair_and_an_absent_method():
+    table = contrasts(
+        scores({"a": [1, 2], "b": [1, 2], "c": [2, np.nan]}), "a", ["b", "c", "d"], [], 0.05
+    )
+    np.testing.assert_allclose(
+        table[["ratio", "p", "n"]], [[1, 1, 2], [0.5, np.nan, 1], [np.nan, np.nan, 0]]
+    )
