@@ -19,7 +19,7 @@ Key = tuple[str, ...]
 START_UP = """
 import gc, os
 gc.disable()
-import warpbench, warpbench.study.run.running
+import warpbench, warpbench.study.run.evaluation
 warpbench.elastic_distance([0, 1, 0, 0], [0, 0, 1, 0])
 os._exit(0)
 """

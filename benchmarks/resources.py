@@ -58,7 +58,8 @@ def logged(text: str) -> tuple[int, float]:
 def run(job: Job, folder: Path, step: str, **changes: object) -> list[str]:
     """Run a changed job on its own, print what it took, and return its outputs."""
     outputs = [f"{folder}/{step}/{job.name}/{Path(path).name}" for path in job.outputs]
-    alone = replace(job, outputs=outputs, spec=job.spec | changes, parents=())
+    store = {"store": f"{folder}/{step}/{job.name}/store"}
+    alone = replace(job, outputs=outputs, spec=job.spec | store | changes, parents=())
     command = [sys.executable, "-m", "warpbench.cli.jobs", alone.spec_file()]
     megabytes, seconds = logged(log := subprocess.check_output(command, text=True))
     Path(outputs[0]).with_suffix(".log").write_text(log)
@@ -113,7 +114,7 @@ def run_peaks(folder: Path, staged: JobGraph, full: JobGraph) -> None:
             json.dumps([r | {"replicate": k} for k in range(copies) for r in rows])
         )
         fits += copies * len(rows)
-    (scores,) = run(summary, folder, "peaks", batches=batches, fits=fits)
+    (scores,) = run(summary, folder, "peaks", batches=batches, planned=fits)
     for table in ("benchmark", "benchmark-ranks"):
         run(staged.job("table", [table]), folder, "peaks", scores=scores)
 
@@ -139,7 +140,9 @@ def sampling_seconds(folder: Path, job: Job, token_rows: list[dict]) -> float:
 
 def print_costs(folder: Path, staged: JobGraph, full: JobGraph) -> None:
     """Each staged job's CPU time, less start-up, scaled to the fits that were left out."""
-    print("study, method: fits run of all, failed; s a fit (declared); CPU hours; MB (asked for)")
+    print(
+        "study, method: fits run of all, failed; s a fit (declared); CPU hours; MB (asked for); GB kept"
+    )
     totals = dict.fromkeys(staged.config.studies, 0.0)
     for job in staged.jobs.values():
         if job.kind != "fit" or job.key[1] not in totals:
@@ -151,9 +154,15 @@ def print_costs(folder: Path, staged: JobGraph, full: JobGraph) -> None:
         jobs = [other for key, other in full.jobs.items() if key[:3] == job.key[:3]]
         fits, asked = sum(j.cost.fits for j in jobs), median(j.cost.memory_mb(1) for j in jobs)
         totals[study] += (hours := (each * fits + START_SECONDS * len(jobs)) / 3600)
+        kept = (
+            sum(f.stat().st_size for f in Path(job.spec["store"]).iterdir())
+            * fits
+            / len(rows)
+            / 1e9
+        )
         counts = f"{len(rows)} of {fits}, {sum(bool(row['failures']) for row in rows)}"
         times = f"{each:.3g} ({full.studies[study].method(name).seconds}); {hours:.2f}"
-        print(f"{study}, {name}: {counts}; {times}; {megabytes} ({asked:.0f})")
+        print(f"{study}, {name}: {counts}; {times}; {megabytes} ({asked:.0f}); {kept:.2f}")
     print(", ".join(f"{study}: {hours:.2f} h" for study, hours in totals.items() if hours))
 
 

@@ -34,6 +34,10 @@ for source in "$work"/dist/*.whl "git+file://$root"; do
         warpbench align pinch.csv --out aligned
         warpbench init study
         cd study
+        # The folder alone must be enough to run it again.
+        python3 -m venv .venv
+        .venv/bin/pip install --quiet --no-deps -r envs/lock.txt envs/*.whl
+        export PATH=$PWD/.venv/bin:$PATH
         snakemake --cores all --quiet all "$@"
         test -s "$(find reports -name index.html)"
     )

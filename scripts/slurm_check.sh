@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Run a small study through a real one-node SLURM, and compare its scores with an undisturbed local run's.
-# On the way one job is cancelled, one overruns its time limit, and the config is edited. It takes about 10 minutes.
+# On the way one job is cancelled, one overruns its time limit, one its memory, and the config is edited.
+# It takes about 10 minutes.
 #
 #   apt-get install --no-install-recommends slurm-wlm munge iproute2
 #   sudo scripts/slurm_check.sh
@@ -50,10 +51,12 @@ SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
-JobAcctGatherType=jobacct_gather/none
+JobAcctGatherType=jobacct_gather/linux
+JobAcctGatherFrequency=1
+JobAcctGatherParams=OverMemoryKill
 MpiDefault=none
 SelectType=select/cons_tres
-SelectTypeParameters=CR_Core
+SelectTypeParameters=CR_Core_Memory
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 MinJobAge=3600
 NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
@@ -75,10 +78,14 @@ import time
 
 
 def align(t, values, name):
-    """Under SLURM, far slower than its config says."""
+    """Under SLURM, far slower or larger than its config says."""
     if job := os.environ.get("SLURM_JOB_ID"):
         pathlib.Path(f"{name}.job").write_text(job)
-        time.sleep(5 if name == "late" else 1)
+        if name == "large":
+            with open("large.limits", "a") as limits:
+                print(job, os.environ["SLURM_MEM_PER_NODE"], file=limits)
+            ballast = b"x" * 1_500_000_000
+        time.sleep(5 if name == "late" else 3 if name == "large" else 1)
     return t + 0.1 * values[:, 30:31]
 END
 cat >check.yaml <<'END'
@@ -91,12 +98,14 @@ overrides:
       cancelled: {function: "slow.py:align", params: {name: cancelled}}
       # Its job is given two minutes, and needs three.
       late: {function: "slow.py:align", params: {name: late}, timeout: 8}
+      # Its job is given 700 MB, then 1,400, and then the 2,800 that suffice.
+      large: {function: "slow.py:align", params: {name: large}, max_replicates: 1}
     experiments:
       bumps:
         scenario: gaussian-bumps
         grid: {n_curves: [4, 6]}
         replicates: 18
-        methods: [dtw, cancelled, late]
+        methods: [dtw, cancelled, late, large]
         metrics: [warp_rmse, sync, cpu_time]
     tables:
       check: {caption: Means, rows: [method], metrics: [warp_rmse]}
@@ -120,6 +129,8 @@ for state in completed cancelled timeout; do
     echo "SLURM jobs in the state $state: $count"
     [ "$count" -gt 0 ]
 done
+echo "The large fits ran in these jobs, with so many MB:" $(uniq large.limits)
+[ "$(uniq large.limits | cut -d' ' -f2 | xargs)" = "700 1400 2800" ]
 
 python - <<'END'
 from pathlib import Path

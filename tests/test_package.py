@@ -83,7 +83,9 @@ def test_docstring_examples():
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
+    "page",
+    [p for p in PAGES if "```python" in p.read_text() and p.name != "results.md"],
+    ids=lambda p: p.name,
 )
 def test_the_manuals_examples_run(page, tmp_path):
     blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)

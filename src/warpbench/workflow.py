@@ -1,6 +1,7 @@
 """All that a workflow folder imports. Folders outlive releases, so these names never move."""
 
 import atexit
+import gc
 import os
 import pickle
 import shutil
@@ -110,10 +111,14 @@ class Plan:
         asked, forced = self._workflow.dag_settings, {rule.name for rule in self._dag.forcerules}
         self._is_forcing = bool(forced or self._dag.forcefiles)
         may_summarise = "summarise" in (asked.allowed_rules or ["summarise"])
+        gc.disable()  # Searching the syntax trees for garbage would double the time of planning.
         try:
             graph = JobGraph(*self._given, asked.targets, forced, may_summarise)
         except InputError as error:
             raise SystemExit(f"error: {error}") from None
+        finally:
+            gc.freeze()
+            gc.enable()
         if self._is_running and not self._spawned:
             os.environ[_PLAN_VARIABLE] = str(_stored(graph))
             # The default limit of 100 jobs a second never binds here, but it leaves a polling timer

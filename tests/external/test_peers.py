@@ -36,3 +36,21 @@ def test_adapter_recovers_known_warps(adapter, package, scenario):
         wb.score(wb.register(sample, method=m), sample)["warp_rmse"] for m in (adapter, "none")
     ]
     assert errors[0] < 0.25 * errors[1]
+
+
+@pytest.mark.parametrize("scenario", ["multimodal-peaks", "two-channels"])
+def test_a_users_method_may_have_the_peers_denoised_curves(scenario):
+    seen = []
+
+    def method(t, values):
+        seen.append(values)
+        return t + 0 * values.reshape(len(values), -1)[:, :1]
+
+    method.takes_channels, sample = True, wb.simulate(scenario, n_curves=5, noise_variance=0.01)
+    wb.register(sample, method=method)
+    method.takes_denoised = True
+    wb.register(sample, method=method)
+    raw, denoised = seen
+    standardised = (denoised - raw.mean(axis=(0, 1))) / raw.std(axis=(0, 1))
+    assert standardised == pytest.approx(peers._prepared(sample.curves.t, raw, True)[1], abs=1e-6)
+    assert abs(raw - denoised).max() > 0.05

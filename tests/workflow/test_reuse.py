@@ -1,6 +1,7 @@
 """After a change to a finished study, the method is called for the new fits and no others."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -62,7 +63,8 @@ def comparable(folder):
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    assert calls(folder := new_folder(tmp_path_factory.mktemp("original"))) == 16
+    folder = new_folder(tmp_path_factory.mktemp("original"))
+    assert calls(folder) == 16
     return folder
 
 
@@ -138,7 +140,7 @@ def test_forcing_fits_again_and_failures_can_be_tried_alone(folder, original):
     assert calls(folder, "--forcerun", "fit", env=short) == 6
     assert comparable(folder)["failure"].count() == 1 and calls(folder) == 0
     assert calls(folder, "--config", "refit=failed") == 1
-    expected = comparable(original).query("method == 'mine'")
+    expected = comparable(original).query("method == 'mine'").reset_index(drop=True)
     pd.testing.assert_frame_equal(comparable(folder), expected, check_exact=True)
 
 
@@ -173,13 +175,9 @@ def test_a_spawned_job_leaves_its_next_attempt_to_the_scheduler(tmp_path):
         new_folder(tmp_path, replicates=1, sizes=[4], methods=["mine"])
         / "workflow/rules/scores.smk"
     )
-    before, rule = rules.read_text().split("rule fit:")
-    head, command, rest = (
-        rule.partition("    shell:\n")[0],
-        *rule.partition("    shell:\n")[2].split("\n", 1),
-    )
-    spawning = f"    run:\n        shell('echo $PPID {{resources.mem_mb}} >>asked; export MB={{resources.mem_mb}}; ' + {command.strip()})\n"
-    rules.write_text(f"{before}rule fit:{head}{spawning}{rest}")
+    noting = "echo $PPID {resources.mem_mb} >>asked; export MB={resources.mem_mb}; "
+    spawning = rf"\1run:\n        shell({noting!r} \2)\n"
+    rules.write_text(re.sub(r"(?s)(rule fit:.*?)shell:\s+(.*?)\n", spawning, rules.read_text()))
     trouble = {"TROUBLE": "int(os.environ['MB']) > 2000 or os.kill(os.getpid(), 9)"}
     run("snakemake", SCORES, "--cores", 1, cwd=tmp_path, env=trouble)
     processes, limits = zip(

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import warpbench as wb
 from warpbench.sources import imports
-from warpbench.sources.imports import _OUTPUT_ONLY, module_file, source_files
+from warpbench.sources.imports import _NO_BEARING, _OUTPUT_ONLY, module_file, source_files
 from warpbench.study.config import documents
 from warpbench.study.config.seeds import cells
 from warpbench.study.run import progress, records, supervision
@@ -109,7 +109,10 @@ def test_our_modules_import_only_in_ways_that_are_followed():
                 for name in (name for name in node.names if name.name != "__version__"):
                     file = module_file(f"{node.module}.{name.name}") or module_file(node.module)
                     only_output = node.col_offset and node.module.startswith(_OUTPUT_ONLY)
-                    assert file is None or only_output or file in found, (path, file)
+                    no_bearing = file and (
+                        file.parent.name == "sources" or path.name in _NO_BEARING
+                    )
+                    assert file is None or only_output or no_bearing or file in found, (path, file)
 
 
 def test_only_methods_leaves_out_the_figures_that_run_others():

@@ -48,7 +48,8 @@ def tune_job(folder, shares):
     search = {"grid": {"share": shares}, "minimise": "warp_rmse", "data_sets": 2}
     method = Method(function=f"{folder}/slider.py:slide", tune=search, timeout=3).model_dump()
     source = {"scenario": "gaussian-bumps", "params": {"n_curves": 4}, "grid": {}, "seed": 0}
-    spec = {"method": method, "source": source, "params": {}, "limits": {}}
+    part = {"source": source, "origin": "", "params": {}, "metrics": {"warp_rmse": ("", None)}}
+    spec = {"method": method, "experiments": {"e": part}, "store": folder / "fits", "limits": {}}
     tune_experiment(folder / "tuned.json", spec)
     return json.loads((folder / "tuned.json").read_text())[0]
 

@@ -87,10 +87,10 @@ class Results:
         (version, family, cell, _), folder = place, self.path.parent
         store = Store(folder / "fits" / row["method"] / version)
         entry = store.entries.get(f"{family}/{int(row['replicate'])}", {})
-        if not entry and isinstance(row.get("failure"), str):
+        if "curves" not in entry and isinstance(row.get("failure"), str):
             raise InputError(f"this fit failed: {row['failure']}")
         data, packed = folder / "data" / f"{row['experiment']}.npz", store.packed(entry)
-        if not entry or ("place" in entry and not packed) or not data.is_file():
+        if "curves" not in entry or ("place" in entry and not packed) or not data.is_file():
             lost = store.folder if data.is_file() else data
             raise InputError(f"{lost} is gone or damaged; run snakemake with --forcerun fit")
         try:

@@ -37,6 +37,8 @@ def evaluate(
 
     entry = reuse.entry(trial)
     packed, refitted = entry and reuse.store.packed(entry), set()
+    if entry is None and trial.key in reuse.store.entries:
+        _kept(reuse, {"key": trial.key})  # If a forced fit fails, the old one must not come back.
     if entry is None or (not packed and not method["truth"]):
         packed, left_out = (None, []) if method["truth"] else packing.pack(run()[0])
         entry = {"key": trial.key, "run": reuse.fresh, "by": versions(), "seconds": run()[1]}

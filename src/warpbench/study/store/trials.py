@@ -114,7 +114,7 @@ class Reuse:
     def entry(self, trial: Trial) -> Entry | None:
         """The fit, or else its failure, or else None."""
         keys = [trial.key] if self.retry else [trial.key, self.failure_key(trial)]
-        found = filter(None, map(self.store.entries.get, keys))
+        found = (entry for key in keys if "run" in (entry := self.store.entries.get(key, {})))
         return next((entry for entry in found if self.fresh in (None, entry["run"])), None)
 
     def unscored(self, trial: Trial, entry: Entry | None) -> list[str]:
