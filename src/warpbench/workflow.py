@@ -20,6 +20,7 @@ from warpbench.datasets import published
 from warpbench.study.config.loading import load, study_names
 from warpbench.study.config.paths import found
 from warpbench.study.run import progress, records
+from warpbench.study.run.costs import Cost
 from warpbench.study.run.job import SCRATCH, Job
 from warpbench.study.run.plan import JobGraph
 
@@ -66,9 +67,8 @@ class Plan:
             _check_deployment(self._workflow)
             os.environ[_PLAN_VARIABLE] = ""
             self._workflow.register_envvars(_PLAN_VARIABLE)
-        self.results, self.reports = (
-            Path(p).as_posix() for p in (self.config.results, self.config.reports)
-        )
+        self.results = Path(self.config.results).as_posix()
+        self.reports = Path(self.config.reports).as_posix()
         self.downloads = {name: dataset.stamp for name, dataset in published().items()}
 
     def scores(self, study: str) -> str:
@@ -124,10 +124,8 @@ class Plan:
             # The default limit of 100 jobs a second never binds here, but it leaves a polling timer
             # behind each finished job. After a hundred jobs those take most of a core.
             scheduling = self._workflow.scheduling_settings
-            if (limit := scheduling.max_jobs_per_timespan) and (limit.max_jobs, limit.timespan) == (
-                100,
-                1,
-            ):
+            limit = scheduling.max_jobs_per_timespan
+            if limit and (limit.max_jobs, limit.timespan) == (100, 1):
                 scheduling.max_jobs_per_timespan = None
         return graph
 
@@ -181,11 +179,13 @@ class Run(Plan):
 
     def resources(self, kind: str) -> dict[str, Any]:
         """A rule's resources: what its job needs, and more at each attempt."""
+
+        def cost(wildcards: Any) -> Cost:
+            return self._graph.job(kind, _in_order(wildcards)).cost
+
         return {
-            "runtime": lambda wildcards, attempt: self._find(kind, wildcards).cost.minutes(attempt),
-            "mem_mb": lambda wildcards, attempt: self._find(kind, wildcards).cost.memory_mb(
-                attempt
-            ),
+            "runtime": lambda wildcards, attempt: cost(wildcards).minutes(attempt),
+            "mem_mb": lambda wildcards, attempt: cost(wildcards).memory_mb(attempt),
             "disk_mb": _DISK_MB,
             "tries_left": lambda wildcards, attempt: max(_RETRIES + 1 - attempt, 0),
         }
@@ -216,9 +216,6 @@ class Run(Plan):
         if self._workflow.dryrun and self._workflow.dag is not None and (jobs := self._to_run()):
             self._say(progress.outline(jobs))
 
-    def _find(self, kind: str, wildcards: Any) -> Job:
-        return self._graph.job(kind, _in_order(wildcards))
-
     def _to_run(self) -> list[Job]:
         needed = self._workflow.dag.needrun_jobs(exclude_finished=False)
         keys = {(job.rule.name, *_in_order(job.wildcards)) for job in needed}
@@ -236,9 +233,8 @@ def _wants_conda(workflow: Any) -> bool:
 def _check_deployment(workflow: Any) -> None:
     """Refuse what Snakemake offers and these jobs cannot honour."""
     storage = workflow.storage_settings
-    if storage.default_storage_provider or "INPUT_OUTPUT" not in {
-        x.name for x in storage.shared_fs_usage
-    }:
+    shared = {usage.name for usage in storage.shared_fs_usage}
+    if storage.default_storage_provider or "INPUT_OUTPUT" not in shared:
         raise InputError(
             "warpbench cannot use a storage plugin: its jobs share a store of fits, which no rule "
             "names as an output. Put `results` on a file system that all nodes share."
@@ -252,9 +248,8 @@ def _check_deployment(workflow: Any) -> None:
 
 def _stored(graph: JobGraph) -> Path:
     data = pickle.dumps(graph)
-    with replacing(
-        path := SCRATCH.absolute() / "plans" / f"{records.digest(data)}.pickle"
-    ) as scratch:
+    path = SCRATCH.absolute() / "plans" / f"{records.digest(data)}.pickle"
+    with replacing(path) as scratch:
         scratch.write_bytes(data)
     return path
 
@@ -263,10 +258,8 @@ def _keep_earlier(scores: str) -> None:
     """Copy scores that an earlier release made before they are replaced. They may have taken days."""
     record = records.read(scores)
     release = record.get("release", "0.1.0") if record else "unrecorded"
-    if (
-        release != __version__
-        and not (copy := Path(scores).with_suffix(f".{release}.parquet")).exists()
-    ):
+    copy = Path(scores).with_suffix(f".{release}.parquet")
+    if release != __version__ and not copy.exists():
         with replacing(copy) as scratch:
             shutil.copyfile(scores, scratch)
 

@@ -144,6 +144,17 @@ def test_forcing_fits_again_and_failures_can_be_tried_alone(folder, original):
     pd.testing.assert_frame_equal(comparable(folder), expected, check_exact=True)
 
 
+def test_nothing_is_stored_once_the_code_is_edited_in_mid_run(tmp_path):
+    new_folder(tmp_path, methods=["mine"])
+    edit = {
+        "TROUBLE": "os.path.getsize('calls') == 3 and print('x = 1', file=open('mine.py', 'a'), flush=True)"
+    }
+    said = run("snakemake", SCORES, "--cores", 1, cwd=tmp_path, env=edit, ok=False)
+    assert "mine.py changed after this run was planned" in said
+    (tmp_path / "mine.py").write_text(METHOD)
+    assert calls(tmp_path) == 6 - 2
+
+
 def test_a_metric_that_needs_draws_refits_once_and_says_so(tmp_path):
     def said(*metrics):
         sampler = {"method": "bayes-importance", "params": {"n_samples": 200, "n_draws": 40}}

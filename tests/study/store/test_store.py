@@ -50,7 +50,9 @@ def test_a_packed_fit_has_the_scores_of_the_fit(scenario, method):
     assert wb.score(back, sample) == pytest.approx(without_draws, rel=1e-10)
 
 
-def test_shifts_are_kept_as_shifts():
+@pytest.mark.parametrize("method", ["periodogram", lambda t, values: t + values[:, :1]])
+def test_shifts_are_kept_as_shifts(method):
     sample = wb.simulate("shifted-sine", n_curves=200)
-    packed, _ = packing.pack(wb.register(sample, method="periodogram"))
-    assert len(packed) < sample.curves.values.nbytes / 20
+    packed, _ = packing.pack(made := wb.register(sample, method=method))
+    assert len(packed) < sample.curves.values.nbytes / 15
+    np.testing.assert_allclose(packing.unpack(packed, sample).warps, made.warps, atol=1e-11)

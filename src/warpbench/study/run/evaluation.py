@@ -6,7 +6,7 @@ from functools import cache
 from math import isfinite
 from typing import Any
 
-from warpbench.core.errors import WarpbenchWarning
+from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
@@ -23,9 +23,27 @@ from warpbench.study.store.trials import Reuse, Trial
 
 
 def evaluate(
-    reuse: Reuse, method: Mapping[str, Any], trial: Trial, sample: Sample, seed: int
+    reuse: Reuse,
+    method: Mapping[str, Any],
+    trial: Trial,
+    sample: Sample,
+    seed: int,
+    check: Callable[[], None],
 ) -> Entry:
-    """The trial's entry with all its scores. They come from the fit as stored, even if that is new."""
+    """The trial's entry with all its scores. They come from the fit as stored, even if that is new.
+
+    Nothing is stored unless it passes the `check` that the code is still that of the store's name.
+    """
+
+    def keep(entry: Entry, packed: bytes | None = None) -> Entry:
+        try:
+            check()
+            return reuse.store.add(entry, packed)
+        except (
+            InputError,
+            OSError,
+        ) as error:  # An edit or a full disk is no fault of the method's.
+            raise Fatal(str(error)) from None
 
     @cache
     def run() -> tuple[Registration, float]:
@@ -38,12 +56,12 @@ def evaluate(
     entry = reuse.entry(trial)
     packed, refitted = entry and reuse.store.packed(entry), set()
     if entry is None and trial.key in reuse.store.entries:
-        _kept(reuse, {"key": trial.key})  # If a forced fit fails, the old one must not come back.
+        keep({"key": trial.key})  # If a forced fit fails, the old one must not come back.
     if entry is None or (not packed and not method["truth"]):
         packed, left_out = (None, []) if method["truth"] else packing.pack(run()[0])
         entry = {"key": trial.key, "run": reuse.fresh, "by": versions(), "seconds": run()[1]}
         entry |= {"left_out": left_out, "curves": checksum(sample.curves.values), "scores": {}}
-        entry = _kept(reuse, entry, packed)
+        entry = keep(entry, packed)
 
     def fetch(name: str) -> Any:
         refitted.update([] if run.cache_info().currsize else [name])
@@ -51,39 +69,25 @@ def evaluate(
 
     fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
     vars(fit)["details"] = packing.AllDetails(fit.details, entry["left_out"], fetch)
-    comparison, scores = (
-        Comparison(fit, sample.truth) if sample.truth else None,
-        dict(entry["scores"]),
-    )
-    for name in reuse.unscored(trial, entry):
-        identity, function = trial.metrics[name]
+    comparison = Comparison(fit, sample.truth) if sample.truth else None
 
-        def take(name: str = name, function: str | None = function) -> Mapping[str, Any]:
-            if function:
-                return {name: plugins.load(function)(fit.whole(), sample)}
-            return (
-                {name: entry["seconds"]}
-                if name == "cpu_time"
-                else measure(name, fit, sample, comparison)
-            )
+    def take(name: str) -> Mapping[str, Any]:
+        if function := trial.metrics[name][1]:
+            return {name: plugins.load(function)(fit.whole(), sample)}
+        if name == "cpu_time":
+            return {name: entry["seconds"]}
+        return measure(name, fit, sample, comparison)
 
-        scores[identity] = _guarded(name, take)
-    return _kept(reuse, entry | {"scores": scores}) | {"refitted": sorted(refitted)}
+    taken = {trial.metrics[name][0]: _guarded(take, name) for name in reuse.unscored(trial, entry)}
+    return keep(entry | {"scores": entry["scores"] | taken}) | {"refitted": sorted(refitted)}
 
 
-def _guarded(name: str, take: Callable[[], Mapping[str, Any]]) -> dict[str, float | str]:
+def _guarded(take: Callable[[str], Mapping[str, Any]], name: str) -> dict[str, float | str]:
     """A metric's values, or why it has none. It must not take the other scores down with it."""
     try:
-        values = {key: float(value) for key, value in take().items() if value is not None}
+        values = {key: float(value) for key, value in take(name).items() if value is not None}
     except MemoryError:
         raise
     except Exception as error:
         return {name: Failure.of(error).reason}
     return {key: x if isfinite(x) else f"{key} is {x}" for key, x in values.items()}
-
-
-def _kept(reuse: Reuse, entry: Entry, packed: bytes | None = None) -> Entry:
-    try:
-        return reuse.store.add(entry, packed)
-    except OSError as error:  # A full disk is no fault of the method's.
-        raise Fatal(f"{reuse.store.folder} cannot be written: {error.strerror}") from None

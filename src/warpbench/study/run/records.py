@@ -5,7 +5,7 @@ A record holds digests, and no times or places, so it stays true when results ar
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 from warpbench import __version__
 from warpbench.core.errors import InputError, listing
 from warpbench.core.files import write_text
+from warpbench.sources.imports import SOURCE_ROOT
 
 Record = dict[str, Any]
 FOLDER = ".made"
@@ -90,6 +91,23 @@ def check_sources(making: Mapping[str, Any]) -> None:
     """Refuse if code or data were edited in the middle of the run."""
     if edited := [p for p, planned in making["sources"].items() if file_digest(p) != planned]:
         raise InputError(f"{listing(edited)} changed after this run was planned; start it again")
+
+
+def edit_guard(making: Mapping[str, Any]) -> Callable[[], None]:
+    """A `check_sources` for the user's own files, quick enough to precede the storing of every fit."""
+    own = {
+        p: raw
+        for p, raw in making.get("sources", {}).items()
+        if not p.startswith(str(SOURCE_ROOT / "warpbench"))
+    }
+    verified: list[Any] = []
+
+    def check() -> None:
+        if (stamps := [Path(path).stat().st_ctime_ns for path in own]) != verified:
+            check_sources({"sources": own})
+            verified[:] = stamps
+
+    return check
 
 
 def write(outputs: list[str], origin: Mapping[str, Any], **notes: Any) -> None:

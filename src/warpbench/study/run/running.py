@@ -80,6 +80,7 @@ def evaluated(
 ) -> list[Entry]:
     """Each trial's entry, from the store as far as that has it."""
     reuse, method, sample_of = Reuse(spec), spec["method"], lru_cache(maxsize=1)(sample_of)
+    check = records.edit_guard(spec.get("making", {}))
     found = [{"failure": t.obstacle} if t.obstacle else reuse.entry(t) or {} for t in trials]
     waiting = [k for k, t in enumerate(trials) if not found[k] or reuse.unscored(t, found[k])]
     if waiting:  # A job that only gathers scores loads no numerics.
@@ -92,21 +93,18 @@ def evaluated(
             sample = sample_of(trial.experiment, trial.cell, trial.replicate)
         except InputError as error:
             raise Fatal(str(error)) from None
-        return evaluate(reuse, method, trial, sample, seed_of(trial))
+        return evaluate(reuse, method, trial, sample, seed_of(trial), check)
 
     failed, results = [], supervised(work, [trials[k] for k in waiting], method["timeout"])
     for done, (k, result) in enumerate(zip(waiting, results, strict=True), 1):
         if isinstance(result, Failure):
-            result = {
-                "key": reuse.failure_key(trials[k]),
-                "run": reuse.fresh,
-                "failure": result.reason,
-            }
-            failed.append(result)
-        found[k] = result
+            key = reuse.failure_key(trials[k])
+            failed.append({"key": key, "run": reuse.fresh, "failure": result.reason})
+        found[k] = failed[-1] if isinstance(result, Failure) else result
         records.note_progress(output, done / len(waiting))
     # Only now: what kills a job may first kill a method's command, and that is no failure to keep.
     for entry in failed:
+        check()
         reuse.store.add(entry)
     return found
 

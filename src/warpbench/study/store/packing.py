@@ -1,4 +1,4 @@
-"""What is kept of a fit: all that scores need and the curves do not give, to the last bit."""
+"""What is kept of a fit: all that scores need and the curves do not give."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -18,6 +18,8 @@ from warpbench.numerics.arrays import Array
 # and posterior draws a hundred times.
 _LARGEST = 2.5
 _SMALL_BYTES = 4096
+# Warps are shifts if they differ from those by less than this share of the range.
+_ROUNDING = 1e-12
 
 
 class LazyFit(Registration):
@@ -28,7 +30,7 @@ class LazyFit(Registration):
 
     @cached_property
     def warps(self) -> Array:
-        return self.t + self.details["shifts"][:, None]
+        return self.t + vars(self)["offsets"][:, None]
 
     @cached_property
     def aligned(self) -> Array:
@@ -60,10 +62,12 @@ def pack(fit: Registration) -> tuple[bytes, list[str]]:
         with suppress(InputError):
             if stored.size(detail) <= max(_LARGEST * fit.curves.values.nbytes, _SMALL_BYTES):
                 kept[name] = detail
-    names = ["template", "converged", "method", "reference", "period"]
-    if "shifts" not in kept or not np.array_equal(fit.warps, fit.t + kept["shifts"][:, None]):
-        names.append("warps")
+    names = ("template", "converged", "method", "reference", "period")
     parts = {name: getattr(fit, name) for name in names} | {"details": kept}
+    # A user's method returns even shifts as warps.
+    offsets = kept.get("shifts", fit.warps[:, 0] - fit.t[0])
+    are_shifts = np.abs(fit.warps - fit.t - offsets[:, None]).max() <= _ROUNDING * np.ptp(fit.t)
+    parts |= {"offsets": offsets} if are_shifts else {"warps": fit.warps}
     return stored.as_bytes(parts), [name for name in fit.details if name not in kept]
 
 
