@@ -16,10 +16,3 @@ def generate(rng: np.random.Generator, n_curves: int = 10, noise_sd: float = 0.0
 def steepest_slope(fit: wb.Registration, sample: wb.Sample) -> float:
     """The most that any warp speeds time up."""
     return float((np.diff(fit.warps) / np.diff(fit.t)).max())
-
-
-def largest_error(fit: wb.Registration, sample: wb.Sample) -> float | None:
-    """The furthest that any warp is from the truth. `sample.truth` itself is in another time."""
-    if sample.truth is None:
-        return None
-    return float(np.abs(fit.warps - sample.centred_truth(fit).warps).max())

@@ -21,4 +21,4 @@ metrics:
   steepest_slope:
     function: examples/chirps.py:steepest_slope
   largest_error:
-    function: examples/chirps.py:largest_error
+    function: examples/largest_error.py:largest_error

@@ -86,3 +86,17 @@ def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path, m
     write_report(tmp_path / "index.html", studies, {"small": "small"}, {"results": str(tmp_path)})
     page = (tmp_path / "index.html").read_text()
     assert "As stored." in page and "4,321" in page and "1 of 1 choices lie on the edge" in page
+
+
+def test_the_best_is_bold_among_all_settings_and_by_the_metrics_ideal():
+    table = TableSpec(
+        caption="", rows=["method", "power"], metrics=["sync", "warp_coverage"], bold_best=True
+    )
+    rows = pd.DataFrame({"method": ["a", "b", "c", "c"], "power": [np.nan, np.nan, 1, 2]})
+    values = {"sync": [2, 3, 4, 1], "warp_coverage": [1, 0.94, 0.5, 0.9]}
+    long = pd.concat([rows.assign(metric=k, ours=x) for k, x in values.items()], ignore_index=True)
+    found = panels(table, long.assign(se=0.1, n=5, failed=0, published=np.nan), {})
+    assert [[keys for keys, cells in p.rows if cells[0].best] for p in found] == [
+        [["c", "2"]],
+        [["b", ""]],
+    ]

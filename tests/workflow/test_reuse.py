@@ -78,10 +78,11 @@ def test_one_more_metric_fits_and_tunes_nothing(folder):
     assert comparable(folder).groupby("metric")["value"].count().tolist() == [12, 12]
 
 
-def test_fewer_replicates_fit_nothing(folder, original):
+def test_fewer_replicates_fit_nothing_and_forcing_withdraws_the_rest(folder, original):
     assert calls(folder, replicates=2) == 0
     expected = comparable(original).query("replicate < 2").reset_index(drop=True)
     pd.testing.assert_frame_equal(comparable(folder), expected, check_exact=True)
+    assert calls(folder, "--forcerun", "fit") == 8 and calls(folder, replicates=3) == 4
 
 
 def test_a_study_grown_in_three_steps_fits_only_what_is_new(tmp_path, original):

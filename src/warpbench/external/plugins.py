@@ -13,6 +13,7 @@ from warpbench.sources import imports
 from warpbench.sources.moved import MOVED
 
 PLUGIN_PREFIX = "warpbench_plugin_"
+_folders: set[str] = set()
 
 
 def split(reference: str) -> tuple[str, str]:
@@ -36,7 +37,7 @@ def load(reference: str) -> Callable[..., Any]:
     """Import the function. A file may import its neighbours."""
     home, name = split(reference)
     if home.endswith(".py"):
-        sys.path.append(str(Path(home).resolve().parent))
+        _look_beside(Path(home).resolve().parent)
         spec = util.spec_from_file_location(PLUGIN_PREFIX + Path(home).stem, home)
         assert spec and spec.loader
         module = sys.modules[spec.name] = util.module_from_spec(spec)
@@ -51,6 +52,17 @@ def load(reference: str) -> Callable[..., Any]:
             f"function in {home}:", name, [k for k, v in vars(module).items() if callable(v)]
         )
     return function  # type: ignore[no-any-return,unused-ignore]
+
+
+def _look_beside(folder: Path) -> None:
+    """Let imports find a file's own neighbours, though those of another file have the same names."""
+    for name, module in list(sys.modules.items()):
+        theirs = Path(getattr(module, "__dict__", {}).get("__file__") or "").parent
+        if str(theirs) in _folders and theirs != folder and (folder / f"{name}.py").is_file():
+            del sys.modules[name]
+    place = next((k for k, entry in enumerate(sys.path) if entry in _folders), len(sys.path))
+    sys.path.insert(place, str(folder))
+    _folders.add(str(folder))
 
 
 def method(name: str) -> str | Callable[..., Any]:

@@ -11,6 +11,7 @@ import pandas as pd
 from warpbench.metrics import known_metrics, shortfall
 from warpbench.report.published import RELATIVE, agreement, compared
 from warpbench.report.style import label
+from warpbench.study.analysis.contrasts import lacks
 from warpbench.study.config.displays import TableSpec
 
 
@@ -89,7 +90,9 @@ def _best(table: TableSpec, long: pd.DataFrame, keys: list[str]) -> pd.Series | 
     """The cells nearest to their metric's ideal, among those that differ only in the method."""
     if not table.bold_best or long.empty:
         return False
-    across = ["method"] if table.bold_best is True else table.bold_best
+    # A setting that some method lacks divides no comparison.
+    settings = [key for key in keys if "method" in keys and lacks(long, key).any()]
+    across = ["method", *settings] if table.bold_best is True else table.bold_best
     undirected = {name for name, metric in known_metrics().items() if metric.ideal is None}
     names = {shown: name for name, shown in table.rename.items()}
     gaps = pd.Series(np.nan, long.index)

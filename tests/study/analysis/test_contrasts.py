@@ -67,3 +67,16 @@ def test_equal_methods_a_lone_pair_and_an_absent_method():
     np.testing.assert_allclose(
         table[["ratio", "p", "n"]], [[1, 1, 2], [0.5, np.nan, 1], [np.nan, np.nan, 0]]
     )
+
+
+def test_a_setting_meets_methods_without_it_and_a_failed_one_is_no_gain():
+    rival = scores({"b": [2.0, 2, 2]})
+    low, high = (
+        scores({"a": [8, 8, np.nan]}).assign(power=1),
+        scores({"a": [1.0, 1, 1]}).assign(power=2),
+    )
+    rows = pd.concat([rival, low, high], ignore_index=True)
+    assert contrasts(rows, "a", ["b"], ["power"], 0.05)["ratio"].tolist() == pytest.approx([4, 0.5])
+    assert contrasts(rows, "a", ["b"], [], 0.05)[["ratio", "n"]].iloc[0].tolist() == pytest.approx(
+        [2.25, 2]
+    )

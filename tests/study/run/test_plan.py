@@ -89,6 +89,21 @@ def test_libraries_are_not_followed_but_warpbench_is(plan):
     assert module_file("warpbench.methods.dtw") in imports.from_file(Path("code/mine.py"))
 
 
+@pytest.mark.parametrize(
+    "added",
+    [
+        {"methods": {"mine": {"command": ["python", "-m", "extra"]}}},
+        {"scenarios": {"mine": {"function": "code/mine.py:f", "depends_on": ["extra.py"]}}},
+    ],
+    ids=["module", "scenario"],
+)
+def test_a_commands_module_and_a_scenarios_files_are_watched(plan, added):
+    write({"extra.py": ""})
+    before = identity(plan(**added))
+    write({"extra.py": "x = 1"})
+    assert identity(plan(**added)) != before
+
+
 def test_a_data_file_counts_by_its_contents(plan):
     write({"a.csv": "1"})
     plans = [plan(datasets={"d": {"file": file}}) for file in ("a.csv", f"{Path.cwd()}/a.csv")]

@@ -14,16 +14,16 @@ from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.study.analysis.results import load_results
 
-_ACROSS, _CURVES = 2, 8
+_CURVES = 8
 
 
-def worst(canvas: Canvas, metric: str) -> Figure:
+def worst(canvas: Canvas, metric: str, across: int = 2) -> Figure:
     """For each method, the fit with its worst score: the aligned curves, and the warps against the truth."""
     results = load_results(canvas.scores_file)
     scored = set(results.scores.dropna(subset=metric)["method"]) if metric in results.scores else ()
     named = (m for experiment in canvas.study.experiments.values() for m in experiment.methods)
     methods = [method for method in dict.fromkeys(named) if method in scored]
-    across = min(len(methods), _ACROSS) or 1
+    across = max(min(len(methods), across), 1)
     figure, axes = new_figure(-(-len(methods) // across) or 1, 2 * across, width=2.6, height=2.1)
     for (curves, warps), method in zip(axes.reshape(-1, 2), methods, strict=False):
         row = results.worst(method, metric, k=1).iloc[0]

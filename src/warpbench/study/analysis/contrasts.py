@@ -26,6 +26,12 @@ def contrasts(
     The test is Student's, on the logarithm of each data set's ratio. Holm's correction is over all rows.
     """
     rows = []
+    for key in by:  # A method without a setting stands against each value of it.
+        without = lacks(scores, key)
+        copies = (scores[without].assign(**{key: x}) for x in scores[key].dropna().unique())
+        scores = (
+            scores if without.all() else pd.concat([scores[~without], *copies], ignore_index=True)
+        )
     for group, part in scores.groupby(list(by), dropna=False) if by else [((), scores)]:
         errors = _errors(part).reindex(columns=list(dict.fromkeys([method, *others])))
         failed = part.groupby("method")["failure"].count()
@@ -43,6 +49,11 @@ def contrasts(
     return table[[*by, "against", *MEASURES, "se", "n", "failed"]]
 
 
+def lacks(rows: pd.DataFrame, key: str) -> pd.Series:
+    """The rows of those methods that have no value of `key` at all."""
+    return rows[key].isna().groupby(rows["method"]).transform("all").astype(bool)
+
+
 def holm(p: Array) -> Array:
     """Holm's step-down adjustment. NaN is no test, and stays."""
     order, adjusted = np.argsort(p)[: np.isfinite(p).sum()], np.full(len(p), np.nan)
@@ -51,14 +62,14 @@ def holm(p: Array) -> Array:
 
 
 def _errors(scores: pd.DataFrame) -> pd.DataFrame:
-    """Data sets by methods. A method with a grid has the mean over its settings."""
+    """Data sets by methods. A method with a grid has the mean over its settings, if all have a score."""
     name = next(iter(scores["metric"]), "")
     errors = shortfall(name, scores["value"])
     if (errors < 0).any():
         raise InputError(f"a contrast is a ratio, and {name} has negative values")
     floor = known_metrics()[name].floor if name in known_metrics() else 0
     each = scores.assign(value=errors.clip(lower=floor)).groupby([*_CELL, "replicate", "method"])
-    return each["value"].mean().unstack("method")
+    return each["value"].mean().where(each["value"].count() == each.size()).unstack("method")
 
 
 def _paired(logs: Array, cells: int, precision: float) -> tuple[float, ...]:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,9 @@ from warpbench.core.files import read_json
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.metrics import shortfall
-from warpbench.study.analysis.contrasts import contrasts
+from warpbench.study.analysis.contrasts import contrasts, lacks
 from warpbench.study.config.seeds import canonical
-from warpbench.study.run.datasets import StoredData, checksum
+from warpbench.study.run.datasets import StoredData, agree, checksum
 from warpbench.study.store import packing
 from warpbench.study.store.files import Store
 from warpbench.study.store.scores import FIT_KEYS, read_making, read_scores, select, spread
@@ -87,24 +88,26 @@ class Results:
         (version, family, cell, _), folder = place, self.path.parent
         store = Store(folder / "fits" / row["method"] / version)
         entry = store.entries.get(f"{family}/{int(row['replicate'])}", {})
-        if "curves" not in entry and isinstance(row.get("failure"), str):
-            raise InputError(f"this fit failed: {row['failure']}")
+        own = select(self._rows, {key: row[key] for key in FIT_KEYS})
+        if len(own) and own["failure"].notna().all():
+            raise InputError(f"this fit failed: {own['failure'].iloc[0]}")
         data, packed = folder / "data" / f"{row['experiment']}.npz", store.packed(entry)
-        if "curves" not in entry or ("place" in entry and not packed) or not data.is_file():
-            lost = store.folder if data.is_file() else data
-            raise InputError(f"{lost} is gone or damaged; run snakemake with --forcerun fit")
+        if not entry or ("place" in entry and not packed):
+            raise InputError(
+                f"{store.folder} is gone or damaged; run snakemake with --forcerun fit"
+            )
+        if not data.is_file():
+            raise InputError(f"{data} is gone; ask snakemake for that file, which refits nothing")
         try:
             sample = StoredData(str(data)).sample(cell, int(row["replicate"]))
             found = checksum(sample.curves.values)
         except IndexError:
             found = [np.nan]
-        if not np.allclose(
-            found, entry["curves"], rtol=1e-8, atol=1e-8 * entry["curves"][0] ** 0.5
-        ):
-            raise InputError(f"{data} no longer gives the curves of this fit; run snakemake again")
-        return (
-            packing.unpack(packed, sample) if packed else packing.true_fit(sample)
-        ).whole(), sample
+        if not agree(found, entry["curves"]):
+            advice = "run snakemake with --forcerun simulate"
+            raise InputError(f"{data} no longer gives the curves of this fit; {advice}")
+        fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
+        return replace(fit.whole(), method=row["method"]), sample
 
     def contrast(
         self,
@@ -137,7 +140,12 @@ class Results:
             )
         if strays := [key for key in (*by, *(where or {})) if key not in self.scores]:
             raise unknown("column", strays[0], self.scores)
-        rows = select(self.scores, {**(where or {}), "method": [method, *others]})
+        rows = select(self.scores, {"method": [method, *others]})
+        for key, wanted in (where or {}).items():
+            chosen = rows[key].isin(wanted if pd.api.types.is_list_like(wanted) else [wanted])
+            if not chosen.any():
+                raise InputError(f"no fit of these methods has {key} = {wanted!r}")
+            rows = rows[chosen | lacks(rows, key)]
         failure = rows["failure"].where(rows[metric].isna())
         rows = rows.assign(metric=metric, value=rows[metric], failure=failure)
         return contrasts(rows, method, others, by, precision)

@@ -20,6 +20,7 @@ class Source(Section):
     options: dict[str, Any] = {}
     marks: str | None = None
     held_out: str | None = None
+    depends_on: list[str] = []
     params: dict[str, Any] = {}
     grid: Grid = {}
 

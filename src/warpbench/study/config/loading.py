@@ -210,9 +210,7 @@ def _size(grid: Mapping[str, Sequence[Any]]) -> int:
 def _check_method(method: Method, parameters: Iterable[str]) -> None:
     if method.function:
         plugins.split(method.function)
-    for file in method.depends_on:
-        if not Path(file).is_file():
-            raise InputError(f"there is no file {file!r}")
+    _require_files(method.depends_on)
     if method.method:
         valid = keyword_defaults(built_in(method.method).module, "fit")
         _require(
@@ -234,5 +232,9 @@ def _check_source(experiment: Experiment) -> None:
         plugins.split(experiment.function)
     if experiment.file:
         _require("reading option", given, keyword_defaults("warpbench.io.reading", "read_curves"))
-        if not Path(experiment.file).is_file():
-            raise InputError(f"there is no file {experiment.file!r}")
+    _require_files(filter(None, [experiment.file, *experiment.depends_on]))
+
+
+def _require_files(files: Iterable[str]) -> None:
+    if missing := [file for file in files if not Path(file).is_file()]:
+        raise InputError(f"there is no file {missing[0]!r}")

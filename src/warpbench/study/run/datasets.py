@@ -80,6 +80,11 @@ def checksum(values: Array) -> list[float]:
     ]
 
 
+def agree(found: list[float], expected: list[float]) -> bool:
+    """Whether two checksums are of the same curves."""
+    return bool(np.allclose(found, expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5))
+
+
 def write_data(path: str, source: Source) -> None:
     """Store an experiment's data sets as arrays named cell/replicate/field, with a JSON manifest.
 
@@ -170,8 +175,7 @@ class StoredData:
             else draw(self.source, self.cells[cell], replicate)
         )
         if replicate < len(entry["checksums"]):
-            found, expected = checksum(sample.curves.values), entry["checksums"][replicate]
-            matches = np.allclose(found, expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5)
+            matches = agree(checksum(sample.curves.values), entry["checksums"][replicate])
         else:
             seed = replicate_seed(self.source, self.cells[cell], replicate)
             matches = seed == entry["seeds"][replicate]

@@ -1,6 +1,7 @@
 """The code and data that each part of a study depends on."""
 
 import os
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ def source(name: str, experiment: Experiment, seed: int) -> dict[str, Any]:
 
 def of_source(experiment: Experiment) -> list[Path]:
     """The files that an experiment's data sets are drawn or read with, and from."""
-    code = source_files("warpbench.study.run.datasets")
+    code = [*source_files("warpbench.study.run.datasets"), *map(Path, experiment.depends_on)]
     if judges := [Path(file) for file in (experiment.marks, experiment.held_out) if file]:
         code += [*judges, *source_files("warpbench.datasets.mark_files")]
     if dataset := experiment.published:  # Its module holds the checksums of a download.
@@ -47,6 +48,8 @@ def of_method(method: Method) -> list[Path]:
         files += plugins.files_of(method.function)
     if method.method:
         files += imports.from_module(built_in(method.method).module)
+    for flag, module in pairwise(method.command or []):
+        files += imports.from_module(module) if flag == "-m" else []
     # Unlike Path's, this test takes any word, however long.
     for path in map(Path, filter(os.path.isfile, method.command or [])):
         files += [path, *(imports.from_file(path) if path.suffix == ".py" else [])]

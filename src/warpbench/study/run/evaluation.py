@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from functools import cache
 from math import isfinite
 from typing import Any
@@ -13,7 +14,7 @@ from warpbench.external import plugins
 from warpbench.metrics.comparison import Comparison
 from warpbench.metrics.scoring import measure
 from warpbench.study.run.contestants import run_method
-from warpbench.study.run.datasets import checksum
+from warpbench.study.run.datasets import agree, checksum
 from warpbench.study.run.environment import versions
 from warpbench.study.run.supervision import Failure, Fatal
 from warpbench.study.run.timing import timed
@@ -53,27 +54,34 @@ def evaluate(
             warnings.simplefilter("ignore", WarpbenchWarning)  # They are counted, as `converged`.
             return timed(lambda: run_method(method, sample, seed, **trial.arguments))
 
-    entry = reuse.entry(trial)
-    packed, refitted = entry and reuse.store.packed(entry), set()
-    if entry is None and trial.key in reuse.store.entries:
-        keep({"key": trial.key})  # If a forced fit fails, the old one must not come back.
+    entry, curves, refitted = reuse.entry(trial), checksum(sample.curves.values), set()
+    if entry and not agree(
+        curves, entry["curves"]
+    ):  # Something that is not watched has changed them.
+        entry = None
+    packed = entry and reuse.store.packed(entry)
     if entry is None or (not packed and not method["truth"]):
         packed, left_out = (None, []) if method["truth"] else packing.pack(run()[0])
         entry = {"key": trial.key, "run": reuse.fresh, "by": versions(), "seconds": run()[1]}
-        entry |= {"left_out": left_out, "curves": checksum(sample.curves.values), "scores": {}}
+        entry |= {"left_out": left_out, "curves": curves, "scores": {}}
         entry = keep(entry, packed)
 
     def fetch(name: str) -> Any:
         refitted.update([] if run.cache_info().currsize else [name])
-        return run()[0].details[name]
+        return deepcopy(run()[0].details[name])
 
-    fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
-    vars(fit)["details"] = packing.AllDetails(fit.details, entry["left_out"], fetch)
+    def restored(sample: Sample) -> packing.LazyFit:
+        fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
+        vars(fit)["details"] = packing.AllDetails(fit.details, entry["left_out"], fetch)
+        return fit
+
+    fit = restored(sample)
     comparison = Comparison(fit, sample.truth) if sample.truth else None
 
     def take(name: str) -> Mapping[str, Any]:
-        if function := trial.metrics[name][1]:
-            return {name: plugins.load(function)(fit.whole(), sample)}
+        if function := trial.metrics[name][1]:  # It may change what it is given.
+            own = deepcopy(sample)
+            return {name: plugins.load(function)(restored(own).whole(), own)}
         if name == "cpu_time":
             return {name: entry["seconds"]}
         return measure(name, fit, sample, comparison)

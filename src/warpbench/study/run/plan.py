@@ -49,6 +49,8 @@ class JobGraph:
         self.results = Path(self.config.results).as_posix()
         self.reports = Path(self.config.reports).as_posix()
         self.jobs: dict[Key, Job] = {}
+        # Data that are drawn again by force may differ, so no fit of them is trusted.
+        forced = ("fit", "tune") if "simulate" in forced else forced
         self._planning = Planning(self.config, dict.fromkeys(forced, uuid4().hex[:8]))
         self._environment, self._may_summarise = environment(), may_summarise
         self._n_scores: dict[str, int] = {}

@@ -81,6 +81,8 @@ def evaluated(
     """Each trial's entry, from the store as far as that has it."""
     reuse, method, sample_of = Reuse(spec), spec["method"], lru_cache(maxsize=1)(sample_of)
     check = records.edit_guard(spec.get("making", {}))
+    if reuse.fresh:
+        reuse.store.add(reuse.forcing)
     found = [{"failure": t.obstacle} if t.obstacle else reuse.entry(t) or {} for t in trials]
     waiting = [k for k, t in enumerate(trials) if not found[k] or reuse.unscored(t, found[k])]
     if waiting:  # A job that only gathers scores loads no numerics.

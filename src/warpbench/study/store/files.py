@@ -1,8 +1,8 @@
 """The fits of one version of one method: files that only grow, one pair for each process that writes.
 
 A `.fits` file holds packed fits end to end. Its `.index` has a line of JSON for each, after a checksum,
-with its key, place and scores. Of several lines for one key the last counts, and a bare key withdraws
-its fit. A damaged line or fit is as good as absent, so a killed job or a bad copy costs only those.
+with its key, place and scores. Of several lines for one key the last counts. A damaged line or fit is
+as good as absent, so a killed job, a full disk or a bad copy costs those fits and no more.
 """
 
 import json

@@ -3,9 +3,10 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from hashlib import sha256
 from itertools import product
+from math import inf
 from typing import Any
 
 from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
@@ -98,14 +99,25 @@ def _trial(
 class Reuse:
     """Which entries of a store may stand, given a job's spec.
 
-    A failure stands until its method's limits change, or `retry` is set. With `fresh`, which names a
-    run, only what that run made stands.
+    A failure stands until its method's limits change, or `retry` is set. A forced run, which `fresh`
+    names, withdraws all that its rule made before, also for data sets that the study no longer has.
     """
 
     def __init__(self, spec: Spec) -> None:
         self.store = Store(spec["store"])
         self.retry, self.fresh = spec.get("retry", False), spec.get("fresh")
+        self._rule = "tune" if "limits" in spec else "fit"
         self._limits = f"{spec['method']['timeout']:g} s, {spec['method']['memory_mb']} MB"
+
+    @cached_property
+    def forcing(self) -> Entry:
+        """The entry that marks the rule's last forced run."""
+        key, before = f"forced {self._rule}", {"run": "", "time": 0}
+        return (
+            {"key": key, "run": self.fresh, "time": inf}
+            if self.fresh
+            else self.store.entries.get(key, before)
+        )
 
     def failure_key(self, trial: Trial) -> str:
         """Where a failure is kept."""
@@ -114,8 +126,8 @@ class Reuse:
     def entry(self, trial: Trial) -> Entry | None:
         """The fit, or else its failure, or else None."""
         keys = [trial.key] if self.retry else [trial.key, self.failure_key(trial)]
-        found = (entry for key in keys if "run" in (entry := self.store.entries.get(key, {})))
-        return next((entry for entry in found if self.fresh in (None, entry["run"])), None)
+        found, last = filter(None, map(self.store.entries.get, keys)), self.forcing
+        return next((x for x in found if x["run"] == last["run"] or x["time"] > last["time"]), None)
 
     def unscored(self, trial: Trial, entry: Entry | None) -> list[str]:
         """The metrics that are still to be taken. A score that failed is its reason, as text."""
