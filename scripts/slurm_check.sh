@@ -82,8 +82,8 @@ def align(t, values, name):
     if job := os.environ.get("SLURM_JOB_ID"):
         pathlib.Path(f"{name}.job").write_text(job)
         if name == "large":
-            with open("large.limits", "a") as limits:
-                print(job, os.environ["SLURM_MEM_PER_NODE"], file=limits)
+            with open("large.jobs", "a") as jobs:
+                print(job, file=jobs)
             ballast = b"x" * 1_500_000_000
         time.sleep(5 if name == "late" else 3 if name == "large" else 1)
     return t + 0.1 * values[:, 30:31]
@@ -129,8 +129,9 @@ for state in completed cancelled timeout; do
     echo "SLURM jobs in the state $state: $count"
     [ "$count" -gt 0 ]
 done
-echo "The large fits ran in these jobs, with so many MB:" $(uniq large.limits)
-[ "$(uniq large.limits | cut -d' ' -f2 | xargs)" = "700 1400 2800" ]
+limits=$(uniq large.jobs | xargs -I{} squeue --noheader --states all --jobs {} --format %m | xargs)
+echo "The large fits were submitted with: $limits"
+[ "$limits" = "700M 1400M 2800M" ]
 
 python - <<'END'
 from pathlib import Path
