@@ -22,6 +22,7 @@ from warpbench.study.config import documents
 from warpbench.study.config.seeds import cells
 from warpbench.study.run.job import Job
 from warpbench.study.run.plan import JobGraph
+from warpbench.study.store.files import Store
 
 TOKEN_BUDGETS = {
     "bayes-importance": {"n_samples": 100, "n_draws": 10},
@@ -154,15 +155,13 @@ def print_costs(folder: Path, staged: JobGraph, full: JobGraph) -> None:
         jobs = [other for key, other in full.jobs.items() if key[:3] == job.key[:3]]
         fits, asked = sum(j.cost.fits for j in jobs), median(j.cost.memory_mb(1) for j in jobs)
         totals[study] += (hours := (each * fits + START_SECONDS * len(jobs)) / 3600)
-        kept = (
-            sum(f.stat().st_size for f in Path(job.spec["store"]).iterdir())
-            * fits
-            / len(rows)
-            / 1e9
-        )
+        store = Store(job.spec["store"])  # It holds the tuning's fits too.
+        kept = sum(f.stat().st_size for f in store.folder.iterdir()) / len(store.entries)
         counts = f"{len(rows)} of {fits}, {sum(bool(row['failures']) for row in rows)}"
         times = f"{each:.3g} ({full.studies[study].method(name).seconds}); {hours:.2f}"
-        print(f"{study}, {name}: {counts}; {times}; {megabytes} ({asked:.0f}); {kept:.2f}")
+        print(
+            f"{study}, {name}: {counts}; {times}; {megabytes} ({asked:.0f}); {kept * fits / 1e9:.2f}"
+        )
     print(", ".join(f"{study}: {hours:.2f} h" for study, hours in totals.items() if hours))
 
 

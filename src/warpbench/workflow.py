@@ -65,6 +65,7 @@ class Plan:
             self.config, self.studies = load(*self._given)
         if self._workflow and not self._spawned:
             _check_deployment(self._workflow)
+            sys.excepthook = _quiet_on_interrupt
             os.environ[_PLAN_VARIABLE] = ""
             self._workflow.register_envvars(_PLAN_VARIABLE)
         self.results = Path(self.config.results).as_posix()
@@ -224,6 +225,12 @@ class Run(Plan):
     def _say(self, text: str) -> None:
         if "ALL" not in {level.name for level in self._workflow.output_settings.quiet or ()}:
             print(text, file=sys.stderr, flush=True)
+
+
+def _quiet_on_interrupt(kind: type[BaseException], *details: Any) -> None:
+    """Snakemake answers Ctrl-C itself only once jobs run."""
+    if not issubclass(kind, KeyboardInterrupt):
+        sys.__excepthook__(kind, *details)
 
 
 def _wants_conda(workflow: Any) -> bool:
