@@ -63,6 +63,9 @@ def workflow(folder, study, **config):
     """A workflow folder whose `benchmark` is the given small study."""
     lay_down(folder)
     (folder / "config/studies/benchmark.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+    # Every run plans the gate's study too, which for all methods takes longer than these fits do.
+    gate = small_study(["none"], tables={})
+    (folder / "config/studies/regression.yaml").write_text(yaml.safe_dump(gate))
     configure(folder, **config)
     return folder
 
