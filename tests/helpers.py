@@ -8,6 +8,7 @@ import yaml
 
 import warpbench as wb
 from warpbench.cli.scaffold import lay_down
+from warpbench.external import plugins
 from warpbench.methods import built_ins
 
 ROOT = Path(__file__).parents[1]
@@ -68,6 +69,15 @@ def workflow(folder, study, **config):
     (folder / "config/studies/regression.yaml").write_text(yaml.safe_dump(gate))
     configure(folder, **config)
     return folder
+
+
+def assert_named_code_loads(folder):
+    """The figures and peers that a released folder's configs name."""
+    for path in (folder / "config/studies").iterdir():
+        for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
+            assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
+    for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():
+        assert plugins.load(peer["function"]) and plugins.files_of(peer["function"])
 
 
 def configure(folder, **config):

@@ -6,11 +6,9 @@ import tarfile
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from helpers import ROOT, run
+from helpers import ROOT, assert_named_code_loads, run
 
 import warpbench as wb
-from warpbench.external import plugins
 
 STORED = ROOT / "tests/format-1"
 
@@ -39,11 +37,7 @@ def folder(tmp_path):
 
 
 def test_the_code_that_its_configs_name_is_still_there(folder):
-    for path in (folder / "config/studies").iterdir():
-        for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
-            assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
-    for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():
-        assert plugins.load(peer["function"]) and plugins.files_of(peer["function"])
+    assert_named_code_loads(folder)
 
 
 @pytest.mark.slow

@@ -6,11 +6,9 @@ import tarfile
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from helpers import ROOT, run
+from helpers import ROOT, assert_named_code_loads, run
 
 import warpbench as wb
-from warpbench.external import plugins
 from warpbench.io.fits import warps_in
 from warpbench.study.analysis.regression import read_baseline
 
@@ -51,11 +49,7 @@ def test_scores_and_baseline_open_and_named_code_is_there(folder):
     with pytest.raises(wb.InputError, match="kept no fits"):
         results.fit(results.worst("tuned", "warp_rmse", 1))
     assert len(read_baseline(folder / "config/baseline.csv")) > 800
-    for path in (folder / "config/studies").iterdir():
-        for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
-            assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
-    for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():
-        assert plugins.load(peer["function"]) and plugins.files_of(peer["function"])
+    assert_named_code_loads(folder)
 
 
 @pytest.mark.slow

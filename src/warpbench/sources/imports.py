@@ -30,11 +30,16 @@ _LOADERS = {
 }
 
 
+def is_ours(path: str | Path) -> bool:
+    """Whether a file is part of the package."""
+    return Path(path).is_relative_to(_PACKAGE)
+
+
 @cache
 def module_file(module: str) -> Path | None:
     """The source file of one of warpbench's modules or packages, if there is one."""
     stem = SOURCE_ROOT.joinpath(*MOVED.get(module, module).split("."))
-    files = (stem.with_suffix(".py"), stem / "__init__.py") if stem.is_relative_to(_PACKAGE) else ()
+    files = (stem.with_suffix(".py"), stem / "__init__.py") if is_ours(stem) else ()
     return next(filter(Path.is_file, files), None)
 
 
@@ -73,8 +78,7 @@ def _followed(
     while waiting:
         if (path := waiting.pop()) not in found:
             found.add(path)
-            is_ours = path.is_relative_to(_PACKAGE)
-            waiting += _ours(path, lazy) if is_ours else _theirs(path, beside, package)
+            waiting += _ours(path, lazy) if is_ours(path) else _theirs(path, beside, package)
     return sorted(found)
 
 
@@ -116,7 +120,7 @@ def _theirs(path: Path, beside: Path, package: str) -> Iterator[Path]:
 def _imported(path: Path) -> Iterator[tuple[int, str]]:
     """Each name that may be a module, with its number of leading dots."""
     try:
-        tree = ast.parse(path.read_bytes())
+        tree = parsed(path.read_bytes())
     except (SyntaxError, ValueError):  # Its fits will fail, and say why.
         return
     nodes = list(ast.walk(tree))

@@ -12,7 +12,7 @@ import pandas as pd
 from warpbench.core.errors import InputError, listing
 from warpbench.core.files import damaged, write_text
 from warpbench.metrics import known_metrics
-from warpbench.sources.imports import SOURCE_ROOT
+from warpbench.sources.imports import SOURCE_ROOT, is_ours
 from warpbench.study.store.scores import FIT_KEYS, failures
 
 FORMAT = 1
@@ -145,5 +145,4 @@ def _origin(baseline: str) -> dict[str, Any]:
 
 def _portable(path: str) -> str:
     """A file's name within the package, or else from the working folder."""
-    ours = Path(path).is_relative_to(SOURCE_ROOT / "warpbench")
-    return Path(os.path.relpath(path, SOURCE_ROOT if ours else None)).as_posix()
+    return Path(os.path.relpath(path, SOURCE_ROOT if is_ours(path) else None)).as_posix()

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from warpbench.core.files import replacing
 from warpbench.sources.fingerprints import fingerprint
-from warpbench.sources.imports import SOURCE_ROOT
+from warpbench.sources.imports import is_ours
 from warpbench.study.run import records
 from warpbench.study.run.costs import Cost
 
@@ -160,8 +160,7 @@ class Digests(dict[str, Digest]):
     def __missing__(self, path: str) -> Digest:
         effect = raw = records.file_digest(path)
         if path.endswith(".py") and raw != "gone":
-            ours = Path(path).is_relative_to(SOURCE_ROOT / "warpbench")
-            effect = fingerprint(Path(path).read_bytes(), ours)
+            effect = fingerprint(Path(path).read_bytes(), is_ours(path))
         return self.setdefault(path, Digest(effect, raw))
 
     def of(self, files: Iterable[str | Path]) -> dict[str, Digest]:

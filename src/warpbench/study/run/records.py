@@ -13,7 +13,7 @@ from typing import Any
 from warpbench import __version__
 from warpbench.core.errors import InputError, listing
 from warpbench.core.files import write_text
-from warpbench.sources.imports import SOURCE_ROOT
+from warpbench.sources.imports import is_ours
 
 Record = dict[str, Any]
 FOLDER = ".made"
@@ -95,11 +95,7 @@ def check_sources(making: Mapping[str, Any]) -> None:
 
 def edit_guard(making: Mapping[str, Any]) -> Callable[[], None]:
     """A `check_sources` for the user's own files, quick enough to precede the storing of every fit."""
-    own = {
-        p: raw
-        for p, raw in making.get("sources", {}).items()
-        if not p.startswith(str(SOURCE_ROOT / "warpbench"))
-    }
+    own = {path: raw for path, raw in making.get("sources", {}).items() if not is_ours(path)}
     verified: list[Any] = []
 
     def check() -> None:
