@@ -1,7 +1,8 @@
 """The settings in config/peers.yaml: python benchmarks/tune_peers.py [PEER ...]
 
 Prints each peer's geometric mean weighted warp error at each setting, on seeds that no study uses.
-A peer that only shifts is tuned on the scenarios of shifts, where it has a chance.
+A peer that only shifts is tuned on the scenarios of shifts, where it has a chance. The scenarios of
+other fields tune no general setting. The chromatographers' peers are tuned a second time, on their own two.
 """
 
 import timing  # isort: skip
@@ -26,7 +27,15 @@ GRIDS = {
     "affinewarp": {"n_knots": [0, 2, 4], "penalty": [0, 0.01, 0.1]},
     "fdars_shift": {"max_shift": [0.01, 0.02, 0.05, 0.1, 0.2, 0.4]},
     "affinewarp_shift": {"max_shift": [0.2, 0.35, 0.5]},
+    "cowarp": {"n_intervals": [3, 4, 6, 10, 20, 40], "slack": [0.05, 0.1, 0.25, 0.5]},
+    "icoshift": {
+        "n_intervals": [1, 2, 3, 4, 6, 12, 24],
+        "target": ["average", "maxcorr"],
+        "shift_whole": [False, True],
+    },
 }
+SHIFTERS, CHEMISTS = ("fdars_shift", "affinewarp_shift"), ("cowarp", "icoshift")
+FIELDS = ("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds")
 # The benchmark's two noisy levels, as shares of the template's range.
 LEVELS = (0.02, 0.1)
 
@@ -46,12 +55,19 @@ def error(sample: wb.Sample, peer: str, settings: dict) -> float:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    names = wb.scenario_names()
+    names = [name for name in wb.scenario_names() if name not in FIELDS]
     every = [noisy(name, LEVELS[k % 2], 80) for k, name in enumerate(names)]
     shifted = [name for name, s in zip(names, every, strict=True) if s.truth.shifts is not None]
-    shifts = [noisy(name, level, 250) for name in shifted for level in LEVELS]
-    timing.print_header("Peer", "Settings", "Weighted warp RMSE")
+    tasks = {
+        "all": every,
+        "shifts": [noisy(name, level, 250) for name in shifted for level in LEVELS],
+        "chemistry": [wb.simulate(n, 9000 + k, n_curves=5) for n in FIELDS[:2] for k in range(4)],
+    }
+    timing.print_header("Peer", "Scenarios", "Settings", "Weighted warp RMSE")
     for peer in sys.argv[1:] or GRIDS:
-        for settings in cells(GRIDS[peer]):
-            errors = [error(s, peer, settings) for s in (shifts if "shift" in peer else every)]
-            timing.print_row([peer, settings, f"{np.exp(np.log(errors).mean()):.4f}"])
+        for task in (
+            ["shifts"] if peer in SHIFTERS else ["all", "chemistry"][: 1 + (peer in CHEMISTS)]
+        ):
+            for settings in cells(GRIDS[peer]):
+                errors = [error(sample, peer, settings) for sample in tasks[task]]
+                timing.print_row([peer, task, settings, f"{np.exp(np.log(errors).mean()):.4f}"])

@@ -18,7 +18,7 @@ from warpbench.numerics.smoothing import smooth as smoothing_spline
 from warpbench.numerics.warps import invert, non_decreasing
 
 Adapter = TypeVar("Adapter", bound=Callable[..., Array])
-# affinewarp shifts by whole samples, so it gets a grid of at least this many points.
+# Peers that shift by whole samples get a grid of at least this many points.
 _FINE_POINTS = 800
 
 
@@ -39,6 +39,12 @@ def _prepared(t: Array, values: Array, smooth: bool) -> tuple[Array, Array]:
 
 def _in_user_time(t: Array, warps: Any) -> Array:
     return t[0] + np.ptp(t) * non_decreasing(np.asarray(warps, dtype=float))
+
+
+def _upsampled(t: Array, values: Array, smooth: bool) -> tuple[Array, Array]:
+    """As `_prepared`, on a grid fine enough that whole samples cost little."""
+    (grid, curves), fine = _prepared(t, values, smooth), unit_grid(max(_FINE_POINTS, len(t)))
+    return fine, CubicSpline(grid, curves, axis=1)(fine)
 
 
 def _typical(curves: Array) -> Array:
@@ -168,14 +174,13 @@ def tslearn(t: Array, values: Array, *, smooth: bool = True, gamma: float = 1.0)
 def affinewarp_shift(
     t: Array, values: Array, *, smooth: bool = True, max_shift: float = 0.3
 ) -> Array:
-    """The shift model of affinewarp, on a grid fine enough that whole samples cost it little."""
+    """The shift model of affinewarp."""
     from affinewarp import ShiftWarping
 
-    grid, curves = _prepared(t, values, smooth)
-    fine = unit_grid(max(_FINE_POINTS, len(t)))
+    fine, curves = _upsampled(t, values, smooth)
     model = ShiftWarping(maxlag=max_shift)
-    model.fit(np.atleast_3d(CubicSpline(grid, curves, axis=1)(fine)).copy(), verbose=False)
-    return _in_user_time(t, grid + fine[1] * model.shifts[:, None])
+    model.fit(np.atleast_3d(curves).copy(), verbose=False)
+    return _in_user_time(t, unit_grid(len(t)) + fine[1] * model.shifts[:, None])
 
 
 @_takes_channels
@@ -193,6 +198,48 @@ def affinewarp(
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
     inverses = [np.interp(grid, x, y) for x, y in zip(model.x_knots, model.y_knots, strict=True)]
     return _in_user_time(t, _inverted(grid, non_decreasing(np.array(inverses))))
+
+
+def cowarp(
+    t: Array, values: Array, *, smooth: bool = True, n_intervals: int = 10, slack: float = 0.2
+) -> Array:
+    """Correlation optimised warping to the most typical curve. `slack` is a share of an interval."""
+    from cowarp import warp
+
+    fine, curves = _upsampled(t, values, smooth)
+    options = {"num_intervals": n_intervals, "slack": round(slack * len(fine) / n_intervals)}
+    paths = (warp(_typical(curves), curve, return_details=True, **options) for curve in curves)
+    # A boundary is the start of an interval, or the length of the curve.
+    knots = (np.minimum([p["boundaries"], p["warping_path"]], len(fine) - 1) for p in paths)
+    return _in_user_time(t, [np.interp(unit_grid(len(t)), *fine[pair]) for pair in knots])
+
+
+def icoshift(
+    t: Array,
+    values: Array,
+    *,
+    smooth: bool = True,
+    n_intervals: int = 1,
+    target: str = "maxcorr",
+    shift_whole: bool = True,
+) -> Array:
+    """The icoshift of pyicoshift: a shift of each interval, perhaps after one of the whole curve.
+
+    It returns only the moved values, so they are made distinct, and each is traced back to its sample.
+    """
+    from pyicoshift import Icoshift
+
+    fine, curves = _upsampled(t, values, smooth)
+    # It does not centre its correlations, and so expects a baseline of zero.
+    curves = curves - np.median(curves) + 1e-9 * fine
+    model = Icoshift()
+    model.signals, model.target = curves.copy(), target
+    model.inter, model.global_pre_align = ("n_intervals", n_intervals), shift_whole
+    model.run()
+    orders = np.argsort(curves, axis=1)
+    parts = zip(model.result, curves, orders, strict=True)
+    sources = np.array([np.interp(moved, own[order], fine[order]) for moved, own, order in parts])
+    return _in_user_time(t, evaluate(fine, sources, unit_grid(len(t))))
 
 
 def _inverted(grid: Array, inverses: Array) -> Array:

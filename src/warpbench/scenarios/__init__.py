@@ -25,6 +25,13 @@ _NAMES = (
     "real-amplitudes",
     "two-channels",
     "cyclic-peaks",
+    "chromatograms",
+    "spectra",
+    "evoked",
+    "spikes",
+    "two-kinds",
+    "pauses",
+    "speeds",
 )
 
 

@@ -58,3 +58,17 @@ def smooth_inverses(
     k = np.arange(1, 4)
     weights = rng.normal(0, strength / k, (n_curves, 3))
     return inverses_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), t)
+
+
+def through_knots(knots: Array, images: Array, t: Array) -> tuple[Array, Array]:
+    """Inverse warps and warps that take the `knots` to each row of `images`, and are straight between.
+
+    Beyond the outer knots they are shifts.
+    """
+    inverses = [t + np.interp(t, row, knots - row) for row in images]
+    return np.array(inverses), np.array([t + np.interp(t, knots, row - knots) for row in images])
+
+
+def steepness(t: Array, shape: Array) -> Array:
+    """|slope|, for scoring timing by a part of the template."""
+    return np.abs(np.gradient(shape, t))

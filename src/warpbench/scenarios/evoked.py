@@ -1,0 +1,48 @@
+"""Weak waves in 1/f noise, as in single trials of EEG: a trap for making a wave out of the noise."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.sample import Sample
+from warpbench.numerics.arrays import Array, unit_grid
+from warpbench.scenarios.building import bump, observe, steepness, through_knots
+
+_STIMULUS, _TROUGH, _PEAK = 0.2, 0.38, 0.55
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 20,
+    n_points: Points = 126,
+    noise_variance: NonNegative = 0.04,
+    height: NonNegative = 1.0,
+) -> Sample:
+    """A trough and then a peak of this `height`, in noise whose power falls as 1/f.
+
+    The peak's latency after the stimulus has a log sd of 0.12, and all before it is stretched with it.
+    With `height=0` there is no wave. The latencies are drawn all the same, but nothing shows them, so
+    the best that a method can do is to leave the curves alone.
+    """
+    t, knots = unit_grid(n_points), np.array([_STIMULUS, _PEAK])
+    stretches = rng.lognormal(0, 0.12, (n_curves, 1))
+    inverses, warps = through_knots(knots, _STIMULUS + (knots - _STIMULUS) * stretches, t)
+    noise_sd = float(np.sqrt(noise_variance))
+    signals = height * _wave(inverses) + noise_sd * _pink_noise(rng, n_curves, n_points)
+    weights = steepness(t, _wave(t))
+    sample = observe(rng, t, signals, warps, lambda s: height * _wave(s), 0.0, weights=weights)
+    assert sample.truth
+    return replace(sample, truth=replace(sample.truth, noise_sd=noise_sd))
+
+
+def _wave(s: Array) -> Array:
+    return bump(s, _PEAK, 0.06) - 0.5 * bump(s, _TROUGH, 0.025)
+
+
+def _pink_noise(rng: np.random.Generator, n_curves: int, n_points: int) -> Array:
+    """Unit variance. It is the first half of a periodic series, so that its ends are unrelated."""
+    gains = np.append(0, np.arange(1, n_points + 1) ** -0.5)
+    spectra = np.fft.rfft(rng.standard_normal((n_curves, 2 * n_points)))
+    return np.fft.irfft(gains * spectra)[:, :n_points] / np.linalg.norm(np.fft.irfft(gains))

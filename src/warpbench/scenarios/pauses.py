@@ -1,0 +1,53 @@
+"""Bursts between pauses of very different lengths, as in speech: a trap for limits on a warp's slope."""
+
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge, Le
+from scipy.special import expit
+
+from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.sample import Sample
+from warpbench.numerics.arrays import Array, unit_grid
+from warpbench.scenarios.building import observe, through_knots
+
+_N_BURSTS, _EDGE = 5, 0.003
+
+
+def generate(
+    rng: np.random.Generator,
+    *,
+    n_curves: Count = 20,
+    n_points: Points = 301,
+    noise_variance: NonNegative = 4e-4,
+    pause_sd: Annotated[float, Ge(0), Le(3)] = 0.7,
+) -> Sample:
+    """Five bursts with sharp edges, each with its own length, height and ripple.
+
+    A burst's length varies by 5% between curves. The six pauses share the rest of the time, in
+    proportions whose log has the sd `pause_sd`.
+    """
+    t = unit_grid(n_points)
+    lengths, heights, ripples = rng.uniform([0.08, 0.5, 1], [0.14, 1, 3], (_N_BURSTS, 3)).T
+    knots = _boundaries(lengths[None], np.ones((1, _N_BURSTS + 1)))[0]
+    images = _boundaries(
+        lengths * rng.lognormal(0, 0.05, (n_curves, _N_BURSTS)),
+        rng.lognormal(0, pause_sd, (n_curves, _N_BURSTS + 1)),
+    )
+    inverses, warps = through_knots(knots, images, t)
+
+    def template(s: Array) -> Array:
+        # A burst's edges lie within its stretch, so that a pause is silent however it is stretched.
+        since = s[..., None] - knots[1:-1:2]
+        sounding = expit(since / _EDGE - 4) * expit((lengths - since) / _EDGE - 4)
+        return (sounding * (0.8 + 0.2 * np.sin(2 * np.pi * ripples * since / lengths))) @ heights
+
+    return observe(rng, t, template(inverses), warps, template, noise_variance)
+
+
+def _boundaries(bursts: Array, pauses: Array) -> Array:
+    """0, each burst's start and end, and 1. The pauses are scaled to fill the range."""
+    steps = np.zeros((len(bursts), 2 * _N_BURSTS + 2))
+    steps[:, 2::2] = bursts
+    steps[:, 1::2] = pauses * ((1 - bursts.sum(axis=1)) / pauses.sum(axis=1))[:, None]
+    return steps.cumsum(axis=1)
