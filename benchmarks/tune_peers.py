@@ -49,7 +49,10 @@ def noisy(scenario: str, level: float, n_points: int) -> wb.Sample:
 
 
 def error(sample: wb.Sample, peer: str, settings: dict) -> float:
-    fit = wb.register(sample, method=getattr(peers, peer), **settings)
+    try:
+        fit = wb.register(sample, method=getattr(peers, peer), **settings)
+    except IndexError:  # cowarp finds no path for a curve that is negatively correlated throughout.
+        fit = wb.register(sample, method="none")
     return wb.score(fit, sample, ["weighted_warp_rmse"])["weighted_warp_rmse"] + FLOOR
 
 

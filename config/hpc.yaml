@@ -10,6 +10,14 @@ overrides:
     defaults:
       replicates: 100
       grid: {n_curves: [5, 20, 50, 200]}
+    experiments:
+      chromatograms: {replicates: 12}
+      spectra: &half {replicates: 50}
+      evoked: *half
+      spikes: *half
+      two-kinds: *half
+      pauses: *half
+      speeds: *half
     # The seconds are means over this grid, from benchmarks/resources.py.
     methods:
       bayes-importance:

@@ -9,6 +9,15 @@ overrides:
   benchmark:
     defaults:
       grid: {n_curves: [5]}
+      replicates: 1
+    experiments:
+      chromatograms: {grid: {height_sd: [0.6], absent: [0.2], front: [0]}}
+      spectra: {replicates: 1, grid: {height_sd: [0.6]}}
+      evoked: {replicates: 1, grid: {height: [0, 3]}}
+      spikes: {replicates: 1, grid: {n_channels: [4]}}
+      two-kinds: {replicates: 1, grid: {share: [0.2]}}
+      pauses: {replicates: 1, grid: {noise_variance: [4e-4]}}
+      speeds: {replicates: 1, grid: {noise_variance: [4e-4]}}
     methods: &small_budgets
       bayes-importance: {params: {n_samples: 500}, labels: {budget: 500 draws}, max_replicates: 1}
       bayes-smc:
@@ -17,6 +26,9 @@ overrides:
         max_replicates: 1
   real:
     methods: *small_budgets
+    experiments:
+      dryer: {options: {last: 8}}
+      nylon: {options: {last: 8}}
   trigano:
     experiments:
       table: {grid: {n_blocks: [20]}}

@@ -1,14 +1,21 @@
-# Marked heartbeats as a judge. It needs the `real` extra, which the lock includes:
+# Real curves of four more fields as judges. LUDB needs the `real` extra, which the lock includes:
 #   ./run snakemake --cores all --configfile config/real.yaml
-# LUDB is downloaded once, to downloads/ludb. To use a folder that has it, whole or in part, add
-#   --config ludb=FOLDER
-# The results of the default run are kept, and its report gains the table real-marks.
+# Each set is downloaded once, to downloads/NAME. To use a folder that has it, whole or in part, or to go
+# without it, add for example
+#   --config ludb=FOLDER piano=False
+# The results of the default run are kept, and its report's tables of real data grow.
 overrides:
   real:
+    families:
+      heartbeats: [ludb]
+      neurons: [sniff]
     experiments:
       # Patients are fitted in groups of about 20, none of which spans both halves.
       records-1-100: {ludb: {first: 1, last: 100}, grid: &leads {n_leads: [1, 12], lead: [II, V2, V5]}}
       records-101-200: {ludb: {first: 101, last: 200}, grid: *leads}
+      birdsong: {dataset: birdsong}
+      piano: {dataset: piano}
+      sniff: {dataset: sniff}
     tables:
       real-marks-halves:
         kind: subjects

@@ -1,8 +1,18 @@
 title: Every method on every scenario
 summary: >-
   All methods run on the same data sets and are scored against the true warps. They use their default
-  parameters, except that the two samplers have smaller budgets and fewer replicates. Each scenario is
-  run without noise, and with noise whose sd is about 2% and 10% of the template's range.
+  parameters, except that the two samplers have smaller budgets and fewer replicates. Seven scenarios,
+  from chromatograms to speeds, are each run over a grid of what makes them hard. The others are run
+  without noise, and with noise whose sd is about 2% and 10% of the template's range.
+
+# Scenarios that share their shapes or their warps count once together. Any other is a family of its own.
+families:
+  shifted pulses: [hodgkin-huxley, ecg-beat, shifted-sine]
+  single bumps: [gaussian-bumps, split-bumps, peak-trough, peak-trough-drift]
+  rough warps: [monotone-sine, damped-sine]
+  smooth peaks:
+    [multimodal-peaks, amplitude-variation, missing-peak, outlying-curves, uneven-sampling, coloured-noise,
+     glitches, blanks, partial-curves, two-channels]
 
 methods:
   bayes-importance:
@@ -22,7 +32,8 @@ defaults:
   methods: [auto, "*"]
   metrics:
     [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
-     amplitude_distance, warp_coverage, weighted_warp_coverage, coverage_width, converged, cpu_time]
+     amplitude_distance, warp_coverage, weighted_warp_coverage, coverage_width, converged, cpu_time,
+     details.warned]
 
 experiments:
   hodgkin-huxley: {scenario: hodgkin-huxley, grid: {noise_variance: [0, 4e-3, 0.1]}}
@@ -56,15 +67,35 @@ experiments:
       least-squares-shift: *cyclic
       continuous: *cyclic
       elastic: *cyclic
+  # These have larger grids, and so fewer replicates. Each has 32 data sets, as the others have with noise.
+  chromatograms:
+    scenario: chromatograms
+    replicates: 1
+    params: {noise_variance: 1e-4}
+    grid: {height_sd: [0.1, 0.6], absent: [0, 0.2], front: [0, 50], baseline: [0, 4]}
+  spectra:
+    scenario: spectra
+    replicates: 4
+    params: {noise_variance: 1e-4}
+    grid: {max_shift: [2, 5], height_sd: [0.1, 0.6]}
+  evoked: {scenario: evoked, replicates: 4, params: {noise_variance: 1}, grid: {height: [0, 1.5, 3, 6]}}
+  spikes: {scenario: spikes, replicates: 4, grid: {noise_variance: [0.25, 1], n_channels: [4, 12]}}
+  two-kinds:
+    scenario: two-kinds
+    replicates: 4
+    params: {noise_variance: 1e-3}
+    grid: {other: [reshaped, inverted], share: [0.2, 0.4]}
+  pauses: {scenario: pauses, replicates: 4, grid: {noise_variance: [4e-4, 0.01], pause_sd: [0.4, 1]}}
+  speeds: {scenario: speeds, replicates: 4, grid: {noise_variance: [4e-4, 0.01], spread: [0.1, 0.3]}}
 
 tables:
   benchmark-overall:
     kind: overall
     caption: >-
       Methods over all scenarios, by weighted warp RMSE on the noisy cells. The ratio to the best method is
-      a geometric mean in which each scenario counts once, and its 95% interval is over scenarios. A rank is
-      one more than the number of methods that are better at the 95% level, so methods that cannot be told
-      apart tie.
+      a geometric mean in which each family of scenarios counts once, and its 95% interval is over families. A
+      rank is one more than the number of methods that are better at the 95% level, so methods that cannot be
+      told apart tie.
     noisy: true
     rows: [method]
     metrics: [weighted_warp_rmse]
@@ -79,7 +110,7 @@ tables:
     side_by_side: true
   benchmark-set-aside:
     kind: overall
-    caption: The first table again, on the third of the scenarios that played no part in designing auto.
+    caption: The first table again, on seven scenarios that are like those which shaped auto, but played no part in that.
     where:
       scenario:
         [shifted-sine, peak-trough, damped-sine, amplitude-variation, uneven-sampling, blanks, two-channels]
@@ -87,6 +118,33 @@ tables:
     rows: [method]
     metrics: [weighted_warp_rmse]
     shown: [rank, ratio_to_best, ratio_low, ratio_high]
+    side_by_side: true
+  benchmark-fields:
+    kind: overall
+    caption: The first table again, on the seven scenarios of other fields.
+    where: {scenario: &fields [chromatograms, spectra, evoked, spikes, two-kinds, pauses, speeds]}
+    rows: [method]
+    metrics: [weighted_warp_rmse]
+    shown: [rank, ratio_to_best, ratio_low, ratio_high]
+    side_by_side: true
+  benchmark-harm:
+    kind: harm
+    caption: >-
+      Harm: the share of each method's fits of noisy curves that leave more weighted warp error than no
+      registration, and that leave over twice as much. Then how often it warned, when it did harm and when it
+      did not. Each family counts once. Notices of glitches, blanks and channels do not count as warnings.
+    noisy: true
+    rows: [method]
+    metrics: [weighted_warp_rmse]
+    shown: &harms [harmed, doubled, warned_if_harmed, warned_otherwise]
+    side_by_side: true
+  benchmark-scenario-harm:
+    kind: harm
+    caption: The same within each scenario.
+    noisy: true
+    rows: [scenario, method]
+    metrics: [weighted_warp_rmse]
+    shown: *harms
     side_by_side: true
   benchmark-weighted-ranks:
     kind: ranks
@@ -107,8 +165,8 @@ tables:
     side_by_side: true
   benchmark:
     caption: >-
-      Every cell of the benchmark. Warp RMSE is a fraction of the time range, Sync is in percent, and CPU
-      time is in seconds without compilation.
+      The benchmark by noise and number of curves, averaged over any further grid. Warp RMSE is a fraction of
+      the time range, Sync is in percent, and CPU time is in seconds without compilation.
     rows: [scenario, noise_variance, n_curves, method, budget]
     metrics:
       [warp_rmse, weighted_warp_rmse, fisher_rao, template_mise, shift_mise, sync, sigma, distortion,
@@ -135,6 +193,16 @@ figures:
     caption: >-
       Warp error where the curves have a slope, averaged over each scenario's noisy cells. Colour shows the
       ratio to the best method in the row, so pale cells are the ones to choose.
+  benchmark-difficulty:
+    draw: benchmark.heat_map
+    options:
+      metric: weighted_warp_rmse
+      label: "weighted warp RMSE, % of that without registration"
+      relative_to: none
+      by_grid: *fields
+    caption: >-
+      What makes the scenarios of other fields hard: the error at each value of each parameter, averaged over
+      the rest of the grid. Above 100, a method does harm. Evoked curves of height 0 have no wave.
   benchmark-warp-error:
     draw: benchmark.heat_map
     options: {metric: warp_rmse, label: "warp RMSE, % of the time range", factor: 100}
@@ -151,14 +219,14 @@ figures:
     draw: benchmark.noise_levels
     options: {metric: weighted_warp_rmse}
     caption: >-
-      Warp error as noise grows: the geometric mean over these scenarios, with 95% intervals over their
-      data sets, which may be narrower than the marks. Compare the order of the methods without noise and with it.
+      Warp error as noise grows: the geometric mean over the scenarios that have three levels, with 95%
+      intervals over their data sets, which may be narrower than the marks. Compare the order of the methods without noise and with it.
   benchmark-cost:
     draw: benchmark.cost
     options: {metric: weighted_warp_rmse, noisy: true}
     caption: >-
-      Accuracy against CPU time, as geometric means over the noisy cells. Lower left is better. The
-      samplers run at their reduced budgets, and give bands for their cost.
+      Accuracy against CPU time, as geometric means over the noisy cells of each family. Lower left is
+      better. The samplers run at their reduced budgets, and give bands for their cost.
   benchmark-sync:
     draw: benchmark.sync_against_truth
     options: {scenario: amplitude-variation}
@@ -174,4 +242,4 @@ figures:
   benchmark-scenarios:
     draw: benchmark.gallery
     methods: []
-    caption: Eight curves of each scenario at the middle noise level, with the true template in black.
+    caption: Eight curves of each scenario from the middle of its grid, with the true template in black.

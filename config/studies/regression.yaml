@@ -57,6 +57,18 @@ experiments:
   channels: {<<: *dirty, scenario: two-channels}
   shapes: {<<: *dirty, scenario: real-amplitudes}
   cycles: {<<: *dirty, scenario: cyclic-peaks, methods: [elastic-cyclic, shifts-cyclic]}
+  chromatograms:
+    <<: *dirty
+    scenario: chromatograms
+    params: {n_curves: 4, n_points: 401, front: 5, baseline: 1}
+  spectra: {<<: *dirty, scenario: spectra, params: {n_curves: 4, n_points: 401}}
+  evoked: &field {<<: *dirty, scenario: evoked, params: {n_curves: 6}}
+  spikes: {<<: *field, scenario: spikes}
+  two-kinds: {<<: *field, scenario: two-kinds}
+  pauses: {<<: *field, scenario: pauses}
+  speeds: {<<: *field, scenario: speeds}
+  dryer: {dryer: {last: 6}, methods: [elastic]}
+  nylon: {nylon: {last: 6}, methods: [elastic]}
   gait: {dataset: gait-angles, grid: {fitted_on: [hip]}, methods: [elastic]}
   marked: {function: "warpbench.scenarios.marked:generate", methods: [elastic]}
   axes: {dataset: walking-axes, methods: [elastic], metrics: [sync]}

@@ -16,7 +16,7 @@ from typing import Any
 from warpbench import __version__
 from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.files import replacing
-from warpbench.datasets import published
+from warpbench.datasets import downloads
 from warpbench.study.config.loading import load, study_names
 from warpbench.study.config.paths import found
 from warpbench.study.run import progress, records
@@ -70,7 +70,7 @@ class Plan:
             self._workflow.register_envvars(_PLAN_VARIABLE)
         self.results = Path(self.config.results).as_posix()
         self.reports = Path(self.config.reports).as_posix()
-        self.downloads = {name: dataset.stamp for name, dataset in published().items()}
+        self.downloads = {name: dataset.stamp for name, dataset in downloads().items()}
 
     def scores(self, study: str) -> str:
         """The path of a study's scores."""

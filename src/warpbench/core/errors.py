@@ -13,9 +13,13 @@ class WarpbenchWarning(UserWarning):
     """A result was produced, but something about it deserves a look."""
 
 
-def warn(message: str) -> None:
-    """Issue a `WarpbenchWarning`."""
-    warnings.warn(message, WarpbenchWarning, stacklevel=3)
+class ScreeningWarning(WarpbenchWarning):
+    """Some of the input took no part in a fit. This does not say that the fit is poor."""
+
+
+def warn(message: str, kind: type[WarpbenchWarning] = WarpbenchWarning) -> None:
+    """Issue a warning, from the caller's caller."""
+    warnings.warn(message, kind, stacklevel=3)
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:

@@ -1,10 +1,15 @@
 """Real curves. A module whose loader is declared as `@Dataset` can be named in a study."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
+from typing import TypeVar
 
 from warpbench.sources.declarations import Declaration, declared
+
+Record = TypeVar("Record")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,14 +22,16 @@ class Dataset(Declaration):
     Attributes:
         credit: Who made the data and their marks, and the licence.
         provides: What judges a fit: "marks", "held_out" or both.
-        url, checksums: Where the files are, and the SHA-256 of each by its path there.
-        listing: One of those files, which lists the checksums of further ones.
+        url, checksums: Where the files are, and the SHA-256 of each by its path there. A data set
+            without a url is bundled.
+        listing: One of those files, which lists the checksums of further ones. If its makers publish
+            none, ours is checksums/NAME.txt, and a download puts it in its place.
         patterns: The files that the loader may read, if `checksums` does not name them.
     """
 
     credit: str
     provides: tuple[str, ...] = ()
-    url: str
+    url: str = ""
     checksums: dict[str, str] = field(default_factory=dict)
     listing: str | None = None
     patterns: tuple[str, ...] = ()
@@ -34,12 +41,35 @@ class Dataset(Declaration):
         """The file that ends a download. It lies outside the results, so that all runs share it."""
         return f"downloads/{self.name}/verified.txt"
 
-    def files_in(self, folder: str) -> list[Path]:
+    @property
+    def folder(self) -> Path:
+        """Where its files are, unless the config names a folder."""
+        return Path(self.stamp).parent if self.url else Path(__file__).parent / "bundled"
+
+    @property
+    def own_listing(self) -> Path:
+        """Our list of its checksums, which need not exist."""
+        return Path(__file__).parent / "checksums" / f"{self.name}.txt"
+
+    def files_in(self, folder: str | Path) -> list[Path]:
         """Those of its files that a folder has."""
         return sorted({f for p in (*self.checksums, *self.patterns) for f in Path(folder).glob(p)})
 
 
 @cache
 def published() -> dict[str, Dataset]:
-    """Every data set that can be downloaded, by name."""
+    """Every data set that declares itself, by name."""
     return declared(Dataset)
+
+
+def downloads() -> dict[str, Dataset]:
+    """Those that are not bundled."""
+    return {name: dataset for name, dataset in published().items() if dataset.url}
+
+
+def in_groups(records: Sequence[Record], size: int) -> list[list[Record]]:
+    """The records in order, cut into groups of about this size. The larger groups come first."""
+    count = max(1, round(len(records) / size))
+    short, longer = divmod(len(records), count)
+    starts = [k * short + min(k, longer) for k in range(count + 1)]
+    return [list(records[start:end]) for start, end in pairwise(starts)]

@@ -12,9 +12,9 @@ ECG_RATE = 360.0
 WALKING_RATE = 50.0
 
 
-def read_columns(name: str) -> dict[str, Array]:
+def read_columns(name: str, folder: Path = FOLDER) -> dict[str, Array]:
     """The columns of one bundled CSV file, by name."""
-    with (FOLDER / f"{name}.csv").open(encoding="utf-8") as file:
+    with (folder / f"{name}.csv").open(encoding="utf-8") as file:
         header = file.readline().strip().split(",")
         return dict(zip(header, np.loadtxt(file, delimiter=",", ndmin=2).T.copy(), strict=True))
 

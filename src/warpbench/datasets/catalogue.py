@@ -8,6 +8,7 @@ from scipy.interpolate import make_smoothing_spline
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import unknown
+from warpbench.datasets import dryer, nylon
 from warpbench.datasets.bundle import ECG_RATE, WALKING_RATE, ecg_recording, read_columns
 from warpbench.datasets.segmentation import cycle_length, main_peaks, segment
 from warpbench.numerics.arrays import midpoints
@@ -21,8 +22,9 @@ def load_dataset(name: str) -> Curves:
 
     Args:
         name: "growth" (heights), "growth-velocity", "growth-acceleration", "gait", "pinch",
-            "yeast", "ecg" (beats), "walking" (strides), or "exam-scores" (each school's
-            distribution function). Two have channels: "gait-angles" (hip and knee) and
+            "yeast", "ecg" (beats), "walking" (strides), "exam-scores" (each school's
+            distribution function), or "dryer" and "nylon" (batches of different lengths, each
+            stretched from 0 to 1). Two have channels: "gait-angles" (hip and knee) and
             "walking-axes" (x, up and z).
     """
     if name not in _LOADERS:
@@ -89,4 +91,6 @@ _LOADERS: dict[str, Callable[[], Curves]] = {
     "walking": lambda: _strides().channel(1),
     "walking-axes": _strides,
     "exam-scores": _score_distributions,
+    "dryer": lambda: dryer.temperatures().curves,
+    "nylon": lambda: nylon.batches().curves,
 }

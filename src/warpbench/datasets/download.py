@@ -1,7 +1,9 @@
 """Fetching a published data set, and checking a folder against its checksums."""
 
-from collections.abc import Iterable
+import fnmatch
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pooch
 
 from warpbench.core.errors import InputError
 from warpbench.core.files import write_text
-from warpbench.datasets import Dataset
+from warpbench.datasets import Dataset, published
 
 # For thousands of small files, waiting for answers takes longer than the bytes do.
 _CONNECTIONS, _RETRIES, _TIMEOUT_SECONDS = 4, 2, 30
@@ -22,7 +24,9 @@ def download(dataset: Dataset, path: str | Path) -> None:
     source = pooch.Pooch(folder, dataset.url, dict(dataset.checksums), retry_if_failed=_RETRIES)
     fetch = partial(source.fetch, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS))
     try:
-        if dataset.listing:
+        if dataset.listing and dataset.own_listing.is_file():
+            write_text(folder / dataset.listing, dataset.own_listing.read_text())
+        elif dataset.listing:
             fetch(dataset.listing)
         source.registry = _checksums(dataset, folder)
         for name in source.registry:  # Threads that each made a folder would collide.
@@ -34,9 +38,32 @@ def download(dataset: Dataset, path: str | Path) -> None:
         raise InputError(
             f"{dataset.name} could not be downloaded from {dataset.url} ({error}). Put its files into "
             f"{folder.resolve()}, laid out as they are there, and run again. Or name a folder that has "
-            f"it, whole or in part: --config {dataset.name}=FOLDER"
+            f"it, whole or in part: --config {dataset.name}=FOLDER. Or go without: {dataset.name}=False"
         ) from None
     write_text(path, f"All {len(source.registry)} files match their checksums.\n")
+
+
+def file_names(name: str, folder: Path | None, pattern: str) -> list[str]:
+    """The files that match, in a folder or with None in the download, if we list its checksums."""
+    listed = _listed(published()[name].own_listing.read_bytes())
+    found = (
+        [path.name for path in folder.glob(pattern)] if folder else fnmatch.filter(listed, pattern)
+    )
+    # macOS leaves a hidden file beside each one that it copies.
+    if not (found := sorted(file for file in found if not file.startswith("."))):
+        example = fnmatch.filter(listed, pattern)[0]
+        raise InputError(f"{folder} holds no files of {name}, such as {example}")
+    return found
+
+
+@contextmanager
+def reading(name: str, folder: Path, file: str) -> Iterator[Path]:
+    """The path of a verified file. A failure to parse it is an error that names it."""
+    verify(published()[name], folder, [file])
+    try:
+        yield folder / file
+    except Exception as error:  # Each reader has its own errors for a damaged file.
+        raise InputError(f"{folder / file} cannot be read: {error}") from None
 
 
 def verify(dataset: Dataset, folder: Path, names: Iterable[str]) -> None:

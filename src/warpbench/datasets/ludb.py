@@ -56,8 +56,9 @@ def beats(
 ) -> Sample:
     """The middle one of each record's beats that have all nine marks of `lead` in their window.
 
-    Curves are in mV, are named "patient_<record>", and show that lead, or with `n_leads=12` all leads as
-    channels. Records without such a beat are left out.
+    Curves are named "patient_<record>", and show that lead, or with `n_leads=12` all leads as channels.
+    Records without such a beat are left out. The headers say mV, but their gains scale each lead of each
+    record to span exactly 1, so heights cannot be compared between leads or patients.
     """
     if lead not in LEADS:
         raise unknown("lead", lead, LEADS)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import warn
+from warpbench.core.errors import ScreeningWarning, warn
 from warpbench.core.registration import Registration
 from warpbench.core.task import Estimate
 from warpbench.fitting import screening
@@ -53,7 +53,7 @@ def _reported(solver: Solver, screened: Screened, estimate: Estimate) -> dict[st
         from warpbench.fitting.channels import SUMMARY
 
         details["channel_summary"] = SUMMARY
-        warn(f"{solver.name} takes one channel, so it aligned {SUMMARY}")
+        warn(f"{solver.name} takes one channel, so it aligned {SUMMARY}", ScreeningWarning)
     if estimate.warning:
         warn(f"{solver.name} did not converge: {estimate.warning}")
     return details

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import listing, warn
+from warpbench.core.errors import ScreeningWarning, listing, warn
 from warpbench.fitting.glitches import FEWEST_POINTS, bridged, find_glitches, mended, real_points
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import chunks
@@ -126,12 +126,14 @@ def report(screened: Screened) -> dict[str, object]:
         ]
         warn(
             f"glitches took no part in the warps or the template, but stay in the aligned curves: "
-            f"{listing(places)}; if they are real, give screen=False"
+            f"{listing(places)}; if they are real, give screen=False",
+            ScreeningWarning,
         )
     if blanks:
         warn(
             "blank curves, of noise alone, keep their timing and are left out of the template: "
-            f"{listing([repr(name) for name in blanks])}; if they are real, give screen=False"
+            f"{listing([repr(name) for name in blanks])}; if they are real, give screen=False",
+            ScreeningWarning,
         )
     if drowned:
         places = [
@@ -139,7 +141,8 @@ def report(screened: Screened) -> dict[str, object]:
         ]
         warn(
             "channels of noise alone took no part in the warps or the template, but stay in the "
-            f"aligned curves: {listing(places)}; if they are real, give screen=False"
+            f"aligned curves: {listing(places)}; if they are real, give screen=False",
+            ScreeningWarning,
         )
     found = {"glitches": glitches, "blanks": blanks, "blank_channels": drowned}
     return {name: some for name, some in found.items() if some}

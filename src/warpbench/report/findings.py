@@ -5,6 +5,7 @@ import pandas as pd
 
 from warpbench.metrics import FLOOR
 from warpbench.study.analysis import standings as analysis
+from warpbench.study.analysis.harm import harm
 from warpbench.study.analysis.standings import Standing
 from warpbench.study.store.scores import select
 
@@ -29,6 +30,12 @@ def headlines(scores: pd.DataFrame) -> list[str]:
             f"{means.shape[1]} methods. The one that falls least far behind in its worst scenario is "
             f"{worst.idxmin()}, at {worst.min():.1f} times the best error."
         )
+    harms = harm(errors, scores, ["method"]).pivot(index="method", columns="metric", values="ours")
+    if len(harms) > 1 and (shares := harms["harmed"].dropna()).any():
+        sentences.append(
+            f"On noisy curves, a method leaves more error than no registration in {shares.min():.0%} "
+            f"({shares.idxmin()}) to {shares.max():.0%} ({shares.idxmax()}) of its fits."
+        )
     if misled := analysis.misled_by_sync(scores, means):
         count = f"{sum(misled)} of {len(misled)} scenarios"
         sentences.append(f"Choosing by Sync would miss the most accurate method in {count}.")
@@ -41,7 +48,7 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
     for kind, standings in analysis.real_rankings(scores).items():
         best = standings[0]
         text = (
-            f"On real curves judged by {kind}, {_name(best.method)} leaves the least: {best.ratio:.2f} of "
+            f"On real curves {kind}, {_name(best.method)} leaves the least: {best.ratio:.2f} of "
             f"the error with no registration ({best.low:.2f} to {best.high:.2f}){_level(standings)}."
         )
         others = [s for s in standings if s.method != "none"]
@@ -56,13 +63,13 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
 
 
 def _lead(situation: str, standings: list[Standing]) -> str:
-    text = f"{situation}, {_name(standings[0].method)} has the least error over all scenarios"
+    text = f"{situation}, {_name(standings[0].method)} has the least error over all families of scenarios"
     if len(standings) < 2:
         return f"{text}."
     second = standings[1]
     text += f"{_level(standings)}. Next is {_name(second.method)}, with {second.ratio:.2f} times as much"
     if np.isfinite(second.high):
-        text += f" ({second.low:.2f} to {second.high:.2f} over scenarios)"
+        text += f" ({second.low:.2f} to {second.high:.2f})"
     return f"{text}."
 
 

@@ -24,27 +24,28 @@ def before_and_after() -> list[list[str]]:
         heights * sample.curves.values,
         heights * sample.curves.at(sample.truth.warps),
     )
-    x = np.linspace(0, WIDTH, observed.shape[1])
+    return [polylines(sample.curves.t, np.vstack([y, y.mean(axis=0)])) for y in (observed, aligned)]
 
-    def points(values: Array) -> str:
-        y = np.interp(values, [observed.min(), observed.max()], [HEIGHT - 2, 2])
-        return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True))
 
-    return [[*map(points, values), points(values.mean(axis=0))] for values in (observed, aligned)]
+def polylines(t: Array, values: Array) -> list[str]:
+    """Each row as the points of an SVG line. Together they fill a panel."""
+    x = np.interp(t, t[[0, -1]], [0, WIDTH])
+    rows = np.interp(values, [values.min(), values.max()], [HEIGHT - 2, 2])
+    return [" ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True)) for y in rows]
 
 
 def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]:
     """The title, caption and plot of each ranking that this run has."""
     found = []
     if "benchmark" in scores:
-        caption = "Error of the warps, over the best method's, with 95% intervals across scenarios."
+        caption = "Error of the warps, over the best method's, with 95% intervals across families of curves."
         found.append(
             ("On simulated curves", caption, standings.overall_ranking(scores["benchmark"]))
         )
     if "real" in scores:
-        caption = "The share of the error that is left, with 95% intervals across subjects."
+        caption = "The share of the error that is left, with 95% intervals."
         found += [
-            (f"On real curves: {kind}", caption, ranking)
+            (f"On real curves {kind}", caption, ranking)
             for kind, ranking in standings.real_rankings(scores["real"]).items()
         ]
     return [(title, text, ranking_strip(ranked)) for title, text, ranked in found if ranked]

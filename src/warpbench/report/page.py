@@ -11,12 +11,12 @@ from typing import Any
 import yaml
 
 from warpbench import __version__
-from warpbench.report import findings, layout, opening, stored
+from warpbench.report import findings, guide, layout, opening, stored
 from warpbench.report.html import embedded, write_page
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
-from warpbench.study.analysis.standings import advice_by_scenario
+from warpbench.study.analysis.standings import OFTEN
 from warpbench.study.config.model import Config, Study
 from warpbench.study.store.scores import FIT_KEYS, failures, origin_of, read_making, read_scores
 
@@ -51,7 +51,8 @@ def write_report(
         rankings=opening.rankings(scores),
         headlines=([] if simulated is None else findings.headlines(simulated))
         + ([] if real is None else findings.real_headlines(real, simulated)),
-        advice=[] if simulated is None else advice_by_scenario(studies["benchmark"], simulated),
+        guide=guide.rows(studies, scores, results),
+        often=OFTEN,
         verdicts=_tally([row for rows in claims.values() for row in rows]),
         sections=[
             _section(name, study, claims[name], path.parent, results / name)

@@ -12,7 +12,14 @@ from warpbench.report import latex, layout
 from warpbench.report.published import with_published
 from warpbench.study.analysis.claims import judge_all
 from warpbench.study.analysis.contrasts import MEASURES, contrasts
-from warpbench.study.analysis.ranking import noisy_cells, rank_methods, rank_overall
+from warpbench.study.analysis.harm import harm
+from warpbench.study.analysis.ranking import (
+    first_metric,
+    noisy_cells,
+    rank_fields,
+    rank_methods,
+    rank_overall,
+)
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
@@ -34,6 +41,10 @@ def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFr
         long = rank_methods(rows, within)
     elif table.kind == "overall":
         long = rank_overall(rows)
+    elif table.kind == "fields":
+        long = rank_fields(first_metric(rows, table.metrics))
+    elif table.kind == "harm":
+        long = harm(first_metric(rows, table.metrics), scores, keys)
     elif table.of:
         long = _contrast(rows, table.of, within, table.precision)
     elif table.kind == "subjects":

@@ -1,5 +1,6 @@
 """Figures for the benchmark."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells
 from warpbench.study.analysis.standings import geometric_means, in_study_order, noise_ranks
-from warpbench.study.store.scores import select, summarise
+from warpbench.study.store.scores import family_column, select, summarise
 
 
 def _axis_label(metric: str) -> str:
@@ -50,11 +51,21 @@ def heat_map(
     factor: float = 1,
     relative_to: str | None = None,
     noisy: bool = False,
+    by_grid: Sequence[str] = (),
 ) -> Figure:
+    """Scenarios by methods, or a row for each value that the experiments `by_grid` give a parameter."""
     scores = noisy_cells(canvas.scores) if noisy else canvas.scores
-    means = in_study_order(
-        canvas.study, geometric_means(scores, metric, FLOOR if relative_to is None else 1e-12)
-    )
+    floor = FLOOR if relative_to is None else 1e-12
+    means = in_study_order(canvas.study, geometric_means(scores, metric, floor))
+    if by_grid:
+        rows = {
+            f"{name}, {style.label(key)} = {value}": geometric_means(part, metric, floor).mean()
+            for name in by_grid
+            for key, values in canvas.study.experiments[name].grid.items()
+            for value in values
+            if key != "n_curves" and len(part := select(scores, {"experiment": name, key: value}))
+        }
+        means = pd.DataFrame(rows, means.columns).T
     figure, ((ax,),) = new_figure(
         1, 1, width=3 + 0.55 * means.shape[1], height=2 + 0.32 * len(means)
     )
@@ -110,8 +121,10 @@ def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, metric: str, **labels: 
 
 
 def _overall(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
+    """Geometric means in which each family counts once."""
+    logs = np.log(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)))
     return np.exp(
-        np.log(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR))).mean()
+        logs.groupby(family_column(scores).groupby(scores["scenario"]).first()).mean().mean()
     )
 
 

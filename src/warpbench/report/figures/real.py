@@ -29,7 +29,11 @@ def agreement(canvas: Canvas, beside: str) -> Figure:
             ax.plot(x.ratio, y.ratio, linestyle="", zorder=3, **style)
         ax.axhline(1, color="0.6", linestyle=":", linewidth=1)
         correlation = standings.agreement(simulated, ranking)
-        ax.set(xscale="log", yscale="log", title=f"{kind}\nrank correlation {correlation:.2f}")
+        ax.set(
+            xscale="log",
+            yscale="log",
+            title=f"real curves {kind}\nrank correlation {correlation:.2f}",
+        )
         ax.set_xlabel("simulated error over the best method's")
     axes[0].set_ylabel("real error over that with no registration")
     legend(figure, *axes)

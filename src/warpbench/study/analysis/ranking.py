@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from warpbench.metrics import FLOOR
 from warpbench.numerics.arrays import Array
+from warpbench.study.store.scores import family_column
 
 _DATA_SET = ["experiment", "parameters", "replicate"]
 
@@ -30,12 +31,13 @@ def noisy_cells(scores: pd.DataFrame) -> pd.DataFrame:
     return scores[scores["noise_variance"] != 0] if "noise_variance" in scores else scores
 
 
-def rank_methods(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+def rank_methods(scores: pd.DataFrame, keys: Sequence[str], against: str = "") -> pd.DataFrame:
     """Compare methods within each combination of `keys`, on the one metric in `scores`.
 
     Errors span orders of magnitude across a grid, so methods are compared by the mean logarithm of
     their ratio on each data set. A method's rank is one more than the number that beat it at the 95%
-    level. Its plain paired difference from the best is given too.
+    level. Its plain paired difference from the best is given too. A method to compare `against` takes
+    the place of the best.
     """
     rows = []
     for group, part in scores.groupby(list(keys), sort=False):
@@ -43,15 +45,15 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
         logs = np.log(errors.clip(lower=0) + FLOOR)
         if logs.isna().all().all():
             continue
-        best = logs.sub(logs.median(axis=1), axis=0).mean().idxmin()
+        best = against or logs.sub(logs.median(axis=1), axis=0).mean().idxmin()
         for method in part["method"].unique():
-            against = [_interval((logs[method] - logs[other]).to_numpy()) for other in logs]
+            gaps = [_interval((logs[method] - logs[other]).to_numpy()) for other in logs]
             log_ratio, log_se, log_half = _interval((logs[method] - logs[best]).to_numpy())
             gap, gap_se, gap_half = _interval((errors[method] - errors[best]).to_numpy())
             count = int(logs[method].count())
             measures = {
                 "rank": (
-                    1 + sum(mean > half for mean, _, half in against) if count else np.nan,
+                    1 + sum(mean > half for mean, _, half in gaps) if count else np.nan,
                     np.nan,
                 ),
                 "ratio_to_best": (np.exp(log_ratio), np.exp(log_ratio) * log_se),
@@ -68,26 +70,55 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*keys, "method", "metric", "ours", "se", "n", "failed"])
 
 
-def rank_overall(scores: pd.DataFrame) -> pd.DataFrame:
-    """As `rank_methods`, with each scenario as one observation: the intervals are over scenarios.
+def rank_overall(scores: pd.DataFrame, against: str = "") -> pd.DataFrame:
+    """As `rank_methods`, with each family of scenarios as one observation: the intervals are over families.
 
-    They say whether a lead would survive another choice of scenarios, as those over data sets do not.
+    They say whether a lead would survive other kinds of curves, as those over data sets do not.
     """
     if scores.empty:
         return rank_methods(scores, ["scenario"]).drop(columns="scenario")
-    means = {name: _paired_means(part) for name, part in scores.groupby("scenario", sort=False)}
+    means = {name: _family_means(part) for name, part in scores.groupby(family_column(scores))}
     table = (
         pd.DataFrame(means).reindex(scores["method"].unique()).rename_axis("method").reset_index()
     )
     rows = table.melt("method", var_name="experiment").assign(
         parameters="", replicate=0, failure=None
     )
-    ranks = rank_methods(rows, ["parameters"]).drop(columns="parameters")
+    ranks = rank_methods(rows, ["parameters"], against).drop(columns="parameters")
     return ranks.assign(failed=ranks["method"].map(scores.groupby("method")["failure"].count()))
 
 
-def _paired_means(scores: pd.DataFrame) -> pd.Series:
-    """Geometric mean errors, corrected for how hard the data sets were that each method ran on."""
-    logs = np.log(_by_data_set(scores).clip(lower=0) + FLOOR)
+def rank_fields(scores: pd.DataFrame) -> pd.DataFrame:
+    """`rank_overall` for real data, as the share of the error with no registration that is left."""
+    ranks = rank_overall(shares_left(scores), "none")
+    names = {"rank": "rank", "ratio_to_best": "share_left"}
+    names |= {"ratio_low": "share_low", "ratio_high": "share_high"}
+    return ranks.assign(metric=ranks["metric"].map(names)).dropna(subset="metric")
+
+
+def first_metric(scores: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
+    """For each scenario, the rows of the first of these metrics that it has."""
+    place = scores["metric"].map({name: k for k, name in enumerate(metrics)})
+    return scores[place == place.groupby(scores["scenario"]).transform("min")]
+
+
+def shares_left(scores: pd.DataFrame) -> pd.DataFrame:
+    """The rows of one metric, each over its value with no registration, where that is known."""
+    plain = scores["value"].where(scores["method"] == "none")
+    plain = plain.groupby([scores[key] for key in _DATA_SET]).transform("mean")
+    return scores.assign(value=scores["value"] / plain)[plain > 0]
+
+
+def _family_means(scores: pd.DataFrame) -> pd.Series:
+    """Geometric mean errors, in which each scenario counts once."""
+    logs = [
+        _mean_logs(np.log(_by_data_set(part).clip(lower=0) + FLOOR))
+        for _, part in scores.groupby("scenario")
+    ]
+    return np.exp(_mean_logs(pd.DataFrame(logs))) - FLOOR
+
+
+def _mean_logs(logs: pd.DataFrame) -> pd.Series:
+    """Each method's mean, corrected for how hard the rows were that it ran on."""
     hardness = logs.loc[:, logs.count() == logs.count().max()].mean(axis=1)
-    return np.exp(logs.sub(hardness, axis=0).mean() + hardness.mean()) - FLOOR
+    return logs.sub(hardness, axis=0).mean() + hardness.mean()

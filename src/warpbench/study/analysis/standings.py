@@ -6,21 +6,42 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from warpbench.study.analysis.ranking import FLOOR, noisy_cells, rank_methods, rank_overall
+from warpbench.study.analysis.harm import harm
+from warpbench.study.analysis.ranking import (
+    FLOOR,
+    first_metric,
+    noisy_cells,
+    rank_fields,
+    rank_methods,
+    rank_overall,
+)
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.model import Study
-from warpbench.study.store.scores import select
+from warpbench.study.store.scores import family_column, select
+
+# The marks of real data judge a fit if there are any.
+_REAL_ERRORS = ("mark_error", "held_out_error")
+# An interval over fewer fields than this is too wide to say anything.
+_FEWEST_FIELDS = 3
+# Advice warns of a method that does harm in at least this share of the fits.
+OFTEN = 0.25
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    """For one situation: the methods that rank first, their warp error, and the next best."""
+    """For one family of curves: the methods that rank first, and those that often do harm.
 
-    situation: str
+    Attributes:
+        experiments: Those of the family.
+        share: How much of the error with no registration the first of the `methods` leaves.
+        harmful: The share of the fits in which each did harm, the worst first.
+    """
+
+    family: str
+    experiments: list[str]
     methods: list[str]
-    error: float
-    runner_up: str | None
-    ratio: float
+    share: float
+    harmful: dict[str, float]
 
 
 class Standing(NamedTuple):
@@ -48,10 +69,12 @@ def in_study_order(study: Study, means: pd.DataFrame) -> pd.DataFrame:
 
 
 def noise_ranks(scores: pd.DataFrame) -> pd.Series:
-    """1 for each scenario's lowest noise variance, 2 for the next, and so on."""
+    """1 for each scenario's lowest noise variance, and so on. NaN if it has fewer levels than others."""
     if "noise_variance" not in scores:
         return pd.Series(np.nan, index=scores.index)
-    return scores.groupby("scenario")["noise_variance"].rank(method="dense")
+    levels = scores.groupby("scenario")["noise_variance"]
+    counts = levels.transform("nunique")
+    return levels.rank(method="dense").where(counts == counts.max())
 
 
 def leading_errors(scores: pd.DataFrame) -> pd.DataFrame:
@@ -63,27 +86,30 @@ def leading_errors(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def overall_ranking(scores: pd.DataFrame) -> list[Standing]:
-    """Each method's leading error over the best method's, with a 95% interval over scenarios."""
+    """Each method's leading error over the best method's, with a 95% interval over families."""
     return overall(leading_errors(scores))
 
 
 def real_rankings(scores: pd.DataFrame) -> dict[str, list[Standing]]:
-    """For each kind of real evidence: the share of the error left, with a 95% interval over subjects."""
-    rows = with_subjects(scores)
-    marks, twelve = (
-        rows["score"] == "mark_error",
-        rows.index.isin(select(rows, {"n_leads": 12}).index),
-    )
-    kinds = {
-        "held-out channels": ~marks,
-        "marks": marks & ~twelve,
-        "marks, from twelve leads": marks & twelve,
+    """The share of the error left on real curves, by what it is taken over.
+
+    That is all fields, with a 95% interval over them; or, if they are too few, each field's subjects.
+    """
+    fields = _by_field(scores)
+    if len(fields) >= _FEWEST_FIELDS:
+        ranks = rank_fields(first_metric(scores, _REAL_ERRORS))
+        fields = {f"over {len(fields)} fields": _standings(ranks, "share_left", "share")}
+    else:
+        fields = {f"of {name}, over subjects": ranking for name, ranking in fields.items()}
+    return {name: standings for name, standings in fields.items() if standings}
+
+
+def _by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
+    rows = first_metric(with_subjects(scores), _REAL_ERRORS)
+    return {
+        name: _standings(rank_on_subjects(part, []), "share_left", "share")
+        for name, part in rows.groupby(family_column(rows))
     }
-    found = {
-        kind: _standings(rank_on_subjects(rows[chosen], []), "share_left", "share")
-        for kind, chosen in kinds.items()
-    }
-    return {kind: standings for kind, standings in found.items() if standings}
 
 
 def agreement(simulated: list[Standing], real: list[Standing]) -> float:
@@ -93,11 +119,33 @@ def agreement(simulated: list[Standing], real: list[Standing]) -> float:
     return float(pairs.corr().iloc[0, 1]) if len(pairs) > 2 else np.nan
 
 
-def advice_by_scenario(study: Study, scores: pd.DataFrame) -> list[Recommendation]:
-    """Which methods to use for each scenario."""
-    errors = leading_errors(scores)
-    order = in_study_order(study, geometric_means(errors, "error", FLOOR)).index
-    return [_advice(name, errors[errors["scenario"] == name]) for name in order]
+def guide(study: Study, scores: pd.DataFrame) -> list[Recommendation]:
+    """What to use and what to avoid, for each family of scenarios or field of real data."""
+    fields, found = _by_field(scores), []
+    errors = first_metric(scores, _REAL_ERRORS) if fields else leading_errors(scores)
+    places = {name: k for k, name in enumerate(study.experiments)}
+    errors = errors.sort_values("experiment", key=lambda names: names.map(places), kind="stable")
+    for family, part in errors.groupby(family_column(errors), sort=False):
+        ranking = (
+            fields[family]
+            if fields
+            else _standings(rank_methods(part, ["metric"]), "ratio_to_best", "ratio")
+        )
+        if not ranking:
+            continue
+        first = [s.method for s in ranking if s.rank == min(s.rank for s in ranking)]
+        ratios = {s.method: s.ratio for s in ranking}
+        share = ratios[first[0]] / ratios.get("none", np.nan)
+        harms = select(harm(part, scores, ["method"]), {"metric": "harmed"}).set_index("method")[
+            "ours"
+        ]
+        harmful = (
+            harms[harms.round(9) >= OFTEN].sort_values(ascending=False, kind="stable").to_dict()
+        )
+        found.append(
+            Recommendation(family, list(part["experiment"].unique()), first, share, harmful)
+        )
+    return found
 
 
 def worst_ratios(means: pd.DataFrame) -> pd.Series:
@@ -124,15 +172,3 @@ def _standings(long: pd.DataFrame, value: str, prefix: str) -> list[Standing]:
     return [
         Standing(method, ratio, low, high, int(rank)) for method, ratio, low, high, rank in rows
     ]
-
-
-def _advice(situation: str, errors: pd.DataFrame) -> Recommendation:
-    standings = _standings(rank_methods(errors, ["scenario"]), "ratio_to_best", "ratio")
-    top = min(s.rank for s in standings)
-    first, rest = (
-        [s.method for s in standings if s.rank == top],
-        [s for s in standings if s.rank > top],
-    )
-    error = np.exp(np.log(errors.loc[errors["method"] == first[0], "value"] + FLOOR).mean())
-    runner_up, ratio = (rest[0].method, rest[0].ratio) if rest else (None, np.nan)
-    return Recommendation(situation, first, float(error), runner_up, ratio)

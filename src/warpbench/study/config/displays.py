@@ -25,13 +25,13 @@ class Remark(Section):
 class TableSpec(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values.
 
-    The other kinds compare methods: `ranks` over the data sets of each row, `overall` over scenarios, and
-    `subjects` over the subjects of real data. A `contrast` sets the method that it is `of` against the
-    others. `noisy` leaves out the cells without noise.
+    The other kinds compare methods: `ranks` over the data sets of each row, `overall` over families of
+    scenarios, and for real data `subjects` and `fields`. `harm` counts the fits that are worse than none. A
+    `contrast` sets the method that it is `of` against the others. `noisy` leaves out the cells without noise.
     """
 
     caption: str
-    kind: Literal["means", "ranks", "overall", "subjects", "contrast"] = "means"
+    kind: Literal["means", "ranks", "overall", "subjects", "fields", "harm", "contrast"] = "means"
     of: Name | None = None
     precision: PositiveFloat = 0.05
     experiments: list[Name] | None = None

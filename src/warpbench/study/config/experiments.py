@@ -37,7 +37,7 @@ class Source(Section):
 
     @property
     def published(self) -> Dataset | None:
-        """The data set, if it is one to download."""
+        """The data set, if it declares itself."""
         return published().get(self.dataset or "")
 
     @model_validator(mode="after")

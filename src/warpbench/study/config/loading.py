@@ -21,6 +21,11 @@ from warpbench.study.config.methods import SOURCES, Method
 from warpbench.study.config.model import Config, Study
 
 STUDY_FOLDER = Path("config/studies")
+# Earlier releases left these names to users. A user's source of such a name takes the place of ours.
+_YIELDING = {
+    *("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds"),
+    *("dryer", "nylon", "birdsong", "piano", "sniff"),
+}
 
 
 def load(
@@ -110,7 +115,8 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
     experiments, defaults = document.get("experiments"), document.get("defaults", {})
     if isinstance(experiments, dict):
         configured = {*method_names(), *document.get("methods", {})}
-        if taken := (sources.keys() & experiments.keys()) | (methods.keys() & configured):
+        ours = experiments.keys() - _YIELDING
+        if taken := (sources.keys() & ours) | (methods.keys() & configured):
             raise InputError(f"the name {min(taken)!r} is taken in {path}; choose another")
         # A user's source has its own parameters, which the study's grid knows nothing of.
         common = {key: value for key, value in defaults.items() if key not in ("grid", "params")}
@@ -227,7 +233,7 @@ def _check_source(experiment: Experiment) -> None:
         valid = keyword_defaults(dataset.module, dataset.function)
         _require(f"parameter of {dataset.name}:", set(given) - {"group"}, valid)
     elif experiment.options:
-        raise InputError("options go with a data set that is downloaded")
+        raise InputError("options go with a data set that is fitted in groups")
     if experiment.function:
         plugins.split(experiment.function)
     if experiment.file:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from warpbench.datasets import published
+from warpbench.datasets import downloads
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.displays import Figure, TableSpec
 from warpbench.study.config.experiments import Experiment, Source
@@ -19,6 +19,7 @@ class Study(Section):
     paper: str | None = None
     summary: str = ""
     names: dict[str, str] = {}
+    families: dict[str, list[Name]] = {}
     methods: dict[Name, Method] = {}
     defaults: dict[str, Any] = {}
     experiments: dict[Name, Experiment]
@@ -30,6 +31,13 @@ class Study(Section):
     def _names_differ(self) -> Self:
         if len(set(self.names.values())) < len(self.names):
             raise ValueError("two of its `names` are the same, and their rows would merge")
+        return self
+
+    @model_validator(mode="after")
+    def _families_differ(self) -> Self:
+        members = [name for family in self.families.values() for name in family]
+        if twice := [name for name in members if members.count(name) > 1]:
+            raise ValueError(f"its `families` name {twice[0]!r} twice")
         return self
 
     def method(self, name: str) -> Method:
@@ -88,7 +96,7 @@ class Config(Section):
     extra_studies: list[Name] = []
     only_methods: list[Name] | None = None
     max_replicates: PositiveInt | None = None
-    folders: dict[str, str | None] = {}
+    folders: dict[str, str | Literal[False] | None] = {}
     refit: Literal["stale", "failed", "never"] = "stale"
     batch_seconds: PositiveFloat = 20
     methods: dict[Name, AddedMethod] = {}
@@ -101,8 +109,8 @@ class Config(Section):
     @model_validator(mode="before")
     @classmethod
     def _takes_folders_by_name(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """A data set's name is a key for its folder, so that `--config NAME=FOLDER` works."""
-        folders = {name: folder for name, folder in given.items() if name in published()}
+        """A data set's name is a key for its folder, so that `--config NAME=FOLDER` works. False is none."""
+        folders = {name: folder for name, folder in given.items() if name in downloads()}
         rest = {key: value for key, value in given.items() if key not in folders}
         return rest | {"folders": folders} if folders else rest
 

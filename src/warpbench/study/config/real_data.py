@@ -13,14 +13,17 @@ from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.model import Study
 
 
-def complete(study: Study, folders: Mapping[str, str | None], loaded: Collection[str] = ()) -> None:
+def complete(study: Study, folders: Mapping[str, Any], loaded: Collection[str] = ()) -> None:
     """Divide records into groups, add the scores that apply, and drop what has no data.
 
-    A data set that is not in `folders` has the records that its download will bring. A figure that
-    stands `beside` another study needs that among the `loaded` ones.
+    A data set that is not in `folders` has the records that its download will bring, and one that
+    is False there is left out. A figure that stands `beside` another study needs that among the
+    `loaded` ones.
     """
     for name, experiment in list(study.experiments.items()):
-        if dataset := experiment.published:
+        if folders.get(experiment.dataset or "") is False:
+            del study.experiments[name]
+        elif dataset := experiment.published:
             experiment.options = _located(dataset, experiment.options, folders.get(dataset.name))
             if groups := experiment.options.get("groups"):
                 experiment.grid = experiment.grid | {"group": list(range(len(groups)))}

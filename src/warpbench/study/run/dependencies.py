@@ -28,9 +28,10 @@ def of_source(experiment: Experiment) -> list[Path]:
     code = [*source_files("warpbench.study.run.datasets"), *map(Path, experiment.depends_on)]
     if judges := [Path(file) for file in (experiment.marks, experiment.held_out) if file]:
         code += [*judges, *source_files("warpbench.datasets.mark_files")]
-    if dataset := experiment.published:  # Its module holds the checksums of a download.
-        folder = experiment.options["folder"]
-        return [*code, *source_files(dataset.module), *(dataset.files_in(folder) if folder else [])]
+    if dataset := experiment.published:  # A download is known by its checksums.
+        folder = experiment.options["folder"] or (not dataset.url and dataset.folder)
+        data = dataset.files_in(folder) if folder else filter(Path.is_file, [dataset.own_listing])
+        return [*code, *source_files(dataset.module), *data]
     if experiment.scenario:
         module = scenario_module(experiment.scenario)
         return [*code, *_with_bundled(source_files(module))]

@@ -1,13 +1,12 @@
 """The two steps of a trial: fit it, unless the store has that fit; and take the scores that it lacks."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import cache
 from math import isfinite
 from typing import Any
 
-from warpbench.core.errors import InputError, WarpbenchWarning
+from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
@@ -50,9 +49,7 @@ def evaluate(
     def run() -> tuple[Registration, float]:
         if method["function"]:
             plugins.load(method["function"])
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", WarpbenchWarning)  # They are counted, as `converged`.
-            return timed(lambda: run_method(method, sample, seed, **trial.arguments))
+        return timed(lambda: run_method(method, sample, seed, **trial.arguments))
 
     entry, curves, refitted = reuse.entry(trial), checksum(sample.curves.values), set()
     if entry and not agree(

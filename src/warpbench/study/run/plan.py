@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from warpbench import __version__
 from warpbench.core.errors import InputError
-from warpbench.datasets import published
+from warpbench.datasets import downloads
 from warpbench.methods import built_ins
 from warpbench.metrics import known_metrics
 from warpbench.sources.imports import module_file, source_files
@@ -56,7 +56,7 @@ class JobGraph:
         self._n_scores: dict[str, int] = {}
         # The studies whose scores are used as they are, though this run would give others.
         self.as_found: list[str] = []
-        for name, dataset in published().items():
+        for name, dataset in downloads().items():
             spec = {"kind": "download", "dataset": dataset}
             self._add((f"download_{name}",), [dataset.stamp], spec, [])
         for name, study in self.studies.items():
@@ -98,7 +98,9 @@ class JobGraph:
 
     def _downloaded(self, experiments: Iterable[Experiment]) -> tuple[Job, ...]:
         """A data set is fetched once, if the config names no folder that has it."""
-        names = {e.dataset for e in experiments if e.published and not e.options["folder"]}
+        names = {
+            e.dataset for e in experiments if e.dataset in downloads() and not e.options["folder"]
+        }
         return tuple(self.jobs[(f"download_{name}",)] for name in names)
 
     def _add_scores(self, name: str, study: Study) -> None:
@@ -137,14 +139,15 @@ class JobGraph:
             job.key: job for job in (*(job for f in fits for job in f.tunings.values()), *batches)
         }
         self._n_scores[name] = rows * max(len(e.metrics) for e in study.experiments.values())
+        families = {"families": study.families} if study.families else {}
         summary = self._add(
             ("summarise", name),
             [self.scores(name)],
-            {"batches": [job.outputs[0] for job in batches], "planned": rows},
+            {"batches": [job.outputs[0] for job in batches], "planned": rows} | families,
             source_files("warpbench.study.store.scores"),
             parents=tuple(batches),
             cost=costs.of_reading(self._n_scores[name]),
-            hashed=sorted(f.identity for f in fits),
+            hashed=[*sorted(f.identity for f in fits), *families.values()],
         )
         if summary.stale and name != self.config.regression.study and self._keeps(summary):
             self.as_found.append(name)

@@ -15,6 +15,8 @@ from warpbench.core.files import damaged, read_json, replacing
 
 FORMAT = 1
 FIT_KEYS = ["experiment", "scenario", "parameters", "method", "settings", "replicate"]
+# Related scenarios, or real data of one field. A scenario that its study puts in none is its own.
+FAMILY = "scenario_family"
 _SCHEMA = pa.schema(
     [
         *((name, pa.string()) for name in FIT_KEYS[:-1]),
@@ -28,7 +30,13 @@ _SCHEMA = pa.schema(
 )
 
 
-def write_scores(path: str, batches: Sequence[str], planned: int, identity: str) -> None:
+def write_scores(
+    path: str,
+    batches: Sequence[str],
+    planned: int,
+    identity: str,
+    families: Mapping[str, Sequence[str]] | None = None,
+) -> None:
     """Gather the batches, in an order that does not depend on how the fits were batched."""
     fits = [fit for batch in batches for fit in read_json(batch)]
     distinct = len({tuple(fit[key] for key in FIT_KEYS) for fit in fits})
@@ -43,7 +51,11 @@ def write_scores(path: str, batches: Sequence[str], planned: int, identity: str)
         for metric, value in fit["scores"].items()
     ]
     kept = {tuple(fit[key] for key in FIT_KEYS[:-1]): fit.get("kept") for fit in fits}
-    made = {"release": __version__, "by": sorted({fit["by"] for fit in fits if fit.get("by")})}
+    made: dict[str, Any] = {
+        "release": __version__,
+        "by": sorted({fit["by"] for fit in fits if fit.get("by")}),
+    }
+    made |= {"families": families} if families else {}
     notes = {"identity": identity, "made": json.dumps(made | {"fits": sorted(kept.items())})}
     schema = _SCHEMA.with_metadata(
         _SCHEMA.metadata | {f"warpbench_{k}": v for k, v in notes.items()}
@@ -56,7 +68,7 @@ def write_scores(path: str, batches: Sequence[str], planned: int, identity: str)
 
 
 def read_scores(path: str) -> pd.DataFrame:
-    """The scores, with a column for each scenario parameter and each of a method's grid settings."""
+    """The scores, with columns for the `FAMILY`, the scenario's parameters and the method's settings."""
     try:
         table = pq.read_table(path)
         found = int((table.schema.metadata or {})[b"warpbench_format_version"])
@@ -66,7 +78,9 @@ def read_scores(path: str) -> pd.DataFrame:
         raise InputError(
             f"{path} has format {found}, from a newer warpbench; this one reads up to {FORMAT}"
         )
-    scores = table.to_pandas()
+    scores, families = table.to_pandas(), read_making(path).get("families", {})
+    family_of = {member: name for name, members in families.items() for member in members}
+    scores[FAMILY] = scores["scenario"].map(lambda name: family_of.get(name, name))
     for column in ("parameters", "settings"):
         for key, values in spread(scores[column]).items():
             scores[key] = values.where(values.notna(), scores[key]) if key in scores else values
@@ -80,6 +94,11 @@ def spread(texts: pd.Series) -> dict[str, pd.Series]:
         key: texts.map({text: _hashable(x.get(key, np.nan)) for text, x in parsed.items()})
         for key in dict.fromkeys(key for values in parsed.values() for key in values)
     }
+
+
+def family_column(scores: pd.DataFrame) -> pd.Series:
+    """Each row's family."""
+    return scores[FAMILY if FAMILY in scores else "scenario"]
 
 
 def read_making(path: str) -> dict[str, Any]:
