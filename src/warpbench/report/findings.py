@@ -63,7 +63,7 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
 
 
 def _lead(situation: str, standings: list[Standing]) -> str:
-    text = f"{situation}, {_name(standings[0].method)} has the least error over all families of scenarios"
+    text = f"{situation}, {_name(standings[0].method)} has the least error over all scenarios"
     if len(standings) < 2:
         return f"{text}."
     second = standings[1]
