@@ -42,16 +42,19 @@ WITHOUT = {
 
 
 def simulated() -> dict[str, list[wb.Sample]]:
-    """Four noisy data sets of each scenario. Every third was set aside, and cycles add nothing here."""
+    """Four noisy data sets of each scenario. Every third was set aside, as were those of other fields,
+    which follow the cycles. Cycles add nothing here.
+    """
     experiments = list(yaml.safe_load(STUDY.read_bytes())["experiments"].items())
+    cycles = [name for name, _ in experiments].index("cyclic-peaks")
     return {
         name: [
             wb.simulate(name, 9000 + 10 * k + count, n_curves=count, noise_variance=float(variance))
             for k, variance in enumerate(experiment["grid"]["noise_variance"][1:])
             for count in (5, 12)
         ]
-        for place, (name, experiment) in enumerate(experiments)
-        if place % 3 != 2 and name != "cyclic-peaks"
+        for place, (name, experiment) in enumerate(experiments[:cycles])
+        if place % 3 != 2
     }
 
 

@@ -1,7 +1,11 @@
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 
 import numpy as np
 import yaml
@@ -58,6 +62,25 @@ def run(module, *arguments, cwd=None, ok=True, env=None):
     )
     assert (done.returncode == 0) == ok, done.stdout + done.stderr[-4000:]
     return done.stdout + done.stderr
+
+
+@contextmanager
+def serving(folder, monkeypatch):
+    """A folder's address on loopback, and the paths that it is asked for."""
+    asked = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_request(self, *_):
+            asked.append(self.path)
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("pooch.core.time.sleep", lambda _: None)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as http:
+        Thread(target=http.serve_forever, args=(0.01,)).start()
+        try:
+            yield f"http://127.0.0.1:{http.server_port}/", asked
+        finally:
+            http.shutdown()
 
 
 def workflow(folder, study, **config):

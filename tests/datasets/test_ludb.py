@@ -2,14 +2,11 @@
 
 import socket
 from dataclasses import replace
-from functools import partial
 from hashlib import sha256
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
 
 import numpy as np
 import pytest
-from helpers import bump
+from helpers import bump, serving
 
 import warpbench as wb
 from warpbench.datasets import ludb
@@ -60,24 +57,13 @@ def published(tmp_path_factory):
 @pytest.fixture
 def server(published, monkeypatch):
     """The download as a function of its stamp, and the paths that the server was asked for."""
-    asked = []
-
-    class Handler(SimpleHTTPRequestHandler):
-        def log_request(self, *_):
-            asked.append(self.path)
-
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
     digest = sha256((published / LUDB.listing).read_bytes()).hexdigest()
-    monkeypatch.setattr("pooch.core.time.sleep", lambda _: None)
+    with serving(published, monkeypatch) as (address, asked):
 
-    def fetch(stamp, url=None, digest=digest):
-        url = url or f"http://127.0.0.1:{http.server_port}/"
-        download(replace(LUDB, url=url, checksums={LUDB.listing: digest}), stamp)
+        def fetch(stamp, url=address, digest=digest):
+            download(replace(LUDB, url=url, checksums={LUDB.listing: digest}), stamp)
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=published)) as http:
-        Thread(target=http.serve_forever, args=(0.01,)).start()
         yield fetch, asked
-        http.shutdown()
 
 
 def test_a_beat_is_cut_about_its_marked_peak(published):

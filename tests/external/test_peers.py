@@ -1,6 +1,7 @@
 """The adapters' conventions, on known warps. Absent peers are skipped, but not by .ci/peers."""
 
 import os
+from functools import partial
 
 import pytest
 
@@ -21,6 +22,8 @@ from warpbench.external import peers
         (peers.dtaidistance, "dtaidistance", "two-channels"),
         (peers.fdasrsf, "fdasrsf", "two-channels"),
         (peers.fdatools, "fdatools", "two-channels"),
+        (partial(peers.cowarp, slack=0.5), "cowarp", "multimodal-peaks"),
+        (partial(peers.icoshift, n_intervals=6, shift_whole=False), "pyicoshift", "spectra"),
         # These compile for several seconds on every start.
         pytest.param(peers.tslearn, "tslearn", "two-channels", marks=pytest.mark.slow),
         pytest.param(peers.affinewarp, "affinewarp", "gaussian-bumps", marks=pytest.mark.slow),
@@ -32,9 +35,9 @@ def test_adapter_recovers_known_warps(adapter, package, scenario):
         pytest.importorskip(package)
     gentle = {"strength": 0.12} if scenario == "multimodal-peaks" else {}
     sample = wb.simulate(scenario, n_curves=6, noise_variance=0, **gentle)
-    errors = [
-        wb.score(wb.register(sample, method=m), sample)["warp_rmse"] for m in (adapter, "none")
-    ]
+    # Between multiplets nothing shows the warp.
+    metric = "weighted_warp_rmse" if scenario == "spectra" else "warp_rmse"
+    errors = [wb.score(wb.register(sample, method=m), sample)[metric] for m in (adapter, "none")]
     assert errors[0] < 0.25 * errors[1]
 
 

@@ -10,13 +10,16 @@ DISTORTED = {
     "amplitude-variation": {"height_sd": 0},
     "ecg-beat": {"wander": 0, "mains": 0},
     "glitches": {"size": 0},
+    "chromatograms": {"height_sd": 0, "absent": 0, "front": 1, "n_points": 4000},
+    "spectra": {"height_sd": 0, "n_points": 4000},
+    "two-kinds": {"share": 0},
 }
 
 
 @pytest.mark.parametrize("name", [n for n in wb.scenario_names() if n != "real-amplitudes"])
 def test_true_warps_give_back_the_template(name):
     sample = wb.simulate(
-        name, 1, n_curves=3, n_points=1000, noise_variance=0, **DISTORTED.get(name, {})
+        name, 1, n_curves=3, noise_variance=0, **{"n_points": 1000} | DISTORTED.get(name, {})
     )
     truth = sample.truth
     inside = sample.curves.observed_at(truth.warps)
@@ -25,7 +28,9 @@ def test_true_warps_give_back_the_template(name):
     )
 
 
-@pytest.mark.parametrize("name", [n for n in wb.scenario_names() if n != "coloured-noise"])
+@pytest.mark.parametrize(
+    "name", sorted({*wb.scenario_names()} - {"coloured-noise", "evoked", "spikes"})
+)
 def test_noise_has_the_variance_asked_for_and_a_seed_repeats(name):
     noisy, again, other = (
         wb.simulate(name, seed, n_curves=3, n_points=2000, noise_variance=4) for seed in (1, 1, 2)

@@ -222,6 +222,7 @@ def icoshift(
     n_intervals: int = 1,
     target: str = "maxcorr",
     shift_whole: bool = True,
+    max_shift: float = 0.05,
 ) -> Array:
     """The icoshift of pyicoshift: a shift of each interval, perhaps after one of the whole curve.
 
@@ -235,6 +236,8 @@ def icoshift(
     model = Icoshift()
     model.signals, model.target = curves.copy(), target
     model.inter, model.global_pre_align = ("n_intervals", n_intervals), shift_whole
+    # Its own search for this limit stops at the first local best, which in a multiplet is a wrong line.
+    model.max_shift = round(max_shift * len(fine))
     model.run()
     orders = np.argsort(curves, axis=1)
     parts = zip(model.result, curves, orders, strict=True)

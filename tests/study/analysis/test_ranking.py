@@ -3,7 +3,14 @@ import pandas as pd
 import pytest
 from scipy.stats import ttest_1samp, ttest_rel
 
-from warpbench.study.analysis.ranking import FLOOR, rank_methods, rank_overall
+from warpbench.study.analysis.ranking import (
+    FLOOR,
+    first_metric,
+    rank_fields,
+    rank_methods,
+    rank_overall,
+)
+from warpbench.study.store.scores import FAMILY
 
 RNG = np.random.default_rng(0)
 DIFFICULTY = RNG.lognormal(0, 1, 40)
@@ -52,3 +59,47 @@ def test_a_lead_from_one_scenario_does_not_survive_the_interval_over_scenarios()
     )
     # A method that ran on few data sets is compared on those, however hard they were.
     assert overall.loc["few", "ratio_to_best"] == pytest.approx(2, rel=1e-3)
+
+
+def by_scenario(errors):
+    """For each family and scenario, the errors of `none`, a and b."""
+    return pd.DataFrame(
+        {FAMILY: family, "scenario": name, "experiment": name, "method": method, "value": value}
+        for (family, name), values in errors.items()
+        for method, value in zip(("none", "a", "b"), values, strict=True)
+    ).assign(parameters="{}", replicate=0, metric="mark_error", failure=None)
+
+
+def measures(long):
+    return long.pivot(index="method", columns="metric", values="ours")
+
+
+def test_a_family_counts_once_however_many_scenarios_it_has():
+    alone = {("x", "x"): [900, 100, 400], ("y", "y"): [900, 300, 100], ("z", "z"): [900, 200, 100]}
+    crowded = alone | {("x", f"x{k}"): [90, 10, 40] for k in range(8)}
+    once, often = (rank_overall(by_scenario(errors)) for errors in (alone, crowded))
+    pd.testing.assert_frame_equal(
+        *(measures(x).filter(regex="^ra") for x in (once, often)), rtol=1e-4
+    )
+    assert set(often["n"]) == {3} and measures(often)["ratio_to_best"].idxmin() == "b"
+    assert (
+        measures(rank_overall(by_scenario(crowded).drop(columns=FAMILY)))["ratio_to_best"].idxmin()
+        == "a"
+    )
+
+
+def test_fields_count_once_by_their_marks_in_any_units():
+    marks = by_scenario(
+        {
+            ("plants", "dryer"): [1e-6, 2e-7, 1e-6],
+            ("plants", "nylon"): [50, 40, 50],
+            ("song", "song"): [3, 0.3, 6],
+            ("gait", "gait"): [1, 0.5, 1],
+        }
+    )
+    signals = marks.assign(metric="held_out_error")
+    scores = pd.concat([marks[:9], signals[:9].assign(value=1.0), signals[9:]], ignore_index=True)
+    found = measures(rank_fields(first_metric(scores, ["mark_error", "held_out_error"]))).loc["a"]
+    logs = np.log([0.4, 0.1, 0.5])
+    expected = np.exp([logs.mean(), *ttest_1samp(logs, 0).confidence_interval()])
+    np.testing.assert_allclose(found[["share_left", "share_low", "share_high"]], expected, 2e-3)

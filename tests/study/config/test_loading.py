@@ -155,3 +155,23 @@ def test_a_methods_source_is_an_input_of_its_own_fits_only(method):
     }
     builds_on = {"landmark": {"continuous"}, "structural-expectation": {None}}.get(method, set())
     assert {method} <= users <= {method, "auto", *builds_on}
+
+
+def test_a_users_source_keeps_a_name_that_we_took_later(plan):
+    Path("mine.csv").write_text("t,a,b\n0,0,1\n1,1,2\n2,0,1\n3,0,0\n")
+    mine = plan("datasets: {spectra: {file: mine.csv}}").studies["benchmark"].experiments["spectra"]
+    assert (mine.file, mine.scenario, mine.grid) == ("mine.csv", None, {})
+    with pytest.raises(wb.InputError, match="'blanks' is taken"):
+        plan("datasets: {blanks: {file: mine.csv}}")
+
+
+def test_only_the_real_sets_that_are_wanted_and_not_bundled_are_downloaded(plan):
+    assert not [job for job in plan().jobs.values() if job.key[0] == "simulate" and job.after]
+    graph = plan((ROOT / "config/real.yaml").read_text() + "piano: false")
+    waiting = {key[2] for key, job in graph.jobs.items() if key[0] == "simulate" and job.after}
+    assert waiting == {"records-1-100", "records-101-200", "birdsong", "sniff"}
+
+
+def test_a_scenario_has_one_family(plan):
+    with pytest.raises(wb.InputError, match="'blanks' twice"):
+        plan("overrides: {benchmark: {families: {mine: [blanks]}}}")

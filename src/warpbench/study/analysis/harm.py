@@ -20,8 +20,9 @@ def harm(errors: pd.DataFrame, scores: pd.DataFrame, keys: Sequence[str]) -> pd.
     as much. `warned_if_harmed` and `warned_otherwise` are the shares of those and of the rest that warned.
     Each family counts once, and each scenario once within it. `n` counts the fits behind a share.
     """
-    warned = scores[scores["metric"] == WARNED].set_index(FIT_KEYS)["value"].rename("_warned")
-    fits, rows = shares_left(errors).join(warned, on=FIT_KEYS), []
+    fit = [key for key in FIT_KEYS if key in scores]
+    warned = scores[scores["metric"] == WARNED].set_index(fit)["value"].rename("_warned")
+    fits, rows = shares_left(errors).join(warned, on=fit), []
     for group, part in fits[fits["method"] != "none"].groupby(list(keys), sort=False, dropna=False):
         done = part.dropna(subset="value")
         scenarios = done.groupby(family_column(done))["scenario"].transform("nunique")

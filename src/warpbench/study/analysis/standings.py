@@ -129,7 +129,9 @@ def guide(study: Study, scores: pd.DataFrame) -> list[Recommendation]:
         ranking = (
             fields[family]
             if fields
-            else _standings(rank_methods(part, ["metric"]), "ratio_to_best", "ratio")
+            else _standings(
+                rank_methods(part.assign(scenario=family), ["scenario"]), "ratio_to_best", "ratio"
+            )
         )
         if not ranking:
             continue
