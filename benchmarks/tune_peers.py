@@ -27,7 +27,7 @@ GRIDS = {
     "affinewarp": {"n_knots": [0, 2, 4], "penalty": [0, 0.01, 0.1]},
     "fdars_shift": {"max_shift": [0.01, 0.02, 0.05, 0.1, 0.2, 0.4]},
     "affinewarp_shift": {"max_shift": [0.2, 0.35, 0.5]},
-    "cowarp": {"n_intervals": [3, 4, 6, 10, 20, 40], "slack": [0.05, 0.1, 0.25, 0.5, 0.8]},
+    "cowarp": {"n_intervals": [2, 3, 4, 6, 10, 20], "slack": [0.1, 0.25, 0.5, 0.8, 1]},
     "icoshift": {
         "n_intervals": [1, 2, 3, 6, 12],
         "max_shift": [0.01, 0.03, 0.1, 0.35],

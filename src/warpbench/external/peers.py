@@ -18,8 +18,8 @@ from warpbench.numerics.smoothing import smooth as smoothing_spline
 from warpbench.numerics.warps import invert, non_decreasing
 
 Adapter = TypeVar("Adapter", bound=Callable[..., Array])
-# Peers that shift by whole samples get a grid of at least this many points.
-_FINE_POINTS = 800
+# Peers that move by whole samples get a grid of at least so many points. Those of cowarp cost it their square.
+_FINE_POINTS, _COW_POINTS = 800, 300
 
 
 def _takes_channels(adapter: Adapter) -> Adapter:
@@ -41,9 +41,11 @@ def _in_user_time(t: Array, warps: Any) -> Array:
     return t[0] + np.ptp(t) * non_decreasing(np.asarray(warps, dtype=float))
 
 
-def _upsampled(t: Array, values: Array, smooth: bool) -> tuple[Array, Array]:
+def _upsampled(
+    t: Array, values: Array, smooth: bool, size: int = _FINE_POINTS
+) -> tuple[Array, Array]:
     """As `_prepared`, on a grid fine enough that whole samples cost little."""
-    (grid, curves), fine = _prepared(t, values, smooth), unit_grid(max(_FINE_POINTS, len(t)))
+    (grid, curves), fine = _prepared(t, values, smooth), unit_grid(max(size, len(t)))
     return fine, CubicSpline(grid, curves, axis=1)(fine)
 
 
@@ -206,8 +208,9 @@ def cowarp(
     """Correlation optimised warping to the most typical curve. `slack` is a share of an interval."""
     from cowarp import warp
 
-    fine, curves = _upsampled(t, values, smooth)
-    options = {"num_intervals": n_intervals, "slack": round(slack * len(fine) / n_intervals)}
+    fine, curves = _upsampled(t, values, smooth, _COW_POINTS)
+    length = len(fine) // n_intervals  # An interval must keep three samples.
+    options = {"num_intervals": n_intervals, "slack": min(round(slack * length), length - 3)}
     paths = (warp(_typical(curves), curve, return_details=True, **options) for curve in curves)
     # A boundary is the start of an interval, or the length of the curve.
     knots = (np.minimum([p["boundaries"], p["warping_path"]], len(fine) - 1) for p in paths)
