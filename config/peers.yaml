@@ -1,7 +1,7 @@
 # Other libraries as contestants, on simulated and on real data. It needs the `peers` extra:
 #   ./run pip install --no-deps -r envs/peers.txt
 #   ./run snakemake --cores all --configfile config/peers.yaml
-# Name config/real.yaml after it to add LUDB.
+# Name config/real.yaml after it to add the real data to download, whose long curves are slow for the elastic peers.
 # Peers see the same screened, denoised curves as our methods. Their settings were chosen as our defaults
 # were, for the least warp error over the scenarios on seeds that scoring does not use:
 # benchmarks/tune_peers.py.
@@ -9,7 +9,7 @@ results: results/peers
 reports: reports/peers
 studies: [benchmark, real]
 
-# The elastic peers take seconds for each fit. Their overall ranks rest on the number of scenarios.
+# The elastic peers take seconds for each fit. Their overall ranks rest on the number of families.
 max_replicates: 1
 # Two peers compile for ten seconds in every job.
 batch_seconds: 60
@@ -20,6 +20,9 @@ overrides:
       # The slowest peer takes minutes for 20 of these long curves.
       hodgkin-huxley: {grid: {n_curves: [5]}}
       ecg-beat: {grid: {n_curves: [5]}}
+      pauses: {grid: {n_curves: [5]}}
+      spectra: {grid: {n_curves: [5]}}
+      chromatograms: {grid: {n_curves: [5], height_sd: [0.6], absent: [0.2]}}
 
 methods:
   fdasrsf:
@@ -67,4 +70,22 @@ methods:
   affinewarp-piecewise:
     function: warpbench.external.peers:affinewarp
     params: {n_knots: 2, penalty: 0.1}
+    joins: [benchmark, real]
+  cowarp:
+    function: warpbench.external.peers:cowarp
+    params: {n_intervals: 3, slack: 0.8}
+    joins: [benchmark, real]
+    seconds: 2
+  icoshift:
+    function: warpbench.external.peers:icoshift
+    params: {n_intervals: 2, max_shift: 0.35, target: average}
+    joins: [benchmark, real]
+  # The same two, tuned on chromatograms and spectra alone, as no other method is.
+  cowarp-chemistry:
+    function: warpbench.external.peers:cowarp
+    params: {n_intervals: 10, slack: 0.25}
+    joins: [benchmark, real]
+  icoshift-chemistry:
+    function: warpbench.external.peers:icoshift
+    params: {n_intervals: 6, max_shift: 0.1, target: average}
     joins: [benchmark, real]
