@@ -90,6 +90,9 @@ def test_a_motif_is_cut_from_its_first_onset(tmp_path):
     contrast = sample.curves.at(loud).mean() - sample.curves.at(quiet).mean()
     assert contrast == pytest.approx(10 * np.log10(5e5 / 59.4), abs=0.3)
     np.testing.assert_allclose(sample.held_out.at(loud), 5, atol=0.01)
+    (tmp_path / "bird_1.cbin").write_bytes((tmp_path / "bird_1.cbin").read_bytes()[:99_000])
+    with pytest.raises(wb.InputError, match=r"bird_1\.cbin ends before"):
+        prepared("birdsong", tmp_path)
 
 
 def test_a_performance_is_marked_at_its_beats_and_decays_between_them(tmp_path):

@@ -60,6 +60,18 @@ def test_real_findings_name_the_methods_that_do_not_help():
     assert f"simulations is {1 - 6 * 14 / 60:.2f}" in sentence
 
 
+def test_three_fields_are_ranked_together_and_without_none_one_by_one():
+    real = pd.DataFrame(
+        {"scenario": field, "experiment": field, "method": method, "metric": metric, "value": share}
+        for field, least in (("x", 0.2), ("y", 0.4), ("z", 0.8))
+        for method, share in (("a", least), ("none", 1))
+        for metric in ("held_out_error", "held_out_error[1]", "held_out_error[2]")
+    ).assign(parameters="{}", replicate=0, failure=None)
+    (sentence,) = findings.real_headlines(real)
+    assert "over 3 fields, a leaves the least: 0.40" in sentence
+    assert len(findings.real_headlines(real[real["method"] == "a"])) == 3
+
+
 @pytest.mark.slow
 def test_a_users_marks_are_ranked_beside_the_bundled_data(tmp_path):
     gait = wb.load_dataset("gait")
@@ -74,8 +86,9 @@ def test_a_users_marks_are_ranked_beside_the_bundled_data(tmp_path):
     marks, channels = (
         pd.read_csv(tmp_path / f"reports/tables/real-{k}.csv") for k in ("marks", "channels")
     )
-    found = marks[marks["metric"] == "mark_error"].set_index("method")
+    found = marks.query("metric == 'mark_error' and scenario == 'mine'").set_index("method")
     expected = [wb.mark_error(wb.register(gait, method=name), peaks) for name in methods]
     assert found.loc[methods, "ours"].tolist() == pytest.approx(expected)
-    assert set(found["n"]) == {39} and set(channels["n"]) == {39, 19}
-    assert "real-agreement" in (tmp_path / "reports/index.html").read_text()
+    assert set(found["n"]) == {39} and set(channels["n"]) == {39, 19, 71, 57}
+    page = (tmp_path / "reports/index.html").read_text()
+    assert "real-agreement" in page and 'aria-label="Curves of mine"><polyline' in page

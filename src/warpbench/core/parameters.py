@@ -16,6 +16,7 @@ Points = Annotated[int, Ge(4)]
 Positive = Annotated[float, Interval(gt=0, lt=inf)]
 NonNegative = Annotated[float, Interval(ge=0, lt=inf)]
 Fraction = Annotated[float, Interval(gt=0, lt=1)]
+LogSd = Annotated[float, Interval(ge=0, le=3)]
 Probability = Annotated[float, Interval(ge=0, le=1)]
 
 

@@ -36,9 +36,13 @@ def motifs(folder: Path, records: Iterable[str]) -> Sample:
     """The power of each rendition in dB, in ms from its first onset. The spectral centroid is held out."""
     asked = list(records)
     found: dict[str, tuple[Array, tuple[Array, ...]]] = {}
-    for file in asked:
-        bout, contours = file.removesuffix(".cbin").rpartition("_")[2], _contours(folder, file)
-        found |= {f"{bout}-{k}": (edges, contours) for k, edges in enumerate(_edges(folder, file))}
+    bouts = [file.removesuffix(".cbin").rpartition("_")[2] for file in asked]
+    for file, bout in zip(asked, bouts if len(set(bouts)) == len(bouts) else asked, strict=True):
+        contours = _contours(folder, file)
+        for k, edges in enumerate(_edges(folder, file)):
+            if edges[-1] > contours[0][-1]:
+                raise InputError(f"{folder / file} ends before its labelled syllables do")
+            found[f"{bout}-{k}"] = edges, contours
     if len(found) < 2:
         raise InputError(f"{listing(asked)} in {folder} hold fewer than two renditions of {_MOTIF}")
     marks = np.array([edges[1:] - edges[0] for edges, _ in found.values()])

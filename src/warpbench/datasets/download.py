@@ -86,4 +86,4 @@ def _checksums(dataset: Dataset, folder: Path) -> dict[str, str]:
 @lru_cache(maxsize=1)
 def _listed(text: bytes) -> dict[str, str]:
     lines = (line.split() for line in text.decode(errors="replace").splitlines())
-    return {words[1]: words[0] for words in lines if len(words) == 2}
+    return {words[1].removeprefix("*"): words[0] for words in lines if len(words) == 2}

@@ -18,7 +18,7 @@ from warpbench.numerics.smoothing import smooth as smoothing_spline
 from warpbench.numerics.warps import invert, non_decreasing
 
 Adapter = TypeVar("Adapter", bound=Callable[..., Array])
-# Peers that move by whole samples get a grid of at least so many points. Those of cowarp cost it their square.
+# Peers that move by whole samples get a grid of at least so many points. cowarp takes their square in time.
 _FINE_POINTS, _COW_POINTS = 800, 300
 
 

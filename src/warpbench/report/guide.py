@@ -29,7 +29,7 @@ def rows(
         }
         for name, kind in _KINDS.items()
         if name in scores
-        for advice in guide(studies[name], scores[name])
+        for advice in guide(studies[name], scores[name], real=name == "real")
     ]
 
 

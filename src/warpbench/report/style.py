@@ -27,6 +27,7 @@ _LABELS = {
     "noise_variance": "σ²",
     "n_curves": "curves",
     "n_points": "points",
+    "n_channels": "channels",
     "relative_amplitude_distance": "share of the unaligned distance",
     "retimed_sync": "re-timed Sync",
     "peak": "height",

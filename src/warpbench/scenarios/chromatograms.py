@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points, Probability
+from warpbench.core.parameters import Count, LogSd, NonNegative, Points, Probability
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
 from warpbench.scenarios.building import bump, observe, steepness, through_knots
@@ -16,7 +16,7 @@ def generate(
     n_curves: Count = 20,
     n_points: Points = 601,
     noise_variance: NonNegative = 1e-4,
-    height_sd: NonNegative = 0.3,
+    height_sd: LogSd = 0.3,
     absent: Probability = 0.1,
     front: NonNegative = 0.0,
     baseline: NonNegative = 0.0,

@@ -1,12 +1,10 @@
 """Bursts between pauses of very different lengths, as in speech: a trap for limits on a warp's slope."""
 
-from typing import Annotated
 
 import numpy as np
-from annotated_types import Ge, Le
 from scipy.special import expit
 
-from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.parameters import Count, LogSd, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
 from warpbench.scenarios.building import observe, through_knots
@@ -20,7 +18,7 @@ def generate(
     n_curves: Count = 20,
     n_points: Points = 301,
     noise_variance: NonNegative = 4e-4,
-    pause_sd: Annotated[float, Ge(0), Le(3)] = 0.7,
+    pause_sd: LogSd = 0.7,
 ) -> Sample:
     """Five bursts with sharp edges, each with its own length, height and ripple.
 

@@ -6,7 +6,7 @@ import numpy as np
 from annotated_types import Ge, Le
 from scipy.special import binom
 
-from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.parameters import Count, LogSd, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
 from warpbench.scenarios.building import observe, through_knots
@@ -23,7 +23,7 @@ def generate(
     n_points: Points = 601,
     noise_variance: NonNegative = 1e-4,
     max_shift: Annotated[float, Ge(0), Le(7)] = 3.0,
-    height_sd: NonNegative = 0.3,
+    height_sd: LogSd = 0.3,
 ) -> Sample:
     """Six multiplets of one to four Lorentzian lines in binomial proportions, 0.3 to 1 high.
 

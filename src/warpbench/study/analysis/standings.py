@@ -1,6 +1,7 @@
 """How the methods stand, over all scenarios, in each, and on real data."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -69,12 +70,12 @@ def in_study_order(study: Study, means: pd.DataFrame) -> pd.DataFrame:
 
 
 def noise_ranks(scores: pd.DataFrame) -> pd.Series:
-    """1 for each scenario's lowest noise variance, and so on. NaN if it has fewer levels than others."""
+    """1 for each scenario's lowest noise variance, and so on. NaN if others have three and it has not."""
     if "noise_variance" not in scores:
         return pd.Series(np.nan, index=scores.index)
     levels = scores.groupby("scenario")["noise_variance"]
     counts = levels.transform("nunique")
-    return levels.rank(method="dense").where(counts == counts.max())
+    return levels.rank(method="dense").where(counts >= min(3, counts.max()))
 
 
 def leading_errors(scores: pd.DataFrame) -> pd.DataFrame:
@@ -95,13 +96,12 @@ def real_rankings(scores: pd.DataFrame) -> dict[str, list[Standing]]:
 
     That is all fields, with a 95% interval over them; or, if they are too few, each field's subjects.
     """
-    fields = _by_field(scores)
+    fields = {name: ranking for name, ranking in _by_field(scores).items() if ranking}
     if len(fields) >= _FEWEST_FIELDS:
         ranks = rank_fields(first_metric(scores, _REAL_ERRORS))
-        fields = {f"over {len(fields)} fields": _standings(ranks, "share_left", "share")}
-    else:
-        fields = {f"of {name}, over subjects": ranking for name, ranking in fields.items()}
-    return {name: standings for name, standings in fields.items() if standings}
+        if ranking := _standings(ranks, "share_left", "share"):
+            return {f"over {len(fields)} fields": ranking}
+    return {f"of {name}, over subjects": ranking for name, ranking in fields.items()}
 
 
 def _by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
@@ -119,25 +119,29 @@ def agreement(simulated: list[Standing], real: list[Standing]) -> float:
     return float(pairs.corr().iloc[0, 1]) if len(pairs) > 2 else np.nan
 
 
-def guide(study: Study, scores: pd.DataFrame) -> list[Recommendation]:
-    """What to use and what to avoid, for each family of scenarios or field of real data."""
-    fields, found = _by_field(scores), []
-    errors = first_metric(scores, _REAL_ERRORS) if fields else leading_errors(scores)
+def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recommendation]:
+    """What to use and what to avoid, for each family of scenarios or field of `real` data."""
+    fields, found = _by_field(scores) if real else {}, []
+    errors = first_metric(scores, _REAL_ERRORS) if real else leading_errors(scores)
     places = {name: k for k, name in enumerate(study.experiments)}
     errors = errors.sort_values("experiment", key=lambda names: names.map(places), kind="stable")
     for family, part in errors.groupby(family_column(errors), sort=False):
         ranking = (
             fields[family]
-            if fields
+            if real
             else _standings(
                 rank_methods(part.assign(scenario=family), ["scenario"]), "ratio_to_best", "ratio"
             )
         )
         if not ranking:
             continue
-        first = [s.method for s in ranking if s.rank == min(s.rank for s in ranking)]
-        ratios = {s.method: s.ratio for s in ranking}
-        share = ratios[first[0]] / ratios.get("none", np.nan)
+        # An erratic method ties with any other, so the list ends at the first that is beaten or useless.
+        tied = takewhile(lambda s: s.rank == 1 and s.method != "none", ranking)
+        first, ratios = (
+            [s.method for s in tied] or [ranking[0].method],
+            {s.method: s.ratio for s in ranking},
+        )
+        share = ranking[0].ratio / (1 if real else ratios.get("none", np.nan))
         harms = select(harm(part, scores, ["method"]), {"metric": "harmed"}).set_index("method")[
             "ours"
         ]

@@ -44,7 +44,9 @@ class Source(Section):
     def _has_one_source(self) -> Self:
         self._one_of("scenario", "function", "file", "dataset")
         if (self.marks or self.held_out) and (self.published or not (self.file or self.dataset)):
-            raise ValueError("marks and held_out go with a file or a bundled dataset")
+            raise ValueError(
+                "marks and held_out go with a file or a bundled dataset that has no marks"
+            )
         return self
 
 

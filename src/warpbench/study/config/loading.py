@@ -22,10 +22,10 @@ from warpbench.study.config.model import Config, Study
 
 STUDY_FOLDER = Path("config/studies")
 # Earlier releases left these names to users. A user's source of such a name takes the place of ours.
-_YIELDING = {
+_YIELDING = (
     *("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds"),
     *("dryer", "nylon", "birdsong", "piano", "sniff"),
-}
+)
 
 
 def load(
@@ -101,7 +101,6 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
             origins.append((changes, file, ("overrides", name)))
         added = {group: document.get(group, {}) for group in ("methods", "scenarios", "datasets")}
         origins.append((added, file, ()))
-    document = merged(own, config.overrides.get(name, {}))
 
     def joining(added: Mapping[str, Any]) -> dict[str, Any]:
         return {
@@ -112,11 +111,11 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
 
     methods, metrics = joining(config.methods), list(joining(config.metrics))
     sources = joining(config.scenarios) | joining(config.datasets)
+    document = _giving_way(own, config.overrides.get(name, {}), sources)
     experiments, defaults = document.get("experiments"), document.get("defaults", {})
     if isinstance(experiments, dict):
         configured = {*method_names(), *document.get("methods", {})}
-        ours = experiments.keys() - _YIELDING
-        if taken := (sources.keys() & ours) | (methods.keys() & configured):
+        if taken := (sources.keys() & experiments.keys()) | (methods.keys() & configured):
             raise InputError(f"the name {min(taken)!r} is taken in {path}; choose another")
         # A user's source has its own parameters, which the study's grid knows nothing of.
         common = {key: value for key, value in defaults.items() if key not in ("grid", "params")}
@@ -155,6 +154,33 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         wanted = set(config.only_methods)
         study.figures = {k: f for k, f in study.figures.items() if set(f.methods or []) <= wanted}
     return study
+
+
+def _giving_way(
+    own: Mapping[str, Any], changes: Mapping[str, Any], added: Collection[str]
+) -> dict[str, Any]:
+    """A study with its overrides, less those of `_YIELDING` whose names the user gives to other curves."""
+
+    def source(document: Mapping[str, Any], name: str) -> Any:
+        experiments = document.get("experiments")
+        given = experiments.get(name) if isinstance(experiments, dict) else None
+        keys = ("function", "file", "scenario", "dataset") if isinstance(given, dict) else ()
+        return next((given[key] for key in keys if given and given.get(key)), None)
+
+    document = merged(own, changes)
+    for name in (name for name in _YIELDING if name in (source(own, name), source(changes, name))):
+        if name in added:
+            theirs = {}
+        elif source(changes, name) not in (None, name):
+            theirs = {name: changes["experiments"][name]}
+        else:
+            continue
+        document["experiments"] = {
+            k: v for k, v in document["experiments"].items() if k != name
+        } | theirs
+        families = document.get("families", {}).items()
+        document["families"] = {key: [x for x in names if x != name] for key, names in families}
+    return document
 
 
 def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:

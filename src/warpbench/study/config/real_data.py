@@ -36,7 +36,8 @@ def complete(study: Study, folders: Mapping[str, Any], loaded: Collection[str] =
         experiment.metrics = list(dict.fromkeys([*experiment.metrics, *added]))
     taken = {metric for experiment in study.experiments.values() for metric in experiment.metrics}
     for name, table in list(study.tables.items()):
-        if table.kind == "subjects" and taken.isdisjoint(table.metrics):
+        left_out = folders.get(str(table.where.get("scenario"))) is False
+        if left_out or (table.kind == "subjects" and taken.isdisjoint(table.metrics)):
             del study.tables[name]
     for name, figure in list(study.figures.items()):
         if "beside" in figure.options and figure.options["beside"] not in loaded:
