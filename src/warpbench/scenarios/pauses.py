@@ -1,6 +1,5 @@
 """Bursts between pauses of very different lengths, as in speech: a trap for limits on a warp's slope."""
 
-
 import numpy as np
 from scipy.special import expit
 

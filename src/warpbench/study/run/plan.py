@@ -139,15 +139,18 @@ class JobGraph:
             job.key: job for job in (*(job for f in fits for job in f.tunings.values()), *batches)
         }
         self._n_scores[name] = rows * max(len(e.metrics) for e in study.experiments.values())
-        families = {"families": study.families} if study.families else {}
         summary = self._add(
             ("summarise", name),
             [self.scores(name)],
-            {"batches": [job.outputs[0] for job in batches], "planned": rows} | families,
+            {
+                "batches": [job.outputs[0] for job in batches],
+                "planned": rows,
+                "families": study.families,
+            },
             source_files("warpbench.study.store.scores"),
             parents=tuple(batches),
             cost=costs.of_reading(self._n_scores[name]),
-            hashed=[*sorted(f.identity for f in fits), *families.values()],
+            hashed=[*sorted(f.identity for f in fits), study.families],
         )
         if summary.stale and name != self.config.regression.study and self._keeps(summary):
             self.as_found.append(name)

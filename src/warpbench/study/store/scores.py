@@ -55,7 +55,7 @@ def write_scores(
         "release": __version__,
         "by": sorted({fit["by"] for fit in fits if fit.get("by")}),
     }
-    made |= {"families": families} if families else {}
+    made["families"] = families or {}
     notes = {"identity": identity, "made": json.dumps(made | {"fits": sorted(kept.items())})}
     schema = _SCHEMA.with_metadata(
         _SCHEMA.metadata | {f"warpbench_{k}": v for k, v in notes.items()}
