@@ -55,6 +55,10 @@ def test_the_guide_names_the_best_and_the_harmful_for_each_family():
     song, peaks = guide(study, SCORES)
     assert (peaks.family, peaks.experiments, peaks.methods[0]) == ("peaks", ["tall", "low"], "safe")
     assert peaks.share == pytest.approx(0.4, rel=1e-3)
+    assert not peaks.ties_with_none
+    assert guide(study, SCORES[SCORES["replicate"] == 0])[
+        0
+    ].ties_with_none  # One data set shows nothing.
     assert (song.harmful, peaks.harmful) == ({"mine": 1}, {"mine": 0.25})
 
 

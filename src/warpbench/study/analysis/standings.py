@@ -36,6 +36,7 @@ class Recommendation:
         experiments: Those of the family.
         share: How much of the error with no registration the first of the `methods` leaves.
         harmful: The share of the fits in which each did harm, the worst first.
+        ties_with_none: Whether no method is shown to beat no registration.
     """
 
     family: str
@@ -43,6 +44,7 @@ class Recommendation:
     methods: list[str]
     share: float
     harmful: dict[str, float]
+    ties_with_none: bool
 
 
 class Standing(NamedTuple):
@@ -141,6 +143,7 @@ def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recomm
             [s.method for s in tied] or [ranking[0].method],
             {s.method: s.ratio for s in ranking},
         )
+        no_gain = any(s.method == "none" and s.rank == 1 for s in ranking[1:])
         share = ranking[0].ratio / (1 if real else ratios.get("none", np.nan))
         harms = select(harm(part, scores, ["method"]), {"metric": "harmed"}).set_index("method")[
             "ours"
@@ -149,7 +152,9 @@ def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recomm
             harms[harms.round(9) >= OFTEN].sort_values(ascending=False, kind="stable").to_dict()
         )
         found.append(
-            Recommendation(family, list(part["experiment"].unique()), first, share, harmful)
+            Recommendation(
+                family, list(part["experiment"].unique()), first, share, harmful, no_gain
+            )
         )
     return found
 
