@@ -90,4 +90,5 @@ figures:
     options: {beside: benchmark}
     caption: >-
       How far the simulations foretell real data. Lower left is better, and above the dotted line a method
-      does harm. Lines are 95% intervals: over families of scenarios across, and as the title says up.
+      does harm. Lines are 95% intervals:
+      across, over families of scenarios; up, over fields or subjects.

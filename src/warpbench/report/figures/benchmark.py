@@ -144,9 +144,9 @@ def gallery(canvas: Canvas) -> Figure:
     experiments = canvas.study.experiments
     figure, axes = new_figure(-(-len(experiments) // 6), 6, width=1.9, height=1.6)
     for ax, (name, experiment) in zip(axes.flat, experiments.items(), strict=False):
-        sample = canvas.sample(
-            name, **{key: values[len(values) // 2] for key, values in experiment.grid.items()}
-        )
+        middle = {key: values[(len(values) - 1) // 2] for key, values in experiment.grid.items()}
+        most = {"n_curves": max(experiment.grid["n_curves"])} if "n_curves" in middle else {}
+        sample = canvas.sample(name, **middle | most)
         curves = sample.curves
         values = np.atleast_3d(np.where(curves.observed_at(curves.t), curves.values, np.nan)[:8])
         # Channels stand one above the other.
