@@ -43,9 +43,8 @@ def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]
             ("On simulated curves", caption, standings.overall_ranking(scores["benchmark"]))
         )
     if "real" in scores:
-        caption = "The share of the error that is left, with 95% intervals."
-        found += [
-            (f"On real curves {kind}", caption, ranking)
-            for kind, ranking in standings.real_rankings(scores["real"]).items()
-        ]
+        for kind, ranking in standings.real_rankings(scores["real"]).items():
+            across = "fields" if kind.startswith("over") else "subjects or batches"
+            caption = f"The share of the error that is left, with 95% intervals across {across}."
+            found.append((f"On real curves {kind}", caption, ranking))
     return [(title, text, ranking_strip(ranked)) for title, text, ranked in found if ranked]

@@ -103,7 +103,7 @@ def real_rankings(scores: pd.DataFrame) -> dict[str, list[Standing]]:
         ranks = rank_fields(first_metric(scores, _REAL_ERRORS))
         if ranking := _standings(ranks, "share_left", "share"):
             return {f"over {len(fields)} fields": ranking}
-    return {f"of {name}, over subjects": ranking for name, ranking in fields.items()}
+    return {f"of {name}": ranking for name, ranking in fields.items()}
 
 
 def _by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
