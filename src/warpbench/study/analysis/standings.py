@@ -123,40 +123,41 @@ def agreement(simulated: list[Standing], real: list[Standing]) -> float:
 
 def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recommendation]:
     """What to use and what to avoid, for each family of scenarios or field of `real` data."""
-    fields, found = _by_field(scores) if real else {}, []
     errors = first_metric(scores, _REAL_ERRORS) if real else leading_errors(scores)
     places = {name: k for k, name in enumerate(study.experiments)}
     errors = errors.sort_values("experiment", key=lambda names: names.map(places), kind="stable")
-    for family, part in errors.groupby(family_column(errors), sort=False):
-        ranking = (
-            fields[family]
-            if real
-            else _standings(
-                rank_methods(part.assign(scenario=family), ["scenario"]), "ratio_to_best", "ratio"
-            )
-        )
-        if not ranking:
-            continue
-        # An erratic method ties with any other, so the list ends at the first that is beaten or useless.
-        tied = takewhile(lambda s: s.rank == 1 and s.method != "none", ranking)
-        first, ratios = (
-            [s.method for s in tied] or [ranking[0].method],
-            {s.method: s.ratio for s in ranking},
-        )
-        no_gain = any(s.method == "none" and s.rank == 1 for s in ranking[1:])
-        share = ranking[0].ratio / (1 if real else ratios.get("none", np.nan))
-        harms = select(harm(part, scores, ["method"]), {"metric": "harmed"}).set_index("method")[
-            "ours"
-        ]
-        harmful = (
-            harms[harms.round(9) >= OFTEN].sort_values(ascending=False, kind="stable").to_dict()
-        )
-        found.append(
-            Recommendation(
-                family, list(part["experiment"].unique()), first, share, harmful, no_gain
-            )
-        )
-    return found
+    families = dict(list(errors.groupby(family_column(errors), sort=False)))
+    rankings = _by_field(scores) if real else {k: _within(part) for k, part in families.items()}
+    return [
+        _recommendation(name, rankings[name], part, scores)
+        for name, part in families.items()
+        if rankings[name]
+    ]
+
+
+def _within(errors: pd.DataFrame) -> list[Standing]:
+    """The methods in order over one family's data sets, with errors as shares of that of `none`."""
+    ranks = rank_methods(errors.assign(scenario=""), ["scenario"])
+    ranking = _standings(ranks, "ratio_to_best", "ratio")
+    plain = next((s.ratio for s in ranking if s.method == "none"), np.nan)
+    return [Standing(s.method, s.ratio / plain, np.nan, np.nan, s.rank) for s in ranking]
+
+
+def _recommendation(
+    family: str, ranking: list[Standing], errors: pd.DataFrame, scores: pd.DataFrame
+) -> Recommendation:
+    # An erratic method ties with any other, so the list ends at the first that is beaten or useless.
+    tied = takewhile(lambda s: s.rank == 1 and s.method != "none", ranking)
+    harms = select(harm(errors, scores, ["method"]), {"metric": "harmed"}).set_index("method")
+    shares = harms["ours"].sort_values(ascending=False, kind="stable")
+    return Recommendation(
+        family,
+        experiments=list(errors["experiment"].unique()),
+        methods=[s.method for s in tied] or [ranking[0].method],
+        share=ranking[0].ratio,
+        harmful=shares[shares.round(9) >= OFTEN].to_dict(),
+        ties_with_none=any(s.method == "none" and s.rank == 1 for s in ranking[1:]),
+    )
 
 
 def worst_ratios(means: pd.DataFrame) -> pd.Series:
