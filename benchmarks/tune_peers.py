@@ -35,7 +35,12 @@ GRIDS = {
         "shift_whole": [False, True],
     },
 }
-SHIFTERS, CHEMISTS = ("fdars_shift", "affinewarp_shift"), ("cowarp", "icoshift")
+TASKS = {
+    "fdars_shift": ["shifts"],
+    "affinewarp_shift": ["shifts"],
+    "cowarp": ["all", "chemistry"],
+    "icoshift": ["all", "chemistry"],
+}
 FIELDS = ("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds")
 # The benchmark's two noisy levels, as shares of the template's range.
 LEVELS = (0.02, 0.1)
@@ -69,9 +74,7 @@ if __name__ == "__main__":
     }
     timing.print_header("Peer", "Scenarios", "Settings", "Weighted warp RMSE")
     for peer in sys.argv[1:] or GRIDS:
-        for task in (
-            ["shifts"] if peer in SHIFTERS else ["all", "chemistry"][: 1 + (peer in CHEMISTS)]
-        ):
+        for task in TASKS.get(peer, ["all"]):
             for settings in cells(GRIDS[peer]):
                 errors = [error(sample, peer, settings) for sample in tasks[task]]
                 timing.print_row([peer, task, settings, f"{np.exp(np.log(errors).mean()):.4f}"])

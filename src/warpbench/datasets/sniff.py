@@ -19,7 +19,7 @@ _LEAST_RATE = 5
 
 def groups(folder: Path | None) -> list[list[int]]:
     """Consecutive trials, about 22 at a time."""
-    return in_groups(range(len(_rates(folder)[1]) if folder else _TRIALS), 22)
+    return in_groups(range(len(_counts(folder)[1]) if folder else _TRIALS), 22)
 
 
 @Dataset(
@@ -33,7 +33,10 @@ def groups(folder: Path | None) -> list[list[int]]:
 )
 def trials(folder: Path, records: Iterable[int]) -> Sample:
     """Spikes a second of the even-numbered neurons, in ms from the odour. The odd ones are held out."""
-    (rates, onsets), rows = _rates(folder), list(records)
+    from scipy.ndimage import gaussian_filter1d
+
+    (counts, onsets), rows = _counts(folder), list(records)
+    rates = 1000 * gaussian_filter1d(counts, _SMOOTHING_MS, axis=1)[:, ::_STEP_MS]
     active = rates.mean(axis=(0, 1)) >= _LEAST_RATE
     neurons = [k for k in range(rates.shape[2]) if k % 2 == 0 or active[k]]
     curves = Curves(
@@ -47,12 +50,10 @@ def trials(folder: Path, records: Iterable[int]) -> Sample:
     return Sample(parts.curves, None, onsets[rows, None], parts.held_out)
 
 
-def _rates(folder: Path) -> tuple[Array, Array]:
-    """Trials by times by neurons, and each trial's onset of inhalation."""
-    from scipy.ndimage import gaussian_filter1d
-
+def _counts(folder: Path) -> tuple[Array, Array]:
+    """Spikes by trial, ms and neuron, and each trial's onset of inhalation."""
     with reading("sniff", folder, _FILE) as path, np.load(path, allow_pickle=False) as file:
         onsets, neurons = file["sniff_onsets"], file["neuron_ids"]
         counts = np.zeros((len(onsets), int(file["tmax"]) + 1, neurons.max() + 1))
         np.add.at(counts, (file["trials"], file["spiketimes"].astype(int), neurons), 1)
-    return 1000 * gaussian_filter1d(counts, _SMOOTHING_MS, axis=1)[:, ::_STEP_MS], onsets
+    return counts, onsets

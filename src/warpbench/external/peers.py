@@ -211,7 +211,8 @@ def cowarp(
     fine, curves = _upsampled(t, values, smooth, _COW_POINTS)
     length = len(fine) // n_intervals  # An interval must keep three samples.
     options = {"num_intervals": n_intervals, "slack": min(round(slack * length), length - 3)}
-    paths = (warp(_typical(curves), curve, return_details=True, **options) for curve in curves)
+    reference = _typical(curves)
+    paths = (warp(reference, curve, return_details=True, **options) for curve in curves)
     # A boundary is the start of an interval, or the length of the curve.
     knots = (np.minimum([p["boundaries"], p["warping_path"]], len(fine) - 1) for p in paths)
     return _in_user_time(t, [np.interp(unit_grid(len(t)), *fine[pair]) for pair in knots])

@@ -71,4 +71,4 @@ def through_knots(knots: Array, images: Array, t: Array) -> tuple[Array, Array]:
 
 def steepness(t: Array, shape: Array) -> Array:
     """|slope|, for scoring timing by a part of the template."""
-    return np.abs(np.gradient(shape, t))
+    return np.abs(np.gradient(shape, t, axis=0))

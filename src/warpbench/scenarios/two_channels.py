@@ -8,7 +8,7 @@ import numpy as np
 from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, observe, smooth_inverses
+from warpbench.scenarios.building import bump, observe, smooth_inverses, steepness
 
 
 def generate(
@@ -29,7 +29,7 @@ def generate(
     curves, truth = replace(sample.curves, channels=("early", "late")), sample.truth
     assert truth and truth.fine_template is not None
     fine = truth.fine_template
-    truth = replace(truth, weights=np.abs(np.gradient(template(t), t, axis=0)).sum(axis=1))
+    truth = replace(truth, weights=steepness(t, template(t)).sum(axis=1))
     if channel == "both":
         return Sample(curves, truth)
     k = curves.channels.index(channel)

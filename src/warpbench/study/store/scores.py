@@ -78,7 +78,7 @@ def read_scores(path: str) -> pd.DataFrame:
         raise InputError(
             f"{path} has format {found}, from a newer warpbench; this one reads up to {FORMAT}"
         )
-    scores, families = table.to_pandas(), read_making(path).get("families", {})
+    scores, families = table.to_pandas(), _making(table.schema).get("families", {})
     family_of = {member: name for name, members in families.items() for member in members}
     scores[FAMILY] = scores["scenario"].map(lambda name: family_of.get(name, name))
     for column in ("parameters", "settings"):
@@ -103,8 +103,12 @@ def family_column(scores: pd.DataFrame) -> pd.Series:
 
 def read_making(path: str) -> dict[str, Any]:
     """The `release` that gathered the scores, what the fits ran `by`, and where those `fits` are kept."""
+    return _making(pq.read_schema(path))
+
+
+def _making(schema: pa.Schema) -> dict[str, Any]:
     first = b'{"release": "0.1.0", "by": [], "fits": []}'
-    return dict(json.loads((pq.read_schema(path).metadata or {}).get(b"warpbench_made", first)))
+    return dict(json.loads((schema.metadata or {}).get(b"warpbench_made", first)))
 
 
 def origin_of(path: str) -> str:
