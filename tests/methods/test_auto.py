@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import BSpline
 
 import warpbench as wb
-from warpbench.methods.auto import noise, starts
+from warpbench.methods.auto import noise
 from warpbench.methods.auto.inverse_warps import InverseWarps
 from warpbench.methods.auto.shape import from_others
 
@@ -94,12 +94,3 @@ def test_the_spectrum_is_flat_for_white_noise_and_finds_a_line():
     assert rms(flat / 4 - 1) < 0.1
     hum = white + 3 * np.sin(0.6 * np.pi * t + rng.uniform(0, 7, (30, 1, 1)))
     assert noise.spectrum(np.mean(noise.transform(hum) ** 2, axis=0), 30)[0, 120] > 50
-
-
-def test_a_start_at_the_wrong_peak_gives_way_to_a_shift():
-    t, places = np.linspace(0, 1, 101), np.linspace(0.45, 0.55, 7)[:, None]
-    curves = (bump(t, places - 0.15, 0.03) + 0.4 * bump(t, places + 0.15, 0.03))[..., None]
-    warps = t + (places - 0.5) * np.sin(np.pi * t)
-    warps[0] = np.interp(t, [0, 0.35, 1], [0, 0.6, 1])
-    mended = starts.without_strays(curves, warps)
-    np.testing.assert_allclose(mended[:, 35], places[:, 0] - 0.15, atol=0.01)

@@ -19,6 +19,7 @@ from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.datasets.channels import holding_out
+from warpbench.fitting.cycles import period_of
 from warpbench.metrics.resampling import interval, resampled_counts
 from warpbench.metrics.withheld import Ratio, held_out_misses, mark_misses
 from warpbench.numerics.arrays import Array
@@ -97,16 +98,18 @@ def judge(
     methods: Sequence[str],
     seed: int = 0,
     progress: Callable[[str], None] = lambda _: None,
+    cyclic: bool = False,
 ) -> HeldOutAdvice:
     """Run `methods` on the sample's curves, and score them on the rest of it. Its scores count equally."""
-    methods, sample = contestants(methods), _thinned(sample)
+    period = period_of(sample.curves) if cyclic else None
+    methods, sample = contestants(methods, cyclic), _thinned(sample, period)
     varying_rows(sample.curves)
 
     def run_all(curves: Curves, stage: str) -> Fits:
         fits: Fits = {}
         for name in dict.fromkeys(["none", *methods]):
             progress(f"{stage}: {name}")
-            fits[name] = attempt(curves, name, seed)
+            fits[name] = attempt(curves, name, seed, cyclic)
         return fits
 
     fits, tasks = run_all(sample.curves, "your curves"), {}
@@ -155,7 +158,7 @@ def _folds(sample: Sample) -> list[Sample]:
     return [holding_out(sample.curves, alive[k::_FOLDS]) for k in range(min(_FOLDS, len(alive)))]
 
 
-def _thinned(sample: Sample) -> Sample:
+def _thinned(sample: Sample, period: float | None) -> Sample:
     """Marked curves are kept before others, since only they can judge."""
     count, marks = len(sample.curves), sample.marks
     marked = np.ones(count, bool) if marks is None else np.isfinite(marks).any(axis=1)
@@ -163,7 +166,7 @@ def _thinned(sample: Sample) -> Sample:
     first = first[evenly(len(first), _MOST_CURVES)]
     rows = np.union1d(first, rest[evenly(len(rest), _MOST_CURVES - len(first))])
     return Sample(
-        thinned(sample.curves, rows, _MOST_POINTS),
+        thinned(sample.curves.closed(period), rows, _MOST_POINTS),
         marks=None if marks is None else marks[rows],
-        held_out=sample.held_out and thinned(sample.held_out, rows, _MOST_POINTS),
+        held_out=sample.held_out and thinned(sample.held_out.closed(period), rows, _MOST_POINTS),
     )

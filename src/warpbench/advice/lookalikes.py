@@ -19,7 +19,7 @@ from warpbench.methods.shared.extrema import matched_extrema
 from warpbench.methods.shared.least_squares import minimise
 from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.smoothing import Smoothed, smooth, without_wiggles
-from warpbench.numerics.warps import invert
+from warpbench.numerics.warps import invert, wrapped
 
 # Landmark warps with more knots than this are no different from rough ones.
 _MOST_MARKS = 8
@@ -34,6 +34,7 @@ class Likeness:
         n_modes: In how many directions the shapes differ.
         warps: The measured warps, in unit time.
         precision: How well each point shows them: the template's squared slope over the misfit.
+        period, phases: If the curves are closed cycles: their period, and the shifts taken out of `warps`.
     """
 
     t: Array
@@ -43,6 +44,8 @@ class Likeness:
     noise_sd: float
     warps: Array
     precision: Array
+    period: float | None
+    phases: Array
 
     @classmethod
     def of(cls, fit: Registration, denoised: Smoothed, rows: Array) -> Self:
@@ -50,7 +53,7 @@ class Likeness:
         t, (count, n_points) = fit.t, fit.aligned.shape
         # Wiggles left in a flat stretch would be shared by all look-alikes, and give their timing away.
         template = without_wiggles(fit.template[None], denoised.noise_sd / np.sqrt(count))[0]
-        residuals = evaluate(t, denoised.values, fit.warps) - template
+        residuals = evaluate(t, denoised.values, wrapped(t, fit.warps, fit.period)) - template
         residuals -= residuals.mean(axis=0)
         _, singular, directions = np.linalg.svd(residuals, full_matrices=False)
         # Noise alone gives singular values up to σ(√m + √n); interpolation, a percent of the signal.
@@ -62,11 +65,12 @@ class Likeness:
         shapes = template + residuals[rows] @ modes.T @ modes
         misfit = np.median(np.mean((fit.aligned - template) ** 2, axis=1)) + 1e-4 * template.var()
         precision = (np.gradient(template, t) * np.ptp(t)) ** 2 / misfit + 1e-12
-        warps = (fit.warps[rows] - t[0]) / np.ptp(t)
+        phases = (fit.warps[rows, :1] - t[0]) * bool(fit.period)
+        warps = (fit.warps[rows] - phases - t[0]) / np.ptp(t)
         # Curves with their own times were interpolated onto t, which hides some of their noise.
         own = [smooth(times, y[None]).noise_sd for times, y in fit.curves.own_points or ()]
         noise_sd = float(np.median(own)) if own else denoised.noise_sd
-        return cls(t, template, shapes, len(modes), noise_sd, warps, precision)
+        return cls(t, template, shapes, len(modes), noise_sd, warps, precision, fit.period, phases)
 
     @cached_property
     def displacement(self) -> float:
@@ -86,7 +90,11 @@ class Likeness:
         """One twin of each curve, under warps of the named family."""
         t = self.t
         warps = t[0] + np.ptp(t) * self._draw_warps(rng, self.families[family])
-        inverses = np.clip(invert(t, warps), t[0], t[-1])
+        if self.period:
+            # A warp of the circle makes exactly one turn.
+            rises = warps - warps[:, :1]
+            warps = self.phases + warps[:, :1] + rises * self.period / rises[:, -1:]
+        inverses = np.clip(wrapped(t, invert(t, warps, self.period), self.period), t[0], t[-1])
         values = np.array(
             [
                 CubicSpline(t, shape)(inverse)
@@ -94,7 +102,10 @@ class Likeness:
             ]
         )
         values += self.noise_sd * rng.standard_normal(values.shape)
-        return Sample(Curves(t, values), Truth(warps, self.template, self.noise_sd))
+        if self.period:
+            values[:, -1] = values[:, 0]
+        truth = Truth(warps, self.template, self.noise_sd, period=self.period)
+        return Sample(Curves(t, values), truth)
 
     @property
     def _u(self) -> Array:

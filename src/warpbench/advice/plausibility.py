@@ -6,8 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from warpbench.core.registration import Registration
+from warpbench.methods import built_in
 from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.smoothing import Smoothed
+from warpbench.numerics.warps import wrapped
 
 # Methods of different kinds, whose disagreements reveal the kind of warp.
 PROBES = (
@@ -28,6 +30,11 @@ _LEAST_WEIGHT = 0.004
 _PARSIMONY = 0.65
 
 
+def probes(cyclic: bool) -> list[str]:
+    """The probes that can take these curves."""
+    return [name for name in PROBES if built_in(name).cycles or not cyclic]
+
+
 def suffices(simple: Registration, flexible: Registration, denoised: Smoothed) -> bool:
     """Whether a fit with few parameters leaves at most a tenth more misfit than a flexible one."""
     t, values = simple.t, simple.curves.values
@@ -35,7 +42,7 @@ def suffices(simple: Registration, flexible: Registration, denoised: Smoothed) -
     allowance = 12 * denoised.noise_sd**2 / len(t) + 0.001 * values.var(axis=0).mean()
 
     def misfit(fit: Registration) -> float:
-        aligned = evaluate(t, denoised.values, fit.warps)
+        aligned = evaluate(t, denoised.values, wrapped(t, fit.warps, fit.period))
         return float(np.median((aligned - np.median(aligned, axis=0)).var(axis=1)) + allowance)
 
     return misfit(simple) <= 1.1 * misfit(flexible)
@@ -46,8 +53,9 @@ def signature(fits: Mapping[str, Registration | str], rows: Array | slice = slic
 
     A probe that failed counts as no registration.
     """
-    probes = (fits["none"] if isinstance(fits[name], str) else fits[name] for name in PROBES)
-    done = [fit for fit in probes if isinstance(fit, Registration)]
+    tried = (fits[name] for name in PROBES if name in fits)
+    every = (fits["none"] if isinstance(fit, str) else fit for fit in tried)
+    done = [fit for fit in every if isinstance(fit, Registration)]
     span, scale = np.ptp(done[0].t), done[0].curves.values[rows].std()
     left = [np.sqrt(fit.aligned[rows].var(axis=0).mean()) / scale + 0.003 for fit in done]
     apart = [

@@ -11,7 +11,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.registration import Registration
 from warpbench.external import plugins
-from warpbench.fitting.pipeline import register
+from warpbench.fitting.pipeline import check_cycles, register, takes
 from warpbench.methods import built_in, built_ins
 from warpbench.numerics.arrays import Array
 
@@ -19,10 +19,12 @@ from warpbench.numerics.arrays import Array
 Fits = dict[str, Registration | str]
 
 
-def contestants(methods: Sequence[str]) -> list[str]:
-    """The methods, each once. An unknown one is refused before any has run."""
+def contestants(methods: Sequence[str], cyclic: bool) -> list[str]:
+    """The methods, each once. One that is unknown or unfit is refused before any has run."""
     for name in methods:
-        plugins.method(name)
+        method = plugins.method(name)
+        if cyclic and not takes(method, "cyclic"):
+            check_cycles(method, name)
     return list(dict.fromkeys(methods))
 
 
@@ -36,8 +38,11 @@ def varying_rows(curves: Curves) -> Array:
     return rows
 
 
-def attempt(curves: Curves, method: str, seed: int, **parameters: Any) -> Registration | str:
+def attempt(
+    curves: Curves, method: str, seed: int, cyclic: bool = False, **parameters: Any
+) -> Registration | str:
     """The method's fit, or why it failed."""
+    parameters |= {"cyclic": True} if cyclic else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WarpbenchWarning)
         try:

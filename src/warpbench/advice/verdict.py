@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from warpbench.advice.lookalikes import Likeness
-from warpbench.advice.plausibility import PROBES, family_weights, signature, suffices
+from warpbench.advice.plausibility import family_weights, probes, signature, suffices
 from warpbench.advice.trials import (
     Fits,
     attempt,
@@ -24,6 +24,7 @@ from warpbench.advice.trials import (
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
+from warpbench.fitting.cycles import period_of
 from warpbench.metrics import FLOOR
 from warpbench.metrics.scoring import score
 from warpbench.numerics.arrays import Array
@@ -91,7 +92,12 @@ class Advice:
         errors = self.with_fixed_ends
         usable = (name for name, fit in self.fits.items() if not isinstance(fit, str))
         other = min(usable, key=errors.__getitem__, default=self.best)
-        return other if self.sufficient and errors[self.best] > NEAR * errors[other] else None
+        has_ends = self.likeness.period is None
+        return (
+            other
+            if has_ends and self.sufficient and errors[self.best] > NEAR * errors[other]
+            else None
+        )
 
     @property
     def confidence(self) -> str:
@@ -100,9 +106,9 @@ class Advice:
         return "moderate" if word == "high" and self.rival else word
 
 
-def n_steps(methods: Sequence[str]) -> int:
+def n_steps(methods: Sequence[str], cyclic: bool = False) -> int:
     """How often `advise` reports progress."""
-    return len({*methods, *PROBES}) * (1 + TRIALS)
+    return len({*methods, *probes(cyclic)}) * (1 + TRIALS)
 
 
 def advise(
@@ -110,18 +116,21 @@ def advise(
     methods: Sequence[str],
     seed: int = 0,
     progress: Callable[[str], None] = lambda _: None,
+    cyclic: bool = False,
 ) -> Advice:
     """Run `methods` on the curves and on their look-alikes."""
-    methods, rng = contestants(methods), np.random.default_rng(seed)
+    methods, rng = contestants(methods, cyclic), np.random.default_rng(seed)
     curves = curves.channel(0) if len(curves.channels) == 1 else curves
+    # A closed cycle shows its period, however it is thinned.
+    curves = curves.closed(period_of(curves)) if cyclic else curves
     curves = thinned(curves, evenly(len(curves), _MOST_CURVES), _MOST_POINTS)
     varying, denoised = varying_rows(curves), smooth(curves.t, curves.values)
 
     def run_all(data: Curves, stage: str) -> Fits:
         fits: Fits = {}
-        for name in dict.fromkeys([*methods, *PROBES]):
+        for name in dict.fromkeys([*methods, *probes(cyclic)]):
             progress(f"{stage}: {name}")
-            fits[name] = attempt(data, name, seed)
+            fits[name] = attempt(data, name, seed, cyclic)
         return fits
 
     fits = run_all(curves, "your curves")
@@ -176,8 +185,9 @@ def _measure(
         raise InputError(
             f"the curves cannot be measured, since elastic alignment failed: {elastic}"
         )
-    for family, (method, parameters) in _SIMPLE.items():
-        fit = attempt(curves, method, seed, **parameters)
+    # A cycle cannot be stretched.
+    for family, (method, parameters) in list(_SIMPLE.items())[: 1 if elastic.period else None]:
+        fit = attempt(curves, method, seed, elastic.period is not None, **parameters)
         if isinstance(fit, Registration) and suffices(fit, elastic, denoised):
             return fit, family
     return elastic, None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -35,22 +36,32 @@ def align(
     cyclic: bool = False,
     screen: bool = True,
     figures: bool = True,
+    excerpt: bool = False,
+    fit_range: str | None = None,
+    marks: Path | None = None,
 ) -> None:
     """Align a file's curves, and write the results."""
     from warpbench.external import plugins
-    from warpbench.fitting.pipeline import register
+    from warpbench.fitting.pipeline import register, takes
     from warpbench.metrics.scoring import score
     from warpbench.numerics.jit import announce_compiling
 
     announce_compiling()
     chosen_method, parameters = plugins.method(method), dict(map(_setting, settings))
     template = template / "template.csv" if template and template.is_dir() else template
-    inputs = [*paths(file), *filter(None, [template])]
+    inputs = [*paths(file), *filter(None, [template, marks])]
     check_outputs(inputs, [out / name for name in outputs.ALWAYS])
     curves, notes = read(file, reading)
     # A user's own method may have parameters of these names, so they are passed only if given.
     flags: dict[str, Any] = {"template": _template(template, curves, reading)} if template else {}
     flags |= ({"cyclic": True} if cyclic else {}) | ({} if screen else {"screen": False})
+    flags |= {"excerpt": True} if excerpt else {}
+    flags |= {"fit_range": _range(fit_range, curves)} if fit_range else {}
+    if marks and method != "landmark" and not takes(chosen_method, "marks"):
+        raise InputError(
+            f"{method} takes no marks; add --method landmark, or use compare to judge it by them"
+        )
+    flags |= {"marks": _marks(marks, curves, reading, flags.get("fit_range"))} if marks else {}
     if twice := flags.keys() & parameters.keys():
         raise InputError(f"{min(twice)} is given twice: by its flag, and by --set")
     is_row = reference and reference not in curves.names and reference.isdecimal()
@@ -67,6 +78,8 @@ def align(
         "parameters": parameters,
         "reference": None if fit.reference is None else fit.names[fit.reference],
         "template": template and template.name,
+        "marks": marks and marks.name,
+        "range": flags.get("fit_range"),
         "period": fit.period,
         "seed": seed,
         "n_curves": len(curves),
@@ -83,8 +96,14 @@ def align(
 
 
 def _report(method: str, fit: Registration, summary: dict[str, Any]) -> None:
-    left = f": {summary['sync']:.3g}% of the variance between the curves is left"
-    say(f"Aligned by {method}{left * (len(fit.warps) > 1)}.")
+    say(f"Aligned by {method}.")
+    for doubt in (doubts := fit.details.get("doubts", ())):
+        say(f"Do not rely on this fit: {doubt}.")
+    if len(fit.warps) > 1 and not doubts:
+        say(
+            f"{summary['sync']:.3g}% of the variance between the curves is left. Wrong matches lower "
+            "that too, so it does not show that the warps are right."
+        )
     if summary["sync"] > 100:
         say(
             "That is more than before: the curves were aligned already, or differ more in height than in "
@@ -98,6 +117,30 @@ def _report(method: str, fit: Registration, summary: dict[str, Any]) -> None:
     shares = {name: part["share"] for name, part in summary.get("variation", {}).items()}
     if any(shares.values()):
         say(f"They vary {shares['phase']:.0%} in phase and {shares['amplitude']:.0%} in amplitude.")
+
+
+def _range(text: str, curves: Curves) -> list[float]:
+    """Two times, as numbers or as ISO dates."""
+    ends = [end.strip() for end in text.split("," if "," in text else ":")]
+    with suppress(ValueError):
+        if len(ends) == 2:
+            return [float(end) for end in ends]
+    with suppress(ValueError):
+        if len(ends) == 2 and curves.calendar:
+            return list(curves.calendar.numbers(np.array(ends, dtype="datetime64[us]")))
+    raise InputError(f"--range takes START,END in the units of {curves.time_label}, not {text!r}")
+
+
+def _marks(
+    path: Path, curves: Curves, reading: dict[str, Any], within: list[float] | None
+) -> list[list[float]]:
+    from warpbench.datasets.mark_files import read_marks
+
+    times, (start, end) = (
+        read_marks(path, curves, reading.get("dates")),
+        within or (-np.inf, np.inf),
+    )
+    return np.where((times >= start) & (times <= end), times, np.nan).tolist()
 
 
 def _setting(text: str) -> tuple[str, Any]:

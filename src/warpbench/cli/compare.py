@@ -11,6 +11,7 @@ from rich.progress import Progress
 from warpbench.advice import evidence, verdict
 from warpbench.cli.inputs import check_outputs, read, say
 from warpbench.datasets.mark_files import judged
+from warpbench.fitting.cycles import period_of
 from warpbench.report.advice_page import choices, write_advice
 
 
@@ -22,21 +23,23 @@ def compare(
     seed: int,
     marks: Path | None = None,
     held_out: Path | None = None,
+    cyclic: bool = False,
 ) -> None:
     """Judge the methods by what can be kept from them, or else on look-alikes."""
     page = out / "index.html"
     for given in filter(None, (file, marks, held_out)):
         check_outputs(given, [page])
     curves, _ = read(file, reading)
-    sample = judged(curves, marks, held_out, **reading)
+    period = period_of(curves) if cyclic else None
+    sample = judged(curves, marks, held_out, period, **reading)
     advice: verdict.Advice | evidence.HeldOutAdvice
     if evidence.can_judge(sample):
         with _progress(evidence.n_steps(sample, methods)) as report:
-            advice = evidence.judge(sample, methods, seed, report)
+            advice = evidence.judge(sample, methods, seed, report, cyclic)
         remark = _on_evidence(advice)
     else:
-        with _progress(verdict.n_steps(methods)) as report:
-            advice = verdict.advise(curves, methods, seed, report)
+        with _progress(verdict.n_steps(methods, cyclic)) as report:
+            advice = verdict.advise(curves, methods, seed, report, cyclic)
         remark = _on_lookalikes(advice)
     write_advice(page, file.name, curves, advice)
     say(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")

@@ -12,7 +12,7 @@ import typer
 from warpbench import __version__
 from warpbench.cli.options import reads_a_recording, reads_curves
 from warpbench.core.errors import InputError
-from warpbench.methods import method_names
+from warpbench.methods import built_ins, method_names
 
 app = typer.Typer(
     help="Align curves in time, and find out which method does it best.",
@@ -31,6 +31,9 @@ Method = Annotated[
     str, typer.Option(help=f"One of: {', '.join(method_names())}; or your own file.py:function.")
 ]
 Seed = Annotated[int, typer.Option(min=0, help="Fixes the random numbers.")]
+Cyclic = Annotated[
+    bool, typer.Option("--cyclic", help="The curves are cycles, whose values wrap round.")
+]
 Reading = dict[str, Any]
 
 
@@ -63,11 +66,22 @@ def align(
         Path | None,
         typer.Option(help="The shape to align to: a file, an earlier --out or a saved fit."),
     ] = None,
-    cyclic: Annotated[
-        bool, typer.Option("--cyclic", help="The curves are cycles, whose values wrap round.")
+    cyclic: Cyclic = False,
+    excerpt: Annotated[
+        bool, typer.Option("--excerpt", help="Find each curve within a longer --template.")
     ] = False,
+    fit_range: Annotated[
+        str | None, typer.Option("--range", help="START,END: the times that steer the warps.")
+    ] = None,
+    marks: Annotated[
+        Path | None,
+        typer.Option(
+            help="Event times for --method landmark: a row for each curve, after its name."
+        ),
+    ] = None,
     screen: Annotated[
-        bool, typer.Option(help="Keep glitches and curves of noise alone from moving the warps.")
+        bool,
+        typer.Option(help="Keep glitches, and blank or inverted curves, from moving the warps."),
     ] = True,
     figures: Annotated[bool, typer.Option(help="Draw the figures, which takes a second.")] = True,
     settings: Annotated[
@@ -91,6 +105,9 @@ def align(
         cyclic,
         screen,
         figures,
+        excerpt,
+        fit_range,
+        marks,
     )
 
 
@@ -136,13 +153,15 @@ def compare(
         Path | None,
         typer.Option(help="Other signals of the same curves, which the methods must predict."),
     ] = None,
+    cyclic: Cyclic = False,
     seed: Seed = 0,
 ) -> None:
     """Run the methods on FILE, and advise which to use."""
     from warpbench.cli.compare import compare
 
-    chosen = [m.strip() for m in methods.split(",")] if methods else method_names()
-    compare(file, reading, chosen, out, seed, marks, held_out)
+    able = [name for name, one in built_ins().items() if one.cycles or not cyclic]
+    chosen = [m.strip() for m in methods.split(",")] if methods else able
+    compare(file, reading, chosen, out, seed, marks, held_out, cyclic)
 
 
 @app.command()

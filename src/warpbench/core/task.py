@@ -26,6 +26,7 @@ class Estimate:
 
     `template` is standardised, on any even grid, and defaults to the mean of the aligned curves.
     `details` are in the user's units. A `warning` says why the result has not converged, if it has not.
+    `doubts` are no part of a method's answer: they are what the checks of every fit found.
     """
 
     warps: Array | None = None
@@ -33,6 +34,7 @@ class Estimate:
     template: Array | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     warning: str | None = None
+    doubts: tuple[str, ...] = ()
 
     def at(self, t: Array) -> Array:
         """The warps on the grid `t`, also if they are shifts."""

@@ -25,7 +25,13 @@ File = str | os.PathLike[str]
 _SHARED_OPTIONS = ("layout", "time", "decimal", "delimiter", "encoding", "dates", "own_time")
 
 
-def judged(curves: Curves, marks: File | None, held_out: File | None, **reading: Any) -> Sample:
+def judged(
+    curves: Curves,
+    marks: File | None,
+    held_out: File | None,
+    period: float | None = None,
+    **reading: Any,
+) -> Sample:
     """The curves with what the files hold, checked against them. `reading` is how the curves were read."""
     shared = {key: value for key, value in reading.items() if key in _SHARED_OPTIONS}
     signals = read_curves(held_out, **shared) if held_out else None
@@ -33,18 +39,22 @@ def judged(curves: Curves, marks: File | None, held_out: File | None, **reading:
         signals = signals and as_held_out(signals, curves)
     except InputError as error:
         raise InputError(f"{held_out}: {error}") from None
-    times = read_marks(marks, curves, reading.get("dates")) if marks else None
+    times = read_marks(marks, curves, reading.get("dates"), period) if marks else None
     return Sample(curves, marks=times, held_out=signals)
 
 
-def read_marks(path: File, curves: Curves, dates: str | None = None) -> Array:
+def read_marks(
+    path: File, curves: Curves, dates: str | None = None, period: float | None = None
+) -> Array:
     """A text table with one row of times for each curve, after its name; or one column, under its name."""
     try:
         limits.check("bytes", Path(path).stat().st_size, limits.FILE_BYTES)
         names, cells = _named_rows(text_cells(Path(path), None, None, []).text, curves)
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"it names {repeated[0]!r} twice")
-        return as_marks(dict(zip(names, _times(names, cells, curves, dates), strict=True)), curves)
+        return as_marks(
+            dict(zip(names, _times(names, cells, curves, dates), strict=True)), curves, period
+        )
     except OSError as error:
         raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
     except InputError as error:

@@ -54,7 +54,7 @@ def weighted(curves: Curves, rows: Array) -> Curves:
         trial = Smoothed(
             smoothed @ mixture, 0.0, float(np.linalg.norm(slope_sds[:, None] * mixture))
         )
-        matcher = replace(Matcher.for_curves(trial), penalty=_TRIAL_PENALTY, caution=0.0)
+        matcher = replace(Matcher.for_curves(trial), penalty=_TRIAL_PENALTY)
         shared = _agreement(evaluate(grid, values, matcher.to_mean(2, 0.0)[0]))
         weights = np.sqrt((shared + 1e-6) / (1 - shared + _LEAST_MISFIT))
         weights = np.round(weights / weights.max(), 6)

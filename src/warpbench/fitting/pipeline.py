@@ -35,6 +35,8 @@ def register(
     template: Any = _UNSET,
     cyclic: bool = _UNSET,
     screen: bool = _UNSET,
+    fit_range: Any = _UNSET,
+    excerpt: bool = _UNSET,
     seed: int = 0,
     **parameters: Any,
 ) -> Registration:
@@ -46,13 +48,17 @@ def register(
         t: The time points, as numbers or dates: shared, or one sequence per curve. For a DataFrame,
             a column's name or by default its index. Otherwise time runs evenly from 0 to 1.
         method: One of `method_names()`, or a function (t, values, **parameters) → warps. A function
-            that takes `template`, `cyclic` or `screen` gets them as parameters like any other.
+            that takes any of `template` to `excerpt` below gets them as parameters like any other.
         reference: The row or name of a curve that keeps its timing. Without it or a template, the
             warps average to the identity.
         template: A shape on `t`, or `Curves` on any grid, to align each curve to.
         cyclic: True if the curves are cycles. The period is n steps, unless the last sample repeats
             the first.
-        screen: False lets glitches and curves of noise alone count as data.
+        screen: False lets glitches, inverted curves and curves of noise alone count as they are.
+        fit_range: A start and an end. Only the times between them steer the warps, which go on
+            beyond them as shifts.
+        excerpt: True if each curve shows an unknown stretch of a longer template. The fit is then on
+            the template's time points.
         seed: Fixes the random numbers of the methods that draw any.
         **parameters: The method's own; none is required.
 
@@ -65,36 +71,57 @@ def register(
         >>> register(bumps, t, method="least-squares-shift").details["shifts"].round(3)
         array([-1.,  1.])
     """
-    options = {"template": None, "cyclic": False, "screen": True}
-    for name, value in {"template": template, "cyclic": cyclic, "screen": screen}.items():
+    options = {
+        "template": None,
+        "cyclic": False,
+        "screen": True,
+        "fit_range": None,
+        "excerpt": False,
+    }
+    for name, value in zip(options, (template, cyclic, screen, fit_range, excerpt), strict=True):
         if value is not _UNSET:
             (parameters if takes(method, name) else options)[name] = value
     # A function that takes any keyword may not mean to screen, so False is heeded here too.
     options["screen"] = False if screen is False else options["screen"]
-    for name in ("cyclic", "screen"):
+    for name in ("cyclic", "screen", "excerpt"):
         if not isinstance(options[name], bool | np.bool_):
             raise InputError(f"{name} must be True or False, not {options[name]!r}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     solver, curves = _solver(method, parameters, int(seed)), as_curves(curves, t)
+    if sum([options["cyclic"], options["excerpt"], options["fit_range"] is not None]) > 1:
+        raise InputError("cycles, excerpts and a range to fit on cannot be combined")
+    if options["fit_range"] is not None:
+        from warpbench.fitting.parts import checked_range
+
+        solver = replace(solver, columns=checked_range(options["fit_range"], curves))
     if options["cyclic"]:
-        able = [name for name, one in built_ins().items() if one.cycles]
-        if method not in able:
-            raise InputError(f"{solver.name} cannot align cycles; use {listing(able[1:])}")
+        check_cycles(method, solver.name)
         solver = replace(solver, period=period_of(curves))
     template, screen = options["template"], bool(options["screen"])
+    if template is None and options["excerpt"]:
+        raise InputError("excerpts need a template to be found in")
     if template is None:
         return _among_themselves(solver, curves, _reference_row(curves, reference), screen)
     if reference is not None:
         raise InputError("give a reference or a template, not both")
-    from warpbench.fitting.templates import as_template, solve_each
+    return _to_template(solver, curves, template, t, screen, bool(options["excerpt"]))
 
-    solver = replace(solver, is_template=True)
-    shape = as_template(template, curves, solver.period, t)
+
+def _to_template(
+    solver: Solver, curves: Curves, template: Any, t: Any, screen: bool, excerpt: bool
+) -> Registration:
+    from warpbench.fitting import templates
+
+    solver, shape = replace(solver, is_template=True), templates.as_template(template, curves, t)
+    if excerpt:
+        spread, estimate, screened = templates.solve_excerpts(solver, curves, shape, screen)
+        return registration(solver, spread, screened, estimate, None)
+    shape = templates.in_place(shape, curves, solver.period)
     if solver.period is not None:
         # Noise hides that the last sample repeats the first, but a template may show it.
         solver = replace(solver, period=min(solver.period, period_of(shape)))
-    estimate, screened = solve_each(solver, _squeezed(curves), _squeezed(shape), screen)
+    estimate, screened = templates.solve_each(solver, _squeezed(curves), _squeezed(shape), screen)
     return registration(solver, curves, screened, estimate, None)
 
 
@@ -109,6 +136,13 @@ def _among_themselves(
 def _squeezed(curves: Curves) -> Curves:
     """A single channel is fitted as curves without channels are, to the bit."""
     return curves.channel(0) if len(curves.channels) == 1 else curves
+
+
+def check_cycles(method: str | Callable[..., Any], name: str) -> None:
+    """Refuse a method that cannot take cycles."""
+    able = [ours for ours, one in built_ins().items() if one.cycles]
+    if method not in able:
+        raise InputError(f"{name} cannot align cycles; use {listing(able[1:])}")
 
 
 def takes(method: str | Callable[..., Any], name: str) -> bool:

@@ -34,7 +34,7 @@ def registration(
             template = observed_mean(aligned[rows], clean.observed_at(times)[rows])
         if len(screened.rows) > 2:
             _warn_if_worse(solver.name, screened.curves.values[rows], aligned[rows])
-    if screened.glitches or screened.drowned:
+    if screened.glitches or screened.drowned or screened.inverted:
         aligned = curves.closed(period).at(times)
     assert template is not None
     shape, converged = curves.values.shape, not estimate.warning
@@ -54,6 +54,10 @@ def _reported(solver: Solver, screened: Screened, estimate: Estimate) -> dict[st
 
         details["channel_summary"] = SUMMARY
         warn(f"{solver.name} takes one channel, so it aligned {SUMMARY}", ScreeningWarning)
+    if estimate.doubts:
+        details["doubts"] = list(estimate.doubts)
+    for doubt in estimate.doubts:
+        warn(f"{solver.name} may be wrong: {doubt}")
     if estimate.warning:
         warn(f"{solver.name} did not converge: {estimate.warning}")
     return details

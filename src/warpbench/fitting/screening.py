@@ -1,4 +1,4 @@
-"""What must not steer the warps: wild samples, and curves that are constant or noise alone."""
+"""What must not steer the warps: wild samples, and curves that are constant, noise alone or inverted."""
 
 from dataclasses import dataclass, field, replace
 
@@ -7,6 +7,7 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import ScreeningWarning, listing, warn
 from warpbench.fitting.glitches import FEWEST_POINTS, bridged, find_glitches, mended, real_points
+from warpbench.fitting.inversion import inverted_rows, turned_over
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import chunks
 
@@ -33,6 +34,8 @@ class Screened:
     blanks: list[str]
     # By curve, the channels that hold only loud noise. They now count as not observed.
     drowned: dict[str, list[str]] = field(default_factory=dict)
+    # The curves that were upside down, and are now turned over.
+    inverted: list[str] = field(default_factory=list)
 
 
 def screen(
@@ -80,8 +83,12 @@ def screen(
             curves = _unobserved(curves, channel, loud, np.median(values[~found, :, channel]))
         for row in np.flatnonzero(loud).tolist():
             drowned.setdefault(curves.names[row], []).append(curves.channels[channel])
-    names = [curves.names[row] for row in np.flatnonzero(blank)]
-    return Screened(curves, np.flatnonzero(varying & ~blank), glitches, names, drowned)
+    rows = np.flatnonzero(varying & ~blank)
+    # A cycle may start at any phase, so an inverted one cannot be told so simply.
+    flipped = rows[:0] if cyclic or len(rows) < 2 else inverted_rows(curves, rows, reference)
+    blanks, inverted = ([curves.names[k] for k in ks] for ks in (np.flatnonzero(blank), flipped))
+    curves = turned_over(curves, flipped) if inverted else curves
+    return Screened(curves, rows, glitches, blanks, drowned, inverted)
 
 
 def _without_glitches(
@@ -144,7 +151,18 @@ def report(screened: Screened) -> dict[str, object]:
             f"aligned curves: {listing(places)}; if they are real, give screen=False",
             ScreeningWarning,
         )
-    found = {"glitches": glitches, "blanks": blanks, "blank_channels": drowned}
+    if inverted := screened.inverted:
+        warn(
+            "inverted curves were turned over for the warps and the template, but not in the aligned "
+            f"curves: {listing([repr(name) for name in inverted])}; if that is wrong, give screen=False",
+            ScreeningWarning,
+        )
+    found = {
+        "glitches": glitches,
+        "blanks": blanks,
+        "blank_channels": drowned,
+        "inverted": inverted,
+    }
     return {name: some for name, some in found.items() if some}
 
 

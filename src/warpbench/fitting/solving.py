@@ -6,14 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
 from warpbench.core.task import Estimate, Task, in_own_order
+from warpbench.fitting.doubts import doubts
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.warps import compose, non_decreasing
 
 
 @dataclass(frozen=True)
 class Solver:
-    """A method with its parameters. `joint` says whether it takes channels."""
+    """A method with its parameters. `joint` says whether it takes channels.
+
+    If there are `columns`, only those time points steer the warps.
+    """
 
     name: str
     fit: Callable[[Task], Estimate]
@@ -21,9 +26,19 @@ class Solver:
     seed: int
     period: float | None = None
     is_template: bool = False
+    columns: slice | None = None
 
     def solve(self, curves: Curves, rows: Array, reference: int | None) -> Estimate:
         """The anchored estimate for screened curves, in the user's units and order."""
+        if self.columns is not None:
+            from warpbench.fitting.parts import cropped, extended
+
+            part = cropped(curves, self.columns)
+            varying = np.ptp(np.atleast_3d(part.values), axis=1).any(axis=1)
+            if not varying.any() or (reference is not None and not varying[reference]):
+                raise InputError("the curves, or their reference, are constant within the range")
+            estimate = replace(self, columns=None).solve(part, rows[varying[rows]], reference)
+            return extended(estimate, part.t, curves.t)
         if all(np.array_equal(curves.values[row], curves.values[rows[0]]) for row in rows[1:]):
             return Estimate(shifts=np.zeros(len(curves)))
         if self.period is None:
@@ -69,6 +84,7 @@ class Solver:
 
     def _run(self, task: Task) -> Estimate:
         estimate = self.fit(task)
+        estimate = replace(estimate, doubts=doubts(task, estimate.at(task.grid)))
         if estimate.shifts is not None:
             shifts = estimate.shifts
             shifts = shifts - (shifts.mean() if task.reference is None else shifts[task.reference])

@@ -11,6 +11,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing
 from warpbench.core.names import position
 from warpbench.core.task import Estimate
+from warpbench.fitting import parts
 from warpbench.fitting.screening import Screened, screen
 from warpbench.fitting.solving import Solver
 from warpbench.io.arrays import real_numbers
@@ -22,8 +23,8 @@ from warpbench.numerics.arrays import Array
 _OF_THE_PAIR = ("cost_history", "features", "inverse_band", "landmarks", "log_likelihood", "taper")
 
 
-def as_template(template: Any, curves: Curves, period: float | None, given_t: Any = None) -> Curves:
-    """The shape as one curve on the time points and channels of `curves`, which came with `given_t`."""
+def as_template(template: Any, curves: Curves, given_t: Any = None) -> Curves:
+    """The shape as one curve on the clock and channels of `curves`, which came with `given_t`."""
     if not isinstance(template, Curves):
         if _is_unsorted(given_t):
             raise InputError(
@@ -48,24 +49,58 @@ def as_template(template: Any, curves: Curves, period: float | None, given_t: An
         raise InputError(f"a template is one curve, not {len(template)}")
     if not np.ptp(template.values, axis=1).any():
         raise InputError("the template is constant: it has no timing")
-    t = curves.t
+    t, order = template.t, _channel_order(template, curves)
     if template.calendar and curves.calendar:
-        t = template.calendar.numbers(curves.calendar.dates(t))
+        t = curves.calendar.numbers(template.calendar.dates(t))
+
+    def ordered(x: Array) -> Array:
+        return np.atleast_3d(x)[..., order].reshape(1, -1, *curves.values.shape[2:])
+
+    observed = None if template.observed is None else ordered(template.observed)
+    return Curves(t, ordered(template.values), observed=observed)
+
+
+def in_place(template: Curves, curves: Curves, period: float | None) -> Curves:
+    """The template at the time points of `curves`, whose clock it must share."""
+    t = curves.t
     overlap = min(t[-1], template.t[-1]) - max(t[0], template.t[0])
     if overlap < 0.5 * np.ptp(t) or overlap < 0.1 * np.ptp(template.t):
         raise InputError(
             f"the template runs from {template.t[0]:g} to {template.t[-1]:g}, and the curves from "
-            f"{t[0]:g} to {t[-1]:g}; give both the same units and origin of time"
+            f"{t[0]:g} to {t[-1]:g}; give both the same units and origin of time, or if the curves "
+            "show only part of it, excerpt=True (--excerpt)"
         )
-    if period is not None and np.ptp(template.t) < period:
+    if period is None:
+        parts.check_placed(curves, template)
+    elif np.ptp(template.t) < period:
         template = template.closed(period)
         t = template.t[0] + (t - template.t[0]) % period
-    order = _channel_order(template, curves)
-    values, observed = (
-        np.atleast_3d(x)[..., order].reshape(1, *curves.values.shape[1:])
-        for x in (template.at(t), template.observed_at(t))
+    return _stretches(template, t[None], curves.t)
+
+
+def solve_excerpts(
+    solver: Solver, curves: Curves, template: Curves, screening: bool
+) -> tuple[Curves, Estimate, Screened]:
+    """Find each curve within the template, and align it to that stretch."""
+    if np.ptp(template.t) < np.ptp(curves.t):
+        raise InputError(
+            f"an excerpt cannot last longer than its template: {np.ptp(curves.t):g} against "
+            f"{np.ptp(template.t):g}; give both the same units of time"
+        )
+    found = parts.places(curves, template)
+    estimate, screened = solve_each(
+        solver, curves, _stretches(template, found, curves.t), screening
     )
-    return Curves(curves.t, values, observed=None if observed.all() else observed)
+    spread, estimate = parts.on_template_times(curves, template, found, estimate)
+    return spread, estimate, replace(screened, curves=spread)
+
+
+def _stretches(template: Curves, times: Array, t: Array) -> Curves:
+    """The template at each row of `times`, as curves on `t`."""
+    values, observed = (
+        np.vstack([read(at) for at in times]) for read in (template.at, template.observed_at)
+    )
+    return Curves(t, values, observed=None if observed.all() else observed)
 
 
 def _is_unsorted(t: Any) -> bool:
@@ -91,19 +126,19 @@ def _channel_order(template: Curves, curves: Curves) -> list[int]:
 def solve_each(
     solver: Solver, curves: Curves, template: Curves, screening: bool
 ) -> tuple[Estimate, Screened]:
-    """Every curve's warp to the template, and what screening found."""
+    """Every curve's warp to the template, or to its own row of that, and what screening found."""
     glitches: dict[str, list[float]] = {}
     drowned: dict[str, list[str]] = {}
-    estimates, blanks, rows = [], [], []
+    estimates, blanks, inverted, rows = [], [], [], []
     for row, name in enumerate(curves.names):
-        pair = screen(
-            _paired(template, curves.select([row])), 0, screening, solver.period is not None, True
-        )
+        both = _paired(template.select([row % len(template)]), curves.select([row]))
+        pair = screen(both, 0, screening, solver.period is not None, True)
         with progress.part(row, len(curves)):
             estimates.append(solver.solve(pair.curves, pair.rows, 0))
         glitches |= {name: pair.glitches["curve"]} if "curve" in pair.glitches else {}
         drowned |= {name: pair.drowned["curve"]} if pair.drowned else {}
         blanks += [name for _ in pair.blanks]
+        inverted += [name for _ in pair.inverted]
         rows += [row] * (1 in pair.rows)
     details = {
         key: _gathered(key, [estimate.details.get(key) for estimate in estimates])
@@ -111,14 +146,19 @@ def solve_each(
     }
     said = {e.warning: name for name, e in zip(curves.names, estimates, strict=True) if e.warning}
     warning = "; ".join(f"{text}, as for {name!r}" for text, name in list(said.items())[:3])
-    whole = Estimate(details=details, template=template.values[0], warning=warning or None)
+    doubted: dict[str, list[str]] = {}
+    for name, estimate in zip(curves.names, estimates, strict=True):
+        for doubt in estimate.doubts:
+            doubted.setdefault(doubt, []).append(repr(name))
+    doubts = tuple(f"for {listing(names, most=3)}, {doubt}" for doubt, names in doubted.items())
+    whole = Estimate(None, None, template.values[0], details, warning or None, doubts)
     if all(estimate.warps is None for estimate in estimates):
         whole = replace(
             whole, shifts=np.array([e.at(curves.t)[1, 0] - curves.t[0] for e in estimates])
         )
     else:
         whole = replace(whole, warps=np.array([estimate.at(curves.t)[1] for estimate in estimates]))
-    return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks, drowned)
+    return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks, drowned, inverted)
 
 
 def _paired(template: Curves, curve: Curves) -> Curves:

@@ -39,7 +39,7 @@ def fit(
 
     Args:
         penalty: The weight of ∫(√γ′ − 1)², with curves scaled to ‖q‖ = 1 on average. By default it
-            grows with the noise and, for the mean, with a curve's misfit.
+            is learnt from how far the curves have to move, and grows with the noise.
         smooth: Denoise the curves first, if they are noisy.
         refine: Follow the search with a continuous descent. Without it, and with smooth=False and
             penalty=0, this is the textbook algorithm.
@@ -53,9 +53,11 @@ def fit(
         limits.check("cells to search", size, most, "Use search='fast'.")
     matcher = replace(Matcher.for_curves(smoothed), exact=search == "exact", refine=refine)
     if penalty is not None:
-        matcher = replace(matcher, penalty=float(penalty), caution=0.0)
+        matcher = replace(matcher, penalty=float(penalty))
     if not refine and not smoothed.noise_sd:
         matcher = replace(matcher, softness=0.0)
+    if penalty is None:
+        matcher = matcher.learnt(task.reference)
     if task.reference is None:
         warps, costs, converged = matcher.to_mean(
             max_iterations,

@@ -22,7 +22,7 @@ def fit(
     marks: list[list[float]]
     | list[float]
     | Literal["auto", "by-height", "max", "min", "max-min"] = "auto",
-    warp: Literal["shift", "linear", "nonlinear"] = "nonlinear",
+    warp: Literal["shift", "linear", "piecewise", "nonlinear"] = "nonlinear",
     smooth: bool = True,
 ) -> Estimate:
     """Warp each curve so that its marks fall on the mean marks.
@@ -33,7 +33,7 @@ def fit(
             that most curves share, matched where an elastic alignment puts them. "by-height" matches
             those by their heights, and so mistakes a peak that is taller than usual for another.
         warp: "shift" and "linear" fit the marks by least squares. "nonlinear" passes through them
-            and through both ends, by monotone cubic interpolation.
+            and through both ends, by monotone cubic interpolation, and "piecewise" by straight lines.
         smooth: Look for marks on denoised curves.
     """
     if isinstance(marks, list):
@@ -82,7 +82,7 @@ def _warp_through(grid: Array, targets: Array, marks: Array, kind: str) -> Array
     x: list[float] = []
     y: list[float] = []
     for target, mark in sorted(zip(targets, marks, strict=True)):
-        inside = kind != "nonlinear" or (0 < mark < 1 and 0 < target < 1)
+        inside = kind in ("shift", "linear") or (0 < mark < 1 and 0 < target < 1)
         if inside and not np.isnan(mark) and (not x or (target > x[-1] and mark > y[-1])):
             x.append(target)
             y.append(mark)
@@ -90,5 +90,7 @@ def _warp_through(grid: Array, targets: Array, marks: Array, kind: str) -> Array
         return grid
     if kind == "nonlinear":
         return PchipInterpolator([0, *x, 1], [0, *y, 1])(grid)
+    if kind == "piecewise":
+        return np.interp(grid, [0, *x, 1], [0, *y, 1])
     slope = np.polyfit(x, y, 1)[0] if kind == "linear" and len(x) > 1 else 1.0
     return np.mean(y) + slope * (grid - np.mean(x))

@@ -13,6 +13,11 @@ _MOST_CURVES_TO_CHOOSE_ON = 64
 _MEDIAN_SIZE = 0.6745
 # Enough differences to show the noise, and few enough to fit between peaks.
 _STRETCH = 12
+# An octave of detail is noise if its variance is under this many times the last octave's, as it is for
+# spectra as steep as 1/f^1.6; and under this many times what its median shows, since events are sparse.
+_REDDEST, _SPARSE = 1.5, 1.25
+# Noise is coloured if this many octaves are. No kernel is widened beyond this share of the range.
+_OCTAVES, _WIDEST = 3, 1 / 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,11 @@ def smooth(
         # eighth of a step to 300 steps, or a quarter of the range, are tried.
         widths = step / 8 * min(2 / step, 2400) ** (np.arange(24) / 23)
         width = widths[spline.deviances(real[::stride], widths**4 / step).argmin()]
-        if width > widths[0]:
+        if coloured := _past_coloured_noise(spline, real[::stride], max(width, step / 2), step):
+            width, slope_sd = coloured
+            fitted = spline.fit(values, width**4 / step)
+            noise_sd = np.std(real - fitted[rows])
+        elif width > widths[0]:
             fitted = spline.fit(values, width**4 / step)
             noise_sd = np.sqrt(np.sum(real * (real - fitted[rows])) / (real.size - 2 * len(real)))
             slope_sd = noise_sd * np.sqrt(step / (8 * np.sqrt(2) * max(width, step / 2) ** 3))
@@ -59,6 +68,27 @@ def smooth(
 
         fitted = CubicSpline(t, fitted, axis=1, bc_type="natural")(np.clip(at, t[0], t[-1]))
     return Smoothed(np.ascontiguousarray(fitted), float(noise_sd), float(slope_sd))
+
+
+def _past_coloured_noise(
+    spline: Spline, values: Array, width: float, step: float
+) -> tuple[float, float] | None:
+    """A wider kernel and the sd of the noise that it leaves in the slopes, if the noise is coloured.
+
+    The likelihood takes all but the finest noise for signal, and so smooths less the more samples there
+    are. Here the kernel doubles for as long as it removes only noise.
+    """
+    if width * 2**_OCTAVES > _WIDEST:
+        return None
+    powers, finer = [np.inf], spline.fit(values, width**4 / step)
+    while 2 * width <= _WIDEST:
+        coarser = spline.fit(values, (2 * width) ** 4 / step)
+        squares = (finer - coarser) ** 2
+        gaussian = np.median(squares) / _MEDIAN_SIZE**2
+        if squares.mean() > min(_REDDEST * powers[-1], _SPARSE * gaussian):
+            break
+        width, finer, powers = 2 * width, coarser, [*powers, squares.mean()]
+    return (width, np.sqrt(powers[-1]) / width) if len(powers) > _OCTAVES else None
 
 
 def stacked(channels: Sequence[Smoothed]) -> Smoothed:

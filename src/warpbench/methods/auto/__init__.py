@@ -1,96 +1,96 @@
-"""One method to use without knowing the answer. It takes the simplest timing that the curves support.
+"""One method to use without knowing the answer: rival estimates, weighted by a judge blind to height.
 
-Curves of one shape are fitted by a mixed model, once with straight warps and once with smooth ones.
-The more their shapes differ, the more it trusts matches between similar curves instead.
+A mixed model is the most precise where curves share one shape. Elastic warps follow rougher timing, and
+matches in pairs bear unlike shapes. The model leads, unless it leaves curves rising where the others
+fall, and a freer rival clearly does not.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
+from warpbench.core import progress
 from warpbench.core.task import Estimate, Task
-from warpbench.methods import BuiltIn, elastic
-from warpbench.methods.auto.candidates import Candidates
+from warpbench.methods import BuiltIn
 from warpbench.methods.auto.model import Fitted
-from warpbench.methods.auto.stillness import pinned, still_peaks
+from warpbench.methods.auto.neighbours import compressed, pairwise_warps
+from warpbench.methods.auto.starts import TERMS, likeliest_model
 from warpbench.methods.shared.circle import on_the_circle
-from warpbench.numerics.arrays import Array, resample
-from warpbench.numerics.warps import centre
+from warpbench.numerics.agreement import correlation, discord, is_noise
+from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
+from warpbench.numerics.elastic.matching import Matcher
 
-# Smooth warps must gain this much, in twice the log-likelihood, for each degree of freedom that they
-# add. Akaike's 2 is too little, because the curves also adapt their common shape.
-_PRICE = 2.5
-# They must also leave less variance between the curves, by this factor.
-_AS_GOOD = 1.2
-# Lines that leave this many times more have failed, and their misfit would pass for coloured noise.
-_FAR_WORSE = 2.0
+# The elastic rival is there for rough warps, so it pays this share of `elastic`'s price for bends.
+_ROUGHNESS = 0.1
+# Monotone curves never differ in direction, so the discord includes this much of the plain misfit.
+_PLAIN = 0.1
+# The freer a warp, the more noise it fits. So the discords of lines, elastic warps and pairs count these
+# many times, and the last two get a floor and a share of the penalty that the noise calls for.
+_STRAIGHT, _ELASTIC, _PAIRS, _FLOOR, _NOISE = 0.5, 1.5, 1.15, 0.004, 0.3
+# Weights are the discords to minus this power. Each then loses this much, so that a poor rival has none.
+_SHARPNESS, _NEGLIGIBLE = 10, 0.05
+# Noise that the model has aligned correlates less than this.
+_BY_CHANCE = 0.65
 # A coefficient counts if the data, and not its prior, set at least this share of it.
 _FREE = 0.5
 # Timing that varies by less than this many samples is taken for none.
 _STILL = 0.05
-# The weight of the matches between similar curves, at these shares of a curve's variance that
-# alignment leaves. Where both kinds of estimate are fair, their mean beats either.
-_LEFT, _NEIGHBOURLY = (0.005, 0.015, 0.07, 0.12), (0.0, 0.5, 0.5, 1.0)
-# Matches keep the ends, which spoils clear shifts or lines. So they must weigh this much to join them.
-_OVERRULING = 0.75
-# Warps are rough if the elastic ones leave this many times less than the model does.
-_ROUGH = 4.0
-_SHIFTS = "shifts explain these curves"
+
+_FINDINGS = {
+    "none": "no timing variation stands out of the noise, so the curves were left alone",
+    "shifts": "shifts explain these curves as well as any warps that were tried",
+    "lines": "shifts and stretches explain these curves as well as any warps that were tried",
+    "smooth": "smooth warps explain these curves better than straight ones",
+    "elastic": "rough warps match the rises and falls better than smooth ones",
+    "pairs": "the curves differ in shape or by smooth noise, so that matches in pairs fit best",
+}
 
 
-@BuiltIn(position=12, channels=True, cycles=True, look=("#000000", "8"), seconds=0.1)
+@BuiltIn(position=12, channels=True, cycles=True, look=("#000000", "8"), seconds=0.15)
 @on_the_circle
 def fit(task: Task) -> Estimate:
     """Align the curves, and say in `details["choice"]` what was found. There is nothing to tune."""
-    found, size = Candidates(task), len(task.grid)
-    straight, clearly = _lines_suffice(found)
-    model = found.lines if straight else found.smooth
-    warps = found.warps_of(model)
-    by_pilot, by_model = found.left_by(found.pilot), found.left_by(warps)
-    unexplained = model.unexplained / found.variance
-    # Smoothing leaves about a tenth of the noise, which is no difference of shape.
-    left = min(by_pilot, by_model) - 0.1 * found.noise
-    weight = float(np.interp(left, _LEFT, _NEIGHBOURLY)) if unexplained > _LEFT[0] else 0.0
-    moved = _rms(model.inverses - model.inverses.mean(axis=0), model) * (size - 1)
-    still = still_peaks(task.smoothed)
-    unmoved = moved < _STILL or model.warp_freedom.max() < _FREE
-    only_shifts = straight and model.freedom[1] < _FREE
-
-    # Among unlike shapes the model may take timing for noise, so its word alone is not enough.
-    if unmoved and not weight:
-        choice = _SHIFTS if task.phased else "no timing variation was found"
-        return Estimate(shifts=np.zeros(len(warps)), details={"choice": choice})
-    if min(unexplained, by_model) > _ROUGH * by_pilot and unexplained > found.noise:
-        choice, warps = (
-            "the curves share one shape, under rough warps",
-            elastic.fit(task).at(task.grid),
-        )
-    elif weight > (_OVERRULING if clearly and not unmoved else 0):
-        choice = "the curves differ in shape, so each was also matched to those most like it"
-        warps = weight * found.pairwise + (1 - weight) * warps
-    elif only_shifts and (moved < 1 or not len(still)):
-        shifts = np.average(found.grid - model.inverses, axis=1, weights=model.steepness)
-        return Estimate(shifts=shifts, details={"choice": _SHIFTS})
-    else:
-        choice = f"{'shifts and stretches' if straight else 'smooth warps'} explain these curves"
-    if len(still):
-        choice = (
-            _SHIFTS
-            if task.phased
-            else "the peaks are aligned already, to within a sample or their noise"
-        )
-    warps = pinned(centre(task.grid, resample(warps, size)), still)
-    return Estimate(warps, details={"choice": choice})
+    matcher = _matcher(task)
+    elastic = matcher.to_mean(max_iterations=4, tolerance=0.01)[0]
+    with progress.part(0, 2):
+        model = likeliest_model(task, matcher, elastic)
+    with progress.part(1, 2):
+        rivals = [model.warps, elastic, pairwise_warps(matcher, elastic)]
+    weights = _weights(matcher, model, rivals)
+    kind = ["lines" if model.is_straight else "smooth", "elastic", "pairs"][weights.argmax()]
+    estimate = Estimate(resample(np.tensordot(weights, rivals, 1), len(task.grid)))
+    free, alone = model.freedom >= _FREE, not weights[1:].any()
+    still = not free.any() or np.ptp(model.warps, axis=0).max() * len(task.grid) < _STILL
+    if (alone and still) or (not task.is_template and _is_noise(matcher, model)):
+        kind, estimate = "shifts" if task.phased else "none", Estimate(shifts=0 * model.shifts)
+    elif alone and model.is_straight and not free[1]:
+        kind, estimate = "shifts", Estimate(shifts=model.shifts)
+    return replace(estimate, details={"choice": _FINDINGS[kind]})
 
 
-def _lines_suffice(found: Candidates) -> tuple[bool, bool]:
-    """Whether straight warps will do, and whether clearly: smooth ones add freedom and gain little."""
-    lines, smooth = found.lines, found.smooth
-    extra, gain = smooth.freedom.sum() - lines.freedom.sum(), smooth.gain_over(lines)
-    by_lines, by_smooth = (found.left_by(found.warps_of(model)) for model in (lines, smooth))
-    if by_lines > _FAR_WORSE * by_smooth:
-        return False, False
-    clearly = bool(extra > 1 and (gain < _PRICE * extra or by_lines < _AS_GOOD * by_smooth))
-    return clearly or bool(smooth.warp_freedom[2:].sum() < _FREE and gain < _PRICE), clearly
+def _matcher(task: Task) -> Matcher:
+    """The curves at about twice the points that their shapes need, however they were sampled."""
+    matcher = replace(Matcher.for_curves(task.denoised_signals(True)), known=task.known)
+    cells = len(task.grid) - 1
+    matcher = matcher.at_most(-(-cells // max(round(cells / matcher.search_cells / 2), 1)))
+    return replace(matcher.learnt(), roughness=_ROUGHNESS * matcher.roughness)
 
 
-def _rms(moves: Array, model: Fitted) -> float:
-    return float(np.sqrt(np.average(moves**2, weights=model.steepness * model.votes[:, None])))
+def _weights(matcher: Matcher, model: Fitted, rivals: list[Array]) -> Array:
+    """The weights of the model, the elastic warps and the pairs."""
+    curves = compressed(matcher.curves)
+    misfits = (discord(curves, warps, matcher.softness) for warps in rivals)
+    discords = np.array([np.median(opposed + _PLAIN * plain) for opposed, plain in misfits]) + 1e-9
+    # Elastic warps are wanted only as far as the model has run out of terms.
+    used = model.freedom.sum() / (TERMS + 2) + 1e-9
+    discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / used**2, _PAIRS
+    discords[1:] += _FLOOR + _NOISE * matcher.penalty
+    weights = np.maximum((discords.min() / discords) ** _SHARPNESS - _NEGLIGIBLE, 0)
+    return weights / weights.sum()
+
+
+def _is_noise(matcher: Matcher, model: Fitted) -> bool:
+    """Whether the curves show no shape, neither as they are nor once aligned."""
+    curves = np.atleast_3d(matcher.curves)
+    aligned = evaluate(unit_grid(curves.shape[1]), curves, model.warps)
+    return correlation(aligned) < _BY_CHANCE and is_noise(curves)

@@ -16,10 +16,13 @@ from warpbench.core import progress
 from warpbench.methods.auto import noise
 from warpbench.methods.auto.inverse_warps import InverseWarps, cosines
 from warpbench.methods.auto.shape import Shape
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, integral_from_start, unit_grid
+from warpbench.numerics.warps import centre, invert
 
 # Enough cosines to give about four peaks their own heights.
 _GAINS = np.arange(8)
+# This share of the gain's change is where the shape lies between these shares of its greatest height.
+_AT_FEET, _FEET = 0.8, (0.05, 0.25)
 # Variances start at those of the start plus these, since one that starts at zero stays there. A gain
 # that changes over time can pass for timing, so it starts lower than the height.
 _FIRST_VARIANCES = {"ends": 1e-5, "slopes": 1e-3, "height": 1e-2, "gains": 1e-3}
@@ -37,40 +40,34 @@ class Fitted:
     """The model's fit.
 
     Attributes:
-        inverses: The inverse warps, shape (m, n).
-        steepness: The shape's squared slope at each sample.
+        coefficients: Those of the inverse warps, one row for each curve.
+        freedom: From 0 to 1, how far the data and not the prior set each of those, on average.
+        warps: The centred warps, shape (m, n).
+        shifts: How far each inverse warp moves the steep parts of the shape.
         residuals, spectrum: The noise in the cosine transform, (m, c, n), and its variances, (c, n).
-        freedom: From 0 to 1, how far the data and not the prior set each coefficient, on average.
-        votes: Each curve's weight.
+        price: What a curve's coefficients cost in twice the log evidence, by Laplace's approximation.
     """
 
-    inverses: Array
-    steepness: Array
+    coefficients: Array
+    freedom: Array
+    warps: Array
+    shifts: Array
     residuals: Array
     spectrum: Array
-    freedom: Array
-    votes: Array
+    price: float
 
     @property
-    def warp_freedom(self) -> Array:
-        """`freedom` without the gain's terms: the shift, the stretch, and any series."""
-        return self.freedom[: -len(_GAINS)]
+    def is_straight(self) -> bool:
+        """Whether the warps are lines."""
+        return self.coefficients.shape[1] == 2
 
-    def gain_over(self, other: "Fitted") -> float:
-        """Twice the log-likelihood that a curve gains on average, under a spectrum between the two."""
+    def evidence_over(self, other: "Fitted") -> float:
+        """Twice the log evidence that a curve gains on average, under a spectrum between the two."""
         between = np.sqrt(self.spectrum * other.spectrum)
         ours, theirs = (
             np.sum(f.residuals**2 / between, axis=(1, 2)) + 1e-12 for f in (self, other)
         )
-        return float(between.size * np.average(np.log(theirs / ours), weights=self.votes))
-
-    @property
-    def unexplained(self) -> float:
-        """The median curve's residual variance beyond its level and beyond white noise."""
-        power = np.sum(self.residuals[..., 1:] ** 2, axis=1)
-        return max(
-            float(np.median(power.mean(axis=1) - power[:, power.shape[1] // 2 :].mean(axis=1))), 0
-        )
+        return float(between.size * np.mean(np.log(theirs / ours)) - self.price + other.price)
 
 
 def fit_model(
@@ -89,7 +86,7 @@ def fit_model(
         inverses, motions = family(z[:, :size])
         shape, slopes, shown = common(inverses, values - nuisance, known * votes[:, None])
         trust, heights = (known * shown)[:, None], shape - baseline
-        waves = cosines(np.clip(inverses, 0, 1), _GAINS).mT
+        waves = cosines(_between_peaks(heights, inverses), _GAINS).mT
         gains = z[:, None, size:] @ waves
         levels = _mean(values - shape - heights * gains, trust)
         bare = values - shape - levels
@@ -131,9 +128,22 @@ def fit_model(
         z[:, size:] -= votes @ z[:, size:] / votes.sum()
         nuisance = heights * (z[:, None, size:] @ waves) + levels - levels.mean(axis=0)
     assert spectrum is not None
-    steepness = np.sum(slopes**2 * trust, axis=1) + 1e-12
-    residuals = left.reshape(sds.shape) * sds
-    return Fitted(family(z[:, :size])[0], steepness, residuals, spectrum, freedom, votes)
+    grid, inverses = unit_grid(values.shape[2]), family(z[:, :size])[0]
+    shifts = np.average(grid - inverses, axis=1, weights=np.sum(slopes**2 * trust, axis=1) + 1e-12)
+    # Samples that no other curve reaches have no residual, which must not pass for a good fit.
+    residuals = left.reshape(sds.shape) * sds / np.sqrt(np.mean(trust**2, axis=2) + 1e-9)[..., None]
+    price = np.sum(best**2 / prior.own + np.log(prior.own), 1) - np.linalg.slogdet(covariance)[1]
+    # The shape adapts to the noise as well, so the more there is of that, the more freedom is worth.
+    price *= 1 + spectrum.mean() / (values.var(axis=2).mean() + 1e-12)
+    warps = centre(grid, invert(grid, inverses))
+    return Fitted(z[:, :size], freedom[:size], warps, shifts, residuals, spectrum, price.mean())
+
+
+def _between_peaks(heights: Array, inverses: Array) -> Array:
+    """The gain's own time, from 0 to 1. It nearly stops on a peak, where a tilt would pass for a shift."""
+    sizes = np.linalg.norm(heights, axis=1)
+    passed = integral_from_start(np.abs(np.diff(np.clip(sizes / (sizes.max() + 1e-12), *_FEET))))
+    return _AT_FEET * passed / (passed[:, -1:] + 1e-9) + (1 - _AT_FEET) * np.clip(inverses, 0, 1)
 
 
 def _mean(values: Array, weights: Array) -> Array:
@@ -163,7 +173,7 @@ class _Prior:
         self, curvature: Array, pull: Array, spare: Array, votes: Array
     ) -> tuple[Array, Array, Array]:
         """Each curve's posterior mean and covariance, and the mean freedom. Renews the variances."""
-        own = np.tile(self.variances, (len(votes), 1))
+        own = self.own = np.tile(self.variances, (len(votes), 1))
         own[:, self.size :] += spare[:, None]
         covariance = np.linalg.inv(curvature + np.eye(own.shape[1]) / own[:, None])
         best = (covariance @ pull)[..., 0]

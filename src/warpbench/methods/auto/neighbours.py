@@ -9,17 +9,21 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from warpbench.core import progress
 from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
+from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.search import best_warp
 from warpbench.numerics.parallel import parallel_map
-from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.srsf import velocity_function
 from warpbench.numerics.warps import centre, invert, non_decreasing
 
 # All pairs of this many curves are matched. Any others go to their nearest few among those, which
 # keeps the cost linear.
 _ANCHORS, _NEAREST = 24, 8
-# As in `elastic`, but far stiffer: unlike shapes must not be forced together.
-_PENALTY, _SOFTNESS = 0.6, (0.3, 3.0)
+# As in `elastic`. The median undoes the wrong matches of so low a penalty.
+_PENALTY, _SOFTNESS = 0.6, 0.3
+# The search has at least this many cells, however the curves were sampled.
+_CELLS = 100
+# Heights are compressed beyond this many of their sds.
+_KNEE = 0.5
 # With channels, the weight of their distance from rest. It rises with a wave whichever way that points.
 _MAGNITUDE = 0.7
 # A match weighs 1/(1 + this − its correlation), so that no twin takes all the weight.
@@ -28,12 +32,12 @@ _CLOSEST = 0.02
 _WINDOW, _AGREEING = 0.05, 0.005
 
 
-def pairwise_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
-    """Centred warps on the grid of `pilot`, searched at a resolution of `cells`."""
-    grid = unit_grid(cells + 1)
-    curves, qs = _prepared(smoothed, grid)
+def pairwise_warps(matcher: Matcher, pilot: Array) -> Array:
+    """Centred warps on the grid of `pilot`."""
+    grid = unit_grid(max(matcher.search_cells // 2, _CELLS) + 1)
+    curves, qs = _prepared(matcher, grid)
     count = len(curves)
-    anchors = np.linspace(0, count - 1, min(count, _ANCHORS)).round().astype(int)
+    anchors = matcher.by_size[np.linspace(0, count - 1, min(count, _ANCHORS)).round().astype(int)]
 
     def matches(row: int, others: Array) -> tuple[Array, Array]:
         """The curve's time at each time of each of the others, and the matches' weights."""
@@ -65,15 +69,21 @@ def pairwise_warps(smoothed: Smoothed, pilot: Array, cells: int) -> Array:
     return resample(centre(grid, warps), pilot.shape[1])
 
 
-def _prepared(smoothed: Smoothed, grid: Array) -> tuple[Array, Array]:
+def compressed(curves: Array) -> Array:
+    """Curves, as (m, n, c), on a scale that turns logarithmic away from rest. No tall part then rules."""
+    away = np.atleast_3d(curves) - np.median(np.atleast_3d(curves), axis=1, keepdims=True)
+    away = np.arcsinh(away / (_KNEE * away.std() + 1e-300))
+    return away / _lengths(away).mean()
+
+
+def _prepared(matcher: Matcher, grid: Array) -> tuple[Array, Array]:
     """The curves on the search's grid, shape (m, n, c), and their SRSFs, each of unit norm."""
-    curves = np.atleast_3d(smoothed.values)
-    noise = smoothed.slope_sd / _lengths(curves).mean()
+    curves = compressed(matcher.curves)
     coarser = (curves.shape[1] - 1) / (len(grid) - 1)
     if coarser > 1:
         curves = gaussian_filter1d(curves, 0.4 * coarser, axis=1, mode="nearest")
     curves = evaluate(unit_grid(curves.shape[1]), curves, grid)
-    softness = (_SOFTNESS[0] + _SOFTNESS[1] * noise) / (len(grid) - 1)
+    softness = _SOFTNESS / (len(grid) - 1) + matcher.softness * coarser / 2
     qs = velocity_function(curves / _lengths(curves), softness)
     if curves.shape[2] > 1:
         away = np.linalg.norm(curves - np.median(curves, axis=1, keepdims=True), axis=2)[..., None]

@@ -1,63 +1,64 @@
-"""Where the model's descent starts. It is local, so these searches are global."""
-
-from dataclasses import replace
+"""The model's descent is local, so it is run from several global searches, and the evidence chooses."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
+from warpbench.core import progress
+from warpbench.core.task import Task
+from warpbench.methods import least_squares_shift
 from warpbench.methods.auto.inverse_warps import InverseWarps
-from warpbench.methods.shared.lags import best_lags, extended
+from warpbench.methods.auto.model import Fitted, fit_model
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
-from warpbench.numerics.warps import centre, invert
+from warpbench.numerics.lines import best_lines
+from warpbench.numerics.warps import invert
 
-# A little more penalty than `elastic` has, since the model finds the detail.
-_PENALTY = 0.1
-# Shifts are the safer start in noise, so lines must leave this much less variance to replace them.
-_CLEARLY = 1.2
-# An elastic warp has gone astray if it leaves this many times what a shift does.
-_ASTRAY = 1.5
-
-
-def pilot(matcher: Matcher, curves: Array) -> Array:
-    """Rough elastic warps of `curves`, which have shape (m, n, c)."""
-    matcher = replace(matcher, penalty=matcher.penalty + _PENALTY)
-    return without_strays(curves, matcher.to_mean(max_iterations=3, tolerance=0.0)[0])
+# Sixteen cosines bend a warp on a scale of a sixteenth of the range. Finer warps are left to the rivals.
+TERMS = 16
+# The variances settle within these, and the starts are close.
+_LINE_ROUNDS, _SMOOTH_ROUNDS = 4, 6
+# The evidence is that of one optimum, and the wider the search, the more of it is luck. So a start from
+# the best of all shifts or of all lines, and a smooth fit from straight warps, must lead by this much.
+_SHIFTS, _LINES, _BENT = 3.0, 20.0, 12.0
 
 
-def without_strays(curves: Array, warps: Array) -> Array:
-    """A warp that fits its curve far worse than a mere shift has matched wrong peaks, and gives way."""
-    grid = unit_grid(curves.shape[1])
-    shape, pad = np.median(evaluate(grid, curves, warps), axis=0), len(grid) // 3
-    levelled = curves - np.mean(curves - shape, axis=1, keepdims=True)
-    lags = best_lags(levelled.mT, extended(shape.T, pad), pad)
-    shifts = grid + grid[1] * lags[:, None]
-    by_warps, by_shifts = (
-        (evaluate(grid, curves, x) - shape).var(axis=1).sum(axis=1) for x in (warps, shifts)
-    )
-    astray = by_warps > _ASTRAY * by_shifts
-    return centre(grid, np.where(astray[:, None], shifts, warps)) if astray.any() else warps
+def likeliest_model(task: Task, matcher: Matcher, pilot: Array) -> Fitted:
+    """The model with straight warps or with smooth ones, on the grid of the elastic `pilot`."""
+    size = pilot.shape[1]
+    lines, smooth = InverseWarps(size, 0), InverseWarps(size, min(TERMS, size // 2))
+    values, known = _thinned(task, size), np.ones(pilot.shape)
+    known = known if matcher.known is None else matcher.known
+    # A start follows the pilot where the curves are steep.
+    grid, curves = unit_grid(size), np.atleast_3d(matcher.curves)
+    inverses, mean = invert(grid, pilot), evaluate(grid, curves, pilot).mean(axis=0)
+    steepness = np.sum(np.gradient(mean, axis=0) ** 2, axis=1)
+    weights = evaluate(grid, steepness / (steepness.max() + 1e-300), inverses) * known + 1e-9
+    plain = fit_model(values, known, smooth, smooth.nearest(inverses, weights), _SMOOTH_ROUNDS)
+
+    def lead(rival: tuple[Fitted, float]) -> float:
+        return round(rival[0].evidence_over(plain) - rival[1], 3)
+
+    with progress.watching(None):
+        shifts = least_squares_shift.fit(task, max_iterations=4).shifts
+        assert shifts is not None
+        starts = [
+            (lines.nearest(inverses, weights), 0.0),
+            (np.column_stack([shifts.mean() - shifts, 0 * shifts]), _SHIFTS),
+            (best_lines(task.smoothed.values), _LINES),
+        ]
+        fits = [(fit_model(values, known, lines, x, _LINE_ROUNDS), luck) for x, luck in starts]
+        straight, luck = max(fits, key=lead)
+        start = np.pad(straight.coefficients, ((0, 0), (0, smooth.size - 2)))
+        bent = fit_model(values, known, smooth, start, _SMOOTH_ROUNDS)
+    return max([(straight, luck), (plain, 0.0), (bent, max(luck, _BENT))], key=lead)[0]
 
 
-def nearest_inverses(family: InverseWarps, curves: Array, known: Array, warps: Array) -> Array:
-    """The family's coefficients that follow `warps` where the curves, shape (m, n, c), are steep."""
-    grid = unit_grid(curves.shape[1])
-    inverses, mean = invert(grid, warps), evaluate(grid, curves, warps).mean(axis=0)
-    steepness = evaluate(grid, np.sum(np.gradient(mean, axis=0) ** 2, axis=1), inverses)
-    return family.nearest(inverses, steepness * known + 1e-9)
-
-
-def line_start(
-    lines: InverseWarps, curves: Array, known: Array, warps: Array, shifts: Array
-) -> Array:
-    """The lines nearest to `warps`, or the `shifts` if those align the curves about as well."""
-    grid = unit_grid(curves.shape[1])
-    fitted = nearest_inverses(lines, curves, known, warps)
-    shifted = np.column_stack([shifts.mean() - shifts, np.zeros(len(shifts))])
-    by_lines, by_shifts = (spread(curves, invert(grid, lines(x)[0])) for x in (fitted, shifted))
-    return shifted if by_shifts < _CLEARLY * by_lines else fitted
-
-
-def spread(curves: Array, warps: Array) -> float:
-    """The median curve's variance about the pointwise median, once aligned."""
-    aligned = evaluate(unit_grid(curves.shape[1]), curves, warps)
-    return float(np.median((aligned - np.median(aligned, axis=0)).var(axis=1).sum(axis=1)))
+def _thinned(task: Task, size: int) -> Array:
+    """The curves with their noise, as local means at `size` points, with shape (m, c, size)."""
+    values = np.atleast_3d(task.signals)
+    if size < len(task.grid):
+        means = gaussian_filter1d(values, 0.4 * len(task.grid) / size, 1, mode="nearest")
+        values = evaluate(task.grid, means, unit_grid(size))
+    if task.is_template or task.baseline_spread() > 1:
+        values = values - np.median(values, axis=1, keepdims=True)
+    return np.ascontiguousarray(values.mT)

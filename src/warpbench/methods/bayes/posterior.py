@@ -70,7 +70,7 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
     softness = matcher.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
     qs = srsf(resample(matcher.curves, cells + 1), softness) * np.sqrt(cells)
     if task.reference is None:
-        warps = matcher.to_mean(max_iterations=10, tolerance=0.01)[0]
+        warps = matcher.learnt().to_mean(max_iterations=10, tolerance=0.01)[0]
         aligned = evaluate(task.grid, matcher.curves, warps)
         shapes = srsf(resample(aligned, cells + 1), softness) * np.sqrt(cells)
         targets = (shapes.sum(axis=0) - shapes) / (len(shapes) - 1)

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from warpbench.numerics.arrays import Array, evaluate, is_observed, midpoints, resample, unit_grid
+from warpbench.numerics.elastic.penalty import learnt_penalty
 from warpbench.numerics.elastic.refinement import refine_warp
 from warpbench.numerics.elastic.search import best_warp, coarsened
 from warpbench.numerics.parallel import chunks, parallel_map
@@ -22,8 +23,8 @@ _SOFTNESS, _PENALTY, _ROUGHNESS = (0.05, 6.0), (1e-4, 0.1), (5e-7, 0.01)
 # Sharp peaks allow only a smoother under one step wide, which leaves this share of the noise in each
 # step. Flat stretches would then be matched by their wiggles.
 _WIGGLY = 0.3
-# What the square of a curve's misfit adds to the search's penalty, and to the descent's roughness.
-_WARY_PENALTY, _WARY_ROUGHNESS = 40.0, 0.1
+# The stiffness is there to stop jumps, which the descent cannot make. So that pays only this share of it.
+_IN_DESCENT = 0.2
 # The search only has to find the descent's basin, so it may overlook this share of ‖q‖².
 _OVERLOOKED, _FEWEST_SEARCH_CELLS = 0.03, 48
 # From this misfit on, two matches may be nearly as good, and what was overlooked may decide.
@@ -32,6 +33,8 @@ _CLOSE_CALL = 0.15
 _FINER, _FEWEST_DESCENT_CELLS = 4, 256
 # Once the mean has its shape, the last warps are as good a start as a new search.
 _SEARCH_ROUNDS = 3
+# So many pairs show how far the curves move.
+_PAIRS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,8 @@ class Matcher:
     """Curves scaled so that ‖q‖² averages one, and the settings to align them with.
 
     `curves` has shape (m, n) or (m, n, channels). If some were not observed throughout, `known` is
-    zero there, with shape (m, n), and they are searched but not refined.
+    zero there, with shape (m, n), and they are searched but not refined. `penalty` is what the noise
+    calls for, or the user's; `stiffness` adds what `learnt` finds.
     """
 
     curves: Array
@@ -48,8 +52,8 @@ class Matcher:
     roughness: float
     exact: bool = False
     refine: bool = True
-    caution: float = 1.0
     known: Array | None = None
+    stiffness: float = 0.0
 
     @classmethod
     def for_curves(cls, smoothed: Smoothed) -> Self:
@@ -61,6 +65,23 @@ class Matcher:
         noise = float(smoothed.slope_sd) / variation
         softness, penalty, roughness = (a + b * noise for a, b in (_SOFTNESS, _PENALTY, _ROUGHNESS))
         return cls(values / variation, softness / (values.shape[1] - 1), penalty, roughness)
+
+    def learnt(self, reference: int | None = None) -> Self:
+        """The same, with the stiffness that these curves ask for."""
+        work = self.thinned
+        if len(self.curves) < 2:
+            return self
+        # Each is paired with one that is unlike it.
+        rows = self.by_size
+        partners = np.roll(rows, len(rows) // 2)
+        if reference is not None or len(rows) == 2:
+            partners = np.full(len(rows), rows[0] if reference is None else reference)
+        pairs = np.array([partners, rows])[:, partners != rows]
+        pairs = pairs[:, :: -(-pairs.shape[1] // _PAIRS)]
+        qs = (np.atleast_3d(work.srsf(work.curves[some])).mT for some in pairs)
+        return replace(
+            self, stiffness=learnt_penalty(*(coarsened(q, work.search_cells) for q in qs))
+        )
 
     def srsf(self, values: Array) -> Array:
         """The SRSF that this matcher compares."""
@@ -97,10 +118,11 @@ class Matcher:
     ) -> Array:
         """Each curve's warp to `target`. If there are `starts`, they replace the search.
 
-        A curve with a misfit in shape is warped more warily. If it lacks a peak, the plain optimum
-        would spread its other peaks over the gap.
+        A curve that misfits more than most is warped more stiffly. If it lacks a peak, the plain
+        optimum would spread its other peaks over the gap.
         """
-        cells, wariness = len(target), self.caution * misfits**2
+        cells = len(target)
+        stiffness = self.stiffness * np.maximum(misfits / (np.median(misfits) + 1e-9), 1)
         qs = self.srsf(curves)
         # The kernels want time along the last axis.
         target = np.ascontiguousarray(target.reshape(cells, -1).T)
@@ -108,7 +130,7 @@ class Matcher:
         rough_target, rough = coarsened(target, self.search_cells), coarsened(qs, self.search_cells)
 
         def align_one(row: int) -> Array:
-            penalty = self.penalty + _WARY_PENALTY * wariness[row]
+            penalty = self.penalty + stiffness[row]
             if known is not None and not known[row].all():
                 seen = midpoints(known[row]) == 1
                 return best_warp(target, qs[row] * seen, penalty, "fast", 1.0 - seen)
@@ -120,7 +142,7 @@ class Matcher:
                 start = resample(best_warp(rough_target, rough[row], penalty, "quick"), cells + 1)
             if not self.refine:
                 return start
-            settings = self.softness, self.penalty, self.roughness + _WARY_ROUGHNESS * wariness[row]
+            settings = self.softness, self.penalty + _IN_DESCENT * self.stiffness, self.roughness
             return refine_warp(target, curves[row], start, settings)
 
         parts = chunks(len(curves), max(1, 1600 // cells))
@@ -154,7 +176,7 @@ class Matcher:
             warps[:, 0], warps[:, -1] = 0.0, 1.0
             target, unlike, cost = work._mean_of(warps)
             costs.append(cost)
-            # Wary warps can fit better than bold ones. Without a ratchet the two would alternate.
+            # Stiff warps can fit better than bold ones. Without a ratchet the two would alternate.
             misfits = np.maximum(misfits, unlike) if len(costs) >= _SEARCH_ROUNDS else unlike
             gain = abs(costs[-2] - costs[-1]) if len(costs) > 1 else np.inf
             settled = gain <= tolerance * costs[-1] + 1e-4
@@ -177,7 +199,11 @@ class Matcher:
         cells = self.curves.shape[1] - 1
         if cells <= _FEWEST_DESCENT_CELLS:
             return self
-        fewer = max(_FINER * self.search_cells, _FEWEST_DESCENT_CELLS)
+        return self.at_most(max(_FINER * self.search_cells, _FEWEST_DESCENT_CELLS))
+
+    def at_most(self, fewer: int) -> Self:
+        """The same in no more than so many cells."""
+        cells = self.curves.shape[1] - 1
         if fewer >= cells:
             return self
         old, new = unit_grid(cells + 1), unit_grid(fewer + 1)
@@ -194,14 +220,20 @@ class Matcher:
         cells = self.curves.shape[1] - 1
         if self.exact or not self.refine:
             return cells
-        qs = self.srsf(self.curves[:: -(-len(self.curves) // 32)])
+        qs = np.atleast_3d(self.srsf(self.curves[self.by_size[:: -(-len(self.curves) // 32)]])).mT
         least = (1 - _OVERLOOKED) * np.vdot(qs, qs)
         while cells >= 2 * _FEWEST_SEARCH_CELLS:
-            qs = (qs[:, : cells - 1 : 2] + qs[:, 1::2]) * 0.5**0.5
-            if np.vdot(qs, qs) < least:
+            if np.sum(coarsened(qs, cells // 2) ** 2) < least:
                 break
             cells //= 2
         return cells
+
+    @cached_property
+    def by_size(self) -> Array:
+        """The rows, in an order that survives a reversal of time and a change of the sampling."""
+        # Whole numbers often have equal lengths, but seldom equal sds as well.
+        sizes = _lengths(self.curves) + np.atleast_3d(self.curves).std(axis=1).sum(axis=1)
+        return np.argsort(sizes.round(7), kind="stable")
 
     def _compared(self, warps: Array | None) -> tuple[Array, Array]:
         """The SRSFs of the warped curves, which are zero where unobserved; and ones where observed."""
@@ -222,5 +254,5 @@ def _lengths(curves: Array) -> Array:
 
 def pilot_warps(smoothed: Smoothed, known: Array | None = None) -> Array:
     """A quick global alignment, for methods that only search locally."""
-    matcher = replace(Matcher.for_curves(smoothed), known=known)
+    matcher = replace(Matcher.for_curves(smoothed), known=known).learnt()
     return matcher.to_mean(max_iterations=_SEARCH_ROUNDS, tolerance=0.0)[0]

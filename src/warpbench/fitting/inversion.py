@@ -1,0 +1,86 @@
+"""Curves that are upside down, as from swapped leads. A warp would match their troughs to peaks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from warpbench.core.curves import Curves
+from warpbench.core.task import in_own_order, rounded
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.parallel import chunks
+from warpbench.numerics.smoothing import smooth, stacked
+
+# Curves are compared in at most this many cells, and at lags of up to this share of the range.
+_CELLS, _REACH = 128, 0.4
+# A curve must misfit this many times less when it is turned over, and by no more than this.
+_BETTER, _MISFIT = 2.5, 0.4
+# Firm enough that no wave turns into its neighbour for nothing.
+_PENALTY = 2.0
+
+
+def inverted_rows(curves: Curves, rows: Array, reference: int | None) -> Array:
+    """Those of `rows` that mirror the reference, or else the majority.
+
+    A curve that a shift or a warp explains as well, such as a sine half a period late, is not among them.
+    """
+    shapes, order = _shapes(curves, rows), np.arange(len(rows))
+    if reference is None or reference not in rows:
+        order = in_own_order(shapes, order)
+        typical = order[np.round(np.tensordot(shapes, shapes.mean(axis=0), 2), 9)[order].argmax()]
+    else:
+        typical = np.argmax(rows == reference)
+    found = _mirrored_at_some_lag(shapes, shapes[typical])
+    if found.any():
+        found[found] = _mirrored_when_warped(shapes[found], shapes[typical])
+    return rows[~found if reference is None and found.mean() > 0.5 else found]
+
+
+def turned_over(curves: Curves, rows: Array) -> Curves:
+    """A copy in which `rows` are mirrored about their medians."""
+    values, own = curves.values.copy(), list(curves.own_points or ())
+    for row in rows:
+        twice = 2 * np.median(values[row], axis=0)
+        values[row] = twice - values[row]
+        if own:
+            own[row] = own[row][0], twice - own[row][1]
+    return replace(curves, values=values, own_points=tuple(own) or None)
+
+
+def _shapes(curves: Curves, rows: Array) -> Array:
+    """Short copies, shape (m, n, c), about their medians and of norm one."""
+    values, size = np.atleast_3d(curves.values), len(curves.t)
+    edges = np.arange(0, size, -(-size // _CELLS))
+    counts = np.diff(edges, append=size)
+    t = np.add.reduceat(curves.t - curves.t[0], edges) / counts
+    shapes = np.add.reduceat(values, edges, axis=1)[rows] / counts[:, None]
+    shapes = evaluate((t - t[0]) / np.ptp(t), shapes, unit_grid(len(t)))
+    shapes -= np.median(shapes, axis=1, keepdims=True)
+    shapes /= np.abs(shapes).max(axis=(0, 1)) + 1e-300
+    return rounded(shapes / (np.linalg.norm(shapes, axis=(1, 2), keepdims=True) + 1e-300))
+
+
+def _mirrored_at_some_lag(shapes: Array, typical: Array) -> Array:
+    size, reach = 2 * len(typical), round(_REACH * len(typical))
+    target, found = np.fft.rfft(typical, size, axis=0).conj(), []
+    for part in chunks(len(shapes), 1024):
+        match = np.fft.irfft(np.sum(np.fft.rfft(shapes[part], size, axis=1) * target, axis=2))
+        match = match[:, np.arange(-reach, reach + 1)]
+        found.append(-match.min(axis=1) > np.maximum(match.max(axis=1), _MISFIT))
+    return np.concatenate(found)
+
+
+def _mirrored_when_warped(shapes: Array, typical: Array) -> Array:
+    # These load numba, which most fits of shifts do not need.
+    from warpbench.numerics.elastic.matching import Matcher
+    from warpbench.numerics.elastic.penalty import match, unit
+
+    grid, together = unit_grid(len(typical)), np.concatenate([typical[None], shapes])
+    matcher = Matcher.for_curves(stacked([smooth(grid, y) for y in np.moveaxis(together, 2, 0)]))
+    # Level margins free the ends.
+    margins = (0, 0), (0, 0), (len(grid) // 5,) * 2
+    target, *qs = np.pad(unit(matcher.srsf(matcher.curves).mT), margins)
+    plain, turned = (
+        np.array([match(target, sign * q, _PENALTY) for q in qs]) @ [1, _PENALTY]
+        for sign in (1, -1)
+    )
+    return (turned < _MISFIT) & (plain > _BETTER * turned)

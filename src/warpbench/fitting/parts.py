@@ -1,0 +1,129 @@
+"""Fits on part of the time: a range of the curves, or the stretch of a template that an excerpt shows."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
+from warpbench.core.limits import MIN_POINTS
+from warpbench.core.task import Estimate
+from warpbench.io.times import numeric_times
+from warpbench.numerics.arrays import ROUNDING, Array, evaluate, unit_grid
+from warpbench.numerics.warps import carry
+
+# An excerpt is sought at this many points, and at these multiples of its own duration.
+_POINTS, _STRETCHES = 200, np.exp(np.linspace(-0.36, 0.36, 19))
+# A template this many times longer than the curves may be meant for excerpts. It is, if they correlate
+# over the second figure with some stretch of it, and under the third near their own times.
+_LONGER, _FOUND, _MISSED = 1.5, 0.9, 0.7
+
+
+def checked_range(given: Any, curves: Curves) -> slice:
+    """The columns of the curves from one time to another."""
+    if np.shape(given) != (2,):
+        raise InputError(f"the range must be a start and an end, not {given!r}")
+    times, calendar = numeric_times(given)
+    if calendar and not curves.calendar:
+        raise InputError("the range is in dates, and the curves' times are not")
+    if calendar and curves.calendar:
+        times = curves.calendar.numbers(calendar.dates(times))
+    slack = ROUNDING * np.ptp(curves.t)
+    inside = np.flatnonzero((curves.t >= times[0] - slack) & (curves.t <= times[1] + slack))
+    if len(inside) < MIN_POINTS:
+        raise InputError(
+            f"the range from {times[0]:g} to {times[1]:g} holds {len(inside)} time points, and needs "
+            f"{MIN_POINTS}; {curves.time_label} runs from {curves.t[0]:g} to {curves.t[-1]:g}"
+        )
+    return slice(inside[0], inside[-1] + 1)
+
+
+def cropped(curves: Curves, columns: slice) -> Curves:
+    """The curves at some of their shared time points."""
+    observed = None if curves.observed is None else curves.observed[:, columns]
+    t, values = curves.t[columns], curves.values[:, columns]
+    return replace(curves, t=t, values=values, observed=observed, own_points=None)
+
+
+def extended(estimate: Estimate, part: Array, t: Array) -> Estimate:
+    """An estimate at the times `part`, carried on to all of `t` as shifts.
+
+    The details that are functions of time cannot be, and are left out.
+    """
+    details = {
+        key: value
+        for key, value in estimate.details.items()
+        if key != "modes" and len(part) not in getattr(value, "shape", ())[1:]
+    }
+    warps = None if estimate.warps is None else t + evaluate(part, estimate.warps - part, t)
+    return replace(estimate, warps=warps, template=None, details=details)
+
+
+def places(curves: Curves, template: Curves) -> Array:
+    """For each curve, the template's times that match its own best, by a shift and a stretch."""
+    u = (curves.t - curves.t[0]) / np.ptp(curves.t)
+    best = [max(_matches(curves.select([row]), template)) for row in range(len(curves))]
+    return np.array([start + duration * u for _, start, duration in best])
+
+
+def check_placed(curves: Curves, template: Curves) -> None:
+    """Refuse curves that clearly show another stretch of a long template than their times say."""
+    span = np.ptp(curves.t)
+    if np.ptp(template.t) < _LONGER * span:
+        return
+    first = curves.select([np.ptp(np.atleast_3d(curves.values), axis=1).sum(axis=1).argmax()])
+    best, start, _ = max(_matches(first, template))
+    if best > _FOUND and max(_matches(first, template, span / 4), default=(0,))[0] < _MISSED:
+        raise InputError(
+            f"{first.names[0]!r} starts at {curves.t[0]:g}, but is like the template from {start:.4g} on; to "
+            "find the curves within it, give excerpt=True (--excerpt), or else cut it to their range"
+        )
+
+
+def _matches(
+    curve: Curves, template: Curves, reach: float = np.inf
+) -> list[tuple[float, float, float]]:
+    """For each duration, the best correlation, the template's time at its start, and that duration."""
+    from scipy.signal import fftconvolve
+
+    def sums(long: Array, short: Array) -> Array:
+        return fftconvolve(long, short[::-1], "valid", axes=0)
+
+    span, found = np.ptp(curve.t), []
+    size = min(max(len(curve.t), _POINTS // 4), _POINTS)
+    scale = np.ptp(np.atleast_3d(template.values)[0], axis=0) + 1e-300
+    shape = np.atleast_3d(curve.at(curve.t[0] + span * unit_grid(size)))[0] / scale
+    shape -= shape.mean(axis=0)
+    for duration in np.minimum(span * _STRETCHES, np.ptp(template.t)):
+        step = duration / (size - 1)
+        t = template.t[0] + step * np.arange(int(np.ptp(template.t) / step + 1e-6) + 1)
+        y = np.atleast_3d(template.at(t))[0] / scale
+        y, ones = y - y.mean(axis=0), np.ones_like(shape)
+        # A flat stretch would correlate by its rounding.
+        squares = np.sum(sums(y**2, ones) - sums(y, ones) ** 2 / size, axis=1) + 1e-6 * size
+        fits = sums(y, shape).sum(axis=1) / np.sqrt(squares * np.sum(shape**2) + 1e-300)
+        near = np.flatnonzero(np.abs(t[: len(fits)] - curve.t[0]) <= reach)
+        if len(near):
+            k = near[fits[near].round(9).argmax()]
+            found.append((round(float(fits[k]), 9), float(t[k]), float(duration)))
+    return found
+
+
+def on_template_times(
+    curves: Curves, template: Curves, found: Array, estimate: Estimate
+) -> tuple[Curves, Estimate]:
+    """Excerpts and their warps on the template's time points, and on their own beyond those."""
+    own, whole = curves.t, template.t
+    t = np.concatenate([own[own < whole[0]], whole, own[own > whole[-1]]])
+    points = tuple(curves.points(row) for row in range(len(curves)))
+    spread = replace(
+        curves, t=t, values=curves.at(t), observed=curves.observed_at(t), own_points=points
+    )
+    pairs = zip(found, estimate.at(own), strict=True)
+    warps = np.array([carry(at, warp[None], t[None])[0] for at, warp in pairs])
+    details = {**extended(estimate, own, t).details, "excerpt_range": found[:, [0, -1]]}
+    details.pop("shifts", None)
+    return spread, replace(
+        estimate, warps=warps, shifts=None, template=template.at(t)[0], details=details
+    )

@@ -1,0 +1,52 @@
+"""The penalty that a set of curves asks for, learnt from how far they have to move.
+
+Some pairs are matched at a supple, a firm and a stiff penalty. Each leaves a misfit M = ‖q₁ − (q₂, γ)‖²
+and takes a strain S = ∫(√γ′ − 1)². Were both sums of Gaussian squares with unknown variances, the
+likeliest match would have the least M·Sᵏ, and the penalty would be proportional to M/S. So a match that
+goes ten times further must fit several times better, which a jump to the next peak does not.
+"""
+
+import numpy as np
+
+from warpbench.numerics.arrays import Array, evaluate, integral_from_start, unit_grid
+from warpbench.numerics.elastic.search import best_warp
+
+_TRIALS = 0.3, 3.0, 30.0
+# The exponent k, and the penalty for each unit of M/S.
+_EXPONENT, _RATIO = 0.7, 0.3
+# The search's grid alone causes about this much misfit and strain.
+_LEAST_MISFIT, _LEAST_STRAIN = 0.01, 0.004
+# Misfit beyond this is a difference of shape, and no reason to move less.
+_MOST_MISFIT = 0.4
+# Small waves cannot move under more than this. Narrow peaks need more, since a jump between them is
+# short: one for so many cells.
+_STIFFEST, _CELLS_PER_UNIT = 8.0, 25
+# Over this range of misfit noise takes over, and the penalty rises to the stiffest trial's.
+_NOISY = 0.72, 0.9
+# Trials are averaged, with weights of M·Sᵏ to minus this power, so that no close call decides.
+_SHARPNESS = 20
+
+
+def learnt_penalty(targets: Array, qs: Array) -> float:
+    """The penalty for matching pairs like these, whose SRSFs have shape (pairs, channels, cells)."""
+    pairs = list(zip(unit(targets), unit(qs), strict=True))
+    misfit, strain = np.mean([[match(*pair, p) for p in _TRIALS] for pair in pairs], axis=0).T
+    strain += _LEAST_STRAIN
+    weights = ((misfit + _LEAST_MISFIT) * strain**_EXPONENT) ** -_SHARPNESS
+    most = max(_STIFFEST, qs.shape[2] / _CELLS_PER_UNIT)
+    penalties = np.clip(_RATIO * np.minimum(misfit, _MOST_MISFIT) / strain, 1e-9, most)
+    penalties = np.maximum(penalties, np.interp(misfit, _NOISY, (0, _TRIALS[-1])))
+    return float(np.exp(np.average(np.log(penalties), weights=weights)))
+
+
+def unit(x: Array) -> Array:
+    """Each item along the first axis, scaled to norm one."""
+    return (x.T / (np.linalg.norm(x.reshape(len(x), -1), axis=1) + 1e-300)).T
+
+
+def match(target: Array, q: Array, penalty: float) -> tuple[float, float]:
+    """The misfit and the strain of the best match of two SRSFs of norm one."""
+    warp = best_warp(target, q, penalty, "quick")
+    roots = np.sqrt(np.diff(warp) * (len(warp) - 1))
+    moved = np.diff(evaluate(unit_grid(len(warp)), integral_from_start(q), warp)) / roots
+    return float(np.sum((target - unit(moved[None])) ** 2)), float(np.mean((roots - 1) ** 2))
