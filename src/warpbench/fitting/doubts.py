@@ -20,8 +20,8 @@ from warpbench.numerics.warps import centre, wrapped
 _ENOUGH = 32
 # Aligned curves that correlate less than the first are mostly noise. Noise can be made to reach the second.
 _FAINT, _FLATTERED = 0.73, 0.9
-# Warps that leave less misfit than this have matched the right features.
-_MATCHED = 0.02
+# Warps that leave less misfit than the first have matched the right features; over the second, none.
+_MATCHED, _UNMATCHED = 0.02, 0.3
 # The ends matter if their tenths of the range hold this share of the timing, and lines leave this share
 # of the misfit.
 _AT_THE_ENDS, _FAR_LESS = 0.04, 0.4
@@ -44,12 +44,14 @@ def doubts(task: Task, warps: Array) -> tuple[str, ...]:
     smoothed, period = _smoothed(task, rows), 1.0 if task.cyclic else None
     warps, curves = centre(task.grid, warps[rows], period), np.atleast_3d(smoothed.values)
     agreement = correlation(evaluate(task.grid, curves, wrapped(task.grid, warps, period)))
+    # Each further channel adds to the evidence.
+    faint = agreement < _FAINT / np.sqrt(_FAINT**2 + curves.shape[2] * (1 - _FAINT**2))
     if task.cyclic:
-        return (_NOISE,) * (agreement < _FAINT)
+        return (_NOISE,) if faint else ()
     fit = _Fit(Matcher.for_curves(smoothed), warps)
     if fit.needs_free_ends():
         return (_ENDS,)
-    if agreement < _FAINT or (agreement < _FLATTERED and is_noise(curves)):
+    if faint or (agreement < _FLATTERED and is_noise(curves)):
         return (_NOISE,)
     return (_NEIGHBOURS,) * fit.jumps_for_little()
 
@@ -90,8 +92,9 @@ class _Fit:
         if jumps < _JUMPS[0]:
             return False
         stiff = replace(self.matcher, stiffness=_STIFF).to_mean(2, 0.0)[0]
-        allowed = float(np.interp(jumps, _JUMPS, _ALLOWED))
-        return self._harm_if(stiff) and self._misfits_of(stiff)[0] < allowed * self._misfits[0]
+        opposed, plain = self._misfits_of(stiff)
+        allowed = float(np.interp(jumps, _JUMPS, _ALLOWED)) * self._misfits[0]
+        return plain < _UNMATCHED and opposed < allowed and self._harm_if(stiff)
 
     def _harm_if(self, truth: Array) -> bool:
         """Whether the warps would be worse than none, were this the truth."""

@@ -16,8 +16,8 @@ from warpbench.numerics.warps import carry
 # An excerpt is sought at this many points, and at these multiples of its own duration.
 _POINTS, _STRETCHES = 200, np.exp(np.linspace(-0.36, 0.36, 19))
 # A template this many times longer than the curves may be meant for excerpts. It is, if they correlate
-# over the second figure with some stretch of it, and under the third near their own times.
-_LONGER, _FOUND, _MISSED = 1.5, 0.9, 0.7
+# over the second figure with some stretch of it, and misfit so many times more near their own times.
+_LONGER, _FOUND, _WORSE = 1.5, 0.93, 3.0
 
 
 def checked_range(given: Any, curves: Curves) -> slice:
@@ -74,7 +74,8 @@ def check_placed(curves: Curves, template: Curves) -> None:
         return
     first = curves.select([np.ptp(np.atleast_3d(curves.values), axis=1).sum(axis=1).argmax()])
     best, start, _ = max(_matches(first, template))
-    if best > _FOUND and max(_matches(first, template, span / 4), default=(0,))[0] < _MISSED:
+    near = max((fit for fit, _, _ in _matches(first, template, span / 4)), default=best)
+    if best > _FOUND and 1 - near > _WORSE * (1.01 - best):
         raise InputError(
             f"{first.names[0]!r} starts at {curves.t[0]:g}, but is like the template from {start:.4g} on; to "
             "find the curves within it, give excerpt=True (--excerpt), or else cut it to their range"

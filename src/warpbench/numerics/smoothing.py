@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, is_regular
+from warpbench.numerics.arrays import Array, is_regular, midpoints
 from warpbench.numerics.splines import EvenSpline, Spline
 
 _MOST_CURVES_TO_CHOOSE_ON = 64
@@ -135,10 +135,10 @@ def _is_noisy(u: Array, values: Array) -> bool:
 
 def _quietest_noise(u: Array, values: Array) -> float:
     """The noise sd on stretches of noise alone. Sharp peaks forbid smoothing, but noise remains."""
-    count = max((values.shape[1] - 4) // _STRETCH, 1)
+    width = min(_STRETCH, values.shape[1] - 4)
     noise, steps = (
-        np.array([stretch.mean(axis=1) for stretch in np.array_split(squares, count, axis=1)])
-        for squares in (_differences(u, values) ** 2, np.diff(values)[:, 2:-1] ** 2 / 2)
+        np.lib.stride_tricks.sliding_window_view(squares, width, axis=1).mean(axis=2)
+        for squares in (_differences(u, values) ** 2, midpoints(np.diff(values)[:, 1:-1] ** 2) / 2)
     )
-    flat = (steps < 2 * noise) & (noise <= np.median(noise, axis=0))
-    return float(np.sqrt(noise[flat].mean())) if 4 * flat.sum() >= len(values) else 0.0
+    flat = (steps < 2 * noise) & (noise <= np.median(noise, axis=1, keepdims=True))
+    return float(np.sqrt(noise[flat].mean())) if 4 * flat.sum() >= width * len(values) else 0.0

@@ -14,7 +14,7 @@ from warpbench.core.task import Estimate, Task
 from warpbench.methods import BuiltIn
 from warpbench.methods.auto.model import Fitted
 from warpbench.methods.auto.neighbours import compressed, pairwise_warps
-from warpbench.methods.auto.starts import TERMS, likeliest_model
+from warpbench.methods.auto.starts import likeliest_model
 from warpbench.methods.shared.circle import on_the_circle
 from warpbench.numerics.agreement import correlation, discord, is_noise
 from warpbench.numerics.arrays import Array, evaluate, resample, unit_grid
@@ -22,6 +22,8 @@ from warpbench.numerics.elastic.matching import Matcher
 
 # The elastic rival is there for rough warps, so it pays this share of `elastic`'s price for bends.
 _ROUGHNESS = 0.1
+# Timing is rough if the model uses this share of its terms. This stiffness is then tried too.
+_ROUGH, _SUPPLE = 0.6, 1.0
 # Monotone curves never differ in direction, so the discord includes this much of the plain misfit.
 _PLAIN = 0.1
 # The freer a warp, the more noise it fits. So the discords of lines, elastic warps and pairs count these
@@ -55,7 +57,7 @@ def fit(task: Task) -> Estimate:
     with progress.part(0, 2):
         model = likeliest_model(task, matcher, elastic)
     with progress.part(1, 2):
-        rivals = [model.warps, elastic, pairwise_warps(matcher, elastic)]
+        rivals = [model.warps, _freer(matcher, model, elastic), pairwise_warps(matcher, elastic)]
     weights = _weights(matcher, model, rivals)
     kind = ["lines" if model.is_straight else "smooth", "elastic", "pairs"][weights.argmax()]
     estimate = Estimate(resample(np.tensordot(weights, rivals, 1), len(task.grid)))
@@ -76,14 +78,24 @@ def _matcher(task: Task) -> Matcher:
     return replace(matcher.learnt(), roughness=_ROUGHNESS * matcher.roughness)
 
 
+def _freer(matcher: Matcher, model: Fitted, elastic: Array) -> Array:
+    """Supple warps in place of stiff ones, if timing is rough and they match far better."""
+    if model.used < _ROUGH or matcher.stiffness <= _SUPPLE:
+        return elastic
+    supple = replace(matcher, stiffness=_SUPPLE).to_mean(max_iterations=4, tolerance=0.01)[0]
+    return supple if _ELASTIC * _discord(matcher, supple) < _discord(matcher, elastic) else elastic
+
+
+def _discord(matcher: Matcher, warps: Array) -> float:
+    opposed, plain = discord(compressed(matcher.curves), warps, matcher.softness)
+    return float(np.median(opposed + _PLAIN * plain)) + 1e-9
+
+
 def _weights(matcher: Matcher, model: Fitted, rivals: list[Array]) -> Array:
     """The weights of the model, the elastic warps and the pairs."""
-    curves = compressed(matcher.curves)
-    misfits = (discord(curves, warps, matcher.softness) for warps in rivals)
-    discords = np.array([np.median(opposed + _PLAIN * plain) for opposed, plain in misfits]) + 1e-9
+    discords = np.array([_discord(matcher, warps) for warps in rivals])
     # Elastic warps are wanted only as far as the model has run out of terms.
-    used = model.freedom.sum() / (TERMS + 2) + 1e-9
-    discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / used**2, _PAIRS
+    discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / model.used**2, _PAIRS
     discords[1:] += _FLOOR + _NOISE * matcher.penalty
     weights = np.maximum((discords.min() / discords) ** _SHARPNESS - _NEGLIGIBLE, 0)
     return weights / weights.sum()

@@ -19,6 +19,8 @@ from warpbench.methods.auto.shape import Shape
 from warpbench.numerics.arrays import Array, integral_from_start, unit_grid
 from warpbench.numerics.warps import centre, invert
 
+# Sixteen cosines bend a warp on a scale of a sixteenth of the range. Finer warps are left to the rivals.
+TERMS = 16
 # Enough cosines to give about four peaks their own heights.
 _GAINS = np.arange(8)
 # This share of the gain's change is where the shape lies between these shares of its greatest height.
@@ -60,6 +62,11 @@ class Fitted:
     def is_straight(self) -> bool:
         """Whether the warps are lines."""
         return self.coefficients.shape[1] == 2
+
+    @property
+    def used(self) -> float:
+        """The share of a smooth warp's coefficients that the data set."""
+        return float(self.freedom.sum()) / (TERMS + 2) + 1e-9
 
     def evidence_over(self, other: "Fitted") -> float:
         """Twice the log evidence that a curve gains on average, under a spectrum between the two."""

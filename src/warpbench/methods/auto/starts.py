@@ -7,14 +7,12 @@ from warpbench.core import progress
 from warpbench.core.task import Task
 from warpbench.methods import least_squares_shift
 from warpbench.methods.auto.inverse_warps import InverseWarps
-from warpbench.methods.auto.model import Fitted, fit_model
+from warpbench.methods.auto.model import TERMS, Fitted, fit_model
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.lines import best_lines
 from warpbench.numerics.warps import invert
 
-# Sixteen cosines bend a warp on a scale of a sixteenth of the range. Finer warps are left to the rivals.
-TERMS = 16
 # The variances settle within these, and the starts are close.
 _LINE_ROUNDS, _SMOOTH_ROUNDS = 4, 6
 # The evidence is that of one optimum, and the wider the search, the more of it is luck. So a start from
