@@ -32,7 +32,7 @@ _STRAIGHT, _ELASTIC, _PAIRS, _FLOOR, _NOISE = 0.5, 1.5, 1.15, 0.004, 0.3
 # Weights are the discords to minus this power. Each then loses this much, so that a poor rival has none.
 _SHARPNESS, _NEGLIGIBLE = 10, 0.05
 # Noise that the model has aligned correlates less than this.
-_BY_CHANCE = 0.65
+_BY_CHANCE = 0.8
 # A coefficient counts if the data, and not its prior, set at least this share of it.
 _FREE = 0.5
 # Timing that varies by less than this many samples is taken for none.
