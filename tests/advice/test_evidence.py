@@ -6,6 +6,7 @@ import pytest
 import warpbench as wb
 from warpbench.advice.evidence import judge, n_steps
 from warpbench.cli.compare import compare
+from warpbench.io.writing import write_curves
 from warpbench.metrics.withheld import mark_error
 
 METHODS = ["least-squares-shift", "elastic"]
@@ -60,3 +61,16 @@ def test_compare_takes_files_and_reports_a_failure_as_text(tmp_path, capsys):
     said, page = capsys.readouterr().out, (tmp_path / "index.html").read_text()
     assert "Advised method: elastic" in said and "your marks and your held-out signals" in said
     assert "ValueError: &lt;b&gt;" in page and "look-alike" not in page
+
+
+def test_cycles_are_compared_as_cycles(tmp_path, capsys):
+    sample = wb.simulate("cyclic-peaks", n_curves=6, n_points=50, noise_variance=1e-4)
+    curves, marks = sample.curves, sample.truth.warps[:, [15]] % sample.truth.period
+    write_curves(tmp_path / "in.csv", curves, curves.values)
+    rows = (f"{name},{mark}" for name, (mark,) in zip(curves.names, marks, strict=True))
+    (tmp_path / "marks.csv").write_text("\n".join(rows))
+    for given in (tmp_path / "marks.csv", None):
+        compare(tmp_path / "in.csv", {}, ["none", "elastic"], tmp_path, 0, given, cyclic=True)
+        assert "Advised method: elastic (confidence: high)" in capsys.readouterr().out
+    with pytest.raises(wb.InputError, match="dtw cannot align cycles"):
+        compare(tmp_path / "in.csv", {}, ["dtw"], tmp_path, 0, cyclic=True)

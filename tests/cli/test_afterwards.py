@@ -217,3 +217,28 @@ def test_a_saved_fit_serves_as_the_template():
     command("align", saved("in.csv", PEAKS), "--template", "old.npz", *SHIFT)
     peaks = T[wb.read_curves("aligned/aligned.csv").values.argmax(axis=1)]
     np.testing.assert_array_equal(peaks, 4.25)
+
+
+def test_align_takes_marks_by_name_and_only_for_a_method_that_uses_them(tmp_path):
+    rows = (f"{name},{centre}" for name, centre in zip(NAMES[::-1], CENTRES[::-1], strict=True))
+    (tmp_path / "marks.csv").write_text("\n".join(["curve,peak", *rows]), "utf-8")
+    given = "align", saved("in.csv", PEAKS), "--marks", "marks.csv"
+    command(*given, "--method", "landmark", "--set", "warp=piecewise")
+    expected = [np.interp(T, [0, 5, T[-1]], [0, centre, T[-1]]) for centre in CENTRES]
+    np.testing.assert_allclose(wb.read_curves("aligned/warps.csv").values, expected, atol=1e-6)
+    with pytest.raises(wb.InputError, match="add --method landmark"):
+        command(*given)
+
+
+def test_align_fits_on_a_range(tmp_path):
+    command("align", saved("in.csv", PEAKS + 9 * (T > 9)), *SHIFT, "--range", "0,8.5")
+    np.testing.assert_allclose(summary(tmp_path)["details"]["shifts"], CENTRES - 5, atol=0.02)
+    with pytest.raises(wb.InputError, match="START,END"):
+        command("align", "in.csv", "--range", "early")
+
+
+def test_sync_is_never_shown_as_success():
+    assert "does not show that the warps are right" in command("align", saved("in.csv", PEAKS))
+    noise = np.random.default_rng(0).normal(size=PEAKS.shape)
+    said = command("align", saved("in.csv", noise), *SHIFT)
+    assert "Do not rely on this fit" in said and "variance between" not in said

@@ -3,7 +3,7 @@ import pytest
 from helpers import bump, four_peaks, numerical_gradient, rms
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, CubicSpline
 
 import warpbench as wb
 from warpbench.methods.auto import noise
@@ -21,7 +21,7 @@ def error(method, sample):
         ("ecg-beat", 1e-3, "shifts explain", "least-squares-shift"),
         ("split-bumps", 6.4e-5, "shifts and stretches", "continuous"),
         ("multimodal-peaks", 4e-4, "smooth warps", "continuous"),
-        ("coloured-noise", 0.01, "differ in shape", "elastic"),
+        ("real-amplitudes", 0.04, "differ in shape", "elastic"),
     ],
 )
 def test_it_names_the_timing_and_keeps_up_with_the_specialist(
@@ -94,3 +94,45 @@ def test_the_spectrum_is_flat_for_white_noise_and_finds_a_line():
     assert rms(flat / 4 - 1) < 0.1
     hum = white + 3 * np.sin(0.6 * np.pi * t + rng.uniform(0, 7, (30, 1, 1)))
     assert noise.spectrum(np.mean(noise.transform(hum) ** 2, axis=0), 30)[0, 120] > 50
+
+
+def drifting_peaks(height_sd=0.1, drift=0.01):
+    """Times, eight chromatograms of eleven peaks, and the peaks' true times."""
+    rng, t = np.random.default_rng(3), np.linspace(0, 1, 700)
+    peaks = np.linspace(0.2, 0.9, 11) + rng.uniform(-0.01, 0.01, 11)
+    peaks = peaks + rng.normal(0, drift, (8, 2)) @ np.sin(np.pi * np.outer([1, 2], peaks))
+    heights = rng.lognormal(0, height_sd, (8, 11, 1))
+    values = np.sum(heights * bump(t, peaks[..., None], 0.005), axis=1)
+    return t, values + rng.normal(0, 0.005, values.shape), peaks
+
+
+@pytest.mark.parametrize("method", ["auto", "elastic"])
+@pytest.mark.parametrize(
+    ("height_sd", "front", "baseline"), [(0.7, 0, 0), (0.1, 100, 0), (0.1, 0, 10)]
+)
+def test_no_large_part_rules_the_fit(method, height_sd, front, baseline):
+    t, values, peaks = drifting_peaks(height_sd)
+    values += front * bump(t, 0.06, 0.01) + baseline * np.linspace(0.8, 1.2, 8)[:, None] * t**2
+    ours, nones = (wb.mark_error(wb.register(values, t, method=m), peaks) for m in (method, "none"))
+    assert ours < 0.1 * nones
+
+
+def test_coloured_noise_alone_is_left_alone():
+    fit = wb.register(wb.simulate("evoked", 0, n_curves=20, height=0), method="auto")
+    assert "no timing variation" in fit.details["choice"]
+    np.testing.assert_array_equal(fit.aligned, fit.curves.values)
+
+
+def test_windows_may_end_at_different_phases():
+    sample = wb.simulate("speeds", seed=0, n_curves=10, spread=0.3, noise_variance=4e-4)
+    assert error("auto", sample) < 0.1 * error("none", sample)
+
+
+def test_neither_the_direction_of_time_nor_its_sampling_matters():
+    curves = wb.load_dataset("growth-velocity").select(range(20))
+    t, values = curves.t, curves.values
+    warps = wb.register(values, t, method="auto").warps
+    backwards = -wb.register(values[:, ::-1], -t[::-1], method="auto").warps[:, ::-1]
+    fine = np.interp(np.arange(2 * len(t) - 1) / 2, np.arange(len(t)), t)
+    doubled = wb.register(CubicSpline(t, values, axis=1)(fine), fine, method="auto").warps[:, ::2]
+    assert max(rms(backwards - warps), rms(doubled - warps)) < 0.1 * rms(warps - t)

@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import warpbench as wb
+from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.refinement import normal_equations
 from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.smoothing import smooth
 from warpbench.numerics.srsf import amplitude_distance, srsf
 
 
@@ -122,3 +124,22 @@ def test_every_narrow_peak_of_long_curves_is_matched():
     peaks = places + rng.normal(0, 0.01, (4, 1)) * np.sin(np.pi * places)
     values = rng.lognormal(0, 0.5, 30) @ bump(t, peaks[..., None], 0.0015)
     assert np.ptp(wb.register(values, t).to_common(peaks), axis=0).max() < t[1]
+
+
+def test_the_penalty_is_learnt_from_how_far_the_curves_move():
+    def stiffness(sample):
+        return Matcher.for_curves(smooth(sample.curves.t, sample.curves.values)).learnt().stiffness
+
+    near = stiffness(wb.simulate("chromatograms", 0, n_curves=8, height_sd=0.6))
+    far = stiffness(wb.simulate("pauses", 0, n_curves=8, pause_sd=1))
+    assert near > 5 and far < 1
+
+
+@pytest.mark.parametrize("n_points", [1000, 16000])
+def test_more_samples_of_coloured_noise_do_not_stop_the_alignment(n_points):
+    sample = wb.simulate("evoked", 0, n_curves=10, n_points=n_points, height=10, noise_variance=1)
+    ours, nones = (
+        wb.score(wb.register(sample, method=method), sample, ["weighted_warp_rmse"])
+        for method in ("elastic", "none")
+    )
+    assert ours["weighted_warp_rmse"] < 0.4 * nones["weighted_warp_rmse"]

@@ -36,3 +36,9 @@ def test_monotone_curves_are_marked_by_their_steepest_point():
 def test_bad_marks_are_refused(marks):
     with pytest.raises(wb.InputError, match="marks"):
         wb.register(VALUES, T, method="landmark", marks=marks)
+
+
+def test_piecewise_warps_are_straight_between_the_marks():
+    fit = wb.register(VALUES, T, method="landmark", marks=MARKS, warp="piecewise")
+    expected = [np.interp(T, [0, 3, 7, 10], [0, *own, 10]) for own in MARKS]
+    np.testing.assert_allclose(fit.warps, expected, atol=1e-9)

@@ -51,9 +51,9 @@ def doubts(task: Task, warps: Array) -> tuple[str, ...]:
     fit = _Fit(Matcher.for_curves(smoothed), warps)
     if fit.needs_free_ends():
         return (_ENDS,)
-    if faint or (agreement < _FLATTERED and is_noise(curves)):
-        return (_NOISE,)
-    return (_NEIGHBOURS,) * fit.jumps_for_little()
+    if fit.jumps_for_little():
+        return (_NEIGHBOURS,)
+    return (_NOISE,) if faint or (agreement < _FLATTERED and is_noise(curves)) else ()
 
 
 def _smoothed(task: Task, rows: slice) -> Smoothed:
@@ -82,7 +82,8 @@ class _Fit:
         curves = np.atleast_3d(self.matcher.curves)
         a, b = best_lines(curves[..., curves.var(axis=1).sum(axis=0).argmax()]).T[..., None]
         lines = centre(grid, 0.5 + (grid - 0.5 - a) / np.exp(b))
-        return self._harm_if(lines) and self._misfits_of(lines)[1] < _FAR_LESS * self._misfits[1]
+        fit_better = self._misfits_of(lines)[1] < _FAR_LESS * self._misfits[1]
+        return fit_better and self._left_if(lines) > 0.5
 
     def jumps_for_little(self) -> bool:
         """Whether they carry features past others, for hardly a better fit than stiff warps have."""
@@ -94,13 +95,13 @@ class _Fit:
         stiff = replace(self.matcher, stiffness=_STIFF).to_mean(2, 0.0)[0]
         opposed, plain = self._misfits_of(stiff)
         allowed = float(np.interp(jumps, _JUMPS, _ALLOWED)) * self._misfits[0]
-        return plain < _UNMATCHED and opposed < allowed and self._harm_if(stiff)
+        return plain < _UNMATCHED and opposed < allowed and self._left_if(stiff) > 1
 
-    def _harm_if(self, truth: Array) -> bool:
-        """Whether the warps would be worse than none, were this the truth."""
+    def _left_if(self, truth: Array) -> float:
+        """The share of the timing error that the warps would leave, were this the truth."""
         seen = self._weights * (np.abs(truth - 0.5) <= 0.5)
         ours, nones = (np.sum(seen * (truth - warps) ** 2) for warps in (self.warps, self._grid))
-        return bool(ours > nones)
+        return float(np.sqrt(ours / (nones + 1e-300)))
 
     def _misfits_of(self, warps: Array) -> list[float]:
         curves = np.atleast_3d(self.matcher.curves)

@@ -14,6 +14,8 @@ from warpbench.numerics.smoothing import smooth, stacked
 _CELLS, _REACH = 128, 0.4
 # A curve must misfit this many times less when it is turned over, and by no more than this.
 _BETTER, _MISFIT = 2.5, 0.4
+# The lead in cosine that the mirror image needs over every shift.
+_CLEARLY = 0.04
 # Firm enough that no wave turns into its neighbour for nothing.
 _PENALTY = 2.0
 
@@ -60,12 +62,23 @@ def _shapes(curves: Curves, rows: Array) -> Array:
 
 
 def _mirrored_at_some_lag(shapes: Array, typical: Array) -> Array:
+    """Whether the best cosine over an overlap is clearly a negative one."""
     size, reach = 2 * len(typical), round(_REACH * len(typical))
-    target, found = np.fft.rfft(typical, size, axis=0).conj(), []
+
+    def lagged(a: Array, b: Array) -> Array:
+        spectra = np.fft.rfft(a, size, axis=-2) * np.fft.rfft(b, size, axis=-2).conj()
+        return np.fft.irfft(spectra.sum(axis=-1))[..., np.arange(-reach, reach + 1)]
+
+    ones, found = np.ones_like(typical), []
     for part in chunks(len(shapes), 1024):
-        match = np.fft.irfft(np.sum(np.fft.rfft(shapes[part], size, axis=1) * target, axis=2))
-        match = match[:, np.arange(-reach, reach + 1)]
-        found.append(-match.min(axis=1) > np.maximum(match.max(axis=1), _MISFIT))
+        match = lagged(shapes[part], typical)
+        # Few are mirrored at all, so only those need their overlaps.
+        rows = -match.min(axis=1) > np.maximum(match.max(axis=1), _MISFIT)
+        if rows.any():
+            energies = lagged(shapes[part][rows] ** 2, ones) * lagged(ones, typical**2)
+            cosines = match[rows] / np.sqrt(np.maximum(energies, 0.5))
+            rows[rows] = -cosines.min(axis=1) > cosines.max(axis=1) + _CLEARLY
+        found.append(rows)
     return np.concatenate(found)
 
 

@@ -141,4 +141,4 @@ def _quietest_noise(u: Array, values: Array) -> float:
         for squares in (_differences(u, values) ** 2, midpoints(np.diff(values)[:, 1:-1] ** 2) / 2)
     )
     flat = (steps < 2 * noise) & (noise <= np.median(noise, axis=1, keepdims=True))
-    return float(np.sqrt(noise[flat].mean())) if 4 * flat.sum() >= width * len(values) else 0.0
+    return float(np.sqrt(noise[flat].mean())) if flat.sum() >= len(values) else 0.0
