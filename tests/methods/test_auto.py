@@ -21,7 +21,7 @@ def error(method, sample):
         ("ecg-beat", 1e-3, "shifts explain", "least-squares-shift"),
         ("split-bumps", 6.4e-5, "shifts and stretches", "continuous"),
         ("multimodal-peaks", 4e-4, "smooth warps", "continuous"),
-        ("real-amplitudes", 0.04, "differ in shape", "elastic"),
+        ("real-amplitudes", 0, "differ in shape", "elastic"),
     ],
 )
 def test_it_names_the_timing_and_keeps_up_with_the_specialist(
@@ -76,11 +76,11 @@ def test_inverse_derivatives_match_finite_differences(seed):
 def test_the_others_spline_solves_its_plain_equations():
     rng = np.random.default_rng(0)
     positions, weights = rng.uniform(0, 9, (3, 25)), rng.random((3, 25))
-    values, stiffness = rng.normal(size=(3, 2, 25)), rng.random(9)
+    values, stiffness = rng.normal(size=(3, 2, 25)), 0.7
     splines = BSpline(np.arange(-3, 13), np.eye(12), 3)
     third, first = np.diff(np.eye(12), 3, axis=0), np.diff(np.eye(12), axis=0)
     basis, w = splines(positions[1:].ravel()), weights[1:].ravel()
-    matrix = basis.T * w @ basis + third.T * stiffness @ third + 1e-4 * first.T @ first
+    matrix = basis.T * w @ basis + stiffness * third.T @ third + 1e-4 * first.T @ first
     coefficients = np.linalg.solve(matrix, basis.T * w @ np.hstack(values[1:]).T)
     fitted, slopes, _ = from_others(positions, values, weights, stiffness)
     np.testing.assert_allclose(fitted[0].T, splines(positions[0]) @ coefficients, atol=1e-8)

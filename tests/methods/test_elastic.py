@@ -135,7 +135,7 @@ def test_the_penalty_is_learnt_from_how_far_the_curves_move():
     assert near > 5 and far < 1
 
 
-@pytest.mark.parametrize("n_points", [1000, 16000])
+@pytest.mark.parametrize("n_points", [1000, 2000, 16000])
 def test_more_samples_of_coloured_noise_do_not_stop_the_alignment(n_points):
     sample = wb.simulate("evoked", 0, n_curves=10, n_points=n_points, height=10, noise_variance=1)
     ours, nones = (

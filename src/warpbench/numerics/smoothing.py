@@ -17,7 +17,7 @@ _STRETCH = 12
 # spectra as steep as 1/f^1.6; and under this many times what its median shows, since events are sparse.
 _REDDEST, _SPARSE = 1.5, 1.25
 # Noise is coloured if this many octaves are. No kernel is widened beyond this share of the range.
-_OCTAVES, _WIDEST = 3, 1 / 24
+_OCTAVES, _WIDEST = 2, 1 / 24
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,15 +22,15 @@ from warpbench.numerics.elastic.matching import Matcher
 
 # The elastic rival is there for rough warps, so it pays this share of `elastic`'s price for bends.
 _ROUGHNESS = 0.1
-# Timing is rough if the model uses this share of its terms. This stiffness is then tried too.
-_ROUGH, _SUPPLE = 0.6, 1.0
+# Where it learns a greater stiffness, this one is tried too.
+_SUPPLE = 1.0
 # Monotone curves never differ in direction, so the discord includes this much of the plain misfit.
 _PLAIN = 0.1
-# The freer a warp, the more noise it fits. So the discords of lines, elastic warps and pairs count these
-# many times, and the last two get a floor and a share of the penalty that the noise calls for.
-_STRAIGHT, _ELASTIC, _PAIRS, _FLOOR, _NOISE = 0.5, 1.5, 1.15, 0.004, 0.3
+# The freer a warp, the more noise it fits. So the discords of lines and elastic warps count these many
+# times, and the model's rivals get a floor and a share of the penalty that the noise calls for.
+_STRAIGHT, _ELASTIC, _FLOOR, _NOISE = 0.5, 1.5, 0.004, 0.3
 # Weights are the discords to minus this power. Each then loses this much, so that a poor rival has none.
-_SHARPNESS, _NEGLIGIBLE = 10, 0.05
+_SHARPNESS, _NEGLIGIBLE = 6, 0.05
 # Noise that the model has aligned correlates less than this.
 _BY_CHANCE = 0.8
 # A coefficient counts if the data, and not its prior, set at least this share of it.
@@ -57,7 +57,7 @@ def fit(task: Task) -> Estimate:
     with progress.part(0, 2):
         model = likeliest_model(task, matcher, elastic)
     with progress.part(1, 2):
-        rivals = [model.warps, _freer(matcher, model, elastic), pairwise_warps(matcher, elastic)]
+        rivals = [model.warps, _freer(matcher, elastic), pairwise_warps(matcher, elastic)]
     weights = _weights(matcher, model, rivals)
     kind = ["lines" if model.is_straight else "smooth", "elastic", "pairs"][weights.argmax()]
     estimate = Estimate(resample(np.tensordot(weights, rivals, 1), len(task.grid)))
@@ -78,9 +78,9 @@ def _matcher(task: Task) -> Matcher:
     return replace(matcher.learnt(), roughness=_ROUGHNESS * matcher.roughness)
 
 
-def _freer(matcher: Matcher, model: Fitted, elastic: Array) -> Array:
-    """Supple warps in place of stiff ones, if timing is rough and they match far better."""
-    if model.used < _ROUGH or matcher.stiffness <= _SUPPLE:
+def _freer(matcher: Matcher, elastic: Array) -> Array:
+    """Supple warps in place of stiff ones, if they match far better."""
+    if matcher.stiffness <= _SUPPLE:
         return elastic
     supple = replace(matcher, stiffness=_SUPPLE).to_mean(max_iterations=4, tolerance=0.01)[0]
     return supple if _ELASTIC * _discord(matcher, supple) < _discord(matcher, elastic) else elastic
@@ -95,7 +95,7 @@ def _weights(matcher: Matcher, model: Fitted, rivals: list[Array]) -> Array:
     """The weights of the model, the elastic warps and the pairs."""
     discords = np.array([_discord(matcher, warps) for warps in rivals])
     # Elastic warps are wanted only as far as the model has run out of terms.
-    discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / model.used**2, _PAIRS
+    discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / model.used**2, 1
     discords[1:] += _FLOOR + _NOISE * matcher.penalty
     weights = np.maximum((discords.min() / discords) ** _SHARPNESS - _NEGLIGIBLE, 0)
     return weights / weights.sum()

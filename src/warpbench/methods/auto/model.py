@@ -33,8 +33,6 @@ _POOLING = 0.4
 # A curve is odd if it misfits this many times more than the median curve. It then gets a gain of its
 # own, its residuals count for less, and so does its vote on the shape and the variances.
 _ODD = 2.5
-# The last rounds leave the inverse warps' mean alone, since moving it disturbs each a little.
-_FINAL_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +86,7 @@ def fit_model(
     nuisance, votes, spectrum = np.zeros_like(values), np.ones(count), None
     for done in range(rounds):
         progress.step(done, rounds)
-        if done < rounds - _FINAL_ROUNDS:
-            z[:, :size] -= votes @ z[:, :size] / votes.sum()
+        z[:, :size] -= votes @ z[:, :size] / votes.sum()
         inverses, motions = family(z[:, :size])
         shape, slopes, shown = common(inverses, values - nuisance, known * votes[:, None])
         trust, heights = (known * shown)[:, None], shape - baseline

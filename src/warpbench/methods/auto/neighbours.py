@@ -19,13 +19,11 @@ from warpbench.numerics.warps import centre, invert, non_decreasing
 # keeps the cost linear.
 _ANCHORS, _NEAREST = 24, 8
 # As in `elastic`. The median undoes the wrong matches of so low a penalty.
-_PENALTY, _SOFTNESS = 0.6, 0.3
+_PENALTY = 0.6
 # The search has at least this many cells, however the curves were sampled.
 _CELLS = 100
 # Heights are compressed beyond this many of their sds.
 _KNEE = 0.5
-# With channels, the weight of their distance from rest. It rises with a wave whichever way that points.
-_MAGNITUDE = 0.7
 # A match weighs 1/(1 + this − its correlation), so that no twin takes all the weight.
 _CLOSEST = 0.02
 # The median is local over this share of the range, and is a mean among proposals this close.
@@ -83,11 +81,12 @@ def _prepared(matcher: Matcher, grid: Array) -> tuple[Array, Array]:
     if coarser > 1:
         curves = gaussian_filter1d(curves, 0.4 * coarser, axis=1, mode="nearest")
     curves = evaluate(unit_grid(curves.shape[1]), curves, grid)
-    softness = _SOFTNESS / (len(grid) - 1) + matcher.softness * coarser / 2
+    softness = matcher.softness * coarser / 2
     qs = velocity_function(curves / _lengths(curves), softness)
     if curves.shape[2] > 1:
+        # The distance from rest rises with a wave, whichever way that points.
         away = np.linalg.norm(curves - np.median(curves, axis=1, keepdims=True), axis=2)[..., None]
-        qs = np.dstack([qs, _MAGNITUDE * velocity_function(away / _lengths(away), softness)])
+        qs = np.dstack([qs, velocity_function(away / _lengths(away), softness)])
     return curves, qs / np.sqrt(np.sum(qs**2, axis=(1, 2), keepdims=True) + 1e-300)
 
 

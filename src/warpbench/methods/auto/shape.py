@@ -4,7 +4,6 @@ A curve's own noise would otherwise be in its target, and hold its warp where it
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import helper, kernel
@@ -13,8 +12,6 @@ from warpbench.numerics.jit import helper, kernel
 _LEVELLING = 1e-4
 # In these rounds the stiffness is tried at these multiples of the last.
 _TRIALS = {0: [0.03, 1, 30, 1e3, 3e4], 1: [0.04, 0.2, 1, 5], 3: [0.2, 1, 5]}
-# How many times stiffer a straight stretch may be than the sharpest bend.
-_STIFFEST = 100.0
 
 
 @helper
@@ -62,7 +59,7 @@ def _solve(system: Array) -> None:
 
 @kernel
 def from_others(
-    positions: Array, values: Array, weights: Array, stiffness: Array
+    positions: Array, values: Array, weights: Array, stiffness: float
 ) -> tuple[Array, Array, Array]:
     """For each curve, the others' spline at its samples: values, slopes per knot, and support.
 
@@ -72,12 +69,12 @@ def from_others(
         weights: Shape (m, n).
         stiffness: The penalty on each third difference of the coefficients.
     """
-    total = np.zeros((len(stiffness) + 3, 5 + values.shape[1]))
+    total = np.zeros((int(positions.max()) + 4, 5 + values.shape[1]))
     third = (1.0, -3.0, 3.0, -1.0)
-    for j in range(len(stiffness)):
+    for j in range(len(total) - 3):
         for k in range(4):
             for d in range(4 - k):
-                total[j + k, d] += stiffness[j] * third[k] * third[k + d]
+                total[j + k, d] += stiffness * third[k] * third[k + d]
     for j in range(len(total) - 1):
         total[j, 0] += _LEVELLING
         total[j, 1] -= _LEVELLING
@@ -105,7 +102,6 @@ class Shape:
 
     def __init__(self, n_points: int) -> None:
         self.cells, self.stiffness, self.rounds = n_points - 1, 1.0, 0
-        self.bends: Array | None = None
 
     def __call__(
         self, inverses: Array, values: Array, weights: Array
@@ -113,24 +109,12 @@ class Shape:
         """At each curve's samples: the shape, its slope, and from 0 to 1 how well others show it."""
         inverses = np.clip(inverses, -1, 2)
         positions = (inverses - inverses.min()) * self.cells
-        profile = self._profile(positions.astype(int).ravel(), len(values))
         trials = self.stiffness * np.array(_TRIALS.get(self.rounds, [1.0]))
-        fits = [from_others(positions, values, weights, trial * profile) for trial in trials]
+        fits = [from_others(positions, values, weights, trial) for trial in trials]
         shown = np.clip(2 * fits[0][2], 0, 1)
         best = np.argmin(
             [np.einsum("icj,ij->", (values - f[0]) ** 2, weights * shown) for f in fits]
         )
         shape, slopes, _ = fits[best]
         self.stiffness, self.rounds = trials[best], self.rounds + 1
-        self.bends = np.sum(np.gradient(slopes, axis=2) ** 2, axis=1).ravel()
         return shape, slopes * self.cells, shown
-
-    def _profile(self, knots: Array, n_curves: int) -> Array:
-        """Stiff where the last round's shape was straight, so that sharp peaks need no wiggles elsewhere."""
-        if self.bends is None:
-            return np.ones(knots.max() + 1)
-        bends = np.bincount(knots, self.bends) / np.maximum(np.bincount(knots), 1)
-        # The spline acts as a kernel whose width is the sixth root of its stiffness.
-        width = 4 * max(self.stiffness / n_curves, 1) ** (1 / 6)
-        bends = gaussian_filter1d(bends, width, mode="nearest") + 1e-300
-        return bends.max() / (bends + bends.max() / _STIFFEST)

@@ -14,7 +14,7 @@ from warpbench.numerics.lines import best_lines
 from warpbench.numerics.warps import invert
 
 # The variances settle within these, and the starts are close.
-_LINE_ROUNDS, _SMOOTH_ROUNDS = 4, 6
+_ROUNDS = 5
 # The evidence is that of one optimum, and the wider the search, the more of it is luck. So a start from
 # the best of all shifts or of all lines, and a smooth fit from straight warps, must lead by this much.
 _SHIFTS, _LINES, _BENT = 3.0, 20.0, 12.0
@@ -31,7 +31,7 @@ def likeliest_model(task: Task, matcher: Matcher, pilot: Array) -> Fitted:
     inverses, mean = invert(grid, pilot), evaluate(grid, curves, pilot).mean(axis=0)
     steepness = np.sum(np.gradient(mean, axis=0) ** 2, axis=1)
     weights = evaluate(grid, steepness / (steepness.max() + 1e-300), inverses) * known + 1e-9
-    plain = fit_model(values, known, smooth, smooth.nearest(inverses, weights), _SMOOTH_ROUNDS)
+    plain = fit_model(values, known, smooth, smooth.nearest(inverses, weights), _ROUNDS)
 
     def lead(rival: tuple[Fitted, float]) -> float:
         return round(rival[0].evidence_over(plain) - rival[1], 3)
@@ -44,10 +44,10 @@ def likeliest_model(task: Task, matcher: Matcher, pilot: Array) -> Fitted:
             (np.column_stack([shifts.mean() - shifts, 0 * shifts]), _SHIFTS),
             (best_lines(task.smoothed.values), _LINES),
         ]
-        fits = [(fit_model(values, known, lines, x, _LINE_ROUNDS), luck) for x, luck in starts]
+        fits = [(fit_model(values, known, lines, x, _ROUNDS), luck) for x, luck in starts]
         straight, luck = max(fits, key=lead)
         start = np.pad(straight.coefficients, ((0, 0), (0, smooth.size - 2)))
-        bent = fit_model(values, known, smooth, start, _SMOOTH_ROUNDS)
+        bent = fit_model(values, known, smooth, start, _ROUNDS)
     return max([(straight, luck), (plain, 0.0), (bent, max(luck, _BENT))], key=lead)[0]
 
 
