@@ -136,3 +136,8 @@ def test_neither_the_direction_of_time_nor_its_sampling_matters():
     fine = np.interp(np.arange(2 * len(t) - 1) / 2, np.arange(len(t)), t)
     doubled = wb.register(CubicSpline(t, values, axis=1)(fine), fine, method="auto").warps[:, ::2]
     assert max(rms(backwards - warps), rms(doubled - warps)) < 0.1 * rms(warps - t)
+
+
+def test_hum_is_not_taken_for_a_difference_of_shape():
+    sample = wb.simulate("ecg-beat", seed=0, n_curves=5, noise_variance=0)
+    assert error("auto", sample) < error("least-squares-shift", sample)

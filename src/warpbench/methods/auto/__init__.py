@@ -14,6 +14,7 @@ from warpbench.core.task import Estimate, Task
 from warpbench.methods import BuiltIn
 from warpbench.methods.auto.model import Fitted
 from warpbench.methods.auto.neighbours import compressed, pairwise_warps
+from warpbench.methods.auto.noise import without_lines
 from warpbench.methods.auto.starts import likeliest_model
 from warpbench.methods.shared.circle import on_the_circle
 from warpbench.numerics.agreement import correlation, discord, is_noise
@@ -93,6 +94,8 @@ def _discord(matcher: Matcher, warps: Array) -> float:
 
 def _weights(matcher: Matcher, model: Fitted, rivals: list[Array]) -> Array:
     """The weights of the model, the elastic warps and the pairs."""
+    # Free warps can match hum too, which is no timing.
+    matcher = replace(matcher, curves=without_lines(np.atleast_3d(matcher.curves), model.spectrum))
     discords = np.array([_discord(matcher, warps) for warps in rivals])
     # Elastic warps are wanted only as far as the model has run out of terms.
     discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / model.used**2, 1

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
 
 from warpbench.numerics.arrays import Array, integral_from_start
 
@@ -46,3 +46,10 @@ def spectrum(power: Array, n_curves: int) -> Array:
         lines - white - bands * _LINE_ERRORS / np.sqrt(n_curves * np.sqrt(np.pi)),
     )
     return np.minimum(bands, white) + np.maximum(excess, 0) + _FLOOR * bands.mean() + 1e-8
+
+
+def without_lines(curves: Array, variances: Array) -> Array:
+    """Curves of shape (m, n, c), less the narrow lines of their noise's spectrum, such as mains hum."""
+    around = median_filter(variances, (1, variances.shape[1] // 8 | 1), mode="nearest")
+    kept = np.minimum(_LINE_ERRORS * around / variances, 1)
+    return fft.idct(transform(curves.mT) * kept, norm="ortho").mT
