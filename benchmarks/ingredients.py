@@ -1,11 +1,13 @@
 """What each ingredient of `auto` adds: python benchmarks/ingredients.py [LUDB_FOLDER]
 
-Each is switched off in turn. The data are those that `auto` was designed on, with seeds that no study uses.
+Each is switched off in turn. The data are the benchmark's, with seeds that no study uses.
 """
 
 import timing  # isort: skip
 
 import sys
+import warnings
+from itertools import product
 from pathlib import Path
 from unittest.mock import patch
 
@@ -15,9 +17,10 @@ import yaml
 import warpbench as wb
 from warpbench.datasets import ludb
 from warpbench.methods import auto
-from warpbench.methods.auto import model, neighbours, noise, shape, starts
+from warpbench.methods.auto import model, neighbours, noise, starts
 from warpbench.metrics import FLOOR
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.elastic.matching import Matcher
 
 STUDY = Path(__file__).parents[1] / "config/studies/benchmark.yaml"
 
@@ -28,34 +31,38 @@ def white(power: Array, n_curves: int) -> Array:
 
 
 WITHOUT = {
-    "Straight warps": patch.object(auto, "_lines_suffice", lambda _: (False, False)),
-    "The gain's cosines": patch.object(model, "_GAINS", np.arange(2)),
+    "The model": patch.object(auto, "_weights", lambda *_: np.array([0, 0.5, 0.5])),
+    "Its two rivals": patch.object(auto, "_weights", lambda *_: np.array([1.0, 0, 0])),
+    "The judge, for equal weights": patch.object(auto, "_SHARPNESS", 0),
+    "Its blindness to height": patch.object(auto, "_PLAIN", 1e3),
+    "The learnt penalty": patch.object(Matcher, "learnt", lambda self: self),
+    "Starts from shifts and lines": patch.multiple(starts, _SHIFTS=1e9, _LINES=1e9),
     "Coloured noise": patch.object(noise, "spectrum", white),
-    "A stiffness that varies": patch.object(
-        shape.Shape, "_profile", lambda _, knots, __: np.ones(knots.max() + 1)
-    ),
+    "The gain's cosines": patch.object(model, "_GAINS", np.arange(2)),
     "Less weight for odd curves": patch.object(model, "_ODD", 1e9),
-    "A shift for a start gone astray": patch.object(starts, "_ASTRAY", np.inf),
-    "Matches in pairs": patch.object(auto, "_NEIGHBOURLY", (0, 0, 0, 0)),
-    "Their median, for a mean": patch.object(neighbours, "_AGREEING", 10.0),
+    "The pairs' median, for a mean": patch.object(neighbours, "_AGREEING", 10.0),
+    "The test for noise alone": patch.object(auto, "_BY_CHANCE", -1),
 }
 
 
 def simulated() -> dict[str, list[wb.Sample]]:
-    """Four noisy data sets of each scenario. Every third was set aside, as were those of other fields,
-    which follow the cycles. Cycles add nothing here.
-    """
-    experiments = list(yaml.safe_load(STUDY.read_bytes())["experiments"].items())
-    cycles = [name for name, _ in experiments].index("cyclic-peaks")
-    return {
-        name: [
-            wb.simulate(name, 9000 + 10 * k + count, n_curves=count, noise_variance=float(variance))
-            for k, variance in enumerate(experiment["grid"]["noise_variance"][1:])
-            for count in (5, 12)
+    """Four data sets of each scenario, spread over its noisy cells. Cycles add nothing here."""
+    sets = {}
+    for name, experiment in yaml.safe_load(STUDY.read_bytes())["experiments"].items():
+        grid = {"n_curves": [5, 12], **experiment["grid"]}
+        cells = [
+            experiment.get("params", {}) | dict(zip(grid, values, strict=True))
+            for values in product(*grid.values())
         ]
-        for place, (name, experiment) in enumerate(experiments[:cycles])
-        if place % 3 != 2
-    }
+        noisy = [
+            cell | {"noise_variance": variance}
+            for cell in cells
+            if (variance := float(cell["noise_variance"]))
+        ]
+        chosen = np.random.default_rng(0).permutation(len(noisy))[:4]
+        sets[name] = [wb.simulate(name, 9000 + int(k), **noisy[k]) for k in chosen]
+    del sets["cyclic-peaks"]
+    return sets
 
 
 def error(sample: wb.Sample, metric: str) -> float:
@@ -70,6 +77,7 @@ def measure(sets: dict[str, list[wb.Sample]], hearts: list[wb.Sample]) -> tuple[
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", wb.WarpbenchWarning)
     sets, hearts = simulated(), []
     for folder in sys.argv[1:]:
         groups = ludb.groups(Path(folder), last=100)

@@ -19,9 +19,7 @@ overrides:
     tables:
       real-marks-halves:
         kind: subjects
-        caption: >-
-          The two halves of LUDB apart, averaged over leads II, V2 and V5. Only records up to 100 were used in
-          designing auto.
+        caption: The two halves of LUDB apart, averaged over leads II, V2 and V5.
         where: {scenario: ludb}
         rows: [n_leads, method]
         columns: [experiment]

@@ -45,6 +45,15 @@ auto:
 neighbours:
   [auto, "weights too even", methods/auto/neighbours.py,
    "1 / (1 + _CLOSEST - likeness)", "1 / (2 - likeness)"]
+judge:
+  [auto, "a curve judged against itself", numerics/agreement.py,
+   "(qs.sum(axis=0) - qs) * inside", "qs.sum(axis=0) * inside"]
+penalty:
+  [elastic, "a dropped square root", numerics/elastic/penalty.py,
+   "np.mean((roots - 1) ** 2)", "np.mean((roots**2 - 1) ** 2)"]
+inversion:
+  [elastic, "inverted curves left as they are", fitting/inversion.py,
+   "values[row] = twice - values[row]", "values[row] = values[row]"]
 glitches:
   [continuous, "a straight bridge", fitting/glitches.py,
    "y[around], 3)", "y[around], 1)"]

@@ -110,7 +110,7 @@ tables:
     side_by_side: true
   benchmark-set-aside:
     kind: overall
-    caption: The first table again, on seven scenarios that are like those which shaped auto, but played no part in that.
+    caption: The first table again, on seven scenarios that vary the shapes and faults of others.
     where:
       scenario:
         [shifted-sine, peak-trough, damped-sine, amplitude-variation, uneven-sampling, blanks, two-channels]
@@ -132,7 +132,7 @@ tables:
     caption: >-
       Harm: the share of each method's fits of noisy curves that leave more weighted warp error than no
       registration, and that leave over twice as much. Then how often it warned, when it did harm and when it
-      did not. Each family counts once. Notices of glitches, blanks and channels do not count as warnings.
+      did not. Each family counts once. Notices of glitches, channels and blank or inverted curves do not count as warnings.
     noisy: true
     rows: [method]
     metrics: [weighted_warp_rmse]
