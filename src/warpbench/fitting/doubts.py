@@ -17,7 +17,7 @@ from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 from warpbench.numerics.warps import centre, wrapped
 
 # So many curves are enough to tell.
-_ENOUGH = 32
+_ENOUGH = 20
 # Aligned curves that correlate less than the first are mostly noise. Noise can be made to reach the second.
 _FAINT, _FLATTERED = 0.73, 0.9
 # Warps that leave less misfit than the first have matched the right features; over the second, none.
@@ -58,7 +58,7 @@ def doubts(task: Task, warps: Array) -> tuple[str, ...]:
 
 def _smoothed(task: Task, rows: slice) -> Smoothed:
     """Few curves have mostly been smoothed already. Of many, only these need be."""
-    if len(task.values) <= 4 * _ENOUGH:
+    if len(task.values) <= 6 * _ENOUGH:
         whole = task.denoised_signals(True)
         return replace(whole, values=whole.values[rows])
     channels = np.moveaxis(np.atleast_3d(task.signals[rows]), 2, 0)
@@ -92,7 +92,7 @@ class _Fit:
         jumps = np.mean(np.abs(self.warps - self._grid) > self._half_period, axis=0) @ self._weights
         if jumps < _JUMPS[0]:
             return False
-        stiff = replace(self.matcher, stiffness=_STIFF).to_mean(2, 0.0)[0]
+        stiff = replace(self.matcher, stiffness=_STIFF).to_mean(1, 0.0)[0]
         opposed, plain = self._misfits_of(stiff)
         allowed = float(np.interp(jumps, _JUMPS, _ALLOWED)) * self._misfits[0]
         return plain < _UNMATCHED and opposed < allowed and self._left_if(stiff) > 1
