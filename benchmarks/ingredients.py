@@ -19,6 +19,7 @@ from warpbench.datasets import ludb
 from warpbench.methods import auto
 from warpbench.methods.auto import model, neighbours, noise, starts
 from warpbench.metrics import FLOOR
+from warpbench.numerics.agreement import discord
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.elastic.matching import Matcher
 
@@ -30,11 +31,17 @@ def white(power: Array, n_curves: int) -> Array:
     return np.tile(power.mean(axis=1, keepdims=True) + 1e-8, power.shape[1])
 
 
+def rivals_alone(matcher: Matcher, fit: model.Fitted, elastic: Array) -> tuple[list[Array], Array]:
+    """Half the elastic warps, and half the pairs'."""
+    rivals = [fit.warps, auto._freer(matcher, elastic), neighbours.pairwise_warps(matcher, elastic)]
+    return rivals, np.array([0, 0.5, 0.5])
+
+
 WITHOUT = {
-    "The model": patch.object(auto, "_weights", lambda *_: np.array([0, 0.5, 0.5])),
-    "Its two rivals": patch.object(auto, "_weights", lambda *_: np.array([1.0, 0, 0])),
+    "The model": patch.object(auto, "_weighed", rivals_alone),
+    "Its two rivals": patch.object(auto, "_FLOOR", 1e9),
     "The judge, for equal weights": patch.object(auto, "_SHARPNESS", 0),
-    "Its blindness to height": patch.object(auto, "_PLAIN", 1e3),
+    "Its blindness to height": patch.object(auto, "discord", lambda *x: (discord(*x)[1], 0)),
     "The learnt penalty": patch.object(Matcher, "learnt", lambda self: self),
     "Starts from shifts and lines": patch.multiple(starts, _SHIFTS=1e9, _LINES=1e9),
     "Coloured noise": patch.object(noise, "spectrum", white),

@@ -58,8 +58,7 @@ def fit(task: Task) -> Estimate:
     with progress.part(0, 2):
         model = likeliest_model(task, matcher, elastic)
     with progress.part(1, 2):
-        rivals = [model.warps, _freer(matcher, elastic), pairwise_warps(matcher, elastic)]
-    weights = _weights(matcher, model, rivals)
+        rivals, weights = _weighed(matcher, model, elastic)
     kind = ["lines" if model.is_straight else "smooth", "elastic", "pairs"][weights.argmax()]
     estimate = Estimate(resample(np.tensordot(weights, rivals, 1), len(task.grid)))
     free, alone = model.freedom >= _FREE, not weights[1:].any()
@@ -92,16 +91,20 @@ def _discord(matcher: Matcher, warps: Array) -> float:
     return float(np.median(opposed + _PLAIN * plain)) + 1e-9
 
 
-def _weights(matcher: Matcher, model: Fitted, rivals: list[Array]) -> Array:
-    """The weights of the model, the elastic warps and the pairs."""
+def _weighed(matcher: Matcher, model: Fitted, elastic: Array) -> tuple[list[Array], Array]:
+    """The warps of the model, and the elastic ones and the pairs' if they could count; and their weights."""
     # Free warps can match hum too, which is no timing.
-    matcher = replace(matcher, curves=without_lines(np.atleast_3d(matcher.curves), model.spectrum))
-    discords = np.array([_discord(matcher, warps) for warps in rivals])
+    judge = replace(matcher, curves=without_lines(np.atleast_3d(matcher.curves), model.spectrum))
+    own = _discord(judge, model.warps) * (_STRAIGHT if model.is_straight else 1)
+    floor = _FLOOR + _NOISE * matcher.penalty
+    if (own / floor) ** _SHARPNESS < _NEGLIGIBLE:
+        return [model.warps], np.ones(1)
+    rough, pairs = _freer(matcher, elastic), pairwise_warps(matcher, elastic)
     # Elastic warps are wanted only as far as the model has run out of terms.
-    discords *= _STRAIGHT if model.is_straight else 1, _ELASTIC / model.used**2, 1
-    discords[1:] += _FLOOR + _NOISE * matcher.penalty
+    theirs = [_discord(judge, rough) * _ELASTIC / model.used**2, _discord(judge, pairs)]
+    discords = np.r_[own, floor + np.array(theirs)]
     weights = np.maximum((discords.min() / discords) ** _SHARPNESS - _NEGLIGIBLE, 0)
-    return weights / weights.sum()
+    return [model.warps, rough, pairs], weights / weights.sum()
 
 
 def _is_noise(matcher: Matcher, model: Fitted) -> bool:
