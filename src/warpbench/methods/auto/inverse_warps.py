@@ -13,9 +13,9 @@ _LONGEST_STEP = 0.7
 _START_SD = 2e-3
 
 
-def cosines(u: Array, orders: Array) -> Array:
-    """cos(πku), with the orders k along a new last axis."""
-    return np.cos(np.pi * u[..., None] * orders)
+def cosines(u: Array, order: int) -> Array:
+    """cos(πku) for k from 0 to `order`, along a new last axis. A recurrence needs only the first."""
+    return np.polynomial.chebyshev.chebvander(np.cos(np.pi * u), order)
 
 
 class InverseWarps:
@@ -23,7 +23,7 @@ class InverseWarps:
 
     def __init__(self, n_points: int, n_terms: int) -> None:
         self.orders = np.arange(1, n_terms + 1)
-        self.basis = cosines(midpoints(unit_grid(n_points)), self.orders)
+        self.basis = cosines(midpoints(unit_grid(n_points)), n_terms)[:, 1:]
         self.size = n_terms + 2
 
     def __call__(self, x: Array) -> tuple[Array, Array]:
@@ -33,8 +33,10 @@ class InverseWarps:
         elapsed = integral_from_start(rises)
         slopes = np.ones((len(x), self.size, elapsed.shape[1]))
         slopes[:, 1] = elapsed - elapsed[:, -1:] / 2
-        terms = integral_from_start(rises[:, None] * self.basis.T)
-        slopes[:, 2:] = terms - (elapsed / elapsed[:, -1:])[:, None] * terms[..., -1:]
+        terms = self.basis.T - (rises @ self.basis / elapsed[:, -1:])[..., None]
+        terms *= rises[:, None]
+        slopes[:, 2:, 0] = 0
+        np.cumsum(terms, axis=2, out=slopes[:, 2:, 1:])
         return 0.5 + x[:, :1] + slopes[:, 1], slopes
 
     def shortened(self, steps: Array) -> Array:

@@ -90,7 +90,7 @@ def fit_model(
         inverses, motions = family(z[:, :size])
         shape, slopes, shown = common(inverses, values - nuisance, known * votes[:, None])
         trust, heights = (known * shown)[:, None], shape - baseline
-        waves = cosines(_between_peaks(heights, inverses), _GAINS).mT
+        waves = cosines(_between_peaks(heights, inverses), _GAINS[-1]).mT
         gains = z[:, None, size:] @ waves
         levels = _mean(values - shape - heights * gains, trust)
         bare = values - shape - levels
@@ -113,7 +113,8 @@ def fit_model(
         if spectrum is None:
             spectrum = noise.spectrum(np.tensordot(1 / oddness, residuals**2, 1) / count, count)
         sds = np.sqrt(spectrum * oddness[:, None, None])
-        jacobian = (noise.transform(jacobian) / sds[:, None]).reshape(*z.shape, -1)
+        jacobian = noise.transform(jacobian).reshape(*z.shape, -1)
+        jacobian /= sds.reshape(count, 1, -1)
         whitened = (residuals / sds).reshape(count, -1)
 
         curvature = jacobian @ jacobian.mT
