@@ -65,6 +65,7 @@ experiments:
   evoked: &field {<<: *dirty, scenario: evoked, params: {n_curves: 6}}
   spikes: {<<: *field, scenario: spikes}
   two-kinds: {<<: *field, scenario: two-kinds}
+  inverted: {<<: *field, scenario: two-kinds, params: {n_curves: 6, other: inverted}}
   pauses: {<<: *field, scenario: pauses}
   speeds: {<<: *field, scenario: speeds}
   dryer: {dryer: {last: 6}, methods: [elastic]}
