@@ -31,7 +31,7 @@ overrides:
       nylon: {options: {last: 8}}
   trigano:
     experiments:
-      table: {grid: {n_blocks: [20]}}
+      table: {replicates: 1, grid: {n_blocks: [20]}}
       heights: {grid: {peak: [1.5, 2.5]}}
   dupuy:
     methods:
