@@ -72,5 +72,6 @@ def test_cycles_are_compared_as_cycles(tmp_path, capsys):
     for given in (tmp_path / "marks.csv", None):
         compare(tmp_path / "in.csv", {}, ["none", "elastic"], tmp_path, 0, given, cyclic=True)
         assert "Advised method: elastic (confidence: high)" in capsys.readouterr().out
+        assert "To keep it quick" not in (tmp_path / "index.html").read_text()
     with pytest.raises(wb.InputError, match="dtw cannot align cycles"):
         compare(tmp_path / "in.csv", {}, ["dtw"], tmp_path, 0, cyclic=True)
