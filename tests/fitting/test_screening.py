@@ -243,3 +243,9 @@ def test_an_odd_curve_cannot_flatten_itself_to_fit():
     curves = wb.load_dataset("growth-acceleration").select(range(40))
     fit = wb.register(curves, method="continuous")
     assert (fit.aligned.std(axis=1) > 0.6 * curves.values.std(axis=1)).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_peaks_that_were_not_observed_are_no_reason_to_move_less(seed):
+    sample = wb.simulate("partial-curves", seed, noise_variance=4e-4)
+    assert wb.score(wb.register(sample), sample)["weighted_warp_rmse"] < 0.005

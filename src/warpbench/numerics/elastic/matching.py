@@ -33,8 +33,8 @@ _CLOSE_CALL = 0.15
 _FINER, _FEWEST_DESCENT_CELLS = 4, 256
 # Once the mean has its shape, the last warps are as good a start as a new search.
 _SEARCH_ROUNDS = 3
-# So many pairs show how far the curves move.
-_PAIRS = 10
+# So many pairs show how far the curves move, and so many curves stand for all.
+_PAIRS, _SOME = 10, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,20 +68,28 @@ class Matcher:
 
     def learnt(self, reference: int | None = None) -> Self:
         """The same, with the stiffness that these curves ask for."""
-        work = self.thinned
         if len(self.curves) < 2:
             return self
-        # Each is paired with one that is unlike it.
+        work, pairs = self.thinned, self._pairs(reference)
+        pairs = pairs[:, :: -(-pairs.shape[1] // _PAIRS)]
+        qs = np.array([np.atleast_3d(work.srsf(work.curves[some])).mT for some in pairs])
+        if work.known is not None:
+            qs *= np.floor(midpoints(work.known[pairs].prod(axis=0)))[:, None]
+        return replace(self, stiffness=learnt_penalty(*coarsened(qs, work.search_cells)))
+
+    def _pairs(self, reference: int | None) -> Array:
+        """Two rows of rows: curves that are unlike in size, but were observed at like times."""
         rows = self.by_size
+        if self.known is not None:
+            # A peak that one of them lacks would pass for a misfit, and so for a reason to move less.
+            rows = rows[:: -(-len(rows) // _SOME)]
+            i, j = np.triu_indices(len(rows), 1)
+            unshared = np.count_nonzero(self.known[rows[i]] != self.known[rows[j]], axis=1)
+            return rows[np.array([i, j])[:, np.lexsort((i - j, unshared))[: len(rows) // 2]]]
         partners = np.roll(rows, len(rows) // 2)
         if reference is not None or len(rows) == 2:
             partners = np.full(len(rows), rows[0] if reference is None else reference)
-        pairs = np.array([partners, rows])[:, partners != rows]
-        pairs = pairs[:, :: -(-pairs.shape[1] // _PAIRS)]
-        qs = (np.atleast_3d(work.srsf(work.curves[some])).mT for some in pairs)
-        return replace(
-            self, stiffness=learnt_penalty(*(coarsened(q, work.search_cells) for q in qs))
-        )
+        return np.array([partners, rows])[:, partners != rows]
 
     def srsf(self, values: Array) -> Array:
         """The SRSF that this matcher compares."""
@@ -220,7 +228,8 @@ class Matcher:
         cells = self.curves.shape[1] - 1
         if self.exact or not self.refine:
             return cells
-        qs = np.atleast_3d(self.srsf(self.curves[self.by_size[:: -(-len(self.curves) // 32)]])).mT
+        some = self.by_size[:: -(-len(self.curves) // _SOME)]
+        qs = np.atleast_3d(self.srsf(self.curves[some])).mT
         least = (1 - _OVERLOOKED) * np.vdot(qs, qs)
         while cells >= 2 * _FEWEST_SEARCH_CELLS:
             if np.sum(coarsened(qs, cells // 2) ** 2) < least:
