@@ -4,9 +4,9 @@ results: results
 reports: reports
 
 # The studies in the report, in its order. Each is a file in config/studies.
-studies: [benchmark, real, trigano, dupuy, james, zhang, kurtek]
+studies: [benchmark, real, inference, trigano, dupuy, james, zhang, kurtek]
 # Studies that run only when asked for by their outputs.
-extra_studies: [calibration]
+extra_studies: [calibration, inference-full]
 
 # The work to put into one job: by default from 160 on one core to 20 on eight, and 300 under SLURM.
 # batch_seconds: 20

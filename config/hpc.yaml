@@ -2,7 +2,7 @@
 #   snakemake --profile workflow/profiles/slurm --configfile config/hpc.yaml
 results: results/hpc
 reports: reports/hpc
-studies: [benchmark, real, trigano, dupuy, james, zhang, kurtek, calibration]
+studies: [benchmark, real, inference-full, trigano, dupuy, james, zhang, kurtek, calibration]
 batch_seconds: 300
 
 overrides:

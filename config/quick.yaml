@@ -29,6 +29,8 @@ overrides:
     experiments:
       dryer: {options: {last: 8}}
       nylon: {options: {last: 8}}
+  inference:
+    defaults: {replicates: 1, grid: {family: [pulse]}}
   trigano:
     experiments:
       table: {replicates: 1, grid: {n_blocks: [20]}}

@@ -73,3 +73,8 @@ experiments:
   gait: {dataset: gait-angles, grid: {fitted_on: [hip]}, methods: [elastic]}
   marked: {function: "warpbench.scenarios.marked:generate", methods: [elastic]}
   axes: {dataset: walking-axes, methods: [elastic], metrics: [sync]}
+  groups:
+    function: warpbench.scenarios.groups:generate
+    params: {n_curves: 16}
+    grid: {difference: [timing, height]}
+    methods: [elastic]

@@ -242,3 +242,41 @@ def test_sync_is_never_shown_as_success():
     noise = np.random.default_rng(0).normal(size=PEAKS.shape)
     said = command("align", saved("in.csv", noise), *SHIFT)
     assert "Do not rely on this fit" in said and "variance between" not in said
+
+
+def test_groups_tests_a_folder_a_saved_fit_and_an_earlier_releases_folder(tmp_path):
+    later = np.tile([0.0, 1.0], 6)
+    values = bump(T, 4.5 + later[:, None] + np.random.default_rng(0).normal(0, 0.1, (12, 1)), 0.8)
+    names = tuple(f"={k}" for k in range(12))
+    command("align", saved("in.csv", values, names=names), *SHIFT)
+    with pytest.raises(wb.InputError, match="no groups; give a table of them by --groups"):
+        command("groups", "aligned")
+    labels = {
+        "curve": names,
+        "Group": np.where(later, "+late", "early"),
+        "subject": np.arange(12) // 2,
+    }
+    pd.DataFrame(labels)[::-1].to_csv("labels.csv", index=False)
+    pd.DataFrame(labels).iloc[:, :2].to_csv("bare.csv", index=False, header=False)
+    assert "Timing: p = 0.031" in command("groups", "aligned", "--groups", "labels.csv")
+    assert "Timing: p = 0.0022" in command(
+        "groups", "aligned/alignment.npz", "--groups", "bare.csv"
+    )
+    (tmp_path / "aligned/alignment.npz").unlink()
+    command("groups", "aligned", "--groups", "bare.csv", "--out", "aligned")
+    timing = pd.read_csv("aligned/groups.csv").iloc[0]
+    assert timing["against"] == "'+late" and timing["lower"] < -1 < timing["upper"] < 0
+
+
+def test_align_writes_the_bands_and_names_an_odd_curve(tmp_path):
+    values = bump(T, np.linspace(4, 5, 6)[:, None], 0.8)
+    values[2] += bump(T, 8, 0.4)
+    sampler = "--method", "bayes-importance", "--set", "n_samples=500", "--set", "n_draws=40"
+    assert "Look at 'curve_2'" in command("align", saved("in.csv", values, names=()), *sampler)
+    fit = wb.load_fit("aligned/alignment.npz")
+    assert pd.read_csv("aligned/diagnostics.csv")["flagged"].tolist() == list(np.arange(6) == 2)
+    np.testing.assert_allclose(
+        wb.read_curves("aligned/template-band.csv").values[:2], fit.template_band()
+    )
+    upper = np.quantile(fit.details["warp_draws"], 0.975, axis=1)
+    np.testing.assert_allclose(wb.read_curves("aligned/warps-upper.csv").values, upper)

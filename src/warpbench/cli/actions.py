@@ -114,6 +114,9 @@ def _report(method: str, fit: Registration, summary: dict[str, Any]) -> None:
             counts = Counter(filter(None, choice)).most_common()
             choice = "; ".join(f"for {count}, {text}" for text, count in counts)
         say(f"What it found: {str(choice).removesuffix('.')}.")
+    flagged = [pair for pair in zip(fit.names, fit._findings["reason"], strict=True) if pair[1]]
+    if flagged:
+        say(f"Look at {listing([f'{name!r} ({reason})' for name, reason in flagged], most=5)}.")
     shares = {name: part["share"] for name, part in summary.get("variation", {}).items()}
     if any(shares.values()):
         say(f"They vary {shares['phase']:.0%} in phase and {shares['amplitude']:.0%} in amplitude.")

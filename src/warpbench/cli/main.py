@@ -132,6 +132,28 @@ def apply(
 
 
 @app.command()
+def groups(
+    fit: Annotated[Path, typer.Argument(help="The --out folder of align, or a saved fit.")],
+    out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("groups"),
+    labels: Annotated[
+        Path | None,
+        typer.Option(
+            "--groups",
+            help="A table of each curve's name, and then columns headed group, subject or both.",
+        ),
+    ] = None,
+    refit: Annotated[
+        bool, typer.Option(help="Test a fit of the test's own, in place of these warps.")
+    ] = True,
+    seed: Seed = 0,
+) -> None:
+    """Test whether the groups of an earlier FIT differ in timing, and in amplitude."""
+    from warpbench.cli.groups import compare_groups
+
+    compare_groups(fit, out, labels, refit, seed)
+
+
+@app.command()
 @reads_curves
 def compare(
     file: File,

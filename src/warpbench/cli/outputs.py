@@ -1,4 +1,4 @@
-"""The files that `warpbench align` writes."""
+"""The files that `warpbench align` and `warpbench groups` write."""
 
 import json
 import warnings
@@ -12,14 +12,20 @@ import numpy as np
 
 from warpbench.cli.inputs import Files, check_outputs, is_among
 from warpbench.core.files import replacing
+from warpbench.core.groups import GroupTest
 from warpbench.core.registration import Registration
 from warpbench.core.variation import Variation
 from warpbench.io.writing import spreadsheet_text, write_curves, write_rows, write_wide
+from warpbench.numerics.arrays import Array
 
-ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json")
+SAVED = "alignment.npz"
+ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "diagnostics.csv", SAVED)
 _SOMETIMES = (
     "alignment.png",
     "observed.csv",
+    "template-band.csv",
+    "warps-lower.csv",
+    "warps-upper.csv",
     "variation.csv",
     "amplitude-components.csv",
     "phase-components.csv",
@@ -36,14 +42,27 @@ def write_fit(
     out: Path, fit: Registration, summary: dict[str, Any], inputs: Files, figures: bool
 ) -> list[str]:
     """Write every file and return their names. The old ones are replaced only once all are ready."""
-    curves = fit.curves
+    curves, findings = fit.curves, {"curve": fit.names, **fit._findings}
+
+    def warps_writer(warps: Array) -> Writer:
+        return lambda path: write_wide(path, curves, warps, fit.names, are_times=True)
+
     writers: dict[str, Writer] = {
         "aligned.csv": lambda path: write_curves(path, curves, fit.aligned),
-        "warps.csv": lambda path: write_wide(path, curves, fit.warps, fit.names, are_times=True),
+        "warps.csv": warps_writer(fit.warps),
         "template.csv": lambda path: write_curves(path, curves, fit.template[None], ["template"]),
         "summary.json": lambda path: path.write_text(_json(summary), encoding="utf-8"),
+        "diagnostics.csv": lambda path: _write_columns(path, findings),
+        SAVED: fit.save,
         "alignment.png": lambda path: _save(fit.plot(), path),
     }
+    band, warp_bands = fit._bands()
+    if band is not None:
+        edges = np.array([*band, *fit.template_band(simultaneous=False)])
+        names = ["lower", "upper", "pointwise_lower", "pointwise_upper"]
+        writers["template-band.csv"] = lambda path: write_curves(path, curves, edges, names)
+    if warp_bands is not None:
+        writers["warps-lower.csv"], writers["warps-upper.csv"] = map(warps_writer, warp_bands)
     if not fit.observed.all():
         writers["observed.csv"] = lambda path: write_curves(path, curves, fit.observed.astype(int))
     if len(curves) >= _LEAST_TO_VARY:
@@ -55,16 +74,46 @@ def write_fit(
         }
     writers = {name: write for name, write in writers.items() if figures or ".png" not in name}
     summary |= {"details": _brief_details(fit), "files": list(writers)}
-    check_outputs(inputs, [out / name for name in writers])
     stale = [out / name for name in _written_before(out) if name not in writers]
-    with ExitStack() as stack, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        for name, write in writers.items():
-            write(stack.enter_context(replacing(out / name)))
+    _write_all(out, writers, inputs)
     for path in stale:
         if path.is_file() and not is_among(path, inputs):
             path.unlink()
     return list(writers)
+
+
+def write_test(out: Path, test: GroupTest, inputs: Files) -> list[str]:
+    """Write the files of `warpbench groups`, and return their names."""
+    summary: dict[str, Any] = {"groups": test.groups, "note": test.note}
+    for kind, found in (("timing", test.timing), ("amplitude", test.amplitude)):
+        summary[kind] = {"p": found.p, "regions": found.regions}
+    writers: dict[str, Writer] = {
+        "groups.csv": lambda path: _write_columns(path, dict(test.table().items())),
+        "groups.json": lambda path: path.write_text(_json(summary), encoding="utf-8"),
+        "groups.png": lambda path: _save(test.plot(), path),
+    }
+    _write_all(out, writers, inputs)
+    return list(writers)
+
+
+def _write_all(out: Path, writers: Mapping[str, Writer], inputs: Files) -> None:
+    check_outputs(inputs, [out / name for name in writers])
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        for name, write in writers.items():
+            write(stack.enter_context(replacing(out / name)))
+
+
+def _write_columns(path: Path, columns: Mapping[Any, Any]) -> None:
+    """A table in which no text can act as a formula, and NaN is blank."""
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    write_rows(
+        path,
+        (
+            [spreadsheet_text(x) if isinstance(x, str) else x if x == x else "" for x in row]
+            for row in rows
+        ),
+    )
 
 
 def _written_before(out: Path) -> list[str]:
@@ -85,24 +134,17 @@ def _save(figure: Any, path: Path) -> None:
 def _variation_writers(variation: Variation) -> dict[str, Writer]:
     curves = variation.curves
     writers: dict[str, Writer] = {}
-    columns: dict[str, Any] = {"curve": map(spreadsheet_text, curves.names)}
+    columns: dict[str, Any] = {"curve": curves.names}
     if curves.groups:
-        columns["group"] = map(spreadsheet_text, curves.groups)
+        columns["group"] = curves.groups
     for kind, part in (("amplitude", variation.amplitude), ("phase", variation.phase)):
         names = [f"{kind}_{k + 1}" for k in range(len(part.explained))]
-        columns |= dict(
-            zip(
-                names,
-                np.where(np.isnan(part.scores), "", part.scores.astype(object)).T,
-                strict=True,
-            )
-        )
+        columns |= dict(zip(names, part.scores.T, strict=True))
         if names:
             writers[f"{kind}-components.csv"] = partial(
                 write_curves, curves=curves, rows=part.components, names=names
             )
-    table = [list(columns), *zip(*columns.values(), strict=True)]
-    writers["variation.csv"] = lambda path: write_rows(path, table)
+    writers["variation.csv"] = lambda path: _write_columns(path, columns)
     writers["variation.png"] = lambda path: _save(variation.plot(), path)
     return writers
 

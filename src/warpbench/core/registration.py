@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from importlib import import_module
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +23,9 @@ from warpbench.numerics.warps import carry, invert, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from warpbench.core.groups import GroupTest
 
 # Times that differ by less than this share of the smallest step were only rounded differently.
 _SAME_TIME = 0.01
@@ -157,9 +163,17 @@ class Registration:
         square-root slopes of both. Constant curves, blanks, glitches and values that were
         not observed take no part.
         """
+        aligned, used = self._counted()
+        if not used.any():
+            aligned, used = replace(aligned, observed=self.observed), ~used
+        return split(aligned, self.warps, used, n_components, space, self.period)
+
+    def _counted(self) -> tuple[Curves, Array]:
+        """The aligned curves, `observed` only where they count; and which curves have a shape."""
         used = np.ptp(np.atleast_3d(self.curves.values), axis=1).any(axis=1)
         used &= ~np.isin(self.names, self.details.get("blanks", []))
         real, own_times = self.observed.copy(), self._sources()
+        real[~used] = False
         for name, times in self.details.get("glitches", {}).items():
             row = self.names.index(name)
             points = self.curves.points(row)[0]
@@ -167,8 +181,89 @@ class Registration:
             real[row, spoilt > 0] = False
         for name, channels in self.details.get("blank_channels", {}).items():
             real[self.names.index(name), :, np.isin(self.curves.channels, channels)] = False
-        aligned = replace(self.curves, values=self.aligned, own_points=None, observed=real)
-        return split(aligned, self.warps, used | ~used.any(), n_components, space, self.period)
+        return replace(self.curves, values=self.aligned, own_points=None, observed=real), used
+
+    def compare_groups(
+        self,
+        groups: Any = None,
+        subjects: Any = None,
+        seed: int = 0,
+        *,
+        refit: bool = True,
+        n_permutations: int = 4999,
+    ) -> "GroupTest":
+        """Test whether groups of the curves differ in timing, and whether they differ in amplitude.
+
+        Args:
+            groups: A label for each curve, in their order or by their names. By default their own.
+            subjects: Likewise. A subject's curves are averaged within each group, and permuted
+                together. If subjects are in several groups, the groups are permuted within them.
+            seed: Fixes the permutations.
+            refit: Test a fit of the test's own, because most methods take some height for timing, or
+                leave some timing in the height. False tests these warps as they are.
+            n_permutations: So many are drawn, or all are taken if there are fewer.
+        """
+        from warpbench.core.design import design
+        from warpbench.core.groups import compare
+
+        _check_whole(0, seed=seed)
+        _check_whole(19, n_permutations=n_permutations)
+        layout = design(self.curves, groups, subjects, self._counted()[1])
+        fit, note = self, f"The warps are those of {self.method}, as they stand."
+        if refit:  # It lies above this layer.
+            fit = import_module("warpbench.fitting.refitting").refitted(self)
+            note = f"The test made its own fit, by {fit.method}, which did not see the groups."
+        cyclic = fit.period is not None
+        return compare(fit._counted()[0], fit.warps, cyclic, layout, n_permutations, seed, note)
+
+    def template_band(
+        self, level: float = 0.95, simultaneous: bool = True, seed: int = 0, *, subjects: Any = None
+    ) -> tuple[Array, Array]:
+        """The lower and upper edges, each like `template`, of a band for the population's structural mean.
+
+        It holds that mean at all times and in all channels at once, or if not `simultaneous` at any
+        one. It allows for the uncertainty of the mean timing, but not for a method's bias. It is NaN
+        where fewer than two curves were observed. `subjects` are as in `compare_groups`.
+        """
+        from warpbench.core.design import subject_labels
+        from warpbench.core.template import band
+
+        _check_whole(0, seed=seed)
+        units = subject_labels(subjects, self.curves)
+        lower, upper = band(self._upright(), self.warps, units, level, simultaneous, seed)
+        return lower, upper
+
+    def _upright(self) -> Curves:
+        """The aligned curves that count, without the inverted ones."""
+        aligned = self._counted()[0]
+        assert aligned.observed is not None
+        aligned.observed[np.isin(self.names, self.details.get("inverted", []))] = False
+        return aligned
+
+    def diagnostics(self) -> "DataFrame":
+        """By curve: its `misfit`, how far it was `moved`, whether it is `flagged`, and the `reason`.
+
+        `misfit` is the root mean square of aligned − template, in the units of the values; with
+        channels, each counts in units of its template's spread. `moved` is that of warp − t.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._findings, pd.Index(self.names, name="curve"), copy=True)
+
+    @cached_property
+    def _findings(self) -> dict[str, Any]:
+        from warpbench.core.diagnostics import findings
+
+        return findings(*self._counted(), self.template, self.warps, self.details)
+
+    def _bands(self) -> tuple[tuple[Array, Array] | None, Array | None]:
+        """The template's band if the curves are enough for one, and a sampler's pointwise 95% bands."""
+        band, draws = None, self.details.get("warp_draws")
+        with suppress(InputError):
+            band = self.template_band() if len(self.warps) > 2 else None
+        return band, np.quantile(draws, [0.025, 0.975], 1) if isinstance(
+            draws, np.ndarray
+        ) else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to one .npz file, without pickle. `load_fit` opens it."""
@@ -177,8 +272,9 @@ class Registration:
     def plot(self, truth: Sample | None = None) -> "Figure":
         """Draw the curves before and after, and the warps. Returns the matplotlib figure.
 
-        Groups get colours, and values that were not observed are left out. Given the simulated sample
-        as `truth`, its template and warps are dashed, and a further panel shows the warps' errors.
+        Groups get colours, flagged curves are named, bands are shaded, and values that were not observed
+        are left out. Given the simulated sample as `truth`, its template and warps are dashed, and a
+        further panel shows the warps' errors.
         """
         from warpbench.plots.fit import plot_registration
 
@@ -196,7 +292,9 @@ class Registration:
             scored = np.reshape(True if known.scored is None else known.scored, (-1, 1))
             true = np.where(scored, known.warps, np.nan), known.template
         labels = self.method, curves.time_label, curves.channels, curves.groups
-        return plot_registration(self.t, before, after, self.template, self.warps, *labels, true)
+        flagged = {k: self.names[k] for k in np.flatnonzero(self._findings["flagged"]).tolist()}
+        arrays = self.t, before, after, self.template, self.warps
+        return plot_registration(*arrays, *labels, true, *self._bands(), flagged)
 
     def plot_modes(self, curve: int = -1) -> "Figure":
         """Draw each posterior mode of one curve's warp, for the Bayesian methods."""
@@ -213,6 +311,12 @@ class Registration:
         if self.curves.channels:
             values, target = values[..., 0], target[:, 0]
         return plot_modes(self.t, values[curve], target, modes, self.curves.time_label)
+
+
+def _check_whole(least: int, **numbers: Any) -> None:
+    for name, value in numbers.items():
+        if not isinstance(value, Integral) or int(value) < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
 def _nearest(points: Array, times: ArrayLike) -> Array:

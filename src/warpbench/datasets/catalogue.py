@@ -25,7 +25,7 @@ def load_dataset(name: str) -> Curves:
             "yeast", "ecg" (beats), "walking" (strides), "exam-scores" (each school's
             distribution function), or "dryer" and "nylon" (batches of different lengths, each
             stretched from 0 to 1). Two have channels: "gait-angles" (hip and knee) and
-            "walking-axes" (x, up and z).
+            "walking-axes" (x, up and z). The growth curves have the groups "boy" and "girl".
     """
     if name not in _LOADERS:
         raise unknown("data set", name, _LOADERS)
@@ -40,15 +40,20 @@ def _wide(file: str) -> Curves:
     )
 
 
+def _growth() -> Curves:
+    heights = _wide("growth")
+    return replace(heights, groups=tuple(name.rstrip("0123456789") for name in heights.names))
+
+
 def _growth_derivative(order: int, first_age: float, smoothing: float) -> Curves:
     """A smoothing spline through the differences of the heights, as James does it."""
-    growth = _wide("growth")
+    growth = _growth()
     ages, differences = growth.t, growth.values
     for _ in range(order):
         ages, differences = midpoints(ages), np.diff(differences) / np.diff(ages)
     t = np.linspace(first_age, ages[-1], 100)
     values = [make_smoothing_spline(ages, row, lam=smoothing)(t) for row in differences]
-    return Curves(t, np.array(values), growth.names, growth.time_name)
+    return replace(growth, t=t, values=np.array(values))
 
 
 def _gait_angles() -> Curves:
@@ -80,7 +85,7 @@ def _score_distributions() -> Curves:
 
 
 _LOADERS: dict[str, Callable[[], Curves]] = {
-    "growth": lambda: _wide("growth"),
+    "growth": _growth,
     "growth-velocity": lambda: _growth_derivative(1, first_age=2.0, smoothing=0.1),
     "growth-acceleration": lambda: _growth_derivative(2, first_age=10.0, smoothing=0.1),
     "gait": lambda: _wide("gait_knee"),

@@ -1,5 +1,6 @@
-"""Tables of event times: a row for each curve or for each event, after the curve's name."""
+"""Tables of event times or of labels: a row for each curve or event, after the curve's name."""
 
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,21 @@ def carried_events(
     if table.header:
         cells = np.vstack([[spreadsheet_text(name) for name in table.header], cells])
     return (cells.T if is_turned else cells).tolist(), [table.title(c) for c in chosen]
+
+
+def read_labels(path: Path) -> dict[str, dict[str, str]]:
+    """The columns headed group and subject, by the curves' names. Two columns alone need no header."""
+    with naming(path):
+        limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
+        rows = [list(map(label, row)) for row in text_cells(path, None, None, []).text]
+        header = [cell.lower().removesuffix("s").replace("condition", "group") for cell in rows[0]]
+        if not {"group", "subject"} & set(header[1:]):
+            if len(header) != 2:
+                raise InputError("it needs the curves' names, and then a column headed group")
+            header, rows = ["curve", "group"], [header, *rows]
+        if twice := [name for name, n in Counter(row[0] for row in rows[1:]).items() if n > 1]:
+            raise InputError(f"it names {twice[0]!r} twice")
+    return {title: {row[0]: row[k] for row in rows[1:]} for k, title in enumerate(header) if k}
 
 
 def _table(path: Path, names: set[str], options: Options) -> tuple[Table, int, bool]:

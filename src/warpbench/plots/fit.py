@@ -1,9 +1,10 @@
 """Pictures of one fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.numerics.arrays import Array
@@ -19,6 +20,8 @@ from warpbench.plots.axes import (
 
 # The twelve leads of an ECG still fit on a page.
 _MOST_CHANNELS = 12
+# More than these would hide the curves.
+_MOST_MARKED, _MOST_BANDS = 5, 30
 
 
 def plot_registration(
@@ -32,10 +35,14 @@ def plot_registration(
     channels: Sequence[str] = (),
     groups: Sequence[str] | None = None,
     truth: tuple[Array, Array] | None = None,
+    band: tuple[Array, Array] | None = None,
+    warp_bands: Array | None = None,
+    flagged: Mapping[int, str] | None = None,
 ) -> Figure:
     """The curves with their mean, the aligned curves with the template, and the warps.
 
-    Each channel has a row. NaN values are left out. `truth` has the true warps and template.
+    Each channel has a row. NaN values are left out. `truth` has the true warps and template, `band`
+    the template's edges, and `flagged` the names of the rows to mark.
     """
     values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
     names, (colours, handles) = channels[:_MOST_CHANNELS] or ["value"], group_colours(groups)
@@ -49,16 +56,24 @@ def plot_registration(
         draw_curves(before, t, values[..., k], mean, colours)
         draw_curves(after, t, aligned[..., k], common, colours)
         before.set_ylabel(plain(name))
+        if band is not None:
+            edges = np.reshape(band, (2, *template.shape))[..., k]
+            after.set_ylim(after.get_ylim())  # The band of a few curves would dwarf them.
+            after.fill_between(t, *edges, color="black", alpha=0.25, linewidth=0, zorder=3)
+        _mark(after, t, aligned[..., k], template[:, k], flagged or {})
         if truth:
             after.plot(t, np.reshape(truth[1], template.shape)[:, k], "--", color=PALETTE[1])
         for spare in spares if k else ():
             spare.remove()
     before, after, timing, *errors = axes[0]
     draw_curves(timing, t, warps, t, colours)
+    for lower, upper in [] if warp_bands is None else warp_bands.swapaxes(0, 1)[:_MOST_BANDS]:
+        timing.fill_between(t, lower, upper, color="0.5", alpha=0.2, linewidth=0)
     some = f" ({len(names)} of {len(channels)} channels)" * (len(channels) > len(names))
     before.set_title(f"Observed{some or ', and their mean'}")
     after.set_title(f"Aligned by {plain(method)}")
-    timing.set(title="Warps", ylabel="the curve's own time")
+    title = "Warps" if warp_bands is None else "Warps, with 95% bands"
+    timing.set(title=title, ylabel="the curve's own time")
     if truth:
         draw_curves(timing, t, truth[0], None, colours, linestyle="--")
         draw_curves(errors[0], t, warps - truth[0], 0 * t, colours)
@@ -69,6 +84,17 @@ def plot_registration(
     if handles:
         figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
     return figure
+
+
+def _mark(ax: Axes, t: Array, values: Array, template: Array, names: Mapping[int, str]) -> None:
+    """Dot some curves, and name each where it is furthest from the template."""
+    for row, name in list(names.items())[:_MOST_MARKED]:
+        ax.plot(t, values[row], ":", color="black", linewidth=1.1)
+        k = np.nan_to_num(np.abs(values[row] - template)).argmax()
+        side = "right" if 2 * k > len(t) else "left"
+        ax.annotate(
+            plain(f" {name[:20]} "), (t[k], values[row, k]), fontsize=8, ha=side, va="center"
+        )
 
 
 def plot_modes(

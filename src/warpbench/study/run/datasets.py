@@ -24,7 +24,7 @@ from warpbench.study.config.seeds import cells, replicate_seed
 FORMAT = 1
 # A cell with more values than this keeps only its first replicate, and is drawn again when needed.
 _MOST_STORED = 1_000_000
-_CURVE_FIELDS = ("t", "values", "names", "observed", "channels")
+_CURVE_FIELDS = ("t", "values", "names", "observed", "channels", "groups")
 _HELD_OUT = "held_out_"
 Source = Mapping[str, Any]
 
@@ -133,11 +133,10 @@ def _arrays(sample: Sample) -> dict[str, Array]:
 
 def _curves(arrays: dict[str, Any], prefix: str = "") -> Curves:
     """Take one set of curves out of `arrays`. Files of the first release have only t and values."""
-    t, values, names, observed, channels = (arrays.pop(prefix + n, None) for n in _CURVE_FIELDS)
-    names, channels = (
-        () if words is None else tuple(words.tolist()) for words in (names, channels)
-    )
-    return Curves(t, values, names, observed=observed, channels=channels)
+    found = {name: arrays.pop(prefix + name) for name in _CURVE_FIELDS if prefix + name in arrays}
+    words = {name: tuple(a.tolist()) for name, a in found.items() if a.dtype.kind == "U"}
+    found |= words
+    return Curves(**found)
 
 
 def _preview(arrays: Mapping[str, Array]) -> dict[str, Array]:

@@ -1,0 +1,58 @@
+"""Whether what is concluded from a fit holds. These apply to simulated curves that have groups.
+
+A finding is a p-value of at most 5%. Its mean over data sets is the power if the groups do differ in
+that way, and the rate of false findings if they do not.
+"""
+
+from functools import lru_cache
+
+from warpbench.core.groups import LEVEL
+from warpbench.fitting.refitting import refitted
+from warpbench.metrics import Metric
+from warpbench.metrics.comparison import Comparison
+
+# A permutation test keeps its level with any number, and more would add little power.
+_PERMUTATIONS = 399
+
+
+@Metric(label="timing found", ideal=None, needs="truth")
+def timing_found(c: Comparison) -> float | None:
+    """Whether `compare_groups` finds a difference of timing."""
+    return _found(c, True)[0]
+
+
+@Metric(label="amplitude found", ideal=None, needs="truth")
+def amplitude_found(c: Comparison) -> float | None:
+    """Whether `compare_groups` finds a difference of amplitude."""
+    return _found(c, True)[1]
+
+
+@Metric(label="timing found by its own warps", ideal=None, needs="truth")
+def own_timing_found(c: Comparison) -> float | None:
+    """As `timing_found`, on the method's own warps."""
+    return _found(c, False)[0]
+
+
+@Metric(label="amplitude found by its own warps", ideal=None, needs="truth")
+def own_amplitude_found(c: Comparison) -> float | None:
+    """As `amplitude_found`, on the method's own warps."""
+    return _found(c, False)[1]
+
+
+@Metric(label="template coverage", ideal=0.95, needs="truth")
+def template_coverage(c: Comparison) -> float | None:
+    """Whether the simultaneous 95% `template_band` holds the population's template throughout."""
+    if not c.fit.curves.groups:
+        return None
+    lower, upper = c.fit.template_band()
+    return float(not ((c.truth.template < lower) | (c.truth.template > upper)).any())
+
+
+@lru_cache(maxsize=2)
+def _found(c: Comparison, refit: bool) -> tuple[float, float] | tuple[None, None]:
+    groups = c.fit.curves.groups or ()
+    if len(set(groups)) < 2 or min(map(groups.count, set(groups))) < 2:
+        return None, None
+    fit = refitted(c.fit) if refit else c.fit
+    test = fit.compare_groups(refit=False, n_permutations=_PERMUTATIONS)
+    return float(test.timing.p <= LEVEL), float(test.amplitude.p <= LEVEL)
