@@ -1,6 +1,7 @@
 """What `warpbench groups` does."""
 
 import json
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,15 +10,16 @@ from warpbench.cli.inputs import say
 from warpbench.cli.waiting import showing_progress
 from warpbench.core.errors import InputError, warn
 from warpbench.core.registration import Registration
-from warpbench.io.events import read_labels
 from warpbench.io.fits import load_fit, warps_in
-from warpbench.io.reading import read_curves
+from warpbench.io.names import label
+from warpbench.io.reading import naming, read_curves
+from warpbench.io.tables.decoding import text_cells
 
 
 def compare_groups(source: Path, out: Path, labels: Path | None, refit: bool, seed: int) -> None:
     """Test the groups of a fit, say what was found, and write it."""
     fit = _whole_fit(source) if source.is_dir() else load_fit(source)
-    given = read_labels(labels) if labels else {}
+    given = _read_labels(labels) if labels else {}
     if "group" not in given and not fit.curves.groups:
         raise InputError(f"the curves of {source} have no groups; give a table of them by --groups")
     with showing_progress("Comparing the groups"):
@@ -38,6 +40,20 @@ def compare_groups(source: Path, out: Path, labels: Path | None, refit: bool, se
                 f"{row['size']:.3g} ({row['lower']:.3g} to {row['upper']:.3g})."
             )
     say(f"Wrote {', '.join(written)} to {out}")
+
+
+def _read_labels(path: Path) -> dict[str, dict[str, str]]:
+    """The columns headed group and subject, by the curves' names. Two columns alone need no header."""
+    with naming(path):
+        rows = [list(map(label, row)) for row in text_cells(path, None, None, []).text]
+        header = [cell.lower().removesuffix("s").replace("condition", "group") for cell in rows[0]]
+        if not {"group", "subject"} & set(header[1:]):
+            if len(header) != 2:
+                raise InputError("it needs the curves' names, and then a column headed group")
+            header, rows = ["curve", "group"], [header, *rows]
+        if twice := [name for name, n in Counter(row[0] for row in rows[1:]).items() if n > 1]:
+            raise InputError(f"it names {twice[0]!r} twice")
+    return {title: {row[0]: row[k] for row in rows[1:]} for k, title in enumerate(header) if k}
 
 
 def _whole_fit(folder: Path) -> Registration:

@@ -54,6 +54,22 @@ def _options(
 
 @app.command()
 @reads_curves
+def show(
+    files: Files,
+    reading: Reading,
+    out: Annotated[Path, typer.Option(help="The picture to write, or a folder for it.")] = Path(
+        "curves.png"
+    ),
+) -> None:
+    """Say what FILE holds and how it was read, and draw it. Nothing is fitted."""
+    from warpbench.cli.show import show
+
+    picture = out if out.suffix.lower() in (".png", ".pdf", ".svg") else out / "curves.png"
+    show(files[0] if len(files) == 1 else files, reading, picture)
+
+
+@app.command()
+@reads_curves
 def align(
     files: Files,
     reading: Reading,

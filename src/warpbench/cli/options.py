@@ -14,6 +14,7 @@ _NOTATION = {
     "delimiter": "One character, tab or space.",
     "encoding": "Such as cp1251.",
     "sheet": "The workbook's sheet.",
+    "block": "One of several tables in the file: its title, or its number from 1.",
 }
 _READING = {
     "layout": "wide, rows or long. By default detected, as are those below but --own-time.",

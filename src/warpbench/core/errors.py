@@ -1,12 +1,17 @@
 """How warpbench refuses bad input and warns of doubtful results."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """Curves, a file, a parameter or a config that cannot be used. The message names the cause."""
+
+
+class Question(InputError):
+    """A table can be read in two ways. The message names the option that settles it."""
 
 
 class WarpbenchWarning(UserWarning):
@@ -20,6 +25,17 @@ class ScreeningWarning(WarpbenchWarning):
 def warn(message: str, kind: type[WarpbenchWarning] = WarpbenchWarning) -> None:
     """Issue a warning, from the caller's caller."""
     warnings.warn(message, kind, stacklevel=3)
+
+
+@contextmanager
+def parsing(fault: str) -> Iterator[None]:
+    """A damaged file can raise nearly anything from a library's parser."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{fault}: {error}") from None
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:

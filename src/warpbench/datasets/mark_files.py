@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from warpbench.core import limits
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.names import composed
 from warpbench.core.sample import Sample
 from warpbench.datasets.marks import as_held_out, as_marks
+from warpbench.io.names import label
 from warpbench.io.reading import read_curves
 from warpbench.io.tables.decoding import text_cells
 from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
-from warpbench.io.tables.table import label
 from warpbench.numerics.arrays import Array
 
 File = str | os.PathLike[str]
@@ -48,7 +47,6 @@ def read_marks(
 ) -> Array:
     """A text table with one row of times for each curve, after its name; or one column, under its name."""
     try:
-        limits.check("bytes", Path(path).stat().st_size, limits.FILE_BYTES)
         names, cells = _named_rows(text_cells(Path(path), None, None, []).text, curves)
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"it names {repeated[0]!r} twice")

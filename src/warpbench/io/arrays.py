@@ -9,7 +9,7 @@ from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
 
 # Values run along an axis if they bend less than this share as much along it as along another.
-CLEARLY_SMOOTHER = 0.6
+_CLEARLY_SMOOTHER = 0.6
 # So many values along each axis are enough to tell.
 _ENOUGH = 2000
 # Neighbours follow each other if they correlate by more than this.
@@ -41,10 +41,16 @@ def is_even(x: Array, tolerance: float = 0.1) -> bool:
     return len(x) > 2 and is_monotone(x) and bool(np.ptp(steps) <= tolerance * np.abs(steps).max())
 
 
-def roughness(numbers: Array, axis: int) -> float:
-    """The mean size of the second differences along an axis, or infinity if there are none."""
-    bends = np.abs(np.diff(numbers[:_ENOUGH, :_ENOUGH], 2, axis=axis))
-    return float(bends[np.isfinite(bends)].mean()) if np.isfinite(bends).any() else np.inf
+def smoothest_axis(numbers: Array, *axes: int) -> int | None:
+    """The one of two axes along which the second differences are clearly the smaller."""
+    bends = (finite(np.diff(numbers[:_ENOUGH, :_ENOUGH], 2, axis=axis)) for axis in axes)
+    sizes = [np.abs(some).mean() if some.size else np.inf for some in bends]
+    return axes[np.argmin(sizes)] if min(sizes) < _CLEARLY_SMOOTHER * max(sizes) else None
+
+
+def finite(x: Array) -> Array:
+    """The finite values."""
+    return x[np.isfinite(x)]
 
 
 def runs_down_columns(values: Array) -> bool:
@@ -64,17 +70,18 @@ def centred(numbers: Array, axes: Sequence[int] = (0, 1)) -> Array:
     return numbers
 
 
+def following(values: Array, axis: int) -> float:
+    """The correlation of neighbours along an axis."""
+    moves = np.moveaxis(np.nan_to_num(centred(values, [axis])), axis, 0)
+    return float((moves[1:] * moves[:-1]).sum() / ((moves**2).sum() or 1))
+
+
 def lies_along_rows(numbers: Array) -> bool:
     """Whether values follow their neighbours along rows and not down columns, as curves in rows do.
 
     This alone may overrule a first impression. Smoothness would not do, since columns that are in
     order of their timing are smooth across as well.
     """
-
-    def following(values: Array, axis: int) -> float:
-        moves = np.moveaxis(np.nan_to_num(centred(values, [axis])), axis, 0)
-        return float((moves[1:] * moves[:-1]).sum() / ((moves**2).sum() or 1))
-
     # Levels that wander from one curve to the next make columns follow too, until they are removed.
     return any(
         following(values, 0) < min(_FOLLOWS, following(values, 1) - _FOLLOWS)

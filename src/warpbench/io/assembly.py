@@ -26,12 +26,9 @@ _TRANSPOSED = "It looks transposed: curves go in rows, so pass values.T."
 
 def assemble(raw: Raw, own_time: OwnTime | None = None) -> Curves:
     """Check curves and put them on common time points, in their `own_time` if that is asked for."""
-    is_ragged = (
-        not hasattr(raw.values, "shape")
-        and is_nested(raw.values)
-        and len({len(row) for row in raw.values}) > 1
-    )
-    has_own = own_time or is_ragged or raw.has_own_times
+    is_listed = not hasattr(raw.values, "shape") and is_nested(raw.values)
+    is_ragged = is_listed and len({len(row) for row in raw.values}) > 1
+    has_own = own_time or is_ragged or is_nested(raw.t)
     curves = _on_own_times(raw, own_time) if has_own else _on_shared_times(raw)
     if raw.groups is None:
         return curves
@@ -59,9 +56,7 @@ def _on_shared_times(raw: Raw) -> Curves:
         limits.check_shape(*raw.values.shape)
     values = np.atleast_2d(real_numbers(raw.values, "curves"))
     if values.ndim > 3 or values.size == 0:
-        raise InputError(
-            f"curves must have shape (n_curves, n_points[, n_channels]), not {values.shape}"
-        )
+        raise InputError(f"curves need the shape (curves, points[, channels]), not {values.shape}")
     limits.check_shape(*values.shape)
     t, calendar = _shared_times(raw, values)
     order = time_order(t)
@@ -104,10 +99,8 @@ def _on_own_times(raw: Raw, own_time: OwnTime | None) -> Curves:
     limits.check_shape(len(points), len(t), len(channels) or 1)
     observed = np.array([gaps.observed_at(own, t) for own in points])
     gaps.warn_of_stretches(points, names, t)
-    known = tuple(
-        (own.t[own.known], whole.values[own.known])
-        for own, whole in zip(points, gaps.filled(points), strict=True)
-    )
+    pairs = zip(points, gaps.filled(points), strict=True)
+    known = tuple((own.t[own.known], whole.values[own.known]) for own, whole in pairs)
     values = np.array([Points(*own).at(t) for own in known])
     shared = all(np.array_equal(times, t) for times, _ in known)
     marks = None if observed.all() else observed
@@ -119,17 +112,13 @@ def _own_points(
 ) -> tuple[list[Points], Calendar | None]:
     """Each curve's values at its sorted times. Dates count from the first date of any curve."""
     own = [np.linspace(0, 1, len(row)) for row in raw.values] if raw.t is None else raw.each_time()
-    if len(own) != len(names) or not (raw.t is None or raw.has_own_times or may_share):
+    if len(own) != len(names) or not (raw.t is None or is_nested(raw.t) or may_share):
         raise InputError(f"give t as {len(names)} sequences of times, one for each curve")
     lengths = [len(times) for times in own]
     limits.check_shape(len(names), max(lengths))
-    pooled, calendar = numeric_times(
-        np.concatenate([np.asarray(x) for x in own if len(x)] or [np.empty(0)])
-    )
-    points: list[Points] = []
-    for name, row, t in zip(
-        names, raw.values, np.split(pooled, np.cumsum(lengths)[:-1]), strict=True
-    ):
+    pooled, calendar = numeric_times(np.concatenate([x for x in own if len(x)] or [[]]))
+    points, times = list[Points](), np.split(pooled, np.cumsum(lengths)[:-1])
+    for name, row, t in zip(names, raw.values, times, strict=True):
         values = real_numbers(row, f"the values of curve {name!r}")
         if values.shape[:1] != t.shape or values.ndim > 2:
             raise InputError(f"curve {name!r} has values of shape {values.shape} at {len(t)} times")

@@ -11,9 +11,12 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.sample import Sample
 from warpbench.io import frames
+from warpbench.io.arrays import is_monotone
 from warpbench.io.assembly import assemble
+from warpbench.io.names import SURE_TIME, TIME_NAME
+from warpbench.io.options import Options
 from warpbench.io.raw import Raw, one_curve_each
-from warpbench.io.times import holds_time, numeric_times, time_order
+from warpbench.io.times import numeric_times, time_order
 
 
 def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: str = "t") -> Curves:
@@ -37,10 +40,8 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
 
 def _checked_again(given: Curves) -> Curves:
     """Anyone can make `Curves`, from any arrays."""
-    curves = assemble(
-        Raw(given.values, given.t, given.names, given.time_name, given.channels, given.groups)
-    )
-    observed = curves.observed
+    raw = Raw(given.values, given.t, given.names, given.time_name, given.channels, given.groups)
+    observed = (curves := assemble(raw)).observed
     if given.observed is not None:
         known = np.asarray(given.observed, dtype=bool)
         if known.shape != curves.values.shape:
@@ -52,20 +53,30 @@ def _checked_again(given: Curves) -> Curves:
 
 def _unpack(raw: Raw) -> Raw:
     """Take names and times out of the containers that carry them."""
-    if frames.is_frame(raw.values):
-        return frames.unpack(raw.values, raw.t)
+    if _is_frame(raw.values):
+        return frames.unpack(raw.values, raw.t, Options())
     if isinstance(raw.values, Mapping):
         columns = {str(name): column for name, column in raw.values.items()}
         first = next(iter(columns), "")
-        if raw.t is None and len(columns) > 1 and holds_time(first, columns[first]):
+        if raw.t is None and len(columns) > 1 and _is_time(first, columns[first]):
             raw = raw._replace(t=columns.pop(first), time_name=first)
         raw = raw._replace(values=list(columns.values()), names=list(columns))
     if not isinstance(raw.values, list | tuple) or not raw.values:
         return raw
-    if all(map(frames.is_frame, raw.values)):
+    if all(map(_is_frame, raw.values)):
         names = raw.names or [f"curve_{row}" for row in range(len(raw.values))]
-        parts = zip(names, raw.values, raw.each_time(), strict=True)
-        return one_curve_each({name: frames.wide(frame, t) for name, frame, t in parts})
-    if raw.t is None and all(map(frames.is_timed_series, raw.values)):
+        parts, wide = zip(names, raw.values, raw.each_time(), strict=True), Options("wide")
+        return one_curve_each({name: frames.unpack(frame, t, wide) for name, frame, t in parts})
+    is_timed = all(hasattr(y, "iloc") and frames.holds_times(y.index) for y in raw.values)
+    if raw.t is None and is_timed:
         return raw._replace(t=[series.index for series in raw.values])
     return raw
+
+
+def _is_frame(item: Any) -> bool:
+    return hasattr(item, "columns") and hasattr(item, "iloc")
+
+
+def _is_time(name: str, column: Any) -> bool:
+    is_named = TIME_NAME.match(name) and np.ndim(column) == 1
+    return bool(is_named and (SURE_TIME.match(name) or is_monotone(numeric_times(column)[0])))

@@ -1,21 +1,20 @@
-"""Tables of event times or of labels: a row for each curve or event, after the curve's name."""
+"""Tables of event times: a row for each curve or for each event, after the curve's name."""
 
-from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from warpbench.core import limits
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, unknown, warn
 from warpbench.core.names import composed
+from warpbench.io.names import label
 from warpbench.io.options import Options
 from warpbench.io.reading import naming
 from warpbench.io.tables.decoding import text_cells
-from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
-from warpbench.io.tables.table import Table, label
+from warpbench.io.tables.notation import is_date, is_missing, to_dates
+from warpbench.io.tables.table import Table
 from warpbench.io.tables.time_columns import counts_rows
 from warpbench.io.writing import spreadsheet_text, written_times
 from warpbench.numerics.arrays import Array
@@ -27,7 +26,6 @@ def carried_events(
     """The table's rows with their times passed through `carry`, and the titles of those columns."""
     rows = {composed(name): row for row, name in enumerate(curves.names)}
     with naming(path):
-        limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
         table, who, is_turned = _table(path, set(rows), options)
         names = [composed(label(cell)) for cell in table.text[:, who]]
         if strays := [name for name in names if name not in rows]:
@@ -56,37 +54,18 @@ def carried_events(
     return (cells.T if is_turned else cells).tolist(), [table.title(c) for c in chosen]
 
 
-def read_labels(path: Path) -> dict[str, dict[str, str]]:
-    """The columns headed group and subject, by the curves' names. Two columns alone need no header."""
-    with naming(path):
-        limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
-        rows = [list(map(label, row)) for row in text_cells(path, None, None, []).text]
-        header = [cell.lower().removesuffix("s").replace("condition", "group") for cell in rows[0]]
-        if not {"group", "subject"} & set(header[1:]):
-            if len(header) != 2:
-                raise InputError("it needs the curves' names, and then a column headed group")
-            header, rows = ["curve", "group"], [header, *rows]
-        if twice := [name for name, n in Counter(row[0] for row in rows[1:]).items() if n > 1]:
-            raise InputError(f"it names {twice[0]!r} twice")
-    return {title: {row[0]: row[k] for row in rows[1:]} for k, title in enumerate(header) if k}
-
-
 def _table(path: Path, names: set[str], options: Options) -> tuple[Table, int, bool]:
     """The events with the curves' names down a column, that column, and whether they ran across."""
     cells = text_cells(path, options.encoding, options.delimiter, [])
     is_name = np.array([[composed(label(cell)) in names for cell in row] for row in cells.text])
     is_turned = bool(is_name[0].sum() > is_name.sum(axis=0).max())
-    lines = np.broadcast_to(cells.lines[:, None], is_name.shape)
-    text, lines, is_name = (a.T if is_turned else a for a in (cells.text, lines, is_name))
     if not is_name.any():
         raise InputError("it names none of the aligned curves; put a curve's name before its times")
+    table = Table.of_cells(cells.text, cells.typed, cells.lines[:, None], options)
+    table, is_name = (table.transposed(), is_name.T) if is_turned else (table, is_name)
     who = int(is_name.sum(axis=0).argmax())
-    numbers, is_text = to_numbers(text, options.decimal or decimal_mark(text))
-    table = Table(None, text, numbers, is_text, lines, options.day_first)
-    has_header = not (
-        is_name[0, who] or np.isfinite(numbers[0]).any() or any(map(is_date, text[0]))
-    )
-    return table.under_first_row() if has_header else table, who, is_turned
+    has_values = np.isfinite(table.numbers[0]).any() or any(map(is_date, table.text[0]))
+    return table if is_name[0, who] or has_values else table.under_first_row(), who, is_turned
 
 
 def _time_columns(table: Table, who: int, options: Options) -> list[int]:
@@ -94,17 +73,13 @@ def _time_columns(table: Table, who: int, options: Options) -> list[int]:
     if options.columns:
         return [table.column(name) for name in options.columns]
     # Before the names may stand the row numbers that pandas and R write.
-    others = [c for c in range(table.width) if c > who or (c < who and not _numbers_rows(table, c))]
-    timed = [c for c in others if any(map(is_date, table.text[:, c]))] or [
-        c for c in others if not table.holds_only_words(c)
-    ]
+    counters = [c for c in range(who) if table.name(c).lower() in ("", "index", "unnamed: 0")]
+    others = sorted({*range(table.width)} - {who, *(c for c in counters if counts_rows(table, c))})
+    dated = [c for c in others if any(map(is_date, table.text[:, c]))]
+    timed = dated or [c for c in others if not table.holds_only_words(c)]
     if not timed:
         raise InputError("it holds no times")
     return [c for c in timed if table.name(c).lower() in ("t", "time")] or timed
-
-
-def _numbers_rows(table: Table, column: int) -> bool:
-    return table.name(column).lower() in ("", "index", "unnamed: 0") and counts_rows(table, column)
 
 
 def _times(table: Table, column: int, curves: Curves) -> Array:

@@ -11,12 +11,12 @@ import numpy as np
 
 from warpbench.core import stored
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, parsing
 from warpbench.core.registration import Registration
-from warpbench.io.formats.binary import numpy_variables, parsing
+from warpbench.io.formats.binary import numpy_variables
+from warpbench.io.names import label
 from warpbench.io.reading import naming
 from warpbench.io.tables.notation import is_date
-from warpbench.io.tables.table import label
 from warpbench.io.times import numeric_times, time_order
 
 # `fit.save` does not compress, but a file may have been packed again since, at most this tightly.

@@ -1,110 +1,79 @@
-"""Curves in pandas objects, taken out without importing pandas."""
+"""A DataFrame, in memory or from Parquet, as the table that a file of it would be."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing
-from warpbench.core.limits import MIN_POINTS
-from warpbench.io.arrays import runs_down_columns
+from warpbench.core.errors import InputError, Question, warn
+from warpbench.io.arrays import lies_along_rows, runs_down_columns
+from warpbench.io.names import ID_NAME
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables.guessing import curve_column, guess_layout
-from warpbench.io.tables.labels import GROUP_NAME, ID_NAME
 from warpbench.io.tables.layouts import extract
-from warpbench.io.tables.long import from_long
+from warpbench.io.tables.notation import TEXT, spelt, typed_number
 from warpbench.io.tables.table import Table
-from warpbench.io.times import TIME_NAME, holds_time
+
+# There are no flags to answer a question with, so these hold.
+_USUAL: dict[str, Any] = {"layout": "wide", "time": "none", "groups": "none"}
 
 
-def is_frame(item: Any) -> bool:
-    """Whether this is a DataFrame."""
-    return hasattr(item, "columns") and hasattr(item, "iloc")
+def unpack(frame: Any, t: Any, options: Options) -> Raw:
+    """The curves in a DataFrame. `t` is a column's name, or times whose length says where the curves lie."""
+    is_given = np.ndim(t) > 0
+    if is_given and frame.shape.count(np.size(t)) == 1:
+        is_rows = bool(np.size(t) != len(frame))
+    else:  # With pandas' own labels, it is an array.
+        is_rows = not (options.layout or isinstance(t, str)) and _has_times_across(frame)
+    options = replace(options, time="none" if is_given else t)
+    options = replace(options, layout="wide") if is_given or is_rows else options
+    table = as_table(frame, is_rows)
+    while True:
+        try:
+            found = extract(table, options, [])
+            return found._replace(t=t) if is_given else found
+        except Question as question:
+            doubt, flag = re.findall(r"(.*); give --(\w+)", str(question))[0]
+            warn(f"in the DataFrame, {doubt}; it was read as with --{flag} {_USUAL[flag]}")
+            options = replace(options, **{flag: _USUAL[flag]})
 
 
-def unpack(frame: Any, t: Any) -> Raw:
-    """The curves in a DataFrame. One with labels beside its numbers is read as a file would be."""
-    return _three_columns(frame) or _labelled(frame, t) or wide(frame, t)
+def holds_times(labels: Any) -> bool:
+    """Whether a pandas index holds numbers or dates, other than the count that pandas gives by default."""
+    is_count = labels.name is None and labels.dtype.kind in "iu"
+    is_count = is_count and np.array_equal(labels, np.arange(len(labels)))
+    return labels.dtype.kind in "iufMm" and not is_count and not ID_NAME.match(str(labels.name))
 
 
-def is_timed_series(item: Any) -> bool:
-    """Whether this is a Series whose index holds times."""
-    return hasattr(item, "iloc") and _is_time_axis(item.index) and not _counts(item.index)
+def _has_times_across(frame: Any) -> bool:
+    """Whether the columns' labels are times, and no numbers for names, such as subjects' IDs."""
+    kind, is_numeric = frame.columns.dtype.kind, all(k.kind in "iufb" for k in frame.dtypes)
+    if kind not in "iufMm" or not is_numeric or holds_times(frame.index):
+        return False
+    values = frame.to_numpy(dtype=float, na_value=np.nan)
+    if kind in "iu" and holds_times(frame.columns) and not lies_along_rows(values):
+        return len(values) <= values.shape[1] and not lies_along_rows(values.T)
+    return not runs_down_columns(values)
 
 
-def _three_columns(frame: Any) -> Raw | None:
-    """The curves of a frame of curve, time and value, whose times start again for each curve."""
-    when = next((name for name in frame.columns if TIME_NAME.match(str(name))), None)
-    if frame.shape[1] != 3 or when is None or not frame.columns.is_unique:
-        return None
-    who, what = sorted(frame.columns.drop(when), key=lambda name: frame[name].nunique())
-    few = 1 < frame[who].nunique() <= len(frame) / MIN_POINTS and frame[who].notna().all()
-    if not few or _runs_one_way(frame[when]):
-        return None
-    if not all(_runs_one_way(t) for _, t in frame.groupby(who, observed=True)[when]):
-        return None
-    table = Table.of_frame(frame[[who, when, what]].astype({who: str}).reset_index(drop=True))
-    return from_long(table, Options(columns=[str(name) for name in (who, when, what)]), [])
-
-
-def _labelled(frame: Any, t: Any) -> Raw | None:
-    """The curves of a long frame with channels, or of one whose rows are curves with a group."""
-    names = [str(name) for name in (*frame.index.names, *frame.columns)]
-    has_words = any(kind.kind == "O" for kind in frame.dtypes)
-    has_labels = has_words or any(ID_NAME.match(name) or GROUP_NAME.match(name) for name in names)
-    has_labels = has_labels or any(
-        TIME_NAME.match(str(name)) and not _runs_one_way(column)
-        for name, column in frame.iloc[:, :4].items()
-    )
-    if frame.empty or not has_labels or not isinstance(t, str | None):
-        return None
-    table, options = Table.of_frame(frame), Options(time=t)
-    if curve_column(table) is not None and table.width > 3:
-        return extract(table, options, [])
-    has_groups = any(GROUP_NAME.match(str(name)) for name in frame.columns)
-    is_rows = has_groups and t is None and guess_layout(table, options) == "rows"
-    return extract(table, options, []) if is_rows else None
-
-
-def wide(frame: Any, t: Any) -> Raw:
-    """One curve per column, unless the labels or the length of `t` say one per row."""
-    time_name = str(frame.index.name or "t")
-    has_times, is_guess = _is_time_axis(frame.index) and not _counts(frame.index), False
-    first = str(frame.columns[0]) if len(frame.columns) > 1 else ""
-    could_be_time = not has_times or first.lower() in ("t", "time", "date")
-    if t is None and first and could_be_time and holds_time(first, frame.iloc[:, 0]):
-        t = first
-    if isinstance(t, str):
-        if t not in frame.columns:
-            raise InputError(f"the DataFrame has no column {t!r} to take time from")
-        frame, time_name, t = frame.set_index(t), t, frame[t]
-    elif t is not None and (np.size(t) in frame.shape) and frame.shape[0] != frame.shape[1]:
-        frame = frame if len(frame) == np.size(t) else frame.T
-    elif _is_time_axis(frame.columns) and (_counts(frame.index) or not _is_time_axis(frame.index)):
-        frame, is_guess = frame.T, t is None
-    if t is None and _is_time_axis(frame.index) and not _counts(frame.index):
-        t = frame.index
-    try:
-        values = frame.to_numpy(dtype=float, na_value=np.nan).T
-    except (TypeError, ValueError):
-        text = [repr(name) for name, kind in frame.dtypes.items() if kind.kind not in "iufb"]
-        raise InputError(f"the DataFrame holds more than numbers in {listing(text)}") from None
-    if is_guess and runs_down_columns(values):
-        # Numbers for names, such as subjects' IDs, were taken for times.
-        return Raw(values.T, None, [str(name) for name in frame.index], time_name)
-    return Raw(values, t, [str(name) for name in frame.columns], time_name)
-
-
-def _runs_one_way(column: Any) -> bool:
-    return bool(
-        column.is_unique and (column.is_monotonic_increasing or column.is_monotonic_decreasing)
-    )
-
-
-def _is_time_axis(labels: Any) -> bool:
-    return labels.dtype.kind in "iufMm"
-
-
-def _counts(labels: Any) -> bool:
-    """Whether these are the labels that pandas gives when the user gave none."""
-    return labels.name is None and np.array_equal(labels, np.arange(len(labels)))
+def as_table(frame: Any, is_rows: bool | None = None) -> Table:
+    """Its typed cells, turned if its times run across. Its index is time, or else a first column."""
+    if frame.empty:
+        raise InputError("it is empty")
+    if is_rows or (is_rows is None and holds_times(frame.columns) and _has_times_across(frame)):
+        name = frame.columns.name or ("t" if holds_times(frame.columns) else None)
+        frame = frame.T.rename_axis(index=name)
+    index, is_numeric = frame.index, all(kind.kind in "iufb" for kind in frame.dtypes)
+    is_time = is_numeric and holds_times(index) and index.is_unique
+    if not is_time and (index.names != [None] or index.dtype.kind not in "iu"):
+        frame = frame.reset_index(names=[name or "" for name in index.names], allow_duplicates=True)
+    text, typed = np.zeros(frame.shape, dtype=TEXT), np.full(frame.shape, np.nan)
+    plain = np.array([kind.kind in "iufb" for kind in frame.dtypes])
+    typed[:, plain] = frame.iloc[:, plain].to_numpy(dtype=float, na_value=np.nan)
+    for k in np.flatnonzero(~plain):
+        cells = frame.iloc[:, k].astype(object).where(frame.iloc[:, k].notna(), "")
+        text[:, k], typed[:, k] = list(map(spelt, cells)), list(map(typed_number, cells))
+    lines, stack = np.arange(len(frame))[:, None] + 1, frame.columns.to_frame().to_numpy(str).T
+    table = Table.of_cells(text, typed, lines, Options(decimal=".")).under(stack, [])
+    return replace(table, index=index if is_time else None)

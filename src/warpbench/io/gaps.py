@@ -64,10 +64,8 @@ def check(points: Sequence[Points], names: Sequence[str], channels: Sequence[str
 
 def filled(points: Sequence[Points]) -> list[Points]:
     """The curves with NaNs interpolated. A channel that a curve lacks stands at the others' level."""
-    lacks_a_channel = any(np.isnan(own.series).all(axis=1).any() for own in points)
-    levels = (
-        np.nanmean(np.hstack([own.series for own in points]), axis=1) if lacks_a_channel else []
-    )
+    is_lacking = any(np.isnan(own.series).all(axis=1).any() for own in points)
+    levels = np.nanmean(np.hstack([own.series for own in points]), axis=1) if is_lacking else []
     whole = []
     for own in points:
         series = own.series.copy()
@@ -109,13 +107,9 @@ def _stretches(own: Array, t: Array) -> list[tuple[float, float]]:
 
 def warn_of_stretches(points: Sequence[Points], names: Sequence[str], t: Array) -> None:
     """Name the curves whose own times leave out much of the range."""
-    short = [
-        repr(name)
-        for name, own in zip(names, points, strict=True)
-        if sum(np.ptp(np.clip(ends, t[0], t[-1])) for ends in _stretches(own.t, t))
-        > _MUCH_MISSED * np.ptp(t)
-    ]
-    if short:
+    gaps = (np.clip(_stretches(own.t, t), t[0], t[-1]) for own in points)
+    missed = zip(names, (np.diff(ends).sum() / np.ptp(t) for ends in gaps), strict=True)
+    if short := [repr(name) for name, share in missed if share > _MUCH_MISSED]:
         warn(
             f"only a part of the time range is covered by {listing(short)}, and the rest counts for "
             "nothing in a fit; to start or also end all curves together, read them with --own-time"

@@ -22,6 +22,7 @@ class Options:
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    block: str | None = None
     dates: str | None = None
     own_time: OwnTime | None = None
 

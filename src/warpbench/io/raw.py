@@ -27,23 +27,26 @@ class Raw(NamedTuple):
     groups: Sequence[str] | None = None
     in_columns: bool = False
 
-    @property
-    def has_own_times(self) -> bool:
-        """Whether `t` holds one sequence for each curve."""
-        return is_nested(self.t)
-
     def each_time(self) -> list[Any]:
         """The times of each curve, or None for each."""
-        return list(self.t) if self.has_own_times else [self.t] * len(self.values)
+        return list(self.t) if is_nested(self.t) else [self.t] * len(self.values)
 
     def rows(self, chosen: Sequence[int]) -> "Raw":
         """Some of the curves."""
         return self._replace(
             values=[self.values[k] for k in chosen],
-            t=[self.t[k] for k in chosen] if self.has_own_times else self.t,
+            t=[self.t[k] for k in chosen] if is_nested(self.t) else self.t,
             names=self.names and [self.names[k] for k in chosen],
             groups=self.groups and [self.groups[k] for k in chosen],
         )
+
+    def unfolded(self) -> "Raw":
+        """Each channel of each curve as a curve of its own."""
+        if not self.channels:
+            return self
+        names = [f"{name}/{channel}" for name in self.names for channel in self.channels]
+        values = [series for curve in self.values for series in curve.T]
+        return self._replace(values=values, names=names, channels=())
 
 
 def is_nested(items: Any) -> bool:
@@ -71,6 +74,7 @@ def side_by_side(times: Sequence[Any], series: Sequence[Array]) -> tuple[Any, Ar
 
 def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
     """Tables that each hold one curve, whose columns are its channels if there are several."""
+    parts = {name: part.unfolded() for name, part in parts.items()}
     (first_name, first), times, values = next(iter(parts.items())), [], []
     for name, part in parts.items():
         is_single = len(part.values) == len(first.values) == 1
@@ -81,16 +85,10 @@ def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
         t, curve = side_by_side([own[k] for k in order], [part.values[k] for k in order])
         times.append(t)
         values.append(curve[:, 0] if is_single else curve)
-    is_named = len(first.values) > 1 and list(first.names[:1]) != ["curve_0"]
-    groups = [part.groups[0] for part in parts.values() if part.groups]
-    return Raw(
-        values,
-        all_or_none(times, list(parts)),
-        list(parts),
-        first.time_name,
-        first.names if is_named else (),
-        groups if len(groups) == len(parts) else None,
-    )
+    channels = first.names if len(first.values) > 1 and first.names[0] != "curve_0" else ()
+    groups = [part.groups[0] for part in parts.values() if part.groups and not part.in_columns]
+    t, own_groups = all_or_none(times, list(parts)), groups if len(groups) == len(parts) else None
+    return Raw(values, t, list(parts), first.time_name, channels, own_groups)
 
 
 def one_set(parts: Mapping[str, Raw]) -> Raw:
@@ -112,10 +110,9 @@ def one_set(parts: Mapping[str, Raw]) -> Raw:
 
 
 def _other_channels(name: str, own: Sequence[str], first: str, usual: Sequence[str]) -> InputError:
-    return InputError(
-        f"{name} has the channels {listing(own) or '(none)'}, but {first} has "
-        f"{listing(usual) or 'none'}; choose the same ones with --columns"
-    )
+    theirs, ours = listing(own) or "(none)", listing(usual) or "none"
+    fault = f"{name} has the channels {theirs}, but {first} has {ours}"
+    return InputError(f"{fault}; choose the same ones with --columns")
 
 
 def all_or_none(times: list[Any], names: Sequence[str]) -> list[Any] | None:

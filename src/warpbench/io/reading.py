@@ -4,6 +4,7 @@ import os
 import re
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +21,7 @@ from warpbench.io.assembly import assemble
 from warpbench.io.formats.opening import open_file
 from warpbench.io.options import Layout, Options, OwnTime
 from warpbench.io.raw import Raw, one_curve_each, one_set
+from warpbench.io.tables.guessing import warn_of_strays
 from warpbench.io.tables.layouts import extract
 from warpbench.io.tables.table import Table
 
@@ -29,6 +31,7 @@ _DATA_FILE = re.compile(
     r"(\.(csv|tsv|tab|txt|dat|asc|xy|xlsx?|xlsm|ods|np[yz]|mat|parquet|ts|arff))?(\.gz|\.bz2|\.xz)?$",
     re.IGNORECASE,
 )
+_LINES_OF_NUMBERS = re.compile(rb"(?im)^([^\r\n]*\d[ \t,;]*[\r\n]+){4}|##jcamp")
 _NO_DATA = re.compile(r"\.|~\$|(readme|licen[cs]e|notes)\b", re.IGNORECASE)
 
 
@@ -46,6 +49,7 @@ def read_curves(
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    block: str | int | None = None,
     dates: Literal["day-first", "month-first"] | None = None,
     own_time: OwnTime | None = None,
 ) -> Curves:
@@ -68,13 +72,11 @@ def read_curves(
         delimiter: One character, "tab" or "space".
         encoding: Such as "cp1251".
         sheet: The name of a workbook's sheet.
+        block: One of several tables in a file: its title, a part of that, or its number from 1.
         dates: How to read 01/02/2024.
         own_time: Count each curve's time "from-start", or in "percent" of its own duration.
     """
-    options = {
-        name: value for name, value in locals().items() if name != "path" and value is not None
-    }
-    return read_with_notes(path, **options)[0]
+    return read_with_notes(**locals())[0]
 
 
 def read_with_notes(path: Source, **given: Any) -> tuple[Curves, list[str]]:
@@ -92,7 +94,8 @@ def read_with_notes(path: Source, **given: Any) -> tuple[Curves, list[str]]:
         if len(files) > 1:
             named = dict(zip(_short_names(files), parts, strict=True))
             is_single = all(part.in_columns or len(part.values) == 1 for part in parts)
-            is_single = is_single and not any(part.channels for part in parts)
+            if any(part.channels for part in parts):  # Then the files' curves may be markers.
+                is_single = all(p.in_columns and p.names == parts[0].names for p in parts)
             raw = one_curve_each(named) if is_single else one_set(named)
             notes.insert(0, f"{len(files)} files" + ", one curve in each" * is_single)
             if is_single and raw.values[0].ndim > 1:
@@ -104,8 +107,8 @@ def read_with_notes(path: Source, **given: Any) -> tuple[Curves, list[str]]:
 
 def checked_options(given: dict[str, Any]) -> Options:
     """The keywords of `read_curves`, validated."""
-    options = checked(read_curves, given, "read_curves")
-    options |= {name: str(options[name]) for name in ("time", "groups") if name in options}
+    options = checked(read_curves, {k: x for k, x in given.items() if x is not None}, "read_curves")
+    options |= {name: str(options[name]) for name in ("time", "groups", "block") if name in options}
     return Options(**options)
 
 
@@ -117,9 +120,14 @@ def files_in(source: Source, notes: list[str]) -> list[Path]:
             files.append(path)
             continue
         inside = [p for p in path.iterdir() if p.is_file() and not p.name.startswith(".")]
-        data = [p for p in inside if _stem(p) != p.name and not _NO_DATA.match(p.name)]
+        kinds = defaultdict(list)
+        for file in (file for file in inside if not _NO_DATA.match(file.name)):
+            is_known = _DATA_FILE.sub("", file.name) != file.name
+            kinds[is_known or re.sub(r"\d", "", file.suffix.lower())].append(file)
+        # An instrument's own extension counts if it is the commonest, and its files hold numbers.
+        data = max([kinds.pop(True, []), *filter(_hold_numbers, kinds.values())], key=len)
         if not data:
-            raise InputError(f"{path}: the folder holds no data file, such as a .csv")
+            raise InputError(f"{path}: the folder holds no file with a table of numbers")
         if skipped := sorted(p.name for p in set(inside) - set(data)):
             notes.append(f"skipped {listing(skipped, most=4)}")
         files += sorted(data, key=_natural)
@@ -128,13 +136,20 @@ def files_in(source: Source, notes: list[str]) -> list[Path]:
     return files
 
 
+def _hold_numbers(files: list[Path]) -> bool:
+    with min(files).open("rb") as file:
+        head = file.read(100_000).replace(b"\x00", b"")
+    return bool(_LINES_OF_NUMBERS.search(head)) and not re.search(rb"[\x01-\x08]", head)
+
+
 def _natural(path: Path) -> list[Any]:
     pieces = re.split(r"([0-9]+)", _stem(path).casefold())
     return [[int(p) if k % 2 else p for k, p in enumerate(pieces)], path.name]
 
 
 def _stem(path: Path) -> str:
-    return _DATA_FILE.sub("", path.name, count=1)
+    known = _DATA_FILE.sub("", path.name, count=1)
+    return known if known != path.name or re.search(r"\.\d+$", known) else path.stem
 
 
 def _short_names(files: list[Path]) -> list[str]:
@@ -154,16 +169,18 @@ def naming(source: object) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except (OSError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(
-            f"{source}: it cannot be read: {getattr(error, 'strerror', None) or error}"
-        ) from None
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{source}: it cannot be read: {reason}") from None
 
 
 def _read_file(file: Path, options: Options, notes: list[str]) -> Raw:
     with naming(file):
         found = open_file(file, options, notes)
         if isinstance(found, Table):
-            return extract(found, options, notes)
+            found = extract(found, options, notes)
+            if not options.columns and not found.channels:
+                warn_of_strays(found)
+            return found
         if not options.columns:
             return found
         names = found.names or [f"curve_{row}" for row in range(len(found.values))]
@@ -185,8 +202,7 @@ def _with_times(raw: Raw) -> Raw:
     """Without times, curves in files start together and share one rate, and the longest ends at 1."""
     if raw.t is not None:
         return raw
-    lengths = [len(row) for row in raw.values]
-    t = np.linspace(0, 1, max(lengths))
+    t = np.linspace(0, 1, max(lengths := [len(row) for row in raw.values]))
     return raw._replace(t=t if len(set(lengths)) == 1 else [t[:length] for length in lengths])
 
 
@@ -197,7 +213,5 @@ def _with_channels(raw: Raw, wanted: list[str] | None) -> Raw:
     count = min(row.shape[1] if row.ndim == 2 else 0 for row in raw.values)
     names = raw.channels or [f"channel_{k}" for k in range(count)]
     kept = _places("channel", wanted, names)
-    if len(kept) == 1:
-        return raw._replace(values=[row[:, kept[0]] for row in raw.values], channels=())
-    channels = [names[k] for k in kept]
-    return raw._replace(values=[row[:, kept] for row in raw.values], channels=channels)
+    taken, channels = (kept[0], []) if len(kept) == 1 else (kept, [names[k] for k in kept])
+    return raw._replace(values=[row[:, taken] for row in raw.values], channels=channels)

@@ -9,10 +9,10 @@ import numpy as np
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.io.assembly import assemble
 from warpbench.io.formats.opening import open_file
+from warpbench.io.names import TIME_NAME
 from warpbench.io.raw import Raw
 from warpbench.io.reading import checked_options, naming
 from warpbench.io.tables.table import Table
-from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
 _TIME_NAME = r"(?i)(t|time|sec|seconds?|ms)(?![a-z0-9])"
@@ -33,7 +33,8 @@ def read_recording(
         if len(table.numbers) < table.width and not table.header:
             table = table.transposed()
         table.check_widths()
-        chosen = [table.column(name) for name in _split(columns, table)]
+        wanted = [columns] if columns in (table.header or []) else (columns or "").split(",")
+        chosen = [table.column(name) for name in wanted if name]
         chosen = chosen or [c for c in range(table.width) if _is_signal(table, c)]
         if not chosen:
             names = listing([table.name(c) or c + 1 for c in range(table.width)])
@@ -59,12 +60,6 @@ def _check_times(table: Table, rate: float) -> None:
         # Its unit may be the second, the millisecond or the sample.
         elif np.abs(steps.mean() * np.array([rate, rate / 1000, 1]) - 1).min() > _SAME_RATE:
             warn(f"if {name!r} is in seconds, the rate is {1 / steps.mean():.4g} and not {rate:g}")
-
-
-def _split(columns: str | None, table: Table) -> list[str]:
-    if not columns:
-        return []
-    return [columns] if columns in (table.header or []) else columns.split(",")
 
 
 def _is_signal(table: Table, column: int) -> bool:

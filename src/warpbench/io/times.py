@@ -1,7 +1,6 @@
-"""Recognising time, and turning it into sorted numbers."""
+"""Turning times into sorted numbers."""
 
 import datetime
-import re
 from typing import Any
 
 import numpy as np
@@ -10,20 +9,6 @@ from warpbench.core.curves import Calendar
 from warpbench.core.errors import InputError
 from warpbench.io.arrays import real_numbers
 from warpbench.numerics.arrays import Array
-
-TIME_NAME = re.compile(
-    r"(t|time|times|timestamp|date|datetime|age|day|days|year|month|week|hours?|min|minutes?"
-    r"|sec|seconds?|ms|cycle|phase|m/?z|wavelength|zeit|datum|temps|tiempo)(?![a-z0-9]|[ _]\d)",
-    re.IGNORECASE,
-)
-
-
-def holds_time(name: str, column: Any) -> bool:
-    """Whether a column is named like time and runs one way, unlike a curve named "min" or "day-0"."""
-    if not TIME_NAME.match(name) or np.ndim(column) != 1:
-        return False
-    steps = np.diff(numeric_times(column)[0])
-    return bool((steps >= 0).all() or (steps <= 0).all()) or name.lower() in ("t", "time", "date")
 
 
 def numeric_times(t: Any) -> tuple[Array, Calendar | None]:

@@ -9,12 +9,15 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.files import replacing
+from warpbench.io.names import FORMULA
 from warpbench.numerics.arrays import Array
+
+File = str | os.PathLike[str]
 
 
 def spreadsheet_text(text: str) -> str:
     """Keep a spreadsheet from running text as a formula. `read_curves` undoes this."""
-    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+    return f"'{text}" if FORMULA.match(text) else text
 
 
 def written_times(curves: Curves, t: Array) -> Array:
@@ -24,18 +27,14 @@ def written_times(curves: Curves, t: Array) -> Array:
     return np.datetime_as_string(curves.calendar.dates(np.nan_to_num(t)), unit="auto")
 
 
-def write_rows(path: str | os.PathLike[str], rows: Iterable[Iterable[Any]]) -> None:
+def write_rows(path: File, rows: Iterable[Iterable[Any]]) -> None:
     """Write a CSV file, all of it or nothing."""
     with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def write_wide(
-    path: str | os.PathLike[str],
-    curves: Curves,
-    rows: Array,
-    names: Sequence[str],
-    are_times: bool = False,
+    path: File, curves: Curves, rows: Array, names: Sequence[str], are_times: bool = False
 ) -> None:
     """Write `rows` on the time points of `curves`: time first, then one named column for each."""
 
@@ -47,9 +46,7 @@ def write_wide(
     write_rows(path, lines())
 
 
-def write_curves(
-    path: str | os.PathLike[str], curves: Curves, rows: Array, names: Sequence[str] | None = None
-) -> None:
+def write_curves(path: File, curves: Curves, rows: Array, names: Sequence[str] = ()) -> None:
     """Write `rows` like the values of `curves`, by default under their names and with their groups.
 
     With channels there is a line for each curve and time, and a column for each channel.

@@ -1,4 +1,4 @@
-"""Pictures of one fit."""
+"""Pictures of curves, and of one fit."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -22,6 +22,24 @@ from warpbench.plots.axes import (
 _MOST_CHANNELS = 12
 # More than these would hide the curves.
 _MOST_MARKED, _MOST_BANDS = 5, 30
+
+
+def plot_curves(
+    t: Array, values: Array, time_label: str, channels: Sequence[str], groups: Sequence[str] | None
+) -> Figure:
+    """The curves as they are, with a panel for each channel. NaN values are left out."""
+    names, (colours, handles) = channels[:_MOST_CHANNELS] or ["value"], group_colours(groups)
+    across = min(len(names), 3)
+    figure, axes = new_figure(-(-len(names) // across), across, 7 if across == 1 else 3.6, 3.2)
+    for k, ax in enumerate(axes.flat):
+        if k >= len(names):
+            ax.remove()
+            continue
+        draw_curves(ax, t, np.atleast_3d(values)[..., k], None, colours)
+        ax.set(xlabel=plain(time_label), ylabel=plain(names[k]))
+    if handles:
+        figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
+    return figure
 
 
 def plot_registration(

@@ -1,19 +1,19 @@
-"""The .ts and .arff files of the UCR and UEA time-series archives."""
+"""Text formats of their own: .ts and .arff, as in the UCR and UEA archives, and JCAMP-DX spectra."""
 
 import io
 import re
+from contextlib import redirect_stdout
 from dataclasses import replace
 
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.errors import InputError
-from warpbench.io.formats.binary import parsing
+from warpbench.core.errors import InputError, parsing
+from warpbench.io.frames import as_table
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, all_or_none, side_by_side
-from warpbench.io.tables.decoding import TEXT
 from warpbench.io.tables.labels import as_words
-from warpbench.io.tables.notation import is_date, to_dates, to_numbers
+from warpbench.io.tables.notation import TEXT, is_date, to_dates, to_numbers
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
@@ -43,6 +43,20 @@ def read(text: str, options: Options, notes: list[str]) -> Table | Raw:
     return found
 
 
+def read_jcamp(text: str, notes: list[str]) -> Raw:
+    """One spectrum."""
+    try:
+        import jcamp
+    except ImportError:
+        raise InputError("it is JCAMP-DX, which needs: pip install 'warpbench[jcamp]'") from None
+    with parsing("it is JCAMP-DX that cannot be read"), redirect_stdout(io.StringIO()) as faults:
+        found = jcamp.read(text.splitlines())
+    if "Y-Check" in faults.getvalue() or not 0 < len(found["y"]) == len(found["x"]):
+        raise InputError("it is JCAMP-DX, but damaged or not one plain spectrum; export it as CSV")
+    notes.append("JCAMP-DX spectrum")
+    return Raw([found["y"]], found["x"], time_name=str(found.get("xunits", "t")))
+
+
 def _arff(text: str) -> Table | Raw:
     """A plain table, or one relational attribute whose rows are each curve's channels."""
     import pandas as pd
@@ -59,7 +73,7 @@ def _arff(text: str) -> Table | Raw:
     bags = [name for name, kind in kinds.items() if kind == "relational"]
     if not bags:
         frame = pd.DataFrame({name: classes.get(name, records[name]) for name in kinds})
-        return replace(Table.of_frame(frame), usual_layout="rows")
+        return replace(as_table(frame), usual_layout="rows")
     with parsing(f"the attribute {bags[0]!r} must hold numbers"):
         values = [np.squeeze(structured_to_unstructured(bag, float).T) for bag in records[bags[0]]]
     return Raw(values, groups=[*classes.values()][-1] if classes else None)
@@ -67,15 +81,13 @@ def _arff(text: str) -> Table | Raw:
 
 def _ts(tags: dict[str, str], body: str, first_line: int, options: Options) -> Raw:
     """A line holds a curve's channels and then its label, between colons."""
-    has_class, has_target, is_timed = (
-        tags.get(tag) == "true" for tag in ("classlabel", "targetlabel", "timestamps")
-    )
+    has_class, is_timed = (tags.get(tag) == "true" for tag in ("classlabel", "timestamps"))
     values, times, labels, lines = [], [], [], []
     for number, line in enumerate(map(str.strip, body.split("\n")), start=first_line):
         if not line or line.startswith(("#", "%")):
             continue
         fields = _BETWEEN_CHANNELS.split(line) if is_timed else line.split(":")
-        if has_class or has_target:
+        if has_class or tags.get("targetlabel") == "true":
             labels.append(fields.pop().strip())
         if not fields:
             raise InputError(f"line {number} has no label after a colon")

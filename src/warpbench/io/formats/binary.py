@@ -2,31 +2,20 @@
 
 import io
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.errors import InputError, listing
+from warpbench.core.errors import InputError, listing, parsing
+from warpbench.io.frames import as_table
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
 _MAT_HEADER, _MAT_TAG, _MAT_COMPRESSED = 128, 8, 15
 # Deflate expands a thousandfold at most, so a piece of this size unpacks to under 70 MB.
 _PIECE = 1 << 16
-
-
-@contextmanager
-def parsing(fault: str) -> Iterator[None]:
-    """A damaged file can raise nearly anything from a library's parser."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{fault}: {error}") from None
 
 
 def numpy_variables(content: bytes) -> dict[str, Array]:
@@ -46,28 +35,35 @@ def matlab_variables(content: bytes) -> dict[str, Array]:
     with parsing("it is not a MATLAB file that can be read"):
         if content.startswith(b"MATLAB"):
             _check_unpacked_size(content)
-        return dict(_flattened(loadmat(io.BytesIO(content), simplify_cells=True)))
+        variables = loadmat(io.BytesIO(content))
+        return {k: v for n in variables if n[:2] != "__" for k, v in _flattened(n, variables[n])}
 
 
-def _flattened(struct: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Array]]:
-    for name, value in struct.items():
-        if name.startswith("__"):
-            continue
-        if isinstance(value, list) and value and all(isinstance(v, Mapping) for v in value):
-            # An array of structs, one for each trial, is a cell array for each field.
-            value = {key: _cells([trial.get(key) for trial in value]) for key in value[0]}
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray):
-            is_cells = value.dtype == object and value.ndim == 1
-            yield prefix + name, _cells(list(value)) if is_cells else value
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+    """Structs give each field. An array of them, one for each trial, gives a cell array for each."""
+    if value.dtype == object and value.size and all(cell.dtype.names for cell in value.flat):
+        value = np.concatenate([cell.ravel() for cell in value.flat])
+    if value.dtype.names:
+        for field in value.dtype.names:
+            yield from _flattened(f"{name}.{field}", value[field])
+    elif value.dtype == object and value.size == 1:
+        yield from _flattened(name, value.flat[0])
+    else:
+        yield name, _plain(value)
 
 
-def _cells(items: list[Any]) -> Array:
-    """A plain array if each cell holds one number or word, or else an array of arrays."""
-    if all(np.isscalar(item) for item in items):
-        return np.array(items)
-    return np.fromiter(items, dtype=object, count=len(items))
+def _plain(value: Any) -> Array:
+    """A dense array. Only a row or a column loses an axis, since MATLAB has no vectors."""
+    if hasattr(value, "toarray"):
+        limits.check("values", value.shape[0] * value.shape[1], limits.VALUES)
+        value = value.toarray()
+    value = value.ravel() if value.ndim == 2 and 1 in value.shape else value
+    if value.dtype != object or value.ndim > 1:
+        return value
+    cells = list(map(_plain, value))
+    if all(cell.size == 1 for cell in cells):
+        return np.array([cell.item() for cell in cells])
+    return np.fromiter(cells, object, len(cells))
 
 
 def _check_unpacked_size(content: bytes) -> None:
@@ -96,6 +92,4 @@ def parquet_table(content: bytes) -> Table:
         if nested := [repr(f.name) for f in file.schema_arrow if pyarrow.types.is_nested(f.type)]:
             raise InputError(f"{listing(nested)} holds lists; save one value in each cell")
         frame = file.read().to_pandas()
-    if frame.empty:
-        raise InputError("it is empty")
-    return Table.of_frame(frame)
+    return as_table(frame)

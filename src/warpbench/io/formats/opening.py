@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.core import limits
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, parsing
 from warpbench.io.formats import archives, binary
 from warpbench.io.formats.variables import from_variables
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables.decoding import check_archive_size, decode, split_cells, workbook_cells
-from warpbench.io.tables.finding import find_table
+from warpbench.io.tables.blocks import find_table
+from warpbench.io.tables.decoding import decode, split_cells, workbook_cells
 from warpbench.io.tables.table import Table
 
 _PACKED: dict[bytes, tuple[str, Callable[..., Any]]] = {
@@ -32,6 +32,7 @@ _REFUSED = {
     rb"\x89HDF": "it is an HDF5 file; export its curves as CSV or .npz",
 }
 _CHUNK = 1 << 20
+_FILLED_CELL = rb'<c [^>]*?r="([A-Z]+)(\d+)"[^>]*[^/>]?>(?<!/>)'
 
 
 def open_file(path: Path, options: Options, notes: list[str], series: bool = False) -> Table | Raw:
@@ -56,37 +57,41 @@ def open_file(path: Path, options: Options, notes: list[str], series: bool = Fal
         notes.append("Parquet table")
         return binary.parquet_table(content)
     if is_zip or content.startswith(b"\xd0\xcf\x11\xe0"):
-        cells = workbook_cells(content, options.sheet, notes)
-    else:
-        text = decode(content, options.encoding, notes)
-        if archives.is_archive(text):
-            return archives.read(text, options, notes)
-        cells = split_cells(text, options.delimiter, notes, series)
-    return find_table(cells, options.decimal, options.day_first, notes)
+        return find_table(workbook_cells(content, options.sheet), options, notes)
+    text = decode(content, options.encoding, notes)
+    if re.search(r"(?im)^\s*##\s*(JCAMP.?DX|XYDATA|XYPOINTS)\s*=", text[:20_000]):
+        return archives.read_jcamp(text, notes)
+    if archives.is_archive(text):
+        return archives.read(text, options, notes)
+    return find_table({"": split_cells(text, options.delimiter, notes, series)}, options, notes)
 
 
 def _unpacked(content: bytes, notes: list[str]) -> bytes:
+    """A packed file does not say how large it is, so it is first unpacked only to be measured."""
     for magic, (name, opener) in _PACKED.items():
         if re.match(magic, content):
             notes.append(f"packed with {name}")
-            unpacked = io.BytesIO()
-            try:
-                with opener(io.BytesIO(content)) as stream:
-                    while unpacked.write(stream.read(_CHUNK)):
-                        limits.check("bytes once unpacked", unpacked.tell(), limits.FILE_BYTES)
-            except (EOFError, lzma.LZMAError) as error:
-                raise InputError(f"it cannot be read: {error}") from None
-            return unpacked.getvalue()
+            with parsing("it cannot be read"), opener(io.BytesIO(content)) as stream:
+                while stream.read(_CHUNK):
+                    limits.check("bytes once unpacked", stream.tell(), limits.FILE_BYTES)
+                stream.seek(0)
+                return stream.read()
     return content
 
 
 def _holds_arrays(content: bytes) -> bool:
-    """Whether a zip archive is an .npz file. Otherwise it must be a workbook."""
+    """Whether a zip archive is an .npz file. Otherwise it must be a workbook, and either must fit."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_archive_size(archive)
-        names = archive.namelist()
-    if all(name.endswith(".npy") for name in names):
-        return True
-    if not any(name.endswith(".xml") for name in names):
+        names, sizes = archive.namelist(), (member.file_size for member in archive.infolist())
+        limits.check("bytes once unpacked", sum(sizes), limits.FILE_BYTES)
+        # A sheet is read as a full rectangle, so one stray cell far away could take all memory.
+        for name in (name for name in names if name.startswith("xl/worksheets/")):
+            rows = columns = 0
+            for cell in re.finditer(_FILLED_CELL, archive.read(name)):
+                column = sum((letter - 64) * 26**k for k, letter in enumerate(cell[1][::-1]))
+                rows, columns = max(rows, int(cell[2])), max(columns, column)
+            limits.check("cells in a sheet", rows * columns, limits.VALUES // 4)
+    kinds = {name.rpartition(".")[2] for name in names}
+    if kinds - {"npy"} and "xml" not in kinds:
         raise InputError("it is a zip archive; unpack it, and give the folder or a file in it")
-    return False
+    return "xml" not in kinds

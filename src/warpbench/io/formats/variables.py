@@ -1,59 +1,46 @@
 """Finding the curves, their times, names and groups among the named arrays of a file."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from warpbench.core import limits
 from warpbench.core.errors import InputError, listing, unknown
-from warpbench.io.arrays import CLEARLY_SMOOTHER, is_monotone, lies_along_rows, roughness
+from warpbench.io.arrays import is_monotone, lies_along_rows, smoothest_axis
+from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables.labels import GROUP_NAME, as_words
+from warpbench.io.tables.labels import as_words
 from warpbench.io.tables.table import Table
-from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
 _AXES = ["curves", "points", "channels"]
 # Curves in the plane or in space are often stored with their coordinates first.
 _MOST_COORDINATES = 3
+Arrays = dict[str, Array]
 
 
-def from_variables(given: Mapping[str, Array], options: Options, notes: list[str]) -> Table | Raw:
+def from_variables(rest: Arrays, options: Options, notes: list[str]) -> Table | Raw:
     """One array of curves, or one series for each name. A bare matrix is a table like any other."""
-    rest = dict(given)
     names, channels = (as_words(np.ravel(rest.pop(key, []))) for key in ("names", "channels"))
-    time_name = _named_time(rest, options.time)
+    time_name = _named_time(rest, options.time) if len(rest) > 1 else None
     t = np.squeeze(rest.pop(time_name)) if time_name else None
     chosen = options.arrays or _curve_arrays(rest, t)
-    if missing := [name for name in chosen if name not in rest]:
-        raise unknown("array", missing[0], rest)
-    arrays = [_numbers(name, rest.pop(name)) for name in chosen]
-    if chosen != [""]:
-        notes.append(f"values from {listing([repr(name) for name in chosen])}")
+    first, *_ = arrays = [_numbers(name, rest) for name in chosen]
+    notes += [f"values from {listing(list(map(repr, chosen)))}"] * any(chosen)
     if len(arrays) > 1 and all(array.ndim == 1 and array.dtype != object for array in arrays):
         return Raw(arrays, t, chosen, time_name or "t")
     is_bare = t is None and not (names or options.axes or any(a.size > 1 for a in rest.values()))
-    if is_bare and len(arrays) == 1 and arrays[0].ndim < 3 and arrays[0].dtype != object:
-        return Table.of_numbers(np.atleast_2d(arrays[0]))
+    if is_bare and len(arrays) == 1 and first.ndim < 3 and first.dtype != object:
+        return Table.of_numbers(np.atleast_2d(first))
 
-    axes = _axes(arrays[0], chosen[0], t, len(channels), options)
-    is_guess = time_name and not (
-        options.time or options.axes or options.layout or _is_time(time_name)
-    )
-    if is_guess and axes == _AXES[1::-1] and lies_along_rows(arrays[0]):
-        raise InputError(
-            f"{time_name!r} may be time, or a property of each row; give --time {time_name} or --time none"
-        )
+    axes = _axes(first, chosen[0], t, len(channels), options)
     parts = [array if array.dtype == object else _arranged(array, axes) for array in arrays]
     if len({part.shape[1:] for part in parts}) > 1:
         raise InputError(f"the arrays differ in shape: {listing([a.shape for a in arrays])}")
     values = np.concatenate(parts)
-    if arrays[0].ndim > 1:
-        notes.append(f"axes: {', '.join(axes)}")
-    if t is None and options.time is None and values.ndim > 1:
-        time_name = _unnamed_time(rest, *values.shape[:2])
-        t = rest.pop(time_name) if time_name else None
+    notes += [f"axes: {', '.join(axes)}"] * (first.ndim > 1)
+    if options.time is None and values.ndim > 1:
+        time_name = _likely_time(rest, time_name, values, first.ndim == 2 and not options.axes)
+        t = rest.pop(time_name, t) if time_name else None
     notes.append(f"time from {time_name!r}" if time_name else "no time, so it runs from 0 to 1")
     groups = _groups(rest, len(values), options.groups, notes)
     if groups is None and len(parts) > 1 and options.groups is None:
@@ -64,142 +51,108 @@ def from_variables(given: Mapping[str, Array], options: Options, notes: list[str
     return Raw(rows, t, names, time_name or "t", channels, groups)
 
 
-def _named_time(arrays: Mapping[str, Array], wanted: str | None) -> str | None:
+def _named_time(arrays: Arrays, wanted: str | None) -> str | None:
+    if wanted is not None and wanted not in arrays and wanted.lower() != "none":
+        raise unknown("array of times", wanted, arrays)
     if wanted is not None:
-        if wanted not in arrays and wanted.lower() != "none" and len(arrays) > 1:
-            raise unknown("array of times", wanted, arrays)
         return wanted if wanted in arrays else None
-    named = {n: a for n, a in arrays.items() if TIME_NAME.match(_field(n)) and a.size > 1}
-    certain = [name for name in named if _is_time(name)]
-    # Under a name such as age, it may as well be a property of each curve.
-    likely = [
-        n for n, a in named.items() if a.dtype.kind in "iufMm" and _could_be_time(a.squeeze())
-    ]
-    return next(iter(certain + likely), None) if len(arrays) > 1 else None
+    sure = [n for n, a in arrays.items() if SURE_TIME.fullmatch(_field(n)) and a.size > 1]
+    return next(iter(sure + [n for n in _monotone(arrays) if TIME_NAME.match(_field(n))]), None)
 
 
-def _unnamed_time(arrays: Mapping[str, Array], n_curves: int, n_points: int) -> str | None:
-    found = [
-        name
-        for name, array in arrays.items()
-        if array.shape == (n_points,) and array.dtype.kind in "iuf" and _could_be_time(array)
-    ]
-    if len(found) > 1 or (found and n_curves == n_points):
-        raise InputError(f"its times could be {listing(found)}; give --time NAME or --time none")
-    return found[0] if found else None
+def _likely_time(arrays: Arrays, named: str | None, values: Array, may_turn: bool) -> str | None:
+    """The `named` times or the only vector that fits, unless it may describe the curves, as age does."""
+    (m, n), sizes = values.shape[:2], _monotone(arrays)
+    found = [named] if named else [name for name, size in sizes.items() if size == n]
+    if named:
+        is_unclear = may_turn and not SURE_TIME.match(_field(named)) and lies_along_rows(values.T)
+    elif not found and may_turn and m > n and not lies_along_rows(values):
+        is_unclear = bool(found := [name for name, size in sizes.items() if size == m])
+    else:
+        is_unclear = len(found) > 1 or (bool(found) and m == n)
+    if is_unclear:
+        raise InputError(f"{listing(found)} may be time; give --time {found[0]} or --time none")
+    return next(iter(found), None)
 
 
-def _could_be_time(array: Array) -> bool:
-    return array.ndim == 1 and is_monotone(array.astype(float))
-
-
-def _is_time(name: str) -> bool:
-    return _field(name).lower() in ("t", "time", "times")
+def _monotone(arrays: Arrays) -> dict[str, int]:
+    """The lengths of the vectors that could be time."""
+    names = [n for n in arrays if not ID_NAME.match(_field(n)) or _field(n).lower() == "sample"]
+    vectors = {n: arrays[n].squeeze() for n in names if arrays[n].dtype.kind in "iufMm"}
+    return {n: len(a) for n, a in vectors.items() if a.ndim == 1 and is_monotone(a.astype(float))}
 
 
 def _field(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _curve_arrays(arrays: Mapping[str, Array], t: Array | None) -> list[str]:
-    if "values" in arrays:
-        return ["values"]
+def _curve_arrays(arrays: Arrays, t: Array | None) -> list[str]:
     numeric = {name: a for name, a in arrays.items() if a.dtype.kind in "iufO" and a.size > 1}
     sets = [n for n, a in numeric.items() if a.dtype == object or np.squeeze(a).ndim > 1]
+    sets = ["values"] if "values" in arrays else sets
     if len(sets) > 1 and t is not None:
         sets = [name for name in sets if len(t) in numeric[name].shape] or sets
     if len(sets) > 1:
         shown = listing([f"{name} {numeric[name].shape}" for name in sets])
         raise InputError(f"it holds {shown}; choose one with --arrays, or several as groups")
-    if not numeric:
+    if not sets and not numeric:
         raise InputError("it holds no array of numbers")
     return sets or list(numeric)
 
 
-def _numbers(name: str, array: Array) -> Array:
-    """An array of floats, or one of arrays for curves that differ in length."""
+def _numbers(name: str, arrays: Arrays) -> Array:
+    """Take out an array of floats, or one of arrays for curves that differ in length."""
+    if (array := arrays.pop(name, None)) is None:
+        raise unknown("array", name, arrays)
     cells = list(array) if array.dtype == object and array.ndim == 1 else [array]
     if not all(isinstance(c, np.ndarray) and c.dtype.kind in "iuf" and c.size for c in cells):
         raise InputError(f"the array {name!r} must hold real numbers")
     if not 1 <= array.ndim <= len(_AXES):
-        raise InputError(
-            f"the array {name!r} has shape {array.shape}; it may have up to three axes"
-        )
+        raise InputError(f"the array {name!r} has shape {array.shape}; it may have three axes")
     limits.check("values", sum(cell.size for cell in cells), limits.VALUES)
     return array if array.dtype == object else array.astype(float)
 
 
 def _axes(array: Array, name: str, t: Array | None, n_channels: int, options: Options) -> list[str]:
-    """What each axis of an array runs over."""
-    needed = _AXES[: max(array.ndim, 2)]
-    if options.axes:
-        if sorted(options.axes) != sorted(needed):
-            raise InputError(f"for shape {array.shape}, --axes orders these: {','.join(needed)}")
-        return options.axes
-    if array.ndim < 3 and (options.layout or array.ndim == 1):
-        return needed[::-1] if options.layout == "wide" and array.ndim == 2 else needed
-    unclear = InputError(
-        f"the axes of shape {array.shape} are unclear; name them, as in --axes {','.join(needed)}"
-    )
-    time = _time_axis(array, t, is_ours=name == "values")
-    others = [size for axis, size in enumerate(array.shape) if axis != time]
-    axes = [axis for axis in needed if axis != "points"]
+    """What each axis of an array runs over. Time's is as long as `t`, or the second, or far the smoothest."""
+    needed, shape = _AXES[: max(array.ndim, 2)], array.shape
+    if options.axes and sorted(options.axes) != sorted(needed):
+        raise InputError(f"for shape {shape}, --axes orders these: {','.join(needed)}")
+    if options.axes or array.ndim == 1 or (array.ndim == 2 and options.layout):
+        return options.axes or (needed[::-1] if options.layout == "wide" else needed)
+    fitting = [k for k, size in enumerate(shape) if t is None or t.shape[-1:] == (size,)] or [1]
+    time = 1 if 1 in fitting else fitting[-1]
+    if len(fitting) > 1 and not (name == "values" and time == 1):
+        # Neighbouring channels can be much alike, but they are seldom more than the points.
+        rivals = [k for k in fitting if k != time and (array.ndim == 2 or shape[k] >= shape[time])]
+        time = next((k for k in rivals[::-1] if smoothest_axis(array, k, time) == k), time)
+    others, axes = [*shape[:time], *shape[time + 1 :]], [a for a in needed if a != "points"]
+    are_coordinates = name not in ("values", "") and others[0] <= _MOST_COORDINATES < others[-1]
     if array.ndim == 3 and others.count(n_channels) == 1:
         axes = axes if others[1] == n_channels else axes[::-1]
-    elif (
-        array.ndim == 3
-        and name not in ("values", "")
-        and others[0] <= _MOST_COORDINATES < others[1]
-    ) or (array.ndim == 3 and time == 0 and others[0] < others[1]):
-        raise unclear
+    elif array.ndim == 3 and 1 < others[0] < others[1] and (time == 0 or are_coordinates):
+        order = ",".join(needed)
+        raise InputError(f"the axes of {shape} are unclear; give their order, as in --axes {order}")
     return [*axes[:time], "points", *axes[time:]]
 
 
-def _time_axis(array: Array, t: Array | None, is_ours: bool) -> int:
-    """The axis as long as `t`, or else the second, unless the values are far smoother along another."""
-    fitting = [k for k in range(array.ndim) if t is None or t.shape[-1:] == (array.shape[k],)]
-    if len(fitting) < 2 or (is_ours and 1 in fitting):
-        return fitting[0] if len(fitting) == 1 else 1
-    rough = {axis: roughness(array, axis) for axis in fitting}
-    smoothest, usual = min(rough, key=rough.__getitem__), 1 if 1 in fitting else fitting[-1]
-    # Neighbouring channels can be much alike, but they are seldom more than the points.
-    is_long = array.ndim == 2 or array.shape[smoothest] >= array.shape[usual]
-    return smoothest if is_long and rough[smoothest] < CLEARLY_SMOOTHER * rough[usual] else usual
-
-
 def _arranged(array: Array, axes: list[str]) -> Array:
-    if array.ndim == 1:
-        return array[None]
-    if array.ndim != len(axes):
+    if array.ndim not in (1, len(axes)):
         raise InputError(f"an array of shape {array.shape} has no axes {', '.join(axes)}")
-    return array.transpose([axes.index(axis) for axis in _AXES[: array.ndim]])
+    order = [axes.index(axis) for axis in _AXES[: len(axes)]]
+    return array[None] if array.ndim == 1 else array.transpose(order)
 
 
-def _groups(
-    arrays: dict[str, Array], n_curves: int, wanted: str | None, notes: list[str]
-) -> list[str] | None:
+def _groups(arrays: Arrays, count: int, wanted: str | None, notes: list[str]) -> list[str] | None:
     """Take from `arrays` the one that labels the curves, if one stands out."""
-    each = {
-        name: array.ravel()
-        for name, array in arrays.items()
-        if array.size == n_curves and array.dtype.kind in "iufbUS"
-    }
-    if wanted is None:
-        labels = [
-            name
-            for name, array in each.items()
-            if 1 < len(np.unique(array)) < n_curves
-            and (array.dtype.kind != "f" or not any(array % 1))
-        ]
-        named = [name for name in each if GROUP_NAME.match(_field(name))]
-        found = sorted(named, key=lambda name: "group" not in name.lower())[:1] or labels
-        if len(found) != 1:
-            return None
-        wanted = found[0]
-    elif wanted.lower() == "none":
+    each = {n: a.ravel() for n, a in arrays.items() if a.size == count and a.dtype.kind in "iufbUS"}
+    whole = [n for n, a in each.items() if a.dtype.kind != "f" or not any(a % 1)]
+    named = [n for n in each if GROUP_NAME.match(_field(n))]
+    named.sort(key=lambda n: "group" not in n.lower())
+    found = [wanted] if wanted else named[:1] or [n for n in whole if 1 < len(set(each[n])) < count]
+    if len(found) != 1 or found[0].lower() == "none":
         return None
-    elif wanted not in each:
-        raise unknown("array of groups", wanted, each)
-    notes.append(f"groups from {wanted!r}")
-    del arrays[wanted]
-    return as_words(each[wanted])
+    if found[0] not in each:
+        raise unknown("array of groups", found[0], each)
+    notes.append(f"groups from {found[0]!r}")
+    return as_words(arrays.pop(found[0]).ravel())

@@ -4,42 +4,43 @@ import codecs
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.errors import InputError, unknown, warn
-from warpbench.io.tables.notation import is_value
+from warpbench.core.errors import InputError, parsing, unknown, warn
+from warpbench.io.tables.notation import TEXT, is_value, spelt, typed_number
 from warpbench.numerics.arrays import Array
 
-TEXT = np.dtypes.StringDType()
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS: dict[str, bytes | tuple[bytes, ...]] = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": codecs.BOM_UTF8,
+}
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Trimmed text without blank rows, with each row's line number and count of fields as written."""
+    """Trimmed text without blank rows, with each row's line number and count of fields as written.
+
+    `typed` has the numbers of the cells that were stored as numbers, and otherwise NaN.
+    """
 
     text: Array
+    typed: Array
     lines: Array
     widths: Array
 
 
 def text_cells(path: Path, encoding: str | None, delimiter: str | None, notes: list[str]) -> Cells:
     """The cells of a small text file that holds no curves, such as one of event times."""
+    limits.check("bytes", path.stat().st_size, limits.FILE_BYTES)
     return split_cells(decode(path.read_bytes(), encoding, notes), delimiter, notes)
 
 
@@ -49,78 +50,40 @@ def split_cells(text: str, delimiter: str | None, notes: list[str], series: bool
         text, delimiter = text[hint.end() - 1 :], delimiter or hint[1]
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
     if delimiter is None:
-        head = text[:2_000_000].split("\n")[:60]
-        one_column = (
-            series and "," not in head[0] and not any(mark in text[:2000] for mark in "\t;|")
-        )
-        delimiter = (
-            ";" if one_column and all(line.count(",") <= 1 for line in head) else _sniff(head)
-        )
+        head = text[:2_000_000].split("\n")
+        head = head[:: len(head) // 100 + 1]  # An export's first lines may all be settings.
+        is_one = series and "," not in head[0] and not re.search(r"[\t;|]", text[:2000])
+        delimiter = ";" if is_one and all(line.count(",") <= 1 for line in head) else _sniff(head)
     if len(delimiter) != 1 or delimiter in '"\n\r':
-        raise InputError(
-            f"the delimiter must be one character, 'tab' or 'space', not {delimiter!r}"
-        )
-    if delimiter != " ":
-        limits.check("values", text.count(delimiter), limits.VALUES)
+        raise InputError(f"a delimiter is one character, 'tab' or 'space', not {delimiter!r}")
+    limits.check("values", text.count(delimiter) * (delimiter != " "), limits.VALUES)
     if delimiter in text:
         notes.append(f"separated by {_SEPARATORS.get(delimiter, repr(delimiter))}")
     return _rectangle(_split(text, delimiter))
 
 
-def workbook_cells(content: bytes, sheet: str | None, notes: list[str]) -> Cells:
-    """Read one sheet. Without a name it must be the only one with a table of numbers."""
+def workbook_cells(content: bytes, sheet: str | None) -> dict[str, Cells]:
+    """One sheet, or all that are not empty."""
     import python_calamine as calamine
 
-    if content.startswith(b"PK"):
-        _check_workbook_size(content)
-    try:
+    with parsing("it is not a workbook that can be read"):
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         if sheet is not None and sheet not in book.sheet_names:
             raise unknown("sheet", sheet, book.sheet_names)
         names = book.sheet_names if sheet is None else [sheet]
         sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
-    except calamine.CalamineError as error:
-        raise InputError(f"it is not a workbook that can be read: {error}") from None
-    tables = [n for n in names if sum(any(is_value(str(c)) for c in r) for r in sheets[n][:50]) > 1]
-    if len(tables) > 1:
-        raise InputError(
-            f"sheets {', '.join(map(repr, tables))} all hold numbers; choose with --sheet"
-        )
-    name = (tables or names)[0]
-    notes.append(f"sheet {name!r}")
-    rows = (
-        [str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in row]
-        for row in sheets[name]
-    )
-    return _rectangle(enumerate(rows, start=1))
-
-
-def check_archive_size(archive: zipfile.ZipFile) -> None:
-    """Refuse an archive that would unpack beyond the limit."""
-    limits.check(
-        "bytes once unpacked", sum(i.file_size for i in archive.infolist()), limits.FILE_BYTES
-    )
-
-
-def _check_workbook_size(content: bytes) -> None:
-    """A sheet is read as a full rectangle, so one stray cell far away could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_archive_size(archive)
-        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            rows = columns = 0
-            for found in re.finditer(
-                rb'<c [^>]*?r="([A-Z]+)(\d+)"[^>]*[^/>]?>(?<!/>)', archive.read(name)
-            ):
-                column = sum(
-                    (letter - 64) * 26**power for power, letter in enumerate(found[1][::-1])
-                )
-                rows, columns = max(rows, int(found[2])), max(columns, column)
-            limits.check("cells in a sheet", rows * columns, limits.VALUES // 4)
+    found = {}
+    for name, rows in sheets.items():
+        if any(str(cell).strip() for row in rows for cell in row):
+            cells = _rectangle(enumerate((list(map(spelt, row)) for row in rows), start=1))
+            typed = [list(map(typed_number, rows[line - 1])) for line in cells.lines]
+            found[name] = replace(cells, typed=np.array(typed))
+    return found
 
 
 def decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text of a file, with plain line ends."""
-    encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    encoding = encoding or next((name for name in _MARKS if raw.startswith(_MARKS[name])), None)
     if encoding is None and raw[:400].count(0) > len(raw[:400]) / 3:
         encoding = "utf-16-le" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "utf-16-be"
         _check_is_text(raw.decode(encoding, errors="replace"))
@@ -130,17 +93,13 @@ def decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError(f"there is no encoding named {encoding!r}") from None
     except UnicodeError:
         if encoding:
-            raise InputError(
-                f"it is not {encoding} text; name its encoding with --encoding"
-            ) from None
+            raise InputError(f"it is not {encoding} text; give its --encoding") from None
         _check_is_text(raw.decode("latin-1"))
         encoding = _legacy_encoding(raw)
         text = raw.decode(encoding, errors="replace")
-        warn(
-            f"the file is not UTF-8 and was read as {encoding}; if names look wrong, give --encoding"
-        )
+        warn(f"the file is not UTF-8, so it was read as {encoding}; --encoding overrides that")
     _check_is_text(text)
-    notes.append(f"{(encoding or 'utf-8').removesuffix('-sig')} text")
+    notes.append(f"{encoding or 'utf-8'} text")
     return text.rstrip("\x1a\x00").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -180,11 +139,11 @@ def _sniff(head: list[str]) -> str:
             rows = [row for _, row in _split("\n".join(head), delimiter) if len(row) > 1]
         except InputError:
             return 0.0
-        if not rows:
-            return 0.0
         cells = [cell.strip() for row in rows for cell in row[:20] if cell.strip()]
-        regular = Counter(map(len, rows)).most_common(1)[0][1]
-        return (len(rows) + regular) * (0.01 + sum(map(is_value, cells)) / max(len(cells), 1))
+        regular = max(Counter(map(len, rows)).values(), default=0)
+        share = 0.01 + sum(map(is_value, cells)) / max(len(cells), 1)
+        # Spaces part words too.
+        return (len(rows) + regular) * share * (0.7 if delimiter == " " else 1)
 
     best = max(_SEPARATORS, key=merit)
     return best if merit(best) > len(head) / 4 else ","
@@ -205,4 +164,5 @@ def _rectangle(rows: Iterable[tuple[int, list[str]]]) -> Cells:
     text = np.zeros((len(lines), widest), dtype=TEXT)
     for k, cells in enumerate(blocks):
         text[256 * k : 256 * k + len(cells), : cells.shape[1]] = cells
-    return Cells(text, np.array(lines), np.array(widths))
+    typed = np.broadcast_to(np.nan, text.shape)
+    return Cells(text, typed, np.array(lines), np.array(widths))

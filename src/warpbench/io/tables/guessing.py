@@ -2,73 +2,56 @@
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing, warn
+from warpbench.core.errors import Question, listing, warn
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.arrays import (
-    CLEARLY_SMOOTHER,
-    centred,
-    is_even,
-    is_monotone,
-    lies_along_rows,
-    roughness,
-)
+from warpbench.io import arrays
+from warpbench.io.arrays import centred, is_even, is_monotone, lies_along_rows
+from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME
 from warpbench.io.options import Layout, Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, numbered_labels, words
+from warpbench.io.tables import time_columns as times
+from warpbench.io.tables.labels import numbered_labels
 from warpbench.io.tables.table import Table
-from warpbench.io.tables.time_columns import (
-    WIDEST_LONG,
-    counts_rows,
-    header_times,
-    known,
-    likely_time_column,
-    numbered_columns,
-    runs_on,
-    stems,
-)
-from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
 _SUMMARIES = ("total", "sum", "mean", "average")
 # What R, MATLAB, pandas and Weka call columns that nobody named.
-_UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature"}
+_UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature", "t", "time"}
 # Its curves' labels and times stand among this many first columns, unless their names tell.
 _LEADING = 4
+_WAYS: dict[int | None, Layout] = {0: "wide", 1: "rows"}
 _ASK = "its curves could be the columns or the rows; give --layout wide or --layout rows"
 
 
 def guess_layout(table: Table, options: Options) -> Layout:
     """Whether the table is "wide", "rows" or "long". If nothing says, its usual layout or an error."""
+    if table.levels or table.has_sure_index:
+        return "wide"
     if (who := curve_column(table)) is not None:
         is_vague = table.width > 3 and GROUP_NAME.match(table.name(who)) and not options.columns
-        if is_vague and runs_on(table, likely_time_column(table)):
-            raise InputError(
-                "its labels may be curves or remarks, since time never starts again; "
-                "give --layout long or --layout wide, or choose with --columns"
-            )
+        if is_vague and times.runs_on(table, times.likely_time_column(table)):
+            raise Question("its labels may be curves or remarks; give --layout long or wide")
         return "long"
     if (options.groups or "none").lower() != "none":
         return "rows"
-    if table.holds_labels(0) and not any(
-        TIME_NAME.match(name) for name in (table.header or [])[1:2]
-    ):
+    is_timed = SURE_TIME.match(table.name(0)) and not table.holds_only_words(0)
+    if table.holds_labels(0) and not (is_timed or TIME_NAME.match(table.name(1 % table.width))):
         return "rows"
     return _under_a_header(table) if table.header else _without_a_header(table)
 
 
 def _under_a_header(table: Table) -> Layout:
-    if header_times(table):
+    if times.header_times(table):
         return "rows"
-    numbered = numbered_columns(table)
+    numbered = times.numbered_columns(table)
     others = [c for c in range(table.width) if c not in numbered]
-    timed = (c for c in others if not (counts_rows(table, c) or GROUP_NAME.match(table.name(c))))
-    if not numbered or any(runs_on(table, c) for c in timed):
+    timed = [c for c in others if times.runs_on(table, c) and not times.counts_rows(table, c)]
+    if not numbered or any(not GROUP_NAME.match(table.name(c)) for c in timed):
         return "wide"
     samples = table.part(columns=list(numbered))
-    is_unnamed = set(stems(samples)) <= _UNNAMED
-    has_groups = any(GROUP_NAME.match(table.name(c)) for c in others) or (
-        is_unnamed and (numbered_labels(samples) or any(map(table.holds_labels, others)))
-    )
+    is_unnamed = set(times.stems(samples)) <= _UNNAMED
+    has_labels = is_unnamed and (numbered_labels(samples) or any(map(table.holds_labels, others)))
+    has_groups = has_labels or any(GROUP_NAME.match(table.name(c)) for c in others)
     if has_groups or table.usual_layout == "rows":
         return "wide" if _smoother_way(centred(samples.numbers)) == "wide" else "rows"
     return "rows" if is_unnamed and lies_along_rows(samples.numbers) else "wide"
@@ -76,25 +59,22 @@ def _under_a_header(table: Table) -> Layout:
 
 def _without_a_header(table: Table) -> Layout:
     corner, inner = str(table.text[0, 0]), table.numbers[1:, 1:]
-    if (
-        table.holds_dates(0)
-        or TIME_NAME.match(corner)
-        or table.width < MIN_POINTS <= len(table.numbers)
-    ):
+    is_narrow = table.width < MIN_POINTS <= len(table.numbers)
+    if is_narrow or table.holds_dates(0) or TIME_NAME.match(corner):
         return "wide"
     if ID_NAME.match(corner) or GROUP_NAME.match(corner) or len(table.numbers) < MIN_POINTS:
         return "rows"
     first_column, first_row = table.numbers[:, 0], table.numbers[0]
     if _may_number_rows(table):
-        raise InputError(_ASK)
+        raise Question(_ASK)
     if is_even(first_column) != is_even(first_row) and not np.isnan(table.numbers[0, 0]):
         return "wide" if is_even(first_column) else "rows"
     has_groups = not is_monotone(first_column[1:]) and any(
-        len(set(words(table, c))) < len(first_column) for c in numbered_labels(table)
+        table.distinct(c) < len(first_column) for c in numbered_labels(table)
     )
     if has_groups or (table.holds_labels(-1) and not is_monotone(first_column[1:])):
         if _smoother_way(centred(inner[:, :-1])) == "wide":
-            raise InputError(_ASK)
+            raise Question(_ASK)
         return "rows"
     # Columns that end early would leave the shortest rows at the bottom.
     is_ragged = table.widths is not None and (np.diff(table.widths) > 0).any()
@@ -106,7 +86,7 @@ def _without_a_header(table: Table) -> Layout:
         return "wide" if is_monotone(first_column) else "rows"
     if table.usual_layout:
         return table.usual_layout
-    raise InputError(_ASK)
+    raise Question(_ASK)
 
 
 def _may_number_rows(table: Table) -> bool:
@@ -116,15 +96,12 @@ def _may_number_rows(table: Table) -> bool:
         return False
     samples = np.delete(rest.numbers, numbered_labels(rest), axis=1)[1:]
     if is_even(first):
-        return counts_rows(table, 0) and lies_along_rows(samples)
+        return times.counts_rows(table, 0) and lies_along_rows(samples)
     return _smoother_way(table.numbers[1:, 1:]) != "rows" and lies_along_rows(samples)
 
 
 def _smoother_way(numbers: Array) -> Layout | None:
-    down, across = (roughness(numbers, axis) for axis in (0, 1))
-    if min(down, across) < CLEARLY_SMOOTHER * max(down, across):
-        return "wide" if down < across else "rows"
-    return None
+    return _WAYS.get(arrays.smoothest_axis(numbers, 0, 1))
 
 
 def curve_column(table: Table) -> int | None:
@@ -138,50 +115,42 @@ def restarting(table: Table) -> tuple[int, int] | None:
 
     That is how a long table looks, whatever its columns are called.
     """
-    axis, leading = likely_time_column(table), range(min(table.width, _LEADING))
-    if table.width < 3 or (table.width > WIDEST_LONG and (axis is None or header_times(table))):
+    axis, leading = times.likely_time_column(table), range(min(table.width, _LEADING))
+    is_too_wide = table.width > times.WIDEST_LONG and (axis is None or times.header_times(table))
+    if table.width < 3 or is_too_wide:
         return None
-    for who in sorted(leading, key=lambda c: -len(set(words(table, c)))):
+    for who in sorted(leading, key=lambda c: -table.distinct(c)):
         cells = table.text[:, who] if table.holds_labels(who) else table.numbers[:, who]
         changes = cells[1:] != cells[:-1]
-        starts = np.flatnonzero(np.r_[True, changes, True])
-        if len(starts) < 3 or np.diff(starts).min() < MIN_POINTS:
+        sizes = np.diff(np.flatnonzero(np.r_[True, changes, True]))
+        if len(sizes) < 2 or sizes.min() < MIN_POINTS or SURE_TIME.match(table.name(who)):
             continue
         for when in leading if axis in (None, who) else [axis]:
-            if when != who and ((np.diff(table.numbers[:, when]) > 0) != changes).all():
+            is_label = when == who or (ID_NAME.match(table.name(when)) and when != axis)
+            if not is_label and ((np.diff(table.numbers[:, when]) > 0) != changes).all():
                 return who, when
     return None
 
 
 def _labelled_column(table: Table) -> int | None:
-    axis = likely_time_column(table)
-    if table.width > 3 and header_times(table):
+    axis = times.likely_time_column(table)
+    if table.width > 3 and times.header_times(table):
         return None
     if axis is not None and _is_a_property(table, axis):
         return None
-    restarts = axis is not None and not runs_on(table, axis)
-    has_rows = table.width > MIN_POINTS and (not table.header or numbered_columns(table))
-    if not restarts and (table.width > WIDEST_LONG or (has_rows and axis is None)):
+    restarts = axis is not None and not times.runs_on(table, axis)
+    has_rows = table.width > MIN_POINTS and (not table.header or times.numbered_columns(table))
+    if not restarts and (table.width > times.WIDEST_LONG or (has_rows and axis is None)):
         return None
+    # Beside a time that never starts again, repeated words are more likely notes.
+    may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
     for column in range(table.width):
-        is_named = bool(ID_NAME.match(table.name(column)))
-        numbers = table.numbers[:, column]
-        unheaded = (
-            not table.header
-            and table.width == 3
-            and column == 0
-            and (numbers == np.round(numbers)).all()
-        )
-        if table.holds_labels(column) and not table.holds_remarks(column):
-            distinct = len(set(table.text[:, column].tolist()))
-        elif is_named or (
-            unheaded and len(np.unique(table.numbers[:, :2], axis=0)) == len(numbers)
-        ):
-            distinct = len(np.unique(numbers))
-        else:
-            continue
-        # Beside a time that never starts again, repeated words are more likely notes.
-        may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
+        is_named, numbers = ID_NAME.match(table.name(column)), table.numbers[:, column]
+        is_label = is_named or (table.holds_labels(column) and not table.holds_remarks(column))
+        if table.width == 3 and (restarts and column != axis if table.header else not column):
+            pairs = np.unique(table.numbers[:, [column, 1 if axis is None else axis]], axis=0)
+            is_label = is_label or (len(pairs) == len(numbers) and not (numbers % 1).any())
+        distinct = table.distinct(column) if is_label else np.inf
         if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
             return column
     return None
@@ -189,8 +158,8 @@ def _labelled_column(table: Table) -> int | None:
 
 def _is_a_property(table: Table, column: int) -> bool:
     """Whether a column such as age describes rows of many samples that nobody named."""
-    samples = table.part(columns=list(numbered_columns(table)))
-    if samples.width <= WIDEST_LONG or not set(stems(samples)) <= _UNNAMED:
+    samples = table.part(columns=list(times.numbered_columns(table)))
+    if samples.width <= times.WIDEST_LONG or not set(times.stems(samples)) <= _UNNAMED:
         return False
     return table.name(column).lower() not in ("t", "time") and lies_along_rows(samples.numbers)
 
@@ -199,14 +168,8 @@ def warn_of_strays(found: Raw) -> None:
     """Warn of counters, times and totals that are about to be aligned as curves."""
     # Strays sit at a table's edges, and its middle may be very long.
     edges = [k for k in range(len(found.names)) if not 20 <= k < len(found.names) - 20]
-    even = {found.names[k]: is_even(known(found.values[k]), 0.02) for k in edges}
-    strays = [
-        repr(name)
-        for name, rises_evenly in even.items()
-        if (rises_evenly and not all(even.values()))
-        or (name.lower() in _SUMMARIES and len(even) > 2)
-    ]
+    even = {found.names[k]: is_even(arrays.finite(found.values[k]), 0.02) for k in edges}
+    strays = [repr(name) for name in even if even[name] and not all(even.values())]
+    strays += [repr(name) for name in even if name.lower() in _SUMMARIES and len(even) > 2]
     if strays:
-        warn(
-            f"{listing(strays)} may be a count, time or total; if so, choose curves with --columns"
-        )
+        warn(f"{listing(strays)} may be a count, time or total; if so, choose with --columns")

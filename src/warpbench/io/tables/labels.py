@@ -7,21 +7,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing
+from warpbench.core.errors import Question, listing
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.tables.table import Table, label
+from warpbench.io.names import GROUP_NAME, ID_NAME, label
+from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
-ID_NAME = re.compile(
-    r"(curve|id|name|subject|subj|sample|series|trial|group|label|variable|individual"
-    r"|patient|participant)s?([ _.]?(id|name))?$",
-    re.IGNORECASE,
-)
-GROUP_NAME = re.compile(
-    r"(group|grp|class|classes|label|target|category|condition|treatment|cohort|sex|gender)s?"
-    r"([ _.]?(id|name|label|val|value|attribute))?$",
-    re.IGNORECASE,
-)
 # Labels are looked for among this many columns at each end of the rows.
 _MOST_LABELS = 3
 # A column is compared with this many of those next to it.
@@ -34,6 +25,7 @@ _LEAST_JUMP = 0.25
 _UNLIKELY = 1e-3
 # A column that follows the next one this closely starts the curves, as whole doses might.
 _CONTINUES = 0.9
+_PRINTED = re.compile(r"|-?\d\.\d+e[-+]\d+")
 
 
 class Sides(NamedTuple):
@@ -46,21 +38,14 @@ class Sides(NamedTuple):
 
 def as_words(values: Iterable[Any]) -> list[str]:
     """Labels as text, with whole numbers written as such."""
-    return [
-        v.decode(errors="replace") if isinstance(v, bytes) else str(v).strip().removesuffix(".0")
-        for v in values
-    ]
+    texts = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values)
+    return [text.strip().removesuffix(".0") for text in texts]
 
 
 def words(table: Table, column: int) -> list[str]:
     """A column as labels. 1.000e+00 is written 1, but an ID such as 007 or 1.10 keeps its spelling."""
     cells = zip(table.text[:, column].tolist(), table.numbers[:, column].tolist(), strict=True)
-    return [
-        f"{number:.15g}"
-        if number == number and (not cell or re.fullmatch(r"-?\d\.\d+e[-+]\d+", cell))
-        else label(cell)
-        for cell, number in cells
-    ]
+    return [f"{x:.15g}" if x == x and _PRINTED.fullmatch(s) else label(s) for s, x in cells]
 
 
 def group_column(table: Table, wanted: str) -> int | None:
@@ -71,35 +56,19 @@ def group_column(table: Table, wanted: str) -> int | None:
 
 def best_groups(table: Table, columns: Sequence[int]) -> int | None:
     """Among columns of labels, the one named like groups, or else with the fewest that repeat."""
-
-    def rank(column: int) -> tuple[bool, bool, int]:
-        name = table.name(column)
-        return (
-            "group" not in name.lower(),
-            not GROUP_NAME.match(name),
-            len(set(words(table, column))),
-        )
-
-    fitting = [
-        c
-        for c in columns
-        if GROUP_NAME.match(table.name(c))
-        or (
-            1 < len(set(words(table, c))) < len(table.numbers)
-            and not table.holds_remarks(c)
-            and (table.holds_labels(c) or not table.name(c) or c in numbered_labels(table))
-        )
-    ]
-    return min(fitting, key=rank, default=None)
+    kinds = {c: table.distinct(c) for c in columns}
+    named = [c for c in columns if GROUP_NAME.match(table.name(c))]
+    few = [c for c in columns if 1 < kinds[c] < len(table.numbers) and not table.holds_remarks(c)]
+    numbered = numbered_labels(table) if few else []
+    few = [c for c in few if table.holds_labels(c) or not table.name(c) or c in numbered]
+    best = [c for c in named if "group" in table.name(c).lower()] or named or few
+    return min(best, key=kinds.__getitem__, default=None)
 
 
 def sides(table: Table, known: Iterable[int], wanted: str | None, is_timed: bool) -> Sides:
     """Add to the `known` columns those of words or of numbered labels, and give each its part.
 
-    Args:
-        table: The rows that are curves, without a row of times.
-        wanted: What `--groups` said.
-        is_timed: Whether the other columns each have a time, so that a constant one is a sample.
+    `wanted` is what `--groups` said. If each other column `is_timed`, a constant one is a sample.
     """
     ends = {*range(table.width)[:_MOST_LABELS], *range(table.width)[-_MOST_LABELS:]}
     found = {*known, *(c for c in ends if table.holds_labels(c) or table.holds_remarks(c))}
@@ -111,14 +80,10 @@ def sides(table: Table, known: Iterable[int], wanted: str | None, is_timed: bool
         groups = best_groups(table, sorted(found))
     elif groups is not None:
         found.add(groups)
-    unique = [
-        c
-        for c in sorted(found)
-        if len(set(words(table, c))) == len(table.numbers)
-        and (c != groups or (c == 0 and ID_NAME.match(table.name(c))))
-        and (c == 0 or ID_NAME.match(table.name(c)) or not table.name(c) or table.holds_labels(c))
-        and (c == 0 or not table.holds_remarks(c))
-    ]
+    unique = [c for c in sorted(found) if table.distinct(c) == len(table.numbers)]
+    unique = [c for c in unique if c != groups or (c == 0 and ID_NAME.match(table.name(c)))]
+    like = {c for c in unique if ID_NAME.match(table.name(c) or "id") or table.holds_labels(c)}
+    unique = [c for c in unique if c == 0 or (c in like and not table.holds_remarks(c))]
     names = min(unique, key=lambda c: not table.holds_labels(c), default=None)
     return Sides(sorted(found), names, groups)
 
@@ -140,28 +105,20 @@ def numbered_labels(table: Table, ask: bool = False) -> list[int]:
     found: list[int] = []
     for end, columns in (("first", range(table.width)), ("last", range(table.width)[::-1])):
         numbers = table.numbers[:, :: columns.step]
-        verdicts = (_verdict(numbers, count) for count in range(1, _MOST_LABELS + 1))
-        for count, verdict in enumerate(verdicts, start=1):
-            if verdict == "labels":
-                found += columns[:count]
-                break
-        else:
-            if ask and _verdict(numbers, 1) == "unclear":
-                raise InputError(
-                    f"the {end} value of each row may be its group or a sample; "
-                    f"give --groups {end} or --groups none"
-                )
+        counts = (k for k in range(1, _MOST_LABELS + 1) if _verdict(numbers, k) == "labels")
+        found += columns[: (count := next(counts, 0))]
+        if ask and not count and _verdict(numbers, 1) == "unclear":
+            doubt = f"the {end} value of each row may be its group or a sample"
+            raise Question(f"{doubt}; give --groups {end} or --groups none")
     return found
 
 
 def _verdict(numbers: Array, count: int) -> Literal["labels", "samples", "unclear"]:
     """What the first `count` columns are, going by how unlike those next to them they look."""
     edges, body = numbers[:, :count], numbers[:, count:]
-    if len(numbers) < 2 or body.shape[1] < MIN_POINTS or not np.isfinite(edges).all():
-        return "samples"
     near = body[:, :_NEARBY]
     usable = np.isfinite(near).all(axis=1)
-    if usable.sum() < 2:
+    if usable.sum() < 2 or body.shape[1] < MIN_POINTS or not np.isfinite(edges).all():
         return "samples"
     edge, near = edges[usable, -1], near[usable]
     jump, step = np.abs(edge - near[:, 0]).mean(), np.abs(np.diff(near)).mean(axis=0).max()
@@ -196,7 +153,7 @@ def _is_unlike_counts(edge: Array, neighbour: Array, is_apart: bool) -> bool:
 
     IDs lie apart, and rise from row to row.
     """
-    sizes = np.unique(edge, return_counts=True)[1]
+    sizes = np.unique_counts(edge).counts
     if len(sizes) > max(2, len(edge) / 2):
         return is_apart and bool((np.diff(edge) > 0).all()) and not (np.diff(neighbour) >= 0).all()
     in_blocks = np.count_nonzero(np.diff(edge)) == len(sizes) - 1

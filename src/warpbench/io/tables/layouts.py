@@ -5,29 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from warpbench.core.errors import InputError, listing
-from warpbench.io.arrays import is_monotone
+from warpbench.io.arrays import finite, is_monotone
+from warpbench.io.names import ID_NAME, SURE_TIME, TIME_NAME
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
-from warpbench.io.tables import guessing, labels, time_columns
+from warpbench.io.tables import guessing, headers, labels, time_columns
 from warpbench.io.tables.long import from_long
 from warpbench.io.tables.table import Table
-from warpbench.io.times import TIME_NAME
+
+_EACH = {"wide": "curve per column", "rows": "curve per row", "long": "value per row"}
 
 
 def extract(table: Table, options: Options, notes: list[str]) -> Raw:
     """The curves of a table, in the layout that was given or that it shows."""
     layout = options.layout or guessing.guess_layout(table, options)
-    function, description = {
-        "wide": (from_wide, "one curve per column"),
-        "rows": (from_rows, "one curve per row"),
-        "long": (from_long, "one value per row"),
-    }[layout]
-    notes.append(description)
-    if layout != "rows":
-        table.check_widths()
-    found = function(table, options, notes)
-    if not options.columns and not found.channels:
-        guessing.warn_of_strays(found)
+    notes.append(f"one {_EACH[layout]}")
+    if layout == "rows":
+        return from_rows(table, options, notes)
+    table.check_widths()
+    found = (from_wide if layout == "wide" else from_long)(table, options, notes)
     return found._replace(in_columns=layout == "wide")
 
 
@@ -40,12 +36,16 @@ def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
     if time_columns.has_numbers_for_names(table):
         table = table.under_first_row()
         notes[:] = [note.replace("no header", "numbers as names") for note in notes]
-    table = time_columns.without_row_numbers(table, options.time, notes)
     if options.time is None and (timed := time_columns.repeated_time_columns(table)):
         notes.append("each curve's time from the time column before it")
-        return _with_own_time_columns(table, timed, _chosen(table, options, timed, notes))
+        return _with_own_time_columns(table, timed, _chosen(table, options, {*timed}, notes))
     when = time_columns.time_column(table, options.time)
-    return _columns(table, when, _chosen(table, options, [when], notes), notes)
+    aside = set() if options.columns else time_columns.bookkeeping(table, when, notes)
+    found = _columns(table, when, _chosen(table, options, {when, *aside}, notes), notes)
+    if found.t is None and table.index is not None:
+        notes[-1] = "time from the index"
+        found = found._replace(t=table.index, time_name=str(table.index.name or "t"))
+    return headers.folded(found, table.levels)
 
 
 def _has_a_row_of_groups(table: Table, options: Options) -> bool:
@@ -56,13 +56,12 @@ def _has_a_row_of_groups(table: Table, options: Options) -> bool:
     return any(1 < len(set(table.numbers[row])) <= table.width / 2 for row in ends)
 
 
-def _chosen(
-    table: Table, options: Options, timed: list[int] | list[int | None], notes: list[str]
-) -> list[int]:
-    """The columns that were asked for, or else all but those of times and of words."""
+def _chosen(table: Table, options: Options, aside: set[int | None], notes: list[str]) -> list[int]:
+    """The columns that were asked for, by any part of their names; or else all others but those of words."""
     if options.columns:
-        return [table.column(name) for name in options.columns]
-    others = [c for c in range(table.width) if c not in timed]
+        each = ([n for n in table.levels if x in table.levels[n]] or [x] for x in options.columns)
+        return [table.column(name) for names in each for name in names]
+    others = [c for c in range(table.width) if c not in aside]
     if remarks := [c for c in others if table.holds_remarks(c) or table.holds_only_words(c)]:
         notes.append(f"skipped the remarks in {listing([table.title(c) for c in remarks])}")
     return sorted(set(others) - set(remarks))
@@ -75,11 +74,13 @@ def _columns(table: Table, when: int | None, chosen: list[int], notes: list[str]
     if when is None:
         notes.append("no time, so it runs from 0 to 1")
         return Raw(table.values(chosen).T, None, names)
-    notes.append(
-        f"time from {table.name(when)!r}" if table.name(when) else "time from the first values"
-    )
-    times = table.times(when)
-    table.check_repeats(times, when)
+    unread = int(table.given[::-1, chosen].any(axis=1).argmax())
+    # A single empty end, as a difference leaves, is a missing value.
+    if unread > time_columns.runs_on(table, when):
+        notes.append(f"skipped {unread} empty reads at the end")
+        table = table.part(slice(-unread))
+    notes.append(f"time from {table.title(when) if table.name(when) else 'the first values'}")
+    table.check_repeats(times := table.times(when), when)
     return Raw(table.values(chosen).T, times, names, table.name(when) or "t")
 
 
@@ -87,8 +88,7 @@ def _with_own_time_columns(table: Table, timed: list[int], chosen: list[int]) ->
     values, times = [], []
     for column in chosen:
         pair = table.part(columns=[max(c for c in timed if c <= column), column])
-        used = np.flatnonzero((pair.is_text | ~np.isnan(pair.numbers)).any(axis=1))
-        pair = pair.part(slice(used.max(initial=0) + 1))
+        pair = pair.part(slice(np.flatnonzero(pair.given.any(axis=1)).max(initial=0) + 1))
         values.append(pair.values([1])[:, 0])
         times.append(pair.times(0))
     return Raw(values, times, [table.name(c) for c in chosen], time_columns.stems(table)[0])
@@ -102,12 +102,10 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     has_time_row, header_times = time_columns.has_time_row(table), time_columns.header_times(table)
     numbered = header_times or time_columns.numbered_columns(table)
     known = {c for c in range(table.width) if numbered and c not in numbered}
-    if labels.ID_NAME.match(table.name(0)) or (has_time_row and np.isnan(table.numbers[0, 0])):
+    if ID_NAME.match(table.name(0)) or (has_time_row and np.isnan(table.numbers[0, 0])):
         known.add(0)
     if has_time_row:
-        known.update(
-            c for c in np.flatnonzero(table.is_text[0]).tolist() if table.text[0, c].isalpha()
-        )
+        known |= {int(c) for c in np.flatnonzero(table.is_text[0]) if table.text[0, c].isalpha()}
     curves = table.under_first_row() if has_time_row else table
     sides = labels.sides(curves, known, options.groups, bool(header_times))
     labels.note_sides(curves, sides, notes)
@@ -122,25 +120,26 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if header_times or (len(set(np.diff(times)) - {1}) and is_monotone(np.array(times))):
         when = None
     elif options.time is None and has_time_row and sides.columns:
-        times, when = [], 0
+        sure = (c for c in range(turned.width) if SURE_TIME.match(turned.name(c)))
+        times, when = [], next((c for c in sure if is_monotone(finite(turned.numbers[:, c]))), 0)
     else:
         times, when = [], time_columns.time_column(turned, options.time)
+    aside = set() if options.columns else time_columns.bookkeeping(turned, when, notes)
     rows = [turned.column(name) for name in options.columns or []]
-    rows = rows or [row for row in range(turned.width) if row != when]
-    found = _columns(turned, when, rows, [] if times else notes)
+    rows = rows or sorted(set(range(turned.width)) - {when, *aside})
+    found = _columns(turned, when, rows, notes)
     if times:
-        notes.append("time from the header")
+        notes[-1] = "time from the header"
         found = found._replace(t=np.array(times))
     if sides.groups is not None:
         groups = labels.words(table, sides.groups)
         found = found._replace(groups=[groups[row] for row in rows] if any(groups) else None)
     if table.widths is not None:
-        lengths = np.searchsorted(samples, table.widths[rows])
+        lengths = np.searchsorted(samples, table.widths[rows]).clip(max=found.values.shape[1])
         notes.append(f"rows of {lengths.min()} to {lengths.max()} values, which start together")
-        found = found._replace(
-            values=[row[:n] for row, n in zip(found.values, lengths, strict=True)],
-            t=None if found.t is None else [found.t[:n] for n in lengths],
-        )
+        values = [row[:n] for row, n in zip(found.values, lengths, strict=True)]
+        own = None if found.t is None else [found.t[:n] for n in lengths]
+        found = found._replace(values=values, t=own)
     return found if TIME_NAME.match(found.time_name) else found._replace(time_name="t")
 
 
@@ -148,10 +147,7 @@ def _with_last_labels_in_line(table: Table, options: Options) -> Table:
     """In rows of different lengths, move a label that ends each one into the last column."""
     if table.widths is None or table.header:
         return table
-    last = table.flush_right()
-    is_label = (
-        options.groups.lower() == "last"
-        if options.groups
-        else last.holds_labels(-1) or table.width - 1 in labels.numbered_labels(last)
-    )
-    return table.with_last_cells_in_line() if is_label else table
+    last = table.with_last_cells_in_line(table.width)
+    is_label = last.holds_labels(-1) or table.width - 1 in labels.numbered_labels(last)
+    is_label = options.groups.lower() == "last" if options.groups else is_label
+    return table.with_last_cells_in_line(1) if is_label else table

@@ -1,6 +1,6 @@
 """Long tables: a row for each curve and time, with one value or one for each channel."""
 
-import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,15 +9,14 @@ import numpy as np
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.names import composed
 from warpbench.io.arrays import is_monotone
+from warpbench.io.names import CHANNEL_NAME, GROUP_NAME, ID_NAME, TIME_NAME, is_time_name
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, side_by_side
 from warpbench.io.tables import guessing, time_columns
-from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, group_column, words
+from warpbench.io.tables.labels import group_column, words
 from warpbench.io.tables.table import Table
-from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
-_CHANNEL_NAME = re.compile(r"(channel|lead|axis|dim|dimension|sensor|variable)s?$", re.IGNORECASE)
 _NAME_THEM = "name the curve, the time and the values with --columns"
 
 
@@ -32,8 +31,13 @@ class _Parts(NamedTuple):
 
 def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     """The curves of a long table. A label that stays the same within each curve is its group."""
-    if not options.columns:
-        table = time_columns.without_row_numbers(table, options.time, notes)
+    is_numbered = options.columns or (options.time or "").isdecimal()
+    first, name = table.numbers[:, 0], table.name(0)
+    is_count = first[0] in (0, 1) and (np.diff(first) == 1).all() and not TIME_NAME.match(name)
+    # After a filter or a sort, the row numbers of pandas no longer count.
+    is_index = table.header and not name and len(set(first)) == len(first) and not any(first % 1)
+    if not is_numbered and table.width > 3 and (is_count or is_index):
+        table = table.part(columns=slice(1, None))
     parts = _chosen(table, options.columns) if options.columns else _guessed(table, options)
     used = [*parts.who, parts.when, *parts.what]
     notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
@@ -62,28 +66,21 @@ def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     if not options.columns and (ignored := [table.title(c) for c in others if c != groups]):
         notes.append(f"ignored {listing(ignored)}")
     labels = None if groups is None else words(table, groups)
-    return Raw(
-        [y if len(channels) > 1 else y[:, 0] for _, y in points],
-        [t for t, _ in points],
-        list(curves),
-        table.name(parts.when) or "t",
-        channels if len(channels) > 1 else (),
-        labels and [labels[rows[0]] for rows in curves.values()],
-    )
+    labels = labels and [labels[rows[0]] for rows in curves.values()]
+    channels = channels if len(channels) > 1 else []
+    series, own_times = [y if channels else y[:, 0] for _, y in points], [t for t, _ in points]
+    return Raw(series, own_times, list(curves), table.name(parts.when) or "t", channels, labels)
 
 
 def rows_by_label(table: Table, columns: Sequence[int]) -> dict[str, Array]:
     """The rows of each label, in order of appearance. Labels of several columns are joined by /."""
-    rows: dict[str, list[int]] = {}
+    rows, names = defaultdict(list), dict[str, str]()
     for row, cells in enumerate(zip(*(words(table, c) for c in columns), strict=True)):
         if not all(cells):
             raise InputError(f"line {table.lines[row, 0]} does not say which curve it belongs to")
-        rows.setdefault("/".join(cells), []).append(row)
-    merged: dict[str, tuple[str, list[int]]] = {}
-    for name, own in rows.items():
-        key = composed(name)
-        merged[key] = (key, sorted(merged[key][1] + own)) if key in merged else (name, own)
-    return {name: np.array(own) for name, own in merged.values()}
+        rows[key := composed(name := "/".join(cells))].append(row)
+        names[key] = name if names.get(key, name) == name else key
+    return {names[key]: np.array(own) for key, own in rows.items()}
 
 
 def _chosen(table: Table, columns: list[str]) -> _Parts:
@@ -110,7 +107,7 @@ def _guessed(table: Table, options: Options) -> _Parts:
     given = group_column(table, options.groups) if options.groups else None
     keys = [c for c in rest if c in (first, given) or _is_key(table, c)]
     numeric = [c for c in rest if c not in keys]
-    channel = next((c for c in keys if _CHANNEL_NAME.match(table.name(c))), None)
+    channel = next((c for c in keys if CHANNEL_NAME.match(table.name(c))), None)
     channel = channel if len(keys) > 1 and len(numeric) == 1 else None
     within = [axis] if channel is None else [axis, channel]
     who = _curve_columns(table, [c for c in keys if c != channel] or [first], within)
@@ -124,7 +121,7 @@ def _guessed(table: Table, options: Options) -> _Parts:
 
 def _is_key(table: Table, column: int) -> bool:
     name = table.name(column)
-    is_named = any(kind.match(name) for kind in (ID_NAME, GROUP_NAME, _CHANNEL_NAME))
+    is_named = any(kind.match(name) for kind in (ID_NAME, GROUP_NAME, CHANNEL_NAME))
     return is_named or table.holds_labels(column) or table.holds_dates(column)
 
 
@@ -137,12 +134,10 @@ def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int
 
     def runs_on(columns: list[int]) -> bool:
         """Whether time never starts again within these curves, even at times that are new."""
-        times = table.numbers[:, within[0]]
         if not all(map(all, (cells[c] for c in columns))):
             return False
-        return all(
-            is_monotone(times[k]) for k in rows_by_label(table, columns + within[1:]).values()
-        )
+        curves = rows_by_label(table, columns + within[1:]).values()
+        return all(is_monotone(table.numbers[rows, within[0]]) for rows in curves)
 
     keys = sorted(keys, key=lambda c: -count([c]))
     ids = [c for c in keys if ID_NAME.match(table.name(c)) and not GROUP_NAME.match(table.name(c))]
@@ -157,17 +152,13 @@ def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int
 
 def _is_signal(table: Table, column: int, curves: list[Array]) -> bool:
     """Neither a second time column nor a property of each curve, such as its subject's weight."""
-    numbers = table.numbers[:, column]
-    if time_columns.is_time_name(table.name(column)) and all(
-        is_monotone(numbers[k]) for k in curves
-    ):
+    each, name = [table.numbers[rows, column] for rows in curves], table.name(column)
+    if is_time_name(name) and all(map(is_monotone, each)):
         return False
-    return not all((numbers[k] == numbers[k[0]]).all() for k in curves) or not np.ptp(numbers)
+    return not all((x == x[0]).all() for x in each) or not np.ptp(table.numbers[:, column])
 
 
-def _groups(
-    table: Table, columns: list[int], curves: list[Array], wanted: str | None
-) -> int | None:
+def _groups(table: Table, among: list[int], curves: list[Array], wanted: str | None) -> int | None:
     def is_steady(column: int) -> bool:
         cells = np.array(list(map(composed, words(table, column))))
         return all((cells[rows] == cells[rows[0]]).all() for rows in curves)
@@ -177,14 +168,9 @@ def _groups(
         if column is not None and not is_steady(column):
             raise InputError(f"the group in {table.title(column)} changes within a curve")
         return column
-    named = [c for c in columns if GROUP_NAME.match(table.name(c))]
-    repeated = [
-        c
-        for c in columns
-        if table.holds_labels(c)
-        and not table.holds_remarks(c)
-        and 1 < len(set(words(table, c))) < len(curves)
-    ]
+    named = [c for c in among if GROUP_NAME.match(table.name(c))]
+    labels = [c for c in among if table.holds_labels(c) and not table.holds_remarks(c)]
+    repeated = [c for c in labels if 1 < table.distinct(c) < len(curves)]
     for column in (c for c in named if not is_steady(c)):
         warn(f"{table.title(column)} changes within a curve, so it was not taken for its group")
     return next((c for c in named + repeated if is_steady(c) and any(words(table, c))), None)

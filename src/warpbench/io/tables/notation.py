@@ -1,31 +1,30 @@
 """Numbers, dates and missing values, as people write them."""
 
+import datetime
 import re
 import warnings
+from typing import Any
 
 import numpy as np
 
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, parsing
 from warpbench.numerics.arrays import Array
 
+TEXT = np.dtypes.StringDType()
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "#n/a", "<na>", "nat", "\\n"}
     | {"-", "--", "–", "—", ".", "?"}
 )
 # What spreadsheets show where a formula fails, in any language: #DIV/0!, #NAME?, #WERT!, Err:502.
 _FAILED_FORMULA = re.compile(r"#[^\W\d][\w/]*[!?]|#[¡¿][\w/]+[!?]|#n/?[vdb]|#{3,}|err:\d{3}")
-_NUMBER = re.compile(
-    r"[-+]?(inf(inity)?|(\d[\d.,]*|[.,]\d+)([ed][-+]?\d+)?)", re.IGNORECASE | re.ASCII
-)
+_NUMBER = re.compile(r"(?ai)[-+]?(inf(inity)?|(\d[\d.,]*|[.,]\d+)([ed][-+]?\d+)?)")
 _DAY = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)"
     r"|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
 )
-_TIME_OF_DAY = r"\d+:\d\d(:\d\d([.,]\d+)?)?"
-_DATE = re.compile(
-    rf"({_DAY}|\d{{4}}-\d\d)([t ]{_TIME_OF_DAY} ?([ap]m|z|utc|[-+]\d\d:?\d\d)?)?|{_TIME_OF_DAY}",
-    re.IGNORECASE,
-)
+_TIME_OF_DAY = r"-?\d+:\d\d(:\d\d([.,]\d+)?)?"
+_ZONE = r"[ap]m|z|utc|[-+]\d\d:?\d\d"
+_DATE = re.compile(rf"(?i)({_DAY}|\d{{4}}-\d\d)([t ]{_TIME_OF_DAY} ?({_ZONE})?)?|{_TIME_OF_DAY}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
 
@@ -33,6 +32,11 @@ _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3
 def is_missing(cell: str) -> bool:
     """Whether the cell is one of the spellings of "no value"."""
     return cell.lower() in MISSING or bool(_FAILED_FORMULA.fullmatch(cell.lower()))
+
+
+def is_comment(cell: str) -> bool:
+    """Whether the cell starts with a comment's mark, and is no #N/A."""
+    return cell.startswith(("#", "%", "//")) and not (is_missing(cell) and cell.strip("#"))
 
 
 def is_date(cell: str) -> bool:
@@ -43,6 +47,19 @@ def is_date(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether the cell is a number or a date."""
     return bool(_NUMBER.fullmatch(_plain(cell))) or is_date(cell)
+
+
+def typed_number(cell: Any) -> float:
+    """The number in a cell of a workbook or a frame, or NaN if it holds anything else."""
+    return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else np.nan
+
+
+def spelt(cell: Any) -> str:
+    """Such a cell as text. A duration is in hours, minutes and seconds, however many days it lasts."""
+    if not isinstance(cell, datetime.timedelta):
+        return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    minutes, seconds = divmod(abs(cell.total_seconds()), 60)
+    return f"{'-' * (cell.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:012.9f}"
 
 
 def _plain(cell: str) -> str:
@@ -63,10 +80,8 @@ def decimal_mark(cells: Array) -> str:
             examples.setdefault(f"{mark}?" if _GROUPED[mark].fullmatch(plain) else mark, cell)
     if "," in examples and "." in examples:
         raise InputError(f"it mixes decimal marks, as in {examples[',']!r} and {examples['.']!r}")
-    if "," not in examples and "." not in examples and ",?" in examples:
-        raise InputError(
-            f"the comma in {examples[',?']!r} may mark decimals or thousands; give --decimal"
-        )
+    if not examples.keys() & {",", "."} and (cell := examples.get(",?")):
+        raise InputError(f"the comma in {cell!r} may mark decimals or thousands; give --decimal")
     return "," if "," in examples else "."
 
 
@@ -74,15 +89,16 @@ def to_numbers(cells: Array, decimal: str) -> tuple[Array, Array]:
     """The cells as floats, with NaN for the rest; and which of those were text rather than missing."""
     numbers, is_text = np.full(cells.shape, np.nan), np.zeros(cells.shape, dtype=bool)
     other = "," if decimal == "." else "."
-    odd = (np.strings.find(cells, other) >= 0) | (np.strings.find(cells, "_") >= 0) | (cells == "")
+    odd = (np.strings.find(cells, other) >= 0) | (np.strings.find(cells, "_") >= 0)
     tidy = np.strings.replace(cells, ",", ".") if decimal == "," else cells
     for column in range(cells.shape[1]):
-        plain = ~odd[:, column]
+        given = cells[:, column] != ""
+        plain = given & ~odd[:, column]
         try:
             numbers[plain, column] = tidy[plain, column].astype(float)
         except ValueError:
             plain[:] = False
-        for row in np.flatnonzero(~plain):
+        for row in np.flatnonzero(given & ~plain):
             number = _number(cells[row, column], decimal, other)
             is_text[row, column] = number is None
             numbers[row, column] = np.nan if number is None else number
@@ -93,9 +109,8 @@ def _number(cell: str, decimal: str, other: str) -> float | None:
     if is_missing(cell):
         return np.nan
     whole, mark, rest = _plain(cell).partition(decimal)
-    if not _NUMBER.fullmatch(whole + mark + rest) or (
-        other in whole and not _GROUPED[other].fullmatch(whole)
-    ):
+    is_grouped = other not in whole or _GROUPED[other].fullmatch(whole)
+    if not is_grouped or not _NUMBER.fullmatch(whole + mark + rest):
         return None
     try:
         return float((whole.replace(other, "") + "." * len(mark) + rest).lower().replace("d", "e"))
@@ -108,25 +123,15 @@ def to_dates(cells: Array, day_first: bool | None) -> Array:
     import pandas as pd
 
     text = [str(cell) for cell in cells]
-    try:
+    pairs = [found for cell in text if (found := re.match(r"(\d\d?)([-/.])(\d\d?)\2\d", cell))]
+    if pairs and day_first is None:
+        day_first = any(int(pair[1]) > 12 or pair[2] == "." for pair in pairs)
+        if not day_first and all(int(pair[3]) <= 12 for pair in pairs):
+            doubt = f"{pairs[0].string!r} may be day or month first"
+            raise InputError(f"{doubt}; give --dates day-first or month-first")
+    with parsing("a date cannot be read"), warnings.catch_warnings(action="ignore"):
         if all(re.fullmatch(_TIME_OF_DAY, cell) for cell in text):
-            return pd.to_timedelta(
-                [c.replace(",", ".") + ":00" * (c.count(":") == 1) for c in text]
-            ).to_numpy()
-        pairs = [found for cell in text if (found := re.match(r"(\d\d?)([-/.])(\d\d?)\2\d", cell))]
-        if pairs and day_first is None:
-            day_first = any(int(pair[1]) > 12 or pair[2] == "." for pair in pairs)
-            if not day_first and all(int(pair[3]) <= 12 for pair in pairs):
-                raise InputError(
-                    f"{pairs[0].string!r} may be day or month first; give --dates day-first or month-first"
-                )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            dates = pd.to_datetime(
-                text, format="mixed", dayfirst=bool(pairs and day_first), utc=True
-            )
-    except InputError:
-        raise
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"a date cannot be read: {str(error).splitlines()[0]}") from None
-    return dates.tz_localize(None).to_numpy()
+            whole = [cell.replace(",", ".") + ":00" * (cell.count(":") == 1) for cell in text]
+            return pd.to_timedelta(whole).to_numpy()
+        dates = pd.to_datetime(text, format="mixed", dayfirst=bool(pairs and day_first), utc=True)
+        return dates.tz_localize(None).to_numpy()

@@ -1,22 +1,21 @@
 """A table: cells as text and as numbers, under an optional header."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.names import position
-from warpbench.io.options import Layout
-from warpbench.io.tables.decoding import TEXT
-from warpbench.io.tables.notation import is_date, is_value, to_dates, to_numbers
+from warpbench.io.names import REMARK_NAME
+from warpbench.io.options import Layout, Options
+from warpbench.io.tables.headers import Levels, joined
+from warpbench.io.tables.notation import decimal_mark, is_date, is_value, to_dates, to_numbers
 from warpbench.numerics.arrays import Array
 
-_REMARK_NAME = re.compile(
-    r"(remark|note|comment|annotation|description|bemerkung|kommentar|remarque)(s|en|e)?$",
-    re.IGNORECASE,
-)
+_CELLS = "text", "numbers", "is_text", "lines"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,8 @@ class Table:
         lines: The line of the file that each cell came from.
         usual_layout: What to assume if the cells do not show their layout.
         widths: How many fields each row was written with, if they differ.
+        levels: The parts of the names that were joined from several rows.
+        index: A DataFrame's index, if that may be time.
     """
 
     header: list[str] | None
@@ -38,6 +39,8 @@ class Table:
     day_first: bool | None = None
     usual_layout: Layout | None = None
     widths: Array | None = None
+    levels: Levels = field(default_factory=dict)
+    index: Any = None
 
     @classmethod
     def of_numbers(cls, numbers: Array) -> Self:
@@ -47,68 +50,62 @@ class Table:
         return cls(None, blank, numbers, no, lines, usual_layout="rows")
 
     @classmethod
-    def of_frame(cls, frame: Any) -> Self:
-        """A DataFrame's columns, after its index if that says anything."""
-        if frame.index.names != [None] or frame.index.dtype.kind not in "iu":
-            names = [name or "" for name in frame.index.names]
-            frame = frame.reset_index(names=names, allow_duplicates=True)
-        text, numbers = np.zeros(frame.shape, dtype=TEXT), np.full(frame.shape, np.nan)
-        for k, (_, column) in enumerate(frame.items()):
-            if column.dtype.kind == "m":
-                column = column.dt.total_seconds()
-            if column.dtype.kind in "iufb":
-                numbers[:, k] = column.to_numpy(dtype=float, na_value=np.nan)
-            elif column.dtype.kind == "M":
-                text[:, k] = np.datetime_as_string(column.to_numpy(dtype="datetime64[us]"))
-            else:
-                text[:, k] = column.astype(str).where(column.notna(), "").to_numpy(dtype=str)
-        is_text, written = np.zeros(frame.shape, dtype=bool), (text != "").any(axis=0)
-        numbers[:, written], is_text[:, written] = to_numbers(text[:, written], ".")
-        lines = np.broadcast_to(np.arange(1, len(frame) + 1)[:, None], frame.shape)
-        return cls([str(name) for name in frame.columns], text, numbers, is_text, lines)
+    def of_cells(cls, text: Array, typed: Array, lines: Array, how: Options) -> Self:
+        """Cells that were `typed` as numbers keep them. Only the others are parsed."""
+        written = np.isnan(typed) & (text != "")
+        columns = np.flatnonzero(written.any(axis=0))
+        rest = text if written.all() else np.where(written[:, columns], text[:, columns], "")
+        numbers, is_text = typed.copy(), np.zeros(text.shape, dtype=bool)
+        parsed, is_text[:, columns] = to_numbers(rest, how.decimal or decimal_mark(rest))
+        numbers[written] = parsed[written[:, columns]]
+        return cls(None, text, numbers, is_text, np.broadcast_to(lines, text.shape), how.day_first)
+
+    def under(self, stack: Array, notes: list[str]) -> Self:
+        """The same table under a header of these rows."""
+        header, levels = joined(stack, notes)
+        return replace(self, header=header, levels=levels)
 
     @property
     def width(self) -> int:
         """The number of columns."""
         return int(self.numbers.shape[1])
 
+    @cached_property
+    def given(self) -> Array:
+        """The cells that are not missing."""
+        return self.is_text | ~np.isnan(self.numbers)
+
+    @property
+    def has_sure_index(self) -> bool:
+        """Whether the index is time. Whole numbers without a name may as well be what a filter left."""
+        return self.index is not None and bool(self.index.name or self.index.dtype.kind not in "iu")
+
     def part(self, rows: slice = slice(None), columns: slice | list[int] = slice(None)) -> Self:
         """Some rows and columns."""
         header = self.header and [self.header[c] for c in np.arange(self.width)[columns]]
-        text, numbers, is_text, lines = (
-            a[rows][:, columns] for a in (self.text, self.numbers, self.is_text, self.lines)
-        )
-        return type(self)(header, text, numbers, is_text, lines, self.day_first, self.usual_layout)
+        cut = {name: getattr(self, name)[rows][:, columns] for name in _CELLS}
+        return replace(self, header=header, widths=None, **cut)
 
-    def flush_right(self) -> Self:
-        """Rows of different lengths, moved so that they end together."""
+    def with_last_cells_in_line(self, count: int) -> Self:
+        """Rows of different lengths, each with so many of its last cells moved to the last columns."""
         assert self.widths is not None
-        return self._shuffled((np.arange(self.width) + self.widths[:, None]) % self.width)
-
-    def with_last_cells_in_line(self) -> Self:
-        """Rows of different lengths, each with its last cell moved to the last column."""
-        assert self.widths is not None
-        order = np.tile(np.arange(self.width), (len(self.widths), 1))
-        order[np.arange(len(order)), self.widths - 1] = self.width - 1
-        order[:, -1] = self.widths - 1
-        return replace(self._shuffled(order), widths=self.widths - 1)
-
-    def _shuffled(self, order: Array) -> Self:
-        cells = np.arange(len(order))[:, None], order
-        text, numbers, is_text = (a[cells] for a in (self.text, self.numbers, self.is_text))
-        return replace(self, text=text, numbers=numbers, is_text=is_text)
+        widths, places = self.widths[:, None], np.arange(self.width)
+        moving = np.minimum(count, widths)
+        order = np.where(places < widths - moving, places, places + moving)
+        order = np.where(places < self.width - moving, order, places - self.width + widths)
+        moved: Any = {name: np.take_along_axis(getattr(self, name), order, 1) for name in _CELLS}
+        return replace(self, widths=(widths - moving)[:, 0], **moved)
 
     def transposed(self) -> Self:
         """The body with rows and columns exchanged, and no header."""
-        return type(self)(
-            None, self.text.T, self.numbers.T, self.is_text.T, self.lines.T, self.day_first
-        )
+        turned = {name: getattr(self, name).T for name in _CELLS}
+        return type(self)(None, **turned, day_first=self.day_first)
 
     def under_first_row(self) -> Self:
         """The same table, taking its first row as the header."""
         if len(self.text) < 2:
             raise InputError("it holds names but no values")
-        return replace(self.part(slice(1, None)), header=[label(cell) for cell in self.text[0]])
+        return self.part(slice(1, None)).under(self.text[:1], [])
 
     def name(self, column: int) -> str:
         """A column's name, or nothing."""
@@ -128,9 +125,15 @@ class Table:
             return int(wanted) - 1
         raise unknown("column", wanted, self.header or [str(c + 1) for c in range(self.width)])
 
+    def distinct(self, column: int) -> int:
+        """How many different cells a column has."""
+        cells = self.text if self.is_text[:, column].any() else self.numbers
+        return len(np.unique(cells[:, column]))
+
     def holds_dates(self, column: int) -> bool:
         """Whether a column mostly holds dates."""
-        return bool(np.mean([is_date(str(cell)) for cell in self.text[:50, column]]) > 0.5)
+        cells = self.text[:50, column]
+        return sum(map(is_date, cells[self.is_text[:50, column]])) > len(cells) / 2
 
     def holds_labels(self, column: int) -> bool:
         """Whether a column mostly holds words."""
@@ -145,7 +148,7 @@ class Table:
 
     def holds_remarks(self, column: int) -> bool:
         """Whether a column is named like remarks, or is mostly empty and otherwise words."""
-        if _REMARK_NAME.match(self.name(column)):
+        if REMARK_NAME.match(self.name(column)):
             return bool(np.isnan(self.numbers[:, column]).mean() > 0.5)
         return self.holds_only_words(column) and not self.holds_labels(column)
 
@@ -154,10 +157,8 @@ class Table:
         if self.widths is not None:
             usual = int(np.bincount(self.widths).argmax())
             row = np.argmax(self.widths != usual)
-            raise InputError(
-                f"line {self.lines[row, 0]} has {self.widths[row]} fields where others have {usual}; "
-                "mark missing values with empty fields, or check --delimiter and --layout"
-            )
+            fault = f"line {self.lines[row, 0]} has {self.widths[row]} fields, and others {usual}"
+            raise InputError(f"{fault}; mend it, and mark missing values with empty fields")
 
     def check_repeats(self, times: Array, column: int, rows: Array | slice = slice(None)) -> None:
         """Refuse a time that stands twice in these rows of a column."""
@@ -189,12 +190,5 @@ class Table:
 
     def _fault(self, row: int, column: int, what: str) -> InputError:
         place = f" of {self.name(column)!r}" if self.name(column) else ""
-        return InputError(
-            f"line {self.lines[row, column]}: {str(self.text[row, column])!r:.40}{place} {what}"
-        )
-
-
-def label(cell: str) -> str:
-    """A name without the apostrophe that keeps spreadsheets from running it."""
-    cell = str(cell)
-    return cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell
+        cell = str(self.text[row, column])
+        return InputError(f"line {self.lines[row, column]}: {cell!r:.40}{place} {what}")

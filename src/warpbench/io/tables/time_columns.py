@@ -5,24 +5,20 @@ from collections import Counter
 
 import numpy as np
 
-from warpbench.core.errors import InputError
+from warpbench.core.errors import Question, warn
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.arrays import is_even, is_monotone
-from warpbench.io.tables.labels import GROUP_NAME, ID_NAME, words
+from warpbench.io import names
+from warpbench.io.arrays import finite, following, is_even, is_monotone
+from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME, is_time_name
 from warpbench.io.tables.table import Table
-from warpbench.io.times import TIME_NAME
 from warpbench.numerics.arrays import Array
 
-_COUNTER_NAME = re.compile(r"(frame|sample|index|step|point|node|percent|pct)s?$", re.IGNORECASE)
 # Without a column that is named like time, a long table has at most this many columns.
 WIDEST_LONG = 8
 # Curves of one kind stay within this share of their range of each other.
 _CLOSE = 0.2
-
-
-def is_time_name(name: str) -> bool:
-    """Whether a column is named like time, or like a count of samples."""
-    return bool(TIME_NAME.match(name) or _COUNTER_NAME.match(name))
+# A temperature that is held stays within so many degrees.
+_HELD = 2
 
 
 def runs_on(table: Table, column: int | None) -> bool:
@@ -35,23 +31,23 @@ def runs_on(table: Table, column: int | None) -> bool:
 
 
 def counts_rows(table: Table, column: int) -> bool:
-    numbers = table.numbers[:, column]
-    counts = numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
-    return counts and not is_time_name(table.name(column))
+    """Whether a column numbers the rows, as pandas and R do, under no name that says it is time."""
+    numbers, name = table.numbers[:, column], table.name(column)
+    is_time = is_time_name(name) and name.lower() not in ("index", "unnamed: 0", "#")
+    return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all()) and not is_time
 
 
 def likely_time_column(table: Table) -> int | None:
     """In a long table, the column of times: by its name, and else the one with the most values."""
 
     def rank(column: int) -> tuple[bool, bool, int]:
-        name, count = table.name(column), len(set(words(table, column)))
-        return bool(re.match(r"t(ime)?(?![a-z])", name.lower())), bool(TIME_NAME.match(name)), count
+        name, count = table.name(column), table.distinct(column)
+        return bool(SURE_TIME.match(name)), bool(TIME_NAME.match(name)), count
 
     named = {c for c in range(table.width) if is_time_name(table.name(c))} - _siblings(table)
     dated = {c for c in range(min(table.width, WIDEST_LONG)) if table.holds_dates(c)}
-    return max(
-        (c for c in sorted(named | dated) if not table.holds_labels(c)), key=rank, default=None
-    )
+    found = [c for c in sorted(named | dated) if not table.holds_labels(c)]
+    return max(found, key=rank, default=None)
 
 
 def has_time_row(table: Table) -> bool:
@@ -62,11 +58,11 @@ def has_time_row(table: Table) -> bool:
     if any(kind.match(corner) for kind in (ID_NAME, GROUP_NAME, TIME_NAME)):
         return True
     is_blank = not corner and np.isnan(first[0])
-    if (is_blank and table.holds_labels(0)) or (
-        np.isnan(first[0]) and (is_blank or table.is_text[0, 0]) and is_monotone(known(first))
-    ):
+    if (is_blank or table.is_text[0, 0]) and is_monotone(finite(first)):
         return True
-    return bool(is_even(known(first)) or is_even(known(first[1:-1]), 1e-6))
+    if is_blank and table.holds_labels(0):
+        return True
+    return bool(is_even(finite(first)) or is_even(finite(first[1:-1]), 1e-6))
 
 
 def has_numbers_for_names(table: Table) -> bool:
@@ -75,62 +71,84 @@ def has_numbers_for_names(table: Table) -> bool:
         return False
     corner, below = str(table.text[0, 0]), table.numbers[1:, 0]
     is_name = corner[:1].isalpha() and bool(table.is_text[0, 0])
-    return is_name or (
-        not corner and table.width > 1 and bool(table.text[0, 1]) and is_monotone(below)
-    )
-
-
-def without_row_numbers(table: Table, time: str | None, notes: list[str]) -> Table:
-    """Drop a first column that counts the rows, as pandas, R and cameras write, if another is time."""
-    first, name = table.numbers[:, 0], table.name(0).lower()
-    counts = first[0] in (0, 1) and (np.diff(first) == 1).all()
-    timed = [c for c in range(1, table.width) if TIME_NAME.match(table.name(c))]
-    if name not in ("", "index", "unnamed: 0", "#"):
-        # Under any other name it may be time itself, beside a curve named "min" or "day 2".
-        timed = [
-            c for c in set(timed) - _siblings(table) if is_monotone(known(table.numbers[:, c]))
-        ]
-        counts = counts and not TIME_NAME.match(name)
-    if counts and timed and not (time and (time.isdecimal() or time.lower() == name)):
-        notes.append("ignored the row numbers")
-        return table.part(columns=slice(1, None))
-    return table
+    is_blank = not corner and table.width > 1 and bool(table.text[0, 1])
+    return is_name or (is_blank and is_monotone(below))
 
 
 def time_column(table: Table, wanted: str | None) -> int | None:
-    """In a wide table, the column of times, if there is one."""
+    """In a wide table, the column of times, if there is one: by the option, by its name, or by its values."""
     if wanted is not None:
         return None if wanted.lower() == "none" else table.column(wanted)
-    siblings = _siblings(table)
-    named = [
-        c
-        for c in range(table.width)
-        if c not in siblings and (TIME_NAME.match(table.name(c)) or table.holds_dates(c))
-    ]
-    if 0 in siblings:
-        return named[0] if named else None
-    if TIME_NAME.match(table.name(0)) or table.holds_dates(0):
+    lone, first = sorted(set(range(table.width)) - _siblings(table)), table.numbers[:, 0]
+    sure = [c for c in lone if SURE_TIME.match(table.name(c)) or table.holds_dates(c)]
+    named = [c for c in lone if TIME_NAME.match(table.name(c)) and runs_on(table, c)]
+    named = [c for c in named if not _is_among(table.numbers, c)]
+    is_named = 0 in lone and TIME_NAME.match(table.name(0))
+    is_counter = names.COUNTER_NAME.match(table.name(0)) or not table.name(0)
+    if sure and (0 in sure or not is_named or (is_counter and _is_counter(table, 0))):
+        return next((c for c in sure if runs_on(table, c)), sure[0])
+    if table.has_sure_index:
+        return None
+    # A curve rises and falls smoothly, and shuffled times do not.
+    rises = np.mean(np.diff(first) > 0) if len(first) > 1 else 1
+    if is_named and not (following(first, 0) > 0.5 and 0.1 < rises < 0.9):
         return 0
-    first = table.numbers[:, 0]
-    if named and not is_even(first):
+    if not table.name(0) and 1 in lone and counts_rows(table, 0) and is_even(table.numbers[:, 1]):
+        return 1 if table.header else 0
+    if named and (0 not in lone or not is_even(first) or (is_counter and counts_rows(table, 0))):
         return named[0]
-    if table.width == 1 or len(first) < MIN_POINTS:
+    if 0 not in lone or table.width == 1 or len(first) < MIN_POINTS:
         return None
     if is_even(np.sort(first)):
         return 0
-    rising = (np.diff(table.numbers, axis=0) > 0).mean(axis=0)
-    if rising[0] < 0.9 and not is_monotone(first):
+    if table.index is not None or not (is_named or is_monotone(first) or rises >= 0.9):
         return None
-    others = table.numbers[:, 1:]
-    if is_monotone(first) and not all(map(is_monotone, others.T)) and not _is_among(first, others):
+    rest = table.numbers[:, 1:]
+    if is_monotone(first) and not all(map(is_monotone, rest.T)) and not _is_among(table.numbers, 0):
         return 0
-    raise InputError("its first values could be times or a curve; give --time 1 or --time none")
+    raise Question("its first values could be times or a curve; give --time 1 or --time none")
 
 
-def _is_among(column: Array, others: Array) -> bool:
+def _is_counter(table: Table, column: int) -> bool:
+    """Whether a column is named like a count of steps or frames and behaves so, or numbers the rows."""
+    x, name = finite(table.numbers[:, column]), table.name(column)
+    if not names.COUNTER_NAME.match(name):
+        return not column and counts_rows(table, column)
+    return is_even(x, 0.02) or len(set(x)) <= 2 or set(np.diff(x)) <= {0, 1, -x.max()}
+
+
+def bookkeeping(table: Table, when: int | None, notes: list[str]) -> set[int]:
+    """The columns that are no curves: counters, further times, an instrument's temperature, empty wells."""
+    siblings, found = _siblings(table), set[int]()
+    is_plate = sum(bool(names.WELL_NAME.match(name)) for name in table.header or []) > 2
+    for c in (c for c in range(table.width) if c != when and table.header):
+        x, name = finite(table.numbers[:, c]), table.name(c)
+        if not table.given[
+            :, c
+        ].any():  # A last name too many may as well mean that all are out of line.
+            is_aside = c < table.width - 1 or name[-1:].isdigit()
+        elif c in siblings or not (len(x) or table.holds_dates(c)):
+            continue
+        elif table.holds_dates(c) or SURE_TIME.match(name):
+            is_aside = when is not None and is_monotone(x)
+        elif names.TEMPERATURE_NAME.match(name):
+            is_aside = is_plate or "°" in name[:3] or np.ptp(x) <= min(_HELD, x.min() / 10)
+        elif (is_aside := bool(c or when) and _is_counter(table, c)) and c > len(found) + 1:
+            warn(f"{name!r} was taken for a counter; if it is a curve, choose it with --columns")
+        found |= {c} if is_aside else set()
+    if len(found | {when} - {None}) == table.width:
+        return set()
+    for c in sorted(found):
+        kind = "no curve" if table.given[:, c].any() else "empty"
+        notes.append(f"skipped {table.title(c)}, as {kind}")
+    return found
+
+
+def _is_among(numbers: Array, place: int) -> bool:
     """Whether a column runs along with the others, as one more curve of their kind would."""
-    whole = others[np.isfinite(others).all(axis=1)]
-    if len(whole) < len(others) or others.shape[1] < 2:
+    whole = numbers[np.isfinite(numbers).all(axis=1)]
+    column, others = whole[:, place], np.delete(whole, place, axis=1)
+    if len(whole) < MIN_POINTS or others.shape[1] < 2:
         return False
     middle = np.median(others, axis=1)
     furthest = np.abs(others - middle[:, None]).mean(axis=0).max()
@@ -144,7 +162,7 @@ def repeated_time_columns(table: Table) -> list[int]:
     if len(timed) < 2 or (np.diff([*timed, table.width]) < 2).any():
         return []
     numbers = (table.numbers[:, c] for c in timed if not table.holds_dates(c))
-    return timed if all(is_monotone(known(x)) for x in numbers) else []
+    return timed if all(is_monotone(finite(x)) for x in numbers) else []
 
 
 def numbered_columns(table: Table) -> dict[int, float]:
@@ -162,10 +180,11 @@ def header_times(table: Table) -> dict[int, float]:
         return {}
     for axis in (c for c in others if TIME_NAME.match(table.name(c))):
         # Even steps, once or again and again, are no property of the curves, as their age might be.
-        if is_even(table.numbers[:, axis]) or is_even(table.numbers[:MIN_POINTS, axis], 0.02):
+        x, is_indexed = table.numbers[:, axis], counts_rows(table, 0) and runs_on(table, axis)
+        if is_indexed or is_even(x) or is_even(x[:MIN_POINTS], 0.02):
             return {}
         if table.name(axis).lower() in ("t", "time") or table.holds_dates(axis):
-            return {} if len(set(words(table, 0))) < len(table.numbers) else times
+            return {} if table.distinct(0) < len(table.numbers) else times
     is_id = ID_NAME.match(table.name(0)) and table.name(0).lower() != "sample"
     # Evenly numbered names, such as X1, X2, X3, need not be times, and would add nothing.
     says_more = others or not is_even(numbers)
@@ -181,12 +200,4 @@ def _siblings(table: Table) -> set[int]:
     """Columns such as boy01, boy02, …, which are curves even if they rise steadily."""
     bare = stems(table)
     counts = Counter(bare)
-    return {
-        c
-        for c, stem in enumerate(bare)
-        if stem and counts[stem] > 1 and table.name(c).lower() != stem
-    }
-
-
-def known(x: Array) -> Array:
-    return x[np.isfinite(x)]
+    return {c for c, x in enumerate(bare) if x and counts[x] > 1 and table.name(c).lower() != x}

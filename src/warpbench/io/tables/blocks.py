@@ -1,0 +1,151 @@
+"""Finding the tables among a file's cells: runs of rows of values, between lines of words."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from warpbench.core.errors import InputError, listing
+from warpbench.core.limits import MIN_POINTS
+from warpbench.io.options import Options
+from warpbench.io.tables import headers
+from warpbench.io.tables.decoding import Cells
+from warpbench.io.tables.notation import decimal_mark, is_comment, is_missing, is_value
+from warpbench.io.tables.table import Table
+from warpbench.numerics.arrays import Array
+
+# Further down, a row whose first cells start like those above it is taken to be of their kind.
+_READ_IN_FULL = 1000
+
+
+class Block:
+    """The rows of one table's `body` and `header`. Its title lies between the row `start` and those."""
+
+    def __init__(self, cells: Cells, body: Array, start: int) -> None:
+        self.cells, self.start = cells, start
+        self.columns = np.flatnonzero((cells.text[body[:_READ_IN_FULL]] != "").any(axis=0))
+        self.header, self.body = headers.split(cells, self.columns, body, start)
+        first = cells.text[self.body[:_READ_IN_FULL], self.columns[0]].tolist()
+        self.firsts, self.has_labels = set(first), sum(map(is_value, first)) < len(first) / 2
+
+    @property
+    def holds_curves(self) -> bool:
+        """Whether it has room for a curve, unlike a list of settings or a short table of results."""
+        size, text = min(len(self.body), _READ_IN_FULL), self.cells.text
+        if size >= MIN_POINTS and not (self.has_labels and len(self.firsts) == size):
+            return True
+        # The curves would be its rows, and a header must then number their samples.
+        row = text[[*self.header[-1:], self.body[0]]][:, self.columns[:40]]
+        is_numbered = np.mean([bool(re.search(r"\d|^$", cell)) for cell in row[0]]) >= 0.5
+        return bool(is_numbered) and sum(map(is_value, row[-1])) >= MIN_POINTS
+
+    @property
+    def title(self) -> str:
+        """The nearest cell above it that stands alone, or else the first of the line above or its own."""
+        top = [*self.header, self.body[0]][0]
+        rows = [row[row != ""] for row in self.cells.text[self.start : top + 1]][::-1]
+        return next((row[0] for row in rows[1:] if len(row) == 1), rows[:2][-1][0])
+
+    def continues(self, last: "Block") -> bool:
+        """Whether it is rather the rest of the `last`, after an empty row or a faulty one."""
+        text, is_short = self.cells.text, not (self.holds_curves and last.holds_curves)
+        if len(self.columns) != len(last.columns) or self.has_labels != last.has_labels:
+            return False
+        if self.header:
+            return is_short and np.array_equal(text[self.header], text[last.header])
+        is_close = np.diff(self.cells.lines[last.body[-1] : self.body[0] + 1]).max() == 1
+        return is_short or ((self.has_labels or is_close) and not self.firsts & last.firsts)
+
+
+def find_table(sheets: dict[str, Cells], options: Options, notes: list[str]) -> Table:
+    """The only table that holds curves, or the one that was asked for. A text file is one sheet."""
+    every = {block: name for name, cells in sheets.items() for block in _blocks(cells)}
+    if not every:
+        raise InputError("it holds no table of numbers")
+    # A large table is never passed over for a smaller one.
+    largest = max(every, key=lambda b: len(b.body) * (len(b.columns) - 2 * b.has_labels))
+    blocks = [block for block in every if block.holds_curves or block is largest]
+    if len(names := [*dict.fromkeys(repr(every[block]) for block in blocks)]) > 1:
+        raise InputError(f"sheets {listing(names)} all hold numbers; choose with --sheet")
+    notes += [f"sheet {names[0]}"] * bool(every[blocks[0]])
+    if options.block or len(blocks) > 1:
+        blocks = [_chosen(blocks, (options.block or "\n").casefold())]
+        notes.append(f"block {blocks[0].title!r}")
+    return _table(blocks[0], options, notes)
+
+
+def _chosen(blocks: list[Block], wanted: str) -> Block:
+    for fitting in (
+        [block for k, block in enumerate(blocks, start=1) if wanted == str(k)],
+        [block for block in blocks if wanted == block.title.casefold()],
+        [block for block in blocks if wanted in block.title.casefold()],
+    ):
+        if len(fitting) == 1:
+            return fitting[0]
+    sizes = [f"{b.title!r:.60} ({len(b.body)} × {len(b.columns)})" for b in blocks]
+    shown = listing([f"{k} {size}" for k, size in enumerate(sizes, start=1)], most=30)
+    raise InputError(f"its tables are {shown}; give --block with one title or number")
+
+
+def _blocks(cells: Cells) -> list[Block]:
+    """Runs of rows that hold values. A row of values starts one, and a row of words ends it."""
+    text, filled = cells.text, (cells.text != "").sum(axis=1)
+    starts = np.strings.isdigit(np.strings.lstrip(text[:, :8], "+-−.,'").astype("U1"))
+    is_new = np.r_[True, (starts[1:] != starts[:-1]).any(axis=1)]
+    is_new[:_READ_IN_FULL] = True
+    counts = np.array([_counts(text[row]) for row in np.flatnonzero(is_new)])
+    values, words, blanks, comments = counts[is_new.cumsum() - 1].T
+    usual = np.quantile(filled, 0.5, weights=filled, method="inverted_cdf")
+    # Beside a wider table, "Rate, 360" is a setting, and a lone number a title or a read never made.
+    is_aside = (usual > 2) & (filled <= 1 + (words > 0))
+    gaps = np.diff(cells.lines, prepend=0)
+    is_apart = (cells.widths <= 2) | (gaps > np.median(gaps))
+    inside = ((values > 0) | (blanks > words)) & ~(is_aside & is_apart)
+    is_regular = np.r_[(np.diff(values) == 0) & (np.diff(words) == 0), False] & (values > 1)
+    opens = inside & ~is_aside & ((values >= np.maximum(words, 1)) | is_regular)
+    opens[:-1] |= (inside & (words == 0) & (values > 0))[:-1] & (words == 0)[1:] & opens[1:]
+    rows, blocks = np.flatnonzero(comments == 0), list[Block]()
+    runs = np.split(rows, np.flatnonzero(np.diff(inside[rows])) + 1)
+    for run in (run for run in runs if opens[run].any()):
+        start, first = blocks[-1].body[-1] + 1 if blocks else 0, run[opens[run].argmax()]
+        # Under a header, a damaged first row must be reported. Otherwise it is the header.
+        if run[0] > start and values[run[0]] and filled[run[0] - 1] >= filled[first] - 1 > 0:
+            first = run[0]
+        # A lone row of numbers after a word may belong to a stacked header.
+        if blocks and len(blocks[-1].body) == 1 and blocks[-1].has_labels and filled[start - 1] > 2:
+            start = blocks.pop().start
+        block = Block(cells, run[run >= first], start)
+        if blocks and block.continues(blocks[-1]):
+            blocks[-1].body = rows[(rows >= blocks[-1].body[0]) & (rows <= run[-1])]
+        else:
+            blocks.append(block)
+    return blocks
+
+
+def _counts(row: Array) -> tuple[int, int, int, bool]:
+    """Of a row's first cells: the values, the words and the missing values; and whether it is a comment."""
+    given = row[row != ""][:40].tolist()
+    values, blanks = sum(map(is_value, given)), sum(map(is_missing, given))
+    words = len(given) - values - blanks
+    # A curve may be named #1, but "# Points, 301" is no curve.
+    return values, words, blanks, is_comment(row[0]) and (words > 1 or len(given) < 3)
+
+
+def _table(block: Block, options: Options, notes: list[str]) -> Table:
+    cells, top, body = block.cells, block.header, block.body
+    if skipped := np.delete(cells.lines, [*top, *body]).tolist():
+        notes.append(f"skipped line {listing(skipped, most=4)}")
+    notes.append(f"header on line {listing(cells.lines[top].tolist())}" if top else "no header")
+    text, stack = cells.text[body], cells.text[top]
+    stack = headers.in_line(stack, cells.widths[top[0]], text[:, -1] != "") if top else stack
+    columns = np.flatnonzero((text != "").any(axis=0) | (stack != "").any(axis=0))
+    text, typed = text[:, columns], cells.typed[body][:, columns]
+    options = replace(options, decimal=options.decimal or decimal_mark(text[np.isnan(typed)]))
+    table = Table.of_cells(text, typed, cells.lines[body, None], options)
+    notes += ["decimal commas"] * (options.decimal == ",")
+    table = table.under(stack[:, columns], notes) if top else table
+    # A row without a remark need not end in an empty field for it, nor a name without values.
+    needed = table.width - (bool(table.name(-1)) and table.holds_remarks(table.width - 1))
+    widths = np.minimum(np.searchsorted(columns, cells.widths[body]), needed)
+    widths[(widths == 1) & block.has_labels] = widths.max()
+    return replace(table, widths=widths) if np.ptp(widths) else table
