@@ -141,3 +141,9 @@ mark_error:
 held_out_error:
   [elastic, "a curve in its own prediction", metrics/withheld.py,
    "aligned.sum(axis=0) - aligned", "aligned.sum(axis=0) + 0 * aligned"]
+own_timing_found:
+  [elastic, "the warps ignored", core/groups.py,
+   "np.nan, warps - t)[..., None]", "np.nan, warps * 0)[..., None]"]
+template_coverage:
+  [elastic, "no uncertainty of timing", core/template.py,
+   "reach * standard_errors(moves, 0)", "0 * standard_errors(moves, 0)"]

@@ -75,6 +75,6 @@ experiments:
   axes: {dataset: walking-axes, methods: [elastic], metrics: [sync]}
   groups:
     function: warpbench.scenarios.groups:generate
-    params: {n_curves: 16}
+    params: {n_curves: 20}
     grid: {difference: [timing, height]}
     methods: [elastic]

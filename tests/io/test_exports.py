@@ -192,6 +192,37 @@ def test_numbers_in_a_stacked_header_are_trials(read):
     assert curves.names[2:4] == ("a/3", "b/1") and curves.groups == tuple(TRIALS)
 
 
+@pytest.mark.parametrize("axis", ["Wavelength (nm)", "ml"])
+def test_each_curve_may_have_its_own_axis_under_its_name(read, axis):
+    curves = read(text([["a", "", "b", ""], [axis, "mAU"] * 2, *body(T, Y[0], T, Y[1])]))
+    assert curves.names == ("a", "b")
+    np.testing.assert_array_equal(curves.values, Y[:2])
+
+
+def test_minutes_and_seconds_may_run_on_into_hours(read):
+    clock = [f"{m}:00" if m < 60 else f"1:{m - 60:02}:00" for m in range(0, 100, 5)]
+    np.testing.assert_array_equal(read(text([["Time", "a"], *body(clock, Y[0])])).t, T / 24)
+
+
+def test_frames_that_repeat_are_neither_time_nor_a_curve(read):
+    curves = read(text([["Frame", "Sub Frame", *WELLS], *body(COUNT // 5, COUNT % 5, *Y)]))
+    np.testing.assert_array_equal(curves.values, Y)
+
+
+def test_a_title_is_found_above_a_rate_and_above_settings(read):
+    first = [["Devices"], [1000], ["t", "a"], *body(T, Y[0]), []]
+    second = [
+        ["[Trace]"],
+        ["Interval", 5],
+        ["Start", 0],
+        ["Unit", "mV"],
+        ["t", "a"],
+        *body(T, Y[1]),
+    ]
+    for k, title in enumerate(["devices", "trace"]):
+        np.testing.assert_array_equal(read(text(first + second), block=title).values[0], Y[k])
+
+
 def chromatogram(y):
     peaks = [
         ["[Peak Table]"],

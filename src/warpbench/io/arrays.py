@@ -83,7 +83,5 @@ def lies_along_rows(numbers: Array) -> bool:
     order of their timing are smooth across as well.
     """
     # Levels that wander from one curve to the next make columns follow too, until they are removed.
-    return any(
-        following(values, 0) < min(_FOLLOWS, following(values, 1) - _FOLLOWS)
-        for values in (numbers, centred(numbers))
-    )
+    forms = numbers, centred(numbers)
+    return any(following(y, 0) < min(_FOLLOWS, following(y, 1) - _FOLLOWS) for y in forms)

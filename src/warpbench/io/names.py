@@ -29,7 +29,7 @@ REMARK_NAME = re.compile(
 REPETITION = re.compile(r"(?i)(trial|rep(licate|eat)?|run|sample|subject|r)?\W*\d+")
 UNIT = re.compile(
     r"[(\[].*[)\]]|°[CF]?|%|deg(rees?)?|rad|min|sec|h|bpm|counts|a\.?u\.?|R[FL]U|OD"
-    r"|[nµμumck]?(s|m|g|V|N|Hz|Pa|W|AU|[lL]|N[ .·]?m+)(/\S+)?"
+    r"|[nµμumck]?([sSmgVN]|Hz|Pa|W|AU|[lL]|N[ .·]?m+)(/\S+)?"
 )
 # A spreadsheet would run this as a formula, once it had taken the apostrophes off.
 FORMULA = re.compile(r"'*\s*[=+\-@]")

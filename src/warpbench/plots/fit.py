@@ -77,7 +77,8 @@ def plot_registration(
         if band is not None:
             edges = np.reshape(band, (2, *template.shape))[..., k]
             after.set_ylim(after.get_ylim())  # The band of a few curves would dwarf them.
-            after.fill_between(t, *edges, color="black", alpha=0.25, linewidth=0, zorder=3)
+            shade = after.fill_between(t, *edges, color="black", alpha=0.25, linewidth=0, zorder=3)
+            after.legend([shade], ["95% band"], loc="best", fontsize=7, frameon=False)
         _mark(after, t, aligned[..., k], template[:, k], flagged or {})
         if truth:
             after.plot(t, np.reshape(truth[1], template.shape)[:, k], "--", color=PALETTE[1])

@@ -42,9 +42,12 @@ class Block:
     @property
     def title(self) -> str:
         """The nearest cell above it that stands alone, or else the first of the line above or its own."""
-        top = [*self.header, self.body[0]][0]
-        rows = [row[row != ""] for row in self.cells.text[self.start : top + 1]][::-1]
-        return next((row[0] for row in rows[1:] if len(row) == 1), rows[:2][-1][0])
+        top, lines = [*self.header, self.body[0]][0], self.cells.lines
+        rows = {lines[k]: [*filter(None, self.cells.text[k])] for k in range(self.start, top + 1)}
+        alone = {line: row[0] for line, row in rows.items() if len(row) == 1 and line < lines[top]}
+        line = max(alone, default=[*rows][-2:][0])
+        # A number may be the title, or a rate under it.
+        return alone.get(line - 1, rows[line][0]) if is_value(rows[line][0]) else rows[line][0]
 
     def continues(self, last: "Block") -> bool:
         """Whether it is rather the rest of the `last`, after an empty row or a faulty one."""
@@ -117,8 +120,10 @@ def _blocks(cells: Cells) -> list[Block]:
         block = Block(cells, run[run >= first], start)
         if blocks and block.continues(blocks[-1]):
             blocks[-1].body = rows[(rows >= blocks[-1].body[0]) & (rows <= run[-1])]
-        else:
-            blocks.append(block)
+            continue
+        if blocks and not blocks[-1].holds_curves and len(blocks[-1].columns) <= 2:
+            block.start = blocks[-1].start  # Those were its settings.
+        blocks.append(block)
     return blocks
 
 

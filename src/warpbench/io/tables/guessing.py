@@ -134,9 +134,8 @@ def restarting(table: Table) -> tuple[int, int] | None:
 
 def _labelled_column(table: Table) -> int | None:
     axis = times.likely_time_column(table)
-    if table.width > 3 and times.header_times(table):
-        return None
-    if axis is not None and _is_a_property(table, axis):
+    is_property = axis is not None and _is_a_property(table, axis)
+    if is_property or (table.width > 3 and times.header_times(table)):
         return None
     restarts = axis is not None and not times.runs_on(table, axis)
     has_rows = table.width > MIN_POINTS and (not table.header or times.numbered_columns(table))
@@ -159,9 +158,9 @@ def _labelled_column(table: Table) -> int | None:
 def _is_a_property(table: Table, column: int) -> bool:
     """Whether a column such as age describes rows of many samples that nobody named."""
     samples = table.part(columns=list(times.numbered_columns(table)))
-    if samples.width <= times.WIDEST_LONG or not set(times.stems(samples)) <= _UNNAMED:
-        return False
-    return table.name(column).lower() not in ("t", "time") and lies_along_rows(samples.numbers)
+    is_unnamed = samples.width > times.WIDEST_LONG and set(times.stems(samples)) <= _UNNAMED
+    is_time = table.name(column).lower() in ("t", "time")
+    return is_unnamed and not is_time and lies_along_rows(samples.numbers)
 
 
 def warn_of_strays(found: Raw) -> None:

@@ -1,7 +1,6 @@
 """Headers of several rows. What varies in them names the curve and the channel."""
 
 import re
-from itertools import pairwise
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def split(cells: Cells, columns: Array, body: Array, start: int) -> tuple[list[i
         own, below = text[row], [text[k] for k in top]
         is_full, is_row_label = sum(map(bool, own)) >= full, bool(own[0]) and not any(own[1:])
         if not top:  # Labels have no units, and pandas gives the index's name a row of its own.
-            belongs = is_full or is_row_label or not own[0]
+            belongs = is_full or (is_row_label and not is_comment(own[0])) or not own[0]
         elif is_comment(own[0]) or cells.lines[top[0]] - cells.lines[row] > spacing:
             belongs = False
         elif _tell_apart(below):  # Above them may stand groups, or the names, if they were units.
@@ -53,7 +52,14 @@ def _tell_apart(rows: list[list[str]]) -> bool:
 
 
 def _are_units(row: list[str]) -> bool:
-    return all(is_missing(cell) or UNIT.fullmatch(cell) for cell in row[1:]) and any(row[1:])
+    are_all = all(is_missing(cell) or UNIT.fullmatch(cell) for cell in row[1:])
+    return are_all and any(row[1:]) and not _pairs(row)
+
+
+def _pairs(row: list[str]) -> dict[int, str]:
+    """Every other column, if those have one unit: each is then the axis of the next."""
+    are_axes = len(row) > 3 and {*row[::2]} == {row[0]} - {*row[1::2]} and UNIT.fullmatch(row[0])
+    return dict.fromkeys(range(0, len(row), 2), "t") if are_axes else {}
 
 
 def in_line(stack: Array, written: int, ends: Array) -> Array:
@@ -76,12 +82,13 @@ def joined(stack: Array, notes: list[str]) -> tuple[list[str], Levels]:
     sides = {0: ""} if not rows[0][0] or all(row.count(row[0]) == 1 for row in rows) else {}
     if all(row.count(row[-1]) == 1 < row.count(row[0]) for row in rows):
         sides[len(rows[0]) - 1] = "t"
+    sides |= _pairs(rows[-1])
     for row in rows:
         sides |= {c: x for c, x in enumerate(row) if is_time_name(x) and not x[-1].isdigit()}
     columns = [c for c in range(len(rows[0])) if c not in sides]
     for row in rows:
-        for before, c in pairwise(columns):
-            row[c] = row[c] or row[before]
+        for c in range(1, len(row)):
+            row[c] = row[c] or row[c - 1]
     if all(re.fullmatch(r"[XYZ]\d+", rows[-1][c]) for c in columns):
         rows[-1] = [cell[:1] for cell in rows[-1]]
 

@@ -65,10 +65,12 @@ def best_groups(table: Table, columns: Sequence[int]) -> int | None:
     return min(best, key=kinds.__getitem__, default=None)
 
 
-def sides(table: Table, known: Iterable[int], wanted: str | None, is_timed: bool) -> Sides:
+def sides(
+    table: Table, known: set[int], wanted: str | None, timed: bool, notes: list[str]
+) -> Sides:
     """Add to the `known` columns those of words or of numbered labels, and give each its part.
 
-    `wanted` is what `--groups` said. If each other column `is_timed`, a constant one is a sample.
+    `wanted` is what `--groups` said. If each other column is `timed`, a constant one is a sample.
     """
     ends = {*range(table.width)[:_MOST_LABELS], *range(table.width)[-_MOST_LABELS:]}
     found = {*known, *(c for c in ends if table.holds_labels(c) or table.holds_remarks(c))}
@@ -76,7 +78,7 @@ def sides(table: Table, known: Iterable[int], wanted: str | None, is_timed: bool
     groups = None if wanted is None else group_column(table, wanted)
     if wanted is None:
         rest = [c for c in range(table.width) if c not in found]
-        found |= {rest[k] for k in numbered_labels(table.part(columns=rest), not is_timed)}
+        found |= {rest[k] for k in numbered_labels(table.part(columns=rest), not timed)}
         groups = best_groups(table, sorted(found))
     elif groups is not None:
         found.add(groups)
@@ -85,16 +87,12 @@ def sides(table: Table, known: Iterable[int], wanted: str | None, is_timed: bool
     like = {c for c in unique if ID_NAME.match(table.name(c) or "id") or table.holds_labels(c)}
     unique = [c for c in unique if c == 0 or (c in like and not table.holds_remarks(c))]
     names = min(unique, key=lambda c: not table.holds_labels(c), default=None)
-    return Sides(sorted(found), names, groups)
-
-
-def note_sides(table: Table, found: Sides, notes: list[str]) -> None:
-    """Say what became of the columns that are no samples."""
-    if found.groups is not None:
-        kinds = listing(sorted(set(words(table, found.groups))), most=4)
-        notes.append(f"groups ({kinds}) from {table.title(found.groups)}")
-    if ignored := [table.title(c) for c in found.columns if c not in (found.names, found.groups)]:
+    if groups is not None:
+        kinds = listing(sorted(set(words(table, groups))), most=4)
+        notes.append(f"groups ({kinds}) from {table.title(groups)}")
+    if ignored := [table.title(c) for c in sorted(found) if c not in (names, groups)]:
         notes.append(f"ignored {listing(ignored)}")
+    return Sides(sorted(found), names, groups)
 
 
 def numbered_labels(table: Table, ask: bool = False) -> list[int]:

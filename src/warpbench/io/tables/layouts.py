@@ -91,12 +91,12 @@ def _with_own_time_columns(table: Table, timed: list[int], chosen: list[int]) ->
         pair = pair.part(slice(np.flatnonzero(pair.given.any(axis=1)).max(initial=0) + 1))
         values.append(pair.values([1])[:, 0])
         times.append(pair.times(0))
-    return Raw(values, times, [table.name(c) for c in chosen], time_columns.stems(table)[0])
+    return Raw(values, times, [table.name(c) for c in chosen], table.name(0).rstrip("0123456789_ "))
 
 
 def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     """One curve in each row, with its name and its group before or after it. Rows may end early."""
-    if table.header and table.widths is not None and not table.header[-1]:
+    if table.header and not table.header[-1]:
         table.check_widths()
     table = _with_last_labels_in_line(table, options)
     has_time_row, header_times = time_columns.has_time_row(table), time_columns.header_times(table)
@@ -107,11 +107,9 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if has_time_row:
         known |= {int(c) for c in np.flatnonzero(table.is_text[0]) if table.text[0, c].isalpha()}
     curves = table.under_first_row() if has_time_row else table
-    sides = labels.sides(curves, known, options.groups, bool(header_times))
-    labels.note_sides(curves, sides, notes)
+    sides = labels.sides(curves, known, options.groups, bool(header_times), notes)
 
-    samples = [c for c in range(table.width) if c not in sides.columns]
-    if not samples:
+    if not (samples := [c for c in range(table.width) if c not in sides.columns]):
         raise InputError("it holds names but no values")
     turned = table.part(columns=samples).transposed()
     if sides.names is not None:

@@ -38,7 +38,9 @@ def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     is_index = table.header and not name and len(set(first)) == len(first) and not any(first % 1)
     if not is_numbered and table.width > 3 and (is_count or is_index):
         table = table.part(columns=slice(1, None))
-    parts = _chosen(table, options.columns) if options.columns else _guessed(table, options)
+    if 0 < len(named := [table.column(name) for name in options.columns or []]) < 3:
+        raise InputError(f"for the long layout, {_NAME_THEM}")
+    parts = _Parts(named[:1], named[1], named[2:]) if named else _guessed(table, options)
     used = [*parts.who, parts.when, *parts.what]
     notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
     curves = rows_by_label(table, parts.who)
@@ -81,13 +83,6 @@ def rows_by_label(table: Table, columns: Sequence[int]) -> dict[str, Array]:
         rows[key := composed(name := "/".join(cells))].append(row)
         names[key] = name if names.get(key, name) == name else key
     return {names[key]: np.array(own) for key, own in rows.items()}
-
-
-def _chosen(table: Table, columns: list[str]) -> _Parts:
-    if len(columns) < 3:
-        raise InputError(f"for the long layout, {_NAME_THEM}")
-    who, when, *what = (table.column(name) for name in columns)
-    return _Parts([who], when, what)
 
 
 def _guessed(table: Table, options: Options) -> _Parts:

@@ -13,7 +13,7 @@ from warpbench.numerics.arrays import Array
 TEXT = np.dtypes.StringDType()
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "#n/a", "<na>", "nat", "\\n"}
-    | {"-", "--", "–", "—", ".", "?"}
+    | {"ovrflw", "over", "#sat", "-", "--", "–", "—", ".", "?"}
 )
 # What spreadsheets show where a formula fails, in any language: #DIV/0!, #NAME?, #WERT!, Err:502.
 _FAILED_FORMULA = re.compile(r"#[^\W\d][\w/]*[!?]|#[¡¿][\w/]+[!?]|#n/?[vdb]|#{3,}|err:\d{3}")
@@ -131,7 +131,9 @@ def to_dates(cells: Array, day_first: bool | None) -> Array:
             raise InputError(f"{doubt}; give --dates day-first or month-first")
     with parsing("a date cannot be read"), warnings.catch_warnings(action="ignore"):
         if all(re.fullmatch(_TIME_OF_DAY, cell) for cell in text):
-            whole = [cell.replace(",", ".") + ":00" * (cell.count(":") == 1) for cell in text]
+            # 5:00 is five hours, unless it comes before 1:00:00.
+            form = "0:{}" if re.search(r"\b[3-5]\d:\d\d 0?1:\d\d:", " ".join(text)) else "{}:00"
+            whole = [(c if c.count(":") > 1 else form.format(c)).replace(",", ".") for c in text]
             return pd.to_timedelta(whole).to_numpy()
         dates = pd.to_datetime(text, format="mixed", dayfirst=bool(pairs and day_first), utc=True)
         return dates.tz_localize(None).to_numpy()

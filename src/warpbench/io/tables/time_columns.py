@@ -58,9 +58,8 @@ def has_time_row(table: Table) -> bool:
     if any(kind.match(corner) for kind in (ID_NAME, GROUP_NAME, TIME_NAME)):
         return True
     is_blank = not corner and np.isnan(first[0])
-    if (is_blank or table.is_text[0, 0]) and is_monotone(finite(first)):
-        return True
-    if is_blank and table.holds_labels(0):
+    is_axis = (is_blank or table.is_text[0, 0]) and is_monotone(finite(first))
+    if is_axis or (is_blank and table.holds_labels(0)):
         return True
     return bool(is_even(finite(first)) or is_even(finite(first[1:-1]), 1e-6))
 
@@ -69,10 +68,9 @@ def has_numbers_for_names(table: Table) -> bool:
     """Whether the first row is a header such as t, 1, 2, 3, which looks like data but for its corner."""
     if table.header or table.holds_dates(0) or not np.isnan(table.numbers[0, 0]):
         return False
-    corner, below = str(table.text[0, 0]), table.numbers[1:, 0]
-    is_name = corner[:1].isalpha() and bool(table.is_text[0, 0])
-    is_blank = not corner and table.width > 1 and bool(table.text[0, 1])
-    return is_name or (is_blank and is_monotone(below))
+    if corner := str(table.text[0, 0]):
+        return corner[0].isalpha() and bool(table.is_text[0, 0])
+    return table.width > 1 and bool(table.text[0, 1]) and is_monotone(table.numbers[1:, 0])
 
 
 def time_column(table: Table, wanted: str | None) -> int | None:
@@ -133,7 +131,9 @@ def bookkeeping(table: Table, when: int | None, notes: list[str]) -> set[int]:
             is_aside = when is not None and is_monotone(x)
         elif names.TEMPERATURE_NAME.match(name):
             is_aside = is_plate or "°" in name[:3] or np.ptp(x) <= min(_HELD, x.min() / 10)
-        elif (is_aside := bool(c or when) and _is_counter(table, c)) and c > len(found) + 1:
+        elif not (c or when or names.COUNTER_NAME.match(name)):
+            continue
+        elif (is_aside := _is_counter(table, c)) and c > len(found) + 1:
             warn(f"{name!r} was taken for a counter; if it is a curve, choose it with --columns")
         found |= {c} if is_aside else set()
     if len(found | {when} - {None}) == table.width:
