@@ -29,11 +29,8 @@ def compare_groups(source: Path, out: Path, labels: Path | None, refit: bool, se
     for kind, rows in test.table().groupby("kind", sort=False):
         say(f"{str(kind).capitalize()}: p = {rows['p'].iloc[0]:.2g}")
         for row in rows.head(8).to_dict("records"):
-            where = (
-                f"From {row['start']:.4g} to {row['end']:.4g}"
-                if row["lower"] * row["upper"] > 0
-                else "Nowhere"
-            )
+            region = f"From {row['start']:.4g} to {row['end']:.4g}"
+            where = region if row["lower"] * row["upper"] > 0 else "No region differs"
             channel = f" in {row['channel']}" * bool(row["channel"])
             say(
                 f"  {where}. At {row['at']:.4g}{channel}, {row['group']} less {row['against']} is "

@@ -76,8 +76,8 @@ class Design:
         sizes = [np.isin(members, self.units).sum() for members in self.members]
         noun = "subjects" if self.paired or sum(sizes) < np.sum(self.units >= 0) else "curves"
         each = listing([f"{name} ({size})" for name, size in zip(self.names, sizes, strict=True)])
-        how = f"within {noun}" if self.paired else f"between {noun}"
-        return f"The groups {each} were permuted {how}."
+        how = f"within {noun}" if self.paired else f"among {noun}"
+        return f"The labels {each} were permuted {how}."
 
 
 def design(curves: Curves, groups: Any, subjects: Any, used: Array) -> Design:
@@ -95,18 +95,13 @@ def design(curves: Curves, groups: Any, subjects: Any, used: Array) -> Design:
     present[subject[used], group[used]] = True
     if paired := bool((present.sum(axis=1) > 1).any()):
         if lone := np.count_nonzero(present.sum(axis=1) == 1):
-            warn(
-                f"groups are compared within subjects, so {lone} seen in one group alone count for nothing"
-            )
+            warn(f"the test is within subjects, so {lone} seen in one group alone are left out")
         present[present.sum(axis=1) == 1] = False
     for name, size in zip(names.tolist(), present.sum(axis=0), strict=True):
         if size < 2:
-            noun = (
-                "curve" if subjects is None else "subject" + " seen in another group too" * paired
-            )
-            raise InputError(
-                f"the group {name!r} has {'only one' if size else 'no'} usable {noun}, and needs at least two"
-            )
+            noun = "curve" if subjects is None else "subject"
+            have = f"{'only one' if size else 'no'} usable {noun}{' in another too' * paired}"
+            raise InputError(f"the group {name!r} has {have}, and needs at least two")
     slots = present.any(axis=1, keepdims=True) | present if paired else present
     numbers = np.cumsum(slots).reshape(slots.shape) - 1
     units = np.where(used & present[subject, group], numbers[subject, group], -1)

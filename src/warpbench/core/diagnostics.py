@@ -37,9 +37,8 @@ def findings(
     t, shape = aligned.t, template.reshape(len(aligned.t), -1)
     scales, weights = spreads(shape), time_weights(t, None)
     residuals = (known_values(aligned) - shape) / scales
-    misfit = np.sqrt(
-        known_mean((residuals**2 * weights[:, None] * len(t)).reshape(len(warps), -1).T)
-    )
+    squares = residuals**2 * weights[:, None] * len(t)
+    misfit = np.sqrt(known_mean(squares.reshape(len(warps), -1).T))
     moved = np.sqrt(((warps - t) / np.ptp(t)) ** 2 @ weights)
     # To a reference or a template all curves may have far to go.
     apart = np.sqrt(((warps - np.median(warps, axis=0)) / np.ptp(t)) ** 2 @ weights)
@@ -48,29 +47,19 @@ def findings(
     some = local[used | ~used.any()]
     usual = np.quantile(some, _USUAL, axis=0)
     local /= np.maximum(np.sqrt(usual * usual.max(axis=0)), _LEAST_MISFIT)
-    ratios = [
-        _over_usual(sizes, used, least)
-        for sizes, least in (
-            (misfit, _LEAST_MISFIT),
-            (local.max(axis=(1, 2)), 1),
-            (apart, _LEAST_MOVE),
-        )
-    ]
-    reasons = []
-    for row, (name, (whole, part, far)) in enumerate(
-        zip(aligned.names, np.transpose(ratios), strict=True)
-    ):
+    sizes = (misfit, _LEAST_MISFIT), (local.max(axis=(1, 2)), 1), (apart, _LEAST_MOVE)
+    ratios, reasons = np.transpose([_over_usual(x, used, least) for x, least in sizes]), []
+    for row, name in enumerate(aligned.names):
+        whole, part, far = ratios[row]
         found = [text for key, text in _SCREENED.items() if name in details.get(key, ())]
         found += ["it is constant"] * (not used[row] and not found)
         if part > _TIMES and not found:
             k, c = np.unravel_index(local[row].argmax(), local.shape[1:])
-            channel = f" in {aligned.channels[c]}" if aligned.channels else ""
-            found.append(
-                f"near {t[k]:.4g}{channel} it departs from the template {part:.1f} times as far as is usual"
-            )
+            place = f"near {t[k]:.4g}" + (f" in {aligned.channels[c]}" if aligned.channels else "")
+            found.append(f"{place} it departs from the template {part:.1f} times as far as usual")
         elif whole > _TIMES and not found:
-            found.append(f"it misfits {whole:.1f} times as much as is usual")
-        found += [f"it was moved {far:.1f} times as far as is usual"] * bool(far > _TIMES)
+            found.append(f"it misfits {whole:.1f} times as much as usual")
+        found += [f"it was moved {far:.1f} times as far as usual"] * bool(far > _TIMES)
         reasons.append(listing(found))
     return {
         "misfit": misfit * (1 if len(scales) > 1 else scales[0]),
