@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pytest
 from helpers import bump
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -87,3 +88,34 @@ def test_every_container_gives_the_same_curves_or_a_question(read, seed, m, n, s
             continue
         assert np.array_equal(curves.t, np.sort(t)), (container, content)
         assert np.array_equal(curves.values, values[:, np.argsort(t)]), (container, content)
+
+
+T = np.linspace(0, 1, 40)
+PEAKS = bump(T, np.linspace(0.4, 0.6, 4)[:, None], 0.15)
+
+
+@pytest.mark.parametrize("values", [PEAKS, PEAKS.cumsum(axis=1)])
+@pytest.mark.parametrize("letters", ["ACGT", "qrst"])
+def test_a_t_among_lettered_curves_is_a_curve(read, values, letters):
+    frame = pd.DataFrame(values.T, pd.Index(T, name="position"), list(letters))
+    for container, content in containers(frame, True):
+        curves = as_curves(content) if container == "frame" else read(content)
+        assert list(curves.names) == list(letters)
+        assert curves.t == pytest.approx(T)
+
+
+@pytest.mark.parametrize("first, names", [(T**2, list("abcde")), (T, None)])
+def test_a_frame_keeps_a_first_curve_that_rises(first, names):
+    values = np.vstack([first, PEAKS])
+    with pytest.warns(UserWarning, match="could be times or a curve"):
+        curves = as_curves(pd.DataFrame(values.T, columns=names))
+    assert np.array_equal(curves.values, values)
+
+
+def test_a_steady_temperature_is_a_curve_among_temperatures_alone(read):
+    bodies = 36.5 + PEAKS * [[1], [1], [1], [3]]
+    frame = pd.DataFrame(bodies.T, pd.Index(T, name="t"), [f"temp {x}" for x in "abcd"])
+    assert read(frame.to_csv()).values == pytest.approx(bodies)
+    frame = pd.DataFrame({"t": T, "temp": bodies[0], "a": PEAKS[0], "b": PEAKS[1]})
+    with pytest.warns(UserWarning, match="skipped.*temp"):
+        assert list(as_curves(frame).names) == ["a", "b"]

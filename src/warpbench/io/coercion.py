@@ -29,8 +29,7 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
     """
     if isinstance(data, str | os.PathLike):
         raise InputError(f"{str(data)!r:.80} is no set of curves; if it is a file, use read_curves")
-    if isinstance(data, Sample):
-        data = data.curves
+    data = data.curves if isinstance(data, Sample) else data
     if not isinstance(data, Curves):
         return assemble(_unpack(Raw(data, t, names, time_name)))
     if t is not None:
@@ -68,9 +67,7 @@ def _unpack(raw: Raw) -> Raw:
         parts, wide = zip(names, raw.values, raw.each_time(), strict=True), Options("wide")
         return one_curve_each({name: frames.unpack(frame, t, wide) for name, frame, t in parts})
     is_timed = all(hasattr(y, "iloc") and frames.holds_times(y.index) for y in raw.values)
-    if raw.t is None and is_timed:
-        return raw._replace(t=[series.index for series in raw.values])
-    return raw
+    return raw._replace(t=[y.index for y in raw.values]) if raw.t is None and is_timed else raw
 
 
 def _is_frame(item: Any) -> bool:

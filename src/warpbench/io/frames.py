@@ -28,10 +28,12 @@ def unpack(frame: Any, t: Any, options: Options) -> Raw:
         is_rows = not (options.layout or isinstance(t, str)) and _has_times_across(frame)
     options = replace(options, time="none" if is_given else t)
     options = replace(options, layout="wide") if is_given or is_rows else options
-    table = as_table(frame, is_rows)
+    table = replace(as_table(frame, is_rows), is_frame=True)
     while True:
         try:
-            found = extract(table, options, [])
+            found = extract(table, options, notes := list[str]())
+            if skipped := [note for note in notes if note.endswith(("no curve", "as empty"))]:
+                warn(f"in the DataFrame, {'; '.join(skipped)}; pass an array to keep all")
             return found._replace(t=t) if is_given else found
         except Question as question:
             doubt, flag = re.findall(r"(.*); give --(\w+)", str(question))[0]

@@ -22,10 +22,7 @@ def numpy_variables(content: bytes) -> dict[str, Array]:
     """The arrays of an .npz file, or the one of an .npy file."""
     with parsing("it is damaged, or holds pickled objects, which are never loaded"):
         loaded = np.load(io.BytesIO(content), allow_pickle=False)
-        if isinstance(loaded, np.ndarray):
-            return {"": loaded}
-        with loaded:
-            return dict(loaded)
+        return {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
 
 
 def matlab_variables(content: bytes) -> dict[str, Array]:

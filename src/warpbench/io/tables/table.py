@@ -29,6 +29,7 @@ class Table:
         widths: How many fields each row was written with, if they differ.
         levels: The parts of the names that were joined from several rows.
         index: A DataFrame's index, if that may be time.
+        is_frame: Whether it is a DataFrame in memory, whose columns are curves unless it is plain.
     """
 
     header: list[str] | None
@@ -41,6 +42,7 @@ class Table:
     widths: Array | None = None
     levels: Levels = field(default_factory=dict)
     index: Any = None
+    is_frame: bool = False
 
     @classmethod
     def of_numbers(cls, numbers: Array) -> Self:

@@ -17,7 +17,7 @@ from warpbench.numerics.arrays import Array
 WIDEST_LONG = 8
 # Curves of one kind stay within this share of their range of each other.
 _CLOSE = 0.2
-# A temperature that is held stays within so many degrees.
+# A temperature that is held stays within so many degrees, and is unlike most columns.
 _HELD = 2
 
 
@@ -97,12 +97,12 @@ def time_column(table: Table, wanted: str | None) -> int | None:
         return named[0]
     if 0 not in lone or table.width == 1 or len(first) < MIN_POINTS:
         return None
-    if is_even(np.sort(first)):
+    if is_even(np.sort(first)) and not (table.is_frame and table.name(0).isdigit()):
         return 0
     if table.index is not None or not (is_named or is_monotone(first) or rises >= 0.9):
         return None
-    rest = table.numbers[:, 1:]
-    if is_monotone(first) and not all(map(is_monotone, rest.T)) and not _is_among(table.numbers, 0):
+    is_alone = is_monotone(first) and not all(map(is_monotone, table.numbers.T[1:]))
+    if is_alone and not table.is_frame and not _is_among(table.numbers, 0):
         return 0
     raise Question("its first values could be times or a curve; give --time 1 or --time none")
 
@@ -121,16 +121,17 @@ def bookkeeping(table: Table, when: int | None, notes: list[str]) -> set[int]:
     is_plate = sum(bool(names.WELL_NAME.match(name)) for name in table.header or []) > 2
     for c in (c for c in range(table.width) if c != when and table.header):
         x, name = finite(table.numbers[:, c]), table.name(c)
-        if not table.given[
-            :, c
-        ].any():  # A last name too many may as well mean that all are out of line.
+        # A last name too many may as well mean that all are out of line.
+        if not table.given[:, c].any():
             is_aside = c < table.width - 1 or name[-1:].isdigit()
         elif c in siblings or not (len(x) or table.holds_dates(c)):
             continue
         elif table.holds_dates(c) or SURE_TIME.match(name):
             is_aside = when is not None and is_monotone(x)
         elif names.TEMPERATURE_NAME.match(name):
-            is_aside = is_plate or "°" in name[:3] or np.ptp(x) <= min(_HELD, x.min() / 10)
+            is_alone = np.mean(np.abs(table.numbers[0] - x[0]) < _HELD) <= 0.5
+            is_held = is_alone and np.ptp(x) <= min(_HELD, x.min() / 10)
+            is_aside = is_plate or "°" in name[:3] or is_held
         elif not (c or when or names.COUNTER_NAME.match(name)):
             continue
         elif (is_aside := _is_counter(table, c)) and c > len(found) + 1:
@@ -197,7 +198,9 @@ def stems(table: Table) -> list[str]:
 
 
 def _siblings(table: Table) -> set[int]:
-    """Columns such as boy01, boy02, …, which are curves even if they rise steadily."""
-    bare = stems(table)
-    counts = Counter(bare)
-    return {c for c, x in enumerate(bare) if x and counts[x] > 1 and table.name(c).lower() != x}
+    """Columns such as boy01, boy02, …, or the T of A, C, G, T, which are curves even if they rise."""
+    counts, titles = Counter(bare := stems(table)), table.header or []
+    found = {c for c, x in enumerate(bare) if x and counts[x] > 1 and table.name(c).lower() != x}
+    runs = {c: titles[c - 3 : c + 1] for c in range(3, len(titles)) if titles[c] in ("t", "T")}
+    lettered = (c for c, run in runs.items() if run == sorted("".join(run)))
+    return found | {c for c in lettered if not is_even(table.numbers[:MIN_POINTS, c])}
