@@ -32,9 +32,15 @@ overrides:
   inference:
     defaults: {replicates: 1, grid: {family: [pulse]}}
   trigano:
+    defaults: {replicates: 1}
     experiments:
-      table: {replicates: 1, grid: {n_blocks: [20]}}
-      heights: {grid: {peak: [1.5, 2.5]}}
+      table: {grid: {n_blocks: [20], block_size: [10, 30, 100]}}
+      taken-apart: {grid: {block_size: [10, 30, 100]}}
+      heights: {replicates: 2, grid: {peak: [1.5, 2.5]}}
+      sweep: {replicates: 1}
+      rate: {replicates: 1}
+      wandering-ecg: {replicates: 1}
+      disturbed-ecg: {replicates: 1}
   dupuy:
     methods:
       continuous: &few_penalties {tune: {grid: {penalty: [1e-6, 1e-2]}, data_sets: 1}}
@@ -54,6 +60,7 @@ overrides:
       james-figure-3: {options: {moment_weights: [1e5], warp_weights: [1]}}
   zhang:
     experiments:
+      sine: {replicates: 1}
       sweep: {grid: {shift_sd: [0.3, 0.6]}}
   kurtek:
     methods:

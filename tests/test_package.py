@@ -23,9 +23,7 @@ PAGES = [
     ROOT / "config/README.md",
     *sorted(ROOT.glob("docs/*.md")),
 ]
-SHIFT = (
-    "import warpbench as wb; print(wb.register(wb.simulate('split-bumps'), method='dtw').converged)"
-)
+ONE_KERNEL = "import warpbench as wb; print(wb.simulate('damped-sine').curves.values.any())"
 
 
 def python(code, **environment):
@@ -66,11 +64,13 @@ def test_each_kernel_has_one_signature():
 
 def test_each_cpu_has_its_own_cache_and_none_is_needed(tmp_path):
     for cpu in ("", "generic"):
-        python(SHIFT, NUMBA_CACHE_DIR=str(tmp_path), **({"NUMBA_CPU_NAME": cpu} if cpu else {}))
-    assert len(list(tmp_path.glob("warpbench.methods.dtw-*/*/*.nbi"))) == 2
+        python(
+            ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path), **({"NUMBA_CPU_NAME": cpu} if cpu else {})
+        )
+    assert len(list(tmp_path.glob("warpbench.scenarios.iterated_warps-*/*/*.nbi"))) == 2
     assert not list(SOURCE.rglob("*.nbi"))
     (tmp_path / "file").touch()
-    assert "True" in python(SHIFT, NUMBA_CACHE_DIR=str(tmp_path / "file/unwritable"))
+    assert "True" in python(ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path / "file/unwritable"))
 
 
 def test_docstring_examples():

@@ -34,7 +34,6 @@ def plan(tmp_path, monkeypatch):
     "file",
     [
         "config/quick.yaml",
-        "config/hpc.yaml",
         "config/peers.yaml",
         "config/real.yaml",
         "examples/config.yaml",

@@ -146,6 +146,10 @@ def test_each_unit_is_batched_once_and_batches_are_even(times, batch_seconds):
     assert min(loads) > 0 and max(loads) - min(loads) <= max(times) + 1e-9
 
 
+def test_the_cluster_config_is_valid(hpc):
+    assert hpc.job("report").inputs
+
+
 def test_no_batch_of_the_cluster_run_is_all_small_or_all_large(hpc):
     jobs = [job for key, job in hpc.jobs.items() if key[:3] == ("fit", "benchmark", "npmle")]
     for job in jobs:
