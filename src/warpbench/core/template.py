@@ -18,7 +18,7 @@ _ANGLES = 25
 _WIGGLE, _NEARBY = 1.5, 5
 # The mean's wiggles count beyond this many times their variance by chance. Past this share of a curve's
 # own, they are the shape.
-_CHANCE, _MOST_SHARED = 2.5, 0.1
+_CHANCE, _MOST_SHARED = 2.0, 0.1
 
 
 def known_values(aligned: Curves) -> Array:
