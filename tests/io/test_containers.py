@@ -119,3 +119,16 @@ def test_a_steady_temperature_is_a_curve_among_temperatures_alone(read):
     frame = pd.DataFrame({"t": T, "temp": bodies[0], "a": PEAKS[0], "b": PEAKS[1]})
     with pytest.warns(UserWarning, match="skipped.*temp"):
         assert list(as_curves(frame).names) == ["a", "b"]
+
+
+def test_a_curve_that_is_named_like_time_does_not_displace_the_times(read):
+    frame = pd.DataFrame(PEAKS.T, pd.Index(T, name="x"), ["Oslo", "Date", "Lima", "Riga"])
+    for container, content in containers(frame, True):
+        curves = as_curves(content) if container == "frame" else read(content)
+        assert curves.values == pytest.approx(PEAKS)
+
+
+def test_rows_with_numbers_for_names_keep_their_groups(read):
+    frame = pd.DataFrame(PEAKS, [101, 102, 103, 104], T).assign(group=list("abab"))
+    for curves in (as_curves(frame), as_curves(frame.rename(index=str)), read(frame.to_csv())):
+        assert curves.values == pytest.approx(PEAKS) and list(curves.groups) == list("abab")

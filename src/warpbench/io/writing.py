@@ -2,7 +2,8 @@
 
 import csv
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -37,13 +38,10 @@ def write_wide(
     path: File, curves: Curves, rows: Array, names: Sequence[str], are_times: bool = False
 ) -> None:
     """Write `rows` on the time points of `curves`: time first, then one named column for each."""
-
-    def lines() -> Iterator[list[Any]]:
-        yield [spreadsheet_text(name) for name in (curves.time_name, *names)]
-        for time, values in zip(written_times(curves, curves.t), rows.T, strict=True):
-            yield [time, *(written_times(curves, values) if are_times else values).tolist()]
-
-    write_rows(path, lines())
+    header = [spreadsheet_text(name) for name in (curves.time_name, *names)]
+    lines = zip(written_times(curves, curves.t), rows.T, strict=True)
+    body = ([t, *(written_times(curves, y) if are_times else y).tolist()] for t, y in lines)
+    write_rows(path, chain([header], body))
 
 
 def write_curves(path: File, curves: Curves, rows: Array, names: Sequence[str] = ()) -> None:
@@ -56,12 +54,8 @@ def write_curves(path: File, curves: Curves, rows: Array, names: Sequence[str] =
     labels = {"curve": names or curves.names}
     if curves.groups and not names:
         labels["group"] = curves.groups
-
-    def lines() -> Iterator[list[Any]]:
-        yield [spreadsheet_text(name) for name in (*labels, curves.time_name, *curves.channels)]
-        times = written_times(curves, curves.t)
-        for curve, *own in zip(rows, *labels.values(), strict=True):
-            start = [spreadsheet_text(text) for text in own]
-            yield from ([*start, t, *y] for t, y in zip(times, curve.tolist(), strict=True))
-
-    return write_rows(path, lines())
+    header = [spreadsheet_text(name) for name in (*labels, curves.time_name, *curves.channels)]
+    each = zip(rows, *(map(spreadsheet_text, texts) for texts in labels.values()), strict=True)
+    times = written_times(curves, curves.t)
+    body = ([*own, t, *y] for row, *own in each for t, y in zip(times, row.tolist(), strict=True))
+    return write_rows(path, chain([header], body))

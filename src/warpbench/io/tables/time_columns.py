@@ -23,11 +23,9 @@ _HELD = 2
 
 def runs_on(table: Table, column: int | None) -> bool:
     """Whether a column could be the time of a wide table: it never starts again."""
-    if column is None:
-        return False
-    if table.holds_dates(column):
+    if column is not None and table.holds_dates(column):
         return len(set(table.text[:, column].tolist())) == len(table.text)
-    return is_monotone(table.numbers[:, column])
+    return column is not None and is_monotone(table.numbers[:, column])
 
 
 def counts_rows(table: Table, column: int) -> bool:
@@ -79,6 +77,7 @@ def time_column(table: Table, wanted: str | None) -> int | None:
         return None if wanted.lower() == "none" else table.column(wanted)
     lone, first = sorted(set(range(table.width)) - _siblings(table)), table.numbers[:, 0]
     sure = [c for c in lone if SURE_TIME.match(table.name(c)) or table.holds_dates(c)]
+    sure = [c for c in sure if not c or not _undulates(table.numbers[:, c])]
     named = [c for c in lone if TIME_NAME.match(table.name(c)) and runs_on(table, c)]
     named = [c for c in named if not _is_among(table.numbers, c)]
     is_named = 0 in lone and TIME_NAME.match(table.name(0))
@@ -87,9 +86,7 @@ def time_column(table: Table, wanted: str | None) -> int | None:
         return next((c for c in sure if runs_on(table, c)), sure[0])
     if table.has_sure_index:
         return None
-    # A curve rises and falls smoothly, and shuffled times do not.
-    rises = np.mean(np.diff(first) > 0) if len(first) > 1 else 1
-    if is_named and not (following(first, 0) > 0.5 and 0.1 < rises < 0.9):
+    if is_named and not _undulates(first):
         return 0
     if not table.name(0) and 1 in lone and counts_rows(table, 0) and is_even(table.numbers[:, 1]):
         return 1 if table.header else 0
@@ -99,12 +96,18 @@ def time_column(table: Table, wanted: str | None) -> int | None:
         return None
     if is_even(np.sort(first)) and not (table.is_frame and table.name(0).isdigit()):
         return 0
-    if table.index is not None or not (is_named or is_monotone(first) or rises >= 0.9):
+    mostly_rises = np.mean(np.diff(first) > 0) >= 0.9
+    if table.index is not None or not (is_named or is_monotone(first) or mostly_rises):
         return None
     is_alone = is_monotone(first) and not all(map(is_monotone, table.numbers.T[1:]))
     if is_alone and not table.is_frame and not _is_among(table.numbers, 0):
         return 0
     raise Question("its first values could be times or a curve; give --time 1 or --time none")
+
+
+def _undulates(x: Array) -> bool:
+    """Whether values rise and fall smoothly, as a curve does and shuffled times do not."""
+    return following(x := finite(x), 0) > 0.5 and bool(0.1 < np.mean(np.diff(x) > 0) < 0.9)
 
 
 def _is_counter(table: Table, column: int) -> bool:
@@ -186,7 +189,9 @@ def header_times(table: Table) -> dict[int, float]:
             return {}
         if table.name(axis).lower() in ("t", "time") or table.holds_dates(axis):
             return {} if table.distinct(0) < len(table.numbers) else times
-    is_id = ID_NAME.match(table.name(0)) and table.name(0).lower() != "sample"
+    is_id = bool(ID_NAME.match(table.name(0))) and table.name(0).lower() != "sample"
+    if not table.name(0) and not any(stems(table.part(columns=[*times]))):  # Bare numbers.
+        is_id = any(GROUP_NAME.match(table.name(c)) for c in others)
     # Evenly numbered names, such as X1, X2, X3, need not be times, and would add nothing.
     says_more = others or not is_even(numbers)
     return times if is_id or (table.holds_labels(0) and says_more) else {}
