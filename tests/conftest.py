@@ -1,3 +1,4 @@
+import gc
 import warnings
 
 import pytest
@@ -5,6 +6,8 @@ from hypothesis import settings
 
 import warpbench as wb
 
+# As in the commands: scanning the objects of numba and SciPy for garbage is slow.
+gc.set_threshold(200_000, 50, 100)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
