@@ -29,7 +29,7 @@ class Table:
         widths: How many fields each row was written with, if they differ.
         levels: The parts of the names that were joined from several rows.
         index: A DataFrame's index, if that may be time.
-        is_frame: Whether it is a DataFrame in memory, whose columns are curves unless it is plain.
+        is_frame: Whether it is a DataFrame in memory, where rising values alone make no time.
     """
 
     header: list[str] | None

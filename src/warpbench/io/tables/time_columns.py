@@ -190,7 +190,8 @@ def header_times(table: Table) -> dict[int, float]:
         if table.name(axis).lower() in ("t", "time") or table.holds_dates(axis):
             return {} if table.distinct(0) < len(table.numbers) else times
     is_id = bool(ID_NAME.match(table.name(0))) and table.name(0).lower() != "sample"
-    if not table.name(0) and not any(stems(table.part(columns=[*times]))):  # Bare numbers.
+    bare = stems(table)
+    if not table.name(0) and not any(bare[c] for c in times):
         is_id = any(GROUP_NAME.match(table.name(c)) for c in others)
     # Evenly numbered names, such as X1, X2, X3, need not be times, and would add nothing.
     says_more = others or not is_even(numbers)
