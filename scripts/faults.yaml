@@ -49,8 +49,8 @@ judge:
   [auto, "a curve judged against itself", numerics/agreement.py,
    "(qs.sum(axis=0) - qs) * inside", "qs.sum(axis=0) * inside"]
 penalty:
-  [elastic, "a dropped square root", numerics/elastic/penalty.py,
-   "np.mean((roots - 1) ** 2)", "np.mean((roots**2 - 1) ** 2)"]
+  [elastic, "a dropped square root", numerics/elastic/costs.py,
+   "(root - 1) ** 2", "(root**2 - 1) ** 2"]
 inversion:
   [elastic, "inverted curves left as they are", fitting/inversion.py,
    "values[row] = twice - values[row]", "values[row] = values[row]"]

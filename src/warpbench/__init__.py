@@ -27,12 +27,13 @@ if TYPE_CHECKING:
     from warpbench.core.sample import Truth as Truth
     from warpbench.datasets.catalogue import load_dataset as load_dataset
     from warpbench.datasets.segmentation import segment as segment
+    from warpbench.fitting.distances import distances as distances
+    from warpbench.fitting.distances import elastic_distance as elastic_distance
     from warpbench.fitting.pipeline import register as register
     from warpbench.io.fits import load_fit as load_fit
     from warpbench.io.reading import read_curves as read_curves
     from warpbench.methods import method_names as method_names
     from warpbench.methods.dtw import dtw_path as dtw_path
-    from warpbench.methods.elastic import elastic_distance as elastic_distance
     from warpbench.methods.structural_expectation.equating import equate_scores as equate_scores
     from warpbench.metrics.density import shift_density as shift_density
     from warpbench.metrics.scoring import score as score

@@ -7,6 +7,8 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.task import in_own_order, rounded
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.elastic.matching import Matcher
+from warpbench.numerics.elastic.penalty import match, unit
 from warpbench.numerics.parallel import chunks
 from warpbench.numerics.smoothing import smooth, stacked
 
@@ -83,17 +85,10 @@ def _mirrored_at_some_lag(shapes: Array, typical: Array) -> Array:
 
 
 def _mirrored_when_warped(shapes: Array, typical: Array) -> Array:
-    # These load numba, which most fits of shifts do not need.
-    from warpbench.numerics.elastic.matching import Matcher
-    from warpbench.numerics.elastic.penalty import match, unit
-
     grid, together = unit_grid(len(typical)), np.concatenate([typical[None], shapes])
     matcher = Matcher.for_curves(stacked([smooth(grid, y) for y in np.moveaxis(together, 2, 0)]))
     # Level margins free the ends.
     margins = (0, 0), (0, 0), (len(grid) // 5,) * 2
-    target, *qs = np.pad(unit(matcher.srsf(matcher.curves).mT), margins)
-    plain, turned = (
-        np.array([match(target, sign * q, _PENALTY) for q in qs]) @ [1, _PENALTY]
-        for sign in (1, -1)
-    )
+    qs, penalties = np.pad(unit(matcher.qs), margins), np.full(len(shapes), _PENALTY)
+    plain, turned = ([1, _PENALTY] @ match(qs[0], sign * qs[1:], penalties) for sign in (1, -1))
     return (turned < _MISFIT) & (plain > _BETTER * turned)

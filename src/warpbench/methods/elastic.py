@@ -6,21 +6,19 @@ the square-root velocity f′/√‖f′‖.
 """
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from warpbench.core import limits, progress
 from warpbench.core.parameters import Count, NonNegative
 from warpbench.core.task import Estimate, Task, limit_warning
-from warpbench.io.coercion import as_curves
 from warpbench.methods import BuiltIn
 from warpbench.methods.shared.circle import on_the_circle
 from warpbench.numerics import sphere
-from warpbench.numerics.arrays import evaluate, unit_grid
+from warpbench.numerics.arrays import evaluate
 from warpbench.numerics.elastic.matching import Matcher
-from warpbench.numerics.elastic.search import best_warp
-from warpbench.numerics.srsf import amplitude_distance, srsf, velocity_function
+from warpbench.numerics.srsf import velocity_function
 
 
 @BuiltIn(position=9, channels=True, cycles=True, look=("#0072B2", "*"), seconds=0.03)
@@ -75,19 +73,3 @@ def fit(
         "cost_history": np.array(costs),
     }
     return Estimate(warps, details=details, warning=limit_warning(converged, max_iterations))
-
-
-def elastic_distance(first: Any, second: Any, t: Any = None) -> float:
-    """The amplitude distance min ‖q₁ − (q₂, γ)‖ between two curves. It is symmetric.
-
-    Examples:
-        >>> t = np.linspace(0, 1, 101)
-        >>> round(elastic_distance(t, 4 * t**2), 1)  # Both only rise: |√1 − √4|.
-        1.0
-    """
-    curves = as_curves([first, second], t)
-    grid = unit_grid(len(curves.t))
-    # The pair is put in a fixed order, so that even the fast search cannot favour one side.
-    pair = np.array(sorted(curves.at(curves.t[0] + np.ptp(curves.t) * grid).tolist()))
-    target, q = srsf(pair / (np.abs(np.diff(pair)).sum() or 1.0))
-    return amplitude_distance(grid, pair[0], pair[1], best_warp(target, q))

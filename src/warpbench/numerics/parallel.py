@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -17,14 +18,26 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Apply `function` to each item, in order. It should spend its time outside the GIL."""
-    items = list(items)
-    threads = min(thread_count(), len(items))
-    if threads <= 1:
-        return [function(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(function, items))
+def parallel_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    finished: Callable[[Item], object] = lambda _: None,
+) -> list[Result]:
+    """Apply `function` to each item, in order. It should spend its time outside the GIL.
+
+    The caller's own thread is told of each item that is `finished`.
+    """
+    items, results = list(items), []
+    with ExitStack() as stack:
+        apply: Callable[..., Iterable[Result]] = map
+        if len(items) > 1 and thread_count() > 1:
+            pool = ThreadPoolExecutor(thread_count())
+            stack.callback(pool.shutdown, cancel_futures=True)
+            apply = pool.map
+        for item, result in zip(items, apply(function, items), strict=True):
+            results.append(result)
+            finished(item)
+    return results
 
 
 def chunks(length: int, size: int) -> list[slice]:

@@ -22,14 +22,3 @@ def velocity_function(values: Array, softness: float) -> Array:
     steps = np.diff(values, axis=-2)
     sizes = np.sum(steps**2, axis=-1, keepdims=True) + softness**2
     return steps / np.sqrt(np.sqrt(np.maximum(sizes, 1e-300)))
-
-
-def amplitude_distance(t: Array, target: Array, curve: Array, warp: Array) -> float:
-    """‖q₁ − (q₂ ∘ γ)·√γ′‖ for q₁ of `target`, q₂ of `curve` and γ = `warp`, without quadrature error.
-
-    Both functions are linear between the time points and the points that `warp` maps onto them, so
-    a steep warp cannot hide a peak between two samples.
-    """
-    knots = np.union1d(t, np.interp(t, warp, t))
-    warped = np.interp(np.interp(knots, t, warp), t, curve)
-    return float(np.linalg.norm(srsf(np.interp(knots, t, target)) - srsf(warped)))

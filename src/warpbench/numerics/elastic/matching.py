@@ -10,7 +10,7 @@ import numpy as np
 from warpbench.numerics.arrays import Array, evaluate, is_observed, midpoints, resample, unit_grid
 from warpbench.numerics.elastic.penalty import learnt_penalty
 from warpbench.numerics.elastic.refinement import refine_warp
-from warpbench.numerics.elastic.search import best_warp, coarsened
+from warpbench.numerics.elastic.search import Effort, best_warp, best_warps, coarsened
 from warpbench.numerics.parallel import chunks, parallel_map
 from warpbench.numerics.smoothing import Smoothed, without_wiggles
 from warpbench.numerics.srsf import srsf, velocity_function
@@ -72,7 +72,7 @@ class Matcher:
             return self
         work, pairs = self.thinned, self._pairs(reference)
         pairs = pairs[:, :: -(-pairs.shape[1] // _PAIRS)]
-        qs = np.array([np.atleast_3d(work.srsf(work.curves[some])).mT for some in pairs])
+        qs = work.qs[pairs]
         if work.known is not None:
             qs *= np.floor(midpoints(work.known[pairs].prod(axis=0)))[:, None]
         return replace(self, stiffness=learnt_penalty(*coarsened(qs, work.search_cells)))
@@ -94,6 +94,11 @@ class Matcher:
     def srsf(self, values: Array) -> Array:
         """The SRSF that this matcher compares."""
         return (srsf if self.curves.ndim == 2 else velocity_function)(values, self.softness)
+
+    @cached_property
+    def qs(self) -> Array:
+        """The curves' own, with shape (m, channels, cells)."""
+        return _time_last(self.srsf(self.curves))
 
     def align(self, target: Array, curve: Array) -> Array:
         """The warp of `curve` to the SRSF `target`."""
@@ -129,33 +134,38 @@ class Matcher:
         A curve that misfits more than most is warped more stiffly. If it lacks a peak, the plain
         optimum would spread its other peaks over the gap.
         """
-        cells = len(target)
-        stiffness = self.stiffness * np.maximum(misfits / (np.median(misfits) + 1e-9), 1)
-        qs = self.srsf(curves)
-        # The kernels want time along the last axis.
-        target = np.ascontiguousarray(target.reshape(cells, -1).T)
-        qs, curves = (np.ascontiguousarray(np.atleast_3d(x).mT) for x in (qs, curves))
-        rough_target, rough = coarsened(target, self.search_cells), coarsened(qs, self.search_cells)
+        cells, whole = len(target), self.exact or not self.refine
+        oddness = np.maximum(misfits / (np.median(misfits) + 1e-9), 1) if misfits.any() else 1
+        penalties = np.full(len(curves), self.penalty + self.stiffness * oddness)
+        settings = self.softness, self.penalty + _IN_DESCENT * self.stiffness, self.roughness
+        gappy = np.zeros(len(curves), dtype=bool) if known is None else known.min(axis=1) == 0
+        close = whole | (misfits >= _CLOSE_CALL)
+        target, qs, curves = (_time_last(x) for x in (target[None], self.srsf(curves), curves))
 
-        def align_one(row: int) -> Array:
-            penalty = self.penalty + stiffness[row]
-            if known is not None and not known[row].all():
-                seen = midpoints(known[row]) == 1
-                return best_warp(target, qs[row] * seen, penalty, "fast", 1.0 - seen)
-            if starts is not None and self.refine:
-                start = starts[row]
-            elif self.exact or not self.refine or misfits[row] >= _CLOSE_CALL:
-                start = best_warp(target, qs[row], penalty, "exact" if self.exact else "fast")
-            else:
-                start = resample(best_warp(rough_target, rough[row], penalty, "quick"), cells + 1)
-            if not self.refine:
-                return start
-            settings = self.softness, self.penalty + _IN_DESCENT * self.stiffness, self.roughness
-            return refine_warp(target, curves[row], start, settings)
+        def search(rows: Array, cells: int, effort: Effort) -> Array:
+            rough = coarsened(target[0], cells), coarsened(qs[rows], cells)
+            return resample(best_warps(*rough, penalties[rows], effort), warps.shape[1])
 
-        parts = chunks(len(curves), max(1, 1600 // cells))
-        found = parallel_map(lambda part: list(map(align_one, range(part.start, part.stop))), parts)
-        return np.array([warp for some in found for warp in some])
+        def align(part: slice) -> None:
+            rows = np.arange(part.start, part.stop)
+            if known is not None:
+                for row in rows[gappy[rows]]:
+                    seen = midpoints(known[row]) == 1
+                    warps[row] = best_warp(
+                        target[0], qs[row] * seen, penalties[row], "fast", 1.0 - seen
+                    )
+            rows = rows[~gappy[rows]]
+            if starts is None or not self.refine:
+                if len(some := rows[close[rows]]):
+                    warps[some] = search(some, cells, "exact" if self.exact else "fast")
+                if len(some := rows[~close[rows]]):
+                    warps[some] = search(some, self.search_cells, "quick")
+            for row in rows if self.refine else ():
+                warps[row] = refine_warp(target[0], curves[row], warps[row], settings)
+
+        warps = np.empty((len(curves), cells + 1)) if starts is None else starts.copy()
+        parallel_map(align, chunks(len(curves), max(1, 1600 // cells)))
+        return warps
 
     def to_mean(
         self, max_iterations: int, tolerance: float, step: Callable[[int], None] = lambda _: None
@@ -228,11 +238,12 @@ class Matcher:
         cells = self.curves.shape[1] - 1
         if self.exact or not self.refine:
             return cells
-        some = self.by_size[:: -(-len(self.curves) // _SOME)]
-        qs = np.atleast_3d(self.srsf(self.curves[some])).mT
+        qs = self.qs
+        if len(qs) > _SOME:
+            qs = qs[self.by_size[:: -(-len(qs) // _SOME)]]
         least = (1 - _OVERLOOKED) * np.vdot(qs, qs)
         while cells >= 2 * _FEWEST_SEARCH_CELLS:
-            if np.sum(coarsened(qs, cells // 2) ** 2) < least:
+            if (coarsened(qs, cells // 2) ** 2).sum() < least:
                 break
             cells //= 2
         return cells
@@ -253,6 +264,11 @@ class Matcher:
         known = self.known if warps is None else 1.0 * is_observed(grid, self.known, warps)
         shares = np.floor(midpoints(known)).reshape(qs.shape[:2] + (1,) * (qs.ndim - 2))
         return qs * shares, shares
+
+
+def _time_last(curves: Array) -> Array:
+    """Shape (m, channels, n), as the kernels take them."""
+    return np.ascontiguousarray(curves[:, None] if curves.ndim == 2 else curves.mT)
 
 
 def _lengths(curves: Array) -> Array:

@@ -8,10 +8,11 @@ goes ten times further must fit several times better, which a jump to the next p
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints, unit_grid
-from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.arrays import Array, midpoints, unit_grid
+from warpbench.numerics.elastic.costs import costs
+from warpbench.numerics.elastic.search import best_warp, best_warps
 
-_TRIALS = 0.3, 3.0, 30.0
+_TRIALS = np.array([0.3, 3.0, 30.0])
 # The exponent k, and the penalty for each unit of M/S.
 _EXPONENT, _RATIO = 0.7, 0.3
 # The search's grid alone causes about this much misfit and strain.
@@ -33,8 +34,8 @@ _SHARPNESS = 20
 def learnt_penalty(targets: Array, qs: Array) -> float:
     """The penalty for matching pairs like these, whose SRSFs have shape (pairs, channels, cells)."""
     targets, qs = unit(targets), unit(qs)
-    pairs = list(zip(targets, qs, strict=True))
-    misfit, strain = np.mean([[match(*pair, p) for p in _TRIALS] for pair in pairs], axis=0).T
+    trials = zip(targets, qs[:, None].repeat(len(_TRIALS), axis=1), strict=True)
+    misfit, strain = sum(match(*trial, _TRIALS) for trial in trials) / np.array(len(qs))
     strain += _LEAST_STRAIN
     left = misfit + _LEAST_MISFIT
     failure = np.maximum(left / (_FAILED * left[0]), 1) ** 3
@@ -44,7 +45,7 @@ def learnt_penalty(targets: Array, qs: Array) -> float:
     if misfit[-1] > _POOR and len(qs) > 1:
         noise = np.interp(_inconsistency(targets, qs), _INCONSISTENT, (0, _TRIALS[-1]))
         penalties[-1] = max(penalties[-1], noise)
-    return float(np.exp(np.average(np.log(penalties), weights=weights)))
+    return float(np.exp(np.log(penalties) @ weights / weights.sum()))
 
 
 def _inconsistency(targets: Array, qs: Array) -> float:
@@ -61,13 +62,10 @@ def _inconsistency(targets: Array, qs: Array) -> float:
 
 
 def unit(x: Array) -> Array:
-    """Each item along the first axis, scaled to norm one."""
-    return (x.T / (np.linalg.norm(x.reshape(len(x), -1), axis=1) + 1e-300)).T
+    """SRSFs of shape (m, channels, cells), each scaled to norm one."""
+    return x / (np.sqrt((x * x).sum(axis=(1, 2), keepdims=True)) + 1e-300)
 
 
-def match(target: Array, q: Array, penalty: float) -> tuple[float, float]:
-    """The misfit and the strain of the best match of two SRSFs of norm one."""
-    warp = best_warp(target, q, penalty, "quick")
-    roots = np.sqrt(np.diff(warp) * (len(warp) - 1))
-    moved = np.diff(evaluate(unit_grid(len(warp)), integral_from_start(q), warp)) / roots
-    return float(np.sum((target - unit(moved[None])) ** 2)), float(np.mean((roots - 1) ** 2))
+def match(target: Array, qs: Array, penalties: Array) -> Array:
+    """Two rows: the misfits and the strains of the best matches of SRSFs of norm one."""
+    return costs(target, qs, best_warps(target, qs, penalties, "quick"))[1:]

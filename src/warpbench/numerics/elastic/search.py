@@ -7,11 +7,14 @@ from typing import Literal, Self
 import numpy as np
 
 from warpbench.numerics.arrays import Array, integral_from_start, resample
-from warpbench.numerics.elastic.tables import REACH, STEPS, best_scores, trace_back
+from warpbench.numerics.elastic.tables import REACH, STEPS, Table, best_scores, trace_back
 from warpbench.numerics.jit import kernel
+from warpbench.numerics.parallel import chunks
 
 # Up to this many cells, a whole table costs less than two coarse ones and a band.
 _EXACT_UP_TO = 160
+# So many short curves share their sweeps. More would not stay in the cache.
+_TOGETHER = 8
 _COARSENING, _COARSEST = 4, 96
 # Columns on each side of the coarse paths: three coarse cells.
 _MARGIN = 12
@@ -60,18 +63,30 @@ class _Pair:
         hidden = None if self.hidden is None else self.hidden[::-1]
         return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden, self.effort)
 
-    def arguments(
-        self, band: Band, penalty: float
-    ) -> tuple[Array, Array, int, Array, Array, Array]:
-        """What the tables take. A trace of penalty makes ties fall to the straightest path."""
+    def table(self, band: Band, penalty: float) -> Table:
         target, q = self.target, self.q
         if self.hidden is not None:
             target = np.vstack([target, np.sum(target**2, axis=0) / 2])
             q = np.vstack([q, self.hidden])
-        tolls = (penalty / 2 + 1e-9) / q.shape[1] * _STRAINS + _BARRED.get(self.effort, 0)
-        padded = np.zeros((len(q), q.shape[1] + REACH - 1))
-        padded[:, : q.shape[1]] = q
-        return np.ascontiguousarray(target), padded, len(self.q), *band, tolls
+        table = _table(target, q[None], band, np.array([penalty]), self.effort)
+        return table._replace(n_channels=len(self.q))
+
+
+def _table(target: Array, qs: Array, band: Band, penalties: Array, effort: Effort) -> Table:
+    """A trace of penalty makes ties fall to the straightest path."""
+    (count, channels, cells), prices = qs.shape, penalties / 2 + 1e-9
+    padded = np.zeros((channels, cells + REACH - 1, count))
+    # The curves share their tolls, so one that pays more is scaled down instead.
+    padded[:, :cells] = qs.transpose(1, 2, 0) * (prices[0] / prices)
+    tolls = prices[0] / cells * _STRAINS + _BARRED.get(effort, 0)
+    target = np.ascontiguousarray(target)
+    return Table(target, padded.reshape(channels, -1), channels, count, *band, tolls)
+
+
+def _warps(table: Table) -> Array:
+    paths = np.zeros((table.n_curves, len(table.low)))
+    trace_back(table, *best_scores(table), paths)
+    return paths / (len(table.low) - 1)
 
 
 def best_warp(
@@ -92,10 +107,21 @@ def best_warp(
     """
     cells = q.shape[-1]
     pair = _Pair(target.reshape(-1, cells), q.reshape(-1, cells), hidden, effort)
-    band = _cone(cells) if effort == "exact" else _promising_band(pair, penalty)
-    arguments, path = pair.arguments(band, penalty), np.zeros(cells + 1)
-    trace_back(*arguments, *best_scores(*arguments), path)
-    return path / cells
+    return _warps(pair.table(_promising_band(pair, penalty), penalty))[0]
+
+
+def best_warps(target: Array, qs: Array, penalties: Array, effort: Effort = "fast") -> Array:
+    """`best_warp` for each of `qs`, shape (m, channels, n − 1). Short ones are searched together."""
+    warps, cells = np.empty((len(qs), qs.shape[2] + 1)), qs.shape[2]
+    if cells > _EXACT_UP_TO:
+        for row, q in enumerate(qs):
+            warps[row] = best_warp(target, q, penalties[row], effort)
+        return warps
+    for part in chunks(len(qs), _TOGETHER):
+        warps[part] = _warps(
+            _table(target, qs[part], _cone(cells, effort), penalties[part], effort)
+        )
+    return warps
 
 
 def coarsened(q: Array, cells: int) -> Array:
@@ -109,9 +135,9 @@ def _pooled(x: Array, cells: int) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _cone(cells: int, reach: int = REACH) -> Band:
+def _cone(cells: int, effort: Effort) -> Band:
     """For each row, the range [low, high) of columns through which any path can pass."""
-    done = np.arange(cells + 1)
+    done, reach = np.arange(cells + 1), _GENTLE if effort == "gentle" else REACH
     low = np.maximum(-(-done // reach), cells - reach * (cells - done))
     return low, cells + 1 - low[::-1]
 
@@ -119,20 +145,19 @@ def _cone(cells: int, reach: int = REACH) -> Band:
 def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
     """The columns, in each row, of every path that is nearly the best at a lower resolution."""
     cells, quick = pair.q.shape[1], pair.effort == "quick"
-    reach = _GENTLE if pair.effort == "gentle" else REACH
-    if cells <= _EXACT_UP_TO:
-        return _cone(cells, reach)
+    if cells <= _EXACT_UP_TO or pair.effort == "exact":
+        return _cone(cells, pair.effort)
     coarse = max(cells // _COARSENING, _COARSEST)
     rough = pair.coarsened(coarse)
     lost = pair.energy - rough.energy
     trusted = quick and lost < _TRUSTED * pair.energy
     if quick and not trusted and cells <= _LONGEST_WHOLE:
-        return _cone(cells, reach)
+        return _cone(cells, pair.effort)
     leeway += _DETAIL_SLACK * lost / (10 if trusted else 1)
     low, high = _promising_band(rough, penalty, leeway)
-    forward, starts = best_scores(*rough.arguments((low, high), penalty))
+    forward, starts = best_scores(rough.table((low, high), penalty))
     mirrored = (coarse + 1 - high[::-1], coarse + 1 - low[::-1])
-    backward, _ = best_scores(*rough.mirrored().arguments(mirrored, penalty))
+    backward, _ = best_scores(rough.mirrored().table(mirrored, penalty))
     slack = _COST_SLACK * max(rough.energy - 2 * forward[-1], 0) + leeway + 1e-12
     # Rows of the mirrored table come in reverse, and so do the columns within them.
     through = forward + backward[::-1]
@@ -144,7 +169,7 @@ def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
     row = np.arange(cells + 1) * coarse // cells
     fine_low = left[row] * cells // coarse - _MARGIN
     fine_high = right[np.minimum(row + 1, coarse)] * cells // coarse + _MARGIN + 2
-    cone_low, cone_high = _cone(cells, reach)
+    cone_low, cone_high = _cone(cells, pair.effort)
     return np.maximum(fine_low, cone_low), np.minimum(fine_high, cone_high)
 
 
