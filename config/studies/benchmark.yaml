@@ -18,16 +18,17 @@ methods:
   bayes-importance:
     params: {n_samples: 4000, n_draws: 100}
     labels: {budget: "4,000 draws"}
-    max_replicates: 2
+    max_replicates: 1
     seconds: 0.23
   bayes-smc:
     params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
     labels: {budget: "2 runs × 128 particles × 10 moves"}
-    max_replicates: 2
+    max_replicates: 1
     seconds: 0.45
 
 defaults:
-  replicates: 8
+  # Intervals over families hardly narrow with more. config/hpc.yaml has 100.
+  replicates: 3
   grid: {n_curves: [5, 20]}
   methods: [auto, "*"]
   metrics:
@@ -67,7 +68,7 @@ experiments:
       least-squares-shift: *cyclic
       continuous: *cyclic
       elastic: *cyclic
-  # These have larger grids, and so fewer replicates. Each has 32 data sets, as the others have with noise.
+  # These have larger grids, and so fewer replicates.
   chromatograms:
     scenario: chromatograms
     replicates: 1
@@ -75,18 +76,18 @@ experiments:
     grid: {height_sd: [0.1, 0.6], absent: [0, 0.2], front: [0, 50], baseline: [0, 4]}
   spectra:
     scenario: spectra
-    replicates: 4
+    replicates: 2
     params: {noise_variance: 1e-4}
     grid: {max_shift: [2, 5], height_sd: [0.1, 0.6]}
-  evoked: {scenario: evoked, replicates: 4, params: {noise_variance: 1}, grid: {height: [0, 1.5, 3, 6]}}
-  spikes: {scenario: spikes, replicates: 4, grid: {noise_variance: [0.25, 1], n_channels: [4, 12]}}
+  evoked: {scenario: evoked, replicates: 2, params: {noise_variance: 1}, grid: {height: [0, 1.5, 3, 6]}}
+  spikes: {scenario: spikes, replicates: 2, grid: {noise_variance: [0.25, 1], n_channels: [4, 12]}}
   two-kinds:
     scenario: two-kinds
-    replicates: 4
+    replicates: 2
     params: {noise_variance: 1e-3}
     grid: {other: [reshaped, inverted], share: [0.2, 0.4]}
-  pauses: {scenario: pauses, replicates: 4, grid: {noise_variance: [4e-4, 0.01], pause_sd: [0.4, 1]}}
-  speeds: {scenario: speeds, replicates: 4, grid: {noise_variance: [4e-4, 0.01], spread: [0.1, 0.3]}}
+  pauses: {scenario: pauses, replicates: 2, grid: {noise_variance: [4e-4, 0.01], pause_sd: [0.4, 1]}}
+  speeds: {scenario: speeds, replicates: 2, grid: {noise_variance: [4e-4, 0.01], spread: [0.1, 0.3]}}
 
 tables:
   benchmark-overall:

@@ -5,6 +5,8 @@ import pytest
 from helpers import bump, four_peaks
 
 import warpbench as wb
+from warpbench.fitting.inversion import lagged
+from warpbench.fitting.screening import _structure
 
 pytestmark = pytest.mark.filterwarnings("ignore:(glitches|blank curves|missing values|only a part)")
 T, CLEAN = four_peaks()
@@ -249,3 +251,19 @@ def test_an_odd_curve_cannot_flatten_itself_to_fit():
 def test_peaks_that_were_not_observed_are_no_reason_to_move_less(seed):
     sample = wb.simulate("partial-curves", seed, noise_variance=4e-4)
     assert wb.score(wb.register(sample), sample)["weighted_warp_rmse"] < 0.005
+
+
+@pytest.mark.parametrize("share", [1, 0.6])
+def test_the_structure_of_observed_samples_agrees_with_its_plain_form(share):
+    rng = np.random.default_rng(0)
+    values, known = rng.normal(size=(5, 40)).cumsum(axis=1), rng.random((5, 40)) < share
+    y = (values - values.mean(axis=1, where=known, keepdims=True)) * known
+    correlations = 1 - np.sum(np.diff(y) ** 2, axis=1) / np.sum(2 * y**2, axis=1)
+    plain = correlations, values.var(axis=1, where=known)
+    np.testing.assert_allclose(_structure(values, known), plain)
+
+
+def test_lagged_products_are_numpys():
+    typical, *shapes = np.random.default_rng(0).normal(size=(4, 20, 2))
+    plain = [sum(np.correlate(typical[:, c], y[:, c], "full") for c in (0, 1)) for y in shapes]
+    np.testing.assert_allclose(lagged(np.array(shapes), typical), np.array(plain)[:, 11:-11])

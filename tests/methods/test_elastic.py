@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import warpbench as wb
+from warpbench.numerics.elastic.costs import costs
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.refinement import normal_equations
-from warpbench.numerics.elastic.search import best_warp
+from warpbench.numerics.elastic.search import best_warp, best_warps, coarsened
 from warpbench.numerics.smoothing import smooth
-from warpbench.numerics.srsf import amplitude_distance, srsf
+from warpbench.numerics.srsf import srsf
 
 
 def plain_cost(q1, q2, penalty):
@@ -29,6 +30,40 @@ def plain_cost(q1, q2, penalty):
                 step = gap @ gap + penalty * k / n * (np.sqrt(m / k) - 1) ** 2
                 cost[i, j] = min(cost[i, j], cost[i - k, j - m] + step)
     return cost[n, n]
+
+
+def amplitude_distance(t, target, curve, warp):
+    """Both functions are linear between the time points and those that the warp maps onto them."""
+    knots = np.union1d(t, np.interp(t, warp, t))
+    warped = np.interp(np.interp(knots, t, warp), t, curve)
+    return np.linalg.norm(srsf(np.interp(knots, t, target)) - srsf(warped))
+
+
+@given(st.integers(0, 1000), st.integers(4, 40))
+def test_costs_agree_with_their_plain_forms(seed, n):
+    first, second = np.random.default_rng(seed).normal(size=(2, n)).cumsum(axis=1)
+    t, (target, q) = np.linspace(0, 1, n), srsf(np.array([first, second]))
+    warp = best_warp(target, q)
+    roots = np.sqrt(np.diff(warp) * (n - 1))
+    moved = np.diff(np.interp(warp, t, np.r_[0, q.cumsum()])) / roots
+    gaps = target / np.linalg.norm(target) - moved / np.linalg.norm(moved)
+    plain = amplitude_distance(t, first, second, warp) ** 2, gaps @ gaps, np.mean((roots - 1) ** 2)
+    assert costs(target[None], q[None, None], warp[None])[:, 0] == pytest.approx(plain, abs=1e-6)
+
+
+@given(st.integers(0, 1000), st.integers(1, 3), st.sampled_from(["fast", "quick", "gentle"]))
+def test_curves_searched_together_get_their_own_warps(seed, n_channels, effort):
+    rng = np.random.default_rng(seed)
+    (target, *qs), penalties = rng.normal(size=(12, n_channels, 30)), rng.choice([0, 1, 90], 11)
+    alone = [best_warp(target, q, p, effort) for q, p in zip(qs, penalties, strict=True)]
+    np.testing.assert_allclose(best_warps(target, np.array(qs), penalties, effort), alone)
+
+
+@given(st.integers(1, 30), st.integers(0, 30))
+def test_coarsening_averages_over_equal_cells(cells, more):
+    q = np.random.default_rng(0).normal(size=(2, cells + more))
+    means = np.repeat(q, cells, axis=1).reshape(2, cells, -1).mean(axis=2)
+    np.testing.assert_allclose(coarsened(q, cells), means * np.sqrt(1 + more / cells), atol=1e-12)
 
 
 @given(st.integers(0, 1000), st.integers(4, 14), st.sampled_from([0.0, 5.0]))

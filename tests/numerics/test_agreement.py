@@ -19,6 +19,17 @@ def test_the_correlation_is_numpys():
 
 
 @given(st.integers(0, 1000))
+def test_discord_agrees_with_its_plain_form(seed):
+    curves = np.random.default_rng(seed).normal(size=(4, 200, 2))
+    steps = np.diff(curves, axis=1)
+    qs = steps / np.linalg.norm(steps, axis=2, keepdims=True) ** 0.5
+    others = qs.sum(axis=0) - qs
+    products, (a, b) = np.sum(qs * others, axis=(1, 2)), np.linalg.norm([qs, others], axis=3)
+    sizes = np.sum(a * b, axis=1), np.linalg.norm(a, axis=1) * np.linalg.norm(b, axis=1)
+    np.testing.assert_allclose(discord(curves, np.tile(T, (4, 1)), 0.0), 1 - products / sizes)
+
+
+@given(st.integers(0, 1000))
 def test_discord_sees_timing_and_not_height(seed):
     curves = (np.random.default_rng(seed).lognormal(0, 1, (6, 3)) @ PEAKS)[..., None]
     warps = np.tile(T, (6, 1))

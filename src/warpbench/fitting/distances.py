@@ -18,7 +18,7 @@ from warpbench.numerics.parallel import parallel_map
 from warpbench.numerics.srsf import velocity_function
 
 # A cycle of up to so many cells is tried from every start; a longer one near so many of the best.
-_EVERY_START, _BEST_STARTS = 40, 3
+_EVERY_START, _BEST_STARTS = 40, 5
 
 
 def distances(curves: Any, t: Any = None, *, cyclic: bool = False) -> tuple[Array, Array]:

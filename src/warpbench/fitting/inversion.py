@@ -6,10 +6,10 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.task import in_own_order, rounded
-from warpbench.numerics.arrays import Array, evaluate, unit_grid
+from warpbench.numerics.arrays import Array, evaluate, median, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.penalty import match, unit
-from warpbench.numerics.parallel import chunks
+from warpbench.numerics.jit import kernel
 from warpbench.numerics.smoothing import smooth, stacked
 
 # Curves are compared in at most this many cells, and at lags of up to this share of the range.
@@ -52,36 +52,48 @@ def turned_over(curves: Curves, rows: Array) -> Curves:
 
 def _shapes(curves: Curves, rows: Array) -> Array:
     """Short copies, shape (m, n, c), about their medians and of norm one."""
-    values, size = np.atleast_3d(curves.values), len(curves.t)
-    edges = np.arange(0, size, -(-size // _CELLS))
-    counts = np.diff(edges, append=size)
-    t = np.add.reduceat(curves.t - curves.t[0], edges) / counts
-    shapes = np.add.reduceat(values, edges, axis=1)[rows] / counts[:, None]
-    shapes = evaluate((t - t[0]) / np.ptp(t), shapes, unit_grid(len(t)))
-    shapes -= np.median(shapes, axis=1, keepdims=True)
+    t, size = curves.t - curves.t[0], len(curves.t)
+    if size > _CELLS:
+        edges = np.arange(0, size, -(-size // _CELLS))
+        counts = np.diff(edges, append=size)
+        shapes = np.add.reduceat(np.atleast_3d(curves.values), edges, 1)[rows] / counts[:, None]
+        t = np.add.reduceat(t, edges) / counts
+    else:
+        shapes = np.atleast_3d(curves.values)[rows]
+    shapes = evaluate((t - t[0]) / (t[-1] - t[0]), shapes, unit_grid(len(t)))
+    shapes -= median(shapes.swapaxes(0, 1))[:, None]
     shapes /= np.abs(shapes).max(axis=(0, 1)) + 1e-300
-    return rounded(shapes / (np.linalg.norm(shapes, axis=(1, 2), keepdims=True) + 1e-300))
+    return rounded(unit(shapes))
 
 
 def _mirrored_at_some_lag(shapes: Array, typical: Array) -> Array:
     """Whether the best cosine over an overlap is clearly a negative one."""
-    size, reach = 2 * len(typical), round(_REACH * len(typical))
+    products, ones = lagged(shapes, typical), np.ones_like(typical)
+    # Few are mirrored at all, so only those need their overlaps.
+    rows = -products.min(axis=1) > np.maximum(products.max(axis=1), _MISFIT)
+    if rows.any():
+        energies = lagged(shapes[rows] ** 2, ones) * lagged(ones[None], typical**2)
+        cosines = products[rows] / np.sqrt(np.maximum(energies, 0.5))
+        rows[rows] = -cosines.min(axis=1) > cosines.max(axis=1) + _CLEARLY
+    return rows
 
-    def lagged(a: Array, b: Array) -> Array:
-        spectra = np.fft.rfft(a, size, axis=-2) * np.fft.rfft(b, size, axis=-2).conj()
-        return np.fft.irfft(spectra.sum(axis=-1))[..., np.arange(-reach, reach + 1)]
 
-    ones, found = np.ones_like(typical), []
-    for part in chunks(len(shapes), 1024):
-        match = lagged(shapes[part], typical)
-        # Few are mirrored at all, so only those need their overlaps.
-        rows = -match.min(axis=1) > np.maximum(match.max(axis=1), _MISFIT)
-        if rows.any():
-            energies = lagged(shapes[part][rows] ** 2, ones) * lagged(ones, typical**2)
-            cosines = match[rows] / np.sqrt(np.maximum(energies, 0.5))
-            rows[rows] = -cosines.min(axis=1) > cosines.max(axis=1) + _CLEARLY
-        found.append(rows)
-    return np.concatenate(found)
+def lagged(shapes: Array, typical: Array) -> Array:
+    """Each shape's product with the typical one, at every lag within reach."""
+    reach = round(_REACH * len(typical))
+    padded = np.zeros((shapes.shape[2], len(typical) + 2 * reach))
+    padded[:, reach : reach + len(typical)] = typical.T
+    products = np.zeros((len(shapes), 2 * reach + 1))
+    _add_products(np.ascontiguousarray(shapes), padded, products)
+    return products
+
+
+@kernel
+def _add_products(shapes: Array, padded: Array, products: Array) -> None:
+    for row, j, c in np.ndindex(*shapes.shape):
+        value = shapes[row, j, c]
+        for lag in range(products.shape[1]):
+            products[row, lag] += value * padded[c, np.uint64(j + lag)]
 
 
 def _mirrored_when_warped(shapes: Array, typical: Array) -> Array:

@@ -9,7 +9,7 @@ from warpbench.core.errors import ScreeningWarning, listing, warn
 from warpbench.fitting.glitches import FEWEST_POINTS, bridged, find_glitches, mended, real_points
 from warpbench.fitting.inversion import inverted_rows, turned_over
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.parallel import chunks
+from warpbench.numerics.jit import kernel
 
 # White noise keeps its lag-one correlation under this many standard errors, but for 1 in 4,000.
 _WHITE = 3.5
@@ -168,20 +168,27 @@ def report(screened: Screened) -> dict[str, object]:
 
 def _structure(values: Array, known: Array | None = None) -> tuple[Array, Array]:
     """Each curve's lag-one correlation, which is near zero for white noise, and its variance."""
-    correlations, variances = np.empty((2, len(values)))
-    for part in chunks(len(values), 64):
-        y = values[part]
-        if known is None:
-            y = y - y.sum(axis=1, keepdims=True) / y.shape[1]
-            counts: Array | int = y.shape[1]
-        else:
-            counts = np.maximum(known[part].sum(axis=1), 1)
-            y = (y - (np.sum(y * known[part], axis=1) / counts)[:, None]) * known[part]
-        squares = np.einsum("ij,ij->i", y, y)
-        # Without the end samples' halves, a short smooth trend would not come near one.
-        products = np.einsum("ij,ij->i", y[:, 1:], y[:, :-1]) + (y[:, 0] ** 2 + y[:, -1] ** 2) / 2
-        correlations[part], variances[part] = products / (squares + 1e-300), squares / counts
-    return correlations, variances
+    result, known = (
+        np.empty((2, len(values))),
+        np.ones(values.shape, bool) if known is None else known,
+    )
+    _fill_structure(*(np.require(x, None, ["C", "W"]) for x in (values, known)), result)
+    return result[0], result[1]
+
+
+@kernel
+def _fill_structure(values: Array, known: Array, result: Array) -> None:
+    for row in range(len(values)):
+        count = total = products = squares = last = 0.0
+        for j in range(values.shape[1]):
+            count, total = count + known[row, j], total + values[row, j] * known[row, j]
+        for j in range(values.shape[1]):
+            y = (values[row, j] - total / max(count, 1.0)) * known[row, j]
+            # Without the end samples' halves, a short smooth trend would not come near one.
+            products += y * last if j else y * y / 2
+            squares, last = squares + y * y, y
+        result[0, row] = (products + last * last / 2) / (squares + 1e-300)
+        result[1, row] = squares / max(count, 1.0)
 
 
 def _blanks(values: Array, known: Array | None) -> Array | None:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
+from warpbench.numerics.arrays import Array, evaluate, median, unit_grid
+from warpbench.numerics.jit import kernel
 from warpbench.numerics.srsf import velocity_function
 
 # Noise passes this many standard errors in about one set in a hundred.
@@ -14,7 +15,7 @@ _STRONG = 0.95
 def correlation(aligned: Array) -> float:
     """The median curve's correlation with the sum of the others."""
     shapes = aligned - aligned.mean(axis=1, keepdims=True)
-    return float(np.median(_cosines(shapes, shapes.sum(axis=0) - shapes)))
+    return float(median(_cosines(shapes, shapes.sum(axis=0) - shapes)[1]))
 
 
 def discord(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]:
@@ -23,16 +24,32 @@ def discord(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]
     The first is 1 − ∫q·p / ∫|q||p|. It counts only where the curve rises as the others fall, so no
     height matters to it. The second, 1 − ∫q·p / ‖q‖‖p‖, also sees a rise that comes too early.
     """
-    inside = np.floor(midpoints(1.0 * (np.abs(warps - 0.5) < 0.5 + 1e-6)))[..., None]
+    within = np.abs(warps - 0.5) < 0.5 + 1e-6
+    inside = (within[:, 1:] & within[:, :-1])[..., None]
     qs = velocity_function(evaluate(unit_grid(warps.shape[1]), curves, warps), softness) * inside
-    others = (qs.sum(axis=0) - qs) * inside
-    overlap = np.sum(np.linalg.norm(qs, axis=2) * np.linalg.norm(others, axis=2), axis=1)
-    return 1 - np.sum(qs * others, axis=(1, 2)) / (overlap + 1e-300), 1 - _cosines(qs, others)
+    opposed, plain = 1 - _cosines(qs, (qs.sum(axis=0) - qs) * inside)
+    return opposed, plain
 
 
 def _cosines(a: Array, b: Array) -> Array:
-    ab, aa, bb = (np.einsum("ijk,ijk->i", x, y) for x, y in ((a, b), (a, a), (b, b)))
-    return ab / np.sqrt(aa * bb + 1e-300)
+    """Two rows: each ∫a·b over ∫|a||b|, and over ‖a‖‖b‖."""
+    result = np.empty((2, len(a)))
+    _fill_cosines(np.ascontiguousarray(a), np.ascontiguousarray(b), result)
+    return result
+
+
+@kernel
+def _fill_cosines(a: Array, b: Array, result: Array) -> None:
+    for row in range(len(a)):
+        product = overlap = ours = theirs = 0.0
+        for j in range(a.shape[1]):
+            aa = bb = 0.0
+            for c in range(a.shape[2]):
+                product += a[row, j, c] * b[row, j, c]
+                aa, bb = aa + a[row, j, c] ** 2, bb + b[row, j, c] ** 2
+            overlap, ours, theirs = overlap + np.sqrt(aa * bb), ours + aa, theirs + bb
+        result[0, row] = product / (overlap + 1e-300)
+        result[1, row] = product / np.sqrt(ours * theirs + 1e-300)
 
 
 def is_noise(curves: Array) -> bool:

@@ -29,6 +29,12 @@ def closes_cycle(t: Array, period: float) -> bool:
     return bool(t[-1] >= t[0] + period * (1 - ROUNDING))
 
 
+def median(values: Array) -> Array:
+    """The median down the first axis. For a few values, NumPy's own takes ten times as long."""
+    ordered = np.sort(values, axis=0)
+    return (ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
 def midpoints(t: Array) -> Array:
     """The centres of the cells between consecutive points."""
     return (t[..., 1:] + t[..., :-1]) / 2
@@ -40,13 +46,12 @@ def evaluate(t: Array, values: Array, at: Array) -> Array:
     One function may be taken at points of any shape. Rows of functions are taken at one set of
     points, or each at its own row of `at`. A third axis of `values` holds channels.
     """
-    if values.ndim == 3:
-        return np.stack([evaluate(t, one, at) for one in np.moveaxis(values, -1, 0)], axis=-1)
     if values.ndim == 1:
         return np.interp(at, t, values)
-    result = np.empty((len(values), at.shape[-1]))
-    for row, function in enumerate(values):
-        result[row] = np.interp(at if at.ndim == 1 else at[row], t, function)
+    result = np.empty((len(values), at.shape[-1], *values.shape[2:]))
+    for functions, out in zip(np.atleast_3d(values).T, np.atleast_3d(result).T, strict=True):
+        for row, function in enumerate(functions.T):
+            out[:, row] = np.interp(at if at.ndim == 1 else at[row], t, function)
     return result
 
 
@@ -92,7 +97,7 @@ def shifted(values: Array, lags: Array) -> Array:
 def integral_from_start(increments: Array) -> Array:
     """Running sums that begin at zero: one entry longer than `increments`."""
     result = np.zeros((*increments.shape[:-1], increments.shape[-1] + 1))
-    np.cumsum(increments, axis=-1, out=result[..., 1:])
+    increments.cumsum(axis=-1, out=result[..., 1:])
     return result
 
 

@@ -11,7 +11,7 @@ from warpbench.numerics.arrays import Array
 
 def srsf(values: Array, softness: float = 0.0) -> Array:
     """The SRSF of each curve. Increments below `softness` count linearly, which quietens noise."""
-    steps = np.diff(values, axis=-1)
+    steps = values[..., 1:] - values[..., :-1]
     if softness == 0:
         return np.sign(steps) * np.sqrt(np.abs(steps))
     return steps / np.sqrt(np.sqrt(steps**2 + softness**2))
@@ -19,6 +19,6 @@ def srsf(values: Array, softness: float = 0.0) -> Array:
 
 def velocity_function(values: Array, softness: float) -> Array:
     """The same for channels along the last axis: the square-root velocity f′/√‖f′‖."""
-    steps = np.diff(values, axis=-2)
-    sizes = np.sum(steps**2, axis=-1, keepdims=True) + softness**2
+    steps = values[..., 1:, :] - values[..., :-1, :]
+    sizes = (steps**2).sum(axis=-1, keepdims=True) + softness**2
     return steps / np.sqrt(np.sqrt(np.maximum(sizes, 1e-300)))

@@ -13,18 +13,19 @@ def costs(target: Array, qs: Array, warps: Array) -> Array:
     two samples. The second is the same at the target's resolution, for both scaled to norm one. The
     third is the strain ∫(√γ′ − 1)².
     """
-    result = np.zeros((3, len(qs)))
-    _add_costs(np.ascontiguousarray(target), np.ascontiguousarray(qs), warps, result)
+    # A warp that meets a sample must not miss it by rounding, or equal curves would lie apart.
+    result, paths = np.zeros((3, len(qs))), np.round(warps * qs.shape[2], 10)
+    _add_costs(np.ascontiguousarray(target), np.ascontiguousarray(qs), paths, result)
     return result
 
 
 @kernel
-def _add_costs(target: Array, qs: Array, warps: Array, result: Array) -> None:
+def _add_costs(target: Array, qs: Array, paths: Array, result: Array) -> None:
     channels, cells = target.shape
     for row in range(len(qs)):
         product = ours = theirs = 0.0
         for i in range(cells):
-            start, end = warps[row, i] * cells, warps[row, i + 1] * cells
+            start, end = paths[row, i], paths[row, i + 1]
             root = np.sqrt(end - start)
             for c in range(channels):
                 moved = 0.0

@@ -7,7 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, evaluate, is_observed, midpoints, resample, unit_grid
+from warpbench.numerics.arrays import (
+    Array,
+    evaluate,
+    is_observed,
+    median,
+    midpoints,
+    resample,
+    unit_grid,
+)
 from warpbench.numerics.elastic.penalty import learnt_penalty
 from warpbench.numerics.elastic.refinement import refine_warp
 from warpbench.numerics.elastic.search import Effort, best_warp, best_warps, coarsened
@@ -79,6 +87,8 @@ class Matcher:
 
     def _pairs(self, reference: int | None) -> Array:
         """Two rows of rows: curves that are unlike in size, but were observed at like times."""
+        if len(self.curves) == 2 and reference is not None and self.known is None:
+            return np.array([[reference], [1 - reference]])
         rows = self.by_size
         if self.known is not None:
             # A peak that one of them lacks would pass for a misfit, and so for a reason to move less.
@@ -135,8 +145,8 @@ class Matcher:
         optimum would spread its other peaks over the gap.
         """
         cells, whole = len(target), self.exact or not self.refine
-        oddness = np.maximum(misfits / (np.median(misfits) + 1e-9), 1) if misfits.any() else 1
-        penalties = np.full(len(curves), self.penalty + self.stiffness * oddness)
+        oddness = np.maximum(misfits / (median(misfits) + 1e-9), 1)
+        penalties = self.penalty + self.stiffness * oddness
         settings = self.softness, self.penalty + _IN_DESCENT * self.stiffness, self.roughness
         gappy = np.zeros(len(curves), dtype=bool) if known is None else known.min(axis=1) == 0
         close = whole | (misfits >= _CLOSE_CALL)
@@ -273,7 +283,7 @@ def _time_last(curves: Array) -> Array:
 
 def _lengths(curves: Array) -> Array:
     """Each curve's total variation, which is ‖q‖²."""
-    steps = np.diff(curves, axis=1)
+    steps = curves[:, 1:] - curves[:, :-1]
     return (np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)).sum(axis=1)
 
 

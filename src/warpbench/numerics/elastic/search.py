@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, integral_from_start, resample
+from warpbench.numerics.arrays import Array
 from warpbench.numerics.elastic.tables import REACH, STEPS, Table, best_scores, trace_back
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks
@@ -131,7 +131,19 @@ def coarsened(q: Array, cells: int) -> Array:
 
 def _pooled(x: Array, cells: int) -> Array:
     """The sums of `x` over fewer, equal cells."""
-    return np.diff(resample(integral_from_start(x), cells + 1))
+    sums = np.zeros((*x.shape[:-1], cells))
+    _add_to_cells(x.flatten(), x.shape[-1], cells, sums.ravel())
+    return sums
+
+
+@kernel
+def _add_to_cells(x: Array, old: int, new: int, sums: Array) -> None:
+    for j in range(len(x)):
+        cell = j * new // old
+        share = min(((cell + 1) * old - j * new) / new, 1.0)
+        sums[cell] += share * x[j]
+        if share < 1:
+            sums[cell + 1] += (1 - share) * x[j]
 
 
 @lru_cache(maxsize=8)
