@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import make_smoothing_spline
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import unknown
@@ -34,10 +33,8 @@ def load_dataset(name: str) -> Curves:
 
 def _wide(file: str) -> Curves:
     columns = read_columns(file)
-    time_name, *names = columns
-    return Curves(
-        columns[time_name], np.array([columns[n] for n in names]), tuple(names), time_name
-    )
+    (time_name, *names), (t, *values) = columns.keys(), columns.values()
+    return Curves(t, np.array(values), tuple(names), time_name)
 
 
 def _growth() -> Curves:
@@ -47,6 +44,8 @@ def _growth() -> Curves:
 
 def _growth_derivative(order: int, first_age: float, smoothing: float) -> Curves:
     """A smoothing spline through the differences of the heights, as James does it."""
+    from scipy.interpolate import make_smoothing_spline
+
     growth = _growth()
     ages, differences = growth.t, growth.values
     for _ in range(order):
@@ -75,9 +74,8 @@ def _strides() -> Curves:
 
 def _score_distributions() -> Curves:
     columns = read_columns("exam_scores")
-    (groups, row), (scores, column) = (
-        np.unique(columns[k], return_inverse=True) for k in ("group", "score")
-    )
+    groups, row = np.unique(columns["group"], return_inverse=True)
+    scores, column = np.unique(columns["score"], return_inverse=True)
     counts = np.zeros((len(groups), len(scores)))
     np.add.at(counts, (row, column), columns["count"])
     shares = counts.cumsum(axis=1) / counts.sum(axis=1, keepdims=True)
