@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pooch
 
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, parsing
 from warpbench.core.files import write_text
 from warpbench.datasets import Dataset, published
 
@@ -45,37 +45,30 @@ def download(dataset: Dataset, path: str | Path) -> None:
 
 def file_names(name: str, folder: Path | None, pattern: str) -> list[str]:
     """The files that match, in a folder or with None in the download, if we list its checksums."""
-    listed = _listed(published()[name].own_listing.read_bytes())
-    found = (
-        [path.name for path in folder.glob(pattern)] if folder else fnmatch.filter(listed, pattern)
-    )
+    listed = fnmatch.filter(_listed(published()[name].own_listing.read_bytes()), pattern)
+    found = [path.name for path in folder.glob(pattern)] if folder else listed
     # macOS leaves a hidden file beside each one that it copies.
     if not (found := sorted(file for file in found if not file.startswith("."))):
-        example = fnmatch.filter(listed, pattern)[0]
-        raise InputError(f"{folder} holds no files of {name}, such as {example}")
+        raise InputError(f"{folder} holds no files of {name}, such as {listed[0]}")
     return found
 
 
 @contextmanager
 def reading(name: str, folder: Path, file: str) -> Iterator[Path]:
     """The path of a verified file. A failure to parse it is an error that names it."""
-    verify(published()[name], folder, [file])
-    try:
+    verify(name, folder, [file])
+    with parsing(f"{folder / file} cannot be read"):
         yield folder / file
-    except Exception as error:  # Each reader has its own errors for a damaged file.
-        raise InputError(f"{folder / file} cannot be read: {error}") from None
 
 
-def verify(dataset: Dataset, folder: Path, names: Iterable[str]) -> None:
-    """Require these files, and that they match their checksums where those are known."""
-    known = _checksums(dataset, folder)
-    for name in names:
-        if not (folder / name).is_file():
-            raise InputError(
-                f"{folder / name} is missing; add it, or remove the rest of its record"
-            )
-        if name in known and pooch.file_hash(folder / name) != known[name]:
-            raise InputError(f"{folder / name} does not match its checksum; fetch it again")
+def verify(name: str, folder: Path, files: Iterable[str]) -> None:
+    """Require these files of a data set, and that they match their checksums where those are known."""
+    known = _checksums(published()[name], folder)
+    for file in files:
+        if not (path := folder / file).is_file():
+            raise InputError(f"{path} is missing; add it, or remove the rest of its record")
+        if file in known and pooch.file_hash(path) != known[file]:
+            raise InputError(f"{path} does not match its checksum; fetch it again")
 
 
 def _checksums(dataset: Dataset, folder: Path) -> dict[str, str]:

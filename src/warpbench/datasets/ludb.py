@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, listing, unknown
+from warpbench.core.errors import InputError, listing, parsing, unknown
 from warpbench.core.parameters import Count
 from warpbench.core.sample import Sample
-from warpbench.datasets import Dataset, published
+from warpbench.datasets import Dataset
 from warpbench.datasets.download import verify
 from warpbench.numerics.arrays import Array
 
@@ -103,12 +103,10 @@ def _read(folder: Path, number: int, lead: str) -> tuple[Array, Any]:
     except ModuleNotFoundError:
         raise InputError("reading LUDB needs wfdb: pip install 'warpbench[real]'") from None
     name = f"{_prefix(folder)}{number}"
-    verify(published()["ludb"], folder, [f"{name}.{end}" for end in ("hea", "dat", lead.lower())])
-    stem = folder.resolve() / name
-    try:
-        record, notes = wfdb.rdrecord(str(stem)), wfdb.rdann(str(stem), lead.lower())
-    except Exception as error:  # wfdb has no error of its own for a file that it cannot parse.
-        raise InputError(f"record {number} in {folder} cannot be read: {error}") from None
+    verify("ludb", folder, [f"{name}.{end}" for end in ("hea", "dat", lead.lower())])
+    stem = str(folder.resolve() / name)
+    with parsing(f"record {number} in {folder} cannot be read"):
+        record, notes = wfdb.rdrecord(stem), wfdb.rdann(stem, lead.lower())
     if record.fs != _RATE or [n.lower() for n in record.sig_name] != [n.lower() for n in LEADS]:
         raise InputError(f"record {number} in {folder} does not have twelve leads at {_RATE} Hz")
     return record.p_signal, notes

@@ -13,7 +13,7 @@ from warpbench.core.names import composed
 from warpbench.core.sample import Sample
 from warpbench.datasets.marks import as_held_out, as_marks
 from warpbench.io.names import label
-from warpbench.io.reading import read_curves
+from warpbench.io.reading import naming, read_curves
 from warpbench.io.tables.decoding import text_cells
 from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
 from warpbench.numerics.arrays import Array
@@ -34,10 +34,8 @@ def judged(
     """The curves with what the files hold, checked against them. `reading` is how the curves were read."""
     shared = {key: value for key, value in reading.items() if key in _SHARED_OPTIONS}
     signals = read_curves(held_out, **shared) if held_out else None
-    try:
+    with naming(held_out):
         signals = signals and as_held_out(signals, curves)
-    except InputError as error:
-        raise InputError(f"{held_out}: {error}") from None
     times = read_marks(marks, curves, reading.get("dates"), period) if marks else None
     return Sample(curves, marks=times, held_out=signals)
 
@@ -46,17 +44,12 @@ def read_marks(
     path: File, curves: Curves, dates: str | None = None, period: float | None = None
 ) -> Array:
     """A text table with one row of times for each curve, after its name; or one column, under its name."""
-    try:
+    with naming(path):
         names, cells = _named_rows(text_cells(Path(path), None, None, []).text, curves)
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"it names {repeated[0]!r} twice")
-        return as_marks(
-            dict(zip(names, _times(names, cells, curves, dates), strict=True)), curves, period
-        )
-    except OSError as error:
-        raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        times = _times(names, cells, curves, dates == "day-first" if dates else None)
+        return as_marks(dict(zip(names, times, strict=True)), curves, period)
 
 
 def _named_rows(text: Array, curves: Curves) -> tuple[list[str], Array]:
@@ -66,10 +59,8 @@ def _named_rows(text: Array, curves: Curves) -> tuple[list[str], Array]:
         text = text.T
     if text.shape[1] < 2:
         raise InputError("each row needs a curve's name, and then the times of its marks")
-    first, *rest = text[0]
-    has_words = any(
-        to_numbers(np.array([[cell]]), ".")[1].any() and not is_date(cell) for cell in rest
-    )
+    first, rest = text[0, 0], text[:1, 1:]
+    has_words = not all(map(is_date, rest[to_numbers(rest, ".")[1]]))
     if _name(first) not in known and (has_words or first.lower() in ("", "curve", "name", "id")):
         text = text[1:]
     return [_name(cell) for cell in text[:, 0]], text[:, 1:]
@@ -79,18 +70,15 @@ def _name(cell: str) -> str:
     return composed(label(cell))
 
 
-def _times(names: list[str], cells: Array, curves: Curves, dates: str | None) -> Array:
+def _times(names: list[str], cells: Array, curves: Curves, day_first: bool | None) -> Array:
     if curves.calendar:
         given = ~np.vectorize(is_missing, otypes=[bool])(cells)
         times = np.full(cells.shape, np.nan)
-        times[given] = curves.calendar.numbers(
-            to_dates(cells[given], dates == "day-first" if dates else None)
-        )
+        times[given] = curves.calendar.numbers(to_dates(cells[given], day_first))
         return times
     times, is_text = to_numbers(cells, decimal_mark(cells))
     if is_text.any():
         row, column = np.argwhere(is_text)[0]
-        raise InputError(
-            f"mark {column + 1} of {names[row]!r} is {str(cells[row, column])!r}, not a time"
-        )
+        cell = str(cells[row, column])
+        raise InputError(f"mark {column + 1} of {names[row]!r} is {cell!r}, not a time")
     return times
