@@ -11,7 +11,7 @@ from warpbench.core.errors import InputError, listing
 from warpbench.core.sample import Sample
 from warpbench.datasets import Dataset, in_groups
 from warpbench.datasets.download import file_names, reading
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, evaluate
 
 _MOTIF, _RATE = "abcdeefghjk", 32_000
 # A spectrum of 8 ms for each ms, between these frequencies in kHz.
@@ -35,24 +35,21 @@ def groups(folder: Path | None) -> list[list[str]]:
 def motifs(folder: Path, records: Iterable[str]) -> Sample:
     """The power of each rendition in dB, in ms from its first onset. The spectral centroid is held out."""
     asked = list(records)
-    found: dict[str, tuple[Array, tuple[Array, ...]]] = {}
+    found = {}
     bouts = [file.removesuffix(".cbin").rpartition("_")[2] for file in asked]
     for file, bout in zip(asked, bouts if len(set(bouts)) == len(bouts) else asked, strict=True):
-        contours = _contours(folder, file)
+        ms, contours = _contours(folder, file)
         for k, edges in enumerate(_edges(folder, file)):
-            if edges[-1] > contours[0][-1]:
+            if edges[-1] > ms[-1]:
                 raise InputError(f"{folder / file} ends before its labelled syllables do")
-            found[f"{bout}-{k}"] = edges, contours
+            found[f"{bout}-{k}"] = edges, ms, contours
     if len(found) < 2:
         raise InputError(f"{listing(asked)} in {folder} hold fewer than two renditions of {_MOTIF}")
-    marks = np.array([edges[1:] - edges[0] for edges, _ in found.values()])
+    marks = np.array([edges[1:] - edges[0] for edges, *_ in found.values()])
     t = np.arange(-_MARGIN_MS, marks.max() + _MARGIN_MS, _STEP_MS)
-    power, centroid = (
-        np.array([np.interp(edges[0] + t, c[0], c[k]) for edges, c in found.values()])
-        for k in (1, 2)
-    )
-    names = tuple(found)
-    return Sample(Curves(t, power, names, "t_ms"), None, marks, Curves(t, centroid, names, "t_ms"))
+    cut = np.stack([evaluate(ms, y, edges[0] + t) for edges, ms, y in found.values()], axis=1)
+    power, centroid = (Curves(t, values, tuple(found), "t_ms") for values in cut)
+    return Sample(power, marks=marks, held_out=centroid)
 
 
 def _edges(folder: Path, file: str) -> list[Array]:
@@ -62,13 +59,12 @@ def _edges(folder: Path, file: str) -> list[Array]:
     with reading("birdsong", folder, f"{file}.not.mat") as path:
         notes = loadmat(path)
         edges = np.column_stack([notes["onsets"].ravel(), notes["offsets"].ravel()]).astype(float)
-        return [
-            edges[slice(*m.span())].ravel() for m in re.finditer(_MOTIF, "".join(notes["labels"]))
-        ]
+        renditions = re.finditer(_MOTIF, "".join(notes["labels"]))
+        return [edges[found.start() : found.end()].ravel() for found in renditions]
 
 
-def _contours(folder: Path, file: str) -> tuple[Array, Array, Array]:
-    """Times in ms, the power in dB, and the centroid in kHz."""
+def _contours(folder: Path, file: str) -> tuple[Array, Array]:
+    """Times in ms, and two rows at those: the power in dB, and the centroid in kHz."""
     from scipy.ndimage import gaussian_filter1d
     from scipy.signal import spectrogram
 
@@ -80,5 +76,4 @@ def _contours(folder: Path, file: str) -> tuple[Array, Array, Array]:
     # Silence has no pitch, so within 10 dB of the background the centroid gives way to 3 kHz.
     quiet = 10 * np.percentile(power, 20)
     centroid = (hertz[band] / 1000 @ spectra[band] + 3 * quiet) / (power + quiet)
-    decibels, centroid = gaussian_filter1d([10 * np.log10(power), centroid], _SMOOTHING_MS)
-    return 1000 * seconds, decibels, centroid
+    return 1000 * seconds, gaussian_filter1d([10 * np.log10(power), centroid], _SMOOTHING_MS)

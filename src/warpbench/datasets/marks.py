@@ -93,10 +93,8 @@ def as_held_out(signals: Any, curves: Curves) -> Curves:
         raise InputError(f"there are {len(held)} held-out signals for {len(curves)} curves")
     if len(held) < 2:
         raise InputError("a held-out signal is predicted from the others, so it takes two curves")
-    same_grid = held.t.shape == curves.t.shape and np.allclose(
-        held.t, curves.t, rtol=0, atol=_ROUNDING * np.ptp(curves.t)
-    )
-    if not same_grid:
+    slack = _ROUNDING * np.ptp(curves.t)
+    if held.t.shape != curves.t.shape or not np.allclose(held.t, curves.t, rtol=0, atol=slack):
         raise InputError(f"the held-out signals, {held}, are not on the time points of {curves}")
     unnamed = Curves(curves.t, curves.values).names
     if unnamed in (held.names, curves.names):

@@ -3,21 +3,18 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
 from warpbench.core.parameters import Count
 from warpbench.core.sample import Sample
-from warpbench.datasets import Dataset, in_groups
-from warpbench.datasets.batches import Batch, chosen, first_true, stretched
+from warpbench.datasets import Dataset
+from warpbench.datasets.batches import Batch, consecutive, first_true, stretched
 from warpbench.datasets.bundle import FOLDER
-from warpbench.numerics.arrays import Array
 
 _BATCHES, _SIGNALS = 57, ("Tag04", "Tag05", "Tag06", "Tag10")
 
 
 def groups(folder: Path | None, *, first: Count = 1, last: Count = _BATCHES) -> list[list[int]]:
     """Consecutive batches, about 14 at a time."""
-    return in_groups(chosen(first, last, _BATCHES), 14)
+    return consecutive(first, last, _BATCHES, 14)
 
 
 @Dataset(
@@ -30,5 +27,5 @@ def batches(folder: Path = FOLDER, records: Iterable[int] = range(1, _BATCHES + 
     return stretched(folder / "nylon.csv", records, 116, _SIGNALS, _events)
 
 
-def _events(batch: Batch) -> Array:
-    return np.array([first_true(batch["Tag01"] > stage) for stage in range(1, 5)])
+def _events(batch: Batch) -> list[float]:
+    return [first_true(batch["Tag01"] > stage) for stage in range(1, 5)]

@@ -1,7 +1,6 @@
 """Cutting one long recording into its cycles."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -57,7 +56,10 @@ def segment(
             raise InputError(f"{name} must be a positive number, not {value}")
     if polarity not in ("auto", "up", "down"):
         raise InputError(f"polarity must be auto, up or down, not {polarity!r}")
-    leads = samples.T if by is None else samples.T[[_channel(by, channels)]]
+    lead = position(by, channels) if isinstance(by, str) else by
+    if by is not None and lead not in range(len(channels)):
+        raise unknown("channel", by, channels)
+    leads = samples.T if lead is None else samples.T[[lead]]
     length, peaks = _cycles(leads, period and period * rate, polarity)
     if period is None and len(peaks) > 1:
         length = float(np.median(np.diff(peaks)))
@@ -94,10 +96,8 @@ def _samples(recording: Any) -> tuple[Array, Array, tuple[str, ...]]:
     y = y.T if len(y) < y.shape[1] else y
     if len(names) != y.shape[1]:
         names = tuple(f"channel_{k}" for k in range(y.shape[1]))
-    if np.isinf(y).any():
-        raise InputError(
-            f"sample {np.isinf(y).any(axis=1).argmax() + 1} of the recording is infinite"
-        )
+    if (infinite := np.isinf(y).any(axis=1)).any():
+        raise InputError(f"sample {infinite.argmax() + 1} of the recording is infinite")
     real = ~np.isnan(y)
     if len(names) > 1 and not real.any(axis=0).all():
         raise InputError(f"channel {names[real.any(axis=0).argmin()]!r} is empty")
@@ -111,22 +111,14 @@ def _samples(recording: Any) -> tuple[Array, Array, tuple[str, ...]]:
     return y, real, names
 
 
-def _channel(wanted: str | int, channels: tuple[str, ...]) -> int:
-    found = position(wanted, channels) if isinstance(wanted, str) else wanted
-    if found is None or found not in range(len(channels)):
-        raise unknown("channel", wanted, channels)
-    return found
-
-
 def _cycles(leads: Array, length: float | None, polarity: str) -> tuple[float, Array]:
     """The length of a cycle, and the main peaks of the lead that shows them best."""
     found = []
     for y in (y for y in leads if np.ptp(y)):
-        with suppress(InputError):
-            own = length or cycle_length(y)
-            if MIN_POINTS <= own <= len(y):
-                peaks = main_peaks(y, own, polarity)
-                found.append((_likeness(y, peaks, round(own)), own, peaks))
+        own = length or cycle_length(y)
+        if MIN_POINTS <= own <= len(y):
+            peaks = main_peaks(y, own, polarity)
+            found.append((_likeness(y, peaks, round(own)), own, peaks))
     if not found and length:
         raise InputError(f"a period of {length:g} samples does not suit {leads.shape[1]} samples")
     if not found:
@@ -151,7 +143,7 @@ def _likeness(y: Array, peaks: Array, length: int) -> float:
 
 
 def cycle_length(y: Array) -> float:
-    """The first strong peak in the autocorrelation of the signal's activity, in samples.
+    """The first strong peak in the autocorrelation of the signal's activity, in samples, or else 0.
 
     Activity is the size of the slope, which baseline wander barely touches. Where that peak is only
     half a cycle, as for a sine, the signal itself is anticorrelated there, and the next one is taken.
@@ -173,7 +165,7 @@ def cycle_length(y: Array) -> float:
             misfits = np.array([np.mean((slope[lag:] - slope[:-lag]) ** 2) for lag in strong])
             misfits = misfits / slope.var() + _REPEATING
             return float(strong[misfits * _CLEARLY_CLOSER <= misfits.min()][0])
-    raise InputError("the recording shows no regular cycle; give the period")
+    return 0.0
 
 
 def main_peaks(y: Array, length: float, polarity: str) -> Array:

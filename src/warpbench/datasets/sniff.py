@@ -39,13 +39,9 @@ def trials(folder: Path, records: Iterable[int]) -> Sample:
     rates = 1000 * gaussian_filter1d(counts, _SMOOTHING_MS, axis=1)[:, ::_STEP_MS]
     active = rates.mean(axis=(0, 1)) >= _LEAST_RATE
     neurons = [k for k in range(rates.shape[2]) if k % 2 == 0 or active[k]]
-    curves = Curves(
-        _STEP_MS * np.arange(rates.shape[1], dtype=float),
-        rates[rows][..., neurons],
-        tuple(f"trial{row}" for row in rows),
-        "t_ms",
-        channels=tuple(f"neuron_{k}" for k in neurons),
-    )
+    t = _STEP_MS * np.arange(rates.shape[1], dtype=float)
+    names, channels = tuple(f"trial{row}" for row in rows), tuple(f"neuron_{k}" for k in neurons)
+    curves = Curves(t, rates[rows][..., neurons], names, "t_ms", channels=channels)
     parts = holding_out(curves, [place for place, k in enumerate(neurons) if k % 2])
     return Sample(parts.curves, None, onsets[rows, None], parts.held_out)
 
