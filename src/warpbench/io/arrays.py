@@ -18,6 +18,8 @@ _FOLLOWS = 0.4
 
 def real_numbers(data: Any, what: str) -> Array:
     """`data` as floats, with NaN where it is masked."""
+    if type(data) is np.ndarray and data.dtype == float:
+        return data
     if isinstance(data, list | tuple) and data and any(map(np.ma.isMaskedArray, data)):
         data = np.ma.stack(data)
     if np.ma.isMaskedArray(data):

@@ -32,10 +32,11 @@ def numeric_times(t: Any) -> tuple[Array, Calendar | None]:
 
 def time_order(t: Array, owner: str = "") -> Array | slice:
     """The index that sorts `t`, which must be finite and free of repeats."""
+    # Rising times with finite ends are finite throughout.
+    if len(t) and -np.inf < t[0] and t[-1] < np.inf and (t[1:] > t[:-1]).all():
+        return slice(None)
     if not np.isfinite(t).all():
         raise InputError(f"the time in row {np.isfinite(t).argmin() + 1}{owner} is not finite")
-    if (t[1:] > t[:-1]).all():
-        return slice(None)
     order = np.argsort(t, kind="stable")
     if (repeats := np.diff(t[order]) == 0).any():
         a, b = order[repeats.argmax() :][:2]
