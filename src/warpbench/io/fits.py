@@ -13,7 +13,7 @@ from warpbench.core import stored
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, parsing
 from warpbench.core.registration import Registration
-from warpbench.io.formats.binary import numpy_variables
+from warpbench.io.formats.variables import numpy_variables
 from warpbench.io.names import label
 from warpbench.io.reading import naming
 from warpbench.io.tables.notation import is_date

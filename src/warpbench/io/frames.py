@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from warpbench.core.errors import InputError, Question, warn
+from warpbench.core import limits
+from warpbench.core.errors import InputError, Question, listing, parsing, warn
 from warpbench.io.arrays import lies_along_rows, runs_down_columns
 from warpbench.io.names import ID_NAME
 from warpbench.io.options import Options
@@ -39,6 +40,23 @@ def unpack(frame: Any, t: Any, options: Options) -> Raw:
             doubt, flag = re.findall(r"(.*); give --(\w+)", str(question))[0]
             warn(f"in the DataFrame, {doubt}; it was read as with --{flag} {_USUAL[flag]}")
             options = replace(options, **{flag: _USUAL[flag]})
+
+
+def parquet_table(content: bytes) -> Table:
+    """The columns of a Parquet file, after the index that pandas may have stored."""
+    import pyarrow
+    from pyarrow import parquet
+
+    with parsing("it is not a Parquet file that can be read"):
+        file = parquet.ParquetFile(pyarrow.BufferReader(content))
+        about = file.metadata
+        limits.check("values", about.num_rows * about.num_columns, limits.VALUES)
+        unpacked = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+        limits.check("bytes once unpacked", unpacked, limits.FILE_BYTES)
+        if nested := [repr(f.name) for f in file.schema_arrow if pyarrow.types.is_nested(f.type)]:
+            raise InputError(f"{listing(nested)} holds lists; save one value in each cell")
+        frame = file.read().to_pandas()
+    return as_table(frame)
 
 
 def holds_times(labels: Any) -> bool:

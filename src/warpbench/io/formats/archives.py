@@ -17,29 +17,24 @@ from warpbench.io.tables.notation import TEXT, is_date, to_dates, to_numbers
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
-_DATA = re.compile(r"^[ \t]*@data[ \t]*$", re.IGNORECASE | re.MULTILINE)
+# This line ends the header of @ lines.
+DATA = re.compile(r"^[ \t]*@data[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _TAG = re.compile(r"^[ \t]*@(\w+)[ \t]+(\S+)", re.MULTILINE)
 # The colons inside a timestamp's brackets part nothing.
 _BETWEEN_CHANNELS = re.compile(r":(?![^()]*\))")
 
 
-def is_archive(text: str) -> bool:
-    """Whether the text has a header of @ lines, which ends in @data."""
-    return "@" in text and bool(_DATA.search(text))
-
-
 def read(text: str, options: Options, notes: list[str]) -> Table | Raw:
     """The curves of either format, with their classes as groups."""
     limits.check("values", text.count(","), limits.VALUES)
-    head, body = _DATA.split(text, maxsplit=1)
+    head, body = DATA.split(text, maxsplit=1)
     tags = {name.lower(): value.lower() for name, value in _TAG.findall(head)}
     notes.append("ARFF file" if "attribute" in tags else ".ts file")
     found = _arff(text) if "attribute" in tags else _ts(tags, body, head.count("\n") + 1, options)
-    if isinstance(found, Table):
-        return found
-    if found.groups is None or (options.groups or "").lower() == "none":
-        return found._replace(groups=None)
-    notes.append("groups from the class labels")
+    if isinstance(found, Raw) and found.groups is not None:
+        if (options.groups or "").lower() == "none":
+            return found._replace(groups=None)
+        notes.append("groups from the class labels")
     return found
 
 

@@ -12,8 +12,9 @@ from typing import Any
 
 from warpbench.core import limits
 from warpbench.core.errors import InputError, parsing
-from warpbench.io.formats import archives, binary
-from warpbench.io.formats.variables import from_variables
+from warpbench.io.formats import archives
+from warpbench.io.formats.variables import from_variables, matlab_variables, numpy_variables
+from warpbench.io.frames import parquet_table
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
 from warpbench.io.tables.blocks import find_table
@@ -47,21 +48,21 @@ def open_file(path: Path, options: Options, notes: list[str], series: bool = Fal
     is_zip = content.startswith(b"PK\x03\x04")
     if content.startswith(b"\x93NUMPY") or (is_zip and _holds_arrays(content)):
         notes.append("NumPy array")
-        return from_variables(binary.numpy_variables(content), options, notes)
+        return from_variables(numpy_variables(content), options, notes)
     # MATLAB's oldest format has no mark of its own.
     is_old_matlab = path.suffix.lower() == ".mat" and b"\x00\x00" in content[:4]
     if re.match(rb"MATLAB.{118}(\x00\x01IM|\x01\x00MI)", content, re.DOTALL) or is_old_matlab:
         notes.append("MATLAB file")
-        return from_variables(binary.matlab_variables(content), options, notes)
+        return from_variables(matlab_variables(content), options, notes)
     if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
         notes.append("Parquet table")
-        return binary.parquet_table(content)
+        return parquet_table(content)
     if is_zip or content.startswith(b"\xd0\xcf\x11\xe0"):
         return find_table(workbook_cells(content, options.sheet), options, notes)
     text = decode(content, options.encoding, notes)
     if re.search(r"(?im)^\s*##\s*(JCAMP.?DX|XYDATA|XYPOINTS)\s*=", text[:20_000]):
         return archives.read_jcamp(text, notes)
-    if archives.is_archive(text):
+    if "@" in text and archives.DATA.search(text):
         return archives.read(text, options, notes)
     return find_table({"": split_cells(text, options.delimiter, notes, series)}, options, notes)
 

@@ -1,9 +1,14 @@
-"""Finding the curves, their times, names and groups among the named arrays of a file."""
+"""Files of named arrays, from NumPy and MATLAB: which are the curves, their times, names and groups."""
+
+import io
+import zlib
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.errors import InputError, listing, unknown
+from warpbench.core.errors import InputError, listing, parsing, unknown
 from warpbench.io.arrays import is_monotone, lies_along_rows, smoothest_axis
 from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME
 from warpbench.io.options import Options
@@ -15,7 +20,67 @@ from warpbench.numerics.arrays import Array
 _AXES = ["curves", "points", "channels"]
 # Curves in the plane or in space are often stored with their coordinates first.
 _MOST_COORDINATES = 3
+_MAT_HEADER, _MAT_TAG, _MAT_COMPRESSED = 128, 8, 15
+# Deflate expands a thousandfold at most, so a piece of this size unpacks to under 70 MB.
+_PIECE = 1 << 16
 Arrays = dict[str, Array]
+
+
+def numpy_variables(content: bytes) -> Arrays:
+    """The arrays of an .npz file, or the one of an .npy file."""
+    with parsing("it is damaged, or holds pickled objects, which are never loaded"):
+        loaded = np.load(io.BytesIO(content), allow_pickle=False)
+        return {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+
+
+def matlab_variables(content: bytes) -> Arrays:
+    """The arrays of a .mat file. A struct's fields are named as in MATLAB: data.force."""
+    from scipy.io import loadmat
+
+    with parsing("it is not a MATLAB file that can be read"):
+        if content.startswith(b"MATLAB"):
+            _check_unpacked_size(content)
+        variables = loadmat(io.BytesIO(content))
+        return {k: v for n in variables if n[:2] != "__" for k, v in _flattened(n, variables[n])}
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Array]]:
+    """Structs give each field. An array of them, one for each trial, gives a cell array for each."""
+    if value.dtype == object and value.size and all(cell.dtype.names for cell in value.flat):
+        value = np.concatenate([cell.ravel() for cell in value.flat])
+    if value.dtype.names:
+        for field in value.dtype.names:
+            yield from _flattened(f"{name}.{field}", value[field])
+    elif value.dtype == object and value.size == 1:
+        yield from _flattened(name, value.flat[0])
+    else:
+        yield name, _plain(value)
+
+
+def _plain(value: Any) -> Array:
+    """A dense array. Only a row or a column loses an axis, since MATLAB has no vectors."""
+    if hasattr(value, "toarray"):
+        limits.check("values", value.shape[0] * value.shape[1], limits.VALUES)
+        value = value.toarray()
+    value = value.ravel() if value.ndim == 2 and 1 in value.shape else value
+    if value.dtype != object or value.ndim > 1:
+        return value
+    cells = list(map(_plain, value))
+    if all(cell.size == 1 for cell in cells):
+        return np.array([cell.item() for cell in cells])
+    return np.fromiter(cells, object, len(cells))
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    """Each variable may be compressed, and the file does not say to what it unpacks."""
+    is_little, start, total = content[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM", _MAT_HEADER, 0
+    while start + _MAT_TAG <= len(content):
+        kind, size = np.frombuffer(content, "<u4" if is_little else ">u4", 2, start).tolist()
+        body, start = memoryview(content)[start + _MAT_TAG :][:size], start + _MAT_TAG + size
+        inflater = zlib.decompressobj()
+        for at in range(0, len(body) if kind == _MAT_COMPRESSED else 0, _PIECE):
+            total += len(inflater.decompress(body[at : at + _PIECE]))
+            limits.check("bytes once unpacked", total, limits.FILE_BYTES)
 
 
 def from_variables(rest: Arrays, options: Options, notes: list[str]) -> Table | Raw:
@@ -52,9 +117,9 @@ def from_variables(rest: Arrays, options: Options, notes: list[str]) -> Table | 
 
 
 def _named_time(arrays: Arrays, wanted: str | None) -> str | None:
-    if wanted is not None and wanted not in arrays and wanted.lower() != "none":
-        raise unknown("array of times", wanted, arrays)
     if wanted is not None:
+        if wanted not in arrays and wanted.lower() != "none":
+            raise unknown("array of times", wanted, arrays)
         return wanted if wanted in arrays else None
     sure = [n for n, a in arrays.items() if SURE_TIME.fullmatch(_field(n)) and a.size > 1]
     return next(iter(sure + [n for n in _monotone(arrays) if TIME_NAME.match(_field(n))]), None)
