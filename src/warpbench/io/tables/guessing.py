@@ -106,8 +106,28 @@ def _smoother_way(numbers: Array) -> Layout | None:
 
 def curve_column(table: Table) -> int | None:
     """In a long table, the column of labels that repeat."""
-    found = restarting(table)
-    return found[0] if found else _labelled_column(table)
+    if found := restarting(table):
+        return found[0]
+    axis = times.likely_time_column(table)
+    is_property = axis is not None and _is_a_property(table, axis)
+    if is_property or (table.width > 3 and times.header_times(table)):
+        return None
+    restarts = axis is not None and not times.runs_on(table, axis)
+    has_rows = table.width > MIN_POINTS and (not table.header or times.numbered_columns(table))
+    if not restarts and (table.width > times.WIDEST_LONG or (has_rows and axis is None)):
+        return None
+    # Beside a time that never starts again, repeated words are more likely notes.
+    may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
+    for column in range(table.width):
+        is_named, numbers = ID_NAME.match(table.name(column)), table.numbers[:, column]
+        is_label = is_named or (table.holds_labels(column) and not table.holds_remarks(column))
+        if table.width == 3 and (restarts and column != axis if table.header else not column):
+            pairs = np.unique(table.numbers[:, [column, 1 if axis is None else axis]], axis=0)
+            is_label = is_label or (len(pairs) == len(numbers) and not (numbers % 1).any())
+        distinct = table.distinct(column) if is_label else np.inf
+        if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
+            return column
+    return None
 
 
 def restarting(table: Table) -> tuple[int, int] | None:
@@ -129,29 +149,6 @@ def restarting(table: Table) -> tuple[int, int] | None:
             is_label = when == who or (ID_NAME.match(table.name(when)) and when != axis)
             if not is_label and ((np.diff(table.numbers[:, when]) > 0) != changes).all():
                 return who, when
-    return None
-
-
-def _labelled_column(table: Table) -> int | None:
-    axis = times.likely_time_column(table)
-    is_property = axis is not None and _is_a_property(table, axis)
-    if is_property or (table.width > 3 and times.header_times(table)):
-        return None
-    restarts = axis is not None and not times.runs_on(table, axis)
-    has_rows = table.width > MIN_POINTS and (not table.header or times.numbered_columns(table))
-    if not restarts and (table.width > times.WIDEST_LONG or (has_rows and axis is None)):
-        return None
-    # Beside a time that never starts again, repeated words are more likely notes.
-    may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
-    for column in range(table.width):
-        is_named, numbers = ID_NAME.match(table.name(column)), table.numbers[:, column]
-        is_label = is_named or (table.holds_labels(column) and not table.holds_remarks(column))
-        if table.width == 3 and (restarts and column != axis if table.header else not column):
-            pairs = np.unique(table.numbers[:, [column, 1 if axis is None else axis]], axis=0)
-            is_label = is_label or (len(pairs) == len(numbers) and not (numbers % 1).any())
-        distinct = table.distinct(column) if is_label else np.inf
-        if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
-            return column
     return None
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from math import lgamma, log
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,14 +26,6 @@ _UNLIKELY = 1e-3
 # A column that follows the next one this closely starts the curves, as whole doses might.
 _CONTINUES = 0.9
 _PRINTED = re.compile(r"|-?\d\.\d+e[-+]\d+")
-
-
-class Sides(NamedTuple):
-    """Which columns are no samples, and which of them name and group the rows."""
-
-    columns: list[int]
-    names: int | None
-    groups: int | None
 
 
 def as_words(values: Iterable[Any]) -> list[str]:
@@ -67,10 +59,11 @@ def best_groups(table: Table, columns: Sequence[int]) -> int | None:
 
 def sides(
     table: Table, known: set[int], wanted: str | None, timed: bool, notes: list[str]
-) -> Sides:
-    """Add to the `known` columns those of words or of numbered labels, and give each its part.
+) -> tuple[list[int], int | None, int | None]:
+    """The columns that are no samples, the one of them that names the rows, and the one of groups.
 
-    `wanted` is what `--groups` said. If each other column is `timed`, a constant one is a sample.
+    They are the `known` ones, and those of words or of numbered labels. `wanted` is what `--groups`
+    said. If each other column is `timed`, a constant one is a sample.
     """
     ends = {*range(table.width)[:_MOST_LABELS], *range(table.width)[-_MOST_LABELS:]}
     found = {*known, *(c for c in ends if table.holds_labels(c) or table.holds_remarks(c))}
@@ -92,7 +85,7 @@ def sides(
         notes.append(f"groups ({kinds}) from {table.title(groups)}")
     if ignored := [table.title(c) for c in sorted(found) if c not in (names, groups)]:
         notes.append(f"ignored {listing(ignored)}")
-    return Sides(sorted(found), names, groups)
+    return sorted(found), names, groups
 
 
 def numbered_labels(table: Table, ask: bool = False) -> list[int]:

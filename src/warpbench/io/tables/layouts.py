@@ -107,17 +107,17 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if has_time_row:
         known |= {int(c) for c in np.flatnonzero(table.is_text[0]) if table.text[0, c].isalpha()}
     curves = table.under_first_row() if has_time_row else table
-    sides = labels.sides(curves, known, options.groups, bool(header_times), notes)
+    sides, who, group = labels.sides(curves, known, options.groups, bool(header_times), notes)
 
-    if not (samples := [c for c in range(table.width) if c not in sides.columns]):
+    if not (samples := [c for c in range(table.width) if c not in sides]):
         raise InputError("it holds names but no values")
     turned = table.part(columns=samples).transposed()
-    if sides.names is not None:
-        turned = replace(turned, header=labels.words(table, sides.names))
+    if who is not None:
+        turned = replace(turned, header=labels.words(table, who))
     times = [numbered[c] for c in samples] if numbered else []
     if header_times or (len(set(np.diff(times)) - {1}) and is_monotone(np.array(times))):
         when = None
-    elif options.time is None and has_time_row and sides.columns:
+    elif options.time is None and has_time_row and sides:
         sure = (c for c in range(turned.width) if SURE_TIME.match(turned.name(c)))
         times, when = [], next((c for c in sure if is_monotone(finite(turned.numbers[:, c]))), 0)
     else:
@@ -129,8 +129,8 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if times:
         notes[-1] = "time from the header"
         found = found._replace(t=np.array(times))
-    if sides.groups is not None:
-        groups = labels.words(table, sides.groups)
+    if group is not None:
+        groups = labels.words(table, group)
         found = found._replace(groups=[groups[row] for row in rows] if any(groups) else None)
     if table.widths is not None:
         lengths = np.searchsorted(samples, table.widths[rows]).clip(max=found.values.shape[1])

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,15 +19,6 @@ from warpbench.numerics.arrays import Array
 _NAME_THEM = "name the curve, the time and the values with --columns"
 
 
-class _Parts(NamedTuple):
-    """The columns that say which curve, when, what value, and perhaps in which channel."""
-
-    who: list[int]
-    when: int
-    what: list[int]
-    channel: int | None = None
-
-
 def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     """The curves of a long table. A label that stays the same within each curve is its group."""
     is_numbered = options.columns or (options.time or "").isdecimal()
@@ -40,28 +30,29 @@ def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
         table = table.part(columns=slice(1, None))
     if 0 < len(named := [table.column(name) for name in options.columns or []]) < 3:
         raise InputError(f"for the long layout, {_NAME_THEM}")
-    parts = _Parts(named[:1], named[1], named[2:]) if named else _guessed(table, options)
-    used = [*parts.who, parts.when, *parts.what]
+    parts = (named[:1], named[1], named[2:], None) if named else _guessed(table, options)
+    who, when, what, channel = parts
+    used = [*who, when, *what]
     notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
-    curves = rows_by_label(table, parts.who)
-    times, values = table.times(parts.when), table.values(parts.what)
-    if parts.channel is None:
-        channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(parts.what)]
+    curves = rows_by_label(table, who)
+    times, values = table.times(when), table.values(what)
+    if channel is None:
+        channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(what)]
         for rows in curves.values():
-            table.check_repeats(times, parts.when, rows)
+            table.check_repeats(times, when, rows)
         points = [(times[rows], values[rows]) for rows in curves.values()]
     else:
-        notes.append(f"channels from {table.title(parts.channel)}")
-        used.append(parts.channel)
-        each = rows_by_label(table, [parts.channel])
+        notes.append(f"channels from {table.title(channel)}")
+        used.append(channel)
+        each = rows_by_label(table, [channel])
         channels, points = list(each), []
         for rows in curves.values():
             split = [np.intersect1d(rows, own, assume_unique=True) for own in each.values()]
             for own in split:
-                table.check_repeats(times, parts.when, own)
+                table.check_repeats(times, when, own)
             points.append(side_by_side([times[k] for k in split], [values[k, 0] for k in split]))
     others = [c for c in range(table.width) if c not in used]
-    keys = [] if len(parts.who) == 1 < len(curves) else parts.who
+    keys = [] if len(who) == 1 < len(curves) else who
     groups = _groups(table, others + keys, list(curves.values()), options.groups)
     if groups is not None:
         notes.append(f"groups from {table.title(groups)}")
@@ -71,7 +62,7 @@ def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
     labels = labels and [labels[rows[0]] for rows in curves.values()]
     channels = channels if len(channels) > 1 else []
     series, own_times = [y if channels else y[:, 0] for _, y in points], [t for t, _ in points]
-    return Raw(series, own_times, list(curves), table.name(parts.when) or "t", channels, labels)
+    return Raw(series, own_times, list(curves), table.name(when) or "t", channels, labels)
 
 
 def rows_by_label(table: Table, columns: Sequence[int]) -> dict[str, Array]:
@@ -85,14 +76,15 @@ def rows_by_label(table: Table, columns: Sequence[int]) -> dict[str, Array]:
     return {names[key]: np.array(own) for key, own in rows.items()}
 
 
-def _guessed(table: Table, options: Options) -> _Parts:
+def _guessed(table: Table, options: Options) -> tuple[list[int], int, list[int], int | None]:
+    """The columns that say which curve, when, what value, and perhaps in which channel."""
     time, first = options.time, guessing.curve_column(table) or 0
     if table.width == 3:
         when, what = (c for c in range(3) if c != first)
         named = TIME_NAME.match(table.name(what)) and not TIME_NAME.match(table.name(when))
         if table.column(time) == what if time else named or table.holds_dates(what):
             when, what = what, when
-        return _Parts([first], when, [what])
+        return [first], when, [what], None
     axis = table.column(time) if time else time_columns.likely_time_column(table)
     if axis in (None, first):
         axis = (guessing.restarting(table) or [None])[-1]
@@ -111,7 +103,7 @@ def _guessed(table: Table, options: Options) -> _Parts:
     # A column that is called the value leaves it open what the others are.
     if not signals or (len(signals) > 1 and "value" in (table.name(c).lower() for c in signals)):
         raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
-    return _Parts(who, axis, signals, channel)
+    return who, axis, signals, channel
 
 
 def _is_key(table: Table, column: int) -> bool:
