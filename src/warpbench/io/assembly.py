@@ -17,7 +17,7 @@ from warpbench.io.gaps import Points
 from warpbench.io.options import OwnTime
 from warpbench.io.raw import Raw, is_nested
 from warpbench.io.times import numeric_times, time_order
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, evaluate
 
 # Curves far apart in time get at most this many times their own number of points, to bound memory.
 _MOST_STRETCH = 50
@@ -101,7 +101,7 @@ def _on_own_times(raw: Raw, own_time: OwnTime | None) -> Curves:
     gaps.warn_of_stretches(points, names, t)
     pairs = zip(points, gaps.filled(points), strict=True)
     known = tuple((own.t[own.known], whole.values[own.known]) for own, whole in pairs)
-    values = np.array([Points(*own).at(t) for own in known])
+    values = np.array([evaluate(times, y.T, t).T for times, y in known])
     shared = all(np.array_equal(times, t) for times, _ in known)
     marks = None if observed.all() else observed
     return Curves(t, values, names, time_name, None if shared else known, calendar, marks, channels)

@@ -56,8 +56,10 @@ def _unpack(raw: Raw) -> Raw:
         return frames.unpack(raw.values, raw.t, Options())
     if isinstance(raw.values, Mapping):
         columns = {str(name): column for name, column in raw.values.items()}
-        first = next(iter(columns), "")
-        if raw.t is None and len(columns) > 1 and _is_time(first, columns[first]):
+        first, column = next(iter(columns.items()), ("", ()))
+        is_named = len(columns) > 1 and TIME_NAME.match(first)
+        may_be_time = raw.t is None and is_named and np.ndim(column) == 1
+        if may_be_time and (SURE_TIME.match(first) or is_monotone(numeric_times(column)[0])):
             raw = raw._replace(t=columns.pop(first), time_name=first)
         raw = raw._replace(values=list(columns.values()), names=list(columns))
     if not isinstance(raw.values, list | tuple) or not raw.values:
@@ -72,8 +74,3 @@ def _unpack(raw: Raw) -> Raw:
 
 def _is_frame(item: Any) -> bool:
     return hasattr(item, "columns") and hasattr(item, "iloc")
-
-
-def _is_time(name: str, column: Any) -> bool:
-    is_named = TIME_NAME.match(name) and np.ndim(column) == 1
-    return bool(is_named and (SURE_TIME.match(name) or is_monotone(numeric_times(column)[0])))

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.limits import MIN_POINTS
-from warpbench.numerics.arrays import Array, evaluate, is_observed
+from warpbench.numerics.arrays import ROUNDING, Array, is_observed
 
 # In even sampling, a step this many times the usual one means that a sample was left out.
 _SKIPPED = 1.5
@@ -19,8 +19,6 @@ _IRREGULAR = 5
 _NEIGHBOURHOOD = 7
 # A curve that misses more than this share of the range may have times of its own.
 _MUCH_MISSED = 0.1
-# Times closer than this share of the range are one time.
-_ROUNDING = 1e-9
 
 
 class Points(NamedTuple):
@@ -38,10 +36,6 @@ class Points(NamedTuple):
     def known(self) -> Array:
         """The times at which any channel has a value."""
         return np.logical_not(np.isnan(self.series).all(axis=0))
-
-    def at(self, times: Array) -> Array:
-        """The curve at other times: linear, with end values held."""
-        return evaluate(self.t, self.values.T, times).T
 
 
 def check(points: Sequence[Points], names: Sequence[str], channels: Sequence[str]) -> None:
@@ -77,9 +71,9 @@ def filled(points: Sequence[Points]) -> list[Points]:
 
 
 def observed_at(own: Points, t: Array) -> Array:
-    """Booleans like `own.at(t)`: False next to a missing value, and in the stretches without any."""
+    """Booleans for the curve at `t`: False next to a missing value, and in the stretches without any."""
     real = is_observed(own.t, ~np.isnan(own.values).T, t).T
-    slack = _ROUNDING * np.ptp(t)
+    slack = ROUNDING * np.ptp(t)
     for start, end in _stretches(own.t, t):
         real[np.searchsorted(t, start + slack, "right") : np.searchsorted(t, end - slack)] = False
     return real

@@ -31,15 +31,6 @@ class Raw(NamedTuple):
         """The times of each curve, or None for each."""
         return list(self.t) if is_nested(self.t) else [self.t] * len(self.values)
 
-    def rows(self, chosen: Sequence[int]) -> "Raw":
-        """Some of the curves."""
-        return self._replace(
-            values=[self.values[k] for k in chosen],
-            t=[self.t[k] for k in chosen] if is_nested(self.t) else self.t,
-            names=self.names and [self.names[k] for k in chosen],
-            groups=self.groups and [self.groups[k] for k in chosen],
-        )
-
     def unfolded(self) -> "Raw":
         """Each channel of each curve as a curve of its own."""
         if not self.channels:
@@ -78,9 +69,7 @@ def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
     (first_name, first), times, values = next(iter(parts.items())), [], []
     for name, part in parts.items():
         is_single = len(part.values) == len(first.values) == 1
-        order = [0] if is_single else positions(first.names, part.names)
-        if order is None:
-            raise _other_channels(name, part.names, first_name, first.names)
+        order = [0] if is_single else _channel_order(name, part.names, first_name, first.names)
         own = part.each_time()
         t, curve = side_by_side([own[k] for k in order], [part.values[k] for k in order])
         times.append(t)
@@ -96,9 +85,7 @@ def one_set(parts: Mapping[str, Raw]) -> Raw:
     first_name, first = next(iter(parts.items()))
     values, times, names, groups = [], [], list[str](), list[str]()
     for name, part in parts.items():
-        order = positions(first.channels, part.channels)
-        if order is None:
-            raise _other_channels(name, part.channels, first_name, first.channels)
+        order = _channel_order(name, part.channels, first_name, first.channels)
         values += [row[:, order] if order else row for row in part.values]
         times += part.each_time()
         own = part.names or [f"curve_{row}" for row in range(len(part.values))]
@@ -109,10 +96,12 @@ def one_set(parts: Mapping[str, Raw]) -> Raw:
     return Raw(values, t, names, first.time_name, first.channels, groups if has_groups else None)
 
 
-def _other_channels(name: str, own: Sequence[str], first: str, usual: Sequence[str]) -> InputError:
+def _channel_order(name: str, own: Sequence[str], first: str, usual: Sequence[str]) -> list[int]:
+    if (order := positions(usual, own)) is not None:
+        return order
     theirs, ours = listing(own) or "(none)", listing(usual) or "none"
     fault = f"{name} has the channels {theirs}, but {first} has {ours}"
-    return InputError(f"{fault}; choose the same ones with --columns")
+    raise InputError(f"{fault}; choose the same ones with --columns")
 
 
 def all_or_none(times: list[Any], names: Sequence[str]) -> list[Any] | None:

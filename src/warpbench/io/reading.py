@@ -20,7 +20,7 @@ from warpbench.core.parameters import checked
 from warpbench.io.assembly import assemble
 from warpbench.io.formats.opening import open_file
 from warpbench.io.options import Layout, Options, OwnTime
-from warpbench.io.raw import Raw, one_curve_each, one_set
+from warpbench.io.raw import Raw, is_nested, one_curve_each, one_set
 from warpbench.io.tables.guessing import warn_of_strays
 from warpbench.io.tables.layouts import extract
 from warpbench.io.tables.table import Table
@@ -184,7 +184,13 @@ def _read_file(file: Path, options: Options, notes: list[str]) -> Raw:
         if not options.columns:
             return found
         names = found.names or [f"curve_{row}" for row in range(len(found.values))]
-        return found._replace(names=names).rows(_places("curve", options.columns, names))
+        rows = _places("curve", options.columns, names)
+        return found._replace(
+            values=[found.values[k] for k in rows],
+            t=[found.t[k] for k in rows] if is_nested(found.t) else found.t,
+            names=[names[k] for k in rows],
+            groups=found.groups and [found.groups[k] for k in rows],
+        )
 
 
 def _places(kind: str, wanted: list[str], names: Sequence[str]) -> list[int]:
