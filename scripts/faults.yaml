@@ -80,7 +80,7 @@ fisher_rao:
    "2 * np.arctan2(norm(a - b), norm(a + b))", "np.sin(2 * np.arctan2(norm(a - b), norm(a + b)))"]
 template_mise:
   [none, "absolute errors", metrics/truth.py,
-   "(c.template - true) ** 2", "np.abs(c.template - true)"]
+   "(centred - true) ** 2", "np.abs(centred - true)"]
 population_mise:
   [none, "the sample's template", metrics/truth.py,
    "columns(c.truth.template)", "c.true_template"]

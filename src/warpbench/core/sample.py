@@ -38,6 +38,11 @@ class Truth:
     period: float | None = None
     weights: Array | None = None
 
+    @property
+    def scored_rows(self) -> Array | slice:
+        """The index of the curves that are scored."""
+        return slice(None) if self.scored is None else np.asarray(self.scored, dtype=bool)
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -64,29 +69,17 @@ class Sample:
         if (truth := self.truth) is None:
             raise InputError("these curves have no true warps")
         t, period, true = self.curves.t, truth.period, np.asarray(truth.warps, dtype=float)
-        scored = slice(None) if truth.scored is None else np.asarray(truth.scored, dtype=bool)
         if fit is not None and fit.warps.shape != true.shape:
             raise InputError(f"this fit is not of this sample, whose warps have shape {true.shape}")
         if fit is not None and period:  # On the circle a warp is known up to whole turns.
             true = true + whole_turns(np.mean(fit.warps - true, axis=1), period)[:, None]
-        common = anchor(t, true[scored], None, period)
+        common = anchor(t, true[truth.scored_rows], None, period)
         if fit is not None:
-            common = compose(t, common, fit.warps[scored].mean(axis=0), period)
-        warps, fine, shape = (
-            compose(t, true, common, period),
-            truth.fine_template,
-            truth.template.shape,
-        )
+            common = compose(t, common, fit.warps[truth.scored_rows].mean(axis=0), period)
+        warps, fine = compose(t, true, common, period), truth.fine_template
         if fine is None or period:
             fine = np.vstack([t, np.reshape(truth.template, (len(t), -1)).T])
         template = np.stack([np.interp(common, fine[0], y, period=period) for y in fine[1:]], -1)
+        template = template.reshape(truth.template.shape)
         shifts = None if truth.shifts is None else np.mean(warps - t, axis=1)
-        return Truth(
-            warps,
-            template.reshape(shape),
-            truth.noise_sd,
-            shifts,
-            None,
-            truth.scored,
-            period=period,
-        )
+        return Truth(warps, template, truth.noise_sd, shifts, scored=truth.scored, period=period)

@@ -1,5 +1,7 @@
 """How much of the truth lies within a method's bands."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from warpbench.metrics import Metric
@@ -50,21 +52,21 @@ def inverse_warp_coverage(c: Comparison) -> float:
     return _share_within(true, band[:, 0], band[:, 1], _interior(t, 0.1))
 
 
+@lru_cache(maxsize=1)
 def _warp_bands(c: Comparison) -> tuple[Array, Array, Array, Array]:
     """For each scored curve and time: if the band holds the truth, its width, if it counts, its weight.
 
     Times are those in which the scored curves' true warps average to the identity.
     """
     t, reference, period = c.fit.t, c.fit.reference, c.period
-    ours, theirs = c.anchors
-    counted = c.seen & _interior(t, 0.0)
+    anchor, counted = c.anchor, c.seen & _interior(t, 0.0)
     if reference is not None:
         # The fit is in the reference's time, so its true warp says which moment each time is.
-        ours = algebra.compose(t, c.truth.warps[reference], theirs, period)
+        anchor = algebra.compose(t, c.truth.warps[reference], c.true_anchor, period)
         counted[np.arange(len(c.truth.warps))[c.scored] == reference] = False
     edges = np.quantile(np.asarray(c.fit.details["warp_draws"])[c.scored], [0.025, 0.975], axis=1)
-    low, high = (algebra.compose(t, edge, ours, period) for edge in edges)
-    true, weights = c.warps[1], (c.weights + 1e-300) * np.gradient(t)
+    low, high = (algebra.compose(t, edge, anchor, period) for edge in edges)
+    true, weights = c.true_warps, (c.weights + 1e-300) * np.gradient(t)
     return (low <= true) & (true <= high), high - low, counted, counted * weights
 
 

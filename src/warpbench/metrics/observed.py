@@ -9,7 +9,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
 from warpbench.datasets.marks import in_any_channel
 from warpbench.metrics import Metric
-from warpbench.metrics.comparison import columns
+from warpbench.metrics.comparison import columns_at
 from warpbench.numerics.arrays import Array, midpoints, time_average
 from warpbench.numerics.smoothing import smooth
 from warpbench.numerics.srsf import srsf
@@ -85,8 +85,7 @@ def converged(fit: Registration) -> float:
 
 def _smoothed(curves: Curves) -> Array:
     channels = np.moveaxis(np.atleast_3d(curves.values), 2, 0)
-    smoothed = np.stack([smooth(curves.t, values).values for values in channels], axis=2)
-    return smoothed.reshape(curves.values.shape)
+    return np.dstack([smooth(curves.t, y).values for y in channels]).reshape(curves.values.shape)
 
 
 def _variance_left(fit: Registration, values: Array) -> float:
@@ -117,7 +116,7 @@ def _distance(fit: Registration, row: int, warp: Array) -> float:
     own = np.interp(knots, t, warp)
 
     def at(times: Array, values: Array) -> Array:
-        return np.array([np.interp(times, t, y, period=period) for y in columns(values).T])
+        return columns_at(times, t, values, period).T
 
     target = fit.template if fit.reference is None else curves.values[fit.reference]
     gaps = srsf(at(knots, target)) - srsf(at(own, curves.values[row]))

@@ -16,9 +16,8 @@ def resampled_counts(strata: Array) -> Array:
     counts = np.ones((1 + draws, len(strata)))
     for k, stratum in enumerate(np.unique(strata)):
         members, rng = np.flatnonzero(strata == stratum), np.random.default_rng(k)
-        counts[1:, members] = rng.multinomial(
-            len(members), np.ones(len(members)) / len(members), draws
-        )
+        size = len(members)
+        counts[1:, members] = rng.multinomial(size, np.ones(size) / size, draws)
     return counts
 
 

@@ -23,10 +23,8 @@ def score(
     if known is not None and known.warps.shape != fit.warps.shape:
         shapes = f"{fit.warps.shape} and {known.warps.shape}"
         raise InputError(f"this fit is not of this sample: their warps have shapes {shapes}")
-    comparison, names = (
-        Comparison(fit, known) if known else None,
-        known_metrics() if metrics is None else metrics,
-    )
+    comparison = Comparison(fit, known) if known else None
+    names = known_metrics() if metrics is None else metrics
     found = (item for name in names for item in measure(name, fit, sample, comparison).items())
     return {name: value for name, value in found if value is not None}
 

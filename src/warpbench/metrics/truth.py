@@ -6,7 +6,7 @@ What was not observed counts in none of them.
 import numpy as np
 
 from warpbench.metrics import Metric
-from warpbench.metrics.comparison import Comparison, columns
+from warpbench.metrics.comparison import Comparison, columns, columns_at
 from warpbench.metrics.density import uniform_density_error
 from warpbench.numerics.arrays import Array, integral_from_start, time_average
 from warpbench.numerics.sphere import fisher_rao_distance
@@ -32,7 +32,7 @@ def fisher_rao(c: Comparison) -> float:
     """The mean Fisher–Rao distance between estimated and true warps. It ignores shifts and scales."""
     cells = c.seen[:, 1:] & c.seen[:, :-1]
     # The tiny steps keep a warp that is flat wherever it was seen from being no warp at all.
-    steps = (np.maximum(np.diff(warps), 1e-300) * cells for warps in c.warps)
+    steps = (np.maximum(np.diff(warps), 1e-300) * cells for warps in (c.warps, c.true_warps))
     seen_parts = (integral_from_start(step[cells.any(axis=1)]) for step in steps)
     return float(fisher_rao_distance(*seen_parts).mean())
 
@@ -93,12 +93,13 @@ def noise_sd_ratio(c: Comparison) -> float | None:
 
 
 def _warp_error(c: Comparison, weights: Array) -> float:
-    ours, true = c.warps
+    ours, true = c.warps, c.true_warps
     return float(np.sqrt(_mean(c.fit.t, (ours - true) ** 2, weights)) / np.ptp(c.fit.t))
 
 
 def _template_error(c: Comparison, true: Array) -> float:
-    return _mean(c.fit.t, np.mean((c.template - true) ** 2, axis=1), c.seen.max(axis=0))
+    centred = columns_at(c.anchor, c.fit.t, c.fit.template, c.period)
+    return _mean(c.fit.t, np.mean((centred - true) ** 2, axis=1), c.seen.max(axis=0))
 
 
 def _mean(t: Array, values: Array, weights: Array) -> float:

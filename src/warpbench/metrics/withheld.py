@@ -113,7 +113,7 @@ def _median_of_others(times: Array) -> Array:
 
 def _residuals(signals: Curves, warps: Array, inverses: Array, period: float | None) -> Array:
     """What each curve's observed samples leave, after a line fitted on the others' mean."""
-    t, whole = signals.t, signals if period is None else signals.closed(period)
+    t, whole = signals.t, signals.closed(period)
     at = wrapped(t, warps, period)
     seen = whole.observed_at(at)
     aligned = whole.at(at) * seen
