@@ -115,25 +115,21 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _register(self, values: Array, **target: Any) -> Registration:
         # The reference or template that timed the training curves has shaped `template_` already.
         spent = ("reference", "template") if target else ()
-        options = {
-            name: value for name, value in self._method_parameters().items() if name not in spent
-        }
+        options = {name: x for name, x in self._method_parameters().items() if name not in spent}
         options |= {"cyclic": self.cyclic} if self.cyclic else {}
         method = self.method
         if callable(method) and target:
             # The learnt template is for `register`, also if the function would take that keyword.
             theirs = {name: options.pop(name) for name in [*options] if name != "screen"}
-            method = _sealed(partial(method, **theirs))
+            bound = partial(method, **theirs)
+
+            def custom(t: Array, values: Array) -> Any:
+                return bound(t, values)
+
+            method = custom
         return register(values, self.t, method=method, seed=self.seed, **options, **target)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.three_d_array = True
         return tags
-
-
-def _sealed(function: Callable[[Array, Array], Any]) -> Callable[[Array, Array], Any]:
-    def custom(t: Array, values: Array) -> Any:
-        return function(t, values)
-
-    return custom

@@ -1,7 +1,7 @@
 """A set of curves on common time points."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -109,38 +109,29 @@ class Curves:
     def select(self, rows: ArrayLike) -> Self:
         """The curves with the given row numbers."""
         chosen = np.arange(len(self))[np.asarray(rows)]
-        return replace(
-            self,
-            values=self.values[chosen],
+        return self._taken(
+            chosen,
             names=tuple(self.names[row] for row in chosen),
             own_points=self.own_points and tuple(self.own_points[row] for row in chosen),
-            observed=None if self.observed is None else self.observed[chosen],
             groups=self.groups and tuple(self.groups[row] for row in chosen),
         )
 
     def channel(self, index: int) -> Self:
         """One channel, as curves without channels."""
-        if index not in range(-len(self.channels), len(self.channels)):
-            raise InputError(
-                f"there is no channel {index!r}: these curves have {len(self.channels)}"
-            )
-        return replace(
-            self,
-            values=self.values[..., index],
-            own_points=self.own_points and tuple((t, y[:, index]) for t, y in self.own_points),
-            observed=None if self.observed is None else self.observed[..., index],
-            channels=(),
-        )
+        count = len(self.channels)
+        if index not in range(-count, count):
+            raise InputError(f"there is no channel {index!r}: these curves have {count}")
+        points = self.own_points and tuple((t, y[:, index]) for t, y in self.own_points)
+        return self._taken(np.s_[..., index], own_points=points, channels=())
 
     def closed(self, period: float | None) -> Self:
         """Cycles with their first sample repeated one period later, if they have a period and lack that."""
         if period is None or closes_cycle(self.t, period):
             return self
-        again = np.r_[: len(self.t), 0]
-        return replace(
-            self,
-            t=np.append(self.t, self.t[0] + period),
-            values=self.values[:, again],
-            own_points=None,
-            observed=None if self.observed is None else self.observed[:, again],
-        )
+        t, again = np.append(self.t, self.t[0] + period), np.r_[: len(self.t), 0]
+        return self._taken(np.s_[:, again], t=t, own_points=None)
+
+    def _taken(self, index: Any, **changes: Any) -> Self:
+        """The `values` and `observed` at an index, with these changes to the other fields."""
+        observed = None if self.observed is None else self.observed[index]
+        return replace(self, values=self.values[index], observed=observed, **changes)

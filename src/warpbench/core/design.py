@@ -24,25 +24,24 @@ def labels(given: Any, curves: Curves, kind: str) -> Array:
         found = [named.pop(name, None) for name in names]
         if named:
             raise InputError(f"in the {kind}s: {unknown('curve', next(iter(named)), curves.names)}")
-    elif np.shape(np.asarray(given, dtype=object)) == (len(curves),):
+    elif (shape := np.asarray(given, dtype=object).shape) == (len(curves),):
         found = list(given)
     else:
         raise InputError(
             f"give one {kind} for each of the {len(curves)} curves, in their order or by their names, "
-            f"not something of shape {np.shape(np.asarray(given, dtype=object))}"
+            f"not something of shape {shape}"
         )
-    texts = [composed(str(label)).strip() for label in found]
-    absent = [x is None or str(x).strip() in ("", "nan", "<NA>") for x in found]
-    if any(absent):
-        raise InputError(
-            f"there is no {kind} for {listing(np.array(curves.names)[absent].tolist())}"
-        )
-    return np.array(texts)
+    pairs = zip(curves.names, found, strict=True)
+    if absent := [name for name, x in pairs if x is None or str(x).strip() in ("", "nan", "<NA>")]:
+        raise InputError(f"there is no {kind} for {listing(absent)}")
+    return np.array([composed(str(label)).strip() for label in found])
 
 
-def subject_labels(given: Any, curves: Curves) -> Array:
-    """As `labels`. By default each curve is a subject of its own."""
-    return np.arange(len(curves)) if given is None else labels(given, curves, "subject")
+def subject_numbers(given: Any, curves: Curves) -> Array:
+    """Each curve's subject, counted from 0. By default each curve is a subject of its own."""
+    if given is None:
+        return np.arange(len(curves))
+    return np.unique(labels(given, curves, "subject"), return_inverse=True)[1]
 
 
 def averaged(values: Array, units: Array, count: int = 0) -> Array:
@@ -82,14 +81,12 @@ class Design:
 
 def design(curves: Curves, groups: Any, subjects: Any, used: Array) -> Design:
     """The design of the `used` curves. It is paired if any subject is in more than one group."""
-    if groups is None and curves.groups is None:
+    if (groups := curves.groups if groups is None else groups) is None:
         raise InputError("these curves have no groups; give one for each curve")
-    names, group = np.unique(
-        labels(curves.groups if groups is None else groups, curves, "group"), return_inverse=True
-    )
+    names, group = np.unique(labels(groups, curves, "group"), return_inverse=True)
     if len(names) < 2:
         raise InputError(f"all curves are in the group {str(names[0])!r}; two groups are needed")
-    subject = np.unique(subject_labels(subjects, curves), return_inverse=True)[1]
+    subject = subject_numbers(subjects, curves)
     subject = np.argsort(own_order(averaged(curves.values, subject)))[subject]
     present = np.zeros((subject.max() + 1, len(names)), dtype=bool)
     present[subject[used], group[used]] = True

@@ -77,7 +77,7 @@ class Registration:
 
     def observed_in(self, signals: ArrayLike | Curves, *, inverse: bool = False) -> Array:
         """Booleans like `apply(signals)`: False where a value is filled in or held."""
-        return self._matched(signals).closed(self.period).observed_at(self._sources(inverse))
+        return self._matched(signals).observed_at(self._sources(inverse))
 
     def _sources(self, inverse: bool = False) -> Array:
         """The time within the range or cycle that each result is taken from."""
@@ -90,12 +90,12 @@ class Registration:
         The `inverse` takes signals in common time back to each curve's own time. `Curves` with the
         fit's names may be in any order; the result is in the order of the fit.
         """
-        return self._matched(values).closed(self.period).at(self._sources(inverse))
+        return self._matched(values).at(self._sources(inverse))
 
     def _matched(self, signals: ArrayLike | Curves) -> Curves:
-        """Signals as curves in the fit's order."""
+        """Signals as curves in the fit's order, closed if they are cycles."""
         if signals is self.curves:
-            return self.curves
+            return self.curves.closed(self.period)
         if isinstance(signals, Curves):
             signals = self._by_name(signals)
         else:
@@ -103,20 +103,18 @@ class Registration:
         shape, (m, n) = signals.values.shape, self.warps.shape
         if len(shape) not in (2, 3) or shape[:2] != (m, n):
             raise InputError(f"signals need shape ({m}, {n}) or ({m}, {n}, channels), not {shape}")
-        return signals
+        return signals.closed(self.period)
 
     def _by_name(self, signals: Curves) -> Curves:
         is_near = signals.t.shape == self.t.shape and (
             np.abs(signals.t - self.t).max() <= _SAME_TIME * np.diff(self.t).min()
         )
         if not is_near or signals.calendar != self.curves.calendar:
-            grids = (
+            grids = ", not ".join(
                 f"{len(c.t)} of {c.time_label} from {c.t[0]:g} to {c.t[-1]:g}"
                 for c in (signals, self.curves)
             )
-            raise InputError(
-                f"these signals are not on the time points of the fit: {', not '.join(grids)}"
-            )
+            raise InputError(f"these signals are not on the time points of the fit: {grids}")
         order = positions(self.names, signals.names)
         return signals if order is None else signals.select(order)
 
@@ -163,21 +161,27 @@ class Registration:
         square-root slopes of both. Constant curves, blanks, glitches and values that were
         not observed take no part.
         """
+        _check_whole(1, n_components=n_components)
         aligned, used = self._counted()
         if not used.any():
             aligned, used = replace(aligned, observed=self.observed), ~used
         return split(aligned, self.warps, used, n_components, space, self.period)
 
-    def _counted(self) -> tuple[Curves, Array]:
-        """The aligned curves, `observed` only where they count; and which curves have a shape."""
+    def _counted(self, without: tuple[str, ...] = ("blanks",)) -> tuple[Curves, Array]:
+        """The aligned curves, `observed` only where they count; and which curves count at all.
+
+        Constant curves do not, nor those that are named in the details `without`.
+        """
         used = np.ptp(np.atleast_3d(self.curves.values), axis=1).any(axis=1)
-        used &= ~np.isin(self.names, self.details.get("blanks", []))
+        for key in without:
+            used &= ~np.isin(self.names, self.details.get(key, []))
         real, own_times = self.observed.copy(), self._sources()
         real[~used] = False
         for name, times in self.details.get("glitches", {}).items():
             row = self.names.index(name)
             points = self.curves.points(row)[0]
-            spoilt = np.interp(own_times[row], points, np.isin(points, _nearest(points, times)))
+            nearest = points[np.searchsorted(midpoints(points), times)]
+            spoilt = np.interp(own_times[row], points, np.isin(points, nearest))
             real[row, spoilt > 0] = False
         for name, channels in self.details.get("blank_channels", {}).items():
             real[self.names.index(name), :, np.isin(self.curves.channels, channels)] = False
@@ -225,20 +229,12 @@ class Registration:
         one. It allows for the uncertainty of the mean timing, but not for a method's bias. It is NaN
         where fewer than two curves were observed. `subjects` are as in `compare_groups`.
         """
-        from warpbench.core.design import subject_labels
         from warpbench.core.template import band
 
         _check_whole(0, seed=seed)
-        units = subject_labels(subjects, self.curves)
-        lower, upper = band(self._upright(), self.warps, units, level, simultaneous, seed)
+        aligned = self._counted(without=("blanks", "inverted"))[0]
+        lower, upper = band(aligned, self.warps, subjects, level, simultaneous, seed)
         return lower, upper
-
-    def _upright(self) -> Curves:
-        """The aligned curves that count, without the inverted ones."""
-        aligned = self._counted()[0]
-        assert aligned.observed is not None
-        aligned.observed[np.isin(self.names, self.details.get("inverted", []))] = False
-        return aligned
 
     def diagnostics(self) -> "DataFrame":
         """By curve: its `misfit`, how far it was `moved`, whether it is `flagged`, and the `reason`.
@@ -261,9 +257,8 @@ class Registration:
         band, draws = None, self.details.get("warp_draws")
         with suppress(InputError):
             band = self.template_band() if len(self.warps) > 2 else None
-        return band, np.quantile(draws, [0.025, 0.975], 1) if isinstance(
-            draws, np.ndarray
-        ) else None
+        edges = np.quantile(draws, [0.025, 0.975], 1) if isinstance(draws, np.ndarray) else None
+        return band, edges
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to one .npz file, without pickle. `load_fit` opens it."""
@@ -282,10 +277,8 @@ class Registration:
             raise InputError(f"truth must be the fit's Sample, not {type(truth).__name__}")
         curves = self.curves
         real = True if curves.observed is None else curves.observed
-        before, after = (
-            np.where(real, curves.values, np.nan),
-            np.where(self.observed, self.aligned, np.nan),
-        )
+        before = np.where(real, curves.values, np.nan)
+        after = np.where(self.observed, self.aligned, np.nan)
         true = None
         if truth is not None:
             known = truth.centred_truth(self)
@@ -317,7 +310,3 @@ def _check_whole(least: int, **numbers: Any) -> None:
     for name, value in numbers.items():
         if not isinstance(value, Integral) or int(value) < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
-
-
-def _nearest(points: Array, times: ArrayLike) -> Array:
-    return points[np.searchsorted(midpoints(points), times)]

@@ -1,10 +1,12 @@
 """How sure the mean of aligned curves is."""
 
+from typing import Any
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from warpbench.core.curves import Curves
-from warpbench.core.design import averaged
+from warpbench.core.design import averaged, subject_numbers
 from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.resampling import known_mean, multipliers, standard_errors
@@ -46,7 +48,7 @@ def denoised(t: Array, mean: Array) -> Array:
 
 
 def band(
-    aligned: Curves, warps: Array, subjects: Array, level: float, simultaneous: bool, seed: int
+    aligned: Curves, warps: Array, subjects: Any, level: float, simultaneous: bool, seed: int
 ) -> Array:
     """The lower and the upper edge of a band for the population's structural mean.
 
@@ -54,20 +56,17 @@ def band(
     aligned − slope·(warp − t). A bootstrap of those says how many standard errors to allow, so nothing is
     refitted. The band then holds the mean as it is moved that far, in time and in height together.
     """
+    t, values, units = aligned.t, known_values(aligned), subject_numbers(subjects, aligned)
     if not isinstance(level, float) or not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
-    t, values, units = aligned.t, known_values(aligned), np.unique(subjects, return_inverse=True)[1]
     if len(set(units[np.isfinite(values).any(axis=(1, 2))])) < 2:
         raise InputError(
             "a band needs at least two curves that have a shape, of different subjects"
         )
     heights = averaged(values, units)
     scales = spreads(mean := known_mean(heights))
-    heights, shape, grid = (
-        (heights - mean) / scales,
-        denoised(t, mean) / scales,
-        (t - t[0]) / np.ptp(t),
-    )
+    heights, shape = (heights - mean) / scales, denoised(t, mean) / scales
+    grid = (t - t[0]) / np.ptp(t)
     moves = averaged((warps - t)[..., None] / np.ptp(t) + 0 * values, units)
     moves -= known_mean(moves)
     pulls = heights - np.gradient(shape, grid, axis=0) * moves
@@ -76,9 +75,8 @@ def band(
 
     # The part of the heights that goes with the timing, and the part that does not.
     tilt = known_mean(heights * moves) / (known_mean(moves**2) + 1e-24)
-    free = np.hypot(
-        standard_errors(heights - tilt * moves, FLOOR), _aligned_noise(heights + mean / scales)
-    )
+    noise = _aligned_noise(heights + mean / scales)
+    free = np.hypot(standard_errors(heights - tilt * moves, FLOOR), noise)
     delay, edges = reach * standard_errors(moves, 0), []
     for angle in np.linspace(0, np.pi, _ANGLES):
         shift = np.cos(angle) * delay

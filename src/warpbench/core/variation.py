@@ -1,24 +1,16 @@
 """What varies between the curves of a fit."""
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, unknown
-from warpbench.numerics.arrays import Array
-from warpbench.numerics.variation import (
-    Components,
-    deviations,
-    in_slopes,
-    in_values,
-    on_the_sphere,
-    principal,
-    time_weights,
-    variance,
-)
+from warpbench.core.errors import unknown
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import Array, observed_mean
+from warpbench.numerics.srsf import srsf
+from warpbench.numerics.variation import Components, principal, time_weights
 from warpbench.numerics.warps import invert, wrapped
 
 if TYPE_CHECKING:
@@ -57,20 +49,19 @@ def split(
     aligned: Curves, warps: Array, used: Array, count: int, space: Space, period: float | None
 ) -> Variation:
     """The variation among the `used` rows of the aligned curves, in their observed values."""
-    if not isinstance(count, Integral) or count < 1:
-        raise InputError(f"n_components must be a whole number of at least 1, not {count!r}")
     if space not in get_args(Space):
         raise unknown("space", space, get_args(Space))
     assert aligned.observed is not None
     t, weights, shape = aligned.t, time_weights(aligned.t, period), aligned.values.shape[1:]
-    values, real, warps = np.atleast_3d(aligned.values[used], aligned.observed[used], warps[used])
-    mean, heights = deviations(values, real)
+    values, real = np.atleast_3d(aligned.values[used], aligned.observed[used])
+    warps, mean = warps[used], observed_mean(values, real)
+    heights, centre = np.where(real, values - mean, 0.0), warps.mean(axis=0)
 
-    own_times = wrapped(t, invert(t, warps[..., 0], period), period)
-    copies = Curves(t, np.broadcast_to(mean, values.shape))
-    retimed = (copies if period is None else copies.closed(period)).at(own_times)
-    everywhere = np.ones_like(real)
-    parts = np.array([variance(values, real, weights), variance(retimed, everywhere, weights)])
+    own_times = wrapped(t, invert(t, warps, period), period)
+    retimed = Curves(t, np.broadcast_to(mean, values.shape)).closed(period).at(own_times)
+    of_amplitude = (heights**2).sum(axis=0) / np.maximum(real.sum(axis=0) - 1, 1)
+    of_phase = retimed.var(axis=0, ddof=min(len(warps) - 1, 1))
+    parts = weights @ np.array([of_amplitude, of_phase])
     # Each channel counts in units of its own spread, over time and between curves.
     spreads = np.sqrt(parts[0] + weights @ (mean - weights @ mean) ** 2)
     spreads *= np.ptp(values, axis=(0, 1)) > 0
@@ -78,14 +69,20 @@ def split(
     sums = (parts / scales**2).sum(axis=1)
     shares = sums / sums.sum() if sums.sum() > np.finfo(float).eps else np.zeros(2)
 
-    centre, moves = deviations(warps[..., 0], everywhere[..., 0])
+    # Each kind becomes centred rows, whose dot products are those of the space, and a unit of scores.
+    moves = warps - centre
     if space == "srsf":
-        kinds = [(in_slopes((mean + heights) / scales), 1.0), (on_the_sphere(warps[..., 0]), 1.0)]
+        slopes = srsf(np.moveaxis((mean + heights) / scales, 1, 2)).reshape(len(warps), -1)
+        psis = sphere.to_srd(warps)
+        tangents = sphere.log_map(sphere.karcher_mean(psis), psis) / np.sqrt(psis.shape[1])
+        kinds = [(rows - rows.mean(axis=0), 1.0) for rows in (slopes, tangents)]
     else:
+        # Dot products are means over time and channels.
+        weighted = heights / scales * np.sqrt(weights / len(scales))[:, None]
         # Scores keep the units of time, and without channels those of the values.
         kinds = [
-            (in_values(heights / scales, weights), 1.0 if len(scales) > 1 else spreads[0]),
-            (in_values(moves[..., None] / np.ptp(t), weights), np.ptp(t)),
+            (weighted.reshape(len(warps), -1), 1.0 if len(scales) > 1 else spreads[0]),
+            (moves / np.ptp(t) * np.sqrt(weights), np.ptp(t)),
         ]
     found = []
     for (rows, unit), share, middle, departures in zip(

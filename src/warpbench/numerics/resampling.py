@@ -46,12 +46,6 @@ def _weighted(values: Array, weights: Array) -> tuple[Array, Array]:
     return _moments(counts, weights @ filled, weights @ filled**2)
 
 
-def _of_rows(values: Array, rows: Array) -> tuple[Array, Array]:
-    chosen = np.zeros((len(rows), len(values)))
-    np.put_along_axis(chosen, rows, 1, axis=1)
-    return _weighted(values, chosen)
-
-
 def _of_all(values: Array) -> tuple[Array, Array]:
     filled = np.nan_to_num(values)
     return _moments(np.isfinite(values).sum(-2), filled.sum(-2), np.sum(filled**2, -2))
@@ -67,7 +61,11 @@ def differences(values: Array, groups: list[Array], paired: bool, floor: float) 
     if paired:
         found = [_of_all(values[b] - values[a]) for a, b in combinations(groups, 2)]
     else:
-        each = [_of_rows(values, rows) for rows in groups]
+        each = []
+        for rows in groups:
+            chosen = np.zeros((len(rows), len(values)))
+            np.put_along_axis(chosen, rows, 1, axis=1)
+            each.append(_weighted(values, chosen))
         found = [(b[0] - a[0], a[1] + b[1]) for a, b in combinations(each, 2)]
     return np.stack([(mean, np.sqrt(variance + floor**2)) for mean, variance in found], axis=1)
 
@@ -123,8 +121,6 @@ def multipliers(values: Array, level: float, simultaneous: bool, floor: float, s
             ts = np.abs(mean) / np.sqrt(variance + floor**2)
             maxima[part] = np.fmax.reduce(ts, axis=1, initial=0)
         # The bootstrap of a few curves is wild, but Bonferroni's bound always holds.
-        found = stdtr(
-            np.median(np.isfinite(residuals).sum(axis=0)) - 1, -np.quantile(maxima, level)
-        )
-        tail = np.clip(found, tail / values.shape[1], tail)
+        freedom = np.median(np.isfinite(residuals).sum(axis=0)) - 1
+        tail = np.clip(stdtr(freedom, -np.quantile(maxima, level)), tail / values.shape[1], tail)
     return -stdtrit(counts - 1, tail)

@@ -1,12 +1,10 @@
-"""How much of the variance between curves is amplitude and how much phase, and the forms of each."""
+"""Principal components of curves, and the weights that turn a sum over time into a mean."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, midpoints
-from warpbench.numerics.srsf import srsf
 
 # Up to this many rows or columns, a full decomposition is the quicker.
 _DENSE = 300
@@ -48,41 +46,6 @@ def time_weights(t: Array, period: float | None = None) -> Array:
     beyond = 0 if period is None else (period - np.ptp(t)) / 2
     edges = np.concatenate([t[:1] - beyond, midpoints(t), t[-1:] + beyond])
     return np.diff(edges) / (edges[-1] - edges[0])
-
-
-def deviations(values: Array, real: Array) -> tuple[Array, Array]:
-    """The mean of the `real` values at each time, and the departures from it, which are else zero."""
-    counts = real.sum(axis=0)
-    mean = np.where(
-        counts > 0, np.sum(values, axis=0, where=real) / np.maximum(counts, 1), values.mean(axis=0)
-    )
-    return mean, np.where(real, values - mean, 0.0)
-
-
-def variance(values: Array, real: Array, weights: Array) -> Array:
-    """For each channel, the variance between the `real` values, averaged over time."""
-    squares = (deviations(values, real)[1] ** 2).sum(axis=0)
-    return weights @ (squares / np.maximum(real.sum(axis=0) - 1, 1))
-
-
-def in_values(departures: Array, weights: Array) -> Array:
-    """Departures (m, n, c) as rows whose dot products are means over time and channels."""
-    return (departures * np.sqrt(weights / departures.shape[2])[:, None]).reshape(
-        len(departures), -1
-    )
-
-
-def in_slopes(values: Array) -> Array:
-    """Curves (m, n, c) as rows: the departures of their square-root slopes from the mean one."""
-    rows = srsf(np.moveaxis(values, 1, 2)).reshape(len(values), -1)
-    return rows - rows.mean(axis=0)
-
-
-def on_the_sphere(warps: Array) -> Array:
-    """Warps as rows: the tangent vectors that lead to them from their Karcher mean."""
-    psis = sphere.to_srd(warps)
-    rows = sphere.log_map(sphere.karcher_mean(psis), psis) / np.sqrt(psis.shape[1])
-    return rows - rows.mean(axis=0)
 
 
 def principal(rows: Array, departures: Array, count: int) -> tuple[Array, Array, Array]:
