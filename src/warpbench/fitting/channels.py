@@ -51,9 +51,8 @@ def weighted(curves: Curves, rows: Array) -> Curves:
     smoothed, slope_sds = stacked(denoised).values, np.array([one.slope_sd for one in denoised])
     for _ in range(2):
         mixture = weights[:, None] * _components(smoothed * weights)[:, :_TRIAL_COMPONENTS]
-        trial = Smoothed(
-            smoothed @ mixture, 0.0, float(np.linalg.norm(slope_sds[:, None] * mixture))
-        )
+        slope_sd = float(np.linalg.norm(slope_sds[:, None] * mixture))
+        trial = Smoothed(smoothed @ mixture, 0.0, slope_sd)
         matcher = replace(Matcher.for_curves(trial), penalty=_TRIAL_PENALTY)
         shared = _agreement(evaluate(grid, values, matcher.to_mean(2, 0.0)[0]))
         weights = np.sqrt((shared + 1e-6) / (1 - shared + _LEAST_MISFIT))

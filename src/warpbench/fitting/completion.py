@@ -58,9 +58,8 @@ def complete(curves: Curves, rows: Array) -> Curves:
             values[row, gap, channel] = low + extent * fill[gap]
         if own:
             own[row] = curves.t, values[row].reshape(curves.values.shape[1:])
-    return replace(
-        curves, values=values.reshape(curves.values.shape), own_points=tuple(own) or None
-    )
+    values = values.reshape(curves.values.shape)
+    return replace(curves, values=values, own_points=tuple(own) or None)
 
 
 def _continuation(u: Array, y: Array, shape: Array, gap: Array) -> Array:

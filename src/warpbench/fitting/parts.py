@@ -118,13 +118,11 @@ def on_template_times(
     own, whole = curves.t, template.t
     t = np.concatenate([own[own < whole[0]], whole, own[own > whole[-1]]])
     points = tuple(curves.points(row) for row in range(len(curves)))
-    spread = replace(
-        curves, t=t, values=curves.at(t), observed=curves.observed_at(t), own_points=points
-    )
+    values, observed = curves.at(t), curves.observed_at(t)
+    spread = replace(curves, t=t, values=values, observed=observed, own_points=points)
     pairs = zip(found, estimate.at(own), strict=True)
     warps = np.array([carry(at, warp[None], t[None])[0] for at, warp in pairs])
     details = {**extended(estimate, own, t).details, "excerpt_range": found[:, [0, -1]]}
     details.pop("shifts", None)
-    return spread, replace(
-        estimate, warps=warps, shifts=None, template=template.at(t)[0], details=details
-    )
+    shape = template.at(t)[0]
+    return spread, replace(estimate, warps=warps, shifts=None, template=shape, details=details)

@@ -37,13 +37,8 @@ def as_template(template: Any, curves: Curves, given_t: Any = None) -> Curves:
                 f"the template has shape {values.shape}, but a curve has {shape}; "
                 "for a template on other times, give it as Curves"
             )
-        template = replace(
-            curves.select([0]),
-            values=values.reshape(1, *shape),
-            names=("template",),
-            observed=None,
-            own_points=None,
-        )
+        blank = replace(curves.select([0]), names=("template",), observed=None, own_points=None)
+        template = replace(blank, values=values.reshape(1, *shape))
     template = as_curves(template)
     if len(template) != 1:
         raise InputError(f"a template is one curve, not {len(template)}")
@@ -88,18 +83,16 @@ def solve_excerpts(
             f"{np.ptp(template.t):g}; give both the same units of time"
         )
     found = parts.places(curves, template)
-    estimate, screened = solve_each(
-        solver, curves, _stretches(template, found, curves.t), screening
-    )
+    stretches = _stretches(template, found, curves.t)
+    estimate, screened = solve_each(solver, curves, stretches, screening)
     spread, estimate = parts.on_template_times(curves, template, found, estimate)
     return spread, estimate, replace(screened, curves=spread)
 
 
 def _stretches(template: Curves, times: Array, t: Array) -> Curves:
     """The template at each row of `times`, as curves on `t`."""
-    values, observed = (
-        np.vstack([read(at) for at in times]) for read in (template.at, template.observed_at)
-    )
+    values = np.vstack([template.at(at) for at in times])
+    observed = np.vstack([template.observed_at(at) for at in times])
     return Curves(t, values, observed=None if observed.all() else observed)
 
 
@@ -129,6 +122,7 @@ def solve_each(
     """Every curve's warp to the template, or to its own row of that, and what screening found."""
     glitches: dict[str, list[float]] = {}
     drowned: dict[str, list[str]] = {}
+    doubted: dict[str, list[str]] = {}
     estimates, blanks, inverted, rows = [], [], [], []
     for row, name in enumerate(curves.names):
         both = _paired(template.select([row % len(template)]), curves.select([row]))
@@ -140,24 +134,19 @@ def solve_each(
         blanks += [name for _ in pair.blanks]
         inverted += [name for _ in pair.inverted]
         rows += [row] * (1 in pair.rows)
+        for doubt in estimates[-1].doubts:
+            doubted.setdefault(doubt, []).append(repr(name))
     details = {
         key: _gathered(key, [estimate.details.get(key) for estimate in estimates])
         for key in dict.fromkeys(key for estimate in estimates for key in estimate.details)
     }
     said = {e.warning: name for name, e in zip(curves.names, estimates, strict=True) if e.warning}
     warning = "; ".join(f"{text}, as for {name!r}" for text, name in list(said.items())[:3])
-    doubted: dict[str, list[str]] = {}
-    for name, estimate in zip(curves.names, estimates, strict=True):
-        for doubt in estimate.doubts:
-            doubted.setdefault(doubt, []).append(repr(name))
     doubts = tuple(f"for {listing(names, most=3)}, {doubt}" for doubt, names in doubted.items())
-    whole = Estimate(None, None, template.values[0], details, warning or None, doubts)
+    warps = np.array([estimate.at(curves.t)[1] for estimate in estimates])
+    whole = Estimate(warps, None, template.values[0], details, warning or None, doubts)
     if all(estimate.warps is None for estimate in estimates):
-        whole = replace(
-            whole, shifts=np.array([e.at(curves.t)[1, 0] - curves.t[0] for e in estimates])
-        )
-    else:
-        whole = replace(whole, warps=np.array([estimate.at(curves.t)[1] for estimate in estimates]))
+        whole = replace(whole, warps=None, shifts=warps[:, 0] - curves.t[0])
     return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks, drowned, inverted)
 
 
@@ -175,17 +164,10 @@ def _paired(template: Curves, curve: Curves) -> Curves:
 
 def _gathered(key: str, found: Sequence[Any]) -> Any:
     """One detail from every pair: an array with a row for each curve if it can be, or else a list."""
-    own = [
-        value[1]
-        if key not in _OF_THE_PAIR
-        and isinstance(value, np.ndarray | list | tuple)
-        and len(value) == 2
-        else value
-        for value in found
-    ]
-    numbers: list[Array] = [
-        np.asarray(x) for x in own if isinstance(x, np.ndarray | np.number | float)
-    ]
+    own = list(found)
+    if key not in _OF_THE_PAIR:
+        own = [x[1] if isinstance(x, np.ndarray | list | tuple) and len(x) == 2 else x for x in own]
+    numbers = [np.asarray(x) for x in own if isinstance(x, np.ndarray | np.number | float)]
     if len(numbers) == len(own) and len({x.shape for x in numbers}) == 1:
         return np.array(numbers)
     return own[0] if all(isinstance(x, str | int) and x == own[0] for x in own) else own
