@@ -1,7 +1,5 @@
 """Curves of noise alone, as from an empty well: a trap for centring, since their warps are random."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from warpbench.core.parameters import Count, NonNegative, Points
@@ -19,6 +17,5 @@ def generate(
 ) -> Sample:
     """Two peaks. Every fourth curve has only the noise, and is not scored."""
     scored = np.arange(n_curves) % 4 != 3
-    sample = warped_peaks(rng, unit_grid(n_points), np.outer(scored, np.ones(2)), noise_variance)
-    assert sample.truth
-    return replace(sample, truth=replace(sample.truth, scored=scored))
+    factors = np.outer(scored, np.ones(2))
+    return warped_peaks(rng, unit_grid(n_points), factors, noise_variance, scored=scored)

@@ -26,17 +26,19 @@ def observe(
     noise_variance: float,
     **truth: Any,
 ) -> Sample:
-    """Add white noise to `signals`, in place, and record the truth beside them."""
+    """Add white noise to `signals`, in place, and record the truth beside them.
+
+    Further fields of the `truth` may include the `noise_sd` of signals that bring their own noise.
+    """
     noise_sd = float(np.sqrt(noise_variance))
     if noise_sd:
         for start in range(0, len(signals), 1024):
             part = signals[start : start + 1024]
             part += noise_sd * rng.standard_normal(part.shape)
     wide = t[0] + (t[-1] - t[0]) * np.linspace(-0.5, 1.5, 8001)
-    fine = np.vstack([wide, template(wide).T])
-    return Sample(
-        Curves(t, signals), Truth(warps, template(t), noise_sd, fine_template=fine, **truth)
-    )
+    truth["fine_template"] = np.vstack([wide, template(wide).T])
+    truth.setdefault("noise_sd", noise_sd)
+    return Sample(Curves(t, signals), Truth(warps, template(t), **truth))
 
 
 def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> tuple[Array, Array]:
@@ -46,9 +48,8 @@ def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> t
     """
     inverses = integral_from_start(np.exp(log_slope(midpoints(FINE))))
     inverses /= inverses[:, -1:]
-    return evaluate(FINE, inverses, t), np.array(
-        [np.interp(t, inverse, FINE) for inverse in inverses]
-    )
+    warps = np.array([np.interp(t, inverse, FINE) for inverse in inverses])
+    return evaluate(FINE, inverses, t), warps
 
 
 def smooth_inverses(

@@ -1,7 +1,5 @@
 """Noise that is smooth, on a wandering baseline: a trap for smoothers that expect white noise."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -26,14 +24,12 @@ def generate(
     amplitude of `wander` times the noise's sd.
     """
     t, noise_sd = unit_grid(n_points), float(np.sqrt(noise_variance))
-    sample = warped_peaks(rng, t, np.ones((n_curves, 2)), 0.0)
+    sample = warped_peaks(rng, t, np.ones((n_curves, 2)), 0.0, noise_sd=noise_sd)
     # The last row is an impulse, whose response gives the filter's gain. The margins are cut off again.
     white = np.vstack([rng.standard_normal((n_curves, 3 * n_points)), np.eye(1, 3 * n_points)])
     low = gaussian_filter1d(white, noise_width * (n_points - 1), mode="wrap")
     noise = low[:-1, n_points:-n_points] / np.linalg.norm(low[-1])
     cycles, phases = rng.uniform(0.3, 1, (n_curves, 1)), rng.random((n_curves, 1))
-    sample.curves.values[:] += noise_sd * (
-        noise + wander * np.sin(2 * np.pi * (cycles * t + phases))
-    )
-    assert sample.truth
-    return replace(sample, truth=replace(sample.truth, noise_sd=noise_sd))
+    baseline = wander * np.sin(2 * np.pi * (cycles * t + phases))
+    sample.curves.values[:] += noise_sd * (noise + baseline)
+    return sample

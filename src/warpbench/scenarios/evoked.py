@@ -1,7 +1,5 @@
 """Weak waves in 1/f noise, as in single trials of EEG: a trap for making a wave out of the noise."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from warpbench.core.parameters import Count, NonNegative, Points
@@ -31,10 +29,8 @@ def generate(
     inverses, warps = through_knots(knots, _STIMULUS + (knots - _STIMULUS) * stretches, t)
     noise_sd = float(np.sqrt(noise_variance))
     signals = height * _wave(inverses) + noise_sd * _pink_noise(rng, n_curves, n_points)
-    weights = steepness(t, _wave(t))
-    sample = observe(rng, t, signals, warps, lambda s: height * _wave(s), 0.0, weights=weights)
-    assert sample.truth
-    return replace(sample, truth=replace(sample.truth, noise_sd=noise_sd))
+    truth = {"noise_sd": noise_sd, "weights": steepness(t, _wave(t))}
+    return observe(rng, t, signals, warps, lambda s: height * _wave(s), 0.0, **truth)
 
 
 def _wave(s: Array) -> Array:

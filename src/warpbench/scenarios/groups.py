@@ -1,6 +1,7 @@
 """Two groups of curves that may differ in timing, in height, or in both."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -48,14 +49,8 @@ def generate(
     gain = taller * np.exp(-(((wide - peak) / 0.2) ** 4))
     shapes, mean = shapes * (1 + second[:, None] * gain), mean * (1 + gain / 2)
     signals = np.array([np.interp(t, *pair) for pair in zip(warps, shapes, strict=True)])
-    sample = observe(
-        rng,
-        t,
-        signals,
-        evaluate(wide, warps, t),
-        lambda s: np.interp(s, wide, mean),
-        noise_variance,
-    )
+    template = partial(evaluate, wide, mean)
+    sample = observe(rng, t, signals, evaluate(wide, warps, t), template, noise_variance)
     groups = tuple(np.where(second, "second", "first").tolist())
     return replace(sample, curves=replace(sample.curves, groups=groups))
 
@@ -66,9 +61,9 @@ def _shapes(rng: np.random.Generator, family: str, count: int, s: Array) -> tupl
         _, *children = read_columns("growth_velocity_aligned").values()
         every = CubicSpline(unit_grid(len(children[0])), children, axis=1)(s.clip(0, 1)) / 8
         return rng.choice(every, count), every.mean(axis=0)
-    rise = np.maximum(s - 0.2, 0) / 0.12
-    pulse = [rise**2 * np.exp(2 - 2 * rise)]
-    parts = np.array(
-        pulse if family == "pulse" else [bump(s, 0.3, 0.06), 0.8 * bump(s, 0.68, 0.07)]
-    )
+    if family == "pulse":
+        rise = np.maximum(s - 0.2, 0) / 0.12
+        parts = np.array([rise**2 * np.exp(2 - 2 * rise)])
+    else:
+        parts = np.array([bump(s, 0.3, 0.06), 0.8 * bump(s, 0.68, 0.07)])
     return rng.normal(1, 0.1, (count, len(parts))) @ parts, parts.sum(axis=0)

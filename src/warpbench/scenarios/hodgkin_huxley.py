@@ -9,6 +9,7 @@ from scipy.special import exprel
 from warpbench.core.parameters import Count, NonNegative, Points, Positive
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.parallel import chunks
 from warpbench.scenarios.building import observe
 
 DURATION_MS = 30.0
@@ -16,6 +17,7 @@ DURATION_MS = 30.0
 DURATION_RADIANS = 2.2
 ONSET_RANGE = (120 * np.pi / 256, 325 * np.pi / 256)
 _TABLE_STEPS = 2**15
+_SOLVER = {"method": "DOP853", "dense_output": True, "rtol": 1e-9, "atol": 1e-11}
 
 
 def generate(
@@ -37,31 +39,23 @@ def generate(
         n_curves = block_size * n_blocks + 1
     t = 2 * np.pi * np.arange(n_points) / n_points
     onsets = np.concatenate([[np.pi], rng.uniform(*ONSET_RANGE, size=n_curves - 1)])
-    signals = np.empty((n_curves, n_points))
-    for start in range(0, n_curves, 64):
-        signals[start : start + 64] = peak * _pulse(t - onsets[start : start + 64, None])
-    shifts = onsets - np.pi
-    return observe(
-        rng,
-        t,
-        signals,
-        t + shifts[:, None],
-        lambda s: peak * _pulse(s - np.pi),
-        noise_variance,
-        shifts=shifts,
-        shift_support=np.subtract(ONSET_RANGE, np.pi),
-    )
-
-
-def _pulse(radians: Array) -> Array:
-    """The action potential with height one, and zero outside its 30 ms."""
     table = action_potential()
-    position = radians * (_TABLE_STEPS / DURATION_RADIANS)
-    inside = (position > 0) & (position < _TABLE_STEPS)
-    cell = position[inside].astype(int)
-    result = np.zeros(radians.shape)
-    result[inside] = table[cell] + (position[inside] - cell) * (table[cell + 1] - table[cell])
-    return result / table.max()
+    rises, top = np.diff(table), table.max()
+
+    def pulse(s: Array, onset: float | Array = np.pi) -> Array:
+        """The action potential with the height `peak`, and zero outside its 30 ms."""
+        position = (s - onset) * (_TABLE_STEPS / DURATION_RADIANS)
+        inside = (position > 0) & (position < _TABLE_STEPS)
+        result, position = np.zeros(position.shape), position[inside]
+        cell = position.astype(int)
+        result[inside] = peak * ((table[cell] + (position - cell) * rises[cell]) / top)
+        return result
+
+    signals, shifts = np.empty((n_curves, n_points)), onsets - np.pi
+    for rows in chunks(n_curves, 64):
+        signals[rows] = pulse(t, onsets[rows, None])
+    truth = {"shifts": shifts, "shift_support": np.subtract(ONSET_RANGE, np.pi)}
+    return observe(rng, t, signals, t + shifts[:, None], pulse, noise_variance, **truth)
 
 
 @cache
@@ -72,17 +66,7 @@ def action_potential() -> Array:
     ms = np.linspace(0, DURATION_MS, _TABLE_STEPS + 1)
     voltage = np.empty_like(ms)
     for start, end, current in ((0.0, 0.5, 20.0), (0.5, DURATION_MS, 0.0)):
-        solution = solve_ivp(
-            _membrane,
-            (start, end),
-            state,
-            "DOP853",
-            None,
-            True,
-            args=(current,),
-            rtol=1e-9,
-            atol=1e-11,
-        )
+        solution = solve_ivp(_membrane, (start, end), state, args=(current,), **_SOLVER)
         during = (ms >= start) & (ms <= end)
         voltage[during], state = solution.sol(ms[during])[0], solution.y[:, -1]
     return voltage

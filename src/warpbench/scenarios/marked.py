@@ -13,6 +13,5 @@ def generate(rng: np.random.Generator) -> Sample:
     """Six noisy curves of two peaks, marked at their true times."""
     sample = multimodal_peaks.generate(rng, n_curves=6, noise_variance=4e-4)
     assert sample.truth
-    return replace(
-        sample, marks=evaluate(sample.curves.t, sample.truth.warps, np.array([0.3, 0.7]))
-    )
+    marks = evaluate(sample.curves.t, sample.truth.warps, np.array([0.3, 0.7]))
+    return replace(sample, marks=marks)

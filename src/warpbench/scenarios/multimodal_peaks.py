@@ -1,5 +1,7 @@
 """Several smooth peaks under smooth warps, in the manner of Kurtek's examples."""
 
+from typing import Any
+
 import numpy as np
 
 from warpbench.core.parameters import Count, NonNegative, Points
@@ -24,7 +26,12 @@ def generate(
 
 
 def warped_peaks(
-    rng: np.random.Generator, t: Array, factors: Array, noise_variance: float, strength: float = 0.3
+    rng: np.random.Generator,
+    t: Array,
+    factors: Array,
+    noise_variance: float,
+    strength: float = 0.3,
+    **truth: Any,
 ) -> Sample:
     """Curves whose peak k has `factors[i, k]` times the height that it has in the template."""
     n_curves, n_peaks = factors.shape
@@ -36,4 +43,4 @@ def warped_peaks(
 
     inverses, warps = smooth_inverses(rng, n_curves, t, strength)
     signals = np.einsum("ijk,ik->ij", peaks(inverses), factors)
-    return observe(rng, t, signals, warps, lambda s: peaks(s).sum(axis=-1), noise_variance)
+    return observe(rng, t, signals, warps, lambda s: peaks(s).sum(axis=-1), noise_variance, **truth)

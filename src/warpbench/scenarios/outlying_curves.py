@@ -1,7 +1,5 @@
 """A few curves of another kind among the rest: a trap for means."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from warpbench.core.parameters import Count, NonNegative, Points
@@ -21,9 +19,8 @@ def generate(
     """Two peaks. Every fifth curve is instead a sum of four random bumps, and is not scored."""
     t = unit_grid(n_points)
     scored = np.arange(n_curves) % 5 != 4
-    sample = warped_peaks(rng, t, np.outer(scored, np.ones(2)), noise_variance)
+    sample = warped_peaks(rng, t, np.outer(scored, np.ones(2)), noise_variance, scored=scored)
     shape = ((~scored).sum(), 4, 1)
     bumps = rng.normal(0, 1, shape) * bump(t, rng.uniform(0.1, 0.9, shape), 0.06)
     sample.curves.values[~scored] += bumps.sum(axis=1)
-    assert sample.truth
-    return replace(sample, truth=replace(sample.truth, scored=scored))
+    return sample

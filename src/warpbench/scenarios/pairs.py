@@ -8,7 +8,7 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.sample import Sample, Truth
 from warpbench.datasets.catalogue import load_dataset
-from warpbench.numerics.arrays import Array, integral_from_start, unit_grid
+from warpbench.numerics.arrays import Array, integral_from_start, midpoints, unit_grid
 from warpbench.scenarios.building import bump
 
 _T = unit_grid(100)
@@ -25,10 +25,8 @@ _REAL = {1: "gait", 2: "ecg", 3: "growth-velocity", 4: "yeast", 5: "pinch"}
 
 def peaks(rng: np.random.Generator, *, example: int) -> Sample:
     """One of four fixed pairs. Example 1 is one peak against two, and 4 is two against three."""
-    values = [
-        bump(_T[:, None], np.array(at), width) @ heights
-        for at, width, heights in _EXAMPLES[example]
-    ]
+    pair = _EXAMPLES[example]
+    values = [bump(_T[:, None], np.array(at), width) @ heights for at, width, heights in pair]
     return Sample(Curves(_T, np.array(values), ("f1", "f2")))
 
 
@@ -52,16 +50,15 @@ def from_smc_model(
     f₂ has two peaks and ‖q₂‖ = 1. A warp and a noise variance are drawn from their priors, and f₁ is
     the curve whose SRSF is (q₂ ∘ γ)·√γ′ + noise.
     """
-    middles, k = (_T[1:] + _T[:-1]) / 2, np.arange(1, n_basis + 1)
+    middles, k = midpoints(_T), np.arange(1, n_basis + 1)
     second = bump(_T, 0.3, 0.1) + 0.8 * bump(_T, 0.7, 0.1)
     second /= np.abs(np.diff(second)).sum()
     rates = np.diff(second) * len(middles)
-    slopes = np.exp(
-        rng.normal(0, prior_sd / k) @ (np.sqrt(2) * np.cos(np.pi * np.outer(k, middles)))
-    )
+    basis = np.sqrt(2) * np.cos(np.pi * np.outer(k, middles))
+    slopes = np.exp(rng.normal(0, prior_sd / k) @ basis)
     slopes /= slopes.mean()
     warp = integral_from_start(slopes) / len(middles)
-    q = np.interp((warp[1:] + warp[:-1]) / 2, middles, np.sign(rates) * np.sqrt(np.abs(rates)))
+    q = np.interp(midpoints(warp), middles, np.sign(rates) * np.sqrt(np.abs(rates)))
     noise_sd = np.sqrt(noise_scale / rng.gamma(noise_shape))
     q = q * np.sqrt(slopes) + noise_sd * rng.standard_normal(len(q))
     first: Array = integral_from_start(q * np.abs(q)) / len(middles)

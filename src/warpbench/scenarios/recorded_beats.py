@@ -53,8 +53,7 @@ def generate(
         )
     samples = np.rint((times[rows, None] + beats.t) * ECG_RATE).astype(int)
     clean = beats.values[rows]
-    curves = Curves(
-        beats.t, clean + disturbance(rng, wander, mains, rng.random())[samples], time_name="t_s"
-    )
+    disturbed = clean + disturbance(rng, wander, mains, rng.random())[samples]
+    curves = Curves(beats.t, disturbed, time_name="t_s")
     unmoved = np.tile(beats.t, (n_curves, 1))
     return Sample(curves, Truth(unmoved, clean.mean(axis=0), shifts=np.zeros(n_curves)))

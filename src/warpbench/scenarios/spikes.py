@@ -39,9 +39,7 @@ def generate(
         return (0.05 + 0.95 * (x * np.exp(1 - x)) ** 2) / (noise_variance if is_counted else 1)
 
     counts = rng.poisson(rates(inverses)).astype(float) if is_counted else rates(inverses)
-    sample = observe(rng, t, counts, warps, rates, 0.0)
-    assert sample.truth
-    return Sample(
-        replace(sample.curves, channels=tuple(f"neuron_{k + 1}" for k in range(n_channels))),
-        replace(sample.truth, noise_sd=float(np.sqrt(rates(t).mean())) * is_counted),
-    )
+    noise_sd = float(np.sqrt(rates(t).mean())) * is_counted
+    sample = observe(rng, t, counts, warps, rates, 0.0, noise_sd=noise_sd)
+    neurons = tuple(f"neuron_{k + 1}" for k in range(n_channels))
+    return replace(sample, curves=replace(sample.curves, channels=neurons))

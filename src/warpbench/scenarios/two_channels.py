@@ -25,18 +25,15 @@ def generate(
     """
     t = unit_grid(n_points)
     inverses, warps = smooth_inverses(rng, n_curves, t, strength=0.3)
-    sample = observe(rng, t, template(inverses), warps, template, noise_variance)
+    weights = steepness(t, template(t)).sum(axis=1)
+    sample = observe(rng, t, template(inverses), warps, template, noise_variance, weights=weights)
     curves, truth = replace(sample.curves, channels=("early", "late")), sample.truth
-    assert truth and truth.fine_template is not None
-    fine = truth.fine_template
-    truth = replace(truth, weights=steepness(t, template(t)).sum(axis=1))
     if channel == "both":
         return Sample(curves, truth)
+    assert truth and truth.fine_template is not None
     k = curves.channels.index(channel)
-    return Sample(
-        curves.channel(k),
-        replace(truth, template=truth.template[:, k], fine_template=fine[[0, k + 1]]),
-    )
+    shape, fine = truth.template[:, k], truth.fine_template[[0, k + 1]]
+    return Sample(curves.channel(k), replace(truth, template=shape, fine_template=fine))
 
 
 def template(s: Array) -> Array:
