@@ -2,20 +2,14 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import unit_grid
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw
 from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 101,
-    noise_variance: NonNegative = 4e-4,
-) -> Sample:
+@Scenario(position=18, noise_variance=4e-4)
+def generate(draw: Draw) -> Sample:
     """Two peaks. Every fourth curve has only the noise, and is not scored."""
-    scored = np.arange(n_curves) % 4 != 3
-    factors = np.outer(scored, np.ones(2))
-    return warped_peaks(rng, unit_grid(n_points), factors, noise_variance, scored=scored)
+    scored = np.arange(draw.n_curves) % 4 != 3
+    return warped_peaks(draw, np.outer(scored, np.ones(2)), scored=scored)

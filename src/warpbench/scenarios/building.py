@@ -1,44 +1,78 @@
 """Parts that scenarios are built from."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from inspect import Signature, signature
 from typing import Any
 
 import numpy as np
 
 from warpbench.core.curves import Curves
+from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample, Truth
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints, unit_grid
 
 FINE = unit_grid(2001)
 
 
+@dataclass(eq=False)
+class Draw:
+    """One data set in the making: what every scenario is given."""
+
+    rng: np.random.Generator
+    n_curves: int
+    n_points: int
+    noise_variance: float
+
+    @cached_property
+    def t(self) -> Array:
+        """The time points: evenly from 0 to 1, unless a scenario sets others."""
+        return unit_grid(self.n_points)
+
+    def observe(
+        self, signals: Array, warps: Array, template: Callable[[Array], Array], **truth: Any
+    ) -> Sample:
+        """Add white noise to `signals`, in place, and record the `truth` beside them.
+
+        If that has a `noise_sd`, the scenario makes its own noise, and none is added.
+        """
+        t, noise_sd = self.t, float(np.sqrt(self.noise_variance))
+        if noise_sd and "noise_sd" not in truth:
+            for start in range(0, len(signals), 1024):
+                part = signals[start : start + 1024]
+                part += noise_sd * self.rng.standard_normal(part.shape)
+        wide = t[0] + (t[-1] - t[0]) * np.linspace(-0.5, 1.5, 8001)
+        truth["fine_template"] = np.vstack([wide, template(wide).T])
+        truth.setdefault("noise_sd", noise_sd)
+        return Sample(Curves(t, signals), Truth(warps, template(t), **truth))
+
+
+def generator(function: Any, curves: int, points: int, variance: float) -> Any:
+    """A function of a `Draw` as a function of what makes one, with these defaults."""
+
+    def generate(
+        rng: np.random.Generator,
+        *,
+        n_curves: Count = curves,
+        n_points: Points = points,
+        noise_variance: NonNegative = variance,
+        **own: Any,
+    ) -> Sample:
+        return function(Draw(rng, n_curves, n_points, noise_variance), **own)
+
+    # Parameters are checked against the signature, so it names the scenario's own as well.
+    *shared, _ = signature(generate).parameters.values()
+    _, *own = signature(function).parameters.values()
+    whole: Any = wraps(function)(generate)
+    whole.__signature__ = Signature(shared + own, return_annotation=Sample)
+    whole.__annotations__ = {one.name: one.annotation for one in shared + own}
+    return whole
+
+
 def bump(t: Array, centre: float | Array, width: float | Array) -> Array:
     """A Gaussian bump of height one."""
     return np.exp(-0.5 * ((t - centre) / width) ** 2)
-
-
-def observe(
-    rng: np.random.Generator,
-    t: Array,
-    signals: Array,
-    warps: Array,
-    template: Callable[[Array], Array],
-    noise_variance: float,
-    **truth: Any,
-) -> Sample:
-    """Add white noise to `signals`, in place, and record the truth beside them.
-
-    Further fields of the `truth` may include the `noise_sd` of signals that bring their own noise.
-    """
-    noise_sd = float(np.sqrt(noise_variance))
-    if noise_sd:
-        for start in range(0, len(signals), 1024):
-            part = signals[start : start + 1024]
-            part += noise_sd * rng.standard_normal(part.shape)
-    wide = t[0] + (t[-1] - t[0]) * np.linspace(-0.5, 1.5, 8001)
-    truth["fine_template"] = np.vstack([wide, template(wide).T])
-    truth.setdefault("noise_sd", noise_sd)
-    return Sample(Curves(t, signals), Truth(warps, template(t), **truth))
 
 
 def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> tuple[Array, Array]:
@@ -52,13 +86,11 @@ def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> t
     return evaluate(FINE, inverses, t), warps
 
 
-def smooth_inverses(
-    rng: np.random.Generator, n_curves: int, t: Array, strength: float
-) -> tuple[Array, Array]:
+def smooth_inverses(draw: Draw, strength: float) -> tuple[Array, Array]:
     """Inverse warps and warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ~ N(0, (strength/k)²), k ≤ 3."""
     k = np.arange(1, 4)
-    weights = rng.normal(0, strength / k, (n_curves, 3))
-    return inverses_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), t)
+    weights = draw.rng.normal(0, strength / k, (draw.n_curves, 3))
+    return inverses_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), draw.t)
 
 
 def through_knots(knots: Array, images: Array, t: Array) -> tuple[Array, Array]:

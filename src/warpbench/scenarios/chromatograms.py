@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, LogSd, NonNegative, Points, Probability
+from warpbench.core.parameters import LogSd, NonNegative, Probability
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, observe, steepness, through_knots
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, bump, steepness, through_knots
 
 _N_PEAKS, _DEAD_TIME = 30, 0.08
 
 
+@Scenario(position=23, n_points=601, noise_variance=1e-4)
 def generate(
-    rng: np.random.Generator,
+    draw: Draw,
     *,
-    n_curves: Count = 20,
-    n_points: Points = 601,
-    noise_variance: NonNegative = 1e-4,
     height_sd: LogSd = 0.3,
     absent: Probability = 0.1,
     front: NonNegative = 0.0,
@@ -32,7 +31,7 @@ def generate(
         front: The height of a solvent front, before the dead time ends.
         baseline: How far the baseline rises, on average. Runs differ in this by up to 30%.
     """
-    t = unit_grid(n_points)
+    rng, t, n_curves = draw.rng, draw.t, draw.n_curves
     places = np.cumsum(rng.uniform(0.5, 1.5, _N_PEAKS))
     centres = np.interp(places, places[[0, -1]], [0.14, 0.94])
     heights, widths = 0.2 ** rng.random(_N_PEAKS), np.linspace(0.003, 0.005, _N_PEAKS)
@@ -57,4 +56,4 @@ def generate(
         return peaks(s, usual) + background(s)
 
     weights = steepness(t, peaks(t, np.ones(_N_PEAKS)))
-    return observe(rng, t, signals, warps, template, noise_variance, weights=weights)
+    return draw.observe(signals, warps, template, weights=weights)

@@ -2,24 +2,18 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import observe
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw
 from warpbench.scenarios.iterated_warps import iterated_inverses
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 30,
-    n_points: Points = 101,
-    noise_variance: NonNegative = 1e-4,
-) -> Sample:
+@Scenario(position=3, n_curves=30, noise_variance=1e-4)
+def generate(draw: Draw) -> Sample:
     """g(t) = sin(6πt)/(6πt) under the paper's iterated random warps."""
-    t = unit_grid(n_points)
-    inverses, warps = iterated_inverses(rng, n_curves, t)
-    return observe(rng, t, template(inverses), warps, template, noise_variance)
+    inverses, warps = iterated_inverses(draw)
+    return draw.observe(template(inverses), warps, template)
 
 
 def template(t: Array) -> Array:

@@ -5,11 +5,12 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.parameters import NonNegative
 from warpbench.core.sample import Sample
 from warpbench.datasets.bundle import ECG_RATE, ecg_recording
 from warpbench.numerics.arrays import Array
-from warpbench.scenarios.building import observe
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw
 
 # The R peak of a normal beat on a level baseline.
 _R_PEAK = 77580
@@ -19,12 +20,10 @@ WANDER_HERTZ, _MAINS_HERTZ = 0.3, 60.0
 _FREQUENCY_JITTER, _AMPLITUDE_JITTER = 0.5, 0.1
 
 
+@Scenario(position=15, n_points=252, noise_variance=1e-3)
 def generate(
-    rng: np.random.Generator,
+    draw: Draw,
     *,
-    n_curves: Count = 20,
-    n_points: Points = 252,
-    noise_variance: NonNegative = 1e-3,
     wander: NonNegative = 0.1,
     mains: NonNegative = 0.03,
     interference: Literal["sine", "printed"] = "sine",
@@ -34,6 +33,7 @@ def generate(
     `wander` and `mains` are their amplitudes. Their phases are random in each curve. A "printed"
     `interference` is that of `printed_mains`, at a random place in the recording.
     """
+    rng, n_curves = draw.rng, draw.n_curves
     offsets = np.arange(-150, 221)
     beat = ecg_recording()[_R_PEAK + offsets]
     seconds = offsets / ECG_RATE
@@ -42,7 +42,7 @@ def generate(
     def template(s: Array) -> Array:
         return spline(np.clip(s, seconds[0], seconds[-1]))
 
-    t = -0.25 + 0.7 * np.arange(n_points) / n_points
+    t = draw.t = -0.25 + 0.7 * np.arange(draw.n_points) / draw.n_points
     support = np.array([-0.04, 0.04])
     shifts = rng.uniform(support[0], support[1], n_curves)
     signals = template(t - shifts[:, None])
@@ -53,9 +53,7 @@ def generate(
     else:
         signals += mains * printed_mains(rng, t + phases[1] * len(ecg_recording()) / ECG_RATE)
     warps = t + shifts[:, None]
-    return observe(
-        rng, t, signals, warps, template, noise_variance, shifts=shifts, shift_support=support
-    )
+    return draw.observe(signals, warps, template, shifts=shifts, shift_support=support)
 
 
 def printed_mains(rng: np.random.Generator, seconds: Array) -> Array:

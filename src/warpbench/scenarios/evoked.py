@@ -2,35 +2,31 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.parameters import NonNegative
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, observe, steepness, through_knots
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, bump, steepness, through_knots
 
 _STIMULUS, _TROUGH, _PEAK = 0.2, 0.38, 0.55
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 126,
-    noise_variance: NonNegative = 0.04,
-    height: NonNegative = 1.0,
-) -> Sample:
+@Scenario(position=25, n_points=126, noise_variance=0.04)
+def generate(draw: Draw, *, height: NonNegative = 1.0) -> Sample:
     """A trough and then a peak of this `height`, in noise whose power falls as 1/f.
 
     The peak's latency after the stimulus has a log sd of 0.12, and all before it is stretched with it.
     With `height=0` there is no wave. The latencies are drawn all the same, but nothing shows them, so
     the best that a method can do is to leave the curves alone.
     """
-    t, knots = unit_grid(n_points), np.array([_STIMULUS, _PEAK])
+    rng, t, n_curves = draw.rng, draw.t, draw.n_curves
+    knots = np.array([_STIMULUS, _PEAK])
     stretches = rng.lognormal(0, 0.12, (n_curves, 1))
     inverses, warps = through_knots(knots, _STIMULUS + (knots - _STIMULUS) * stretches, t)
-    noise_sd = float(np.sqrt(noise_variance))
-    signals = height * _wave(inverses) + noise_sd * _pink_noise(rng, n_curves, n_points)
+    noise_sd = float(np.sqrt(draw.noise_variance))
+    signals = height * _wave(inverses) + noise_sd * _pink_noise(rng, n_curves, draw.n_points)
     truth = {"noise_sd": noise_sd, "weights": steepness(t, _wave(t))}
-    return observe(rng, t, signals, warps, lambda s: height * _wave(s), 0.0, **truth)
+    return draw.observe(signals, warps, lambda s: height * _wave(s), **truth)
 
 
 def _wave(s: Array) -> Array:

@@ -11,7 +11,7 @@ from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.datasets.bundle import read_columns
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
-from warpbench.scenarios.building import FINE, bump, observe
+from warpbench.scenarios.building import FINE, Draw, bump
 
 # How much later the second group is, and by what share its main peak is taller. One kind alone is large,
 # to tempt a false finding of the other. Together they are small, to tell tests apart by their power.
@@ -38,7 +38,7 @@ def generate(
     A coin gives each curve its group, and all displacements have mean zero. So the curves are a random
     sample, and the template is their population's structural mean.
     """
-    t, wide = unit_grid(n_points), 2 * FINE - 0.5
+    draw, wide = Draw(rng, n_curves, n_points, noise_variance), 2 * FINE - 0.5
     (later, taller), (sds, peak) = _DIFFERENCES[difference], _FAMILIES[family]
     second = rng.random(n_curves) < 0.5
     forms = np.vstack([wide**0, np.sin(np.pi * np.outer([1, 2], wide.clip(0, 1)))])
@@ -48,9 +48,8 @@ def generate(
     shapes, mean = _shapes(rng, family, n_curves, wide)
     gain = taller * np.exp(-(((wide - peak) / 0.2) ** 4))
     shapes, mean = shapes * (1 + second[:, None] * gain), mean * (1 + gain / 2)
-    signals = np.array([np.interp(t, *pair) for pair in zip(warps, shapes, strict=True)])
-    template = partial(evaluate, wide, mean)
-    sample = observe(rng, t, signals, evaluate(wide, warps, t), template, noise_variance)
+    signals = np.array([np.interp(draw.t, *pair) for pair in zip(warps, shapes, strict=True)])
+    sample = draw.observe(signals, evaluate(wide, warps, draw.t), partial(evaluate, wide, mean))
     groups = tuple(np.where(second, "second", "first").tolist())
     return replace(sample, curves=replace(sample.curves, groups=groups))
 

@@ -4,35 +4,29 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from warpbench.core.errors import InputError
-from warpbench.core.parameters import Count, NonNegative, Points, Positive
+from warpbench.core.parameters import Positive
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import FINE, bump, observe
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import FINE, Draw, bump
 
 LANDMARKS = np.array([0.25, 0.5, 0.75])
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 30,
-    n_points: Points = 100,
-    noise_variance: NonNegative = 0.01,
-    landmark_sd: Positive = 0.04,
-) -> Sample:
+@Scenario(position=9, n_curves=30, n_points=100, noise_variance=0.01)
+def generate(draw: Draw, *, landmark_sd: Positive = 0.04) -> Sample:
     """Two peaks and a trough, whose times are ordered normal draws around 0.25, 0.5 and 0.75."""
     if landmark_sd > 0.5:
         raise InputError(f"landmark_sd must be at most 0.5, not {landmark_sd}")
-    t = unit_grid(n_points)
     targets = np.concatenate([[0], LANDMARKS, [1]])
     inverses: list[PchipInterpolator] = []
-    while len(inverses) < n_curves:
-        marks = np.concatenate([[0], rng.normal(LANDMARKS, landmark_sd), [1]])
+    while len(inverses) < draw.n_curves:
+        marks = np.concatenate([[0], draw.rng.normal(LANDMARKS, landmark_sd), [1]])
         if (np.diff(marks) > 0).all():
             inverses.append(PchipInterpolator(marks, targets))
-    signals = template(np.array([inverse(t) for inverse in inverses]))
-    warps = np.array([np.interp(t, inverse(FINE), FINE) for inverse in inverses])
-    return observe(rng, t, signals, warps, template, noise_variance)
+    signals = template(np.array([inverse(draw.t) for inverse in inverses]))
+    warps = np.array([np.interp(draw.t, inverse(FINE), FINE) for inverse in inverses])
+    return draw.observe(signals, warps, template)
 
 
 def template(t: Array) -> Array:

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.special import exprel
 
-from warpbench.core.parameters import Count, NonNegative, Points, Positive
+from warpbench.core.parameters import Count, Positive
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import chunks
-from warpbench.scenarios.building import observe
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw
 
 DURATION_MS = 30.0
 # The 30 ms take up this many of the 2π radians, so that no shifted pulse leaves the frame (H-1).
@@ -20,15 +21,9 @@ _TABLE_STEPS = 2**15
 _SOLVER = {"method": "DOP853", "dense_output": True, "rtol": 1e-9, "atol": 1e-11}
 
 
+@Scenario(position=1, n_curves=41, n_points=512, noise_variance=0.1)
 def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 41,
-    n_points: Points = 512,
-    noise_variance: NonNegative = 0.1,
-    peak: Positive = 3.0,
-    block_size: Count | None = None,
-    n_blocks: Count = 20,
+    draw: Draw, *, peak: Positive = 3.0, block_size: Count | None = None, n_blocks: Count = 20
 ) -> Sample:
     """One action potential per curve, on [0, 2π), starting at θ ~ U(120π/256, 325π/256).
 
@@ -36,9 +31,9 @@ def generate(
     there are K·n_blocks + 1 curves. The paper leaves the height `peak` open.
     """
     if block_size:
-        n_curves = block_size * n_blocks + 1
-    t = 2 * np.pi * np.arange(n_points) / n_points
-    onsets = np.concatenate([[np.pi], rng.uniform(*ONSET_RANGE, size=n_curves - 1)])
+        draw.n_curves = block_size * n_blocks + 1
+    t = draw.t = 2 * np.pi * np.arange(draw.n_points) / draw.n_points
+    onsets = np.concatenate([[np.pi], draw.rng.uniform(*ONSET_RANGE, size=draw.n_curves - 1)])
     table = action_potential()
     rises, top = np.diff(table), table.max()
 
@@ -51,11 +46,11 @@ def generate(
         result[inside] = peak * ((table[cell] + (position - cell) * rises[cell]) / top)
         return result
 
-    signals, shifts = np.empty((n_curves, n_points)), onsets - np.pi
-    for rows in chunks(n_curves, 64):
+    signals, shifts = np.empty((draw.n_curves, draw.n_points)), onsets - np.pi
+    for rows in chunks(draw.n_curves, 64):
         signals[rows] = pulse(t, onsets[rows, None])
     truth = {"shifts": shifts, "shift_support": np.subtract(ONSET_RANGE, np.pi)}
-    return observe(rng, t, signals, t + shifts[:, None], pulse, noise_variance, **truth)
+    return draw.observe(signals, t + shifts[:, None], pulse, **truth)
 
 
 @cache

@@ -4,16 +4,18 @@ import numpy as np
 
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import kernel
+from warpbench.scenarios.building import Draw
 
 # The paper's number of steps and their size (Section 4.1).
 _STEPS, _REACH = 3000, 0.005
 
 
-def iterated_inverses(rng: np.random.Generator, n_curves: int, t: Array) -> tuple[Array, Array]:
-    """The inverse warps H⁻¹ and warps H, exactly, at `t`.
+def iterated_inverses(draw: Draw) -> tuple[Array, Array]:
+    """The inverse warps H⁻¹ and warps H, exactly, at the draw's times.
 
     H composes 3,000 broken lines. Each moves a point U, which all curves share, by up to 0.005.
     """
+    rng, t, n_curves = draw.rng, draw.t, draw.n_curves
     corners = rng.uniform(10 * _REACH, 1 - 10 * _REACH, (_STEPS, 1)).repeat(n_curves, axis=1)
     moved = corners + rng.uniform(-_REACH, _REACH, (_STEPS, n_curves))
     inverses = _broken_lines(t, moved[::-1].copy(), corners[::-1].copy())

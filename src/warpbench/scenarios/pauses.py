@@ -3,35 +3,30 @@
 import numpy as np
 from scipy.special import expit
 
-from warpbench.core.parameters import Count, LogSd, NonNegative, Points
+from warpbench.core.parameters import LogSd
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import observe, through_knots
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, through_knots
 
 _N_BURSTS, _EDGE = 5, 0.003
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 301,
-    noise_variance: NonNegative = 4e-4,
-    pause_sd: LogSd = 0.7,
-) -> Sample:
+@Scenario(position=28, n_points=301, noise_variance=4e-4)
+def generate(draw: Draw, *, pause_sd: LogSd = 0.7) -> Sample:
     """Five bursts with sharp edges, each with its own length, height and ripple.
 
     A burst's length varies by 5% between curves. The six pauses share the rest of the time, in
     proportions whose log has the sd `pause_sd`.
     """
-    t = unit_grid(n_points)
+    rng, n_curves = draw.rng, draw.n_curves
     lengths, heights, ripples = rng.uniform([0.08, 0.5, 1], [0.14, 1, 3], (_N_BURSTS, 3)).T
     knots = _boundaries(lengths[None], np.ones((1, _N_BURSTS + 1)))[0]
     images = _boundaries(
         lengths * rng.lognormal(0, 0.05, (n_curves, _N_BURSTS)),
         rng.lognormal(0, pause_sd, (n_curves, _N_BURSTS + 1)),
     )
-    inverses, warps = through_knots(knots, images, t)
+    inverses, warps = through_knots(knots, images, draw.t)
 
     def template(s: Array) -> Array:
         # A burst's edges lie within its stretch, so that a pause is silent however it is stretched.
@@ -39,7 +34,7 @@ def generate(
         sounding = expit(since / _EDGE - 4) * expit((lengths - since) / _EDGE - 4)
         return (sounding * (0.8 + 0.2 * np.sin(2 * np.pi * ripples * since / lengths))) @ heights
 
-    return observe(rng, t, template(inverses), warps, template, noise_variance)
+    return draw.observe(template(inverses), warps, template)
 
 
 def _boundaries(bursts: Array, pauses: Array) -> Array:

@@ -2,20 +2,14 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, inverses_from_log_slopes, observe
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, bump, inverses_from_log_slopes
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 10,
-    n_points: Points = 100,
-    noise_variance: NonNegative = 0.0,
-    drift: float = 0.0,
-) -> Sample:
+@Scenario(position=6, n_curves=10, n_points=100)
+def generate(draw: Draw, *, drift: float = 0.0) -> Sample:
     """Inverse warps follow James's (6) with f(s) = a(s − ½) + b·cos 2πs, a ~ U(±3), b ~ U(±⅔).
 
     `drift` is the slope of a straight line added to the template.
@@ -24,9 +18,8 @@ def generate(
     def template(s: Array) -> Array:
         return 0.4 * (bump(s, 0.38, 0.08) - bump(s, 0.62, 0.08)) + drift * s
 
-    t = unit_grid(n_points)
-    a, b = rng.uniform(-3, 3, (n_curves, 1)), rng.uniform(-2 / 3, 2 / 3, (n_curves, 1))
+    a, b = (draw.rng.uniform(-most, most, (draw.n_curves, 1)) for most in (3, 2 / 3))
     inverses, warps = inverses_from_log_slopes(
-        lambda s: a * (s - 0.5) + b * np.cos(2 * np.pi * s), t
+        lambda s: a * (s - 0.5) + b * np.cos(2 * np.pi * s), draw.t
     )
-    return observe(rng, t, template(inverses), warps, template, noise_variance)
+    return draw.observe(template(inverses), warps, template)

@@ -5,18 +5,17 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import BSpline
 
-from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.parameters import NonNegative
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
-from warpbench.scenarios.building import observe
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw
 
 
+@Scenario(position=8, n_points=50, noise_variance=0.04)
 def generate(
-    rng: np.random.Generator,
+    draw: Draw,
     *,
-    n_curves: Count = 20,
-    n_points: Points = 50,
-    noise_variance: NonNegative = 0.04,
     shift_sd: NonNegative = 0.3,
     form: Literal["mean-plus-error", "variance-component", "equal-variance"] = "mean-plus-error",
 ) -> Sample:
@@ -26,15 +25,15 @@ def generate(
     one smooth function, and a quarter stays white. The report gives that function a unit integral of
     squares, which leaves a third of the variance in all. "equal-variance" gives it a unit mean square.
     """
-    t = np.linspace(-np.pi, 2 * np.pi, n_points)
-    shifts = rng.normal(0, shift_sd, n_curves)
+    t = draw.t = np.linspace(-np.pi, 2 * np.pi, draw.n_points)
+    shifts = draw.rng.normal(0, shift_sd, draw.n_curves)
     inverses = t - shifts[:, None]
     signals = template(inverses)
     if form != "mean-plus-error":
-        variance = 0.75 * noise_variance * (np.ptp(t) if form == "equal-variance" else 1)
-        signals += rng.normal(0, np.sqrt(variance), (n_curves, 1)) * _component(inverses)
-        noise_variance /= 4
-    return observe(rng, t, signals, t + shifts[:, None], template, noise_variance, shifts=shifts)
+        variance = 0.75 * draw.noise_variance * (np.ptp(t) if form == "equal-variance" else 1)
+        signals += draw.rng.normal(0, np.sqrt(variance), (draw.n_curves, 1)) * _component(inverses)
+        draw.noise_variance /= 4
+    return draw.observe(signals, t + shifts[:, None], template, shifts=shifts)
 
 
 def template(t: Array) -> Array:

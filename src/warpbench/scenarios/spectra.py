@@ -6,35 +6,32 @@ import numpy as np
 from annotated_types import Ge, Le
 from scipy.special import binom
 
-from warpbench.core.parameters import Count, LogSd, NonNegative, Points
+from warpbench.core.parameters import LogSd
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import observe, through_knots
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, through_knots
 
 _LINES = (1, 2, 2, 3, 3, 4)
 # A line's full width at half height, the gap between lines, and the reach of a multiplet's rigid part.
 _WIDTH, _COUPLING, _REACH = 0.006, 0.014, 0.035
 
 
+@Scenario(position=24, n_points=601, noise_variance=1e-4)
 def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 601,
-    noise_variance: NonNegative = 1e-4,
-    max_shift: Annotated[float, Ge(0), Le(7)] = 3.0,
-    height_sd: LogSd = 0.3,
+    draw: Draw, *, max_shift: Annotated[float, Ge(0), Le(7)] = 3.0, height_sd: LogSd = 0.3
 ) -> Sample:
     """Six multiplets of one to four Lorentzian lines in binomial proportions, 0.3 to 1 high.
 
     Each is shifted whole, by up to `max_shift` line widths either way; lines are 2.3 widths apart. The
     log of its height has the sd `height_sd` between samples.
     """
-    t, lines = unit_grid(n_points), rng.permutation(_LINES)
+    rng, n_curves = draw.rng, draw.n_curves
+    lines = rng.permutation(_LINES)
     centres, heights = (np.arange(len(lines)) + 0.5) / len(lines), rng.uniform(0.3, 1, len(lines))
     knots = np.add.outer(centres, [-_REACH, _REACH]).ravel()
     shifts = _WIDTH * max_shift * rng.uniform(-1, 1, (n_curves, len(lines)))
-    inverses, warps = through_knots(knots, knots + shifts.repeat(2, axis=1), t)
+    inverses, warps = through_knots(knots, knots + shifts.repeat(2, axis=1), draw.t)
     amounts = rng.lognormal(-(height_sd**2) / 2, height_sd, (len(lines), n_curves, 1))
 
     def spectrum(s: Array, amounts: Array = heights) -> Array:
@@ -42,7 +39,7 @@ def generate(
         return np.sum([a * _multiplet(s - centre, n) for a, centre, n in parts], axis=0)
 
     signals = spectrum(inverses, heights[:, None, None] * amounts)
-    return observe(rng, t, signals, warps, spectrum, noise_variance)
+    return draw.observe(signals, warps, spectrum)
 
 
 def _multiplet(s: Array, n_lines: int) -> Array:

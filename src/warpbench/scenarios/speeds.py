@@ -5,31 +5,26 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge, Le
 
-from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import observe, through_knots
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, through_knots
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 161,
-    noise_variance: NonNegative = 4e-4,
-    spread: Annotated[float, Ge(0), Le(0.4)] = 0.25,
-) -> Sample:
+@Scenario(position=29, n_points=161, noise_variance=4e-4)
+def generate(draw: Draw, *, spread: Annotated[float, Ge(0), Le(0.4)] = 0.25) -> Sample:
     """A stroke that never repeats, like a pen's: three sines of about 2, 4 and 6 cycles in the range.
 
     The log of a curve's speed is uniform within ±`spread`, and wanders by 3% between quarters of the range.
     """
-    t, knots = unit_grid(n_points), np.linspace(0, 1.75, 8)
+    rng, n_curves = draw.rng, draw.n_curves
+    knots = np.linspace(0, 1.75, 8)
     cycles, phases = np.array([2, 4, 6]) + rng.uniform(-0.5, 0.5, 3), rng.random(3)
     log_speeds = rng.uniform(-spread, spread, (n_curves, 1)) + rng.normal(0, 0.03, (n_curves, 7))
     images = np.insert(np.diff(knots) / np.exp(log_speeds), 0, 0, axis=1).cumsum(axis=1)
-    inverses, warps = through_knots(knots, images, t)
+    inverses, warps = through_knots(knots, images, draw.t)
 
     def template(s: Array) -> Array:
         return np.sin(2 * np.pi * (cycles * s[..., None] + phases)) @ np.array([0.25, 0.25, 0.1])
 
-    return observe(rng, t, template(inverses), warps, template, noise_variance)
+    return draw.observe(template(inverses), warps, template)

@@ -5,41 +5,37 @@ from dataclasses import replace
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.parameters import Count, NonNegative, Points
+from warpbench.core.parameters import Count
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import observe, through_knots
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, through_knots
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 101,
-    noise_variance: NonNegative = 0.5,
-    n_channels: Count = 8,
-) -> Sample:
+@Scenario(position=26, noise_variance=0.5)
+def generate(draw: Draw, *, n_channels: Count = 8) -> Sample:
     """Poisson counts. Each neuron fires at a twentieth of its peak rate, but for one transient.
 
     A trial's response starts up to 0.08 early or late, and its two halves are stretched with a log sd of
     0.15. `noise_variance` is a count's variance over its squared mean at the peak, so the peak count is
     its reciprocal. With 0, the values are the rates themselves, whose peak is 1.
     """
-    limits.check_shape(n_curves * n_channels, n_points)
-    t, knots = unit_grid(n_points), np.array([0.2, 0.45, 0.7])
+    rng, n_curves, variance = draw.rng, draw.n_curves, draw.noise_variance
+    limits.check_shape(n_curves * n_channels, draw.n_points)
+    knots = np.array([0.2, 0.45, 0.7])
     onsets, rises = rng.uniform(0.18, 0.65, n_channels), rng.uniform(0.015, 0.04, n_channels)
     starts = knots[0] + rng.uniform(-0.08, 0.08, (n_curves, 1))
     halves = np.diff(knots) * rng.lognormal(0, 0.15, (n_curves, 2))
-    inverses, warps = through_knots(knots, np.hstack([starts, halves]).cumsum(axis=1), t)
+    inverses, warps = through_knots(knots, np.hstack([starts, halves]).cumsum(axis=1), draw.t)
     # Counts beyond 10¹² are their means to six digits, and would soon overflow the generator.
-    is_counted = noise_variance > 1e-12
+    is_counted = variance > 1e-12
 
     def rates(s: Array) -> Array:
         x = np.maximum(s[..., None] - onsets, 0) / (2 * rises)
-        return (0.05 + 0.95 * (x * np.exp(1 - x)) ** 2) / (noise_variance if is_counted else 1)
+        return (0.05 + 0.95 * (x * np.exp(1 - x)) ** 2) / (variance if is_counted else 1)
 
     counts = rng.poisson(rates(inverses)).astype(float) if is_counted else rates(inverses)
-    noise_sd = float(np.sqrt(rates(t).mean())) * is_counted
-    sample = observe(rng, t, counts, warps, rates, 0.0, noise_sd=noise_sd)
+    noise_sd = float(np.sqrt(rates(draw.t).mean())) * is_counted
+    sample = draw.observe(counts, warps, rates, noise_sd=noise_sd)
     neurons = tuple(f"neuron_{k + 1}" for k in range(n_channels))
     return replace(sample, curves=replace(sample.curves, channels=neurons))

@@ -5,28 +5,21 @@ from typing import Literal
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
-from warpbench.numerics.arrays import Array, unit_grid
-from warpbench.scenarios.building import bump, observe, smooth_inverses, steepness
+from warpbench.numerics.arrays import Array
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw, bump, smooth_inverses, steepness
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 101,
-    noise_variance: NonNegative = 4e-4,
-    channel: Literal["both", "early", "late"] = "both",
-) -> Sample:
+@Scenario(position=21, noise_variance=4e-4)
+def generate(draw: Draw, *, channel: Literal["both", "early", "late"] = "both") -> Sample:
     """Peaks at 0.15 and 0.35 in the channel `early`, and at 0.65 and 0.85 in `late`, under smooth warps.
 
     With `channel`, the same draw keeps only that one. Its timing is still scored on both halves.
     """
-    t = unit_grid(n_points)
-    inverses, warps = smooth_inverses(rng, n_curves, t, strength=0.3)
-    weights = steepness(t, template(t)).sum(axis=1)
-    sample = observe(rng, t, template(inverses), warps, template, noise_variance, weights=weights)
+    inverses, warps = smooth_inverses(draw, strength=0.3)
+    weights = steepness(draw.t, template(draw.t)).sum(axis=1)
+    sample = draw.observe(template(inverses), warps, template, weights=weights)
     curves, truth = replace(sample.curves, channels=("early", "late")), sample.truth
     if channel == "both":
         return Sample(curves, truth)

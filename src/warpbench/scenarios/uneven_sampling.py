@@ -2,19 +2,16 @@
 
 import numpy as np
 
-from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
+from warpbench.scenarios import Scenario
+from warpbench.scenarios.building import Draw
 from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 
-def generate(
-    rng: np.random.Generator,
-    *,
-    n_curves: Count = 20,
-    n_points: Points = 101,
-    noise_variance: NonNegative = 0.0,
-) -> Sample:
+@Scenario(position=14)
+def generate(draw: Draw) -> Sample:
     """Two peaks, sampled with gaps that grow fivefold along the range and vary by ±40%."""
-    gaps = np.geomspace(1, 5, n_points - 1) * rng.uniform(0.6, 1.4, n_points - 1)
+    gaps = np.geomspace(1, 5, draw.n_points - 1) * draw.rng.uniform(0.6, 1.4, draw.n_points - 1)
     t = np.concatenate([[0], np.cumsum(gaps)])
-    return warped_peaks(rng, t / t[-1], np.ones((n_curves, 2)), noise_variance)
+    draw.t = t / t[-1]
+    return warped_peaks(draw, np.ones((draw.n_curves, 2)))
