@@ -85,9 +85,9 @@ if __name__ == "__main__":
     print(f"{len(jobs)} jobs take {work:.0f} s in all.")
     print(f"Start-up is {imports:.1f} s a job, or {len(jobs) * imports / work:.0%} of that.")
     print(f"The critical path takes {path:.0f} s, which allows {work / path:.0f}×.")
-    print(
-        f"Scheduled on 32 cores they would take {makespan(32):.0f} s: {work / makespan(32):.0f}×."
-    )
+    for cores in (2, 32):
+        length = makespan(cores)
+        print(f"On {cores} cores they would take {length / 60:.1f} minutes: {work / length:.0f}×.")
     for kind in sorted({key[0] for key in jobs}):
         longest, largest = map(
             max, zip(*(logged(key) for key in jobs if key[0] == kind), strict=True)

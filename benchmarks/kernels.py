@@ -8,6 +8,7 @@ import timing  # isort: skip
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import fdasrsf
@@ -19,6 +20,7 @@ from skfda import FDataGrid
 from skfda.preprocessing import registration as skfda
 
 import warpbench as wb
+from warpbench import geometry
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.warps import centre, compose, invert
 
@@ -82,6 +84,28 @@ def elastic_pair(n_points: int, target: int, noise: float = 0.0) -> None:
         lambda w: rmse(w - true),
         calls,
     )
+
+
+def all_pairs() -> None:
+    """fdars has a call for each matrix. fdasrsf has none, and scikit-fda's metrics do not import."""
+    t, y, warps = peaks(30, 101)
+    true = geometry.fisher_rao_distance(warps[:, None], warps)
+    amplitudes = partial(fdars.amplitude_self_distance_matrix, y, t)
+
+    calls: Contestants = {
+        "ours": lambda: wb.distances(y, t),
+        "fdars": lambda: (amplitudes(), fdars.phase_self_distance_matrix(y, t)),
+    }
+    race(
+        "Both distances of all pairs, 30 × 101",
+        70,
+        "phase RMSE",
+        lambda d: rmse(d[1] - true),
+        calls,
+    )
+    # These curves differ in timing alone, so their amplitude distances should be zero.
+    calls = {"ours": lambda: wb.distances(y, t)[0], "fdars": amplitudes}
+    race("The same, if the peer skips the phases", 70, "amplitude RMSE", rmse, calls)
 
 
 def karcher_mean() -> None:
@@ -182,6 +206,7 @@ if __name__ == "__main__":
     elastic_pair(512, target=60, noise=NOISE)
     elastic_pair(1024, target=220)
     elastic_pair(1024, target=130, noise=NOISE)
+    all_pairs()
     karcher_mean()
     shifts()
     continuous()

@@ -40,6 +40,22 @@ def cost(name: str, values: Array) -> None:
     tracemalloc.stop()
 
 
+def pink_noise(name: str) -> None:
+    """Ten curves of a scenario, with 1/f noise whose sd is a twentieth of their range."""
+
+    def seconds(n_points: int, method: str) -> float:
+        sizes = {"n_curves": 10, "n_points": n_points}
+        clean = wb.simulate(name, 1, noise_variance=0, **sizes).curves.values
+        noise = wb.simulate("evoked", 1, noise_variance=1, height=0, **sizes).curves.values
+        values = clean + np.ptp(clean) / 20 * noise
+        return timing.timed(partial(wb.register, values, method=method))[0]
+
+    short, long = seconds(1000, "elastic"), seconds(16_000, "elastic")
+    case = f"10 × 16,000 of `{name}` in 1/f noise"
+    timing.print_row([case, f"{long:.2g} s", f"{long / short:.0f} times 10 × 1,000"])
+    timing.print_row(["`auto`, 10 × 20,000 of the same", f"{seconds(20_000, 'auto'):.2g} s", ""])
+
+
 def peaks(n_curves: int, n_points: int, noise_variance: float) -> Array:
     """Curves of two peaks."""
     options = {"n_curves": n_curves, "n_points": n_points, "noise_variance": noise_variance}
@@ -51,6 +67,8 @@ if __name__ == "__main__":
     chromatograms()
     for n_points in (1000, 10_000, 100_000):
         cost(f"Three smooth curves of {n_points:,} points", peaks(3, n_points, 0))
+    pink_noise("multimodal-peaks")
+    pink_noise("chromatograms")
     for n_channels in (12, 120):
         clean, rng = peaks(20, 100, 0)[..., None], np.random.default_rng(0)
         values = np.sin(clean * rng.uniform(1, 6, n_channels)) + rng.normal(

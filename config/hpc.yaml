@@ -46,6 +46,11 @@ overrides:
       periodogram: {seconds: 0.03}
   trigano:
     defaults: {replicates: 100}
+    methods:
+      least-squares-iterated: {max_replicates: 100}
+    experiments:
+      taken-apart: {replicates: 100}
+      low-peak: {replicates: 100}
   dupuy:
     experiments:
       monotone: {replicates: 2000}
@@ -54,5 +59,7 @@ overrides:
     defaults: {replicates: 1000}
   zhang:
     defaults: {replicates: 200}
+    experiments:
+      sweep: {replicates: 50}
   kurtek:
     defaults: {replicates: 30}

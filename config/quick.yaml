@@ -35,12 +35,12 @@ overrides:
     defaults: {replicates: 1}
     experiments:
       table: {grid: {n_blocks: [20], block_size: [10, 30, 100]}}
-      taken-apart: {grid: {block_size: [10, 30, 100]}}
+      taken-apart: {replicates: 1, grid: {block_size: [10, 30, 100]}}
+      low-peak: {replicates: 1}
       heights: {replicates: 2, grid: {peak: [1.5, 2.5]}}
       sweep: {replicates: 1}
       rate: {replicates: 1}
       wandering-ecg: {replicates: 1}
-      disturbed-ecg: {replicates: 1}
   dupuy:
     methods:
       continuous: &few_penalties {tune: {grid: {penalty: [1e-6, 1e-2]}, data_sets: 1}}

@@ -28,7 +28,7 @@ methods:
   least-squares-to-reference:
     method: least-squares-shift
     params: {iterate: false, start: reference, reference: 0, screen: false}
-  least-squares-iterated: {method: least-squares-shift, params: {screen: false}, seconds: 0.25}
+  least-squares-iterated: {method: least-squares-shift, params: {screen: false}, max_replicates: 4, seconds: 0.2}
   true-shifts: {truth: true, seconds: 0.08}
   arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", params: {screen: false}, max_replicates: 4}
   periodogram-sweep:
@@ -60,11 +60,13 @@ experiments:
     scenario: hodgkin-huxley
     params: {peak: 3}
     grid: {<<: *table, n_blocks: [20]}
+    replicates: 4
     methods: [periodogram-correlated, periodogram-start-alone, least-squares-to-reference, arbitrary-shifts]
   low-peak:
     scenario: hodgkin-huxley
     params: {peak: 1, n_blocks: 20}
     grid: {noise_variance: [1e-2, 1], block_size: [10, 30, 100]}
+    replicates: 5
   heights:
     scenario: hodgkin-huxley
     params: {noise_variance: 1, n_blocks: 20, block_size: 30}
@@ -107,7 +109,6 @@ experiments:
   disturbed-ecg:
     scenario: ecg-beat
     params: {n_curves: 301, mains: 0}
-    replicates: 20
     grid: {wander: [0, 0.05, 0.1, 0.2, 0.3, 0.5]}
     methods: [periodogram-ecg, least-squares-one-pass, least-squares-iterated, arbitrary-shifts]
     method_params: &blocks_of_100 {periodogram-ecg: {block_size: 100, weight_exponent: 0.9}}

@@ -51,6 +51,9 @@ def test_marks_may_be_dates(tmp_path):
     curves = wb.register(dict(zip("abc", CURVES.values, strict=True)), days, method="none").curves
     (file := tmp_path / "marks.csv").write_text("curve,peak\na,2024-03-02\nb,\nc,2024-03-04\n")
     np.testing.assert_array_equal(read_marks(file, curves).ravel(), [1, np.nan, 3])
+    file.write_text("curve,peak\na,\nb,\nc,\n")
+    with pytest.raises(wb.InputError, match="mark"):
+        judged(curves, file, None)
 
 
 def test_held_out_signals_follow_the_curves_names_and_times(tmp_path):

@@ -74,7 +74,8 @@ def _times(names: list[str], cells: Array, curves: Curves, day_first: bool | Non
     if curves.calendar:
         given = ~np.vectorize(is_missing, otypes=[bool])(cells)
         times = np.full(cells.shape, np.nan)
-        times[given] = curves.calendar.numbers(to_dates(cells[given], day_first))
+        if given.any():
+            times[given] = curves.calendar.numbers(to_dates(cells[given], day_first))
         return times
     times, is_text = to_numbers(cells, decimal_mark(cells))
     if is_text.any():

@@ -168,11 +168,9 @@ def report(screened: Screened) -> dict[str, object]:
 
 def _structure(values: Array, known: Array | None = None) -> tuple[Array, Array]:
     """Each curve's lag-one correlation, which is near zero for white noise, and its variance."""
-    result, known = (
-        np.empty((2, len(values))),
-        np.ones(values.shape, bool) if known is None else known,
-    )
-    _fill_structure(*(np.require(x, None, ["C", "W"]) for x in (values, known)), result)
+    known = np.ones(values.shape, dtype=bool) if known is None else known
+    result = np.empty((2, len(values)))
+    _fill_structure(np.require(values, float, ["C", "W"]), known.copy(), result)
     return result[0], result[1]
 
 

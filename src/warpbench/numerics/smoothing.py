@@ -80,9 +80,10 @@ def _past_coloured_noise(
     """
     if width * 2**_OCTAVES > _WIDEST:
         return None
-    powers, finer = [np.inf], spline.fit(values, width**4 / step)
+    fit = spline.fitter(values)
+    powers, finer = [np.inf], fit(width**4 / step)
     while 2 * width <= _WIDEST:
-        coarser = spline.fit(values, (2 * width) ** 4 / step)
+        coarser = fit((2 * width) ** 4 / step)
         squares = (finer - coarser) ** 2
         gaussian = np.median(squares) / _MEDIAN_SIZE**2
         if squares.mean() > min(_REDDEST * powers[-1], _SPARSE * gaussian):

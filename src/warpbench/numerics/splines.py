@@ -1,5 +1,7 @@
 """The cubic smoothing spline's equations, in Reinsch's form: (R + λQᵀQ)·f″ = Qᵀy, and f = y − λQ·f″."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from warpbench.numerics.arrays import Array
@@ -25,10 +27,19 @@ class Spline:
 
     def fit(self, values: Array, weight: float) -> Array:
         """The spline at the data's own time points."""
-        curvature, slopes = np.zeros(values.shape), np.zeros((len(values), values.shape[1] + 1))
-        curvature[:, 1:-1] = self._solve(self._bends(values), weight)[0]
-        slopes[:, 1:-1] = np.diff(curvature) / self.gaps
-        return values - weight * np.diff(slopes)
+        return self.fitter(values)(weight)
+
+    def fitter(self, values: Array) -> Callable[[float], Array]:
+        """`fit` for these values at any λ, with the work that all of those share done once."""
+        bends = self._bends(values)
+
+        def fit(weight: float) -> Array:
+            curvature, slopes = np.zeros(values.shape), np.zeros((len(values), values.shape[1] + 1))
+            curvature[:, 1:-1] = self._solve(bends, weight)[0]
+            slopes[:, 1:-1] = np.diff(curvature) / self.gaps
+            return values - weight * np.diff(slopes)
+
+        return fit
 
     def _bends(self, values: Array) -> Array:
         return np.diff(np.diff(values) / self.gaps)
@@ -69,7 +80,7 @@ class EvenSpline(Spline):
             self.ends[parity, parity::2] = 2 * np.sin(angles[parity::2]) / np.sqrt(step)
 
     def deviances(self, values: Array, weights: Array) -> Array:
-        modes = _sine_transform(self._bends(values))
+        modes = self._bends(values)
         inverse = 1 / (self.plain + weights[:, None] * self.stiff)
         gains = 1 + weights[:, None] * (inverse @ self.ends.T**2)
         squares = inverse @ np.sum(modes**2, axis=0)
@@ -78,9 +89,12 @@ class EvenSpline(Spline):
         log_size = (np.log(gains).sum(axis=1) - np.log(inverse).sum(axis=1)) / len(self.plain)
         return np.log(np.maximum(squares, 1e-300)) + log_size
 
+    def _bends(self, values: Array) -> Array:
+        return _sine_transform(super()._bends(values))
+
     def _solve(self, bends: Array, weight: float) -> tuple[Array, float]:
         inverse = 1 / (self.plain + weight * self.stiff)
-        modes, ends = _sine_transform(bends) * inverse, self.ends * inverse
+        modes, ends = bends * inverse, self.ends * inverse
         gains = 1 + weight * np.sum(ends * self.ends, axis=1)
         modes -= (modes @ self.ends.T * (weight / gains)) @ ends
         return _sine_transform(modes), (np.log(gains).sum() - np.log(inverse).sum()) / len(inverse)
@@ -88,6 +102,9 @@ class EvenSpline(Spline):
 
 def _sine_transform(rows: Array) -> Array:
     """The orthonormal DST-I of each row. SciPy has it too, but takes longer to load than most fits."""
-    size = rows.shape[1] + 1
-    spectra = np.fft.rfft(np.hstack([np.zeros((len(rows), 1)), rows]), 2 * size)
-    return spectra[:, 1:size].imag * -np.sqrt(2 / size)
+    # Two rows share each complex transform, which for awkward lengths costs no more than a real one.
+    size, odd = rows.shape[1] + 1, np.zeros((-(-len(rows) // 2), 2 * rows.shape[1] + 2), complex)
+    odd.real[:, 1:size], odd.imag[: len(rows) // 2, 1:size] = rows[: len(odd)], rows[len(odd) :]
+    odd[:, :size:-1] = -odd[:, 1:size]
+    spectra = np.fft.fft(odd)[:, 1:size] / np.sqrt(2 * size)
+    return np.vstack([-spectra.imag, spectra.real])[: len(rows)]

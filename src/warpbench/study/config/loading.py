@@ -12,7 +12,7 @@ from warpbench.datasets import published
 from warpbench.external import plugins
 from warpbench.methods import built_in, method_names
 from warpbench.metrics import DETAIL_PREFIX, metric_names
-from warpbench.scenarios import scenario_module
+from warpbench.scenarios import scenario_defaults
 from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config import documents, paths, real_data
 from warpbench.study.config.documents import Key, Origin, merged
@@ -253,7 +253,7 @@ def _check_method(method: Method, parameters: Iterable[str]) -> None:
 def _check_source(experiment: Experiment) -> None:
     given = [*experiment.params, *experiment.grid]
     if experiment.scenario:
-        valid = keyword_defaults(scenario_module(experiment.scenario), "generate")
+        valid = scenario_defaults(experiment.scenario)
         _require(f"parameter of {experiment.scenario}:", given, valid)
     if dataset := experiment.published:
         valid = keyword_defaults(dataset.module, dataset.function)

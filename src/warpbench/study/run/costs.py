@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.methods import built_in
-from warpbench.scenarios import scenario_module
+from warpbench.scenarios import scenario_defaults
 from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
@@ -64,7 +64,7 @@ def size(experiment: Experiment, cell: Mapping[str, Any]) -> int:
         return max(Path(experiment.file).stat().st_size // 8, 1)
     given = experiment.params | dict(cell)
     if experiment.scenario:
-        given = keyword_defaults(scenario_module(experiment.scenario), "generate") | given
+        given = scenario_defaults(experiment.scenario) | given
     in_blocks = _count(given.get("block_size")) * _count(given.get("n_blocks"))
     curves = in_blocks or _count(given.get("n_curves")) or _USUAL_CURVES
     return curves * (_count(given.get("n_points")) or _USUAL_POINTS)
