@@ -17,6 +17,8 @@ from warpbench.numerics.arrays import Array
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 # More lines than this only blacken the picture.
 _MOST_LINES = 120
+# The twelve leads of an ECG still fit on a page.
+MOST_CHANNELS = 12
 # A legend has room for this many groups, and this many letters of each.
 _MOST_NAMED, _LONGEST_NAME = 8, 12
 # Inches beside each of `panels` for its labels and title, and above them all for a legend.
@@ -33,6 +35,20 @@ def new_figure(
     for ax in axes.flat:
         ax.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def one_panel(width: float, height: float, **settings: Any) -> tuple[Figure, Axes]:
+    """A figure of one axes, with `settings` such as its labels."""
+    figure, ((ax,),) = new_figure(1, 1, width, height, subplot_kw=settings)
+    return figure, ax
+
+
+def in_rows(count: int, across: int, *size: float, **shared: Any) -> tuple[Figure, Array]:
+    """As `new_figure`, for a flat array of `count` axes that need not fill their last row."""
+    figure, axes = new_figure(-(-count // across) or 1, across, *size, **shared)
+    for spare in axes.flat[count:]:
+        spare.set_visible(False)
+    return figure, axes.flat[:count]
 
 
 def legend_above(figure: Figure, *axes: Axes, ncols: int) -> None:
@@ -69,13 +85,9 @@ def group_colours(groups: Sequence[str] | None) -> tuple[Array | None, list[Line
     if not groups:
         return None, []
     kinds = {kind: k for k, kind in enumerate(dict.fromkeys(groups))}
-    is_few = len(kinds) <= len(PALETTE)
-    colours = (
-        to_rgba_array(PALETTE) if is_few else colormaps["turbo"](np.linspace(0, 1, len(kinds)))
-    )
-    labels = [
-        kind if len(kind) <= _LONGEST_NAME else kind[: _LONGEST_NAME - 1] + "…" for kind in kinds
-    ]
+    spectrum = colormaps["turbo"](np.linspace(0, 1, len(kinds)))
+    colours = to_rgba_array(PALETTE) if len(kinds) <= len(PALETTE) else spectrum
+    labels = [x if len(x) <= _LONGEST_NAME else x[: _LONGEST_NAME - 1] + "…" for x in kinds]
     # A leading space keeps matplotlib from hiding a name that starts with an underscore.
     handles = [Line2D([], [], color=colours[k], label=f" {plain(x)}") for k, x in enumerate(labels)]
     return colours[[kinds[g] for g in groups]], handles if len(kinds) <= _MOST_NAMED else []
@@ -99,14 +111,9 @@ def draw_curves(
     if colours is not None and len(values) > _MOST_LINES:
         # Even steps could miss a group that alternates with another.
         rows = np.random.default_rng(0).choice(len(values), _MOST_LINES, replace=False)
-    shown, spectrum = values[rows], colormaps["viridis"](np.linspace(0.0, 0.8, len(rows)))
+    spectrum = colormaps["viridis"](np.linspace(0.0, 0.8, len(rows)))
     ax.set_prop_cycle(color=spectrum if colours is None else colours[rows])
-    ax.plot(
-        t,
-        shown.T,
-        linewidth=0.9 if len(shown) <= 30 else 0.5,
-        alpha=0.75 if len(shown) <= 30 else 0.5,
-        **look,
-    )
+    width, alpha = (0.9, 0.75) if len(rows) <= 30 else (0.5, 0.5)
+    ax.plot(t, values[rows].T, linewidth=width, alpha=alpha, **look)
     if mean is not None:
         ax.plot(t, mean, color="black", linewidth=1.8)

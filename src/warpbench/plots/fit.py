@@ -8,18 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import (
-    PALETTE,
-    draw_curves,
-    group_colours,
-    legend_above,
-    new_figure,
-    panels,
-    plain,
-)
+from warpbench.plots import axes as grids
+from warpbench.plots.axes import MOST_CHANNELS, PALETTE, draw_curves, group_colours, plain
 
-# The twelve leads of an ECG still fit on a page.
-_MOST_CHANNELS = 12
 # More than these would hide the curves.
 _MOST_MARKED, _MOST_BANDS = 5, 30
 
@@ -28,17 +19,21 @@ def plot_curves(
     t: Array, values: Array, time_label: str, channels: Sequence[str], groups: Sequence[str] | None
 ) -> Figure:
     """The curves as they are, with a panel for each channel. NaN values are left out."""
-    names, (colours, handles) = channels[:_MOST_CHANNELS] or ["value"], group_colours(groups)
+    names, (colours, handles) = channels[:MOST_CHANNELS] or ["value"], group_colours(groups)
     across = min(len(names), 3)
-    figure, axes = new_figure(-(-len(names) // across), across, 7 if across == 1 else 3.6, 3.2)
-    for k, ax in enumerate(axes.flat):
-        if k >= len(names):
-            ax.remove()
-            continue
+    figure, axes = grids.in_rows(len(names), across, 7 if across == 1 else 3.6, 3.2)
+    for k, ax in enumerate(axes):
         draw_curves(ax, t, np.atleast_3d(values)[..., k], None, colours)
         ax.set(xlabel=plain(time_label), ylabel=plain(names[k]))
     if handles:
         figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def plot_bundle(t: Array, values: Array, mean: Array, *size: float, **labels: Any) -> Figure:
+    """Curves and their mean, as a figure of their own."""
+    figure, ax = grids.one_panel(*size, **labels)
+    draw_curves(ax, t, values, mean)
     return figure
 
 
@@ -63,10 +58,9 @@ def plot_registration(
     the template's edges, and `flagged` the names of the rows to mark.
     """
     values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
-    names, (colours, handles) = channels[:_MOST_CHANNELS] or ["value"], group_colours(groups)
-    figure, axes = panels(
-        len(names), 4 if truth else 3, 3.0 if len(names) == 1 else 2.1, bool(handles)
-    )
+    names, (colours, handles) = channels[:MOST_CHANNELS] or ["value"], group_colours(groups)
+    height = 3.0 if len(names) == 1 else 2.1
+    figure, axes = grids.panels(len(names), 4 if truth else 3, height, bool(handles))
     for k, (name, (before, after, *spares)) in enumerate(zip(names, axes, strict=True)):
         after.sharey(before)
         mean = np.ma.masked_invalid(values[..., k]).mean(axis=0).filled(np.nan)
@@ -111,33 +105,28 @@ def _mark(ax: Axes, t: Array, values: Array, template: Array, names: Mapping[int
         ax.plot(t, values[row], ":", color="black", linewidth=1.1)
         k = np.nan_to_num(np.abs(values[row] - template)).argmax()
         side = "right" if 2 * k > len(t) else "left"
-        ax.annotate(
-            plain(f" {name[:20]} "), (t[k], values[row, k]), fontsize=8, ha=side, va="center"
-        )
+        label = plain(f" {name[:20]} ")
+        ax.annotate(label, (t[k], values[row, k]), fontsize=8, ha=side, va="center")
 
 
 def plot_modes(
     t: Array, values: Array, target: Array, modes: Sequence[Any], time_label: str
 ) -> Figure:
     """One column for each mode: its warps with their band, and the curve as they align it."""
-    figure, axes = new_figure(
-        2, len(modes), width=3.4 if len(modes) > 1 else 5, sharex=True, sharey="row"
-    )
+    width = 3.4 if len(modes) > 1 else 5
+    figure, axes = grids.new_figure(2, len(modes), width, sharex=True, sharey="row")
     for k, (mode, (top, bottom)) in enumerate(zip(modes, axes.T, strict=True)):
         colour = PALETTE[k % len(PALETTE)]
         top.fill_between(t, *mode.band, color=colour, alpha=0.2, linewidth=0, label="95% band")
         bottom.plot(t, target, color="black", linewidth=2, label="target")
         bottom.plot(t, values, color="0.7", label="observed")
-        for name, warp, style in (
-            ("mean", mode.mean, "-"),
-            ("median", mode.median, ":"),
-            ("MAP", mode.map, "--"),
-        ):
+        for name, style in (("mean", "-"), ("median", ":"), ("MAP", "--")):
+            warp = getattr(mode, name.lower())
             top.plot(t, warp, style, color=colour, label=name)
             bottom.plot(t, np.interp(warp, t, values), style, color=colour)
         top.set_title(f"Mode {k + 1}: weight {mode.weight:.2f} ± {mode.weight_se:.2f}")
         bottom.set_xlabel(plain(time_label))
     for ax, name in zip(axes[:, 0], ("warp", "value"), strict=True):
         ax.set_ylabel(name)
-    legend_above(figure, *axes[:, 0], ncols=3 * min(len(modes), 2))
+    grids.legend_above(figure, *axes[:, 0], ncols=3 * min(len(modes), 2))
     return figure

@@ -8,9 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import group_colours, panels, plain
-
-_MOST_CHANNELS = 12
+from warpbench.plots.axes import MOST_CHANNELS, group_colours, panels, plain
 
 
 def plot_groups(
@@ -26,16 +24,13 @@ def plot_groups(
     colours, handles = group_colours(groups)
     assert colours is not None
     strengths = np.nan_to_num(np.abs(np.atleast_3d(amplitude.statistic))).max(axis=(0, 1))
-    shown = np.sort(np.argsort(-strengths, kind="stable")[:_MOST_CHANNELS])
+    shown = np.sort(np.argsort(-strengths, kind="stable")[:MOST_CHANNELS])
     rows = [("Timing", "later by", timing, 0)]
     rows += [("Amplitude", channels[c] if channels else "value", amplitude, c) for c in shown]
     # With more than two groups, a pair's line is dashed in both their colours.
-    looks = [
-        {"color": colours[groups.index(b)], "gapcolor": colours[groups.index(a)], "dashes": (4, 4)}
-        if len(pairs) > 1
-        else {"color": "black"}
-        for a, b in pairs
-    ]
+    colour = dict(zip(groups, colours, strict=True))
+    looks = [{"color": colour[b], "gapcolor": colour[a], "dashes": (4, 4)} for a, b in pairs]
+    looks = looks if len(pairs) > 1 else [{"color": "black"}]
     figure, axes = panels(len(rows), 3, 2.7 if len(rows) == 2 else 2.1, bool(handles))
     for (kind, label, found, c), (means, sizes, tests) in zip(rows, axes, strict=True):
         means.set_prop_cycle(color=colours)
@@ -57,18 +52,16 @@ def _draw_pairs(
 ) -> None:
     """Each pair's difference with its band, and its statistic, shaded where that passes the threshold."""
     parts = np.atleast_3d(found.size, found.lower, found.upper, found.statistic)
-    for look, size, lower, upper, ts in zip(looks, *(x[..., c] for x in parts), strict=True):
+    gaps, lowers, uppers, statistics = (part[..., c] for part in parts)
+    for look, size, lower, upper, ts in zip(looks, gaps, lowers, uppers, statistics, strict=True):
         sizes.fill_between(t, lower, upper, color=look["color"], alpha=0.15, linewidth=0)
         sizes.plot(t, size, **look)
         tests.plot(t, ts, **look)
         within = ts.clip(-found.threshold, found.threshold)
         tests.fill_between(t, within, ts, color="#CC79A7", alpha=0.6, linewidth=0)
     # Where the shape is flat, it says nothing of timing, and the band has no useful end.
-    reach = np.nanmedian(parts[2][..., c] - parts[1][..., c]) * 1.5
-    if np.isfinite(reach):
-        sizes.set_ylim(
-            min(np.nanmin(parts[0][..., c]), 0) - reach, max(np.nanmax(parts[0][..., c]), 0) + reach
-        )
+    if np.isfinite(reach := 1.5 * np.nanmedian(uppers - lowers)):
+        sizes.set_ylim(min(np.nanmin(gaps), 0) - reach, max(np.nanmax(gaps), 0) + reach)
     sizes.axhline(0, color="0.5", linewidth=0.8)
     for edge in (-found.threshold, found.threshold):
         tests.axhline(edge, color="0.4", linestyle="--", linewidth=0.9)

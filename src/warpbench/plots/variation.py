@@ -43,7 +43,9 @@ def plot_variation(
     for name, part, row in (("Amplitude", amplitude, axes[0]), ("Phase", phase, axes[1])):
         for k, ax in enumerate(row[:_SHOWN]):
             if k >= len(part.explained):
-                _nothing(ax, f"No {'other ' * bool(k)}variation of {name.lower()}")
+                message = f"No {'other ' * bool(k)}variation of {name.lower()}"
+                ax.text(0.5, 0.5, message, ha="center", color="0.4", transform=ax.transAxes)
+                ax.set_axis_off()
                 continue
             ax.plot(t, changed(part, k, 0), color="black", label="mean")
             for sign, style in ((1, "--"), (-1, ":")):
@@ -67,8 +69,3 @@ def _draw_scores(ax: Axes, name: str, part: Components, colours: Array | None) -
     ax.scatter(x, y, 14, color=PALETTE[0] if colours is None else colours, alpha=0.8, linewidths=0)
     title = f"{name}: {part.share:.0%} of the variance"
     ax.set(title=title, xlabel="score 1", ylabel="score 2" if has_two else "curve")
-
-
-def _nothing(ax: Axes, message: str) -> None:
-    ax.text(0.5, 0.5, message, ha="center", color="0.4", transform=ax.transAxes)
-    ax.set_axis_off()

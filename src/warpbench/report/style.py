@@ -1,15 +1,9 @@
-"""One look for every figure, and one colour for each method."""
+"""One look for every figure, and one name for each column."""
 
 from typing import Any
-from zlib import crc32
 
-from warpbench.methods import built_ins
 from warpbench.metrics import known_metrics
-from warpbench.study.config.model import Study
 
-# The methods declare Paul Tol's "muted" scheme and two of Okabe and Ito's colours. Others get these.
-_GUESTS = ("#552266", "#663333", "#225555", "#666633", "#222255")
-_GUEST_MARKERS = "d+x1234|_H"
 TRUTH: dict[str, Any] = {"color": "0.7", "linewidth": 4, "zorder": 1}
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -40,32 +34,9 @@ _LABELS = {
     "doubled": "twice as bad",
     "warned_if_harmed": "warned when worse",
     "p_holm": "p (Holm)",
-    "low": "from",
-    "high": "to",
-    "share_low": "from",
-    "share_high": "to",
-    "ratio_low": "from",
-    "ratio_high": "to",
+    **dict.fromkeys(["low", "share_low", "ratio_low"], "from"),
+    **dict.fromkeys(["high", "share_high", "ratio_high"], "to"),
 }
-
-
-def _declared_look(study: Study, name: str) -> tuple[str, str] | None:
-    method = built_ins().get(study.method(name).method or name)
-    return method.look if method else None
-
-
-def colour(study: Study, name: str) -> str:
-    """The colour of a configuration: that of its method."""
-    look = _declared_look(study, name)
-    return look[0] if look else _GUESTS[crc32(name.encode()) % len(_GUESTS)]
-
-
-def marker(study: Study, name: str) -> str:
-    """The marker of a configuration: that of its method. Guests may share a colour, but no marker."""
-    if look := _declared_look(study, name):
-        return look[1]
-    guests = [other for other in (*study.methods, *built_ins()) if not _declared_look(study, other)]
-    return _GUEST_MARKERS[guests.index(name) % len(_GUEST_MARKERS)]
 
 
 def label(key: str) -> str:
@@ -73,6 +44,5 @@ def label(key: str) -> str:
     if key in known_metrics():
         return known_metrics()[key].label
     words = key.removeprefix("details.").split("_")
-    return _LABELS.get(key) or " ".join(
-        w.upper() if w in ("mise", "rmse", "cpu", "ess") else w for w in words
-    )
+    spelled = (word.upper() if word in ("mise", "rmse", "cpu", "ess") else word for word in words)
+    return _LABELS.get(key) or " ".join(spelled)

@@ -1,7 +1,6 @@
 """The figures of recorded heartbeats in Trigano, Isserles and Ritov."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.core.curves import Curves
@@ -9,7 +8,8 @@ from warpbench.core.registration import Registration
 from warpbench.datasets.bundle import ECG_RATE, ecg_recording
 from warpbench.datasets.segmentation import segment
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import draw_curves, new_figure
+from warpbench.plots.axes import draw_curves, new_figure, one_panel
+from warpbench.plots.fit import plot_bundle
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.scenarios import recorded_beats
@@ -24,26 +24,19 @@ def _align_beats(canvas: Canvas, beats: Curves, **parameters: float) -> Registra
     return canvas.fit("periodogram-ecg", beats, start="zero", **parameters)
 
 
-def _draw_beats(ax: Axes, t: Array, beats: Array, title: str) -> None:
-    level = beats - np.median(beats, axis=1, keepdims=True)
-    draw_curves(ax, t, level, level.mean(axis=0))
-    ax.set(title=title, **_BEAT_AXES)
-
-
 def heartbeats(canvas: Canvas) -> Figure:
     beats = recorded_beats.beats_and_times()[0].select(np.arange(100))
     figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey="row")
     for (top, bottom), method in zip(axes.T, canvas.methods, strict=True):
-        fit = (
-            _align_beats(canvas, beats)
-            if method == "periodogram-ecg"
-            else canvas.fit(method, beats)
-        )
+        is_ours = method == "periodogram-ecg"
+        fit = _align_beats(canvas, beats) if is_ours else canvas.fit(method, beats)
         top.plot(fit.t, beats.values.mean(axis=0), label="as cut", **style.TRUTH)
         canvas.line(top, method, fit.t, fit.template, label="aligned")
         top.set(title=f"Mean beat: {canvas.name(method)}", ylabel="ECG (mV)")
         top.legend()
-        _draw_beats(bottom, fit.t, fit.aligned, "Aligned beats")
+        level = fit.aligned - np.median(fit.aligned, axis=1, keepdims=True)
+        draw_curves(bottom, fit.t, level, level.mean(axis=0))
+        bottom.set(title="Aligned beats", **_BEAT_AXES)
     return figure
 
 
@@ -51,12 +44,8 @@ def disturbed(canvas: Canvas, disturbance: str, amplitude: float | None = None) 
     clean, rng = ecg_recording(), np.random.default_rng(canvas.seed)
     seconds = np.arange(len(clean)) / ECG_RATE
     added = recorded_beats.disturbance(rng, **{disturbance: amplitude or _AMPLITUDES[disturbance]})
-    before, after = (
-        _align_beats(
-            canvas, segment(y, ECG_RATE).select(np.arange(101)), block_size=100, weight_exponent=0.9
-        )
-        for y in (clean, clean + added)
-    )
+    blocks = (segment(y, ECG_RATE).select(np.arange(101)) for y in (clean, clean + added))
+    before, after = (_align_beats(canvas, x, block_size=100, weight_exponent=0.9) for x in blocks)
     figure, ((signal, beats, means),) = new_figure(1, 3)
     shown = seconds < (8 if disturbance == "wander" else 2)
     signal.plot(seconds[shown], (clean + added)[shown], color="0.25", linewidth=0.6)
@@ -83,25 +72,17 @@ def recording(canvas: Canvas) -> Figure:
     start, _, times = _wandering_stretch()
     samples = np.arange(start * ECG_RATE, (start + 15) * ECG_RATE).astype(int)
     peaks = np.intersect1d(np.rint(times * ECG_RATE).astype(int), samples)
-    figure, ((ax,),) = new_figure(1, 1, width=9)
+    figure, ax = one_panel(9, 2.7, xlabel="time (s)", ylabel="ECG (mV)")
     ax.plot(samples / ECG_RATE, ecg_recording()[samples], color="0.25", linewidth=0.6)
     canvas.line(ax, "periodogram", peaks / ECG_RATE, ecg_recording()[peaks], "o")
-    ax.set(xlabel="time (s)", ylabel="ECG (mV)")
-    return figure
-
-
-def _beats_and_mean(t: Array, beats: Array) -> Figure:
-    figure, ((ax,),) = new_figure(1, 1, width=5.5, height=3.4)
-    draw_curves(ax, t, beats, beats.mean(axis=0))
-    ax.set(**_BEAT_AXES)
     return figure
 
 
 def raw_beats(canvas: Canvas) -> Figure:
     beats = _wandering_stretch()[1]
-    return _beats_and_mean(beats.t, beats.values)
+    return plot_bundle(beats.t, beats.values, beats.values.mean(axis=0), 5.5, 3.4, **_BEAT_AXES)
 
 
 def aligned_beats(canvas: Canvas) -> Figure:
     fit = _align_beats(canvas, _wandering_stretch()[1])
-    return _beats_and_mean(fit.t, fit.aligned)
+    return plot_bundle(fit.t, fit.aligned, fit.aligned.mean(axis=0), 5.5, 3.4, **_BEAT_AXES)

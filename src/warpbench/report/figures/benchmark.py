@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from warpbench.metrics.comparison import columns
-from warpbench.plots.axes import draw_curves, new_figure
+from warpbench.plots.axes import draw_curves, in_rows, one_panel
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells
@@ -24,14 +22,10 @@ def _axis_label(metric: str) -> str:
     return f"{style.label(metric)} (% of the time range)"
 
 
-def look(canvas: Canvas, method: str) -> dict[str, Any]:
+def look(canvas: Canvas, method: str, size: float = 7) -> dict[str, Any]:
     """The keywords that draw a method in its colour and marker."""
-    return {
-        "color": canvas.colour(method),
-        "marker": style.marker(canvas.study, method),
-        "label": method,
-        "markersize": 7,
-    }
+    colour, marker = canvas.colour(method), canvas.marker(method)
+    return {"color": colour, "marker": marker, "label": method, "markersize": size}
 
 
 def legend(figure: Figure, *axes: Axes) -> None:
@@ -54,6 +48,8 @@ def heat_map(
     by_grid: Sequence[str] = (),
 ) -> Figure:
     """Scenarios by methods, or a row for each value that the experiments `by_grid` give a parameter."""
+    import seaborn as sns  # It takes a second to load, and no other figure needs it.
+
     scores = noisy_cells(canvas.scores) if noisy else canvas.scores
     floor = FLOOR if relative_to is None else 1e-12
     means = in_study_order(canvas.study, geometric_means(scores, metric, floor))
@@ -66,9 +62,7 @@ def heat_map(
             if key != "n_curves" and len(part := select(scores, {"experiment": name, key: value}))
         }
         means = pd.DataFrame(rows, means.columns).T
-    figure, ((ax,),) = new_figure(
-        1, 1, width=3 + 0.55 * means.shape[1], height=2 + 0.32 * len(means)
-    )
+    figure, ax = one_panel(3 + 0.55 * means.shape[1], 2 + 0.32 * len(means))
     if means.empty:
         return figure
     shown = 100 * means.div(means[relative_to], axis=0) if relative_to in means else factor * means
@@ -89,16 +83,13 @@ def heat_map(
 
 
 def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
-    scores = select(canvas.scores, {"metric": metric})
-    logs = scores.assign(
-        level=noise_ranks(scores), value=np.log(100 * (scores["value"] + FLOOR))
-    ).dropna(subset="level")
-    figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4.2)
+    scores = canvas.select(metric=metric)
+    logs = scores.assign(level=noise_ranks(scores), value=np.log(100 * (scores["value"] + FLOOR)))
+    figure, ax = one_panel(7.5, 4.2)
     methods = list(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)).columns)
     for k, method in enumerate(methods):
-        cells = summarise(
-            logs[logs["method"] == method], ["level", "experiment", "parameters"]
-        ).groupby("level")
+        own = logs[logs["method"] == method].dropna(subset="level")
+        cells = summarise(own, ["level", "experiment", "parameters"]).groupby("level")
         mean, se = cells["ours"].mean(), cells["se"].apply(lambda s: np.sqrt((s**2).sum()) / len(s))
         bars = np.abs(np.exp([mean - 1.96 * se, mean + 1.96 * se]) - np.exp(mean.to_numpy()))
         places = mean.index + 0.15 * (k / len(methods) - 0.5)
@@ -110,11 +101,9 @@ def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
 
 
 def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, metric: str, **labels: str) -> Figure:
-    figure, ((ax,),) = new_figure(1, 1, width=7.5, height=4)
+    figure, ax = one_panel(7.5, 4)
     for method in x.index.intersection(y.index):
-        ax.plot(
-            x[method], 100 * y[method], linestyle="", **look(canvas, method) | {"markersize": 10}
-        )
+        ax.plot(x[method], 100 * y[method], linestyle="", **look(canvas, method, size=10))
     ax.set(xscale="log", yscale="log", ylabel=_axis_label(metric), **labels)
     legend(figure, ax)
     return figure
@@ -123,9 +112,8 @@ def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, metric: str, **labels: 
 def _overall(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
     """Geometric means in which each family counts once."""
     logs = np.log(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)))
-    return np.exp(
-        logs.groupby(family_column(scores).groupby(scores["scenario"]).first()).mean().mean()
-    )
+    families = family_column(scores).groupby(scores["scenario"]).first()
+    return np.exp(logs.groupby(families).mean().mean())
 
 
 def cost(canvas: Canvas, metric: str = "warp_rmse", noisy: bool = False) -> Figure:
@@ -135,28 +123,26 @@ def cost(canvas: Canvas, metric: str = "warp_rmse", noisy: bool = False) -> Figu
 
 
 def sync_against_truth(canvas: Canvas, scenario: str) -> Figure:
-    scores = select(canvas.scores, {"scenario": scenario})
+    scores = canvas.select(scenario=scenario)
     sync, errors = (_overall(canvas, scores, metric) for metric in ("sync", "warp_rmse"))
     return _scatter(canvas, sync, errors, "warp_rmse", xlabel="Sync (%)", title=scenario)
 
 
 def gallery(canvas: Canvas) -> Figure:
     experiments = canvas.study.experiments
-    figure, axes = new_figure(-(-len(experiments) // 6), 6, width=1.9, height=1.6)
-    for ax, (name, experiment) in zip(axes.flat, experiments.items(), strict=False):
+    figure, axes = in_rows(len(experiments), 6, 1.9, 1.6)
+    for ax, (name, experiment) in zip(axes, experiments.items(), strict=True):
         middle = {key: values[(len(values) - 1) // 2] for key, values in experiment.grid.items()}
         most = {"n_curves": max(experiment.grid["n_curves"])} if "n_curves" in middle else {}
         sample = canvas.sample(name, **middle | most)
-        curves = sample.curves
+        curves, truth = sample.curves, sample.truth
         values = np.atleast_3d(np.where(curves.observed_at(curves.t), curves.values, np.nan)[:8])
         # Channels stand one above the other.
         step = 1.2 * (np.nanmax(values) - np.nanmin(values))
         for k in range(min(values.shape[2], 3)):
-            mean = columns(sample.truth.template)[:, k] + k * step if sample.truth else None
+            mean = truth.template.reshape(len(curves.t), -1)[:, k] + k * step if truth else None
             draw_curves(ax, curves.t, values[..., k] + k * step, mean)
         ax.set_title(name)
-    for ax in axes.flat[len(experiments) :]:
-        ax.set_visible(False)
     figure.supxlabel("time", fontsize="medium")
     figure.supylabel("value", fontsize="medium")
     return figure

@@ -11,9 +11,8 @@ from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
 from warpbench.datasets.catalogue import load_dataset
 from warpbench.metrics.scoring import score
-from warpbench.plots.axes import PALETTE, draw_curves, new_figure
-from warpbench.report import style
-from warpbench.report.drawing import Canvas
+from warpbench.plots.axes import PALETTE, draw_curves, new_figure, one_panel
+from warpbench.report.drawing import Canvas, draw_truth
 
 _MOMENTS = "moments-nonlinear"
 _GROWTH_AXES = {"xlabel": "age (years)", "ylabel": "acceleration (cm/year²)"}
@@ -35,24 +34,19 @@ def _growth_fit(
 
 def growth(canvas: Canvas) -> Figure:
     boys = _boys()
-    amplitudes = _growth_fit(canvas, boys).details["amplitudes"]
-    figure, (axes,) = new_figure(1, 2, width=4.2, height=3.2, sharey=True)
-    for ax, values, title in zip(
-        axes, (boys.values, amplitudes), ("(a) Observed", "(b) Aligned"), strict=True
-    ):
-        draw_curves(ax, boys.t, values)
-        ax.plot(boys.t, boys.values.mean(axis=0), "k--", linewidth=2, label="cross-sectional mean")
+    t, amplitudes = boys.t, _growth_fit(canvas, boys).details["amplitudes"]
+    figure, ((before, after),) = new_figure(1, 2, width=4.2, height=3.2, sharey=True)
+    for ax, y, title in ((before, boys.values, "(a) Observed"), (after, amplitudes, "(b) Aligned")):
+        draw_curves(ax, t, y)
+        ax.plot(t, boys.values.mean(axis=0), "k--", linewidth=2, label="cross-sectional mean")
         ax.set(title=title, **_GROWTH_AXES)
-    canvas.line(
-        axes[1], _MOMENTS, boys.t, amplitudes.mean(axis=0), linewidth=2.5, label="aligned mean"
-    )
-    axes[1].legend()
+    canvas.line(after, _MOMENTS, t, amplitudes.mean(axis=0), linewidth=2.5, label="aligned mean")
+    after.legend()
     return figure
 
 
 def terms(canvas: Canvas) -> Figure:
     sample = canvas.simulate("peak-trough")
-    assert sample.truth
     # λ_sync, λ_mom and λ_W. The paper gives only the 10, and calls the λ_W beside it small.
     panels = {
         "(b) No penalties": (0, 0, 0),
@@ -67,7 +61,7 @@ def terms(canvas: Canvas) -> Figure:
         sigma = score(fit, metrics=["sigma"])["sigma"]
         shown[f"{title}: σ = {sigma:.5f}"] = fit.details["amplitudes"]
     for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
-        ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
+        draw_truth(ax, sample)
         draw_curves(ax, sample.curves.t, values)
         ax.set(title=title, xlabel="time", ylabel="value")
         ax.label_outer()
@@ -76,40 +70,28 @@ def terms(canvas: Canvas) -> Figure:
 
 def tuning(canvas: Canvas, moment_weights: list[float], warp_weights: list[float]) -> Figure:
     boys, syncs, metrics = _boys(), np.geomspace(0.02, 5, 7), ["sigma", "fitted_sync", "distortion"]
-    trials = np.array(
-        [
-            [
-                [sync, *score(_growth_fit(canvas, boys, sync, *weights), metrics=metrics).values()]
-                for sync in syncs
-            ]
-            for weights in product(moment_weights, warp_weights)
-        ]
-    )
+
+    def trial(sync: float, *weights: float) -> list[float]:
+        return [sync, *score(_growth_fit(canvas, boys, sync, *weights), metrics=metrics).values()]
+
+    pairs = list(product(moment_weights, warp_weights))
+    trials = np.array([[trial(sync, *weights) for sync in syncs] for weights in pairs])
     allowed = trials[(trials[..., 1] <= 0.1) & (trials[..., 3] <= 0.5)]
     names = (r"$\lambda_\mathrm{sync}$", "σ (cm/year²)", "Sync (%)")
     colours = dict(zip(moment_weights, cycle(PALETTE)))
     styles: dict[float, Any] = dict(zip(warp_weights, cycle(("-", "--", ":"))))
-    looks: list[dict[str, Any]] = [
-        {"color": c, "linestyle": s} for c, s in product(colours.values(), styles.values())
-    ]
-    key = [
-        Line2D([], [], color=c, label=rf"$\lambda_\mathrm{{mom}}$ = {w:,.0f}")
-        for w, c in colours.items()
-    ]
-    key += [
-        Line2D([], [], color="0.3", linestyle=s, label=rf"$\lambda_W$ = {w:g}")
-        for w, s in styles.items()
-    ]
+    moment, warp = r"$\lambda_\mathrm{mom}$", r"$\lambda_W$"
+    key = [Line2D([], [], color=c, label=f"{moment} = {w:,.0f}") for w, c in colours.items()]
+    key += [Line2D([], [], color="0.3", ls=s, label=f"{warp} = {w:g}") for w, s in styles.items()]
     figure, (axes,) = new_figure(1, 3, height=3)
     figure.legend(handles=key, loc="outside upper center", ncols=len(key))
     for ax, letter, (x, y) in zip(axes, "abc", ((0, 1), (0, 2), (1, 2)), strict=True):
-        for trial, look in zip(trials, looks, strict=True):
-            ax.plot(trial[:, x], trial[:, y], linewidth=0.9, **look)
+        for path, (first, second) in zip(trials, pairs, strict=True):
+            ax.plot(path[:, x], path[:, y], styles[second], color=colours[first], linewidth=0.9)
         if len(allowed):
             ax.plot(*allowed[allowed[:, 2].argmin(), [x, y]], "ko")
-        ax.set(
-            title=f"({letter})", xlabel=names[x], ylabel=names[y], xscale="linear" if x else "log"
-        )
+        ax.set(title=f"({letter})", xlabel=names[x], ylabel=names[y])
+        ax.set_xscale("linear" if x else "log")
     return figure
 
 
@@ -125,10 +107,9 @@ def means(canvas: Canvas) -> Figure:
         r"moments, $\lambda_\mathrm{mom}$ = 0": (_MOMENTS, "--", without),
         "moments": (_MOMENTS, "-", _growth_fit(canvas, boys).details["amplitudes"]),
     }
-    figure, ((ax,),) = new_figure(1, 1, width=6.5, height=3.8)
+    figure, ax = one_panel(6.5, 3.8, **_GROWTH_AXES)
     for name, (method, line, values) in lines.items():
         canvas.line(ax, method, boys.t, values.mean(axis=0), line, linewidth=1.8, label=name)
-    ax.set(**_GROWTH_AXES)
     ax.legend()
     return figure
 
@@ -137,8 +118,7 @@ def simulations(canvas: Canvas) -> Figure:
     figure, (axes,) = new_figure(1, 3)
     for ax, letter, experiment in zip(axes, "abc", ("one", "two", "four"), strict=True):
         sample = canvas.sample(experiment)
-        assert sample.truth
-        ax.plot(sample.curves.t, sample.truth.template, **style.TRUTH)
+        draw_truth(ax, sample)
         draw_curves(ax, sample.curves.t, sample.curves.values)
         ax.set(title=f"({letter}) Simulation {experiment}", xlabel="time", ylabel="value")
     return figure

@@ -43,14 +43,10 @@ def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Fig
     """For each cluster a row: its warps, the aligned curves, and where each is uncertain."""
     sample = canvas.sample(experiment, example=example)
     optimum, (time, value) = canvas.fit(_DP, sample), _AXES[experiment][example]
-    rows = [
-        (method, k, mode)
-        for method in canvas.methods
-        if method != _DP
-        for k, mode in enumerate(
-            canvas.fit(method, sample, n_modes=n_modes, likelihood="integral").details["modes"][1]
-        )
-    ]
+    rows = []
+    for method in (name for name in canvas.methods if name != _DP):
+        fit = canvas.fit(method, sample, n_modes=n_modes, likelihood="integral")
+        rows += [(method, k, mode) for k, mode in enumerate(fit.details["modes"][1])]
     t, second = optimum.t, optimum.curves.values[1]
     scale = Normalize(0, max(mode.sd.max() for *_, mode in rows))
     figure, axes = new_figure(len(rows), 4, width=2.6, height=2.1, sharex=True)
@@ -79,9 +75,8 @@ def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Fig
 def map_estimates(canvas: Canvas, experiment: str) -> Figure:
     examples = _AXES[experiment]
     figure, axes = new_figure(len(examples), 4, width=2.6, height=2.0, sharex="row")
-    for (curves, warps, *posteriors), (example, (time, value)) in zip(
-        axes, examples.items(), strict=True
-    ):
+    for (curves, warps, *posteriors), example in zip(axes, examples, strict=True):
+        time, value = examples[example]
         sample = canvas.sample(experiment, example=example)
         fits = {method: canvas.fit(method, sample) for method in canvas.methods}
         _pair(curves, fits[_DP])
@@ -89,18 +84,17 @@ def map_estimates(canvas: Canvas, experiment: str) -> Figure:
             canvas.line(curves, method, fit.t, fit.aligned[1], line, label=canvas.name(method))
             canvas.line(warps, method, fit.t, fit.warps[1], line)
         for ax, method in zip(posteriors, canvas.methods[1:], strict=True):
-            draws = np.unique(fits[method].details["warp_draws"][1], axis=0)
+            details = fits[method].details
+            draws = np.unique(details["warp_draws"][1], axis=0)
             canvas.line(ax, method, sample.curves.t, draws.T, linewidth=0.5, alpha=0.2)
-            ax.text(
-                0.04, 0.88, f"ESS {fits[method].details['ess'][1]:,.0f}", transform=ax.transAxes
-            )
+            ax.text(0.04, 0.88, f"ESS {details['ess'][1]:,.0f}", transform=ax.transAxes)
         curves.set_ylabel(f"Example {example}\n{value}")
         for ax in (curves, warps, *posteriors):
             ax.set_xlabel(time)
     titles = "(a) Curves", "(b) Warps", "(c) Draws, centred at identity", "(d) Draws, centred at DP"
     for ax, title in zip(axes[0], titles, strict=True):
         ax.set_title(title)
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    legend_above(figure, axes[0, 0], ncols=5)
     return figure
 
 

@@ -13,10 +13,8 @@ from warpbench.study.store.scores import read_scores
 
 
 def agreement(canvas: Canvas, beside: str) -> Figure:
-    scores = Path(canvas.scores_file)
-    simulated = standings.overall_ranking(
-        read_scores(str(scores.parents[1] / beside / scores.name))
-    )
+    own = Path(canvas.scores_file)
+    simulated = standings.overall_ranking(read_scores(str(own.parents[1] / beside / own.name)))
     rankings = standings.real_rankings(canvas.scores)
     count = max(len(rankings), 1)
     figure, (axes,) = new_figure(1, count, width=3.3 + 3.2 / count, height=4.2, sharey=True)
@@ -29,12 +27,8 @@ def agreement(canvas: Canvas, beside: str) -> Figure:
             ax.plot(x.ratio, y.ratio, linestyle="", zorder=3, **style)
         ax.axhline(1, color="0.6", linestyle=":", linewidth=1)
         correlation = standings.agreement(simulated, ranking)
-        ax.set(
-            xscale="log",
-            yscale="log",
-            title=f"real curves {kind}\nrank correlation {correlation:.2f}",
-        )
-        ax.set_xlabel("simulated error over the best method's")
+        ax.set_title(f"real curves {kind}\nrank correlation {correlation:.2f}")
+        ax.set(xscale="log", yscale="log", xlabel="simulated error over the best method's")
     axes[0].set_ylabel("real error over that with no registration")
     legend(figure, *axes)
     axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 4, 5, 6, 8)))

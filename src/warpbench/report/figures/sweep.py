@@ -4,14 +4,12 @@ from typing import Any
 
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import stdtrit
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.plots.axes import new_figure, plain
 from warpbench.report import style
-from warpbench.report.drawing import Canvas
+from warpbench.report.drawing import Canvas, mean_line
 from warpbench.study.store.scores import select, summarise
 
 # An axis is logarithmic once its values span this ratio.
@@ -52,29 +50,12 @@ def lines(
                 ax.set_xticks(ticks := means[x].dropna().unique(), [f"{tick:g}" for tick in ticks])
                 ax.set_xticks([], minor=True)
     # A line may be missing from any one panel.
-    found = (ax.get_legend_handles_labels() for ax in axes.flat)
-    entries = {
-        name: handle
-        for handles, names in found
-        for handle, name in zip(handles, names, strict=True)
-    }
-    figure.legend(
-        entries.values(),
-        entries,
-        loc="outside upper center",
-        ncols=min(len(entries), len(across) + 1) or 1,
-    )
+    found = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in axes.flat)
+    entries = {name: handle for pairs in found for handle, name in pairs}
+    ncols = min(len(entries), len(across) + 1) or 1
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=ncols)
     figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(entries) // (len(across) + 1)))
     return figure
-
-
-def mean_line(ax: Axes, scores: pd.DataFrame, along: str, **look: Any) -> None:
-    """Mean scores against a parameter with their 95% intervals, if there are any scores."""
-    if len(scores):
-        means = summarise(scores, [along]).sort_values(along)
-        ax.errorbar(
-            means[along], means["ours"], stdtrit(means["n"] - 1, 0.975) * means["se"], **look
-        )
 
 
 def _levels(means: pd.DataFrame, key: str | None) -> list[dict[str, Any]]:

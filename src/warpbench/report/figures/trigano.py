@@ -1,20 +1,19 @@
 """Figures for Trigano, Isserles and Ritov: the simulations here, and the ECGs in `beats`."""
 
+from typing import Any
+
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.core.sample import Sample
 from warpbench.metrics.density import shift_density
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import legend_above, new_figure
+from warpbench.plots.axes import legend_above, new_figure, one_panel
 from warpbench.report import style
-from warpbench.report.drawing import Canvas
+from warpbench.report.drawing import Canvas, mean_line
 from warpbench.report.figures import beats
-from warpbench.report.figures.sweep import mean_line
 from warpbench.scenarios.hodgkin_huxley import ONSET_RANGE
-from warpbench.study.store.scores import select
 
 # Study files may name the figures in `beats` by this module too.
 aligned_beats, disturbed, heartbeats = beats.aligned_beats, beats.disturbed, beats.heartbeats
@@ -31,10 +30,12 @@ _LINES = {
 }
 
 
-def _mise_lines(ax: Axes, canvas: Canvas, scores: pd.DataFrame, along: str) -> None:
+def _mise_lines(ax: Axes, canvas: Canvas, along: str, **where: Any) -> None:
     """Each method's mean MISE with its 95% interval, over the true shifts' floor."""
+    if canvas.select(**where).empty:
+        return
     for method, (name, line) in _LINES.items():
-        part = select(scores, {"metric": "shift_mise", "method": method})
+        part = canvas.select(metric="shift_mise", method=method, **where)
         if method != "true-shifts":
             look = {"color": canvas.colour(method), "ms": 11 if line == "x" else 6}
             mean_line(ax, part, along, fmt=line, label=name, **look)
@@ -57,16 +58,14 @@ def _published(canvas: Canvas, level: float) -> list[tuple[str, dict[int, float]
 
 
 def mise(canvas: Canvas) -> Figure:
-    scores = select(canvas.scores, {"experiment": "table", "n_blocks": 20})
     levels = canvas.study.experiments["table"].grid["noise_variance"]
     figure, (axes,) = new_figure(1, len(levels), width=1.8, height=3.2, sharey=True)
     for ax, level in zip(axes, levels, strict=True):
         ax.set(title=f"σ² = {level:g}", xlabel="block size K", xscale="log")
         ax.set_xticks([10, 30, 100], ["10", "30", "100"])
-        if len(part := select(scores, {"noise_variance": level})):
-            _mise_lines(ax, canvas, part, "block_size")
+        _mise_lines(ax, canvas, "block_size", experiment="table", n_blocks=20, noise_variance=level)
         for method, values in _published(canvas, level):
-            look = {"color": canvas.colour(method), "marker": style.marker(canvas.study, method)}
+            look = {"color": canvas.colour(method), "marker": canvas.marker(method)}
             ax.plot(list(values), list(values.values()), linestyle="", fillstyle="none", **look)
     axes[0].set_ylabel("MISE of the shift density")
     legend_above(figure, axes[0], ncols=4)
@@ -74,14 +73,12 @@ def mise(canvas: Canvas) -> Figure:
 
 
 def heights(canvas: Canvas) -> Figure:
-    figure, ((ax,),) = new_figure(1, 1, width=7, height=3.6)
-    if len(scores := select(canvas.scores, {"experiment": "heights"})):
-        _mise_lines(ax, canvas, scores, "peak")
+    figure, ax = one_panel(7, 3.6, xlabel="height of the pulse", ylabel="MISE of the shift density")
+    _mise_lines(ax, canvas, "peak", experiment="heights")
     cell = canvas.study.experiments["heights"].params
     for method, values in _published(canvas, cell["noise_variance"]):
         if cell["block_size"] in values:
             ax.axhline(values[cell["block_size"]], color=canvas.colour(method), linestyle=":")
-    ax.set(xlabel="height of the pulse", ylabel="MISE of the shift density")
     legend_above(figure, ax, ncols=3)
     return figure
 
@@ -91,9 +88,9 @@ def weight_sweep(canvas: Canvas) -> Figure:
     panels = {"shift_rmse": "shift RMSE (rad)", "gross_error_share": "share over 0.1 rad off"}
     for ax, (metric, name) in zip(axes, panels.items(), strict=True):
         for start, line in (("search", "-o"), ("correlation", "--s"), ("zero", ":^")):
-            where = {"experiment": "sweep", "metric": metric, "start": start}
+            scores = canvas.select(experiment="sweep", metric=metric, start=start)
             look = {"fmt": line, "color": canvas.colour("periodogram"), "label": f"start: {start}"}
-            mean_line(ax, select(canvas.scores, where), "reference_weight", **look)
+            mean_line(ax, scores, "reference_weight", **look)
         ax.set(xscale="log", xlabel="weight of the reference, λ", ylabel=name)
     axes[0].set_yscale("log")
     axes[0].legend()
@@ -103,9 +100,8 @@ def weight_sweep(canvas: Canvas) -> Figure:
 def _against_truth(ax: Axes, found: Array, true: Array, colour: str, title: str) -> None:
     """Onsets, given shifts from the reference curve at π."""
     ax.plot(ONSET_RANGE, ONSET_RANGE, color="black", linewidth=0.6)
-    ax.scatter(
-        np.pi + true, np.pi + found, s=3, color=colour, linewidths=0, rasterized=True, zorder=3
-    )
+    onsets = np.pi + true, np.pi + found
+    ax.scatter(*onsets, s=3, color=colour, linewidths=0, rasterized=True, zorder=3)
     ax.set(title=title, xlabel="true onset (rad)", ylabel="estimated onset (rad)")
 
 
@@ -132,12 +128,11 @@ def density(canvas: Canvas) -> Figure:
     sample, true = _pulses(canvas)
     shifts = canvas.fit("periodogram", sample, block_size=_BLOCK).details["shifts"]
     x = np.linspace(0.8, 4.7, 400)
-    figure, ((ax,),) = new_figure(1, 1, width=6, height=3.2)
+    figure, ax = one_panel(6, 3.2, xlabel="onset (rad)", ylabel="density (1/rad)")
     inside = (x >= ONSET_RANGE[0]) & (x <= ONSET_RANGE[1])
     ax.plot(x, inside / np.ptp(ONSET_RANGE), "k--", label="true density")
     ax.plot(x, shift_density(np.pi + true, x), label="from the true onsets", **style.TRUTH)
     canvas.line(ax, "periodogram", x, shift_density(np.pi + shifts, x), label="periodogram")
-    ax.set(xlabel="onset (rad)", ylabel="density (1/rad)")
     ax.legend(loc="lower center")
     return figure
 
@@ -147,7 +142,6 @@ def least_squares(canvas: Canvas) -> Figure:
     figure, (axes,) = new_figure(1, 2, width=3.8, height=3, sharey=True)
     for ax, method in zip(axes, canvas.methods, strict=True):
         shifts = canvas.fit(method, sample).details["shifts"]
-        _against_truth(
-            ax, shifts - np.median(shifts - true), true, canvas.colour(method), canvas.name(method)
-        )
+        centred = shifts - np.median(shifts - true)
+        _against_truth(ax, centred, true, canvas.colour(method), canvas.name(method))
     return figure
