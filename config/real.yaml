@@ -6,6 +6,9 @@
 # The results of the default run are kept, and its report's tables of real data grow.
 overrides:
   real:
+    names:
+      records-1-100: LUDB patients 1–100
+      records-101-200: LUDB patients 101–200
     families:
       heartbeats: [ludb]
       neurons: [sniff]

@@ -1,6 +1,5 @@
 """The page that `warpbench compare` writes."""
 
-from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
 from warpbench.methods import built_ins
 from warpbench.metrics.observed import sync
-from warpbench.plots.axes import draw_curves, new_figure, plain
+from warpbench.plots.axes import draw_curves, in_rows, plain
 from warpbench.report import style
 from warpbench.report.html import embedded, write_page
 from warpbench.report.layout import number
@@ -23,12 +22,8 @@ from warpbench.report.layout import number
 
 def write_advice(path: Path, source: str, given: Curves, advice: Advice | HeldOutAdvice) -> None:
     """Write the advice, the alignments side by side, and the evidence."""
-    fits = {
-        name: advice.fits[name] for name in sorted(advice.expected, key=advice.expected.__getitem__)
-    }
-    done = [
-        replace(fit, method=name) for name, fit in fits.items() if isinstance(fit, Registration)
-    ]
+    fits = dict(sorted(advice.fits.items(), key=lambda item: advice.expected[item[0]]))
+    done = {name: fit for name, fit in fits.items() if isinstance(fit, Registration)}
     write_page(
         path,
         "advice_lookalikes.html" if isinstance(advice, Advice) else "advice_withheld.html",
@@ -44,10 +39,8 @@ def write_advice(path: Path, source: str, given: Curves, advice: Advice | HeldOu
 
 def choices(fits: Fits) -> dict[str, str]:
     """What each method that chooses its own model, such as `auto`, says that it found."""
-    said = {
-        name: fit.details.get("choice") for name, fit in fits.items() if not isinstance(fit, str)
-    }
-    return {name: str(choice).rstrip(".") for name, choice in said.items() if choice}
+    said = {name: fit.details for name, fit in fits.items() if isinstance(fit, Registration)}
+    return {name: str(x["choice"]).rstrip(".") for name, x in said.items() if x.get("choice")}
 
 
 def _row(name: str, fit: Registration | str) -> dict[str, Any]:
@@ -55,30 +48,22 @@ def _row(name: str, fit: Registration | str) -> dict[str, Any]:
         return {"name": name, "sync": np.nan, "note": fit}
     reduced = name in built_ins() and built_ins()[name].budget
     notes = {"did not converge": not fit.converged, "reduced budget": reduced}
-    return {
-        "name": name,
-        "sync": sync(fit),
-        "note": "; ".join(n for n, true in notes.items() if true),
-    }
+    return {"name": name, "sync": sync(fit), "note": "; ".join(filter(notes.get, notes))}
 
 
-def _side_by_side(fits: list[Registration], part: str) -> str:
-    with rc_context(style.SETTINGS):
-        columns = min(4, len(fits))
-        figure, axes = new_figure(
-            -(-len(fits) // columns), columns, 2.7, 2.2, sharex=True, sharey=True
-        )
-        for ax, fit in zip(axes.flat, fits, strict=False):
-            if part == "aligned":
-                real = np.atleast_3d(np.where(fit.observed, fit.aligned, np.nan))
-                draw_curves(ax, fit.t, real[..., 0], fit.template.reshape(len(fit.t), -1)[:, 0])
-            else:
-                draw_curves(ax, fit.t, fit.warps, fit.t)
-            ax.set_title(plain(fit.method))
-        for ax in axes.flat[len(fits) :]:
-            ax.set_visible(False)
-        figure.supxlabel(plain(fits[0].curves.time_label), fontsize="medium")
-        value = plain(next(iter(fits[0].curves.channels), "value"))
-        figure.supylabel(value if part == "aligned" else "the curve's own time", fontsize="medium")
-        figure.savefig(png := BytesIO(), format="png")
+@rc_context(style.SETTINGS)
+def _side_by_side(fits: dict[str, Registration], part: str) -> str:
+    figure, axes = in_rows(len(fits), min(4, len(fits)), 2.7, 2.2, sharex=True, sharey=True)
+    for ax, (name, fit) in zip(axes, fits.items(), strict=True):
+        if part == "aligned":
+            real = np.atleast_3d(np.where(fit.observed, fit.aligned, np.nan))
+            draw_curves(ax, fit.t, real[..., 0], fit.template.reshape(len(fit.t), -1)[:, 0])
+        else:
+            draw_curves(ax, fit.t, fit.warps, fit.t)
+        ax.set_title(plain(name))
+    curves = next(iter(fits.values())).curves
+    figure.supxlabel(plain(curves.time_label), fontsize="medium")
+    value = plain(next(iter(curves.channels), "value"))
+    figure.supylabel(value if part == "aligned" else "the curve's own time", fontsize="medium")
+    figure.savefig(png := BytesIO(), format="png")
     return embedded(png.getvalue())

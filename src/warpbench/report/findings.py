@@ -16,15 +16,12 @@ def headlines(scores: pd.DataFrame) -> list[str]:
     means = analysis.geometric_means(errors, "error", FLOOR)
     if means.empty:
         return []
-    rankings = {
-        "On noisy curves, with errors weighted by the curves' slope": analysis.overall(errors),
-        "By plain warp error, which counts flat stretches and noiseless curves too": analysis.overall(
-            select(scores, {"metric": "warp_rmse"})
-        ),
-    }
-    sentences = [_lead(name, standings) for name, standings in rankings.items() if standings]
-    worst = analysis.worst_ratios(means)
-    if len(worst):
+    plain = select(scores, {"metric": "warp_rmse"})
+    sentences = [
+        *_lead("On noisy curves, with errors weighted by the curves' slope", errors),
+        *_lead("By plain warp error, which counts flat stretches and noiseless curves too", plain),
+    ]
+    if len(worst := analysis.worst_ratios(means)):
         sentences.append(
             f"The {len(means)} scenarios are won by {means.idxmin(axis=1).nunique()} of the "
             f"{means.shape[1]} methods. The one that falls least far behind in its worst scenario is "
@@ -48,7 +45,7 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
     for kind, standings in analysis.real_rankings(scores).items():
         best = standings[0]
         text = (
-            f"On real curves {kind}, {_name(best.method)} leaves the least: {best.ratio:.2f} of "
+            f"On real curves {kind}, {method_name(best.method)} leaves the least: {best.ratio:.2f} of "
             f"the error with no registration ({best.low:.2f} to {best.high:.2f}){_level(standings)}."
         )
         others = [s for s in standings if s.method != "none"]
@@ -62,21 +59,24 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
     return sentences
 
 
-def _lead(situation: str, standings: list[Standing]) -> str:
-    text = f"{situation}, {_name(standings[0].method)} has the least error over all scenarios"
-    if len(standings) < 2:
-        return f"{text}."
-    second = standings[1]
-    text += f"{_level(standings)}. Next is {_name(second.method)}, with {second.ratio:.2f} times as much"
-    if np.isfinite(second.high):
-        text += f" ({second.low:.2f} to {second.high:.2f})"
-    return f"{text}."
+def _lead(situation: str, errors: pd.DataFrame) -> list[str]:
+    """A sentence on the best two methods, if there are any errors to rank."""
+    if not (standings := analysis.overall(errors)):
+        return []
+    text = f"{situation}, {method_name(standings[0].method)} has the least error over all scenarios"
+    if len(standings) > 1:
+        second, ratio, low, high, _ = standings[1]
+        interval = f" ({low:.2f} to {high:.2f})" if np.isfinite(high) else ""
+        text += f"{_level(standings)}. Next is {method_name(second)}, "
+        text += f"with {ratio:.2f} times as much{interval}"
+    return [f"{text}."]
 
 
 def _level(standings: list[Standing]) -> str:
-    tied = [_name(s.method) for s in standings[1:] if s.rank <= standings[0].rank]
+    tied = [method_name(s.method) for s in standings[1:] if s.rank <= standings[0].rank]
     return f", though it cannot be told from {', '.join(tied)}" if tied else ""
 
 
-def _name(method: str) -> str:
+def method_name(method: str) -> str:
+    """A method as a sentence names it."""
     return "no registration" if method == "none" else method

@@ -16,6 +16,8 @@ from warpbench.study.store.scores import FIT_KEYS, read_scores
 
 # The gravest first.
 _OUTCOMES = ("failed", "worse", "gone", "moved", "new", "better")
+_CAUSES = "Changed since the baseline"
+_TEST_NAME = "{experiment} {parameters} {settings} replicate {replicate}"
 
 
 def check(spec: Mapping[str, Any]) -> None:
@@ -41,11 +43,9 @@ def check(spec: Mapping[str, Any]) -> None:
 
 def renew(spec: Mapping[str, Any]) -> None:
     """Accept the scores as the baseline."""
-    baseline = spec["baseline"]
-    regression.renew_baseline(baseline, read_scores(spec["scores"]), spec["only_methods"])
-    regression.note_origin(
-        baseline, spec["environment"], spec["code"], whole=not spec["only_methods"]
-    )
+    baseline, only = spec["baseline"], spec["only_methods"]
+    regression.renew_baseline(baseline, read_scores(spec["scores"]), only)
+    regression.note_origin(baseline, spec["environment"], spec["code"], whole=not only)
     print(f"Wrote {baseline} and {regression.origin_file(baseline)}.")
 
 
@@ -55,7 +55,7 @@ def as_text(compared: pd.DataFrame, changes: Sequence[str]) -> str:
     tables = [f"{method}\n{_table(rows)}\n" for method, rows in groups.items()]
     tallies = [f"{method}: {_tally(rows)}" for method, rows in groups.items()]
     causes = [f"  {change}" for change in changes]
-    return "\n".join([*tables, *tallies, "", "Changed since the baseline:", *causes, ""])
+    return "\n".join([*tables, *tallies, "", f"{_CAUSES}:", *causes, ""])
 
 
 def as_markdown(compared: pd.DataFrame, changes: Sequence[str]) -> str:
@@ -67,7 +67,7 @@ def as_markdown(compared: pd.DataFrame, changes: Sequence[str]) -> str:
     lines = ["## Accuracy gate: failed", "", f"{count} of {len(compared)} scores differ.", ""]
     lines += ["| Method | Scores |", "|---|---|"]
     lines += [f"| {_escaped(method)} | {_tally(rows)} |" for method, rows in groups.items()]
-    lines += ["", "### Changed since the baseline", "", *(f"- {_escaped(c)}" for c in changes)]
+    lines += ["", f"### {_CAUSES}", "", *(f"- {_escaped(c)}" for c in changes)]
     for method, rows in groups.items():
         lines += ["", f"### {_escaped(method)}", "", indent(_table(rows), "    ")]
     return "\n".join([*lines, ""])
@@ -79,18 +79,12 @@ def as_junit(compared: pd.DataFrame, changes: Sequence[str]) -> str:
     for method, rows in compared.groupby("method"):
         suite = ElementTree.SubElement(root, "testsuite", name=method)
         for _, scores in rows.groupby(FIT_KEYS):
-            name = "{experiment} {parameters} {settings} replicate {replicate}".format(
-                **scores.iloc[0]
-            )
-            test = ElementTree.SubElement(
-                suite, "testcase", classname=method, name=name.replace(" {}", "")
-            )
+            name = _TEST_NAME.format(**scores.iloc[0]).replace(" {}", "")
+            test = ElementTree.SubElement(suite, "testcase", classname=method, name=name)
             if (scores["change"] != "kept").any():
                 differing = groups[method][groups[method].index.isin(scores.index)]
                 failure = ElementTree.SubElement(test, "failure", message=_tally(differing))
-                failure.text = "\n".join(
-                    [_table(differing), "Changed since the baseline:", *changes]
-                )
+                failure.text = "\n".join([_table(differing), f"{_CAUSES}:", *changes])
     for element in (root, *root):
         element.set("tests", str(len(element.findall(".//testcase"))))
         element.set("failures", str(len(element.findall(".//failure"))))
@@ -102,13 +96,9 @@ def as_junit(compared: pd.DataFrame, changes: Sequence[str]) -> str:
 
 def _by_method(compared: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The scores that differ: the gravest first, and among those the largest changes."""
-    rows = compared.assign(
-        outcome=pd.Categorical(
-            compared["accuracy"].where(compared["accuracy"] != "", compared["change"]),
-            [*_OUTCOMES, "kept"],
-        ),
-        by=(compared["now"] - compared["baseline"]) / compared["baseline"].abs(),
-    )
+    outcome = compared["accuracy"].where(compared["accuracy"] != "", compared["change"])
+    by = (compared["now"] - compared["baseline"]) / compared["baseline"].abs()
+    rows = compared.assign(outcome=pd.Categorical(outcome, [*_OUTCOMES, "kept"]), by=by)
     for key in ("parameters", "settings"):  # They are long, so only a grid's are shown.
         varies = rows.groupby(["experiment", "method"])[key].transform("nunique") > 1
         rows.loc[varies, "experiment"] += " " + rows.loc[varies, key]

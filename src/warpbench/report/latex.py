@@ -31,21 +31,18 @@ _SPECIAL = {
 
 def escape(text: str) -> str:
     """Text that LaTeX prints as it is. A character that pdfLaTeX lacks becomes its code point."""
+    return "".join(map(_character, re.sub(r"[\s\x00-\x1f]+", " ", text)))
 
-    def one(character: str) -> str:
-        plain = character.isascii() or (
-            "À" <= character <= "ÿ" and unicodedata.decomposition(character)
-        )
-        return _SPECIAL.get(character) or (character if plain else f"U+{ord(character):04X}")
 
-    return "".join(map(one, re.sub(r"[\s\x00-\x1f]+", " ", text)))
+def _character(x: str) -> str:
+    is_plain = x.isascii() or ("À" <= x <= "ÿ" and unicodedata.decomposition(x))
+    return _SPECIAL.get(x) or (x if is_plain else f"U+{ord(x):04X}")
 
 
 def render(table: TableSpec, notes: list[str], panels: list[Panel]) -> str:
     """The panels under one caption: as long tables, or as plain ones for a float of the user's."""
-    legend = "Standard errors are in parentheses" + (
-        ", published values in italics." if any(p.has_published for p in panels) else "."
-    )
+    italics = ", published values in italics" if any(p.has_published for p in panels) else ""
+    legend = f"Standard errors are in parentheses{italics}."
     caption = f"{table.latex_caption or escape(table.caption)} {escape(' '.join([*notes, legend]))}"
     if table.latex == "tabular":
         head = f"% Needs \\usepackage{{booktabs}}\n% \\caption{{{' '.join(caption.split())}}}\n"
@@ -80,9 +77,6 @@ def _table(panel: Panel, caption: str, environment: str) -> str:
     for names, cells in panel.rows:
         lines.append(line([*map(escape, names), *map(_cell, cells), escape(panel.counts(cells))]))
         if any(cell.published for cell in cells):
-            lines.append(
-                line(
-                    [""] * keys + [rf"\textit{{{escape(cell.published)}}}" for cell in cells] + [""]
-                )
-            )
+            published = [rf"\textit{{{escape(cell.published)}}}" for cell in cells]
+            lines.append(line([""] * keys + published + [""]))
     return "\n".join([*lines, r"\bottomrule", rf"\end{{{environment}}}", ""])

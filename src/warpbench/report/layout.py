@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
@@ -46,11 +46,8 @@ class Panel:
     def counts(self, cells: list[Cell]) -> str:
         """The number of fits behind a row's cells, with any failures."""
         sizes = sorted({cell.n for cell in cells if cell.n or cell.failed}) or [0]
-        failed = (
-            max(cell.failed for cell in cells)
-            if len(self.groups) <= 1 and not self.title
-            else sum(c.failed for c in cells)
-        )
+        total = max if len(self.groups) <= 1 and not self.title else sum
+        failed = total([cell.failed for cell in cells])
         text = str(sizes[0]) if len(sizes) == 1 else f"{sizes[0]}–{sizes[-1]}"
         return f"{text} ({failed} failed)" if failed else text
 
@@ -131,16 +128,12 @@ def _panel(
     for row in long.to_dict("records"):
         heading = ", ".join(_heading(key, row[key]) for key in table.columns)
         cell = Cell(row["ours"], *_texts(row, table), int(row["n"]), row["failed"], row["is_best"])
-        cells.setdefault(tuple(key_text(row[key]) for key in row_keys), {})[
-            heading, row["metric"]
-        ] = cell
+        names = tuple(key_text(row[key]) for key in row_keys)
+        cells.setdefault(names, {})[heading, row["metric"]] = cell
     present = dict.fromkeys(place for row in cells.values() for place in row)
-    places = [
-        (h, m) for h in dict.fromkeys(h for h, _ in present) for m in metrics if (h, m) in present
-    ]
-    rows = [
-        (list(keys), [row.get(place, Cell()) for place in places]) for keys, row in cells.items()
-    ]
+    headings = dict.fromkeys(heading for heading, _ in present)
+    places = [place for place in product(headings, metrics) if place in present]
+    rows = [(list(names), [row.get(x, Cell()) for x in places]) for names, row in cells.items()]
     keys = [label(key) for key in row_keys]
     if not table.side_by_side:
         title = ", ".join(filter(None, [label(metrics[0]), part]))
@@ -175,12 +168,8 @@ def notes(table: TableSpec, long: pd.DataFrame) -> list[str]:
     if not table.published or not (summary := agreement(table, long)):
         return origins
     marks = [f"† No evidence: {remark.because}." for remark in table.no_evidence]
-    return [
-        *origins,
-        summary,
-        *marks,
-        *["‡ Outside the spread of our single runs."] * table.single_runs,
-    ]
+    marks += ["‡ Outside the spread of our single runs."] if table.single_runs else []
+    return [*origins, summary, *marks]
 
 
 def _heading(key: str, value: Any) -> str:

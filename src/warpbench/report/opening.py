@@ -1,6 +1,9 @@
-"""The report's first screen: what registration is, and how the methods rank."""
+"""How the report opens: what registration is, how the methods rank, and what to use in each field."""
 
-from collections.abc import Mapping
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +12,13 @@ from warpbench.numerics.arrays import Array
 from warpbench.report.strips import Strip, ranking_strip
 from warpbench.scenarios.simulation import simulate
 from warpbench.study.analysis import standings
+from warpbench.study.config.model import Study
+from warpbench.study.config.seeds import cells
 
 # The size of each panel's SVG coordinates.
 WIDTH, HEIGHT = 300, 100
+# A thumbnail has this many curves, at no more than this many points.
+_CURVES, _MOST_POINTS = 5, 700
 
 
 def before_and_after() -> list[list[str]]:
@@ -20,14 +27,11 @@ def before_and_after() -> list[list[str]]:
     assert sample.truth
     # Heights differ a little, or the aligned curves would hide behind their mean.
     heights = np.linspace(0.75, 1.25, len(sample.curves))[:, None]
-    observed, aligned = (
-        heights * sample.curves.values,
-        heights * sample.curves.at(sample.truth.warps),
-    )
-    return [polylines(sample.curves.t, np.vstack([y, y.mean(axis=0)])) for y in (observed, aligned)]
+    both = heights * sample.curves.values, heights * sample.curves.at(sample.truth.warps)
+    return [_polylines(sample.curves.t, np.vstack([y, y.mean(axis=0)])) for y in both]
 
 
-def polylines(t: Array, values: Array) -> list[str]:
+def _polylines(t: Array, values: Array) -> list[str]:
     """Each row as the points of an SVG line. Together they fill a panel."""
     x = np.interp(t, t[[0, -1]], [0, WIDTH])
     rows = np.interp(values, [values.min(), values.max()], [HEIGHT - 2, 2])
@@ -39,12 +43,37 @@ def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]
     found = []
     if "benchmark" in scores:
         caption = "Error of the warps, over the best method's, with 95% intervals across families of curves."
-        found.append(
-            ("On simulated curves", caption, standings.overall_ranking(scores["benchmark"]))
-        )
+        ranking = standings.overall_ranking(scores["benchmark"])
+        found.append(("On simulated curves", caption, ranking))
     if "real" in scores:
         for kind, ranking in standings.real_rankings(scores["real"]).items():
             across = "fields" if kind.startswith("over") else "subjects or batches"
             caption = f"The share of the error that is left, with 95% intervals across {across}."
             found.append((f"On real curves {kind}", caption, ranking))
     return [(title, text, ranking_strip(ranked)) for title, text, ranked in found if ranked]
+
+
+def guide(
+    studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame], results: Path
+) -> Iterator[dict[str, Any]]:
+    """What each family of curves looks like, what to use on it, and what does harm. Real ones first."""
+    for name, kind in (("real", "real"), ("benchmark", "simulated")):
+        if name in scores:
+            study = studies[name]
+            for advice in standings.guide(study, scores[name], real=name == "real"):
+                lines = _thumbnail(study, advice.experiments[0], results / name)
+                sets = [study.names.get(key, key) for key in advice.experiments]
+                yield {"kind": kind, "advice": advice, "sets": sets, "lines": lines}
+
+
+def _thumbnail(study: Study, experiment: str, folder: Path) -> list[str]:
+    """A few curves of the experiment's middle cell. Scores that were taken as found may have no data."""
+    try:
+        grid = study.experiments[experiment].grid
+        cell = cells(grid).index({key: x[(len(x) - 1) // 2] for key, x in grid.items()})
+        with np.load(folder / "data" / f"{experiment}.npz") as archive:
+            t, values = archive[f"{cell}/0/t"], np.atleast_3d(archive[f"{cell}/0/values"])
+    except (KeyError, OSError, ValueError, zipfile.BadZipFile):
+        return []
+    step = -(-len(t) // _MOST_POINTS)
+    return _polylines(t[::step], values[:_CURVES, ::step, 0])

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from warpbench import __version__
-from warpbench.report import findings, guide, layout, opening, stored
+from warpbench.report import findings, layout, opening, stored
 from warpbench.report.html import embedded, write_page
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
@@ -51,7 +51,7 @@ def write_report(
         rankings=opening.rankings(scores),
         headlines=([] if simulated is None else findings.headlines(simulated))
         + ([] if real is None else findings.real_headlines(real, simulated)),
-        guide=guide.rows(studies, scores, results),
+        guide=list(opening.guide(studies, scores, results)),
         often=OFTEN,
         verdicts=_tally([row for rows in claims.values() for row in rows]),
         sections=[
@@ -72,7 +72,7 @@ def write_report(
         commit=_commit(),
         versions={"warpbench": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
-        config=_as_yaml(config),
+        config=_as_yaml(dict(config)),
         number=layout.number,
         label=label,
         answer=answer,
@@ -91,12 +91,11 @@ def _section(
     images = {key: (reports / "figures" / f"{key}.png").read_bytes() for key in study.figures}
     shown = [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims]
     longs = {key: stored.read_table(reports / "tables" / f"{key}.csv") for key in study.tables}
+    config = study.model_dump(exclude_defaults=True, include={"methods", "experiments"})
     return {
         "name": name,
         "study": study,
-        "config": _as_yaml(
-            study.model_dump(exclude_defaults=True, include={"methods", "experiments"})
-        ),
+        "config": _as_yaml(config),
         "claims": [row for row in shown if row["source"] == "paper"],
         "questions": [row for row in shown if row["source"] == "ours"],
         "verdicts": _tally(claims),
@@ -112,21 +111,13 @@ def _section(
     }
 
 
-def _as_yaml(document: Mapping[str, Any]) -> str:
-    return yaml.safe_dump(
-        dict(document), sort_keys=False, allow_unicode=True, default_flow_style=None
-    )
+def _as_yaml(document: dict[str, Any]) -> str:
+    return yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
 def _commit() -> str:
+    command = ["git", "describe", "--always", "--abbrev=12", "--dirty= with uncommitted changes"]
     try:
-        command = [
-            "git",
-            "describe",
-            "--always",
-            "--abbrev=12",
-            "--dirty= with uncommitted changes",
-        ]
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
     except (OSError, subprocess.CalledProcessError):
         return "none: this is no git checkout"

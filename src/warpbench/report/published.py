@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from warpbench.study.config.displays import Remark, TableSpec, published_number
 from warpbench.study.config.seeds import cells
@@ -57,17 +56,21 @@ def compared(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
     # A column that the paper lacks follows those of its metric that it has.
     decimals = decimals.fillna(decimals.groupby(long["metric"]).transform("max")).mask(is_ratio, 2)
     miss, rounding = (ours - published).abs(), 0.5 * 10.0**-decimals
-    spread = stdtrit(long["n"] - 1, 0.975) * long["se"] * np.sqrt(long["n"] + 1)
+    is_close = miss <= np.maximum(_CLOSE * published.abs(), rounding)
     fixed = _covered(long, table.no_evidence)
     return long.assign(
         decimals=decimals,
         fixed=fixed & published.notna(),
         judged=published.notna() & ours.notna() & ~fixed & (is_ratio == bool(table.relative_to)),
-        close=(miss <= np.maximum(_CLOSE * published.abs(), rounding)).mask(
-            long["bound"], ours < published
-        ),
-        within=table.single_runs & (miss <= spread + rounding),
+        close=is_close.mask(long["bound"], ours < published),
+        within=table.single_runs and miss <= _spread(long) + rounding,
     )
+
+
+def _spread(long: pd.DataFrame) -> pd.Series:
+    from scipy.special import stdtrit  # Few tables need it, and it takes as long as most do.
+
+    return stdtrit(long["n"] - 1, 0.975) * long["se"] * np.sqrt(long["n"] + 1)
 
 
 def agreement(table: TableSpec, long: pd.DataFrame) -> str:

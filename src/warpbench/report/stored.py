@@ -16,10 +16,9 @@ _TEXT_COLUMNS = {"paper", "claim", "verdict", "why", "control", "estimates", "me
 
 def read_table(path: Path) -> pd.DataFrame:
     """A file from `write_csv`. Only an empty cell is missing: a method may be called "null"."""
+    types = dict.fromkeys(_TEXT_COLUMNS, object)
     try:
-        frame = pd.read_csv(
-            path, dtype=dict.fromkeys(_TEXT_COLUMNS, object), keep_default_na=False, na_values=[""]
-        )
+        frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
     except ValueError as error:
         raise damaged(str(path), type(error).__name__) from None
     return frame.map(_unguarded)

@@ -5,12 +5,12 @@ Positions are percentages of the axis, so that the text keeps its size on a phon
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import inf, isfinite, log
+from math import ceil, inf, isfinite, log
 from typing import Any
 
-import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
 
+from warpbench.report.findings import method_name
 from warpbench.study.analysis.wording import plain_number
 from warpbench.study.config.claims import Claim
 
@@ -87,7 +87,7 @@ class _Axis:
             shown = [x for x in values if 3 < self.position(x) < 97]
             if len(shown) <= _MOST_TICKS:
                 break
-        step = max(1, int(np.ceil(len(shown) / _MOST_TICKS)))
+        step = max(1, ceil(len(shown) / _MOST_TICKS))
         return [(self.clipped(x), plain_number(round(x, 12), 5)) for x in shown[::step]]
 
 
@@ -120,9 +120,6 @@ def ranking_strip(standings: Sequence[Case]) -> Strip:
     """One row for each method, on a logarithmic axis, with a line at one."""
     values = [1.0, *(x for case in standings for x in case[1:4] if 0 < x < inf)]
     axis = _Axis(0.95 * min(values), 1.05 * max(values), logarithmic=True)
-    rows = [
-        ("no registration" if case[0] == "none" else case[0], "ours", [axis.mark(case[:4])])
-        for case in standings
-        if isfinite(case[1])
-    ]
+    shown = (case for case in standings if isfinite(case[1]))
+    rows = [(method_name(case[0]), "ours", [axis.mark(case[:4])]) for case in shown]
     return Strip(rows, axis.ticks(), line=axis.clipped(1))

@@ -1,6 +1,6 @@
 """A study's tables in long form: ours beside the published values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,10 @@ from warpbench.core.files import write_text
 from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
 from warpbench.report.published import with_published
+from warpbench.study.analysis import ranking
 from warpbench.study.analysis.claims import judge_all
 from warpbench.study.analysis.contrasts import MEASURES, contrasts
 from warpbench.study.analysis.harm import harm
-from warpbench.study.analysis.ranking import (
-    first_metric,
-    noisy_cells,
-    rank_fields,
-    rank_methods,
-    rank_overall,
-)
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
@@ -29,30 +23,32 @@ from warpbench.study.store.scores import origin_of, read_scores, select, summari
 def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
     """The key columns, then metric, published, ours, se, n and failed."""
     keys = [*table.rows, *table.columns]
-    rows = select(
-        scores, table.where | ({"experiment": table.experiments} if table.experiments else {})
-    )
-    rows = noisy_cells(rows) if table.noisy else rows
+    experiments = {"experiment": table.experiments} if table.experiments else {}
+    rows = select(scores, table.where | experiments)
+    rows = ranking.noisy_cells(rows) if table.noisy else rows
     rows = with_subjects(rows) if table.kind == "subjects" else rows
     rows = rows.assign(metric=rows["metric"].replace(table.rename))
-    rows = _labelled(_in_study_order(rows[rows["metric"].isin(table.metrics)], study), study, keys)
+    methods = (m for experiment in study.experiments.values() for m in experiment.methods)
+    rows = rows[rows["metric"].isin(table.metrics)]
+    rows = _sorted(rows, {"experiment": study.experiments, "method": methods})
+    rows = _labelled(rows, study, keys)
     within = [key for key in keys if key != "method"]
     if table.kind == "ranks":
-        long = rank_methods(rows, within)
+        long = ranking.rank_methods(rows, within)
     elif table.kind == "overall":
-        long = rank_overall(rows)
+        long = ranking.rank_overall(rows)
     elif table.kind == "fields":
-        long = rank_fields(first_metric(rows, table.metrics))
+        long = ranking.rank_fields(ranking.first_metric(rows, table.metrics))
     elif table.kind == "harm":
-        long = harm(first_metric(rows, table.metrics), scores, keys)
+        long = harm(ranking.first_metric(rows, table.metrics), scores, keys)
     elif table.of:
         long = _contrast(rows, table.of, within, table.precision)
     elif table.kind == "subjects":
         long = rank_on_subjects(rows, within)
     else:
         long = summarise(rows, [*keys, "metric"])
-    long = _sorted(long, keys, table.metrics if table.kind == "means" else table.shown)
-    long = with_published(table, long)
+    metrics = table.metrics if table.kind == "means" else table.shown or []
+    long = with_published(table, _sorted(long, dict.fromkeys(keys) | {"metric": metrics}))
     return long[[*keys, "metric", "published", "ours", "se", "n", "failed"]]
 
 
@@ -63,14 +59,16 @@ def _contrast(rows: pd.DataFrame, method: str, within: list[str], precision: flo
     return long.assign(se=long["se"].where(long["metric"] == "ratio"))
 
 
-def _in_study_order(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
-    methods = dict.fromkeys(
-        m for experiment in study.experiments.values() for m in experiment.methods
-    )
-    orders = {"experiment": list(study.experiments), "method": list(methods)}
-    return rows.sort_values(
-        list(orders), key=lambda c: _positions(c, orders[c.name]), kind="stable"
-    )
+def _sorted(rows: pd.DataFrame, orders: Mapping[str, Iterable[Any] | None]) -> pd.DataFrame:
+    """By each column in its given order. Without one, numbers ascend and names come as they appear."""
+
+    def places(column: pd.Series) -> pd.Series:
+        if (order := orders[column.name]) is None and pd.api.types.is_numeric_dtype(column):
+            return column
+        names = dict.fromkeys(column.dropna() if order is None else order)
+        return column.map({name: k for k, name in enumerate(names)})
+
+    return rows.sort_values(list(orders), key=places, kind="stable")
 
 
 def _labelled(rows: pd.DataFrame, study: Study, keys: Sequence[str]) -> pd.DataFrame:
@@ -81,23 +79,6 @@ def _labelled(rows: pd.DataFrame, study: Study, keys: Sequence[str]) -> pd.DataF
         given = rows["method"].map({name: own.get(key) for name, own in labels.items()})
         columns[key] = given.astype(object).where(given.notna(), rows.get(key, np.nan))
     return rows.assign(**columns).infer_objects()
-
-
-def _positions(column: pd.Series, order: Sequence[Any]) -> pd.Series:
-    return column.map({value: k for k, value in enumerate(order)})
-
-
-def _sorted(long: pd.DataFrame, keys: Sequence[str], metrics: Sequence[str] | None) -> pd.DataFrame:
-    """Numbers ascend, and names keep the order in which they first appear."""
-
-    def order(column: pd.Series) -> pd.Series:
-        if pd.api.types.is_numeric_dtype(column):
-            return column
-        return _positions(
-            column, (metrics or []) if column.name == "metric" else column.dropna().unique()
-        )
-
-    return long.sort_values([*keys, "metric"], key=order, kind="stable")
 
 
 def write_csv(path: str, frame: pd.DataFrame) -> None:

@@ -1,8 +1,9 @@
 """A study's main table and its verdicts, as its target prints them."""
 
+from functools import partial
 from pathlib import Path
 
-from rich import box
+from rich.box import SIMPLE_HEAD
 from rich.console import Console
 from rich.table import Table as Grid
 
@@ -16,10 +17,8 @@ _PROSE, _WIDEST = 110, 400
 
 def print_study(name: str, studies: dict[str, Study], page: Path, claims_file: Path) -> None:
     """The verdicts, and then the first table with published values, or else the first of all."""
-    prose, wide = (
-        Console(width=width, markup=False, emoji=False, highlight=False)
-        for width in (_PROSE, _WIDEST)
-    )
+    console = partial(Console, markup=False, emoji=False, highlight=False)
+    prose, wide = console(width=_PROSE), console(width=_WIDEST)
     study = studies[name]
     prose.print(f"\n{study.title}\n")
     for row in stored.read_claims(claims_file, studies)[name]:
@@ -30,9 +29,8 @@ def print_study(name: str, studies: dict[str, Study], page: Path, claims_file: P
     if study.tables:
         key, table = max(study.tables.items(), key=lambda item: bool(item[1].published))
         long = stored.read_table(page.parent / "tables" / f"{key}.csv")
-        prose.print(
-            f"\n{table.caption}{' Published values are in brackets.' * bool(table.published)}\n"
-        )
+        legend = " Published values are in brackets." if table.published else ""
+        prose.print(f"\n{table.caption}{legend}\n")
         panels = layout.panels(table, long, study.names)
         for panel in [panel for panel in panels if panel.has_published] or panels[:1]:
             wide.print(_grid(panel))
@@ -41,14 +39,11 @@ def print_study(name: str, studies: dict[str, Study], page: Path, claims_file: P
 
 
 def _grid(panel: layout.Panel) -> Grid:
-    grid = Grid(
-        *panel.keys, title=panel.title, title_justify="left", box=box.SIMPLE_HEAD, padding=0
-    )
+    grid = Grid(*panel.keys, title=panel.title, title_justify="left", box=SIMPLE_HEAD, padding=0)
     groups = [f"{title * (k == 0)}\n" for title, span in panel.groups for k in range(span)]
     for group, column in zip(groups or [""] * len(panel.columns), panel.columns, strict=True):
         grid.add_column(f" {group}{column}", justify="right")
     for keys, cells in panel.rows:
-        grid.add_row(
-            *keys, *(f" {c.ours}" + f" [{c.published}]" * bool(c.published) for c in cells)
-        )
+        texts = (f" {c.ours} [{c.published}]" if c.published else f" {c.ours}" for c in cells)
+        grid.add_row(*keys, *texts)
     return grid
