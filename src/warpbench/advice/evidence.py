@@ -2,18 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from warpbench.advice.trials import (
-    Fits,
-    attempt,
-    confidence_in,
-    contestants,
-    evenly,
-    thinned,
-    varying_rows,
-)
+from warpbench.advice import trials
+from warpbench.advice.trials import Fits, Progress, evenly, thinned
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
@@ -80,7 +74,7 @@ class HeldOutAdvice:
     @property
     def confidence(self) -> str:
         """How sure the advice is, in a word."""
-        return confidence_in(self.near_best[self.best])
+        return trials.confidence_in(self.near_best[self.best])
 
 
 def can_judge(sample: Sample) -> bool:
@@ -97,20 +91,14 @@ def judge(
     sample: Sample,
     methods: Sequence[str],
     seed: int = 0,
-    progress: Callable[[str], None] = lambda _: None,
+    progress: Progress = lambda _: None,
     cyclic: bool = False,
 ) -> HeldOutAdvice:
     """Run `methods` on the sample's curves, and score them on the rest of it. Its scores count equally."""
     period = period_of(sample.curves) if cyclic else None
-    methods, sample = contestants(methods, cyclic), _thinned(sample, period)
-    varying_rows(sample.curves)
-
-    def run_all(curves: Curves, stage: str) -> Fits:
-        fits: Fits = {}
-        for name in dict.fromkeys(["none", *methods]):
-            progress(f"{stage}: {name}")
-            fits[name] = attempt(curves, name, seed, cyclic)
-        return fits
+    methods, sample = trials.contestants(methods, cyclic), _thinned(sample, period)
+    trials.varying_rows(sample.curves)
+    run_all = partial(trials.attempt_all, ["none", *methods], seed, cyclic, progress)
 
     fits, tasks = run_all(sample.curves, "your curves"), {}
     if sample.marks is not None:
@@ -119,9 +107,8 @@ def judge(
         tasks["your held-out signals"] = [_scored(fits, held_out_misses, sample.held_out)]
     for fold in _folds(sample):
         found = run_all(fold.curves, "some of the channels")
-        tasks.setdefault("channels held out in turn", []).append(
-            _scored(found, held_out_misses, fold.held_out)
-        )
+        task = _scored(found, held_out_misses, fold.held_out)
+        tasks.setdefault("channels held out in turn", []).append(task)
 
     counts = resampled_counts(np.zeros(len(sample.curves)))
     each = [_shares(counts, task, methods) for kind in tasks.values() for task in kind]

@@ -57,11 +57,8 @@ class Likeness:
         residuals -= residuals.mean(axis=0)
         _, singular, directions = np.linalg.svd(residuals, full_matrices=False)
         # Noise alone gives singular values up to σ(√m + √n); interpolation, a percent of the signal.
-        floor = (
-            1.2 * denoised.noise_sd * (count**0.5 + n_points**0.5)
-            + 0.01 * template.std() * residuals.size**0.5
-        )
-        modes = directions[singular > floor]
+        of_noise = 1.2 * denoised.noise_sd * (count**0.5 + n_points**0.5)
+        modes = directions[singular > of_noise + 0.01 * template.std() * residuals.size**0.5]
         shapes = template + residuals[rows] @ modes.T @ modes
         misfit = np.median(np.mean((fit.aligned - template) ** 2, axis=1)) + 1e-4 * template.var()
         precision = (np.gradient(template, t) * np.ptp(t)) ** 2 / misfit + 1e-12
@@ -95,12 +92,8 @@ class Likeness:
             rises = warps - warps[:, :1]
             warps = self.phases + warps[:, :1] + rises * self.period / rises[:, -1:]
         inverses = np.clip(wrapped(t, invert(t, warps, self.period), self.period), t[0], t[-1])
-        values = np.array(
-            [
-                CubicSpline(t, shape)(inverse)
-                for shape, inverse in zip(self.shapes, inverses, strict=True)
-            ]
-        )
+        pairs = zip(self.shapes, inverses, strict=True)
+        values = np.array([CubicSpline(t, shape)(inverse) for shape, inverse in pairs])
         values += self.noise_sd * rng.standard_normal(values.shape)
         if self.period:
             values[:, -1] = values[:, 0]
@@ -112,9 +105,8 @@ class Likeness:
         return (self.t - self.t[0]) / np.ptp(self.t)
 
     def _displacement(self, warps: Array) -> float:
-        return float(
-            np.average(np.mean((warps - self._u) ** 2, axis=0), weights=self.precision) ** 0.5
-        )
+        squares = np.mean((warps - self._u) ** 2, axis=0)
+        return float(np.average(squares, weights=self.precision) ** 0.5)
 
     def _draw_warps(self, rng: np.random.Generator, family: Family) -> Array:
         """Draw from the family, and pull each draw towards its measured warp.
@@ -123,9 +115,8 @@ class Likeness:
         """
         drawn, sd = rng.normal(size=(len(self.warps), family.size)), self.displacement
         for _ in range(4):
-            sd = min(
-                sd * self.displacement / (self._displacement(family.warps(sd * drawn)) + 1e-12), 0.5
-            )
+            reached = self._displacement(family.warps(sd * drawn))
+            sd = min(sd * self.displacement / (reached + 1e-12), 0.5)
         steps, root = 1e-5 * np.eye(family.size + 1, family.size, -1), np.sqrt(self.precision)
 
         def equations(x: Array, rows: Array) -> tuple[Array, Array, Array]:
@@ -133,10 +124,8 @@ class Likeness:
             warps = family.warps(nearby).reshape(len(x), len(steps), -1)
             residuals, pull = root * (warps[:, 0] - self.warps[rows]), x - drawn[rows]
             jacobian = root * (warps[:, 1:] - warps[:, :1]) / 1e-5
-            return (
-                np.sum(residuals**2, axis=1) + np.sum(pull**2, axis=1),
-                np.einsum("ikj,ij->ik", jacobian, residuals) + pull,
-                jacobian @ jacobian.mT + np.eye(family.size),
-            )
+            cost = np.sum(residuals**2, axis=1) + np.sum(pull**2, axis=1)
+            gradient = np.einsum("ikj,ij->ik", jacobian, residuals) + pull
+            return cost, gradient, jacobian @ jacobian.mT + np.eye(family.size)
 
         return family.warps(sd * minimise(equations, np.zeros_like(drawn), 12, tolerance=1e-2))

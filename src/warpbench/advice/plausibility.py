@@ -58,10 +58,8 @@ def signature(fits: Mapping[str, Registration | str], rows: Array | slice = slic
     done = [fit for fit in every if isinstance(fit, Registration)]
     span, scale = np.ptp(done[0].t), done[0].curves.values[rows].std()
     left = [np.sqrt(fit.aligned[rows].var(axis=0).mean()) / scale + 0.003 for fit in done]
-    apart = [
-        np.sqrt(np.mean((a.warps - b.warps)[rows] ** 2)) / span + 0.0005
-        for a, b in combinations(done, 2)
-    ]
+    gaps = ((a.warps - b.warps)[rows] for a, b in combinations(done, 2))
+    apart = [np.sqrt(np.mean(gap**2)) / span + 0.0005 for gap in gaps]
     # There are more pairs than probes; both halves should have an equal say.
     return np.concatenate([np.sqrt(len(apart) / len(left)) * np.log(left), np.log(apart)])
 

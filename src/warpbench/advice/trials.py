@@ -1,7 +1,7 @@
 """Trying methods on a user's curves: quickly, and so that one failure does not stop the rest."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,8 @@ from warpbench.numerics.arrays import Array
 
 # Each method's fit, or why it failed.
 Fits = dict[str, Registration | str]
+# It is told of each fit as that starts, as "stage: method".
+Progress = Callable[[str], None]
 
 
 def contestants(methods: Sequence[str], cyclic: bool) -> list[str]:
@@ -43,15 +45,24 @@ def attempt(
 ) -> Registration | str:
     """The method's fit, or why it failed."""
     parameters |= {"cyclic": True} if cyclic else {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WarpbenchWarning)
+    with warnings.catch_warnings(action="ignore", category=WarpbenchWarning):
         try:
+            chosen = plugins.method(method)
             budget = built_in(method).budget if method in built_ins() else {}
-            return register(
-                curves, method=plugins.method(method), seed=seed, **budget, **parameters
-            )
+            return register(curves, method=chosen, seed=seed, **budget, **parameters)
         except Exception as error:  # One method's failure is a finding, and the others go on.
             return f"{type(error).__name__}: {error}"
+
+
+def attempt_all(
+    methods: Sequence[str], seed: int, cyclic: bool, progress: Progress, curves: Curves, stage: str
+) -> Fits:
+    """Attempt each method once."""
+    fits: Fits = {}
+    for name in dict.fromkeys(methods):
+        progress(f"{stage}: {name}")
+        fits[name] = attempt(curves, name, seed, cyclic)
+    return fits
 
 
 def evenly(size: int, most: int) -> Array:
@@ -65,9 +76,8 @@ def thinned(curves: Curves, rows: Array, most_points: int) -> Curves:
     if len(columns) == len(curves.t):
         return some
     observed = None if some.observed is None else some.observed[:, columns]
-    return replace(
-        some, t=some.t[columns], values=some.values[:, columns], observed=observed, own_points=None
-    )
+    t, values = some.t[columns], some.values[:, columns]
+    return replace(some, t=t, values=values, observed=observed, own_points=None)
 
 
 def confidence_in(share: float) -> str:

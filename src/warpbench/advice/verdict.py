@@ -4,26 +4,21 @@ Every family of warps is tried, so that no method is judged on its own model alo
 by its plausibility.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from warpbench.advice import trials
 from warpbench.advice.lookalikes import Likeness
 from warpbench.advice.plausibility import family_weights, probes, signature, suffices
-from warpbench.advice.trials import (
-    Fits,
-    attempt,
-    confidence_in,
-    contestants,
-    evenly,
-    thinned,
-    varying_rows,
-)
+from warpbench.advice.trials import Fits, Progress, evenly, thinned
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
+from warpbench.core.sample import Sample
 from warpbench.fitting.cycles import period_of
 from warpbench.metrics import FLOOR
 from warpbench.metrics.scoring import score
@@ -76,9 +71,8 @@ class Advice:
     def by_family(self, method: str) -> list[float]:
         """A method's geometric mean error on the look-alikes of each family."""
         logs = np.log(self.errors[:, list(self.fits).index(method)] + 1e-12)
-        return [
-            np.exp(logs[np.array(self.families) == name].mean()) for name in self.family_weights
-        ]
+        families = np.array(self.families)
+        return [np.exp(logs[families == name].mean()) for name in self.family_weights]
 
     @property
     def with_fixed_ends(self) -> dict[str, float]:
@@ -92,17 +86,13 @@ class Advice:
         errors = self.with_fixed_ends
         usable = (name for name, fit in self.fits.items() if not isinstance(fit, str))
         other = min(usable, key=errors.__getitem__, default=self.best)
-        has_ends = self.likeness.period is None
-        return (
-            other
-            if has_ends and self.sufficient and errors[self.best] > NEAR * errors[other]
-            else None
-        )
+        may_be_fixed = self.sufficient and self.likeness.period is None
+        return other if may_be_fixed and errors[self.best] > NEAR * errors[other] else None
 
     @property
     def confidence(self) -> str:
         """How sure the advice is, in a word. It is never high while there is a `rival`."""
-        word = confidence_in(self.near_best[self.best])
+        word = trials.confidence_in(self.near_best[self.best])
         return "moderate" if word == "high" and self.rival else word
 
 
@@ -115,23 +105,17 @@ def advise(
     curves: Curves,
     methods: Sequence[str],
     seed: int = 0,
-    progress: Callable[[str], None] = lambda _: None,
+    progress: Progress = lambda _: None,
     cyclic: bool = False,
 ) -> Advice:
     """Run `methods` on the curves and on their look-alikes."""
-    methods, rng = contestants(methods, cyclic), np.random.default_rng(seed)
+    methods, rng = trials.contestants(methods, cyclic), np.random.default_rng(seed)
     curves = curves.channel(0) if len(curves.channels) == 1 else curves
     # A closed cycle shows its period, however it is thinned.
     curves = curves.closed(period_of(curves)) if cyclic else curves
     curves = thinned(curves, evenly(len(curves), _MOST_CURVES), _MOST_POINTS)
-    varying, denoised = varying_rows(curves), smooth(curves.t, curves.values)
-
-    def run_all(data: Curves, stage: str) -> Fits:
-        fits: Fits = {}
-        for name in dict.fromkeys([*methods, *probes(cyclic)]):
-            progress(f"{stage}: {name}")
-            fits[name] = attempt(data, name, seed, cyclic)
-        return fits
+    varying, denoised = trials.varying_rows(curves), smooth(curves.t, curves.values)
+    run_all = partial(trials.attempt_all, [*methods, *probes(cyclic)], seed, cyclic, progress)
 
     fits = run_all(curves, "your curves")
     measured, sufficient = _measure(curves, denoised, fits["elastic"], seed)
@@ -143,13 +127,7 @@ def advise(
     def trial(family: str) -> None:
         sample = likeness.draw(rng, family)
         found = run_all(sample.curves, f"look-alikes with {family}")
-        chosen = (found[name] for name in methods)
-        errors.append(
-            [
-                np.inf if isinstance(f, str) else score(f, sample, ["warp_rmse"])["warp_rmse"]
-                for f in chosen
-            ]
-        )
+        errors.append([_warp_error(found[name], sample) for name in methods])
         families.append(family)
         signatures.append(signature(found))
 
@@ -187,10 +165,14 @@ def _measure(
         )
     # A cycle cannot be stretched.
     for family, (method, parameters) in list(_SIMPLE.items())[: 1 if elastic.period else None]:
-        fit = attempt(curves, method, seed, elastic.period is not None, **parameters)
+        fit = trials.attempt(curves, method, seed, elastic.period is not None, **parameters)
         if isinstance(fit, Registration) and suffices(fit, elastic, denoised):
             return fit, family
     return elastic, None
+
+
+def _warp_error(fit: Registration | str, sample: Sample) -> float:
+    return np.inf if isinstance(fit, str) else score(fit, sample, ["warp_rmse"])["warp_rmse"]
 
 
 def _logs(errors: Array) -> Array:

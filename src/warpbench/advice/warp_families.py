@@ -24,12 +24,8 @@ class Family:
 
 def families(u: Array, marks: Array) -> dict[str, Family]:
     """Every family on the time points `u`, for a template with its peaks and troughs at `marks`."""
-    found = {
-        "shifts": Family(1, lambda x: u + x),
-        "shifts and stretches": Family(
-            2, lambda x: 0.5 + x[:, :1] + (u - 0.5) * np.exp(2 * x[:, 1:])
-        ),
-    }
+    stretches = Family(2, lambda x: 0.5 + x[:, :1] + (u - 0.5) * np.exp(2 * x[:, 1:]))
+    found = {"shifts": Family(1, lambda x: u + x), "shifts and stretches": stretches}
     for kind, n_terms, decay in (("smooth", 3, 1.0), ("rough", 24, 1.0), ("jagged", 24, 0.5)):
         family = found[f"{kind} warps"] = _log_slopes(u, n_terms, decay)
         found[f"{kind} inverse warps"] = _inverse(u, family)
