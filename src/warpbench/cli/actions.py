@@ -47,7 +47,7 @@ def align(
     from warpbench.numerics.jit import announce_compiling
 
     announce_compiling()
-    chosen_method, parameters = plugins.method(method), dict(map(_setting, settings))
+    function, parameters = plugins.method(method), dict(map(_setting, settings))
     template = template / "template.csv" if template and template.is_dir() else template
     inputs = [*paths(file), *filter(None, [template, marks])]
     check_outputs(inputs, [out / name for name in outputs.ALWAYS])
@@ -57,19 +57,22 @@ def align(
     flags |= ({"cyclic": True} if cyclic else {}) | ({} if screen else {"screen": False})
     flags |= {"excerpt": True} if excerpt else {}
     flags |= {"fit_range": _range(fit_range, curves)} if fit_range else {}
-    if marks and method != "landmark" and not takes(chosen_method, "marks"):
+    if marks and method != "landmark" and not takes(function, "marks"):
         raise InputError(
             f"{method} takes no marks; add --method landmark, or use compare to judge it by them"
         )
-    flags |= {"marks": _marks(marks, curves, reading, flags.get("fit_range"))} if marks else {}
+    if marks:
+        from warpbench.datasets.mark_files import read_marks
+
+        times = read_marks(marks, curves, reading.get("dates"))
+        start, end = flags.get("fit_range", (-np.inf, np.inf))
+        flags["marks"] = np.where((times >= start) & (times <= end), times, np.nan).tolist()
     if twice := flags.keys() & parameters.keys():
         raise InputError(f"{min(twice)} is given twice: by its flag, and by --set")
     is_row = reference and reference not in curves.names and reference.isdecimal()
     chosen = int(reference) if reference and is_row else reference
     with showing_progress(f"Aligning by {method}"):
-        fit = register(
-            curves, method=chosen_method, reference=chosen, seed=seed, **flags, **parameters
-        )
+        fit = register(curves, method=function, reference=chosen, seed=seed, **flags, **parameters)
     summary: dict[str, Any] = {
         "warpbench": __version__,
         "file": listing([path.name for path in paths(file)]),
@@ -134,18 +137,6 @@ def _range(text: str, curves: Curves) -> list[float]:
     raise InputError(f"--range takes START,END in the units of {curves.time_label}, not {text!r}")
 
 
-def _marks(
-    path: Path, curves: Curves, reading: dict[str, Any], within: list[float] | None
-) -> list[list[float]]:
-    from warpbench.datasets.mark_files import read_marks
-
-    times, (start, end) = (
-        read_marks(path, curves, reading.get("dates")),
-        within or (-np.inf, np.inf),
-    )
-    return np.where((times >= start) & (times <= end), times, np.nan).tolist()
-
-
 def _setting(text: str) -> tuple[str, Any]:
     from warpbench.study.config.documents import parse
 
@@ -168,9 +159,8 @@ def _template(path: Path, curves: Curves, reading: dict[str, Any]) -> Curves:
         return read_curves(path, channels=kept, **options)
     if len(shape) > 1 and curves.channels and not shape.channels:
         observed = None if shape.observed is None else shape.observed.T[None]
-        shape = Curves(
-            shape.t, shape.values.T[None], (), "t", None, shape.calendar, observed, shape.names
-        )
+        values = shape.values.T[None]
+        return Curves(shape.t, values, (), "t", None, shape.calendar, observed, shape.names)
     return shape
 
 

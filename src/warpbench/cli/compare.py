@@ -36,34 +36,23 @@ def compare(
     if evidence.can_judge(sample):
         with _progress(evidence.n_steps(sample, methods)) as report:
             advice = evidence.judge(sample, methods, seed, report, cyclic)
-        remark = _on_evidence(advice)
+        share, (low, high) = advice.expected[advice.best], advice.intervals[advice.best]
+        caveat = "" if advice.helps else " That does not show that registration helps."
+        remark: str | None = (
+            f"Judged by {advice.judged_by}, it leaves {share:.2f} of the error with no "
+            f"registration (95% interval {low:.2f} to {high:.2f}).{caveat}"
+        )
     else:
         with _progress(verdict.n_steps(methods, cyclic)) as report:
             advice = verdict.advise(curves, methods, seed, report, cyclic)
-        remark = _on_lookalikes(advice)
+        other = f"If the curves must keep their ends, use {advice.rival}."
+        remark = advice.rival and f"That assumes {advice.sufficient}. {other}"
     write_advice(page, file.name, curves, advice)
     say(f"Advised method: {advice.best} (confidence: {advice.confidence}). See {page}")
     if remark:
         say(remark)
     for name, choice in choices(advice.fits).items():
         say(f"What {name} found: {choice}.")
-
-
-def _on_evidence(advice: evidence.HeldOutAdvice) -> str:
-    low, high = advice.intervals[advice.best]
-    caveat = "" if advice.helps else " That does not show that registration helps."
-    return (
-        f"Judged by {advice.judged_by}, it leaves {advice.expected[advice.best]:.2f} of the error with no "
-        f"registration (95% interval {low:.2f} to {high:.2f}).{caveat}"
-    )
-
-
-def _on_lookalikes(advice: verdict.Advice) -> str:
-    if not advice.rival:
-        return ""
-    return (
-        f"That assumes {advice.sufficient}. If the curves must keep their ends, use {advice.rival}."
-    )
 
 
 @contextmanager

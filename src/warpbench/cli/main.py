@@ -4,17 +4,19 @@ import atexit
 import gc
 import sys
 import warnings
+from collections.abc import Callable
+from functools import partial, wraps
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Argument, Exit, Option, Typer
 
 from warpbench import __version__
-from warpbench.cli.options import reads_a_recording, reads_curves
 from warpbench.core.errors import InputError
 from warpbench.methods import built_ins, method_names
 
-app = typer.Typer(
+app = Typer(
     help="Align curves in time, and find out which method does it best.",
     no_args_is_help=True,
     add_completion=False,
@@ -25,42 +27,79 @@ app = typer.Typer(
 _FORMATS = (
     "Text, a workbook, npy, npz, mat, Parquet, ts or arff; or a folder with a file for each curve."
 )
-File = Annotated[Path, typer.Argument(help=_FORMATS, show_default=False)]
-Files = Annotated[list[Path], typer.Argument(help=_FORMATS, show_default=False, metavar="FILE...")]
-Method = Annotated[
-    str, typer.Option(help=f"One of: {', '.join(method_names())}; or your own file.py:function.")
-]
-Seed = Annotated[int, typer.Option(min=0, help="Fixes the random numbers.")]
-Cyclic = Annotated[
-    bool, typer.Option("--cyclic", help="The curves are cycles, whose values wrap round.")
-]
+_METHODS = f"One of: {', '.join(method_names())}; or your own file.py:function."
+File = Annotated[Path, Argument(help=_FORMATS, show_default=False)]
+Files = Annotated[list[Path], Argument(help=_FORMATS, show_default=False, metavar="FILE...")]
+Fit = Annotated[Path, Argument(help="The --out folder of align, or a saved fit.")]
+Folder = Annotated[Path, Option(help="The folder to write to.")]
+Picture = Annotated[Path, Option(help="The picture to write, or a folder for it.")]
+Csv = Annotated[Path, Option(help="The CSV file to write.")]
+Seed = Annotated[int, Option(min=0, help="Fixes the random numbers.")]
+Cyclic = Annotated[bool, Option("--cyclic", help="The curves are cycles, whose values wrap round.")]
 Reading = dict[str, Any]
+Command = Callable[..., None]
+
+# The flags that say how to read a file, spelled once for every command that reads one.
+_NOTATION = {
+    "decimal": "The decimal mark: . or ,",
+    "delimiter": "One character, tab or space.",
+    "encoding": "Such as cp1251.",
+    "sheet": "The workbook's sheet.",
+    "block": "One of several tables in the file: its title, or its number from 1.",
+}
+_READING = {
+    "layout": "wide, rows or long. By default detected, as are those below but --own-time.",
+    "time": "The time column's name, its number from 1, or none.",
+    "columns": "Comma-separated curves to read; if long: curve,time,value[,value...].",
+    "groups": "The column of classes: its name or number, first, last or none.",
+    "channels": "Comma-separated channels to keep. By default all.",
+    "arrays": "The array of curves in an .npz or .mat file. Several are read as groups.",
+    "axes": "The order of that array's axes, such as points,curves,channels.",
+    **_NOTATION,
+    "dates": "day-first or month-first.",
+    "own_time": "Time each curve from-start, or in percent of its duration.",
+}
+_LISTS = ("columns", "channels", "arrays", "axes")
+
+
+def _with_flags(flags: dict[str, str], command: Command) -> Command:
+    """Give a command these flags. Its parameter `reading` gets those that were used."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {name: text for name in flags if (text := arguments.pop(name)) is not None}
+        lists = {name: given[name].split(",") for name in _LISTS if name in given}
+        command(reading=given | lists, **arguments)
+
+    parameters = [p for p in signature(command).parameters.values() if p.name != "reading"]
+    for name, text in flags.items():
+        kind = Annotated[str | None, Option(help=text)]
+        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind))
+    run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+reads_curves, reads_a_recording = partial(_with_flags, _READING), partial(_with_flags, _NOTATION)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"warpbench {__version__}")
-        raise typer.Exit
+        raise Exit
+
+
+Version = Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")]
 
 
 @app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
+def _options(version: Version = False) -> None:
     pass
 
 
 @app.command()
 @reads_curves
-def show(
-    files: Files,
-    reading: Reading,
-    out: Annotated[Path, typer.Option(help="The picture to write, or a folder for it.")] = Path(
-        "curves.png"
-    ),
-) -> None:
+def show(files: Files, reading: Reading, out: Picture = Path("curves.png")) -> None:
     """Say what FILE holds and how it was read, and draw it. Nothing is fitted."""
     from warpbench.cli.show import show
 
@@ -73,35 +112,31 @@ def show(
 def align(
     files: Files,
     reading: Reading,
-    method: Method = "elastic",
-    out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("aligned"),
+    method: Annotated[str, Option(help=_METHODS)] = "elastic",
+    out: Folder = Path("aligned"),
     reference: Annotated[
-        str | None, typer.Option(help="A curve's name, or its row from 0, to align to.")
+        str | None, Option(help="A curve's name, or its row from 0, to align to.")
     ] = None,
     template: Annotated[
-        Path | None,
-        typer.Option(help="The shape to align to: a file, an earlier --out or a saved fit."),
+        Path | None, Option(help="The shape to align to: a file, an earlier --out or a saved fit.")
     ] = None,
     cyclic: Cyclic = False,
     excerpt: Annotated[
-        bool, typer.Option("--excerpt", help="Find each curve within a longer --template.")
+        bool, Option("--excerpt", help="Find each curve within a longer --template.")
     ] = False,
     fit_range: Annotated[
-        str | None, typer.Option("--range", help="START,END: the times that steer the warps.")
+        str | None, Option("--range", help="START,END: the times that steer the warps.")
     ] = None,
     marks: Annotated[
         Path | None,
-        typer.Option(
-            help="Event times for --method landmark: a row for each curve, after its name."
-        ),
+        Option(help="Event times for --method landmark: a row for each curve, after its name."),
     ] = None,
     screen: Annotated[
-        bool,
-        typer.Option(help="Keep glitches, and blank or inverted curves, from moving the warps."),
+        bool, Option(help="Keep glitches, and blank or inverted curves, from moving the warps.")
     ] = True,
-    figures: Annotated[bool, typer.Option(help="Draw the figures, which takes a second.")] = True,
+    figures: Annotated[bool, Option(help="Draw the figures, which takes a second.")] = True,
     settings: Annotated[
-        list[str] | None, typer.Option("--set", help="A method's parameter, as NAME=VALUE.")
+        list[str] | None, Option("--set", help="A method's parameter, as NAME=VALUE.")
     ] = None,
     seed: Seed = 0,
 ) -> None:
@@ -109,36 +144,22 @@ def align(
     from warpbench.cli import actions
 
     given = files[0] if len(files) == 1 else files
-    actions.align(
-        given,
-        reading,
-        method,
-        out,
-        reference,
-        settings or [],
-        seed,
-        template,
-        cyclic,
-        screen,
-        figures,
-        excerpt,
-        fit_range,
-        marks,
-    )
+    further = template, cyclic, screen, figures, excerpt, fit_range, marks
+    actions.align(given, reading, method, out, reference, settings or [], seed, *further)
 
 
 @app.command()
 @reads_curves
 def apply(
-    fit: Annotated[Path, typer.Argument(help="The --out folder of align, or a saved fit.")],
+    fit: Fit,
     files: Files,
     reading: Reading,
-    out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("applied.csv"),
+    out: Csv = Path("applied.csv"),
     events: Annotated[
-        bool, typer.Option("--events", help="FILE holds event times, after each curve's name.")
+        bool, Option("--events", help="FILE holds event times, after each curve's name.")
     ] = False,
     inverse: Annotated[
-        bool, typer.Option("--inverse", help="Go from common time to each curve's own.")
+        bool, Option("--inverse", help="Go from common time to each curve's own.")
     ] = False,
 ) -> None:
     """Re-time other signals of the same curves, or event times, by the warps of an earlier FIT."""
@@ -149,17 +170,17 @@ def apply(
 
 @app.command()
 def groups(
-    fit: Annotated[Path, typer.Argument(help="The --out folder of align, or a saved fit.")],
-    out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("groups"),
+    fit: Fit,
+    out: Folder = Path("groups"),
     labels: Annotated[
         Path | None,
-        typer.Option(
+        Option(
             "--groups",
             help="A table of each curve's name, and then columns headed group, subject or both.",
         ),
     ] = None,
     refit: Annotated[
-        bool, typer.Option(help="Test a fit of the test's own, in place of these warps.")
+        bool, Option(help="Test a fit of the test's own, in place of these warps.")
     ] = True,
     seed: Seed = 0,
 ) -> None:
@@ -174,22 +195,18 @@ def groups(
 def compare(
     file: File,
     reading: Reading,
-    out: Annotated[Path, typer.Option(help="The folder to write index.html to.")] = Path(
-        "comparison"
-    ),
+    out: Annotated[Path, Option(help="The folder to write index.html to.")] = Path("comparison"),
     methods: Annotated[
         str | None,
-        typer.Option(help="Comma-separated names or file.py:function. By default all of ours."),
+        Option(help="Comma-separated names or file.py:function. By default all of ours."),
     ] = None,
     marks: Annotated[
         Path | None,
-        typer.Option(
-            help="Event times to judge the methods by: a row for each curve, after its name."
-        ),
+        Option(help="Event times to judge the methods by: a row for each curve, after its name."),
     ] = None,
     held_out: Annotated[
         Path | None,
-        typer.Option(help="Other signals of the same curves, which the methods must predict."),
+        Option(help="Other signals of the same curves, which the methods must predict."),
     ] = None,
     cyclic: Cyclic = False,
     seed: Seed = 0,
@@ -205,24 +222,20 @@ def compare(
 @app.command()
 @reads_a_recording
 def segment(
-    file: Annotated[Path, typer.Argument(help="A recording, with a column for each channel.")],
+    file: Annotated[Path, Argument(help="A recording, with a column for each channel.")],
     reading: Reading,
-    rate: Annotated[float, typer.Option(help="Samples per second.")],
-    out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("cycles.csv"),
+    rate: Annotated[float, Option(help="Samples per second.")],
+    out: Csv = Path("cycles.csv"),
     column: Annotated[
-        str | None, typer.Option(help="Comma-separated signals to cut. By default all.")
+        str | None, Option(help="Comma-separated signals to cut. By default all.")
     ] = None,
     by: Annotated[
-        str | None, typer.Option(help="The signal whose peaks count. By default the most regular.")
+        str | None, Option(help="The signal whose peaks count. By default the most regular.")
     ] = None,
-    period: Annotated[
-        float | None, typer.Option(help="Seconds in a cycle. By default detected.")
-    ] = None,
-    before: Annotated[float | None, typer.Option(help="Seconds to keep before each peak.")] = None,
-    after: Annotated[float | None, typer.Option(help="Seconds to keep after each peak.")] = None,
-    polarity: Annotated[
-        str, typer.Option(help="Which way the peaks point: up, down or auto.")
-    ] = "auto",
+    period: Annotated[float | None, Option(help="Seconds in a cycle. By default detected.")] = None,
+    before: Annotated[float | None, Option(help="Seconds to keep before each peak.")] = None,
+    after: Annotated[float | None, Option(help="Seconds to keep after each peak.")] = None,
+    polarity: Annotated[str, Option(help="Which way the peaks point: up, down or auto.")] = "auto",
 ) -> None:
     """Cut one long recording into cycles that align can read."""
     from warpbench.cli import actions
@@ -232,7 +245,7 @@ def segment(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) -> None:
+def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> None:
     """Lay down the workflow in FOLDER, where snakemake --cores all then runs it."""
     from warpbench.cli.scaffold import add_environment, lay_down
 

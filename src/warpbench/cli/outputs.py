@@ -107,13 +107,8 @@ def _write_all(out: Path, writers: Mapping[str, Writer], inputs: Files) -> None:
 def _write_columns(path: Path, columns: Mapping[Any, Any]) -> None:
     """A table in which no text can act as a formula, and NaN is blank."""
     rows = [columns, *zip(*columns.values(), strict=True)]
-    write_rows(
-        path,
-        (
-            [spreadsheet_text(x) if isinstance(x, str) else x if x == x else "" for x in row]
-            for row in rows
-        ),
-    )
+    safe = ([spreadsheet_text(x) if isinstance(x, str) else x for x in row] for row in rows)
+    write_rows(path, ([x if x == x else "" for x in row] for row in safe))
 
 
 def _written_before(out: Path) -> list[str]:
@@ -141,9 +136,8 @@ def _variation_writers(variation: Variation) -> dict[str, Writer]:
         names = [f"{kind}_{k + 1}" for k in range(len(part.explained))]
         columns |= dict(zip(names, part.scores.T, strict=True))
         if names:
-            writers[f"{kind}-components.csv"] = partial(
-                write_curves, curves=curves, rows=part.components, names=names
-            )
+            write = partial(write_curves, curves=curves, rows=part.components, names=names)
+            writers[f"{kind}-components.csv"] = write
     writers["variation.csv"] = lambda path: _write_columns(path, columns)
     writers["variation.png"] = lambda path: _save(variation.plot(), path)
     return writers

@@ -1,7 +1,6 @@
 """`warpbench init`: a copy of the workflow, for use outside the repository."""
 
 import shutil
-import zipfile
 from base64 import urlsafe_b64encode
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,6 +8,7 @@ from hashlib import sha256
 from importlib import metadata
 from pathlib import Path
 from platform import python_version
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -56,10 +56,7 @@ def add_environment(folder: Path) -> None:
     for name, text in (("envs/lock.txt", lock), (readme, _README)):
         with suppress(FileExistsError), (folder / name).open("x", encoding="utf-8") as file:
             file.write(text)
-    with (
-        suppress(FileExistsError),
-        zipfile.ZipFile(folder / _WHEEL, "x", zipfile.ZIP_DEFLATED) as wheel,
-    ):
+    with suppress(FileExistsError), ZipFile(folder / _WHEEL, "x", ZIP_DEFLATED) as wheel:
         for name, content in _wheel_contents().items():
             wheel.writestr(name, content)
 
@@ -71,11 +68,10 @@ def _workflow_files() -> Iterator[tuple[str, Path]]:
 
 
 def _files(root: Path, *parts: str) -> Iterator[tuple[str, Path]]:
-    for file in (
-        file for part in parts for file in [root / part, *sorted((root / part).rglob("*"))]
-    ):
-        if file.is_file() and "__pycache__" not in file.parts:
-            yield file.relative_to(root).as_posix(), file
+    for part in parts:
+        for file in [root / part, *sorted((root / part).rglob("*"))]:
+            if file.is_file() and "__pycache__" not in file.parts:
+                yield file.relative_to(root).as_posix(), file
 
 
 def _installed() -> dict[str, str]:
@@ -83,15 +79,14 @@ def _installed() -> dict[str, str]:
     versions, seen, waiting = {}, set(), [("warpbench", extra) for extra in ("", *_EXTRAS)]
     while waiting:
         name, extra = wanted = waiting.pop()
-        if wanted not in seen:
-            seen.add(wanted)
-            with suppress(metadata.PackageNotFoundError):
-                versions[name] = metadata.version(name)
-                for needed in map(Requirement, metadata.requires(name) or []):
-                    if not needed.marker or needed.marker.evaluate({"extra": extra}):
-                        waiting += [
-                            (canonicalize_name(needed.name), e) for e in ("", *needed.extras)
-                        ]
+        if wanted in seen:
+            continue
+        seen.add(wanted)
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+            for needed in map(Requirement, metadata.requires(name) or []):
+                if not needed.marker or needed.marker.evaluate({"extra": extra}):
+                    waiting += [(canonicalize_name(needed.name), e) for e in ("", *needed.extras)]
     return {name: version for name, version in versions.items() if name != "warpbench"}
 
 

@@ -41,10 +41,8 @@ def _bar(title: str, share: Callable[[], float | None], start: float, finished: 
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
     name, elapsed = TextColumn("{task.description}", markup=False), "{task.fields[seconds]:.0f} s"
-    columns = name, BarColumn(), TaskProgressColumn(), elapsed
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-    ) as bar:
+    columns, console = (name, BarColumn(), TaskProgressColumn(), elapsed), Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
         # Without a total the bar pulses, as it does for a method that reports no steps.
         task = bar.add_task(title, total=None, seconds=PATIENCE)
         while not finished.wait(_REDRAW):
@@ -56,7 +54,6 @@ def _bar(title: str, share: Callable[[], float | None], start: float, finished: 
 def _lines(title: str, share: Callable[[], float | None], start: float, finished: Event) -> None:
     while not finished.is_set():
         state = "running" if (done := share()) is None else f"{done:.0%}"
-        print(
-            f"{title}: {state} after {time.monotonic() - start:.0f} s", file=sys.stderr, flush=True
-        )
+        seconds = time.monotonic() - start
+        print(f"{title}: {state} after {seconds:.0f} s", file=sys.stderr, flush=True)
         finished.wait(_LOG_EVERY)
