@@ -1,6 +1,9 @@
-"""A user's function as a method."""
+"""A user's function as a method, or a command in any language that reads and writes CSV."""
 
-from collections.abc import Callable, Mapping
+import subprocess
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -27,17 +30,15 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
         warps = task.unit_time(answer)
     except (TypeError, ValueError):
         raise InputError(f"the method returned {type(answer).__name__}, not an array") from None
-    if warps.shape != values.shape[:2]:
-        raise InputError(
-            f"the method returned warps of shape {warps.shape}, not {values.shape[:2]}"
-        )
+    if warps.shape != (shape := values.shape[:2]):
+        raise InputError(f"the method returned warps of shape {warps.shape}, not {shape}")
     warps = warps[np.searchsorted(rows, task.rows)]
+    starts, ends = warps[:, 0], warps[:, -1]
     faults = {
         "is not finite": ~np.isfinite(warps).all(axis=1),
         "runs backwards": (np.diff(warps) < -1e-6).any(axis=1),
-        "does not advance": warps[:, -1] <= warps[:, 0],
-        "misses the time range; warps are in the units of t": (warps[:, 0] >= 1)
-        | (warps[:, -1] <= 0),
+        "does not advance": ends <= starts,
+        "misses the time range; warps are in the units of t": (starts >= 1) | (ends <= 0),
     }
     for fault, broken in faults.items():
         if broken.any():
@@ -52,3 +53,27 @@ def _denoised(t: Array, values: Array) -> Array:
         return np.stack([_denoised(t, one) for one in np.moveaxis(values, 2, 0)], axis=2)
     level, scale = values.mean(), values.std() or 1.0
     return level + scale * smooth(t, (values - level) / scale).values
+
+
+def run_command(t: Array, values: Array, *, command: Sequence[str], **parameters: Any) -> Array:
+    """Run a command, without a shell, and return the warps that it wrote.
+
+    In its words, {curves} and {warps} stand for two CSV files, and {name} for each parameter.
+    Both files have a header, time in the first column, and one column for each curve.
+    """
+    with TemporaryDirectory(prefix="warpbench-") as folder:
+        curves, warps = Path(folder, "curves.csv"), Path(folder, "warps.csv")
+        header = ",".join(["t", *(f"curve_{row}" for row in range(len(values)))])
+        np.savetxt(curves, np.vstack([t, values]).T, "%.17g", ",", header=header, comments="")
+        words = list(command)
+        for name, value in {**parameters, "curves": curves, "warps": warps}.items():
+            words = [word.replace(f"{{{name}}}", str(value)) for word in words]
+        done = subprocess.run(
+            words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+        )
+        if done.returncode:
+            said = " ".join(done.stderr.split())[-300:]
+            raise RuntimeError(f"{words[0]} ended with status {done.returncode}: {said}")
+        if not warps.exists():
+            raise RuntimeError(f"{words[0]} wrote no warps file")
+        return np.loadtxt(warps, delimiter=",", skiprows=1, ndmin=2, quotechar='"')[:, 1:].T

@@ -41,9 +41,7 @@ def _in_user_time(t: Array, warps: Any) -> Array:
     return t[0] + np.ptp(t) * non_decreasing(np.asarray(warps, dtype=float))
 
 
-def _upsampled(
-    t: Array, values: Array, smooth: bool, size: int = _FINE_POINTS
-) -> tuple[Array, Array]:
+def _upsampled(t: Array, values: Array, smooth: bool, size: int) -> tuple[Array, Array]:
     """As `_prepared`, on a grid fine enough that whole samples cost little."""
     (grid, curves), fine = _prepared(t, values, smooth), unit_grid(max(size, len(t)))
     return fine, CubicSpline(grid, curves, axis=1)(fine)
@@ -112,9 +110,8 @@ def fdars_shift(
     grid, curves = _prepared(t, values, smooth)
     shifts = np.zeros((len(curves), 1))
     for _ in range(rounds):
-        found = least_squares_shift_registration(
-            evaluate(grid, curves, grid + shifts), grid, max_shift
-        )
+        moved = evaluate(grid, curves, grid + shifts)
+        found = least_squares_shift_registration(moved, grid, max_shift)
         moves = np.asarray(found["shifts"])[:, None]
         # A curve that has lost its peak would otherwise walk out of the range.
         shifts = np.clip(shifts - moves + moves.mean(), -0.5, 0.5)
@@ -123,12 +120,7 @@ def fdars_shift(
 
 @_takes_channels
 def fdatools(
-    t: Array,
-    values: Array,
-    *,
-    smooth: bool = True,
-    penalty: float = 0.001,
-    n_basis: int = 6,
+    t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.001, n_basis: int = 6
 ) -> Array:
     """The continuous registration of fdatools, which works on B-spline expansions."""
     import fdatools as fda
@@ -136,11 +128,9 @@ def fdatools(
     grid, curves = _prepared(t, values, smooth)
     size = min(max(len(t) // 3, 12), len(t), 80)
     basis = fda.BSpline((0.0, 1.0), n_basis=size)
-    result = fda.register(
-        fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=1e-10).fd,
-        warp_basis=fda.BSpline((0.0, 1.0), n_basis=n_basis),
-        lam=penalty,
-    )
+    expansions = fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=1e-10).fd
+    warp_basis = fda.BSpline((0.0, 1.0), n_basis=n_basis)
+    result = fda.register(expansions, warp_basis=warp_basis, lam=penalty)
     return _in_user_time(t, np.asarray(result.warp_values(grid)).T)
 
 
@@ -151,11 +141,8 @@ def dtaidistance(t: Array, values: Array, *, smooth: bool = True, penalty: float
 
     _, curves = _prepared(t, values, smooth)
     centre = dtw_barycenter.dba_loop(curves, c=_typical(curves), use_c=True, penalty=penalty)
-    match = (
-        partial(dtw.warping_path, use_ndim=True, use_c=True)
-        if curves.ndim == 3
-        else dtw.warping_path_fast
-    )
+    in_space = partial(dtw.warping_path, use_ndim=True, use_c=True)
+    match = in_space if curves.ndim == 3 else dtw.warping_path_fast
     paths = (np.array(match(centre, curve, penalty=penalty)).T for curve in curves)
     return _from_matches(t, [np.bincount(i, j) / np.bincount(i) for i, j in paths])
 
@@ -179,7 +166,7 @@ def affinewarp_shift(
     """The shift model of affinewarp."""
     from affinewarp import ShiftWarping
 
-    fine, curves = _upsampled(t, values, smooth)
+    fine, curves = _upsampled(t, values, smooth, _FINE_POINTS)
     model = ShiftWarping(maxlag=max_shift)
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
     return _in_user_time(t, unit_grid(len(t)) + fine[1] * model.shifts[:, None])
@@ -198,8 +185,12 @@ def affinewarp(
     _numba_seeder()(0)
     model = PiecewiseWarping(n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=0.1)
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
-    inverses = [np.interp(grid, x, y) for x, y in zip(model.x_knots, model.y_knots, strict=True)]
-    return _in_user_time(t, _inverted(grid, non_decreasing(np.array(inverses))))
+    knots = zip(model.x_knots, model.y_knots, strict=True)
+    inverses = non_decreasing(np.array([np.interp(grid, x, y) for x, y in knots]))
+    # Beyond its range each inverse warp keeps its mean slope, so that a line stays a line.
+    first, last = inverses[:, :1], inverses[:, -1:]
+    continued = np.hstack([2 * first - last, inverses, 2 * last - first])
+    return _in_user_time(t, invert(np.concatenate([[-1.0], grid, [2.0]]), continued)[:, 1:-1])
 
 
 def cowarp(
@@ -234,7 +225,7 @@ def icoshift(
     """
     from pyicoshift import Icoshift
 
-    fine, curves = _upsampled(t, values, smooth)
+    fine, curves = _upsampled(t, values, smooth, _FINE_POINTS)
     # It does not centre its correlations, and so expects a baseline of zero.
     curves = curves - np.median(curves) + 1e-9 * fine
     model = Icoshift()
@@ -247,14 +238,6 @@ def icoshift(
     parts = zip(model.result, curves, orders, strict=True)
     sources = np.array([np.interp(moved, own[order], fine[order]) for moved, own, order in parts])
     return _in_user_time(t, evaluate(fine, sources, unit_grid(len(t))))
-
-
-def _inverted(grid: Array, inverses: Array) -> Array:
-    """Beyond its range each inverse warp keeps its mean slope, so that a line stays a line."""
-    wide = np.concatenate([[-1.0], grid, [2.0]])
-    first, last = inverses[:, :1], inverses[:, -1:]
-    continued = np.hstack([2 * first - last, inverses, 2 * last - first])
-    return invert(wide, continued)[:, 1:-1]
 
 
 @cache

@@ -48,9 +48,8 @@ def load(reference: str) -> Callable[..., Any]:
         except ModuleNotFoundError as error:
             raise InputError(f"{reference} cannot be loaded: {error}") from None
     if not callable(function := getattr(module, name, None)):
-        raise unknown(
-            f"function in {home}:", name, [k for k, v in vars(module).items() if callable(v)]
-        )
+        callables = [key for key, value in vars(module).items() if callable(value)]
+        raise unknown(f"function in {home}:", name, callables)
     return function  # type: ignore[no-any-return,unused-ignore]
 
 
@@ -67,6 +66,4 @@ def _look_beside(folder: Path) -> None:
 
 def method(name: str) -> str | Callable[..., Any]:
     """What `register` takes for a method's name or for "file.py:function"."""
-    if ":" in name:
-        return load(name)
-    return built_in(name).name
+    return load(name) if ":" in name else built_in(name).name

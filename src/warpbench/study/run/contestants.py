@@ -10,7 +10,7 @@ from warpbench.core.errors import ScreeningWarning, WarpbenchWarning
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
-from warpbench.external.commands import run_command
+from warpbench.external.functions import run_command
 from warpbench.fitting.pipeline import register
 from warpbench.study.store.packing import true_fit
 
