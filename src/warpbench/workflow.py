@@ -7,21 +7,20 @@ import pickle
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from threading import Event, Thread
-from typing import Any
+from typing import Any, NamedTuple
 
 from warpbench import __version__
 from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.files import replacing
 from warpbench.datasets import downloads
 from warpbench.study.config.loading import load, study_names
-from warpbench.study.config.paths import found
+from warpbench.study.config.section import found
 from warpbench.study.run import progress, records
 from warpbench.study.run.costs import Cost
-from warpbench.study.run.job import SCRATCH, Job
+from warpbench.study.run.job import SCRATCH, Job, pickled
 from warpbench.study.run.plan import JobGraph
 
 __all__ = ["InputError", "Plan", "Run", "check_config_files", "found"]
@@ -37,8 +36,7 @@ _RETRIES = 3
 _ROUND_SECONDS, _SHORTEST_BATCH_SECONDS = 160, 20
 
 
-@dataclass(frozen=True)
-class _Entry:
+class _Entry(NamedTuple):
     """A job as a rule sees it."""
 
     inputs: list[str]
@@ -52,9 +50,8 @@ class Plan:
         self, settings: Mapping[str, Any], files: Iterable[Any] = (), home: Path = Path()
     ) -> None:
         # Folders of the first release do not pass their workflow.
-        self._workflow: Any = vars(self).get("_workflow") or getattr(
-            sys.modules.get("snakemake.workflow"), "workflow", None
-        )
+        running = getattr(sys.modules.get("snakemake.workflow"), "workflow", None)
+        self._workflow: Any = vars(self).get("_workflow") or running
         self._given = settings, list(files), home
         # Snakemake starts itself anew for each job on a cluster, and reads the Snakefile again.
         self._spawned = not getattr(self._workflow, "is_main_process", True)
@@ -121,7 +118,7 @@ class Plan:
             gc.freeze()
             gc.enable()
         if self._is_running and not self._spawned:
-            os.environ[_PLAN_VARIABLE] = str(_stored(graph))
+            os.environ[_PLAN_VARIABLE] = str(pickled(graph, SCRATCH.absolute() / "plans/plan"))
             # The default limit of 100 jobs a second never binds here, but it leaves a polling timer
             # behind each finished job. After a hundred jobs those take most of a core.
             scheduling = self._workflow.scheduling_settings
@@ -253,14 +250,6 @@ def _check_deployment(workflow: Any) -> None:
         )
 
 
-def _stored(graph: JobGraph) -> Path:
-    data = pickle.dumps(graph)
-    path = SCRATCH.absolute() / "plans" / f"{records.digest(data)}.pickle"
-    with replacing(path) as scratch:
-        scratch.write_bytes(data)
-    return path
-
-
 def _keep_earlier(scores: str) -> None:
     """Copy scores that an earlier release made before they are replaced. They may have taken days."""
     record = records.read(scores)
@@ -298,6 +287,5 @@ def check_config_files() -> None:
         if naming and word and not Path(word).is_file():
             others = sorted(map(str, Path(word).parent.glob("*.y*ml")))
             hint = f"Did you mean one of {listing(others)}? " if others else ""
-            sys.exit(
-                f"error: there is no config file {word!r}. {hint}Targets go before --configfile."
-            )
+            hint += "Targets go before --configfile."
+            sys.exit(f"error: there is no config file {word!r}. {hint}")

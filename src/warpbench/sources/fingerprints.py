@@ -7,17 +7,8 @@ from typing import Any
 
 # These arguments of our own declarations only say how to show or schedule something.
 _DECLARATIONS = ("BuiltIn", "Dataset", "Metric")
-_COSMETIC = {
-    "budget",
-    "credit",
-    "floor",
-    "ideal",
-    "label",
-    "look",
-    "position",
-    "seconds",
-    "warm_ups",
-}
+_FOR_SHOWING = {"credit", "floor", "ideal", "label", "look", "position"}
+_COSMETIC = _FOR_SHOWING | {"budget", "seconds", "warm_ups"}
 
 
 @cache

@@ -6,7 +6,7 @@ A user's own files are followed, wherever they are, and so is warpbench. Install
 import ast
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import util
 from importlib.machinery import PathFinder
@@ -43,9 +43,13 @@ def module_file(module: str) -> Path | None:
     return next(filter(Path.is_file, files), None)
 
 
+@cache
 def source_files(*modules: str, lazy: bool = True) -> list[Path]:
-    """The files of our `modules` and of all that they import: with `lazy`, inside functions too."""
-    return sorted({file for module in modules for file in _closure(module, lazy)}, key=str)
+    """The files of our `modules` and of all that they import: with `lazy`, inside functions too.
+
+    Callers must not change the list.
+    """
+    return sorted(_followed(filter(None, map(module_file, modules)), lazy=lazy), key=str)
 
 
 def from_file(path: Path) -> list[Path]:
@@ -57,35 +61,30 @@ def from_file(path: Path) -> list[Path]:
 def from_module(module: str) -> list[Path]:
     """A module and all that it imports. Its own package counts, even if that is installed."""
     package = module.partition(".")[0]
-    return _with_loaded(_followed(list(_files(module, Path(), package)), Path(), package))
+    return _with_loaded(_followed(_files(module, Path(), package), Path(), package))
 
 
-@cache
-def _closure(module: str, lazy: bool) -> list[Path]:
-    return _followed(list(filter(None, [module_file(module)])), lazy=lazy)
-
-
-def _with_loaded(files: list[Path]) -> list[Path]:
+def _with_loaded(files: set[Path]) -> list[Path]:
     """What calls `register` may call any method, and likewise `simulate` and `score`."""
     folders = (_PACKAGE / name for loader, name in _LOADERS.items() if _PACKAGE / loader in files)
-    return sorted({*files, *_followed([p for folder in folders for p in folder.rglob("*.py")])})
+    return sorted(files | _followed(path for folder in folders for path in folder.rglob("*.py")))
 
 
 def _followed(
-    waiting: list[Path], beside: Path = Path(), package: str = "", lazy: bool = True
-) -> list[Path]:
-    found: set[Path] = set()
+    files: Iterable[Path], beside: Path = Path(), package: str = "", lazy: bool = True
+) -> set[Path]:
+    waiting, found = list(files), set[Path]()
     while waiting:
         if (path := waiting.pop()) not in found:
             found.add(path)
             waiting += _ours(path, lazy) if is_ours(path) else _theirs(path, beside, package)
-    return sorted(found)
+    return found
 
 
 @cache
 def _ours(path: Path, lazy: bool) -> list[Path]:
     """Our own modules import one another only as `from warpbench… import`."""
-    top, unused = parsed(path.read_bytes()).body, _NO_BEARING.get(path.name, ())
+    top = parsed(path.read_bytes()).body
     files = (
         module_file(f"{node.module}.{alias.name}") or module_file(node.module or "")
         for node in (_statements(top) if lazy else top)
@@ -94,11 +93,8 @@ def _ours(path: Path, lazy: bool) -> list[Path]:
         for alias in node.names
         if alias.name != "__version__"  # The top of the package names all of it.
     )
-    return [
-        f
-        for f in files
-        if f and f.parent.name != "sources" and f.relative_to(_PACKAGE).as_posix() not in unused
-    ]
+    ignored = {_PACKAGE / name for name in _NO_BEARING.get(path.name, ())}
+    return [f for f in files if f and f.parent.name != "sources" and f not in ignored]
 
 
 def _statements(block: list[ast.stmt]) -> Iterator[ast.stmt]:
@@ -167,14 +163,9 @@ def _places(top: str, beside: Path) -> list[Path]:
     spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path, str(beside)])
     if spec is None and top not in sys.modules:
         spec = util.find_spec(top)  # An editable install may have a finder of its own.
-    if spec is None:
-        return _on_added_path(top, beside)
-    places = spec.submodule_search_locations or [spec.origin or ""]
-    return [Path(place) for place in places if place]
-
-
-def _on_added_path(top: str, beside: Path) -> list[Path]:
-    """A script may add a nearby folder to sys.path, so a name found nowhere else is sought there."""
+    if spec:
+        return [Path(p) for p in spec.submodule_search_locations or [spec.origin or ""] if p]
+    # A script may add a nearby folder to sys.path, so a name found nowhere else is sought there.
     patterns = [f"{depth}{top}{end}" for depth in ("", "*/") for end in (".py", "/__init__.py")]
     files = {f for folder in (beside, Path.cwd()) for p in patterns for f in folder.glob(p)}
     return [file.parent if file.name == "__init__.py" else file for file in sorted(files)]

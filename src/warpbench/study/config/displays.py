@@ -55,7 +55,7 @@ class TableSpec(Section):
     bold_best: bool | list[str] = False
 
     @model_validator(mode="after")
-    def _names_its_contrast(self) -> Self:
+    def _is_consistent(self) -> Self:
         if (self.kind == "contrast") != bool(self.of):
             raise ValueError("a contrast, and no other kind, names the method that it is `of`")
         if self.of and (len(self.metrics) != 1 or "method" not in self.rows + self.columns):
@@ -63,10 +63,6 @@ class TableSpec(Section):
         if self.of and self.shown is None:
             self.shown = ["ratio", "low", "high", "p_holm", "replicates_needed"]
             self.side_by_side = self.side_by_side or "side_by_side" not in self.model_fields_set
-        return self
-
-    @model_validator(mode="after")
-    def _publishes_numbers(self) -> Self:
         for value in (value for entry in self.published for value in entry.get("values", [])):
             if value is not None:
                 published_number(value)

@@ -1,9 +1,11 @@
 """YAML documents: reading, merging, and errors that name the file and the key."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import count
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -25,9 +27,8 @@ def parse(text: str | bytes, source: str) -> Any:
     try:
         return with_numbers(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     except yaml.YAMLError as error:
-        raise InputError(
-            f"{source}: it is not valid YAML: {' '.join(str(error).split())}"
-        ) from None
+        reason = " ".join(str(error).split())
+        raise InputError(f"{source}: it is not valid YAML: {reason}") from None
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -40,20 +41,15 @@ def read(path: Path) -> dict[str, Any]:
 
 def with_numbers(document: Any) -> Any:
     """A copy with 1e-4 as a number, which YAML 1.1 takes for text. A command's words stay text."""
-    seen = 0
+    seen = count(1)
 
-    def convert(node: Any, depth: int) -> Any:
-        nonlocal seen
-        seen += 1
-        limits.check("entries in a config", seen, _MOST_NODES)
+    def convert(node: Any, depth: int, key: object = None) -> Any:
+        if key == "command" and isinstance(node, list):
+            return list(map(str, node))
+        limits.check("entries in a config", next(seen), _MOST_NODES)
         limits.check("levels in a config", depth, 50)
         if isinstance(node, Mapping):
-            return {
-                key: list(map(str, value))
-                if key == "command" and isinstance(value, list)
-                else convert(value, depth + 1)
-                for key, value in node.items()
-            }
+            return {key: convert(value, depth + 1, key) for key, value in node.items()}
         if isinstance(node, list):
             return [convert(item, depth + 1) for item in node]
         return float(node) if isinstance(node, str) and _SCIENTIFIC.fullmatch(node) else node
@@ -101,33 +97,18 @@ def validated(model: type[Model], document: Any, origins: Sequence[Origin]) -> M
 def located(key: Key, origins: Sequence[Origin], reason: object) -> InputError:
     """An error at `key`, blamed on the last of `origins` that goes furthest towards it."""
     _, file, prefix = max(reversed(origins), key=lambda origin: _depth(origin[0], key))
-    return InputError(
-        f"{file}: at {'.'.join(str(part) for part in (*prefix, *key) if part != '[key]')}: {reason}"
-    )
+    place = ".".join(str(part) for part in (*prefix, *key) if part != "[key]")
+    return InputError(f"{file}: at {place}: {reason}")
 
 
 def _depth(node: Any, key: Key) -> int:
-    if key and (
-        (isinstance(node, dict) and key[0] in node)
-        or (isinstance(node, list) and key[0] in range(len(node)))
-    ):
-        return 1 + _depth(node[key[0]], key[1:])  # type: ignore[index]
-    return 0
+    places = range(len(node)) if isinstance(node, list) else node if isinstance(node, dict) else ()
+    return 1 + _depth(node[key[0]], key[1:]) if key and key[0] in places else 0
 
 
-def _model_at(model: type[BaseModel], key: Key) -> type[BaseModel]:
-    """The model that validates the mapping at `key`."""
-    parts = iter(key)
-    for part in parts:
-        annotation = model.model_fields[str(part)].annotation
-        model = next(_models_in(annotation))
-        if getattr(annotation, "__origin__", None) in (dict, list):
-            next(parts)
-    return model
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models_in(argument)
+def _model_at(kind: Any, key: Key) -> type[BaseModel]:
+    """The model that validates the mapping at `key`. A step enters a container, or else a field."""
+    for part in key:
+        kind = get_args(kind)[-1] if get_origin(kind) else kind.model_fields[part].annotation
+        kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind
+    return kind

@@ -14,13 +14,17 @@ from warpbench.methods import built_in, method_names
 from warpbench.metrics import DETAIL_PREFIX, metric_names
 from warpbench.scenarios import scenario_defaults
 from warpbench.sources.declarations import keyword_defaults
-from warpbench.study.config import documents, paths, real_data
+from warpbench.study.config import documents, real_data
 from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import SOURCES, Method
 from warpbench.study.config.model import Config, Study
+from warpbench.study.config.section import found
 
 STUDY_FOLDER = Path("config/studies")
+_STUDY_LISTS = ("studies", "extra_studies", "overrides")
+_ADDITIONS = ("methods", "scenarios", "datasets")
+_OF_EVERY_METHOD = ("reference", "cyclic", "screen")
 # Earlier releases left these names to users. A user's source of such a name takes the place of ours.
 _YIELDING = (
     *("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds"),
@@ -41,47 +45,29 @@ def load(
     """
     document = documents.with_numbers(settings)
     origins: list[Origin] = [(document, "--config", ())]
-    origins += [
-        (documents.surviving(documents.read(Path(file)), document), str(file), ()) for file in files
-    ]
+    for file in files:
+        origins.append((documents.surviving(documents.read(Path(file)), document), str(file), ()))
     config = documents.validated(Config, document, origins)
-
     for section in (config.regression, *config.metrics.values()):
-        paths.resolve(section, home)
+        section.resolve(home)
 
     available = study_names(config, home)
-    mentions = {
-        "studies": config.studies,
-        "extra_studies": config.extra_studies,
-        "overrides": config.overrides,
-    }
-    named: list[tuple[Key, str]] = [
-        ((key,), name) for key, names in mentions.items() for name in names
-    ]
-    named.append((("regression", "study"), config.regression.study))
-    for group in ("methods", "scenarios", "datasets", "metrics"):
-        named += [
-            ((group, key, "joins"), n)
-            for key, added in getattr(config, group).items()
-            for n in added.joins
-        ]
-    for key, name in named:
-        if name not in available:
-            raise documents.located(key, origins, unknown("study", name, available))
-
+    mentions: dict[Key, Iterable[str]] = {(key,): getattr(config, key) for key in _STUDY_LISTS}
+    mentions["regression", "study"] = [config.regression.study]
+    for group in (*_ADDITIONS, "metrics"):
+        mentions |= {(group, key, "joins"): x.joins for key, x in getattr(config, group).items()}
+    for key, names in mentions.items():
+        with _at(origins, *key):
+            _require("study", names, available)
     wanted = dict.fromkeys([*config.loaded_studies, *(n for n in available if n in targets)])
     studies = {name: _load_study(name, config, origins, home) for name in wanted}
-    running = {
-        m for study in studies.values() for e in study.experiments.values() for m in e.methods
-    }
+    running = {m for s in studies.values() for e in s.experiments.values() for m in e.methods}
     for name in config.only_methods or []:
         if name in config.methods and name not in running:
             reason = f"{name!r} joins none of the chosen studies"
             raise documents.located(("methods", name, "joins"), origins, reason)
-        if name not in running:
-            raise documents.located(
-                ("only_methods",), origins, unknown("method", name, sorted(running))
-            )
+        with _at(origins, "only_methods"):
+            _require("method", [name], sorted(running))
     return config, studies
 
 
@@ -93,21 +79,17 @@ def study_names(config: Config, home: Path) -> list[str]:
 
 
 def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
-    path = Path(paths.found(STUDY_FOLDER / f"{name}.yaml", home))
+    path = Path(found(STUDY_FOLDER / f"{name}.yaml", home))
     own = documents.read(path) if path.exists() else {}
     origins: list[Origin] = [(own, str(path), ())]
     for document, file, _ in config_origins:
         if changes := document.get("overrides", {}).get(name):
             origins.append((changes, file, ("overrides", name)))
-        added = {group: document.get(group, {}) for group in ("methods", "scenarios", "datasets")}
-        origins.append((added, file, ()))
+        origins.append(({group: document.get(group, {}) for group in _ADDITIONS}, file, ()))
 
     def joining(added: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            k: v.model_dump(exclude={"joins"}, exclude_unset=True)
-            for k, v in added.items()
-            if name in v.joins
-        }
+        joined = {key: section for key, section in added.items() if name in section.joins}
+        return {k: x.model_dump(exclude={"joins"}, exclude_unset=True) for k, x in joined.items()}
 
     methods, metrics = joining(config.methods), list(joining(config.metrics))
     sources = joining(config.scenarios) | joining(config.datasets)
@@ -119,12 +101,9 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
             raise InputError(f"the name {min(taken)!r} is taken in {path}; choose another")
         # A user's source has its own parameters, which the study's grid knows nothing of.
         common = {key: value for key, value in defaults.items() if key not in ("grid", "params")}
-        document["experiments"] = {
-            key: merged(defaults, value) for key, value in experiments.items()
-        } | {
-            key: merged(defaults if "scenario" in value else common, value)
-            for key, value in sources.items()
-        }
+        document["experiments"] = {key: merged(defaults, x) for key, x in experiments.items()}
+        for key, one in sources.items():
+            document["experiments"][key] = merged(defaults if "scenario" in one else common, one)
     document["methods"] = merged(document.get("methods", {}), methods)
     for key, given in document["methods"].items():
         # A configuration that has a method's name, and says no more of what to run, runs that method.
@@ -138,16 +117,14 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
     for experiment in study.experiments.values():
         experiment.methods += methods
         experiment.metrics += metrics
-        fixed = experiment.file or experiment.dataset
-        experiment.replicates = (
-            1 if fixed else min(experiment.replicates, config.max_replicates or limits.FITS)
-        )
+        most = 1 if experiment.file or experiment.dataset else config.max_replicates or limits.FITS
+        experiment.replicates = min(experiment.replicates, most)
     for table in study.tables.values():
         if table.kind == "means":
             table.metrics += metrics
             table.shown = table.shown and table.shown + metrics
     for section in (*study.methods.values(), *study.experiments.values()):
-        paths.resolve(section, home)
+        section.resolve(home)
     real_data.complete(study, config.folders, config.loaded_studies)
     _check(study, origins, config)
     if config.only_methods:
@@ -168,47 +145,39 @@ def _giving_way(
         return next((given[key] for key in keys if given and given.get(key)), None)
 
     document = merged(own, changes)
-    for name in (name for name in _YIELDING if name in (source(own, name), source(changes, name))):
-        if name in added:
-            theirs = {}
-        elif source(changes, name) not in (None, name):
-            theirs = {name: changes["experiments"][name]}
-        else:
-            continue
-        document["experiments"] = {
-            k: v for k, v in document["experiments"].items() if k != name
-        } | theirs
-        families = document.get("families", {}).items()
-        document["families"] = {key: [x for x in names if x != name] for key, names in families}
+    for name in _YIELDING:
+        ours, theirs = source(own, name), source(changes, name)
+        if name in (ours, theirs) and (name in added or theirs not in (None, name)):
+            others = {key: x for key, x in document["experiments"].items() if key != name}
+            replacement = {} if name in added else {name: changes["experiments"][name]}
+            document["experiments"] = others | replacement
+            families = document.get("families", {}).items()
+            document["families"] = {key: [x for x in names if x != name] for key, names in families}
     return document
+
+
+@contextmanager
+def _at(origins: Sequence[Origin], *key: str | int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise documents.located(key, origins, error) from None
 
 
 def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
     """Refuse now what would otherwise fail in a job, an hour later."""
-
-    @contextmanager
-    def at(*key: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise documents.located(key, origins, error) from None
-
     methods = [*study.methods, *method_names()]
     for name, method in study.methods.items():
-        with at("methods", name):
-            _check_method(
-                method, [*method.params, *method.grid, *(method.tune.grid if method.tune else ())]
-            )
+        with _at(origins, "methods", name):
+            searched = method.tune.grid if method.tune else {}
+            _check_method(method, [*method.params, *method.grid, *searched])
     fits = 0
     for name, experiment in study.experiments.items():
         added = (g for g in ("scenarios", "datasets") if name in getattr(config, g))
-        with at(next(added, "experiments"), name):
+        with _at(origins, next(added, "experiments"), name):
             _check_source(experiment)
-            _require(
-                "method",
-                [*experiment.methods, *experiment.method_params, *experiment.limits],
-                methods,
-            )
+            named = [*experiment.methods, *experiment.method_params, *experiment.limits]
+            _require("method", named, methods)
             scores = [m for m in experiment.metrics if not m.startswith(DETAIL_PREFIX)]
             _require("metric", scores, [*metric_names(), "cpu_time", *config.metrics])
             for method_name, params in experiment.method_params.items():
@@ -217,11 +186,11 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
             fits += _size(experiment.grid) * experiment.replicates * settings
             limits.check("fits in a study", fits, limits.FITS)
     for name, table in study.tables.items():
-        with at("tables", name):
+        with _at(origins, "tables", name):
             _require("experiment", table.experiments or [], list(study.experiments))
             _require("method", filter(None, [table.of]), methods)
     for name, figure in study.figures.items():
-        with at("figures", name):
+        with _at(origins, "figures", name):
             _require("method", figure.methods or [], methods)
     for metric in config.metrics.values():
         plugins.split(metric.function)
@@ -244,10 +213,8 @@ def _check_method(method: Method, parameters: Iterable[str]) -> None:
         plugins.split(method.function)
     _require_files(method.depends_on)
     if method.method:
-        valid = keyword_defaults(built_in(method.method).module, "fit")
-        _require(
-            f"parameter of {method.method}:", parameters, [*valid, "reference", "cyclic", "screen"]
-        )
+        valid = [*keyword_defaults(built_in(method.method).module, "fit"), *_OF_EVERY_METHOD]
+        _require(f"parameter of {method.method}:", parameters, valid)
 
 
 def _check_source(experiment: Experiment) -> None:

@@ -31,10 +31,6 @@ class Study(Section):
     def _names_differ(self) -> Self:
         if len(set(self.names.values())) < len(self.names):
             raise ValueError("two of its `names` are the same, and their rows would merge")
-        return self
-
-    @model_validator(mode="after")
-    def _families_differ(self) -> Self:
         members = [name for family in self.families.values() for name in family]
         if twice := [name for name in members if members.count(name) > 1]:
             raise ValueError(f"its `families` name {twice[0]!r} twice")

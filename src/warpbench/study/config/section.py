@@ -1,5 +1,7 @@
 """What every part of the config shares."""
 
+import os
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -7,12 +9,30 @@ from pydantic import BaseModel, ConfigDict, Field
 # These names become parts of paths and commands.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$")]
 Grid = dict[str, Annotated[list[Any], Field(min_length=1)]]
+_PATH_KEYS = ("file", "marks", "held_out", "baseline", "command", "depends_on")
+
+
+def found(path: str | Path, home: str | Path) -> str:
+    """`path` itself, unless only the workflow's folder `home` has such a file."""
+    there = Path(home, path)
+    # Unlike Path's, these tests take any word of a command, however long.
+    return str(there if os.path.isfile(there) and not os.path.isfile(path) else path)  # noqa: PTH113
 
 
 class Section(BaseModel):
     """A mapping in which an unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid")
+
+    def resolve(self, home: Path) -> None:
+        """Point each path at its file, for when Snakemake works outside the workflow's folder."""
+        for key in _PATH_KEYS:
+            if value := getattr(self, key, None):
+                many = isinstance(value, list)
+                setattr(self, key, [found(v, home) for v in value] if many else found(value, home))
+        file, colon, name = (getattr(self, "function", None) or "").rpartition(":")
+        if file.endswith(".py"):
+            setattr(self, "function", found(file, home) + colon + name)  # noqa: B010
 
     def _one_of(self, *keys: str) -> None:
         if sum(bool(getattr(self, key)) for key in keys) != 1:

@@ -1,7 +1,7 @@
 """The jobs that fit one method in one study: its tuning, and its batches of data sets."""
 
 import heapq
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -13,11 +13,12 @@ from typing import Any
 from warpbench.core.errors import InputError
 from warpbench.core.files import read_json
 from warpbench.sources.imports import source_files
+from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.model import Config, Study
 from warpbench.study.config.seeds import cells
 from warpbench.study.run import costs, dependencies, records
 from warpbench.study.run.costs import Cost
-from warpbench.study.run.job import Digest, Digests, Job, identity_of
+from warpbench.study.run.job import Digests, Job, Sources, Spec, identity_of
 from warpbench.study.store.trials import Reuse, Unit, scored_trials, tuning_trials
 
 # These keys of a method say what runs. Its parameters belong to each fit's own key.
@@ -35,7 +36,7 @@ class Planning:
     digests: Digests = field(default_factory=Digests)
     _metrics: dict[str, Any] = field(default_factory=dict)
 
-    def metric(self, name: str) -> tuple[tuple[str, str | None], dict[str, Digest]]:
+    def metric(self, name: str) -> tuple[tuple[str, str | None], Sources]:
         """A metric as a `Trial` has it, and its code."""
         if name not in self._metrics:
             function = self.config.metrics[name].function if name in self.config.metrics else None
@@ -48,38 +49,30 @@ class FitJobs:
     """The jobs, given those that draw the `data`. Their `identity` does not depend on the batching."""
 
     def __init__(
-        self,
-        plan: Planning,
-        study: Study,
-        name: str,
-        data: Mapping[str, Job],
-        after: tuple[Job, ...],
+        self, plan: Planning, study: Study, name: str, data: Mapping[str, Job], after: Sequence[Job]
     ) -> None:
         self.plan, self.name, self.method, self.after = plan, name, study.method(name), after
         self.study = next(iter(data.values())).key[1]
         self.folder = f"{Path(plan.config.results).as_posix()}/{self.study}"
         self.code = plan.digests.of(dependencies.of_method(self.method))
         self.version = identity_of(self.method.model_dump(include=_WHAT_RUNS), self.code)
-        self.parts, self.files = dict[str, Any](), dict[str, dict[str, Digest]]()
+        self.parts, self.files = dict[str, Any](), dict[str, Sources]()
         self.data, self.sizes, self.tunings = data, dict[Unit, int](), dict[str, Job]()
         for key, experiment in study.experiments.items():
             if name not in experiment.methods:
                 continue
             sizes = [costs.size(experiment, cell) for cell in cells(experiment.grid)]
-            given = experiment.method_params.get(name, {})
-            part, self.files[key] = self._part(key, given, experiment.metrics)
-            self.parts[key] = part | {"data": data[key].outputs[0]}
+            self.parts[key], self.files[key] = self._part(key, experiment, experiment.metrics)
+            self.parts[key]["data"] = data[key].outputs[0]
             if self.method.tune:
-                self.tunings[key] = self._tuning(
-                    key, given, experiment.limits.get(name, {}), max(sizes)
-                )
+                self.tunings[key] = self._tuning(key, experiment, max(sizes))
                 self.parts[key]["tuned"] = self.tunings[key].outputs[0]
             replicates = range(experiment.replicates)[: self.method.max_replicates]
             self.sizes |= {(key, k, r): size for k, size in enumerate(sizes) for r in replicates}
         self.identity = self._batch(0, sorted(self.sizes), []).identity
         self.n_rows = len(self.sizes) * len(cells(self.method.grid))
 
-    def _spec(self, rule: str, parts: Mapping[str, Any]) -> dict[str, Any]:
+    def _spec(self, rule: str, parts: Spec) -> Spec:
         return {
             "name": self.name,
             "method": self.method.model_dump(exclude=_BOOKKEEPING),
@@ -89,9 +82,7 @@ class FitJobs:
             "fresh": self.plan.fresh.get(rule),
         }
 
-    def _part(
-        self, key: str, given: Any, names: Sequence[str]
-    ) -> tuple[dict[str, Any], dict[str, Digest]]:
+    def _part(self, key: str, experiment: Experiment, names: Sequence[str]) -> tuple[Spec, Sources]:
         """What a job is told of one experiment, and the files that its trials depend on."""
         data, metrics = self.data[key], {}
         # A fit may draw its data set again, and then verifies it against the stored checksum.
@@ -99,11 +90,13 @@ class FitJobs:
         for name in names:
             metrics[name], code = self.plan.metric(name)
             files |= code
-        return {**data.spec, "params": given, "metrics": metrics}, files
+        params = experiment.method_params.get(self.name, {})
+        return data.spec | {"params": params, "metrics": metrics}, files
 
-    def _tuning(self, key: str, given: Any, limits: Mapping[str, float], largest: int) -> Job:
+    def _tuning(self, key: str, experiment: Experiment, largest: int) -> Job:
         assert self.method.tune
-        part, files = self._part(key, given, [self.method.tune.minimise, *limits])
+        limits = experiment.limits.get(self.name, {})
+        part, files = self._part(key, experiment, [self.method.tune.minimise, *limits])
         part["source"] = part["source"] | {"replicates": 1}
         spec = self._spec("tune", {key: part}) | {"limits": limits}
         files |= self.plan.digests.of(source_files("warpbench.study.run.tuning", _EVALUATION))
@@ -126,7 +119,7 @@ class FitJobs:
             [f"{self.folder}/fits/{self.name}/{number}.json"],
             self._spec("fit", {key: self.parts[key] for key in keys}) | {"units": units},
             files | {path: digest for key in keys for path, digest in self.files[key].items()},
-            tuple(jobs[key] for key in keys for jobs in (self.data, self.tunings) if key in jobs),
+            [jobs[key] for key in keys for jobs in (self.data, self.tunings) if key in jobs],
             self.after,
             costs.of_fits(self.method, trials, max(self.sizes[unit] for unit in units)),
         )
@@ -134,8 +127,10 @@ class FitJobs:
     def batches(self) -> list[Job]:
         """Jobs that cover each data set once. Those that are up to date stay, however they were made up."""
         waiting, jobs = dict(self.sizes), {}
-        for number, units in _recorded(Path(self.folder, "fits", self.name)):
-            if all(unit in waiting for unit in units):
+        made = Path(self.folder, "fits", self.name).glob("*.json")
+        for number, path in sorted((int(p.stem), p) for p in made if p.stem.isdecimal()):
+            units = [tuple(unit) for unit in records.read(path).get("units") or ()]
+            if units and all(unit in waiting for unit in units):
                 job = self._batch(number, units, [Cost(seconds=0)])
                 if job.up_to_date:
                     jobs[number] = job
@@ -144,9 +139,8 @@ class FitJobs:
         work = self._work_left(waiting)
         seconds = {unit: sum(cost.seconds for cost in trials) for unit, trials in work.items()}
         free = (number for number in count() if number not in jobs)
-        for units, number in zip(
-            balanced(seconds, self.plan.config.batch_seconds), free, strict=False
-        ):
+        for units in balanced(seconds, self.plan.config.batch_seconds):
+            number = next(free)
             jobs[number] = self._batch(number, units, [cost for u in units for cost in work[u]])
         return [jobs[number] for number in sorted(jobs)]
 
@@ -175,10 +169,3 @@ def balanced(seconds: Mapping[Unit, float], batch_seconds: float) -> list[list[U
         batches[batch].append(unit)
         heapq.heapreplace(loads, (load + seconds[unit], batch))
     return [sorted(batch) for batch in batches]
-
-
-def _recorded(folder: Path) -> Iterator[tuple[int, list[Unit]]]:
-    numbers = (int(path.stem) for path in folder.glob("*.json") if path.stem.isdecimal())
-    for number in sorted(numbers):
-        if units := records.read(folder / f"{number}.json").get("units"):
-            yield number, [(key, cell, replicate) for key, cell, replicate in units]

@@ -1,12 +1,12 @@
 """What a job is expected to take, and so what to ask of a cluster. docs/clusters.md has the measurements."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from math import ceil
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from warpbench.methods import built_in
+from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
 from warpbench.scenarios import scenario_defaults
 from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config.experiments import Experiment
@@ -30,8 +30,7 @@ _SECONDS_PER_DRAWN_VALUE, _SECONDS_PER_ROW, _SCORING_SECONDS = 1e-7, 2e-4, 0.02
 _USUAL_CURVES, _USUAL_POINTS = 50, 1000
 
 
-@dataclass(frozen=True)
-class Cost:
+class Cost(NamedTuple):
     """A job's `fits`, its expected CPU `seconds` and its `megabytes`, both beyond start-up.
 
     `patience` is the time that it may lose to fits that hang. `repeats` of the fits were made before.
@@ -72,11 +71,14 @@ def size(experiment: Experiment, cell: Mapping[str, Any]) -> int:
 
 def of_trial(trial: Trial, reuse: Reuse, seconds: float) -> Cost:
     """What is left to do of a trial, if fitting and scoring it take `seconds`."""
-    entry = reuse.entry(trial)
-    if reuse.needs_fit(trial):
-        return Cost(1, seconds, repeats=bool(entry))
-    scoring = min(seconds, _SCORING_SECONDS) if reuse.unscored(trial, entry) else 0
-    return Cost(0, _SECONDS_PER_ROW + scoring)
+    if (entry := reuse.entry(trial)) is None:
+        return Cost(1, seconds)
+    unscored = reuse.unscored(trial, entry)
+    for name in unscored:  # The method must run again for a detail that was left out.
+        metric = known_metrics().get(name.removesuffix(BY_CURVE))
+        if (metric.detail if metric else name.removeprefix(DETAIL_PREFIX)) in entry["left_out"]:
+            return Cost(1, seconds, repeats=1)
+    return Cost(0, _SECONDS_PER_ROW + (min(seconds, _SCORING_SECONDS) if unscored else 0))
 
 
 def of_fits(method: Method, trials: Sequence[Cost], largest: int) -> Cost:
@@ -84,12 +86,8 @@ def of_fits(method: Method, trials: Sequence[Cost], largest: int) -> Cost:
     defaults = keyword_defaults(built_in(method.method).module, "fit") if method.method else {}
     draws = [(defaults | method.params).get("n_draws"), *method.grid.get("n_draws", [])]
     copies = _COPIES + _COPIES_PER_DRAW * max(map(_count, draws))
-    megabytes = 8e-6 * largest * copies
-    if method.memory_mb:
-        megabytes = method.memory_mb - _BASE_MB
-    fits, seconds, repeats = (
-        sum(getattr(t, x) for t in trials) for x in ("fits", "seconds", "repeats")
-    )
+    megabytes = method.memory_mb - _BASE_MB if method.memory_mb else 8e-6 * largest * copies
+    fits, seconds, _, _, repeats = map(sum, zip(Cost(seconds=0), *trials, strict=True))
     patience = min(len(trials), MOST_TIMEOUTS_IN_A_ROW) * method.timeout
     return Cost(fits, seconds, megabytes, patience, repeats)
 

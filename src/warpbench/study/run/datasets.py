@@ -74,10 +74,8 @@ def checksum(values: Array) -> list[float]:
     """Two weighted sums. Unlike a hash, they survive the last-digit differences between CPUs."""
     values = values.reshape(len(values), -1)
     rows, columns = (np.cos(np.arange(size) ** 1.5) for size in values.shape)
-    return [
-        float(np.einsum("ij,ij->", values, values)),
-        float(np.einsum("ij,j->i", values, columns) @ rows),
-    ]
+    energy, weighted = np.einsum("ij,ij->", values, values), np.einsum("ij,j->i", values, columns)
+    return [float(energy), float(weighted @ rows)]
 
 
 def agree(found: list[float], expected: list[float]) -> bool:
@@ -110,14 +108,9 @@ def write_data(path: str, source: Source) -> None:
                 for name, array in (dict.fromkeys(first, np.empty(0)) | _arrays(sample)).items():
                     if not np.array_equal(array, first.get(name, [])):
                         store(f"{number}/{replicate}/{name}", array)
-            manifest.append(
-                {
-                    "parameters": source["params"] | cell,
-                    "seeds": [replicate_seed(source, cell, r) for r in replicates],
-                    "checksums": checksums,
-                    "stored": stored,
-                }
-            )
+            seeds = [replicate_seed(source, cell, r) for r in replicates]
+            entry = {"parameters": source["params"] | cell, "seeds": seeds}
+            manifest.append(entry | {"checksums": checksums, "stored": stored})
         whole = {"format": FORMAT, "cells": manifest, "source": source}
         store("manifest", np.array(json.dumps(whole, default=str)))
 
@@ -134,50 +127,38 @@ def _arrays(sample: Sample) -> dict[str, Array]:
 def _curves(arrays: dict[str, Any], prefix: str = "") -> Curves:
     """Take one set of curves out of `arrays`. Files of the first release have only t and values."""
     found = {name: arrays.pop(prefix + name) for name in _CURVE_FIELDS if prefix + name in arrays}
-    words = {name: tuple(a.tolist()) for name, a in found.items() if a.dtype.kind == "U"}
-    found |= words
+    found |= {name: tuple(a.tolist()) for name, a in found.items() if a.dtype.kind == "U"}
     return Curves(**found)
 
 
 def _preview(arrays: Mapping[str, Array]) -> dict[str, Array]:
     """For looking at only: in single precision, and without warps where shifts say it all."""
     left_out = {"fine_template", "warps"} if "shifts" in arrays else {"fine_template"}
-    return {
-        name: array.astype(np.float32) if array.dtype == float else array
-        for name, array in arrays.items()
-        if name not in left_out
-    }
+    kept = {name: array for name, array in arrays.items() if name not in left_out}
+    return {name: a.astype(np.float32) if a.dtype == float else a for name, a in kept.items()}
 
 
 class StoredData:
     """An experiment's data file, open for reading."""
 
     def __init__(self, path: str, source: Source | None = None) -> None:
+        self.path = path
         try:
             self._archive = np.load(path, allow_pickle=False)
             manifest = json.loads(str(self._archive["manifest"]))
-            self.path, self.source, self._manifest = (
-                path,
-                source or manifest["source"],
-                manifest["cells"],
-            )
+            self.source, self._manifest = source or manifest["source"], manifest["cells"]
             self.cells = cells(self.source["grid"])
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             raise damaged(path, type(error).__name__) from None
 
     def sample(self, cell: int, replicate: int) -> Sample:
         """One data set, read or drawn again, and verified against its checksum, or else its seed."""
-        entry = self._manifest[cell]
-        sample = (
-            self._read(cell, replicate)
-            if entry["stored"]
-            else draw(self.source, self.cells[cell], replicate)
-        )
+        entry, recipe = self._manifest[cell], (self.source, self.cells[cell], replicate)
+        sample = self._read(cell, replicate) if entry["stored"] else draw(*recipe)
         if replicate < len(entry["checksums"]):
             matches = agree(checksum(sample.curves.values), entry["checksums"][replicate])
         else:
-            seed = replicate_seed(self.source, self.cells[cell], replicate)
-            matches = seed == entry["seeds"][replicate]
+            matches = replicate_seed(*recipe) == entry["seeds"][replicate]
         if not matches:
             reason = f"cell {cell}, replicate {replicate} does not match its checksum or seed"
             raise damaged(self.path, reason)

@@ -3,7 +3,6 @@
 import os
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from warpbench.external import plugins
 from warpbench.methods import built_in
@@ -12,15 +11,9 @@ from warpbench.scenarios import scenario_module
 from warpbench.sources import imports
 from warpbench.sources.imports import source_files
 from warpbench.study.config.displays import Figure
-from warpbench.study.config.experiments import Experiment, Source
+from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.config.model import Study
-
-
-def source(name: str, experiment: Experiment, seed: int) -> dict[str, Any]:
-    """All of an experiment that its data sets depend on."""
-    keys = {*Source.model_fields, "replicates"}
-    return experiment.model_dump(include=keys) | {"name": name, "seed": seed}
 
 
 def of_source(experiment: Experiment) -> list[Path]:
@@ -33,8 +26,7 @@ def of_source(experiment: Experiment) -> list[Path]:
         data = dataset.files_in(folder) if folder else filter(Path.is_file, [dataset.own_listing])
         return [*code, *source_files(dataset.module), *data]
     if experiment.scenario:
-        module = scenario_module(experiment.scenario)
-        return [*code, *_with_bundled(source_files(module))]
+        return [*code, *_with_bundled(source_files(scenario_module(experiment.scenario)))]
     if experiment.function:
         return [*code, *_with_bundled(plugins.files_of(experiment.function))]
     if experiment.file:
@@ -67,7 +59,7 @@ def of_metric(name: str, function: str | None) -> list[Path]:
 def of_figure(figure: Figure, study: Study) -> list[Path]:
     """A figure's code, and that of the methods and the data that it may draw."""
     module = f"warpbench.report.figures.{figure.draw.partition('.')[0]}"
-    files = source_files(module, "warpbench.report.drawing", "warpbench.study.store.scores")
+    files = [*source_files(module, "warpbench.report.drawing", "warpbench.study.store.scores")]
     if figure.methods is not None:
         files += [file for name in figure.methods for file in of_method(study.method(name))]
         files += [file for e in study.experiments.values() for file in of_source(e)]
@@ -77,7 +69,4 @@ def of_figure(figure: Figure, study: Study) -> list[Path]:
 def _with_bundled(code: list[Path]) -> list[Path]:
     """Code, and the data that ship with warpbench if it reads them."""
     readers = (path for path in code if path.parts[-2:] == ("datasets", "bundle.py"))
-    return [
-        *code,
-        *(file for path in readers for file in sorted(path.parent.glob("bundled/*.csv"))),
-    ]
+    return code + [file for path in readers for file in sorted(path.parent.glob("bundled/*.csv"))]

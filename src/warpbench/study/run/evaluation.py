@@ -1,5 +1,8 @@
 """The two steps of a trial: fit it, unless the store has that fit; and take the scores that it lacks."""
 
+import resource
+import sys
+import time
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import cache
@@ -16,19 +19,13 @@ from warpbench.study.run.contestants import run_method
 from warpbench.study.run.datasets import agree, checksum
 from warpbench.study.run.environment import versions
 from warpbench.study.run.supervision import Failure, Fatal
-from warpbench.study.run.timing import timed
 from warpbench.study.store import packing
 from warpbench.study.store.files import Entry
-from warpbench.study.store.trials import Reuse, Trial
+from warpbench.study.store.trials import Reuse, Spec, Trial
 
 
 def evaluate(
-    reuse: Reuse,
-    method: Mapping[str, Any],
-    trial: Trial,
-    sample: Sample,
-    seed: int,
-    check: Callable[[], None],
+    reuse: Reuse, method: Spec, trial: Trial, sample: Sample, seed: int, check: Callable[[], None]
 ) -> Entry:
     """The trial's entry with all its scores. They come from the fit as stored, even if that is new.
 
@@ -39,36 +36,30 @@ def evaluate(
         try:
             check()
             return reuse.store.add(entry, packed)
-        except (
-            InputError,
-            OSError,
-        ) as error:  # An edit or a full disk is no fault of the method's.
+        except (InputError, OSError) as error:  # An edit or a full disk is not the method's fault.
             raise Fatal(str(error)) from None
 
     @cache
     def run() -> tuple[Registration, float]:
         if method["function"]:
             plugins.load(method["function"])
-        return timed(lambda: run_method(method, sample, seed, **trial.arguments))
+        return _timed(lambda: run_method(method, sample, seed, **trial.arguments))
 
     entry, curves, refitted = reuse.entry(trial), checksum(sample.curves.values), set()
-    if entry and not agree(
-        curves, entry["curves"]
-    ):  # Something that is not watched has changed them.
-        entry = None
-    packed = entry and reuse.store.packed(entry)
+    if entry and not agree(curves, entry["curves"]):
+        entry = None  # Something that is not watched has changed them.
+    packed = reuse.store.packed(entry or {})
     if entry is None or (not packed and not method["truth"]):
         packed, left_out = (None, []) if method["truth"] else packing.pack(run()[0])
         entry = {"key": trial.key, "run": reuse.fresh, "by": versions(), "seconds": run()[1]}
-        entry |= {"left_out": left_out, "curves": curves, "scores": {}}
-        entry = keep(entry, packed)
+        entry = keep(entry | {"left_out": left_out, "curves": curves, "scores": {}}, packed)
 
     def fetch(name: str) -> Any:
         refitted.update([] if run.cache_info().currsize else [name])
         return deepcopy(run()[0].details[name])
 
     def restored(sample: Sample) -> packing.LazyFit:
-        fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
+        fit = packing.unpack(packed, sample)
         vars(fit)["details"] = packing.AllDetails(fit.details, entry["left_out"], fetch)
         return fit
 
@@ -94,5 +85,36 @@ def _guarded(take: Callable[[str], Mapping[str, Any]], name: str) -> dict[str, f
     except MemoryError:
         raise
     except Exception as error:
-        return {name: Failure.of(error).reason}
+        return {name: Failure.of(error)}
     return {key: x if isfinite(x) else f"{key} is {x}" for key, x in values.items()}
+
+
+def _cpu_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def _timed(call: Callable[[], Registration]) -> tuple[Registration, float]:
+    """The fit that `call` makes, and its CPU seconds, with those of any commands that it ran.
+
+    Time under numba's compiler lock is left out: that is compiling, or loading compiled code.
+    """
+    start = _cpu_seconds()
+    if "numba" not in sys.modules:
+        return call(), _cpu_seconds() - start
+    from numba.core import event
+
+    class Stopwatch(event.Listener):
+        depth, seconds = 0, 0.0
+
+        def on_start(self, _: Any) -> None:
+            self.seconds -= 0 if self.depth else time.process_time()
+            self.depth += 1
+
+        def on_end(self, _: Any) -> None:
+            self.depth -= 1
+            self.seconds += 0 if self.depth else time.process_time()
+
+    with event.install_listener("numba:compiler_lock", Stopwatch()) as compiling:
+        result = call()
+    return result, max(_cpu_seconds() - start - compiling.seconds, 0.0)

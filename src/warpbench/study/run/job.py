@@ -2,7 +2,7 @@
 
 import os
 import pickle
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +15,8 @@ from warpbench.study.run import records
 from warpbench.study.run.costs import Cost
 
 Key = tuple[str, ...]
+Spec = dict[str, Any]
+Sources = dict[str, "Digest"]
 # What only this machine needs to know. It is safe to delete between runs.
 SCRATCH = Path(".snakemake/warpbench")
 # Data sets are a function of their identity. Other results hold CPU times, so no two are alike.
@@ -47,10 +49,10 @@ class Job:
 
     key: Key
     outputs: list[str]
-    spec: dict[str, Any]
-    sources: Mapping[str, Digest] = field(default_factory=dict)
-    parents: tuple["Job", ...] = ()
-    after: tuple["Job", ...] = ()
+    spec: Spec
+    sources: Sources = field(default_factory=dict)
+    parents: Sequence["Job"] = ()
+    after: Sequence["Job"] = ()
     cost: Cost = field(default_factory=Cost)
     hashed: Any = None
 
@@ -79,9 +81,7 @@ class Job:
                 known |= {path: digest.effect for path, digest in job.sources.items()}
             spec = {key: value for key, value in self.spec.items() if key not in _NO_BEARING}
             hashed = [_without_paths(spec, known), [job.identity for job in self.parents]]
-        files = sorted(
-            f"{path.rpartition(os.sep)[2]} {x.effect}" for path, x in self.sources.items()
-        )
+        files = sorted(f"{p.rpartition(os.sep)[2]} {x.effect}" for p, x in self.sources.items())
         return {"identity": records.digest([self.kind, hashed, files]), "files": files}
 
     @property
@@ -127,31 +127,36 @@ class Job:
         sources = {path: digest.raw for path, digest in self.sources.items()}
         making = {"origin": self.origin, "sources": sources, "inputs": inputs}
         whole = {"kind": self.kind, "outputs": self.outputs, **self.spec, "making": making}
-        data = pickle.dumps(whole)
-        path = SCRATCH / "specs" / f"{self.kind}-{records.digest(data)}.pickle"
-        if not path.exists():
-            with replacing(path) as scratch:
-                scratch.write_bytes(data)
-        return str(path)
+        return str(pickled(whole, SCRATCH / "specs" / self.kind))
 
 
-def identity_of(config: Any, sources: Mapping[str, Digest]) -> str:
+def pickled(value: object, stem: Path) -> Path:
+    """Store a value under a name that ends in its own hash."""
+    data = pickle.dumps(value)
+    if not (path := Path(f"{stem}-{records.digest(data)}.pickle")).exists():
+        with replacing(path) as scratch:
+            scratch.write_bytes(data)
+    return path
+
+
+def identity_of(config: Any, sources: Sources) -> str:
     """The identity of one part of a job."""
     return Job(("part",), [], {"config": config}, sources).identity
 
 
 def _without_paths(node: Any, known: Mapping[str, str]) -> Any:
     """Where a file lies means nothing: it stands for what it holds."""
-    node = node.model_dump(exclude_unset=True) if hasattr(node, "model_dump") else node
-    if isinstance(node, str):
-        file, colon, function = node.rpartition(".py:")
-        return [known.get(f"{file}.py", file), function] if colon else known.get(node, node)
-    if isinstance(node, Mapping):
-        node = {**node, "folder": None} if node.keys() == {"folder", "groups"} else node
-        return {key: _without_paths(value, known) for key, value in node.items()}
-    return (
-        [_without_paths(item, known) for item in node] if isinstance(node, list | tuple) else node
-    )
+    match node:
+        case str():
+            file, colon, function = node.rpartition(".py:")
+            return [known.get(f"{file}.py", file), function] if colon else known.get(node, node)
+        case list() | tuple():
+            return [_without_paths(item, known) for item in node]
+        case dict():
+            node = node | {"folder": None} if node.keys() == {"folder", "groups"} else node
+            return {key: _without_paths(value, known) for key, value in node.items()}
+    dump = getattr(node, "model_dump", None)
+    return _without_paths(dump(exclude_unset=True), known) if dump else node
 
 
 class Digests(dict[str, Digest]):
@@ -163,6 +168,6 @@ class Digests(dict[str, Digest]):
             effect = fingerprint(Path(path).read_bytes(), is_ours(path))
         return self.setdefault(path, Digest(effect, raw))
 
-    def of(self, files: Iterable[str | Path]) -> dict[str, Digest]:
+    def of(self, files: Iterable[str | Path]) -> Sources:
         """Those of `files`."""
         return {path: self[path] for path in map(str, files)}

@@ -22,16 +22,14 @@ def outline(jobs: Sequence[Job]) -> str:
         lines.append(f"  {repeats:,} of these fits run again, for a metric that needs their draws")
     first = (job for job in jobs if job.stale and not any(other.stale for other in job.parents))
     for cause, count in Counter(job.stale for job in first).most_common():
-        lines.append(
-            f"  Stale, with all that follows from them: {_counted(count, 'result')} ({cause})"
-        )
+        results = _counted(count, "result")
+        lines.append(f"  Stale, with all that follows from them: {results} ({cause})")
     return "\n".join(lines)
 
 
 def status(jobs: Sequence[Job], started: float, now: float) -> tuple[int, str]:
     """The number of fits that are done, and a line that says so, with the time left at this pace."""
-    shares = [_share_done(job, started) for job in jobs]
-    pairs = list(zip(jobs, shares, strict=True))
+    pairs = [(job, _share_done(job, started)) for job in jobs]
     fits = round(sum(job.cost.fits * share for job, share in pairs))
     work = sum(job.cost.total_seconds * share for job, share in pairs)
     line = f"Progress: {fits:,} of {sum(job.cost.fits for job in jobs):,} fits"
@@ -67,10 +65,9 @@ def _share_done(job: Job, started: float) -> float:
 
 
 def _amount(jobs: Sequence[Job]) -> str:
-    fits, seconds = sum(j.cost.fits for j in jobs), sum(j.cost.total_seconds for j in jobs)
-    return (
-        f"{_counted(fits, 'fit')} in {_counted(len(jobs), 'job')}, about {duration(seconds)} of CPU"
-    )
+    fits = _counted(sum(job.cost.fits for job in jobs), "fit")
+    cpu = duration(sum(job.cost.total_seconds for job in jobs))
+    return f"{fits} in {_counted(len(jobs), 'job')}, about {cpu} of CPU"
 
 
 def _counted(count: int, thing: str) -> str:

@@ -48,11 +48,10 @@ def beside(output: str | Path, suffix: str = ".record") -> Path:
 
 def read(output: str | Path) -> Record:
     """A result's record, which is empty if there is none that can be read."""
-    try:
-        record = json.loads(beside(output).read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return record if isinstance(record, dict) else {}
+    with suppress(OSError, ValueError):
+        if isinstance(record := json.loads(beside(output).read_bytes()), dict):
+            return record
+    return {}
 
 
 def why_stale(outputs: list[str], origin: Mapping[str, Any], whole: bool = True) -> str | None:
@@ -76,9 +75,8 @@ def check_inputs(making: Mapping[str, Any]) -> dict[str, str]:
     for name, (outputs, identity) in making["inputs"].items():
         # Data sets are large, and each is verified as it is read.
         if cause := why_stale(outputs, {"identity": identity}, not outputs[0].endswith(".npz")):
-            cause = (
-                cause if cause in (UNRECORDED, DAMAGED) else "other config, code or data made it"
-            )
+            if cause not in (UNRECORDED, DAMAGED):
+                cause = "other config, code or data made it"
             raise InputError(
                 f"{outputs[0]} is not the planned result: {cause}. "
                 "Run snakemake again to make it anew, or add --config refit=never to use scores as they are."

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,50 +11,44 @@ from warpbench.core.errors import InputError
 from warpbench.core.files import read_json, write_text
 from warpbench.external.plugins import load
 from warpbench.methods import built_in
-from warpbench.study.config.seeds import canonical, cells, keyed_seed, replicate_seed, scenario_name
+from warpbench.study.config.seeds import canonical, keyed_seed, replicate_seed, scenario_name
 from warpbench.study.run import records
 from warpbench.study.run.supervision import Failure, Fatal, supervised
 from warpbench.study.store.files import Entry
-from warpbench.study.store.trials import Reuse, Trial, scored_trials
+from warpbench.study.store.trials import Reuse, Spec, Trial, scored_trials
 
-Spec = Mapping[str, Any]
+# Gives the data set of an experiment, a cell and a replicate.
+SampleOf = Callable[[str, int, Any], Any]
 
 
 def run_batch(path: str, spec: Spec) -> list[str]:
     """Write a row for each trial of the spec's units. Returns what the user should be told."""
     parts = spec["experiments"]
     tuned = {key: read_json(part["tuned"]) for key, part in parts.items() if "tuned" in part}
-    grids = {key: cells(part["source"]["grid"]) for key, part in parts.items()}
+    sources = {key: part["source"] for key, part in parts.items()}
     trials = list(scored_trials(spec, spec["units"], tuned))
 
     @cache
     def stored(key: str) -> Any:
-        return load("warpbench.study.run.datasets:StoredData")(
-            parts[key]["data"], parts[key]["source"]
-        )
-
-    def seed_of(trial: Trial) -> int:
-        source = parts[trial.experiment]["source"]
-        return replicate_seed(source, grids[trial.experiment][trial.cell], trial.replicate)
+        return load("warpbench.study.run.datasets:StoredData")(parts[key]["data"], sources[key])
 
     def sample_of(key: str, cell: int, replicate: int | str) -> Any:
         return stored(key).sample(cell, replicate)
 
-    entries = evaluated(
-        path, spec, trials, sample_of, lambda t: keyed_seed(seed_of(t), spec["name"])
-    )
+    seeds = [replicate_seed(sources[t.experiment], t.parameters, t.replicate) for t in trials]
+    entries = evaluated(path, spec, trials, sample_of, [keyed_seed(s, spec["name"]) for s in seeds])
     rows = []
-    for trial, entry in zip(trials, entries, strict=True):
-        source, scores = parts[trial.experiment]["source"], scores_of(trial, entry)
+    for trial, seed, entry in zip(trials, seeds, entries, strict=True):
+        scores = scores_of(trial, entry)
         reasons = {name: value for name, value in scores.items() if isinstance(value, str)}
         row = {
             "experiment": trial.experiment,
-            "scenario": scenario_name(source),
-            "parameters": canonical(source["params"] | grids[trial.experiment][trial.cell]),
+            "scenario": scenario_name(sources[trial.experiment]),
+            "parameters": canonical(trial.parameters),
             "method": spec["name"],
             "settings": canonical(trial.settings),
             "replicate": trial.replicate,
-            "seed": seed_of(trial),
+            "seed": seed,
             "scores": scores | dict.fromkeys(reasons),
             "failures": reasons,
             "by": entry.get("by"),
@@ -65,18 +59,12 @@ def run_batch(path: str, spec: Spec) -> list[str]:
             print(f"{trial.experiment}, {row['parameters']}, replicate {trial.replicate}: {reason}")
     write_text(path, json.dumps(rows, default=str))
     counts = Counter(name for entry in entries for name in entry.get("refitted", ()))
-    return [
-        f"{spec['name']}: {n} fits ran again for {name}, which is not kept"
-        for name, n in counts.items()
-    ]
+    notes = (f"{n} fits ran again for {name}, which is not kept" for name, n in counts.items())
+    return [f"{spec['name']}: {note}" for note in notes]
 
 
 def evaluated(
-    output: str,
-    spec: Spec,
-    trials: Sequence[Trial],
-    sample_of: Callable[[str, int, Any], Any],
-    seed_of: Callable[[Trial], int],
+    output: str, spec: Spec, trials: Sequence[Trial], sample_of: SampleOf, seeds: Sequence[int]
 ) -> list[Entry]:
     """Each trial's entry, from the store as far as that has it."""
     reuse, method, sample_of = Reuse(spec), spec["method"], lru_cache(maxsize=1)(sample_of)
@@ -90,20 +78,21 @@ def evaluated(
     if waiting and method["method"]:  # Importing is no part of the first fit's time.
         built_in(method["method"]).load()
 
-    def work(trial: Trial) -> Entry:
+    def work(k: int) -> Entry:
         try:
-            sample = sample_of(trial.experiment, trial.cell, trial.replicate)
+            sample = sample_of(trials[k].experiment, trials[k].cell, trials[k].replicate)
         except InputError as error:
             raise Fatal(str(error)) from None
-        return evaluate(reuse, method, trial, sample, seed_of(trial), check)
+        return evaluate(reuse, method, trials[k], sample, seeds[k], check)
 
-    failed, results = [], supervised(work, [trials[k] for k in waiting], method["timeout"])
+    failed, results = [], supervised(work, waiting, method["timeout"])
     for done, (k, result) in enumerate(zip(waiting, results, strict=True), 1):
         if isinstance(result, Failure):
-            key = reuse.failure_key(trials[k])
-            failed.append({"key": key, "run": reuse.fresh, "failure": result.reason})
-        found[k] = failed[-1] if isinstance(result, Failure) else result
-        records.note_progress(output, done / len(waiting))
+            result = {"key": reuse.failure_key(trials[k]), "run": reuse.fresh, "failure": result}
+            failed.append(result)
+        found[k] = result
+        if done % (len(waiting) // 100 + 1) == 0:  # A note may take as long as a quick fit.
+            records.note_progress(output, done / len(waiting))
     # Only now: what kills a job may first kill a method's command, and that is no failure to keep.
     for entry in failed:
         check()

@@ -5,7 +5,6 @@ import signal
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Self
@@ -15,6 +14,7 @@ import psutil
 from warpbench.core.errors import InputError
 from warpbench.external.plugins import PLUGIN_PREFIX
 
+Work = Callable[[Any], Any]
 # A method that hangs every time would otherwise hold its job for hours.
 MOST_TIMEOUTS_IN_A_ROW, _SLICES = 3, 100
 # Signals that come from outside: from a person, a scheduler, or a kernel that is short of memory.
@@ -23,31 +23,24 @@ _FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 may_give_up = False
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(str):
     """Why an item has no result."""
-
-    reason: str
 
     @classmethod
     def of(cls, error: BaseException) -> Self:
         """An exception in one line, with its place if that is in a user's file."""
-        frames = traceback.walk_tb(error.__traceback__)
-        places = [
-            f" ({Path(frame.f_code.co_filename).name}, line {line})"
-            for frame, line in frames
-            if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX)
-        ]
-        return cls(
-            " ".join(f"{type(error).__name__}: {error}".split())[:500] + "".join(places[-1:])
-        )
+        place = ""
+        for frame, line in traceback.walk_tb(error.__traceback__):
+            if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX):
+                place = f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        return cls(" ".join(f"{type(error).__name__}: {error}".split())[:500] + place)
 
 
 class Fatal(InputError):
     """Trouble that is not the item's own, and ends the whole job."""
 
 
-def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float) -> Iterator[Any]:
+def supervised(work: Work, items: Sequence[Any], timeout: float) -> Iterator[Any]:
     """Yield work(item) for each item in turn, or a `Failure` if it raises, dies or overruns.
 
     Being killed need not be the item's fault, so it is tried once more.
@@ -79,9 +72,8 @@ def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float)
             if -code in _FROM_OUTSIDE and may_give_up:
                 raise Fatal("a fit was killed twice, perhaps for want of memory") from None
             done += 1
-            yield Failure(
-                f"crashed: {signal.strsignal(-code) if code < 0 else f'exit status {code}'}"
-            )
+            ending = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+            yield Failure(f"crashed: {ending}")
         finally:
             _kill_with_descendants(child.pid)
             child.join()
@@ -90,9 +82,7 @@ def supervised(work: Callable[[Any], Any], items: Sequence[Any], timeout: float)
         yield Failure(f"not tried, after {MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
 
 
-def _serve(
-    work: Callable[[Any], Any], items: Sequence[Any], inbox: Connection, outbox: Connection
-) -> None:
+def _serve(work: Work, items: Sequence[Any], inbox: Connection, outbox: Connection) -> None:
     inbox.close()  # If the parent is killed, the next send fails and this process ends too.
     for item in items:
         try:

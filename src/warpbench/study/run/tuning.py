@@ -23,6 +23,7 @@ from warpbench.study.run.running import evaluated, scores_of
 from warpbench.study.store.trials import tuning_trials
 
 Grid = Mapping[str, Sequence[Any]]
+Limits = Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -74,16 +75,14 @@ def tune(
     return tuned
 
 
-def _checked(grid: Grid, minimise: str, limits: Mapping[str, float]) -> list[str]:
+def _checked(grid: Grid, minimise: str, limits: Limits) -> list[str]:
     """The scores that a search needs."""
     if not cells(grid) or min(limits.values(), default=1) <= 0:
         raise InputError("tuning needs a grid with a value for each parameter, and positive limits")
     return [minimise, *limits]
 
 
-def _choice(
-    results: Sequence[Any], grid: Grid, minimise: str, limits: Mapping[str, float]
-) -> Tuned:
+def _choice(results: Sequence[Any], grid: Grid, minimise: str, limits: Limits) -> Tuned:
     """The best point, given the scores of each point on each data set in turn."""
     points = cells(grid)
     count = len(results) // len(points)
@@ -126,12 +125,11 @@ def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
     source, grid, limits = part["source"], cells(part["source"]["grid"]), spec["limits"]
     wanted, trials = _checked(search["grid"], search["minimise"], limits), list(tuning_trials(spec))
     absent = {name: f"cannot tune on {name}: it does not apply to these curves" for name in wanted}
-    draw = lru_cache(search["data_sets"])(
-        lambda _, cell, stream: datasets.draw(source, grid[cell], stream)
-    )
-    entries = list(zip(trials, evaluated(path, spec, trials, draw, lambda _: 0), strict=True))
+    draw = lru_cache(search["data_sets"])(lambda _, k, word: datasets.draw(source, grid[k], word))
+    entries = evaluated(path, spec, trials, draw, [0] * len(trials))
+    scored = [(t.cell, absent | scores_of(t, x)) for t, x in zip(trials, entries, strict=True)]
     for number, cell in enumerate(grid):
-        scores = [absent | scores_of(*pair) for pair in entries if pair[0].cell == number]
+        scores = [taken for place, taken in scored if place == number]
         tuned = _choice(scores, search["grid"], search["minimise"], limits)
         results.append({"parameters": source["params"] | cell, **vars(tuned)})
         if all("failure" in trial for trial in tuned.trials):

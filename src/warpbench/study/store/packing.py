@@ -1,6 +1,7 @@
 """What is kept of a fit: all that scores need and the curves do not give."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import UserDict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import fields
 from functools import cached_property
@@ -14,6 +15,7 @@ from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
 
+Fetch = Callable[[str], Any]
 # A detail is kept if it is at most this many times as large as the curves. Bands are twice as large,
 # and posterior draws a hundred times.
 _LARGEST = 2.5
@@ -71,27 +73,19 @@ def pack(fit: Registration) -> tuple[bytes, list[str]]:
     return stored.as_bytes(parts), [name for name in fit.details if name not in kept]
 
 
-def unpack(packed: bytes, sample: Sample) -> LazyFit:
-    """The fit that `pack` was given, without the details that it left out."""
+def unpack(packed: bytes | None, sample: Sample) -> LazyFit:
+    """The fit that `pack` was given, without the details that it left out. The truth has no bytes."""
+    if not packed:
+        return true_fit(sample)
     return LazyFit(curves=sample.curves, **stored.from_bytes(packed))
 
 
-class AllDetails(Mapping[str, Any]):
+class AllDetails(UserDict[str, Any]):
     """The details that were kept, and those left out, which `fetch` gets when one is asked for."""
 
-    def __init__(
-        self, kept: Mapping[str, Any], left_out: list[str], fetch: Callable[[str], Any]
-    ) -> None:
-        self._kept, self._names, self._fetch = kept, [*kept, *left_out], fetch
+    def __init__(self, kept: Mapping[str, Any], left_out: list[str], fetch: Fetch) -> None:
+        super().__init__({**kept, **dict.fromkeys(left_out)})
+        self._left_out, self._fetch = left_out, fetch
 
     def __getitem__(self, name: str) -> Any:
-        return self._fetch(name) if name in self and name not in self._kept else self._kept[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._names
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)
+        return self._fetch(name) if name in self._left_out else self.data[name]

@@ -1,6 +1,7 @@
 """scores.parquet: one row for each scenario, parameters, method, replicate and metric."""
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,25 +18,13 @@ FORMAT = 1
 FIT_KEYS = ["experiment", "scenario", "parameters", "method", "settings", "replicate"]
 # Related scenarios, or real data of one field. A scenario that its study puts in none is its own.
 FAMILY = "scenario_family"
-_SCHEMA = pa.schema(
-    [
-        *((name, pa.string()) for name in FIT_KEYS[:-1]),
-        ("replicate", pa.int64()),
-        ("seed", pa.int64()),
-        ("metric", pa.string()),
-        ("value", pa.float64()),
-        ("failure", pa.string()),
-    ],
-    metadata={"warpbench_format_version": str(FORMAT)},
-)
+Families = Mapping[str, Sequence[str]]
+_COLUMNS = dict.fromkeys(FIT_KEYS, "string") | {"replicate": "int64", "seed": "int64"}
+_COLUMNS |= {"metric": "string", "value": "float64", "failure": "string"}
 
 
 def write_scores(
-    path: str,
-    batches: Sequence[str],
-    planned: int,
-    identity: str,
-    families: Mapping[str, Sequence[str]] | None = None,
+    path: str, batches: Sequence[str], planned: int, identity: str, families: Families | None = None
 ) -> None:
     """Gather the batches, in an order that does not depend on how the fits were batched."""
     fits = [fit for batch in batches for fit in read_json(batch)]
@@ -50,21 +39,14 @@ def write_scores(
         for fit in fits
         for metric, value in fit["scores"].items()
     ]
-    kept = {tuple(fit[key] for key in FIT_KEYS[:-1]): fit.get("kept") for fit in fits}
-    made: dict[str, Any] = {
-        "release": __version__,
-        "by": sorted({fit["by"] for fit in fits if fit.get("by")}),
-    }
-    made["families"] = families or {}
-    notes = {"identity": identity, "made": json.dumps(made | {"fits": sorted(kept.items())})}
-    schema = _SCHEMA.with_metadata(
-        _SCHEMA.metadata | {f"warpbench_{k}": v for k, v in notes.items()}
-    )
-    table = pa.Table.from_pylist(rows, schema).sort_by(
-        [(key, "ascending") for key in (*FIT_KEYS, "metric")]
-    )
+    kept = sorted({tuple(f[key] for key in FIT_KEYS[:-1]): f.get("kept") for f in fits}.items())
+    by = sorted({fit["by"] for fit in fits if fit.get("by")})
+    made = {"release": __version__, "by": by, "families": families or {}, "fits": kept}
+    notes = {"format_version": str(FORMAT), "identity": identity, "made": json.dumps(made)}
+    schema = pa.schema(_COLUMNS.items(), {f"warpbench_{key}": note for key, note in notes.items()})
+    order = [(key, "ascending") for key in (*FIT_KEYS, "metric")]
     with replacing(path) as scratch:
-        pq.write_table(table, scratch)
+        pq.write_table(pa.Table.from_pylist(rows, schema).sort_by(order), scratch)
 
 
 def read_scores(path: str) -> pd.DataFrame:
@@ -74,11 +56,8 @@ def read_scores(path: str) -> pd.DataFrame:
         found = int((table.schema.metadata or {})[b"warpbench_format_version"])
     except (pa.ArrowException, KeyError, OSError) as error:
         raise damaged(path, type(error).__name__) from None
-    if found > FORMAT:
-        raise InputError(
-            f"{path} has format {found}, from a newer warpbench; this one reads up to {FORMAT}"
-        )
-    scores, families = table.to_pandas(), _making(table.schema).get("families", {})
+    require_format(path, found, FORMAT)
+    scores, families = table.to_pandas(), read_making(path).get("families", {})
     family_of = {member: name for name, members in families.items() for member in members}
     scores[FAMILY] = scores["scenario"].map(lambda name: family_of.get(name, name))
     for column in ("parameters", "settings"):
@@ -87,13 +66,21 @@ def read_scores(path: str) -> pd.DataFrame:
     return scores
 
 
+def require_format(path: str, found: int, newest: int) -> None:
+    """Refuse a file that a later release wrote."""
+    if found > newest:
+        limit = f"this one reads up to {newest}"
+        raise InputError(f"{path} has format {found}, from a newer warpbench; {limit}")
+
+
 def spread(texts: pd.Series) -> dict[str, pd.Series]:
     """A column for each key in a column of JSON."""
-    parsed = {text: json.loads(text) for text in texts.unique()}
-    return {
-        key: texts.map({text: _hashable(x.get(key, np.nan)) for text, x in parsed.items()})
-        for key in dict.fromkeys(key for values in parsed.values() for key in values)
-    }
+    distinct = texts.unique()
+    columns: dict[str, dict[str, Any]] = defaultdict(lambda: dict.fromkeys(distinct, np.nan))
+    for text in distinct:
+        for key, value in json.loads(text).items():
+            columns[key][text] = json.dumps(value) if isinstance(value, list | dict) else value
+    return {key: texts.map(values) for key, values in columns.items()}
 
 
 def family_column(scores: pd.DataFrame) -> pd.Series:
@@ -103,12 +90,8 @@ def family_column(scores: pd.DataFrame) -> pd.Series:
 
 def read_making(path: str) -> dict[str, Any]:
     """The `release` that gathered the scores, what the fits ran `by`, and where those `fits` are kept."""
-    return _making(pq.read_schema(path))
-
-
-def _making(schema: pa.Schema) -> dict[str, Any]:
     first = b'{"release": "0.1.0", "by": [], "fits": []}'
-    return dict(json.loads((schema.metadata or {}).get(b"warpbench_made", first)))
+    return dict(json.loads((pq.read_schema(path).metadata or {}).get(b"warpbench_made", first)))
 
 
 def origin_of(path: str) -> str:
@@ -116,30 +99,20 @@ def origin_of(path: str) -> str:
     return f"stored scores of warpbench {read_making(path)['release']}, not refitted"
 
 
-def _hashable(value: Any) -> Any:
-    return json.dumps(value) if isinstance(value, list | dict) else value
-
-
 def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
     """The rows in which each named column has the given value, or one of the given list."""
     keep = np.ones(len(scores), dtype=bool)
     for key, wanted in where.items():
-        keep &= (
-            key in scores
-            and scores[key].isin(wanted if isinstance(wanted, list) else [wanted]).to_numpy()
-        )
+        values = wanted if isinstance(wanted, list) else [wanted]
+        keep &= key in scores and scores[key].isin(values).to_numpy()
     return scores[keep]
 
 
 def summarise(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """For each combination of `keys`: the mean, its Monte Carlo standard error, and the counts."""
     groups = scores.groupby(list(keys), dropna=False, sort=False)
-    return groups.agg(
-        ours=("value", "mean"),
-        se=("value", "sem"),
-        n=("value", "count"),
-        failed=("failure", "count"),
-    ).reset_index()
+    values = groups["value"].agg(ours="mean", se="sem", n="count")
+    return values.assign(failed=groups["failure"].count().to_numpy()).reset_index()
 
 
 def failures(scores: pd.DataFrame) -> pd.DataFrame:

@@ -2,14 +2,12 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from hashlib import sha256
-from itertools import product
 from math import inf
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
-from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
 from warpbench.study.config.seeds import bound, canonical, cells
 from warpbench.study.store.files import Entry, Store
 
@@ -18,8 +16,7 @@ Unit = tuple[str, int, int]
 Spec = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class Trial:
+class Trial(NamedTuple):
     """One fit of one data set. A word for `replicate` means a data set for tuning.
 
     Attributes:
@@ -28,6 +25,7 @@ class Trial:
         family: The identity of the data and the arguments, apart from the replicate.
         metrics: For each score to take, the identity of its code, and a user's function or None.
         obstacle: Why the method cannot even be tried, if so.
+        parameters: Those of the data set.
     """
 
     experiment: str
@@ -38,6 +36,7 @@ class Trial:
     family: str
     metrics: Mapping[str, tuple[str, str | None]]
     obstacle: str | None = None
+    parameters: Spec = MappingProxyType({})
 
     @property
     def key(self) -> str:
@@ -47,53 +46,37 @@ class Trial:
 
 def scored_trials(spec: Spec, units: Iterable[Unit], tuned: Mapping[str, Any]) -> Iterator[Trial]:
     """Each unit at every point of the method's grid, given the tuning of those experiments that have any."""
-    grids = {key: _parameters(part) for key, part in spec["experiments"].items()}
-
-    @cache
-    def of_cell(key: str, cell: int) -> list[Trial]:
-        parameters = grids[key][cell]
-        wanted = canonical(parameters)
-        choice: Spec = next(
-            (c for c in tuned.get(key, []) if canonical(c["parameters"]) == wanted), {}
-        )
-        obstacle = choice.get("failure") and f"not tuned: {choice['failure']}"
-        points = cells(spec["method"]["grid"])
-        return [
-            _trial(spec, key, cell, parameters, p, choice.get("best", {}), obstacle) for p in points
-        ]
-
-    return (replace(t, replicate=r) for key, cell, r in units for t in of_cell(key, cell))
+    grid = spec["method"]["grid"]
+    by_cell = {key: _by_cell(spec, key, grid, tuned.get(key, ())) for key in spec["experiments"]}
+    return (t._replace(replicate=r) for key, cell, r in units for t in by_cell[key][cell])
 
 
 def tuning_trials(spec: Spec) -> Iterator[Trial]:
     """For each cell, each point of the search on each of its data sets."""
-    ((key, part),), search = spec["experiments"].items(), spec["method"]["tune"]
+    (key,), search = spec["experiments"], spec["method"]["tune"]
     streams = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
-    for (cell, parameters), point in product(enumerate(_parameters(part)), cells(search["grid"])):
-        trial = _trial(spec, key, cell, parameters, point, {})
-        yield from (replace(trial, replicate=stream) for stream in streams)
+    for trials in _by_cell(spec, key, search["grid"]):
+        yield from (trial._replace(replicate=stream) for trial in trials for stream in streams)
 
 
-def _parameters(part: Spec) -> list[dict[str, Any]]:
-    return [part["source"]["params"] | cell for cell in cells(part["source"]["grid"])]
+def _by_cell(spec: Spec, key: str, grid: Spec, tuned: Iterable[Spec] = ()) -> list[list[Trial]]:
+    """For each cell of an experiment, the first replicate at each point of the method's `grid`."""
+    part, points = spec["experiments"][key], cells(grid)
+    source, choices = part["source"], {canonical(choice["parameters"]): choice for choice in tuned}
+    groups = source.get("options", {}).get("groups")
 
+    def at(cell: int, parameters: Spec, point: dict[str, Any]) -> Trial:
+        choice = choices.get(canonical(parameters), {})
+        obstacle = choice.get("failure") and f"not tuned: {choice['failure']}"
+        fixed = spec["method"]["params"] | part["params"] | choice.get("best", {})
+        arguments = bound(fixed | point, parameters)
+        # Code may tell 1 from 1.0, though a seed does not.
+        given = [part["origin"], parameters, groups and groups[parameters["group"]], arguments]
+        family = sha256(json.dumps(given, sort_keys=True, default=str).encode()).hexdigest()[:20]
+        return Trial(key, cell, 0, point, arguments, family, part["metrics"], obstacle, parameters)
 
-def _trial(
-    spec: Spec,
-    key: str,
-    cell: int,
-    parameters: Spec,
-    point: dict[str, Any],
-    chosen: Spec,
-    obstacle: str | None = None,
-) -> Trial:
-    part = spec["experiments"][key]
-    arguments = bound({**spec["method"]["params"], **part["params"], **chosen, **point}, parameters)
-    groups = part["source"].get("options", {}).get("groups")
-    # Code may tell 1 from 1.0, though a seed does not.
-    given = [part["origin"], parameters, groups and groups[parameters["group"]], arguments]
-    family = sha256(json.dumps(given, sort_keys=True, default=str).encode()).hexdigest()[:20]
-    return Trial(key, cell, 0, point, arguments, family, part["metrics"], obstacle)
+    parameters = (source["params"] | cell for cell in cells(source["grid"]))
+    return [[at(cell, given, point) for point in points] for cell, given in enumerate(parameters)]
 
 
 class Reuse:
@@ -112,12 +95,10 @@ class Reuse:
     @cached_property
     def forcing(self) -> Entry:
         """The entry that marks the rule's last forced run."""
-        key, before = f"forced {self._rule}", {"run": "", "time": 0}
-        return (
-            {"key": key, "run": self.fresh, "time": inf}
-            if self.fresh
-            else self.store.entries.get(key, before)
-        )
+        key = f"forced {self._rule}"
+        if self.fresh:
+            return {"key": key, "run": self.fresh, "time": inf}
+        return self.store.entries.get(key, {"run": "", "time": 0})
 
     def failure_key(self, trial: Trial) -> str:
         """Where a failure is kept."""
@@ -134,20 +115,6 @@ class Reuse:
         if entry and "failure" in entry:
             return []
         taken = entry["scores"] if entry else {}
-        return [
-            name
-            for name, (identity, _) in trial.metrics.items()
-            if identity not in taken
-            or (self.retry and any(isinstance(x, str) for x in taken[identity].values()))
-        ]
-
-    def needs_fit(self, trial: Trial) -> bool:
-        """Whether the method must run: for want of the fit, or of a detail that was left out."""
-        if (entry := self.entry(trial)) is None:
-            return True
-        return any(_detail(name) in entry["left_out"] for name in self.unscored(trial, entry))
-
-
-def _detail(name: str) -> str | None:
-    metric = known_metrics().get(name.removesuffix(BY_CURVE))
-    return metric.detail if metric else name.removeprefix(DETAIL_PREFIX)
+        if self.retry:
+            taken = {k for k in taken if not any(isinstance(x, str) for x in taken[k].values())}
+        return [name for name, (identity, _) in trial.metrics.items() if identity not in taken]
