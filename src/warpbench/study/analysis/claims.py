@@ -48,9 +48,8 @@ def judge_all(studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame]) 
         for name, study in studies.items()
         for claim in study.claims
     ]
-    return pd.DataFrame(
-        rows, columns=["paper", "claim", "published", *Judgement._fields, "source", "where"]
-    )
+    columns = ["paper", "claim", "published", *Judgement._fields, "source", "where"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
@@ -61,13 +60,12 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
     if not ours.cases:
         why = "This run has none of the scores that the test needs."
         return Judgement(np.nan, np.nan, "not testable", why)
-    checks = {
-        role: (variant.name, gather(claim.varied(variant), scores))
-        for role, variant in (("control", claim.control), ("placebo", claim.placebo))
-        if variant
-    }
-    results = {role: _result(evidence) for role, (_, evidence) in checks.items()}
-    sentences = [finding(ours), *(_remark(role, *check) for role, check in checks.items())]
+    shown, results, sentences = {"ours": ours}, {}, [finding(ours)]
+    for role, variant in (("control", claim.control), ("placebo", claim.placebo)):
+        if variant:
+            shown[role] = gather(claim.varied(variant), scores)
+            results[role], remark = _result(shown[role], role)
+            sentences.append(f"The {role}, {variant.name}, {remark}.")
 
     verdict: str = ours.outcome
     if verdict in _FAVOURABLE:
@@ -79,7 +77,6 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
         verdict = "inconclusive"
         sentences.append(caveat)
     why = " ".join(filter(None, [*sentences, claim.by_construction, claim.note]))
-    shown = {"ours": ours} | {role: evidence for role, (_, evidence) in checks.items()}
     mean = ours.mean
     return Judgement(mean.value, mean.se, verdict, why, results.get("control", ""), _json(shown))
 
@@ -101,24 +98,16 @@ def _unconverged(claim: Claim, scores: pd.DataFrame) -> str:
     return f"But {short} of these {len(flags)} fits did not converge." if short else ""
 
 
-def _result(evidence: Evidence) -> str:
+def _result(evidence: Evidence, role: str) -> tuple[str, str]:
+    """How a control or a placebo fares, in a word and as the end of a sentence."""
     if not evidence.cases:
-        return "missing"
+        return "missing", "was not run"
     if evidence.outcome in _FAVOURABLE:
-        return "passes"
-    return "fails" if evidence.outcome == "differs" else "undecided"
-
-
-def _remark(role: str, name: str, evidence: Evidence) -> str:
-    result = _result(evidence)
-    if result == "missing":
-        return f"The {role}, {name}, was not run."
-    ending = {
-        "fails": "fails the test" + (", as it must" if role == "control" else ""),
-        "passes": "passes the test",
-        "undecided": "neither passes nor fails",
-    }
-    return f"The {role}, {name}, gives {span(evidence)} and {ending[result]}."
+        return "passes", f"gives {span(evidence)} and passes the test"
+    if evidence.outcome == "differs":
+        duty = ", as it must" if role == "control" else ""
+        return "fails", f"gives {span(evidence)} and fails the test{duty}"
+    return "undecided", f"gives {span(evidence)} and neither passes nor fails"
 
 
 def _json(shown: Mapping[str, Evidence]) -> str:

@@ -27,11 +27,9 @@ def contrasts(
     """
     rows = []
     for key in by:  # A method without a setting stands against each value of it.
-        without = lacks(scores, key)
-        copies = (scores[without].assign(**{key: x}) for x in scores[key].dropna().unique())
-        scores = (
-            scores if without.all() else pd.concat([scores[~without], *copies], ignore_index=True)
-        )
+        if not (without := lacks(scores, key)).all():
+            copies = (scores[without].assign(**{key: x}) for x in scores[key].dropna().unique())
+            scores = pd.concat([scores[~without], *copies], ignore_index=True)
     for group, part in scores.groupby(list(by), dropna=False) if by else [((), scores)]:
         errors = _errors(part).reindex(columns=list(dict.fromkeys([method, *others])))
         failed = part.groupby("method")["failure"].count()
@@ -40,13 +38,10 @@ def contrasts(
             logs = np.log(pair.clip(lower=_TINY * pair.max(axis=None) or _TINY).astype(float))
             cells = len(pair.index.droplevel("replicate").unique())
             found = _paired((logs[method] - logs[other]).to_numpy(), cells, precision)
-            rows.append(
-                (*group, other, *found, len(pair), failed.get(method, 0) + failed.get(other, 0))
-            )
-    names = [name for name in MEASURES if name != "p_holm"]
-    table = pd.DataFrame(rows, columns=[*by, "against", *names, "se", "n", "failed"])
-    table["p_holm"] = holm(table["p"].to_numpy(float))
-    return table[[*by, "against", *MEASURES, "se", "n", "failed"]]
+            failures = failed.get(method, 0) + failed.get(other, 0)
+            rows.append((*group, other, *found, len(pair), failures))
+    table = pd.DataFrame(rows, columns=[*by, "against", *MEASURES, "se", "n", "failed"])
+    return table.assign(p_holm=holm(table["p"].to_numpy(float)))
 
 
 def lacks(rows: pd.DataFrame, key: str) -> pd.Series:
@@ -73,14 +68,14 @@ def _errors(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _paired(logs: Array, cells: int, precision: float) -> tuple[float, ...]:
-    """The ratio, its interval, p, the replicates that `precision` needs, and the ratio's error."""
+    """The `MEASURES`, with p as yet unadjusted in the place of Holm's, and the ratio's error."""
     n, mean = len(logs), logs.mean() if len(logs) else np.nan
     if n < 2:
-        return np.exp(mean), *[np.nan] * 5
+        return np.exp(mean), *[np.nan] * 6
     sd, goal = logs.std(ddof=1), np.log1p(precision)
     se = sd / np.sqrt(n)
     half = stdtrit(n - 1, 0.975) * se
     p = 2 * stdtr(n - 1, -abs(mean) / se) if se else float(mean == 0)
     least = max(ceil((ndtri(0.975) * sd / goal) ** 2), 2)
     needed = next(k for k in count(least) if stdtrit(k - 1, 0.975) * sd <= goal * np.sqrt(k))
-    return *np.exp([mean, mean - half, mean + half]), p, ceil(needed / cells), np.exp(mean) * se
+    return *np.exp([mean, mean - half, mean + half]), p, p, ceil(needed / cells), np.exp(mean) * se

@@ -93,7 +93,7 @@ def gather(test: Claim, scores: pd.DataFrame) -> Evidence:
         case = dict(zip(test.each, key, strict=True))
         shared = {name: value for name, value in case.items() if name not in (test.over or {})}
         under = None if bottom is None else select(bottom, shared)
-        value, se, count = _mean(part) if under is None else _ratio(part, under)
+        value, se, count = _estimate(part, under)
         if np.isfinite(value):
             spread, runs = se, pd.Series(dtype=float)
             if test.single_run:
@@ -125,16 +125,14 @@ def selected(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
     return select(scores, {key: value for key, value in where.items() if value is not None})
 
 
-def _mean(rows: pd.DataFrame) -> tuple[float, float, int]:
-    return rows["value"].mean(), rows["value"].sem(), rows["value"].count()
-
-
 def _by_data_set(rows: pd.DataFrame) -> pd.Series:
     return rows.groupby(_DATA_SET)["value"].mean().dropna()
 
 
-def _ratio(top: pd.DataFrame, bottom: pd.DataFrame) -> tuple[float, float, int]:
-    """A ratio of means with the delta method's error, paired where data sets are shared."""
+def _estimate(top: pd.DataFrame, bottom: pd.DataFrame | None) -> tuple[float, float, int]:
+    """A mean, or a ratio of means with the delta method's error, paired where data sets are shared."""
+    if bottom is None:
+        return top["value"].mean(), top["value"].sem(), top["value"].count()
     a, b = _by_data_set(top), _by_data_set(bottom)
     shared = a.index.intersection(b.index)
     if len(shared):

@@ -51,11 +51,9 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str], against: str = "") -
             log_ratio, log_se, log_half = _interval((logs[method] - logs[best]).to_numpy())
             gap, gap_se, gap_half = _interval((errors[method] - errors[best]).to_numpy())
             count = int(logs[method].count())
+            rank = 1 + sum(mean > half for mean, _, half in gaps) if count else np.nan
             measures = {
-                "rank": (
-                    1 + sum(mean > half for mean, _, half in gaps) if count else np.nan,
-                    np.nan,
-                ),
+                "rank": (rank, np.nan),
                 "ratio_to_best": (np.exp(log_ratio), np.exp(log_ratio) * log_se),
                 "ratio_low": (np.exp(log_ratio - log_half), np.nan),
                 "ratio_high": (np.exp(log_ratio + log_half), np.nan),
@@ -64,9 +62,7 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str], against: str = "") -
                 "difference_high": (gap + gap_half, np.nan),
             }
             failed = int(part.loc[part["method"] == method, "failure"].count())
-            rows += [
-                (*group, method, name, *values, count, failed) for name, values in measures.items()
-            ]
+            rows += [(*group, method, name, *x, count, failed) for name, x in measures.items()]
     return pd.DataFrame(rows, columns=[*keys, "method", "metric", "ours", "se", "n", "failed"])
 
 
@@ -78,12 +74,9 @@ def rank_overall(scores: pd.DataFrame, against: str = "") -> pd.DataFrame:
     if scores.empty:
         return rank_methods(scores, ["scenario"]).drop(columns="scenario")
     means = {name: _family_means(part) for name, part in scores.groupby(family_column(scores))}
-    table = (
-        pd.DataFrame(means).reindex(scores["method"].unique()).rename_axis("method").reset_index()
-    )
-    rows = table.melt("method", var_name="experiment").assign(
-        parameters="", replicate=0, failure=None
-    )
+    table = pd.DataFrame(means).reindex(scores["method"].unique()).rename_axis("method")
+    rows = table.reset_index().melt("method", var_name="experiment")
+    rows = rows.assign(parameters="", replicate=0, failure=None)
     ranks = rank_methods(rows, ["parameters"], against).drop(columns="parameters")
     return ranks.assign(failed=ranks["method"].map(scores.groupby("method")["failure"].count()))
 
@@ -111,10 +104,8 @@ def shares_left(scores: pd.DataFrame) -> pd.DataFrame:
 
 def _family_means(scores: pd.DataFrame) -> pd.Series:
     """Geometric mean errors, in which each scenario counts once."""
-    logs = [
-        _mean_logs(np.log(_by_data_set(part).clip(lower=0) + FLOOR))
-        for _, part in scores.groupby("scenario")
-    ]
+    tables = (_by_data_set(part) for _, part in scores.groupby("scenario"))
+    logs = [_mean_logs(np.log(errors.clip(lower=0) + FLOOR)) for errors in tables]
     return np.exp(_mean_logs(pd.DataFrame(logs))) - FLOOR
 
 

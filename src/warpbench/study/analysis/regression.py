@@ -13,7 +13,7 @@ from warpbench.core.errors import InputError, listing
 from warpbench.core.files import damaged, write_text
 from warpbench.metrics import known_metrics
 from warpbench.sources.imports import SOURCE_ROOT, is_ours
-from warpbench.study.store.scores import FIT_KEYS, failures
+from warpbench.study.store.scores import FIT_KEYS, failures, require_format
 
 FORMAT = 1
 _KEYS = [*FIT_KEYS, "metric"]
@@ -30,23 +30,15 @@ def _guarded(scores: pd.DataFrame) -> pd.DataFrame:
 def read_baseline(path: str) -> pd.DataFrame:
     """The stored scores."""
     if not Path(path).is_file():
-        raise InputError(
-            f"there is no baseline at {path}; make one with `snakemake renew_baseline`"
-        )
+        advice = "make one with `snakemake renew_baseline`"
+        raise InputError(f"there is no baseline at {path}; {advice}")
     with Path(path).open(encoding="utf-8") as file:
         found = file.readline().strip().removeprefix(_HEADLINE)
         if not found.isdecimal():
             raise damaged(path, "it does not start as a baseline does")
-        if int(found) > FORMAT:
-            raise InputError(
-                f"{path} has format {found}, from a newer warpbench; this one reads up to {FORMAT}"
-            )
-        return pd.read_csv(
-            file,
-            dtype=dict.fromkeys(FIT_KEYS[:-1], str),
-            keep_default_na=False,
-            na_values={"value": ""},
-        )
+        require_format(path, int(found), FORMAT)
+        texts = dict.fromkeys(FIT_KEYS[:-1], str)
+        return pd.read_csv(file, dtype=texts, keep_default_na=False, na_values={"value": ""})
 
 
 def renew_baseline(path: str, scores: pd.DataFrame, only_methods: Sequence[str] | None) -> None:
@@ -74,21 +66,15 @@ def compare_scores(
     """
     if only_methods:
         baseline = baseline[baseline["method"].isin(only_methods)]
-    present = _guarded(scores).assign(failure=scores["failure"])
-    both = baseline.rename(columns={"value": "baseline"}).merge(
-        present.rename(columns={"value": "now"}), on=_KEYS, how="outer", indicator="side"
-    )
+    present = _guarded(scores).assign(failure=scores["failure"]).rename(columns={"value": "now"})
+    stored = baseline.rename(columns={"value": "baseline"})
+    both = stored.merge(present, on=_KEYS, how="outer", indicator="side")
     limits = [tolerances.get(metric, tolerances.get("default", {})) for metric in both["metric"]]
-    absolute, relative = (
-        np.array([limit.get(key, 0.0) for limit in limits]) for key in ("absolute", "relative")
-    )
-    both["allowed"] = absolute + relative * both["baseline"].abs()
+    both["allowed"] = both["baseline"].abs() * [limit.get("relative", 0.0) for limit in limits]
+    both["allowed"] += [limit.get("absolute", 0.0) for limit in limits]
     kept = (both["now"] - both["baseline"]).abs() <= both["allowed"]
-    both["change"] = np.select(
-        [kept, both["side"] == "left_only", both["now"].isna(), both["side"] == "right_only"],
-        ["kept", "gone", "failed", "new"],
-        "moved",
-    )
+    cases = [kept, both["side"] == "left_only", both["now"].isna(), both["side"] == "right_only"]
+    both["change"] = np.select(cases, ["kept", "gone", "failed", "new"], "moved")
     # A score by curve is named like "mark_error[patient 7]".
     ideals = {name: one.ideal for name, one in known_metrics().items() if one.ideal is not None}
     ideal = both["metric"].str.replace(r"\[.*", "", regex=True).map(ideals)

@@ -93,9 +93,8 @@ class Results:
             raise InputError(f"this fit failed: {own['failure'].iloc[0]}")
         data, packed = folder / "data" / f"{row['experiment']}.npz", store.packed(entry)
         if not entry or ("place" in entry and not packed):
-            raise InputError(
-                f"{store.folder} is gone or damaged; run snakemake with --forcerun fit"
-            )
+            advice = "run snakemake with --forcerun fit"
+            raise InputError(f"{store.folder} is gone or damaged; {advice}")
         if not data.is_file():
             raise InputError(f"{data} is gone; ask snakemake for that file, which refits nothing")
         try:
@@ -106,8 +105,7 @@ class Results:
         if not agree(found, entry["curves"]):
             advice = "run snakemake with --forcerun simulate"
             raise InputError(f"{data} no longer gives the curves of this fit; {advice}")
-        fit = packing.unpack(packed, sample) if packed else packing.true_fit(sample)
-        return replace(fit.whole(), method=row["method"]), sample
+        return replace(packing.unpack(packed, sample).whole(), method=row["method"]), sample
 
     def contrast(
         self,
@@ -161,9 +159,8 @@ class Results:
         experiment, _, parameters, method, settings = names
         if place := self._kept.get(names):
             return json.dumps(place[-1])
-        return json.dumps(
-            self._tuned.get((experiment, method, parameters), {}) | json.loads(settings)
-        )
+        tuned = self._tuned.get((experiment, method, parameters), {})
+        return json.dumps(tuned | json.loads(settings))
 
     @cached_property
     def _tuned(self) -> dict[tuple[str, str, str], dict[str, Any]]:

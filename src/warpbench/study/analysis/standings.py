@@ -7,21 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from warpbench.metrics import FLOOR
+from warpbench.study.analysis import ranking
 from warpbench.study.analysis.harm import harm
-from warpbench.study.analysis.ranking import (
-    FLOOR,
-    first_metric,
-    noisy_cells,
-    rank_fields,
-    rank_methods,
-    rank_overall,
-)
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.model import Study
 from warpbench.study.store.scores import family_column, select
 
 # The marks of real data judge a fit if there are any.
 _REAL_ERRORS = ("mark_error", "held_out_error")
+_RATIOS = ["ratio_to_best", "ratio_low", "ratio_high", "rank"]
+_SHARES = ["share_left", "share_low", "share_high", "rank"]
 # An interval over fewer fields than this is too wide to say anything.
 _FEWEST_FIELDS = 3
 # Advice warns of a method that does harm in at least this share of the fits.
@@ -84,7 +80,7 @@ def leading_errors(scores: pd.DataFrame) -> pd.DataFrame:
     """What the findings rest on: the weighted warp error of the noisy cells, as far as a study has them."""
     has_weighted = (scores["metric"] == "weighted_warp_rmse").any()
     errors = select(scores, {"metric": "weighted_warp_rmse" if has_weighted else "warp_rmse"})
-    noisy = noisy_cells(errors)
+    noisy = ranking.noisy_cells(errors)
     return (noisy if len(noisy) else errors).assign(metric="error")
 
 
@@ -98,20 +94,18 @@ def real_rankings(scores: pd.DataFrame) -> dict[str, list[Standing]]:
 
     That is all fields, with a 95% interval over them; or, if they are too few, each field's subjects.
     """
-    fields = {name: ranking for name, ranking in _by_field(scores).items() if ranking}
+    fields = {name: order for name, order in _by_field(scores).items() if order}
     if len(fields) >= _FEWEST_FIELDS:
-        ranks = rank_fields(first_metric(scores, _REAL_ERRORS))
-        if ranking := _standings(ranks, "share_left", "share"):
-            return {f"over {len(fields)} fields": ranking}
-    return {f"of {name}": ranking for name, ranking in fields.items()}
+        ranks = ranking.rank_fields(ranking.first_metric(scores, _REAL_ERRORS))
+        if order := _standings(ranks, _SHARES):
+            return {f"over {len(fields)} fields": order}
+    return {f"of {name}": order for name, order in fields.items()}
 
 
 def _by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
-    rows = first_metric(with_subjects(scores), _REAL_ERRORS)
-    return {
-        name: _standings(rank_on_subjects(part, []), "share_left", "share")
-        for name, part in rows.groupby(family_column(rows))
-    }
+    rows = ranking.first_metric(with_subjects(scores), _REAL_ERRORS)
+    fields = rows.groupby(family_column(rows))
+    return {name: _standings(rank_on_subjects(part, []), _SHARES) for name, part in fields}
 
 
 def agreement(simulated: list[Standing], real: list[Standing]) -> float:
@@ -123,41 +117,32 @@ def agreement(simulated: list[Standing], real: list[Standing]) -> float:
 
 def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recommendation]:
     """What to use and what to avoid, for each family of scenarios or field of `real` data."""
-    errors = first_metric(scores, _REAL_ERRORS) if real else leading_errors(scores)
+    errors = ranking.first_metric(scores, _REAL_ERRORS) if real else leading_errors(scores)
     places = {name: k for k, name in enumerate(study.experiments)}
     errors = errors.sort_values("experiment", key=lambda names: names.map(places), kind="stable")
     families = dict(list(errors.groupby(family_column(errors), sort=False)))
     rankings = _by_field(scores) if real else {k: _within(part) for k, part in families.items()}
-    return [
-        _recommendation(name, rankings[name], part, scores)
-        for name, part in families.items()
-        if rankings[name]
-    ]
+    advice = []
+    for family, part in families.items():
+        if not (order := rankings[family]):
+            continue
+        # An erratic method ties with any other, so the list ends at the first that is beaten or useless.
+        tied = takewhile(lambda s: s.rank == 1 and s.method != "none", order)
+        methods = [s.method for s in tied] or [order[0].method]
+        harms = select(harm(part, scores, ["method"]), {"metric": "harmed"}).set_index("method")
+        shares = harms["ours"].sort_values(ascending=False, kind="stable")
+        harmful = shares[shares.round(9) >= OFTEN].to_dict()
+        ties = any(s.method == "none" and s.rank == 1 for s in order[1:])
+        experiments = list(part["experiment"].unique())
+        advice.append(Recommendation(family, experiments, methods, order[0].ratio, harmful, ties))
+    return advice
 
 
 def _within(errors: pd.DataFrame) -> list[Standing]:
     """The methods in order over one family's data sets, with errors as shares of that of `none`."""
-    ranks = rank_methods(errors.assign(scenario=""), ["scenario"])
-    ranking = _standings(ranks, "ratio_to_best", "ratio")
-    plain = next((s.ratio for s in ranking if s.method == "none"), np.nan)
-    return [Standing(s.method, s.ratio / plain, np.nan, np.nan, s.rank) for s in ranking]
-
-
-def _recommendation(
-    family: str, ranking: list[Standing], errors: pd.DataFrame, scores: pd.DataFrame
-) -> Recommendation:
-    # An erratic method ties with any other, so the list ends at the first that is beaten or useless.
-    tied = takewhile(lambda s: s.rank == 1 and s.method != "none", ranking)
-    harms = select(harm(errors, scores, ["method"]), {"metric": "harmed"}).set_index("method")
-    shares = harms["ours"].sort_values(ascending=False, kind="stable")
-    return Recommendation(
-        family,
-        experiments=list(errors["experiment"].unique()),
-        methods=[s.method for s in tied] or [ranking[0].method],
-        share=ranking[0].ratio,
-        harmful=shares[shares.round(9) >= OFTEN].to_dict(),
-        ties_with_none=any(s.method == "none" and s.rank == 1 for s in ranking[1:]),
-    )
+    order = _standings(ranking.rank_methods(errors.assign(scenario=""), ["scenario"]))
+    plain = next((s.ratio for s in order if s.method == "none"), np.nan)
+    return [Standing(s.method, s.ratio / plain, np.nan, np.nan, s.rank) for s in order]
 
 
 def worst_ratios(means: pd.DataFrame) -> pd.Series:
@@ -167,20 +152,17 @@ def worst_ratios(means: pd.DataFrame) -> pd.Series:
 
 def misled_by_sync(scores: pd.DataFrame, means: pd.DataFrame) -> list[bool]:
     """For each scenario with a Sync, whether the least Sync misses the least of the `means`."""
-    sync = geometric_means(noisy_cells(scores), "sync", FLOOR).reindex(means.index)
+    sync = geometric_means(ranking.noisy_cells(scores), "sync", FLOOR).reindex(means.index)
     chosen = sync.dropna(how="all").idxmin(axis=1).items()
     return [means.loc[row, method] > 1.001 * means.loc[row].min() for row, method in chosen]
 
 
 def overall(errors: pd.DataFrame) -> list[Standing]:
     """The methods in order, by the one metric in `errors`."""
-    return _standings(rank_overall(errors), "ratio_to_best", "ratio") if len(errors) else []
+    return _standings(ranking.rank_overall(errors)) if len(errors) else []
 
 
-def _standings(long: pd.DataFrame, value: str, prefix: str) -> list[Standing]:
-    names = [value, f"{prefix}_low", f"{prefix}_high", "rank"]
-    wide = long.pivot(index="method", columns="metric", values="ours").reindex(columns=names)
-    rows = wide.dropna(subset=[value, "rank"]).sort_values(value).itertuples()
-    return [
-        Standing(method, ratio, low, high, int(rank)) for method, ratio, low, high, rank in rows
-    ]
+def _standings(long: pd.DataFrame, measures: list[str] = _RATIOS) -> list[Standing]:
+    wide = long.pivot(index="method", columns="metric", values="ours").reindex(columns=measures)
+    rows = wide.dropna(subset=[measures[0], "rank"]).sort_values(measures[0])
+    return [Standing(*row) for row in rows.astype({"rank": int}).itertuples()]

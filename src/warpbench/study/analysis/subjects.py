@@ -49,16 +49,14 @@ def _measures(each: pd.DataFrame, methods: list[str]) -> Iterator[tuple[str, Seq
     scores, shares = _resampled(each, methods)
     unknown = np.full(len(methods), np.nan)
     estimates = {("share_left", "share_low", "share_high"): shares}
-    in_one_unit = each["score"].nunique() == 1 and (
-        each["scenario"].nunique() == 1 or each["score"].iloc[0] == "held_out_error"
-    )
+    score, one_source = each["score"].iloc[0], each["scenario"].nunique() == 1
+    in_one_unit = each["score"].nunique() == 1 and (one_source or score == "held_out_error")
     if in_one_unit:
-        estimates[each["score"].iloc[0], "low", "high"] = scores
+        estimates[score, "low", "high"] = scores
     for (name, *ends), draws in estimates.items():
         yield name, (draws[0], np.where(np.isnan(draws), draws[0], draws)[1:].std(axis=0))
-        yield from (
-            (end, (values, unknown)) for end, values in zip(ends, interval(draws), strict=True)
-        )
+        for end, values in zip(ends, interval(draws), strict=True):
+            yield end, (values, unknown)
     yield "rank", (ranks(scores if in_one_unit else shares), unknown)
 
 
@@ -75,15 +73,12 @@ def _resampled(each: pd.DataFrame, methods: list[str]) -> tuple[Array, Array]:
         values, plain = values[:, :-1], 1.0 if task[0] == "held_out_error" else values[:, -1:]
         scores.append(resampled_means(counts, values))
         # Where a method failed on some subjects, no registration is scored without them too.
+        unregistered = np.where(np.isnan(values), np.nan, plain)
         with np.errstate(divide="ignore", invalid="ignore"):
-            shares.append(
-                scores[-1] / resampled_means(counts, np.where(np.isnan(values), np.nan, plain))
-            )
+            shares.append(scores[-1] / resampled_means(counts, unregistered))
     return np.mean(scores, axis=0), np.mean(shares, axis=0)
 
 
 def _task(parameters: str) -> str:
     """Subjects are fitted in groups, which are parts of one task."""
-    return canonical(
-        {key: value for key, value in json.loads(parameters).items() if key != "group"}
-    )
+    return canonical({key: x for key, x in json.loads(parameters).items() if key != "group"})
