@@ -22,7 +22,7 @@ not_in_nav: src/
 nav:
   - README.md
   - Your curves:
-      [docs/aligning.md, docs/groups.md, docs/files.md, docs/awkward.md, docs/channels.md, docs/cycles.md, docs/new-curves.md, docs/choosing.md]
+      [docs/aligning.md, docs/groups.md, docs/files.md, docs/awkward.md, docs/channels.md, docs/cycles.md, docs/new-curves.md, docs/distances.md, docs/choosing.md]
   - Methods: [docs/methods.md, docs/bayes.md, docs/performance.md]
   - Findings: [docs/benchmark.md, docs/real-data.md, docs/papers.md, docs/claims.md]
   - The workflow: [docs/extending.md, docs/results.md, config/README.md, docs/outputs.md, docs/clusters.md, docs/regression.md]

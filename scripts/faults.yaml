@@ -51,6 +51,21 @@ judge:
 penalty:
   [elastic, "a dropped square root", numerics/elastic/costs.py,
    "(root - 1) ** 2", "(root**2 - 1) ** 2"]
+sweeps:
+  [elastic, "a steep step that meets the wrong cells", numerics/elastic/tables.py,
+   "share * q[u(b) * n + j]", "share * q[j]"]
+prices:
+  [elastic, "one penalty for curves that are searched together", numerics/elastic/search.py,
+   "(prices[0] / prices)", "1.0"]
+coarsening:
+  [elastic, "a cell's remainder lost", numerics/elastic/search.py,
+   "(1 - share) * x[j]", "0.0"]
+cosines:
+  [auto, "a dropped square root", numerics/agreement.py,
+   "np.sqrt(aa * bb), ours", "aa * bb, ours"]
+structure:
+  [continuous, "a correlation at lag zero", fitting/screening.py,
+   "y * last if j", "y * y if j"]
 inversion:
   [elastic, "inverted curves left as they are", fitting/inversion.py,
    "values[row] = twice - values[row]", "values[row] = values[row]"]
