@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from warpbench.core.curves import Curves
+from warpbench.datasets.catalogue import load_dataset
 from warpbench.plots.axes import draw_curves, legend_above, new_figure, one_panel
 from warpbench.plots.fit import plot_bundle
 from warpbench.report.drawing import Canvas, draw_truth, mean_line
@@ -59,8 +60,6 @@ def wrong_landmarks(canvas: Canvas, experiment: str, **cell: int) -> Figure:
 
 
 def _strides() -> Curves:
-    from warpbench.datasets.catalogue import load_dataset  # It loads scipy.interpolate.
-
     return load_dataset("walking").select(np.arange(0, 20, 4))
 
 
