@@ -133,12 +133,8 @@ class _Procrustes:
             equations = partial(
                 normal_equations, curves, targets, seen, leashes, family.basis, family.pinned
             )
-            coefficients = minimise(
-                add_quadratic(equations, len(grid) * family.roughness(), weights),
-                coefficients,
-                25,
-                tolerance=1e-3,
-            )
+            penalised = add_quadratic(equations, len(grid) * family.roughness(), weights)
+            coefficients = minimise(penalised, coefficients, steps=25, tolerance=1e-3)
             before, warps = warps, family.warps(coefficients)
             if reference is not None:
                 warps[reference] = grid
@@ -219,7 +215,7 @@ def normal_equations(
     coefficients: Array,
     rows: Array,
 ) -> tuple[Array, Array, Array]:
-    """Σⱼ wⱼ‖f(h(tⱼ)) − g(tⱼ)‖² + leash·(h(0)² + (h(1) − 1)²), Jᵀr and JᵀJ for the curves in `rows`."""
+    """Σⱼ wⱼ‖f(h(tⱼ)) − g(tⱼ)‖² + leash·(h(0)² + (h(1) − 1)²), as `NormalEquations` for `rows`."""
     count, size = coefficients.shape
     cost, gradient = np.zeros(count), np.zeros((count, size))
     hessian = np.zeros((count, size, size))
@@ -241,6 +237,6 @@ def normal_equations(
             for a in range(size):
                 gradient[i, a] += pull * jacobian[j, a]
                 weight = stiffness * jacobian[j, a]
-                for b in range(size):
+                for b in range(a + 1):
                     hessian[i, a, b] += weight * jacobian[j, b]
     return cost, gradient, hessian

@@ -7,6 +7,7 @@ their features equal, as landmarks do. The moments hold even when the first comm
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -18,7 +19,7 @@ from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.methods import BuiltIn
 from warpbench.methods.moments.criterion import Criterion
 from warpbench.methods.moments.features import Feature, Moments, spline_at, spline_basis
-from warpbench.methods.shared.least_squares import minimise
+from warpbench.methods.shared.least_squares import add_quadratic, descend
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
 from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
 from warpbench.numerics.elastic.matching import pilot_warps
@@ -35,7 +36,7 @@ _SETTLED = 3e-4
 _STALLED = 0.1
 
 
-@BuiltIn(position=5, look=("#CC6677", "v"), seconds=0.11)
+@BuiltIn(position=5, look=("#CC6677", "v"), seconds=0.11, warm_ups=({"features": ["max"]},))
 def fit(
     task: Task,
     *,
@@ -84,64 +85,53 @@ def fit(
     bases = np.array([spline_basis(size, nodes, derivative) for derivative in range(4)])
     chosen = ["max", "min"] if features is None else [_standardised(f, task) for f in features]
     moments = Moments(chosen, order, sharpness, local_sharpness, nodes, bases)
-
-    def splines_of(values: Array) -> Array:
-        return _spline_fit(spline_basis(size, grid), values)
-
+    basis, bends = spline_basis(size, grid), np.diff(np.eye(size), 2, axis=0)
+    # A trace of smoothing settles the coefficients that no sample pins down.
+    to_spline = np.linalg.solve(basis.T @ basis + 1e-6 * bends.T @ bends, basis.T).T
     smoothed = task.smoothed.values
-    pilot = pilot_warps(task.smoothed) if features is None or start == "elastic" else None
+    pilot = cache(partial(pilot_warps, task.smoothed))
     if features is None:
-        assert pilot is not None
-        moments = _reliable(moments, splines_of(evaluate(grid, smoothed, pilot)))
-    observed = moments(splines_of(smoothed))[0]
+        moments = _reliable(moments, evaluate(grid, smoothed, pilot()) @ to_spline)
+    observed = moments(smoothed @ to_spline)[0]
     inverses = family.identity(len(curves))
     if start == "elastic":
-        assert pilot is not None
         slopes = np.abs(np.gradient(smoothed, axis=1)) + 1e-12
-        inverses = family.nearest(invert(grid, pilot), slopes / slopes.sum(axis=1, keepdims=True))
+        inverses = family.nearest(invert(grid, pilot()), slopes / slopes.sum(axis=1, keepdims=True))
     elif start == "moments" and chosen:
         inverses = _matching_inverses(family, grid, observed[:, ::order])
-    shapes = splines_of(evaluate(grid, smoothed, invert(grid, family.warps(inverses))))
-    x = np.hstack([shapes, inverses])
+    paths, bending = family.warps(inverses), family.roughness()
+    shapes = evaluate(grid, smoothed, invert(grid, paths)) @ to_spline
     common_moments = (moments(shapes)[0] if start == "elastic" else observed).mean(axis=0)
+    on_moments = 30.0 if moment_weight is None else moment_weight / variance
+    on_warps = 0.01 if warp_weight is None else warp_weight / variance
 
-    paths = family.warps(inverses)
-    bending = family.roughness()
     stages, converged, costs = list(_SCHEDULE) if schedule else [], False, []
     for _ in range(max_iterations):
         settling = not stages
-        on_sync, on_moments = stages.pop(0) if stages else (1.0, 1.0)
-        shapes = x[:, :size]
-        misfit = np.median(np.mean((shapes - shapes.mean(axis=0))[:, 1:-1] ** 2, axis=1))
-        criterion = Criterion(
-            curves,
-            family,
-            moments,
-            shapes.mean(axis=0),
-            common_moments,
-            on_sync * sync_weight,
-            on_moments * (30.0 if moment_weight is None else moment_weight / variance),
-            0.01 if warp_weight is None else warp_weight / variance,
-        )
-        stiffness = (
-            on_sync * sync_weight * size * (0.3 * misfit + 1e-8)
-            if roughness is None
-            else roughness / variance
-        )
-        x, cost = _descend(criterion, stiffness * bending, x)
-        before, paths = paths, family.warps(x[:, size:])
-        costs.append(cost)
+        sync_factor, moment_factor = stages.pop(0) if stages else (1.0, 1.0)
+        on_sync, common = sync_factor * sync_weight, shapes.mean(axis=0)
+        weights = on_sync, moment_factor * on_moments, on_warps
+        criterion = Criterion(curves, family, moments, common, common_moments, *weights)
+        if roughness is None:
+            misfit = np.median(np.mean((shapes - common)[:, 1:-1] ** 2, axis=1))
+            penalty = on_sync * size * (0.3 * misfit + 1e-8) * bending
+        else:
+            penalty = roughness / variance * bending
+        equations = add_quadratic(criterion, penalty)
+        x, totals = descend(equations, np.hstack([shapes, inverses]), steps=10, tolerance=_ENOUGH)
+        shapes, inverses = x[:, :size], x[:, size:]
+        before, paths = paths, family.warps(inverses)
+        costs.append(np.mean(totals - np.vecdot(inverses @ penalty, inverses)))
         progress.step(len(costs), max_iterations)
-        stalled = len(costs) > 1 and abs(costs[-2] - cost) < _STALLED * cost / len(grid)
-        if converged := settling and (
-            stalled or _moved(grid, before, paths, x[:, :size]) < _SETTLED
-        ):
+        stalled = len(costs) > 1 and abs(costs[-2] - costs[-1]) < _STALLED * costs[-1] / len(grid)
+        converged = settling and bool(stalled or _moved(grid, before, paths, shapes) < _SETTLED)
+        if converged:
             break
 
     warps = invert(grid, paths)
-    fitted = np.array([spline_at(z, w) for w, z in zip(paths, x[:, :size], strict=True)])
+    fitted = np.array([spline_at(z, w) for w, z in zip(paths, shapes, strict=True)])
     details = {
-        "amplitudes": task.user_curves(x[:, :size] @ spline_basis(size, task.anchor(warps)).T),
+        "amplitudes": task.user_curves(shapes @ spline_basis(size, task.anchor(warps)).T),
         "fitted": task.user_curves(fitted),
         "features": [getattr(f, "__name__", f) for f in features or moments.features],
         "cost_history": np.array(costs) * variance,
@@ -149,44 +139,19 @@ def fit(
     return Estimate(warps, details=details, warning=limit_warning(converged, max_iterations))
 
 
-def _descend(criterion: Criterion, penalty: Array, x: Array) -> tuple[Array, float]:
-    """Lower the criterion plus wᵀ·penalty·w, for W's coefficients w. Returns x and its mean criterion."""
-    least, w = np.full(len(x), np.inf), slice(-len(penalty), None)
-
-    def equations(trial: Array, rows: Array) -> tuple[Array, Array, Array]:
-        cost, gradient, hessian = criterion(trial, rows)
-        pull = trial[:, w] @ penalty
-        cost += np.sum(pull * trial[:, w], axis=1)
-        gradient[:, w] += pull
-        hessian[:, w, w] += penalty
-        least[rows] = np.fmin(least[rows], cost)
-        return cost, gradient, hessian
-
-    x = minimise(equations, x, steps=10, tolerance=_ENOUGH)
-    return x, float(np.mean(least - np.sum(x[:, w] @ penalty * x[:, w], axis=1)))
-
-
 def _moved(grid: Array, before: Array, after: Array, shapes: Array) -> float:
     """How far the inverse warps moved apart, as a root mean square over the common shape's rise and fall.
 
     Centring removes what they do together, and on flat stretches they creep for ever to no effect.
     """
-    steps = np.array(
-        [np.interp(grid, old, new - old) for old, new in zip(before, after, strict=True)]
-    )
+    steps = [np.interp(grid, old, new - old) for old, new in zip(before, after, strict=True)]
     slopes = np.abs(spline_at(shapes.mean(axis=0), grid, 1)) + 1e-12
-    return float(np.sqrt(np.average(steps.var(axis=0), weights=slopes)))
+    return float(np.sqrt(np.average(np.var(steps, axis=0), weights=slopes)))
 
 
 def _standardised(feature: Feature, task: Task) -> Feature:
     """A user's feature function sees values in the user's units."""
     return (lambda g: feature(task.user_values(g))) if callable(feature) else feature
-
-
-def _spline_fit(basis: Array, values: Array) -> Array:
-    """Least-squares coefficients. A trace of smoothing settles those that no sample pins down."""
-    bends = np.diff(np.eye(basis.shape[1]), 2, axis=0)
-    return np.linalg.solve(basis.T @ basis + 1e-6 * bends.T @ bends, basis.T @ values.T).T
 
 
 def _reliable(moments: Moments, aligned: Array) -> Moments:

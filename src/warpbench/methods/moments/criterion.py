@@ -27,26 +27,36 @@ class Criterion:
     warp_weight: float
 
     def __call__(self, x: Array, rows: Array) -> tuple[Array, Array, Array]:
-        """The criterion, Jᵀr and JᵀJ for the curves in `rows`."""
-        size = len(self.common_shape)
+        """The criterion, Jᵀr and the lower triangle of JᵀJ for the curves in `rows`."""
+        size, family = len(self.common_shape), self.family
         by_warp, gradient, hessian = _fit_and_distortion(
-            self.curves, self.family.basis, self.family.pinned, self.warp_weight, x, rows
+            self.curves, family.basis, family.pinned, self.warp_weight, x, rows
         )
-        products = by_warp.transpose(0, 2, 1) @ by_warp
-        cost, gradient[:, size:] = products[:, -1, -1].copy(), products[:, -1, :-1]
-        hessian[:, size:, size:] = products[:, :-1, :-1]
+        products = by_warp.mT @ by_warp
+        gradient[:, size:], hessian[:, size:, size:] = products[:, -1, :-1], products[:, :-1, :-1]
         apart = x[:, :size] - self.common_shape
-        cost += self.sync_weight * (apart**2).sum(axis=1)
+        cost = products[:, -1, -1] + self.sync_weight * np.vecdot(apart, apart)
         gradient[:, :size] += self.sync_weight * apart
         np.einsum("ikk->ik", hessian)[:, :size] += self.sync_weight
         if self.moment_weight and self.moments.features:
             moments, jacobians = self.moments(x[:, :size])
             misses = moments - self.common_moments
-            weighted = self.moment_weight * jacobians.transpose(0, 2, 1)
-            cost += self.moment_weight * (misses**2).sum(axis=1)
-            gradient[:, :size] += (weighted @ misses[..., None])[..., 0]
-            hessian[:, :size, :size] += weighted @ jacobians
+            cost += self.moment_weight * np.vecdot(misses, misses)
+            _add_residuals(misses, jacobians, self.moment_weight, gradient, hessian)
         return cost, gradient, hessian
+
+
+@kernel
+def _add_residuals(
+    misses: Array, jacobians: Array, weight: float, gradient: Array, hessian: Array
+) -> None:
+    """Add to Jᵀr and JᵀJ. A moment of a narrow feature depends on few entries of θ."""
+    for i, k, own in np.ndindex(jacobians.shape):
+        slope = weight * jacobians[i, k, own]
+        if slope:
+            gradient[i, own] += slope * misses[i, k]
+            for other in range(own + 1):
+                hessian[i, own, other] += slope * jacobians[i, k, other]
 
 
 @helper
@@ -82,7 +92,7 @@ def _fit_and_distortion(
     warp, jacobian = np.empty(cells + 1), np.empty((cells + 1, n_warp))
     splines, root = np.empty(4), np.sqrt(warp_weight)
     for i in range(count):
-        theta, mixed, band = x[i, :size], np.zeros((size, n_warp + 1)), np.zeros((size, 4))
+        theta, mixed = x[i, :size], np.zeros((size, n_warp + 1))
         integrate(x[i, size:], basis, pinned, warp, jacobian)
         for j in range(cells + 1):
             first, value, slope = _spline_at(theta, warp[j], splines)
@@ -94,15 +104,13 @@ def _fit_and_distortion(
                 mixed[k + np.uint64(1), w] += b * entry
                 mixed[k + np.uint64(2), w] += c * entry
                 mixed[k + np.uint64(3), w] += d * entry
-            for near in range(4):
-                for far in range(near, 4):
-                    band[k + np.uint64(near), far - near] += splines[near] * splines[far]
+            for far in range(4):
+                for near in range(far + 1):
+                    hessian[i, first + far, first + near] += splines[far] * splines[near]
         for own in range(size):
             gradient[i, own] = mixed[own, n_warp]
             for w in range(n_warp):
-                hessian[i, own, size + w] = hessian[i, size + w, own] = mixed[own, w]
-            for other in range(own, min(own + 4, size)):
-                hessian[i, own, other] = hessian[i, other, own] = band[own, other - own]
+                hessian[i, size + w, own] = mixed[own, w]
 
         # P(W) is the square of ∫(1/W′ − 1).
         last = by_warp[i, cells + 1]

@@ -13,11 +13,10 @@ from scipy.interpolate import BSpline
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.jit import kernel
 
 NAMES = ("max", "min", "local", "derivative-0", "derivative-1", "derivative-2", "derivative-3")
 Feature = str | Callable[[Array], Array]
-# Carries derivatives by the weights, shape (m, k, points), back to the coefficients.
-Pullback = Callable[[Array], Array]
 # A weight this far below a curve's largest changes no moment.
 _NEGLIGIBLE = 1e-14
 
@@ -55,83 +54,86 @@ class Moments:
 
     def __call__(self, coefficients: Array) -> tuple[Array, Array]:
         """The moments, shape (m, features·order), and their derivatives by the coefficients."""
-        values = [np.empty((len(coefficients), 0))]
-        jacobians = [np.empty((len(coefficients), 0, coefficients.shape[1]))]
-        for feature in self.features:
-            if feature in ("max", "min"):
-                at, weights, pull_back = self._extreme(1 if feature == "max" else -1, coefficients)
-            else:
-                at, (weights, pull_back) = self.grid, self._weights(feature, coefficients)
-            moments, by_weights = _moments_of(at, weights + 1e-200, self.order)
-            values.append(moments)
-            jacobians.append(pull_back(by_weights))
-        return np.hstack(values), np.hstack(jacobians)
+        count, size = coefficients.shape
+        values = np.empty((count, len(self.features), self.order))
+        jacobians = np.empty((*values.shape, size))
+        for k, feature in enumerate(self.features):
+            values[:, k], jacobians[:, k] = self._of(feature, coefficients)
+        return values.reshape(count, -1), jacobians.reshape(count, -1, size)
 
-    def _weights(self, feature: Feature, coefficients: Array) -> tuple[Array, Pullback]:
+    def _of(self, feature: Feature, coefficients: Array) -> tuple[Array, Array]:
         if callable(feature):
-            return self._custom(feature, coefficients)
+            return self._custom(feature, coefficients @ self.bases[0].T)
         if feature not in NAMES:
             raise unknown("feature", feature, NAMES)
+        if feature in ("max", "min"):
+            return self._extreme(1 if feature == "max" else -1, coefficients)
         if feature == "local":
-            return self._turning(coefficients)
+            return self._turning(coefficients @ self.bases[1].T, coefficients @ self.bases[2].T)
         basis = self.bases[int(feature[-1])]
         derivative = coefficients @ basis.T
-        return np.abs(derivative), lambda d: (d * np.sign(derivative)[:, None]) @ basis
+        return _moments_of(self.grid, np.abs(derivative), np.sign(derivative), basis, self.order)
 
-    def _extreme(self, sign: int, coefficients: Array) -> tuple[Array, Array, Pullback]:
-        """I ∝ (g − min g)ʳ, at those points of the grid where it is not negligible in every curve.
+    def _extreme(self, sign: int, coefficients: Array) -> tuple[Array, Array]:
+        """I ∝ (g − min g)ʳ. Heights are scaled to [0, 1] first, or the power would overflow."""
+        basis, r = self.bases[0], self.sharpness
+        heights = sign * coefficients @ basis.T
+        lowest = heights.argmin(axis=1)
+        heights -= heights[np.arange(len(heights)), lowest, None]
+        extent = heights.max(axis=1, keepdims=True) + 1e-12
+        heights *= 1 / extent
+        below, kept = np.zeros(heights.shape), heights > _NEGLIGIBLE ** (1 / r)
+        below[kept] = heights[kept] ** (r - 1)
+        moments, jacobians = _moments_of(self.grid, below * heights, below, basis, self.order)
+        # Raising min g is as lowering all of g, and so all coefficients, since B-splines sum to one.
+        jacobians -= jacobians.sum(axis=2, keepdims=True) * basis[lowest, None]
+        return moments, jacobians * (sign * r / extent[..., None])
 
-        Heights are scaled to [0, 1] first, or the power would overflow.
-        """
-        g = sign * coefficients @ self.bases[0].T
-        lowest = g.argmin(axis=1)
-        g -= g[np.arange(len(g)), lowest, None]
-        extent = g.max(axis=1, keepdims=True) + 1e-12
-        kept = ~(g < extent * _NEGLIGIBLE ** (1 / self.sharpness)).all(axis=0)
-        kept |= not kept.any()
-        height, basis = g[:, kept] / extent, self.bases[0][kept]
-        below = np.exp(np.maximum((self.sharpness - 1) * np.log(height + 1e-300), -200))
-
-        def pull_back(d: Array) -> Array:
-            by_g = d * (sign * self.sharpness * below / extent)[:, None]
-            return by_g @ basis - by_g.sum(axis=2, keepdims=True) * self.bases[0][lowest, None]
-
-        return self.grid[kept], below * height, pull_back
-
-    def _turning(self, coefficients: Array) -> tuple[Array, Pullback]:
+    def _turning(self, slope: Array, bend: Array) -> tuple[Array, Array]:
         """I ∝ exp(−r·|g′|/√|g″|)."""
-        slope, bend = coefficients @ self.bases[1].T, coefficients @ self.bases[2].T
         size = np.abs(bend) + 1e-12
         exponent = self.local_sharpness * np.abs(slope) / np.sqrt(size)
         weights = np.exp(exponent.min(axis=1, keepdims=True) - exponent)
         by_slope = -weights * self.local_sharpness * np.sign(slope) / np.sqrt(size)
         by_bend = weights * exponent * np.sign(bend) / (2 * size)
-        return (
-            weights,
-            lambda d: (
-                (d * by_slope[:, None]) @ self.bases[1] + (d * by_bend[:, None]) @ self.bases[2]
-            ),
-        )
+        moments, first = _moments_of(self.grid, weights, by_slope, self.bases[1], self.order)
+        _, second = _moments_of(self.grid, weights, by_bend, self.bases[2], self.order)
+        return moments, first + second
 
-    def _custom(self, phi: Callable[[Array], Array], coefficients: Array) -> tuple[Array, Pullback]:
+    def _custom(self, phi: Callable[[Array], Array], g: Array) -> tuple[Array, Array]:
         """I ∝ φ(g). Nothing is known of φ but its values, so its slope is a central difference."""
-        g = coefficients @ self.bases[0].T
-        weights = np.asarray(phi(g), dtype=float)
+        weights = np.array(phi(g), dtype=float, order="C")
         if weights.shape != g.shape or (weights < 0).any():
             raise InputError("moments: a feature function must give one weight ≥ 0 for each value")
-        slope = (phi(g + 1e-6) - phi(g - 1e-6)) / 2e-6
-        return weights, lambda d: (d * slope[:, None]) @ self.bases[0]
+        slopes = np.ascontiguousarray((phi(g + 1e-6) - phi(g - 1e-6)) / 2e-6, dtype=float)
+        return _moments_of(self.grid, weights, slopes, self.bases[0], self.order)
 
 
-def _moments_of(t: Array, weights: Array, order: int) -> tuple[Array, Array]:
-    """The mean and central moments of `t` under each row of weights, and their derivatives by them."""
-    total = weights.sum(axis=1, keepdims=True)
-    mean = weights @ t[:, None] / total
-    offsets = t - mean
-    moments, derivatives, previous = [mean], [offsets], np.zeros_like(mean)
-    for k in range(2, order + 1):
-        central = (weights * offsets**k).sum(axis=1, keepdims=True) / total
-        moments.append(central)
-        derivatives.append(offsets**k - central - k * previous * offsets)
-        previous = central
-    return np.hstack(moments), np.stack(derivatives, axis=1) / total[..., None]
+@kernel
+def _moments_of(
+    t: Array, weights: Array, slopes: Array, basis: Array, order: int
+) -> tuple[Array, Array]:
+    """The mean and central moments of `t` under each row of weights, and their Jacobians.
+
+    `slopes` are the weights' derivatives by the spline that `basis` makes of the coefficients.
+    """
+    moments = np.zeros((len(weights), order))
+    jacobians = np.zeros((len(weights), order, basis.shape[1]))
+    for i in range(len(weights)):
+        total = mean = previous = 0.0
+        for j in range(len(t)):
+            weight = weights[i, j] + 1e-200
+            total, mean = total + weight, mean + weight * t[j]
+        mean /= total
+        for k in range(order):
+            central = 0.0
+            for j in range(len(t) if k else 0):
+                central += (weights[i, j] + 1e-200) * (t[j] - mean) ** (k + 1) / total
+            for j in range(len(t)):
+                if slopes[i, j]:
+                    offset = t[j] - mean
+                    by_weight = (offset ** (k + 1) - central - (k + 1) * previous * offset) / total
+                    for b in range(basis.shape[1]):
+                        jacobians[i, k, b] += by_weight * slopes[i, j] * basis[j, b]
+            moments[i, k], previous = central if k else mean, central
+    return moments, jacobians

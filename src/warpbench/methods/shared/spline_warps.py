@@ -53,7 +53,6 @@ class WarpFamily:
 
     def nearest(self, warps: Array, weights: Array, stiffness: float = 1e-6) -> Array:
         """The coefficients that minimise Σ weights·(W − warps)² + stiffness·∫f′², for each row."""
-        weights = np.broadcast_to(weights, warps.shape)
 
         def equations(x: Array, rows: Array) -> tuple[Array, Array, Array]:
             fitted, jacobians = self.with_jacobians(x)
@@ -85,11 +84,11 @@ def integrate(
         for k in range(size):
             jacobian[j + 1, k + 1] = jacobian[j, k + 1] + rise * basis[j, k]
     if pinned:
-        total = warp[cells]
+        total, share = warp[cells], 1 / warp[cells]
         for j in range(cells + 1):
             warp[j] /= total
             for k in range(1, size + 1):
-                jacobian[j, k] = (jacobian[j, k] - warp[j] * jacobian[cells, k]) / total
+                jacobian[j, k] = (jacobian[j, k] - warp[j] * jacobian[cells, k]) * share
 
 
 @kernel
