@@ -21,6 +21,7 @@ from warpbench.methods import BuiltIn
 from warpbench.numerics.arrays import Array, parabola_vertex
 from warpbench.numerics.jit import helper, kernel
 from warpbench.numerics.parallel import chunks, parallel_map
+from warpbench.numerics.warps import whole_turns
 
 _LARGEST_DEFAULT_BLOCK = 200
 _MEMORY, _MOST_SWEEPS = 6, 10
@@ -61,29 +62,23 @@ def fit(
         max_iterations: The most descent steps in a block.
     """
     order = np.argsort(task.rows)
-    coefficients = np.stack(
-        [
-            _fourier_coefficients(y, task.cyclic)
-            for y in np.moveaxis(np.atleast_3d(task.signals), 2, 0)
-        ],
-        axis=1,
-    )
+    highest = len(taper) if isinstance(taper, list) else taper
+    channels = np.moveaxis(np.atleast_3d(task.signals), 2, 0)
+    coefficients = np.stack([_fourier_coefficients(y, task.cyclic, highest) for y in channels], 1)
     weights = _taper(taper, coefficients)
     coefficients = coefficients[order, :, : len(weights)]
     energies = np.abs(coefficients) ** 2
     mean_energy = energies.mean(axis=0)
     if task.reference is None:
-        reference = int(
-            np.argmin(np.abs(energies - np.median(energies, axis=0)).sum(axis=1) @ weights)
-        )
+        oddness = np.abs(energies - np.median(energies, axis=0)).sum(axis=1) @ weights
+        reference = int(oddness.argmin())
     else:
         reference = int(np.argmax(order == task.reference))
     others = np.delete(np.arange(len(order)), reference)
 
     if block_size == "auto":
-        block_size = smallest_block(
-            energies[np.r_[reference, others]].sum(axis=1), weights, block_tolerance
-        )
+        in_turn = energies[np.r_[reference, others]].sum(axis=1)
+        block_size = _smallest_block(in_turn, weights, block_tolerance)
     elif block_size is None:
         block_size = -(-len(others) // -(-len(others) // _LARGEST_DEFAULT_BLOCK))
     block_size = min(block_size, len(others))
@@ -102,28 +97,20 @@ def fit(
         angles, cost, converged = _descend(*terms, angles, max_iterations if descend else 0)
         return angles, cost, converged or not descend
 
-    angles, costs, converged = zip(
-        *parallel_map(solve, chunks(len(others), block_size)), strict=True
-    )
+    blocks = chunks(len(others), block_size)
+    angles, costs, converged = zip(*parallel_map(solve, blocks), strict=True)
     turns = np.zeros(len(order))
     turns[order[others]] = np.concatenate(angles) / (2 * np.pi)
     # Angles are known up to whole turns. Cut the circle opposite to where most of them lie.
-    middle = np.angle(np.exp(2j * np.pi * turns).sum()) / (2 * np.pi)
-    turns -= np.round(turns - middle)
-    return Estimate(
-        shifts=turns if task.cyclic else turns * len(task.grid) / (len(task.grid) - 1),
-        details={
-            "block_size": block_size,
-            "reference_weight": weight,
-            "taper": weights,
-            "cost": float(np.mean(costs)),
-        },
-        warning=limit_warning(all(converged), max_iterations),
-    )
+    turns -= whole_turns(turns, 1.0)
+    shifts = turns if task.cyclic else turns * len(task.grid) / (len(task.grid) - 1)
+    cost, warning = float(np.mean(costs)), limit_warning(all(converged), max_iterations)
+    details = {"block_size": block_size, "reference_weight": weight, "taper": weights, "cost": cost}
+    return Estimate(shifts=shifts, details=details, warning=warning)
 
 
-def _fourier_coefficients(values: Array, cyclic: bool) -> Array:
-    """Frequencies 1, 2, …. Curves that end far from where they start are differenced first.
+def _fourier_coefficients(values: Array, cyclic: bool, highest: int | None) -> Array:
+    """Frequencies 1, 2, …, `highest`. Curves that end far from where they start are differenced first.
 
     The method takes curves as periodic, and a jump at the seam would pin every shift to zero.
     """
@@ -131,8 +118,8 @@ def _fourier_coefficients(values: Array, cyclic: bool) -> Array:
     is_open = abs(seam) > 0.5 + 2 * np.median(np.abs(values[:, 1] - values[:, 0]))
     values = values[:, :-1] if cyclic else values
     n_points = values.shape[1]
-    result = np.empty((len(values), (n_points - 1) // 2), dtype=complex)
-    for part in chunks(len(values), 256):
+    result = np.empty((len(values), min((n_points - 1) // 2, highest or n_points)), dtype=complex)
+    for part in chunks(len(values), 64):
         signals = np.gradient(values[part], axis=1) if is_open else values[part]
         result[part] = fft.rfft(signals)[:, 1 : result.shape[1] + 1] / n_points
     return result
@@ -152,7 +139,7 @@ def _taper(taper: int | list[float] | None, coefficients: Array) -> Array:
     return np.ones(min(taper, available))
 
 
-def smallest_block(energies: Array, weights: Array, tolerance: float) -> int:
+def _smallest_block(energies: Array, weights: Array, tolerance: float) -> int:
     """The paper's automatic K (Section IV). The first row of `energies` is the reference's."""
     running = np.cumsum(energies, axis=0)[1:] / np.arange(2, len(energies) + 1)[:, None]
     gaps = (running - running[-1]) ** 2 @ weights
@@ -191,28 +178,39 @@ def rotate(block: Array, angles: Array) -> Array:
 
 @kernel
 def searched_angles(block: Array, anchor: Array, goal: Array, weights: Array) -> Array:
-    """From zero shifts, move one curve at a time to the lag at which cost (7) is least."""
-    n_lags = 4 * len(weights) + 16
+    """From zero shifts, move one curve at a time to the lag at which cost (7) is least.
+
+    The lags α, −α, π − α and π + α have one cos kα and sin kα but for the signs, and are tried together.
+    """
+    quarter = len(weights) + 4
+    n_lags, width = 4 * quarter, quarter + 1
     lags = np.arange(n_lags) * (2 * np.pi / n_lags)
     step_cos, step_sin = np.cos(lags), np.sin(lags)
-    cos, sin, costs = np.empty(n_lags), np.empty(n_lags), np.empty(n_lags)
+    cos, sin, costs = np.empty(width), np.empty(width), np.empty(n_lags)
     turned, mean, best = block.copy(), anchor + block.sum(axis=0), np.zeros(len(block), np.int64)
     for _ in range(_MOST_SWEEPS):
         moved = 0
         for i in range(len(block)):
             mean -= turned[i]
-            costs[:] = 0.0
+            ahead, behind = np.zeros(width), np.zeros(width)
+            far_ahead, far_behind = np.zeros(width), np.zeros(width)
             for c in range(len(anchor)):
                 cos[:], sin[:] = 1.0, 0.0
                 for k in range(len(weights)):
-                    own, rest, weight = block[i, c, k], mean[c, k], weights[k]
-                    fixed = goal[c, k] - (own * np.conj(own) + rest * np.conj(rest)).real
-                    cross = 2 * own * np.conj(rest)
-                    for j in range(n_lags):
+                    own, rest, root = block[i, c, k], mean[c, k], np.sqrt(weights[k])
+                    fixed = root * (goal[c, k] - (own * np.conj(own) + rest * np.conj(rest)).real)
+                    cross, far_fixed = 2 * root * own * np.conj(rest), fixed if k % 2 else -fixed
+                    for j in range(width):
                         x = cos[j] * step_cos[j] - sin[j] * step_sin[j]
                         y = sin[j] * step_cos[j] + cos[j] * step_sin[j]
-                        cos[j], sin[j] = x, y
-                        costs[j] += weight * (fixed - cross.real * x + cross.imag * y) ** 2
+                        cos[j], sin[j], even, odd = x, y, cross.real * x, cross.imag * y
+                        ahead[j] += (fixed - (even - odd)) ** 2
+                        behind[j] += (fixed - (even + odd)) ** 2
+                        far_ahead[j] += (far_fixed - (even - odd)) ** 2
+                        far_behind[j] += (far_fixed - (even + odd)) ** 2
+            for j in range(width):
+                costs[2 * quarter - j], costs[2 * quarter + j] = far_behind[j], far_ahead[j]
+                costs[-j], costs[j] = behind[j], ahead[j]
             lag = np.argmin(costs)
             if costs[lag] < (1 - 1e-9) * costs[best[i]]:
                 # A step to the next lag is the descent's work.
@@ -229,21 +227,22 @@ def cost_and_gradient(
     block: Array, anchor: Array, goal: Array, weights: Array, angles: Array
 ) -> tuple[float, Array]:
     """Cost (7) and its gradient. `block` and `anchor` are already divided by K + λ."""
-    turned = rotate(block, angles)
+    steps = np.exp(1j * angles)
     cost, gradient = 0.0, np.zeros(len(block))
+    phases, turned = np.empty_like(steps), np.empty_like(steps)
     for c in range(len(anchor)):
-        mean = anchor[c].copy()
-        for i in range(len(block)):
-            for k in range(len(mean)):
-                mean[k] += turned[i, c, k]
-        for k in range(len(mean)):
-            gap = goal[c, k] - mean[k].real ** 2 - mean[k].imag ** 2
+        phases[:] = 1.0
+        for k in range(len(weights)):
+            mean = anchor[c, k]
+            for i in range(len(block)):
+                phases[i] *= steps[i]
+                turned[i] = block[i, c, k] * phases[i]
+                mean += turned[i]
+            gap = goal[c, k] - mean.real**2 - mean.imag**2
             cost += weights[k] * gap * gap
-            mean[k] *= 4 * weights[k] * gap * (k + 1)
-        for i in range(len(block)):
-            for k in range(len(mean)):
-                own = turned[i, c, k]
-                gradient[i] += mean[k].real * own.imag - mean[k].imag * own.real
+            mean *= 4 * weights[k] * gap * (k + 1)
+            for i in range(len(block)):
+                gradient[i] += mean.real * turned[i].imag - mean.imag * turned[i].real
     return cost, gradient
 
 
@@ -253,14 +252,6 @@ def _dot(a: Array, b: Array) -> float:
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
-
-
-@helper
-def _plus(a: Array, factor: float, b: Array) -> Array:
-    result = np.empty(len(a))
-    for i in range(len(a)):
-        result[i] = a[i] + factor * b[i]
-    return result
 
 
 @kernel
@@ -275,22 +266,22 @@ def _descend(
         direction, shares = gradient, np.zeros(len(moves))
         for h in range(len(moves) - 1, -1, -1):
             shares[h] = _dot(moves[h], direction) / _dot(moves[h], changes[h])
-            direction = _plus(direction, -shares[h], changes[h])
-        direction = _plus(np.zeros(len(angles)), scale, direction)
+            direction = direction - shares[h] * changes[h]
+        direction = scale * direction
         for h in range(len(moves)):
             back = _dot(changes[h], direction) / _dot(moves[h], changes[h])
-            direction = _plus(direction, shares[h] - back, moves[h])
+            direction = direction + (shares[h] - back) * moves[h]
 
         length, expected = 1.0, _dot(gradient, direction)
         while True:
-            trial = _plus(angles, -length, direction)
+            trial = angles - length * direction
             new_cost, new_gradient = cost_and_gradient(block, anchor, goal, weights, trial)
             if new_cost < cost - 1e-4 * length * expected:
                 break
             length /= 2
             if length < 1e-6:
                 return angles, cost, True
-        move, change = _plus(trial, -1.0, angles), _plus(new_gradient, -1.0, gradient)
+        move, change = trial - angles, new_gradient - gradient
         if cost - new_cost < 1e-6 * cost or _dot(move, move) < 1e-14 * len(move):
             return trial, new_cost, True
         angles, cost, gradient = trial, new_cost, new_gradient
