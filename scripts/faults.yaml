@@ -35,7 +35,7 @@ bayes-importance:
    "/ (2 * noise_variance)", "/ noise_variance"]
 bayes-smc:
   [bayes-smc, "a dropped square root", methods/bayes/batch.py,
-   "basis[k, j] / 2", "basis[k, j]"]
+   "basis.T / 2", "basis.T"]
 bayes-smc-group:
   [bayes-smc-group, "the template's error ignored", methods/bayes/posterior.py,
    "for_user(posterior.draws.warps, commons)", "for_user(posterior.draws.warps, common)"]

@@ -1,4 +1,4 @@
-"""The misfit of `likelihood.misfit` for a batch of particles at once, where `bayes-smc` spends its time.
+"""`likelihood.misfits` for a batch of particles at once, where `bayes-smc` spends its time.
 
 Every inner loop runs across the particles, so the compiler turns it into vector instructions without
 reordering any sum. Single precision doubles their width, and moves a log likelihood by under 0.01.
@@ -26,18 +26,13 @@ def _exp(x: np.float32) -> np.float32:
     return y
 
 
-@helper
 def tables(target: Array, q: Array, basis: Array) -> tuple[Array, Array, Array]:
     """What `batch_misfits` reads: q₁, q₂ with its rises, and the basis of log √γ′ in rows of four."""
-    cells = len(q)
-    first, second = np.empty(cells, single), np.empty(cells, np.complex64)
-    halves = np.zeros((cells, (len(basis) + 3) // 4 * 4), single)
-    for j in range(cells):
-        # As one complex number, a value and its rise are fetched together.
-        first[j], second[j] = target[j], complex(q[j], q[min(j + 1, cells - 1)] - q[j])
-        for k in range(len(basis)):
-            halves[j, k] = basis[k, j] / 2
-    return first, second, halves
+    # As one complex number, a value and its rise are fetched together.
+    second = q + 1j * np.diff(q, append=q[-1])
+    halves = np.zeros((len(q), (len(basis) + 3) // 4 * 4), single)
+    halves[:, : len(basis)] = basis.T / 2
+    return target.astype(single), second.astype(np.complex64), halves
 
 
 @helper

@@ -14,25 +14,20 @@ import numpy as np
 from warpbench.core.parameters import Count, Points, Positive, Several
 from warpbench.core.task import Estimate, Task
 from warpbench.methods import BuiltIn
-from warpbench.methods.bayes.likelihood import combine, misfit, misfits, tangent_basis
-from warpbench.methods.bayes.posterior import (
-    Draws,
-    Pair,
-    PointEstimate,
-    Summary,
-    make_pairs,
-    sample_all,
-)
+from warpbench.methods.bayes.likelihood import misfits, tangent_basis
+from warpbench.methods.bayes.posterior import Draws, Pair, PointEstimate, make_pairs, sample_all
 from warpbench.numerics import sphere
 from warpbench.numerics.arrays import Array, resample
 from warpbench.numerics.elastic.search import best_warp
-from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks
 
 COLLAPSED = 20
 _CHUNK = 4096
+# So many ψ are formed at once, few enough to stay in the cache.
+_BLOCK = 128
 # A count of draws → their misfits, log prior, log importance density, and a way to ψ by index.
-Proposal = Callable[[int], tuple[Array, Array, Array, Callable[[Array], Array]]]
+Weighed = tuple[Array, Array, Array, Callable[[Array], Array]]
+Proposal = Callable[[int], Weighed]
 
 
 @BuiltIn(
@@ -40,7 +35,7 @@ Proposal = Callable[[int], tuple[Array, Array, Array, Callable[[Array], Array]]]
     look=("#882255", "p"),
     seconds=1,
     budget={"n_samples": 3000, "n_draws": 60},
-    warm_ups=({"n_samples": 100}, {"n_samples": 100, "prior": "dirichlet"}),
+    warm_ups=({"n_samples": 100},),
 )
 def fit(
     task: Task,
@@ -94,16 +89,15 @@ def fit(
         return resample_draws(propose, precision, n_samples, n_draws, pair.rng)
 
     pairs = make_pairs(task, smooth, True, max_points)
-    return sample_all(task, pairs, sampler, Summary(n_draws, n_modes, estimate))
+    return sample_all(task, pairs, sampler, n_draws, n_modes, estimate)
 
 
 def _centre(pair: Pair, kind: str) -> Array:
     if kind == "identity":
         return np.ones(len(pair.q))
     root = np.sqrt(len(pair.q))
-    return sphere.to_srd(
-        pair.optimum() if kind == "elastic" else best_warp(pair.target / root, pair.q / root)
-    )
+    warp = pair.optimum() if kind == "elastic" else best_warp(pair.target / root, pair.q / root)
+    return sphere.to_srd(warp)
 
 
 def resample_draws(
@@ -115,7 +109,7 @@ def resample_draws(
     which is the same as resampling from all draws at the end.
     """
     log_sum = log_squares = -np.inf
-    psis, log_density = None, np.empty(n_draws)
+    log_density = np.empty(n_draws)
     for part in chunks(n_samples, _CHUNK):
         distances, log_prior, log_proposal, psi_of = propose(part.stop - part.start)
         log_posterior = log_prior - precision * distances
@@ -126,10 +120,9 @@ def resample_draws(
         log_squares = np.logaddexp(log_squares, 2 * top + np.log(np.sum(weights**2)))
         replaced = rng.random(n_draws) < np.exp(log_chunk - log_sum)
         chosen = rng.choice(len(weights), replaced.sum(), p=weights / weights.sum())
-        if psis is None:
+        if not part.start:
             psis = psi_of(chosen)
         psis[replaced], log_density[replaced] = psi_of(chosen), log_posterior[chosen]
-    assert psis is not None
     ess = float(np.exp(2 * log_sum - log_squares))
 
     def weight_se(members: Array) -> float:
@@ -146,73 +139,39 @@ class WrappedNormal:
     def __init__(
         self, pair: Pair, basis: Array, mean: Array, prior_variance: float, variance: float
     ) -> None:
-        self.pair, self.mean, self.prior_variance = pair, mean, prior_variance
-        self.moved = sphere.parallel_transport(basis, np.ones_like(mean), mean)
-        self.sd = np.sqrt(variance / np.arange(1, len(basis) + 1))
-        # Inner products of (mean, moved basis) with (identity, basis): all that the prior needs.
-        overlaps = (
-            np.vstack([mean, self.moved]) @ np.vstack([np.ones_like(mean), basis]).T / len(mean)
-        )
-        # One sweep then gives both ψ and these. Padding spares it a slow, unvectorised remainder.
-        both = np.hstack([np.vstack([mean, self.moved]), overlaps])
-        self.frame = np.pad(both, ((0, 0), (0, -both.shape[1] % 32)))
+        self.pair, self.prior_variance, identity = pair, prior_variance, np.ones_like(mean)
+        self.variances = variance / np.arange(1, len(basis) + 1)
+        moved = sphere.parallel_transport(basis, identity, mean)
+        self.frame = np.vstack([mean, np.sqrt(self.variances)[:, None] * moved])
+        # Inner products with (identity, basis): all that the prior needs.
+        self.overlaps = self.frame @ np.vstack([identity, basis]).T / len(mean)
 
-    def __call__(self, count: int) -> tuple[Array, Array, Array, Callable[[Array], Array]]:
-        normals = self.pair.rng.standard_normal((count, len(self.sd)))
-        distances, log_prior, log_proposal = _weigh(
-            self.pair.target, self.pair.q, self.frame, self.sd, normals
-        )
-        return (
-            distances,
-            log_prior / self.prior_variance,
-            log_proposal,
-            lambda rows: sphere.exp_map(self.mean, normals[rows] * self.sd @ self.moved),
-        )
+    def __call__(self, count: int) -> Weighed:
+        """As in (11), both densities are taken at the inverse exponential of ψ.
 
-
-@kernel
-def _weigh(
-    target: Array, q: Array, frame: Array, sd: Array, normals: Array
-) -> tuple[Array, Array, Array]:
-    """Per draw: the misfit, the log prior at unit variance, and the log importance density.
-
-    As in (11), both densities are taken at the inverse exponential of ψ. That is the drawn vector
-    only if its length is below π; longer ones have wrapped round the sphere.
-    """
-    count, size = normals.shape
-    distances, log_prior, log_proposal = np.empty(count), np.empty(count), np.empty(count)
-    in_frame, combined, residuals = np.empty(size + 1), np.empty(frame.shape[1]), np.empty(len(q))
-    psi, at_identity = combined[: len(q)], combined[len(q) :]
-    for i in range(count):
-        squares = chi_square = 0.0
-        for k in range(size):
-            squares += (normals[i, k] * sd[k]) ** 2
-            chi_square += normals[i, k] ** 2
-        length = np.sqrt(squares) + 1e-300
+        That is the drawn vector only if its length is below π; longer ones have wrapped round the sphere.
+        """
+        normals = self.pair.rng.standard_normal((count, len(self.variances)))
+        length = np.sqrt(normals**2 @ self.variances) + 1e-300
         wrapped = length - 2 * np.pi * np.floor(length / (2 * np.pi) + 0.5)
-        log_proposal[i] = -0.5 * chi_square * (wrapped / length) ** 2
-        in_frame[0], sinc = np.cos(wrapped), np.sin(wrapped) / length
-        for k in range(size):
-            in_frame[k + 1] = sinc * normals[i, k] * sd[k]
-
-        combined[:] = 0.0
-        combine(in_frame, frame, combined)
-        cosine, across = min(max(at_identity[0], -1 + 1e-15), 1 - 1e-15), 0.0
-        for k in range(size):
-            across += at_identity[k + 1] ** 2
-        log_prior[i] = -0.5 * across * np.arccos(cosine) ** 2 / (1 - cosine * cosine)
-
-        for j in range(len(psi)):
-            psi[j] *= psi[j]
-        distances[i] = misfit(target, q, psi, residuals)
-    return distances, log_prior, log_proposal
+        log_density = -0.5 * np.vecdot(normals, normals) * (wrapped / length) ** 2
+        in_frame = np.column_stack([np.cos(wrapped), normals * (np.sin(wrapped) / length)[:, None]])
+        at_identity = in_frame @ self.overlaps
+        cosine, across = at_identity[:, 0].clip(-1 + 1e-15, 1 - 1e-15), at_identity[:, 1:]
+        squares = np.vecdot(across, across) * np.arccos(cosine) ** 2 / (1 - cosine * cosine)
+        log_prior = -0.5 * squares / self.prior_variance
+        return _weighed(self.pair, lambda rows: in_frame[rows] @ self.frame, log_prior, log_density)
 
 
-def _dirichlet(
-    pair: Pair, n_intervals: int, count: int
-) -> tuple[Array, Array, Array, Callable[[Array], Array]]:
+def _dirichlet(pair: Pair, n_intervals: int, count: int) -> Weighed:
     ramps = np.arange(n_intervals + 1) > np.arange(n_intervals)[:, None]
     shares = np.maximum(np.diff(resample(ramps.astype(float), len(pair.q) + 1)), 0)
-    slopes = pair.rng.standard_exponential((count, n_intervals)) @ shares
-    flat = np.zeros(count)
-    return misfits(pair.target, pair.q, slopes)[0], flat, flat, lambda rows: np.sqrt(slopes[rows])
+    rises, flat = pair.rng.standard_exponential((count, n_intervals)), np.zeros(count)
+    return _weighed(pair, lambda rows: np.sqrt(rises[rows] @ shares), flat, flat)
+
+
+def _weighed(
+    pair: Pair, psi_of: Callable[[Array | slice], Array], log_prior: Array, log_density: Array
+) -> Weighed:
+    blocks = [misfits(pair.target, pair.q, psi_of(rows)) for rows in chunks(len(log_prior), _BLOCK)]
+    return np.concatenate(blocks), log_prior, log_density, psi_of

@@ -85,9 +85,8 @@ def _separated_clusters(points: Array) -> Array:
     some = points[:: -(-len(points) // _MOST_TO_LINK)]
     if len(some) < 2:
         return np.zeros(len(points), dtype=int)
-    labels = _nearest(
-        points, _groups(some, fcluster(linkage(some, "ward"), _PIECES, "maxclust"))[1]
-    )
+    pieces = fcluster(linkage(some, "ward"), _PIECES, "maxclust")
+    labels = _nearest(points, _groups(some, pieces)[1])
     while True:
         members, centres = _groups(points, labels)
         if len(centres) == 1:

@@ -8,7 +8,8 @@ import numpy as np
 from warpbench.methods.bayes.likelihood import misfits
 from warpbench.methods.bayes.posterior import Draws, Pair
 from warpbench.methods.bayes.tempering import NOISE_SCALE, NOISE_SHAPE
-from warpbench.numerics.arrays import Array, integral_from_start
+from warpbench.numerics import sphere
+from warpbench.numerics.arrays import Array
 
 # The particles, their log likelihoods, and the log evidence.
 Run = tuple[Array, Array, float]
@@ -34,12 +35,9 @@ def pooled(
     shares /= shares.sum()
     kept = min(len(z), _MOST_DRAWS)
     positions = (np.arange(kept) + pair.rng.random()) / kept
-    chosen = np.minimum(
-        np.searchsorted(np.cumsum(np.repeat(shares / size, size)), positions), len(z) - 1
-    )
-    slopes = np.exp(z @ basis)
-    warps = integral_from_start(slopes)
-    warps /= warps[:, -1:]
+    chosen = np.searchsorted(np.cumsum(np.repeat(shares / size, size))[:-1], positions)
+    psis = np.exp(z @ (basis / 2))
+    warps = sphere.to_warp(psis)
     ess = min(between_run_ess(warps[:, 1:-1].reshape(len(runs), size, -1), shares), kept)
     evidence_se = float(log_evidence.std(ddof=1) / np.sqrt(len(runs)))
 
@@ -59,7 +57,7 @@ def pooled(
             return f"the runs are worth only {ess:.0f} independent draws; raise n_runs or n_moves"
         return None
 
-    half_squares = count * misfits(pair.target, pair.q, slopes[chosen])[0].mean() / 2
+    half_squares = count * misfits(pair.target, pair.q, psis[chosen]).mean() / 2
     diagnostics = {
         "ess": float(ess),
         "log_evidence_se": evidence_se,

@@ -51,15 +51,6 @@ class Draws:
     warning: Callable[[float], str | None] = lambda _: None
 
 
-@dataclass(frozen=True)
-class Summary:
-    """How draws become a result: the parameters that both samplers have."""
-
-    n_draws: int
-    n_modes: int | None
-    estimate: PointEstimate
-
-
 def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> dict[int, Pair]:
     """Each curve's pair with the reference, or with the others' elastic mean. Keys are the task's rows.
 
@@ -93,17 +84,25 @@ def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> di
 
 
 def sample_all(
-    task: Task, pairs: dict[int, Pair], sampler: Callable[[Pair], Draws], how: Summary
+    task: Task,
+    pairs: dict[int, Pair],
+    sampler: Callable[[Pair], Draws],
+    n_draws: int,
+    n_modes: int | None,
+    estimate: PointEstimate,
 ) -> Estimate:
     """Sample every pair, and describe the posteriors in the timing that the user will see."""
     rows, solved = list(pairs), dict[int, _Posterior]()
-    for part in chunks(len(rows), _PAIRS_PER_THREAD * thread_count()):
-        found = parallel_map(lambda r: _Posterior(sampler(pairs[r]), pairs[r].q, how), rows[part])
-        solved.update(zip(rows[part], found, strict=True))
-        progress.step(part.stop, len(rows))
     warps = np.tile(task.grid, (len(task.values), 1))
-    for row, posterior in solved.items():
-        warps[row] = resample(posterior.centres[0][how.estimate], len(task.grid))
+
+    def solve(row: int) -> _Posterior:
+        posterior = _Posterior(sampler(pairs[row]), pairs[row].q, n_modes)
+        warps[row] = resample(posterior.centres[0][estimate], len(task.grid))
+        return posterior
+
+    for part in chunks(len(rows), _PAIRS_PER_THREAD * thread_count()):
+        solved.update(zip(rows[part], parallel_map(solve, rows[part]), strict=True))
+        progress.step(part.stop, len(rows))
     common, t = task.anchor(warps), task.curves.t
     commons = common if task.reference is not None else _common_draws(task, warps, solved.values())
 
@@ -112,7 +111,7 @@ def sample_all(
 
     still = Mode(1.0, 0.0, t, t, t, np.zeros_like(t), np.array([t, t]))
     modes: list[tuple[Mode, ...]] = [(still,)] * len(task.curves)
-    draws = np.tile(t, (len(task.curves), how.n_draws, 1))
+    draws = np.tile(t, (len(task.curves), n_draws, 1))
     labels = np.zeros(draws.shape[:2], dtype=int)
     numbers: dict[str, Array] = {}
     warnings = {}
@@ -120,44 +119,32 @@ def sample_all(
         user_row = task.rows[row]
         shown = for_user(posterior.draws.warps, commons)
         modes[user_row] = posterior.modes(shown, for_user)
-        chosen = posterior.thinned(how.n_draws, pairs[row].rng)
+        chosen = posterior.thinned(n_draws, pairs[row].rng)
         draws[user_row], labels[user_row] = shown[chosen], posterior.labels[chosen]
         for name, value in {**posterior.draws.diagnostics, "n_modes": len(modes[user_row])}.items():
             numbers.setdefault(name, np.full(len(task.curves), np.nan))[user_row] = value
         if warning := posterior.draws.warning(max(mode.weight_se for mode in modes[user_row])):
             warnings[task.curves.names[user_row]] = warning
-    warning = (
-        f"{next(iter(warnings.values()))} (for {listing(list(warnings), most=3)})"
-        if warnings
-        else None
-    )
-    verdict = f"not converged: {warning}" if warning else "converged"
-    details = {
-        "warp_draws": draws,
-        "draw_modes": labels,
-        "modes": modes,
-        "verdict": verdict,
-        **numbers,
-    }
-    return Estimate(warps, details=details, warning=warning)
+    details = {"warp_draws": draws, "draw_modes": labels, "modes": modes, "verdict": "converged"}
+    if warning := next(iter(warnings.values()), None):
+        warning += f" (for {listing(list(warnings), most=3)})"
+        details["verdict"] = f"not converged: {warning}"
+    return Estimate(warps, details=details | numbers, warning=warning)
 
 
 class _Posterior:
     """One curve's draws, sorted into modes."""
 
-    def __init__(self, draws: Draws, q: Array, how: Summary) -> None:
-        self.draws, self.labels = draws, label_modes(draws.warps, q, how.n_modes)
+    def __init__(self, draws: Draws, q: Array, n_modes: int | None) -> None:
+        self.draws, self.labels = draws, label_modes(draws.warps, q, n_modes)
         self.members = [self.labels == mode for mode in range(self.labels.max() + 1)]
-        self.centres = [self._centres(members) for members in self.members]
-
-    def _centres(self, members: Array) -> dict[str, Array]:
-        warps = self.draws.warps[members]
-        psis = sphere.to_srd(warps)
-        return {
-            "mean": sphere.to_warp(sphere.karcher_mean(psis)),
-            "median": sphere.to_warp(sphere.geometric_median(psis)),
-            "map": warps[self.draws.log_density[members].argmax()],
-        }
+        self.centres = []
+        for members in self.members:
+            psis = sphere.to_srd(draws.warps[members])
+            mean = sphere.to_warp(sphere.karcher_mean(psis))
+            median = sphere.to_warp(sphere.geometric_median(psis))
+            best = draws.warps[members][draws.log_density[members].argmax()]
+            self.centres.append({"mean": mean, "median": median, "map": best})
 
     def deviations(self) -> Array:
         """Each draw less the mean of its mode."""
@@ -178,9 +165,8 @@ class _Posterior:
     def thinned(self, count: int, rng: np.random.Generator) -> Array:
         """The indices of `count` draws in random order, with each mode in its proportion."""
         by_mode = np.lexsort((rng.random(len(self.labels)), self.labels))
-        return rng.permutation(
-            by_mode[((np.arange(count) + 0.5) * len(by_mode) / count).astype(int)]
-        )
+        evenly = (np.arange(count) + 0.5) * len(by_mode) / count
+        return rng.permutation(by_mode[evenly.astype(int)])
 
 
 def _common_draws(task: Task, warps: Array, posteriors: Collection[_Posterior]) -> Array:

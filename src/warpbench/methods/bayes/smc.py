@@ -15,16 +15,10 @@ from annotated_types import Ge, Interval
 from warpbench.core.parameters import Count, Points, Positive, Several
 from warpbench.core.task import Estimate, Task
 from warpbench.methods import BuiltIn
-from warpbench.methods.bayes.likelihood import misfits, tangent_basis
+from warpbench.methods.bayes.batch import tables
+from warpbench.methods.bayes.likelihood import residuals, tangent_basis
 from warpbench.methods.bayes.pooling import Run, pooled
-from warpbench.methods.bayes.posterior import (
-    Draws,
-    Pair,
-    PointEstimate,
-    Summary,
-    make_pairs,
-    sample_all,
-)
+from warpbench.methods.bayes.posterior import Draws, Pair, PointEstimate, make_pairs, sample_all
 from warpbench.methods.bayes.tempering import temper
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import parallel_map
@@ -88,13 +82,13 @@ def fit(
         def run(rng: np.random.Generator, count: float, size: int) -> Run:
             noise = np.array([count, noise_variance or np.nan])
             start = rng.standard_normal((size, len(basis)))
-            return temper(pair.target, pair.q, basis, noise, start, n_moves, rng)
+            return temper(tables(pair.target, pair.q, basis), noise, start, n_moves, rng)
 
         count = n_independent or most_independent
         if n_independent is None and most_independent > _FEWEST_INDEPENDENT:
             z, fits, _ = run(pair.rng, cells, max(n_particles // 3, 32))
-            best = np.exp(z[[fits.argmax()]] @ basis)
-            count = min(count, independent_count(misfits(pair.target, pair.q, best)[1][0]))
+            best = np.exp(z[[fits.argmax()]] @ basis / 2)
+            count = min(count, independent_count(residuals(pair.target, pair.q, best)[0]))
         spread = parallel_map if len(pairs) == 1 else lambda f, items: list(map(f, items))
         runs = spread(lambda rng: run(rng, count, n_particles), pair.rng.spawn(n_runs))
         return pooled(pair, basis, runs, count, noise_variance)
@@ -102,7 +96,7 @@ def fit(
     pairs = make_pairs(task, smooth, False, max_points)
     most_independent = degrees_of_freedom(task.denoised(smooth))
     scale = prior_sd or (PRIOR_SD if task.reference is not None else _group_scale(pairs))
-    return sample_all(task, pairs, sampler, Summary(n_draws, n_modes, estimate))
+    return sample_all(task, pairs, sampler, n_draws, n_modes, estimate)
 
 
 def _group_scale(pairs: dict[int, Pair]) -> float:
@@ -117,10 +111,9 @@ def prior_basis(size: int, cells: int, prior_sd: float) -> Array:
     return tangent_basis("cosine", size, cells) * prior_sd / np.arange(1, size + 1)[:, None]
 
 
-def independent_count(residuals: Array) -> float:
+def independent_count(misses: Array) -> float:
     """n·(1 − ρ)/(1 + ρ) for a lag-one correlation ρ, unless chance explains that correlation."""
-    cells = len(residuals)
-    rho = residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300)
+    cells, rho = len(misses), misses[1:] @ misses[:-1] / (misses @ misses + 1e-300)
     if rho < 2.5 / np.sqrt(cells):
         return float(cells)
     return float(max(round(cells * (1 - rho) / (1 + rho)), min(_FEWEST_INDEPENDENT, cells)))

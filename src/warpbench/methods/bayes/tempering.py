@@ -1,8 +1,9 @@
 """One run of tempered sequential Monte Carlo over the coefficients of log γ′."""
 
 import numpy as np
+from numpy.random import Generator
 
-from warpbench.methods.bayes.batch import batch_misfits, tables
+from warpbench.methods.bayes.batch import batch_misfits
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import helper, kernel
 
@@ -60,17 +61,11 @@ def _resample(z: Array, fits: Array, weights: Array, offset: float) -> None:
 
 @kernel
 def temper(
-    target: Array,
-    q: Array,
-    basis: Array,
-    noise: Array,
-    z: Array,
-    n_moves: int,
-    rng: np.random.Generator,
+    tables: tuple[Array, Array, Array], noise: Array, z: Array, n_moves: int, rng: Generator
 ) -> tuple[Array, Array, float]:
     """Carry prior draws `z` to the posterior. Returns them, their log likelihood, and the log evidence.
 
-    The rows of `basis` are scaled so that the prior of z is standard normal. The likelihood is raised
+    The basis in `tables` is scaled so that the prior of z is standard normal. The likelihood is raised
     to a power that climbs from 0 to 1. At each rung particles are resampled, and moved by Metropolis
     steps along the difference of two others. A whole difference can carry a particle to another mode,
     which is what keeps the modes' weights right.
@@ -78,9 +73,9 @@ def temper(
     count, size = z.shape
     batch = min(_BATCH, count // 2)
     lanes = -(-batch // _VECTOR) * _VECTOR
-    first, second, halves = tables(target, q, basis)
+    first, second, halves = tables
     columns = np.zeros((halves.shape[1], lanes), np.float32)
-    work = np.empty((len(q), lanes), np.float32)
+    work = np.empty((len(first), lanes), np.float32)
     trials, gains = np.empty((batch, size)), np.empty(batch)
     fits, weights = np.empty(count), np.empty(count)
     for start in range(0, count, batch):
@@ -103,10 +98,8 @@ def temper(
                 moving = min(batch, count - start)
                 for i in range(moving):
                     # Both partners stand still meanwhile, so that the proposal is symmetric.
-                    a, b = (
-                        int(rng.random() * (count - moving)),
-                        int(rng.random() * (count - moving)),
-                    )
+                    a = int(rng.random() * (count - moving))
+                    b = int(rng.random() * (count - moving))
                     a, b = a + moving * (a >= start), b + moving * (b >= start)
                     u = (rng.random() - _JUMP_SHARE) / (1 - _JUMP_SHARE)
                     length, gain = 1.0 if u < 0 else stride * (0.25 + 1.5 * u), 0.0
