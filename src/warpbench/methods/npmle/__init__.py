@@ -65,17 +65,36 @@ def fit(
         max_iterations: The most rounds.
     """
     task.warn_of_baselines("npmle")
-    pilot = pilot_warps(task.smoothed)
-    template = evaluate(task.grid, task.smoothed.values, pilot).mean(axis=0)
-    proposals = (
-        _proposals(task.grid, template) if landmarks is None else [task.unit_time(landmarks)]
-    )
-    models = [
-        _first_model(
-            task, pilot, template, marks, landmark_sd, bandwidth, draws == "adapted", n_draws
-        )
-        for marks in proposals
-    ]
+    grid, adapt = task.grid, draws == "adapted"
+    times, values = zip(*map(task.points, range(len(task.values))), strict=True)
+    samples = (np.concatenate(times), np.concatenate(values), np.cumsum([0, *map(len, times)]))
+    # The report's algorithm needs no pilot, if it is told the landmarks and their spread.
+    unaided = not adapt and landmarks is not None and landmark_sd is not None
+    pilot = np.tile(grid, (len(times), 1)) if unaided else pilot_warps(task.smoothed)
+    template = evaluate(grid, task.smoothed.values, pilot).mean(axis=0)
+    if adapt:
+        start = template
+        variance = float(np.mean((evaluate(grid, task.values, pilot) - template) ** 2)) + 1e-4
+    else:
+        start, variance = task.values.mean(axis=0), float(samples[1].var())
+    mean = resample(start, (len(grid) - 1) * max(2, 400 // len(grid)) + 1)
+
+    models, may_ripple = [], adapt and variance > CLOSE_FIT**2
+    for marks in _candidates(grid, template) if landmarks is None else [task.unit_time(landmarks)]:
+        if not marks.size or not in_order(marks):
+            raise InputError("npmle: landmarks must increase, strictly within the range of t")
+        if landmark_sd is not None and np.size(landmark_sd) not in (1, len(marks)):
+            raise InputError(f"npmle: landmark_sd needs one value, or {len(marks)}")
+        centres, limits = evaluate(grid, pilot, marks), None
+        sd = np.maximum(centres.std(axis=0), 0.005)
+        if landmark_sd is not None:
+            sd = np.broadcast_to(np.divide(landmark_sd, task.span), marks.shape)
+        elif adapt:
+            limits = GapLimits(centres, grid[1], task.smoothed.noise_sd**2)
+        points = normal_points(n_draws, len(marks), task.seed)
+        proposal = _proposal(points, centres, marks, sd, adapt)
+        widths = _bandwidths(task, bandwidth, may_ripple, marks, marks + sd * points)
+        models.append(Model(samples, marks, sd, mean, variance, proposal, widths, adapt, limits))
     model = _most_likely(models, min(_TRIAL_ROUNDS, max_iterations - 1))
     converged = False
     while model.rounds < max_iterations and not converged:
@@ -114,63 +133,34 @@ def _most_likely(models: list[Model], rounds: int) -> Model:
     return max(models, key=lambda model: model.log_likelihood)
 
 
-def _proposals(grid: Array, template: Array) -> list[Array]:
+def _candidates(grid: Array, template: Array) -> list[Array]:
     """Candidates for θ₀: the template's extrema, and points that share out its variation."""
-    variation = integral_from_start(
-        np.abs(np.diff(template)) + 0.002 * np.ptp(template) * 100 / len(grid)
-    )
+    changes = np.abs(np.diff(template)) + 0.002 * np.ptp(template) * 100 / len(grid)
+    variation = integral_from_start(changes)
     shares = [np.interp((np.arange(p) + 0.5) / p, variation / variation[-1], grid) for p in (3, 6)]
     extrema = matched_extrema(Smoothed(template[None]))[0]
     usable = 0 < len(extrema) <= _MOST_LANDMARKS and in_order(extrema)
     return [extrema, *shares] if usable else shares
 
 
-def _first_model(
-    task: Task,
-    pilot: Array,
-    template: Array,
-    landmarks: Array,
-    landmark_sd: float | list[float] | None,
-    bandwidth: float | list[float] | str,
-    adapt: bool,
-    n_draws: int,
-) -> Model:
-    if not landmarks.size or not in_order(landmarks):
-        raise InputError("npmle: landmarks must increase, strictly within the range of t")
-    if landmark_sd is not None and np.size(landmark_sd) not in (1, len(landmarks)):
-        raise InputError(f"npmle: landmark_sd needs one value, or {len(landmarks)}")
-    times, values = zip(*map(task.points, range(len(task.values))), strict=True)
-    samples = (np.concatenate(times), np.concatenate(values), np.cumsum([0, *map(len, times)]))
-    centres = evaluate(task.grid, pilot, landmarks)
-    sd = np.maximum(centres.std(axis=0), 0.005)
-    if landmark_sd is not None:
-        sd = np.broadcast_to(np.divide(landmark_sd, task.span), landmarks.shape)
-    points = normal_points(n_draws, len(landmarks), task.seed)
-
+def _proposal(points: Array, centres: Array, marks: Array, sd: Array, adapt: bool) -> Proposal:
+    """Draws around each curve's own `centres` if they are to adapt, and else from the prior."""
     if adapt:
         room = gaps(centres)
         widths = np.minimum(sd / 2, np.minimum(room[:, 1:], room[:, :-1]) / 3 + 1e-6)
-        variance = float(np.mean((evaluate(task.grid, task.values, pilot) - template) ** 2)) + 1e-4
     else:
-        centres, widths = (np.tile(row, (len(pilot), 1)) for row in (landmarks, sd))
-        template, variance = task.values.mean(axis=0), float(samples[1].var())
+        centres, widths = (np.tile(row, (len(centres), 1)) for row in (marks, sd))
+    return Proposal(points, centres, widths[:, :, None] * np.eye(len(marks)))
 
-    step = 1 / (len(task.grid) - 1)
+
+def _bandwidths(
+    task: Task, bandwidth: float | list[float] | str, may_ripple: bool, marks: Array, prior: Array
+) -> list[float]:
+    """The bandwidths to try, in unit time. The rule takes them from the `prior` draws of `marks`."""
+    if bandwidth == "rule":
+        inverses = kernels.inverses(prior[in_order(prior)], np.r_[0, marks, 1], task.grid)
+        return [oversmoothing_bandwidth(inverses)]
     if bandwidth == "search":
-        widths_to_try = list(step * np.geomspace(0.4, max(4, len(task.grid) / 25), 7))
-        if adapt and variance > CLOSE_FIT**2:
-            widths_to_try = list(np.unique(np.maximum(widths_to_try, _RIPPLE_FREE * step)))
-    elif bandwidth == "rule":
-        prior = landmarks + sd * points
-        targets = np.concatenate([[0], landmarks, [1]])
-        widths_to_try = [
-            oversmoothing_bandwidth(kernels.inverses(prior[in_order(prior)], targets, task.grid))
-        ]
-    else:
-        widths_to_try = list(np.atleast_1d(bandwidth) / task.span)
-    mean = resample(template, (len(task.grid) - 1) * max(2, 400 // len(task.grid)) + 1)
-    proposal = Proposal(points, centres, widths[:, :, None] * np.eye(len(landmarks)))
-    limits = None
-    if adapt and landmark_sd is None:
-        limits = GapLimits.of(centres, step, task.smoothed.noise_sd**2)
-    return Model(samples, landmarks, sd, mean, variance, proposal, widths_to_try, adapt, limits)
+        steps = np.geomspace(0.4, max(4, len(task.grid) / 25), 7)
+        return list(task.grid[1] * np.unique(steps.clip(_RIPPLE_FREE if may_ripple else 0)))
+    return list(np.atleast_1d(bandwidth) / task.span)

@@ -1,7 +1,6 @@
 """Draws of the hidden landmarks θ: their prior, and the proposal that follows each curve's posterior."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from scipy.special import ndtri
@@ -47,7 +46,6 @@ def normalised(log_weights: Array) -> tuple[Array, Array]:
     return weights / sums, (top + np.log(sums))[:, 0]
 
 
-@dataclass(frozen=True, eq=False)
 class GapLimits:
     """A penalty on gaps between landmarks that are unlike those of the pilot alignment.
 
@@ -56,16 +54,11 @@ class GapLimits:
     The penalty is in force only as far as the residuals exceed the curves' `noise_variance`.
     """
 
-    typical: Array
-    sd: Array
-    noise_variance: float
-
-    @classmethod
-    def of(cls, marks: Array, step: float, noise_variance: float) -> Self:
+    def __init__(self, marks: Array, step: float, noise_variance: float) -> None:
         """The limits that suit these marks, one set for each curve, each good to a sampling `step`."""
         logs = np.log(np.maximum(gaps(marks), 1e-6))
-        typical = logs.mean(axis=0)
-        return cls(typical, np.hypot(logs.std(axis=0), step / np.exp(typical)), noise_variance)
+        self.typical, self.noise_variance = logs.mean(axis=0), noise_variance
+        self.sd = np.hypot(logs.std(axis=0), step / np.exp(self.typical))
 
     def penalty(self, draws: Array, variances: Array) -> Array:
         """What each draw loses in log prior, given the variance of each curve's residuals."""
@@ -84,7 +77,7 @@ class Proposal:
 
     def draws(self) -> Array:
         """Shape (curves, draws, landmarks)."""
-        return self.centres[:, None] + self.points @ self.factors.transpose(0, 2, 1)
+        return self.centres[:, None] + self.points @ self.factors.mT
 
     def log_density(self) -> Array:
         """Of each draw, without the powers of 2π."""
@@ -94,13 +87,13 @@ class Proposal:
     def towards(self, draws: Array, log_weights: Array, pace: float) -> "Proposal":
         """The proposal moved the fraction `pace` of the way to the weighted draws."""
         weights, power, most = normalised(log_weights)[0], 1.0, 1 / (_VOUCHING * len(self.points))
-        while power > 1e-9 and (few := np.sum(weights**2, axis=1) > most).any():
+        while power > 1e-9 and (few := np.vecdot(weights, weights) > most).any():
             power /= 2
             weights[few] = normalised(power * log_weights[few])[0]
         means = weights[:, None] @ draws
         offsets = draws - means
-        spread = _WIDENING**2 * (offsets * weights[..., None]).transpose(0, 2, 1) @ offsets
-        before = self.factors @ self.factors.transpose(0, 2, 1)
+        spread = _WIDENING**2 * (offsets * weights[..., None]).mT @ offsets
+        before = self.factors @ self.factors.mT
         after = before + pace * (1 - _MEMORY) * (spread - before) + 1e-16 * np.eye(draws.shape[2])
         centres = self.centres + pace * (means[:, 0] - self.centres)
         return Proposal(self.points, centres, np.linalg.cholesky(after))

@@ -44,6 +44,5 @@ def best_bandwidth(bins: Array, candidates: Sequence[float]) -> float:
 def oversmoothing_bandwidth(inverses: Array) -> float:
     """The rule of Section 3.1: (243·c₁ / (35·c₂²·N))^(1/5) times the mean sd of g(t, θ)."""
     c1, c2 = 3 / 5, 1 / 5
-    return float(
-        (243 * c1 / (35 * c2**2 * len(inverses))) ** 0.2 * inverses.std(axis=0, ddof=1).mean()
-    )
+    factor = (243 * c1 / (35 * c2**2 * len(inverses))) ** 0.2
+    return float(factor * inverses.std(axis=0, ddof=1).mean())

@@ -29,11 +29,8 @@ def _cubics(marks: Array, targets: Array) -> tuple[Array, Array, Array]:
     in order. The others get the identity.
     """
     count, p = marks.shape
-    cubics, origins, ordered = (
-        np.empty((4, p + 2, count)),
-        np.empty((2, p + 2)),
-        np.empty(count, np.bool_),
-    )
+    cubics, origins = np.empty((4, p + 2, count)), np.empty((2, p + 2))
+    ordered = np.empty(count, np.bool_)
     knots, slopes, gaps, secants = cubics[0], cubics[1], cubics[2], cubics[3]
     for i in range(count):
         good = marks[i, 0] > 1e-9 and 1 - marks[i, p - 1] > 1e-9
@@ -61,12 +58,8 @@ def _cubics(marks: Array, targets: Array) -> tuple[Array, Array, Array]:
         slopes[p + 1, i] = _end_slope(gaps[p, i], gaps[p - 1, i], secants[p, i], secants[p - 1, i])
     for k in range(p + 1):
         for i in range(count):
-            rate, secant, here, there = (
-                1 / gaps[k, i],
-                secants[k, i],
-                slopes[k, i],
-                slopes[k + 1, i],
-            )
+            rate, secant = 1 / gaps[k, i], secants[k, i]
+            here, there = slopes[k, i], slopes[k + 1, i]
             gaps[k, i] = (3 * secant - 2 * here - there) * rate
             secants[k, i] = (here + there - 2 * secant) * rate * rate
     return cubics, origins, ordered

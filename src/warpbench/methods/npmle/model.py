@@ -1,7 +1,8 @@
 """One hidden-landmark model, and the iteration that fits it (Zhang, Algorithm 1)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,6 +38,7 @@ class Model:
         limits: Given when `landmark_sd` is to be estimated, which needs them.
         excess: Each curve's variance over `variance`: one, unless it fits far worse than most.
         seen: The mean as the last round's test of convergence saw it.
+        targets: The template times of the ends and the landmarks.
     """
 
     samples: tuple[Array, Array, Array]
@@ -52,19 +54,11 @@ class Model:
     bandwidth: float = 0.0
     log_likelihood: float = -np.inf
     moved: float = np.inf
-    excess: Array = field(init=False)
-    seen: Array = field(init=False)
-    weights: Array = field(init=False)
-    bins: Array = field(init=False)
-    marks: Array = field(init=False)
 
     def __post_init__(self) -> None:
         self.excess, self.seen = np.ones(len(self.proposal.centres)), self.mean
-
-    @property
-    def targets(self) -> Array:
-        """The template times of the ends and the landmarks."""
-        return np.concatenate([[0], self.landmarks, [1]])
+        self.counts, self.parts = np.diff(self.samples[2]), chunks(len(self.excess), 32)
+        self.targets = np.concatenate([[0], self.landmarks, [1]])
 
     def update(self) -> None:
         """Weigh the draws, then renew σ², μ and the draws. `moved` says how far μ and σ went."""
@@ -95,13 +89,7 @@ class Model:
 
     def _weigh(self, draws: Array) -> tuple[Array, Array]:
         """Set the weights, the likelihood and the marks. Returns squared errors and log weights."""
-        (t, x, starts), targets = self.samples, self.targets
-
-        def errors_of(rows: slice) -> Array:
-            own = starts[rows.start : rows.stop + 1]
-            return kernels.squared_errors(t, x, own, draws[rows], targets, self.mean)
-
-        errors = np.vstack(parallel_map(errors_of, self._parts()))
+        errors = self._squared_errors(draws)
         if np.isinf(errors.min(axis=1)).any():
             raise InputError("npmle: no draw of the landmarks is in order; lower landmark_sd")
         variances = self.variance * self.excess
@@ -110,10 +98,32 @@ class Model:
         if self.limits:
             log_weights -= self.limits.penalty(draws, variances)
         self.weights, log_sums = normalised(log_weights)
-        normalisers = np.diff(starts) / 2 * np.log(2 * np.pi * variances) + np.log(draws.shape[1])
+        normalisers = self.counts / 2 * np.log(2 * np.pi * variances) + np.log(draws.shape[1])
         self.log_likelihood = float(np.sum(log_sums - normalisers))
         self.marks = (self.weights[:, None] @ draws)[:, 0]
         return errors, log_weights
+
+    def _squared_errors(self, draws: Array) -> Array:
+        t, x, starts = self.samples
+        if self._shared_inverses is not None:
+            curves = x.reshape(len(draws), -1)
+            fits = np.interp(self._shared_inverses, unit_grid(len(self.mean)), self.mean)
+            squares = np.vecdot(curves, curves)[:, None] + np.vecdot(fits, fits)
+            return np.where(np.isnan(squares), np.inf, squares - 2 * curves @ fits.T)
+
+        def errors_of(rows: slice) -> Array:
+            own = starts[rows.start : rows.stop + 1]
+            return kernels.squared_errors(t, x, own, draws[rows], self.targets, self.mean)
+
+        return np.vstack(parallel_map(errors_of, self.parts))
+
+    @cached_property
+    def _shared_inverses(self) -> Array | None:
+        """g(t, θ) for each draw, if all curves and rounds have the same draws and times."""
+        t, first = self.samples[0], self.samples[0][: self.counts[0]]
+        if self.adapt or not np.array_equal(t, np.tile(first, len(self.counts))):
+            return None
+        return kernels.inverses(self.proposal.draws()[0], self.targets, first)
 
     def _log_prior(self, draws: Array) -> Array:
         points, sd = self.proposal.points, self.landmark_sd
@@ -122,11 +132,11 @@ class Model:
         return prior - (np.log(sd).sum() + np.log(ordered_share))
 
     def _renew_variance(self, errors: Array) -> None:
-        counts = np.diff(self.samples[2])
         if self.adapt:
-            own = errors / counts + _LEAST_VARIANCE
+            own = errors / self.counts + _LEAST_VARIANCE
             self.excess = np.maximum(own / (_OUTLYING * np.median(own)), 1)
-        self.variance = max(float(np.sum(errors / self.excess) / counts.sum()), _LEAST_VARIANCE)
+        pooled = np.sum(errors / self.excess) / self.counts.sum()
+        self.variance = max(float(pooled), _LEAST_VARIANCE)
 
     def _renew_mean(self, draws: Array) -> None:
         (t, x, starts), targets, cells = self.samples, self.targets, len(self.mean) - 1
@@ -135,10 +145,7 @@ class Model:
             own, weights = starts[rows.start : rows.stop + 1], self.weights[rows]
             return kernels.binned_posterior(t, x, own, draws[rows], targets, weights, cells)
 
-        self.bins = np.hstack(parallel_map(bins_of, self._parts())) / self.excess[:, None]
+        self.bins = np.hstack(parallel_map(bins_of, self.parts)) / self.excess[:, None]
         if self.rounds in _BANDWIDTH_ROUNDS:
             self.bandwidth = best_bandwidth(self.bins, self.bandwidths)
         self.mean = kernel_mean(self.bins.sum(axis=1), self.bandwidth)
-
-    def _parts(self) -> list[slice]:
-        return chunks(len(self.excess), 32)
