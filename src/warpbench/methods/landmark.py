@@ -42,9 +42,8 @@ def fit(
         smoothed = task.denoised(smooth)
         times = matched_extrema(smoothed, pilot_warps(smoothed) if marks == "auto" else None)
     else:
-        times = np.column_stack(
-            [extreme_times(s * task.denoised(smooth).values) for s in _SIGNS[marks]]
-        )
+        values = task.denoised(smooth).values
+        times = np.column_stack([extreme_times(sign * values) for sign in _SIGNS[marks]])
     times = times[:, ~np.isnan(times).all(axis=0)]
     if not times.size:
         warn("landmark found no peak, trough or steepest point to mark, and left the curves alone")

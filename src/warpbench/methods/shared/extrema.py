@@ -1,9 +1,11 @@
 """Peaks and troughs: where they are, and which of them correspond from curve to curve."""
 
+from collections import Counter
+
 import numpy as np
-from scipy.signal import find_peaks, peak_widths
 
 from warpbench.numerics.arrays import Array, parabola_vertex, unit_grid
+from warpbench.numerics.jit import helper, kernel
 from warpbench.numerics.smoothing import Smoothed
 
 # An extremum is a row of: time, sign, height and prominence, the last two relative to the range.
@@ -39,25 +41,52 @@ def _vertices(y: Array, peaks: Array) -> Array:
     return (peaks + np.where(inner == peaks, offsets, 0)) / (len(y) - 1)
 
 
+@helper
+def _drop(y: Array, peak: int, step: int) -> float:
+    """How far `y` falls on one side of a peak, before it rises higher or ends."""
+    lowest, i = y[peak], peak
+    while 0 <= i < len(y) and y[i] <= y[peak]:
+        lowest, i = min(lowest, y[i]), i + step
+    return y[peak] - lowest
+
+
+@helper
+def _crossing(y: Array, i: int, step: int, level: float) -> float:
+    """Where `y` first comes down to `level` on one side of `i`, between the samples."""
+    while y[i] > level:
+        i += step
+    return i - step * (level - y[i]) / (y[i - step] - y[i]) if y[i] < level else i
+
+
+@kernel
+def find_peaks(y: Array, least: float, cap: float) -> tuple[Array, Array, Array]:
+    """The peaks of at `least` this prominence, their prominences, and the middles of their caps.
+
+    A cap is a peak's top `cap`, or its top half if that is less. `scipy.signal` is slow to load.
+    """
+    peaks, prominences, middles = np.empty(len(y), np.int64), np.empty(len(y)), np.empty(len(y))
+    count = start = 0
+    for end in range(1, len(y) - 1):
+        start = start if y[end] == y[end - 1] else end
+        if start and y[start - 1] < y[end] > y[end + 1]:
+            peak = (start + end) // 2
+            prominence = min(_drop(y, peak, -1), _drop(y, peak, 1))
+            level = y[peak] - min(cap, prominence / 2)
+            middles[count] = (_crossing(y, peak, -1, level) + _crossing(y, peak, 1, level)) / 2
+            peaks[count], prominences[count] = peak, prominence
+            count += prominence >= least
+    return peaks[:count], prominences[:count], middles[:count]
+
+
 def _extrema(y: Array, noise_sd: float) -> Array:
     extent, rows = np.ptp(y) or 1.0, []
-    for sign in (1, -1):
-        peaks, found = find_peaks(sign * y, prominence=max(_NOTICEABLE * extent, 2 * noise_sd))
-        times, prominences = _vertices(sign * y, peaks), found["prominences"]
-        if noise_sd and len(peaks):
-            # Noise moves the very tip of a blunt peak more than the middle of its cap.
-            caps = (
-                np.minimum(noise_sd, prominences / 2),
-                found["left_bases"],
-                found["right_bases"],
-            )
-            *_, left, right = peak_widths(sign * y, peaks, rel_height=1, prominence_data=caps)
-            times = (left + right) / 2 / (len(y) - 1)
-        heights = (y[peaks] - np.median(y)) / extent
-        rows.append(
-            np.column_stack([times, np.full(len(peaks), sign), heights, prominences / extent])
-        )
-    both = np.vstack(rows)
+    least, heights = max(_NOTICEABLE * extent, 2.0 * noise_sd), (y - np.median(y)) / extent
+    for sign in (1.0, -1.0):
+        peaks, prominences, middles = find_peaks(sign * y, least, float(noise_sd))
+        # Noise moves the very tip of a blunt peak more than the middle of its cap.
+        times = middles / (len(y) - 1) if noise_sd else _vertices(sign * y, peaks)
+        rows.append([times, np.full(len(peaks), sign), heights[peaks], prominences / extent])
+    both = np.hstack(rows).T
     both = both[np.argsort(-both[:, _PROMINENCE], kind="stable")[:_MOST_CANDIDATES]]
     return both[np.argsort(both[:, _TIME], kind="stable")]
 
@@ -71,9 +100,8 @@ def _match_all(values: Array, noise_sd: float, guide: Array | None) -> Array:
     floors = np.maximum(_PROMINENT, 4 * noise_sd / np.maximum(np.ptp(values, axis=1), 1e-12))
     prominent = [c[c[:, _PROMINENCE] > floor] for c, floor in zip(candidates, floors, strict=True)]
     patterns = [tuple(p[:, _SIGN]) for p in prominent]
-    usual = max(
-        dict.fromkeys(patterns), key=lambda pattern: (patterns.count(pattern), -len(pattern))
-    )
+    counts = Counter(patterns)
+    usual = max(patterns, key=lambda pattern: (counts[pattern], -len(pattern)))
     typical = np.median([p for p in prominent if tuple(p[:, _SIGN]) == usual], axis=0)
     marks = np.full((len(values), len(typical)), np.nan)
     for row, (own, times) in enumerate(zip(candidates, owns, strict=True)):
