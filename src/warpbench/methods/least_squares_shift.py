@@ -16,7 +16,7 @@ from warpbench.core.parameters import Count, Positive
 from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.methods import BuiltIn
 from warpbench.methods.shared.circle import phase_lags
-from warpbench.methods.shared.lags import best_lags, extended, nearby_lags, shifted_means
+from warpbench.methods.shared.lags import best_lags, nearby_lags, shifted_means
 from warpbench.numerics.arrays import Array
 
 # Among few curves, a curve's own noise in the template would hold it where it is.
@@ -57,9 +57,7 @@ def fit(
         if iterate and task.baseline_spread() > 1:
             values = values - values.mean(axis=2, keepdims=True)
         pad = int(reach) + 2
-        first = (
-            values[task.reference] if start == "reference" else _first_shape(values, pad, iterate)
-        )
+        first = _first_shape(values, pad, iterate) if start == "mean" else values[task.reference]
         lags, converged = _first_lags(values, first, pad, iterate), True
         if iterate:
             known = np.ones((1, cells + 1)) if task.known is None else task.known
@@ -86,8 +84,8 @@ def _settle(
             # The search is among rough templates with held ends. Beyond the common range, what one
             # or two curves observed would lure the others after them.
             rough = shifted_means(values, 0 * known, lags, pad, leave_out)[0]
-            starts = lags.copy()
-            starts[unsure] = best_lags(values[unsure], rough[unsure] if leave_out else rough, pad)
+            starts, some = lags.copy(), values if len(unsure) == count else values[unsure]
+            starts[unsure] = best_lags(some, rough[unsure] if leave_out else rough, pad)
             found = nearby_lags(values, known, templates, shown, starts)[0]
         if leave_out:
             # All curves move at once, so each goes only its share of the way to the others.
@@ -105,7 +103,8 @@ def _first_lags(values: Array, shape: Array, pad: int, roughly: bool) -> Array:
     bends = np.sum(np.diff(shape, 2) ** 2) / (shape.var(axis=1).sum() * shape.shape[1] + 1e-300)
     stride = int(np.clip((_COARSE_BENDS / (bends + 1e-300)) ** 0.25, 1, 8)) if roughly else 1
     pad = -(-pad // stride)
-    return stride * best_lags(values[..., ::stride], extended(shape[:, ::stride], pad), pad)
+    template = np.pad(shape[None, :, ::stride], ((0, 0), (0, 0), (pad, pad)), mode="edge")
+    return stride * best_lags(values[..., ::stride], template, pad)
 
 
 def _first_shape(values: Array, pad: int, may_choose: bool) -> Array:

@@ -8,23 +8,17 @@ import numpy as np
 from scipy import fft
 
 from warpbench.numerics.arrays import Array, integral_from_start, parabola_vertex
-from warpbench.numerics.jit import helper, kernel
+from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks, parallel_map
 
 # The weight of a held or completed value: it makes the template only where nothing else does.
 _TRACE = 1e-9
 
 
-def extended(shape: Array, pad: int) -> Array:
-    """A shape, (channels, n), as the one template for all curves. Its ends are held."""
-    return shape[None, :, np.arange(-pad, shape.shape[1] + pad).clip(0, shape.shape[1] - 1)]
-
-
 def best_lags(values: Array, templates: Array, pad: int) -> Array:
     """Each curve's best lag of all."""
-    n_points = values.shape[2]
-    length = fft.next_fast_len(templates.shape[2], real=True)
-    spectra = fft.rfft(templates, length)
+    n_points, length = values.shape[2], fft.next_fast_len(templates.shape[2], real=True)
+    spectra = fft.rfft(templates[..., ::-1], length)
     squares = integral_from_start(np.sum(templates**2, axis=1))
     # What a lag pushes out of a curve's frame is charged as if the curve stayed level there.
     # Otherwise a peak could be lost for free.
@@ -39,10 +33,10 @@ def best_lags(values: Array, templates: Array, pad: int) -> Array:
     def search(part: slice) -> Array:
         own = part if len(templates) > 1 else slice(None)
         cross = fft.rfft(values[part], length)
-        np.conjugate(cross, out=cross)
         cross *= spectra[own]
         cross = cross[:, 0] if cross.shape[1] == 1 else cross.sum(axis=1)
-        costs = half_energy[own] - fft.irfft(cross, length, overwrite_x=True)[:, : 2 * pad + 1]
+        matches = fft.irfft(cross, length, overwrite_x=True)[:, n_points - 1 : n_points + 2 * pad]
+        costs = half_energy[own] - matches[:, ::-1]
         best = 1 + costs[:, 1:-1].argmin(axis=1)
         around = np.take_along_axis(costs, best[:, None] + np.arange(-1, 2), axis=1)
         return pad - best - parabola_vertex(*around.T)
@@ -50,32 +44,6 @@ def best_lags(values: Array, templates: Array, pad: int) -> Array:
     return np.concatenate(parallel_map(search, chunks(len(values), 64)))
 
 
-@helper
-def _deposit(y: Array, known: Array, lag: float, sign: float, total: Array, count: Array) -> None:
-    """Add y(t + lag) to `total` and its weight to `count`, on the extended grid."""
-    cells = len(known) - 1
-    whole = int(np.floor(lag))
-    part, first = lag - whole, (len(count) - cells - 1) // 2 - whole
-    for c in range(len(y)):
-        own, before, within, after = (
-            y[c],
-            total[c, :first],
-            total[c, first:],
-            total[c, first + cells :],
-        )
-        for j in range(len(before)):
-            before[j] += sign * _TRACE * own[0]
-        for j in range(cells):
-            weight = sign * (known[j] * known[j + 1] + _TRACE)
-            within[j] += weight * (own[j] + part * (own[j + 1] - own[j]))
-        for j in range(len(after)):
-            after[j] += sign * _TRACE * own[cells]
-    counted = count[first:]
-    for j in range(cells):
-        counted[j] += sign * known[j] * known[j + 1]
-
-
-@kernel
 def shifted_means(
     values: Array, known: Array, lags: Array, pad: int, leave_out: bool
 ) -> tuple[Array, Array]:
@@ -83,20 +51,34 @@ def shifted_means(
 
     With `leave_out`, each curve gets the mean of the others.
     """
-    size, length = len(values) if leave_out else 1, values.shape[2] + 2 * pad
+    totals, counts = _shifted_sums(values, known, lags, pad, len(values) if leave_out else 1)
+    if leave_out:
+        totals, counts = totals.sum(axis=0) - totals, counts.sum(axis=0) - counts
+    return totals / (counts[:, None] + _TRACE * (len(values) - leave_out)), counts
+
+
+@kernel
+def _shifted_sums(
+    values: Array, known: Array, lags: Array, pad: int, size: int
+) -> tuple[Array, Array]:
+    """Deal y(t + lag) and its weight out to `size` sums, on the extended grid."""
+    cells, length = values.shape[2] - 1, values.shape[2] + 2 * pad
     totals, counts = np.zeros((size, values.shape[1], length)), np.zeros((size, length))
     for i in range(len(values)):
-        _deposit(values[i], known[i % len(known)], lags[i], 1.0, totals[0], counts[0])
-    for i in range(size - 1, -1, -1):
-        for j in range(length):
-            counts[i, j] = counts[0, j]
-            for c in range(values.shape[1]):
-                totals[i, c, j] = totals[0, c, j]
-        if leave_out:
-            _deposit(values[i], known[i % len(known)], lags[i], -1.0, totals[i], counts[i])
-        for j in range(length):
-            for c in range(values.shape[1]):
-                totals[i, c, j] /= counts[i, j] + _TRACE * (len(values) - leave_out)
+        seen, whole = known[i % len(known)], int(np.floor(lags[i]))
+        part, first = lags[i] - whole, pad - whole
+        for c in range(values.shape[1]):
+            y, total = values[i, c], totals[i % size, c]
+            before, within, after = total[:first], total[first:], total[first + cells :]
+            for j in range(len(before)):
+                before[j] += _TRACE * y[0]
+            for j in range(cells):
+                within[j] += (seen[j] * seen[j + 1] + _TRACE) * (y[j] + part * (y[j + 1] - y[j]))
+            for j in range(len(after)):
+                after[j] += _TRACE * y[cells]
+        counted = counts[i % size, first:]
+        for j in range(cells):
+            counted[j] += seen[j] * seen[j + 1]
     return totals, counts
 
 
