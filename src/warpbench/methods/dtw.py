@@ -154,9 +154,8 @@ def _best_path(x: Array, y: Array, reach: int, toll: float) -> tuple[float, Arra
             up, left = side[k], side[k + 1]
             aside = (up if up <= left else left) + toll
             out[k] = (corner[k] if corner[k] <= aside else aside) + (a[k] - b[k]) ** 2
-            came[k] = (
-                _BOTH if corner[k] <= _TIE * aside else _FIRST if up <= _TIE * left else _SECOND
-            )
+            sideways = _FIRST if up <= _TIE * left else _SECOND
+            came[k] = _BOTH if corner[k] <= _TIE * aside else sideways
         for c in range(1, len(x)):
             a, b = x[c, low:], backwards[c, m - 1 - d + low :]
             for k in range(width):

@@ -6,7 +6,7 @@ by accumulating their absolute changes (14), which leaves their warps as they we
 """
 
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -25,18 +25,6 @@ _MOST_TABLE_ENTRIES = 500_000
 # Of the curves' accumulated change, the share that their aligned mean may lack. The paper's simulations,
 # pinch force and growth stay below it; recorded heartbeats and heavy noise lose a third to a half.
 _MOST_UNSHARED = 0.3
-
-
-class _Trial(NamedTuple):
-    """The estimate at one bandwidth."""
-
-    deviation: float
-    width: float
-    levels: Array
-    inverses: Array
-    inverse_warps: Array
-    warp_sd: Array
-    warps: Array
 
 
 @BuiltIn(position=6, look=("#E69F00", "P"), seconds=0.02)
@@ -66,23 +54,20 @@ def fit(
     """
     grid, n_curves = task.grid, len(task.values)
 
-    def estimate(width: float) -> _Trial:
+    def estimate(width: float) -> tuple[float, float, Array, Array, Array, Array, Array]:
         smoothed = kernel_smooth(task.values, width, common_ends=ends == "common")
         rising = _rising(smoothed, ends)
         levels, inverses = _inverse_table(grid, rising, ends, interpolate)
         inverse_warps, warp_sd = _inverse_warps(grid, rising, levels, inverses, ends, leave_one_out)
         warps = invert(grid, inverse_warps)
-        registered = evaluate(
-            grid, task.smoothed.values if criterion == "observed" else smoothed, warps
-        )
+        curves = task.smoothed.values if criterion == "observed" else smoothed
+        registered = evaluate(grid, curves, warps)
         compared = smoothed if criterion == "printed" else registered
         deviation = float(np.abs(compared - registered.mean(axis=0)).sum())
-        return _Trial(deviation, width, levels, inverses, inverse_warps, warp_sd, warps)
+        return deviation, width, levels, inverses, inverse_warps, warp_sd, warps
 
-    trials = map(estimate, _bandwidths(task, bandwidth))
-    _, width, levels, inverses, inverse_warps, warp_sd, warps = min(
-        trials, key=lambda t: t.deviation
-    )
+    best = min(map(estimate, _bandwidths(task, bandwidth)), key=lambda trial: trial[0])
+    _, width, levels, inverses, inverse_warps, warp_sd, warps = best
     _warn_if_unsuited(grid, kernel_smooth(task.values, width), warps)
     mean_inverse = inverses.mean(axis=0)
     sides = np.array([-1, 1]) * ndtri((1 + level) / 2) / np.sqrt(n_curves)
@@ -137,9 +122,8 @@ def _warn_if_unsuited(grid: Array, smoothed: Array, warps: Array) -> None:
 def _bandwidths(task: Task, bandwidth: float | list[float] | None) -> list[float]:
     if bandwidth is None:
         step = 1 / (len(task.grid) - 1)
-        return (
-            list(np.geomspace(step / 2, max(0.08, step), 10)) if task.smoothed.noise_sd else [0.0]
-        )
+        widths = np.geomspace(step / 2, max(0.08, step), 10)
+        return list(widths) if task.smoothed.noise_sd else [0.0]
     widths = np.atleast_1d(bandwidth) / task.span
     if not widths.size or widths.max() > 1:
         raise InputError("structural-expectation: give a bandwidth no wider than the range of t")
@@ -150,9 +134,8 @@ def _rising(smoothed: Array, ends: Ends) -> Array:
     rising = monotonise(smoothed)
     if ends == "rescaled":
         gains = rising - rising[:, :1]
-        rising = rising[:, 0].mean() + gains * gains[:, -1].mean() / np.maximum(
-            gains[:, -1:], 1e-12
-        )
+        totals = np.maximum(gains[:, -1:], 1e-12)
+        rising = rising[:, 0].mean() + gains * gains[:, -1].mean() / totals
     elif ends == "free" and (np.diff(smoothed).sum(axis=1) < 0).all():
         rising -= 2 * smoothed[:, :1]  # Falling curves are mirrored, and so is their first value.
     # A slight tilt gives flat stretches an inverse: their time is shared out evenly.
@@ -191,10 +174,7 @@ def _inverse_warps(
     sd = np.sqrt(np.maximum(square - mean**2, 0))
     if ends == "free":
         # Outside the heights that all curves reach, an inverse warp is the identity.
-        edge = np.array(
-            [np.interp(np.clip(row, levels[0], levels[-1]), row, grid) for row in rising]
-        )
-        mean += grid - edge
+        mean += grid - [np.interp(row.clip(levels[0], levels[-1]), row, grid) for row in rising]
     else:
         mean[:, 0], mean[:, -1] = 0.0, 1.0
     return non_decreasing(mean), sd

@@ -13,7 +13,7 @@ from scipy.special import chdtrc
 
 from warpbench.core import limits
 from warpbench.core.errors import InputError
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import Array, integral_from_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +84,11 @@ def equate_scores(
     distributions = running / running[:, -1:]
     # The generalised inverse: the least score whose share reaches p. It copes with ties and gaps.
     shares = np.unique(distributions[distributions > 0])
-    average = np.mean(
-        [levels[np.searchsorted(own, shares - 1e-12)] for own in distributions], axis=0
-    )
+    quantiles = [levels[np.searchsorted(own, shares - 1e-12)] for own in distributions]
+    average = np.mean(quantiles, axis=0)
     # A score stands for a range of shares, and becomes the average board's mean score over that range.
     # Taking only its upper end, as the paper does, would raise every score by about half a point.
-    totals = np.concatenate([[0], np.cumsum(average * np.diff(shares, prepend=0))])
+    totals = integral_from_start(average * np.diff(shares, prepend=0))
     gains = np.diff(np.interp(distributions, [0, *shares], totals), prepend=0)
     table = average[np.searchsorted(shares, distributions)]
     np.divide(gains, np.diff(distributions, prepend=0), out=table, where=tally > 0)
