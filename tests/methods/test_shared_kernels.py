@@ -1,0 +1,78 @@
+"""The kernels that methods share, against plain NumPy and SciPy."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from warpbench.methods.bayes.likelihood import residuals
+from warpbench.methods.moments.criterion import _add_residuals
+from warpbench.methods.moments.features import _moments_of
+from warpbench.methods.shared.extrema import find_peaks
+from warpbench.methods.shared.lags import shifted_means
+from warpbench.methods.shared.least_squares import damped_steps
+
+
+@pytest.mark.parametrize("share", [0.1, 1])
+def test_damped_steps_solve_marquardts_equations_from_the_lower_triangle(share):
+    rng = np.random.default_rng(0)
+    jacobians = rng.normal(size=(3, 12, 20)) * (rng.random((3, 12, 20)) < share)
+    hessians, gradients, damping = jacobians.mT @ jacobians, rng.normal(size=(3, 20)), rng.random(3)
+    scale = np.diagonal(hessians, axis1=1, axis2=2)
+    scale = scale + 1e-6 * scale.mean(axis=1, keepdims=True) + 1e-12
+    damped = hessians + (damping[:, None] * scale)[..., None] * np.eye(20)
+    plain = np.linalg.solve(damped, gradients[..., None])[..., 0]
+    np.testing.assert_allclose(damped_steps(gradients, np.tril(hessians), damping), plain)
+
+
+@pytest.mark.parametrize("decimals", [0, 9], ids=["plateaus", "no ties"])
+@pytest.mark.parametrize("cap", [0.0, 0.7])
+def test_peaks_agree_with_scipy(decimals, cap):
+    for y in np.random.default_rng(0).normal(size=(50, 80)).cumsum(axis=1).round(decimals):
+        peaks, found = signal.find_peaks(y, prominence=1.0)
+        ours = find_peaks(y, 1.0, cap)
+        np.testing.assert_array_equal(ours[:2], [peaks, found["prominences"]])
+        if cap:
+            caps = np.minimum(cap, ours[1] / 2), found["left_bases"], found["right_bases"]
+            *_, left, right = signal.peak_widths(y, peaks, rel_height=1, prominence_data=caps)
+            np.testing.assert_allclose(ours[2], (left + right) / 2)
+
+
+@pytest.mark.parametrize("leave_out", [False, True])
+def test_shifted_means_agree_with_numpy(leave_out):
+    rng, t = np.random.default_rng(0), np.arange(30)
+    values, lags = rng.normal(size=(5, 2, 30)), rng.uniform(-3, 3, 5)
+    moved = np.array(
+        [[np.interp(t + lag, t, y) for y in own] for own, lag in zip(values, lags, strict=True)]
+    )
+    plain = (moved.sum(axis=0) - moved) / 4 if leave_out else moved.mean(axis=0)[None]
+    means, counts = shifted_means(values, np.ones((1, 30)), lags, 5, leave_out)
+    np.testing.assert_allclose(means[..., 9:31], plain[..., 4:26])
+    assert (counts[:, 9:31] == 5 - leave_out).all()
+
+
+def test_moments_agree_with_numpy():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 40)
+    weights = rng.random((3, 40))
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    central = [np.sum(shares * (t - shares @ t[:, None]) ** k, axis=1) for k in (2, 3)]
+    found = _moments_of(t, weights, np.ones((3, 40)), np.eye(40), 3)[0]
+    np.testing.assert_allclose(found.T, [shares @ t, *central])
+
+
+def test_added_residuals_agree_with_numpy():
+    rng = np.random.default_rng(0)
+    misses, jacobians = rng.normal(size=(3, 2)), rng.normal(size=(3, 2, 6)).round()
+    gradient, hessian = np.zeros((3, 6)), np.zeros((3, 6, 6))
+    _add_residuals(misses, jacobians, 2.0, gradient, hessian)
+    np.testing.assert_allclose(gradient, 2 * (misses[:, None] @ jacobians)[:, 0])
+    np.testing.assert_allclose(hessian, np.tril(2 * jacobians.mT @ jacobians))
+
+
+def test_the_samplers_residuals_agree_with_numpy():
+    rng = np.random.default_rng(0)
+    (target, q), psis = rng.normal(size=(2, 25)), rng.normal(size=(4, 25))
+    slopes = psis**2 / np.mean(psis**2, axis=1, keepdims=True)
+    warped = np.interp(slopes.cumsum(axis=1) - slopes / 2, np.arange(25) + 0.5, q)
+    plain = target - warped * np.sqrt(slopes)
+    np.testing.assert_allclose(residuals(target, q, psis), plain, atol=1e-7)
+    assert np.isinf(residuals(target, q, 0 * psis)).all()
