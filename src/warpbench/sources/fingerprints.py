@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import Any
 
 # These arguments of our own declarations only say how to show or schedule something.
-_DECLARATIONS = ("BuiltIn", "Dataset", "Metric")
+_DECLARATIONS = ("BuiltIn", "Dataset", "Metric", "Scenario")
 _FOR_SHOWING = {"credit", "floor", "ideal", "label", "look", "position"}
 _COSMETIC = _FOR_SHOWING | {"budget", "seconds", "warm_ups"}
 
