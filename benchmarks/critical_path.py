@@ -1,6 +1,7 @@
-"""How parallel is the workflow? After a run: python benchmarks/critical_path.py [CONFIG...]
+"""How long does the workflow take? After a run: python benchmarks/critical_path.py [CONFIG...]
 
-Job times come from the logs. Start-up is what it takes here to import a fit job and load a kernel.
+Job times come from the logs. Start-up is what it takes here to import a fit job and load a kernel. More
+cores get shorter batches, so each number of cores is planned anew, and pays for its own start-ups.
 """
 
 import heapq
@@ -11,6 +12,7 @@ import time
 from collections import defaultdict
 from functools import cache, reduce
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from warpbench.study.config import documents
 from warpbench.study.run.plan import JobGraph
@@ -23,55 +25,59 @@ import warpbench, warpbench.study.run.evaluation
 warpbench.elastic_distance([0, 1, 0, 0], [0, 0, 1, 0])
 os._exit(0)
 """
-files = [Path("config/config.yaml"), *map(Path, sys.argv[1:])]
-plan = JobGraph(reduce(documents.merged, map(documents.read, files)), files)
-makers = {path: key for key, job in plan.jobs.items() for path in job.outputs}
+# The cores, and the `batch_seconds` that the workflow gives them.
+MACHINES = {2: 80, 32: 20}
+PRIORITY = defaultdict(int, compile=2, simulate=2, tune=2, fit=1)
+FILES = [Path("config/config.yaml"), *map(Path, sys.argv[1:])]
+SETTINGS = reduce(documents.merged, map(documents.read, FILES))
+
+
+def needs(plan: JobGraph) -> dict[Key, set[Key]]:
+    """Each job that leads to the report, and those that make its inputs."""
+    makers = {path: key for key, job in plan.jobs.items() for path in job.outputs}
+    parents, waiting = dict[Key, set[Key]](), [("report",)]
+    while waiting:
+        if (key := waiting.pop()) not in parents:
+            parents[key] = {makers[path] for path in plan.jobs[key].inputs if path in makers}
+            waiting += parents[key]
+    return parents
 
 
 @cache
-def parents(key: Key) -> frozenset[Key]:
-    """The jobs that make this one's inputs."""
-    return frozenset(makers[path] for path in plan.jobs[key].inputs if path in makers)
-
-
-@cache
-def ancestry(key: Key) -> frozenset[Key]:
-    """A job and all that it needs."""
-    return frozenset([key]).union(*map(ancestry, parents(key)))
-
-
 def launch_seconds(code: str) -> float:
-    """How long a Python process takes to run `code`."""
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", code], check=True)
+    """How long a Python process takes to run `code`, once its files are cached."""
+    for _ in range(2):
+        start = time.perf_counter()
+        subprocess.run([sys.executable, "-c", code], check=True)
     return time.perf_counter() - start
 
 
-def logged(key: Key) -> tuple[float, int]:
-    """The seconds and megabytes on the last line of a job's log."""
+def logged(plan: JobGraph, key: Key) -> tuple[float, int]:
+    """A job's seconds and megabytes, from the last line of its log."""
     log = Path(plan.results, "logs", "/".join(key) + ".log").read_text()
     seconds, megabytes = re.findall(r"done in ([\d.]+) s, with at most (\d+) MB", log)[-1]
-    return float(seconds), int(megabytes)
+    return float(seconds) + launch_seconds("import warpbench.cli.jobs"), int(megabytes)
 
 
-jobs = ancestry(("report",))
-bare = launch_seconds("import warpbench.cli.jobs")
-seconds = {key: bare + logged(key)[0] for key in jobs}
+def rebatched(measured: dict[Key, float], jobs: list[Key]) -> dict[Key, float]:
+    """The seconds of other `jobs`, whose batches share each method's work evenly."""
+
+    def seconds(key: Key) -> float:
+        if key[0] != "fit":
+            return measured[key]
+        start_up = launch_seconds(START_UP)
+        work = sum(max(s - start_up, 0) for old, s in measured.items() if old[:3] == key[:3])
+        return start_up + work / sum(other[:3] == key[:3] for other in jobs)
+
+    return {key: seconds(key) for key in jobs}
 
 
-@cache
-def longest_chain(key: Key) -> float:
-    """The least time by which a job can end, on any number of cores."""
-    return seconds[key] + max(map(longest_chain, parents(key)), default=0)
-
-
-def makespan(cores: int) -> float:
+def makespan(parents: dict[Key, set[Key]], seconds: dict[Key, float], cores: int) -> float:
     """The run's length if ready jobs start, in the rules' order of priority, whenever a core is free."""
-    priority = defaultdict(int, compile=2, simulate=2, tune=2, fit=1)
-    waiting, done, now = sorted(jobs, key=lambda key: (-priority[key[0]], key)), set[Key](), 0.0
+    waiting, done, now = sorted(parents, key=lambda key: (-PRIORITY[key[0]], key)), set[Key](), 0.0
     running: list[tuple[float, Key]] = []
     while waiting or running:
-        for key in [key for key in waiting if parents(key) <= done][: cores - len(running)]:
+        for key in [key for key in waiting if parents[key] <= done][: cores - len(running)]:
             waiting.remove(key)
             heapq.heappush(running, (now + seconds[key], key))
         now, finished = heapq.heappop(running)
@@ -80,16 +86,24 @@ def makespan(cores: int) -> float:
 
 
 if __name__ == "__main__":
-    work, path = sum(seconds.values()), longest_chain(("report",))
-    imports = launch_seconds(START_UP)
-    print(f"{len(jobs)} jobs take {work:.0f} s in all.")
-    print(f"Start-up is {imports:.1f} s a job, or {len(jobs) * imports / work:.0%} of that.")
-    print(f"The critical path takes {path:.0f} s, which allows {work / path:.0f}×.")
-    for cores in (2, 32):
-        length = makespan(cores)
-        print(f"On {cores} cores they would take {length / 60:.1f} minutes: {work / length:.0f}×.")
-    for kind in sorted({key[0] for key in jobs}):
+    ran = JobGraph(SETTINGS, FILES)
+    costs = {key: logged(ran, key) for key in needs(ran)}
+    measured, start_up = {key: cost[0] for key, cost in costs.items()}, launch_seconds(START_UP)
+    work = sum(measured.values())
+    print(f"{len(costs)} jobs took {work:.0f} s in all.")
+    print(f"Start-up is {start_up:.1f} s a job, or {len(costs) * start_up / work:.0%} of that.")
+    for cores, batch_seconds in MACHINES.items():
+        with TemporaryDirectory() as empty:
+            changes = {"results": empty, "batch_seconds": batch_seconds}
+            parents = needs(JobGraph(SETTINGS | changes, FILES))
+        seconds = rebatched(measured, list(parents))
+        length, chain = (makespan(parents, seconds, n) for n in (cores, len(parents)))
+        print(
+            f"On {cores} cores: {length / 60:.1f} minutes, or {work / length:.0f}× one core. "
+            f"The longest chain takes {chain:.0f} s, which allows {work / chain:.0f}×."
+        )
+    for kind in sorted({key[0] for key in costs}):
         longest, largest = map(
-            max, zip(*(logged(key) for key in jobs if key[0] == kind), strict=True)
+            max, zip(*(c for k, c in costs.items() if k[0] == kind), strict=True)
         )
         print(f"  {kind}: at most {longest:.0f} s and {largest} MB")

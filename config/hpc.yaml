@@ -48,9 +48,11 @@ overrides:
     defaults: {replicates: 100}
     methods:
       least-squares-iterated: {max_replicates: 100}
+      least-squares-to-reference: {max_replicates: 100}
     experiments:
-      taken-apart: {replicates: 100}
       low-peak: {replicates: 100}
+      heights: {replicates: 100}
+      blocks: {replicates: 100}
   dupuy:
     experiments:
       monotone: {replicates: 2000}
@@ -59,7 +61,5 @@ overrides:
     defaults: {replicates: 1000}
   zhang:
     defaults: {replicates: 200}
-    experiments:
-      sweep: {replicates: 50}
   kurtek:
     defaults: {replicates: 30}

@@ -35,8 +35,9 @@ overrides:
     defaults: {replicates: 1}
     experiments:
       table: {grid: {n_blocks: [20], block_size: [10, 30, 100]}}
-      taken-apart: {replicates: 1, grid: {block_size: [10, 30, 100]}}
+      taken-apart: {grid: {block_size: [10, 30, 100]}}
       low-peak: {replicates: 1}
+      blocks: {replicates: 1}
       heights: {replicates: 2, grid: {peak: [1.5, 2.5]}}
       sweep: {replicates: 1}
       rate: {replicates: 1}

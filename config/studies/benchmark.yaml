@@ -19,12 +19,12 @@ methods:
     params: {n_samples: 4000, n_draws: 100}
     labels: {budget: "4,000 draws"}
     max_replicates: 1
-    seconds: 0.23
+    seconds: 0.16
   bayes-smc:
     params: {n_runs: 2, n_particles: 128, n_moves: 10, n_draws: 100}
     labels: {budget: "2 runs × 128 particles × 10 moves"}
     max_replicates: 1
-    seconds: 0.45
+    seconds: 0.33
 
 defaults:
   # Intervals over families hardly narrow with more. config/hpc.yaml has 100.

@@ -13,7 +13,7 @@ methods:
 defaults:
   function: warpbench.scenarios.groups:generate
   grid: {family: [peaks, pulse, growth], difference: [none, timing, height, both]}
-  replicates: 6
+  replicates: 4
 
 experiments:
   main:

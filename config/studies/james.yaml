@@ -58,7 +58,7 @@ methods:
     params: {<<: *james, warp: standardised}
     tune: *search
     labels: {method: moments, warp: nonlinear}
-    seconds: 0.1
+    seconds: 0.05
   # The equal contest: each is tuned for the least re-timed Sync, under the same limit on P(W).
   continuous-from-landmarks:
     method: continuous
@@ -71,7 +71,7 @@ methods:
     params: &standardised {<<: *james, warp: standardised, warp_weight: 1e-3}
     tune: {minimise: sync, grid: {sync_weight: *fine, moment_weight: *coarse}, data_sets: 3}
     max_replicates: 30
-    seconds: 0.1
+    seconds: 0.05
   no-moments-from-identity:
     <<: *contestant
     params: {<<: *standardised, moment_weight: 0}

@@ -21,15 +21,16 @@ methods:
   periodogram:
     method: periodogram
     params: &paper {reference: 0, block_size: $block_size, taper: 75, spectrum: all, start: search, screen: false}
-    seconds: 0.2
-  least-squares-one-pass: {method: least-squares-shift, params: {iterate: false, screen: false}, seconds: 0.12}
+    seconds: 0.14
+  least-squares-one-pass: {method: least-squares-shift, params: {iterate: false, screen: false}, seconds: 0.08}
   periodogram-correlated: {method: periodogram, params: {<<: *paper, start: correlation}}
   periodogram-start-alone: {method: periodogram, params: {<<: *paper, start: correlation, descend: false}}
   least-squares-to-reference:
     method: least-squares-shift
     params: {iterate: false, start: reference, reference: 0, screen: false}
-  least-squares-iterated: {method: least-squares-shift, params: {screen: false}, max_replicates: 4, seconds: 0.2}
-  true-shifts: {truth: true, seconds: 0.08}
+    max_replicates: 3
+  least-squares-iterated: {method: least-squares-shift, params: {screen: false}, max_replicates: 3, seconds: 0.25}
+  true-shifts: {truth: true, seconds: 0.03}
   arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", params: {screen: false}, max_replicates: 4}
   periodogram-sweep:
     method: periodogram
@@ -60,7 +61,6 @@ experiments:
     scenario: hodgkin-huxley
     params: {peak: 3}
     grid: {<<: *table, n_blocks: [20]}
-    replicates: 4
     methods: [periodogram-correlated, periodogram-start-alone, least-squares-to-reference, arbitrary-shifts]
   low-peak:
     scenario: hodgkin-huxley
@@ -71,6 +71,7 @@ experiments:
     scenario: hodgkin-huxley
     params: {noise_variance: 1, n_blocks: 20, block_size: 30}
     grid: {peak: [1, 1.5, 1.75, 2, 2.25, 2.5, 3]}
+    replicates: 6
     methods: [periodogram, least-squares-one-pass, periodogram-start-alone, least-squares-iterated, true-shifts, arbitrary-shifts]
   sweep:
     scenario: hodgkin-huxley
@@ -89,6 +90,7 @@ experiments:
     scenario: hodgkin-huxley
     params: {n_curves: 1001}
     grid: {noise_variance: [1e-2, 0.1, 1]}
+    replicates: 6
     methods: [periodogram-blocks]
     metrics: [shift_mise, shift_rmse, details.block_size]
   real-ecg:

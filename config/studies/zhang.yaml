@@ -68,7 +68,7 @@ experiments:
   sweep:
     scenario: shifted-sine
     grid: {shift_sd: [0.05, 0.15, 0.3, 0.6], n_points: [50, 200]}
-    replicates: 6
+    replicates: 12
     methods: [npmle-sweep, none, arbitrary-shifts]
 
 tables:

@@ -36,12 +36,12 @@ class Estimate:
     warning: str | None = None
     doubts: tuple[str, ...] = ()
 
-    def at(self, t: Array) -> Array:
+    def at(self, t: Array, rows: slice = slice(None)) -> Array:
         """The warps on the grid `t`, also if they are shifts."""
         if self.shifts is not None:
-            return t + self.shifts[:, None]
+            return t + self.shifts[rows, None]
         assert self.warps is not None
-        return self.warps
+        return self.warps[rows]
 
 
 def limit_warning(converged: bool, limit: int) -> str | None:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from warpbench.core.task import Task
+from warpbench.core.task import Estimate, Task
 from warpbench.numerics.agreement import correlation, discord, is_noise
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
@@ -36,13 +36,14 @@ _NEIGHBOURS = (
 )
 
 
-def doubts(task: Task, warps: Array) -> tuple[str, ...]:
-    """The likeliest reason to distrust warps on the task's grid, if there is one."""
-    rows = slice(None, None, -(-len(warps) // _ENOUGH))
-    if np.ptp(warps[rows], axis=0).max() < task.grid[1] / 2:
+def doubts(task: Task, estimate: Estimate) -> tuple[str, ...]:
+    """The likeliest reason to distrust an estimate, if there is one."""
+    rows = slice(None, None, -(-len(task.values) // _ENOUGH))
+    warps = estimate.at(task.grid, rows)
+    if np.ptp(warps, axis=0).max() < task.grid[1] / 2:
         return ()
     smoothed, period = _smoothed(task, rows), 1.0 if task.cyclic else None
-    warps, curves = centre(task.grid, warps[rows], period), np.atleast_3d(smoothed.values)
+    warps, curves = centre(task.grid, warps, period), np.atleast_3d(smoothed.values)
     agreement = correlation(evaluate(task.grid, curves, wrapped(task.grid, warps, period)))
     # Each further channel adds to the evidence.
     faint = agreement < _FAINT / np.sqrt(_FAINT**2 + curves.shape[2] * (1 - _FAINT**2))

@@ -84,7 +84,7 @@ class Solver:
 
     def _run(self, task: Task) -> Estimate:
         estimate = self.fit(task)
-        estimate = replace(estimate, doubts=doubts(task, estimate.at(task.grid)))
+        estimate = replace(estimate, doubts=doubts(task, estimate))
         if estimate.shifts is not None:
             shifts = estimate.shifts
             shifts = shifts - (shifts.mean() if task.reference is None else shifts[task.reference])
