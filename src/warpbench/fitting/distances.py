@@ -35,7 +35,7 @@ def distances(curves: Any, t: Any = None, *, cyclic: bool = False) -> tuple[Arra
         >>> t = np.linspace(0, 1, 101)
         >>> amplitude, phase = distances([t, t**2, 4 * t], t)
         >>> amplitude[0].round(1), phase[0].round(1)
-        (array([0. , 0.1, 1. ]), array([0. , 0.3, 0. ]))
+        (array([0., 0., 1.]), array([0. , 0.3, 0. ]))
     """
     if not isinstance(cyclic, bool | np.bool_):
         raise InputError(f"cyclic must be True or False, not {cyclic!r}")

@@ -118,17 +118,14 @@ class Matcher:
         """Every curve's warp to one of them."""
         work, others = self.thinned, np.arange(len(self.curves)) != row
         target, misfits = work.srsf(work.curves[row]), np.zeros(len(others) - 1)
-        warps = np.empty(self.curves.shape[:2])
-        curves = work.curves[others]
+        size, curves = self.curves.shape[1], work.curves[others]
+        warps = np.empty((len(others), size))
         if self.refine:
             # A taller curve would gain by stepping over its own peaks, between two samples.
             lengths = _lengths(work.curves) + 1e-300
             curves = (curves.T * (lengths[row] / lengths[others])).T
         found = work._align(target, curves, misfits, None, None)
-        warps[row], warps[others] = (
-            unit_grid(self.curves.shape[1]),
-            resample(found, self.curves.shape[1]),
-        )
+        warps[row], warps[others] = unit_grid(size), resample(found, size)
         return warps
 
     def _align(
@@ -148,32 +145,28 @@ class Matcher:
         oddness = np.maximum(misfits / (median(misfits) + 1e-9), 1)
         penalties = self.penalty + self.stiffness * oddness
         settings = self.softness, self.penalty + _IN_DESCENT * self.stiffness, self.roughness
-        gappy = np.zeros(len(curves), dtype=bool) if known is None else known.min(axis=1) == 0
+        (target,), qs, curves = (_time_last(x) for x in (target[None], self.srsf(curves), curves))
+        warps = np.empty((len(curves), cells + 1)) if starts is None else starts.copy()
+        complete = np.ones(len(curves), dtype=bool) if known is None else known.min(axis=1) > 0
         close = whole | (misfits >= _CLOSE_CALL)
-        target, qs, curves = (_time_last(x) for x in (target[None], self.srsf(curves), curves))
 
-        def search(rows: Array, cells: int, effort: Effort) -> Array:
-            rough = coarsened(target[0], cells), coarsened(qs[rows], cells)
-            return resample(best_warps(*rough, penalties[rows], effort), warps.shape[1])
+        def search(rows: Array, fewer: int, effort: Effort) -> None:
+            if len(rows) and (starts is None or not self.refine):
+                rough = coarsened(target, fewer), coarsened(qs[rows], fewer)
+                warps[rows] = resample(best_warps(*rough, penalties[rows], effort), cells + 1)
 
         def align(part: slice) -> None:
             rows = np.arange(part.start, part.stop)
-            if known is not None:
-                for row in rows[gappy[rows]]:
-                    seen = midpoints(known[row]) == 1
-                    warps[row] = best_warp(
-                        target[0], qs[row] * seen, penalties[row], "fast", 1.0 - seen
-                    )
-            rows = rows[~gappy[rows]]
-            if starts is None or not self.refine:
-                if len(some := rows[close[rows]]):
-                    warps[some] = search(some, cells, "exact" if self.exact else "fast")
-                if len(some := rows[~close[rows]]):
-                    warps[some] = search(some, self.search_cells, "quick")
+            for row in rows[~complete[rows]]:
+                assert known is not None
+                seen = midpoints(known[row]) == 1
+                warps[row] = best_warp(target, qs[row] * seen, penalties[row], "fast", 1.0 - seen)
+            rows = rows[complete[rows]]
+            search(rows[close[rows]], cells, "exact" if self.exact else "fast")
+            search(rows[~close[rows]], self.search_cells, "quick")
             for row in rows if self.refine else ():
-                warps[row] = refine_warp(target[0], curves[row], warps[row], settings)
+                warps[row] = refine_warp(target, curves[row], warps[row], settings)
 
-        warps = np.empty((len(curves), cells + 1)) if starts is None else starts.copy()
         parallel_map(align, chunks(len(curves), max(1, 1600 // cells)))
         return warps
 

@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.elastic.tables import REACH, STEPS, Table, best_scores, trace_back
+from warpbench.numerics.elastic.tables import REACH, STEPS, Search, best_scores, trace_back
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.parallel import chunks
 
@@ -63,7 +63,7 @@ class _Pair:
         hidden = None if self.hidden is None else self.hidden[::-1]
         return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden, self.effort)
 
-    def table(self, band: Band, penalty: float) -> Table:
+    def table(self, band: Band, penalty: float) -> Search:
         target, q = self.target, self.q
         if self.hidden is not None:
             target = np.vstack([target, np.sum(target**2, axis=0) / 2])
@@ -72,7 +72,7 @@ class _Pair:
         return table._replace(n_channels=len(self.q))
 
 
-def _table(target: Array, qs: Array, band: Band, penalties: Array, effort: Effort) -> Table:
+def _table(target: Array, qs: Array, band: Band, penalties: Array, effort: Effort) -> Search:
     """A trace of penalty makes ties fall to the straightest path."""
     (count, channels, cells), prices = qs.shape, penalties / 2 + 1e-9
     padded = np.zeros((channels, cells + REACH - 1, count))
@@ -80,10 +80,10 @@ def _table(target: Array, qs: Array, band: Band, penalties: Array, effort: Effor
     padded[:, :cells] = qs.transpose(1, 2, 0) * (prices[0] / prices)
     tolls = prices[0] / cells * _STRAINS + _BARRED.get(effort, 0)
     target = np.ascontiguousarray(target)
-    return Table(target, padded.reshape(channels, -1), channels, count, *band, tolls)
+    return Search(target, padded.reshape(channels, -1), channels, count, *band, tolls)
 
 
-def _warps(table: Table) -> Array:
+def _warps(table: Search) -> Array:
     paths = np.zeros((table.n_curves, len(table.low)))
     trace_back(table, *best_scores(table), paths)
     return paths / (len(table.low) - 1)
@@ -112,16 +112,12 @@ def best_warp(
 
 def best_warps(target: Array, qs: Array, penalties: Array, effort: Effort = "fast") -> Array:
     """`best_warp` for each of `qs`, shape (m, channels, n − 1). Short ones are searched together."""
-    warps, cells = np.empty((len(qs), qs.shape[2] + 1)), qs.shape[2]
-    if cells > _EXACT_UP_TO:
-        for row, q in enumerate(qs):
-            warps[row] = best_warp(target, q, penalties[row], effort)
-        return warps
-    for part in chunks(len(qs), _TOGETHER):
-        warps[part] = _warps(
-            _table(target, qs[part], _cone(cells, effort), penalties[part], effort)
-        )
-    return warps
+    if (cells := qs.shape[2]) > _EXACT_UP_TO:
+        return np.array([best_warp(target, q, penalties[k], effort) for k, q in enumerate(qs)])
+    band, parts = _cone(cells, effort), chunks(len(qs), _TOGETHER)
+    return np.concatenate(
+        [_warps(_table(target, qs[k], band, penalties[k], effort)) for k in parts]
+    )
 
 
 def coarsened(q: Array, cells: int) -> Array:

@@ -41,10 +41,10 @@ _STENCILS = np.array(
 _POOLED = np.cumsum([1, *(k if k < m else 0 for k, m in STEPS)])
 
 
-class Table(NamedTuple):
-    """A search: each row has the columns [low, high), and a step whose toll is infinite is never taken.
+class Search(NamedTuple):
+    """The terms of a table, whose rows have the columns [low, high).
 
-    `q` ends in REACH − 1 spare cells of zeros.
+    A step whose toll is infinite is never taken. `q` ends in REACH − 1 spare cells of zeros.
     """
 
     target: Array
@@ -67,7 +67,7 @@ def _weights(target: Array, source: int, step: int, kind: int) -> tuple[float, .
     return w0, w1, w2, w3, w4, w5, w6
 
 
-def best_scores(table: Table) -> tuple[Array, Array]:
+def best_scores(table: Search) -> tuple[Array, Array]:
     """The best score of a path to each node of the band, row after row, and where each row starts."""
     starts = np.zeros(len(table.low) + 1, np.int64)
     (table.high - table.low).cumsum(out=starts[1:])
@@ -85,11 +85,12 @@ def _aligned(spare: Array) -> Array:
 
 # The kernels allocate nothing, which takes a third off their compilation.
 @kernel
-def _fill(table: Table, starts: Array, score: Array, work: Array) -> None:
+def _fill(table: Search, starts: Array, score: Array, work: Array) -> None:
     target, q, n_channels, n_curves, low, high, tolls = table
     # Unsigned indices cannot wrap round, which lets the compiler vectorise the sweeps.
     u, n, size = np.uint64, np.uint64(n_curves), q.shape[1]
-    x, row, sums = work, work[-size:], work[-2 * size :]
+    # The work space holds the pooled cells, the sums over further channels, and the row in hand.
+    x, sums, row = work, work[-2 * size :], work[-size:]
     _pool(q[0], n, tolls, x)
     before = score if len(q) == 1 else sums
     for i in range(1, len(low)):
@@ -158,7 +159,7 @@ def _sweep(
 
 
 @kernel
-def trace_back(table: Table, score: Array, starts: Array, paths: Array) -> None:
+def trace_back(table: Search, score: Array, starts: Array, paths: Array) -> None:
     """Write each best path's column in every row. Choosing steps again is cheaper than storing them.
 
     Across a gap or a flat stretch, the same steps score the same in any order. Rounding must not
