@@ -31,6 +31,11 @@ experiments:
   beats: {scenario: ecg-beat, params: {n_curves: 6, n_points: 126}}
   peaks: {scenario: multimodal-peaks, params: {n_curves: 6, noise_variance: 4e-4, height_sd: 0.1}}
   uneven: {scenario: uneven-sampling, params: {n_curves: 5, n_points: 90, noise_variance: 1e-4}}
+  # The elastic search halves the cells between the points. Here their number is odd, so some are split.
+  odd-cells:
+    scenario: multimodal-peaks
+    params: {n_curves: 6, n_points: 100, noise_variance: 4e-4, height_sd: 0.1}
+    methods: [elastic]
   pulses:
     scenario: hodgkin-huxley
     params: {n_curves: 13, n_points: 256}
