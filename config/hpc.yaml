@@ -24,26 +24,26 @@ overrides:
         params: {n_samples: 20000, n_draws: 300}
         labels: {budget: "20,000 draws"}
         max_replicates: 20
-        seconds: 2.5
+        seconds: 2.2
       bayes-smc:
         params: {n_runs: 4, n_particles: 500, n_moves: 30, n_draws: 300}
         labels: {budget: "4 runs × 500 particles × 30 moves"}
         max_replicates: 20
-        seconds: 18
+        seconds: 13
         timeout: 900
         # Until it has sampled all 200 curves, it holds 2,000 draws of each.
         memory_mb: 3000
-      auto: {seconds: 0.33}
-      continuous: {seconds: 0.23}
-      npmle: {seconds: 0.3}
-      dtw: {seconds: 0.13}
-      moments: {seconds: 0.33}
+      auto: {seconds: 0.83}
+      continuous: {seconds: 0.25}
+      npmle: {seconds: 0.34}
+      dtw: {seconds: 0.21}
+      moments: {seconds: 0.29}
       landmark: {seconds: 0.18}
-      elastic: {seconds: 0.13}
-      structural-expectation: {seconds: 0.072}
-      least-squares-shift: {seconds: 0.029}
-      none: {seconds: 0.017}
-      periodogram: {seconds: 0.03}
+      elastic: {seconds: 0.16}
+      structural-expectation: {seconds: 0.097}
+      least-squares-shift: {seconds: 0.047}
+      none: {seconds: 0.029}
+      periodogram: {seconds: 0.036}
   trigano:
     defaults: {replicates: 100}
     methods:
