@@ -15,7 +15,7 @@ import re, sys, tomllib
 
 with open(sys.argv[1], "rb") as file:
     for needed in tomllib.load(file)["project"]["dependencies"]:
-        print(re.sub(r"(\[.*\])?>=", "==", needed))
+        print(re.sub(r"(\[.*\])?>=([^,]*).*", r"==\2", needed))
 END
 for source in "$work"/dist/*.whl "git+file://$root"; do
     [[ $source == *.whl ]] && versions=$work/lowest.txt || versions=/dev/null

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from textwrap import indent
 from typing import Any
-from xml.etree import ElementTree
 
 import pandas as pd
+from junitparser import Failure, JUnitXml, TestCase, TestSuite
 
 from warpbench.core.errors import InputError
 from warpbench.core.files import write_text
@@ -75,23 +75,23 @@ def as_markdown(compared: pd.DataFrame, changes: Sequence[str]) -> str:
 
 def as_junit(compared: pd.DataFrame, changes: Sequence[str]) -> str:
     """A suite for each method, with a test for each of its fits."""
-    root, groups = ElementTree.Element("testsuites", name="accuracy gate"), _by_method(compared)
+    groups = _by_method(compared)
+    suites = JUnitXml("accuracy gate")
     for method, rows in compared.groupby("method"):
-        suite = ElementTree.SubElement(root, "testsuite", name=method)
+        suite = TestSuite(method)
         for _, scores in rows.groupby(FIT_KEYS):
             name = _TEST_NAME.format(**scores.iloc[0]).replace(" {}", "")
-            test = ElementTree.SubElement(suite, "testcase", classname=method, name=name)
+            test = TestCase(name, classname=method)
             if (scores["change"] != "kept").any():
                 differing = groups[method][groups[method].index.isin(scores.index)]
-                failure = ElementTree.SubElement(test, "failure", message=_tally(differing))
+                failure = Failure(_tally(differing))
                 failure.text = "\n".join([_table(differing), f"{_CAUSES}:", *changes])
-    for element in (root, *root):
-        element.set("tests", str(len(element.findall(".//testcase"))))
-        element.set("failures", str(len(element.findall(".//failure"))))
-    ElementTree.indent(root)
-    text = ElementTree.tostring(root, encoding="unicode")
+                test.result = [failure]
+            suite.add_testcase(test)
+        suites.add_testsuite(suite)
+    suites.update_statistics()
     # XML has no way to write most control characters.
-    return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", text) + "\n"
+    return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", suites.tostring().decode()) + "\n"
 
 
 def _by_method(compared: pd.DataFrame) -> dict[str, pd.DataFrame]:

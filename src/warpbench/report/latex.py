@@ -1,42 +1,40 @@
 """Tables as LaTeX. They need the package booktabs, and long ones longtable."""
 
 import re
-import unicodedata
+
+from pylatexenc.latexencode import (
+    RULE_DICT,
+    UnicodeToLatexConversionRule,
+    UnicodeToLatexEncoder,
+    get_builtin_uni2latex_dict,
+)
 
 from warpbench.report.layout import Cell, Panel
 from warpbench.study.config.displays import TableSpec
 
-_SPECIAL = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': "''",
-    "[": "{[}",
-    "*": "{*}",
-    "–": "--",
-    "†": r"\dag{}",
-    "‡": r"\ddag{}",
-    "σ": r"$\sigma$",
-    "λ": r"$\lambda$",
-    "τ": r"$\tau$",
-    "²": r"$^2$",
-    "×": r"$\times$",
-    "∞": r"$\infty$",
+# What pdfLaTeX can print with its own fonts: Latin and Greek letters, punctuation and common signs.
+# pylatexenc has commands for much else, but those need further packages.
+_PRINTABLE = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[ -žΑ-Ωα-ω–—‘’“”†‡•…‰€←-↓−∞≈≠≤≥]")
+_COMMANDS = {
+    code: command
+    for code, command in get_builtin_uni2latex_dict().items()
+    if _PRINTABLE.match(chr(code))
 }
+# After the end of a row, these would be read as options.
+_COMMANDS |= {ord("["): "{[}", ord("*"): "{*}"}
+# As text and not as mathematics, so that they follow bold and italics.
+_COMMANDS |= {ord("<"): r"\textless{}", ord(">"): r"\textgreater{}", ord("|"): r"\textbar{}"}
+_ENCODER = UnicodeToLatexEncoder(
+    conversion_rules=[UnicodeToLatexConversionRule(RULE_DICT, _COMMANDS)],
+    unknown_char_policy=lambda character: f"U+{ord(character):04X}",
+    unknown_char_warning=False,
+)
 
 
 def escape(text: str) -> str:
     """Text that LaTeX prints as it is. A character that pdfLaTeX lacks becomes its code point."""
-    return "".join(map(_character, re.sub(r"[\s\x00-\x1f]+", " ", text)))
-
-
-def _character(x: str) -> str:
-    is_plain = x.isascii() or ("À" <= x <= "ÿ" and unicodedata.decomposition(x))
-    return _SPECIAL.get(x) or (x if is_plain else f"U+{ord(x):04X}")
+    one_line = re.sub(r"[\s\x00-\x1f\x7f]+", " ", text)
+    return _ENCODER.unicode_to_latex(one_line)
 
 
 def render(table: TableSpec, notes: list[str], panels: list[Panel]) -> str:
