@@ -5,11 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-from rich.progress import Progress
-
 from warpbench.advice import evidence, verdict
 from warpbench.cli.inputs import check_outputs, read, say
+from warpbench.cli.waiting import PATIENCE, showing
 from warpbench.datasets.mark_files import judged
 from warpbench.fitting.cycles import period_of
 from warpbench.report.advice_page import choices, write_advice
@@ -57,16 +55,13 @@ def compare(
 
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[[str], None]]:
-    """A bar on a terminal. Elsewhere, a line whenever the methods start on another set of curves."""
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task, methods = bar.add_task("starting", total=total), []
+    """Yield a function that is told of each of `total` fits as it starts, and show the last."""
+    steps: list[str] = []
 
-        def report(step: str) -> None:
-            stage, _, method = step.partition(": ")
-            methods.append(method)
-            if not console.is_terminal and method == methods[0]:
-                console.print(f"{(len(methods) - 1) / total:4.0%} {stage}")
-            bar.update(task, advance=1, description=step)
+    def status() -> tuple[str, float | None]:
+        if not steps:
+            return "Starting", None
+        return steps[-1], (len(steps) - 1) / total
 
-        yield report
+    with showing(status, patience=PATIENCE):
+        yield steps.append

@@ -1,4 +1,4 @@
-"""A progress bar that appears only once a fit has kept its user waiting."""
+"""The display of progress: a bar on a terminal, and a line now and then in a log."""
 
 import sys
 import time
@@ -8,52 +8,90 @@ from threading import Event, Thread
 
 from warpbench.core import progress
 
-# Seconds before anything is shown, between redrawings of a bar, and between lines in a log.
-PATIENCE, _REDRAW, _LOG_EVERY = 2.0, 0.2, 15.0
+# What is going on, and the share of it that is done, if that is known.
+Status = tuple[str, float | None]
+# Work that ends within so many seconds shows nothing.
+PATIENCE = 2.0
+SECONDS_BETWEEN_LINES = 15.0
+_SECONDS_BETWEEN_BARS = 0.2
+
+
+@contextmanager
+def showing(
+    status: Callable[[], Status], *, bar: bool = True, patience: float = 0.0
+) -> Iterator[None]:
+    """Show the `status` on stderr while this block runs. Without `bar`, a terminal gets lines too."""
+    start = time.monotonic()
+    finished = Event()
+
+    def described() -> Status:
+        title, share = status()
+        return _description(title, share, time.monotonic() - start), share
+
+    def show() -> None:
+        draw = _draw_bar if bar and sys.stderr.isatty() else _print_lines
+        if not finished.wait(patience):
+            draw(described, finished)
+
+    display = Thread(target=show, daemon=True)
+    display.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        display.join()
 
 
 @contextmanager
 def showing_progress(title: str) -> Iterator[None]:
-    """Show the progress of the fits in this block on stderr: a bar, or lines if that is no terminal."""
-    finished, start = Event(), time.monotonic()
+    """Show how far the fits in this block have come, once they have kept their user waiting."""
     share: float | None = None
 
     def note(done: float, total: float) -> None:
         nonlocal share
         share = min(done / total, 1.0) if total else None
 
-    def show() -> None:
-        if not finished.wait(PATIENCE):
-            (_bar if sys.stderr.isatty() else _lines)(title, lambda: share, start, finished)
-
-    display = Thread(target=show, daemon=True)
-    display.start()
-    try:
-        with progress.watching(note):
-            yield
-    finally:
-        finished.set()
-        display.join()
+    with showing(lambda: (title, share), patience=PATIENCE), progress.watching(note):
+        yield
 
 
-def _bar(title: str, share: Callable[[], float | None], start: float, finished: Event) -> None:
+def duration(seconds: float) -> str:
+    """A time in the unit that suits it."""
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"
+
+
+def _description(title: str, share: float | None, seconds: float) -> str:
+    if not share:
+        return f"{title}: running for {duration(seconds)}"
+    left = seconds * (1 / share - 1)
+    return f"{title}: {share:.0%} after {duration(seconds)}, about {duration(left)} left"
+
+
+def _draw_bar(status: Callable[[], Status], finished: Event) -> None:
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+    from rich.progress import BarColumn, Progress, TextColumn
 
-    name, elapsed = TextColumn("{task.description}", markup=False), "{task.fields[seconds]:.0f} s"
-    columns, console = (name, BarColumn(), TaskProgressColumn(), elapsed), Console(stderr=True)
+    columns = BarColumn(bar_width=20), TextColumn("{task.description}", markup=False)
+    console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
         # Without a total the bar pulses, as it does for a method that reports no steps.
-        task = bar.add_task(title, total=None, seconds=PATIENCE)
-        while not finished.wait(_REDRAW):
-            done, seconds = share(), time.monotonic() - start
-            total = None if done is None else 1
-            bar.update(task, total=total, completed=done, seconds=seconds, refresh=True)
+        task = bar.add_task("", total=None)
+        while not finished.wait(_SECONDS_BETWEEN_BARS):
+            text, share = status()
+            total = None if share is None else 1
+            bar.update(task, description=text, total=total, completed=share, refresh=True)
 
 
-def _lines(title: str, share: Callable[[], float | None], start: float, finished: Event) -> None:
+def _print_lines(status: Callable[[], Status], finished: Event) -> None:
+    """A line whenever the work has advanced. Work that reports no share gets one each time."""
+    shown = None
     while not finished.is_set():
-        state = "running" if (done := share()) is None else f"{done:.0%}"
-        seconds = time.monotonic() - start
-        print(f"{title}: {state} after {seconds:.0f} s", file=sys.stderr, flush=True)
-        finished.wait(_LOG_EVERY)
+        text, share = status()
+        if share is None or share != shown:
+            print(text, file=sys.stderr, flush=True)
+        shown = share
+        finished.wait(SECONDS_BETWEEN_LINES)
