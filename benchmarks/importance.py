@@ -7,9 +7,9 @@ import tracemalloc
 import numpy as np
 
 import warpbench as wb
-from warpbench.methods.bayes.importance import WrappedNormal, resample_draws
 from warpbench.methods.bayes.likelihood import tangent_basis
 from warpbench.methods.bayes.posterior import Pair
+from warpbench.methods.bayes_importance import WrappedNormal, resample_draws
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.srsf import srsf
 from warpbench.scenarios.pairs import peaks

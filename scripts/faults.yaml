@@ -31,7 +31,7 @@ elastic:
   [elastic, "a dropped square root", numerics/elastic/refinement.py,
    "np.sqrt(np.sqrt(size))", "np.sqrt(size)"]
 bayes-importance:
-  [bayes-importance, "a lost factor of two", methods/bayes/importance.py,
+  [bayes-importance, "a lost factor of two", methods/bayes_importance.py,
    "/ (2 * noise_variance)", "/ noise_variance"]
 bayes-smc:
   [bayes-smc, "a dropped square root", methods/bayes/batch.py,

@@ -54,7 +54,7 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_the_methods_layer_holds_the_methods_alone():
     listed = {path.stem for path in (SOURCE / "methods").iterdir()}
     homes = {built_in(name).module.split(".")[2] for name in wb.method_names()}
-    assert listed - {"__init__", "__pycache__", "shared"} == homes
+    assert listed - {"__init__", "__pycache__", "shared", "bayes"} == homes
 
 
 def test_no_class_is_defined_twice():

@@ -112,11 +112,11 @@ def test_the_manual_is_complete_and_its_links_lead_somewhere():
             assert (page.parent / link).exists(), (page, link)
 
 
-def test_listing_names_loads_no_numerics():
-    imports = "import sys, warpbench as wb; from warpbench import datasets, metrics;"
-    names = "wb.method_names(), wb.scenario_names(), datasets.published(), metrics.metric_names()"
-    loaded = python(f"{imports} print({names}, sorted(sys.modules))")
-    assert "'bayes-smc'" in loaded and "'ludb'" in loaded and "'numpy'" not in loaded
+def test_the_help_names_every_method_and_loads_no_numerics():
+    said = run("warpbench", "align", "--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    words = "".join(said.split())
+    assert all(name in words for name in wb.method_names())
+    assert "typer" in said and not re.search(r"\| +(numpy|numba|pandas)$", said, re.M)
 
 
 def test_the_reference_has_every_public_name():

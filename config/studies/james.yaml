@@ -76,12 +76,10 @@ methods:
     <<: *contestant
     params: {<<: *standardised, moment_weight: 0}
     tune: {minimise: sync, grid: {sync_weight: *fine, warp_weight: [1e-3, 0.1, 10]}, data_sets: 3}
-  moments-from-moments: &matched
+  moments-from-moments:
     <<: *contestant
     params: {<<: *standardised, start: moments, moment_weight: 1e3}
     tune: {minimise: sync, grid: {sync_weight: [0.03, 0.3, 3, 30, 300]}, data_sets: 3}
-  # No experiment runs this: its start has used the moments, so it cannot show that they are needless.
-  no-moments-from-moments: {<<: *matched, params: {<<: *standardised, start: moments, moment_weight: 0}}
   none: {method: none, max_replicates: 30, seconds: 0.005}
 
 defaults:

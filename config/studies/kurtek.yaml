@@ -36,9 +36,7 @@ methods:
   importance-dirichlet: {method: bayes-importance, params: {<<: *paper, prior: dirichlet}, seconds: 0.25}
   importance-sum: {method: bayes-importance, params: {<<: *paper, likelihood: sum}, seconds: 0.25}
   importance-no-likelihood: {method: bayes-importance, params: {<<: *paper, noise_variance: 1e12}, seconds: 0.25}
-  bayes-smc: {method: bayes-smc, params: &smc {reference: 0, estimate: map, smooth: false, screen: false}, max_replicates: 2, seconds: 1.3}
-  # The likelihood as the sum in (5), for our sampler. It is so sharp that the runs disagree, so no experiment has it.
-  smc-paper-likelihood: {method: bayes-smc, params: {<<: *smc, noise_variance: 0.09, n_independent: 99, n_runs: 4}}
+  bayes-smc: {method: bayes-smc, params: {reference: 0, estimate: map, smooth: false, screen: false}, max_replicates: 2, seconds: 1.3}
 
 defaults:
   replicates: 10

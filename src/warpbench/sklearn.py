@@ -1,7 +1,6 @@
 """`Aligner`: registration as a step of a scikit-learn pipeline. It needs the `sklearn` extra."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,11 +16,11 @@ except ImportError as error:
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, warn
 from warpbench.core.limits import MIN_POINTS
+from warpbench.core.parameters import keywords
 from warpbench.core.registration import Registration
 from warpbench.fitting.pipeline import register, takes
-from warpbench.methods import built_ins
+from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
-from warpbench.sources.declarations import keyword_defaults
 
 __all__ = ["Aligner"]
 
@@ -73,8 +72,8 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _method_parameters(self) -> dict[str, Any]:
         """Those that were passed, and the attributes that were set for any that the method takes."""
         known = {*self._parameters, "reference", "template", "screen"}
-        if isinstance(self.method, str) and self.method in built_ins():
-            known |= set(keyword_defaults(built_ins()[self.method].module, "fit"))
+        if isinstance(self.method, str) and self.method in method_names():
+            known |= set(keywords(built_in(self.method).function))
         public = {n for n in vars(self) if n == n.strip("_")} - set(self._get_param_names())
         known |= {name for name in public if takes(self.method, name)}
         return self._parameters | {n: value for n, value in vars(self).items() if n in known}
@@ -116,18 +115,10 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         # The reference or template that timed the training curves has shaped `template_` already.
         spent = ("reference", "template") if target else ()
         options = {name: x for name, x in self._method_parameters().items() if name not in spent}
-        options |= {"cyclic": self.cyclic} if self.cyclic else {}
-        method = self.method
-        if callable(method) and target:
-            # The learnt template is for `register`, also if the function would take that keyword.
-            theirs = {name: options.pop(name) for name in [*options] if name != "screen"}
-            bound = partial(method, **theirs)
-
-            def custom(t: Array, values: Array) -> Any:
-                return bound(t, values)
-
-            method = custom
-        return register(values, self.t, method=method, seed=self.seed, **options, **target)
+        options |= target
+        return register(
+            values, self.t, method=self.method, cyclic=self.cyclic, seed=self.seed, **options
+        )
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -146,17 +146,6 @@ def test_apply_names_what_does_not_match(arguments, message):
         command("apply", *arguments)
 
 
-def test_a_users_method_gets_its_own_template_and_cyclic(tmp_path):
-    (tmp_path / "mine.py").write_text(
-        "def align(t, values, template, cyclic):\n"
-        "    assert (template, cyclic) == ('median', 3)\n"
-        "    return t + 0 * values\n"
-    )
-    settings = "--set", "template=median", "--set", "cyclic=3"
-    command("align", saved("in.csv", PEAKS), "--method", "mine.py:align", *settings)
-    assert summary(tmp_path)["parameters"] == {"template": "median", "cyclic": 3}
-
-
 def test_what_a_method_chose_is_printed(monkeypatch):
     fit = replace(wb.register(PEAKS, T, method="none"), details={"choice": "shifts explain them"})
     monkeypatch.setattr("warpbench.fitting.pipeline.register", lambda *_, **__: fit)
@@ -167,7 +156,7 @@ def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
     with waiting.showing_progress("Quick"):
         progress.step(1, 4)
     monkeypatch.setattr(waiting, "PATIENCE", 0.01)
-    monkeypatch.setattr(waiting, "_LOG_EVERY", 0.01)
+    monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
     said, deadline = "", time.monotonic() + 30
     with waiting.showing_progress("Slow"):
         progress.step(1, 4)

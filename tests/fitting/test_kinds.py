@@ -173,20 +173,19 @@ def test_mismatches_are_named(options, message):
         wb.register(PEAKS, T, **options)
 
 
-def test_your_own_method_keeps_parameters_with_these_names():
-    got = []
+def test_a_template_holds_for_a_function_that_takes_any_keyword():
+    passed = []
 
-    def named(t, values, template="unset", cyclic="unset"):
-        got.append((template, cyclic))
-        return t + 0 * values
+    def by_peak(t, values, **parameters):
+        passed.append(parameters)
+        return t + t[values.argmax(axis=1), None]
 
-    def anything(t, values, **parameters):
-        return named(t, values, **parameters)
-
-    wb.register(PEAKS, T, method=named)
-    wb.register(PEAKS, T, method=named, template=None, cyclic=3)
-    wb.register(PEAKS, T, method=anything, template="mine")
-    assert got == [("unset", "unset"), (None, 3), ("mine", "unset")]
+    template = np.roll(PEAKS[0], 7)
+    result = wb.register(PEAKS, T, method=by_peak, template=template, screen=False, power=2)
+    assert (result.aligned.argmax(axis=1) == template.argmax()).all()
+    assert all(parameters == {"power": 2} for parameters in passed)
+    with pytest.raises(wb.InputError, match="by_peak cannot align cycles"):
+        wb.register(PEAKS, T, method=by_peak, cyclic=True)
 
 
 @pytest.mark.parametrize("method", ["elastic", "auto"])

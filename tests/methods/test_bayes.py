@@ -8,7 +8,7 @@ from warpbench.core import progress
 from warpbench.methods.bayes.batch import batch_misfits, tables
 from warpbench.methods.bayes.modes import label_modes
 from warpbench.methods.bayes.pooling import between_run_ess
-from warpbench.methods.bayes.smc import degrees_of_freedom, prior_basis
+from warpbench.methods.bayes_smc import degrees_of_freedom, prior_basis
 from warpbench.numerics import sphere
 from warpbench.numerics.smoothing import smooth
 from warpbench.scenarios.pairs import from_smc_model, peaks

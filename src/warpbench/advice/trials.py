@@ -11,8 +11,8 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.registration import Registration
 from warpbench.external import plugins
-from warpbench.fitting.pipeline import check_cycles, register, takes
-from warpbench.methods import built_in, built_ins
+from warpbench.fitting.pipeline import check_cycles, register
+from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
 
 # Each method's fit, or why it failed.
@@ -25,7 +25,7 @@ def contestants(methods: Sequence[str], cyclic: bool) -> list[str]:
     """The methods, each once. One that is unknown or unfit is refused before any has run."""
     for name in methods:
         method = plugins.method(name)
-        if cyclic and not takes(method, "cyclic"):
+        if cyclic:
             check_cycles(method, name)
     return list(dict.fromkeys(methods))
 
@@ -44,12 +44,11 @@ def attempt(
     curves: Curves, method: str, seed: int, cyclic: bool = False, **parameters: Any
 ) -> Registration | str:
     """The method's fit, or why it failed."""
-    parameters |= {"cyclic": True} if cyclic else {}
     with warnings.catch_warnings(action="ignore", category=WarpbenchWarning):
         try:
             chosen = plugins.method(method)
-            budget = built_in(method).budget if method in built_ins() else {}
-            return register(curves, method=chosen, seed=seed, **budget, **parameters)
+            budget = built_in(method).budget if method in method_names() else {}
+            return register(curves, method=chosen, seed=seed, cyclic=cyclic, **budget, **parameters)
         except Exception as error:  # One method's failure is a finding, and the others go on.
             return f"{type(error).__name__}: {error}"
 

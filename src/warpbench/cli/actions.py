@@ -52,7 +52,7 @@ def align(
     inputs = [*paths(file), *filter(None, [template, marks])]
     check_outputs(inputs, [out / name for name in outputs.ALWAYS])
     curves, notes = read(file, reading)
-    # A user's own method may have parameters of these names, so they are passed only if given.
+    # Only the flags that were given, since --set may name the others.
     flags: dict[str, Any] = {"template": _template(template, curves, reading)} if template else {}
     flags |= ({"cyclic": True} if cyclic else {}) | ({} if screen else {"screen": False})
     flags |= {"excerpt": True} if excerpt else {}

@@ -14,7 +14,7 @@ from typer import Argument, Exit, Option, Typer
 
 from warpbench import __version__
 from warpbench.core.errors import InputError
-from warpbench.methods import built_ins, method_names
+from warpbench.methods import built_in, method_names
 
 app = Typer(
     help="Align curves in time, and find out which method does it best.",
@@ -214,7 +214,7 @@ def compare(
     """Run the methods on FILE, and advise which to use."""
     from warpbench.cli.compare import compare
 
-    able = [name for name, one in built_ins().items() if one.cycles or not cyclic]
+    able = [name for name in method_names() if not cyclic or built_in(name).cycles]
     chosen = [m.strip() for m in methods.split(",")] if methods else able
     compare(file, reading, chosen, out, seed, marks, held_out, cyclic)
 

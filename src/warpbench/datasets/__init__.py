@@ -1,20 +1,21 @@
-"""Real curves. A module whose loader is declared as `@Dataset` can be named in a study."""
+"""Real curves. A module whose loader is decorated with `@Dataset` can be named in a study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from warpbench.sources.declarations import Declaration, declared
+from warpbench.core.registry import Declaration, Registry
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset(Declaration):
-    """Published data, with a function (folder, *, parameters) → `Sample` that prepares them.
+    """Registers published data, on the function (folder, *, parameters) → `Sample` that prepares them.
 
     If its records are fitted in groups, the module also has groups(folder, *, options), which lists
     those in a folder, or with None in the download. The loader then takes one group as `records`.
@@ -36,6 +37,10 @@ class Dataset(Declaration):
     listing: str | None = None
     patterns: tuple[str, ...] = ()
 
+    def __call__(self, function: Function) -> Function:
+        _DATASETS.add(self, function)
+        return function
+
     @property
     def stamp(self) -> str:
         """The file that ends a download. It lies outside the results, so that all runs share it."""
@@ -56,10 +61,13 @@ class Dataset(Declaration):
         return sorted({f for p in (*self.checksums, *self.patterns) for f in Path(folder).glob(p)})
 
 
+_DATASETS = Registry[Dataset]("data set", __name__)
+
+
 @cache
 def published() -> dict[str, Dataset]:
-    """Every data set that declares itself, by name."""
-    return declared(Dataset)
+    """Every registered data set, by name."""
+    return {dataset.name: dataset for dataset in _DATASETS.all()}
 
 
 def downloads() -> dict[str, Dataset]:

@@ -22,9 +22,6 @@ from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
 from warpbench.methods import built_in, built_ins
 
-# Tells an option that was left out from one that was given its default, for a user's own method.
-_UNSET: Any = type("Unset", (), {"__repr__": lambda _: "..."})()
-
 
 def register(
     curves: Any,
@@ -32,11 +29,11 @@ def register(
     *,
     method: str | Callable[..., Any] = "elastic",
     reference: int | str | None = None,
-    template: Any = _UNSET,
-    cyclic: bool = _UNSET,
-    screen: bool = _UNSET,
-    fit_range: Any = _UNSET,
-    excerpt: bool = _UNSET,
+    template: Any = None,
+    cyclic: bool = False,
+    screen: bool = True,
+    fit_range: Any = None,
+    excerpt: bool = False,
     seed: int = 0,
     **parameters: Any,
 ) -> Registration:
@@ -48,7 +45,7 @@ def register(
         t: The time points, as numbers or dates: shared, or one sequence per curve. For a DataFrame,
             a column's name or by default its index. Otherwise time runs evenly from 0 to 1.
         method: One of `method_names()`, or a function (t, values, **parameters) → warps. A function
-            that takes any of `template` to `excerpt` below gets them as parameters like any other.
+            is never passed the keywords below, which belong to `register`.
         reference: The row or name of a curve that keeps its timing. Without it or a template, the
             warps average to the identity.
         template: A shape on `t`, or `Curves` on any grid, to align each curve to.
@@ -71,41 +68,29 @@ def register(
         >>> register(bumps, t, method="least-squares-shift").details["shifts"].round(3)
         array([-1.,  1.])
     """
-    options = {
-        "template": None,
-        "cyclic": False,
-        "screen": True,
-        "fit_range": None,
-        "excerpt": False,
-    }
-    for name, value in zip(options, (template, cyclic, screen, fit_range, excerpt), strict=True):
-        if value is not _UNSET:
-            (parameters if takes(method, name) else options)[name] = value
-    # A function that takes any keyword may not mean to screen, so False is heeded here too.
-    options["screen"] = False if screen is False else options["screen"]
-    for name in ("cyclic", "screen", "excerpt"):
-        if not isinstance(options[name], bool | np.bool_):
-            raise InputError(f"{name} must be True or False, not {options[name]!r}")
+    for name, flag in {"cyclic": cyclic, "screen": screen, "excerpt": excerpt}.items():
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {flag!r}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    solver, curves = _solver(method, parameters, int(seed)), as_curves(curves, t)
-    if sum([options["cyclic"], options["excerpt"], options["fit_range"] is not None]) > 1:
+    solver = _solver(method, parameters, int(seed))
+    curves = as_curves(curves, t)
+    if sum([cyclic, excerpt, fit_range is not None]) > 1:
         raise InputError("cycles, excerpts and a range to fit on cannot be combined")
-    if options["fit_range"] is not None:
+    if fit_range is not None:
         from warpbench.fitting.parts import checked_range
 
-        solver = replace(solver, columns=checked_range(options["fit_range"], curves))
-    if options["cyclic"]:
+        solver = replace(solver, columns=checked_range(fit_range, curves))
+    if cyclic:
         check_cycles(method, solver.name)
         solver = replace(solver, period=period_of(curves))
-    template, screen = options["template"], bool(options["screen"])
-    if template is None and options["excerpt"]:
+    if template is None and excerpt:
         raise InputError("excerpts need a template to be found in")
     if template is None:
-        return _among_themselves(solver, curves, _reference_row(curves, reference), screen)
+        return _among_themselves(solver, curves, _reference_row(curves, reference), bool(screen))
     if reference is not None:
         raise InputError("give a reference or a template, not both")
-    return _to_template(solver, curves, template, t, screen, bool(options["excerpt"]))
+    return _to_template(solver, curves, template, t, bool(screen), bool(excerpt))
 
 
 def _to_template(
@@ -140,9 +125,9 @@ def _squeezed(curves: Curves) -> Curves:
 
 def check_cycles(method: str | Callable[..., Any], name: str) -> None:
     """Refuse a method that cannot take cycles."""
-    able = [ours for ours, one in built_ins().items() if one.cycles]
-    if method not in able:
-        raise InputError(f"{name} cannot align cycles; use {listing(able[1:])}")
+    if callable(method) or not built_in(method).cycles:
+        able = [one.name for one in built_ins().values() if one.cycles and one.name != "none"]
+        raise InputError(f"{name} cannot align cycles; use {listing(able)}")
 
 
 def takes(method: str | Callable[..., Any], name: str) -> bool:
@@ -160,7 +145,7 @@ def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: 
         joint = getattr(method, "takes_channels", False)
         return Solver(getattr(method, "__name__", "custom"), fit, joint, seed)
     ours = built_in(method)
-    fit = partial(ours.load(), **checked(ours.load(), parameters, method))
+    fit = partial(ours.function, **checked(ours.function, parameters, method))
     return Solver(method, fit, ours.channels, seed)
 
 

@@ -1,20 +1,38 @@
-"""One module or package for each method, whose `fit(task, *, ...)` declares it as `@BuiltIn`."""
+"""One module or package for each method, whose `fit(task, *, ...)` is decorated with `@BuiltIn`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
-from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from warpbench.core.errors import unknown
-from warpbench.sources.declarations import Declaration, declared
+from warpbench.core.registry import Declaration, Registry
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# These hold parts that several methods use. Every other module is a method.
+_SHARED_PACKAGES = ("shared", "bayes")
+# The order of the methods in lists. Any other comes after these.
+_ORDER = (
+    "none",
+    "periodogram",
+    "least-squares-shift",
+    "landmark",
+    "continuous",
+    "moments",
+    "structural-expectation",
+    "npmle",
+    "dtw",
+    "elastic",
+    "bayes-importance",
+    "bayes-smc",
+    "auto",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class BuiltIn(Declaration):
-    """All that the rest of warpbench knows of a method.
+    """Registers a method under its module's name, with all that the rest of warpbench knows of it.
 
     Attributes:
-        position: Its place in lists. Those without one come last.
         channels, cycles: Whether it uses all channels at once, and whether it can align cycles.
         look: A colour that colour-blind readers can tell from the others, and a marker.
         seconds: The CPU time of a fit of the benchmark's size.
@@ -22,7 +40,6 @@ class BuiltIn(Declaration):
         warm_ups: Parameters for small fits that together reach all of its kernels.
     """
 
-    position: float = inf
     channels: bool = False
     cycles: bool = False
     look: tuple[str, str] | None = None
@@ -30,20 +47,27 @@ class BuiltIn(Declaration):
     budget: dict[str, Any] = field(default_factory=dict)
     warm_ups: tuple[dict[str, Any], ...] = ({},)
 
+    def __call__(self, function: Function) -> Function:
+        _METHODS.add(self, function)
+        return function
 
-@cache
-def built_ins() -> dict[str, BuiltIn]:
-    """Every method of ours, by name."""
-    return dict(sorted(declared(BuiltIn).items(), key=lambda item: item[1].position))
+
+_METHODS = Registry[BuiltIn]("method", __name__)
 
 
 def method_names() -> list[str]:
     """The names that `register` accepts as `method`."""
-    return list(built_ins())
+    others = [name for name in _METHODS.modules if name not in (*_ORDER, *_SHARED_PACKAGES)]
+    return [*_ORDER, *others]
 
 
 def built_in(name: str) -> BuiltIn:
-    """One method."""
-    if name not in built_ins():
-        raise unknown("method", name, built_ins())
-    return built_ins()[name]
+    """One method. Only its own code is imported."""
+    if name not in method_names():
+        raise unknown("method", name, method_names())
+    return _METHODS.get(name)
+
+
+def built_ins() -> dict[str, BuiltIn]:
+    """Every method of ours, by name. Importing them all takes a second."""
+    return {name: built_in(name) for name in method_names()}

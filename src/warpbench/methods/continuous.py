@@ -37,7 +37,7 @@ _LEAST_HEIGHT = 0.5
 _SETTLED = 3e-4
 
 
-@BuiltIn(position=4, channels=True, cycles=True, look=("#117733", "D"), seconds=0.07)
+@BuiltIn(channels=True, cycles=True, look=("#117733", "D"), seconds=0.07)
 @on_the_circle
 def fit(
     task: Task,

@@ -21,7 +21,7 @@ from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.srsf import velocity_function
 
 
-@BuiltIn(position=9, channels=True, cycles=True, look=("#0072B2", "*"), seconds=0.03)
+@BuiltIn(channels=True, cycles=True, look=("#0072B2", "*"), seconds=0.03)
 @on_the_circle
 def fit(
     task: Task,

@@ -15,7 +15,7 @@ from warpbench.numerics.elastic.matching import pilot_warps
 _SIGNS = {"max": [1], "min": [-1], "max-min": [1, -1]}
 
 
-@BuiltIn(position=3, look=("#999933", "^"), seconds=0.02)
+@BuiltIn(look=("#999933", "^"), seconds=0.02)
 def fit(
     task: Task,
     *,

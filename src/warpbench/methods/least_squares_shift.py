@@ -29,7 +29,7 @@ _SETTLED = 0.02
 _COARSE_BENDS = 0.01
 
 
-@BuiltIn(position=2, channels=True, cycles=True, look=("#56B4E9", "s"), seconds=0.01)
+@BuiltIn(channels=True, cycles=True, look=("#56B4E9", "s"), seconds=0.01)
 def fit(
     task: Task,
     *,

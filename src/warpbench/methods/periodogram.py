@@ -27,7 +27,7 @@ _LARGEST_DEFAULT_BLOCK = 200
 _MEMORY, _MOST_SWEEPS = 6, 10
 
 
-@BuiltIn(position=1, channels=True, cycles=True, look=("#332288", "o"), seconds=0.01)
+@BuiltIn(channels=True, cycles=True, look=("#332288", "o"), seconds=0.01)
 def fit(
     task: Task,
     *,

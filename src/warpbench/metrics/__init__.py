@@ -1,11 +1,13 @@
-"""Scores of one fit. Each is a function of this package that declares itself as `@Metric`."""
+"""Scores of one fit. Each is a function of this package that is decorated with `@Metric`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeVar, get_args
 
-from warpbench.sources.declarations import Declaration, declared
+from warpbench.core.registry import Declaration, Registry
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 Need = Literal["truth", "fit", "marks", "held_out"]
 # This ending asks for one score for each curve, named like "mark_error[patient 7]". The tables of
 # real data take their intervals from those.
@@ -18,7 +20,7 @@ FLOOR = 1e-4
 
 @dataclass(frozen=True, kw_only=True)
 class Metric(Declaration):
-    """A score. Its function may return None where it does not apply.
+    """Registers a score under its function's name. The function returns None where it does not apply.
 
     Attributes:
         label: Its name for a reader.
@@ -35,11 +37,18 @@ class Metric(Declaration):
     floor: float = 0
     detail: str | None = None
 
+    def __call__(self, function: Function) -> Function:
+        _METRICS.add(self, function, function.__name__)
+        return function
+
+
+_METRICS = Registry[Metric]("metric", __name__)
+
 
 @cache
 def known_metrics() -> dict[str, Metric]:
     """Every metric of ours, by name."""
-    found = declared(Metric, by_function=True).values()
+    found = _METRICS.all()
     order = sorted(found, key=lambda one: (get_args(Need).index(one.needs), bool(one.detail)))
     return {one.name: one for one in order}
 

@@ -43,10 +43,10 @@ def measure(
         return {}
     if metric.needs in ("fit", "truth"):
         given = fit if metric.needs == "fit" else comparison
-        return {} if given is None else {name: metric.load()(given)}
+        return {} if given is None else {name: metric.function(given)}
     if (withheld := getattr(sample, metric.needs, None)) is None:
         return {}
-    ratio = metric.load()(fit, withheld)
+    ratio = metric.function(fit, withheld)
     each = zip(fit.names, ratio.by_curve.tolist(), strict=True)
     parts = {f"{metric.name}[{curve}]": value for curve, value in each if not np.isnan(value)}
     return {name: ratio.value} if name == metric.name else parts

@@ -12,7 +12,7 @@ from warpbench.advice.trials import Fits
 from warpbench.advice.verdict import Advice
 from warpbench.core.curves import Curves
 from warpbench.core.registration import Registration
-from warpbench.methods import built_ins
+from warpbench.methods import built_in, method_names
 from warpbench.metrics.observed import sync
 from warpbench.plots.axes import draw_curves, in_rows, plain
 from warpbench.report import style
@@ -46,7 +46,7 @@ def choices(fits: Fits) -> dict[str, str]:
 def _row(name: str, fit: Registration | str) -> dict[str, Any]:
     if isinstance(fit, str):
         return {"name": name, "sync": np.nan, "note": fit}
-    reduced = name in built_ins() and built_ins()[name].budget
+    reduced = name in method_names() and built_in(name).budget
     notes = {"did not converge": not fit.converged, "reduced budget": reduced}
     return {"name": name, "sync": sync(fit), "note": "; ".join(filter(notes.get, notes))}
 

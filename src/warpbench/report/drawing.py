@@ -19,7 +19,7 @@ from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
-from warpbench.methods import built_ins
+from warpbench.methods import built_in, method_names
 from warpbench.report import style
 from warpbench.study.config.model import Study
 from warpbench.study.config.seeds import keyed_seed
@@ -81,8 +81,8 @@ class Canvas:
         return self.study.names.get(key, key)
 
     def _declared_look(self, name: str) -> tuple[str, str] | None:
-        method = built_ins().get(self.study.method(name).method or name)
-        return method.look if method else None
+        method = self.study.method(name).method or name
+        return built_in(method).look if method in method_names() else None
 
     def colour(self, name: str) -> str:
         """The colour of a configuration: that of its method."""
@@ -93,7 +93,7 @@ class Canvas:
         """Likewise its marker. Guests may share a colour, but no marker."""
         if look := self._declared_look(name):
             return look[1]
-        guests = [x for x in (*self.study.methods, *built_ins()) if not self._declared_look(x)]
+        guests = [x for x in (*self.study.methods, *method_names()) if not self._declared_look(x)]
         return _GUEST_MARKERS[guests.index(name) % len(_GUEST_MARKERS)]
 
     def line(self, ax: Axes, name: str, *data: Any, **look: Any) -> None:

@@ -1,17 +1,17 @@
-"""Simulated families of curves. Each is a module whose `generate` declares it as `@Scenario`."""
+"""Simulated families of curves. Each is a module whose `generate` is decorated with `@Scenario`."""
 
 from dataclasses import dataclass
-from functools import cache
 from math import inf
 from typing import Any
 
-from warpbench.core.errors import unknown
-from warpbench.sources.declarations import Declaration, declared, keyword_defaults
+from warpbench.core.parameters import keywords
+from warpbench.core.registry import Declaration, Registry
+from warpbench.scenarios.building import generator
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Declaration):
-    """A scenario's place in lists, and its defaults for the parameters that all of them take.
+    """Registers a scenario, with its place in lists and its defaults for the parameters that all take.
 
     It turns `generate(draw, *, ...)` into `generate(rng, *, n_curves, n_points, noise_variance, ...)`.
     """
@@ -22,29 +22,20 @@ class Scenario(Declaration):
     noise_variance: float = 0.0
 
     def __call__(self, function: Any) -> Any:
-        from warpbench.scenarios.building import generator  # Listing the names needs no NumPy.
+        generate = generator(function, self.n_curves, self.n_points, self.noise_variance)
+        SCENARIOS.add(self, generate)
+        return generate
 
-        return generator(function, self.n_curves, self.n_points, self.noise_variance)
 
-
-@cache
-def _scenarios() -> dict[str, Scenario]:
-    return dict(sorted(declared(Scenario).items(), key=lambda item: item[1].position))
+SCENARIOS = Registry[Scenario]("scenario", __name__)
 
 
 def scenario_names() -> list[str]:
     """The names that `simulate` accepts."""
-    return list(_scenarios())
-
-
-def scenario_module(name: str) -> str:
-    """The module that generates a scenario."""
-    if name not in scenario_names():
-        raise unknown("scenario", name, scenario_names())
-    return _scenarios()[name].module
+    in_order = sorted(SCENARIOS.all(), key=lambda scenario: scenario.position)
+    return [scenario.name for scenario in in_order]
 
 
 def scenario_defaults(name: str) -> dict[str, Any]:
-    """A scenario's parameters and their defaults, read without importing it."""
-    own, one = keyword_defaults(scenario_module(name), "generate"), _scenarios()[name]
-    return {key: getattr(one, key) for key in ("n_curves", "n_points", "noise_variance")} | own
+    """A scenario's parameters and their defaults."""
+    return keywords(SCENARIOS.get(name).function)

@@ -1,6 +1,5 @@
 """`simulate`: draw one data set from a named scenario."""
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from warpbench.core import limits
 from warpbench.core.errors import InputError
 from warpbench.core.parameters import checked, keywords
 from warpbench.core.sample import Sample
-from warpbench.scenarios import scenario_module
+from warpbench.scenarios import SCENARIOS
 
 
 def simulate(scenario: str, seed: int = 0, **parameters: Any) -> Sample:
@@ -19,7 +18,7 @@ def simulate(scenario: str, seed: int = 0, **parameters: Any) -> Sample:
         >>> simulate("monotone-sine", seed=1, n_curves=5).truth.warps.shape
         (5, 101)
     """
-    generate = import_module(scenario_module(scenario)).generate
+    generate = SCENARIOS.get(scenario).function
     given = checked(generate, parameters, scenario)
     settings = keywords(generate) | given
     in_blocks = (settings.get("block_size") or 0) * settings.get("n_blocks", 0)

@@ -156,16 +156,10 @@ def test_a_methods_source_is_an_input_of_its_own_fits_only(method):
     assert {method} <= users <= {method, "auto", *builds_on}
 
 
-def test_a_users_source_keeps_a_name_that_we_took_later(plan):
+def test_a_users_source_may_not_take_the_name_of_ours(plan):
     Path("mine.csv").write_text("t,a,b\n0,0,1\n1,1,2\n2,0,1\n3,0,0\n")
-    mine = plan("datasets: {spectra: {file: mine.csv}}").studies["benchmark"].experiments["spectra"]
-    assert (mine.file, mine.scenario, mine.grid) == ("mine.csv", None, {})
-    real = plan("overrides: {real: {experiments: {dryer: {file: mine.csv}}}}").studies["real"]
-    assert real.experiments["dryer"].dataset is None and real.families["batch processes"] == [
-        "nylon"
-    ]
-    with pytest.raises(wb.InputError, match="'blanks' is taken"):
-        plan("datasets: {blanks: {file: mine.csv}}")
+    with pytest.raises(wb.InputError, match="'spectra' is taken"):
+        plan("datasets: {spectra: {file: mine.csv}}")
 
 
 def test_only_the_real_sets_that_are_wanted_and_not_bundled_are_downloaded(plan):

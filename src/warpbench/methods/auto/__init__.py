@@ -49,7 +49,7 @@ _FINDINGS = {
 }
 
 
-@BuiltIn(position=12, channels=True, cycles=True, look=("#000000", "8"), seconds=0.15)
+@BuiltIn(channels=True, cycles=True, look=("#000000", "8"), seconds=0.15)
 @on_the_circle
 def fit(task: Task) -> Estimate:
     """Align the curves, and say in `details["choice"]` what was found. There is nothing to tune."""

@@ -1,1 +1,1 @@
-"""Bayesian alignment of square-root slope functions (Kurtek)."""
+"""What the two samplers, `bayes_importance` and `bayes_smc`, are built from."""

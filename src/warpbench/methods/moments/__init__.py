@@ -36,7 +36,7 @@ _SETTLED = 3e-4
 _STALLED = 0.1
 
 
-@BuiltIn(position=5, look=("#CC6677", "v"), seconds=0.11, warm_ups=({"features": ["max"]},))
+@BuiltIn(look=("#CC6677", "v"), seconds=0.11, warm_ups=({"features": ["max"]},))
 def fit(
     task: Task,
     *,

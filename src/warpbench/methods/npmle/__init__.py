@@ -35,7 +35,7 @@ _TRIAL_ROUNDS, _FIRST_CUT, _HOPELESS = 6, 2, 5.0
 _RIPPLE_FREE = 0.72
 
 
-@BuiltIn(position=7, look=("#AA4499", "<"), seconds=0.13)
+@BuiltIn(look=("#AA4499", "<"), seconds=0.13)
 def fit(
     task: Task,
     *,

@@ -27,7 +27,7 @@ _MOST_TABLE_ENTRIES = 500_000
 _MOST_UNSHARED = 0.3
 
 
-@BuiltIn(position=6, look=("#E69F00", "P"), seconds=0.02)
+@BuiltIn(look=("#E69F00", "P"), seconds=0.02)
 def fit(
     task: Task,
     *,

@@ -12,12 +12,7 @@ from warpbench.numerics.arrays import Array
 from warpbench.plots.axes import legend_above, new_figure, one_panel
 from warpbench.report import style
 from warpbench.report.drawing import Canvas, mean_line
-from warpbench.report.figures import beats
 from warpbench.scenarios.hodgkin_huxley import ONSET_RANGE
-
-# Study files may name the figures in `beats` by this module too.
-aligned_beats, disturbed, heartbeats = beats.aligned_beats, beats.disturbed, beats.heartbeats
-raw_beats, recording = beats.raw_beats, beats.recording
 
 # The block size of the paper's Figures 2 to 4.
 _BLOCK = 200

@@ -5,7 +5,7 @@ from typing import Any, Self
 from pydantic import PositiveInt, ValidationInfo, field_validator, model_validator
 
 from warpbench.datasets import Dataset, published
-from warpbench.methods import built_ins
+from warpbench.methods import method_names
 from warpbench.metrics import known_metrics
 from warpbench.study.config.section import Grid, Name, Section
 
@@ -65,6 +65,6 @@ class Experiment(Source):
         """A "*" stands for all of ours that the list does not name."""
         if not isinstance(names, list) or "*" not in names:
             return names
-        ours = built_ins() if field.field_name == "methods" else known_metrics()
+        ours = method_names() if field.field_name == "methods" else known_metrics()
         rest, place = [name for name in ours if name not in names], names.index("*")
         return [*names[:place], *rest, *names[place + 1 :]]

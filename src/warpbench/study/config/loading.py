@@ -8,12 +8,13 @@ from typing import Any
 
 from warpbench.core import limits
 from warpbench.core.errors import InputError, unknown
+from warpbench.core.parameters import keywords
 from warpbench.datasets import published
 from warpbench.external import plugins
+from warpbench.io.reading import read_curves
 from warpbench.methods import built_in, method_names
 from warpbench.metrics import DETAIL_PREFIX, metric_names
 from warpbench.scenarios import scenario_defaults
-from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config import documents, real_data
 from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
@@ -25,11 +26,6 @@ STUDY_FOLDER = Path("config/studies")
 _STUDY_LISTS = ("studies", "extra_studies", "overrides")
 _ADDITIONS = ("methods", "scenarios", "datasets")
 _OF_EVERY_METHOD = ("reference", "cyclic", "screen")
-# Earlier releases left these names to users. A user's source of such a name takes the place of ours.
-_YIELDING = (
-    *("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds"),
-    *("dryer", "nylon", "birdsong", "piano", "sniff"),
-)
 
 
 def load(
@@ -93,7 +89,7 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
 
     methods, metrics = joining(config.methods), list(joining(config.metrics))
     sources = joining(config.scenarios) | joining(config.datasets)
-    document = _giving_way(own, config.overrides.get(name, {}), sources)
+    document = merged(own, config.overrides.get(name, {}))
     experiments, defaults = document.get("experiments"), document.get("defaults", {})
     if isinstance(experiments, dict):
         configured = {*method_names(), *document.get("methods", {})}
@@ -131,29 +127,6 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         wanted = set(config.only_methods)
         study.figures = {k: f for k, f in study.figures.items() if set(f.methods or []) <= wanted}
     return study
-
-
-def _giving_way(
-    own: Mapping[str, Any], changes: Mapping[str, Any], added: Collection[str]
-) -> dict[str, Any]:
-    """A study with its overrides, less those of `_YIELDING` whose names the user gives to other curves."""
-
-    def source(document: Mapping[str, Any], name: str) -> Any:
-        experiments = document.get("experiments")
-        given = experiments.get(name) if isinstance(experiments, dict) else None
-        keys = ("function", "file", "scenario", "dataset") if isinstance(given, dict) else ()
-        return next((given[key] for key in keys if given and given.get(key)), None)
-
-    document = merged(own, changes)
-    for name in _YIELDING:
-        ours, theirs = source(own, name), source(changes, name)
-        if name in (ours, theirs) and (name in added or theirs not in (None, name)):
-            others = {key: x for key, x in document["experiments"].items() if key != name}
-            replacement = {} if name in added else {name: changes["experiments"][name]}
-            document["experiments"] = others | replacement
-            families = document.get("families", {}).items()
-            document["families"] = {key: [x for x in names if x != name] for key, names in families}
-    return document
 
 
 @contextmanager
@@ -213,7 +186,7 @@ def _check_method(method: Method, parameters: Iterable[str]) -> None:
         plugins.split(method.function)
     _require_files(method.depends_on)
     if method.method:
-        valid = [*keyword_defaults(built_in(method.method).module, "fit"), *_OF_EVERY_METHOD]
+        valid = [*keywords(built_in(method.method).function), *_OF_EVERY_METHOD]
         _require(f"parameter of {method.method}:", parameters, valid)
 
 
@@ -223,14 +196,14 @@ def _check_source(experiment: Experiment) -> None:
         valid = scenario_defaults(experiment.scenario)
         _require(f"parameter of {experiment.scenario}:", given, valid)
     if dataset := experiment.published:
-        valid = keyword_defaults(dataset.module, dataset.function)
+        valid = keywords(dataset.function)
         _require(f"parameter of {dataset.name}:", set(given) - {"group"}, valid)
     elif experiment.options:
         raise InputError("options go with a data set that is fitted in groups")
     if experiment.function:
         plugins.split(experiment.function)
     if experiment.file:
-        _require("reading option", given, keyword_defaults("warpbench.io.reading", "read_curves"))
+        _require("reading option", given, keywords(read_curves))
     _require_files(filter(None, [experiment.file, *experiment.depends_on]))
 
 

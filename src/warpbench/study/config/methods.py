@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
-from warpbench.methods import built_ins
+from warpbench.methods import built_in, method_names
 from warpbench.study.config.section import Grid, Section
 
 SOURCES = ("method", "function", "command", "truth")
@@ -41,6 +41,6 @@ class Method(Section):
         self._one_of(*SOURCES)
         if self.denoise and not (self.function or self.command):
             raise ValueError("denoise goes with a function or a command; our methods have `smooth`")
-        if self.method in built_ins() and "seconds" not in self.model_fields_set:
-            self.seconds = built_ins()[self.method].seconds
+        if self.method in method_names() and "seconds" not in self.model_fields_set:
+            self.seconds = built_in(self.method).seconds
         return self

@@ -5,10 +5,10 @@ from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from warpbench.core.parameters import keywords
 from warpbench.methods import built_in
 from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
 from warpbench.scenarios import scenario_defaults
-from warpbench.sources.declarations import keyword_defaults
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.run.supervision import MOST_TIMEOUTS_IN_A_ROW
@@ -83,7 +83,7 @@ def of_trial(trial: Trial, reuse: Reuse, seconds: float) -> Cost:
 
 def of_fits(method: Method, trials: Sequence[Cost], largest: int) -> Cost:
     """Trials of one method, whose `largest` data set has so many values."""
-    defaults = keyword_defaults(built_in(method.method).module, "fit") if method.method else {}
+    defaults = keywords(built_in(method.method).function) if method.method else {}
     draws = [(defaults | method.params).get("n_draws"), *method.grid.get("n_draws", [])]
     copies = _COPIES + _COPIES_PER_DRAW * max(map(_count, draws))
     megabytes = method.memory_mb - _BASE_MB if method.memory_mb else 8e-6 * largest * copies

@@ -39,7 +39,7 @@ def draw(source: Source, cell: Mapping[str, Any], replicate: int | str) -> Sampl
     if dataset := published().get(source.get("dataset", "")):
         folder, groups = source["options"]["folder"], source["options"]["groups"]
         records = {"records": groups[parameters.pop("group")]} if groups else {}
-        sample = dataset.load()(Path(folder or dataset.folder), **records, **parameters)
+        sample = dataset.function(Path(folder or dataset.folder), **records, **parameters)
         return replace(sample, curves=as_curves(sample))
     if source.get("file"):
         sample = Sample(_load("io.reading:read_curves")(source["file"], **parameters))

@@ -7,7 +7,7 @@ from pathlib import Path
 from warpbench.external import plugins
 from warpbench.methods import built_in
 from warpbench.metrics import BY_CURVE, known_metrics
-from warpbench.scenarios import scenario_module
+from warpbench.scenarios import SCENARIOS
 from warpbench.sources import imports
 from warpbench.sources.imports import source_files
 from warpbench.study.config.displays import Figure
@@ -26,7 +26,7 @@ def of_source(experiment: Experiment) -> list[Path]:
         data = dataset.files_in(folder) if folder else filter(Path.is_file, [dataset.own_listing])
         return [*code, *source_files(dataset.module), *data]
     if experiment.scenario:
-        return [*code, *_with_bundled(source_files(scenario_module(experiment.scenario)))]
+        return [*code, *_with_bundled(source_files(SCENARIOS.get(experiment.scenario).module))]
     if experiment.function:
         return [*code, *_with_bundled(plugins.files_of(experiment.function))]
     if experiment.file:

@@ -76,7 +76,7 @@ def evaluated(
     if waiting:  # A job that only gathers scores loads no numerics.
         evaluate = load("warpbench.study.run.evaluation:evaluate")
     if waiting and method["method"]:  # Importing is no part of the first fit's time.
-        built_in(method["method"]).load()
+        built_in(method["method"])
 
     def work(k: int) -> Entry:
         try:

@@ -31,7 +31,6 @@ Proposal = Callable[[int], Weighed]
 
 
 @BuiltIn(
-    position=10,
     look=("#882255", "p"),
     seconds=1,
     budget={"n_samples": 3000, "n_draws": 60},

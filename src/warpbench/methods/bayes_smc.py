@@ -31,7 +31,6 @@ _FEWEST_INDEPENDENT = 2 * N_BASIS
 
 
 @BuiltIn(
-    position=11,
     look=("#D55E00", "h"),
     seconds=4,
     budget={"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
