@@ -1,26 +1,15 @@
-# warpbench: simulate → register and score → summarise → tables, figures, claims → report.
+# The warpbench workflow. Its rules come from the installed package. Add your own below.
 
-from snakemake.utils import min_version
+from warpbench.workflow import RULES
 
-from warpbench.workflow import found
-
-min_version("9.0")
-
-
-configfile: found("config/config.yaml", workflow.basedir)
+# The config, and the files that it names, are looked for in the working directory and then here.
+HOME = workflow.current_basedir
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/scores.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/checks.smk"
-include: "workflow/rules/targets.smk"
-
-
-report: "workflow/report/workflow.rst"
+include: RULES
 
 
 rule all:
     default_target: True
     input:
-        f"{REPORTS}/index.html",
+        REPORT_AND_SCORES,

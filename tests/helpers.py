@@ -1,4 +1,6 @@
 import os
+import re
+import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -14,6 +16,9 @@ import warpbench as wb
 from warpbench.cli.scaffold import lay_down
 from warpbench.external import plugins
 from warpbench.methods import built_ins
+from warpbench.study.config.loading import load
+from warpbench.study.plan.jobs import Folders
+from warpbench.study.plan.planner import Planner
 
 ROOT = Path(__file__).parents[1]
 JOINT = [name for name, method in built_ins().items() if method.channels]
@@ -87,11 +92,33 @@ def workflow(folder, study, **config):
     """A workflow folder whose `benchmark` is the given small study."""
     lay_down(folder)
     (folder / "config/studies/benchmark.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
-    # Every run plans the gate's study too, which for all methods takes longer than these fits do.
+    # Every run checks the gate's study too, which imports all methods.
     gate = small_study(["none"], tables={})
     (folder / "config/studies/regression.yaml").write_text(yaml.safe_dump(gate))
     configure(folder, **config)
     return folder
+
+
+def planned(settings, files=(), home=Path()):
+    """The planner of a config, as the workflow makes it."""
+    config, studies = load(settings, files, home)
+    return Planner(config, studies, Folders(config.results, config.reports), "a-run")
+
+
+def spawn_fit_jobs(folder, prelude=""):
+    """As on a cluster, make each `fit` job another Snakemake, which reads the Snakefile again.
+
+    Snakemake spawns itself for a `run:` block. The shell runs `prelude` before the job.
+    """
+    shutil.copytree(ROOT / "workflow", folder / "workflow", dirs_exist_ok=True)
+    snakefile, rules = folder / "Snakefile", folder / "workflow/rules/scores.smk"
+    snakefile.write_text(snakefile.read_text().replace(": RULES", ': "workflow/warpbench.smk"'))
+    pattern = r"(?s)(rule fit:.*?)shell:\n(.*?)\n\n"
+    text, count = re.subn(
+        pattern, rf"\1run:\n        shell({prelude!r}\n\2)\n\n", rules.read_text()
+    )
+    assert count == 1
+    rules.write_text(text)
 
 
 def assert_named_code_loads(folder):
@@ -100,7 +127,7 @@ def assert_named_code_loads(folder):
         for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
             assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
     for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():
-        assert plugins.load(peer["function"]) and plugins.files_of(peer["function"])
+        assert plugins.load(peer["function"])
 
 
 def configure(folder, **config):

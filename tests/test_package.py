@@ -119,6 +119,15 @@ def test_the_help_names_every_method_and_loads_no_numerics():
     assert "typer" in said and not re.search(r"\| +(numpy|numba|pandas)$", said, re.M)
 
 
+def test_tuning_and_the_workflow_import_without_names_that_only_posix_has():
+    """The libraries come first, since they look at the platform for themselves."""
+    python(
+        "import os, signal, sys, numba, pandas, pebble, pooch, psutil, pyarrow.parquet;"
+        "del signal.SIGKILL, signal.SIGHUP, os.fork; sys.modules['resource'] = None;"
+        "import warpbench as wb, warpbench.workflow.lookup, warpbench.workflow.planning; wb.tune"
+    )
+
+
 def test_the_reference_has_every_public_name():
     shown = re.findall(r"^::: warpbench\.(\S+)", (ROOT / "docs/reference.md").read_text(), re.M)
     assert set(wb.__all__) <= set(shown)

@@ -10,12 +10,9 @@ Names load on first use, so that importing the package costs nothing.
 """
 
 import re
-import sys
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from warpbench.sources.moved import Forwarder
 
 if TYPE_CHECKING:
     from warpbench import geometry as geometry
@@ -43,8 +40,7 @@ if TYPE_CHECKING:
     from warpbench.study.analysis.results import load_results as load_results
     from warpbench.study.run.tuning import tune as tune
 
-__version__ = "0.2.0"
-sys.meta_path.append(Forwarder())
+__version__ = "0.3.0"
 
 # The imports above, which only type checkers run, say where each name is to be found.
 _HOMES = {

@@ -13,10 +13,11 @@ import warpbench as wb
 from warpbench.datasets import Dataset, birdsong, downloads, dryer, nylon, piano, sniff
 from warpbench.datasets.bundle import FOLDER
 from warpbench.datasets.download import download
+from warpbench.sources.package import package_files
 from warpbench.study.config.model import Study
 from warpbench.study.config.real_data import complete
+from warpbench.study.plan.dependencies import of_source
 from warpbench.study.run.datasets import draw
-from warpbench.study.run.dependencies import of_source
 
 TEMPOS = (1.0, 1.1, 0.9)
 
@@ -108,6 +109,10 @@ def test_a_performance_is_marked_at_its_beats_and_decays_between_them(tmp_path):
     np.testing.assert_allclose(sample.held_out.values[:, 30:], 72, atol=1e-3)
 
 
+def watched(one):
+    return [path for pattern in of_source(one).package for path in package_files(pattern)]
+
+
 def test_spikes_become_rates_and_the_odd_neurons_are_held_out(tmp_path):
     write_sniff(tmp_path)
     sample = prepared("sniff", tmp_path)
@@ -144,7 +149,7 @@ def test_an_empty_folder_is_refused_and_a_set_can_be_left_out(name, tmp_path):
     with pytest.raises(wb.InputError, match=r"holds no files|is missing"):
         experiment(name, str(tmp_path))
     assert experiment(name, False) is None
-    assert downloads()[name].own_listing in of_source(experiment(name, None))
+    assert downloads()[name].own_listing in watched(experiment(name, None))
 
 
 def test_the_downloads_are_divided_before_they_are_fetched():
@@ -158,7 +163,7 @@ def test_each_batch_keeps_its_own_samples_and_is_marked_between_two_of_them():
         ("nylon", nylon.batches(), "Tag04"),
     ):
         batches = [rows for _, rows in pd.read_csv(FOLDER / f"{name}.csv").groupby("batch_id")]
-        assert len({len(rows) for rows in batches}) > 5 and FOLDER / f"{name}.csv" in of_source(
+        assert len({len(rows) for rows in batches}) > 5 and FOLDER / f"{name}.csv" in watched(
             experiment(name, None)
         )
         for rows, (t, y), marks in zip(

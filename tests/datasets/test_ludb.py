@@ -15,8 +15,8 @@ from warpbench.datasets.download import download
 from warpbench.datasets.ludb import T, beats
 from warpbench.study.config.model import Study
 from warpbench.study.config.real_data import complete
+from warpbench.study.plan.dependencies import of_source
 from warpbench.study.run.datasets import draw
-from warpbench.study.run.dependencies import of_source
 
 wfdb = pytest.importorskip("wfdb")
 # In ms from the R peak. The T wave comes 4 ms later for each record number.
@@ -60,8 +60,8 @@ def server(published, monkeypatch):
     digest = sha256((published / LUDB.listing).read_bytes()).hexdigest()
     with serving(published, monkeypatch) as (address, asked):
 
-        def fetch(stamp, url=address, digest=digest):
-            download(replace(LUDB, url=url, checksums={LUDB.listing: digest}), stamp)
+        def fetch(stamp, url=address, digest=digest, files=None):
+            download(replace(LUDB, url=url, checksums={LUDB.listing: digest}), stamp, files)
 
         yield fetch, asked
 
@@ -89,6 +89,12 @@ def test_a_download_is_verified_and_fetches_only_what_it_lacks(server, tmp_path)
         beats(tmp_path, RECORDS, lead="V2")
 
 
+def test_a_download_fetches_only_the_files_that_are_read(server, tmp_path):
+    fetch, asked = server
+    fetch(tmp_path / "verified.txt", files=ludb.files([1, 3]))
+    assert len(asked) == 1 + 2 * 3 and len(beats(tmp_path, [1, 3]).curves) == 2
+
+
 def test_a_download_that_does_not_match_is_not_kept(server, tmp_path):
     with pytest.raises(wb.InputError, match="does not match the known hash"):
         server[0](tmp_path / "verified.txt", digest="0" * 64)
@@ -99,6 +105,7 @@ def test_without_a_network_the_error_names_the_folder_to_fill(server, tmp_path):
     with socket.socket() as deaf, pytest.raises(wb.InputError) as error:
         deaf.bind(("127.0.0.1", 0))
         server[0](tmp_path / "verified.txt", url=f"http://127.0.0.1:{deaf.getsockname()[1]}/")
+    assert "Running again resumes" in str(error.value)
     assert f"Put its files into {tmp_path}" in str(error.value) and "ludb=FOLDER" in str(
         error.value
     )
@@ -115,7 +122,7 @@ def halves(folder):
 def test_a_study_takes_the_records_that_a_folder_has(published, tmp_path):
     ((name, part),) = halves(str(published)).items()
     assert (name, part.grid, part.metrics[0]) == ("low", {"group": [0]}, "mark_error")
-    assert published / "data/3.ii" in of_source(part)
+    assert str(published / "data/3.ii") in of_source(part).files
     assert draw(part.model_dump() | {"seed": 0}, {"group": 0}, 0).marks.shape == (3, 9)
     with pytest.raises(wb.InputError, match="holds no LUDB records"):
         halves(str(tmp_path))

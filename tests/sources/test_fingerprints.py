@@ -12,8 +12,7 @@ CODE = b'@BuiltIn(look=("red", "o"))\ndef f(x=1):\n    """Says."""\n    return x
         ('    """Says."""\n', "", False),
         ("x + 0", "(x\n + 0)", False),
         ("\n", "\r\n", False),
-        ("red", "blue", False),
-        ("look=", "cycles=", True),
+        ("red", "blue", True),
         ("x=1", "x=1.0", True),
         ("x=1", "x=True", True),
         ("+ 0", "- 0", True),
@@ -24,8 +23,4 @@ CODE = b'@BuiltIn(look=("red", "o"))\ndef f(x=1):\n    """Says."""\n    return x
 )
 def test_only_what_code_does_counts(old, new, counts):
     edited = CODE.replace(old.encode(), new.encode())
-    assert edited != CODE and (fingerprint(edited, True) != fingerprint(CODE, True)) == counts
-
-
-def test_a_users_class_of_the_same_name_is_no_declaration():
-    assert fingerprint(b"Metric(floor=1)") != fingerprint(b"Metric(floor=2)")
+    assert edited != CODE and (fingerprint(edited) != fingerprint(CODE)) == counts

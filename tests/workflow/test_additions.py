@@ -14,7 +14,7 @@ METHOD = """
 from warpbench.core.task import Estimate
 from warpbench.methods import BuiltIn
 
-@BuiltIn(seconds=0.001)
+@BuiltIn(seconds=1 / 1000)  # A comment.
 def fit(task):
     return Estimate(shifts=task.grid[task.values.argmax(axis=1)])
 """

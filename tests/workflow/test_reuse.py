@@ -1,7 +1,6 @@
 """After a change to a finished study, the method is called for the new fits and no others."""
 
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -11,7 +10,7 @@ import time
 import pandas as pd
 import pytest
 import yaml
-from helpers import ROOT, configure, run, workflow
+from helpers import ROOT, configure, run, spawn_fit_jobs, workflow
 
 import warpbench as wb
 
@@ -171,25 +170,54 @@ def test_a_metric_that_needs_draws_refits_once_and_says_so(tmp_path):
     assert wb.load_results(tmp_path / SCORES).scores["warp_coverage"].between(0, 1).all()
 
 
-def test_damaged_data_are_drawn_again_and_a_dry_run_touches_nothing(folder, original):
-    data = folder / "results/benchmark/data/bumps.npz"
-    data.write_bytes(data.read_bytes()[:500] + b"?" + data.read_bytes()[501:])
-    times = {path: path.stat().st_mtime_ns for path in folder.glob("results/**/*")}
-    assert "the file is damaged" in run("snakemake", SCORES, "--dry-run", cwd=folder)
-    assert times == {path: path.stat().st_mtime_ns for path in folder.glob("results/**/*")}
-    assert calls(folder) == 0
-    pd.testing.assert_frame_equal(comparable(folder), comparable(original), check_exact=True)
+def test_forcing_a_batchs_file_refits_that_batch_alone(folder):
+    assert calls(folder, "--forcerun", "results/benchmark/fits/mine/0.json") == 6
+    assert "Nothing to be done" in run("snakemake", SCORES, "--cores", 5, cwd=folder)
+
+
+def install(site, library, version):
+    """A library's metadata, in a folder that comes first on Python's path."""
+    shutil.rmtree(site / f"{library}.dist-info", ignore_errors=True)
+    (info := site / f"{library}.dist-info").mkdir(parents=True)
+    (info / "METADATA").write_text(f"Name: {library}\nVersion: {version}\n")
+    (info / "top_level.txt").write_text(f"{library}\n")
+
+
+def test_an_upgraded_library_refits_all_that_use_it(tmp_path):
+    site = tmp_path / "site-packages"
+    env = {"PYTHONPATH": str(site)}
+    folder = new_folder(tmp_path / "run", methods=["mine"], replicates=1)
+    (folder / "mine.py").write_text(METHOD.replace("import os,", "import theirs, os,"))
+    install(site, "theirs", "1.0")
+    (site / "theirs.py").touch()
+    assert calls(folder, env=env) == 2
+    install(site, "theirs", "2.0")
+    assert calls(folder, env=env, methods=["mine"], replicates=2) == 4
+    install(site, "numpy", "9.9")
+    said = run("snakemake", SCORES, "--dry-run", cwd=folder, env=env)
+    assert "Plan: 4 fits" in said and "Changed since the last run: numpy\n" in said
+
+
+def test_a_metric_follows_an_edit_to_the_method_that_it_calls_by_name(tmp_path):
+    package = shutil.copytree(ROOT / "src/warpbench", tmp_path / "src/warpbench")
+    env = {"PYTHONPATH": str(package.parent)}
+    groups = {"function": "warpbench.scenarios.groups:generate", "params": {"difference": "timing"}}
+    experiment = groups | {"methods": ["mine"], "metrics": ["timing_found"], "replicates": 3}
+    folder = new_folder(tmp_path / "run")
+    grown = study() | {"experiments": {"groups": experiment}}
+    (folder / "config/studies/benchmark.yaml").write_text(yaml.safe_dump(grown))
+    calls(folder, env=env)
+    assert comparable(folder)["value"].max() == 1
+    with (package / "methods/elastic.py").open("a") as file:
+        file.write("\n@BuiltIn()\ndef fit(task):\n    raise ValueError('edited')\n")
+    calls(folder, env=env)
+    assert comparable(folder)["failure"].str.contains("edited").all()
 
 
 def test_a_spawned_job_leaves_its_next_attempt_to_the_scheduler(tmp_path):
-    """As on a cluster, each attempt is another Snakemake. The fit needs the memory of the third."""
-    rules = (
-        new_folder(tmp_path, replicates=1, sizes=[4], methods=["mine"])
-        / "workflow/rules/scores.smk"
-    )
+    """The fit needs the memory of the third attempt."""
     noting = "echo $PPID {resources.mem_mb} >>asked; export MB={resources.mem_mb}; "
-    spawning = rf"\1run:\n        shell({noting!r} \2)\n"
-    rules.write_text(re.sub(r"(?s)(rule fit:.*?)shell:\s+(.*?)\n", spawning, rules.read_text()))
+    spawn_fit_jobs(new_folder(tmp_path, replicates=1, sizes=[4], methods=["mine"]), noting)
     trouble = {"TROUBLE": "int(os.environ['MB']) > 2000 or os.kill(os.getpid(), 9)"}
     run("snakemake", SCORES, "--cores", 1, cwd=tmp_path, env=trouble)
     processes, limits = zip(
@@ -197,6 +225,19 @@ def test_a_spawned_job_leaves_its_next_attempt_to_the_scheduler(tmp_path):
     )
     assert limits == ("700", "1400", "2800") and len(set(processes)) == 3
     assert comparable(tmp_path)["value"].count() == 1
+
+
+def test_a_fit_that_takes_its_whole_job_down_at_every_attempt_becomes_a_failure(tmp_path):
+    """So it is under cgroups. The fits of larger data sets are the ones that need too much."""
+    new_folder(tmp_path, replicates=2, sizes=[6, 4], methods=["mine"])
+    trouble = {
+        "TROUBLE": "len(values) == 6 and [os.kill(p, 9) for p in (os.getppid(), os.getpid())]"
+    }
+    said = run("snakemake", SCORES, "--cores", 1, cwd=tmp_path, env=trouble)
+    assert "mine: 2 of 4 fits failed" in said and (tmp_path / "calls").stat().st_size == 2 + 4
+    scores = wb.load_results(tmp_path / SCORES).scores.set_index("n_curves")
+    assert scores.loc[6, "failure"].str.startswith("killed").all()
+    assert scores.loc[4, "warp_rmse"].count() == 2
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def test_a_study_runs_alone_and_prints_its_table_every_time(folder):
         said = run("snakemake", "--cores", 2, "my-study", cwd=folder)
         assert "100.0 [99.5]" in said and "[red]Errors" in said and "1 of 1 cells" in said
     made = {p.relative_to(folder / "reports").as_posix() for p in folder.glob("reports/**/[!.]*.*")}
-    assert {name for name in made if ".made" not in name} == {
+    assert {name for name in made if ".specs" not in name} == {
         "my-study.html",
         "claims/my-study.csv",
         "tables/mine.csv",

@@ -25,8 +25,11 @@ def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     run("warpbench", "init", study, **there)
     plan = run("snakemake", "--dry-run", cwd=study, **there)
     assert "reports/index.html" in plan
-    spec = next(study.glob(".snakemake/warpbench/specs/report-*")).read_text("latin-1")
-    assert str(site / "warpbench/report/templates/report.html") in spec
+    assert not (study / "workflow/rules").exists()
+    (site / "warpbench_workflow/workflow/rules/checks.smk").write_text(
+        "rule installed:\n    input: []\n"
+    )
+    assert "installed" in run("snakemake", "--list-target-rules", cwd=study, **there)
 
 
 def test_the_conda_environment_has_the_bounds_of_the_package():

@@ -26,6 +26,14 @@ onsuccess:
     import threading
     print(sum(isinstance(t, threading.Timer) for t in threading.enumerate()), "timers")
 """
+WAITING = """
+import os, time
+def align(t, values):
+    open("started", "w").close()
+    while not os.path.exists("go"):
+        time.sleep(0.02)
+    return t + {slope} * values[:, 30:31]
+"""
 TROUBLE = """
 import os, time
 def raises(t, values): raise ValueError("no <luck>")
@@ -74,7 +82,7 @@ def test_cores_batches_and_new_grid_points_change_no_score(finished, tmp_path):
     study["experiments"]["bumps"]["grid"]["n_curves"] = [6, 5, 4]
     snakemake(workflow(tmp_path, study, batch_seconds=0.2), SCORES, cores=32)
     scores = comparable(tmp_path)
-    assert len(list(tmp_path.glob("results/benchmark/fits/none/*"))) > 1
+    assert len(list(tmp_path.glob("results/benchmark/fits/none/*.json"))) > 1
     pd.testing.assert_frame_equal(
         scores[scores["parameters"] != '{"n_curves": 5}'].reset_index(drop=True),
         comparable(finished),
@@ -99,10 +107,10 @@ def test_finished_jobs_leave_no_polling_timers(tmp_path):
 
 def test_truncated_results_are_made_again(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
-    for name in (SCORES, "results/benchmark/fits/none/0.json"):
+    for name in (SCORES, "results/benchmark/fits/none/0.json", "results/benchmark/data/bumps.npz"):
         os.truncate(tmp_path / name, (tmp_path / name).stat().st_size // 2)
     said = snakemake(tmp_path, SCORES)
-    assert "1 result (the file is damaged" in said and fitted_again(said) == {"none"}
+    assert "Plan: 0 fits" in said
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(finished), check_exact=True)
 
 
@@ -138,6 +146,36 @@ def test_restart_after_kill_redoes_no_finished_job(finished, tmp_path):
     snakemake(tmp_path, SCORES)
     assert [path.stat().st_mtime_ns for path in done] == stamps
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(finished), check_exact=True)
+
+
+def test_restart_after_a_kill_of_snakemake_alone_does_not_pass_a_broken_method(tmp_path):
+    """The orphaned job finishes, and leaves an output that Snakemake has marked as incomplete."""
+    method = {"function": "mine.py:align", "joins": ["regression"]}
+    config = {
+        "methods": {"mine": method},
+        "only_methods": ["mine"],
+        "regression": {"baseline": "b.csv"},
+    }
+    workflow(tmp_path, small_study(), **config)
+    (tmp_path / "mine.py").write_text(WAITING.format(slope=0.1))
+    (tmp_path / "go").touch()
+    snakemake(tmp_path, "renew_baseline")
+    (tmp_path / "mine.py").write_text(WAITING.format(slope=0.2))
+    (tmp_path / "go").unlink(), (tmp_path / "started").unlink()
+    command = [sys.executable, "-m", "snakemake", "regression", "--cores", "1"]
+    first = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+    while not (tmp_path / "started").exists():
+        assert first.poll() is None
+        time.sleep(0.02)
+    first.kill(), first.wait()
+    (tmp_path / "go").touch()
+    log, deadline = tmp_path / "results/logs/fit/regression/mine/0.log", time.monotonic() + 60
+    while "done in" not in log.read_text():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    snakemake(tmp_path, "--unlock")
+    said = snakemake(tmp_path, "regression", ok=False)
+    assert "Plan: 0 fits" in said and "scores differ from b.csv" in said
 
 
 def test_failures_become_rows_and_the_run_goes_on(tmp_path):

@@ -4,46 +4,49 @@
 rule regression:
     """Compare the scores of small seeded cases with the baseline."""
     input:
-        plan.inputs("regression"),
+        spec=plan.files("regression", "spec"),
+        scores=plan.files("regression", "scores"),
     log:
         f"{LOGS}/regression.log",
     retries: 0
     localrule: True
     conda:
-        ENVIRONMENT
+        plan.environment
     params:
-        command=plan.command("regression"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
+        "{params.jobs:q} regression {input.spec:q} --scores {input.scores:q} 2>&1 | tee {log:q}"
 
 
 rule renew_baseline:
     """Accept the present scores as the baseline."""
     input:
-        plan.inputs("renew_baseline"),
+        spec=plan.files("renew_baseline", "spec"),
+        scores=plan.files("renew_baseline", "scores"),
     log:
         f"{LOGS}/renew_baseline.log",
     retries: 0
     localrule: True
     conda:
-        ENVIRONMENT
+        plan.environment
     params:
-        command=plan.command("renew_baseline"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
+        "{params.jobs:q} renew-baseline {input.spec:q} --scores {input.scores:q} 2>&1 | tee {log:q}"
 
 
 rule no_failures:
     """Fail if any fit of the chosen studies failed."""
     input:
-        plan.inputs("no_failures"),
+        spec=plan.files("no_failures", "spec"),
+        scores=plan.files("no_failures", "scores"),
     log:
         f"{LOGS}/no_failures.log",
     retries: 0
     localrule: True
     conda:
-        ENVIRONMENT
+        plan.environment
     params:
-        command=plan.command("no_failures"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
+        "{params.jobs:q} no-failures {input.spec:q} --scores {input.scores:q} 2>&1 | tee {log:q}"

@@ -4,108 +4,128 @@
 rule table:
     """One table, as long-form CSV and as LaTeX."""
     input:
-        plan.inputs("table"),
+        spec=plan.files("table", "spec"),
+        scores=plan.files("table", "scores"),
     output:
         report(f"{REPORTS}/tables/{{name}}.csv", category="Tables"),
         f"{REPORTS}/tables/{{name}}.tex",
     log:
         f"{LOGS}/table/{{name}}.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("table"),
+        **plan.limits("table"),
     params:
-        command=plan.command("table"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} table {input.spec:q} --scores {input.scores:q}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule figure:
-    """One figure."""
+    """One figure, of scores or of fits that it makes itself."""
     input:
-        plan.inputs("figure"),
+        spec=plan.files("figure", "spec"),
+        scores=plan.files("figure", "scores"),
+        download=plan.files("figure", "download"),
+        kernels=plan.files("figure", "kernels"),
     output:
         report(f"{REPORTS}/figures/{{name}}.png", category="Figures"),
         f"{REPORTS}/figures/{{name}}.pdf",
     log:
         f"{LOGS}/figure/{{name}}.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("figure"),
+        **plan.limits("figure"),
     params:
-        command=plan.command("figure"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} figure {input.spec:q} --scores {input.scores:q}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule claims:
     """The verdict on each claim of each paper."""
     input:
-        plan.inputs("claims"),
+        spec=plan.files("claims", "spec"),
+        scores=plan.files("claims", "scores"),
     output:
         report(f"{REPORTS}/claims.csv", category="Tables"),
     log:
         f"{LOGS}/claims.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("claims"),
+        **plan.limits("claims"),
     params:
-        command=plan.command("claims"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} claims {input.spec:q} --scores {input.scores:q}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule report:
     """Everything on one offline page."""
     input:
-        plan.inputs("report"),
+        spec=plan.files("report", "spec"),
+        scores=plan.files("report", "scores"),
+        claims=plan.files("report", "claims"),
+        tables=plan.files("report", "tables"),
+        figures=plan.files("report", "figures"),
     output:
         report(f"{REPORTS}/index.html", category="Report"),
     log:
         f"{LOGS}/report.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("report"),
+        **plan.limits("report"),
     params:
-        command=plan.command("report"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} page {input.spec:q} --scores {input.scores:q} --claims {input.claims:q}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule study_claims:
     """The verdicts of one study."""
     input:
-        plan.inputs("study_claims"),
+        spec=plan.files("study_claims", "spec"),
+        scores=plan.files("study_claims", "scores"),
     output:
         f"{REPORTS}/claims/{{study}}.csv",
     log:
         f"{LOGS}/study_claims/{{study}}.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("study_claims"),
+        **plan.limits("study_claims"),
     params:
-        command=plan.command("study_claims"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} claims {input.spec:q} --scores {input.scores:q}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule study_report:
     """One study's page."""
     input:
-        plan.inputs("study_report"),
+        spec=plan.files("study_report", "spec"),
+        scores=plan.files("study_report", "scores"),
+        claims=plan.files("study_report", "claims"),
+        tables=plan.files("study_report", "tables"),
+        figures=plan.files("study_report", "figures"),
     output:
         f"{REPORTS}/{{study,(?!index[.]html)[^/]+}}.html",
     log:
         f"{LOGS}/study_report/{{study}}.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("study_report"),
+        **plan.limits("study_report"),
     params:
-        command=plan.command("study_report"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} page {input.spec:q} --scores {input.scores:q} --claims {input.claims:q}"
+        " --output {output:q} >{log:q} 2>&1"

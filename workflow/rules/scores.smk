@@ -4,65 +4,66 @@
 rule compile:
     """Fill numba's cache once, before many jobs ask for the same kernels."""
     input:
-        plan.inputs("compile"),
+        spec=plan.files("compile", "spec"),
     output:
         f"{RESULTS}/compiled/{{method}}.txt",
     log:
         f"{LOGS}/compile/{{method}}.log",
     priority: 2
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("compile"),
+        **plan.limits("compile"),
     params:
-        command=plan.command("compile"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} compile {input.spec:q} --output {output:q} >{log:q} 2>&1"
 
 
-for dataset, stamp in plan.downloads.items():
-
-    rule:
-        """Fetch and verify a data set for which the config names no folder. Nodes may have no network."""
-        name:
-            f"download_{dataset}"
-        output:
-            stamp,
-        log:
-            f"{LOGS}/download_{dataset}.log",
-        retries: 0
-        localrule: True
-        conda:
-            ENVIRONMENT
-        params:
-            command=plan.command(f"download_{dataset}"),
-        shell:
-            "{params.command:q} --output {output:q} 2>&1 | tee {log:q}"
+rule download:
+    """Fetch and verify a data set for which the config names no folder. Nodes may have no network."""
+    input:
+        spec=plan.files("download", "spec"),
+    output:
+        local("downloads/{name}/verified.txt"),
+    log:
+        f"{LOGS}/download/{{name}}.log",
+    retries: 0
+    localrule: True
+    conda:
+        plan.environment
+    params:
+        jobs=plan.command,
+    shell:
+        "{params.jobs:q} download {input.spec:q} --output {output:q} 2>&1 | tee {log:q}"
 
 
 rule simulate:
     """Draw or read the data sets of one experiment."""
     input:
-        plan.inputs("simulate"),
+        spec=plan.files("simulate", "spec"),
+        download=plan.files("simulate", "download"),
     output:
         f"{RESULTS}/{{study}}/data/{{experiment}}.npz",
     log:
         f"{LOGS}/simulate/{{study}}/{{experiment}}.log",
     priority: 2
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("simulate"),
+        **plan.limits("simulate"),
     params:
-        command=plan.command("simulate"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} simulate {input.spec:q} --output {output:q} >{log:q} 2>&1"
 
 
 rule tune:
-    """Choose a method's parameters on a data set that is never scored."""
+    """Choose a method's parameters on data sets that are never scored."""
     input:
-        plan.inputs("tune"),
+        spec=plan.files("tune", "spec"),
+        download=plan.files("tune", "download"),
+        kernels=plan.files("tune", "kernels"),
     output:
         f"{RESULTS}/{{study}}/tuned/{{experiment}}/{{method}}.json",
     log:
@@ -70,19 +71,24 @@ rule tune:
     priority: 2
     retries: plan.retries
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("tune"),
+        **plan.fitting("tune"),
     params:
-        command=plan.command("tune"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} {resources.tries_left} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} tune {input.spec:q}"
+        " --attempt {resources.attempt} --forced {resources.forced}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule fit:
     """For one method and a batch of data sets: make the fits that the store lacks, and score them."""
     input:
-        plan.inputs("fit"),
+        spec=plan.files("fit", "spec"),
+        data=plan.files("fit", "data"),
+        tuned=plan.files("fit", "tuned"),
+        kernels=plan.files("fit", "kernels"),
     output:
         f"{RESULTS}/{{study}}/fits/{{method}}/{{batch}}.json",
     log:
@@ -90,28 +96,32 @@ rule fit:
     priority: 1
     retries: plan.retries
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("fit"),
+        **plan.fitting("fit"),
     params:
-        command=plan.command("fit"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} {resources.tries_left} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} fit {input.spec:q} --data {input.data:q} --tuned {input.tuned:q}"
+        " --attempt {resources.attempt} --forced {resources.forced}"
+        " --output {output:q} >{log:q} 2>&1"
 
 
 rule summarise:
     """Gather a study's batches into one table."""
     input:
-        plan.inputs("summarise"),
+        spec=plan.files("summarise", "spec"),
+        batches=plan.files("summarise", "batches"),
     output:
         f"{RESULTS}/{{study}}/scores.parquet",
     log:
         f"{LOGS}/summarise/{{study}}.log",
     conda:
-        ENVIRONMENT
+        plan.environment
     resources:
-        **plan.resources("summarise"),
+        **plan.limits("summarise"),
     params:
-        command=plan.command("summarise"),
+        jobs=plan.command,
     shell:
-        "{params.command:q} --input {input:q} --output {output:q} >{log:q} 2>&1"
+        "{params.jobs:q} summarise {input.spec:q} --batches {input.batches:q}"
+        " --output {output:q} >{log:q} 2>&1"

@@ -7,17 +7,22 @@ for study in plan.study_targets():
         name:
             study
         input:
-            plan.inputs("study_target", study),
+            spec=plan.files("study_target", "spec", study),
+            scores=plan.files("study_target", "scores", study),
+            claims=plan.files("study_target", "claims", study),
+            tables=plan.files("study_target", "tables", study),
+            page=plan.files("study_target", "page", study),
         log:
             f"{LOGS}/study_target/{study}.log",
         retries: 0
         localrule: True
         conda:
-            ENVIRONMENT
+            plan.environment
         params:
-            command=plan.command("study_target", study),
+            jobs=plan.command,
         shell:
-            "{params.command:q} --input {input:q} 2>&1 | tee {log:q}"
+            "{params.jobs:q} show-study {input.spec:q} --scores {input.scores:q} --claims {input.claims:q} --page {input.page:q}"
+            " 2>&1 | tee {log:q}"
 
 
 rule unknown_target:

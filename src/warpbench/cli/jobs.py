@@ -1,109 +1,272 @@
-"""The workflow's jobs: python -m warpbench.cli.jobs SPEC [TRIES_LEFT] [--input …] [--output …]
+"""The subcommands that the workflow's rules call: python -m warpbench.cli.jobs fit SPEC --data …
 
 Each imports only what it needs, because a run starts hundreds of them.
 """
 
 import gc
 import os
-import pickle
-import resource
 import signal
 import sys
 import time
 import warnings
 from argparse import ArgumentParser, Namespace
-from inspect import signature
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, get_args
 
-from warpbench.core.errors import InputError, WarpbenchWarning, listing
+from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.files import write_text
-from warpbench.external.plugins import load
-from warpbench.methods import built_in
-from warpbench.study.run import records, supervision
+from warpbench.study.run.attempts import Attempt, Journal, run_name
+from warpbench.study.run.specs import (
+    Spec,
+    other_specs,
+    read_spec,
+    require_identity,
+    require_unchanged,
+)
+from warpbench.study.store.reuse import Forced, Reuse
 
-Spec = dict[str, Any]
-_NOTED = ("warpbench", "numpy", "scipy", "numba")
-# Each kind of job, and its function. That is given the entries of the spec that it names.
-_JOBS = {
-    "compile": "cli.jobs:warm_up",
-    "download": "datasets.download:download",
-    "simulate": "study.run.datasets:write_data",
-    "tune": "study.run.tuning:tune_experiment",
-    "fit": "study.run.running:run_batch",
-    "summarise": "study.store.scores:write_scores",
-    "table": "report.tables:write_table",
-    "figure": "report.drawing:write_figure",
-    "claims": "report.tables:write_claims",
-    "report": "report.page:write_report",
-    "study_target": "report.terminal:print_study",
-    "no_failures": "study.store.scores:require_no_failures",
-    "regression": "report.gate:check",
-    "renew_baseline": "report.gate:renew",
-}
+if TYPE_CHECKING:
+    from warpbench.study.config.model import Study
+
+# A subcommand is given the job's spec, and the arguments that name its files.
+Subcommand = Callable[[Spec, Namespace], None]
+_FILE_OPTIONS = ("data", "tuned", "batches", "scores", "claims", "page", "output")
 
 
-def warm_up(path: str, method: str) -> None:
-    """Compile a method's kernels."""
+def compile_kernels(spec: Spec, given: Namespace) -> None:
+    """Fill numba's cache with a method's kernels."""
     from warpbench import register, simulate
+    from warpbench.methods import built_in
 
     warnings.simplefilter("ignore", WarpbenchWarning)
+    method = spec["method"]
     curves = simulate("multimodal-peaks", n_curves=3, n_points=200).curves
     for parameters in built_in(method).warm_ups:
         register(curves, method=method, **parameters)
-    write_text(path, f"The kernels of {method} are in numba's cache.\n")
+    write_text(given.output[0], f"The kernels of {method} are in numba's cache.\n")
 
 
-def _make(spec: Spec) -> None:
-    """Run a job on the planned inputs and code alone, and record what made its outputs."""
-    making, outputs = spec["making"], spec["outputs"]
-    inputs, function = records.check_inputs(making), load(f"warpbench.{_JOBS[spec['kind']]}")
-    given = spec | making["origin"] | {"spec": spec, "path": outputs and outputs[0]}
-    notices = function(**{name: given[name] for name in signature(function).parameters}) or []
-    for notice in notices:
-        print(notice)
-    if outputs:
-        records.check_sources(making)
-        versions = {name: sys.modules[name].__version__ for name in _NOTED if name in sys.modules}
-        notes = {"units": spec.get("units"), "versions": versions, "notices": notices}
-        records.write(outputs, making["origin"], inputs=inputs, **notes)
+def download(spec: Spec, given: Namespace) -> None:
+    """Fetch and verify a published data set."""
+    from warpbench.datasets import downloads
+    from warpbench.datasets.download import download
+
+    name = spec["dataset"]
+    print(f"Downloading {name}. If this is interrupted, running again resumes it.", flush=True)
+    download(downloads()[name], given.output[0], spec["files"])
 
 
-def _check_rule(spec: Spec, told: Namespace) -> None:
-    """What Snakemake waits for and cleans up must be what the job reads and writes."""
-    reads = [path for outputs, _ in spec["making"]["inputs"].values() for path in outputs]
-    for planned, given in ((reads, told.input), (spec["outputs"], told.output)):
-        named = set(map(Path, planned if given is None else given))
-        if strays := [path for path in planned if Path(path) not in named]:
-            raise InputError(f"this rule does not name {listing(strays)}, which its job uses")
+def simulate(spec: Spec, given: Namespace) -> None:
+    """Draw or read an experiment's data sets."""
+    from warpbench.study.run.datasets import write_data
+
+    write_data(given.output[0], spec["source"], spec["identity"])
+
+
+def tune(spec: Spec, given: Namespace) -> None:
+    """Choose a method's parameters for an experiment."""
+    from warpbench.study.run.tuning import tune_experiment
+
+    tune_experiment(given.output[0], spec, _reuse(spec, given), _attempt(given))
+
+
+def fit(spec: Spec, given: Namespace) -> None:
+    """Fit and score a batch of data sets."""
+    from warpbench.study.run.running import run_batch
+
+    data = {Path(path).stem: path for path in given.data}
+    tuned = {Path(path).parent.name: path for path in given.tuned}
+    attempt = _attempt(given)
+    notes = run_batch(given.output[0], spec, data, tuned, _reuse(spec, given), attempt)
+    if notes:
+        text = "".join(f"note: {note}\n" for note in notes)
+        write_text(attempt.journal.path.with_suffix(".notes"), text)
+        print(text, end="")
+
+
+def summarise(spec: Spec, given: Namespace) -> None:
+    """Gather a study's batches into its scores."""
+    from warpbench.core.files import read_json
+    from warpbench.study.store.scores import write_scores
+
+    fits = []
+    for path in given.batches:
+        batch = read_json(path)
+        planned = spec["methods"][Path(path).parent.name]
+        require_identity(path, batch["identity"] if isinstance(batch, dict) else None, planned)
+        fits += batch["rows"]
+    notes = {key: spec[key] for key in ("families", "batch_seconds")}
+    write_scores(given.output[0], fits, spec["n_fits"], spec["identity"], notes)
+
+
+def table(spec: Spec, given: Namespace) -> None:
+    """Write a table."""
+    from warpbench.report.tables import write_table
+
+    (scores,) = _scores(spec, given).values()
+    write_table(spec["name"], _study(spec["study"]), scores, given.output, list(spec["as_found"]))
+
+
+def figure(spec: Spec, given: Namespace) -> None:
+    """Draw a figure. One that makes its own fits is given no scores."""
+    from warpbench.report.drawing import write_figure
+
+    scores = next(iter(_scores(spec, given).values()), "")
+    write_figure(spec["name"], _study(spec["study"]), scores, spec["seed"], given.output)
+
+
+def claims(spec: Spec, given: Namespace) -> None:
+    """Write the verdicts on the claims of some studies."""
+    from warpbench.report.tables import write_claims
+
+    write_claims(given.output[0], _studies(spec), _scores(spec, given), list(spec["as_found"]))
+
+
+def page(spec: Spec, given: Namespace) -> None:
+    """Write the page of a run, or of one study."""
+    from warpbench.report.page import write_report
+
+    write_report(
+        given.output[0],
+        _studies(spec),
+        _scores(spec, given),
+        spec["config"],
+        claims_file=Path(given.claims[0]),
+        alone=spec["alone"],
+        as_found=list(spec["as_found"]),
+    )
+
+
+def show_study(spec: Spec, given: Namespace) -> None:
+    """Print a study's verdicts and its main table."""
+    from warpbench.report.terminal import print_study
+
+    (name,) = _scores(spec, given)
+    print_study(name, _studies(spec), Path(given.page[0]), Path(given.claims[0]))
+
+
+def no_failures(spec: Spec, given: Namespace) -> None:
+    """Fail if any fit failed."""
+    from warpbench.study.store.scores import require_no_failures
+
+    require_no_failures(_scores(spec, given))
+
+
+def regression(spec: Spec, given: Namespace) -> None:
+    """Compare the scores with the baseline."""
+    from warpbench.report import gate
+
+    for path in spec["summaries"]:  # An earlier verdict must not outlive an error here.
+        Path(path).unlink(missing_ok=True)
+    (scores,) = _scores(spec, given).values()
+    gate.check(scores, spec)
+
+
+def renew_baseline(spec: Spec, given: Namespace) -> None:
+    """Accept the scores as the baseline."""
+    from warpbench.report import gate
+
+    (scores,) = _scores(spec, given).values()
+    gate.renew(scores, spec)
+
+
+SUBCOMMANDS: dict[str, Subcommand] = {
+    "compile": compile_kernels,
+    "download": download,
+    "simulate": simulate,
+    "tune": tune,
+    "fit": fit,
+    "summarise": summarise,
+    "table": table,
+    "figure": figure,
+    "claims": claims,
+    "page": page,
+    "show-study": show_study,
+    "no-failures": no_failures,
+    "regression": regression,
+    "renew-baseline": renew_baseline,
+}
+
+
+def _reuse(spec: Spec, given: Namespace) -> Reuse:
+    study_folder = Path(given.output[0]).parents[2]
+    return Reuse(study_folder, spec, run_name(), given.forced)
+
+
+def _attempt(given: Namespace) -> Attempt:
+    return Attempt(Journal.of(given.spec), given.attempt)
+
+
+def _scores(spec: Spec, given: Namespace) -> dict[str, str]:
+    """Each study's file of scores, once it is known to be the planned one."""
+    if not given.scores:
+        return {}
+    from warpbench.study.store.provenance import read_provenance
+
+    paths = {Path(path).parent.name: path for path in given.scores}
+    for study, path in paths.items():
+        if study not in spec["as_found"]:
+            require_identity(path, read_provenance(path)["identity"], spec["scores"][study])
+    return paths
+
+
+def _study(described: Spec) -> "Study":
+    from warpbench.study.config.model import Study
+
+    return Study.model_validate(described)
+
+
+def _studies(spec: Spec) -> dict[str, "Study"]:
+    return {name: _study(described) for name, described in spec["studies"].items()}
+
+
+def _arguments() -> Namespace:
+    parser = ArgumentParser(description="Run one job of the workflow.")
+    parser.add_argument("subcommand", choices=SUBCOMMANDS)
+    parser.add_argument("spec")
+    for option in _FILE_OPTIONS:
+        parser.add_argument(f"--{option}", nargs="*", default=[], metavar="FILE")
+    parser.add_argument("--attempt", type=int, default=1)
+    parser.add_argument("--forced", choices=get_args(Forced), default="no")
+    return parser.parse_args()
+
+
+def _run(given: Namespace) -> None:
+    """Run a job on the planned code and data alone."""
+    spec = read_spec(given.spec)
+    require_unchanged(spec["sources"])
+    SUBCOMMANDS[given.subcommand](spec, given)
+    if given.output:
+        require_unchanged(spec["sources"])
+    Journal.of(given.spec).clear()
+    # Should one of these be planned again, it is written anew, and so is newer than the outputs.
+    for other in other_specs(given.spec):
+        other.unlink(missing_ok=True)
+
+
+def _peak_megabytes() -> int:
+    """The most memory that this process has held, plus that of its largest child."""
+    from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
+
+    peak = getrusage(RUSAGE_SELF).ru_maxrss + getrusage(RUSAGE_CHILDREN).ru_maxrss
+    return peak // (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def main() -> None:
     """Run one job on one thread, and end its log with what it cost."""
-    signal.signal(
-        signal.SIGINT, signal.SIG_DFL
-    )  # Finished fits are kept, so Ctrl-C may just end it.
+    # Finished fits and downloaded files are kept, so Ctrl-C may just end the job.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    parser = ArgumentParser()
-    parser.add_argument("spec", type=Path)
-    parser.add_argument("tries_left", type=int, nargs="?", default=0)
-    parser.add_argument("--input", nargs="*")
-    parser.add_argument("--output", nargs="*")
-    start, told = time.perf_counter(), parser.parse_args()
-    spec, supervision.may_give_up = pickle.loads(told.spec.read_bytes()), told.tries_left > 0
+    start = time.perf_counter()
     try:
-        _check_rule(spec, told)
-        _make(spec)
+        _run(_arguments())
     except InputError as error:
         sys.exit(f"error: {error}")
-    peak = max(
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
-    seconds, cpu = time.perf_counter() - start, sum(os.times()[:4])
-    print(f"done in {seconds:.2f} s, with at most {megabytes} MB and {cpu:.2f} s of CPU")
+    seconds = time.perf_counter() - start
+    cpu = sum(os.times()[:4])
+    print(f"done in {seconds:.2f} s, with at most {_peak_megabytes()} MB and {cpu:.2f} s of CPU")
 
 
 if __name__ == "__main__":

@@ -254,6 +254,16 @@ def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> No
     print(f"The workflow is in {folder}. Run it there with: snakemake --cores all")
 
 
+@app.command()
+def upgrade(folder: Annotated[Path, Argument(help="A folder that init made.")]) -> None:
+    """Bring a workflow FOLDER of an earlier release up to this one. Its config and results stay."""
+    from warpbench.cli import scaffold
+
+    for path in scaffold.upgrade(folder):
+        print(f"Kept as {path}")
+    print(f"{folder} now runs the installed workflow. Copy any rules of your own to its Snakefile.")
+
+
 def _one_line(kind: str, message: object) -> str:
     """Text from a user's file must not move the terminal's cursor."""
     return f"{kind}: " + "".join(c if c.isprintable() else " " for c in str(message)).strip()

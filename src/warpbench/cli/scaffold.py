@@ -1,4 +1,4 @@
-"""`warpbench init`: a copy of the workflow, for use outside the repository."""
+"""`warpbench init` and `upgrade`: a workflow folder, for use outside the repository."""
 
 import shutil
 from base64 import urlsafe_b64encode
@@ -10,14 +10,22 @@ from pathlib import Path
 from platform import python_version
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
-
 from warpbench import __version__
 from warpbench.core.errors import InputError, listing
+from warpbench.sources.libraries import with_requirements
+from warpbench.sources.package import PACKAGE, workflow_folder
 
-_PARTS = ("Snakefile", "config", "envs/environment.yaml", "examples", "profiles", "workflow")
-_PACKAGE = Path(__file__).resolve().parents[1]
+# What a folder gets. Its Snakefile includes the rules from the installed package.
+_PARTS = (
+    "Snakefile",
+    "config",
+    "envs/environment.yaml",
+    "examples",
+    "profiles",
+    "workflow/profiles",
+)
+# What an upgrade renews.
+_OF_THE_RELEASE = ("Snakefile", "envs/environment.yaml", "envs/lock.txt")
 _WHEEL = f"envs/warpbench-{__version__}-py3-none-any.whl"
 # The libraries of these extras are locked too, if they are installed.
 _EXTRAS = {"real", "peers"}
@@ -44,14 +52,15 @@ def lay_down(folder: Path) -> None:
     """Copy the workflow into `folder`, without overwriting anything."""
     if taken := [part for part in _PARTS if (folder / part).exists()]:
         raise InputError(f"{folder} already has {listing(taken)}; choose a new folder")
-    for name, file in _workflow_files():
+    for name, file in _files(workflow_folder(), *_PARTS):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, folder / name)
 
 
 def add_environment(folder: Path) -> None:
     """Add a lock of the installed libraries, warpbench itself, and a README, unless they are there."""
-    lock = "".join(f"{name}=={version}\n" for name, version in sorted(_installed().items()))
+    libraries = with_requirements("warpbench", _EXTRAS) - {"warpbench"}
+    lock = "".join(f"{name}=={metadata.version(name)}\n" for name in sorted(libraries))
     readme = "REPRODUCING.md" if (folder / "README.md").exists() else "README.md"
     for name, text in (("envs/lock.txt", lock), (readme, _README)):
         with suppress(FileExistsError), (folder / name).open("x", encoding="utf-8") as file:
@@ -61,10 +70,26 @@ def add_environment(folder: Path) -> None:
             wheel.writestr(name, content)
 
 
-def _workflow_files() -> Iterator[tuple[str, Path]]:
-    # A wheel carries the workflow beside the package; a checkout has it at its top.
-    shipped = _PACKAGE.with_name("warpbench_workflow")
-    return _files(shipped if shipped.is_dir() else _PACKAGE.parents[1], *_PARTS)
+def upgrade(folder: Path) -> list[Path]:
+    """Give a folder the Snakefile and the lock of this release. Returns the files that were set aside."""
+    if not (folder / "Snakefile").is_file() or not (folder / "config/config.yaml").is_file():
+        raise InputError(
+            f"{folder} is no workflow folder: it needs a Snakefile and config/config.yaml"
+        )
+    if (folder / _WHEEL).exists() or folder.resolve() == workflow_folder():
+        raise InputError(f"{folder} is a folder of warpbench {__version__} already")
+    present = [folder / name for name in _OF_THE_RELEASE if (folder / name).exists()]
+    set_aside = [path.with_name(f"{path.name}.before-{__version__}") for path in present]
+    taken = [path for path in set_aside if path.exists()]
+    if taken:
+        raise InputError(f"{taken[0]} is in the way; move it, and run this again")
+    for path, new_path in zip(present, set_aside, strict=True):
+        path.rename(new_path)
+    (folder / "envs").mkdir(exist_ok=True)
+    for name in ("Snakefile", "envs/environment.yaml"):
+        shutil.copyfile(workflow_folder() / name, folder / name)
+    add_environment(folder)
+    return set_aside
 
 
 def _files(root: Path, *parts: str) -> Iterator[tuple[str, Path]]:
@@ -74,27 +99,12 @@ def _files(root: Path, *parts: str) -> Iterator[tuple[str, Path]]:
                 yield file.relative_to(root).as_posix(), file
 
 
-def _installed() -> dict[str, str]:
-    """The version of each library that warpbench needs, directly or not."""
-    versions, seen, waiting = {}, set(), [("warpbench", extra) for extra in ("", *_EXTRAS)]
-    while waiting:
-        name, extra = wanted = waiting.pop()
-        if wanted in seen:
-            continue
-        seen.add(wanted)
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
-            for needed in map(Requirement, metadata.requires(name) or []):
-                if not needed.marker or needed.marker.evaluate({"extra": extra}):
-                    waiting += [(canonicalize_name(needed.name), e) for e in ("", *needed.extras)]
-    return {name: version for name, version in versions.items() if name != "warpbench"}
-
-
 def _wheel_contents() -> dict[str, bytes]:
     """The code that is running, as a wheel. A folder cannot rely on any index to have this version."""
     installed, info = metadata.distribution("warpbench"), f"warpbench-{__version__}.dist-info"
-    files = {name: file.read_bytes() for name, file in _files(_PACKAGE.parent, "warpbench")}
-    files |= {f"warpbench_workflow/{name}": file.read_bytes() for name, file in _workflow_files()}
+    files = {name: file.read_bytes() for name, file in _files(PACKAGE.parent, "warpbench")}
+    for name, file in _files(workflow_folder(), *_PARTS, "workflow"):
+        files[f"warpbench_workflow/{name}"] = file.read_bytes()
     for name in ("METADATA", "WHEEL", "entry_points.txt", "licenses/LICENSE"):
         files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()
     lines = [

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from threading import Event, Thread
 
 from warpbench.core import progress
+from warpbench.core.progress import duration
 
 # What is going on, and the share of it that is done, if that is known.
 Status = tuple[str, float | None]
@@ -53,15 +54,6 @@ def showing_progress(title: str) -> Iterator[None]:
 
     with showing(lambda: (title, share), patience=PATIENCE), progress.watching(note):
         yield
-
-
-def duration(seconds: float) -> str:
-    """A time in the unit that suits it."""
-    if seconds < 90:
-        return f"{max(seconds, 1):.0f} s"
-    if seconds < 5400:
-        return f"{seconds / 60:.0f} min"
-    return f"{seconds / 3600:.1f} h"
 
 
 def _description(title: str, share: float | None, seconds: float) -> str:

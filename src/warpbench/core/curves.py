@@ -54,7 +54,6 @@ class Curves:
     time_name: str = "t"
     own_points: tuple[tuple[Array, Array], ...] | None = None
     calendar: Calendar | None = None
-    # Older pickles lack later fields, and fall back on these defaults.
     observed: Array | None = None
     channels: tuple[str, ...] = ()
     groups: tuple[str, ...] | None = None

@@ -5,6 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+OLD_FOLDER = (
+    "error: this workflow folder is from before warpbench 0.3.0. Run `warpbench upgrade .` in it once; "
+    "its config and results stay as they are."
+)
+
 
 class InputError(ValueError):
     """Curves, a file, a parameter or a config that cannot be used. The message names the cause."""

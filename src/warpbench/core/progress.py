@@ -40,3 +40,12 @@ def part(index: int, count: int) -> Iterator[None]:
     with watching(outer and (lambda done, total: outer(index + done / total, count))):
         yield
     step(index + 1, count)
+
+
+def duration(seconds: float) -> str:
+    """A time in the unit that suits it."""
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"

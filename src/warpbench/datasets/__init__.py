@@ -19,6 +19,7 @@ class Dataset(Declaration):
 
     If its records are fitted in groups, the module also has groups(folder, *, options), which lists
     those in a folder, or with None in the download. The loader then takes one group as `records`.
+    If it also has files(records, *, parameters), only the files which that names are downloaded.
 
     Attributes:
         credit: Who made the data and their marks, and the licence.

@@ -1,7 +1,7 @@
 """Fetching a published data set, and checking a folder against its checksums."""
 
 import fnmatch
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import lru_cache, partial
@@ -17,8 +17,11 @@ from warpbench.datasets import Dataset, published
 _CONNECTIONS, _RETRIES, _TIMEOUT_SECONDS = 4, 2, 30
 
 
-def download(dataset: Dataset, path: str | Path) -> None:
-    """Fetch what the folder of `path` lacks or has damaged, and then write `path` to say so."""
+def download(dataset: Dataset, path: str | Path, files: Collection[str] | None = None) -> None:
+    """Fetch what the folder of `path` lacks or has damaged, and then write `path` to say so.
+
+    Only the named `files` are fetched, or by default all.
+    """
     folder = Path(path).parent
     pooch.get_logger().setLevel("WARNING")
     source = pooch.Pooch(folder, dataset.url, dict(dataset.checksums), retry_if_failed=_RETRIES)
@@ -28,7 +31,9 @@ def download(dataset: Dataset, path: str | Path) -> None:
             write_text(folder / dataset.listing, dataset.own_listing.read_text())
         elif dataset.listing:
             fetch(dataset.listing)
-        source.registry = _checksums(dataset, folder)
+        checksums = _checksums(dataset, folder)
+        wanted = checksums if files is None else {*files, *dataset.checksums}
+        source.registry = {name: value for name, value in checksums.items() if name in wanted}
         for name in source.registry:  # Threads that each made a folder would collide.
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with ThreadPoolExecutor(_CONNECTIONS) as pool:
@@ -36,8 +41,9 @@ def download(dataset: Dataset, path: str | Path) -> None:
                 Path(file).chmod(0o644)  # pooch leaves a file to its owner alone.
     except (OSError, ValueError) as error:
         raise InputError(
-            f"{dataset.name} could not be downloaded from {dataset.url} ({error}). Put its files into "
-            f"{folder.resolve()}, laid out as they are there, and run again. Or name a folder that has "
+            f"{dataset.name} could not be downloaded from {dataset.url} ({error}). Running again "
+            f"resumes the download. Put its files into {folder.resolve()} if you have them, laid out "
+            f"as they are there. Or name a folder that has "
             f"it, whole or in part: --config {dataset.name}=FOLDER. Or go without: {dataset.name}=False"
         ) from None
     write_text(path, f"All {len(source.registry)} files match their checksums.\n")

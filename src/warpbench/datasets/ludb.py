@@ -41,6 +41,15 @@ def groups(folder: Path | None, *, first: Count = 1, last: Count = _RECORDS) -> 
     return [chosen[k * size // count : (k + 1) * size // count] for k in range(count)]
 
 
+def files(records: Iterable[int], *, lead: str = "II", n_leads: int = 1) -> list[str]:
+    """The files of the download that `beats` reads: the signals, and the marks of one lead."""
+    return [name for number in records for name in _record_files(f"data/{number}", lead)]
+
+
+def _record_files(stem: str, lead: str) -> list[str]:
+    return [f"{stem}.{ending}" for ending in ("hea", "dat", lead.lower())]
+
+
 @Dataset(
     credit="LUDB, heartbeats marked by cardiologists: Kalyakulina et al. (2020), PhysioNet, ODC-By 1.0",
     provides=("marks",),
@@ -103,7 +112,7 @@ def _read(folder: Path, number: int, lead: str) -> tuple[Array, Any]:
     except ModuleNotFoundError:
         raise InputError("reading LUDB needs wfdb: pip install 'warpbench[real]'") from None
     name = f"{_prefix(folder)}{number}"
-    verify("ludb", folder, [f"{name}.{end}" for end in ("hea", "dat", lead.lower())])
+    verify("ludb", folder, _record_files(name, lead))
     stem = str(folder.resolve() / name)
     with parsing(f"record {number} in {folder} cannot be read"):
         record, notes = wfdb.rdrecord(stem), wfdb.rdann(stem, lead.lower())

@@ -9,8 +9,6 @@ from typing import Any
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.methods import built_in
-from warpbench.sources import imports
-from warpbench.sources.moved import MOVED
 
 PLUGIN_PREFIX = "warpbench_plugin_"
 _folders: set[str] = set()
@@ -23,13 +21,7 @@ def split(reference: str) -> tuple[str, str]:
         raise InputError(f"write a function as file.py:name or module:name, not {reference!r}")
     if home.endswith(".py") and not Path(home).is_file():
         raise InputError(f"there is no file {home!r}")
-    return MOVED.get(home, home), name
-
-
-def files_of(reference: str) -> list[Path]:
-    """The source files whose change should rerun this function: its own, and those it imports."""
-    home, _ = split(reference)
-    return imports.from_file(Path(home)) if home.endswith(".py") else imports.from_module(home)
+    return home, name
 
 
 @cache

@@ -23,7 +23,7 @@ from llvmlite import binding
 from platformdirs import user_cache_dir
 
 import warpbench
-from warpbench.sources.imports import module_file, source_files
+from warpbench.sources.package import PACKAGE, package_files
 
 try:
     from numba.core.caching import CompileResultCacheImpl, FunctionCache
@@ -34,6 +34,8 @@ except ImportError:  # These are private to numba. Without them, `kernel` has no
 Function = TypeVar("Function", bound=Callable[..., Any])
 # No kernel is passed as a C callback, and the wrapper for that takes time to compile.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A kernel outside `numerics` may import from these folders, and from its own.
+_BELOW_KERNELS = ("numerics", "core", "methods/shared")
 _announcing = False
 _troubles: set[str] = set()
 
@@ -77,7 +79,8 @@ class _Locator:
 
     def get_source_stamp(self) -> Any:
         # The folder's name holds the hash of our source, wherever and whenever that was installed.
-        return bool(module_file(self._function.__module__)) or Path(self._py_file).read_bytes()
+        file = Path(self._py_file)
+        return file.resolve().is_relative_to(PACKAGE) or file.read_bytes()
 
     def get_disambiguator(self) -> str:
         return str(self._function.__code__.co_firstlineno)
@@ -141,6 +144,12 @@ def _warn(trouble: str) -> None:
 
 
 @cache
+def _checksum(folder: str) -> bytes:
+    sources = (path.read_bytes() for path in package_files(f"{folder}/**/*.py"))
+    return sha256(b"".join(sources)).digest()
+
+
+@cache
 def _cache_folder(module: str) -> Path:
     """Where the kernels of `module` are kept."""
     target = (
@@ -149,7 +158,10 @@ def _cache_folder(module: str) -> Path:
         os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten(),
     )
     digest = sha256(repr(target).encode())
-    for path in source_files(module, lazy=False):
-        digest.update(path.read_bytes())
+    # numba would miss an edit to a helper or a constant that a kernel imports.
+    own_folder = module.removeprefix("warpbench.").partition(".")[0]
+    folders = ["numerics"] if own_folder == "numerics" else [*_BELOW_KERNELS, own_folder]
+    for folder in folders:
+        digest.update(_checksum(folder))
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("warpbench"))
     return root / f"{module}-{digest.hexdigest()[:16]}"

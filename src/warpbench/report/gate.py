@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from textwrap import indent
 from typing import Any
 
@@ -20,12 +19,10 @@ _CAUSES = "Changed since the baseline"
 _TEST_NAME = "{experiment} {parameters} {settings} replicate {replicate}"
 
 
-def check(spec: Mapping[str, Any]) -> None:
+def check(scores: str, spec: Mapping[str, Any]) -> None:
     """Compare the scores with the baseline, write the summaries, and fail if any differ."""
     baseline, (junit, markdown) = spec["baseline"], spec["summaries"]
-    for path in (junit, markdown):  # An earlier verdict must not outlive an error here.
-        Path(path).unlink(missing_ok=True)
-    now, then = read_scores(spec["scores"]), regression.read_baseline(baseline)
+    now, then = read_scores(scores), regression.read_baseline(baseline)
     compared = regression.compare_scores(now, then, spec["tolerances"], spec["only_methods"])
     methods = compared.loc[compared["change"] != "kept", "method"].tolist()
     code = {method: files for method, files in spec["code"].items() if method in methods}
@@ -41,10 +38,10 @@ def check(spec: Mapping[str, Any]) -> None:
     print(f"All {len(compared)} scores match {baseline}.")
 
 
-def renew(spec: Mapping[str, Any]) -> None:
+def renew(scores: str, spec: Mapping[str, Any]) -> None:
     """Accept the scores as the baseline."""
     baseline, only = spec["baseline"], spec["only_methods"]
-    regression.renew_baseline(baseline, read_scores(spec["scores"]), only)
+    regression.renew_baseline(baseline, read_scores(scores), only)
     regression.note_origin(baseline, spec["environment"], spec["code"], whole=not only)
     print(f"Wrote {baseline} and {regression.origin_file(baseline)}.")
 

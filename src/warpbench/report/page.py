@@ -17,8 +17,9 @@ from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
 from warpbench.study.analysis.standings import OFTEN
-from warpbench.study.config.model import Config, Study
-from warpbench.study.store.scores import FIT_KEYS, failures, origin_of, read_making, read_scores
+from warpbench.study.config.model import Study
+from warpbench.study.store.provenance import origin_of, read_provenance
+from warpbench.study.store.scores import FIT_KEYS, failures, read_scores
 
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
 # Where a PNG file's header keeps the width in pixels.
@@ -35,11 +36,11 @@ def write_report(
     as_found: Sequence[str] = (),
 ) -> None:
     """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
-    makers = sorted({line for file in scores.values() for line in read_making(file)["by"]})
+    makers = sorted({line for file in scores.values() for line in read_provenance(file)["by"]})
     origins = {name: origin_of(scores[name]) for name in as_found}
+    results = next((Path(file).parents[1] for file in scores.values()), Path())
     path, scores = Path(path), {name: read_scores(file) for name, file in scores.items()}
     claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
-    results = Path(config.get("results", Config().results))
     simulated, real = scores.get("benchmark"), scores.get("real")
     experiments = (e for study in studies.values() for e in study.experiments.values())
     write_page(

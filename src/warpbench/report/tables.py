@@ -17,7 +17,8 @@ from warpbench.study.analysis.harm import harm
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
-from warpbench.study.store.scores import origin_of, read_scores, select, summarise
+from warpbench.study.store.provenance import origin_of
+from warpbench.study.store.scores import read_scores, select, summarise
 
 
 def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:

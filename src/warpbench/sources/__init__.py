@@ -1,1 +1,1 @@
-"""Reading source files without running them: what they import, and what they declare."""
+"""Source files, read without running them: what they import, and whether they have changed."""

@@ -1,17 +1,14 @@
 """Config, and the plan that follows from it."""
 
-from functools import cache
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, planned
 
 import warpbench as wb
 from warpbench.cli.scaffold import lay_down
-from warpbench.methods import built_in
 from warpbench.study.config import documents
 from warpbench.study.config.seeds import replicate_seed
-from warpbench.study.run.plan import JobGraph
 
 HUGE = {"n_curves": list(range(200)), "n_points": list(range(200))}
 
@@ -25,7 +22,7 @@ def plan(tmp_path, monkeypatch):
         Path("mine.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
         files = [Path("config/config.yaml"), Path("mine.yaml")]
         # Snakemake lists the files from the command line first, though they are merged last.
-        return JobGraph(documents.merged(*map(documents.read, files)), files[::-1])
+        return planned(documents.merged(*map(documents.read, files)), files[::-1])
 
     return plan
 
@@ -119,7 +116,7 @@ def test_a_mistake_in_a_study_names_its_file(plan):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_scientific_notation_is_a_number(plan, encoding):
     added = plan("methods: {m: {method: elastic, params: {penalty: 1e-4}}}".encode(encoding))
-    assert added.job("fit", ["benchmark", "m", "0"]).spec["method"]["params"] == {"penalty": 0.0001}
+    assert added.job("fit", "benchmark", "m", "0").spec["method"]["params"] == {"penalty": 0.0001}
 
 
 def test_a_seed_depends_on_names_and_values_only():
@@ -135,27 +132,6 @@ def test_a_seed_depends_on_names_and_values_only():
     assert same not in [replicate_seed(*arguments) for arguments in others]
 
 
-@cache
-def default_plan():
-    return JobGraph(documents.read(ROOT / "config/config.yaml") | {"results": "nowhere"}, home=ROOT)
-
-
-@pytest.mark.parametrize("method", wb.method_names())
-def test_a_methods_source_is_an_input_of_its_own_fits_only(method):
-    stem = str(ROOT.joinpath("src", *built_in(method).module.split(".")))
-    jobs = [job for key, job in default_plan().jobs.items() if key[0] == "fit"]
-    users = {
-        job.spec.get("method", {}).get("method")
-        for job in jobs
-        if any(
-            path.startswith(stem)
-            for path in set(job.sources).difference(*(data.sources for data in job.parents))
-        )
-    }
-    builds_on = {"landmark": {"continuous"}, "structural-expectation": {None}}.get(method, set())
-    assert {method} <= users <= {method, "auto", *builds_on}
-
-
 def test_a_users_source_may_not_take_the_name_of_ours(plan):
     Path("mine.csv").write_text("t,a,b\n0,0,1\n1,1,2\n2,0,1\n3,0,0\n")
     with pytest.raises(wb.InputError, match="'spectra' is taken"):
@@ -163,10 +139,18 @@ def test_a_users_source_may_not_take_the_name_of_ours(plan):
 
 
 def test_only_the_real_sets_that_are_wanted_and_not_bundled_are_downloaded(plan):
-    assert not [job for job in plan().jobs.values() if job.key[0] == "simulate" and job.after]
-    graph = plan((ROOT / "config/real.yaml").read_text() + "piano: false")
-    waiting = {key[2] for key, job in graph.jobs.items() if key[0] == "simulate" and job.after}
+    def downloading(planner):
+        return {one.name for one in planner.study("real").data if one.job.inputs["download"]}
+
+    assert not downloading(plan())
+    waiting = downloading(plan((ROOT / "config/real.yaml").read_text() + "piano: false"))
     assert waiting == {"records-1-100", "records-101-200", "birdsong", "sniff"}
+
+
+def test_of_ludb_only_the_records_and_leads_in_use_are_downloaded(plan):
+    text = "overrides: {real: {experiments: {few: {ludb: {last: 2}, grid: {lead: [II, aVR]}}}}}"
+    files = plan(text).job("download", "ludb").spec["files"]
+    assert files == [f"data/{n}.{end}" for n in (1, 2) for end in ("avr", "dat", "hea", "ii")]
 
 
 def test_a_scenario_has_one_family(plan):

@@ -5,16 +5,16 @@ import pytest
 import warpbench as wb
 from warpbench.study.config.methods import Method
 from warpbench.study.run.evaluation import evaluate
-from warpbench.study.store.trials import Reuse, Trial
+from warpbench.study.store.reuse import Reuse
+from warpbench.study.store.trials import Trial
 
 METHOD = Method(method="landmark").model_dump()
 
 
 def sync(folder, sample, **metrics):
     trial = Trial("e", 0, 0, {}, {}, "family", {name: (name, f) for name, f in metrics.items()})
-    entry = evaluate(
-        Reuse({"store": folder, "method": METHOD}), METHOD, trial, sample, 0, lambda: None
-    )
+    reuse = Reuse(folder, {"name": "m", "version": "v", "method": METHOD, "retry": None}, "a-run")
+    entry = evaluate(reuse, METHOD, trial, sample, 0, lambda: None)
     return entry["scores"].get("sync", {}).get("sync")
 
 

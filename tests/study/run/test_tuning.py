@@ -2,10 +2,12 @@ import json
 
 import numpy as np
 import pytest
+from helpers import planned
 
 import warpbench as wb
-from warpbench.study.config.methods import Method
+from warpbench.study.run.attempts import Attempt, Journal
 from warpbench.study.run.tuning import tune_experiment
+from warpbench.study.store.reuse import Reuse
 
 SAMPLES = [wb.simulate("gaussian-bumps", seed=seed, n_curves=4) for seed in range(3)]
 SLIDER = """
@@ -46,11 +48,14 @@ def test_a_choice_on_the_edge_of_its_grid_is_flagged(shares, edge):
 def tune_job(folder, shares):
     (folder / "slider.py").write_text(SLIDER)
     search = {"grid": {"share": shares}, "minimise": "warp_rmse", "data_sets": 2}
-    method = Method(function=f"{folder}/slider.py:slide", tune=search, timeout=3).model_dump()
-    source = {"scenario": "gaussian-bumps", "params": {"n_curves": 4}, "grid": {}, "seed": 0}
-    part = {"source": source, "origin": "", "params": {}, "metrics": {"warp_rmse": ("", None)}}
-    spec = {"method": method, "experiments": {"e": part}, "store": folder / "fits", "limits": {}}
-    tune_experiment(folder / "tuned.json", spec)
+    method = {"function": f"{folder}/slider.py:slide", "tune": search, "timeout": 3}
+    bumps = {"scenario": "gaussian-bumps", "params": {"n_curves": 4}}
+    experiments = {"e": bumps | {"methods": ["m"], "metrics": []}}
+    study = {"title": "", "methods": {"m": method}, "experiments": experiments}
+    planner = planned({"studies": ["s"], "overrides": {"s": study}, "regression": {"study": "s"}})
+    spec = planner.job("tune", "s", "e", "m").spec
+    attempt = Attempt(Journal(folder / "journal"))
+    tune_experiment(folder / "tuned.json", spec, Reuse(folder, spec, "a-run"), attempt)
     return json.loads((folder / "tuned.json").read_text())[0]
 
 

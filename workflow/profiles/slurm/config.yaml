@@ -1,5 +1,5 @@
 # snakemake --profile workflow/profiles/slurm
-# Needs the `slurm` extra. Add --slurm-account and a slurm_partition resource if your site wants them.
+# Needs the `slurm` extra.
 executor: slurm
 jobs: 100
 latency-wait: 60
@@ -8,12 +8,11 @@ keep-going: true
 # Each job's time and memory follow from its work, and double with each attempt; see docs/clusters.md.
 retries: 3
 
-# A scheduler takes seconds to start a job, so fits are batched into minutes, unless the config says otherwise.
-resources:
-  batch_seconds: 300
-
-# For rules of your own. Snakemake would ask for 50 GB of disk.
 default-resources:
+  # If your site wants an account or a partition, name them here.
+  # slurm_account: my-account
+  # slurm_partition: my-partition
+  # For rules of your own. Snakemake would ask for 50 GB of disk.
   mem_mb: 1000
   runtime: 10
   disk_mb: 200

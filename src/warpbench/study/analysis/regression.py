@@ -12,7 +12,6 @@ import pandas as pd
 from warpbench.core.errors import InputError, listing
 from warpbench.core.files import damaged, write_text
 from warpbench.metrics import known_metrics
-from warpbench.sources.imports import SOURCE_ROOT, is_ours
 from warpbench.study.store.scores import FIT_KEYS, failures, require_format
 
 FORMAT = 1
@@ -130,5 +129,5 @@ def _origin(baseline: str) -> dict[str, Any]:
 
 
 def _portable(path: str) -> str:
-    """A file's name within the package, or else from the working folder."""
-    return Path(os.path.relpath(path, SOURCE_ROOT if is_ours(path) else None)).as_posix()
+    """A file's name from the working folder. Ours are given as "warpbench/…", and stay so."""
+    return Path(os.path.relpath(path)).as_posix()

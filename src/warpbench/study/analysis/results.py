@@ -20,8 +20,9 @@ from warpbench.study.analysis.contrasts import contrasts, lacks
 from warpbench.study.config.seeds import canonical
 from warpbench.study.run.datasets import StoredData, agree, checksum
 from warpbench.study.store import packing
-from warpbench.study.store.files import Store
-from warpbench.study.store.scores import FIT_KEYS, read_making, read_scores, select, spread
+from warpbench.study.store.files import Store, part_name
+from warpbench.study.store.provenance import read_provenance
+from warpbench.study.store.scores import FIT_KEYS, read_scores, select, spread
 
 
 class Results:
@@ -33,7 +34,7 @@ class Results:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path, self._rows, making = path, read_scores(str(path)), read_making(str(path))
+        self.path, self._rows, making = path, read_scores(str(path)), read_provenance(str(path))
         self.release: str = making["release"]
         self._kept = {tuple(names): place for names, place in making["fits"]}
 
@@ -86,13 +87,15 @@ class Results:
             )
             raise InputError(f"{self.path} does not lead to this fit: {why}")
         (version, family, cell, _), folder = place, self.path.parent
-        store = Store(folder / "fits" / row["method"] / version)
+        whole = folder / "fits" / row["method"] / version
+        part = whole / part_name(int(row["replicate"]))
+        store = Store(part if part.is_dir() else whole)  # Release 0.2.0 kept all in one folder.
         entry = store.entries.get(f"{family}/{int(row['replicate'])}", {})
         own = select(self._rows, {key: row[key] for key in FIT_KEYS})
         if len(own) and own["failure"].notna().all():
             raise InputError(f"this fit failed: {own['failure'].iloc[0]}")
         data, packed = folder / "data" / f"{row['experiment']}.npz", store.packed(entry)
-        if not entry or ("place" in entry and not packed):
+        if "scores" not in entry or ("place" in entry and not packed):
             advice = "run snakemake with --forcerun fit"
             raise InputError(f"{store.folder} is gone or damaged; {advice}")
         if not data.is_file():

@@ -28,7 +28,8 @@ class Source(Section):
     @classmethod
     def _takes_a_data_set_as_a_key(cls, given: Any) -> Any:
         """`NAME: {options}` is short for `dataset: NAME` with those `options`."""
-        for name in published().keys() & given if isinstance(given, dict) else ():
+        other_keys = given.keys() - cls.model_fields.keys() if isinstance(given, dict) else ()
+        for name in [key for key in other_keys if key in published()]:
             options, given = given[name], {k: v for k, v in given.items() if k != name}
             if options is not None and given.get("dataset"):
                 raise ValueError(f"give either dataset or {name}")
@@ -37,8 +38,13 @@ class Source(Section):
 
     @property
     def published(self) -> Dataset | None:
-        """The data set, if it declares itself."""
-        return published().get(self.dataset or "")
+        """The data set, if it is a registered one."""
+        return published().get(self.dataset) if self.dataset else None
+
+    @property
+    def needs_download(self) -> bool:
+        """Whether it is a data set that is not bundled, and for which the config names no folder."""
+        return bool(self.published and self.published.url and not self.options["folder"])
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

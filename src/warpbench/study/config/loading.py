@@ -20,9 +20,8 @@ from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import SOURCES, Method
 from warpbench.study.config.model import Config, Study
-from warpbench.study.config.section import found
+from warpbench.study.config.places import STUDY_FOLDER, found, study_names
 
-STUDY_FOLDER = Path("config/studies")
 _STUDY_LISTS = ("studies", "extra_studies", "overrides")
 _ADDITIONS = ("methods", "scenarios", "datasets")
 _OF_EVERY_METHOD = ("reference", "cyclic", "screen")
@@ -47,7 +46,7 @@ def load(
     for section in (config.regression, *config.metrics.values()):
         section.resolve(home)
 
-    available = study_names(config, home)
+    available = study_names(config.overrides, home)
     mentions: dict[Key, Iterable[str]] = {(key,): getattr(config, key) for key in _STUDY_LISTS}
     mentions["regression", "study"] = [config.regression.study]
     for group in (*_ADDITIONS, "metrics"):
@@ -65,13 +64,6 @@ def load(
         with _at(origins, "only_methods"):
             _require("method", [name], sorted(running))
     return config, studies
-
-
-def study_names(config: Config, home: Path) -> list[str]:
-    """The studies that have a file, or that the config writes out in its `overrides`."""
-    folders = (STUDY_FOLDER, home / STUDY_FOLDER)
-    written = {path.stem for folder in folders for path in folder.glob("*.yaml")}
-    return sorted(written | {name for name, own in config.overrides.items() if "title" in own})
 
 
 def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
@@ -181,11 +173,13 @@ def _size(grid: Mapping[str, Sequence[Any]]) -> int:
     return cells
 
 
-def _check_method(method: Method, parameters: Iterable[str]) -> None:
+def _check_method(method: Method, parameters: Collection[str]) -> None:
     if method.function:
         plugins.split(method.function)
     _require_files(method.depends_on)
     if method.method:
+        _require("method", [method.method], method_names())
+    if method.method and parameters:  # Only then is the method imported.
         valid = [*keywords(built_in(method.method).function), *_OF_EVERY_METHOD]
         _require(f"parameter of {method.method}:", parameters, valid)
 

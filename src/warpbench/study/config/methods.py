@@ -4,7 +4,6 @@ from typing import Any, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
-from warpbench.methods import built_in, method_names
 from warpbench.study.config.section import Grid, Section
 
 SOURCES = ("method", "function", "command", "truth")
@@ -32,7 +31,7 @@ class Method(Section):
     tune: Tuning | None = None
     labels: dict[str, str] = {}
     max_replicates: PositiveInt | None = None
-    seconds: PositiveFloat = 0.05
+    seconds: PositiveFloat | None = None
     timeout: PositiveFloat = 300
     memory_mb: PositiveInt | None = None
 
@@ -41,6 +40,4 @@ class Method(Section):
         self._one_of(*SOURCES)
         if self.denoise and not (self.function or self.command):
             raise ValueError("denoise goes with a function or a command; our methods have `smooth`")
-        if self.method in method_names() and "seconds" not in self.model_fields_set:
-            self.seconds = built_in(self.method).seconds
         return self

@@ -1,22 +1,16 @@
 """What every part of the config shares."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from warpbench.study.config.places import found
+
 # These names become parts of paths and commands.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,79}$")]
 Grid = dict[str, Annotated[list[Any], Field(min_length=1)]]
 _PATH_KEYS = ("file", "marks", "held_out", "baseline", "command", "depends_on")
-
-
-def found(path: str | Path, home: str | Path) -> str:
-    """`path` itself, unless only the workflow's folder `home` has such a file."""
-    there = Path(home, path)
-    # Unlike Path's, these tests take any word of a command, however long.
-    return str(there if os.path.isfile(there) and not os.path.isfile(path) else path)  # noqa: PTH113
 
 
 class Section(BaseModel):

@@ -35,7 +35,7 @@ def bound(parameters: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, A
 
 def scenario_name(source: Mapping[str, Any]) -> str:
     """What the scores call a source of curves."""
-    known = source.get("dataset") in published()
+    known = source.get("dataset") and source["dataset"] in published()
     return str(source["dataset"] if known else source.get("scenario") or source["name"])
 
 

@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -36,26 +36,32 @@ def draw(source: Source, cell: Mapping[str, Any], replicate: int | str) -> Sampl
         return simulate(source["scenario"], seed, **parameters)
     if source.get("function"):
         return _generated(source["function"], seed, parameters)
-    if dataset := published().get(source.get("dataset", "")):
+    if source.get("dataset") and source["dataset"] in published():
+        dataset = published()[source["dataset"]]
         folder, groups = source["options"]["folder"], source["options"]["groups"]
         records = {"records": groups[parameters.pop("group")]} if groups else {}
         sample = dataset.function(Path(folder or dataset.folder), **records, **parameters)
         return replace(sample, curves=as_curves(sample))
+    return _read(source, parameters)
+
+
+def _read(source: Source, parameters: Mapping[str, Any]) -> Sample:
+    """A user's file or a bundled data set. Simulated data do not wait for these imports."""
+    from warpbench.datasets.catalogue import load_dataset
+    from warpbench.datasets.channels import channel_task
+    from warpbench.datasets.mark_files import judged
+    from warpbench.io.reading import read_curves
+
     if source.get("file"):
-        sample = Sample(_load("io.reading:read_curves")(source["file"], **parameters))
+        sample = Sample(read_curves(source["file"], **parameters))
     elif "fitted_on" in parameters:
-        sample = _load("datasets.channels:channel_task")(source["dataset"], parameters["fitted_on"])
+        sample = channel_task(source["dataset"], parameters["fitted_on"])
     else:
-        sample = Sample(_load("datasets.catalogue:load_dataset")(source["dataset"]))
+        sample = Sample(load_dataset(source["dataset"]))
     if any(files := [source.get("marks"), source.get("held_out")]):
-        given = _load("datasets.mark_files:judged")(sample.curves, *files, **parameters)
+        given = judged(sample.curves, *files, **parameters)
         return replace(given, held_out=given.held_out or sample.held_out)
     return sample
-
-
-def _load(reference: str) -> Callable[..., Any]:
-    """By name, so that simulated data neither wait for the readers nor rerun when those change."""
-    return plugins.load(f"warpbench.{reference}")
 
 
 def _generated(function: str, seed: int, parameters: Mapping[str, Any]) -> Sample:
@@ -83,7 +89,7 @@ def agree(found: list[float], expected: list[float]) -> bool:
     return bool(np.allclose(found, expected, rtol=1e-8, atol=1e-8 * expected[0] ** 0.5))
 
 
-def write_data(path: str, source: Source) -> None:
+def write_data(path: str, source: Source, identity: str = "") -> None:
     """Store an experiment's data sets as arrays named cell/replicate/field, with a JSON manifest.
 
     A field that equals that of replicate 0, such as `t`, is stored only there.
@@ -111,7 +117,7 @@ def write_data(path: str, source: Source) -> None:
             seeds = [replicate_seed(source, cell, r) for r in replicates]
             entry = {"parameters": source["params"] | cell, "seeds": seeds}
             manifest.append(entry | {"checksums": checksums, "stored": stored})
-        whole = {"format": FORMAT, "cells": manifest, "source": source}
+        whole = {"format": FORMAT, "cells": manifest, "source": source, "identity": identity}
         store("manifest", np.array(json.dumps(whole, default=str)))
 
 
@@ -147,6 +153,7 @@ class StoredData:
             self._archive = np.load(path, allow_pickle=False)
             manifest = json.loads(str(self._archive["manifest"]))
             self.source, self._manifest = source or manifest["source"], manifest["cells"]
+            self.identity: str | None = manifest.get("identity")
             self.cells = cells(self.source["grid"])
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
             raise damaged(path, type(error).__name__) from None

@@ -1,6 +1,6 @@
 """The two steps of a trial: fit it, unless the store has that fit; and take the scores that it lacks."""
 
-import resource
+import os
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -21,7 +21,8 @@ from warpbench.study.run.environment import versions
 from warpbench.study.run.supervision import Failure, Fatal
 from warpbench.study.store import packing
 from warpbench.study.store.files import Entry
-from warpbench.study.store.trials import Reuse, Spec, Trial
+from warpbench.study.store.reuse import Reuse
+from warpbench.study.store.trials import Spec, Trial
 
 
 def evaluate(
@@ -35,7 +36,7 @@ def evaluate(
     def keep(entry: Entry, packed: bytes | None = None) -> Entry:
         try:
             check()
-            return reuse.store.add(entry, packed)
+            return reuse.store(trial).add(entry, packed)
         except (InputError, OSError) as error:  # An edit or a full disk is not the method's fault.
             raise Fatal(str(error)) from None
 
@@ -48,10 +49,10 @@ def evaluate(
     entry, curves, refitted = reuse.entry(trial), checksum(sample.curves.values), set()
     if entry and not agree(curves, entry["curves"]):
         entry = None  # Something that is not watched has changed them.
-    packed = reuse.store.packed(entry or {})
+    packed = reuse.store(trial).packed(entry or {})
     if entry is None or (not packed and not method["truth"]):
         packed, left_out = (None, []) if method["truth"] else packing.pack(run()[0])
-        entry = {"key": trial.key, "run": reuse.fresh, "by": versions(), "seconds": run()[1]}
+        entry = {"key": trial.key, "run": reuse.run, "by": versions(), "seconds": run()[1]}
         entry = keep(entry | {"left_out": left_out, "curves": curves, "scores": {}}, packed)
 
     def fetch(name: str) -> Any:
@@ -90,8 +91,8 @@ def _guarded(take: Callable[[str], Mapping[str, Any]], name: str) -> dict[str, f
 
 
 def _cpu_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def _timed(call: Callable[[], Registration]) -> tuple[Registration, float]:

@@ -1,103 +1,89 @@
-"""One batch of fits: get the scores of each, and record a failure as a row like any other."""
+"""A job's fits: get the scores of each, and record a failure as a row like any other."""
 
 import json
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 from warpbench.core.errors import InputError
 from warpbench.core.files import read_json, write_text
-from warpbench.external.plugins import load
 from warpbench.methods import built_in
 from warpbench.study.config.seeds import canonical, keyed_seed, replicate_seed, scenario_name
-from warpbench.study.run import records
-from warpbench.study.run.supervision import Failure, Fatal, supervised
+from warpbench.study.run.attempts import Attempt
+from warpbench.study.run.specs import EditGuard, Spec, require_identity
+from warpbench.study.run.supervision import Failure, Fatal, Killed, Supervisor, Work
 from warpbench.study.store.files import Entry
-from warpbench.study.store.trials import Reuse, Spec, Trial, scored_trials
+from warpbench.study.store.reuse import Reuse
+from warpbench.study.store.trials import Trial, scored_trials
 
 # Gives the data set of an experiment, a cell and a replicate.
 SampleOf = Callable[[str, int, Any], Any]
 
 
-def run_batch(path: str, spec: Spec) -> list[str]:
-    """Write a row for each trial of the spec's units. Returns what the user should be told."""
+def run_batch(
+    path: str,
+    spec: Spec,
+    data: Mapping[str, str],
+    tuned: Mapping[str, str],
+    reuse: Reuse,
+    attempt: Attempt,
+) -> list[str]:
+    """Write a row for each trial of a batch, given each experiment's files of `data` and of tuning.
+
+    Returns what the user should be told.
+    """
     parts = spec["experiments"]
-    tuned = {key: read_json(part["tuned"]) for key, part in parts.items() if "tuned" in part}
-    sources = {key: part["source"] for key, part in parts.items()}
-    trials = list(scored_trials(spec, spec["units"], tuned))
+    choices = {key: read_json(file) for key, file in tuned.items()}
+    for key, cells in choices.items():
+        require_identity(tuned[key], cells[0].get("identity"), parts[key]["tuning"])
+    trials = list(scored_trials(spec, choices))
 
     @cache
     def stored(key: str) -> Any:
-        return load("warpbench.study.run.datasets:StoredData")(parts[key]["data"], sources[key])
+        from warpbench.study.run.datasets import StoredData
 
-    def sample_of(key: str, cell: int, replicate: int | str) -> Any:
+        opened = StoredData(data[key], parts[key]["source"])
+        require_identity(data[key], opened.identity, parts[key]["identity"])
+        return opened
+
+    def sample_of(key: str, cell: int, replicate: int) -> Any:
         return stored(key).sample(cell, replicate)
 
-    seeds = [replicate_seed(sources[t.experiment], t.parameters, t.replicate) for t in trials]
-    entries = evaluated(path, spec, trials, sample_of, [keyed_seed(s, spec["name"]) for s in seeds])
-    rows = []
-    for trial, seed, entry in zip(trials, seeds, entries, strict=True):
-        scores = scores_of(trial, entry)
-        reasons = {name: value for name, value in scores.items() if isinstance(value, str)}
-        row = {
-            "experiment": trial.experiment,
-            "scenario": scenario_name(sources[trial.experiment]),
-            "parameters": canonical(trial.parameters),
-            "method": spec["name"],
-            "settings": canonical(trial.settings),
-            "replicate": trial.replicate,
-            "seed": seed,
-            "scores": scores | dict.fromkeys(reasons),
-            "failures": reasons,
-            "by": entry.get("by"),
-            "kept": [Path(spec["store"]).name, trial.family, trial.cell, trial.arguments],
-        }
-        rows.append(row)
-        for reason in set(reasons.values()):
-            print(f"{trial.experiment}, {row['parameters']}, replicate {trial.replicate}: {reason}")
-    write_text(path, json.dumps(rows, default=str))
+    seeds = [
+        replicate_seed(parts[t.experiment]["source"], t.parameters, t.replicate) for t in trials
+    ]
+    method_seeds = [keyed_seed(seed, spec["name"]) for seed in seeds]
+    entries = Trials(spec, trials, sample_of, method_seeds, reuse).evaluate(attempt)
+    rows = [_row(spec, *each) for each in zip(trials, seeds, entries, strict=True)]
+    for row in rows:
+        for reason in set(row["failures"].values()):
+            print(
+                f"{row['experiment']}, {row['parameters']}, replicate {row['replicate']}: {reason}"
+            )
+    batch = {"method": spec["name"], "identity": spec["identity"], "rows": rows}
+    write_text(path, json.dumps(batch, default=str))
     counts = Counter(name for entry in entries for name in entry.get("refitted", ()))
     notes = (f"{n} fits ran again for {name}, which is not kept" for name, n in counts.items())
     return [f"{spec['name']}: {note}" for note in notes]
 
 
-def evaluated(
-    output: str, spec: Spec, trials: Sequence[Trial], sample_of: SampleOf, seeds: Sequence[int]
-) -> list[Entry]:
-    """Each trial's entry, from the store as far as that has it."""
-    reuse, method, sample_of = Reuse(spec), spec["method"], lru_cache(maxsize=1)(sample_of)
-    check = records.edit_guard(spec.get("making", {}))
-    if reuse.fresh:
-        reuse.store.add(reuse.forcing)
-    found = [{"failure": t.obstacle} if t.obstacle else reuse.entry(t) or {} for t in trials]
-    waiting = [k for k, t in enumerate(trials) if not found[k] or reuse.unscored(t, found[k])]
-    if waiting:  # A job that only gathers scores loads no numerics.
-        evaluate = load("warpbench.study.run.evaluation:evaluate")
-    if waiting and method["method"]:  # Importing is no part of the first fit's time.
-        built_in(method["method"])
-
-    def work(k: int) -> Entry:
-        try:
-            sample = sample_of(trials[k].experiment, trials[k].cell, trials[k].replicate)
-        except InputError as error:
-            raise Fatal(str(error)) from None
-        return evaluate(reuse, method, trials[k], sample, seeds[k], check)
-
-    failed, results = [], supervised(work, waiting, method["timeout"])
-    for done, (k, result) in enumerate(zip(waiting, results, strict=True), 1):
-        if isinstance(result, Failure):
-            result = {"key": reuse.failure_key(trials[k]), "run": reuse.fresh, "failure": result}
-            failed.append(result)
-        found[k] = result
-        if done % (len(waiting) // 100 + 1) == 0:  # A note may take as long as a quick fit.
-            records.note_progress(output, done / len(waiting))
-    # Only now: what kills a job may first kill a method's command, and that is no failure to keep.
-    for entry in failed:
-        check()
-        reuse.store.add(entry)
-    return found
+def _row(spec: Spec, trial: Trial, seed: int, entry: Entry) -> dict[str, Any]:
+    scores = scores_of(trial, entry)
+    reasons = {name: value for name, value in scores.items() if isinstance(value, str)}
+    return {
+        "experiment": trial.experiment,
+        "scenario": scenario_name(spec["experiments"][trial.experiment]["source"]),
+        "parameters": canonical(trial.parameters),
+        "method": spec["name"],
+        "settings": canonical(trial.settings),
+        "replicate": trial.replicate,
+        "seed": seed,
+        "scores": scores | dict.fromkeys(reasons),
+        "failures": reasons,
+        "by": entry.get("by"),
+        "kept": [spec["version"], trial.family, trial.cell, trial.arguments],
+    }
 
 
 def scores_of(trial: Trial, entry: Entry) -> dict[str, float | str]:
@@ -106,3 +92,114 @@ def scores_of(trial: Trial, entry: Entry) -> dict[str, float | str]:
         return dict.fromkeys(trial.metrics, str(entry["failure"]))
     taken = (entry["scores"][identity] for identity, _ in trial.metrics.values())
     return {name: value for values in taken for name, value in values.items()}
+
+
+class Trials:
+    """The trials of one job, each with a seed for its method. They are known by their numbers."""
+
+    def __init__(
+        self,
+        spec: Spec,
+        trials: Sequence[Trial],
+        sample_of: SampleOf,
+        seeds: Sequence[int],
+        reuse: Reuse,
+    ) -> None:
+        self._spec = spec
+        self._trials = trials
+        self._sample_of = lru_cache(maxsize=1)(sample_of)
+        self._seeds = seeds
+        self._reuse = reuse
+        self._guard = EditGuard(spec["sources"])
+        self._entries: list[Entry] = []
+
+    def evaluate(self, attempt: Attempt) -> list[Entry]:
+        """Each trial's entry, from the store as far as that has it.
+
+        Raises:
+            InputError: If a fit was killed and a later attempt will have larger limits.
+        """
+        self._reuse.withdraw_if_forced()
+        self._entries = [self._stored(trial) for trial in self._trials]
+        waiting = [k for k in range(len(self._trials)) if self._is_unfinished(k)]
+        kills = attempt.journal.kills()
+        killed = [k for k in waiting if kills[self._trials[k].key]]
+        others = [k for k in waiting if not kills[self._trials[k].key]]
+        if killed and attempt.is_closing:
+            self._give_up(killed, others)
+            return self._entries
+        if killed:
+            # If the whole job is killed again, let it have done what needs little memory.
+            others.sort(key=self._size)
+            killed.sort(key=lambda k: kills[self._trials[k].key])
+        try:
+            killed_now = self._run(others, attempt) + self._run(killed, attempt)
+        except Fatal:
+            attempt.journal.clear()  # No fit is to blame.
+            raise
+        if killed_now and not attempt.is_closing:
+            raise InputError(f"{len(killed_now)} fits were killed, perhaps for want of memory")
+        self._give_up(killed_now, [])
+        return self._entries
+
+    def _stored(self, trial: Trial) -> Entry:
+        return {"failure": trial.obstacle} if trial.obstacle else self._reuse.entry(trial) or {}
+
+    def _is_unfinished(self, k: int) -> bool:
+        entry = self._entries[k]
+        return not entry or bool(self._reuse.unscored(self._trials[k], entry))
+
+    def _size(self, k: int) -> int:
+        trial = self._trials[k]
+        return int(self._spec["experiments"][trial.experiment]["sizes"][trial.cell])
+
+    def _run(self, numbers: Sequence[int], attempt: Attempt) -> list[int]:
+        """Fit and score these trials. Returns those that were killed."""
+        killed = []
+        failures = {}
+        supervisor = Supervisor(self._prepare, self._spec["method"]["timeout"])
+        with supervisor, attempt.journal.writing() as journal:
+            for k in numbers:
+                journal.write(f"start {self._trials[k].key}\n")
+                result = supervisor.run(k)
+                if isinstance(result, Killed):
+                    print(f"{self._trials[k].experiment}, {self._trials[k].parameters}: {result}")
+                    killed.append(k)
+                    continue
+                journal.write(f"end {self._trials[k].key}\n")
+                if isinstance(result, Failure):
+                    failures[k] = result
+                else:
+                    self._entries[k] = result
+        # Only now: what kills a job may first kill a method's command, and that is no failure to keep.
+        for k, reason in failures.items():
+            self._fail(k, reason)
+        return killed
+
+    def _give_up(self, killed: Sequence[int], untried: Sequence[int]) -> None:
+        for k in killed:
+            self._fail(k, "killed at the job's last attempt, perhaps for want of memory or time")
+        for k in untried:  # These are not stored, so they are tried when the job next runs.
+            self._entries[k] = {"failure": "not tried, since its job was killed at every attempt"}
+
+    def _fail(self, k: int, reason: str) -> None:
+        self._guard()
+        self._entries[k] = self._reuse.keep_failure(self._trials[k], reason)
+
+    def _prepare(self) -> Work:
+        """Load the numerics in the child. A job that only gathers scores never does."""
+        from warpbench.study.run.evaluation import evaluate
+
+        method = self._spec["method"]
+        if method["method"]:  # Importing is no part of the first fit's time.
+            built_in(method["method"])
+
+        def work(k: int) -> Entry:
+            trial = self._trials[k]
+            try:
+                sample = self._sample_of(trial.experiment, trial.cell, trial.replicate)
+            except InputError as error:
+                raise Fatal(str(error)) from None
+            return evaluate(self._reuse, method, trial, sample, self._seeds[k], self._guard)
+
+        return work

@@ -1,26 +1,32 @@
 """Work done in a child process, so that a crash or a hang costs one item and not the rest."""
 
 import multiprocessing
+import os
 import signal
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Self
 
 import psutil
+from pebble import ProcessExpired, ProcessPool
 
 from warpbench.core.errors import InputError
 from warpbench.external.plugins import PLUGIN_PREFIX
 
 Work = Callable[[Any], Any]
 # A method that hangs every time would otherwise hold its job for hours.
-MOST_TIMEOUTS_IN_A_ROW, _SLICES = 3, 100
+MOST_TIMEOUTS_IN_A_ROW = 3
+# A time-out is waited for in so many slices, so that a spell of suspension counts as only one.
+_SLICES = 100
 # Signals that come from outside: from a person, a scheduler, or a kernel that is short of memory.
-_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
-# Set by a job that will be tried again with more memory. Until then a killed item is no failure.
-may_give_up = False
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
+# In the child: the function that it was started with, and the one which that has returned.
+_prepare: Callable[[], Work]
+_work: Work
 
 
 class Failure(str):
@@ -36,69 +42,119 @@ class Failure(str):
         return cls(" ".join(f"{type(error).__name__}: {error}".split())[:500] + place)
 
 
+class Killed(Failure):
+    """The item was stopped from outside, or ran out of memory. It may succeed with larger limits."""
+
+
 class Fatal(InputError):
     """Trouble that is not the item's own, and ends the whole job."""
 
 
-def supervised(work: Work, items: Sequence[Any], timeout: float) -> Iterator[Any]:
-    """Yield work(item) for each item in turn, or a `Failure` if it raises, dies or overruns.
+class Supervisor:
+    """Runs items one at a time in a child process, which is replaced if it dies or overruns.
 
-    Being killed need not be the item's fault, so it is tried once more.
+    Args:
+        prepare: Called in each new child, without a time limit. It returns the function to call for
+            each item. What it imports takes no memory in this process.
+        timeout: The seconds that one item may take.
     """
-    context, done, timeouts, killed = multiprocessing.get_context("fork"), 0, 0, -1
-    while done < len(items) and timeouts < MOST_TIMEOUTS_IN_A_ROW:
-        inbox, outbox = context.Pipe(duplex=False)
-        child = context.Process(target=_serve, args=(work, items[done:], inbox, outbox))
-        child.start()
-        outbox.close()
+
+    def __init__(self, prepare: Callable[[], Work], timeout: float) -> None:
+        self._prepare = prepare
+        self._timeout = timeout
+        self._timeouts_in_a_row = 0
+        self._pool: ProcessPool | None = None
+        self._child = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def run(self, item: Any) -> Any:
+        """The item's result, or a `Failure` if it raises, dies or overruns."""
+        if self._timeouts_in_a_row >= MOST_TIMEOUTS_IN_A_ROW:
+            return Failure(f"not tried, after {MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
         try:
-            while done < len(items):
-                # In slices, so that time spent suspended counts as one slice.
-                if not any(inbox.poll(timeout / _SLICES) for _ in range(_SLICES)):
-                    done, timeouts = done + 1, timeouts + 1
-                    yield Failure(f"timed out after {timeout:g} s")
-                    break
-                result = inbox.recv()
-                if isinstance(result, Fatal):
-                    raise result
-                done, timeouts = done + 1, 0
-                yield result
-        except EOFError:
-            child.join(5)
-            code = child.exitcode or 0
-            if -code in _FROM_OUTSIDE and killed != done:
-                killed = done
-                continue
-            if -code in _FROM_OUTSIDE and may_give_up:
-                raise Fatal("a fit was killed twice, perhaps for want of memory") from None
-            done += 1
-            ending = signal.strsignal(-code) if code < 0 else f"exit status {code}"
-            yield Failure(f"crashed: {ending}")
-        finally:
-            _kill_with_descendants(child.pid)
-            child.join()
-            inbox.close()
-    for _ in items[done:]:
-        yield Failure(f"not tried, after {MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
+            result = self._awaited(self._started().schedule(_guarded, args=[item]))
+        except TimeoutError:
+            self._timeouts_in_a_row += 1
+            failure = Failure(f"timed out after {self._timeout:g} s")
+        except ProcessExpired as death:
+            failure = _cause_of_death(death.exitcode)
+        except BrokenProcessPool:  # The child died between two items.
+            failure = Killed("killed")
+        else:
+            self._timeouts_in_a_row = 0
+            return result
+        self._stop()
+        return failure
 
+    def _started(self) -> ProcessPool:
+        if self._pool is None:
+            self._pool = ProcessPool(
+                max_workers=1,
+                initializer=_adopt,
+                initargs=[self._prepare],
+                context=multiprocessing.get_context("fork"),
+            )
+            self._child = self._pool.schedule(_get_ready).result()
+        return self._pool
 
-def _serve(work: Work, items: Sequence[Any], inbox: Connection, outbox: Connection) -> None:
-    inbox.close()  # If the parent is killed, the next send fails and this process ends too.
-    for item in items:
-        try:
-            result = work(item)
-        except Fatal as error:
-            result = error
-        except MemoryError as error:
-            result = Fatal("a fit ran out of memory") if may_give_up else Failure.of(error)
-        except (Exception, SystemExit) as error:
-            result = Failure.of(error)
-        outbox.send(result)
+    def _awaited(self, future: Future[Any]) -> Any:
+        for _ in range(_SLICES):
+            was_alive = psutil.pid_exists(self._child)
+            if wait([future], self._timeout / _SLICES).done:
+                return future.result()
+            if not was_alive:  # pebble takes an exit with status 0 for a regular end.
+                raise ProcessExpired("exited", code=0)
+        raise TimeoutError
 
-
-def _kill_with_descendants(pid: int | None) -> None:
-    with suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(pid)
-        for process in [*parent.children(recursive=True), parent]:
+    def _stop(self) -> None:
+        """End the child, and any commands that it has started."""
+        if self._pool is None:
+            return
+        commands: list[psutil.Process] = []
+        with suppress(psutil.NoSuchProcess):
+            commands = psutil.Process(self._child).children(recursive=True) if self._child else []
+        self._pool.stop()
+        self._pool.join()
+        for process in commands:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+        self._pool = None
+        self._child = 0
+
+
+def _cause_of_death(exit_code: int) -> Failure:
+    if exit_code >= 0:
+        return Failure(f"crashed: exit status {exit_code}")
+    from_outside = {getattr(signal, name) for name in _FROM_OUTSIDE}
+    kind = Killed if -exit_code in from_outside else Failure
+    return kind(f"crashed: {signal.strsignal(-exit_code)}")
+
+
+def _adopt(prepare: Callable[[], Work]) -> None:
+    """Start a child. Finished fits are kept, so a signal may just end it."""
+    global _prepare
+    _prepare = prepare
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _get_ready() -> int:
+    global _work
+    _work = _prepare()
+    return os.getpid()
+
+
+def _guarded(item: Any) -> Any:
+    try:
+        return _work(item)
+    except Fatal:
+        raise
+    except MemoryError as error:
+        return Killed.of(error)
+    except (Exception, SystemExit) as error:
+        return Failure.of(error)

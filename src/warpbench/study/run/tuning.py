@@ -19,7 +19,10 @@ from warpbench.io.coercion import as_curves
 from warpbench.metrics.scoring import score
 from warpbench.study.config.seeds import cells
 from warpbench.study.run import datasets
-from warpbench.study.run.running import evaluated, scores_of
+from warpbench.study.run.attempts import Attempt
+from warpbench.study.run.running import Trials, scores_of
+from warpbench.study.run.specs import Spec
+from warpbench.study.store.reuse import Reuse
 from warpbench.study.store.trials import tuning_trials
 
 Grid = Mapping[str, Sequence[Any]]
@@ -116,7 +119,7 @@ def _is_extreme(value: Any, values: Sequence[Any]) -> bool:
     return len(numbers) > 1 and value in (min(numbers), max(numbers))
 
 
-def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
+def tune_experiment(path: str, spec: Spec, reuse: Reuse, attempt: Attempt) -> None:
     """Tune a method for each cell of an experiment, on data sets that are never scored.
 
     A cell in which every point fails gets the commonest reason as its `failure`.
@@ -126,12 +129,13 @@ def tune_experiment(path: str, spec: Mapping[str, Any]) -> None:
     wanted, trials = _checked(search["grid"], search["minimise"], limits), list(tuning_trials(spec))
     absent = {name: f"cannot tune on {name}: it does not apply to these curves" for name in wanted}
     draw = lru_cache(search["data_sets"])(lambda _, k, word: datasets.draw(source, grid[k], word))
-    entries = evaluated(path, spec, trials, draw, [0] * len(trials))
+    entries = Trials(spec, trials, draw, [0] * len(trials), reuse).evaluate(attempt)
     scored = [(t.cell, absent | scores_of(t, x)) for t, x in zip(trials, entries, strict=True)]
     for number, cell in enumerate(grid):
         scores = [taken for place, taken in scored if place == number]
         tuned = _choice(scores, search["grid"], search["minimise"], limits)
-        results.append({"parameters": source["params"] | cell, **vars(tuned)})
+        parameters = source["params"] | cell
+        results.append({"parameters": parameters, **vars(tuned), "identity": spec["identity"]})
         if all("failure" in trial for trial in tuned.trials):
             results[-1]["failure"] = mode(trial["failure"] for trial in tuned.trials)
     write_text(path, json.dumps(results, indent=1))

@@ -1,4 +1,6 @@
-"""The fits of one version of one method: files that only grow, one pair for each process that writes.
+"""Stored fits: files that only grow, one pair for each process that writes to a folder.
+
+Each version of each method has a folder for every ten replicates, so that a job reads only its own part.
 
 A `.fits` file holds packed fits end to end. Its `.index` has a line of JSON for each, after a checksum,
 with its key, place and scores. Of several lines for one key the last counts. A damaged line or fit is
@@ -16,6 +18,15 @@ from uuid import uuid4
 from zlib import crc32
 
 Entry = dict[str, Any]
+_REPLICATES_IN_A_PART = 10
+
+
+def part_name(replicate: int | str) -> str:
+    """The folder that has the fits of this replicate. A word means a data set for tuning."""
+    if isinstance(replicate, str):
+        return "tuning"
+    first = replicate - replicate % _REPLICATES_IN_A_PART
+    return f"replicates-{first}-{first + _REPLICATES_IN_A_PART - 1}"
 
 
 class Store:

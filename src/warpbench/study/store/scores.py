@@ -12,22 +12,28 @@ import pyarrow.parquet as pq
 
 from warpbench import __version__
 from warpbench.core.errors import InputError
-from warpbench.core.files import damaged, read_json, replacing
+from warpbench.core.files import damaged, replacing
+from warpbench.study.store.provenance import read_provenance
 
 FORMAT = 1
 FIT_KEYS = ["experiment", "scenario", "parameters", "method", "settings", "replicate"]
 # Related scenarios, or real data of one field. A scenario that its study puts in none is its own.
 FAMILY = "scenario_family"
-Families = Mapping[str, Sequence[str]]
 _COLUMNS = dict.fromkeys(FIT_KEYS, "string") | {"replicate": "int64", "seed": "int64"}
 _COLUMNS |= {"metric": "string", "value": "float64", "failure": "string"}
 
 
 def write_scores(
-    path: str, batches: Sequence[str], planned: int, identity: str, families: Families | None = None
+    path: str,
+    fits: Sequence[Mapping[str, Any]],
+    planned: int,
+    identity: str,
+    noted: Mapping[str, Any],
 ) -> None:
-    """Gather the batches, in an order that does not depend on how the fits were batched."""
-    fits = [fit for batch in batches for fit in read_json(batch)]
+    """Write the rows of all batches, in an order that does not depend on how the fits were batched.
+
+    What is `noted`, such as the study's families, joins the file's provenance.
+    """
     distinct = len({tuple(fit[key] for key in FIT_KEYS) for fit in fits})
     if not planned == len(fits) == distinct:
         raise InputError(
@@ -41,7 +47,7 @@ def write_scores(
     ]
     kept = sorted({tuple(f[key] for key in FIT_KEYS[:-1]): f.get("kept") for f in fits}.items())
     by = sorted({fit["by"] for fit in fits if fit.get("by")})
-    made = {"release": __version__, "by": by, "families": families or {}, "fits": kept}
+    made = {"release": __version__, "by": by, "fits": kept, **noted}
     notes = {"format_version": str(FORMAT), "identity": identity, "made": json.dumps(made)}
     schema = pa.schema(_COLUMNS.items(), {f"warpbench_{key}": note for key, note in notes.items()})
     order = [(key, "ascending") for key in (*FIT_KEYS, "metric")]
@@ -57,7 +63,7 @@ def read_scores(path: str) -> pd.DataFrame:
     except (pa.ArrowException, KeyError, OSError) as error:
         raise damaged(path, type(error).__name__) from None
     require_format(path, found, FORMAT)
-    scores, families = table.to_pandas(), read_making(path).get("families", {})
+    scores, families = table.to_pandas(), read_provenance(path).get("families", {})
     family_of = {member: name for name, members in families.items() for member in members}
     scores[FAMILY] = scores["scenario"].map(lambda name: family_of.get(name, name))
     for column in ("parameters", "settings"):
@@ -86,17 +92,6 @@ def spread(texts: pd.Series) -> dict[str, pd.Series]:
 def family_column(scores: pd.DataFrame) -> pd.Series:
     """Each row's family."""
     return scores[FAMILY if FAMILY in scores else "scenario"]
-
-
-def read_making(path: str) -> dict[str, Any]:
-    """The `release` that gathered the scores, what the fits ran `by`, and where those `fits` are kept."""
-    first = b'{"release": "0.1.0", "by": [], "fits": []}'
-    return dict(json.loads((pq.read_schema(path).metadata or {}).get(b"warpbench_made", first)))
-
-
-def origin_of(path: str) -> str:
-    """A label for scores that this run did not make."""
-    return f"stored scores of warpbench {read_making(path)['release']}, not refitted"
 
 
 def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:

@@ -1,18 +1,13 @@
-"""One fit as a study asks for it, and what the store still lacks of it. No numerics are loaded here."""
+"""One fit as a study asks for it. No numerics are loaded here."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from hashlib import sha256
-from math import inf
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from warpbench.study.config.seeds import bound, canonical, cells
-from warpbench.study.store.files import Entry, Store
 
-# One data set: an experiment, the number of a cell of its grid, and a replicate.
-Unit = tuple[str, int, int]
 Spec = Mapping[str, Any]
 
 
@@ -44,11 +39,13 @@ class Trial(NamedTuple):
         return f"{self.family}/{self.replicate}"
 
 
-def scored_trials(spec: Spec, units: Iterable[Unit], tuned: Mapping[str, Any]) -> Iterator[Trial]:
-    """Each unit at every point of the method's grid, given the tuning of those experiments that have any."""
-    grid = spec["method"]["grid"]
-    by_cell = {key: _by_cell(spec, key, grid, tuned.get(key, ())) for key in spec["experiments"]}
-    return (t._replace(replicate=r) for key, cell, r in units for t in by_cell[key][cell])
+def scored_trials(spec: Spec, tuned: Mapping[str, Any]) -> Iterator[Trial]:
+    """Each data set of a batch at every point of the method's grid, given each experiment's tuning."""
+    for key, part in spec["experiments"].items():
+        by_cell = _by_cell(spec, key, spec["method"]["grid"], tuned.get(key, ()))
+        for number in range(*part["data_sets"]):
+            replicate, cell = divmod(number, len(by_cell))
+            yield from (trial._replace(replicate=replicate) for trial in by_cell[cell])
 
 
 def tuning_trials(spec: Spec) -> Iterator[Trial]:
@@ -77,44 +74,3 @@ def _by_cell(spec: Spec, key: str, grid: Spec, tuned: Iterable[Spec] = ()) -> li
 
     parameters = (source["params"] | cell for cell in cells(source["grid"]))
     return [[at(cell, given, point) for point in points] for cell, given in enumerate(parameters)]
-
-
-class Reuse:
-    """Which entries of a store may stand, given a job's spec.
-
-    A failure stands until its method's limits change, or `retry` is set. A forced run, which `fresh`
-    names, withdraws all that its rule made before, also for data sets that the study no longer has.
-    """
-
-    def __init__(self, spec: Spec) -> None:
-        self.store = Store(spec["store"])
-        self.retry, self.fresh = spec.get("retry", False), spec.get("fresh")
-        self._rule = "tune" if "limits" in spec else "fit"
-        self._limits = f"{spec['method']['timeout']:g} s, {spec['method']['memory_mb']} MB"
-
-    @cached_property
-    def forcing(self) -> Entry:
-        """The entry that marks the rule's last forced run."""
-        key = f"forced {self._rule}"
-        if self.fresh:
-            return {"key": key, "run": self.fresh, "time": inf}
-        return self.store.entries.get(key, {"run": "", "time": 0})
-
-    def failure_key(self, trial: Trial) -> str:
-        """Where a failure is kept."""
-        return f"{trial.key} within {self._limits}"
-
-    def entry(self, trial: Trial) -> Entry | None:
-        """The fit, or else its failure, or else None."""
-        keys = [trial.key] if self.retry else [trial.key, self.failure_key(trial)]
-        found, last = filter(None, map(self.store.entries.get, keys)), self.forcing
-        return next((x for x in found if x["run"] == last["run"] or x["time"] > last["time"]), None)
-
-    def unscored(self, trial: Trial, entry: Entry | None) -> list[str]:
-        """The metrics that are still to be taken. A score that failed is its reason, as text."""
-        if entry and "failure" in entry:
-            return []
-        taken = entry["scores"] if entry else {}
-        if self.retry:
-            taken = {k for k in taken if not any(isinstance(x, str) for x in taken[k].values())}
-        return [name for name, (identity, _) in trial.metrics.items() if identity not in taken]

@@ -1,0 +1,240 @@
+"""Any job of a run, by its rule and wildcards. A study is planned when one of its jobs is asked for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from importlib import import_module
+
+from warpbench.core.errors import InputError
+from warpbench.datasets import downloads
+from warpbench.methods import method_names
+from warpbench.sources.snapshot import Sources, checksum
+from warpbench.study.config.model import Config, Study
+from warpbench.study.config.seeds import cells
+from warpbench.study.plan import costs, dependencies
+from warpbench.study.plan.jobs import Folders, Job, outputs_of
+from warpbench.study.plan.scoring import Context, StudyPlan, downloads_for
+from warpbench.study.run.environment import environment
+from warpbench.study.run.specs import Spec
+
+_SCORING_RULES = ("simulate", "tune", "fit", "summarise")
+_FIGURE_SECONDS = 3
+
+
+class NoSuchJob(InputError):
+    """A path fits a rule's pattern, but the config has no such job."""
+
+
+class Planner:
+    """The jobs that a config asks for. Each method named for a rule plans that rule's job."""
+
+    def __init__(
+        self, config: Config, studies: Mapping[str, Study], folders: Folders, run: str = ""
+    ) -> None:
+        self.config = config
+        self.studies = studies
+        self.folders = folders
+        self._context = Context(config, folders, run)
+        self._jobs: dict[tuple[str, ...], Job] = {}
+        self.study: Callable[[str], StudyPlan] = cache(self._plan_study)
+        self._study_of = {"table": self._owners("table"), "figure": self._owners("figure")}
+
+    def job(self, rule: str, *names: str) -> Job:
+        """The job of a rule, for its wildcards in the order in which its output has them."""
+        key = (rule, *names)
+        if key not in self._jobs and rule in _SCORING_RULES:
+            self._jobs |= {(job.rule, *job.names): job for job in self.study(names[0]).jobs}
+        elif key not in self._jobs:
+            self._jobs[key] = getattr(self, f"_{rule}")(*names)
+        if key not in self._jobs:
+            raise NoSuchJob(f"this config has no {rule} job for {'/'.join(names)}")
+        return self._jobs[key]
+
+    def _plan_study(self, name: str) -> StudyPlan:
+        if name not in self.studies:
+            raise NoSuchJob(f"this config has no study {name!r}")
+        return StudyPlan(self._context, name, self.studies[name])
+
+    def _owners(self, kind: str) -> dict[str, str]:
+        """The study of each table, or of each figure."""
+        owners = {}
+        for name, study in self.studies.items():
+            for key in study.tables if kind == "table" else study.figures:
+                if key in owners:
+                    raise InputError(f"two studies have a {kind} named {key!r}")
+                owners[key] = name
+        return owners
+
+    def _owner(self, kind: str, name: str) -> str:
+        if name not in self._study_of[kind]:
+            raise NoSuchJob(f"this config has no {kind} {name!r}")
+        return self._study_of[kind][name]
+
+    def _compile(self, method: str) -> Job:
+        if method not in method_names():
+            raise NoSuchJob(f"there is no method {method!r}")
+        folder = f"{self.folders.results}/compiled"
+        return Job(
+            "compile",
+            (method,),
+            {"method": method, "sources": self._context.snapshot.state(dependencies.METHODS)},
+            f"{folder}/specs/{method}",
+            outputs=[f"{folder}/{method}.txt"],
+            cost=costs.COMPILING,
+        )
+
+    def _download(self, name: str) -> Job:
+        if name not in downloads():
+            raise NoSuchJob(f"there is no data set {name!r} to download")
+        dataset = downloads()[name]
+        spec = {
+            "dataset": name,
+            "files": self._files_to_read(name),
+            "sources": self._context.snapshot.state(Sources()),
+        }
+        stem = f"{dataset.folder.as_posix()}/.specs/download"
+        return Job("download", (name,), spec, stem, outputs=[dataset.stamp])
+
+    def _files_to_read(self, name: str) -> list[str] | None:
+        """The files of a download that the studies read, or None for all."""
+        files_of = getattr(import_module(downloads()[name].module), "files", None)
+        experiments = [one for study in self.studies.values() for one in study.experiments.values()]
+        readers = [one for one in experiments if one.dataset == name and one.needs_download]
+        if not files_of or not readers:
+            return None
+        files = set()
+        for experiment in readers:
+            for cell in cells(experiment.grid):
+                parameters = experiment.params | cell
+                records = experiment.options["groups"][parameters.pop("group")]
+                files.update(files_of(records, **parameters))
+        return sorted(files)
+
+    def _reader(
+        self,
+        rule: str,
+        names: Sequence[str],
+        studies: Sequence[str],
+        spec: Spec,
+        *,
+        outputs: Sequence[str] = (),
+        inputs: Mapping[str, list[str]] | None = None,
+        sources: Sources = dependencies.EVERYTHING,
+    ) -> Job:
+        """A job that reads the scores of these `studies`, besides its other `inputs`."""
+        plans = [self.study(name) for name in studies]
+        paths = [self.folders.scores(name) for name in studies]
+        as_found = [plan.name for plan in plans if plan.is_taken_as_found]
+        expected = {
+            "scores": {plan.name: plan.identity for plan in plans},
+            "as_found": {name: checksum(self.folders.scores(name)) for name in as_found},
+            "sources": self._context.snapshot.state(sources),
+        }
+        n_scores = sum(plan.n_scores for plan in plans)
+        return Job(
+            rule,
+            tuple(names),
+            spec | expected,
+            self.folders.report_spec(rule, *names),
+            inputs={"scores": paths, **(inputs or {})},
+            outputs=list(outputs),
+            cost=costs.of_reading(n_scores, _FIGURE_SECONDS if rule == "figure" else 1),
+        )
+
+    def _table(self, name: str) -> Job:
+        owner = self._owner("table", name)
+        study = self.studies[owner]
+        needed = study.model_copy(update={"claims": [], "figures": {}})
+        spec = {"name": name, "study": needed.model_dump(exclude_unset=True)}
+        outputs = [f"{self.folders.reports}/tables/{name}.{suffix}" for suffix in ("csv", "tex")]
+        return self._reader("table", [name], [owner], spec, outputs=outputs)
+
+    def _figure(self, name: str) -> Job:
+        owner = self._owner("figure", name)
+        study = self.studies[owner]
+        figure = study.figures[name]
+        needed = study.model_copy(update={"claims": [], "figures": {name: figure}})
+        described = needed.model_dump(exclude_unset=True)
+        spec = {"name": name, "study": described, "seed": self.config.seed}
+        inputs: dict[str, list[str]] = {"kernels": [], "download": []}
+        if figure.methods is None:
+            studies = [owner, *filter(None, [figure.options.get("beside")])]
+        else:  # It makes its own fits, and reads no scores.
+            studies = []
+            kernels = (self._context.kernels(study.method(method)) for method in figure.methods)
+            inputs["kernels"] = sorted({path for paths in kernels for path in paths})
+            inputs["download"] = downloads_for(list(study.experiments.values()))
+        outputs = [f"{self.folders.reports}/figures/{name}.{suffix}" for suffix in ("png", "pdf")]
+        sources = dependencies.of_figure(figure, study)
+        return self._reader(
+            "figure", [name], studies, spec, outputs=outputs, inputs=inputs, sources=sources
+        )
+
+    def _described(self, studies: Sequence[str]) -> Spec:
+        dumps = {name: self.study(name).study.model_dump(exclude_unset=True) for name in studies}
+        return {"studies": dumps}
+
+    def _claims(self) -> Job:
+        studies = self.config.studies
+        outputs = [f"{self.folders.reports}/claims.csv"]
+        return self._reader("claims", [], studies, self._described(studies), outputs=outputs)
+
+    def _study_claims(self, name: str) -> Job:
+        outputs = [f"{self.folders.reports}/claims/{name}.csv"]
+        return self._reader(
+            "study_claims", [name], [name], self._described([name]), outputs=outputs
+        )
+
+    def _report(self) -> Job:
+        return self._page("report", [], self.config.studies, self.job("claims"))
+
+    def _study_report(self, name: str) -> Job:
+        return self._page("study_report", [name], [name], self.job("study_claims", name))
+
+    def _page(self, rule: str, names: Sequence[str], studies: Sequence[str], claims: Job) -> Job:
+        """The page of the whole run, or with a study in `names` that of the study alone."""
+        tables = [self.job("table", key) for name in studies for key in self.studies[name].tables]
+        figures = [
+            self.job("figure", key) for name in studies for key in self.studies[name].figures
+        ]
+        inputs = {
+            "claims": claims.outputs,
+            "tables": outputs_of(tables),
+            "figures": outputs_of(figures),
+        }
+        # The page is the same page however its fits were batched.
+        config = self.config.model_dump(exclude_unset=True, exclude={"batch_seconds", "refit"})
+        spec = self._described(studies) | {"config": config, "alone": bool(names)}
+        outputs = [f"{self.folders.reports}/{names[0] if names else 'index'}.html"]
+        return self._reader(rule, names, studies, spec, outputs=outputs, inputs=inputs)
+
+    def _study_target(self, name: str) -> Job:
+        inputs = {
+            "claims": self.job("study_claims", name).outputs,
+            "page": self.job("study_report", name).outputs,
+            "tables": self.job("study_report", name).inputs["tables"],
+        }
+        return self._reader("study_target", [name], [name], self._described([name]), inputs=inputs)
+
+    def _no_failures(self) -> Job:
+        return self._reader("no_failures", [], self.config.studies, {})
+
+    def _regression(self) -> Job:
+        return self._reader("regression", [], [self.config.regression.study], self._gate())
+
+    def _renew_baseline(self) -> Job:
+        return self._reader("renew_baseline", [], [self.config.regression.study], self._gate())
+
+    def _gate(self) -> Spec:
+        """The baseline and its tolerances, and what made the scores that are compared with it."""
+        snapshot = self._context.snapshot
+        made_in = environment()
+        code = {}
+        for method in self.study(self.config.regression.study).methods:
+            code[method.name] = snapshot.fingerprints(method.sources_of_scores())
+            made_in |= {name: str(x) for name, x in snapshot.versions(method.sources).items()}
+        return self.config.regression.model_dump() | {
+            "only_methods": self.config.only_methods,
+            "environment": made_in,
+            "code": code,
+            "summaries": [f"{self.folders.reports}/regression.{end}" for end in ("xml", "md")],
+        }

@@ -1,0 +1,41 @@
+"""What made a file of scores, as its own metadata say."""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from warpbench import __version__
+from warpbench.core.files import damaged, replacing
+
+# The first release noted nothing.
+_FIRST_RELEASE = b'{"release": "0.1.0", "by": [], "fits": []}'
+
+
+def read_provenance(path: str) -> dict[str, Any]:
+    """The `identity` of the scores, the `release` that gathered them, and more.
+
+    `by` has the versions that the fits ran under, and `fits` says where each is kept.
+    """
+    try:
+        notes = pq.read_schema(path).metadata or {}
+    except (pa.ArrowException, OSError) as error:
+        raise damaged(path, type(error).__name__) from None
+    made = json.loads(notes.get(b"warpbench_made", _FIRST_RELEASE))
+    return {**made, "identity": notes.get(b"warpbench_identity", b"").decode()}
+
+
+def origin_of(path: str) -> str:
+    """A label for scores that this run did not make."""
+    return f"stored scores of warpbench {read_provenance(path)['release']}, not refitted"
+
+
+def copy_if_of_another_release(path: str, release: str) -> None:
+    """Set a copy of such scores aside before they are replaced. They may have taken days."""
+    copy = Path(path).with_suffix(f".{release}.parquet")
+    if release != __version__ and not copy.exists():
+        with replacing(copy) as scratch:
+            shutil.copyfile(path, scratch)

@@ -1,0 +1,92 @@
+"""Which of a method's stored fits a job may use, and where it keeps new ones."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from warpbench.study.store.files import Entry, Store, part_name
+from warpbench.study.store.trials import Trial
+
+# What Snakemake was told to force: no job of fits, this one, or all the jobs of its rule.
+Forced = Literal["no", "job", "rule"]
+
+
+class Reuse:
+    """The store of one version of one method, as one job sees it.
+
+    A failure stands until the method's limits change, or the spec asks to `retry`. A forced job uses
+    only what its own run has made. Forcing a whole rule also withdraws that rule's fits of data sets
+    which the study does not have at present.
+
+    Args:
+        study_folder: The study's folder of results.
+        spec: That of a `fit` or a `tune` job.
+        run: The name of the run.
+        open_store: Opens one folder of the store.
+    """
+
+    def __init__(
+        self,
+        study_folder: Path,
+        spec: Mapping[str, Any],
+        run: str,
+        forced: Forced = "no",
+        open_store: Callable[[Path], Store] = Store,
+    ) -> None:
+        self.run = run
+        self._folder = study_folder / "fits" / spec["name"] / spec["version"]
+        self._forced = forced
+        self._retry = bool(spec["retry"])
+        self._open = cache(lambda part: open_store(self._folder / part))
+        self._forcing_key = "forced tune" if "limits" in spec else "forced fit"
+        self._limits = f"{spec['method']['timeout']:g} s, {spec['method']['memory_mb']} MB"
+
+    def store(self, trial: Trial) -> Store:
+        """The part of the store that has this trial."""
+        return self._open(part_name(trial.replicate))
+
+    def withdraw_if_forced(self) -> None:
+        """Note that the rule was forced, if it was."""
+        if self._forced == "rule":
+            self._open("").add({"key": self._forcing_key, "run": self.run})
+
+    def entry(self, trial: Trial) -> Entry | None:
+        """The fit, or else its failure, or else None."""
+        entries = self.store(trial).entries
+        fit = entries.get(trial.key)
+        if fit and "scores" in fit and self._stands(fit):
+            return fit
+        failure = entries.get(self._failure_key(trial))
+        if failure and self._stands(failure) and (failure["run"] == self.run or not self._retry):
+            return failure
+        return None
+
+    def unscored(self, trial: Trial, entry: Entry | None) -> list[str]:
+        """The metrics that are still to be taken. A score that failed is its reason, as text."""
+        if entry and "failure" in entry:
+            return []
+        taken = entry["scores"] if entry else {}
+        if self._retry:
+            taken = {k for k in taken if not any(isinstance(x, str) for x in taken[k].values())}
+        return [name for name, (identity, _) in trial.metrics.items() if identity not in taken]
+
+    def keep_failure(self, trial: Trial, reason: str) -> Entry:
+        """Store why a trial failed."""
+        store = self.store(trial)
+        if self._forced == "job":  # An entry without scores hides the fit that was to be replaced.
+            store.add({"key": trial.key, "run": self.run})
+        return store.add({"key": self._failure_key(trial), "run": self.run, "failure": reason})
+
+    def _failure_key(self, trial: Trial) -> str:
+        return f"{trial.key} within {self._limits}"
+
+    @cached_property
+    def _last_forcing(self) -> Entry:
+        return self._open("").entries.get(self._forcing_key, {"run": None, "time": 0})
+
+    def _stands(self, entry: Entry) -> bool:
+        if self._forced != "no":
+            return bool(entry["run"] == self.run)
+        forcing = self._last_forcing
+        return bool(entry["run"] == forcing["run"] or entry["time"] > forcing["time"])

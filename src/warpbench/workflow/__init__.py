@@ -1,0 +1,35 @@
+"""What a Snakefile imports. Workflow folders outlive releases, so these names never move.
+
+`RULES` is the file to `include`, and `SNAKEFILE` the one for a `module`.
+"""
+
+import sys
+from pathlib import Path
+
+from warpbench.core.errors import OLD_FOLDER, listing
+from warpbench.sources.package import workflow_folder
+
+__all__ = ["RULES", "SNAKEFILE", "check_config_files"]
+
+RULES = str(workflow_folder() / "workflow/warpbench.smk")
+SNAKEFILE = str(workflow_folder() / "Snakefile")
+
+
+def check_config_files() -> None:
+    """Name a --configfile that is not there. Snakemake opens those before it reads the Snakefile."""
+    naming = False
+    for word in sys.argv[1:]:
+        if word.startswith("-"):
+            option, _, word = word.partition("=")
+            naming = option in ("--configfile", "--configfiles")
+        if naming and word and not Path(word).is_file():
+            others = sorted(map(str, Path(word).parent.glob("*.y*ml")))
+            hint = f"Did you mean one of {listing(others)}? " if others else ""
+            hint += "Targets go before --configfile."
+            sys.exit(f"error: there is no config file {word!r}. {hint}")
+
+
+def __getattr__(name: str) -> None:
+    if name == "found":  # The Snakefile of a folder from before release 0.3.0 imports this.
+        raise SystemExit(OLD_FOLDER)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

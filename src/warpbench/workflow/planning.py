@@ -1,0 +1,146 @@
+"""The part of a run that only the main Snakemake does: planning jobs, and telling of their progress."""
+
+import gc
+import os
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from warpbench.cli.waiting import SECONDS_BETWEEN_LINES, showing
+from warpbench.study.config import documents
+from warpbench.study.config.loading import load
+from warpbench.study.config.places import study_names
+from warpbench.study.plan import outline
+from warpbench.study.plan.jobs import Folders, Job
+from warpbench.study.plan.planner import Planner
+from warpbench.study.run.attempts import Journal, run_name
+from warpbench.study.run.specs import write_spec
+from warpbench.study.store.provenance import copy_if_of_another_release
+from warpbench.study.store.reuse import Forced
+from warpbench.workflow.invocation import Invocation
+from warpbench.workflow.tickets import Key, Ticket
+
+# Clocks of nodes and file servers may differ by so many seconds.
+_CLOCK_SKEW = 60
+
+
+class Planning:
+    """Plans each job that Snakemake asks about, and writes its spec.
+
+    Raises:
+        InputError: If the config has a mistake.
+    """
+
+    def __init__(
+        self, invocation: Invocation, settings: Mapping[str, Any], home: Path, folders: Folders
+    ) -> None:
+        self._invocation = invocation
+        self._home = home
+        self._folders = folders
+        self._settings = dict(settings)
+        self._config, self._studies = load(settings, invocation.config_files, home)
+        # The jobs that Snakemake has asked about, by the paths of their specs.
+        self._jobs: dict[str, Job] = {}
+        self._display = ExitStack()
+
+    @cached_property
+    def _planner(self) -> Planner:
+        """Made when a rule first asks. Only then does Snakemake tell its targets and its executor."""
+        config, studies = self._config, self._studies
+        targets = self._invocation.targeted(study_names(config.overrides, self._home))
+        if not studies.keys() >= set(targets):
+            config, studies = load(
+                self._settings, self._invocation.config_files, self._home, targets
+            )
+        if "batch_seconds" not in config.model_fields_set:
+            config.batch_seconds = self._invocation.batch_seconds()
+        if self._invocation.runs_jobs:
+            self._invocation.lift_default_rate_limit()
+        return Planner(config, studies, self._folders, run_name())
+
+    def ticket(self, key: Key) -> Ticket | None:
+        """What a rule needs to know of a job. None if its output is to be taken as it is found."""
+        gc.disable()  # Searching syntax trees for garbage would double the time of planning.
+        try:
+            job = self._planner.job(*key)
+        finally:
+            gc.enable()
+        if job.rule == "summarise":
+            study = self._planner.study(job.names[0])
+            if study.is_taken_as_found:
+                return None
+            if study.stored and self._invocation.runs_jobs:
+                copy_if_of_another_release(job.outputs[0], study.stored["release"])
+        spec_path = write_spec(job.spec_stem, job.spec)
+        _mend_future_dates(spec_path, job.outputs)
+        self._jobs[spec_path] = job
+        return Ticket({"spec": [spec_path], **job.inputs}, job.cost, self._forced(job))
+
+    def _forced(self, job: Job) -> Forced:
+        return self._invocation.forced(job.rule, job.outputs)
+
+    @cached_property
+    def _workloads(self) -> list[outline.Workload]:
+        paths = [path for path in self._invocation.specs_to_run() if path in self._jobs]
+        return outline.workloads(
+            {path: self._jobs[path] for path in paths}, run_name(), self._forced
+        )
+
+    def print_plan(self) -> None:
+        """Say what the run will do."""
+        if not self._invocation.is_silent and self._workloads:
+            print(outline.outline(self._workloads), file=sys.stderr, flush=True)
+
+    def start(self) -> None:
+        """Print the plan, and from then on the progress."""
+        self.print_plan()
+        if not self._invocation.is_silent and self._workloads:
+            started = time.time()
+            # A bar would be torn up by Snakemake's own messages.
+            display = showing(
+                lambda: outline.status(self._workloads, started),
+                bar=False,
+                patience=SECONDS_BETWEEN_LINES,
+            )
+            self._display.enter_context(display)
+
+    def finish(self) -> None:
+        """Warn of failed fits, and tell of any that had to run again."""
+        from warpbench.study.store.scores import failure_notices
+
+        self._display.close()
+        for spec_path in self._jobs:
+            notes = Journal.of(spec_path).path.with_suffix(".notes")
+            if notes.is_file() and not self._invocation.is_silent:
+                print(notes.read_text(encoding="utf-8"), end="", file=sys.stderr)
+        scores = [job.outputs[0] for job in self._jobs.values() if job.rule == "summarise"]
+        warnings = [
+            line for path in scores if Path(path).is_file() for line in failure_notices(path)
+        ]
+        for line in warnings:
+            print(f"warning: {line}", file=sys.stderr)
+        if warnings:
+            print("To try only the failed fits again, add --config refit=failed", file=sys.stderr)
+
+
+def with_defaults(settings: Mapping[str, Any], default_file: str) -> dict[str, Any]:
+    """A module's config over our default one, which Snakemake does not read if it is given another."""
+    return dict(documents.merged(documents.read(Path(default_file)), dict(settings)))
+
+
+def _mend_future_dates(spec: str, outputs: list[str]) -> None:
+    """An archive from another time zone may date files in the future, where no change could reach them.
+
+    Such a spec is dated now, and such an output before its spec, so that it counts as stale.
+    """
+    future = time.time() + _CLOCK_SKEW
+    if Path(spec).stat().st_mtime > future:
+        Path(spec).touch()
+    before_spec = Path(spec).stat().st_mtime - 1
+    for output in map(Path, outputs):
+        if output.is_file() and output.stat().st_mtime > future:
+            os.utime(output, (before_spec, before_spec))
