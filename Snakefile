@@ -1,4 +1,4 @@
-# The warpbench workflow. Its rules come from the installed package. Add your own below.
+# The warpbench workflow. Its rules are in the package, in warpbench/workflow/rules. Add yours below.
 
 from warpbench.workflow import RULES
 

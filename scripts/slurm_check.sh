@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Run a small study through a real one-node SLURM, and compare its scores with an undisturbed local run's.
-# On the way one job is cancelled, one overruns its time limit, one its memory, and the config is edited.
-# It takes about 10 minutes.
+# On the way one job is cancelled, one overruns its time limit, one its memory, one every limit that it
+# gets, and the config is edited. Then run the benchmark of config/hpc.yaml for the method `none`, and check
+# that no job's tree of processes passes its first memory limit. It takes about 30 minutes on two cores.
 #
 #   apt-get install --no-install-recommends slurm-wlm munge iproute2
 #   sudo scripts/slurm_check.sh
@@ -85,7 +86,9 @@ def align(t, values, name):
             with open("large.jobs", "a") as jobs:
                 print(job, file=jobs)
             ballast = b"x" * 1_500_000_000
-        time.sleep(5 if name == "late" else 3 if name == "large" else 1)
+        if name == "hopeless" and len(values) == 6:
+            ballast = b"x" * 6_000_000_000
+        time.sleep(5 if name == "late" else 1 if name == "cancelled" else 3)
     return t + 0.1 * values[:, 30:31]
 END
 cat >check.yaml <<'END'
@@ -100,12 +103,14 @@ overrides:
       late: {function: "slow.py:align", params: {name: late}, timeout: 8}
       # Its job is given 700 MB, then 1,400, and then the 2,800 that suffice.
       large: {function: "slow.py:align", params: {name: large}, max_replicates: 1}
+      # One of its two fits needs more than any attempt is given.
+      hopeless: {function: "slow.py:align", params: {name: hopeless}, max_replicates: 1}
     experiments:
       bumps:
         scenario: gaussian-bumps
         grid: {n_curves: [4, 6]}
         replicates: 18
-        methods: [dtw, cancelled, late, large]
+        methods: [dtw, cancelled, late, large, hopeless]
         metrics: [warp_rmse, sync, cpu_time]
     tables:
       check: {caption: Means, rows: [method], metrics: [warp_rmse]}
@@ -120,10 +125,11 @@ snakemake --cores all --quiet all --configfile check.yaml --config results=local
 ) &
 daemons+=($!)
 # There is no accounting database, so ask squeue. Snakemake can hang on SIGTERM, hence the hard limit.
-timeout --signal KILL 1500 snakemake all no_failures --profile workflow/profiles/slurm \
-    --configfile check.yaml --config results=cluster \
-    --slurm-status-command squeue --slurm-no-account \
-    --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
+on_slurm=(timeout --signal KILL 3000 snakemake --profile workflow/profiles/slurm
+    --slurm-status-command squeue --slurm-no-account
+    --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2)
+"${on_slurm[@]}" all --configfile check.yaml --config results=cluster
+test -s reports/index.html
 for state in completed cancelled timeout; do
     count=$(squeue --noheader --states $state | wc -l)
     echo "SLURM jobs in the state $state: $count"
@@ -134,15 +140,22 @@ echo "The large fits were submitted with: $limits"
 [ "$limits" = "700M 1400M 2800M" ]
 
 python - <<'END'
-from pathlib import Path
-
 import pandas as pd
 
-paths = sorted(Path("cluster").glob("*/scores.parquet"))
-assert paths
-for path in paths:
-    twins = (path, Path("local", path.parent.name, path.name))
-    cluster, local = (pd.read_parquet(p).query("metric != 'cpu_time'") for p in twins)
-    pd.testing.assert_frame_equal(cluster, local, check_exact=True)
-    print(f"{path.parent.name}: {len(cluster)} scores are identical through SLURM and locally.")
+paths = ("cluster/check/scores.parquet", "local/check/scores.parquet")
+cluster, local = (pd.read_parquet(path).query("metric != 'cpu_time'") for path in paths)
+hopeless = (cluster["method"] == "hopeless") & (cluster["parameters"] == '{"n_curves": 6}')
+assert hopeless.any() and cluster.loc[hopeless, "failure"].str.startswith("killed").all()
+pd.testing.assert_frame_equal(cluster[~hopeless], local[~hopeless], check_exact=True)
+print(f"The hopeless fit is a failure row. The other {sum(~hopeless)} scores are those of the local run.")
+END
+
+python "$root/scripts/job_memory.py" "${on_slurm[@]}" results/hpc/benchmark/scores.parquet \
+    --configfile config/hpc.yaml --config 'only_methods=[none]'
+python - <<'END'
+import warpbench as wb
+
+scores = wb.load_results("results/hpc/benchmark").scores
+assert scores["failure"].isna().all() and scores["replicate"].max() == 99
+print(f"The benchmark of hpc.yaml has {len(scores):,} fits by `none`, and none failed.")
 END

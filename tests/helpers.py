@@ -110,9 +110,9 @@ def spawn_fit_jobs(folder, prelude=""):
 
     Snakemake spawns itself for a `run:` block. The shell runs `prelude` before the job.
     """
-    shutil.copytree(ROOT / "workflow", folder / "workflow", dirs_exist_ok=True)
-    snakefile, rules = folder / "Snakefile", folder / "workflow/rules/scores.smk"
-    snakefile.write_text(snakefile.read_text().replace(": RULES", ': "workflow/warpbench.smk"'))
+    shutil.copytree(ROOT / "src/warpbench/workflow/rules", folder / "rules")
+    snakefile, rules = folder / "Snakefile", folder / "rules/scores.smk"
+    snakefile.write_text(snakefile.read_text().replace(": RULES", ': "rules/main.smk"'))
     pattern = r"(?s)(rule fit:.*?)shell:\n(.*?)\n\n"
     text, count = re.subn(
         pattern, rf"\1run:\n        shell({prelude!r}\n\2)\n\n", rules.read_text()
@@ -123,7 +123,7 @@ def spawn_fit_jobs(folder, prelude=""):
 
 def assert_named_code_loads(folder):
     """The figures and peers that a released folder's configs name."""
-    for path in (folder / "config/studies").iterdir():
+    for path in (folder / "config/studies").glob("*.yaml"):
         for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
             assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
     for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():

@@ -39,7 +39,7 @@ def test_the_first_scores_load_as_results():
 def test_saved_fits_load_whole():
     saved = wb.load_fit(STORED / SECOND / "fit.npz")
     np.testing.assert_allclose(saved.aligned, saved.apply(saved.curves))
-    assert wb.score(saved)["sync"] < 50 and saved.variation().phase.share[0] > 0
+    assert wb.score(saved)["sync"] < 50 and saved.variation().phase.share > 0
     assert wb.load_fit(STORED / SECOND / "bayes.npz").plot_modes().axes
 
 

@@ -131,7 +131,7 @@ def test_a_remote_job_plans_nothing_and_follows_no_edited_config(original, tmp_p
     snakemake(tmp_path, SCORES, env={"TROUBLE": edit})
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
     spawned = (tmp_path / "modules").read_text().splitlines()
-    assert len(spawned) == 2 and not any("numpy" in line or "planner" in line for line in spawned)
+    assert len(spawned) == 2 and not any("numba" in line or "planner" in line for line in spawned)
     assert "Plan: 6 fits" in snakemake(tmp_path, SCORES, "--dry-run")
 
 

@@ -26,9 +26,7 @@ def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     plan = run("snakemake", "--dry-run", cwd=study, **there)
     assert "reports/index.html" in plan
     assert not (study / "workflow/rules").exists()
-    (site / "warpbench_workflow/workflow/rules/checks.smk").write_text(
-        "rule installed:\n    input: []\n"
-    )
+    (site / "warpbench/workflow/rules/checks.smk").write_text("rule installed:\n    input: []\n")
     assert "installed" in run("snakemake", "--list-target-rules", cwd=study, **there)
 
 

@@ -80,9 +80,9 @@ def test_a_run_makes_its_outputs_and_then_has_nothing_to_do(finished):
 def test_cores_batches_and_new_grid_points_change_no_score(finished, tmp_path):
     study = small_study()
     study["experiments"]["bumps"]["grid"]["n_curves"] = [6, 5, 4]
-    snakemake(workflow(tmp_path, study, batch_seconds=0.2), SCORES, cores=32)
+    snakemake(workflow(tmp_path, study, batch_seconds=0.05), SCORES, cores=32)
     scores = comparable(tmp_path)
-    assert len(list(tmp_path.glob("results/benchmark/fits/none/*.json"))) > 1
+    assert len(list(tmp_path.glob("results/benchmark/fits/landmark/*.json"))) > 1
     pd.testing.assert_frame_equal(
         scores[scores["parameters"] != '{"n_curves": 5}'].reset_index(drop=True),
         comparable(finished),

@@ -22,7 +22,7 @@ _PARTS = (
     "envs/environment.yaml",
     "examples",
     "profiles",
-    "workflow/profiles",
+    "workflow",
 )
 # What an upgrade renews.
 _OF_THE_RELEASE = ("Snakefile", "envs/environment.yaml", "envs/lock.txt")
@@ -103,7 +103,7 @@ def _wheel_contents() -> dict[str, bytes]:
     """The code that is running, as a wheel. A folder cannot rely on any index to have this version."""
     installed, info = metadata.distribution("warpbench"), f"warpbench-{__version__}.dist-info"
     files = {name: file.read_bytes() for name, file in _files(PACKAGE.parent, "warpbench")}
-    for name, file in _files(workflow_folder(), *_PARTS, "workflow"):
+    for name, file in _files(workflow_folder(), *_PARTS):
         files[f"warpbench_workflow/{name}"] = file.read_bytes()
     for name in ("METADATA", "WHEEL", "entry_points.txt", "licenses/LICENSE"):
         files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()

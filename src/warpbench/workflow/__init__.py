@@ -11,7 +11,7 @@ from warpbench.sources.package import workflow_folder
 
 __all__ = ["RULES", "SNAKEFILE", "check_config_files"]
 
-RULES = str(workflow_folder() / "workflow/warpbench.smk")
+RULES = str(Path(__file__).parent / "rules/main.smk")
 SNAKEFILE = str(workflow_folder() / "Snakefile")
 
 

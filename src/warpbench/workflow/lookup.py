@@ -1,4 +1,4 @@
-"""The functions that the rules in workflow/ are made of. They look each job's ticket up."""
+"""The functions that the rules in rules/ are made of. They look each job's ticket up."""
 
 import atexit
 import os

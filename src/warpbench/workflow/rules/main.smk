@@ -48,10 +48,10 @@ wildcard_constraints:
     batch=r"\d+",
 
 
-include: "rules/scores.smk"
-include: "rules/report.smk"
-include: "rules/checks.smk"
-include: "rules/targets.smk"
+include: "scores.smk"
+include: "report.smk"
+include: "checks.smk"
+include: "targets.smk"
 
 
-report: "report/workflow.rst"
+report: "report.rst"
