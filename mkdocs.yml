@@ -26,4 +26,4 @@ nav:
   - Methods: [docs/methods.md, docs/bayes.md, docs/performance.md]
   - Findings: [docs/benchmark.md, docs/real-data.md, docs/papers.md, docs/claims.md]
   - The workflow: [docs/extending.md, docs/results.md, config/README.md, docs/outputs.md, docs/clusters.md, docs/regression.md]
-  - The code: [docs/reference.md, docs/architecture.md, CONTRIBUTING.md]
+  - The code: [docs/reference.md, docs/architecture.md, CONTRIBUTING.md, CHANGELOG.md]

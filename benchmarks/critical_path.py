@@ -15,7 +15,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from warpbench.study.config import documents
-from warpbench.study.run.plan import JobGraph
+from warpbench.study.config.loading import load
+from warpbench.study.plan.jobs import Folders
+from warpbench.study.plan.planner import Planner
 
 Key = tuple[str, ...]
 START_UP = """
@@ -32,13 +34,30 @@ FILES = [Path("config/config.yaml"), *map(Path, sys.argv[1:])]
 SETTINGS = reduce(documents.merged, map(documents.read, FILES))
 
 
-def needs(plan: JobGraph) -> dict[Key, set[Key]]:
+def planned(changes: dict) -> Planner:
+    """The plan of the run, with some changes."""
+    config, studies = load(SETTINGS | changes, FILES)
+    return Planner(config, studies, Folders(config.results, config.reports))
+
+
+def needs(plan: Planner) -> dict[Key, set[Key]]:
     """Each job that leads to the report, and those that make its inputs."""
-    makers = {path: key for key, job in plan.jobs.items() for path in job.outputs}
-    parents, waiting = dict[Key, set[Key]](), [("report",)]
+    jobs = [plan.job("report"), plan.job("claims")]
+    for name in plan.config.studies:
+        jobs += plan.study(name).jobs
+        jobs += [plan.job("table", key) for key in plan.studies[name].tables]
+        jobs += [plan.job("figure", key) for key in plan.studies[name].figures]
+    kernels = {path for job in jobs for path in job.inputs.get("kernels", ())}
+    jobs += [plan.job("compile", Path(path).stem) for path in kernels]
+    makers = {path: (job.rule, *job.names) for job in jobs for path in job.outputs}
+    by_key = {(job.rule, *job.names): job for job in jobs}
+    parents: dict[Key, set[Key]] = {}
+    waiting: list[Key] = [("report",)]
     while waiting:
-        if (key := waiting.pop()) not in parents:
-            parents[key] = {makers[path] for path in plan.jobs[key].inputs if path in makers}
+        key = waiting.pop()
+        if key not in parents:
+            inputs = [path for paths in by_key[key].inputs.values() for path in paths]
+            parents[key] = {makers[path] for path in inputs if path in makers}
             waiting += parents[key]
     return parents
 
@@ -52,9 +71,9 @@ def launch_seconds(code: str) -> float:
     return time.perf_counter() - start
 
 
-def logged(plan: JobGraph, key: Key) -> tuple[float, int]:
+def logged(plan: Planner, key: Key) -> tuple[float, int]:
     """A job's seconds and megabytes, from the last line of its log."""
-    log = Path(plan.results, "logs", "/".join(key) + ".log").read_text()
+    log = Path(plan.folders.results, "logs", "/".join(key) + ".log").read_text()
     seconds, megabytes = re.findall(r"done in ([\d.]+) s, with at most (\d+) MB", log)[-1]
     return float(seconds) + launch_seconds("import warpbench.cli.jobs"), int(megabytes)
 
@@ -86,7 +105,7 @@ def makespan(parents: dict[Key, set[Key]], seconds: dict[Key, float], cores: int
 
 
 if __name__ == "__main__":
-    ran = JobGraph(SETTINGS, FILES)
+    ran = planned({})
     costs = {key: logged(ran, key) for key in needs(ran)}
     measured, start_up = {key: cost[0] for key, cost in costs.items()}, launch_seconds(START_UP)
     work = sum(measured.values())
@@ -95,7 +114,7 @@ if __name__ == "__main__":
     for cores, batch_seconds in MACHINES.items():
         with TemporaryDirectory() as empty:
             changes = {"results": empty, "batch_seconds": batch_seconds}
-            parents = needs(JobGraph(SETTINGS | changes, FILES))
+            parents = needs(planned(changes))
         seconds = rebatched(measured, list(parents))
         length, chain = (makespan(parents, seconds, n) for n in (cores, len(parents)))
         print(

@@ -9,20 +9,24 @@ costs      The table: each method's time for a fit, as measured and as declared,
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 
 import yaml
 
 from warpbench.study.config import documents
+from warpbench.study.config.loading import load
 from warpbench.study.config.seeds import cells
-from warpbench.study.run.job import Job
-from warpbench.study.run.plan import JobGraph
-from warpbench.study.store.files import Store
+from warpbench.study.plan.costs import seconds_per_fit
+from warpbench.study.plan.jobs import Folders, Job
+from warpbench.study.plan.planner import Planner
+from warpbench.study.run.attempts import RUN_VARIABLE
+from warpbench.study.run.specs import write_spec
+from warpbench.study.store.files import Store, part_name
 
 TOKEN_BUDGETS = {
     "bayes-importance": {"n_samples": 100, "n_draws": 10},
@@ -34,12 +38,13 @@ START_SECONDS = 1.5
 FILES = ["config/config.yaml", "config/hpc.yaml"]
 
 
-def planned(changes: dict) -> JobGraph:
+def planned(changes: dict) -> Planner:
     """The plan of the cluster's run, with some changes."""
     settings: dict = {}
     for document in (*(documents.read(Path(file)) for file in FILES), changes):
         settings = documents.merged(settings, document)
-    return JobGraph(settings)
+    config, studies = load(settings)
+    return Planner(config, studies, Folders(config.results, config.reports))
 
 
 def staging(folder: Path) -> dict:
@@ -56,74 +61,82 @@ def logged(text: str) -> tuple[int, float]:
     return int(megabytes), float(seconds)
 
 
-def run(job: Job, folder: Path, step: str, **changes: object) -> list[str]:
-    """Run a changed job on its own, print what it took, and return its outputs."""
-    outputs = [f"{folder}/{step}/{job.name}/{Path(path).name}" for path in job.outputs]
-    store = {"store": f"{folder}/{step}/{job.name}/store"}
-    alone = replace(job, outputs=outputs, spec=job.spec | store | changes, parents=())
-    command = [sys.executable, "-m", "warpbench.cli.jobs", alone.spec_file()]
-    megabytes, seconds = logged(log := subprocess.check_output(command, text=True))
-    Path(outputs[0]).with_suffix(".log").write_text(log)
-    print(f"{job.name}: {seconds:.0f} s and {megabytes} MB", flush=True)
+def run(job: Job, folder: Path, changes: dict, **inputs: list[str]) -> list[str]:
+    """Run a changed job on its own under `folder`, print what it took, and return its outputs."""
+    name = "/".join([job.rule, *job.names])
+    outputs = [f"{folder}/{name}/{Path(path).name}" for path in job.outputs]
+    spec = write_spec(f"{folder}/{name}/spec", job.spec | changes)
+    command = [sys.executable, "-m", "warpbench.cli.jobs", job.rule, spec, "--output", *outputs]
+    for option, paths in inputs.items():
+        command += [f"--{option}", *paths]
+    log = subprocess.check_output(command, text=True, env=os.environ | {RUN_VARIABLE: "staged"})
+    megabytes, seconds = logged(log)
+    print(f"{name}: {seconds:.0f} s and {megabytes} MB", flush=True)
     return outputs
 
 
-def with_budget(job: Job, budget: dict) -> dict:
-    """A fit job's method, with other parameters."""
-    return job.spec["method"] | {"params": job.spec["method"]["params"] | budget}
+def run_sampler(job: Job, folder: Path, budget: dict, chosen: dict[str, int]) -> None:
+    """Run a sampler's job with another budget, on the `chosen` cell of some experiments."""
+    parts = job.spec["experiments"]
+    experiments = {key: parts[key] | {"data_sets": [k, k + 1]} for key, k in chosen.items()}
+    method = job.spec["method"] | {"params": job.spec["method"]["params"] | budget}
+    run(job, folder, {"method": method, "experiments": experiments}, data=job.inputs["data"])
 
 
-def run_cells(folder: Path, staged: JobGraph, full: JobGraph) -> None:
+def rows_of(path: str | Path) -> list[dict]:
+    """The rows of a batch."""
+    return json.loads(Path(path).read_bytes())["rows"]
+
+
+def run_cells(folder: Path, staged: Planner, full: Planner) -> None:
     """Through Snakemake, as the whole run would go."""
     (file := folder / "staging.yaml").write_text(yaml.safe_dump(staging(folder)))
-    targets = [staged.scores(name) for name in staged.config.studies]
+    targets = [staged.folders.scores(name) for name in staged.config.studies]
     options = ["--cores", "1", "--keep-going", "--configfile", FILES[1], str(file)]
     subprocess.run([sys.executable, "-m", "snakemake", *targets, *options], check=True)
 
 
-def sampled(staged: JobGraph) -> list[tuple[str, int, int]]:
-    """One cell of each scenario. The stride visits all sizes and noise levels in turn."""
+def run_samplers(folder: Path, staged: Planner, full: Planner) -> None:
+    """One cell of each scenario. They need the data sets, which `cells` makes."""
     experiments = staged.studies["benchmark"].experiments
-    return [(key, 5 * k % len(cells(e.grid)), 0) for k, (key, e) in enumerate(experiments.items())]
-
-
-def run_samplers(folder: Path, staged: JobGraph, full: JobGraph) -> None:
-    """They need the data sets, which `cells` makes."""
+    # The stride visits all sizes and noise levels in turn.
+    chosen = {key: 5 * k % len(cells(e.grid)) for k, (key, e) in enumerate(experiments.items())}
     for name in TOKEN_BUDGETS:
-        job = staged.job("fit", ["benchmark", name, "0"])
         budget = full.studies["benchmark"].method(name).params
-        run(job, folder, "samplers", method=with_budget(job, budget), units=sampled(staged))
+        run_sampler(staged.job("fit", "benchmark", name, "0"), folder / "samplers", budget, chosen)
 
 
-def run_peaks(folder: Path, staged: JobGraph, full: JobGraph) -> None:
+def run_peaks(folder: Path, staged: Planner, full: Planner) -> None:
     """The largest cell by each sampler at its full budget, and the benchmark's largest summaries."""
+    folder = folder / "peaks"
     study = full.studies["benchmark"]
     last = len(cells(study.experiments[LARGEST].grid)) - 1
     for name in TOKEN_BUDGETS:
-        job = staged.job("fit", ["benchmark", name, "0"])
-        method = with_budget(job, study.method(name).params)
-        run(job, folder, "peaks", method=method, units=[(LARGEST, last, 0)])
-    batches, fits, summary = [], 0, staged.job("summarise", ["benchmark"])
-    for job in summary.parents:
-        copies = study.method(job.key[2]).max_replicates or study.experiments[LARGEST].replicates
-        rows = json.loads(
-            next(p for j in summary.parents if (p := Path(j.outputs[0])).exists()).read_bytes()
+        job = staged.job("fit", "benchmark", name, "0")
+        run_sampler(job, folder, study.method(name).params, {LARGEST: last})
+    summary = staged.job("summarise", "benchmark")
+    batches = []
+    n_fits = 0
+    for path in map(Path, summary.inputs["batches"]):
+        batch = json.loads(path.read_bytes())
+        copies = (
+            study.method(batch["method"]).max_replicates or study.experiments[LARGEST].replicates
         )
-        rows = [row | {"method": job.key[2]} for row in rows]
-        batches.append(folder / f"peaks/{job.key[2]}-{job.key[3]}.json")
-        batches[-1].write_text(
-            json.dumps([r | {"replicate": k} for k in range(copies) for r in rows])
-        )
-        fits += copies * len(rows)
-    (scores,) = run(summary, folder, "peaks", batches=batches, planned=fits)
+        batch["rows"] = [row | {"replicate": k} for k in range(copies) for row in batch["rows"]]
+        n_fits += len(batch["rows"])
+        repeated = folder / "repeated" / batch["method"] / path.name
+        repeated.parent.mkdir(parents=True, exist_ok=True)
+        repeated.write_text(json.dumps(batch))
+        batches.append(str(repeated))
+    scores = run(summary, folder, {"n_fits": n_fits}, batches=batches)
     for table in ("benchmark", "benchmark-ranks"):
-        run(staged.job("table", [table]), folder, "peaks", scores=scores)
+        run(staged.job("table", table), folder, {}, scores=scores)
 
 
-def measured(staged: JobGraph, job: Job) -> tuple[list[dict], int, float]:
-    """A job's rows, megabytes and CPU seconds."""
-    log = Path(staged.results, "logs", f"{job.name}.log")
-    return json.loads(Path(job.outputs[0]).read_bytes()), *logged(log.read_text())
+def measured(staged: Planner, job: Job) -> tuple[list[dict], int, float]:
+    """A fit job's rows, megabytes and CPU seconds."""
+    log = Path(staged.folders.results, "logs/fit", "/".join(job.names) + ".log")
+    return rows_of(job.outputs[0]), *logged(log.read_text())
 
 
 def n_curves(row: dict) -> int:
@@ -134,34 +147,35 @@ def n_curves(row: dict) -> int:
 def sampling_seconds(folder: Path, job: Job, token_rows: list[dict]) -> float:
     """What the full budget adds for each curve."""
     token = {row["seed"]: row["scores"]["cpu_time"] for row in token_rows}
-    rows = json.loads((folder / "samplers" / job.name / "0.json").read_bytes())
+    rows = rows_of(folder.joinpath("samplers/fit", *job.names, "0.json"))
     added = sum(row["scores"]["cpu_time"] - token[row["seed"]] for row in rows)
     return added / sum(map(n_curves, rows))
 
 
-def print_costs(folder: Path, staged: JobGraph, full: JobGraph) -> None:
+def print_costs(folder: Path, staged: Planner, full: Planner) -> None:
     """Each staged job's CPU time, less start-up, scaled to the fits that were left out."""
     print(
         "study, method: fits run of all, failed; s a fit (declared); CPU hours; MB (asked for); GB kept"
     )
     totals = dict.fromkeys(staged.config.studies, 0.0)
-    for job in staged.jobs.values():
-        if job.kind != "fit" or job.key[1] not in totals:
-            continue
-        (_, study, name, _), (rows, megabytes, seconds) = job.key, measured(staged, job)
+    batches = [job for name in totals for job in staged.study(name).jobs if job.rule == "fit"]
+    for job in batches:
+        study, name, _ = job.names
+        rows, megabytes, seconds = measured(staged, job)
         each = max(seconds - START_SECONDS, 0) / len(rows)
         if study == "benchmark" and name in TOKEN_BUDGETS:
             each += fmean(map(n_curves, rows)) * sampling_seconds(folder, job, rows)
-        jobs = [other for key, other in full.jobs.items() if key[:3] == job.key[:3]]
-        fits, asked = sum(j.cost.fits for j in jobs), median(j.cost.memory_mb(1) for j in jobs)
-        totals[study] += (hours := (each * fits + START_SECONDS * len(jobs)) / 3600)
-        store = Store(job.spec["store"])  # It holds the tuning's fits too.
-        kept = sum(f.stat().st_size for f in store.folder.iterdir()) / len(store.entries)
-        counts = f"{len(rows)} of {fits}, {sum(bool(row['failures']) for row in rows)}"
-        times = f"{each:.3g} ({full.studies[study].method(name).seconds}); {hours:.2f}"
-        print(
-            f"{study}, {name}: {counts}; {times}; {megabytes} ({asked:.0f}); {kept * fits / 1e9:.2f}"
-        )
+        (method,) = (one for one in full.study(study).methods if one.name == name)
+        jobs = method.batches(full.config.batch_seconds)
+        asked = median(one.cost.memory_mb(1) for one in jobs)
+        hours = (each * method.n_fits + START_SECONDS * len(jobs)) / 3600
+        totals[study] += hours
+        store = Store(Path(job.outputs[0]).parent / job.spec["version"] / part_name(0))
+        kept = sum(file.stat().st_size for file in store.folder.iterdir()) / len(store.entries)
+        counts = f"{len(rows)} of {method.n_fits}, {sum(bool(row['failures']) for row in rows)}"
+        times = f"{each:.3g} ({seconds_per_fit(method.method)}); {hours:.2f}"
+        sizes = f"{megabytes} ({asked:.0f}); {kept * method.n_fits / 1e9:.2f}"
+        print(f"{study}, {name}: {counts}; {times}; {sizes}")
     print(", ".join(f"{study}: {hours:.2f} h" for study, hours in totals.items() if hours))
 
 

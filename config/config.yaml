@@ -8,7 +8,7 @@ studies: [benchmark, real, inference, trigano, dupuy, james, zhang, kurtek]
 # Studies that run only when asked for by their outputs.
 extra_studies: [calibration, inference-full]
 
-# The work to put into one job: by default from 160 on one core to 20 on eight, and 300 under SLURM.
+# The work to put into one job: by default from 160 on one core to 20 on eight, and 300 on a cluster.
 # batch_seconds: 20
 
 # Your own methods, scenarios, data sets and metrics. examples/config.yaml has one of each.

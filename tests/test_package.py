@@ -20,6 +20,7 @@ SOURCE = ROOT / "src/warpbench"
 PAGES = [
     ROOT / "README.md",
     ROOT / "CONTRIBUTING.md",
+    ROOT / "CHANGELOG.md",
     ROOT / "config/README.md",
     *sorted(ROOT.glob("docs/*.md")),
 ]

@@ -157,6 +157,9 @@ def test_a_job_needs_no_file_that_snakemake_does_not_wait_for(original, tmp_path
     (tmp_path / SCORES).parent.mkdir(parents=True)
     shutil.copy(original / SCORES, tmp_path / SCORES)
     assert "No fit failed" in snakemake(tmp_path, "no_failures", "--allowed-rules", "no_failures")
+    snakemake(tmp_path, TABLE, "--config", "refit=never")
+    assert (tmp_path / TABLE).read_text() == (original / TABLE).read_text()
+    assert not (tmp_path / "calls").exists()
 
 
 def test_snakemake_lists_the_outputs_that_a_change_reaches(original, tmp_path):

@@ -11,6 +11,7 @@ from uuid import uuid4
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.sources.snapshot import digest
+from warpbench.study.config import documents
 from warpbench.study.config.places import found, study_names
 from warpbench.study.plan.limits import Cost
 from warpbench.study.run.attempts import FITTING_ATTEMPTS, RUN_VARIABLE, run_folder
@@ -47,9 +48,9 @@ class Plan:
         self._invocation = Invocation(workflow)
         self._home = Path(str(home))
         if self._invocation.is_module:
-            from warpbench.workflow.planning import with_defaults
-
-            settings = with_defaults(settings, default_config(workflow, home))
+            # Snakemake does not read a module's config file if the module is given a config.
+            defaults = documents.read(Path(default_config(workflow, home)))
+            settings = documents.merged(defaults, dict(settings))
         self._settings = settings
         self.results = Path(str(settings.get("results", "results"))).as_posix()
         self.reports = Path(str(settings.get("reports", "reports"))).as_posix()

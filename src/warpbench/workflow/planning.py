@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.cli.waiting import SECONDS_BETWEEN_LINES, showing
-from warpbench.study.config import documents
 from warpbench.study.config.loading import load
 from warpbench.study.config.places import study_names
 from warpbench.study.plan import outline
@@ -125,11 +124,6 @@ class Planning:
             print(f"warning: {line}", file=sys.stderr)
         if warnings:
             print("To try only the failed fits again, add --config refit=failed", file=sys.stderr)
-
-
-def with_defaults(settings: Mapping[str, Any], default_file: str) -> dict[str, Any]:
-    """A module's config over our default one, which Snakemake does not read if it is given another."""
-    return dict(documents.merged(documents.read(Path(default_file)), dict(settings)))
 
 
 def _mend_future_dates(spec: str, outputs: list[str]) -> None:

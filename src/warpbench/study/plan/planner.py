@@ -123,7 +123,8 @@ class Planner:
         """A job that reads the scores of these `studies`, besides its other `inputs`."""
         plans = [self.study(name) for name in studies]
         paths = [self.folders.scores(name) for name in studies]
-        as_found = [plan.name for plan in plans if plan.is_taken_as_found]
+        # Scores that this run would not give are labelled, and known by their checksum.
+        as_found = [plan.name for plan in plans if plan.is_taken_as_found and not plan.is_current]
         expected = {
             "scores": {plan.name: plan.identity for plan in plans},
             "as_found": {name: checksum(self.folders.scores(name)) for name in as_found},

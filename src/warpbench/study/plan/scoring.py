@@ -269,10 +269,10 @@ class StudyPlan:
 
     @property
     def is_taken_as_found(self) -> bool:
-        """Whether it has other scores, which are to be used as they are. The gate's never are."""
+        """Whether it has scores that are to be used as they are. The gate's never are."""
         config = self.context.config
         may_keep = config.refit == "never" and self.name != config.regression.study
-        return may_keep and bool(self.stored) and not self.is_current
+        return may_keep and bool(self.stored)
 
     @cached_property
     def jobs(self) -> list[Job]:

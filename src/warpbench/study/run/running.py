@@ -134,8 +134,8 @@ class Trials:
             killed.sort(key=lambda k: kills[self._trials[k].key])
         try:
             killed_now = self._run(others, attempt) + self._run(killed, attempt)
-        except Fatal:
-            attempt.journal.clear()  # No fit is to blame.
+        except Exception:
+            attempt.journal.clear()  # A fit's own errors are results, so no fit is to blame.
             raise
         if killed_now and not attempt.is_closing:
             raise InputError(f"{len(killed_now)} fits were killed, perhaps for want of memory")

@@ -70,15 +70,15 @@ class EditGuard:
     """`require_unchanged`, made quick enough to precede the storing of every fit."""
 
     def __init__(self, state: State) -> None:
-        self._package = {"package": state["package"]}
+        self._installed = {"package": state["package"], "libraries": state["libraries"]}
         self._files = {"files": state["files"]}
         self._n_modules = 0
         self._times: list[int] = []
 
     def __call__(self) -> None:
-        # An edit to the package can only take effect through an import.
+        # A change to the package or to a library can only take effect through an import.
         if len(sys.modules) != self._n_modules:
-            require_unchanged(self._package)
+            require_unchanged(self._installed)
             self._n_modules = len(sys.modules)
         times = [Path(path).stat().st_ctime_ns for path in self._files["files"]]
         if times != self._times:
