@@ -2,7 +2,7 @@
 # Run a small study through a real one-node SLURM, and compare its scores with an undisturbed local run's.
 # On the way one job is cancelled, one overruns its time limit, one its memory, one every limit that it
 # gets, and the config is edited. Then run the benchmark of config/hpc.yaml for the method `none`, and check
-# that no job's tree of processes passes its first memory limit. It takes about 30 minutes on two cores.
+# that no job's tree of processes passes its first memory limit. It takes about 20 minutes on two cores.
 #
 #   apt-get install --no-install-recommends slurm-wlm munge iproute2
 #   sudo scripts/slurm_check.sh
@@ -87,7 +87,7 @@ def align(t, values, name):
                 print(job, file=jobs)
             ballast = b"x" * 1_500_000_000
         if name == "hopeless" and len(values) == 6:
-            ballast = b"x" * 6_000_000_000
+            ballast = b"x" * 8_000_000_000
         time.sleep(5 if name == "late" else 1 if name == "cancelled" else 3)
     return t + 0.1 * values[:, 30:31]
 END
@@ -101,7 +101,7 @@ overrides:
       cancelled: {function: "slow.py:align", params: {name: cancelled}}
       # Its job is given two minutes, and needs three.
       late: {function: "slow.py:align", params: {name: late}, timeout: 8}
-      # Its job is given 700 MB, then 1,400, and then the 2,800 that suffice.
+      # Its job is given 900 MB, then 1,800, and then the 3,600 that suffice.
       large: {function: "slow.py:align", params: {name: large}, max_replicates: 1}
       # One of its two fits needs more than any attempt is given.
       hopeless: {function: "slow.py:align", params: {name: hopeless}, max_replicates: 1}
@@ -137,7 +137,7 @@ for state in completed cancelled timeout; do
 done
 limits=$(uniq large.jobs | xargs -I{} squeue --noheader --states all --jobs {} --format %m | xargs)
 echo "The large fits were submitted with: $limits"
-[ "$limits" = "700M 1400M 2800M" ]
+[ "$limits" = "900M 1800M 3600M" ]
 
 python - <<'END'
 import pandas as pd

@@ -203,14 +203,16 @@ def test_a_metric_follows_an_edit_to_the_method_that_it_calls_by_name(tmp_path):
     env = {"PYTHONPATH": str(package.parent)}
     groups = {"function": "warpbench.scenarios.groups:generate", "params": {"difference": "timing"}}
     experiment = groups | {"methods": ["mine"], "metrics": ["timing_found"], "replicates": 3}
-    folder = new_folder(tmp_path / "run")
-    grown = study() | {"experiments": {"groups": experiment}}
-    (folder / "config/studies/benchmark.yaml").write_text(yaml.safe_dump(grown))
-    calls(folder, env=env)
+    folder = workflow(tmp_path / "run", study() | {"experiments": {"groups": experiment}})
+    (folder / "mine.py").write_text(METHOD)
+    run("snakemake", SCORES, "--cores", 2, cwd=folder, env=env)
     assert comparable(folder)["value"].max() == 1
-    with (package / "methods/elastic.py").open("a") as file:
-        file.write("\n@BuiltIn()\ndef fit(task):\n    raise ValueError('edited')\n")
-    calls(folder, env=env)
+    source = package / "methods/elastic.py"
+    start = ") -> Estimate:\n"
+    source.write_text(
+        source.read_text().replace(start, start + "    raise ValueError('edited')\n", 1)
+    )
+    run("snakemake", SCORES, "--cores", 2, cwd=folder, env=env)
     assert comparable(folder)["failure"].str.contains("edited").all()
 
 
@@ -223,7 +225,7 @@ def test_a_spawned_job_leaves_its_next_attempt_to_the_scheduler(tmp_path):
     processes, limits = zip(
         *map(str.split, (tmp_path / "asked").read_text().splitlines()), strict=True
     )
-    assert limits == ("700", "1400", "2800") and len(set(processes)) == 3
+    assert limits == ("900", "1800", "3600") and len(set(processes)) == 3
     assert comparable(tmp_path)["value"].count() == 1
 
 

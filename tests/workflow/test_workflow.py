@@ -162,6 +162,7 @@ def test_restart_after_a_kill_of_snakemake_alone_does_not_pass_a_broken_method(t
     snakemake(tmp_path, "renew_baseline")
     (tmp_path / "mine.py").write_text(WAITING.format(slope=0.2))
     (tmp_path / "go").unlink(), (tmp_path / "started").unlink()
+    shutil.rmtree(tmp_path / "results")
     command = [sys.executable, "-m", "snakemake", "regression", "--cores", "1"]
     first = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
     while not (tmp_path / "started").exists():

@@ -19,7 +19,7 @@ SCORING_SECONDS = 0.02
 COMPILING = Cost(seconds=4, megabytes=400, patience=600)
 # A fit by a user's method, if the config does not say.
 _USUAL_SECONDS = 0.05
-# These sizes are twice what was measured. A fit holds so many arrays of the size of its curves.
+# The next four are about twice what was measured. A fit holds so many arrays the size of its curves.
 _COPIES = 40
 # A sampler holds so many more for each draw.
 _COPIES_PER_DRAW = 6

@@ -9,8 +9,8 @@ from warpbench.study.run.attempts import FITTING_ATTEMPTS
 _SLOWEST_START_SECONDS = 90
 # Nodes differ, and `seconds` is a user's guess.
 _TIME_MARGIN = 3
-# The whole tree of a job's processes: under SLURM two of Snakemake, the job, and the child that fits.
-BASE_MB = 600
+# For all of a job's processes. Under SLURM two of Snakemake hold 350 MB, and a small job of fits as much.
+BASE_MB = 800
 
 
 class Cost(NamedTuple):
