@@ -11,7 +11,7 @@ from helpers import bump
 from typer.testing import CliRunner
 
 import warpbench as wb
-from warpbench.cli import outputs, waiting
+from warpbench.cli import compare, outputs, waiting
 from warpbench.cli.main import app
 from warpbench.core import progress
 from warpbench.io.writing import write_curves
@@ -164,6 +164,17 @@ def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
             said += capsys.readouterr().err
             time.sleep(0.01)
     assert "Slow: 25%" in said and "Quick" not in said
+
+
+def test_a_comparison_shows_the_fit_that_it_is_at(monkeypatch, capsys):
+    monkeypatch.setattr(compare, "PATIENCE", 0.01)
+    monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
+    said, deadline = "", time.monotonic() + 30
+    with compare._progress(total=4) as report:
+        report("look-alikes: none"), report("look-alikes: dtw")
+        while "look-alikes: dtw: 25%" not in said:
+            assert time.monotonic() < deadline
+            said += capsys.readouterr().err
 
 
 def test_events_keep_their_row_numbers_and_other_units_are_doubted():

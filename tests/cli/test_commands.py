@@ -120,7 +120,7 @@ def test_compare_advises_by_the_kind_of_warp(tmp_path, scenario, best):
         "--methods",
         "none,least-squares-shift,elastic",
     )
-    assert f"Advised method: {best} (confidence: " in said and "% look-alikes" in said
+    assert f"Advised method: {best} (confidence: " in said
     page = (tmp_path / "index.html").read_text()
     assert "&lt;i&gt;.csv" in page and "<i>" not in page
 

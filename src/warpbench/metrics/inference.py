@@ -6,8 +6,6 @@ that way, and the rate of false findings if they do not.
 
 from functools import lru_cache
 
-from warpbench.core.groups import LEVEL
-from warpbench.fitting.refitting import refitted
 from warpbench.metrics import Metric
 from warpbench.metrics.comparison import Comparison
 
@@ -50,6 +48,10 @@ def template_coverage(c: Comparison) -> float | None:
 
 @lru_cache(maxsize=2)
 def _found(c: Comparison, refit: bool) -> tuple[float, float] | tuple[None, None]:
+    # Every table lists the metrics, and should not wait for numba and SciPy.
+    from warpbench.core.groups import LEVEL
+    from warpbench.fitting.refitting import refitted
+
     groups = c.fit.curves.groups or ()
     if len(set(groups)) < 2 or min(map(groups.count, set(groups))) < 2:
         return None, None

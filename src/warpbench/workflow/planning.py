@@ -74,7 +74,7 @@ class Planning:
                 return None
             if study.stored and self._invocation.runs_jobs:
                 copy_if_of_another_release(job.outputs[0], study.stored["release"])
-        spec_path = write_spec(job.spec_stem, job.spec)
+        spec_path = write_spec(job.spec_folder, job.spec)
         _mend_future_dates(spec_path, job.outputs)
         self._jobs[spec_path] = job
         return Ticket({"spec": [spec_path], **job.inputs}, job.cost, self._forced(job))

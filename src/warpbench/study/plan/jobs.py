@@ -16,14 +16,14 @@ class Job:
         rule: The rule that runs it.
         names: The rule's wildcards, in the order in which its output has them.
         spec: All that the job is told besides the paths of its inputs and outputs.
-        spec_stem: The path of the spec's file, up to the hash that ends it.
+        spec_folder: Where its spec is written.
         inputs: The files that must be there first, under the names that the rule gives them.
     """
 
     rule: str
     names: tuple[str, ...]
     spec: Spec
-    spec_stem: str
+    spec_folder: str
     inputs: dict[str, list[str]] = field(default_factory=dict)
     outputs: list[str] = field(default_factory=list)
     cost: Cost = field(default_factory=Cost)
@@ -50,9 +50,9 @@ class Folders:
         return Path(self.scores(study)).is_file()
 
     def study_spec(self, study: str, *parts: str) -> str:
-        """The stem of a spec that leads to a study's scores. It travels with them."""
+        """The folder for the spec of a job that leads to a study's scores. It travels with them."""
         return "/".join([self.results, study, "specs", *parts])
 
     def report_spec(self, *parts: str) -> str:
-        """The stem of a spec of a table, a figure or a page."""
+        """The folder for the spec of a table, a figure or a page."""
         return "/".join([self.reports, ".specs", *parts])

@@ -91,8 +91,8 @@ class Planner:
             "files": self._files_to_read(name),
             "sources": self._context.snapshot.state(Sources()),
         }
-        stem = f"{dataset.folder.as_posix()}/.specs/download"
-        return Job("download", (name,), spec, stem, outputs=[dataset.stamp])
+        spec_folder = f"{dataset.folder.as_posix()}/.specs"
+        return Job("download", (name,), spec, spec_folder, outputs=[dataset.stamp])
 
     def _files_to_read(self, name: str) -> list[str] | None:
         """The files of a download that the studies read, or None for all."""

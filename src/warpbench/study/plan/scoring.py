@@ -312,7 +312,7 @@ class StudyPlan:
         That follows --touch, damage to the file, or copying another run's results over these.
         """
         scores = Path(summary.outputs[0])
-        spec = spec_path(summary.spec_stem, summary.spec)
+        spec = spec_path(summary.spec_folder, summary.spec)
         if self.is_current or not scores.is_file() or not spec.is_file():
             return False
         return spec.stat().st_mtime <= scores.stat().st_mtime

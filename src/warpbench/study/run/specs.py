@@ -1,7 +1,10 @@
 """A job's spec: a JSON file with its config, its identity, and checksums of its code and data.
 
-The spec is an input of the job, and its name ends in the hash of its content. So a change gives
+The spec is an input of the job, and its name is the hash of its content. So a change gives
 Snakemake a new input, and no later plan can alter the spec that a running workflow follows.
+
+Each job has a folder of its own for specs. Snakemake lists a folder only once while it builds the
+DAG, and would miss a spec that was written there afterwards.
 """
 
 import json
@@ -15,20 +18,18 @@ from warpbench.core.files import damaged, write_text
 from warpbench.sources.snapshot import State, changed_since, digest
 
 Spec = dict[str, Any]
-# No name in a config has this character.
-_BEFORE_HASH = "@"
 # JSON would turn the keys of a mapping such as {0: 1.5} into text, so that is written as pairs.
 _PAIRS = "__pairs__"
 
 
-def spec_path(stem: str, spec: Spec) -> Path:
+def spec_path(folder: str, spec: Spec) -> Path:
     """Where a spec is written."""
-    return Path(f"{stem}{_BEFORE_HASH}{digest(_as_text(spec).encode())[:12]}.json")
+    return Path(folder, f"{digest(_as_text(spec).encode())[:12]}.json")
 
 
-def write_spec(stem: str, spec: Spec) -> str:
+def write_spec(folder: str, spec: Spec) -> str:
     """Write a spec unless it is there already, and return its path."""
-    path = spec_path(stem, spec)
+    path = spec_path(folder, spec)
     text = _as_text(spec)
     if not path.is_file() or path.read_bytes() != text.encode():
         write_text(path, text)
@@ -46,8 +47,7 @@ def read_spec(path: str | Path) -> Spec:
 def other_specs(path: str | Path) -> list[Path]:
     """The specs that other configs or other code gave the same job."""
     own = Path(path)
-    prefix = own.name.rpartition(_BEFORE_HASH)[0] + _BEFORE_HASH
-    return [other for other in own.parent.glob(f"{prefix}*.json") if other != own]
+    return [other for other in own.parent.glob("[!.]*.json") if other != own]
 
 
 def require_identity(path: str | Path, found: str | None, planned: str) -> None:

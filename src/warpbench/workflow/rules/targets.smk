@@ -21,8 +21,8 @@ for study in plan.study_targets():
         params:
             jobs=plan.command,
         shell:
-            "{params.jobs:q} show-study {input.spec:q} --scores {input.scores:q} --claims {input.claims:q} --page {input.page:q}"
-            " 2>&1 | tee {log:q}"
+            "{params.jobs:q} show-study {input.spec:q} --scores {input.scores:q}"
+            " --claims {input.claims:q} --page {input.page:q} 2>&1 | tee {log:q}"
 
 
 rule unknown_target:
