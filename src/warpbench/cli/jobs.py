@@ -134,6 +134,7 @@ def page(spec: Spec, given: Namespace) -> None:
         spec["config"],
         claims_file=Path(given.claims[0]),
         alone=spec["alone"],
+        results=Path(spec["results"]),
         as_found=list(spec["as_found"]),
     )
 

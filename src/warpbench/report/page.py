@@ -34,11 +34,11 @@ def write_report(
     claims_file: Path | None = None,
     alone: bool = False,
     as_found: Sequence[str] = (),
+    results: Path = Path("results"),
 ) -> None:
     """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
     makers = sorted({line for file in scores.values() for line in read_provenance(file)["by"]})
     origins = {name: origin_of(scores[name]) for name in as_found}
-    results = next((Path(file).parents[1] for file in scores.values()), Path())
     path, scores = Path(path), {name: read_scores(file) for name, file in scores.items()}
     claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
     simulated, real = scores.get("benchmark"), scores.get("real")

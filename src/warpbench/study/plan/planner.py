@@ -205,6 +205,7 @@ class Planner:
         # The page is the same page however its fits were batched.
         config = self.config.model_dump(exclude_unset=True, exclude={"batch_seconds", "refit"})
         spec = self._described(studies) | {"config": config, "alone": bool(names)}
+        spec["results"] = self.folders.results
         outputs = [f"{self.folders.reports}/{names[0] if names else 'index'}.html"]
         return self._reader(rule, names, studies, spec, outputs=outputs, inputs=inputs)
 
