@@ -83,7 +83,7 @@ def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path, m
 
     monkeypatch.setattr("warpbench.report.page.read_scores", scores.get)
     monkeypatch.setattr("warpbench.report.page.read_provenance", lambda _: {"by": []})
-    write_report(tmp_path / "index.html", studies, {"small": "small"}, {"results": str(tmp_path)})
+    write_report(tmp_path / "index.html", studies, {"small": "small"}, {}, results=tmp_path)
     page = (tmp_path / "index.html").read_text()
     assert "As stored." in page and "4,321" in page and "1 of 1 choices lie on the edge" in page
 
