@@ -11,6 +11,7 @@ dependencies:
   - jinja2>=3.1
   - junitparser>=3.1
   - matplotlib-base>=3.9
+  - natsort>=8
   - numba>=0.61.2
   - numpy>=2.2
   - packaging>=24
@@ -30,3 +31,4 @@ dependencies:
   - seaborn>=0.13
   - snakemake-minimal>=9,<10
   - typer>=0.18
+  - xopen>=2.0.2

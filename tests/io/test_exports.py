@@ -17,7 +17,7 @@ import warpbench as wb
 from warpbench.core import limits
 from warpbench.io.reading import read_with_notes
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*skipped")
 T = 7200.0 * np.arange(20)
 Y = np.round(0.1 + bump(T, 7200 * np.array([[8], [11], [9], [12], [7], [10]]), 20_000), 3)
 WELLS = tuple(f"B{k}" for k in range(1, 7))

@@ -249,7 +249,7 @@ RISING = lines(*(f"{k * k},{k**3},{2**k}" for k in range(1, 9)))
         ),
         (workbook(SHEET, SHEET), "--sheet", {"sheet": "Sheet2"}),
         (
-            LONG.assign(extra=1).to_csv(index=False),
+            LONG.assign(extra=LONG["value"] ** 2).to_csv(index=False),
             "--columns",
             {"columns": ["curve", "t", "value"]},
         ),

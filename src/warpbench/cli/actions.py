@@ -176,7 +176,10 @@ def apply(
         if len(paths(file)) > 1:
             raise InputError("--events takes one file")
         carry = fit.to_own if inverse else fit.to_common
-        rows, columns = carried_events(paths(file)[0], fit.curves, carry, checked_options(reading))
+        curves = fit.curves
+        if (source / outputs.SAVED).is_file():  # Events may name a curve by its subject and trial.
+            curves = replace(curves, labels=load_fit(source / outputs.SAVED).curves.labels)
+        rows, columns = carried_events(paths(file)[0], curves, carry, checked_options(reading))
         write_rows(out, rows)
         return say(f"Wrote {out}, with {listing(columns)} in {target}")
     signals, _ = read(file, reading)
@@ -213,6 +216,5 @@ def segment(
     recording, notes = read_recording(file, column, rate, **reading)
     say(f"Read {len(next(iter(recording.values()))):,} samples from {file}: {'; '.join(notes)}")
     cycles = segmentation.segment(recording, rate, **options)
-    real = True if cycles.observed is None else cycles.observed
-    write_curves(out, cycles, np.where(real, cycles.values, np.nan))
+    write_curves(out, cycles, cycles.observed_values)
     say(f"Wrote {len(cycles)} cycles of {np.ptp(cycles.t):.3g} s to {out}")

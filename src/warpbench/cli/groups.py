@@ -1,29 +1,56 @@
 """What `warpbench groups` does."""
 
 import json
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from warpbench.cli import outputs
 from warpbench.cli.inputs import say
 from warpbench.cli.waiting import showing_progress
-from warpbench.core.errors import InputError, warn
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.registration import Registration
 from warpbench.io.fits import load_fit, warps_in
-from warpbench.io.names import label
-from warpbench.io.reading import naming, read_curves
-from warpbench.io.tables.decoding import text_cells
+from warpbench.io.names import GROUP_NAME, SUBJECT_NAME
+from warpbench.io.reading import checked_options, naming, read_curves
+from warpbench.io.sheets import Sheet, read_sheet
 
 
-def compare_groups(source: Path, out: Path, labels: Path | None, refit: bool, seed: int) -> None:
-    """Test the groups of a fit, say what was found, and write it."""
+def compare_groups(
+    source: Path,
+    out: Path,
+    labels: Path | None,
+    reading: dict[str, Any],
+    by: str | None,
+    subjects: str | None,
+    refit: bool,
+    seed: int,
+) -> None:
+    """Test the groups of a fit, say what was found, and write it.
+
+    `by` and `subjects` name columns of the file of `labels`, or else of the curves' own `meta`.
+    """
     fit = _whole_fit(source) if source.is_dir() else load_fit(source)
-    given = _read_labels(labels) if labels else {}
-    if "group" not in given and not fit.curves.groups:
-        raise InputError(f"the curves of {source} have no groups; give a table of them by --groups")
+    given: dict[str, Any] = {"groups": by, "subjects": subjects}
+    if labels:
+        with naming(labels):
+            sheet = read_sheet(labels, fit.curves, checked_options(reading))
+            sheet.check_names_differ()
+            columns = {
+                "groups": _group_column(sheet, by),
+                "subjects": _subject_column(sheet, subjects),
+            }
+        for role, column in columns.items():
+            if column is not None:
+                say(f"The {role} are in {sheet.table.title(column)} of {labels}.")
+                given[role] = dict(zip(sheet.names, sheet.table.words(column), strict=True))
+    if not given["groups"] and not fit.curves.groups:
+        raise InputError(
+            f"the curves of {source} have no groups; give a table of them by --groups, or a column of their labels by --by"
+        )
     with showing_progress("Comparing the groups"):
-        test = fit.compare_groups(given.get("group"), given.get("subject"), seed, refit=refit)
+        test = fit.compare_groups(given["groups"], given["subjects"], seed, refit=refit)
     written = outputs.write_test(out, test, [p for p in (source, labels) if p and p.is_file()])
     say(test.note)
     for kind, rows in test.table().groupby("kind", sort=False):
@@ -39,18 +66,37 @@ def compare_groups(source: Path, out: Path, labels: Path | None, refit: bool, se
     say(f"Wrote {', '.join(written)} to {out}")
 
 
-def _read_labels(path: Path) -> dict[str, dict[str, str]]:
-    """The columns headed group and subject, by the curves' names. Two columns alone need no header."""
-    with naming(path):
-        rows = [list(map(label, row)) for row in text_cells(path, None, None, []).text]
-        header = [cell.lower().removesuffix("s").replace("condition", "group") for cell in rows[0]]
-        if not {"group", "subject"} & set(header[1:]):
-            if len(header) != 2:
-                raise InputError("it needs the curves' names, and then a column headed group")
-            header, rows = ["curve", "group"], [header, *rows]
-        if twice := [name for name, n in Counter(row[0] for row in rows[1:]).items() if n > 1]:
-            raise InputError(f"it names {twice[0]!r} twice")
-    return {title: {row[0]: row[k] for row in rows[1:]} for k, title in enumerate(header) if k}
+def _group_column(sheet: Sheet, wanted: str | None) -> int | None:
+    """The one that was asked for, or is headed group, or is the only one that could hold groups."""
+    table = sheet.table
+    if wanted:
+        return table.column(wanted)
+    others = [c for c in sheet.others if not SUBJECT_NAME.match(table.name(c))]
+    others = [c for c in others if table.given[:, c].any() and not table.holds_remarks(c)]
+    headed = [c for c in others if table.name(c).lower() in ("group", "groups")]
+    named = [c for c in others if GROUP_NAME.match(table.name(c))]
+    return _only(sheet, headed or named or others, "groups", "--by")
+
+
+def _subject_column(sheet: Sheet, wanted: str | None) -> int | None:
+    table = sheet.table
+    if wanted:
+        return table.column(wanted)
+    named = [c for c in range(table.width) if SUBJECT_NAME.match(table.name(c))]
+    named = [c for c in named if [c] != sheet.keys]
+    return _only(sheet, named, "subjects", "--subjects")
+
+
+def _only(sheet: Sheet, columns: list[int], role: str, flag: str) -> int | None:
+    if len(columns) > 1:
+        shown = listing([sheet.table.title(c) for c in columns])
+        raise InputError(f"{shown} could each hold the {role}; choose one with {flag}")
+    return columns[0] if columns else None
+
+
+def _written_curves(path: Path, fit: Registration) -> Curves:
+    """A file of `align`, whose columns need no guessing."""
+    return read_curves(path, time=fit.curves.time_name, skip="none")
 
 
 def _whole_fit(folder: Path) -> Registration:
@@ -58,10 +104,13 @@ def _whole_fit(folder: Path) -> Registration:
     if (folder / outputs.SAVED).is_file():
         return load_fit(folder / outputs.SAVED)
     fit = warps_in(folder)
-    aligned, summary = read_curves(folder / "aligned.csv"), folder / "summary.json"
+    aligned = _written_curves(folder / "aligned.csv", fit)
+    summary = folder / "summary.json"
     about = json.loads(summary.read_bytes()) if summary.exists() else {}
     if (folder / "observed.csv").is_file():
-        aligned = replace(aligned, observed=read_curves(folder / "observed.csv").values > 0)
+        aligned = replace(
+            aligned, observed=_written_curves(folder / "observed.csv", fit).values > 0
+        )
     warn(f"{folder} has no {outputs.SAVED}, so its curves were rebuilt from the aligned ones")
     curves = replace(
         aligned,

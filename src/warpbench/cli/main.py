@@ -48,9 +48,13 @@ _NOTATION = {
     "block": "One of several tables in the file: its title, or its number from 1.",
 }
 _READING = {
-    "layout": "wide, rows or long. By default detected, as are those below but --own-time.",
+    "curve": "Comma-separated columns that say which curve a row belongs to.",
     "time": "The time column's name, its number from 1, or none.",
+    "value": "The column of a long table's values. Several are channels.",
+    "missing": "Comma-separated numbers or texts that stand for no value, such as -999.",
+    "layout": "wide, rows or long. By default detected, as are the columns' roles.",
     "columns": "Comma-separated curves to read; if long: curve,time,value[,value...].",
+    "skip": "Comma-separated columns that are no curves, or none.",
     "groups": "The column of classes: its name or number, first, last or none.",
     "channels": "Comma-separated channels to keep. By default all.",
     "arrays": "The array of curves in an .npz or .mat file. Several are read as groups.",
@@ -58,8 +62,10 @@ _READING = {
     **_NOTATION,
     "dates": "day-first or month-first.",
     "own_time": "Time each curve from-start, or in percent of its duration.",
+    "unwrap": "Remove the jumps of wrapped angles, in degrees or radians.",
+    "lines_per_curve": "Over how many lines each curve's values run.",
 }
-_LISTS = ("columns", "channels", "arrays", "axes")
+_LISTS = ("curve", "value", "missing", "skip", "columns", "channels", "arrays", "axes")
 
 
 def _with_flags(flags: dict[str, str], command: Command) -> Command:
@@ -80,7 +86,11 @@ def _with_flags(flags: dict[str, str], command: Command) -> Command:
     return run
 
 
-reads_curves, reads_a_recording = partial(_with_flags, _READING), partial(_with_flags, _NOTATION)
+reads_curves = partial(_with_flags, _READING)
+reads_a_recording = partial(_with_flags, _NOTATION)
+reads_labels = partial(
+    _with_flags, {name: _NOTATION[name] for name in ("delimiter", "encoding", "sheet")}
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -169,16 +179,22 @@ def apply(
 
 
 @app.command()
+@reads_labels
 def groups(
     fit: Fit,
+    reading: Reading,
     out: Folder = Path("groups"),
     labels: Annotated[
         Path | None,
         Option(
             "--groups",
-            help="A table of each curve's name, and then columns headed group, subject or both.",
+            help="A table of each curve's name, with columns headed group, subject or both.",
         ),
     ] = None,
+    by: Annotated[
+        str | None, Option(help="The column of groups: in that table, or among the curves' labels.")
+    ] = None,
+    subjects: Annotated[str | None, Option(help="Likewise, the column of subjects.")] = None,
     refit: Annotated[
         bool, Option(help="Test a fit of the test's own, in place of these warps.")
     ] = True,
@@ -187,7 +203,7 @@ def groups(
     """Test whether the groups of an earlier FIT differ in timing, and in amplitude."""
     from warpbench.cli.groups import compare_groups
 
-    compare_groups(fit, out, labels, refit, seed)
+    compare_groups(fit, out, labels, reading, by, subjects, refit, seed)
 
 
 @app.command()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from warpbench.cli.inputs import Files, check_outputs, is_among
+from warpbench.core.curves import Curves
 from warpbench.core.files import replacing
 from warpbench.core.groups import GroupTest
 from warpbench.core.registration import Registration
@@ -23,6 +24,7 @@ ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "diagnosti
 _SOMETIMES = (
     "alignment.png",
     "observed.csv",
+    "meta.csv",
     "template-band.csv",
     "warps-lower.csv",
     "warps-upper.csv",
@@ -63,6 +65,8 @@ def write_fit(
         writers["template-band.csv"] = lambda path: write_curves(path, curves, edges, names)
     if warp_bands is not None:
         writers["warps-lower.csv"], writers["warps-upper.csv"] = map(warps_writer, warp_bands)
+    if len(curves.labels or ()) > 1:
+        writers["meta.csv"] = lambda path: _write_meta(path, curves)
     if not fit.observed.all():
         writers["observed.csv"] = lambda path: write_curves(path, curves, fit.observed.astype(int))
     if len(curves) >= _LEAST_TO_VARY:
@@ -109,6 +113,15 @@ def _write_columns(path: Path, columns: Mapping[Any, Any]) -> None:
     rows = [columns, *zip(*columns.values(), strict=True)]
     safe = ([spreadsheet_text(x) if isinstance(x, str) else x for x in row] for row in rows)
     write_rows(path, ([x if x == x else "" for x in row] for row in safe))
+
+
+def _write_meta(path: Path, curves: Curves) -> None:
+    """The curves' names, as the other files have them, and then their labels."""
+    columns = dict(curves.meta.items())
+    if "curve" in columns and tuple(map(str, columns["curve"])) != curves.names:
+        columns["meta_curve"] = columns["curve"]
+    columns.pop("curve", None)
+    _write_columns(path, {"curve": curves.names, **columns})
 
 
 def _written_before(out: Path) -> list[str]:

@@ -11,19 +11,19 @@ from warpbench.cli.inputs import Files, check_outputs, say
 from warpbench.core.errors import listing
 from warpbench.core.files import replacing
 from warpbench.io.reading import read_with_notes
-from warpbench.plots.fit import plot_curves
 
 
 def show(files: Files, reading: dict[str, Any], out: Path) -> None:
     """Say what the files hold and how that was decided, and draw it."""
     check_outputs(files, [out])
     curves, notes = read_with_notes(files, **reading)
-    values = np.where(True if curves.observed is None else curves.observed, curves.values, np.nan)
+    values = curves.observed_values
     groups = [f"{name} ({count})" for name, count in Counter(curves.groups or ()).items()]
     facts = {
         "Curves": f"{len(curves):,}: {listing(curves.names, 12)}",
         "Channels": curves.channels and f"{len(curves.channels)}: {listing(curves.channels, 12)}",
         "Groups": listing(groups),
+        "Labels": listing(list(curves.labels or ()), 12),
         "Time": f"{len(curves.t):,} points of {curves.time_label}, from {curves.t[0]:g} to {curves.t[-1]:g}",
         "Values": f"from {np.nanmin(values):g} to {np.nanmax(values):g}",
         "Missing": curves.observed is not None and f"{np.isnan(values).mean():.1%} of the values",
@@ -36,6 +36,5 @@ def show(files: Files, reading: dict[str, Any], out: Path) -> None:
         say(f"  {note}")
     with replacing(out) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure = plot_curves(curves.t, values, curves.time_label, curves.channels, curves.groups)
-        figure.savefig(scratch, dpi=130)
+        curves.plot().savefig(scratch, dpi=130)
     say(f"Drew it in {out}")

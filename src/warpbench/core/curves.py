@@ -1,13 +1,18 @@
 """A set of curves on common time points."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import ROUNDING, Array, closes_cycle, evaluate, is_observed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,8 @@ class Curves:
             are real.
         channels: One name per channel, if `values` has three axes.
         groups: Each curve's class or group, if the data had one. No method sees it.
+        labels: What else is known of each curve, such as its subject and age: by name, an array
+            with an entry for each curve. `meta` shows them as a DataFrame. No method sees them.
     """
 
     t: Array
@@ -57,6 +64,7 @@ class Curves:
     observed: Array | None = None
     channels: tuple[str, ...] = ()
     groups: tuple[str, ...] | None = None
+    labels: Mapping[str, Array] | None = None
 
     def __post_init__(self) -> None:
         if not self.names:
@@ -81,6 +89,35 @@ class Curves:
             return self.time_name
         origin = np.datetime_as_string(self.calendar.origin, unit="auto")
         return f"{self.time_name} ({self.calendar.unit} since {origin})"
+
+    @property
+    def meta(self) -> "DataFrame":
+        """A new DataFrame with a row for each curve, indexed by name: its `labels` and its group.
+
+        From a long table, it has every column that is constant within curves. Curves without labels
+        have their names in a column `curve`.
+        """
+        from warpbench.core.tidy import meta_frame
+
+        return meta_frame(self.names, self.labels, self.groups)
+
+    @property
+    def observed_values(self) -> Array:
+        """`values`, with NaN where one was not observed."""
+        if self.observed is None:
+            return self.values
+        return np.where(self.observed, self.values, np.nan)
+
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw the observed values, with a colour for each group. Returns the matplotlib figure.
+
+        Args:
+            ax: The matplotlib axes to draw on, or one for each channel. By default, a new figure's.
+        """
+        from warpbench.plots.fit import plot_curves
+
+        values = self.observed_values
+        return plot_curves(self.t, values, self.time_label, self.channels, self.groups, ax)
 
     def points(self, row: int) -> tuple[Array, Array]:
         """The times and values at which one curve was observed."""
@@ -108,11 +145,13 @@ class Curves:
     def select(self, rows: ArrayLike) -> Self:
         """The curves with the given row numbers."""
         chosen = np.arange(len(self))[np.asarray(rows)]
+        labels = {name: np.asarray(column)[chosen] for name, column in (self.labels or {}).items()}
         return self._taken(
             chosen,
             names=tuple(self.names[row] for row in chosen),
             own_points=self.own_points and tuple(self.own_points[row] for row in chosen),
             groups=self.groups and tuple(self.groups[row] for row in chosen),
+            labels=labels or None,
         )
 
     def channel(self, index: int) -> Self:

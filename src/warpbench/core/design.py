@@ -14,7 +14,12 @@ from warpbench.numerics.resampling import own_order
 
 
 def labels(given: Any, curves: Curves, kind: str) -> Array:
-    """A text for each curve, from labels in the curves' order or by their names."""
+    """A text for each curve, from a column of `meta`, or from labels in order or by name."""
+    if isinstance(given, str):
+        meta = curves.meta
+        if given not in meta:
+            raise unknown(f"column of {kind}s", given, meta.columns)
+        given = meta[given].tolist()
     if hasattr(given, "iloc") and given.ndim == 1 and given.index.dtype.kind not in "iu":
         if given.index.has_duplicates:
             raise InputError(f"the {kind}s name {given.index[given.index.duplicated()][0]!r} twice")
@@ -32,7 +37,9 @@ def labels(given: Any, curves: Curves, kind: str) -> Array:
             f"not something of shape {shape}"
         )
     pairs = zip(curves.names, found, strict=True)
-    if absent := [name for name, x in pairs if x is None or str(x).strip() in ("", "nan", "<NA>")]:
+    if absent := [
+        name for name, x in pairs if x is None or str(x).strip() in ("", "nan", "<NA>", "NaT")
+    ]:
         raise InputError(f"there is no {kind} for {listing(absent)}")
     return np.array([composed(str(label)).strip() for label in found])
 

@@ -1,7 +1,7 @@
 """How warpbench refuses bad input and warns of doubtful results."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -16,7 +16,15 @@ class InputError(ValueError):
 
 
 class Question(InputError):
-    """A table can be read in two ways. The message names the option that settles it."""
+    """A table can be read in two ways. The message names the option that settles it.
+
+    Attributes:
+        keeping_all: An answer under which no column is lost, if there is one.
+    """
+
+    def __init__(self, message: str, keeping_all: Mapping[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.keeping_all = keeping_all
 
 
 class WarpbenchWarning(UserWarning):

@@ -116,13 +116,16 @@ class GroupTest:
                 rows.append(row | {x: np.atleast_3d(getattr(found, x))[pair, k, c] for x in sizes})
         return pd.DataFrame(rows)
 
-    def plot(self) -> "Figure":
-        """Draw the groups' means, their differences, and the statistics with their thresholds."""
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw the groups' means, their differences, and the statistics with their thresholds.
+
+        `ax` may be your own matplotlib axes: a row of three for timing, and one for each channel.
+        """
         from warpbench.plots.groups import plot_groups
 
         curves = self.aligned
         labels = self.groups, self.pairs, curves.time_label, curves.channels
-        return plot_groups(curves.t, self.timing, self.amplitude, *labels)
+        return plot_groups(curves.t, self.timing, self.amplitude, *labels, ax)
 
 
 def compare(

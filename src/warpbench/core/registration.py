@@ -199,7 +199,8 @@ class Registration:
         """Test whether groups of the curves differ in timing, and whether they differ in amplitude.
 
         Args:
-            groups: A label for each curve, in their order or by their names. By default their own.
+            groups: The name of a column of `curves.meta`; or a label for each curve, in their order
+                or by their names. By default the curves' own groups.
             subjects: Likewise. A subject's curves are averaged within each group, and permuted
                 together. If subjects are in several groups, the groups are permuted within them.
             seed: Fixes the permutations.
@@ -260,24 +261,47 @@ class Registration:
         edges = np.quantile(draws, [0.025, 0.975], 1) if isinstance(draws, np.ndarray) else None
         return band, edges
 
+    def to_frame(self) -> "DataFrame":
+        """The fit as a long DataFrame, with a row for each curve and time.
+
+        Its columns are those of `curves.meta`, and then `time`, `warp`, `aligned` and `observed`.
+        With channels there is a row for each of them too, and a column `channel` after `time`.
+        Times that came as dates are dates again.
+        """
+        from warpbench.core.tidy import long_frame
+
+        times, warps = self.t, self.warps
+        if self.curves.calendar:
+            times = self.curves.calendar.dates(times)
+            warps = self.curves.calendar.dates(warps)
+        columns = {"time": times[:, None]}
+        if self.curves.channels:
+            columns["channel"] = np.array(self.curves.channels)
+        columns["warp"] = warps[..., None]
+        columns["aligned"] = np.atleast_3d(self.aligned)
+        columns["observed"] = np.atleast_3d(self.observed)
+        return long_frame(self.curves.meta, columns)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to one .npz file, without pickle. `load_fit` opens it."""
         store(path, self)
 
-    def plot(self, truth: Sample | None = None) -> "Figure":
+    def plot(self, truth: Sample | None = None, ax: Any = None) -> "Figure":
         """Draw the curves before and after, and the warps. Returns the matplotlib figure.
 
         Groups get colours, flagged curves are named, bands are shaded, and values that were not observed
         are left out. Given the simulated sample as `truth`, its template and warps are dashed, and a
         further panel shows the warps' errors.
+
+        To draw in a figure of your own, give as `ax` three matplotlib axes, or four with `truth`, and
+        a row of them for each channel. One axes alone, or one for each channel, gets the aligned curves.
         """
         from warpbench.plots.fit import plot_registration
 
         if truth is not None and not isinstance(truth, Sample):
             raise InputError(f"truth must be the fit's Sample, not {type(truth).__name__}")
         curves = self.curves
-        real = True if curves.observed is None else curves.observed
-        before = np.where(real, curves.values, np.nan)
+        before = curves.observed_values
         after = np.where(self.observed, self.aligned, np.nan)
         true = None
         if truth is not None:
@@ -287,10 +311,13 @@ class Registration:
         labels = self.method, curves.time_label, curves.channels, curves.groups
         flagged = {k: self.names[k] for k in np.flatnonzero(self._findings["flagged"]).tolist()}
         arrays = self.t, before, after, self.template, self.warps
-        return plot_registration(*arrays, *labels, true, *self._bands(), flagged)
+        return plot_registration(*arrays, *labels, true, *self._bands(), flagged, ax)
 
-    def plot_modes(self, curve: int = -1) -> "Figure":
-        """Draw each posterior mode of one curve's warp, for the Bayesian methods."""
+    def plot_modes(self, curve: int = -1, ax: Any = None) -> "Figure":
+        """Draw each posterior mode of one curve's warp, for the Bayesian methods.
+
+        `ax` may be your own matplotlib axes: two rows, with a column for each mode.
+        """
         from warpbench.plots.fit import plot_modes
 
         if "modes" not in self.details:
@@ -303,7 +330,7 @@ class Registration:
         target = self.template if self.reference is None else values[self.reference]
         if self.curves.channels:
             values, target = values[..., 0], target[:, 0]
-        return plot_modes(self.t, values[curve], target, modes, self.curves.time_label)
+        return plot_modes(self.t, values[curve], target, modes, self.curves.time_label, ax)
 
 
 def _check_whole(least: int, **numbers: Any) -> None:

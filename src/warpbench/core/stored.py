@@ -19,7 +19,8 @@ from warpbench.core.errors import InputError
 from warpbench.core.files import replacing
 from warpbench.numerics.arrays import Array
 
-FORMAT = 1
+# Format 2 added the labels of curves.
+FORMAT = 2
 MANIFEST = "warpbench_manifest"
 # A file can ask for these classes alone. Their names are part of the format; their homes are not.
 _CLASSES = {

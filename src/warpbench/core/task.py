@@ -85,7 +85,7 @@ class Task:
         self.start, self.span = float(curves.t[0]), float(curves.t[-1] - curves.t[0])
         self._user_grid = self.unit_time(curves.t)
         regular = is_regular(curves.t)
-        self.grid = unit_grid(len(curves.t)) if regular else even_grid(self._user_grid)
+        self.grid = unit_grid(len(curves.t)) if regular else _grid_for(curves, self._user_grid)
         self._on_grid = regular and curves.own_points is None
         values = curves.values if self._on_grid else curves.at(self.user_time(self.grid))
         self.level, self.scale = _level_and_scale(values, rows)
@@ -247,6 +247,19 @@ def even_grid(u: Array) -> Array:
         return unit_grid(len(u))
     wanted = round(1 / np.quantile(gaps, 0.25) + 1e-6) + 1
     return unit_grid(int(np.clip(wanted, len(u), 3 * len(u))))
+
+
+def _grid_for(curves: Curves, u: Array) -> Array:
+    """`even_grid`, with no more than two points in each of the curves' own shorter steps.
+
+    Curves that each have their own times have far more times in all than any of them can resolve.
+    """
+    grid = even_grid(u)
+    if curves.own_points is None:
+        return grid
+    steps = np.concatenate([np.diff(t) for t, _ in curves.own_points])
+    enough = round(2 * np.ptp(curves.t) / np.quantile(steps, 0.25) + 1e-6) + 1
+    return grid if len(grid) <= enough else unit_grid(enough)
 
 
 def _level_and_scale(values: Array, rows: Array) -> tuple[float, float]:

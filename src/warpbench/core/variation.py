@@ -1,7 +1,7 @@
 """What varies between the curves of a fit."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
@@ -36,13 +36,16 @@ class Variation:
     phase: Components
     period: float | None = None
 
-    def plot(self) -> "Figure":
-        """Draw what the two leading components of each kind do to the mean curve, and the scores."""
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw what the two leading components of each kind do to the mean curve, and the scores.
+
+        `ax` may be your own matplotlib axes: two rows of three.
+        """
         from warpbench.plots.variation import plot_variation
 
         curves = self.curves
         labels = curves.time_label, curves.channels, curves.groups
-        return plot_variation(curves.t, self.amplitude, self.phase, self.period, *labels)
+        return plot_variation(curves.t, self.amplitude, self.phase, self.period, *labels, ax)
 
 
 def split(

@@ -1,27 +1,35 @@
 """A user's curves, together with the files of marks or held-out signals that judge their fits."""
 
 import os
-from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError
-from warpbench.core.names import composed
+from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.sample import Sample
 from warpbench.datasets.marks import as_held_out, as_marks
-from warpbench.io.names import label
+from warpbench.io.options import Options
 from warpbench.io.reading import naming, read_curves
-from warpbench.io.tables.decoding import text_cells
-from warpbench.io.tables.notation import decimal_mark, is_date, is_missing, to_dates, to_numbers
+from warpbench.io.sheets import Sheet, read_sheet
 from warpbench.numerics.arrays import Array
 
 File = str | os.PathLike[str]
 # These options of `read_curves` say how files are written, and so hold for the held-out file too. The
 # others pick parts of one file.
-_SHARED_OPTIONS = ("layout", "time", "decimal", "delimiter", "encoding", "dates", "own_time")
+_SHARED_OPTIONS = (
+    "layout",
+    "curve",
+    "time",
+    "missing",
+    "decimal",
+    "delimiter",
+    "encoding",
+    "dates",
+    "own_time",
+)
 
 
 def judged(
@@ -43,43 +51,51 @@ def judged(
 def read_marks(
     path: File, curves: Curves, dates: str | None = None, period: float | None = None
 ) -> Array:
-    """A text table with one row of times for each curve, after its name; or one column, under its name."""
+    """A table with one row of times for each curve, beside its name; or one column, under its name."""
     with naming(path):
-        names, cells = _named_rows(text_cells(Path(path), None, None, []).text, curves)
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise InputError(f"it names {repeated[0]!r} twice")
-        times = _times(names, cells, curves, dates == "day-first" if dates else None)
-        return as_marks(dict(zip(names, times, strict=True)), curves, period)
+        sheet = read_sheet(Path(path), curves, Options(dates=dates))
+        sheet.check_names_differ()
+        owners = sheet.owners(curves, "curve in the marks:")
+        columns = _columns_of_marks(sheet, curves)
+        if curves.calendar is None:
+            _check_are_numbers(sheet, columns)
+        times = np.full((len(curves), len(columns)), np.nan)
+        times[owners] = np.column_stack([sheet.times(column, curves) for column in columns])
+        if sheet.table.header and period is None:
+            times = _in_order_of_time(times)
+        return as_marks(times, curves, period)
 
 
-def _named_rows(text: Array, curves: Curves) -> tuple[list[str], Array]:
-    known = set(map(composed, curves.names))
-    across, down = (sum(_name(cell) in known for cell in line) for line in (text[0], text[:, 0]))
-    if across > down:
-        text = text.T
-    if text.shape[1] < 2:
+def _columns_of_marks(sheet: Sheet, curves: Curves) -> list[int]:
+    """All but the names, the curves' own labels, and columns of words."""
+    table = sheet.table
+    columns = [c for c in sheet.others if table.name(c) not in (curves.labels or ())]
+    words = [c for c in columns if table.holds_only_words(c) or table.holds_remarks(c)]
+    marks = [c for c in columns if c not in words]
+    if not marks:
         raise InputError("each row needs a curve's name, and then the times of its marks")
-    first, rest = text[0, 0], text[:1, 1:]
-    has_words = not all(map(is_date, rest[to_numbers(rest, ".")[1]]))
-    if _name(first) not in known and (has_words or first.lower() in ("", "curve", "name", "id")):
-        text = text[1:]
-    return [_name(cell) for cell in text[:, 0]], text[:, 1:]
+    if words:
+        warn(f"among the marks, {listing([table.title(c) for c in words])} holds no times")
+    return marks
 
 
-def _name(cell: str) -> str:
-    return composed(label(cell))
-
-
-def _times(names: list[str], cells: Array, curves: Curves, day_first: bool | None) -> Array:
-    if curves.calendar:
-        given = ~np.vectorize(is_missing, otypes=[bool])(cells)
-        times = np.full(cells.shape, np.nan)
-        if given.any():
-            times[given] = curves.calendar.numbers(to_dates(cells[given], day_first))
-        return times
-    times, is_text = to_numbers(cells, decimal_mark(cells))
+def _check_are_numbers(sheet: Sheet, columns: list[int]) -> None:
+    is_text = sheet.table.is_text[:, columns]
     if is_text.any():
-        row, column = np.argwhere(is_text)[0]
-        cell = str(cells[row, column])
-        raise InputError(f"mark {column + 1} of {names[row]!r} is {cell!r}, not a time")
-    return times
+        row, mark = np.argwhere(is_text)[0]
+        cell = sheet.table.text[row, columns[mark]]
+        raise InputError(f"mark {mark + 1} of {sheet.names[row]!r} is {cell!r}, not a time")
+
+
+def _in_order_of_time(times: Array) -> Array:
+    """Named events may stand in any order, if all curves have them in the same one."""
+    is_before = (times[:, :, None] < times[:, None, :]).any(axis=0)
+    earlier = {
+        event: np.flatnonzero(is_before[:, event]).tolist() for event in range(len(is_before))
+    }
+    if not np.tril(is_before).any():
+        return times
+    try:
+        return times[:, list(TopologicalSorter(earlier).static_order())]
+    except CycleError:
+        return times

@@ -16,6 +16,7 @@ from warpbench.core.parameters import checked
 from warpbench.core.registration import Registration
 from warpbench.external import functions
 from warpbench.fitting import screening
+from warpbench.fitting.artefacts import check_measurements
 from warpbench.fitting.cycles import period_of
 from warpbench.fitting.retiming import registration
 from warpbench.fitting.solving import Solver
@@ -51,7 +52,8 @@ def register(
         template: A shape on `t`, or `Curves` on any grid, to align each curve to.
         cyclic: True if the curves are cycles. The period is n steps, unless the last sample repeats
             the first.
-        screen: False lets glitches, inverted curves and curves of noise alone count as they are.
+        screen: False lets glitches, inverted curves and curves of noise alone count as they are,
+            and likewise runs of a value such as -999 and jumps of 360, which otherwise are errors.
         fit_range: A start and an end. Only the times between them steer the warps, which go on
             beyond them as shifts.
         excerpt: True if each curve shows an unknown stretch of a longer template. The fit is then on
@@ -75,6 +77,8 @@ def register(
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     solver = _solver(method, parameters, int(seed))
     curves = as_curves(curves, t)
+    if screen:
+        check_measurements(curves)
     if sum([cyclic, excerpt, fit_range is not None]) > 1:
         raise InputError("cycles, excerpts and a range to fit on cannot be combined")
     if fit_range is not None:

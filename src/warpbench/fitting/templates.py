@@ -159,6 +159,7 @@ def _paired(template: Curves, curve: Curves) -> Curves:
         own_points=curve.own_points and (template.points(0), *curve.own_points),
         observed=None if observed.all() else observed,
         groups=None,
+        labels=None,
     )
 
 

@@ -1,8 +1,9 @@
 """From `Raw` to `Curves`: the checks and the common time points, whatever the curves came in."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,11 @@ from warpbench.numerics.arrays import Array, evaluate
 
 # Curves far apart in time get at most this many times their own number of points, to bound memory.
 _MOST_STRETCH = 50
+# Common times are thinned out only beyond this many for each sample of the longest curve,
+_TIMES_PER_SAMPLE = 4
+# and beyond this many in all, as long as the curves then have no more than so many values.
+_FEW_TIMES = 500
+_FEW_VALUES = 1_000_000
 _TRANSPOSED = "It looks transposed: curves go in rows, so pass values.T."
 
 
@@ -30,11 +36,25 @@ def assemble(raw: Raw, own_time: OwnTime | None = None) -> Curves:
     is_ragged = is_listed and len({len(row) for row in raw.values}) > 1
     has_own = own_time or is_ragged or is_nested(raw.t)
     curves = _on_own_times(raw, own_time) if has_own else _on_shared_times(raw)
+    if raw.labels is not None:
+        curves = replace(curves, labels=_checked_labels(raw.labels, len(curves)))
     if raw.groups is None:
         return curves
     if len(raw.groups) != len(curves):
         raise InputError(f"there are {len(raw.groups)} groups for {len(curves)} curves")
     return replace(curves, groups=tuple(composed(str(group)) for group in raw.groups))
+
+
+def _checked_labels(given: Mapping[str, Any], n_curves: int) -> dict[str, Array]:
+    labels = {}
+    for name, column in given.items():
+        array = np.asarray(column)
+        if array.shape != (n_curves,):
+            raise InputError(f"the label {name!r} has shape {array.shape}, for {n_curves} curves")
+        if array.dtype == object:
+            array = np.array(["" if x is None or x != x else str(x) for x in array])
+        labels[str(name)] = array
+    return labels
 
 
 def _unique(names: Sequence[str], count: int, kind: str) -> tuple[str, ...]:
@@ -97,8 +117,11 @@ def _on_own_times(raw: Raw, own_time: OwnTime | None) -> Curves:
     gaps.check(points, names, channels)
     t = _common_times(points)
     limits.check_shape(len(points), len(t), len(channels) or 1)
-    observed = np.array([gaps.observed_at(own, t) for own in points])
-    gaps.warn_of_stretches(points, names, t)
+    stretches = gaps.unobserved_stretches(points)
+    observed = np.array(
+        [gaps.observed_at(own, some, t) for own, some in zip(points, stretches, strict=True)]
+    )
+    gaps.warn_of_stretches(stretches, names, t)
     pairs = zip(points, gaps.filled(points), strict=True)
     known = tuple((own.t[own.known], whole.values[own.known]) for own, whole in pairs)
     values = np.array([evaluate(times, y.T, t).T for times, y in known])
@@ -143,12 +166,19 @@ def _from_start(own: Points, in_percent: bool) -> Points:
 
 
 def _common_times(points: Sequence[Points]) -> Array:
-    """The union of the times, or an even grid if that is over twice as long as the longest curve."""
+    """All the curves' times; or, if those are very many, evenly spaced ranks among them.
+
+    Either way the result is dense where the curves were sampled densely. It does not depend on the
+    values, so other signals that were sampled alike get the same times.
+    """
     union = np.unique(np.concatenate([own.t for own in points]))
     longest = max(len(own.t) for own in points)
-    if len(union) <= 2 * longest:
-        return union
     # Curves that each cover only a part of the range need more points than any of them has.
-    widest = max(np.ptp(own.t[own.known]) for own in points) / np.ptp(union)
-    stretch = min(max(round(1 / widest), 1), _MOST_STRETCH)
-    return np.linspace(union[0], union[-1], stretch * longest)
+    widest = max(np.ptp(own.t) for own in points) / np.ptp(union)
+    stretch = min(round(1 / widest), _MOST_STRETCH)
+    few = min(_FEW_TIMES, _FEW_VALUES // len(points))
+    count = max(_TIMES_PER_SAMPLE * stretch * longest, few)
+    count = min(count, max(limits.POINTS, longest))
+    if len(union) <= count:
+        return union
+    return union[np.linspace(0, len(union) - 1, count).round().astype(int)]

@@ -10,7 +10,6 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.sample import Sample
-from warpbench.io import frames
 from warpbench.io.arrays import is_monotone
 from warpbench.io.assembly import assemble
 from warpbench.io.names import SURE_TIME, TIME_NAME
@@ -40,6 +39,7 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
 def _checked_again(given: Curves) -> Curves:
     """Anyone can make `Curves`, from any arrays."""
     raw = Raw(given.values, given.t, given.names, given.time_name, given.channels, given.groups)
+    raw = raw._replace(labels=given.labels)
     observed = (curves := assemble(raw)).observed
     if given.observed is not None:
         known = np.asarray(given.observed, dtype=bool)
@@ -52,7 +52,9 @@ def _checked_again(given: Curves) -> Curves:
 
 def _unpack(raw: Raw) -> Raw:
     """Take names and times out of the containers that carry them."""
-    if _is_frame(raw.values):
+    if _is_frame(raw.values) or _has_levels(raw.values):
+        from warpbench.io import frames
+
         return frames.unpack(raw.values, raw.t, Options())
     if isinstance(raw.values, Mapping):
         columns = {str(name): column for name, column in raw.values.items()}
@@ -64,12 +66,21 @@ def _unpack(raw: Raw) -> Raw:
         raw = raw._replace(values=list(columns.values()), names=list(columns))
     if not isinstance(raw.values, list | tuple) or not raw.values:
         return raw
+    if not all(hasattr(curve, "iloc") for curve in raw.values):
+        return raw
+    from warpbench.io import frames
+
     if all(map(_is_frame, raw.values)):
         names = raw.names or [f"curve_{row}" for row in range(len(raw.values))]
         parts, wide = zip(names, raw.values, raw.each_time(), strict=True), Options("wide")
         return one_curve_each({name: frames.unpack(frame, t, wide) for name, frame, t in parts})
-    is_timed = all(hasattr(y, "iloc") and frames.holds_times(y.index) for y in raw.values)
+    is_timed = all(frames.holds_times(y.index) for y in raw.values)
     return raw._replace(t=[y.index for y in raw.values]) if raw.t is None and is_timed else raw
+
+
+def _has_levels(item: Any) -> bool:
+    """Whether it is a Series with a MultiIndex."""
+    return hasattr(item, "iloc") and item.index.nlevels > 1
 
 
 def _is_frame(item: Any) -> bool:

@@ -13,7 +13,7 @@ from warpbench.core import stored
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, parsing
 from warpbench.core.registration import Registration
-from warpbench.io.formats.variables import numpy_variables
+from warpbench.io.formats.loading import numpy_variables
 from warpbench.io.names import label
 from warpbench.io.reading import naming
 from warpbench.io.tables.notation import is_date
@@ -36,7 +36,7 @@ def load_fit(path: str | os.PathLike[str]) -> Registration:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(i.file_size for i in archive.infolist()) > _TIGHTEST * len(content):
                 raise InputError("it unpacks to far more than a saved fit of its size would")
-        fit = stored.restore(numpy_variables(content))
+        fit = stored.restore(numpy_variables(content, []))
         shape = fit.curves.values.shape
         found = (fit.warps.shape, fit.aligned.shape, fit.template.shape, fit.t.shape)
         if found != (shape[:2], shape, shape[1:], shape[1:2]):

@@ -19,6 +19,10 @@ _IRREGULAR = 5
 _NEIGHBOURHOOD = 7
 # A curve that misses more than this share of the range may have times of its own.
 _MUCH_MISSED = 0.1
+# A long step is a gap if the other curves have on average this many samples in its middle half.
+_SAMPLED_BY_OTHERS = 0.25
+
+Stretch = tuple[float, float]
 
 
 class Points(NamedTuple):
@@ -70,40 +74,64 @@ def filled(points: Sequence[Points]) -> list[Points]:
     return whole
 
 
-def observed_at(own: Points, t: Array) -> Array:
-    """Booleans for the curve at `t`: False next to a missing value, and in the stretches without any."""
+def observed_at(own: Points, stretches: Sequence[Stretch], t: Array) -> Array:
+    """Booleans for the curve at `t`: False next to a missing value, and in the `stretches`."""
     real = is_observed(own.t, ~np.isnan(own.values).T, t).T
-    slack = ROUNDING * np.ptp(t)
-    for start, end in _stretches(own.t, t):
+    slack = ROUNDING * (t[-1] - t[0])
+    for start, end in stretches:
         real[np.searchsorted(t, start + slack, "right") : np.searchsorted(t, end - slack)] = False
     return real
 
 
-def _stretches(own: Array, t: Array) -> list[tuple[float, float]]:
-    """The open intervals in which a curve, at the pace of its own sampling, should have had a sample."""
-    steps = np.diff(own)
-    low, usual, high = np.quantile(steps, [0.25, 0.5, 0.75])
-    longest = _SKIPPED * high + _IRREGULAR * (high - low)
-    is_gap = steps > longest
-    if is_gap.any():
-        padded = np.pad(steps, _NEIGHBOURHOOD // 2, mode="reflect")
-        nearby = np.median(sliding_window_view(padded, _NEIGHBOURHOOD)[is_gap], axis=1)
-        is_gap[is_gap] = steps[is_gap] > _SKIPPED * nearby
-    stretches = list(zip(own[:-1][is_gap], own[1:][is_gap], strict=True))
-    # An end is missed once it is nearly a whole step away.
-    reach = longest - _SKIPPED * usual / 2
-    if own[0] - t[0] > reach:
-        stretches.append((-np.inf, own[0]))
-    if t[-1] - own[-1] > reach:
-        stretches.append((own[-1], np.inf))
-    return stretches
+def unobserved_stretches(points: Sequence[Points]) -> list[list[Stretch]]:
+    """For each curve, the open intervals in which it should have had a sample.
+
+    Such a step is long at the pace of the curve's own sampling, and other curves have samples there.
+    A long step that all curves take is their design, as is the night after a day of blood samples.
+    """
+    pooled = np.sort(np.concatenate([own.t for own in points]))
+    found = []
+    for own in points:
+        steps = np.diff(own.t)
+        low, usual, high = np.quantile(steps, [0.25, 0.5, 0.75])
+        longest = _SKIPPED * high + _IRREGULAR * (high - low)
+        places = _long_steps(steps, longest)
+        starts, ends = own.t[places], own.t[places + 1]
+        margins = (ends - starts) / 4
+        inside = np.searchsorted(pooled, ends - margins) - np.searchsorted(pooled, starts + margins)
+        is_gap = inside >= _SAMPLED_BY_OTHERS * (len(points) - 1)
+        stretches = list(zip(starts[is_gap], ends[is_gap], strict=True))
+        # An end is missed once it is nearly a whole step away, or half of a long last step.
+        reach = longest - _SKIPPED * usual / 2
+        by_design = np.where(np.isin([0, len(steps) - 1], places[is_gap]), 0, steps[[0, -1]] / 2)
+        if own.t[0] - pooled[0] > max(reach, by_design[0]):
+            stretches.append((-np.inf, own.t[0]))
+        if pooled[-1] - own.t[-1] > max(reach, by_design[1]):
+            stretches.append((own.t[-1], np.inf))
+        found.append(stretches)
+    return found
 
 
-def warn_of_stretches(points: Sequence[Points], names: Sequence[str], t: Array) -> None:
+def _long_steps(steps: Array, longest: float) -> Array:
+    """The places of the steps that pass `longest`, and are long among their neighbours too."""
+    places = np.flatnonzero(steps > longest)
+    if not places.size:
+        return places
+    padded = np.pad(steps, _NEIGHBOURHOOD // 2, mode="reflect")
+    nearby = np.median(sliding_window_view(padded, _NEIGHBOURHOOD)[places], axis=1)
+    return places[steps[places] > _SKIPPED * nearby]
+
+
+def warn_of_stretches(
+    stretches: Sequence[Sequence[Stretch]], names: Sequence[str], t: Array
+) -> None:
     """Name the curves whose own times leave out much of the range."""
-    gaps = (np.clip(_stretches(own.t, t), t[0], t[-1]) for own in points)
-    missed = zip(names, (np.diff(ends).sum() / np.ptp(t) for ends in gaps), strict=True)
-    if short := [repr(name) for name, share in missed if share > _MUCH_MISSED]:
+    short = []
+    for name, some in zip(names, stretches, strict=True):
+        missed = sum(min(end, t[-1]) - max(start, t[0]) for start, end in some)
+        if missed > _MUCH_MISSED * (t[-1] - t[0]):
+            short.append(repr(name))
+    if short:
         warn(
             f"only a part of the time range is covered by {listing(short)}, and the rest counts for "
             "nothing in a fit; to start or also end all curves together, read them with --own-time"

@@ -1,22 +1,50 @@
-"""What the name of a column or an array says about it."""
+"""What the name of a column or an array says about it. Only a whole name says anything."""
 
 import re
 
-_WHOLE = r"(?![a-z0-9]|[ _]\d)"
+_TIME_UNIT = r"[nµμum]?s|m?secs?|(milli)?seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|yrs?|years?"
+_AXIS_UNIT = r"[nµμumck]?m|cm-1|k?hz|[mk]?e?v|[mµ]?l|ppm|deg|%|pct|percent|utc|local"
+_IN_BRACKETS = r"\s*[(\[].*[)\]]"
+# A name may end in its unit: "time (s)", "t_ms", "Time/s", "age in years", or R's "Time..s.".
+_WITH_UNIT = rf"({_IN_BRACKETS}|[\s_.,/]*(in[ _.])?(?<![a-z])({_TIME_UNIT}|{_AXIS_UNIT})\.?)?[.:]?"
+
+
+def _whole(names: str) -> re.Pattern[str]:
+    """A pattern that matches any of these names in full, with or without a unit."""
+    return re.compile(rf"(?i)({names}){_WITH_UNIT}$")
+
+
 # These leave no doubt, unlike a curve named "min" or a subject's age.
-_SURE = r"t(?! ?°)|times?|timestamp|date|datetime|zeit|datum|temps|tiempo|r\.? ?time"
-_LIKELY = r"age|days?|year|month|week|hours?|min(utes?)?|sec(onds?)?|ms|cycle|phase|m/?z"
-SURE_TIME = re.compile(rf"(?i)({_SURE}){_WHOLE}")
-TIME_NAME = re.compile(rf"(?i)({_SURE}|{_LIKELY}|wavelength){_WHOLE}")
+_SURE = (
+    r"t|((r|ret|retention|elapsed|rel|relative|run|date)[\s_.]*)?times?|time[\s_.]?(stamp|point|elapsed)s?"
+    r"|date|zeit|datum|temps|tiempo"
+)
+_LIKELY = (
+    r"age|days?|years?|months?|weeks?|hours?|min(utes?)?|sec(onds?)?|ms|cycle|phase|m/?z|wavelength"
+)
+SURE_TIME = _whole(_SURE)
+TIME_NAME = _whole(f"{_SURE}|{_LIKELY}")
+# Other things that curves run along. These names speak only for a first column that is in order.
+AXIS_NAME = _whole(
+    r"x|pos(ition)?|distance|depth|angle|2 ?theta|freq(uency)?|wave[ _]?numbers?|(raman|chemical) shift"
+    r"|energy|potential|volume|dose|score|lag|rt|elapsed|argvals|grid"
+    rf"|{_TIME_UNIT}|{_AXIS_UNIT}|(%|share|percent|pct)[ _]?(of[ _])?\w+|(gait|stride)[ _]cycle"
+)
+ROW_NUMBER_NAME = re.compile(r"(?i)(row[ _.]?(names?|number)?|index|obs|unnamed: 0|#|\.\.\.1)?$")
 COUNTER_NAME = re.compile(
     r"(?i)((sub\s?)?frame|sample|index|step|cycle|scan|item|point|node|percent|pct)s?"
-    r"[\s_]?(#|n[or]\.?|number|[(\[].*)?$|#$|unnamed: 0$"
+    r"[\s_]?(#|n[or]\.?|number|[(\[].*)?$|#$|unnamed: 0$|row[ _.]?names$"
 )
-TEMPERATURE_NAME = re.compile(r"(?i)temp(eratur|erature)?(?![a-z])|t ?°")
+SUB_FRAME_NAME = re.compile(r"(?i)sub[\s_]?frame$")
+# Plate readers add the name of the read, as in "T° 600".
+TEMPERATURE_NAME = re.compile(rf"(?i)temp(eratur|erature)?\.?({_IN_BRACKETS}|( ?°|_)[cf])?$|t ?°")
 WELL_NAME = re.compile(r"[A-P]\d\d?$")
+_SUBJECTS = r"subject|subj|individual|patient|participant|animal"
+_ID = r"([ _.]?(id|name|no|nr|number|code))?"
+SUBJECT_NAME = re.compile(rf"(?i)({_SUBJECTS})s?{_ID}$")
 ID_NAME = re.compile(
-    r"(?i)(curve|id|name|subject|subj|sample|series|trial|group|label|variable|individual"
-    r"|patient|participant)s?([ _.]?(id|name))?$"
+    rf"(?i)((curve|id|name|series|trial|group|label|variable|{_SUBJECTS})s?{_ID}"
+    r"|samples?([ _.]?(id|name))?|[a-z]+[ _.]id)$"
 )
 GROUP_NAME = re.compile(
     r"(?i)(group|grp|class|classes|label|target|category|condition|treatment|cohort|sex|gender)s?"
@@ -38,6 +66,16 @@ FORMULA = re.compile(r"'*\s*[=+\-@]")
 def is_time_name(name: str) -> bool:
     """Whether a column is named like time, or like a count of samples."""
     return bool(TIME_NAME.match(name) or COUNTER_NAME.match(name))
+
+
+def is_id(name: str) -> bool:
+    """Whether a column is named like an ID, and not like groups."""
+    return bool(ID_NAME.match(name)) and not GROUP_NAME.match(name)
+
+
+def has_time_unit(name: str) -> bool:
+    """Whether a name ends in a unit of time, as "Step (s)" does."""
+    return bool(re.search(rf"(?i)[(\[_/ ]({_TIME_UNIT})[)\]]?$", name))
 
 
 def label(cell: str) -> str:

@@ -1,10 +1,13 @@
 """What the user said about how to read a file. `read_curves` describes each option."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
 Layout = Literal["wide", "rows", "long"]
 OwnTime = Literal["from-start", "percent"]
+Turn = Literal["degrees", "radians"]
+_NUMBER = re.compile(r"[-+]?(inf|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -12,8 +15,11 @@ class Options:
     """None leaves an option to be worked out from the file."""
 
     layout: Layout | None = None
+    curve: list[str] | None = None
     time: str | None = None
+    value: list[str] | None = None
     columns: list[str] | None = None
+    skip: list[str] | None = None
     groups: str | None = None
     channels: list[str] | None = None
     arrays: list[str] | None = None
@@ -25,6 +31,29 @@ class Options:
     block: str | None = None
     dates: str | None = None
     own_time: OwnTime | None = None
+    missing: list[str] | None = None
+    unwrap: Turn | None = None
+    lines_per_curve: int | None = None
+
+    @property
+    def has_no_time(self) -> bool:
+        """Whether it was said that no column holds times."""
+        return (self.time or "").lower() == "none"
+
+    @property
+    def skipped(self) -> list[str]:
+        """The columns to leave out."""
+        return [name for name in self.skip or [] if name.lower() != "none"]
+
+    @property
+    def missing_numbers(self) -> list[float]:
+        """The numbers that stand for a missing value."""
+        return [float(code) for code in self.missing or [] if _NUMBER.fullmatch(code)]
+
+    @property
+    def missing_words(self) -> list[str]:
+        """The texts that stand for a missing value."""
+        return [code for code in self.missing or [] if not _NUMBER.fullmatch(code)]
 
     @property
     def day_first(self) -> bool | None:

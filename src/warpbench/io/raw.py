@@ -16,6 +16,7 @@ class Raw(NamedTuple):
     Attributes:
         values: An array or a sequence with one curve in each row, whose channels are its columns.
         t: Numbers or dates: shared, or one sequence for each curve. None if there are no times.
+        labels: As in `Curves`. The first of them tell the curves apart.
         in_columns: Whether they were a table's columns, which in a file of one curve are channels.
     """
 
@@ -25,7 +26,19 @@ class Raw(NamedTuple):
     time_name: str = "t"
     channels: Sequence[str] = ()
     groups: Sequence[str] | None = None
+    labels: Mapping[str, Array] | None = None
     in_columns: bool = False
+
+    def select(self, rows: Sequence[int]) -> "Raw":
+        """Some of the curves, under the names that they had."""
+        names = self.names or [f"curve_{row}" for row in range(len(self.values))]
+        return self._replace(
+            values=[self.values[row] for row in rows],
+            t=[self.t[row] for row in rows] if is_nested(self.t) else self.t,
+            names=[names[row] for row in rows],
+            groups=self.groups and [self.groups[row] for row in rows],
+            labels=self.labels and {name: x[list(rows)] for name, x in self.labels.items()},
+        )
 
     def each_time(self) -> list[Any]:
         """The times of each curve, or None for each."""
@@ -37,7 +50,7 @@ class Raw(NamedTuple):
             return self
         names = [f"{name}/{channel}" for name in self.names for channel in self.channels]
         values = [series for curve in self.values for series in curve.T]
-        return self._replace(values=values, names=names, channels=())
+        return self._replace(values=values, names=names, channels=(), labels=None)
 
 
 def is_nested(items: Any) -> bool:
@@ -77,7 +90,8 @@ def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
     channels = first.names if len(first.values) > 1 and first.names[0] != "curve_0" else ()
     groups = [part.groups[0] for part in parts.values() if part.groups and not part.in_columns]
     t, own_groups = all_or_none(times, list(parts)), groups if len(groups) == len(parts) else None
-    return Raw(values, t, list(parts), first.time_name, channels, own_groups)
+    labels = None if first.in_columns else _joined_labels(list(parts), list(parts.values()))
+    return Raw(values, t, list(parts), first.time_name, channels, own_groups, labels)
 
 
 def one_set(parts: Mapping[str, Raw]) -> Raw:
@@ -93,7 +107,29 @@ def one_set(parts: Mapping[str, Raw]) -> Raw:
         groups += part.groups or [name] * len(own)
     has_groups = len(set(groups)) < len(groups)
     t = all_or_none(times, names)
-    return Raw(values, t, names, first.time_name, first.channels, groups if has_groups else None)
+    labels = _joined_labels(names, list(parts.values()))
+    return Raw(
+        values, t, names, first.time_name, first.channels, groups if has_groups else None, labels
+    )
+
+
+def _joined_labels(names: list[str], parts: list[Raw]) -> dict[str, Array] | None:
+    """The curves' names, and then the labels of all the parts. One that a part lacks is missing."""
+    titles = [title for part in parts for title in part.labels or () if title != "curve"]
+    if not titles:
+        return None
+    labels = {"curve": np.array(names)}
+    for title in dict.fromkeys(titles):
+        columns = [(part.labels or {}).get(title) for part in parts]
+        are_numbers = all(x is None or x.dtype.kind in "biuf" for x in columns)
+        are_alike = len({None if x is None else x.dtype.kind for x in columns}) == 1
+        blank = np.nan if are_numbers else ""
+        pairs = zip(columns, parts, strict=True)
+        filled = [np.full(len(part.values), blank) if x is None else x for x, part in pairs]
+        labels[title] = np.concatenate(
+            [x if are_numbers or are_alike else x.astype(str) for x in filled]
+        )
+    return labels
 
 
 def _channel_order(name: str, own: Sequence[str], first: str, usual: Sequence[str]) -> list[int]:

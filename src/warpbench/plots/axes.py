@@ -80,6 +80,36 @@ def panels(rows: int, columns: int, height: float, legend: bool = False) -> tupl
     return figure, axes
 
 
+def users_axes(ax: Any, rows: int, columns: int) -> Array:
+    """The axes that a caller gave, as a grid."""
+    axes = np.asarray(ax, dtype=object)
+    if axes.size != rows * columns or not all(isinstance(one, Axes) for one in axes.flat):
+        raise ValueError(f"ax must be {rows * columns} matplotlib axes, as {rows} × {columns}")
+    return axes.reshape(rows, columns)
+
+
+class Panels:
+    """The axes of a picture: those that the caller gave as `ax`, or else a new figure's."""
+
+    def __init__(self, ax: Any, rows: int, columns: int, height: float, legend: bool) -> None:
+        self.is_new = ax is None
+        if self.is_new:
+            self.axes = panels(rows, columns, height, legend)[1]
+        else:
+            self.axes = users_axes(ax, rows, columns)
+        self.figure: Figure = self.axes[0, 0].figure
+
+    def add_legend(self, handles: Sequence[Any]) -> None:
+        """Above a new figure. In a caller's figure, only the given axes are ours to draw on."""
+        if not handles:
+            return
+        if self.is_new:
+            across = len(handles)
+            self.figure.legend(handles=handles, loc="upper center", ncols=across, frameon=False)
+        else:
+            self.axes[0, 0].legend(handles=handles, fontsize="small", frameon=False)
+
+
 def group_colours(groups: Sequence[str] | None) -> tuple[Array | None, list[Line2D]]:
     """A colour for each curve by its group, and the entries of a legend if they are few."""
     if not groups:
@@ -112,8 +142,9 @@ def draw_curves(
         # Even steps could miss a group that alternates with another.
         rows = np.random.default_rng(0).choice(len(values), _MOST_LINES, replace=False)
     spectrum = colormaps["viridis"](np.linspace(0.0, 0.8, len(rows)))
-    ax.set_prop_cycle(color=spectrum if colours is None else colours[rows])
     width, alpha = (0.9, 0.75) if len(rows) <= 30 else (0.5, 0.5)
-    ax.plot(t, values[rows].T, linewidth=width, alpha=alpha, **look)
+    lines = ax.plot(t, values[rows].T, color="black", linewidth=width, alpha=alpha, **look)
+    for line, colour in zip(lines, spectrum if colours is None else colours[rows], strict=True):
+        line.set_color(colour)
     if mean is not None:
         ax.plot(t, mean, color="black", linewidth=1.8)

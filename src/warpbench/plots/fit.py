@@ -16,17 +16,29 @@ _MOST_MARKED, _MOST_BANDS = 5, 30
 
 
 def plot_curves(
-    t: Array, values: Array, time_label: str, channels: Sequence[str], groups: Sequence[str] | None
+    t: Array,
+    values: Array,
+    time_label: str,
+    channels: Sequence[str],
+    groups: Sequence[str] | None,
+    own_axes: Any = None,
 ) -> Figure:
     """The curves as they are, with a panel for each channel. NaN values are left out."""
-    names, (colours, handles) = channels[:MOST_CHANNELS] or ["value"], group_colours(groups)
-    across = min(len(names), 3)
-    figure, axes = grids.in_rows(len(names), across, 7 if across == 1 else 3.6, 3.2)
+    names = channels[:MOST_CHANNELS] or ["value"]
+    colours, handles = group_colours(groups)
+    if own_axes is None:
+        across = min(len(names), 3)
+        axes = grids.in_rows(len(names), across, 7 if across == 1 else 3.6, 3.2)[1]
+    else:
+        axes = grids.users_axes(own_axes, len(names), 1)[:, 0]
     for k, ax in enumerate(axes):
         draw_curves(ax, t, np.atleast_3d(values)[..., k], None, colours)
         ax.set(xlabel=plain(time_label), ylabel=plain(names[k]))
-    if handles:
+    figure: Figure = axes[0].figure
+    if handles and own_axes is None:
         figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
+    elif handles:
+        axes[0].legend(handles=handles, fontsize="small", frameon=False)
     return figure
 
 
@@ -51,22 +63,31 @@ def plot_registration(
     band: tuple[Array, Array] | None = None,
     warp_bands: Array | None = None,
     flagged: Mapping[int, str] | None = None,
+    own_axes: Any = None,
 ) -> Figure:
     """The curves with their mean, the aligned curves with the template, and the warps.
 
     Each channel has a row. NaN values are left out. `truth` has the true warps and template, `band`
-    the template's edges, and `flagged` the names of the rows to mark.
+    the template's edges, and `flagged` the names of the rows to mark. If `own_axes` are one for each
+    channel, they get the aligned curves alone.
     """
     values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
     names, (colours, handles) = channels[:MOST_CHANNELS] or ["value"], group_colours(groups)
+    commons = np.where(np.isnan(aligned).all(axis=0), np.nan, template)
+    if own_axes is not None and np.size(own_axes) == len(names):
+        figure = plot_curves(t, aligned, time_label, channels, groups, own_axes)
+        for ax, common in zip(np.ravel(own_axes), commons.T, strict=False):
+            ax.plot(t, common, color="black", linewidth=1.8)
+        return figure
     height = 3.0 if len(names) == 1 else 2.1
-    figure, axes = grids.panels(len(names), 4 if truth else 3, height, bool(handles))
+    panels = grids.Panels(own_axes, len(names), 4 if truth else 3, height, bool(handles))
+    axes = panels.axes
     for k, (name, (before, after, *spares)) in enumerate(zip(names, axes, strict=True)):
-        after.sharey(before)
+        if panels.is_new:
+            after.sharey(before)
         mean = np.ma.masked_invalid(values[..., k]).mean(axis=0).filled(np.nan)
-        common = np.where(np.isnan(aligned[..., k]).all(axis=0), np.nan, template[:, k])
         draw_curves(before, t, values[..., k], mean, colours)
-        draw_curves(after, t, aligned[..., k], common, colours)
+        draw_curves(after, t, aligned[..., k], commons[:, k], colours)
         before.set_ylabel(plain(name))
         if band is not None:
             edges = np.reshape(band, (2, *template.shape))[..., k]
@@ -77,7 +98,8 @@ def plot_registration(
         if truth:
             after.plot(t, np.reshape(truth[1], template.shape)[:, k], "--", color=PALETTE[1])
         for spare in spares if k else ():
-            spare.remove()
+            if panels.is_new:
+                spare.remove()
     before, after, timing, *errors = axes[0]
     draw_curves(timing, t, warps, t, colours)
     for lower, upper in [] if warp_bands is None else warp_bands.swapaxes(0, 1)[:_MOST_BANDS]:
@@ -94,9 +116,8 @@ def plot_registration(
         errors[0].set(title="Errors of the warps", ylabel="estimated − true time")
     for ax in (*axes[-1, :2], timing, *errors):
         ax.set_xlabel(plain(time_label))
-    if handles:
-        figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
-    return figure
+    panels.add_legend(handles)
+    return panels.figure
 
 
 def _mark(ax: Axes, t: Array, values: Array, template: Array, names: Mapping[int, str]) -> None:
@@ -110,11 +131,20 @@ def _mark(ax: Axes, t: Array, values: Array, template: Array, names: Mapping[int
 
 
 def plot_modes(
-    t: Array, values: Array, target: Array, modes: Sequence[Any], time_label: str
+    t: Array,
+    values: Array,
+    target: Array,
+    modes: Sequence[Any],
+    time_label: str,
+    own_axes: Any = None,
 ) -> Figure:
     """One column for each mode: its warps with their band, and the curve as they align it."""
     width = 3.4 if len(modes) > 1 else 5
-    figure, axes = grids.new_figure(2, len(modes), width, sharex=True, sharey="row")
+    if own_axes is None:
+        axes = grids.new_figure(2, len(modes), width, sharex=True, sharey="row")[1]
+    else:
+        axes = grids.users_axes(own_axes, 2, len(modes))
+    figure: Figure = axes[0, 0].figure
     for k, (mode, (top, bottom)) in enumerate(zip(modes, axes.T, strict=True)):
         colour = PALETTE[k % len(PALETTE)]
         top.fill_between(t, *mode.band, color=colour, alpha=0.2, linewidth=0, label="95% band")
@@ -128,5 +158,8 @@ def plot_modes(
         bottom.set_xlabel(plain(time_label))
     for ax, name in zip(axes[:, 0], ("warp", "value"), strict=True):
         ax.set_ylabel(name)
-    grids.legend_above(figure, *axes[:, 0], ncols=3 * min(len(modes), 2))
+        if own_axes is not None:
+            ax.legend(fontsize="small", frameon=False)
+    if own_axes is None:
+        grids.legend_above(figure, *axes[:, 0], ncols=3 * min(len(modes), 2))
     return figure

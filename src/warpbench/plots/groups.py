@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.numerics.arrays import Array
-from warpbench.plots.axes import MOST_CHANNELS, group_colours, panels, plain
+from warpbench.plots.axes import MOST_CHANNELS, Panels, group_colours, plain
 
 
 def plot_groups(
@@ -19,6 +19,7 @@ def plot_groups(
     pairs: Sequence[tuple[str, str]],
     time_label: str,
     channels: Sequence[str],
+    ax: Any = None,
 ) -> Figure:
     """A row for timing, and one for the amplitude of each channel. Of many, those that differ most."""
     colours, handles = group_colours(groups)
@@ -31,8 +32,8 @@ def plot_groups(
     colour = dict(zip(groups, colours, strict=True))
     looks = [{"color": colour[b], "gapcolor": colour[a], "dashes": (4, 4)} for a, b in pairs]
     looks = looks if len(pairs) > 1 else [{"color": "black"}]
-    figure, axes = panels(len(rows), 3, 2.7 if len(rows) == 2 else 2.1, bool(handles))
-    for (kind, label, found, c), (means, sizes, tests) in zip(rows, axes, strict=True):
+    panels = Panels(ax, len(rows), 3, 2.7 if len(rows) == 2 else 2.1, bool(handles))
+    for (kind, label, found, c), (means, sizes, tests) in zip(rows, panels.axes, strict=True):
         means.set_prop_cycle(color=colours)
         means.plot(t, np.atleast_3d(found.means)[..., c].T)
         means.set(title=f"{kind}: the groups' means", ylabel=plain(label))
@@ -40,11 +41,10 @@ def plot_groups(
         less = " − ".join(name[:12] for name in pairs[0][::-1]) if len(pairs) == 1 else "Pairs"
         sizes.set_title(f"{plain(less)}, with a 95% band")
         tests.set(title=f"p = {found.p:.2g}", ylabel="t, less the allowance")
-    for ax in axes[-1]:
-        ax.set_xlabel(plain(time_label))
-    if handles:
-        figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
-    return figure
+    for lowest in panels.axes[-1]:
+        lowest.set_xlabel(plain(time_label))
+    panels.add_legend(handles)
+    return panels.figure
 
 
 def _draw_pairs(

@@ -1,6 +1,7 @@
 """A picture of what varies: the leading components of amplitude and of phase, and their scores."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.variation import Components
 from warpbench.numerics.warps import invert, non_decreasing
-from warpbench.plots.axes import PALETTE, group_colours, panels, plain
+from warpbench.plots.axes import PALETTE, Panels, group_colours, plain
 
 _SHOWN = 2
 # Each component is drawn this many standard deviations to either side of the mean.
@@ -24,9 +25,11 @@ def plot_variation(
     time_label: str,
     channels: Sequence[str],
     groups: Sequence[str] | None,
+    own_axes: Any = None,
 ) -> Figure:
     """A row for amplitude, and one for phase. Of several channels, the most variable is drawn."""
-    figure, axes = panels(2, _SHOWN + 1, height=2.7, legend=True)
+    panels = Panels(own_axes, 2, _SHOWN + 1, height=2.7, legend=True)
+    axes = panels.axes
     mean, heights, label = amplitude.mean, amplitude.components, "value"
     if channels:
         moved = np.abs(heights[:1]).sum(axis=(0, 1)) / (np.ptp(mean, axis=0) + 1e-300)
@@ -55,9 +58,8 @@ def plot_variation(
             ax.set(title=title, xlabel=plain(time_label), ylabel="" if k else plain(label))
         _draw_scores(row[-1], name, part, colours)
     lines = list(axes[0, 0].lines or axes[1, 0].lines)
-    if handles := [*lines, *handles]:
-        figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
-    return figure
+    panels.add_legend([*lines, *handles])
+    return panels.figure
 
 
 def _draw_scores(ax: Axes, name: str, part: Components, colours: Array | None) -> None:

@@ -1,8 +1,7 @@
-"""Text formats of their own: .ts and .arff, as in the UCR and UEA archives, and JCAMP-DX spectra."""
+"""The text formats of the UCR and UEA archives: .ts and .arff."""
 
 import io
 import re
-from contextlib import redirect_stdout
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +12,14 @@ from warpbench.io.frames import as_table
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, all_or_none, side_by_side
 from warpbench.io.tables.labels import as_words
-from warpbench.io.tables.notation import TEXT, is_date, to_dates, to_numbers
+from warpbench.io.tables.notation import is_date, to_dates
 from warpbench.io.tables.table import Table
+from warpbench.io.tables.text import Text
 from warpbench.numerics.arrays import Array
 
 # This line ends the header of @ lines.
-DATA = re.compile(r"^[ \t]*@data[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_DATA = r"(?im)(?:^|\r)[ \t]*@data[ \t]*(?:$|\r)"
+MARK = re.compile(_DATA.encode())
 _TAG = re.compile(r"^[ \t]*@(\w+)[ \t]+(\S+)", re.MULTILINE)
 # The colons inside a timestamp's brackets part nothing.
 _BETWEEN_CHANNELS = re.compile(r":(?![^()]*\))")
@@ -26,11 +27,16 @@ _BETWEEN_CHANNELS = re.compile(r":(?![^()]*\))")
 
 def read(text: str, options: Options, notes: list[str]) -> Table | Raw:
     """The curves of either format, with their classes as groups."""
+    text = "\n".join(text.splitlines())
     limits.check("values", text.count(","), limits.VALUES)
-    head, body = DATA.split(text, maxsplit=1)
+    head, body = re.split(_DATA, text, maxsplit=1)
     tags = {name.lower(): value.lower() for name, value in _TAG.findall(head)}
     notes.append("ARFF file" if "attribute" in tags else ".ts file")
-    found = _arff(text) if "attribute" in tags else _ts(tags, body, head.count("\n") + 1, options)
+    found = (
+        _arff(text, options)
+        if "attribute" in tags
+        else _ts(tags, body, head.count("\n") + 1, options)
+    )
     if isinstance(found, Raw) and found.groups is not None:
         if (options.groups or "").lower() == "none":
             return found._replace(groups=None)
@@ -38,21 +44,7 @@ def read(text: str, options: Options, notes: list[str]) -> Table | Raw:
     return found
 
 
-def read_jcamp(text: str, notes: list[str]) -> Raw:
-    """One spectrum."""
-    try:
-        import jcamp
-    except ImportError:
-        raise InputError("it is JCAMP-DX, which needs: pip install 'warpbench[jcamp]'") from None
-    with parsing("it is JCAMP-DX that cannot be read"), redirect_stdout(io.StringIO()) as faults:
-        found = jcamp.read(text.splitlines())
-    if "Y-Check" in faults.getvalue() or not 0 < len(found["y"]) == len(found["x"]):
-        raise InputError("it is JCAMP-DX, but damaged or not one plain spectrum; export it as CSV")
-    notes.append("JCAMP-DX spectrum")
-    return Raw([found["y"]], found["x"], time_name=str(found.get("xunits", "t")))
-
-
-def _arff(text: str) -> Table | Raw:
+def _arff(text: str, options: Options) -> Table | Raw:
     """A plain table, or one relational attribute whose rows are each curve's channels."""
     import pandas as pd
     from numpy.lib.recfunctions import structured_to_unstructured
@@ -68,7 +60,7 @@ def _arff(text: str) -> Table | Raw:
     bags = [name for name, kind in kinds.items() if kind == "relational"]
     if not bags:
         frame = pd.DataFrame({name: classes.get(name, records[name]) for name in kinds})
-        return replace(as_table(frame), usual_layout="rows")
+        return replace(as_table(frame, options), usual_layout="rows")
     with parsing(f"the attribute {bags[0]!r} must hold numbers"):
         values = [np.squeeze(structured_to_unstructured(bag, float).T) for bag in records[bags[0]]]
     return Raw(values, groups=[*classes.values()][-1] if classes else None)
@@ -111,7 +103,7 @@ def _series(field: str, is_timed: bool, line: int, options: Options) -> tuple[Ar
 
 
 def _numbers(cells: list[str], line: int) -> Array:
-    numbers, is_text = to_numbers(np.strings.strip(np.array(cells, dtype=TEXT))[:, None], ".")
+    numbers, is_text = Text.of_rows([cells]).numbers(".")
     if is_text.any():
         raise InputError(f"line {line}: {cells[is_text.argmax()]!r:.40} is not a number")
-    return numbers[:, 0]
+    return numbers[0]

@@ -1,16 +1,13 @@
 """Files of named arrays, from NumPy and MATLAB: which are the curves, their times, names and groups."""
 
-import io
-import zlib
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 
 from warpbench.core import limits
-from warpbench.core.errors import InputError, listing, parsing, unknown
+from warpbench.core.errors import InputError, listing, unknown
 from warpbench.io.arrays import is_monotone, lies_along_rows, smoothest_axis
+from warpbench.io.formats.loading import Arrays
 from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME
+from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
 from warpbench.io.tables.labels import as_words
@@ -20,67 +17,6 @@ from warpbench.numerics.arrays import Array
 _AXES = ["curves", "points", "channels"]
 # Curves in the plane or in space are often stored with their coordinates first.
 _MOST_COORDINATES = 3
-_MAT_HEADER, _MAT_TAG, _MAT_COMPRESSED = 128, 8, 15
-# Deflate expands a thousandfold at most, so a piece of this size unpacks to under 70 MB.
-_PIECE = 1 << 16
-Arrays = dict[str, Array]
-
-
-def numpy_variables(content: bytes) -> Arrays:
-    """The arrays of an .npz file, or the one of an .npy file."""
-    with parsing("it is damaged, or holds pickled objects, which are never loaded"):
-        loaded = np.load(io.BytesIO(content), allow_pickle=False)
-        return {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
-
-
-def matlab_variables(content: bytes) -> Arrays:
-    """The arrays of a .mat file. A struct's fields are named as in MATLAB: data.force."""
-    from scipy.io import loadmat
-
-    with parsing("it is not a MATLAB file that can be read"):
-        if content.startswith(b"MATLAB"):
-            _check_unpacked_size(content)
-        variables = loadmat(io.BytesIO(content))
-        return {k: v for n in variables if n[:2] != "__" for k, v in _flattened(n, variables[n])}
-
-
-def _flattened(name: str, value: Any) -> Iterator[tuple[str, Array]]:
-    """Structs give each field. An array of them, one for each trial, gives a cell array for each."""
-    if value.dtype == object and value.size and all(cell.dtype.names for cell in value.flat):
-        value = np.concatenate([cell.ravel() for cell in value.flat])
-    if value.dtype.names:
-        for field in value.dtype.names:
-            yield from _flattened(f"{name}.{field}", value[field])
-    elif value.dtype == object and value.size == 1:
-        yield from _flattened(name, value.flat[0])
-    else:
-        yield name, _plain(value)
-
-
-def _plain(value: Any) -> Array:
-    """A dense array. Only a row or a column loses an axis, since MATLAB has no vectors."""
-    if hasattr(value, "toarray"):
-        limits.check("values", value.shape[0] * value.shape[1], limits.VALUES)
-        value = value.toarray()
-    value = value.ravel() if value.ndim == 2 and 1 in value.shape else value
-    if value.dtype != object or value.ndim > 1:
-        return value
-    cells = list(map(_plain, value))
-    if all(cell.size == 1 for cell in cells):
-        return np.array([cell.item() for cell in cells])
-    return np.fromiter(cells, object, len(cells))
-
-
-def _check_unpacked_size(content: bytes) -> None:
-    """Each variable may be compressed, and the file does not say to what it unpacks."""
-    is_little, start, total = content[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM", _MAT_HEADER, 0
-    while start + _MAT_TAG <= len(content):
-        kind, size = np.frombuffer(content, "<u4" if is_little else ">u4", 2, start).tolist()
-        body, start = memoryview(content)[start + _MAT_TAG :][:size], start + _MAT_TAG + size
-        inflater = zlib.decompressobj()
-        for at in range(0, len(body) if kind == _MAT_COMPRESSED else 0, _PIECE):
-            total += len(inflater.decompress(body[at : at + _PIECE]))
-            limits.check("bytes once unpacked", total, limits.FILE_BYTES)
 
 
 def from_variables(rest: Arrays, options: Options, notes: list[str]) -> Table | Raw:
@@ -90,7 +26,8 @@ def from_variables(rest: Arrays, options: Options, notes: list[str]) -> Table | 
     t = np.squeeze(rest.pop(time_name)) if time_name else None
     chosen = options.arrays or _curve_arrays(rest, t)
     first, *_ = arrays = [_numbers(name, rest) for name in chosen]
-    notes += [f"values from {listing(list(map(repr, chosen)))}"] * any(chosen)
+    if any(chosen):
+        notes.append(f"values from {listing(list(map(repr, chosen)))}")
     if len(arrays) > 1 and all(array.ndim == 1 and array.dtype != object for array in arrays):
         return Raw(arrays, t, chosen, time_name or "t")
     is_bare = t is None and not (names or options.axes or any(a.size > 1 for a in rest.values()))
@@ -107,13 +44,29 @@ def from_variables(rest: Arrays, options: Options, notes: list[str]) -> Table | 
         time_name = _likely_time(rest, time_name, values, first.ndim == 2 and not options.axes)
         t = rest.pop(time_name, t) if time_name else None
     notes.append(f"time from {time_name!r}" if time_name else "no time, so it runs from 0 to 1")
-    groups = _groups(rest, len(values), options.groups, notes)
+    described = {
+        name: array.ravel() for name, array in rest.items() if _describes(array, len(values))
+    }
+    groups = _groups(described, options.groups, notes)
     if groups is None and len(parts) > 1 and options.groups is None:
         groups = [name for name, part in zip(chosen, parts, strict=True) for _ in part]
-    if ignored := [repr(name) for name, array in rest.items() if array.size > 1]:
-        notes.append(f"ignored {listing(ignored)}")
+    labels = None
+    if described:
+        notes.append(f"labels from {listing(list(map(repr, described)))}")
+        own_names = names or [f"curve_{row}" for row in range(len(values))]
+        labels = {"curve": np.array(own_names)}
+        labels |= {
+            name: np.array(as_words(x)) if x.dtype.kind in "SU" else x
+            for name, x in described.items()
+        }
+    ignored = [
+        repr(name) for name, array in rest.items() if array.size > 1 and name not in described
+    ]
+    if ignored:
+        note = f"ignored {listing(ignored)}"
+        notes.append(note if options.arrays else LeftOut(note))
     rows = list(values) if values.dtype == object else values
-    return Raw(rows, t, names, time_name or "t", channels, groups)
+    return Raw(rows, t, names, time_name or "t", channels, groups, labels)
 
 
 def _named_time(arrays: Arrays, wanted: str | None) -> str | None:
@@ -121,8 +74,14 @@ def _named_time(arrays: Arrays, wanted: str | None) -> str | None:
         if wanted not in arrays and wanted.lower() != "none":
             raise unknown("array of times", wanted, arrays)
         return wanted if wanted in arrays else None
-    sure = [n for n, a in arrays.items() if SURE_TIME.fullmatch(_field(n)) and a.size > 1]
-    return next(iter(sure + [n for n in _monotone(arrays) if TIME_NAME.match(_field(n))]), None)
+    sure = [n for n, a in arrays.items() if SURE_TIME.match(_field(n)) and a.size > 1]
+    monotone = _monotone(arrays)
+    named = sure + [n for n in monotone if TIME_NAME.match(_field(n))]
+    # Times of a length that no set of curves has belong to something else, if others fit.
+    lengths = {size for a in arrays.values() if np.squeeze(a).ndim > 1 for size in a.shape}
+    if lengths & set(monotone.values()):
+        named = [n for n in named if np.squeeze(arrays[n]).shape[-1] in lengths]
+    return next(iter(named), None)
 
 
 def _likely_time(arrays: Arrays, named: str | None, values: Array, may_turn: bool) -> str | None:
@@ -208,16 +167,31 @@ def _arranged(array: Array, axes: list[str]) -> Array:
     return array[None] if array.ndim == 1 else array.transpose(order)
 
 
-def _groups(arrays: Arrays, count: int, wanted: str | None, notes: list[str]) -> list[str] | None:
-    """Take from `arrays` the one that labels the curves, if one stands out."""
-    each = {n: a.ravel() for n, a in arrays.items() if a.size == count and a.dtype.kind in "iufbUS"}
-    whole = [n for n, a in each.items() if a.dtype.kind != "f" or not any(a % 1)]
-    named = [n for n in each if GROUP_NAME.match(_field(n))]
-    named.sort(key=lambda n: "group" not in n.lower())
-    found = [wanted] if wanted else named[:1] or [n for n in whole if 1 < len(set(each[n])) < count]
+def _describes(array: Array, n_curves: int) -> bool:
+    """Whether an array has a label for each curve."""
+    is_vector = array.size == n_curves and np.squeeze(array).ndim == 1
+    return is_vector and array.dtype.kind in "iufbUS"
+
+
+def _groups(labels: Arrays, wanted: str | None, notes: list[str]) -> list[str] | None:
+    """The labels that were asked for, or are named like groups, or alone sort the curves into classes."""
+    named = [name for name in labels if GROUP_NAME.match(_field(name))]
+    named.sort(key=lambda name: "group" not in name.lower())
+    found = (
+        [wanted] if wanted else named[:1] or [name for name in labels if _are_classes(labels[name])]
+    )
     if len(found) != 1 or found[0].lower() == "none":
         return None
-    if found[0] not in each:
-        raise unknown("array of groups", found[0], each)
+    if found[0] not in labels:
+        raise unknown("array of groups", found[0], labels)
     notes.append(f"groups from {found[0]!r}")
-    return as_words(arrays.pop(found[0]).ravel())
+    return as_words(labels[found[0]])
+
+
+def _are_classes(labels: Array) -> bool:
+    """Words that repeat; or whole numbers that all do, unlike a covariate with a tie or two."""
+    sizes = np.unique_counts(labels).counts
+    if labels.dtype.kind in "US":
+        return 1 < len(sizes) < len(labels)
+    is_whole = labels.dtype.kind != "f" or not (labels % 1).any()
+    return is_whole and len(sizes) > 1 and sizes.min() > 1

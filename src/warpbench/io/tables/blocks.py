@@ -7,14 +7,15 @@ import numpy as np
 
 from warpbench.core.errors import InputError, listing
 from warpbench.core.limits import MIN_POINTS
+from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.tables import headers
-from warpbench.io.tables.decoding import Cells
-from warpbench.io.tables.notation import decimal_mark, is_comment, is_missing, is_value
+from warpbench.io.tables.cells import Cells
+from warpbench.io.tables.notation import Kind, is_comment, is_value
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
-# Further down, a row whose first cells start like those above it is taken to be of their kind.
+# A table's columns and labels are judged by so many of its first rows.
 _READ_IN_FULL = 1000
 
 
@@ -23,7 +24,9 @@ class Block:
 
     def __init__(self, cells: Cells, body: Array, start: int) -> None:
         self.cells, self.start = cells, start
-        self.columns = np.flatnonzero((cells.text[body[:_READ_IN_FULL]] != "").any(axis=0))
+        self.columns = np.flatnonzero(
+            (cells.text.kinds[body[:_READ_IN_FULL]] != Kind.EMPTY).any(axis=0)
+        )
         self.header, self.body = headers.split(cells, self.columns, body, start)
         first = cells.text[self.body[:_READ_IN_FULL], self.columns[0]].tolist()
         self.firsts, self.has_labels = set(first), sum(map(is_value, first)) < len(first) / 2
@@ -35,9 +38,15 @@ class Block:
         if size >= MIN_POINTS and not (self.has_labels and len(self.firsts) == size):
             return True
         # The curves would be its rows, and a header must then number their samples.
-        row = text[[*self.header[-1:], self.body[0]]][:, self.columns[:40]]
+        row = text[np.ix_([*self.header[-1:], self.body[0]], self.columns[:40])]
         is_numbered = np.mean([bool(re.search(r"\d|^$", cell)) for cell in row[0]]) >= 0.5
         return bool(is_numbered) and sum(map(is_value, row[-1])) >= MIN_POINTS
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it has several rows, and most of its cells are numbers."""
+        kinds = self.cells.text.kinds[np.ix_(self.body[:_READ_IN_FULL], self.columns)]
+        return len(kinds) > 1 and bool(np.mean(kinds > Kind.DATE) > 0.5)
 
     @property
     def title(self) -> str:
@@ -70,11 +79,18 @@ def find_table(sheets: dict[str, Cells], options: Options, notes: list[str]) -> 
     blocks = [block for block in every if block.holds_curves or block is largest]
     if len(names := [*dict.fromkeys(repr(every[block]) for block in blocks)]) > 1:
         raise InputError(f"sheets {listing(names)} all hold numbers; choose with --sheet")
-    notes += [f"sheet {names[0]}"] * bool(every[blocks[0]])
+    if every[blocks[0]]:
+        notes.append(f"sheet {names[0]}")
     if options.block or len(blocks) > 1:
         blocks = [_chosen(blocks, (options.block or "\n").casefold())]
         notes.append(f"block {blocks[0].title!r}")
-    return _table(blocks[0], options, notes)
+    chosen = blocks[0]
+    # Lists of settings have two columns, and hold no data.
+    passed_over = [b for b in every if b is not chosen and len(b.columns) > 2 and b.is_numeric]
+    if passed_over and not options.block:
+        lines = listing([b.cells.lines[b.body[0]] for b in passed_over], most=4)
+        notes.append(LeftOut(f"skipped the small table on line {lines}"))
+    return table_at(chosen.cells, chosen.header, chosen.body, options, notes, chosen.has_labels)
 
 
 def _chosen(blocks: list[Block], wanted: str) -> Block:
@@ -92,28 +108,30 @@ def _chosen(blocks: list[Block], wanted: str) -> Block:
 
 def _blocks(cells: Cells) -> list[Block]:
     """Runs of rows that hold values. A row of values starts one, and a row of words ends it."""
-    text, filled = cells.text, (cells.text != "").sum(axis=1)
-    starts = np.strings.isdigit(np.strings.lstrip(text[:, :8], "+-−.,'").astype("U1"))
-    is_new = np.r_[True, (starts[1:] != starts[:-1]).any(axis=1)]
-    is_new[:_READ_IN_FULL] = True
-    counts = np.array([_counts(text[row]) for row in np.flatnonzero(is_new)])
-    values, words, blanks, comments = counts[is_new.cumsum() - 1].T
-    usual = np.quantile(filled, 0.5, weights=filled, method="inverted_cdf")
+    values, words, blanks, is_remark = _counts(cells)
+    filled = values + words + blanks
+    # Lone times, as of reads that were never made, do not show how wide a table is.
+    is_lone_time = (filled == 1) & (cells.text.kinds[:, 0] == Kind.DATE)
+    rows_by_width = np.bincount(filled[~is_lone_time], minlength=1)
+    cells_by_width = rows_by_width * np.arange(len(rows_by_width))
+    usual = np.searchsorted(cells_by_width.cumsum(), cells_by_width.sum() / 2)
     # Beside a wider table, "Rate, 360" is a setting, and a lone number a title or a read never made.
-    is_aside = (usual > 2) & (filled <= 1 + (words > 0))
-    gaps = np.diff(cells.lines, prepend=0)
-    is_apart = (cells.widths <= 2) | (gaps > np.median(gaps))
-    inside = ((values > 0) | (blanks > words)) & ~(is_aside & is_apart)
+    is_aside = (usual > 2) & ((filled <= 1) | ((filled == 2) & (words > 0)))
+    inside = (values > 0) | (blanks > words)
+    if is_aside.any():
+        gaps = np.diff(cells.lines, prepend=0)
+        is_apart = (cells.widths <= 2) | (gaps > np.median(gaps))
+        inside &= ~(is_aside & is_apart)
     is_regular = np.r_[(np.diff(values) == 0) & (np.diff(words) == 0), False] & (values > 1)
     opens = inside & ~is_aside & ((values >= np.maximum(words, 1)) | is_regular)
     opens[:-1] |= (inside & (words == 0) & (values > 0))[:-1] & (words == 0)[1:] & opens[1:]
-    rows, blocks = np.flatnonzero(comments == 0), list[Block]()
+    rows, blocks = np.flatnonzero(~is_remark), list[Block]()
     runs = np.split(rows, np.flatnonzero(np.diff(inside[rows])) + 1)
     for run in (run for run in runs if opens[run].any()):
         start, first = blocks[-1].body[-1] + 1 if blocks else 0, run[opens[run].argmax()]
         # Under a header, a damaged first row must be reported. Otherwise it is the header.
         if run[0] > start and values[run[0]] and filled[run[0] - 1] >= filled[first] - 1 > 0:
-            first = run[0]
+            first = run[0] if filled[run[0]] < 2 * filled[first] else first
         # A lone row of numbers after a word may belong to a stacked header.
         if blocks and len(blocks[-1].body) == 1 and blocks[-1].has_labels and filled[start - 1] > 2:
             start = blocks.pop().start
@@ -127,30 +145,57 @@ def _blocks(cells: Cells) -> list[Block]:
     return blocks
 
 
-def _counts(row: Array) -> tuple[int, int, int, bool]:
-    """Of a row's first cells: the values, the words and the missing values; and whether it is a comment."""
-    given = row[row != ""][:40].tolist()
-    values, blanks = sum(map(is_value, given)), sum(map(is_missing, given))
-    words = len(given) - values - blanks
+def _counts(cells: Cells) -> tuple[Array, Array, Array, Array]:
+    """For each row: its values, its words and its missing values; and whether it is a comment."""
+    kinds = cells.text.kinds
+    values = (kinds >= Kind.DATE).sum(axis=1, dtype=np.int32)
+    words = (kinds == Kind.WORD).sum(axis=1, dtype=np.int32)
+    blanks = (kinds == Kind.MISSING).sum(axis=1, dtype=np.int32)
     # A curve may be named #1, but "# Points, 301" is no curve.
-    return values, words, blanks, is_comment(row[0]) and (words > 1 or len(given) < 3)
+    may_be_comment = (words > 1) | (values + words + blanks < 3)
+    return values, words, blanks, may_be_comment & starts_as_comment(cells)
 
 
-def _table(block: Block, options: Options, notes: list[str]) -> Table:
-    cells, top, body = block.cells, block.header, block.body
-    if skipped := np.delete(cells.lines, [*top, *body]).tolist():
-        notes.append(f"skipped line {listing(skipped, most=4)}")
+def starts_as_comment(cells: Cells) -> Array:
+    """For each row, whether its first cell starts with a comment's mark."""
+    spellings = cells.text.spellings
+    worded = np.flatnonzero(np.isin(spellings.kinds, [Kind.WORD, Kind.MISSING]))
+    is_marked = np.zeros(len(spellings.kinds), dtype=bool)
+    is_marked[worded] = [is_comment(text) for text in spellings.texts.take(worded).to_pylist()]
+    return is_marked[cells.text.codes[:, 0]]
+
+
+def table_at(
+    cells: Cells,
+    top: list[int],
+    body: Array,
+    options: Options,
+    notes: list[str],
+    has_labels: bool = True,
+) -> Table:
+    """The table whose header is in the rows `top`. If it `has_labels`, a row may be a name alone."""
+    is_skipped = np.ones(len(cells.lines), dtype=bool)
+    is_skipped[top] = is_skipped[body] = False
+    if is_skipped.any():
+        notes.append(f"skipped line {listing(cells.lines[is_skipped].tolist(), most=4)}")
     notes.append(f"header on line {listing(cells.lines[top].tolist())}" if top else "no header")
-    text, stack = cells.text[body], cells.text[top]
-    stack = headers.in_line(stack, cells.widths[top[0]], text[:, -1] != "") if top else stack
-    columns = np.flatnonzero((text != "").any(axis=0) | (stack != "").any(axis=0))
-    text, typed = text[:, columns], cells.typed[body][:, columns]
-    options = replace(options, decimal=options.decimal or decimal_mark(text[np.isnan(typed)]))
-    table = Table.of_cells(text, typed, cells.lines[body, None], options)
-    notes += ["decimal commas"] * (options.decimal == ",")
-    table = table.under(stack[:, columns], notes) if top else table
+    # A slice spares a copy of a large table.
+    rows = slice(body[0], body[-1] + 1) if body[-1] - body[0] == len(body) - 1 else body
+    filled = cells.text.kinds[rows] != Kind.EMPTY
+    stack = cells.text[top]
+    if top:
+        stack = headers.in_line(stack, cells.widths[top[0]], filled[:, -1])
+    columns = np.flatnonzero(filled.any(axis=0) | (stack != "").any(axis=0))
+    kept = slice(None) if len(columns) == filled.shape[1] else columns
+    text = cells.text.recoded(cells.text.codes[rows][:, kept])
+    typed = None if cells.typed is None else cells.typed[rows][:, kept]
+    table = Table.of_cells(text, typed, cells.lines[rows], options, notes)
+    if top:
+        table = table.under(stack[:, columns], notes)
+    if not np.ptp(cells.widths[rows]):
+        return table
     # A row without a remark need not end in an empty field for it, nor a name without values.
     needed = table.width - (bool(table.name(-1)) and table.holds_remarks(table.width - 1))
-    widths = np.minimum(np.searchsorted(columns, cells.widths[body]), needed)
-    widths[(widths == 1) & block.has_labels] = widths.max()
+    widths = np.minimum(np.searchsorted(columns, cells.widths[rows]), needed)
+    widths[(widths == 1) & has_labels] = widths.max()
     return replace(table, widths=widths) if np.ptp(widths) else table

@@ -6,7 +6,7 @@ from warpbench.core.errors import Question, listing, warn
 from warpbench.core.limits import MIN_POINTS
 from warpbench.io import arrays
 from warpbench.io.arrays import centred, is_even, is_monotone, lies_along_rows
-from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME
+from warpbench.io.names import GROUP_NAME, ID_NAME, SUB_FRAME_NAME, SURE_TIME, TIME_NAME, is_id
 from warpbench.io.options import Layout, Options
 from warpbench.io.raw import Raw
 from warpbench.io.tables import time_columns as times
@@ -19,25 +19,73 @@ _SUMMARIES = ("total", "sum", "mean", "average")
 _UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature", "t", "time"}
 # Its curves' labels and times stand among this many first columns, unless their names tell.
 _LEADING = 4
+# So many rows show which way the values run.
+_ROWS_SEEN = 2000
 _WAYS: dict[int | None, Layout] = {0: "wide", 1: "rows"}
-_ASK = "its curves could be the columns or the rows; give --layout wide or --layout rows"
 
 
 def guess_layout(table: Table, options: Options) -> Layout:
     """Whether the table is "wide", "rows" or "long". If nothing says, its usual layout or an error."""
-    if table.levels or table.has_sure_index:
+    if options.lines_per_curve:
+        return "rows"
+    if options.curve:
+        has_times_across = not (options.time or options.value) and times.numbered_columns(table)
+        return "rows" if has_times_across else "long"
+    has_sub_frames = any(map(SUB_FRAME_NAME.match, table.header or []))
+    if table.levels or table.has_sure_index or has_sub_frames:
         return "wide"
+    if _has_long_roles(table, options):
+        return "long"
     if (who := curve_column(table)) is not None:
         is_vague = table.width > 3 and GROUP_NAME.match(table.name(who)) and not options.columns
         if is_vague and times.runs_on(table, times.likely_time_column(table)):
-            raise Question("its labels may be curves or remarks; give --layout long or wide")
+            raise Question(
+                "its labels may be curves or remarks; give --layout long or wide",
+                {"layout": "wide"},
+            )
         return "long"
+    _check_holds_no_keys(table)
     if (options.groups or "none").lower() != "none":
         return "rows"
     is_timed = SURE_TIME.match(table.name(0)) and not table.holds_only_words(0)
     if table.holds_labels(0) and not (is_timed or TIME_NAME.match(table.name(1 % table.width))):
         return "rows"
     return _under_a_header(table) if table.header else _without_a_header(table)
+
+
+def _has_long_roles(table: Table, options: Options) -> bool:
+    """Whether most times are repeats, in a column that was given or that is named as only time is."""
+    if not table.header or table.width < 3:
+        return False
+    if options.time and not options.has_no_time:
+        is_known = options.time.isdecimal() or options.time in table.header
+        column = table.column(options.time) if is_known else None
+    else:
+        column = times.likely_time_column(table)
+        if column is not None and not SURE_TIME.match(table.name(column)):
+            return False
+    if column is None or table.holds_labels(column) or times.header_times(table):
+        return False
+    is_read = table.given[:, np.arange(table.width) != column].any(axis=1)
+    is_few = table.distinct(column) <= np.count_nonzero(is_read) / 2
+    return is_few and not _is_a_property(table, column) and table.distinct(column) >= MIN_POINTS
+
+
+def _check_holds_no_keys(table: Table) -> None:
+    """Ask, if an ID stays the same over long runs of rows, as in a long table without a known time."""
+    if times.runs_on(table, times.likely_time_column(table)):
+        return
+    samples = table.numbers[:_ROWS_SEEN, list(times.numbered_columns(table))]
+    if samples.size and _smoother_way(centred(samples)) != "wide":
+        return
+    for column in range(min(table.width, _LEADING)):
+        name, cells = table.name(column), table.comparable(column)
+        n_blocks = np.count_nonzero(cells[1:] != cells[:-1]) + 1
+        if is_id(name) and 1 < n_blocks <= len(table) / MIN_POINTS:
+            raise Question(
+                f"{name!r} may say which curve each row belongs to; give --curve {column + 1} and "
+                "--time, which may be none, or else --layout wide"
+            )
 
 
 def _under_a_header(table: Table) -> Layout:
@@ -66,7 +114,7 @@ def _without_a_header(table: Table) -> Layout:
         return "rows"
     first_column, first_row = table.numbers[:, 0], table.numbers[0]
     if _may_number_rows(table):
-        raise Question(_ASK)
+        raise _which_way()
     if is_even(first_column) != is_even(first_row) and not np.isnan(table.numbers[0, 0]):
         return "wide" if is_even(first_column) else "rows"
     has_groups = not is_monotone(first_column[1:]) and any(
@@ -74,7 +122,7 @@ def _without_a_header(table: Table) -> Layout:
     )
     if has_groups or (table.holds_labels(-1) and not is_monotone(first_column[1:])):
         if _smoother_way(centred(inner[:, :-1])) == "wide":
-            raise Question(_ASK)
+            raise _which_way()
         return "rows"
     # Columns that end early would leave the shortest rows at the bottom.
     is_ragged = table.widths is not None and (np.diff(table.widths) > 0).any()
@@ -86,7 +134,26 @@ def _without_a_header(table: Table) -> Layout:
         return "wide" if is_monotone(first_column) else "rows"
     if table.usual_layout:
         return table.usual_layout
-    raise Question(_ASK)
+    raise _which_way()
+
+
+def _which_way() -> Question:
+    doubt = "its curves could be the columns or the rows"
+    return Question(f"{doubt}; give --layout wide or --layout rows", {"layout": "wide"})
+
+
+def check_lines_are_whole(table: Table) -> None:
+    """Ask, if every few lines one is shorter: old programs wrap a curve's values over several lines."""
+    if table.header or table.widths is None:
+        return
+    count = int(np.argmax(table.widths < table.widths[0])) + 1
+    if count == 1 or len(table) % count or len(table) < 2 * count:
+        return
+    if not np.ptp(table.widths.reshape(-1, count), axis=0).any():
+        raise Question(
+            f"each of {len(table) // count} curves may run over {count} lines; give "
+            f"--lines-per-curve {count}, or --lines-per-curve 1"
+        )
 
 
 def _may_number_rows(table: Table) -> bool:
@@ -139,17 +206,18 @@ def restarting(table: Table) -> tuple[int, int] | None:
     is_too_wide = table.width > times.WIDEST_LONG and (axis is None or times.header_times(table))
     if table.width < 3 or is_too_wide:
         return None
-    for who in sorted(leading, key=lambda c: -table.distinct(c)):
-        cells = table.text[:, who] if table.holds_labels(who) else table.numbers[:, who]
+    found = []
+    for who in leading:
+        cells = table.comparable(who)
         changes = cells[1:] != cells[:-1]
-        sizes = np.diff(np.flatnonzero(np.r_[True, changes, True]))
-        if len(sizes) < 2 or sizes.min() < MIN_POINTS or SURE_TIME.match(table.name(who)):
+        n_blocks = np.count_nonzero(changes) + 1
+        if not 2 <= n_blocks <= len(table) / MIN_POINTS or SURE_TIME.match(table.name(who)):
             continue
         for when in leading if axis in (None, who) else [axis]:
             is_label = when == who or (ID_NAME.match(table.name(when)) and when != axis)
             if not is_label and ((np.diff(table.numbers[:, when]) > 0) != changes).all():
-                return who, when
-    return None
+                found.append((who, when))
+    return max(found, key=lambda pair: table.distinct(pair[0]), default=None)
 
 
 def _is_a_property(table: Table, column: int) -> bool:

@@ -1,19 +1,72 @@
 """Headers of several rows. What varies in them names the curve and the channel."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
-from warpbench.core.errors import listing
-from warpbench.io.names import CHANNEL_NAME, REPETITION, UNIT, is_time_name, label
+from warpbench.core.errors import InputError, listing
+from warpbench.io.names import (
+    CHANNEL_NAME,
+    GROUP_NAME,
+    ID_NAME,
+    REPETITION,
+    UNIT,
+    is_time_name,
+    label,
+)
 from warpbench.io.raw import Raw
-from warpbench.io.tables.decoding import Cells
+from warpbench.io.tables.cells import Cells
 from warpbench.io.tables.notation import is_comment, is_missing, is_value
 from warpbench.numerics.arrays import Array
 
 _TALLEST = 8
-# For each column, its name in each row that varies.
-Levels = dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The rows of a stacked header, or the levels of a MultiIndex.
+
+    Attributes:
+        titles: What each level is called, if anything.
+        parts: By a column's joined name, its name at each level that varies.
+        labels: By a level's title, its label for each of those columns.
+        channels: How many of the last levels name channels, if the titles say so.
+    """
+
+    titles: list[str]
+    parts: dict[str, tuple[str, ...]]
+    labels: dict[str, Array]
+    channels: int | None
+
+
+def stacked(titles: list[str], rows: list[Array], are_curves: bool = False) -> Levels:
+    """The levels with these titles and labels. If they `are_curves`, only a title makes channels."""
+    texts = [[str(label).removesuffix(".0") for label in row.tolist()] for row in rows]
+
+    def names_channels(level: int) -> bool:
+        are_axes = {text.lower() for text in texts[level]} <= {*"xyz"}
+        return bool(CHANNEL_NAME.match(titles[level])) or (
+            are_axes and not _names_curves(titles[level])
+        )
+
+    varying = [level for level, row in enumerate(texts) if len(set(row)) > 1] or [len(rows) - 1]
+    varying.sort(key=names_channels)
+    channels: int | None = sum(map(names_channels, varying[1:]))
+    if not (channels or are_curves or _names_curves(titles[varying[-1]])):
+        channels = None
+    parts = {
+        "/".join(part): part for part in zip(*(texts[level] for level in varying), strict=True)
+    }
+    labelling = [level for level in range(len(rows)) if level in varying or titles[level]]
+    labels = {titles[level] or f"level_{level}": rows[level] for level in labelling}
+    if len(parts) < len(texts[0]):
+        raise InputError("more than one column has the same names in the header")
+    return Levels([titles[level] for level in varying], parts, labels, channels)
+
+
+def _names_curves(title: str) -> bool:
+    return bool(ID_NAME.match(title) or GROUP_NAME.match(title)) and not CHANNEL_NAME.match(title)
 
 
 def split(cells: Cells, columns: Array, body: Array, start: int) -> tuple[list[int], Array]:
@@ -21,6 +74,8 @@ def split(cells: Cells, columns: Array, body: Array, start: int) -> tuple[list[i
     rows = range(body[0] - 1, max(start, body[0] - _TALLEST) - 1, -1)
     text = {row: cells.text[row, columns].tolist() for row in (*rows, *body[:2])}
     full, top = max(len(columns) - 1, min(len(columns), 2)), list[int]()
+    if rows and _describes_the_run(cells, rows[0], body):
+        return [], body
     spacing = max(np.ptp(cells.lines[body[:2]]), 1)
     for row in rows[: 1 if len(columns) == 1 else None]:
         own, below = text[row], [text[k] for k in top]
@@ -46,12 +101,19 @@ def split(cells: Cells, columns: Array, body: Array, start: int) -> tuple[list[i
     return ([*top, body[0]], body[1:]) if is_named and not _tell_apart(stack) else (top, body)
 
 
+def _describes_the_run(cells: Cells, row: int, body: Array) -> bool:
+    """Whether a line has far more cells than the table's rows have fields, and so names no column."""
+    widest = max(cells.widths[body[:100]].max(), 2)
+    return bool(np.count_nonzero(cells.text.kinds[row]) >= 2 * widest)
+
+
 def _tell_apart(rows: list[list[str]]) -> bool:
-    columns = list(zip(*(row for row in rows if not _are_units(row)), strict=True))
+    columns = list(zip(*(row for row in rows if not are_units(row)), strict=True))
     return len(set(columns)) == len(columns) > 0 and all(map(any, columns[1:]))
 
 
-def _are_units(row: list[str]) -> bool:
+def are_units(row: list[str]) -> bool:
+    """Whether a row of the header gives the columns' units."""
     are_all = all(is_missing(cell) or UNIT.fullmatch(cell) for cell in row[1:])
     return are_all and any(row[1:]) and not _pairs(row)
 
@@ -70,14 +132,14 @@ def in_line(stack: Array, written: int, ends: Array) -> Array:
     return np.roll(stack, -1 if is_mark else int(is_short), axis=1)
 
 
-def joined(stack: Array, notes: list[str]) -> tuple[list[str], Levels]:
+def joined(stack: Array, notes: list[str]) -> tuple[list[str], Levels | None]:
     """A name for each column, and the parts of those that were joined from several rows."""
     rows = [list(map(label, row)) for row in stack]
-    for units in filter(_are_units, rows[1:]):
+    for units in filter(are_units, rows[1:]):
         rows.remove(units)
         notes.append(f"units {listing([u for u in dict.fromkeys(units) if not is_missing(u)])}")
     if len(rows) == 1 or (len(rows) == 2 and _tell_apart(rows[:1])):
-        return [rows[0][0] or rows[-1][0], *rows[0][1:]], {}
+        return [rows[0][0] or rows[-1][0], *rows[0][1:]], None
     # Beside the values stand times and counters, and perhaps a first column that labels the rows.
     sides = {0: ""} if not rows[0][0] or all(row.count(row[0]) == 1 for row in rows) else {}
     if all(row.count(row[-1]) == 1 < row.count(row[0]) for row in rows):
@@ -91,31 +153,56 @@ def joined(stack: Array, notes: list[str]) -> tuple[list[str], Levels]:
             row[c] = row[c] or row[c - 1]
     if all(re.fullmatch(r"[XYZ]\d+", rows[-1][c]) for c in columns):
         rows[-1] = [cell[:1] for cell in rows[-1]]
-
-    def names_channels(row: list[str]) -> bool:
-        return bool(CHANNEL_NAME.match(row[0])) or {row[c].lower() for c in columns} <= {*"xyz"}
-
-    varying = [row for row in rows if len({row[c] for c in columns}) > 1] or rows[-1:]
-    varying.sort(key=names_channels)
-    parts = {c: tuple(row[c] for row in varying) for c in columns}
-    names = [sides[c] if c in sides else "/".join(parts[c]) for c in range(len(rows[0]))]
-    return names, {names[c]: parts[c] for c in columns if len(varying) > 1}
+    if not columns:
+        return [sides[c] for c in range(len(rows[0]))], None
+    titles = [row[0] if 0 in sides and not is_time_name(row[0]) else "" for row in rows]
+    levels = stacked(titles, [_typed([row[c] for c in columns]) for row in rows])
+    names = dict(zip(columns, levels.parts, strict=True)) | sides
+    return [names[c] for c in range(len(rows[0]))], levels if len(levels.titles) > 1 else None
 
 
-def folded(raw: Raw, levels: Levels) -> Raw:
-    """Columns as curves in channels, if each curve has the same ones. A level above the curves is groups."""
-    if not levels.keys() >= set(raw.names):
+def _typed(labels: list[str]) -> Array:
+    are_whole = all(re.fullmatch(r"0|[1-9][0-9]{0,14}", label) for label in labels)
+    return np.array(labels).astype(int) if are_whole else np.array(labels)
+
+
+def folded(raw: Raw, levels: Levels | None) -> Raw:
+    """Columns as curves with labels, and in channels if the last levels name those."""
+    if levels is None or not levels.parts.keys() >= set(raw.names):
         return raw
-    parts = [levels[name] for name in raw.names]
-    for depth in range(1, len(parts[0])):
-        places = {("/".join(p[:depth]), "/".join(p[depth:])): k for k, p in enumerate(parts)}
+    parts = [levels.parts[name] for name in raw.names]
+    columns = {name: k for k, name in enumerate(levels.parts)}
+    kept = [columns[name] for name in raw.names]
+    labels = {title: row[kept] for title, row in levels.labels.items()}
+    depth = len(levels.titles)
+    order = np.arange(len(parts))[:, None]
+    for above in _depths_of_curves(levels, parts):
+        places = {("/".join(p[:above]), "/".join(p[above:])): k for k, p in enumerate(parts)}
         curves, channels = ([*dict.fromkeys(names)] for names in zip(*places, strict=True))
-        is_crossed = len(channels) > 1 and len(curves) * len(channels) == len(places) == len(parts)
-        if is_crossed and not all(REPETITION.fullmatch(part[depth]) for part in parts):
+        if len(channels) > 1 and len(curves) * len(channels) == len(places):
+            depth = above
             order = np.array([[places[curve, channel] for channel in channels] for curve in curves])
-            groups = [parts[k][0] for k in order[:, 0]] if depth > 1 else None
-            values = raw.values[order].mT
-            return raw._replace(values=values, names=curves, channels=channels, groups=groups)
-    lasts = [part[-1] for part in parts]
-    names = lasts if len(set(lasts)) == len(lasts) else raw.names
-    return raw._replace(names=names, groups=[part[0] for part in parts])
+            raw = raw._replace(values=raw.values[order].mT, names=curves, channels=channels)
+            break
+    else:
+        lasts = [part[-1] for part in parts]
+        if len(set(lasts)) == len(lasts):
+            raw = raw._replace(names=lasts)
+    firsts = order[:, 0]
+    labels = {title: row[firsts] for title, row in labels.items() if _is_steady(row[order])}
+    named = [level for level in range(depth) if GROUP_NAME.match(levels.titles[level])]
+    groups = [parts[k][min(named, default=0)] for k in firsts] if depth > 1 else None
+    return raw._replace(groups=groups, labels=labels)
+
+
+def _is_steady(labels: Array) -> bool:
+    return bool((labels.astype(str) == labels[:, :1].astype(str)).all())
+
+
+def _depths_of_curves(levels: Levels, parts: list[tuple[str, ...]]) -> list[int]:
+    """How many of the first levels may name the curves, if the rest name channels."""
+    count = len(levels.titles)
+    if levels.channels is not None:
+        return [count - levels.channels] if levels.channels else []
+    depths = range(1, count)
+    return [k for k in depths if not all(REPETITION.fullmatch(part[k]) for part in parts)]

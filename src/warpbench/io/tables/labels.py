@@ -1,15 +1,16 @@
 """The columns beside the values of curves in rows: names, groups and remarks."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import lgamma, log
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from warpbench.core.errors import Question, listing
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.names import GROUP_NAME, ID_NAME, label
+from warpbench.io.names import GROUP_NAME, ID_NAME
+from warpbench.io.tables.notation import is_missing
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
@@ -25,7 +26,10 @@ _LEAST_JUMP = 0.25
 _UNLIKELY = 1e-3
 # A column that follows the next one this closely starts the curves, as whole doses might.
 _CONTINUES = 0.9
-_PRINTED = re.compile(r"|-?\d\.\d+e[-+]\d+")
+# Floats hold whole numbers exactly up to here.
+_LARGEST_WHOLE = 2**53
+# As labels, "none" and "-" may well mean something. These do not.
+_NO_LABEL = ("NA", "NaN", "nan", "#N/A")
 
 
 def as_words(values: Iterable[Any]) -> list[str]:
@@ -34,10 +38,40 @@ def as_words(values: Iterable[Any]) -> list[str]:
     return [text.strip().removesuffix(".0") for text in texts]
 
 
-def words(table: Table, column: int) -> list[str]:
-    """A column as labels. 1.000e+00 is written 1, but an ID such as 007 or 1.10 keeps its spelling."""
-    cells = zip(table.text[:, column].tolist(), table.numbers[:, column].tolist(), strict=True)
-    return [f"{x:.15g}" if x == x and _PRINTED.fullmatch(s) else label(s) for s, x in cells]
+def named_labels(table: Table, rows: Mapping[int, Array]) -> dict[str, Array]:
+    """Under their names, the labels that some columns have in these rows."""
+    labels: dict[str, Array] = {}
+    for column, some in rows.items():
+        name = table.name(column)
+        if not name or name in labels:
+            name = f"{name or 'column'}_{column + 1}"
+        if table.frame is None:
+            labels[name] = typed_labels(table.words(column, some), table.numbers[some, column])
+        else:
+            labels[name] = plain_labels(table.frame.iloc[some, column])
+    return labels
+
+
+def typed_labels(words: Sequence[str], numbers: Array) -> Array:
+    """Labels as numbers, if they all are, and nothing is lost with their spelling: 007 stays text."""
+    words = ["" if word in _NO_LABEL else word for word in words]
+    known = np.isfinite(numbers)
+    given = [word for word, is_known in zip(words, known, strict=True) if is_known]
+    has_words = any(not is_missing(word) for word, x in zip(words, known, strict=True) if not x)
+    is_padded = any(word[:1] == "0" and word[1:2].isdigit() for word in given)
+    are_merged = len(set(given)) > len(set(numbers[known]))
+    is_huge = (np.abs(numbers[known]) > _LARGEST_WHOLE).any()
+    if has_words or is_padded or are_merged or is_huge or not known.any():
+        return np.array(words)
+    return numbers.astype(int) if _is_whole(numbers).all() else numbers
+
+
+def plain_labels(column: Any) -> Array:
+    """A pandas Series or Index as an array that can be saved: numbers, booleans, dates or text."""
+    series = pd.Series(column.to_numpy(dtype=object, na_value=np.nan)).infer_objects()
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "biufMm":
+        return series.to_numpy()
+    return np.array(["" if pd.isna(label) else str(label) for label in series])
 
 
 def group_column(table: Table, wanted: str) -> int | None:
@@ -81,10 +115,10 @@ def sides(
     unique = [c for c in unique if c == 0 or (c in like and not table.holds_remarks(c))]
     names = min(unique, key=lambda c: not table.holds_labels(c), default=None)
     if groups is not None:
-        kinds = listing(sorted(set(words(table, groups))), most=4)
+        kinds = listing(sorted(set(table.words(groups))), most=4)
         notes.append(f"groups ({kinds}) from {table.title(groups)}")
-    if ignored := [table.title(c) for c in sorted(found) if c not in (names, groups)]:
-        notes.append(f"ignored {listing(ignored)}")
+    if others := [table.title(c) for c in sorted(found) if c not in (names, groups)]:
+        notes.append(f"labels from {listing(others)}")
     return sorted(found), names, groups
 
 
@@ -100,7 +134,7 @@ def numbered_labels(table: Table, ask: bool = False) -> list[int]:
         found += columns[: (count := next(counts, 0))]
         if ask and not count and _verdict(numbers, 1) == "unclear":
             doubt = f"the {end} value of each row may be its group or a sample"
-            raise Question(f"{doubt}; give --groups {end} or --groups none")
+            raise Question(f"{doubt}; give --groups {end} or --groups none", {"groups": "none"})
     return found
 
 

@@ -7,18 +7,33 @@ import numpy as np
 from warpbench.core.errors import InputError, listing
 from warpbench.io.arrays import finite, is_monotone
 from warpbench.io.names import ID_NAME, SURE_TIME, TIME_NAME
+from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw
 from warpbench.io.tables import guessing, headers, labels, time_columns
+from warpbench.io.tables.bookkeeping import bookkeeping
 from warpbench.io.tables.long import from_long
 from warpbench.io.tables.table import Table
+from warpbench.numerics.arrays import Array
 
 _EACH = {"wide": "curve per column", "rows": "curve per row", "long": "value per row"}
 
 
 def extract(table: Table, options: Options, notes: list[str]) -> Raw:
     """The curves of a table, in the layout that was given or that it shows."""
+    if options.lines_per_curve:
+        table = (
+            table.with_lines_joined(options.lines_per_curve)
+            if options.lines_per_curve > 1
+            else table
+        )
+    elif options.layout in (None, "rows"):
+        guessing.check_lines_are_whole(table)
     layout = options.layout or guessing.guess_layout(table, options)
+    if layout != "long" and options.value:
+        options = replace(options, columns=options.value)
+    if layout == "wide" and options.curve:
+        raise InputError("--curve names a column, so it needs --layout rows or --layout long")
     notes.append(f"one {_EACH[layout]}")
     if layout == "rows":
         return from_rows(table, options, notes)
@@ -38,9 +53,12 @@ def from_wide(table: Table, options: Options, notes: list[str]) -> Raw:
         notes[:] = [note.replace("no header", "numbers as names") for note in notes]
     if options.time is None and (timed := time_columns.repeated_time_columns(table)):
         notes.append("each curve's time from the time column before it")
-        return _with_own_time_columns(table, timed, _chosen(table, options, {*timed}, notes))
+        skipped = map(table.column, options.skipped)
+        return _with_own_time_columns(
+            table, timed, _chosen(table, options, {*timed, *skipped}, notes)
+        )
     when = time_columns.time_column(table, options.time)
-    aside = set() if options.columns else time_columns.bookkeeping(table, when, notes)
+    aside = bookkeeping(table, when, options, notes)
     found = _columns(table, when, _chosen(table, options, {when, *aside}, notes), notes)
     if found.t is None and table.index is not None:
         notes[-1] = "time from the index"
@@ -59,11 +77,14 @@ def _has_a_row_of_groups(table: Table, options: Options) -> bool:
 def _chosen(table: Table, options: Options, aside: set[int | None], notes: list[str]) -> list[int]:
     """The columns that were asked for, by any part of their names; or else all others but those of words."""
     if options.columns:
-        each = ([n for n in table.levels if x in table.levels[n]] or [x] for x in options.columns)
+        parts = table.levels.parts if table.levels else {}
+        each = ([name for name in parts if x in parts[name]] or [x] for x in options.columns)
         return [table.column(name) for names in each for name in names]
     others = [c for c in range(table.width) if c not in aside]
     if remarks := [c for c in others if table.holds_remarks(c) or table.holds_only_words(c)]:
-        notes.append(f"skipped the remarks in {listing([table.title(c) for c in remarks])}")
+        notes.append(
+            LeftOut(f"skipped the remarks in {listing([table.title(c) for c in remarks])}")
+        )
     return sorted(set(others) - set(remarks))
 
 
@@ -77,10 +98,15 @@ def _columns(table: Table, when: int | None, chosen: list[int], notes: list[str]
     unread = int(table.given[::-1, chosen].any(axis=1).argmax())
     # A single empty end, as a difference leaves, is a missing value.
     if unread > time_columns.runs_on(table, when):
-        notes.append(f"skipped {unread} empty reads at the end")
+        notes.append(LeftOut(f"skipped {unread} empty reads at the end"))
         table = table.part(slice(-unread))
     notes.append(f"time from {table.title(when) if table.name(when) else 'the first values'}")
-    table.check_repeats(times := table.times(when), when)
+    times = table.times(when)
+    order = np.argsort(times, kind="stable")
+    repeats = np.flatnonzero(times[order][1:] == times[order][:-1])
+    if repeats.size:
+        rows = order[repeats[0] :][:2]
+        raise InputError(table.repeated(times[rows[0]], when, rows))
     return Raw(table.values(chosen).T, times, names, table.name(when) or "t")
 
 
@@ -107,13 +133,19 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     if has_time_row:
         known |= {int(c) for c in np.flatnonzero(table.is_text[0]) if table.text[0, c].isalpha()}
     curves = table.under_first_row() if has_time_row else table
-    sides, who, group = labels.sides(curves, known, options.groups, bool(header_times), notes)
+    keys = [curves.column(name) for name in options.curve or []]
+    sides, who, group = labels.sides(
+        curves, {*known, *keys}, options.groups, bool(header_times), notes
+    )
+    if not keys and who is not None:
+        keys = [who]
 
     if not (samples := [c for c in range(table.width) if c not in sides]):
         raise InputError("it holds names but no values")
     turned = table.part(columns=samples).transposed()
-    if who is not None:
-        turned = replace(turned, header=labels.words(table, who))
+    if keys:
+        parts = zip(*map(table.words, keys), strict=True)
+        turned = replace(turned, header=["/".join(part) for part in parts])
     times = [numbered[c] for c in samples] if numbered else []
     if header_times or (len(set(np.diff(times)) - {1}) and is_monotone(np.array(times))):
         when = None
@@ -122,7 +154,7 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
         times, when = [], next((c for c in sure if is_monotone(finite(turned.numbers[:, c]))), 0)
     else:
         times, when = [], time_columns.time_column(turned, options.time)
-    aside = set() if options.columns else time_columns.bookkeeping(turned, when, notes)
+    aside = bookkeeping(turned, when, options, notes)
     rows = [turned.column(name) for name in options.columns or []]
     rows = rows or sorted(set(range(turned.width)) - {when, *aside})
     found = _columns(turned, when, rows, notes)
@@ -130,8 +162,11 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
         notes[-1] = "time from the header"
         found = found._replace(t=np.array(times))
     if group is not None:
-        groups = labels.words(table, group)
+        groups = table.words(group)
         found = found._replace(groups=[groups[row] for row in rows] if any(groups) else None)
+    found = found._replace(
+        labels=_labels(curves, keys, sides, np.array(rows) - has_time_row, found)
+    )
     if table.widths is not None:
         lengths = np.searchsorted(samples, table.widths[rows]).clip(max=found.values.shape[1])
         notes.append(f"rows of {lengths.min()} to {lengths.max()} values, which start together")
@@ -139,6 +174,18 @@ def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
         own = None if found.t is None else [found.t[:n] for n in lengths]
         found = found._replace(values=values, t=own)
     return found if TIME_NAME.match(found.time_name) else found._replace(time_name="t")
+
+
+def _labels(
+    table: Table, keys: list[int], sides: list[int], rows: Array, found: Raw
+) -> dict[str, Array] | None:
+    """The columns beside the values, after the `keys` that name the curves, or else those names."""
+    named = [c for c in (*keys, *sides) if table.name(c)]
+    if not named:
+        return None
+    has_keys = keys and set(keys) <= set(named)
+    names = {} if has_keys else {"curve": np.array(found.names)}
+    return names | labels.named_labels(table, dict.fromkeys(named, rows))
 
 
 def _with_last_labels_in_line(table: Table, options: Options) -> Table:

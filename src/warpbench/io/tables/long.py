@@ -1,163 +1,149 @@
 """Long tables: a row for each curve and time, with one value or one for each channel."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from warpbench.core.errors import InputError, listing, warn
-from warpbench.core.names import composed
-from warpbench.io.arrays import is_monotone
-from warpbench.io.names import CHANNEL_NAME, GROUP_NAME, ID_NAME, TIME_NAME, is_time_name
+from warpbench.core.errors import InputError, listing
+from warpbench.io.names import GROUP_NAME
+from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, side_by_side
-from warpbench.io.tables import guessing, time_columns
-from warpbench.io.tables.labels import group_column, words
-from warpbench.io.tables.table import Table
+from warpbench.io.tables.labels import group_column, named_labels
+from warpbench.io.tables.roles import Roles, curve_codes, find_roles, steady_rows
+from warpbench.io.tables.table import Table, first_rows
 from warpbench.numerics.arrays import Array
-
-_NAME_THEM = "name the curve, the time and the values with --columns"
 
 
 def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
-    """The curves of a long table. A label that stays the same within each curve is its group."""
-    is_numbered = options.columns or (options.time or "").isdecimal()
-    first, name = table.numbers[:, 0], table.name(0)
-    is_count = first[0] in (0, 1) and (np.diff(first) == 1).all() and not TIME_NAME.match(name)
-    # After a filter or a sort, the row numbers of pandas no longer count.
-    is_index = table.header and not name and len(set(first)) == len(first) and not any(first % 1)
-    if not is_numbered and table.width > 3 and (is_count or is_index):
-        table = table.part(columns=slice(1, None))
-    if 0 < len(named := [table.column(name) for name in options.columns or []]) < 3:
-        raise InputError(f"for the long layout, {_NAME_THEM}")
-    parts = (named[:1], named[1], named[2:], None) if named else _guessed(table, options)
-    who, when, what, channel = parts
-    used = [*who, when, *what]
-    notes.append("curve, time and value from " + listing([table.title(c) for c in used]))
-    curves = rows_by_label(table, who)
-    times, values = table.times(when), table.values(what)
-    if channel is None:
-        channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(what)]
-        for rows in curves.values():
-            table.check_repeats(times, when, rows)
-        points = [(times[rows], values[rows]) for rows in curves.values()]
+    """The curves of a long table. Each column that is constant within curves labels them."""
+    roles = find_roles(table, options)
+    notes += _in_words(table, roles)
+    curves = curve_codes(table, roles.curve)
+    firsts = first_rows(curves)
+    names = _names(table, roles.curve, firsts)
+    if roles.channel is None:
+        t, values = _points(table, roles, curves)
+        channels = [table.name(c) or f"channel_{k}" for k, c in enumerate(roles.value)]
     else:
-        notes.append(f"channels from {table.title(channel)}")
-        used.append(channel)
-        each = rows_by_label(table, [channel])
-        channels, points = list(each), []
-        for rows in curves.values():
-            split = [np.intersect1d(rows, own, assume_unique=True) for own in each.values()]
-            for own in split:
-                table.check_repeats(times, when, own)
-            points.append(side_by_side([times[k] for k in split], [values[k, 0] for k in split]))
-    others = [c for c in range(table.width) if c not in used]
-    keys = [] if len(who) == 1 < len(curves) else who
-    groups = _groups(table, others + keys, list(curves.values()), options.groups)
-    if groups is not None:
-        notes.append(f"groups from {table.title(groups)}")
-    if not options.columns and (ignored := [table.title(c) for c in others if c != groups]):
-        notes.append(f"ignored {listing(ignored)}")
-    labels = None if groups is None else words(table, groups)
-    labels = labels and [labels[rows[0]] for rows in curves.values()]
-    channels = channels if len(channels) > 1 else []
-    series, own_times = [y if channels else y[:, 0] for _, y in points], [t for t, _ in points]
-    return Raw(series, own_times, list(curves), table.name(when) or "t", channels, labels)
+        t, values = _points_by_channel(table, roles, curves)
+        channels = table.factor(roles.channel).words
+    if len(channels) == 1:
+        channels = []
+        values = values[..., 0] if isinstance(values, np.ndarray) else [y[:, 0] for y in values]
+
+    used = {*roles.curve, roles.time, *roles.value, roles.channel}
+    used |= {table.column(name) for name in options.skipped}
+    others = [c for c in range(table.width) if c not in used and table.given[:, c].any()]
+    steady = dict.fromkeys(roles.curve, firsts)
+    for column in others:
+        rows = steady_rows(table, column, curves)
+        if rows is not None:
+            steady[column] = rows
+    if labelling := [table.title(c) for c in others if c in steady]:
+        notes.append(f"labels from {listing(labelling)}")
+    varying = [table.title(c) for c in others if c not in steady]
+    if varying and not (options.columns or options.value):
+        notes.append(
+            LeftOut(f"skipped {listing(varying)}, as neither a signal nor constant within curves")
+        )
+
+    column_of_groups = _groups(table, list(steady), roles.curve, len(names), options.groups)
+    groups = None
+    if column_of_groups is not None:
+        notes.append(f"groups from {table.title(column_of_groups)}")
+        groups = table.words(column_of_groups, steady[column_of_groups])
+    labels = named_labels(table, steady)
+    time_name = roles.time is not None and table.name(roles.time)
+    return Raw(values, t, names, time_name or "t", channels, groups, labels)
 
 
-def rows_by_label(table: Table, columns: Sequence[int]) -> dict[str, Array]:
-    """The rows of each label, in order of appearance. Labels of several columns are joined by /."""
-    rows, names = defaultdict(list), dict[str, str]()
-    for row, cells in enumerate(zip(*(words(table, c) for c in columns), strict=True)):
-        if not all(cells):
-            raise InputError(f"line {table.lines[row, 0]} does not say which curve it belongs to")
-        rows[key := composed(name := "/".join(cells))].append(row)
-        names[key] = name if names.get(key, name) == name else key
-    return {names[key]: np.array(own) for key, own in rows.items()}
+def _in_words(table: Table, roles: Roles) -> list[str]:
+    columns = {
+        "curve": roles.curve,
+        "time": [] if roles.time is None else [roles.time],
+        "value": roles.value,
+        "channels": [] if roles.channel is None else [roles.channel],
+    }
+    titles = {role: [table.title(c) for c in some] for role, some in columns.items()}
+    return [f"{role} from {listing(some)}" for role, some in titles.items() if some]
 
 
-def _guessed(table: Table, options: Options) -> tuple[list[int], int, list[int], int | None]:
-    """The columns that say which curve, when, what value, and perhaps in which channel."""
-    time, first = options.time, guessing.curve_column(table) or 0
-    if table.width == 3:
-        when, what = (c for c in range(3) if c != first)
-        named = TIME_NAME.match(table.name(what)) and not TIME_NAME.match(table.name(when))
-        if table.column(time) == what if time else named or table.holds_dates(what):
-            when, what = what, when
-        return [first], when, [what], None
-    axis = table.column(time) if time else time_columns.likely_time_column(table)
-    if axis in (None, first):
-        axis = (guessing.restarting(table) or [None])[-1]
-    if axis is None or table.width < 3:
-        raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
-    rest = [c for c in range(table.width) if c != axis and not table.holds_remarks(c)]
-    given = group_column(table, options.groups) if options.groups else None
-    keys = [c for c in rest if c in (first, given) or _is_key(table, c)]
-    numeric = [c for c in rest if c not in keys]
-    channel = next((c for c in keys if CHANNEL_NAME.match(table.name(c))), None)
-    channel = channel if len(keys) > 1 and len(numeric) == 1 else None
-    within = [axis] if channel is None else [axis, channel]
-    who = _curve_columns(table, [c for c in keys if c != channel] or [first], within)
-    curves = list(rows_by_label(table, who).values())
-    signals = [c for c in numeric if _is_signal(table, c, curves)] or numeric
-    # A column that is called the value leaves it open what the others are.
-    if not signals or (len(signals) > 1 and "value" in (table.name(c).lower() for c in signals)):
-        raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
-    return who, axis, signals, channel
+def _names(table: Table, keys: list[int], firsts: Array) -> list[str]:
+    """The labels of each curve's keys, joined by /."""
+    parts = []
+    for column in keys:
+        factor = table.factor(column)
+        if "" in factor.words:
+            line = table.lines[np.argmax(factor.codes == factor.words.index("")), column]
+            raise InputError(f"line {line} does not say which curve it belongs to")
+        parts.append([factor.words[code] for code in factor.codes[firsts]])
+    return ["/".join(labels) for labels in zip(*parts, strict=True)] or ["curve_0"]
 
 
-def _is_key(table: Table, column: int) -> bool:
-    name = table.name(column)
-    is_named = any(kind.match(name) for kind in (ID_NAME, GROUP_NAME, CHANNEL_NAME))
-    return is_named or table.holds_labels(column) or table.holds_dates(column)
+def _points(table: Table, roles: Roles, series: Array) -> tuple[Any, Any]:
+    """The sorted times of each of the numbered `series` of rows, and its values in columns.
+
+    If all have the same times, those are given once, and the values as one array.
+    """
+    values = table.values(roles.value)
+    if roles.time is None:
+        order = np.argsort(series, kind="stable")
+        return None, np.split(values[order], first_rows(series[order])[1:])
+    times = table.times(roles.time)
+    if not _is_sorted(series, times):
+        order = np.argsort(series, kind="stable")
+        if not _is_sorted(series[order], times[order]):
+            order = np.lexsort((times, series))
+        series, times, values = series[order], times[order], values[order]
+        repeats = np.flatnonzero((series[1:] == series[:-1]) & (times[1:] == times[:-1]))
+        if repeats.size:
+            at = repeats[0]
+            fault = table.repeated(times[at], roles.time, order[at : at + 2])
+            raise InputError(f"{fault}; if those are different curves, give --curve their columns")
+    starts = first_rows(series)
+    if not np.ptp(np.diff(starts, append=len(series))):
+        each = times.reshape(len(starts), -1)
+        if (each == each[0]).all():
+            return each[0].copy(), values.reshape(*each.shape, -1)
+    return np.split(times, starts[1:]), np.split(values, starts[1:])
 
 
-def _curve_columns(table: Table, keys: list[int], within: list[int]) -> list[int]:
-    """The fewest columns that tell the curves apart, such as a subject and its trial."""
-    cells = {c: list(map(composed, words(table, c))) for c in (*keys, *within)}
-
-    def count(columns: Sequence[int]) -> int:
-        return len(set(zip(*(cells[c] for c in columns), strict=True)))
-
-    def runs_on(columns: list[int]) -> bool:
-        """Whether time never starts again within these curves, even at times that are new."""
-        if not all(map(all, (cells[c] for c in columns))):
-            return False
-        curves = rows_by_label(table, columns + within[1:]).values()
-        return all(is_monotone(table.numbers[rows, within[0]]) for rows in curves)
-
-    keys = sorted(keys, key=lambda c: -count([c]))
-    ids = [c for c in keys if ID_NAME.match(table.name(c)) and not GROUP_NAME.match(table.name(c))]
-    who: list[int] = []
-    for column in (*ids, *(c for c in keys if c not in ids)):
-        among = [] if column in ids or not who else within
-        is_finer = count([*who, *among, column]) > count([*who, *among])
-        if is_finer or (among and runs_on([*who, column]) and not runs_on(who)):
-            who.append(column)
-    return sorted(who)
+def _is_sorted(series: Array, times: Array) -> bool:
+    is_next_series = series[1:] > series[:-1]
+    is_later = (series[1:] == series[:-1]) & (times[1:] > times[:-1])
+    return bool((is_next_series | is_later).all())
 
 
-def _is_signal(table: Table, column: int, curves: list[Array]) -> bool:
-    """Neither a second time column nor a property of each curve, such as its subject's weight."""
-    each, name = [table.numbers[rows, column] for rows in curves], table.name(column)
-    if is_time_name(name) and all(map(is_monotone, each)):
-        return False
-    return not all((x == x[0]).all() for x in each) or not np.ptp(table.numbers[:, column])
+def _points_by_channel(table: Table, roles: Roles, curves: Array) -> tuple[Any, Any]:
+    """As `_points`, if a column says which channel each row belongs to."""
+    assert roles.channel is not None
+    channels = table.factor(roles.channel)
+    series = curve_codes(table, [*roles.curve, roles.channel])
+    t, values = _points(table, roles, series)
+    own_times = t if isinstance(t, list) else [t] * len(values)
+    absent = None if t is None else own_times[0][:0], np.empty(0)
+    points = [[absent] * len(channels.words) for _ in range(curves.max() + 1)]
+    for row, times, y in zip(first_rows(series), own_times, values, strict=True):
+        points[curves[row]][channels.codes[row]] = times, y[:, 0]
+    joined = [side_by_side(*zip(*curve, strict=True)) for curve in points]
+    return None if t is None else [times for times, _ in joined], [y for _, y in joined]
 
 
-def _groups(table: Table, among: list[int], curves: list[Array], wanted: str | None) -> int | None:
-    def is_steady(column: int) -> bool:
-        cells = np.array(list(map(composed, words(table, column))))
-        return all((cells[rows] == cells[rows[0]]).all() for rows in curves)
-
+def _groups(
+    table: Table, steady: list[int], keys: list[int], n_curves: int, wanted: str | None
+) -> int | None:
+    """The `steady` column that was asked for, or is named like groups, or has words that repeat."""
     if wanted is not None:
         column = group_column(table, wanted)
-        if column is not None and not is_steady(column):
+        if column is not None and column not in steady:
             raise InputError(f"the group in {table.title(column)} changes within a curve")
         return column
-    named = [c for c in among if GROUP_NAME.match(table.name(c))]
-    labels = [c for c in among if table.holds_labels(c) and not table.holds_remarks(c)]
-    repeated = [c for c in labels if 1 < table.distinct(c) < len(curves)]
-    for column in (c for c in named if not is_steady(c)):
-        warn(f"{table.title(column)} changes within a curve, so it was not taken for its group")
-    return next((c for c in named + repeated if is_steady(c) and any(words(table, c))), None)
+    if len(keys) == 1 < n_curves:
+        steady = steady[1:]
+    named = [c for c in steady if GROUP_NAME.match(table.name(c))]
+    named.sort(key=lambda c: "group" not in table.name(c).lower())
+    words = [c for c in steady if table.holds_labels(c) and not table.holds_remarks(c)]
+    repeated = [c for c in words if 1 < table.distinct(c) < n_curves]
+    repeated.sort(key=lambda c: c in keys)
+    return next(iter(named + repeated), None)

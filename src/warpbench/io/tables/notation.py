@@ -3,11 +3,15 @@
 import datetime
 import re
 import warnings
+from collections.abc import Iterable
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from warpbench.core.errors import InputError, parsing
+from warpbench.core.errors import InputError, Question, parsing
 from warpbench.numerics.arrays import Array
 
 TEXT = np.dtypes.StringDType()
@@ -27,6 +31,43 @@ _ZONE = r"[ap]m|z|utc|[-+]\d\d:?\d\d"
 _DATE = re.compile(rf"(?i)({_DAY}|\d{{4}}-\d\d)([t ]{_TIME_OF_DAY} ?({_ZONE})?)?|{_TIME_OF_DAY}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
+_PLAIN_NUMBER = r"^-?\d+([.,]\d+)?([eE][-+]?\d+)?$"
+
+
+class Kind(IntEnum):
+    """What a cell holds. An odd number has separators of thousands, a typographic minus or the like."""
+
+    EMPTY = 0
+    MISSING = 1
+    WORD = 2
+    DATE = 3
+    ODD_NUMBER = 4
+    PLAIN_NUMBER = 5
+
+
+NUMBERS = (Kind.ODD_NUMBER, Kind.PLAIN_NUMBER)
+
+
+def as_mask(booleans: pa.Array) -> Array:
+    """Arrow's booleans as NumPy's."""
+    return booleans.to_numpy(zero_copy_only=False)
+
+
+def kinds(texts: pa.Array) -> Array:
+    """The `Kind` of each text. Python looks only at those that are no plain numbers or dates."""
+    found = np.full(len(texts), Kind.PLAIN_NUMBER, dtype=np.int8)
+    others = np.flatnonzero(~as_mask(pc.match_substring_regex(texts, _PLAIN_NUMBER)))
+    is_dated = as_mask(pc.match_substring_regex(texts.take(others), f"^({_DATE.pattern})$"))
+    found[others[is_dated]] = Kind.DATE
+    others = others[~is_dated]
+    found[others] = [_odd_kind(text) for text in texts.take(others).to_pylist()]
+    return found
+
+
+def _odd_kind(cell: str) -> Kind:
+    if is_missing(cell):
+        return Kind.MISSING if cell else Kind.EMPTY
+    return Kind.ODD_NUMBER if is_value(cell) else Kind.WORD
 
 
 def is_missing(cell: str) -> bool:
@@ -67,55 +108,44 @@ def _plain(cell: str) -> str:
     return re.sub(r"[^-+\d.,]", "", cell) if _SPACED_THOUSANDS.fullmatch(cell) else cell
 
 
-def decimal_mark(cells: Array) -> str:
-    """The decimal mark of a table. 1,234 alone could mean either thing, and is refused."""
-    with_comma = cells[np.strings.find(cells, ",") >= 0]
-    if not with_comma.size:
-        return "."
+def decimal_mark(numbers: Iterable[str]) -> str:
+    """The decimal mark of these numbers. 1,234 alone could mean either thing, and is refused."""
     examples: dict[str, str] = {}
-    for cell in (*with_comma[:5000], *cells[np.strings.find(cells, ".") >= 0][:5000]):
+    for cell in numbers:
         plain = _plain(cell)
-        if _NUMBER.fullmatch(plain) and not is_date(cell):
-            mark = "," if plain.rfind(",") > plain.rfind(".") else "."
-            examples.setdefault(f"{mark}?" if _GROUPED[mark].fullmatch(plain) else mark, cell)
+        mark = "," if plain.rfind(",") > plain.rfind(".") else "."
+        examples.setdefault(f"{mark}?" if _GROUPED[mark].fullmatch(plain) else mark, cell)
     if "," in examples and "." in examples:
         raise InputError(f"it mixes decimal marks, as in {examples[',']!r} and {examples['.']!r}")
     if not examples.keys() & {",", "."} and (cell := examples.get(",?")):
-        raise InputError(f"the comma in {cell!r} may mark decimals or thousands; give --decimal")
+        raise Question(f"the comma in {cell!r} may mark decimals or thousands; give --decimal")
     return "," if "," in examples else "."
 
 
-def to_numbers(cells: Array, decimal: str) -> tuple[Array, Array]:
-    """The cells as floats, with NaN for the rest; and which of those were text rather than missing."""
-    numbers, is_text = np.full(cells.shape, np.nan), np.zeros(cells.shape, dtype=bool)
+def to_numbers(texts: pa.Array, their_kinds: Array, decimal: str) -> tuple[Array, Array]:
+    """The texts as floats, with NaN for the rest; and which of those were text rather than missing."""
     other = "," if decimal == "." else "."
-    odd = (np.strings.find(cells, other) >= 0) | (np.strings.find(cells, "_") >= 0)
-    tidy = np.strings.replace(cells, ",", ".") if decimal == "," else cells
-    for column in range(cells.shape[1]):
-        given = cells[:, column] != ""
-        plain = given & ~odd[:, column]
-        try:
-            numbers[plain, column] = tidy[plain, column].astype(float)
-        except ValueError:
-            plain[:] = False
-        for row in np.flatnonzero(given & ~plain):
-            number = _number(cells[row, column], decimal, other)
-            is_text[row, column] = number is None
-            numbers[row, column] = np.nan if number is None else number
-    return numbers, is_text
+    has_other_mark = as_mask(pc.match_substring(texts, other))
+    is_plain = (their_kinds == Kind.PLAIN_NUMBER) & ~has_other_mark
+    plain = texts.filter(is_plain)
+    if decimal == ",":
+        plain = pc.replace_substring(plain, ",", ".")
+    numbers = np.full(len(texts), np.nan)
+    numbers[is_plain] = plain.cast(pa.float64()).to_numpy()
+    odd = np.flatnonzero(np.isin(their_kinds, NUMBERS) & ~is_plain)
+    numbers[odd] = [_number(text, decimal, other) for text in texts.take(odd).to_pylist()]
+    return numbers, np.isnan(numbers) & (their_kinds > Kind.MISSING)
 
 
-def _number(cell: str, decimal: str, other: str) -> float | None:
-    if is_missing(cell):
-        return np.nan
+def _number(cell: str, decimal: str, other: str) -> float:
     whole, mark, rest = _plain(cell).partition(decimal)
     is_grouped = other not in whole or _GROUPED[other].fullmatch(whole)
     if not is_grouped or not _NUMBER.fullmatch(whole + mark + rest):
-        return None
+        return np.nan
     try:
         return float((whole.replace(other, "") + "." * len(mark) + rest).lower().replace("d", "e"))
     except ValueError:
-        return None
+        return np.nan
 
 
 def to_dates(cells: Array, day_first: bool | None) -> Array:

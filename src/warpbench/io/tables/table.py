@@ -1,21 +1,40 @@
 """A table: cells as text and as numbers, under an optional header."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from warpbench.core.errors import InputError, unknown
-from warpbench.core.names import position
-from warpbench.io.names import REMARK_NAME
+from warpbench.core.names import composed, position
+from warpbench.io.names import REMARK_NAME, label
 from warpbench.io.options import Layout, Options
 from warpbench.io.tables.headers import Levels, joined
-from warpbench.io.tables.notation import decimal_mark, is_date, is_value, to_dates, to_numbers
+from warpbench.io.tables.notation import Kind, as_mask, is_value, to_dates
+from warpbench.io.tables.text import Text
 from warpbench.numerics.arrays import Array
 
-_CELLS = "text", "numbers", "is_text", "lines"
+# A number as a program prints it, which is no spelling to keep.
+_PRINTED = re.compile(r"|-?\d\.\d+e[-+]\d+")
+
+
+class Factor(NamedTuple):
+    """A column of labels: its distinct `words` in order of appearance, and each row's place in those."""
+
+    codes: Array
+    words: list[str]
+
+
+def first_rows(codes: Array) -> Array:
+    """Where each code first stands, if they count from 0 in order of appearance."""
+    highest = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.r_[True, highest[1:] > highest[:-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,43 +48,56 @@ class Table:
         widths: How many fields each row was written with, if they differ.
         levels: The parts of the names that were joined from several rows.
         index: A DataFrame's index, if that may be time.
-        is_frame: Whether it is a DataFrame in memory, where rising values alone make no time.
+        frame: The DataFrame that has the same cells, whose types the labels keep.
+        in_memory: Whether it never was a file. A first column is then less likely to be time.
     """
 
     header: list[str] | None
-    text: Array
+    text: Text
     numbers: Array
     is_text: Array
     lines: Array
     day_first: bool | None = None
     usual_layout: Layout | None = None
     widths: Array | None = None
-    levels: Levels = field(default_factory=dict)
+    levels: Levels | None = None
     index: Any = None
-    is_frame: bool = False
+    frame: Any = None
+    in_memory: bool = False
+    _factors: dict[int, Factor] = field(default_factory=dict, init=False)
 
     @classmethod
     def of_numbers(cls, numbers: Array) -> Self:
         """A table that never was text. Arrays usually hold one curve per row."""
-        blank, no = np.broadcast_to("", numbers.shape), np.broadcast_to(False, numbers.shape)
+        is_text = np.broadcast_to(False, numbers.shape)
         lines = np.broadcast_to(np.arange(1, len(numbers) + 1)[:, None], numbers.shape)
-        return cls(None, blank, numbers, no, lines, usual_layout="rows")
+        return cls(None, Text.blank(numbers.shape), numbers, is_text, lines, usual_layout="rows")
 
     @classmethod
-    def of_cells(cls, text: Array, typed: Array, lines: Array, how: Options) -> Self:
+    def of_cells(
+        cls, text: Text, typed: Array | None, lines: Array, how: Options, notes: list[str]
+    ) -> Self:
         """Cells that were `typed` as numbers keep them. Only the others are parsed."""
-        written = np.isnan(typed) & (text != "")
-        columns = np.flatnonzero(written.any(axis=0))
-        rest = text if written.all() else np.where(written[:, columns], text[:, columns], "")
-        numbers, is_text = typed.copy(), np.zeros(text.shape, dtype=bool)
-        parsed, is_text[:, columns] = to_numbers(rest, how.decimal or decimal_mark(rest))
-        numbers[written] = parsed[written[:, columns]]
-        return cls(None, text, numbers, is_text, np.broadcast_to(lines, text.shape), how.day_first)
+        written = text if typed is None else text.recoded(np.where(np.isnan(typed), text.codes, 0))
+        decimal = how.decimal or written.decimal_mark()
+        if decimal == ",":
+            notes.append("decimal commas")
+        numbers, is_text = written.numbers(decimal)
+        if typed is not None:
+            numbers = np.where(np.isnan(typed), numbers, typed)
+        if how.missing_words:
+            is_code = pc.is_in(text.spellings.texts, pa.array(how.missing_words))
+            is_text &= ~text.each(as_mask(is_code))
+        lines = np.broadcast_to(lines[:, None], numbers.shape)
+        return cls(None, text, numbers, is_text, lines, how.day_first)
 
     def under(self, stack: Array, notes: list[str]) -> Self:
         """The same table under a header of these rows."""
         header, levels = joined(stack, notes)
         return replace(self, header=header, levels=levels)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
 
     @property
     def width(self) -> int:
@@ -82,11 +114,22 @@ class Table:
         """Whether the index is time. Whole numbers without a name may as well be what a filter left."""
         return self.index is not None and bool(self.index.name or self.index.dtype.kind not in "iu")
 
+    def _rearranged(self, move: Callable[[Array], Array], **changes: Any) -> Self:
+        """The table whose cells were all moved alike."""
+        return replace(
+            self,
+            text=self.text.recoded(move(self.text.codes)),
+            numbers=move(self.numbers),
+            is_text=move(self.is_text),
+            lines=move(self.lines),
+            **({"widths": None, "frame": None} | changes),
+        )
+
     def part(self, rows: slice = slice(None), columns: slice | list[int] = slice(None)) -> Self:
         """Some rows and columns."""
         header = self.header and [self.header[c] for c in np.arange(self.width)[columns]]
-        cut = {name: getattr(self, name)[rows][:, columns] for name in _CELLS}
-        return replace(self, header=header, widths=None, **cut)
+        frame = None if self.frame is None else self.frame.iloc[rows, columns]
+        return self._rearranged(lambda cells: cells[rows][:, columns], header=header, frame=frame)
 
     def with_last_cells_in_line(self, count: int) -> Self:
         """Rows of different lengths, each with so many of its last cells moved to the last columns."""
@@ -95,17 +138,26 @@ class Table:
         moving = np.minimum(count, widths)
         order = np.where(places < widths - moving, places, places + moving)
         order = np.where(places < self.width - moving, order, places - self.width + widths)
-        moved: Any = {name: np.take_along_axis(getattr(self, name), order, 1) for name in _CELLS}
-        return replace(self, widths=(widths - moving)[:, 0], **moved)
+        left = (widths - moving)[:, 0]
+        return self._rearranged(lambda cells: np.take_along_axis(cells, order, 1), widths=left)
+
+    def with_lines_joined(self, count: int) -> Self:
+        """The table in which every `count` rows are one, each as far as it was written."""
+        widths = np.full(len(self), self.width) if self.widths is None else self.widths
+        if self.header or len(self) % count or np.ptp(widths.reshape(-1, count), axis=0).any():
+            raise InputError(f"its rows do not come in like sets of {count}, under no header")
+        is_written = (np.arange(self.width) < widths[:count, None]).ravel()
+        return self._rearranged(lambda cells: cells.reshape(-1, is_written.size)[:, is_written])
 
     def transposed(self) -> Self:
         """The body with rows and columns exchanged, and no header."""
-        turned = {name: getattr(self, name).T for name in _CELLS}
-        return type(self)(None, **turned, day_first=self.day_first)
+        return self._rearranged(
+            np.transpose, header=None, usual_layout=None, levels=None, index=None, in_memory=False
+        )
 
     def under_first_row(self) -> Self:
         """The same table, taking its first row as the header."""
-        if len(self.text) < 2:
+        if len(self) < 2:
             raise InputError("it holds names but no values")
         return self.part(slice(1, None)).under(self.text[:1], [])
 
@@ -127,32 +179,65 @@ class Table:
             return int(wanted) - 1
         raise unknown("column", wanted, self.header or [str(c + 1) for c in range(self.width)])
 
+    def words(self, column: int, rows: Array | slice = slice(None)) -> list[str]:
+        """Cells as labels. 1.000e+00 is written 1, but an ID such as 007 or 1.10 keeps its spelling."""
+        cells = zip(
+            self.text[rows, column].tolist(), self.numbers[rows, column].tolist(), strict=True
+        )
+        return [f"{x:.15g}" if x == x and _PRINTED.fullmatch(s) else label(s) for s, x in cells]
+
+    def factor(self, column: int) -> Factor:
+        """A column as labels. Those that differ only in Unicode composition are one."""
+        if column not in self._factors:
+            spelt = self.text.codes[:, column]
+            cells = spelt if spelt.any() else self.numbers[:, column]
+            codes = pd.factorize(cells, use_na_sentinel=False)[0]
+            places: dict[str, int] = {}
+            words: list[str] = []
+            merged = []
+            for word in self.words(column, first_rows(codes)):
+                place = places.setdefault(composed(word), len(places))
+                if place == len(words):
+                    words.append(word)
+                elif words[place] != word:
+                    words[place] = composed(word)
+                merged.append(place)
+            self._factors[column] = Factor(np.array(merged, dtype=np.int32)[codes], words)
+        return self._factors[column]
+
+    def comparable(self, column: int) -> Array:
+        """A column as numbers that are equal where its cells are: its own, or else its labels' codes."""
+        has_text = self.is_text[:, column].any()
+        return self.factor(column).codes if has_text else self.numbers[:, column]
+
     def distinct(self, column: int) -> int:
         """How many different cells a column has."""
-        cells = self.text if self.is_text[:, column].any() else self.numbers
-        return len(np.unique(cells[:, column]))
+        if self.is_text[:, column].any():
+            return len(self.factor(column).words)
+        return len(pd.unique(self.numbers[:, column]))
 
     def holds_dates(self, column: int) -> bool:
         """Whether a column mostly holds dates."""
-        cells = self.text[:50, column]
-        return sum(map(is_date, cells[self.is_text[:50, column]])) > len(cells) / 2
+        kinds = self.text.spellings.kinds[self.text.codes[:50, column]]
+        return np.count_nonzero(kinds == Kind.DATE) > len(kinds) / 2
 
     def holds_labels(self, column: int) -> bool:
         """Whether a column mostly holds words."""
-        return bool(self.is_text[:, column].mean() > 0.5) and not self.holds_dates(column)
+        is_mostly_text = np.count_nonzero(self.is_text[:, column]) > len(self) / 2
+        return is_mostly_text and not self.holds_dates(column)
 
     def holds_only_words(self, column: int) -> bool:
         """Whether a column has words and no number, not even one with a unit or a slip in it."""
         if not self.is_text[:, column].any() or np.isfinite(self.numbers[:, column]).any():
             return False
-        cells = self.text[self.is_text[:, column], column][:50]
+        cells = self.text[np.flatnonzero(self.is_text[:, column])[:50], column]
         return bool(np.mean([bool(re.match(r"\W*\d", c)) or is_value(c) for c in cells]) < 0.5)
 
     def holds_remarks(self, column: int) -> bool:
         """Whether a column is named like remarks, or is mostly empty and otherwise words."""
         if REMARK_NAME.match(self.name(column)):
             return bool(np.isnan(self.numbers[:, column]).mean() > 0.5)
-        return self.holds_only_words(column) and not self.holds_labels(column)
+        return not self.holds_labels(column) and self.holds_only_words(column)
 
     def check_widths(self) -> None:
         """A row with too few or too many fields was cut off or mistyped, and cannot be trusted."""
@@ -162,30 +247,31 @@ class Table:
             fault = f"line {self.lines[row, 0]} has {self.widths[row]} fields, and others {usual}"
             raise InputError(f"{fault}; mend it, and mark missing values with empty fields")
 
-    def check_repeats(self, times: Array, column: int, rows: Array | slice = slice(None)) -> None:
-        """Refuse a time that stands twice in these rows of a column."""
-        times, lines = times[rows], self.lines[rows, column]
-        order = np.argsort(times, kind="stable")
-        if (repeats := times[order][1:] == times[order][:-1]).any():
-            first, second = lines[order[(k := repeats.argmax())]], lines[order[k + 1]]
-            where = f"line {first}" if first == second else f"lines {first} and {second}"
-            raise InputError(f"time {times[order[k]]} is repeated, on {where}")
+    def repeated(self, time: Any, column: int, rows: Array) -> str:
+        """The complaint about a time that stands in two rows of a column."""
+        first, second = self.lines[rows, column]
+        where = f"line {first}" if first == second else f"lines {first} and {second}"
+        return f"time {time} is repeated, on {where}"
 
     def values(self, columns: list[int]) -> Array:
         """The numbers in some columns. Text among them is an error that says where it is."""
         if self.is_text[:, columns].any():
             row, k = np.argwhere(self.is_text[:, columns])[0]
-            hint = "; choose the curves with --columns" if self.holds_labels(columns[k]) else ""
-            raise self._fault(row, columns[k], f"is not a number{hint}")
+            hint = "if it stands for a missing value, give it with --missing"
+            if self.holds_labels(columns[k]):
+                hint = "choose the curves with --columns"
+            raise self._fault(row, columns[k], f"is not a number; {hint}")
         return self.numbers[:, columns]
 
     def times(self, column: int) -> Array:
         """A column as numbers or dates, none of them missing."""
         if self.holds_dates(column):
-            if not all(dated := [bool(is_date(cell)) for cell in self.text[:, column]]):
-                raise self._fault(dated.index(False), column, "is not a date")
-            return to_dates(self.text[:, column], self.day_first)
-        times = self.values([column])[:, 0]
+            is_dated = self.text.spellings.kinds[self.text.codes[:, column]] == Kind.DATE
+            if not is_dated.all():
+                raise self._fault(int(is_dated.argmin()), column, "is not a date")
+            codes = pd.factorize(self.text.codes[:, column])[0]
+            return to_dates(self.text[first_rows(codes), column], self.day_first)[codes]
+        times = self.numbers[:, column]
         if not np.isfinite(times).all():
             raise self._fault(int(np.isfinite(times).argmin()), column, "is not a time")
         return times

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from warpbench.core.errors import Question, warn
+from warpbench.core.errors import Question
 from warpbench.core.limits import MIN_POINTS
 from warpbench.io import names
 from warpbench.io.arrays import finite, following, is_even, is_monotone
@@ -17,35 +17,45 @@ from warpbench.numerics.arrays import Array
 WIDEST_LONG = 8
 # Curves of one kind stay within this share of their range of each other.
 _CLOSE = 0.2
-# A temperature that is held stays within so many degrees, and is unlike most columns.
-_HELD = 2
+# A column whose range is within this factor of the usual one may be one more curve.
+_SAME_SCALE = 10
+_TIME_OR_CURVE = "its first values could be times or a curve; give --time 1 or --time none"
 
 
 def runs_on(table: Table, column: int | None) -> bool:
     """Whether a column could be the time of a wide table: it never starts again."""
     if column is not None and table.holds_dates(column):
-        return len(set(table.text[:, column].tolist())) == len(table.text)
+        return table.distinct(column) == len(table)
     return column is not None and is_monotone(table.numbers[:, column])
 
 
 def counts_rows(table: Table, column: int) -> bool:
     """Whether a column numbers the rows, as pandas and R do, under no name that says it is time."""
     numbers, name = table.numbers[:, column], table.name(column)
-    is_time = is_time_name(name) and name.lower() not in ("index", "unnamed: 0", "#")
+    is_time = is_time_name(name) and not names.ROW_NUMBER_NAME.match(name)
     return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all()) and not is_time
 
 
-def likely_time_column(table: Table) -> int | None:
-    """In a long table, the column of times: by its name, and else the one with the most values."""
-
-    def rank(column: int) -> tuple[bool, bool, int]:
-        name, count = table.name(column), table.distinct(column)
-        return bool(SURE_TIME.match(name)), bool(TIME_NAME.match(name)), count
-
-    named = {c for c in range(table.width) if is_time_name(table.name(c))} - _siblings(table)
+def named_like_time(table: Table) -> list[int]:
+    """In a long table, the columns that may hold times: by the surest name, and then the most values."""
+    named = {c for c in range(table.width) if is_time_name(table.name(c))} - siblings(table)
     dated = {c for c in range(min(table.width, WIDEST_LONG)) if table.holds_dates(c)}
     found = [c for c in sorted(named | dated) if not table.holds_labels(c)]
-    return max(found, key=rank, default=None)
+
+    def rank(column: int) -> tuple[bool, ...]:
+        name = table.name(column)
+        is_plain = name.lower() in ("t", "time")
+        is_row_number = bool(name and names.ROW_NUMBER_NAME.match(name))
+        return is_plain, bool(SURE_TIME.match(name)), bool(TIME_NAME.match(name)), not is_row_number
+
+    if len(found) > 1:
+        found.sort(key=lambda c: (rank(c), table.distinct(c)), reverse=True)
+    return found
+
+
+def likely_time_column(table: Table) -> int | None:
+    """The first of `named_like_time`."""
+    return next(iter(named_like_time(table)), None)
 
 
 def has_time_row(table: Table) -> bool:
@@ -72,37 +82,115 @@ def has_numbers_for_names(table: Table) -> bool:
 
 
 def time_column(table: Table, wanted: str | None) -> int | None:
-    """In a wide table, the column of times, if there is one: by the option, by its name, or by its values."""
+    """In a wide table, the column of times, if there is one.
+
+    The option counts first, then a time index, then a whole name, and last the first column's values.
+    """
     if wanted is not None:
         return None if wanted.lower() == "none" else table.column(wanted)
-    lone, first = sorted(set(range(table.width)) - _siblings(table)), table.numbers[:, 0]
+    if table.has_sure_index and not _index_only_counts(table):
+        return None
+    lone = sorted(set(range(table.width)) - siblings(table))
+    clock = _sure_clock(table, lone)
+    if clock is not None or table.has_sure_index:
+        return clock
+    if 0 in lone and TIME_NAME.match(table.name(0)) and _holds_times(table, 0):
+        return 0
+    is_numbered = not table.name(0) and counts_rows(table, 0)
+    if is_numbered and 1 in lone and is_even(table.numbers[:, 1]):
+        return _unless_a_curve(table, 1) if table.header else 0
+    clock = _later_clock(table, lone)
+    if clock is not None:
+        return clock
+    if 0 not in lone or table.width == 1 or len(table) < MIN_POINTS:
+        return None
+    return _first_column_by_its_values(table)
+
+
+def _index_only_counts(table: Table) -> bool:
+    """Whether the index holds whole numbers, such as frames, under no name that says they are times."""
+    name = str(table.index.name)
+    is_axis = TIME_NAME.match(name) or names.AXIS_NAME.match(name)
+    return table.index.dtype.kind in "iu" and not is_axis
+
+
+def _sure_clock(table: Table, lone: list[int]) -> int | None:
+    """The column that is named as only time is, or holds dates."""
     sure = [c for c in lone if SURE_TIME.match(table.name(c)) or table.holds_dates(c)]
-    sure = [c for c in sure if not c or not _undulates(table.numbers[:, c])]
+    sure.sort(key=lambda c: c > 0 and table.name(c).lower() not in ("t", "time"))
+    in_order = [c for c in sure if runs_on(table, c)] or [
+        c for c in sure if _is_nearly_in_order(table, c)
+    ]
+    if in_order:
+        # Days or hours that stand before their dates are the times that were meant.
+        is_day = 0 in lone and TIME_NAME.match(table.name(0)) and runs_on(table, 0)
+        is_day = is_day and not names.COUNTER_NAME.match(table.name(0))
+        return 0 if is_day and table.holds_dates(in_order[0]) else in_order[0]
+    # The rows may be in any order, unless the first column shows that they are sorted.
+    if is_monotone(table.numbers[:, 0]) and not counts_rows(table, 0):
+        sure = [c for c in sure if is_even(np.sort(table.numbers[:, c]))]
+    return next((c for c in sure if c == 0 or not _undulates(table.numbers[:, c])), None)
+
+
+def _is_nearly_in_order(table: Table, column: int) -> bool:
+    """As times are, of which a few are missing or repeated; or reads that were never made."""
+    steps = np.diff(finite(table.numbers[:, column]))
+    return table.holds_dates(column) or bool(steps.size and np.mean(steps > 0) >= 0.9)
+
+
+def _holds_times(table: Table, column: int) -> bool:
+    """Whether a column such as `day` holds times, in any order, rather than a curve."""
+    values = finite(table.numbers[:, column])
+    if is_monotone(values) or is_even(np.sort(values)) or _is_nearly_in_order(table, column):
+        return True
+    if _undulates(values):
+        return False
+    raise Question(_TIME_OR_CURVE, {"time": "none"})
+
+
+def _later_clock(table: Table, lone: list[int]) -> int | None:
+    """A column such as `age` that stands after others, unless the first is evenly spaced itself."""
     named = [c for c in lone if TIME_NAME.match(table.name(c)) and runs_on(table, c)]
     named = [c for c in named if not _is_among(table.numbers, c)]
-    is_named = 0 in lone and TIME_NAME.match(table.name(0))
     is_counter = names.COUNTER_NAME.match(table.name(0)) or not table.name(0)
-    if sure and (0 in sure or not is_named or (is_counter and _is_counter(table, 0))):
-        return next((c for c in sure if runs_on(table, c)), sure[0])
-    if table.has_sure_index:
+    is_axis = 0 in lone and is_even(table.numbers[:, 0])
+    if not named or (is_axis and not (is_counter and counts_rows(table, 0))):
         return None
-    if is_named and not _undulates(first):
+    column = named[0]
+    if not is_even(table.numbers[:, column]) and is_on_the_curves_scale(table, column):
+        raise _time_or_curve(table, column)
+    return column
+
+
+def _first_column_by_its_values(table: Table) -> int | None:
+    first = table.numbers[:, 0]
+    is_bare_frame = table.in_memory and table.name(0).isdigit()
+    if is_even(np.sort(first)) and not is_bare_frame:
+        return _unless_a_curve(table, 0)
+    if table.index is not None or not (is_monotone(first) or _is_nearly_in_order(table, 0)):
+        return None
+    if is_monotone(first) and names.AXIS_NAME.match(table.name(0)) and not table.in_memory:
         return 0
-    if not table.name(0) and 1 in lone and counts_rows(table, 0) and is_even(table.numbers[:, 1]):
-        return 1 if table.header else 0
-    if named and (0 not in lone or not is_even(first) or (is_counter and counts_rows(table, 0))):
-        return named[0]
-    if 0 not in lone or table.width == 1 or len(first) < MIN_POINTS:
-        return None
-    if is_even(np.sort(first)) and not (table.is_frame and table.name(0).isdigit()):
-        return 0
-    mostly_rises = np.mean(np.diff(first) > 0) >= 0.9
-    if table.index is not None or not (is_named or is_monotone(first) or mostly_rises):
-        return None
     is_alone = is_monotone(first) and not all(map(is_monotone, table.numbers.T[1:]))
-    if is_alone and not table.is_frame and not _is_among(table.numbers, 0):
-        return 0
-    raise Question("its first values could be times or a curve; give --time 1 or --time none")
+    if is_alone and not table.in_memory and not _is_among(table.numbers, 0):
+        return _unless_a_curve(table, 0)
+    raise Question(_TIME_OR_CURVE, {"time": "none"})
+
+
+def _unless_a_curve(table: Table, column: int) -> int:
+    """A column whose values would pass for times, if nothing says that it may be a curve."""
+    name = table.name(column)
+    if not name or names.AXIS_NAME.match(name) or is_time_name(name):
+        return column
+    is_trace = table.width == 2 or bool(re.search(r"[(\[].+[)\]]$|/", name))
+    if table.in_memory or (not is_trace and is_on_the_curves_scale(table, column)):
+        raise _time_or_curve(table, column)
+    return column
+
+
+def _time_or_curve(table: Table, column: int) -> Question:
+    doubt = f"{table.title(column)} could be times or a curve"
+    return Question(f"{doubt}; give --time {column + 1} or --time none")
 
 
 def _undulates(x: Array) -> bool:
@@ -110,42 +198,17 @@ def _undulates(x: Array) -> bool:
     return following(x := finite(x), 0) > 0.5 and bool(0.1 < np.mean(np.diff(x) > 0) < 0.9)
 
 
-def _is_counter(table: Table, column: int) -> bool:
-    """Whether a column is named like a count of steps or frames and behaves so, or numbers the rows."""
-    x, name = finite(table.numbers[:, column]), table.name(column)
-    if not names.COUNTER_NAME.match(name):
-        return not column and counts_rows(table, column)
-    return is_even(x, 0.02) or len(set(x)) <= 2 or set(np.diff(x)) <= {0, 1, -x.max()}
-
-
-def bookkeeping(table: Table, when: int | None, notes: list[str]) -> set[int]:
-    """The columns that are no curves: counters, further times, an instrument's temperature, empty wells."""
-    siblings, found = _siblings(table), set[int]()
-    is_plate = sum(bool(names.WELL_NAME.match(name)) for name in table.header or []) > 2
-    for c in (c for c in range(table.width) if c != when and table.header):
-        x, name = finite(table.numbers[:, c]), table.name(c)
-        # A last name too many may as well mean that all are out of line.
-        if not table.given[:, c].any():
-            is_aside = c < table.width - 1 or name[-1:].isdigit()
-        elif c in siblings or not (len(x) or table.holds_dates(c)):
-            continue
-        elif table.holds_dates(c) or SURE_TIME.match(name):
-            is_aside = when is not None and is_monotone(x)
-        elif names.TEMPERATURE_NAME.match(name):
-            is_alone = np.mean(np.abs(table.numbers[0] - x[0]) < _HELD) <= 0.5
-            is_held = is_alone and np.ptp(x) <= min(_HELD, x.min() / 10)
-            is_aside = is_plate or "°" in name[:3] or is_held
-        elif not (c or when or names.COUNTER_NAME.match(name)):
-            continue
-        elif (is_aside := _is_counter(table, c)) and c > len(found) + 1:
-            warn(f"{name!r} was taken for a counter; if it is a curve, choose it with --columns")
-        found |= {c} if is_aside else set()
-    if len(found | {when} - {None}) == table.width:
-        return set()
-    for c in sorted(found):
-        kind = "no curve" if table.given[:, c].any() else "empty"
-        notes.append(f"skipped {table.title(c)}, as {kind}")
-    return found
+def is_on_the_curves_scale(table: Table, column: int, when: int | None = None) -> bool:
+    """Whether a column's values are about as high and as varied as those of some other, times aside."""
+    is_other = np.isfinite(table.numbers).any(axis=0)
+    is_other[[column, column if when is None else when]] = False
+    own, others = finite(table.numbers[:, column]), table.numbers[:, is_other]
+    lows, highs = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
+    extents, extent = highs - lows, np.ptp(own)
+    is_as_varied = (extents < _SAME_SCALE * extent) & (extent < _SAME_SCALE * extents)
+    distances = np.maximum(lows - own.max(), own.min() - highs)
+    is_as_high = distances <= np.maximum(extents, extent)
+    return bool(((is_as_varied | (extent == 0)) & is_as_high).any())
 
 
 def _is_among(numbers: Array, place: int) -> bool:
@@ -161,7 +224,7 @@ def _is_among(numbers: Array, place: int) -> bool:
 
 def repeated_time_columns(table: Table) -> list[int]:
     """The time columns of a table such as time1, angle1, time2, angle2."""
-    bare = stems(table)
+    bare = [re.sub(r"[\d\s_.]+$", "", table.name(c)).lower() for c in range(table.width)]
     timed = [c for c, stem in enumerate(bare) if stem == bare[0] and TIME_NAME.match(stem)]
     if len(timed) < 2 or (np.diff([*timed, table.width]) < 2).any():
         return []
@@ -203,9 +266,10 @@ def stems(table: Table) -> list[str]:
     return [re.sub(r"[\d\W_]+$", "", table.name(c)).lower() for c in range(table.width)]
 
 
-def _siblings(table: Table) -> set[int]:
+def siblings(table: Table) -> set[int]:
     """Columns such as boy01, boy02, …, or the T of A, C, G, T, which are curves even if they rise."""
-    counts, titles = Counter(bare := stems(table)), table.header or []
+    bare, titles = stems(table), table.header or []
+    counts = Counter(bare)
     found = {c for c, x in enumerate(bare) if x and counts[x] > 1 and table.name(c).lower() != x}
     runs = {c: titles[c - 3 : c + 1] for c in range(3, len(titles)) if titles[c] in ("t", "T")}
     lettered = (c for c, run in runs.items() if run == sorted("".join(run)))

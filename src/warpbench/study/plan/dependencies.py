@@ -44,7 +44,16 @@ DATASETS = COMMON | _ours("datasets/**/*.py", "datasets/bundled/*.csv", "dataset
 SCENARIOS = DATASETS | _ours("scenarios/**/*.py")
 READERS = DATASETS | _ours(
     "io/**/*.py",
-    libraries=["pandas", "pyarrow", "charset-normalizer", "python-calamine", "jcamp", "wfdb"],
+    libraries=[
+        "pandas",
+        "pyarrow",
+        "charset-normalizer",
+        "python-calamine",
+        "xopen",
+        "natsort",
+        "jcamp",
+        "wfdb",
+    ],
 )
 # A function of ours that a config names, such as a peer's adapter.
 OUR_FUNCTIONS = METHODS | SCENARIOS | _ours("io/**/*.py")

@@ -1,0 +1,38 @@
+"""Curves and fits as tidy DataFrames: a row for each curve, or for each curve and time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from warpbench.numerics.arrays import Array
+
+
+def meta_frame(
+    names: Sequence[str], labels: Mapping[str, Array] | None, groups: Sequence[str] | None
+) -> pd.DataFrame:
+    """The labels under the curves' names. Without labels, the names are the column `curve`."""
+    columns: dict[str, Any] = dict(labels or {"curve": list(names)})
+    if groups and not any(_spells(column, groups) for column in columns.values()):
+        columns.setdefault("group", list(groups))
+    frame = pd.DataFrame(columns, index=list(names), copy=True)
+    return frame.mask(frame.isin([""]))
+
+
+def _spells(column: Any, texts: Sequence[str]) -> bool:
+    return all(str(label) == text for label, text in zip(column, texts, strict=True))
+
+
+def long_frame(meta: pd.DataFrame, columns: Mapping[str, Array]) -> pd.DataFrame:
+    """A row for each entry of the `columns`, which broadcast to one shape with a curve in each row.
+
+    Each row starts with its curve's `meta`. A column of that with one of their names gets a prefix.
+    """
+    arrays = np.broadcast_arrays(*columns.values())
+    rows = np.repeat(np.arange(len(meta)), arrays[0][0].size)
+    renamed = meta.rename(columns={name: f"meta_{name}" for name in columns})
+    frame = renamed.iloc[rows].reset_index(drop=True)
+    for name, array in zip(columns, arrays, strict=True):
+        frame[name] = array.ravel()
+    return frame
