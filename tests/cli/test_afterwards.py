@@ -268,6 +268,41 @@ def test_groups_tests_a_folder_a_saved_fit_and_an_earlier_releases_folder(tmp_pa
     assert timing["against"] == "'+late" and timing["lower"] < -1 < timing["upper"] < 0
 
 
+def tidy_trials():
+    """Six subjects with two trials each. The last three subjects are later."""
+    labels = pd.DataFrame({"subject_id": np.arange(12) // 2, "trial": np.arange(12) % 2 + 1})
+    labels["group"] = np.where(labels["subject_id"] > 2, "dose 2", "dose 1")
+    labels["condition"] = np.where(labels["trial"] > 1, "=warm", "cold")
+    centres = np.linspace(4, 6, 12)[:, None]
+    rows = labels.loc[labels.index.repeat(len(T))]
+    return labels, rows.assign(t=np.tile(T, 12), force=bump(T, centres, 0.8).ravel())
+
+
+def test_align_keeps_the_labels_and_groups_uses_them():
+    labels, rows = tidy_trials()
+    rows.to_csv("in.csv", index=False)
+    roles = "--curve", "subject_id,trial", "--time", "t", "--value", "force"
+    command("align", "in.csv", *roles, *SHIFT)
+    written = pd.read_csv("aligned/meta.csv")
+    assert written["curve"].tolist() == list(pd.read_csv("aligned/aligned.csv"))[1:]
+    pd.testing.assert_frame_equal(written[list(labels)], labels.replace("=warm", "'=warm"))
+    said = command("groups", "aligned", "--by", "group", "--subjects", "subject_id")
+    assert "Timing: p = 0.1\n" in said  # Two of the 20 ways to choose three subjects in six.
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_file_of_labels_is_read_as_a_file_of_curves_is(tmp_path, separator):
+    labels, rows = tidy_trials()
+    names = tuple(f"c{k}" for k in range(12))
+    command("align", saved("in.csv", rows["force"].to_numpy().reshape(12, -1), names=names), *SHIFT)
+    table = labels.assign(curve=names)[["condition", "subject_id", "curve", "group"]]
+    (tmp_path / "labels.csv").write_text(
+        f"Our labels\n\n{table.to_csv(index=False, sep=separator)}"
+    )
+    said = command("groups", "aligned", "--groups", "labels.csv")
+    assert "Timing: p = 0.1\n" in said and "dose 2 less dose 1" in said
+
+
 def test_align_writes_the_bands_and_names_an_odd_curve(tmp_path):
     values = bump(T, np.linspace(4, 5, 6)[:, None], 0.8)
     values[2] += bump(T, 8, 0.4)

@@ -16,6 +16,9 @@ CURVES = wb.Curves(np.arange(5.0), np.arange(15.0).reshape(3, 5) ** 2, ("a", "00
         "name;1;2\na;1;\n007;2;4\nc;1,5;3\n",
         "event,a,007,c\nonset,1,2,1.5\npeak,,4,3\n",
         "a,007,c\n1,2,1.5\n,4,3\n",
+        "Marks of 3 May\n\ncurve;onset;peak\nc;1,5;3\na;1;\n007;2;4\n",
+        "peak,curve,onset\n3,c,1.5\n,a,1\n4,007,2\n",
+        ",curve,onset,peak\n0,c,1.5,3\n1,a,1,\n2,007,2,4\n",
     ],
 )
 def test_marks_are_matched_by_name_in_either_layout(tmp_path, text):

@@ -117,8 +117,10 @@ def test_a_steady_temperature_is_a_curve_among_temperatures_alone(read):
     frame = pd.DataFrame(bodies.T, pd.Index(T, name="t"), [f"temp {x}" for x in "abcd"])
     assert read(frame.to_csv()).values == pytest.approx(bodies)
     frame = pd.DataFrame({"t": T, "temp": bodies[0], "a": PEAKS[0], "b": PEAKS[1]})
+    with pytest.raises(wb.InputError, match="--skip temp"):
+        as_curves(frame)
     with pytest.warns(UserWarning, match="skipped.*temp"):
-        assert list(as_curves(frame).names) == ["a", "b"]
+        assert as_curves(frame.rename(columns={"temp": "temp (°C)"})).names == ("a", "b")
 
 
 def test_a_curve_that_is_named_like_time_does_not_displace_the_times(read):

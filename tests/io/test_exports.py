@@ -288,9 +288,22 @@ def test_in_a_folder_the_markers_of_each_file_are_channels(tmp_path):
     np.testing.assert_allclose(curves.t, T)
 
 
-def test_damaged_jcamp_is_refused_by_name(read):
-    with pytest.raises(wb.InputError, match="JCAMP-DX"):
-        read(jcamp(Y[0]).replace("NPOINTS=20", "NPOINTS=25"))
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [("NPOINTS=20", "NPOINTS=25", "20 of its 25"), ("\n72000 ", "\n99000 ", "X check")],
+)
+def test_damaged_jcamp_is_refused_by_name(read, old, new, fault):
+    with pytest.raises(wb.InputError, match=f"JCAMP-DX, but damaged.*{fault}"):
+        read(jcamp(Y[0]).replace(old, new))
+
+
+def test_jcamp_may_have_comments_and_several_spectra(read):
+    spectra = [
+        jcamp(y).replace("TITLE=x", f"TITLE={name}") for name, y in zip("abc", Y, strict=False)
+    ]
+    curves = read("".join(spectra).replace("\n", " $$ checked 12\n"))
+    assert curves.names == ("a", "b", "c")
+    np.testing.assert_allclose(curves.values, Y[:3])
 
 
 def test_typed_cells_keep_their_types(read):

@@ -47,7 +47,8 @@ def compare_groups(
                 given[role] = dict(zip(sheet.names, sheet.table.words(column), strict=True))
     if not given["groups"] and not fit.curves.groups:
         raise InputError(
-            f"the curves of {source} have no groups; give a table of them by --groups, or a column of their labels by --by"
+            f"the curves of {source} have no groups; give a table of them by --groups, "
+            "or a column of their labels by --by"
         )
     with showing_progress("Comparing the groups"):
         test = fit.compare_groups(given["groups"], given["subjects"], seed, refit=refit)

@@ -104,12 +104,14 @@ def _wraps(values: Array, steps: Array, turn: float) -> bool:
     slack = (OVERSHOOT - 1) * turn
     if not any(start - slack <= low and high <= start + turn + slack for start in (0, -turn / 2)):
         return False
-    others = sizes[sizes <= _LEAST_JUMP * turn]
-    if not others.size or np.median(others) > (1 - _LEAST_JUMP) * turn / 2:
+    is_small = sizes < (1 - _LEAST_JUMP) * turn
+    # Spikes come in all heights, but angles move either a little or by nearly a turn.
+    n_between = np.count_nonzero(np.isfinite(sizes) & ~is_small & ~is_jump)
+    if not is_small.any() or n_between > np.count_nonzero(is_jump) / 4:
         return False
     # Without its turn, a jump is a step like those beside it. The edge of a box is not.
-    unwrapped = np.where(is_jump, turn - sizes, sizes)
-    padded = np.pad(unwrapped, ((0, 0), (1, 1)), constant_values=np.nan)
-    beside = np.fmax(padded[:, :-2], padded[:, 2:])
-    carries_on = unwrapped[is_jump] < 3 * beside[is_jump]
+    small = np.pad(np.where(is_small, sizes, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
+    beside = np.fmax(small[:, :-2], small[:, 2:])[is_jump]
+    usual = np.fmax(beside, np.nanmedian(small))
+    carries_on = turn - sizes[is_jump] < 3 * usual
     return bool(carries_on.mean() > 0.5)

@@ -2,7 +2,10 @@
 
 import re
 
-_TIME_UNIT = r"[nµμum]?s|m?secs?|(milli)?seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|yrs?|years?"
+_TIME_UNIT = (
+    r"[nµμum]?s|m?secs?|(milli)?seconds?|mins?|minutes?|h|hrs?|hours?"
+    r"|d|days?|weeks?|months?|yrs?|years?"
+)
 _AXIS_UNIT = r"[nµμumck]?m|cm-1|k?hz|[mk]?e?v|[mµ]?l|ppm|deg|%|pct|percent|utc|local"
 _IN_BRACKETS = r"\s*[(\[].*[)\]]"
 # A name may end in its unit: "time (s)", "t_ms", "Time/s", "age in years", or R's "Time..s.".
@@ -19,11 +22,10 @@ _SURE = (
     r"t|((r|ret|retention|elapsed|rel|relative|run|date)[\s_.]*)?times?|time[\s_.]?(stamp|point|elapsed)s?"
     r"|date|zeit|datum|temps|tiempo"
 )
-_LIKELY = (
-    r"age|days?|years?|months?|weeks?|hours?|min(utes?)?|sec(onds?)?|ms|cycle|phase|m/?z|wavelength"
-)
+_VAGUE = r"age|days?|years?|months?|weeks?|hours?|min(utes?)?|sec(onds?)?|cycle|phase"
 SURE_TIME = _whole(_SURE)
-TIME_NAME = _whole(f"{_SURE}|{_LIKELY}")
+VAGUE_TIME = re.compile(rf"(?i)({_VAGUE})$")
+TIME_NAME = _whole(f"{_SURE}|{_VAGUE}|ms|m/?z|wavelength")
 # Other things that curves run along. These names speak only for a first column that is in order.
 AXIS_NAME = _whole(
     r"x|pos(ition)?|distance|depth|angle|2 ?theta|freq(uency)?|wave[ _]?numbers?|(raman|chemical) shift"

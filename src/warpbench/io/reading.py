@@ -7,6 +7,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -146,7 +147,7 @@ def _read_files(source: Source, options: Options, notes: list[str]) -> Raw:
     files = files_in(source, notes)
     parts, size = [], 0
     for file in files:
-        parts.append(_read_file(file, options, notes))
+        parts.append(_read_file(file, options, notes, len(files) > 1))
         size += sum(row.size for row in parts[-1].values)
         limits.check("values", size, limits.VALUES)
     if len(files) == 1:
@@ -244,11 +245,11 @@ def naming(source: object) -> Iterator[None]:
         raise InputError(f"{source}: it cannot be read: {reason}") from None
 
 
-def _read_file(file: Path, options: Options, notes: list[str]) -> Raw:
+def _read_file(file: Path, options: Options, notes: list[str], is_one_of_several: bool) -> Raw:
     with naming(file):
         found = open_file(file, options, notes)
         if isinstance(found, Table):
-            found = extract(found, options, notes)
+            found = extract(replace(found, is_one_of_several=is_one_of_several), options, notes)
             if not (options.columns or options.value or options.skip or found.channels):
                 warn_of_strays(found)
             return found

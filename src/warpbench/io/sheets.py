@@ -96,7 +96,8 @@ def read_sheet(path: Path, curves: Curves, options: Options) -> Sheet:
     places = [place for cells in sheets if (place := _place(cells, curves, known))]
     if not places:
         raise InputError(
-            "it names none of the aligned curves, so no event is marked and no label given; each row needs a curve's name"
+            "it names none of the aligned curves, so no event is marked and no label given; "
+            "each row needs a curve's name"
         )
     if len(places) > 1:
         raise InputError("several sheets name the curves; keep one, or choose with --sheet")

@@ -117,6 +117,5 @@ def _as_temperature(table: Table, column: int, when: int | None, values: Array) 
     is_held = np.ptp(values) <= min(_HELD_DEGREES, values.min() / 10)
     if not (is_plate or is_held):
         return "curve"
-    if not is_on_the_curves_scale(table, column, when):
-        return "bookkeeping"
-    return "bookkeeping" if is_plate and "°" in table.name(column) else "unclear"
+    signs = [is_plate, "°" in table.name(column), not is_on_the_curves_scale(table, column, when)]
+    return "bookkeeping" if sum(signs) > 1 else "unclear"

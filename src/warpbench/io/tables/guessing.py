@@ -37,7 +37,7 @@ def guess_layout(table: Table, options: Options) -> Layout:
     if _has_long_roles(table, options):
         return "long"
     if (who := curve_column(table)) is not None:
-        is_vague = table.width > 3 and GROUP_NAME.match(table.name(who)) and not options.columns
+        is_vague = _may_be_no_key(table, who) and not (options.columns or options.own_time)
         if is_vague and times.runs_on(table, times.likely_time_column(table)):
             raise Question(
                 "its labels may be curves or remarks; give --layout long or wide",
@@ -51,6 +51,13 @@ def guess_layout(table: Table, options: Options) -> Layout:
     if table.holds_labels(0) and not (is_timed or TIME_NAME.match(table.name(1 % table.width))):
         return "rows"
     return _under_a_header(table) if table.header else _without_a_header(table)
+
+
+def _may_be_no_key(table: Table, column: int) -> bool:
+    """Whether labels could be remarks or a curve of steps, if time does not start again with them."""
+    if table.width > 3 and GROUP_NAME.match(table.name(column)):
+        return True
+    return not table.is_text[:, column].any() and table.distinct(column) > 1
 
 
 def _has_long_roles(table: Table, options: Options) -> bool:
@@ -187,6 +194,8 @@ def curve_column(table: Table) -> int | None:
     may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
     for column in range(table.width):
         is_named, numbers = ID_NAME.match(table.name(column)), table.numbers[:, column]
+        if is_named and not restarts and (arrays.finite(numbers) % 1).any():
+            continue
         is_label = is_named or (table.holds_labels(column) and not table.holds_remarks(column))
         if table.width == 3 and (restarts and column != axis if table.header else not column):
             pairs = np.unique(table.numbers[:, [column, 1 if axis is None else axis]], axis=0)

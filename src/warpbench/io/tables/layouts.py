@@ -106,7 +106,10 @@ def _columns(table: Table, when: int | None, chosen: list[int], notes: list[str]
     repeats = np.flatnonzero(times[order][1:] == times[order][:-1])
     if repeats.size:
         rows = order[repeats[0] :][:2]
-        raise InputError(table.repeated(times[rows[0]], when, rows))
+        fault = table.repeated(times[rows[0]], when, rows)
+        raise InputError(
+            f"{fault}; if those are no times, give --time with another column, or none"
+        )
     return Raw(table.values(chosen).T, times, names, table.name(when) or "t")
 
 

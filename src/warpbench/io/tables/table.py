@@ -50,6 +50,7 @@ class Table:
         index: A DataFrame's index, if that may be time.
         frame: The DataFrame that has the same cells, whose types the labels keep.
         in_memory: Whether it never was a file. A first column is then less likely to be time.
+        is_one_of_several: Whether other files are read with it. Two columns are then one curve.
     """
 
     header: list[str] | None
@@ -64,6 +65,7 @@ class Table:
     index: Any = None
     frame: Any = None
     in_memory: bool = False
+    is_one_of_several: bool = False
     _factors: dict[int, Factor] = field(default_factory=dict, init=False)
 
     @classmethod

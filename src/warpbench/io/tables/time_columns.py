@@ -19,6 +19,8 @@ WIDEST_LONG = 8
 _CLOSE = 0.2
 # A column whose range is within this factor of the usual one may be one more curve.
 _SAME_SCALE = 10
+# So many rows show how a column runs.
+_ROWS_SEEN = 2000
 _TIME_OR_CURVE = "its first values could be times or a curve; give --time 1 or --time none"
 
 
@@ -41,6 +43,7 @@ def named_like_time(table: Table) -> list[int]:
     named = {c for c in range(table.width) if is_time_name(table.name(c))} - siblings(table)
     dated = {c for c in range(min(table.width, WIDEST_LONG)) if table.holds_dates(c)}
     found = [c for c in sorted(named | dated) if not table.holds_labels(c)]
+    found = [c for c in found if SURE_TIME.match(table.name(c)) or not _is_wavy(table, c)]
 
     def rank(column: int) -> tuple[bool, ...]:
         name = table.name(column)
@@ -51,6 +54,17 @@ def named_like_time(table: Table) -> list[int]:
     if len(found) > 1:
         found.sort(key=lambda c: (rank(c), table.distinct(c)), reverse=True)
     return found
+
+
+def _is_wavy(table: Table, column: int) -> bool:
+    """Whether a column turns round gently, where times that start again would leap."""
+    values = finite(table.numbers[:_ROWS_SEEN, column])
+    steps = np.diff(values)
+    if not (steps > 0).any() or not (steps < 0).any():
+        return False
+    is_gentle = np.abs(steps).max() < np.ptp(values) / 2
+    rising = np.count_nonzero(steps > 0) / np.count_nonzero(steps)
+    return bool(is_gentle and 0.25 < rising < 0.75)
 
 
 def likely_time_column(table: Table) -> int | None:
@@ -141,11 +155,22 @@ def _is_nearly_in_order(table: Table, column: int) -> bool:
 def _holds_times(table: Table, column: int) -> bool:
     """Whether a column such as `day` holds times, in any order, rather than a curve."""
     values = finite(table.numbers[:, column])
-    if is_monotone(values) or is_even(np.sort(values)) or _is_nearly_in_order(table, column):
+    if is_even(np.sort(values)):
+        return True
+    if is_monotone(values) or _is_nearly_in_order(table, column):
+        is_vague = names.VAGUE_TIME.match(table.name(column)) and not _are_planned(values)
+        if is_vague and _is_within_the_others(table, column):
+            raise _time_or_curve(table, column)
         return True
     if _undulates(values):
         return False
     raise Question(_TIME_OR_CURVE, {"time": "none"})
+
+
+def _are_planned(times: Array) -> bool:
+    """Whether values are round, or keep to a few steps, as a schedule does and measurements do not."""
+    steps = np.diff(times).round(6)
+    return np.allclose(times, times.round(2)) or len(set(steps)) <= len(steps) / 3
 
 
 def _later_clock(table: Table, lone: list[int]) -> int | None:
@@ -180,10 +205,15 @@ def _first_column_by_its_values(table: Table) -> int | None:
 def _unless_a_curve(table: Table, column: int) -> int:
     """A column whose values would pass for times, if nothing says that it may be a curve."""
     name = table.name(column)
-    if not name or names.AXIS_NAME.match(name) or is_time_name(name):
+    counts = names.COUNTER_NAME.match(name) and not (table.numbers[:, column] % 1).any()
+    if not name or counts or names.AXIS_NAME.match(name) or TIME_NAME.match(name):
         return column
-    is_trace = table.width == 2 or bool(re.search(r"[(\[].+[)\]]$|/", name))
-    if table.in_memory or (not is_trace and is_on_the_curves_scale(table, column)):
+    has_unit = re.search(r"[(\[].+[)\]]$|/", name)
+    is_trace = has_unit or (table.width == 2 and table.is_one_of_several)
+    values = table.numbers[:, column]
+    is_measured = not (is_even(np.sort(values)) or _are_planned(values))
+    may_be_a_curve = is_measured or is_on_the_curves_scale(table, column)
+    if table.in_memory or (may_be_a_curve and not is_trace):
         raise _time_or_curve(table, column)
     return column
 
@@ -209,6 +239,15 @@ def is_on_the_curves_scale(table: Table, column: int, when: int | None = None) -
     distances = np.maximum(lows - own.max(), own.min() - highs)
     is_as_high = distances <= np.maximum(extents, extent)
     return bool(((is_as_varied | (extent == 0)) & is_as_high).any())
+
+
+def _is_within_the_others(table: Table, column: int) -> bool:
+    """Whether a column stays about inside the range of all the other columns."""
+    own, others = finite(table.numbers[:, column]), finite(np.delete(table.numbers, column, axis=1))
+    if not others.size:
+        return False
+    slack = np.ptp(others)
+    return bool(others.min() - slack <= own.min() and own.max() <= others.max() + slack)
 
 
 def _is_among(numbers: Array, place: int) -> bool:
