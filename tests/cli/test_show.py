@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import warpbench as wb
-from warpbench.cli import show
 from warpbench.cli.main import app
 
 pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
@@ -66,7 +65,7 @@ REFUSED = [
 
 @pytest.mark.parametrize(("content", "values"), REFUSED, ids=range(len(REFUSED)))
 def test_the_advice_of_a_refusal_works(tmp_path, monkeypatch, content, values):
-    monkeypatch.setattr(show, "plot_curves", lambda *_: Figure())
+    monkeypatch.setattr(wb.Curves, "plot", lambda *_: Figure())
     (file := tmp_path / "in.dat").write_bytes(
         content.encode() if isinstance(content, str) else content
     )

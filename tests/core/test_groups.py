@@ -166,7 +166,7 @@ def test_labels_go_by_name_and_bad_ones_are_refused():
         (list("aaaaab"), None, "'b' has only one usable curve"),
         (list("aaabbb"), [1, 1, 1, 2, 3, 4], "'a' has only one usable subject"),
         (list("aab"), None, "each of the 6 curves"),
-        ("aaabbb", None, "each of the 6 curves"),
+        ("aaabbb", None, "unknown column of groups"),
         ([*"aabbb", None], None, "no group for curve_5"),
         (labels | {"curve_55": "a"}, None, "unknown curve 'curve_55'"),
         (labels, {"curve_0": 1}, "no subject for curve_1"),

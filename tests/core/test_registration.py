@@ -10,6 +10,7 @@ import pytest
 from helpers import bump, fit
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 import warpbench as wb
 from warpbench.core import progress, stored
@@ -151,7 +152,7 @@ def test_dates_own_times_channels_and_cycles_are_saved_too(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda arrays, manifest: manifest.update(format=2), "format 2.*upgrade"),
+        (lambda arrays, manifest: manifest.update(format=99), "format 99.*upgrade"),
         (lambda arrays, manifest: manifest.update(content={"Popen": {}}), "no part of a fit"),
         (lambda arrays, manifest: arrays.update({"fit.warps": T}), "damaged"),
         (lambda arrays, manifest: arrays.pop("fit.aligned"), "damaged"),
@@ -176,3 +177,15 @@ def test_progress_nests_and_ends_with_its_block():
                 progress.step(1, 2)
     progress.step(1, 3)
     assert seen == [0.25, 0.5, 0.75, 1]
+
+
+def test_plots_can_be_drawn_on_your_own_axes():
+    fit = wb.register(PEAKS, T, method="none")
+    figure = Figure()
+    before, after, *three = figure.subplots(1, 5)
+    assert fit.curves.plot(before) is fit.plot(ax=after) is fit.plot(ax=three) is figure
+    assert len(figure.axes) == 5
+    for ax in (before, after, *three[:2]):
+        np.testing.assert_array_equal(ax.lines[0].get_ydata(), PEAKS[0])
+    with pytest.raises(ValueError, match="ax must be 3 matplotlib axes"):
+        fit.plot(ax=three[:2])

@@ -36,7 +36,11 @@ def load_fit(path: str | os.PathLike[str]) -> Registration:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(i.file_size for i in archive.infolist()) > _TIGHTEST * len(content):
                 raise InputError("it unpacks to far more than a saved fit of its size would")
-        fit = stored.restore(numpy_variables(content, []))
+        left_out: list[str] = []
+        arrays = numpy_variables(content, left_out)
+        if left_out:
+            raise InputError("it holds pickled objects, which fit.save never writes")
+        fit = stored.restore(arrays)
         shape = fit.curves.values.shape
         found = (fit.warps.shape, fit.aligned.shape, fit.template.shape, fit.t.shape)
         if found != (shape[:2], shape, shape[1:], shape[1:2]):

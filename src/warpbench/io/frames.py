@@ -163,7 +163,7 @@ def _cells(frame: Any) -> tuple[Text, Array]:
         codes[:, column] = np.where(places < 0, 0, 1 + len(spellings) + places)
         typed[:, column] = np.array([*map(typed_number, cells), np.nan])[places]
         spellings += map(spelt, cells)
-    return Text(codes, Spellings([pa.array(spellings, pa.string())])), typed
+    return Text(codes, Spellings.joined([Spellings.of(pa.array(spellings, pa.string()))])), typed
 
 
 def _under_levels(table: Table, columns: Any) -> Table:

@@ -126,7 +126,7 @@ def _blocks(cells: Cells) -> list[Block]:
     opens = inside & ~is_aside & ((values >= np.maximum(words, 1)) | is_regular)
     opens[:-1] |= (inside & (words == 0) & (values > 0))[:-1] & (words == 0)[1:] & opens[1:]
     rows, blocks = np.flatnonzero(~is_remark), list[Block]()
-    runs = np.split(rows, np.flatnonzero(np.diff(inside[rows])) + 1)
+    runs = np.split(rows, np.flatnonzero(np.diff(inside[~is_remark])) + 1)
     for run in (run for run in runs if opens[run].any()):
         start, first = blocks[-1].body[-1] + 1 if blocks else 0, run[opens[run].argmax()]
         # Under a header, a damaged first row must be reported. Otherwise it is the header.
@@ -148,9 +148,11 @@ def _blocks(cells: Cells) -> list[Block]:
 def _counts(cells: Cells) -> tuple[Array, Array, Array, Array]:
     """For each row: its values, its words and its missing values; and whether it is a comment."""
     kinds = cells.text.kinds
-    values = (kinds >= Kind.DATE).sum(axis=1, dtype=np.int32)
-    words = (kinds == Kind.WORD).sum(axis=1, dtype=np.int32)
-    blanks = (kinds == Kind.MISSING).sum(axis=1, dtype=np.int32)
+    # A table of millions of rows is narrow, and small counts are quick.
+    count = np.min_scalar_type(-2 * kinds.shape[1] - 1)
+    values = (kinds >= Kind.DATE).sum(axis=1, dtype=count)
+    words = (kinds == Kind.WORD).sum(axis=1, dtype=count)
+    blanks = (kinds == Kind.MISSING).sum(axis=1, dtype=count)
     # A curve may be named #1, but "# Points, 301" is no curve.
     may_be_comment = (words > 1) | (values + words + blanks < 3)
     return values, words, blanks, may_be_comment & starts_as_comment(cells)

@@ -5,7 +5,9 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +27,8 @@ _SAMPLE_BYTES = 2_000_000
 # Text is parsed in batches of so many bytes, or so many of its longest lines if that is more.
 _BATCH_BYTES = 4_000_000
 _BATCH_LINES = 64
+# So many threads keep up with the one that parses.
+_THREADS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,37 +169,83 @@ def _parsed(content: bytes, delimiter: str) -> Cells:
     reading = pyarrow.csv.ReadOptions(use_threads=False, block_size=batch_bytes, column_names=names)
     splitting = pyarrow.csv.ParseOptions(
         delimiter=delimiter,
-        newlines_in_values=True,
+        newlines_in_values=b'"' in content,
         ignore_empty_lines=False,
         invalid_row_handler=set_aside,
     )
     types = dict.fromkeys(names, pa.string())
     as_text = pyarrow.csv.ConvertOptions(check_utf8=False, column_types=types)
+    is_measured = _measured_columns(sample, delimiter, width)
     coder = _Coder()
-    with parsing("it cannot be split into fields"):
+    with parsing("it cannot be split into fields"), ThreadPoolExecutor(_THREADS) as pool:
         batches = pyarrow.csv.open_csv(pa.BufferReader(content), reading, splitting, as_text)
-        usual = [
-            coder.codes(pa.concat_arrays(batch.columns)).reshape(width, -1) for batch in batches
-        ]
+        pending = []
+        for batch in batches:
+            coder.count(batch.num_rows * width)
+            pending.append(pool.submit(_spelt_batch, batch, is_measured))
+        usual = coder.stacked([work.result() for work in pending], width)
     odd_rows = dict(zip(odd_lines, _fields(odd_lines.values(), delimiter), strict=True))
-    return _joined(np.hstack([np.empty((width, 0), np.int32), *usual]), odd_rows, coder)
+    return _joined(usual, odd_rows, coder)
+
+
+def _measured_columns(sample: list[str], delimiter: str, width: int) -> Array:
+    """The columns whose cells seldom repeat, so that it would not pay to look for repeats."""
+    rows = [row for line in sample if len(row := line.split(delimiter)) == width]
+    distinct = np.array(
+        [len({cell for cell in cells if "." in cell}) for cells in zip(*rows, strict=True)]
+    )
+    return distinct > 0.9 * len(rows)
+
+
+class _Part(NamedTuple):
+    """Some `columns` of a batch of lines: a row of codes for each, which count from 0."""
+
+    columns: Array
+    codes: Array
+    spellings: Spellings
+
+
+def _spelt_batch(batch: pa.RecordBatch, is_measured: Array) -> list[_Part]:
+    parts = []
+    for measured in np.unique(is_measured):
+        columns = np.flatnonzero(is_measured == measured)
+        cells = pa.concat_arrays(batch.select(columns.tolist()).columns)
+        if measured:
+            codes = np.arange(len(cells), dtype=np.int32)
+        else:
+            encoded = cells.dictionary_encode()
+            codes = encoded.indices.to_numpy()
+            cells = encoded.dictionary
+        parts.append(_Part(columns, codes.reshape(len(columns), -1), Spellings.of(cells)))
+    return parts
 
 
 class _Coder:
     """Gathers the spellings of cells, batch by batch."""
 
     def __init__(self) -> None:
-        self.spellings: list[pa.Array] = []
+        self.spellings: list[Spellings] = []
         self.next_code = 1
         self.n_cells = 0
 
-    def codes(self, cells: pa.Array) -> Array:
-        self.n_cells += len(cells)
+    def count(self, n_cells: int) -> None:
+        self.n_cells += n_cells
         limits.check("values", self.n_cells, limits.VALUES)
-        encoded = cells.dictionary_encode()
-        codes = encoded.indices.to_numpy() + np.int32(self.next_code)
-        self.spellings.append(encoded.dictionary)
-        self.next_code += len(encoded.dictionary)
+
+    def add(self, spellings: Spellings) -> int:
+        """Returns the code of the first."""
+        first = self.next_code
+        self.spellings.append(spellings)
+        self.next_code += len(spellings.texts)
+        return first
+
+    def stacked(self, batches: list[list[_Part]], width: int) -> Array:
+        """The codes of all lines, with a row for each column."""
+        ends = np.cumsum([0, *(parts[0].codes.shape[1] for parts in batches)])
+        codes = np.empty((width, ends[-1]), dtype=np.int32)
+        for parts, start, end in zip(batches, ends, ends[1:], strict=False):
+            for part in parts:
+                codes[part.columns, start:end] = part.codes + self.add(part.spellings)
         return codes
 
 
@@ -210,12 +260,16 @@ def _joined(usual: Array, odd_rows: dict[int, list[str]], coder: _Coder) -> Cell
         is_usual = np.ones(len(widths), dtype=bool)
         is_usual[list(odd_rows)] = False
         codes[: len(usual), is_usual] = usual
+        odd_cells = pa.array([cell for row in odd_rows.values() for cell in row], pa.string())
+        code = coder.add(Spellings.of(odd_cells))
         for line, row in odd_rows.items():
-            codes[: len(row), line] = coder.codes(pa.array(row, pa.string()))
-    text = Text(codes.T, Spellings(coder.spellings))
+            codes[: len(row), line] = code + np.arange(len(row))
+            code += len(row)
+    text = Text(codes.T, Spellings.joined(coder.spellings))
     is_filled = text.filled.any(axis=1)
     if not is_filled.any():
         raise InputError("it is empty")
-    if not is_filled.all():
-        text = text.recoded(codes[:, is_filled].T)
+    if is_filled.all():
+        return Cells(text, np.arange(1, len(text) + 1), widths)
+    text = text.recoded(codes[:, is_filled].T)
     return Cells(text, np.flatnonzero(is_filled) + 1, widths[is_filled])

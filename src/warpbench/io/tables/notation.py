@@ -31,6 +31,7 @@ _ZONE = r"[ap]m|z|utc|[-+]\d\d:?\d\d"
 _DATE = re.compile(rf"(?i)({_DAY}|\d{{4}}-\d\d)([t ]{_TIME_OF_DAY} ?({_ZONE})?)?|{_TIME_OF_DAY}")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d*)?")
+_OTHER_MARK = {".": ",", ",": "."}
 _PLAIN_NUMBER = r"^-?\d+([.,]\d+)?([eE][-+]?\d+)?$"
 
 
@@ -43,9 +44,6 @@ class Kind(IntEnum):
     DATE = 3
     ODD_NUMBER = 4
     PLAIN_NUMBER = 5
-
-
-NUMBERS = (Kind.ODD_NUMBER, Kind.PLAIN_NUMBER)
 
 
 def as_mask(booleans: pa.Array) -> Array:
@@ -122,17 +120,26 @@ def decimal_mark(numbers: Iterable[str]) -> str:
     return "," if "," in examples else "."
 
 
-def to_numbers(texts: pa.Array, their_kinds: Array, decimal: str) -> tuple[Array, Array]:
-    """The texts as floats, with NaN for the rest; and which of those were text rather than missing."""
-    other = "," if decimal == "." else "."
-    has_other_mark = as_mask(pc.match_substring(texts, other))
+def plain_numbers(texts: pa.Array, their_kinds: Array, decimal: str = ".") -> Array:
+    """The plain numbers that have no other mark than `decimal`, with NaN for all other texts."""
+    has_other_mark = as_mask(pc.match_substring(texts, _OTHER_MARK[decimal]))
     is_plain = (their_kinds == Kind.PLAIN_NUMBER) & ~has_other_mark
-    plain = texts.filter(is_plain)
-    if decimal == ",":
-        plain = pc.replace_substring(plain, ",", ".")
+    plain = pc.replace_substring(texts.filter(is_plain), ",", ".")
     numbers = np.full(len(texts), np.nan)
     numbers[is_plain] = plain.cast(pa.float64()).to_numpy()
-    odd = np.flatnonzero(np.isin(their_kinds, NUMBERS) & ~is_plain)
+    return numbers
+
+
+def to_numbers(
+    texts: pa.Array, their_kinds: Array, with_points: Array, decimal: str
+) -> tuple[Array, Array]:
+    """The texts as floats, with NaN for the rest; and which of those were text rather than missing.
+
+    `with_points` are their `plain_numbers` under a decimal point.
+    """
+    numbers = with_points.copy() if decimal == "." else plain_numbers(texts, their_kinds, decimal)
+    odd = np.flatnonzero((their_kinds >= Kind.ODD_NUMBER) & np.isnan(numbers))
+    other = _OTHER_MARK[decimal]
     numbers[odd] = [_number(text, decimal, other) for text in texts.take(odd).to_pylist()]
     return numbers, np.isnan(numbers) & (their_kinds > Kind.MISSING)
 

@@ -13,7 +13,7 @@ from warpbench.io.names import CHANNEL_NAME, GROUP_NAME, ID_NAME, TIME_NAME
 from warpbench.io.options import Options
 from warpbench.io.tables import guessing, time_columns
 from warpbench.io.tables.labels import group_column
-from warpbench.io.tables.table import Table, first_rows
+from warpbench.io.tables.table import Table, first_rows, numbered
 from warpbench.numerics.arrays import Array
 
 _NAME_THEM = "name the columns with --curve, --time and --value, or as --columns CURVE,TIME,VALUE"
@@ -93,7 +93,7 @@ def curve_codes(table: Table, keys: list[int]) -> Array:
     for column in keys[1:]:
         factor = table.factor(column)
         combined = codes.astype(np.int64) * len(factor.words) + factor.codes
-        codes = pd.factorize(combined)[0].astype(np.int32)
+        codes = numbered(combined)
     return codes
 
 

@@ -31,6 +31,13 @@ class Factor(NamedTuple):
     words: list[str]
 
 
+def numbered(cells: Array) -> Array:
+    """A code for each cell, counted from 0 in order of appearance. Only one cell of a run is looked up."""
+    starts = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
+    codes = pd.factorize(cells[starts], use_na_sentinel=False)[0].astype(np.int32)
+    return np.repeat(codes, np.diff(starts, append=len(cells)))
+
+
 def first_rows(codes: Array) -> Array:
     """Where each code first stands, if they count from 0 in order of appearance."""
     highest = np.maximum.accumulate(codes)
@@ -67,6 +74,7 @@ class Table:
     in_memory: bool = False
     is_one_of_several: bool = False
     _factors: dict[int, Factor] = field(default_factory=dict, init=False)
+    _distinct: dict[int, int] = field(default_factory=dict, init=False)
 
     @classmethod
     def of_numbers(cls, numbers: Array) -> Self:
@@ -193,7 +201,7 @@ class Table:
         if column not in self._factors:
             spelt = self.text.codes[:, column]
             cells = spelt if spelt.any() else self.numbers[:, column]
-            codes = pd.factorize(cells, use_na_sentinel=False)[0]
+            codes = numbered(cells)
             places: dict[str, int] = {}
             words: list[str] = []
             merged = []
@@ -216,7 +224,9 @@ class Table:
         """How many different cells a column has."""
         if self.is_text[:, column].any():
             return len(self.factor(column).words)
-        return len(pd.unique(self.numbers[:, column]))
+        if column not in self._distinct:
+            self._distinct[column] = len(pd.unique(self.numbers[:, column]))
+        return self._distinct[column]
 
     def holds_dates(self, column: int) -> bool:
         """Whether a column mostly holds dates."""
@@ -271,7 +281,7 @@ class Table:
             is_dated = self.text.spellings.kinds[self.text.codes[:, column]] == Kind.DATE
             if not is_dated.all():
                 raise self._fault(int(is_dated.argmin()), column, "is not a date")
-            codes = pd.factorize(self.text.codes[:, column])[0]
+            codes = numbered(self.text.codes[:, column])
             return to_dates(self.text[first_rows(codes), column], self.day_first)[codes]
         times = self.numbers[:, column]
         if not np.isfinite(times).all():

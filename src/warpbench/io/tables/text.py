@@ -1,9 +1,10 @@
 """A rectangle of text cells, held compactly: each spelling once, and a code for each cell."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -16,17 +17,37 @@ from warpbench.numerics.arrays import Array
 _EXAMPLES = 5000
 
 
-class Spellings:
-    """Trimmed texts in an Arrow array, with the `notation.Kind` of each. The first is empty."""
+class Spellings(NamedTuple):
+    """Trimmed texts in an Arrow array.
 
-    def __init__(self, texts: Sequence[pa.Array] = ()) -> None:
-        trimmed = [pc.utf8_trim_whitespace(some) for some in (pa.array([""]), *texts)]
-        self.texts = pa.concat_arrays(trimmed)
+    Attributes:
+        kinds: The `notation.Kind` of each.
+        numbers: The value of each plain number that has no comma, and otherwise NaN.
+    """
 
-    @cached_property
-    def kinds(self) -> Array:
-        """The kind of each text."""
-        return notation.kinds(self.texts)
+    texts: pa.Array
+    kinds: Array
+    numbers: Array
+
+    @classmethod
+    def of(cls, texts: pa.Array) -> "Spellings":
+        """Any texts. It is quickest if Arrow can read them all as numbers."""
+        with suppress(pa.ArrowInvalid):
+            # Arrow would word an error for every text that is no number, so a few go first.
+            texts[:_EXAMPLES].cast(pa.float64())
+            numbers = texts.cast(pa.float64()).to_numpy()
+            if np.isfinite(numbers).all():
+                kinds = np.full(len(texts), notation.Kind.PLAIN_NUMBER, dtype=np.int8)
+                return cls(texts, kinds, numbers)
+        trimmed = pc.utf8_trim_whitespace(texts)
+        kinds = notation.kinds(trimmed)
+        return cls(trimmed, kinds, notation.plain_numbers(trimmed, kinds))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Spellings"] = ()) -> "Spellings":
+        """One after another, following the empty text, whose code is 0."""
+        texts, kinds, numbers = zip(cls.of(pa.array([""])), *parts, strict=True)
+        return cls(pa.concat_arrays(texts), np.concatenate(kinds), np.concatenate(numbers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +60,14 @@ class Text:
     @classmethod
     def blank(cls, shape: tuple[int, ...]) -> Self:
         """Cells that are all empty."""
-        return cls(np.broadcast_to(0, shape), Spellings())
+        return cls(np.broadcast_to(0, shape), Spellings.joined())
 
     @classmethod
     def of_rows(cls, rows: Sequence[Sequence[str]]) -> Self:
         """From rows of one length."""
         cells = pa.array([cell for row in rows for cell in row], pa.string()).dictionary_encode()
         codes = 1 + cells.indices.to_numpy().reshape(len(rows), -1)
-        return cls(codes, Spellings([cells.dictionary]))
+        return cls(codes, Spellings.joined([Spellings.of(cells.dictionary)]))
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -78,7 +99,9 @@ class Text:
 
     def decimal_mark(self) -> str:
         """The decimal mark that these cells use."""
-        is_number = np.isin(self.spellings.kinds, notation.NUMBERS)
+        is_number = self.spellings.kinds >= notation.Kind.ODD_NUMBER
+        if not np.isnan(self.spellings.numbers[is_number]).any():
+            return "."
         examples: list[str] = []
         for mark in ",.":
             has_mark = notation.as_mask(pc.match_substring(self.spellings.texts, mark)) & is_number
@@ -91,5 +114,5 @@ class Text:
 
     def numbers(self, decimal: str) -> tuple[Array, Array]:
         """The cells as floats, with NaN for the rest; and which of those are text, not missing."""
-        numbers, is_text = notation.to_numbers(self.spellings.texts, self.spellings.kinds, decimal)
+        numbers, is_text = notation.to_numbers(*self.spellings, decimal)
         return self.each(numbers), self.each(is_text)
