@@ -54,7 +54,10 @@ REFUSED = [
     (saved(np.savetxt, RANDOM.normal(size=(20, 20))), {}),
     (saved(np.savetxt, np.c_[np.ones(5), Y / 10 + 5]), {}),
     (WIDE.assign(group=np.repeat(["u", "v"], 6)).to_csv(), {}),
-    (LONG.assign(extra=1).to_csv(index=False), {"columns": ["curve,t,value"]}),
+    (
+        LONG.assign(extra=LONG["value"] ** 2).to_csv(index=False),
+        {"columns": ["curve,t,value"], "value": ["value"]},
+    ),
     (saved(np.savez, A=Y, B=Y), {"arrays": ["A", "A,B"]}),
     (saved(np.savez, X=np.stack([Y.T, Y.T])), {}),
     (saved(np.savez, Y=Y, one=T, other=2 * T), {}),

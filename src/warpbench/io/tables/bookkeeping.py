@@ -10,7 +10,7 @@ import numpy as np
 
 from warpbench.core.errors import InputError, Question, listing
 from warpbench.io import names
-from warpbench.io.arrays import finite, is_even, is_monotone
+from warpbench.io.arrays import finite, following, is_even, is_monotone
 from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.tables.table import Table
@@ -117,5 +117,8 @@ def _as_temperature(table: Table, column: int, when: int | None, values: Array) 
     is_held = np.ptp(values) <= min(_HELD_DEGREES, values.min() / 10)
     if not (is_plate or is_held):
         return "curve"
-    signs = [is_plate, "°" in table.name(column), not is_on_the_curves_scale(table, column, when)]
-    return "bookkeeping" if sum(signs) > 1 else "unclear"
+    is_instruments = is_plate and "°" in table.name(column)
+    if is_on_the_curves_scale(table, column, when):
+        return "bookkeeping" if is_instruments else "unclear"
+    has_shape = following(values, 0) > 0.5
+    return "unclear" if has_shape and not (is_plate or "°" in table.name(column)) else "bookkeeping"

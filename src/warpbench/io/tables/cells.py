@@ -116,6 +116,8 @@ def _sniff(sample: list[str]) -> str:
     merits = {}
     for delimiter in _SEPARATORS:
         lines = [line[:100_000] for line in sample]
+        if delimiter == " ":
+            lines = [line for line in lines if not _has_label_between_tabs(line)]
         rows = [row for row in _fields(lines, delimiter) if _is_well_cut(row, delimiter)]
         cells = [cell.strip() for row in rows for cell in row[:20] if cell.strip()]
         regular = max(Counter(map(len, rows)).values(), default=0)
@@ -127,6 +129,13 @@ def _sniff(sample: list[str]) -> str:
         if is_a_table or merit > len(sample) / 4 or regular > len(sample) / 2:
             merits[delimiter] = merit
     return max(merits, key=merits.__getitem__, default=",")
+
+
+def _has_label_between_tabs(line: str) -> bool:
+    """Whether tabs part a line that has a label of several words, such as "dose 1"."""
+    cells = [cell.split() for cell in line.split("\t")[:20]]
+    labels = [words for words in cells if len(words) > 1 and not all(map(is_value, words))]
+    return len(cells) > 1 and bool(labels)
 
 
 def _is_well_cut(row: list[str], delimiter: str) -> bool:
