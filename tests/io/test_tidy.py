@@ -42,6 +42,13 @@ def test_labels_are_kept_in_any_order_of_rows_and_columns(read, roles, seed):
     assert_whole(read(frame.to_parquet(index=False), **roles))
 
 
+def test_labels_that_look_the_same_are_the_same(read):
+    frame = LONG.replace("dose 2", "Zoë 👩\u200d🎨")
+    frame.loc[0, "condition"] = "dose\u00a01"
+    curves = read(frame.to_csv(index=False), **ROLES)
+    assert set(curves.meta["condition"]) == {"dose 1", "Zoë 👩\u200d🎨"}
+
+
 def test_a_multiindex_names_curves():
     series = LONG.set_index(["subject", "trial", "ms"])["uV"]
     for stacked in (series, series.unstack(["subject", "trial"]), series.unstack("ms")):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 
 def composed(name: str) -> str:
-    """The spelling by which names are compared."""
-    return unicodedata.normalize("NFC", name)
+    """One spelling for names that look the same: accents composed, and no-break spaces plain."""
+    return unicodedata.normalize("NFC", name).replace("\u00a0", " ").replace("\u202f", " ")
 
 
 def position(name: str, names: Sequence[str]) -> int | None:

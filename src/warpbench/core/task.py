@@ -250,15 +250,20 @@ def even_grid(u: Array) -> Array:
 
 
 def _grid_for(curves: Curves, u: Array) -> Array:
-    """`even_grid`, with no more than two points in each of the curves' own shorter steps.
+    """`even_grid`, no finer than the curves were sampled where that was densest.
 
     Curves that each have their own times have far more times in all than any of them can resolve.
     """
     grid = even_grid(u)
     if curves.own_points is None:
         return grid
-    steps = np.concatenate([np.diff(t) for t, _ in curves.own_points])
-    enough = round(2 * np.ptp(curves.t) / np.quantile(steps, 0.25) + 1e-6) + 1
+    own_times = [t for t, _ in curves.own_points]
+    step = np.median(np.concatenate([np.diff(t) for t in own_times]))
+    # Over these spans the curves have one sample each, on average.
+    pooled = np.sort(np.concatenate(own_times))
+    spans = pooled[len(curves) :] - pooled[: -len(curves)]
+    step = min(np.quantile(spans, 0.1), step)
+    enough = round(np.ptp(curves.t) / step + 1e-6) + 1
     return grid if len(grid) <= enough else unit_grid(enough)
 
 

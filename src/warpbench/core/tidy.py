@@ -13,7 +13,7 @@ def meta_frame(
     names: Sequence[str], labels: Mapping[str, Array] | None, groups: Sequence[str] | None
 ) -> pd.DataFrame:
     """The labels under the curves' names. Without labels, the names are the column `curve`."""
-    columns: dict[str, Any] = dict(labels or {"curve": list(names)})
+    columns: dict[str, Any] = dict(labels or {"curve": np.array(names)})
     if groups and not any(_spells(column, groups) for column in columns.values()):
         columns.setdefault("group", list(groups))
     frame = pd.DataFrame(columns, index=list(names), copy=True)

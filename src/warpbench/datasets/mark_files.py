@@ -89,7 +89,7 @@ def _check_are_numbers(sheet: Sheet, columns: list[int]) -> None:
 
 def _in_order_of_time(times: Array) -> Array:
     """Named events may stand in any order, if all curves have them in the same one."""
-    is_before = (times[:, :, None] < times[:, None, :]).any(axis=0)
+    is_before = np.any(times[:, :, None] < times[:, None, :], axis=0)
     earlier = {
         event: np.flatnonzero(is_before[:, event]).tolist() for event in range(len(is_before))
     }

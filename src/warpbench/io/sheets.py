@@ -179,7 +179,7 @@ def _extent(cells: Cells, key: int, is_known: Array) -> tuple[list[int], Array]:
     kinds = cells.text.kinds
     is_row = ((kinds != Kind.EMPTY).sum(axis=1) > 1) & ~starts_as_comment(cells)
     first = int(is_known.argmax())
-    has_values = (kinds[is_known] >= Kind.DATE).any(axis=0)
+    has_values = np.any(kinds[is_known] >= Kind.DATE, axis=0)
     has_values[key] = False
     above = [row for row in range(first) if is_row[row] and not _is_units(cells, row, key)]
     titled = [

@@ -38,7 +38,7 @@ class Block:
         if size >= MIN_POINTS and not (self.has_labels and len(self.firsts) == size):
             return True
         # The curves would be its rows, and a header must then number their samples.
-        row = text[np.ix_([*self.header[-1:], self.body[0]], self.columns[:40])]
+        row = text[np.ix_(np.array([*self.header[-1:], self.body[0]]), self.columns[:40])]
         is_numbered = np.mean([bool(re.search(r"\d|^$", cell)) for cell in row[0]]) >= 0.5
         return bool(is_numbered) and sum(map(is_value, row[-1])) >= MIN_POINTS
 

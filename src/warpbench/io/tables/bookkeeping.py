@@ -53,7 +53,7 @@ def bookkeeping(table: Table, when: int | None, options: Options, notes: list[st
 
 
 def _empty(table: Table, columns: list[int]) -> list[int]:
-    has_values = table.given.any(axis=0)
+    has_values = np.any(table.given, axis=0)
     empty = [c for c in columns if not has_values[c]]
     last = table.width - 1
     # A last name too many may as well mean that all are out of line.

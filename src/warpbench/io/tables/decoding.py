@@ -25,7 +25,9 @@ def decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
         except UnicodeError:
             raise InputError(f"it is not {encoding} text; give its --encoding") from None
     else:
-        found = from_bytes(raw, cp_isolation=_ENCODINGS, threshold=_ANY_MESS).best()
+        matches = from_bytes(raw, cp_isolation=_ENCODINGS, threshold=_ANY_MESS)
+        # Nothing is valid UTF-8 by chance, though its symbols may count as mess.
+        found = min(matches, key=lambda match: match.encoding != "utf_8", default=None)
         if found is None:
             raise InputError(f"{_NO_TEXT}; if it is text, give its --encoding")
         text = str(found)

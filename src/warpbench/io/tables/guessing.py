@@ -75,7 +75,9 @@ def _has_long_roles(table: Table, options: Options) -> bool:
         return False
     is_read = table.given[:, np.arange(table.width) != column].any(axis=1)
     is_few = table.distinct(column) <= np.count_nonzero(is_read) / 2
-    return is_few and not _is_a_property(table, column) and table.distinct(column) >= MIN_POINTS
+    return (
+        bool(is_few) and not _is_a_property(table, column) and table.distinct(column) >= MIN_POINTS
+    )
 
 
 def _check_holds_no_keys(table: Table) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from warpbench.core.errors import Question, listing
 from warpbench.core.limits import MIN_POINTS
+from warpbench.core.names import composed
 from warpbench.io.names import GROUP_NAME, ID_NAME
 from warpbench.io.tables.notation import is_missing
 from warpbench.io.tables.table import Table
@@ -54,7 +55,7 @@ def named_labels(table: Table, rows: Mapping[int, Array]) -> dict[str, Array]:
 
 def typed_labels(words: Sequence[str], numbers: Array) -> Array:
     """Labels as numbers, if they all are, and nothing is lost with their spelling: 007 stays text."""
-    words = ["" if word in _NO_LABEL else word for word in words]
+    words = ["" if word in _NO_LABEL else composed(word) for word in words]
     known = np.isfinite(numbers)
     given = [word for word, is_known in zip(words, known, strict=True) if is_known]
     has_words = any(not is_missing(word) for word, x in zip(words, known, strict=True) if not x)

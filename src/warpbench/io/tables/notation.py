@@ -115,7 +115,8 @@ def decimal_mark(numbers: Iterable[str]) -> str:
         examples.setdefault(f"{mark}?" if _GROUPED[mark].fullmatch(plain) else mark, cell)
     if "," in examples and "." in examples:
         raise InputError(f"it mixes decimal marks, as in {examples[',']!r} and {examples['.']!r}")
-    if not examples.keys() & {",", "."} and (cell := examples.get(",?")):
+    if not examples.keys() & {",", "."} and ",?" in examples:
+        cell = examples[",?"]
         raise Question(f"the comma in {cell!r} may mark decimals or thousands; give --decimal")
     return "," if "," in examples else "."
 

@@ -126,13 +126,14 @@ class Table:
 
     def _rearranged(self, move: Callable[[Array], Array], **changes: Any) -> Self:
         """The table whose cells were all moved alike."""
+        changes = {"widths": None, "frame": None} | changes
         return replace(
             self,
             text=self.text.recoded(move(self.text.codes)),
             numbers=move(self.numbers),
             is_text=move(self.is_text),
             lines=move(self.lines),
-            **({"widths": None, "frame": None} | changes),
+            **changes,
         )
 
     def part(self, rows: slice = slice(None), columns: slice | list[int] = slice(None)) -> Self:
@@ -231,12 +232,12 @@ class Table:
     def holds_dates(self, column: int) -> bool:
         """Whether a column mostly holds dates."""
         kinds = self.text.spellings.kinds[self.text.codes[:50, column]]
-        return np.count_nonzero(kinds == Kind.DATE) > len(kinds) / 2
+        return bool(np.count_nonzero(kinds == Kind.DATE) > len(kinds) / 2)
 
     def holds_labels(self, column: int) -> bool:
         """Whether a column mostly holds words."""
         is_mostly_text = np.count_nonzero(self.is_text[:, column]) > len(self) / 2
-        return is_mostly_text and not self.holds_dates(column)
+        return bool(is_mostly_text) and not self.holds_dates(column)
 
     def holds_only_words(self, column: int) -> bool:
         """Whether a column has words and no number, not even one with a unit or a slip in it."""

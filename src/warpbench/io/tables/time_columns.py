@@ -230,7 +230,7 @@ def _undulates(x: Array) -> bool:
 
 def is_on_the_curves_scale(table: Table, column: int, when: int | None = None) -> bool:
     """Whether a column's values are about as high and as varied as those of some other, times aside."""
-    is_other = np.isfinite(table.numbers).any(axis=0)
+    is_other = np.any(np.isfinite(table.numbers), axis=0)
     is_other[[column, column if when is None else when]] = False
     own, others = finite(table.numbers[:, column]), table.numbers[:, is_other]
     lows, highs = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
