@@ -113,6 +113,14 @@ def test_the_row_numbers_of_a_long_table_are_no_channel(read):
     np.testing.assert_array_equal(curves.values, PEAKS)
 
 
+def test_a_long_table_may_have_its_times_late_and_under_any_name(read):
+    plants = np.repeat(list("abcdef"), 24)
+    labels = {"Plant": plants, "Type": np.where(plants < "d", "north", "south"), "Site": "field"}
+    frame = pd.DataFrame({**labels, "conc": np.tile(50 * T, 6), "uptake": PEAKS.ravel()})
+    with pytest.warns(wb.WarpbenchWarning, match="skipped column 1"):
+        np.testing.assert_array_equal(read(frame.to_csv()).values, PEAKS)
+
+
 def test_sub_frames_are_no_curves(read):
     columns = {"Frame": T // 4 + 1, "Sub Frame": T % 4, "A": PEAKS[0], "B": PEAKS[1]}
     with pytest.warns(wb.WarpbenchWarning, match="skipped 'Frame'.*'Sub Frame'"):

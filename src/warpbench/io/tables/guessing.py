@@ -213,7 +213,8 @@ def restarting(table: Table) -> tuple[int, int] | None:
 
     That is how a long table looks, whatever its columns are called.
     """
-    axis, leading = times.likely_time_column(table), range(min(table.width, _LEADING))
+    axis = times.likely_time_column(table)
+    leading = range(table.width if table.width <= times.WIDEST_LONG else _LEADING)
     is_too_wide = table.width > times.WIDEST_LONG and (axis is None or times.header_times(table))
     if table.width < 3 or is_too_wide:
         return None

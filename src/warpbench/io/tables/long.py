@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from warpbench.core.errors import InputError, listing
-from warpbench.io.names import GROUP_NAME
+from warpbench.io.names import GROUP_NAME, is_id
 from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.raw import Raw, side_by_side
@@ -145,5 +145,5 @@ def _groups(
     named.sort(key=lambda c: "group" not in table.name(c).lower())
     words = [c for c in steady if table.holds_labels(c) and not table.holds_remarks(c)]
     repeated = [c for c in words if 1 < table.distinct(c) < n_curves]
-    repeated.sort(key=lambda c: c in keys)
+    repeated.sort(key=lambda c: (c in keys, is_id(table.name(c))))
     return next(iter(named + repeated), None)
