@@ -85,7 +85,7 @@ def align(t, values, name):
         if name == "large":
             with open("large.jobs", "a") as jobs:
                 print(job, file=jobs)
-            ballast = b"x" * 1_500_000_000
+            ballast = b"x" * 2_200_000_000
         if name == "hopeless" and len(values) == 6:
             ballast = b"x" * 8_000_000_000
         time.sleep(5 if name == "late" else 1 if name == "cancelled" else 3)
