@@ -12,6 +12,8 @@ from warpbench.core.names import composed
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.resampling import own_order
 
+_NO_LABEL = ("", "nan", "<NA>", "NaT")
+
 
 def labels(given: Any, curves: Curves, kind: str) -> Array:
     """A text for each curve, from a column of `meta`, or from labels in order or by name."""
@@ -37,9 +39,8 @@ def labels(given: Any, curves: Curves, kind: str) -> Array:
             f"not something of shape {shape}"
         )
     pairs = zip(curves.names, found, strict=True)
-    if absent := [
-        name for name, x in pairs if x is None or str(x).strip() in ("", "nan", "<NA>", "NaT")
-    ]:
+    absent = [name for name, x in pairs if x is None or str(x).strip() in _NO_LABEL]
+    if absent:
         raise InputError(f"there is no {kind} for {listing(absent)}")
     return np.array([composed(str(label)).strip() for label in found])
 

@@ -100,7 +100,8 @@ def parquet_table(content: bytes, options: Options) -> Table:
         limits.check("values", about.num_rows * about.num_columns, limits.VALUES)
         unpacked = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
         limits.check("bytes once unpacked", unpacked, limits.FILE_BYTES)
-        if nested := [repr(f.name) for f in file.schema_arrow if pa.types.is_nested(f.type)]:
+        nested = [repr(f.name) for f in file.schema_arrow if pa.types.is_nested(f.type)]
+        if nested:
             raise InputError(f"{listing(nested)} holds lists; save one value in each cell")
         frame = file.read().to_pandas()
     is_rows = holds_times(frame.columns) and _has_times_across(frame)

@@ -93,7 +93,8 @@ def read_sheet(path: Path, curves: Curves, options: Options) -> Sheet:
         raise InputError("it holds no table")
     sheets = [_cells_of(found)] if isinstance(found, Table) else list(found.values())
     known = set(map(composed, curves.names))
-    places = [place for cells in sheets if (place := _place(cells, curves, known))]
+    tried = [_place(cells, curves, known) for cells in sheets]
+    places = [place for place in tried if place]
     if not places:
         raise InputError(
             "it names none of the aligned curves, so no event is marked and no label given; "

@@ -13,7 +13,9 @@ from warpbench.core.errors import InputError, listing, parsing
 from warpbench.io.notes import LeftOut
 from warpbench.numerics.arrays import Array
 
-_MAT_HEADER, _MAT_TAG, _MAT_COMPRESSED = 128, 8, 15
+_MAT_HEADER = 128
+_MAT_TAG = 8
+_MAT_COMPRESSED = 15
 # Deflate expands a thousandfold at most, so a piece of this size unpacks to under 70 MB.
 _PIECE = 1 << 16
 _PICKLED = "pickled objects, which are never loaded"
@@ -70,7 +72,8 @@ def matlab_variables(content: bytes, notes: list[str]) -> Arrays:
         for name, value in variables.items():
             if not name.startswith("__"):
                 found |= _flattened(name, value)
-    if unread := [repr(name) for name, array in found.items() if array is None]:
+    unread = [repr(name) for name, array in found.items() if array is None]
+    if unread:
         notes.append(LeftOut(f"skipped {listing(unread)}, as no array that can be read"))
     return {name: array for name, array in found.items() if array is not None}
 
@@ -125,7 +128,9 @@ def _plain(value: Any) -> Array | None:
 
 def _check_unpacked_size(content: bytes) -> None:
     """Each variable may be compressed, and the file does not say to what it unpacks."""
-    is_little, start, total = content[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM", _MAT_HEADER, 0
+    is_little = content[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM"
+    start = _MAT_HEADER
+    total = 0
     while start + _MAT_TAG <= len(content):
         kind, size = np.frombuffer(content, "<u4" if is_little else ">u4", 2, start).tolist()
         body, start = memoryview(content)[start + _MAT_TAG :][:size], start + _MAT_TAG + size

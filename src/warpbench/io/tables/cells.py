@@ -199,7 +199,8 @@ def _parsed(content: bytes, delimiter: str) -> Cells:
 
 def _measured_columns(sample: list[str], delimiter: str, width: int) -> Array:
     """The columns whose cells seldom repeat, so that it would not pay to look for repeats."""
-    rows = [row for line in sample if len(row := line.split(delimiter)) == width]
+    split = [line.split(delimiter) for line in sample]
+    rows = [row for row in split if len(row) == width]
     distinct = np.array(
         [len({cell for cell in cells if "." in cell}) for cells in zip(*rows, strict=True)]
     )

@@ -118,7 +118,8 @@ def sides(
     if groups is not None:
         kinds = listing(sorted(set(table.words(groups))), most=4)
         notes.append(f"groups ({kinds}) from {table.title(groups)}")
-    if others := [table.title(c) for c in sorted(found) if c not in (names, groups)]:
+    others = [table.title(c) for c in sorted(found) if c not in (names, groups)]
+    if others:
         notes.append(f"labels from {listing(others)}")
     return sorted(found), names, groups
 

@@ -40,7 +40,8 @@ def from_long(table: Table, options: Options, notes: list[str]) -> Raw:
         rows = steady_rows(table, column, curves)
         if rows is not None:
             steady[column] = rows
-    if labelling := [table.title(c) for c in others if c in steady]:
+    labelling = [table.title(c) for c in others if c in steady]
+    if labelling:
         notes.append(f"labels from {listing(labelling)}")
     varying = [table.title(c) for c in others if c not in steady]
     if varying and not (options.columns or options.value):

@@ -111,7 +111,8 @@ def steady_rows(table: Table, column: int, curves: Array) -> Array | None:
 
 def _numbers_rows(table: Table, column: int) -> bool:
     """Whether a column holds row numbers, which a filter or a sort may have left in any order."""
-    numbers, name = table.numbers[:, column], table.name(column)
+    numbers = table.numbers[:, column]
+    name = table.name(column)
     is_named = bool(table.header and names.ROW_NUMBER_NAME.match(name))
     if TIME_NAME.match(name) or not (is_named or column == 0):
         return False

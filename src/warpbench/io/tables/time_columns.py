@@ -234,7 +234,8 @@ def is_on_the_curves_scale(table: Table, column: int, when: int | None = None) -
     is_other[[column, column if when is None else when]] = False
     own, others = finite(table.numbers[:, column]), table.numbers[:, is_other]
     lows, highs = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
-    extents, extent = highs - lows, np.ptp(own)
+    extents = highs - lows
+    extent = np.ptp(own)
     is_as_varied = (extents < _SAME_SCALE * extent) & (extent < _SAME_SCALE * extents)
     distances = np.maximum(lows - own.max(), own.min() - highs)
     is_as_high = distances <= np.maximum(extents, extent)
