@@ -9,7 +9,9 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import unknown
 from warpbench.datasets import dryer, nylon
 from warpbench.datasets.bundle import ECG_RATE, WALKING_RATE, ecg_recording, read_columns
-from warpbench.datasets.segmentation import cycle_length, main_peaks, segment
+from warpbench.datasets.peaks import find_main_peaks
+from warpbench.datasets.periods import cycle_length
+from warpbench.datasets.segmentation import segment
 from warpbench.numerics.arrays import midpoints
 
 # Samples in a window: two steps of this walker.
@@ -64,7 +66,8 @@ def _strides() -> Curves:
     """Acceleration over two steps. Each window opens halfway between two heel strikes."""
     columns = read_columns("walking")
     upward = -columns["y"]
-    openings = midpoints(main_peaks(upward, cycle_length(upward), "up"))[::2].astype(int)
+    strikes = find_main_peaks(upward, cycle_length(upward), "up").main
+    openings = midpoints(strikes)[::2].astype(int)
     windows = openings[openings + _STRIDE <= len(upward), None] + np.arange(_STRIDE)
     strides = np.stack([columns["x"], upward, columns["z"]], -1)[windows]
     names = tuple(f"stride_{k + 1}" for k in range(len(strides)))

@@ -6,23 +6,22 @@ from typing import Any, Literal
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError, unknown, warn
+from warpbench.core.errors import InputError, listing, unknown, warn
 from warpbench.core.limits import MIN_POINTS
 from warpbench.core.names import position
+from warpbench.datasets.peaks import Peaks, find_main_peaks
+from warpbench.datasets.periods import cycle_length
 from warpbench.numerics.arrays import Array
 
 # The share of a cycle that is kept before its main peak: enough for a heartbeat's P wave.
 _BEFORE = 0.4
 # Channels whose periods differ by less than this share have found the same cycle.
 _SAME_PERIOD = 0.15
-# A later lag is the cycle if the signal differs from itself there by under this share as much.
-_CLEARLY_CLOSER = 0.25
-# That is, beyond this share of its variance, which a period's rounding to samples may leave.
-_REPEATING = 0.1
-# A cycle may have this many similar parts.
-_MOST_PARTS = 4
 # Real cycles share at least this much of their variance. The tallest peaks of noise share less.
 _LEAST_LIKENESS = 0.25
+# A stretch without a main peak is reported from this many of the cycles around it. The pause after a
+# premature beat is shorter. Their length is the median of so many.
+_GAP, _NEARBY = 1.75, 9
 
 
 def segment(
@@ -48,7 +47,8 @@ def segment(
             are much alike, and whose period other channels share.
 
     Returns:
-        One curve per complete cycle, named by the time of its peak, with t = 0 at the peak.
+        One curve per complete cycle, named by the time of its peak, with t = 0 at the peak. The
+        search follows changes of rate and height. A warning names any stretch that was passed over.
     """
     samples, real, channels = _samples(recording)
     for name, value in {"rate": rate, "period": period, "before": before, "after": after}.items():
@@ -60,24 +60,48 @@ def segment(
     if by is not None and lead not in range(len(channels)):
         raise unknown("channel", by, channels)
     leads = samples.T if lead is None else samples.T[[lead]]
-    length, peaks = _cycles(leads, period and period * rate, polarity)
+    length, found = _cycles(leads, period and period * rate, polarity)
+    peaks = found.main
     if period is None and len(peaks) > 1:
         length = float(np.median(np.diff(peaks)))
     left = round(_BEFORE * length if before is None else before * rate)
     right = round((1 - _BEFORE) * length if after is None else after * rate)
     if left + right + 1 < MIN_POINTS:
         raise InputError(f"the window holds {left + right + 1} samples; a curve needs {MIN_POINTS}")
-    peaks = peaks[(peaks >= left) & (peaks + right < len(samples))]
     offsets = np.arange(-left, right + 1)
-    peaks = peaks[real[peaks[:, None] + offsets].any(axis=2).sum(axis=1) >= MIN_POINTS]
+    around = (peaks[:, None] + offsets).clip(0, len(samples) - 1)
+    seen = peaks[real[around].any(axis=2).sum(axis=1) >= MIN_POINTS]
+    peaks = seen[(seen >= left) & (seen + right < len(samples))]
     if not len(peaks):
         raise InputError("no complete cycle was found; check the rate, or give the period")
+    _report_passed_over(_gaps(seen, len(samples), length) / rate, found.strays / rate)
     digits = max(0, int(np.ceil(np.log10(rate))))
     names = tuple(f"at_{peak / rate:.{digits}f}s" for peak in peaks)
     windows = peaks[:, None] + offsets
     observed = None if real[windows].all() else real[windows]
     cycles = Curves(offsets / rate, samples[windows], names, "t_s", None, None, observed, channels)
     return cycles if len(channels) > 1 else cycles.channel(0)
+
+
+def _gaps(peaks: Array, n_samples: int, length: float) -> Array:
+    """The start and the end of each stretch that is too long to have no main peak."""
+    from scipy.ndimage import median_filter
+
+    edges = np.r_[0, peaks, n_samples - 1]
+    intervals = np.diff(peaks) if len(peaks) > 1 else np.array([length])
+    usual = median_filter(intervals, _NEARBY, mode="mirror")
+    usual = np.pad(usual, (1, len(peaks) - len(usual)), mode="edge")
+    long = np.flatnonzero(np.diff(edges) > _GAP * usual)
+    return np.column_stack([edges[long], edges[long + 1]])
+
+
+def _report_passed_over(gaps: Array, strays: Array) -> None:
+    if len(gaps):
+        places = listing([f"{start:.2f} to {end:.2f} s" for start, end in gaps], most=20)
+        warn(f"no cycle was found in these stretches, which were passed over: {places}")
+    if len(strays):
+        places = listing([f"{time:.2f} s" for time in strays], most=20)
+        warn(f"these tall peaks are unlike the cycles' own, and were passed over: {places}")
 
 
 def _samples(recording: Any) -> tuple[Array, Array, tuple[str, ...]]:
@@ -111,25 +135,25 @@ def _samples(recording: Any) -> tuple[Array, Array, tuple[str, ...]]:
     return y, real, names
 
 
-def _cycles(leads: Array, length: float | None, polarity: str) -> tuple[float, Array]:
+def _cycles(leads: Array, length: float | None, polarity: str) -> tuple[float, Peaks]:
     """The length of a cycle, and the main peaks of the lead that shows them best."""
     found = []
     for y in (y for y in leads if np.ptp(y)):
         own = length or cycle_length(y)
         if MIN_POINTS <= own <= len(y):
-            peaks = main_peaks(y, own, polarity)
-            found.append((_likeness(y, peaks, round(own)), own, peaks))
+            peaks = find_main_peaks(y, own, polarity, is_given=length is not None)
+            found.append((_likeness(y, peaks.main, round(peaks.length)), peaks.length, peaks))
     if not found and length:
         raise InputError(f"a period of {length:g} samples does not suit {leads.shape[1]} samples")
     if not found:
         raise InputError("the recording shows no regular cycle; give the period")
 
-    def rank(lead: tuple[float, float, Array]) -> float:
+    def rank(lead: tuple[float, float, Peaks]) -> float:
         support = sum(alike for alike, own, _ in found if abs(own / lead[1] - 1) < _SAME_PERIOD)
         return support * lead[0]
 
     likeness, length, peaks = max(found, key=rank)
-    if len(peaks) > 3 and likeness < _LEAST_LIKENESS:
+    if len(peaks.main) > 3 and likeness < _LEAST_LIKENESS:
         warn(f"the cycles share only {likeness:.0%} of their variance, so they may be mere noise")
     return length, peaks
 
@@ -140,43 +164,3 @@ def _likeness(y: Array, peaks: Array, length: int) -> float:
     if len(cycles) < 2:
         return 0.0
     return float(cycles.mean(axis=0).var() / (cycles.var(axis=1).mean() or np.inf))
-
-
-def cycle_length(y: Array) -> float:
-    """The first strong peak in the autocorrelation of the signal's activity, in samples, or else 0.
-
-    Activity is the size of the slope, which baseline wander barely touches. Where that peak is only
-    half a cycle, as for a sine, the signal itself is anticorrelated there, and the next one is taken.
-    So is a later one at which the signal repeats far better, as when a cycle has several like peaks.
-    """
-    from scipy import ndimage, signal
-
-    for width in (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0):
-        slope = ndimage.gaussian_filter1d(y, width, order=1)
-        activity, likeness = (
-            signal.correlate(x - x.mean(), x - x.mean(), method="fft")[len(y) - 1 :][: len(y) // 2]
-            for x in (ndimage.gaussian_filter1d(np.abs(slope), 2 * width), slope)
-        )
-        lags, found = signal.find_peaks(activity / activity[0], prominence=0.1)
-        strength = found["prominences"]
-        usable = likeness[lags] > -0.1 * likeness[0]
-        if usable.any():
-            strong = lags[usable & (strength >= 0.5 * strength[usable].max())][:_MOST_PARTS]
-            misfits = np.array([np.mean((slope[lag:] - slope[:-lag]) ** 2) for lag in strong])
-            misfits = misfits / slope.var() + _REPEATING
-            return float(strong[misfits * _CLEARLY_CLOSER <= misfits.min()][0])
-    return 0.0
-
-
-def main_peaks(y: Array, length: float, polarity: str) -> Array:
-    """The index of the peak that stands out most from the baseline in each cycle of `length`."""
-    from scipy import ndimage, signal
-
-    smoothed = ndimage.gaussian_filter1d(y, max(length / 100, 0.5))
-    level = smoothed - ndimage.uniform_filter1d(y, max(3, round(length)))
-    low, high = np.quantile(level, [0.01, 0.99])
-    if polarity == "down" or (polarity == "auto" and -low > 1.2 * high):
-        level = -level
-    peaks, found = signal.find_peaks(level, height=0, distance=max(1, 0.6 * length))
-    heights = found["peak_heights"]
-    return peaks[heights > 0.4 * np.median(heights)] if len(peaks) else peaks
