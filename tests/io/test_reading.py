@@ -195,10 +195,18 @@ def test_uneven_times_in_a_header_are_kept(read):
     np.testing.assert_array_equal(curves.t, T[[0, 1, 2, 5, 11]])
 
 
-@pytest.mark.parametrize("stray", [{"frame": range(12)}, {"Total": VALUES.sum(axis=0)}])
+@pytest.mark.parametrize("stray", [{"frame": range(12)}, {"Total": VALUES[1:].sum(axis=0)}])
 def test_a_stray_column_is_warned_of(read, stray):
     with pytest.warns(wb.WarpbenchWarning, match=f"{next(iter(stray))}.*--columns"):
         read(FRAME.assign(**stray).to_csv())
+
+
+@pytest.mark.parametrize("summary", [np.mean, np.sum, np.median])
+def test_a_mean_of_the_curves_is_no_curve(read, summary):
+    text = FRAME.assign(Mean=summary(VALUES, axis=0).round(3)).to_csv()
+    with pytest.warns(wb.WarpbenchWarning, match="left out 'Mean'"):
+        np.testing.assert_allclose(read(text).values, VALUES)
+    assert "Mean" in read(text, skip="none").names
 
 
 def seasons():

@@ -27,8 +27,8 @@ from warpbench.io.frames import from_frame
 from warpbench.io.notes import LeftOut, warn_of_what_is_left_out
 from warpbench.io.options import Layout, Options, OwnTime, Turn
 from warpbench.io.raw import Raw, one_curve_each, one_set
-from warpbench.io.tables.guessing import warn_of_strays
 from warpbench.io.tables.layouts import extract
+from warpbench.io.tables.strays import warn_of_strays, without_summaries
 from warpbench.io.tables.table import Table
 from warpbench.io.values import unwrapped, without_codes, without_short_curves
 
@@ -251,6 +251,7 @@ def _read_file(file: Path, options: Options, notes: list[str], is_one_of_several
         if isinstance(found, Table):
             found = extract(replace(found, is_one_of_several=is_one_of_several), options, notes)
             if not (options.columns or options.value or options.skip or found.channels):
+                found = without_summaries(found, notes)
                 warn_of_strays(found)
             return found
         if options.curve or options.value or options.skip:

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from warpbench.core.errors import Question, listing, warn
+from warpbench.core.errors import Question
 from warpbench.core.limits import MIN_POINTS
 from warpbench.io import arrays
 from warpbench.io.arrays import centred, is_even, is_monotone, lies_along_rows
 from warpbench.io.names import GROUP_NAME, ID_NAME, SUB_FRAME_NAME, SURE_TIME, TIME_NAME, is_id
 from warpbench.io.options import Layout, Options
-from warpbench.io.raw import Raw
 from warpbench.io.tables import time_columns as times
 from warpbench.io.tables.labels import numbered_labels
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
 
-_SUMMARIES = ("total", "sum", "mean", "average")
 # What R, MATLAB, pandas and Weka call columns that nobody named.
 _UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature", "t", "time"}
 # Its curves' labels and times stand among this many first columns, unless their names tell.
@@ -238,14 +236,3 @@ def _is_a_property(table: Table, column: int) -> bool:
     is_unnamed = samples.width > times.WIDEST_LONG and set(times.stems(samples)) <= _UNNAMED
     is_time = table.name(column).lower() in ("t", "time")
     return is_unnamed and not is_time and lies_along_rows(samples.numbers)
-
-
-def warn_of_strays(found: Raw) -> None:
-    """Warn of counters, times and totals that are about to be aligned as curves."""
-    # Strays sit at a table's edges, and its middle may be very long.
-    edges = [k for k in range(len(found.names)) if not 20 <= k < len(found.names) - 20]
-    even = {found.names[k]: is_even(arrays.finite(found.values[k]), 0.02) for k in edges}
-    strays = [repr(name) for name in even if even[name] and not all(even.values())]
-    strays += [repr(name) for name in even if name.lower() in _SUMMARIES and len(even) > 2]
-    if strays:
-        warn(f"{listing(strays)} may be a count, time or total; if so, choose with --columns")
