@@ -115,12 +115,9 @@ def test_order_units_and_the_groups_names_change_nothing(order, unit, paired):
     np.testing.assert_allclose(other.amplitude.lower / unit, -first.amplitude.upper, atol=1e-4)
 
 
-def test_blanks_and_unobserved_stretches_count_for_nothing():
+def test_unobserved_stretches_count_for_nothing():
     groups = np.tile([0, 1], 8)
     values = peaks(0 * groups)
-    blanks = np.random.default_rng(0).normal(0, 0.05, (6, len(T)))
-    with_blanks = quick(np.vstack([values, blanks]), [*groups, *[1] * 6], refit=False)
-    assert with_blanks.amplitude.p == quick(values, groups, refit=False).amplitude.p
     values[np.ix_(groups == 1, range(24, 37))] = np.nan
     test = quick(values, groups)
     assert test.amplitude.p > 0.05 and np.isnan(test.amplitude.size[0, 30])

@@ -42,3 +42,26 @@ def test_without_a_fit_it_averages_to_the_identity():
     np.testing.assert_allclose(sample.centred_truth().warps.mean(axis=0), t, atol=1e-9)
     with pytest.raises(wb.InputError, match="no true warps"):
         wb.Sample(sample.curves).centred_truth()
+
+
+def test_a_fit_in_another_order_is_matched_by_name():
+    sample = wb.simulate("outlying-curves", seed=0, n_curves=10)
+    order = np.random.default_rng(0).permutation(10)
+    fit = wb.register(sample.curves, method="least-squares-shift")
+    shuffled = wb.register(sample.curves.select(order), method="least-squares-shift")
+    assert wb.score(shuffled, sample) == pytest.approx(wb.score(fit, sample), rel=1e-6)
+    expected = sample.centred_truth(fit).warps[order]
+    np.testing.assert_allclose(sample.centred_truth(shuffled).warps, expected, atol=1e-9)
+
+
+def test_a_fit_of_other_curves_is_refused():
+    sample, other = (wb.simulate("multimodal-peaks", seed=k, n_curves=6) for k in (0, 1))
+    t, values = sample.curves.t, sample.curves.values
+    for curves in (other.curves, wb.Curves(t, values[::-1]), wb.Curves(2 * t, values)):
+        fit = wb.register(curves, method="none")
+        with pytest.raises(wb.InputError, match="not of this sample"):
+            wb.score(fit, sample)
+        with pytest.raises(wb.InputError, match="not of this sample"):
+            sample.centred_truth(fit)
+    renamed = wb.Curves(t, values.round(6), tuple("abcdef"))
+    assert wb.score(wb.register(renamed, method="none"), sample)["warp_rmse"] > 0

@@ -88,3 +88,17 @@ def test_odd_curves_are_flagged_with_their_reasons_and_no_others():
 @pytest.mark.parametrize("name", ["pinch", "gait-angles", "walking"])
 def test_ordinary_real_curves_are_not_flagged(name):
     assert not wb.register(wb.load_dataset(name)).diagnostics()["flagged"].any()
+
+
+def test_a_band_and_its_picture_name_the_curves_that_it_leaves_out():
+    rng = np.random.default_rng(0)
+    values = rng.normal(1, 0.1, (9, 1)) * bump(T, rng.normal(0.5, 0.02, (9, 1)), 0.08)
+    values[:2] *= -1
+    values[2] = 0
+    fit = wb.register(values, T, method="none")
+    with pytest.warns(
+        wb.WarpbenchWarning, match="constant: curve_2; 2 of 9 curves as inverted.*curve_1"
+    ):
+        fit.template_band()
+    (label,) = fit.plot().axes[1].get_legend().get_texts()
+    assert all(word in label.get_text() for word in ("leaves", "inverted", "curve_0", "curve_2"))

@@ -5,12 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from warpbench.cli import outputs
 from warpbench.cli.inputs import say
 from warpbench.cli.waiting import showing_progress
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.registration import Registration
+from warpbench.core.subjects import subject_column
 from warpbench.io.fits import load_fit, warps_in
 from warpbench.io.names import GROUP_NAME, SUBJECT_NAME
 from warpbench.io.reading import checked_options, naming, read_curves
@@ -37,9 +40,10 @@ def compare_groups(
         with naming(labels):
             sheet = read_sheet(labels, fit.curves, checked_options(reading))
             sheet.check_names_differ()
+            group = _group_column(sheet, by)
             columns = {
-                "groups": _group_column(sheet, by),
-                "subjects": _subject_column(sheet, subjects),
+                "groups": group,
+                "subjects": _subject_column(sheet, subjects, group, fit.curves),
             }
         for role, column in columns.items():
             if column is not None:
@@ -76,23 +80,25 @@ def _group_column(sheet: Sheet, wanted: str | None) -> int | None:
     others = [c for c in others if table.given[:, c].any() and not table.holds_remarks(c)]
     headed = [c for c in others if table.name(c).lower() in ("group", "groups")]
     named = [c for c in others if GROUP_NAME.match(table.name(c))]
-    return _only(sheet, headed or named or others, "groups", "--by")
-
-
-def _subject_column(sheet: Sheet, wanted: str | None) -> int | None:
-    table = sheet.table
-    if wanted:
-        return table.column(wanted)
-    named = [c for c in range(table.width) if SUBJECT_NAME.match(table.name(c))]
-    named = [c for c in named if [c] != sheet.keys]
-    return _only(sheet, named, "subjects", "--subjects")
-
-
-def _only(sheet: Sheet, columns: list[int], role: str, flag: str) -> int | None:
+    columns = headed or named or others
     if len(columns) > 1:
-        shown = listing([sheet.table.title(c) for c in columns])
-        raise InputError(f"{shown} could each hold the {role}; choose one with {flag}")
+        shown = listing([table.title(c) for c in columns])
+        raise InputError(f"{shown} could each hold the groups; choose one with --by")
     return columns[0] if columns else None
+
+
+def _subject_column(
+    sheet: Sheet, wanted: str | None, group: int | None, curves: Curves
+) -> int | None:
+    """The one that was asked for, or else holds subjects. None leaves them to the curves' own labels."""
+    table = sheet.table
+    headed = {table.name(c): c for c in range(table.width) if [c] != sheet.keys and c != group}
+    if wanted:
+        is_elsewhere = wanted not in headed and wanted in ("none", *(curves.labels or ()))
+        return None if is_elsewhere else table.column(wanted)
+    columns = {name: np.array(table.words(c)) for name, c in headed.items()}
+    found = subject_column(columns, sheet.names)
+    return None if found is None else headed[found]
 
 
 def _written_curves(path: Path, fit: Registration) -> Curves:
@@ -102,12 +108,12 @@ def _written_curves(path: Path, fit: Registration) -> Curves:
 
 def _whole_fit(folder: Path) -> Registration:
     """The fit in an `align` folder. Earlier releases did not keep the curves, so those are carried back."""
-    if (folder / outputs.SAVED).is_file():
-        return load_fit(folder / outputs.SAVED)
-    fit = warps_in(folder)
-    aligned = _written_curves(folder / "aligned.csv", fit)
     summary = folder / "summary.json"
     about = json.loads(summary.read_bytes()) if summary.exists() else {}
+    if (folder / outputs.SAVED).is_file():
+        return _with_settings(load_fit(folder / outputs.SAVED), about)
+    fit = warps_in(folder)
+    aligned = _written_curves(folder / "aligned.csv", fit)
     if (folder / "observed.csv").is_file():
         aligned = replace(
             aligned, observed=_written_curves(folder / "observed.csv", fit).values > 0
@@ -120,4 +126,15 @@ def _whole_fit(folder: Path) -> Registration:
         groups=tuple(about.get("groups") or ()) or None,
     )
     parts = {"aligned": aligned.values, "template": aligned.values.mean(axis=0)}
-    return replace(fit, curves=curves, details=about.get("details", {}), **parts)
+    fit = replace(fit, curves=curves, details=about.get("details", {}), **parts)
+    return _with_settings(fit, about)
+
+
+def _with_settings(fit: Registration, summary: dict[str, Any]) -> Registration:
+    """The fit with its range and its marks, which releases up to 0.3.0 noted in the summary alone."""
+    told: dict[str, Any] = {}
+    if summary.get("range"):
+        told["fit_range"] = summary["range"]
+    if summary.get("marks"):
+        told["given_marks"] = fit.details.get("marks", np.empty((len(fit.warps), 0)))
+    return replace(fit, details=told | dict(fit.details))

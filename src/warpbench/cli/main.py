@@ -194,7 +194,9 @@ def groups(
     by: Annotated[
         str | None, Option(help="The column of groups: in that table, or among the curves' labels.")
     ] = None,
-    subjects: Annotated[str | None, Option(help="Likewise, the column of subjects.")] = None,
+    subjects: Annotated[
+        str | None, Option(help="Likewise, the column of subjects, or none.")
+    ] = None,
     refit: Annotated[
         bool, Option(help="Test a fit of the test's own, in place of these warps.")
     ] = True,

@@ -12,6 +12,8 @@ import numpy as np
 
 from warpbench.cli.inputs import Files, check_outputs, is_among
 from warpbench.core.curves import Curves
+from warpbench.core.design import subjects_of
+from warpbench.core.errors import InputError, warn
 from warpbench.core.files import replacing
 from warpbench.core.groups import GroupTest
 from warpbench.core.registration import Registration
@@ -59,8 +61,11 @@ def write_fit(
         "alignment.png": lambda path: _save(fit.plot(), path),
     }
     band, warp_bands = fit._bands()
-    if band is not None:
+    if band is None:
+        _explain_missing_band(curves)
+    else:
         edges = np.array([*band, *fit.template_band(simultaneous=False)])
+        summary["band_leaves_out"] = fit._band_omissions(most=len(curves))
         names = ["lower", "upper", "pointwise_lower", "pointwise_upper"]
         writers["template-band.csv"] = lambda path: write_curves(path, curves, edges, names)
     if warp_bands is not None:
@@ -84,6 +89,13 @@ def write_fit(
         if path.is_file() and not is_among(path, inputs):
             path.unlink()
     return list(writers)
+
+
+def _explain_missing_band(curves: Curves) -> None:
+    try:
+        subjects_of(None, curves)
+    except InputError as error:
+        warn(f"there is no template-band.csv; in Python, template_band gives one: {error}")
 
 
 def write_test(out: Path, test: GroupTest, inputs: Files) -> list[str]:

@@ -1,7 +1,7 @@
 """Which curves belong to which group and subject, and so what may be permuted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,13 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown, warn
 from warpbench.core.names import composed
+from warpbench.core.subjects import subject_column
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.resampling import own_order
 
 _NO_LABEL = ("", "nan", "<NA>", "NaT")
+# More different numbers than these are a measurement, such as age, and no names of groups.
+_MOST_NUMBERS = 5
 
 
 def labels(given: Any, curves: Curves, kind: str) -> Array:
@@ -45,11 +48,24 @@ def labels(given: Any, curves: Curves, kind: str) -> Array:
     return np.array([composed(str(label)).strip() for label in found])
 
 
-def subject_numbers(given: Any, curves: Curves) -> Array:
-    """Each curve's subject, counted from 0. By default each curve is a subject of its own."""
-    if given is None:
-        return np.arange(len(curves))
-    return np.unique(labels(given, curves, "subject"), return_inverse=True)[1]
+def subjects_of(given: Any, curves: Curves, groups: Array | None = None) -> tuple[Array, str]:
+    """Each curve's subject, counted from 0; and the column of `meta` that says so, if one does."""
+    if given is None and curves.labels:
+        columns = {str(name): _as_texts(column) for name, column in curves.labels.items()}
+        given = subject_column(columns, curves.names, groups)
+    column = given if isinstance(given, str) else ""
+    if (
+        given is None
+        or given is False
+        or (column == "none" and column not in (curves.labels or ()))
+    ):
+        return np.arange(len(curves)), ""
+    return np.unique(labels(given, curves, "subject"), return_inverse=True)[1], column
+
+
+def _as_texts(column: Any) -> Array:
+    texts = np.array([composed(str(label)).strip() for label in column])
+    return np.where(np.isin(texts, [*_NO_LABEL, "None"]), "", texts)
 
 
 def averaged(values: Array, units: Array, count: int = 0) -> Array:
@@ -70,12 +86,19 @@ class Design:
         units: Each curve's unit, or -1 if it takes no part.
         members: Each group's units.
         paired: Whether the groups are conditions within subjects, who then have a unit in each.
+        column: That of `meta` which holds the subjects, if one does.
     """
 
     names: tuple[str, ...]
     units: Array
     members: list[Array]
     paired: bool
+    column: str = ""
+
+    @property
+    def n_units(self) -> int:
+        """How many there are, with the places of subjects who lack a condition."""
+        return max(int(rows.max(initial=-1)) for rows in self.members) + 1
 
     @property
     def in_words(self) -> str:
@@ -84,31 +107,66 @@ class Design:
         noun = "subjects" if self.paired or sum(sizes) < np.sum(self.units >= 0) else "curves"
         each = listing([f"{name} ({size})" for name, size in zip(self.names, sizes, strict=True)])
         how = f"within {noun}" if self.paired else f"among {noun}"
-        return f"The labels {each} were permuted {how}."
+        source = f", as the column {self.column!r} gives them" if self.column else ""
+        return f"The labels {each} were permuted {how}{source}."
+
+    def among(self, rows: Array) -> "Design":
+        """The design of the curves that `rows` marks. A group may then have too few for a test."""
+        units = np.where(rows, self.units, -1)
+        present = [np.isin(members, units) for members in self.members]
+        if self.paired:
+            present = [np.sum(present, axis=0) > 1] * len(present)
+        members = [all_[kept] for all_, kept in zip(self.members, present, strict=True)]
+        units[~np.isin(units, np.concatenate(members))] = -1
+        return replace(self, units=units, members=members)
 
 
-def design(curves: Curves, groups: Any, subjects: Any, used: Array) -> Design:
-    """The design of the `used` curves. It is paired if any subject is in more than one group."""
-    if (groups := curves.groups if groups is None else groups) is None:
+def design(curves: Curves, groups: Any, subjects: Any) -> Design:
+    """The design of these curves. It is paired if any subject is in more than one group."""
+    groups = curves.groups if groups is None else groups
+    if groups is None:
         raise InputError("these curves have no groups; give one for each curve")
-    names, group = np.unique(labels(groups, curves, "group"), return_inverse=True)
+    given = labels(groups, curves, "group")
+    names, group = np.unique(given, return_inverse=True)
     if len(names) < 2:
         raise InputError(f"all curves are in the group {str(names[0])!r}; two groups are needed")
-    subject = subject_numbers(subjects, curves)
+    _refuse_measurements(names, len(curves), groups if isinstance(groups, str) else "")
+    subject, column = subjects_of(subjects, curves, given)
     subject = np.argsort(own_order(averaged(curves.values, subject)))[subject]
     present = np.zeros((subject.max() + 1, len(names)), dtype=bool)
-    present[subject[used], group[used]] = True
-    if paired := bool((present.sum(axis=1) > 1).any()):
-        if lone := np.count_nonzero(present.sum(axis=1) == 1):
-            warn(f"the test is within subjects, so {lone} seen in one group alone are left out")
-        present[present.sum(axis=1) == 1] = False
+    present[subject, group] = True
+    is_lone = present.sum(axis=1) == 1
+    paired = not is_lone.all()
+    if paired and is_lone.any():
+        warn(
+            f"the test is within subjects, so {is_lone.sum()} seen in one group alone are left out"
+        )
+        present[is_lone] = False
     for name, size in zip(names.tolist(), present.sum(axis=0), strict=True):
         if size < 2:
-            noun = "curve" if subjects is None else "subject"
+            noun = "curve" if len(present) == len(curves) else "subject"
             have = f"{'only one' if size else 'no'} usable {noun}{' in another too' * paired}"
             raise InputError(f"the group {name!r} has {have}, and needs at least two")
     slots = present.any(axis=1, keepdims=True) | present if paired else present
     numbers = np.cumsum(slots).reshape(slots.shape) - 1
-    units = np.where(used & present[subject, group], numbers[subject, group], -1)
+    units = np.where(present[subject, group], numbers[subject, group], -1)
     members = [numbers[slots[:, k], k] for k in range(len(names))]
-    return Design(tuple(names.tolist()), units, members, paired)
+    return Design(tuple(names.tolist()), units, members, paired, column)
+
+
+def _refuse_measurements(names: Array, n_curves: int, column: str) -> None:
+    """Refuse numbers that are too many to be groups. Codes that count from 0 or 1 may be many."""
+    try:
+        numbers = np.sort(names.astype(float))
+    except ValueError:
+        return
+    are_codes = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+    if are_codes and "age" not in column.lower():
+        return
+    if len(numbers) > np.clip(np.sqrt(n_curves), 3, _MOST_NUMBERS):
+        raise InputError(
+            f"the groups are {len(numbers)} different numbers from {numbers[0]:g} to {numbers[-1]:g}, "
+            "like a continuous measurement such as age. The test compares categories and cannot see a "
+            "trend: cut the numbers into a few groups, or regress the scores of fit.variation() on "
+            "them. If they are categories, name them by words"
+        )

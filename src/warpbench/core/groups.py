@@ -14,6 +14,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from warpbench.core.curves import Curves
 from warpbench.core.design import Design, averaged
+from warpbench.core.errors import listing
 from warpbench.core.template import FLOOR, denoised, known_values, spreads
 from warpbench.numerics.arrays import Array, midpoints
 from warpbench.numerics.resampling import (
@@ -77,7 +78,7 @@ class GroupTest:
         amplitude: Of the aligned curves.
         groups: Their names, sorted.
         aligned: The curves as they were aligned for the test. Times are their common time.
-        note: What was permuted, and which fit was tested.
+        note: What was permuted, who the subjects are, and which fit was tested.
     """
 
     timing: Difference
@@ -128,34 +129,71 @@ class GroupTest:
         return plot_groups(curves.t, self.timing, self.amplitude, *labels, ax)
 
 
-def compare(
-    aligned: Curves, warps: Array, cyclic: bool, design: Design, count: int, seed: int, note: str
-) -> GroupTest:
-    """Test the observed values of a fit."""
-    t, values = aligned.t, known_values(aligned)
-    moves = np.where(np.isnan(values).all(axis=2), np.nan, warps - t)[..., None]
-    mean = known_mean(values[design.units >= 0])
-    scales, step = spreads(mean), np.ptp(t) / (len(t) - 1)
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """Curves parted into amplitude and timing, as a test takes them.
+
+    Attributes:
+        aligned: Every curve with the values that it had, whatever screening made of them.
+        screened: Shape (m, n, c): the same, with NaN for all that did not steer the warps as it stands.
+        moves: Shape (m, n): warp − t, with NaN where a curve shows no timing.
+        unaligned: Shape (n,): the share of a delay that the kind of warps may leave in the amplitude.
+        note: Whose warps these are.
+    """
+
+    aligned: Curves
+    screened: Array
+    moves: Array
+    unaligned: Array
+    note: str
+
+
+def left_by_fixed_ends(times: Array, start: float, end: float) -> Array:
+    """The share of a delay that warps leave at these times, if they keep `start` and `end`."""
+    distance = np.minimum(times - start, end - times).clip(min=0)
+    return np.exp(-distance / (_ENDS * (end - start)))
+
+
+def compare(parts: Decomposition, design: Design, count: int, seed: int) -> GroupTest:
+    """Test the amplitude of all curves, and the timing of those that have one."""
+    aligned, t = parts.aligned, parts.aligned.t
+    is_timed = np.isfinite(parts.moves).sum(axis=1) > 0
+    mean = known_mean(parts.screened[design.units >= 0])
     # Time counts in steps, and each channel in its own spread.
-    timing, amplitude = _Kind(moves, np.array([step]), design), _Kind(values, scales, design)
+    scales = spreads(mean)
+    step = np.ptp(t) / (len(t) - 1)
+    timed = design.among(is_timed)
+    timing = _Kind(parts.moves[..., None], np.array([step]), timed)
+    amplitude = _Kind(known_values(aligned), scales, design)
+
     steepness = np.abs(np.gradient(denoised(t, mean) / scales, t / step, axis=0))
-    in_time = _allowance_in_time(np.nan_to_num(amplitude.size), steepness)
-    ends = 0 if cyclic else np.exp(-np.minimum(t - t[0], t[-1] - t) / (_ENDS * np.ptp(t)))[:, None]
+    # A height pulls on the warps only where it steered them.
+    pulling = _Kind(parts.screened, scales, timed).size
+    is_seen = np.isfinite(mean).sum(axis=1) > 0
+    in_time = _allowance_in_time(np.nan_to_num(pulling), steepness, is_seen)
     delay = np.nan_to_num(np.abs(timing.size)).max(axis=1, keepdims=True)
-    in_height = (_OF_TIMING + ends) * delay * steepness
+    in_height = (_OF_TIMING + parts.unaligned[:, None]) * delay * steepness
+
+    notes = [design.in_words, parts.note]
+    if not is_timed.all():
+        untimed = listing([repr(aligned.names[row]) for row in np.flatnonzero(~is_timed)], most=5)
+        notes.append(f"Curves without a shape count for amplitude, and have no timing: {untimed}.")
+    if np.isnan(timing.size).all():
+        notes.append("Too few are left to test timing.")
     return GroupTest(
         timing.tested(t, in_time, t.shape, count, seed),
         amplitude.tested(t, in_height, aligned.values.shape[1:], count, seed),
         design.names,
         aligned,
-        f"{design.in_words} {note}",
+        " ".join(notes),
     )
 
 
-def _allowance_in_time(heights: Array, steepness: Array) -> Array:
+def _allowance_in_time(heights: Array, steepness: Array, is_seen: Array) -> Array:
     """A share of the shift that would change the curves as much as their heights differ nearby."""
     squares = np.sum(steepness**2, axis=1) + 1e-12
-    width = min(np.sqrt(steepness.shape[1] / squares.mean()), len(squares))
+    usual = squares[is_seen | ~is_seen.any()].mean()
+    width = min(np.sqrt(steepness.shape[1] / usual), len(squares))
     near = np.sum(gaussian_filter1d(heights, _LOCAL * width, axis=1) ** 2, axis=2)
     ratios = gaussian_filter1d(near, _PULL * width) / gaussian_filter1d(squares, _LOCAL * width)
     return _OF_HEIGHT * np.sqrt(ratios)[..., None]
@@ -165,18 +203,22 @@ class _Kind:
     """Values of shape (m, n, c), averaged by unit, and their groups' differences in units of `scales`."""
 
     def __init__(self, values: Array, scales: Array, design: Design) -> None:
-        self.scales, self.paired = scales, design.paired
-        units = averaged(values / scales, design.units, sum(map(len, design.members)))
+        self.scales = scales
+        self.paired = design.paired
+        units = averaged(values / scales, design.units, design.n_units)
         self.means = np.array([known_mean(units[rows]) for rows in design.members])
-        self.members = [design.members[k] for k in own_order(self.means)]
-        self.values = np.where(well_covered(units), units, np.nan).reshape(len(units), -1)
+        in_order = (design.members[k] for k in own_order(self.means))
+        self.members = [rows for rows in in_order if len(rows) > 1]
+        self.values = _comparable(units, design.members).reshape(len(units), -1)
         found = differences(self.values, [r[None] for r in design.members], self.paired, FLOOR)
         self.size, self.error = found.reshape(2, -1, *values.shape[1:])
 
     def tested(
         self, t: Array, allowance: Array, shape: tuple[int, ...], count: int, seed: int
     ) -> Difference:
-        maxima = permuted_maxima(self.values, self.members, self.paired, FLOOR, count, seed)
+        maxima = np.zeros(1)
+        if len(self.members) > 1:
+            maxima = permuted_maxima(self.values, self.members, self.paired, FLOOR, count, seed)
         # The given assignment is among them, whatever rounding has done to it.
         maxima = np.sort(maxima)[::-1] * (1 + 1e-9)
         threshold = maxima[int(LEVEL * len(maxima))]
@@ -194,6 +236,19 @@ class _Kind:
             np.copysign(ts, self.size).reshape(size.shape),
             float(threshold),
         )
+
+
+def _comparable(units: Array, members: list[Array]) -> Array:
+    """The values, with NaN at the times at which a group is poorly covered, or is the only one that is not.
+
+    The t of a group that is down to a few values has heavier tails than permutations would give it.
+    """
+    kept = np.full(units.shape, np.nan)
+    covered = [well_covered(units[rows]) for rows in members]
+    has_rivals = np.sum(covered, axis=0) > 1
+    for rows, is_covered in zip(members, covered, strict=True):
+        kept[rows] = np.where(is_covered & has_rivals, units[rows], np.nan)
+    return kept
 
 
 def _runs(flags: Array) -> Array:

@@ -1,7 +1,7 @@
 """The result of every method."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from warpbench.core.curves import Curves
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, ScreeningWarning, listing, warn
 from warpbench.core.names import positions
 from warpbench.core.sample import Sample
 from warpbench.core.stored import store
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from warpbench.core.groups import GroupTest
+    from warpbench.core.groups import Decomposition, GroupTest
 
 # Times that differ by less than this share of the smallest step were only rounded differently.
 _SAME_TIME = 0.01
@@ -115,8 +115,19 @@ class Registration:
                 for c in (signals, self.curves)
             )
             raise InputError(f"these signals are not on the time points of the fit: {grids}")
-        order = positions(self.names, signals.names)
+        order = self._order_of(signals.names)
         return signals if order is None else signals.select(order)
+
+    def _order_of(self, names: Sequence[str], are_numbers: bool = False) -> list[int] | None:
+        """Where the fit's curves are among these names, or None if they are to go by position."""
+        order = positions(self.names, names)
+        if order is not None or are_numbers or len(names) != len(self.names):
+            return order
+        own = {name: row for row, name in enumerate(self.names)}
+        if any(own.get(name, row) != row for row, name in enumerate(names)):
+            absent = listing([repr(name) for name in self.names if name not in set(names)], most=3)
+            raise InputError(f"these name the fit's curves in another order, but lack {absent}")
+        return None
 
     def to_common(self, times: ArrayLike) -> Array:
         """Event times in each curve's own time, shape (m,) or (m, k), in common time. NaN stays NaN."""
@@ -142,7 +153,8 @@ class Registration:
         """Floats with a row for each curve. A DataFrame or Series that names the curves goes by name."""
         if hasattr(data, "iloc"):
             for rows in (data, data.T):
-                if order := positions(self.names, [str(name) for name in rows.index]):
+                is_numbered = rows.index.dtype.kind in "iuf"
+                if order := self._order_of([str(name) for name in rows.index], is_numbered):
                     data = rows.iloc[order]
                     break
         try:
@@ -203,23 +215,41 @@ class Registration:
                 or by their names. By default the curves' own groups.
             subjects: Likewise. A subject's curves are averaged within each group, and permuted
                 together. If subjects are in several groups, the groups are permuted within them.
+                By default they are found in `curves.meta`. With "none", each curve is its own.
             seed: Fixes the permutations.
             refit: Test a fit of the test's own, because most methods take some height for timing, or
-                leave some timing in the height. False tests these warps as they are.
+                leave some timing in the height. It keeps this fit's marks, range or excerpts. False
+                tests these warps as they are, at all times.
             n_permutations: So many are drawn, or all are taken if there are fewer.
+
+        Raises:
+            InputError: If it is unclear which column holds the subjects, or the groups are a
+                measurement such as age.
         """
         from warpbench.core.design import design
         from warpbench.core.groups import compare
 
         _check_whole(0, seed=seed)
         _check_whole(19, n_permutations=n_permutations)
-        layout = design(self.curves, groups, subjects, self._counted()[1])
-        fit, note = self, f"The warps are those of {self.method}, as they stand."
+        layout = design(self.curves, groups, subjects)
         if refit:  # It lies above this layer.
-            fit = import_module("warpbench.fitting.refitting").refitted(self)
-            note = f"The test made its own fit, by {fit.method}, which did not see the groups."
-        cyclic = fit.period is not None
-        return compare(fit._counted()[0], fit.warps, cyclic, layout, n_permutations, seed, note)
+            parts = import_module("warpbench.fitting.refitting").refitted(self)
+        else:
+            parts = self._decomposed(f"The warps are those of {self.method}, as they stand.")
+        return compare(parts, layout, n_permutations, seed)
+
+    def _decomposed(self, note: str) -> "Decomposition":
+        """The fit as a test takes it."""
+        from warpbench.core.groups import Decomposition, left_by_fixed_ends
+        from warpbench.core.template import known_values
+
+        t = self.t
+        aligned = replace(self.curves, values=self.aligned, own_points=None, observed=self.observed)
+        screened = known_values(self._counted(without=("blanks", "inverted"))[0])
+        is_timed = self._counted()[1][:, None] & np.atleast_3d(self.observed).any(axis=2)
+        moves = np.where(is_timed, self.warps - t, np.nan)
+        unaligned = np.zeros(len(t)) if self.period else left_by_fixed_ends(t, t[0], t[-1])
+        return Decomposition(aligned, screened, moves, unaligned, note)
 
     def template_band(
         self, level: float = 0.95, simultaneous: bool = True, seed: int = 0, *, subjects: Any = None
@@ -229,13 +259,46 @@ class Registration:
         It holds that mean at all times and in all channels at once, or if not `simultaneous` at any
         one. It allows for the uncertainty of the mean timing, but not for a method's bias. It is NaN
         where fewer than two curves were observed. `subjects` are as in `compare_groups`.
+
+        It is for the curves that the template stands for. A warning names any others, and any glitches.
         """
+        _check_whole(0, seed=seed)
+        edges = self._band(level, simultaneous, seed, subjects)
+        if omissions := self._band_omissions():
+            warn(
+                f"the band leaves out {'; '.join(omissions)}. So it is no band for the mean of all the "
+                "aligned curves; to count all that are not constant, fit with screen=False",
+                ScreeningWarning,
+            )
+        return edges
+
+    def _band(
+        self, level: float = 0.95, simultaneous: bool = True, seed: int = 0, subjects: Any = None
+    ) -> tuple[Array, Array]:
         from warpbench.core.template import band
 
-        _check_whole(0, seed=seed)
         aligned = self._counted(without=("blanks", "inverted"))[0]
         lower, upper = band(aligned, self.warps, subjects, level, simultaneous, seed)
         return lower, upper
+
+    def _band_omissions(self, most: int = 8) -> list[str]:
+        """What the band leaves out: a phrase for each kind, which names up to `most` curves."""
+        is_constant = ~self._counted(without=())[1]
+        kinds = {
+            "{} curves as constant": [self.names[row] for row in np.flatnonzero(is_constant)],
+            "{} curves as blank": self.details.get("blanks", []),
+            "{} curves as inverted, which the template turns over": self.details.get(
+                "inverted", []
+            ),
+            "the glitches of {} curves": self.details.get("glitches", {}),
+            "the blank channels of {} curves": self.details.get("blank_channels", {}),
+        }
+        phrases = []
+        for kind, names in kinds.items():
+            if names:
+                count = f"{len(names)} of {len(self.names)}"
+                phrases.append(f"{kind.format(count)}: {listing(list(names), most)}")
+        return phrases
 
     def diagnostics(self) -> "DataFrame":
         """By curve: its `misfit`, how far it was `moved`, whether it is `flagged`, and the `reason`.
@@ -257,7 +320,7 @@ class Registration:
         """The template's band if the curves are enough for one, and a sampler's pointwise 95% bands."""
         band, draws = None, self.details.get("warp_draws")
         with suppress(InputError):
-            band = self.template_band() if len(self.warps) > 2 else None
+            band = self._band() if len(self.warps) > 2 else None
         edges = np.quantile(draws, [0.025, 0.975], 1) if isinstance(draws, np.ndarray) else None
         return band, edges
 
@@ -311,7 +374,8 @@ class Registration:
         labels = self.method, curves.time_label, curves.channels, curves.groups
         flagged = {k: self.names[k] for k in np.flatnonzero(self._findings["flagged"]).tolist()}
         arrays = self.t, before, after, self.template, self.warps
-        return plot_registration(*arrays, *labels, true, *self._bands(), flagged, ax)
+        omissions = self._band_omissions(most=2)
+        return plot_registration(*arrays, *labels, true, *self._bands(), flagged, ax, omissions)
 
     def plot_modes(self, curve: int = -1, ax: Any = None) -> "Figure":
         """Draw each posterior mode of one curve's warp, for the Bayesian methods.

@@ -1,14 +1,18 @@
 """Curves together with what is known about how they were made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
+from warpbench.core.names import positions
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.warps import anchor, compose, whole_turns
+
+# Curves are the same if they agree to this share of their range, as they do after a trip through a file.
+_SAME = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,18 +63,55 @@ class Sample:
     marks: Array | None = None
     held_out: Curves | None = None
 
+    def matched(self, fit: Any) -> "Sample":
+        """The sample with its curves in the order of a fit's, which are matched by name.
+
+        Raises:
+            InputError: If the fit is of other curves.
+        """
+        ours, theirs = self.curves, fit.curves
+        if theirs is ours:
+            return self
+        # Excerpts are fitted on their template's times. Marks do not mind that.
+        is_spread = "excerpt_range" in fit.details and self.truth is None
+        if len(ours) != len(theirs) or not (is_spread or _agree(ours.t, theirs.t)):
+            raise InputError(f"this fit is not of this sample: it has {theirs!r}, not {ours!r}")
+        order = positions(theirs.names, ours.names)
+        candidates = [self] if order is None else [self._reordered(order), self]
+        for sample in candidates:
+            if is_spread or _same_values(sample.curves, theirs):
+                return sample
+        raise InputError(
+            "this fit is not of this sample: its curves have other values, or another order without "
+            "the sample's names. If you changed them on purpose, give "
+            "dataclasses.replace(sample, curves=fit.curves)"
+        )
+
+    def _reordered(self, order: list[int]) -> "Sample":
+        def rows(array: Array | None) -> Any:
+            return None if array is None else np.asarray(array)[order]
+
+        truth = self.truth and replace(
+            self.truth,
+            warps=rows(self.truth.warps),
+            shifts=rows(self.truth.shifts),
+            scored=rows(self.truth.scored),
+        )
+        held_out = self.held_out and self.held_out.select(order)
+        return Sample(self.curves.select(order), truth, rows(self.marks), held_out)
+
     def centred_truth(self, fit: Any = None) -> Truth:
         """The truth in the common time of a fit, so that its warps and template can be subtracted.
 
         No method can know a warp that all curves share, so a fit's warps average to the identity,
         and those of `truth` do not. These do. Given the `fit`, they average to what its warps do,
-        which also serves a fit to a reference, one with outliers, and cycles.
+        which also serves a fit to a reference, one with outliers, and cycles. They are then in the
+        order of the fit's curves.
         """
-        if (truth := self.truth) is None:
+        truth = self.truth if fit is None else self.matched(fit).truth
+        if truth is None:
             raise InputError("these curves have no true warps")
         t, period, true = self.curves.t, truth.period, np.asarray(truth.warps, dtype=float)
-        if fit is not None and fit.warps.shape != true.shape:
-            raise InputError(f"this fit is not of this sample, whose warps have shape {true.shape}")
         if fit is not None and period:  # On the circle a warp is known up to whole turns.
             true = true + whole_turns(np.mean(fit.warps - true, axis=1), period)[:, None]
         common = anchor(t, true[truth.scored_rows], None, period)
@@ -83,3 +124,16 @@ class Sample:
         template = template.reshape(truth.template.shape)
         shifts = None if truth.shifts is None else np.mean(warps - t, axis=1)
         return Truth(warps, template, truth.noise_sd, shifts, scored=truth.scored, period=period)
+
+
+def _same_values(ours: Curves, theirs: Curves) -> bool:
+    """Whether each of their channels is one of ours, wherever both were observed."""
+    own, other = (np.moveaxis(np.atleast_3d(x.observed_values), 2, 0) for x in (ours, theirs))
+    return all(any(_agree(one, channel) for one in own) for channel in other)
+
+
+def _agree(ours: Array, theirs: Array) -> bool:
+    if ours.shape != theirs.shape:
+        return False
+    extent = np.fmax.reduce(ours, axis=None) - np.fmin.reduce(ours, axis=None)
+    return not (np.abs(ours - theirs) > _SAME * extent).any()

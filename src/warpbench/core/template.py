@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from warpbench.core.curves import Curves
-from warpbench.core.design import averaged, subject_numbers
+from warpbench.core.design import averaged, subjects_of
 from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.resampling import known_mean, multipliers, standard_errors
@@ -56,7 +56,8 @@ def band(
     aligned − slope·(warp − t). A bootstrap of those says how many standard errors to allow, so nothing is
     refitted. The band then holds the mean as it is moved that far, in time and in height together.
     """
-    t, values, units = aligned.t, known_values(aligned), subject_numbers(subjects, aligned)
+    t, values = aligned.t, known_values(aligned)
+    units, _ = subjects_of(subjects, aligned)
     if not isinstance(level, float) or not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
     if len(set(units[np.isfinite(values).any(axis=(1, 2))])) < 2:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy import fft
 
 from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError
 from warpbench.core.task import even_grid
 from warpbench.methods.shared.circle import at_columns
 from warpbench.numerics.arrays import Array, is_regular, observed_mean
@@ -29,6 +30,20 @@ def period_of(curves: Curves) -> float:
     moving = steps > 0.01 * np.quantile(steps, 0.75, axis=0, method="higher")
     repeats = np.sum(moving & (_REPEAT * np.abs(last - first) <= steps)) > moving.sum() / 2
     return float(np.ptp(curves.t)) * (1 if repeats else len(curves.t) / (len(curves.t) - 1))
+
+
+def check_lengths(curves: Curves) -> None:
+    """Refuse cycles that start together and mostly stop short, as those of different lengths do."""
+    if curves.observed is None:
+        return
+    seen = np.atleast_3d(curves.observed).any(axis=2)
+    n_short = np.count_nonzero(~seen[:, -2:].any(axis=1))
+    if seen[:, 0].all() and n_short > len(curves) / 2:
+        raise InputError(
+            f"{n_short} of the {len(curves)} cycles end early, so they share no period. Give --own-time "
+            "percent (own_time= of read_curves). If they are parts of one period, give --no-screen "
+            "(screen=False)"
+        )
 
 
 def evenly_closed(curves: Curves, period: float) -> Curves:

@@ -11,6 +11,7 @@ from warpbench.core.limits import MIN_POINTS
 from warpbench.core.task import Estimate
 from warpbench.io.times import numeric_times
 from warpbench.numerics.arrays import ROUNDING, Array, evaluate, unit_grid
+from warpbench.numerics.parallel import chunks
 from warpbench.numerics.warps import carry
 
 # An excerpt is sought at this many points, and at these multiples of its own duration.
@@ -18,6 +19,8 @@ _POINTS, _STRETCHES = 200, np.exp(np.linspace(-0.36, 0.36, 19))
 # A template this many times longer than the curves may be meant for excerpts. It is, if they correlate
 # over the second figure with some stretch of it, and misfit so many times more near their own times.
 _LONGER, _FOUND, _WORSE = 1.5, 0.93, 3.0
+# So many excerpts are sought at once.
+_BATCH = 16
 
 
 def checked_range(given: Any, curves: Curves) -> slice:
@@ -63,8 +66,9 @@ def extended(estimate: Estimate, part: Array, t: Array) -> Estimate:
 def places(curves: Curves, template: Curves) -> Array:
     """For each curve, the template's times that match its own best, by a shift and a stretch."""
     u = (curves.t - curves.t[0]) / np.ptp(curves.t)
-    best = [max(_matches(curves.select([row]), template)) for row in range(len(curves))]
-    return np.array([start + duration * u for _, start, duration in best])
+    batches = (curves.select(np.arange(len(curves))[part]) for part in chunks(len(curves), _BATCH))
+    best = np.vstack([_best_matches(batch, template) for batch in batches])
+    return best[:, [1]] + best[:, [2]] * u
 
 
 def check_placed(curves: Curves, template: Curves) -> None:
@@ -73,42 +77,43 @@ def check_placed(curves: Curves, template: Curves) -> None:
     if np.ptp(template.t) < _LONGER * span:
         return
     first = curves.select([np.ptp(np.atleast_3d(curves.values), axis=1).sum(axis=1).argmax()])
-    best, start, _ = max(_matches(first, template))
-    near = max((fit for fit, _, _ in _matches(first, template, span / 4)), default=best)
-    if best > _FOUND and 1 - near > _WORSE * (1.01 - best):
+    best, start, _ = _best_matches(first, template)[0]
+    near = _best_matches(first, template, span / 4)[0, 0]
+    if best > _FOUND and np.isfinite(near) and 1 - near > _WORSE * (1.01 - best):
         raise InputError(
             f"{first.names[0]!r} starts at {curves.t[0]:g}, but is like the template from {start:.4g} on; to "
             "find the curves within it, give excerpt=True (--excerpt), or else cut it to their range"
         )
 
 
-def _matches(
-    curve: Curves, template: Curves, reach: float = np.inf
-) -> list[tuple[float, float, float]]:
-    """For each duration, the best correlation, the template's time at its start, and that duration."""
+def _best_matches(curves: Curves, template: Curves, reach: float = np.inf) -> Array:
+    """For each curve, its best correlation, the template's time at the start of that, and its duration."""
     from scipy.signal import fftconvolve
 
     def sums(long: Array, short: Array) -> Array:
-        return fftconvolve(long, short[::-1], "valid", axes=0)
+        return fftconvolve(long, short[:, ::-1], "valid", axes=1)
 
-    span, found = np.ptp(curve.t), []
-    size = min(max(len(curve.t), _POINTS // 4), _POINTS)
+    span = np.ptp(curves.t)
+    size = min(max(len(curves.t), _POINTS // 4), _POINTS)
     scale = np.ptp(np.atleast_3d(template.values)[0], axis=0) + 1e-300
-    shape = np.atleast_3d(curve.at(curve.t[0] + span * unit_grid(size)))[0] / scale
-    shape -= shape.mean(axis=0)
+    shapes = np.atleast_3d(curves.at(curves.t[0] + span * unit_grid(size))) / scale
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    energies = np.sum(shapes**2, axis=(1, 2))[:, None]
+    ones = np.ones_like(shapes[:1])
+    best = [(-np.inf, np.nan, np.nan)] * len(curves)
     for duration in np.minimum(span * _STRETCHES, np.ptp(template.t)):
         step = duration / (size - 1)
         t = template.t[0] + step * np.arange(int(np.ptp(template.t) / step + 1e-6) + 1)
-        y = np.atleast_3d(template.at(t))[0] / scale
-        y, ones = y - y.mean(axis=0), np.ones_like(shape)
+        y = np.atleast_3d(template.at(t)) / scale
+        y -= y.mean(axis=1)
         # A flat stretch would correlate by its rounding.
-        squares = np.sum(sums(y**2, ones) - sums(y, ones) ** 2 / size, axis=1) + 1e-6 * size
-        fits = sums(y, shape).sum(axis=1) / np.sqrt(squares * np.sum(shape**2) + 1e-300)
-        near = np.flatnonzero(np.abs(t[: len(fits)] - curve.t[0]) <= reach)
+        squares = np.sum(sums(y**2, ones) - sums(y, ones) ** 2 / size, axis=2) + 1e-6 * size
+        fits = np.round(sums(y, shapes).sum(axis=2) / np.sqrt(squares * energies + 1e-300), 9)
+        near = np.flatnonzero(np.abs(t[: fits.shape[1]] - curves.t[0]) <= reach)
         if len(near):
-            k = near[fits[near].round(9).argmax()]
-            found.append((round(float(fits[k]), 9), float(t[k]), float(duration)))
-    return found
+            for row, k in enumerate(near[fits[:, near].argmax(axis=1)]):
+                best[row] = max(best[row], (fits[row, k], t[k], duration))
+    return np.array(best)
 
 
 def on_template_times(

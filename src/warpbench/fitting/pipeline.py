@@ -17,7 +17,7 @@ from warpbench.core.registration import Registration
 from warpbench.external import functions
 from warpbench.fitting import screening
 from warpbench.fitting.artefacts import check_measurements
-from warpbench.fitting.cycles import period_of
+from warpbench.fitting.cycles import check_lengths, period_of
 from warpbench.fitting.retiming import registration
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
@@ -87,14 +87,32 @@ def register(
         solver = replace(solver, columns=checked_range(fit_range, curves))
     if cyclic:
         check_cycles(method, solver.name)
+        if screen:
+            check_lengths(curves)
         solver = replace(solver, period=period_of(curves))
     if template is None and excerpt:
         raise InputError("excerpts need a template to be found in")
     if template is None:
-        return _among_themselves(solver, curves, _reference_row(curves, reference), bool(screen))
-    if reference is not None:
+        fit = _among_themselves(solver, curves, _reference_row(curves, reference), bool(screen))
+    elif reference is not None:
         raise InputError("give a reference or a template, not both")
-    return _to_template(solver, curves, template, t, bool(screen), bool(excerpt))
+    else:
+        fit = _to_template(solver, curves, template, t, bool(screen), bool(excerpt))
+    told = _told(curves, solver.columns, parameters.get("marks"))
+    return replace(fit, details={**fit.details, **told}) if told else fit
+
+
+def _told(curves: Curves, columns: slice | None, marks: Any) -> dict[str, Any]:
+    """The details that say what a fit knew beyond its curves. A test of groups keeps to them."""
+    told: dict[str, Any] = {}
+    if columns is not None:
+        told["fit_range"] = curves.t[columns][[0, -1]].tolist()
+    if marks is not None and not isinstance(marks, str):
+        try:
+            told["given_marks"] = np.array(marks, dtype=float).reshape(len(curves), -1)
+        except (TypeError, ValueError):  # A user's method may take marks in any form.
+            told["given_marks"] = np.empty((len(curves), 0))
+    return told
 
 
 def _to_template(

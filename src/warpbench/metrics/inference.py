@@ -42,19 +42,20 @@ def template_coverage(c: Comparison) -> float | None:
     """Whether the simultaneous 95% `template_band` holds the population's template throughout."""
     if not c.fit.curves.groups:
         return None
-    lower, upper = c.fit.template_band()
+    lower, upper = c.fit._band()
     return float(not ((c.truth.template < lower) | (c.truth.template > upper)).any())
 
 
 @lru_cache(maxsize=2)
 def _found(c: Comparison, refit: bool) -> tuple[float, float] | tuple[None, None]:
     # Every table lists the metrics, and should not wait for numba and SciPy.
-    from warpbench.core.groups import LEVEL
+    from warpbench.core.design import design
+    from warpbench.core.groups import LEVEL, compare
     from warpbench.fitting.refitting import refitted
 
     groups = c.fit.curves.groups or ()
     if len(set(groups)) < 2 or min(map(groups.count, set(groups))) < 2:
         return None, None
-    fit = refitted(c.fit) if refit else c.fit
-    test = fit.compare_groups(refit=False, n_permutations=_PERMUTATIONS)
+    parts = refitted(c.fit) if refit else c.fit._decomposed("")
+    test = compare(parts, design(c.fit.curves, None, None), _PERMUTATIONS, seed=0)
     return float(test.timing.p <= LEVEL), float(test.amplitude.p <= LEVEL)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from warpbench.core.errors import InputError, unknown
+from warpbench.core.errors import unknown
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics, metric_names
@@ -17,12 +17,10 @@ def score(
     """Score a fit, against the truth, the marks and the held-out signals that `sample` has.
 
     Returns the named `metrics`, by default all. Those that do not apply, such as the shift error
-    where the true warps are no shifts, are left out.
+    where the true warps are no shifts, are left out. The fit's curves must be the sample's, in any order.
     """
+    sample = sample.matched(fit) if isinstance(sample, Sample) else sample
     known = sample.truth if isinstance(sample, Sample) else None
-    if known is not None and known.warps.shape != fit.warps.shape:
-        shapes = f"{fit.warps.shape} and {known.warps.shape}"
-        raise InputError(f"this fit is not of this sample: their warps have shapes {shapes}")
     comparison = Comparison(fit, known) if known else None
     names = known_metrics() if metrics is None else metrics
     found = (item for name in names for item in measure(name, fit, sample, comparison).items())

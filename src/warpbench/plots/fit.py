@@ -1,9 +1,11 @@
 """Pictures of curves, and of one fit."""
 
 from collections.abc import Mapping, Sequence
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -13,6 +15,8 @@ from warpbench.plots.axes import MOST_CHANNELS, PALETTE, draw_curves, group_colo
 
 # More than these would hide the curves.
 _MOST_MARKED, _MOST_BANDS = 5, 30
+# In characters.
+_LEGEND_WIDTH = 36
 
 
 def plot_curves(
@@ -64,12 +68,13 @@ def plot_registration(
     warp_bands: Array | None = None,
     flagged: Mapping[int, str] | None = None,
     own_axes: Any = None,
+    omissions: Sequence[str] = (),
 ) -> Figure:
     """The curves with their mean, the aligned curves with the template, and the warps.
 
     Each channel has a row. NaN values are left out. `truth` has the true warps and template, `band`
     the template's edges, and `flagged` the names of the rows to mark. If `own_axes` are one for each
-    channel, they get the aligned curves alone.
+    channel, they get the aligned curves alone. `omissions` say what the band leaves out.
     """
     values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
     names, (colours, handles) = channels[:MOST_CHANNELS] or ["value"], group_colours(groups)
@@ -93,7 +98,7 @@ def plot_registration(
             edges = np.reshape(band, (2, *template.shape))[..., k]
             after.set_ylim(after.get_ylim())  # The band of a few curves would dwarf them.
             shade = after.fill_between(t, *edges, color="black", alpha=0.25, linewidth=0, zorder=3)
-            after.legend([shade], ["95% band"], loc="best", fontsize=7, frameon=False)
+            _band_legend(after, shade, () if k else omissions)
         _mark(after, t, aligned[..., k], template[:, k], flagged or {})
         if truth:
             after.plot(t, np.reshape(truth[1], template.shape)[:, k], "--", color=PALETTE[1])
@@ -118,6 +123,16 @@ def plot_registration(
         ax.set_xlabel(plain(time_label))
     panels.add_legend(handles)
     return panels.figure
+
+
+def _band_legend(ax: Axes, shade: Artist, omissions: Sequence[str]) -> None:
+    text = f"95% band, which leaves out {'; '.join(omissions)}" if omissions else "95% band"
+    lines = wrap(text, _LEGEND_WIDTH, max_lines=6)
+    if omissions:  # Make room above the curves.
+        bottom, top = ax.get_ylim()
+        ax.set_ylim(bottom, top + 0.08 * len(lines) * (top - bottom))
+    place: Any = "upper center" if omissions else "best"
+    ax.legend([shade], [plain("\n".join(lines))], loc=place, fontsize=7, frameon=False)
 
 
 def _mark(ax: Axes, t: Array, values: Array, template: Array, names: Mapping[int, str]) -> None:

@@ -1,0 +1,87 @@
+"""Which column of the curves' labels says whose they are."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from warpbench.core.errors import InputError, listing
+from warpbench.numerics.arrays import Array
+
+_NUMBERED = r"s?([ _.]?(id|name|no|nr|num|number|code|index))?\.?"
+_SUBJECT = re.compile(
+    r"(subject|subj|sub|individual|patient|participant|person|volunteer|child|speaker|donor|animal"
+    rf"|mouse|rat){_NUMBERED}",
+    re.IGNORECASE,
+)
+# Such a column numbers the subjects if it repeats, and otherwise the curves.
+_ID = re.compile(r"[ps]?id", re.IGNORECASE)
+_SOME_ID = re.compile(r".*([ _.]id|[a-z]I[dD])")
+_TRIAL = re.compile(
+    r"(trial|rep|replicate|repeat|repetition|run|take|attempt|sweep|session|visit|block|day|stride|step"
+    rf"|cycle|beat){_NUMBERED}",
+    re.IGNORECASE,
+)
+_TRAIT = re.compile(
+    r"(group|class|condition|treatment|cohort|sex|gender|side|age|height|weight|mass|bmi|dose|year|note"
+    r"|comment|remark)s?([\W_].*)?",
+    re.IGNORECASE,
+)
+# Two groups need this many subjects. A column with fewer labels is a factor, unless trials are counted.
+_FEWEST = 4
+
+
+def subject_column(
+    columns: Mapping[str, Array], names: Sequence[str], groups: Array | None = None
+) -> str | None:
+    """The column that holds the subjects, or None if each curve is a subject of its own.
+
+    Args:
+        columns: For each column, a text for each curve.
+        names: The curves' names.
+        groups: Each curve's group. If those are the subjects, then their trials are compared.
+
+    Raises:
+        InputError: If several columns could be it, or one could whose name does not say so.
+    """
+    others = {name: x for name, x in columns.items() if groups is None or (x != groups).any()}
+    repeating = {name: x for name, x in others.items() if _repeats(x)}
+    named = [name for name in repeating if _SUBJECT.fullmatch(name) or _ID.fullmatch(name)]
+    if len({_partition(repeating[name]) for name in named}) == 1:
+        return named[0]
+    if not named and any(map(_SUBJECT.fullmatch, columns)):
+        return None
+    has_trials = any(map(_TRIAL.fullmatch, columns))
+    suspects = named or [
+        name for name, x in repeating.items() if _could_be_subjects(name, x, names, has_trials)
+    ]
+    if suspects:
+        shown = listing([repr(name) for name in suspects])
+        raise InputError(
+            f"{shown} could hold the subjects, whose curves are no independent evidence. Name the column "
+            "with subjects= (--subjects), or give 'none' if each curve is a subject of its own"
+        )
+    return None
+
+
+def _repeats(labels: Array) -> bool:
+    given = labels[labels != ""]
+    return 1 < len(set(given)) < len(given)
+
+
+def _partition(labels: Array) -> bytes:
+    """The same for any two columns that sort the curves alike."""
+    _, firsts, kinds = np.unique(labels, return_index=True, return_inverse=True)
+    return bytes(firsts[kinds].tobytes())
+
+
+def _could_be_subjects(name: str, labels: Array, names: Sequence[str], has_trials: bool) -> bool:
+    if _TRIAL.fullmatch(name) or _TRAIT.fullmatch(name):
+        return False
+    if any(re.fullmatch(r"-?\d*\.\d*[1-9].*", label) for label in labels):
+        return False  # A number with decimals is a measurement.
+    is_in_names = all(label in whole.split("/") for label, whole in zip(labels, names, strict=True))
+    if has_trials or _SOME_ID.fullmatch(name):
+        return True
+    is_text = not all(re.fullmatch(r"[-\d.]*", label) for label in labels)
+    return (is_text or is_in_names) and len(set(labels)) >= _FEWEST
