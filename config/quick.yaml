@@ -30,7 +30,10 @@ overrides:
       dryer: {options: {last: 8}}
       nylon: {options: {last: 8}}
   inference:
-    defaults: {replicates: 1, grid: {family: [pulse]}}
+    defaults: {replicates: 1}
+    experiments:
+      main: {grid: {family: [pulse]}}
+      others: {grid: {family: [pulse]}}
   trigano:
     defaults: {replicates: 1}
     experiments:

@@ -105,7 +105,8 @@ def table(spec: Spec, given: Namespace) -> None:
     from warpbench.report.tables import write_table
 
     (scores,) = _scores(spec, given).values()
-    write_table(spec["name"], _study(spec["study"]), scores, given.output, list(spec["as_found"]))
+    origin = next(iter(spec["as_found"].values()), None)
+    write_table(spec["name"], _study(spec["study"]), scores, given.output, origin)
 
 
 def figure(spec: Spec, given: Namespace) -> None:
@@ -120,7 +121,7 @@ def claims(spec: Spec, given: Namespace) -> None:
     """Write the verdicts on the claims of some studies."""
     from warpbench.report.tables import write_claims
 
-    write_claims(given.output[0], _studies(spec), _scores(spec, given), list(spec["as_found"]))
+    write_claims(given.output[0], _studies(spec), _scores(spec, given), spec["as_found"])
 
 
 def page(spec: Spec, given: Namespace) -> None:
@@ -135,7 +136,7 @@ def page(spec: Spec, given: Namespace) -> None:
         claims_file=Path(given.claims[0]),
         alone=spec["alone"],
         results=Path(spec["results"]),
-        as_found=list(spec["as_found"]),
+        origins=spec["as_found"],
     )
 
 

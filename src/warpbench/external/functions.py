@@ -10,6 +10,7 @@ import numpy as np
 
 from warpbench.core.errors import InputError
 from warpbench.core.task import Estimate, Task
+from warpbench.external.randomness import random_arguments
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.smoothing import smooth
 from warpbench.numerics.warps import non_decreasing
@@ -25,7 +26,7 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
     values = values[rows]
     if getattr(function, "takes_denoised", False):
         values = _denoised(t, values)
-    answer = function(t.copy(), values, **parameters)
+    answer = function(t.copy(), values, **{**random_arguments(function, task.seed), **parameters})
     try:
         warps = task.unit_time(answer)
     except (TypeError, ValueError):
@@ -55,10 +56,13 @@ def _denoised(t: Array, values: Array) -> Array:
     return level + scale * smooth(t, (values - level) / scale).values
 
 
-def run_command(t: Array, values: Array, *, command: Sequence[str], **parameters: Any) -> Array:
+def run_command(
+    t: Array, values: Array, *, command: Sequence[str], seed: int = 0, **parameters: Any
+) -> Array:
     """Run a command, without a shell, and return the warps that it wrote.
 
-    In its words, {curves} and {warps} stand for two CSV files, and {name} for each parameter.
+    In its words, {curves} and {warps} stand for two CSV files, {seed} for the fit's seed, and {name}
+    for each parameter.
     Both files have a header, time in the first column, and one column for each curve.
     """
     with TemporaryDirectory(prefix="warpbench-") as folder:
@@ -66,7 +70,7 @@ def run_command(t: Array, values: Array, *, command: Sequence[str], **parameters
         header = ",".join(["t", *(f"curve_{row}" for row in range(len(values)))])
         np.savetxt(curves, np.vstack([t, values]).T, "%.17g", ",", header=header, comments="")
         words = list(command)
-        for name, value in {**parameters, "curves": curves, "warps": warps}.items():
+        for name, value in {**parameters, "seed": seed, "curves": curves, "warps": warps}.items():
             words = [word.replace(f"{{{name}}}", str(value)) for word in words]
         done = subprocess.run(
             words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"

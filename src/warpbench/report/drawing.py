@@ -20,6 +20,7 @@ from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.methods import built_in, method_names
+from warpbench.plots.axes import plain
 from warpbench.report import style
 from warpbench.study.config.model import Study
 from warpbench.study.config.seeds import keyed_seed
@@ -77,8 +78,8 @@ class Canvas:
         return run_method(self.study.method(name).model_dump(), sample, self.seed, **parameters)
 
     def name(self, key: str) -> str:
-        """What the study calls a method for a reader."""
-        return self.study.names.get(key, key)
+        """What the study calls a method for a reader, as `plain` text."""
+        return plain(self.study.names.get(key, key))
 
     def _declared_look(self, name: str) -> tuple[str, str] | None:
         method = self.study.method(name).method or name
@@ -105,12 +106,13 @@ def mean_line(ax: Axes, scores: "pd.DataFrame", along: str, **look: Any) -> None
     """Mean scores against a parameter with their 95% intervals, if there are any scores."""
     from scipy.special import stdtrit
 
-    from warpbench.study.store.scores import summarise
+    from warpbench.study.analysis.means import summarise
 
     if len(scores):
         means = summarise(scores, [along]).sort_values(along)
-        bars = stdtrit(means["n"] - 1, 0.975) * means["se"]
-        ax.errorbar(means[along], means["ours"], bars, **look)
+        bars = stdtrit(means["freedom"], 0.975) * means["se"]
+        places = means[along].map(lambda x: plain(x) if isinstance(x, str) else x)
+        ax.errorbar(places, means["ours"], bars, **look)
 
 
 def draw_truth(ax: Axes, sample: Sample) -> None:

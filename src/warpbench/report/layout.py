@@ -14,6 +14,10 @@ from warpbench.report.style import label
 from warpbench.study.analysis.contrasts import lacks
 from warpbench.study.config.displays import TableSpec
 
+_P_VALUES = ("p", "p_holm")
+_LEAST_P = 1e-300
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -56,8 +60,6 @@ def number(x: float, digits: int = 3) -> str:
     """A few significant digits, without an exponent unless the number is tiny."""
     if not np.isfinite(x):
         return "" if np.isnan(x) else "∞"
-    if abs(x) < 1e-12:
-        return "0"
     return f"{x:,.0f}" if abs(x) >= 10 ** (digits - 1) else f"{x:.{digits}g}".replace("e-0", "e-")
 
 
@@ -70,6 +72,7 @@ def panels(table: TableSpec, long: pd.DataFrame, names: Mapping[str, str]) -> li
     """One panel for each shown metric, or one with all of them side by side. Keys get their `names`."""
     keys = [key for key in (*table.rows, *table.columns) if key in long]
     long = compared(table, long) if table.published else long
+    long = _without_rounding(long)
     long = long.assign(is_best=_best(table, long, keys))
     long = long.assign(**{key: long[key].map(lambda x: names.get(x, x)) for key in keys})
     wanted = (form + metric for metric in table.shown or table.metrics for form in ("", RELATIVE))
@@ -81,6 +84,15 @@ def panels(table: TableSpec, long: pd.DataFrame, names: Mapping[str, str]) -> li
         for title, rows, part in _parts(table, long)
         if part["metric"].isin(metrics).any()
     ]
+
+
+def _without_rounding(long: pd.DataFrame) -> pd.DataFrame:
+    """Values and errors that are mere rounding, beside the largest of their metric, become zero."""
+    ours, se = long["ours"].astype(float), long["se"].astype(float)
+    sizes = ours.abs().where(np.isfinite(ours))
+    noise = _ROUNDING * sizes.groupby(long["metric"]).transform("max")
+    is_noise = (sizes < noise) & ~long["metric"].isin(_P_VALUES)
+    return long.assign(ours=ours.mask(is_noise, 0), se=se.mask(se < noise, 0))
 
 
 def _best(table: TableSpec, long: pd.DataFrame, keys: list[str]) -> pd.Series | bool:
@@ -147,19 +159,29 @@ def _texts(row: Mapping[str, Any], table: TableSpec) -> tuple[str, str, str]:
     ours, se, published = row["ours"], row["se"], row["published"]
     if row["metric"] in ("rank", "replicates_needed"):
         return key_text(ours), "", key_text(published)
+    if row["metric"] in _P_VALUES and not np.isnan(ours):
+        return _p_value(ours, table.number_format), "", key_text(published)
     if table.number_format and np.isfinite(ours) and pd.isna(row.get("decimals")):
         style = table.number_format
-        return format(ours, style), format(se, style) if se > 1e-12 else "", key_text(published)
+        return format(ours, style), format(se, style) if se > 0 else "", key_text(published)
     if pd.isna(row.get("decimals")) or not np.isfinite(ours):
-        return number(ours), number(se, 2) if se > 1e-12 else "", key_text(published)
+        return number(ours), number(se, 2) if se > 0 else "", key_text(published)
     form, unit = f"{{:.{row['decimals']:.0f}f}}".format, 10.0 ** -row["decimals"]
-    outside = table.single_runs and row["judged"] and se > 1e-12 and not row["within"]
+    outside = table.single_runs and row["judged"] and se > 0 and not row["within"]
     mark = "†" if row["fixed"] else "‡" if outside else ""
     return (
         f"<{form(unit)}" if 0 <= ours < unit <= 0.1 else form(ours),
         form(se) if se >= unit / 2 else "",
         "" if pd.isna(published) else "<" * row["bound"] + form(published) + mark,
     )
+
+
+def _p_value(p: float, style: str | None) -> str:
+    """In the table's style, unless that would make it zero."""
+    if p < _LEAST_P:
+        return f"<{_LEAST_P:g}"
+    text = format(p, style) if style else ""
+    return text if text.strip("0.%") else number(p)
 
 
 def notes(table: TableSpec, long: pd.DataFrame) -> list[str]:

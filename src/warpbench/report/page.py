@@ -3,7 +3,7 @@
 import platform
 import subprocess
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
 from warpbench.study.analysis.standings import OFTEN
 from warpbench.study.config.model import Study
-from warpbench.study.store.provenance import origin_of, read_provenance
+from warpbench.study.store.provenance import read_provenance
 from warpbench.study.store.scores import FIT_KEYS, failures, read_scores
 
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib")
@@ -33,12 +33,11 @@ def write_report(
     config: Mapping[str, Any],
     claims_file: Path | None = None,
     alone: bool = False,
-    as_found: Sequence[str] = (),
+    origins: Mapping[str, str] | None = None,
     results: Path = Path("results"),
 ) -> None:
     """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
     makers = sorted({line for file in scores.values() for line in read_provenance(file)["by"]})
-    origins = {name: origin_of(scores[name]) for name in as_found}
     path, scores = Path(path), {name: read_scores(file) for name, file in scores.items()}
     claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
     simulated, real = scores.get("benchmark"), scores.get("real")
@@ -68,7 +67,7 @@ def write_report(
         ],
         max_replicates=config.get("max_replicates"),
         makers=makers,
-        origins=origins,
+        origins=origins or {},
         seed=config.get("seed", 0),
         commit=_commit(),
         versions={"warpbench": __version__, "Python": platform.python_version()}

@@ -14,11 +14,11 @@ from warpbench.study.analysis import ranking
 from warpbench.study.analysis.claims import judge_all
 from warpbench.study.analysis.contrasts import MEASURES, contrasts
 from warpbench.study.analysis.harm import harm
+from warpbench.study.analysis.means import summarise
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
-from warpbench.study.store.provenance import origin_of
-from warpbench.study.store.scores import read_scores, select, summarise
+from warpbench.study.store.scores import read_scores, select, with_arguments
 
 
 def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
@@ -89,21 +89,24 @@ def write_csv(path: str, frame: pd.DataFrame) -> None:
 
 
 def write_table(
-    name: str, study: Study, scores: str, outputs: Sequence[str], as_found: Sequence[str] = ()
+    name: str, study: Study, scores: str, outputs: Sequence[str], origin: str | None = None
 ) -> None:
-    """Write one of a study's tables, as CSV and as LaTeX. Scores taken `as_found` are labelled."""
+    """Write one of a study's tables, as CSV and as LaTeX. An `origin` labels scores of another run."""
     table = study.tables[name]
-    long = long_form(table, study, read_scores(scores))
-    long = long.assign(origin=origin_of(scores)) if as_found else long
+    rows = with_arguments(read_scores(scores), scores, [*table.rows, *table.columns, *table.where])
+    long = long_form(table, study, rows)
+    long = long.assign(origin=origin) if origin else long
     write_csv(outputs[0], long)
     panels, notes = layout.panels(table, long, study.names), layout.notes(table, long)
     write_text(outputs[1], latex.render(table, notes, panels))
 
 
 def write_claims(
-    path: str, studies: Mapping[str, Study], scores: Mapping[str, str], as_found: Sequence[str] = ()
+    path: str,
+    studies: Mapping[str, Study],
+    scores: Mapping[str, str],
+    origins: Mapping[str, str] | None = None,
 ) -> None:
-    """Write the verdicts, given each study's file of scores."""
+    """Write the verdicts, given each study's file of scores, and the `origins` of any of another run."""
     claims = judge_all(studies, {name: read_scores(file) for name, file in scores.items()})
-    origins = {name: origin_of(scores[name]) for name in as_found}
     write_csv(path, claims.assign(origin=claims["paper"].map(origins)) if origins else claims)

@@ -71,6 +71,10 @@ class Invocation:
         targets = self._workflow.dag_settings.targets
         return [name for name in rules if self.rule_name(name) in targets]
 
+    def target_files(self) -> list[Path]:
+        """The command's targets, as paths. Some may be the names of rules."""
+        return [Path(target) for target in self._workflow.dag_settings.targets]
+
     def forced(self, rule: str, outputs: Collection[str]) -> Forced:
         """Whether the command forces a job of fits."""
         settings = self._workflow.dag_settings

@@ -21,6 +21,7 @@ from warpbench.study.run.specs import write_spec
 from warpbench.study.store.provenance import copy_if_of_another_release
 from warpbench.study.store.reuse import Forced
 from warpbench.workflow.invocation import Invocation
+from warpbench.workflow.targets import studies_making
 from warpbench.workflow.tickets import Key, Ticket
 
 # Clocks of nodes and file servers may differ by so many seconds.
@@ -41,7 +42,7 @@ class Planning:
         self._home = home
         self._folders = folders
         self._settings = dict(settings)
-        self._config, self._studies = load(settings, invocation.config_files, home)
+        self._config, self._studies = load(settings, invocation.config_files, home, None)
         # The jobs that Snakemake has asked about, by the paths of their specs.
         self._jobs: dict[str, Job] = {}
         self._display = ExitStack()
@@ -51,10 +52,12 @@ class Planning:
         """Made when a rule first asks. Only then does Snakemake tell its targets and its executor."""
         config, studies = self._config, self._studies
         targets = self._invocation.targeted(study_names(config.overrides, self._home))
-        if not studies.keys() >= set(targets):
-            config, studies = load(
-                self._settings, self._invocation.config_files, self._home, targets
-            )
+        targets += studies_making(
+            self._invocation.target_files(), config, self._folders, self._home
+        )
+        if config.only_methods or not studies.keys() >= set(targets):
+            files = self._invocation.config_files
+            config, studies = load(self._settings, files, self._home, targets)
         if "batch_seconds" not in config.model_fields_set:
             config.batch_seconds = self._invocation.batch_seconds()
         if self._invocation.runs_jobs:
@@ -70,6 +73,12 @@ class Planning:
             gc.enable()
         if job.rule == "summarise":
             study = self._planner.study(job.names[0])
+            if study.absent:
+                print(
+                    f"warning: the stored scores of {study.name} have none of {', '.join(study.absent)}, "
+                    "which its tables and figures therefore lack. To fit them, leave out refit=never",
+                    file=sys.stderr,
+                )
             if study.is_taken_as_found:
                 return None
             if study.stored and self._invocation.runs_jobs:

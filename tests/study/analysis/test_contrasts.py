@@ -15,6 +15,7 @@ def scores(errors, metric="error"):
     long = rows.melt("replicate", var_name="method")
     return long.assign(
         experiment="e",
+        scenario="s",
         parameters="{}",
         metric=metric,
         failure=np.where(long["value"].isna(), "no", None),
@@ -53,6 +54,22 @@ def test_units_change_nothing_even_with_a_zero(scale):
         for k in (1, scale)
     )
     pd.testing.assert_frame_equal(plain, scaled)
+
+
+def test_cells_that_differ_do_not_widen_the_interval_and_a_data_set_counts_once():
+    rng = np.random.default_rng(2)
+    logs = rng.normal([[-2], [1]], 0.1, (2, 6))
+    cells = [
+        scores({"a": np.exp(x), "b": np.ones(6)}).assign(parameters=f'{{"k": {k}}}')
+        for k, x in enumerate(logs)
+    ]
+    rows = pd.concat([*cells, cells[0].assign(experiment="again")], ignore_index=True)
+    row = contrasts(rows, "a", ["b"], [], 0.05).iloc[0]
+    # The sum of two cells' means is Welch's difference, with one sign turned.
+    welch = stats.ttest_ind(logs[0], -logs[1], equal_var=False)
+    interval = np.exp(np.array(welch.confidence_interval()) / 2)
+    assert [row["low"], row["high"], row["n"]] == pytest.approx([*interval, 12])
+    assert row["p"] == pytest.approx(welch.pvalue) and row["replicates_needed"] < 15
 
 
 def test_holm():

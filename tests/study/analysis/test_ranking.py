@@ -49,9 +49,9 @@ def test_a_lead_from_one_scenario_does_not_survive_the_interval_over_scenarios()
         for k in range(5)
         for method, factor, count in (("a", 1, 40), ("b", factors[k], 40), ("few", 2, 3))
     )
-    pooled = rank_methods(scores.assign(scenario=""), ["scenario"])
+    pooled = rank_methods(scores.assign(everything=""), ["everything"])
     overall = rank_overall(scores).pivot(index="method", columns="metric", values="ours")
-    assert pooled.query("method == 'b' and metric == 'rank'")["ours"].item() == 2
+    assert pooled.query("method == 'b' and metric == 'rank'")["ours"].item() > 1
     assert overall.loc["b", "rank"] == 1
     interval = ttest_1samp(np.log(factors), 0).confidence_interval()
     np.testing.assert_allclose(

@@ -10,16 +10,17 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from warpbench.plots.axes import draw_curves, in_rows, one_panel
+from warpbench.plots.axes import draw_curves, in_rows, one_panel, plain
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
+from warpbench.study.analysis.means import summarise
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells
 from warpbench.study.analysis.standings import geometric_means, in_study_order, noise_ranks
-from warpbench.study.store.scores import family_column, select, summarise
+from warpbench.study.store.scores import family_column, select
 
 
 def _axis_label(metric: str) -> str:
-    return f"{style.label(metric)} (% of the time range)"
+    return plain(f"{style.label(metric)} (% of the time range)")
 
 
 def look(canvas: Canvas, method: str, size: float = 7) -> dict[str, Any]:
@@ -62,6 +63,7 @@ def heat_map(
             if key != "n_curves" and len(part := select(scores, {"experiment": name, key: value}))
         }
         means = pd.DataFrame(rows, means.columns).T
+    means = means.rename(index=plain)
     figure, ax = one_panel(3 + 0.55 * means.shape[1], 2 + 0.32 * len(means))
     if means.empty:
         return figure
@@ -77,7 +79,7 @@ def heat_map(
         linewidths=0.5,
         cbar_kws={"label": "ratio to the best in the row", "ticks": [1, 3, 10, 30], "format": "%g"},
     )
-    ax.set(title=label, xlabel="", ylabel="")
+    ax.set(title=plain(label), xlabel="", ylabel="")
     ax.set_xticklabels(ax.get_xticklabels(), rotation=40, ha="right")
     return figure
 

@@ -27,7 +27,7 @@ def worst(canvas: Canvas, metric: str, across: int = 2) -> Figure:
     figure, axes = in_rows(2 * len(methods), 2 * across, 2.6, 2.1)
     for (curves, warps), method in zip(axes.reshape(-1, 2), methods, strict=True):
         row = results.worst(method, metric, k=1).iloc[0]
-        curves.set_title(plain(f"{canvas.name(method)}\n{row['experiment']}"), loc="left")
+        curves.set_title(f"{canvas.name(method)}\n{plain(row['experiment'])}", loc="left")
         warps.set_title(plain(f"{style.label(metric)}\n{row[metric]:.3g}"), loc="left")
         try:
             _draw(curves, warps, *results.fit(row))

@@ -10,7 +10,8 @@ from warpbench.core.errors import InputError, unknown
 from warpbench.plots.axes import new_figure, plain
 from warpbench.report import style
 from warpbench.report.drawing import Canvas, mean_line
-from warpbench.study.store.scores import select, summarise
+from warpbench.study.analysis.means import summarise
+from warpbench.study.store.scores import select, with_arguments
 
 # An axis is logarithmic once its values span this ratio.
 _WIDE = 10
@@ -27,10 +28,11 @@ def lines(
     where: dict[str, Any] | None = None,
 ) -> Figure:
     """Mean scores with 95% intervals, averaged over any parameter that is not named."""
-    scores = select(canvas.scores, (where or {}) | {"metric": metric})
+    keys = list(dict.fromkeys(key for key in (rows, columns, lines, x) if key))
+    scores = with_arguments(canvas.scores, canvas.scores_file, [*keys, *(where or ())])
+    scores = select(scores, (where or {}) | {"metric": metric})
     if not len(scores):
         raise InputError(f"there are no scores of {metric} to draw")
-    keys = list(dict.fromkeys(key for key in (rows, columns, lines, x) if key))
     if missing := [key for key in keys if key not in scores]:
         raise unknown("parameter", missing[0], scores.columns)
     means = summarise(scores, keys)
@@ -42,7 +44,8 @@ def lines(
                 colour = colormaps["viridis"](0.85 * k / max(len(each) - 1, 1))
                 look = {"color": colour, "marker": _MARKERS[k % len(_MARKERS)]}
                 mean_line(ax, select(scores, row | column | line), x, label=_named(line), **look)
-            ax.set(title=_named(row | column), xlabel=style.label(x), ylabel=style.label(metric))
+            ax.set_title(_named(row | column))
+            ax.set(xlabel=plain(style.label(x)), ylabel=plain(style.label(metric)))
             ax.set_yscale("log" if _is_wide(means["ours"]) else "linear")
             ax.label_outer()
             if _is_wide(means[x]):

@@ -11,8 +11,8 @@ from scipy.special import ndtri, stdtr, stdtrit
 from warpbench.core.errors import InputError
 from warpbench.metrics import known_metrics, shortfall
 from warpbench.numerics.arrays import Array
+from warpbench.study.analysis.means import DATA_SET, cells_of, stratified_mean
 
-_CELL = ["experiment", "parameters"]
 MEASURES = ("ratio", "low", "high", "p", "p_holm", "replicates_needed")
 # An error of exactly zero counts as this share of the largest, so that its logarithm is finite.
 _TINY = 1e-9
@@ -23,7 +23,8 @@ def contrasts(
 ) -> pd.DataFrame:
     """A row for each of the `others` within each combination of `by`, on the one metric in `scores`.
 
-    The test is Student's, on the logarithm of each data set's ratio. Holm's correction is over all rows.
+    The test is Student's, on the logarithm of each data set's ratio, with the spread taken within cells.
+    Holm's correction is over all rows.
     """
     rows = []
     for key in by:  # A method without a setting stands against each value of it.
@@ -32,11 +33,12 @@ def contrasts(
             scores = pd.concat([scores[~without], *copies], ignore_index=True)
     for group, part in scores.groupby(list(by), dropna=False) if by else [((), scores)]:
         errors = _errors(part).reindex(columns=list(dict.fromkeys([method, *others])))
-        failed = part.groupby("method")["failure"].count()
+        fits = [key for key in (*DATA_SET, "method", "settings") if key in part]
+        failed = part.dropna(subset="failure").drop_duplicates(fits)["method"].value_counts()
         for other in others:
             pair = errors[[method, other]].dropna()
             logs = np.log(pair.clip(lower=_TINY * pair.max(axis=None) or _TINY).astype(float))
-            cells = len(pair.index.droplevel("replicate").unique())
+            cells = cells_of(pair.index.to_frame())
             found = _paired((logs[method] - logs[other]).to_numpy(), cells, precision)
             failures = failed.get(method, 0) + failed.get(other, 0)
             rows.append((*group, other, *found, len(pair), failures))
@@ -63,19 +65,26 @@ def _errors(scores: pd.DataFrame) -> pd.DataFrame:
     if (errors < 0).any():
         raise InputError(f"a contrast is a ratio, and {name} has negative values")
     floor = known_metrics()[name].floor if name in known_metrics() else 0
-    each = scores.assign(value=errors.clip(lower=floor)).groupby([*_CELL, "replicate", "method"])
+    each = scores.assign(value=errors.clip(lower=floor)).groupby([*DATA_SET, "method"])
     return each["value"].mean().where(each["value"].count() == each.size()).unstack("method")
 
 
-def _paired(logs: Array, cells: int, precision: float) -> tuple[float, ...]:
+def _paired(logs: Array, cells: Array, precision: float) -> tuple[float, ...]:
     """The `MEASURES`, with p as yet unadjusted in the place of Holm's, and the ratio's error."""
-    n, mean = len(logs), logs.mean() if len(logs) else np.nan
-    if n < 2:
+    mean, se, freedom, n = stratified_mean(logs, cells)
+    if np.isnan(se):
         return np.exp(mean), *[np.nan] * 6
-    sd, goal = logs.std(ddof=1), np.log1p(precision)
-    se = sd / np.sqrt(n)
-    half = stdtrit(n - 1, 0.975) * se
-    p = 2 * stdtr(n - 1, -abs(mean) / se) if se else float(mean == 0)
-    least = max(ceil((ndtri(0.975) * sd / goal) ** 2), 2)
-    needed = next(k for k in count(least) if stdtrit(k - 1, 0.975) * sd <= goal * np.sqrt(k))
-    return *np.exp([mean, mean - half, mean + half]), p, p, ceil(needed / cells), np.exp(mean) * se
+    half = stdtrit(freedom, 0.975) * se
+    p = 2 * stdtr(freedom, -abs(mean) / se) if se else float(mean == 0)
+    needed = _replicates_needed(se * np.sqrt(n), len(set(cells)), np.log1p(precision))
+    return *np.exp([mean, mean - half, mean + half]), p, p, needed, np.exp(mean) * se
+
+
+def _replicates_needed(sd: float, n_cells: int, half_width: float) -> int:
+    """In each cell, for the 95% interval of a mean to be this narrow, given the `sd` within cells."""
+    least = max(ceil((ndtri(0.975) * sd / half_width) ** 2 / n_cells), 2)
+    return next(
+        k
+        for k in count(least)
+        if stdtrit(n_cells * (k - 1), 0.975) * sd <= half_width * np.sqrt(k * n_cells)
+    )

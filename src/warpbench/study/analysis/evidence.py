@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from warpbench.study.analysis.means import DATA_SET
 from warpbench.study.config.claims import Claim
 from warpbench.study.store.scores import select
 
 Outcome = Literal["reproduced", "same pattern", "inconclusive", "differs"]
-# These fix a data set, whichever experiment draws it.
-_DATA_SET = ["scenario", "parameters", "replicate"]
 # Two standard errors give 95% only from about sixty values. Fewer get Student's wider interval.
 _LEAST_MARGIN = 2.0
 
@@ -126,7 +125,7 @@ def selected(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def _by_data_set(rows: pd.DataFrame) -> pd.Series:
-    return rows.groupby(_DATA_SET)["value"].mean().dropna()
+    return rows.groupby(DATA_SET)["value"].mean().dropna()
 
 
 def _estimate(top: pd.DataFrame, bottom: pd.DataFrame | None) -> tuple[float, float, int]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
+from warpbench.study.analysis.means import cells_of, stratified_mean
 from warpbench.study.analysis.ranking import shares_left
 from warpbench.study.store.scores import FIT_KEYS, family_column
 
@@ -35,15 +35,19 @@ def harm(errors: pd.DataFrame, scores: pd.DataFrame, keys: Sequence[str]) -> pd.
             "warned_otherwise": done["_warned"][~harmed].dropna(),
         }
         rows += [
-            (*group, name, *_share(x, weights[x.index]), len(x), part["failure"].count())
+            (
+                *group,
+                name,
+                *_share(x, weights[x.index], done.loc[x.index]),
+                len(x),
+                part["failure"].count(),
+            )
             for name, x in measures.items()
         ]
     return pd.DataFrame(rows, columns=[*keys, "metric", "ours", "se", "n", "failed"])
 
 
-def _share(flags: pd.Series, weights: pd.Series) -> tuple[float, float]:
-    """A weighted mean, and its standard error for independent fits."""
-    if flags.empty:
-        return np.nan, np.nan
-    mean = np.average(flags, weights=weights)
-    return mean, np.linalg.norm(weights * (flags - mean)) / weights.sum()
+def _share(flags: pd.Series, weights: pd.Series, fits: pd.DataFrame) -> tuple[float, float]:
+    """A weighted mean, and its Monte Carlo error."""
+    mean = stratified_mean(flags.to_numpy(float), cells_of(fits), weights.to_numpy())
+    return mean.value, mean.se

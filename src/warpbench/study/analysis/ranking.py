@@ -8,22 +8,24 @@ from scipy.special import stdtrit
 
 from warpbench.metrics import FLOOR
 from warpbench.numerics.arrays import Array
+from warpbench.study.analysis.means import DATA_SET, cells_of, stratified_mean
 from warpbench.study.store.scores import family_column
 
 _DATA_SET = ["experiment", "parameters", "replicate"]
 
 
-def _interval(differences: Array) -> tuple[float, float, float]:
+def _interval(differences: pd.Series, cells: Array) -> tuple[float, float, float]:
     """The mean, its standard error, and the half-width of its 95% interval."""
-    known = differences[~np.isnan(differences)]
-    if len(known) < 2:
-        return (known[0] if len(known) else np.nan), np.nan, np.inf
-    se = known.std(ddof=1) / np.sqrt(len(known))
-    return known.mean(), se, stdtrit(len(known) - 1, 0.975) * se
+    values = differences.to_numpy(float)
+    mean = stratified_mean(values, cells)
+    if np.isnan(mean.se):  # Without replicates, the cells themselves are taken for the sample.
+        mean = stratified_mean(values, np.zeros(len(values)))
+    half = np.inf if np.isnan(mean.se) else stdtrit(mean.freedom, 0.975) * mean.se
+    return mean.value, mean.se, half
 
 
 def _by_data_set(scores: pd.DataFrame) -> pd.DataFrame:
-    return scores.groupby([*_DATA_SET, "method"])["value"].mean().unstack("method")
+    return scores.groupby([*DATA_SET, "method"])["value"].mean().unstack("method")
 
 
 def noisy_cells(scores: pd.DataFrame) -> pd.DataFrame:
@@ -45,11 +47,12 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str], against: str = "") -
         logs = np.log(errors.clip(lower=0) + FLOOR)
         if logs.isna().all().all():
             continue
+        cells = cells_of(errors.index.to_frame())
         best = against or logs.sub(logs.median(axis=1), axis=0).mean().idxmin()
         for method in part["method"].unique():
-            gaps = [_interval((logs[method] - logs[other]).to_numpy()) for other in logs]
-            log_ratio, log_se, log_half = _interval((logs[method] - logs[best]).to_numpy())
-            gap, gap_se, gap_half = _interval((errors[method] - errors[best]).to_numpy())
+            gaps = [_interval(logs[method] - logs[other], cells) for other in logs]
+            log_ratio, log_se, log_half = _interval(logs[method] - logs[best], cells)
+            gap, gap_se, gap_half = _interval(errors[method] - errors[best], cells)
             count = int(logs[method].count())
             rank = 1 + sum(mean > half for mean, _, half in gaps) if count else np.nan
             measures = {
@@ -75,8 +78,8 @@ def rank_overall(scores: pd.DataFrame, against: str = "") -> pd.DataFrame:
         return rank_methods(scores, ["scenario"]).drop(columns="scenario")
     means = {name: _family_means(part) for name, part in scores.groupby(family_column(scores))}
     table = pd.DataFrame(means).reindex(scores["method"].unique()).rename_axis("method")
-    rows = table.reset_index().melt("method", var_name="experiment")
-    rows = rows.assign(parameters="", replicate=0, failure=None)
+    rows = table.reset_index().melt("method", var_name="replicate")
+    rows = rows.assign(scenario="", parameters="", failure=None)
     ranks = rank_methods(rows, ["parameters"], against).drop(columns="parameters")
     return ranks.assign(failed=ranks["method"].map(scores.groupby("method")["failure"].count()))
 

@@ -24,19 +24,20 @@ from warpbench.study.config.places import STUDY_FOLDER, found, study_names
 
 _STUDY_LISTS = ("studies", "extra_studies", "overrides")
 _ADDITIONS = ("methods", "scenarios", "datasets")
-_OF_EVERY_METHOD = ("reference", "cyclic", "screen")
+_OF_EVERY_METHOD = ("reference", "template", "cyclic", "screen", "fit_range", "excerpt")
 
 
 def load(
     settings: Mapping[str, Any],
     files: Iterable[Any] = (),
     home: Path = Path(),
-    targets: Collection[str] = (),
+    targets: Collection[str] | None = (),
 ) -> tuple[Config, dict[str, Study]]:
     """The config and every study that it names, given Snakemake's merged `settings` and their files.
 
     A file that is not in the working directory is looked for in `home`, the workflow's folder. A
-    study among the `targets` is loaded even if the config does not name it.
+    study among the `targets` is loaded even if the config does not name it, and so is one that alone
+    has a configuration of `only_methods`. While the targets are not known, those go unchecked.
     """
     document = documents.with_numbers(settings)
     origins: list[Origin] = [(document, "--config", ())]
@@ -54,9 +55,19 @@ def load(
     for key, names in mentions.items():
         with _at(origins, *key):
             _require("study", names, available)
-    wanted = dict.fromkeys([*config.loaded_studies, *(n for n in available if n in targets)])
+    wanted = dict.fromkeys(
+        [*config.loaded_studies, *(n for n in available if n in (targets or ()))]
+    )
     studies = {name: _load_study(name, config, origins, home) for name in wanted}
-    running = {m for s in studies.values() for e in s.experiments.values() for m in e.methods}
+    if targets is None:
+        return config, studies
+    elsewhere = set(config.only_methods or ()) - {*_running(studies.values()), *method_names()}
+    for name in available if elsewhere else ():
+        configured = written_study(name, config, home).get("methods")
+        if name not in studies and isinstance(configured, dict) and elsewhere & configured.keys():
+            config.studies = [*config.studies, name]
+            studies[name] = _load_study(name, config, origins, home)
+    running = _running(studies.values())
     for name in config.only_methods or []:
         if name in config.methods and name not in running:
             reason = f"{name!r} joins none of the chosen studies"
@@ -64,6 +75,21 @@ def load(
         with _at(origins, "only_methods"):
             _require("method", [name], sorted(running))
     return config, studies
+
+
+def written_study(name: str, config: Config, home: Path) -> dict[str, Any]:
+    """A study as its file and the config's overrides have it, unchecked. Empty if it cannot be read."""
+    path = Path(found(STUDY_FOLDER / f"{name}.yaml", home))
+    try:
+        own = documents.read(path) if path.exists() else {}
+    except InputError:  # The mistake is reported when that study is asked for.
+        return {}
+    return merged(own, config.overrides.get(name, {}))
+
+
+def _running(studies: Iterable[Study]) -> set[str]:
+    experiments = (one for study in studies for one in study.experiments.values())
+    return {method for experiment in experiments for method in experiment.methods}
 
 
 def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
@@ -108,6 +134,9 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         most = 1 if experiment.file or experiment.dataset else config.max_replicates or limits.FITS
         experiment.replicates = min(experiment.replicates, most)
     for table in study.tables.values():
+        if "method" in table.where and "method" in (*table.rows, *table.columns):
+            listed = table.where["method"]
+            table.where["method"] = [*(listed if isinstance(listed, list) else [listed]), *methods]
         if table.kind == "means":
             table.metrics += metrics
             table.shown = table.shown and table.shown + metrics

@@ -11,10 +11,12 @@ from warpbench.sources.snapshot import Sources, checksum
 from warpbench.study.config.model import Config, Study
 from warpbench.study.config.seeds import cells
 from warpbench.study.plan import costs, dependencies
+from warpbench.study.plan.figures import check_figure
 from warpbench.study.plan.jobs import Folders, Job, outputs_of
 from warpbench.study.plan.scoring import Context, StudyPlan, downloads_for
 from warpbench.study.run.environment import environment
 from warpbench.study.run.specs import Spec
+from warpbench.study.store.provenance import origin_of
 
 _SCORING_RULES = ("simulate", "tune", "fit", "summarise")
 _FIGURE_SECONDS = 3
@@ -124,10 +126,14 @@ class Planner:
         plans = [self.study(name) for name in studies]
         paths = [self.folders.scores(name) for name in studies]
         # Scores that this run would not give are labelled, and known by their checksum.
-        as_found = [plan.name for plan in plans if plan.is_taken_as_found and not plan.is_current]
+        as_found = [plan for plan in plans if plan.is_taken_as_found and not plan.is_current]
+        labels = {
+            one.name: origin_of(self.folders.scores(one.name), one.absent) for one in as_found
+        }
         expected = {
             "scores": {plan.name: plan.identity for plan in plans},
-            "as_found": {name: checksum(self.folders.scores(name)) for name in as_found},
+            "as_found": labels,
+            "checksums": [checksum(self.folders.scores(name)) for name in labels],
             "sources": self._context.snapshot.state(sources),
         }
         n_scores = sum(plan.n_scores for plan in plans)
@@ -153,6 +159,10 @@ class Planner:
         owner = self._owner("figure", name)
         study = self.studies[owner]
         figure = study.figures[name]
+        try:
+            check_figure(figure, study)
+        except InputError as error:
+            raise InputError(f"in the study {owner}, at figures.{name}: {error}") from None
         needed = study.model_copy(update={"claims": [], "figures": {name: figure}})
         described = needed.model_dump(exclude_unset=True)
         spec = {"name": name, "study": described, "seed": self.config.seed}

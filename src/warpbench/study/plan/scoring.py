@@ -275,6 +275,16 @@ class StudyPlan:
         return may_keep and bool(self.stored)
 
     @cached_property
+    def absent(self) -> list[str]:
+        """The methods that scores which are taken as found lack."""
+        if not self.is_taken_as_found or self.is_current:
+            return []
+        from warpbench.study.store.scores import absent_methods
+
+        wanted = (method.name for method in self.methods)
+        return absent_methods(self.context.folders.scores(self.name), wanted)
+
+    @cached_property
     def jobs(self) -> list[Job]:
         """All of them, each after those that it needs."""
         # Other batches would give the same scores, so another number of cores reruns nothing.

@@ -6,11 +6,13 @@ from dataclasses import replace
 from functools import partial, update_wrapper
 from typing import Any
 
-from warpbench.core.errors import ScreeningWarning, WarpbenchWarning
+from warpbench.core.curves import Curves
+from warpbench.core.errors import InputError, ScreeningWarning, WarpbenchWarning
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
 from warpbench.external.functions import run_command
+from warpbench.external.randomness import seeded_globally
 from warpbench.fitting.pipeline import register
 from warpbench.study.store.packing import true_fit
 
@@ -18,7 +20,7 @@ from warpbench.study.store.packing import true_fit
 def run_method(
     method: Mapping[str, Any], sample: Sample, seed: int, **parameters: Any
 ) -> Registration:
-    """Fit a method from the config. Only the curves are passed on, unless the method is the truth.
+    """Fit a method from the config. It gets the curves, and no more of the sample than its parameters name.
 
     What it warns of is kept in the details, as `warnings` and `warned`.
     """
@@ -38,10 +40,26 @@ def run_method(
         warnings.simplefilter("ignore", ScreeningWarning)
         warnings.filterwarnings("ignore", module="warpbench.numerics.jit")
         given = method.get("params", {}) | parameters
-        fit = register(sample.curves, method=chosen, seed=seed, **given)
+        given = {name: _from_sample(value, sample) for name, value in given.items()}
+        with seeded_globally(seed):
+            fit = register(sample.curves, method=chosen, **{"seed": seed, **given})
     for one in caught:
         if not issubclass(one.category, WarpbenchWarning):
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
     said = [str(one.message) for one in caught if issubclass(one.category, UserWarning)]
     found = {"warned": bool(said)} | ({"warnings": list(dict.fromkeys(said))} if said else {})
     return replace(fit, details={**fit.details, **found})
+
+
+def _from_sample(value: Any, sample: Sample) -> Any:
+    """A parameter's value. "$marks" stands for the sample's marks, and "$template" for its true template."""
+    if not isinstance(value, str) or value not in ("$marks", "$template"):
+        return value
+    if value == "$marks" and sample.marks is not None:
+        return sample.marks.tolist()
+    if value == "$template" and sample.truth:
+        t, template = sample.curves.t, sample.truth.template
+        if (fine := sample.truth.fine_template) is not None:
+            t, template = fine[0], fine[1:].T.reshape(-1, *template.shape[1:])
+        return Curves(t, template[None], channels=sample.curves.channels)
+    raise InputError(f"these curves have no {value[1:]}")

@@ -16,6 +16,7 @@ from warpbench.core.sample import Sample, Truth
 from warpbench.datasets import published
 from warpbench.datasets.marks import as_held_out, as_marks
 from warpbench.external import plugins
+from warpbench.external.randomness import seeded_globally
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios.simulation import simulate
@@ -65,7 +66,9 @@ def _read(source: Source, parameters: Mapping[str, Any]) -> Sample:
 
 
 def _generated(function: str, seed: int, parameters: Mapping[str, Any]) -> Sample:
-    sample = plugins.load(function)(np.random.default_rng(seed), **parameters)
+    generate = plugins.load(function)
+    with seeded_globally(seed):
+        sample = generate(np.random.default_rng(seed), **parameters)
     if not isinstance(sample, Sample):
         raise InputError(f"{function} must return a warpbench.Sample, not {type(sample).__name__}")
     curves = as_curves(sample)
@@ -112,7 +115,7 @@ def write_data(path: str, source: Source, identity: str = "") -> None:
                 sample = draw(source, cell, replicate)
                 checksums.append(checksum(sample.curves.values))
                 for name, array in (dict.fromkeys(first, np.empty(0)) | _arrays(sample)).items():
-                    if not np.array_equal(array, first.get(name, [])):
+                    if not _is_same(array, first.get(name, np.empty(0))):
                         store(f"{number}/{replicate}/{name}", array)
             seeds = [replicate_seed(source, cell, r) for r in replicates]
             entry = {"parameters": source["params"] | cell, "seeds": seeds}
@@ -121,13 +124,26 @@ def write_data(path: str, source: Source, identity: str = "") -> None:
         store("manifest", np.array(json.dumps(whole, default=str)))
 
 
+def _is_same(array: Array, other: Array) -> bool:
+    return array.dtype == other.dtype and np.array_equal(array, other)
+
+
 def _arrays(sample: Sample) -> dict[str, Array]:
     truth = {f.name: getattr(sample.truth, f.name) for f in fields(Truth)} if sample.truth else {}
     arrays = {name: getattr(sample.curves, name) for name in _CURVE_FIELDS} | truth
     arrays["marks"] = sample.marks
+    if labels := sample.curves.labels:
+        arrays["labels"] = _as_records(labels)
     if sample.held_out:
         arrays |= {_HELD_OUT + name: getattr(sample.held_out, name) for name in _CURVE_FIELDS}
     return {name: np.asarray(a) for name, a in arrays.items() if a is not None and np.size(a)}
+
+
+def _as_records(labels: Mapping[str, Any]) -> Array:
+    given = map(np.asarray, labels.values())
+    columns = [column.astype(str) if column.dtype == object else column for column in given]
+    types = [(name, column.dtype) for name, column in zip(labels, columns, strict=True)]
+    return np.rec.fromarrays(columns, dtype=types)
 
 
 def _curves(arrays: dict[str, Any], prefix: str = "") -> Curves:
@@ -174,7 +190,13 @@ class StoredData:
     def _read(self, cell: int, replicate: int) -> Sample:
         arrays = {}
         held_out = (_HELD_OUT + name for name in _CURVE_FIELDS)
-        for name in (*_CURVE_FIELDS, *held_out, "marks", *(f.name for f in fields(Truth))):
+        for name in (
+            *_CURVE_FIELDS,
+            *held_out,
+            "marks",
+            "labels",
+            *(f.name for f in fields(Truth)),
+        ):
             for key in (f"{cell}/{replicate}/{name}", f"{cell}/0/{name}"):
                 if name not in arrays and key in self._archive:
                     try:
@@ -184,5 +206,7 @@ class StoredData:
         # An empty array says that this replicate lacks a field which replicate 0 has.
         arrays = {name: array for name, array in arrays.items() if np.size(array)}
         curves, marks = _curves(arrays), arrays.pop("marks", None)
+        if (labels := arrays.pop("labels", None)) is not None:
+            curves = replace(curves, labels={name: labels[name] for name in labels.dtype.names})
         signals = _curves(arrays, _HELD_OUT) if _HELD_OUT + "t" in arrays else None
         return Sample(curves, Truth(**arrays) if arrays else None, marks, signals)

@@ -13,6 +13,7 @@ from warpbench.core.errors import InputError
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
+from warpbench.external.randomness import seeded_globally
 from warpbench.metrics.comparison import Comparison
 from warpbench.metrics.scoring import measure
 from warpbench.study.run.contestants import run_method
@@ -70,7 +71,9 @@ def evaluate(
     def take(name: str) -> Mapping[str, Any]:
         if function := trial.metrics[name][1]:  # It may change what it is given.
             own = deepcopy(sample)
-            return {name: plugins.load(function)(restored(own).whole(), own)}
+            metric = plugins.load(function)
+            with seeded_globally(seed):
+                return {name: metric(restored(own).whole(), own)}
         if name == "cpu_time":
             return {name: entry["seconds"]}
         return measure(name, fit, sample, comparison)

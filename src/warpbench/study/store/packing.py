@@ -66,6 +66,8 @@ def pack(fit: Registration) -> tuple[bytes, list[str]]:
                 kept[name] = detail
     names = ("template", "converged", "method", "reference", "period")
     parts = {name: getattr(fit, name) for name in names} | {"details": kept}
+    if "excerpt_range" in kept:  # Such a fit is on other times than its sample.
+        parts["curves"] = fit.curves
     # A user's method returns even shifts as warps.
     offsets = kept.get("shifts", fit.warps[:, 0] - fit.t[0])
     are_shifts = np.abs(fit.warps - fit.t - offsets[:, None]).max() <= _ROUNDING * np.ptp(fit.t)
@@ -77,7 +79,7 @@ def unpack(packed: bytes | None, sample: Sample) -> LazyFit:
     """The fit that `pack` was given, without the details that it left out. The truth has no bytes."""
     if not packed:
         return true_fit(sample)
-    return LazyFit(curves=sample.curves, **stored.from_bytes(packed))
+    return LazyFit(**{"curves": sample.curves, **stored.from_bytes(packed)})
 
 
 class AllDetails(UserDict[str, Any]):

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +29,10 @@ def read_provenance(path: str) -> dict[str, Any]:
     return {**made, "identity": notes.get(b"warpbench_identity", b"").decode()}
 
 
-def origin_of(path: str) -> str:
-    """A label for scores that this run did not make."""
-    return f"stored scores of warpbench {read_provenance(path)['release']}, not refitted"
+def origin_of(path: str, absent: Sequence[str] = ()) -> str:
+    """A label for scores that this run did not make, and that lack the `absent` methods."""
+    origin = f"stored scores of warpbench {read_provenance(path)['release']}, not refitted"
+    return f"{origin}, and without {', '.join(absent)}" if absent else origin
 
 
 def copy_if_of_another_release(path: str, release: str) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -103,11 +103,26 @@ def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
     return scores[keep]
 
 
-def summarise(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """For each combination of `keys`: the mean, its Monte Carlo standard error, and the counts."""
-    groups = scores.groupby(list(keys), dropna=False, sort=False)
-    values = groups["value"].agg(ours="mean", se="sem", n="count")
-    return values.assign(failed=groups["failure"].count().to_numpy()).reset_index()
+def with_arguments(scores: pd.DataFrame, path: str, keys: Iterable[str]) -> pd.DataFrame:
+    """The scores of the file at `path`, with these columns filled from all that the methods were given.
+
+    As they are read, they have only the settings of a method's grid, and none that is fixed or tuned.
+    """
+    given = {tuple(names): place[-1] for names, place in read_provenance(path)["fits"] if place}
+    fits = pd.MultiIndex.from_frame(scores[FIT_KEYS[:-1]])
+    texts = {names: json.dumps(given.get(names, {})) for names in fits.unique()}
+    columns = spread(pd.Series([texts[names] for names in fits], scores.index, dtype=object))
+    filled = {}
+    for key in columns.keys() & set(keys):
+        own = scores.get(key)
+        filled[key] = columns[key] if own is None else own.where(own.notna(), columns[key])
+    return scores.assign(**filled)
+
+
+def absent_methods(path: str, wanted: Iterable[str]) -> list[str]:
+    """Those of the `wanted` methods that have no row in a file of scores."""
+    present = set(pq.read_table(path, columns=["method"])["method"].unique().to_pylist())
+    return [name for name in wanted if name not in present]
 
 
 def failures(scores: pd.DataFrame) -> pd.DataFrame:
