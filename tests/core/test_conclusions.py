@@ -131,6 +131,8 @@ def test_what_screening_sets_aside_still_counts(kind):
 def test_a_group_without_any_response_differs_in_amplitude_alone():
     test = compared(responses() * (1 - GROUPS[:, None]), GROUPS)
     assert (test.amplitude.p, test.timing.p) == (0.005, 1) and "Too few" in test.note
+    paired = compared(responses() * (1 - GROUPS[:, None]), GROUPS, np.arange(30) // 2)
+    assert paired.amplitude.p <= 0.01 and paired.timing.p == 1
 
 
 def test_one_wild_sample_makes_no_finding_and_hides_none():

@@ -98,7 +98,7 @@ class Design:
     @property
     def n_units(self) -> int:
         """How many there are, with the places of subjects who lack a condition."""
-        return max(int(rows.max(initial=-1)) for rows in self.members) + 1
+        return max(int(rows.max(initial=0)) for rows in self.members) + 1
 
     @property
     def in_words(self) -> str:

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from warpbench.datasets.periods import local_pace
-from warpbench.numerics.arrays import Array
+from warpbench.numerics.arrays import ROUNDING, Array
 
 # In local cycles: the least distance of the regular peaks, and of premature ones.
 _REGULAR, _PREMATURE = 0.6, 0.3
@@ -55,7 +55,7 @@ class _Search:
         self.local_length = length * local_pace(y, length)
         # Time in cycles.
         self.phase = np.cumsum(1 / self.local_length)
-        self.candidates = find_peaks(self.level, height=0)[0]
+        self.candidates = find_peaks(self.level, height=ROUNDING * np.ptp(y))[0]
         self.regular = self._spaced(self.candidates, _REGULAR, [])
         if len(self.regular):
             self.regular = self._tall_enough(self.regular)

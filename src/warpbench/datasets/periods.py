@@ -43,10 +43,11 @@ def cycle_length(y: Array) -> float:
 
 def _misfits(y: Array, lags: Array, width: float = 1.0) -> Array:
     """How much the slope differs from itself at each lag, as a share of its variance."""
-    from scipy.ndimage import gaussian_filter1d
+    from scipy.ndimage import uniform_filter1d
 
     # Noise differs from itself at every lag, and would hide which is the closest.
-    slope = gaussian_filter1d(y, max(width, lags.min() / _SMOOTHING), order=1)
+    size = round(np.sqrt(6) * max(width, lags.min() / _SMOOTHING))
+    slope = uniform_filter1d(uniform_filter1d(np.diff(y), size), size)
     squares = np.array([np.mean((slope[lag:] - slope[:-lag]) ** 2) for lag in lags])
     return squares / slope.var() + _REPEATING
 
@@ -62,6 +63,8 @@ def local_pace(y: Array, length: float) -> Array:
     whole = cycle_length(y) if len(y) > 2 * size else 0
     if not whole:
         return np.ones(len(y))
+    if not 1 / _MOST_CHANGE < whole / length < _MOST_CHANGE:
+        whole = length
     starts = np.linspace(0, len(y) - size, 2 * len(y) // size).astype(int)
     windows = (y[start : start + size] for start in starts)
     ratios = np.array([_local_length(part, whole) / whole for part in windows])

@@ -36,7 +36,7 @@ def check_lengths(curves: Curves) -> None:
     """Refuse cycles that start together and mostly stop short, as those of different lengths do."""
     if curves.observed is None:
         return
-    seen = np.atleast_3d(curves.observed).any(axis=2)
+    seen = np.atleast_3d(curves.observed).max(axis=2)
     n_short = np.count_nonzero(~seen[:, -2:].any(axis=1))
     if seen[:, 0].all() and n_short > len(curves) / 2:
         raise InputError(
