@@ -83,6 +83,14 @@ def test_other_labels_are_no_subjects(labels):
     assert "among curves" in compared(labelled(**labels)).note
 
 
+def test_subjects_in_the_names_alone_are_asked_for():
+    names = tuple(f"S{s:02d}_trial{k}" for s, k in zip(SUBJECTS, TRIALS, strict=True))
+    curves = replace(labelled(), names=names)
+    with pytest.raises(wb.InputError, match=r"S00_trial0.*subjects="):
+        compared(curves)
+    assert "among subjects" in compared(curves, None, SUBJECTS).note
+
+
 def test_marks_are_kept_also_in_a_saved_fit(tmp_path):
     tests = []
     for sample in drawn(designs.marks, "height"):

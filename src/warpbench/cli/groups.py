@@ -13,7 +13,7 @@ from warpbench.cli.waiting import showing_progress
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.registration import Registration
-from warpbench.core.subjects import subject_column
+from warpbench.core.subjects import named_subject_column
 from warpbench.io.fits import load_fit, warps_in
 from warpbench.io.names import GROUP_NAME, SUBJECT_NAME
 from warpbench.io.reading import checked_options, naming, read_curves
@@ -97,7 +97,7 @@ def _subject_column(
         is_elsewhere = wanted not in headed and wanted in ("none", *(curves.labels or ()))
         return None if is_elsewhere else table.column(wanted)
     columns = {name: np.array(table.words(c)) for name, c in headed.items()}
-    found = subject_column(columns, sheet.names)
+    found = named_subject_column(columns, sheet.names)
     return None if found is None else headed[found]
 
 

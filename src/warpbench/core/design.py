@@ -50,15 +50,13 @@ def labels(given: Any, curves: Curves, kind: str) -> Array:
 
 def subjects_of(given: Any, curves: Curves, groups: Array | None = None) -> tuple[Array, str]:
     """Each curve's subject, counted from 0; and the column of `meta` that says so, if one does."""
-    if given is None and curves.labels:
-        columns = {str(name): _as_texts(column) for name, column in curves.labels.items()}
+    known = curves.labels or {}
+    if given is None:
+        columns = {str(name): _as_texts(column) for name, column in known.items()}
         given = subject_column(columns, curves.names, groups)
     column = given if isinstance(given, str) else ""
-    if (
-        given is None
-        or given is False
-        or (column == "none" and column not in (curves.labels or ()))
-    ):
+    is_declined = given is False or (column == "none" and column not in known)
+    if given is None or is_declined:
         return np.arange(len(curves)), ""
     return np.unique(labels(given, curves, "subject"), return_inverse=True)[1], column
 

@@ -264,7 +264,8 @@ class Registration:
         """
         _check_whole(0, seed=seed)
         edges = self._band(level, simultaneous, seed, subjects)
-        if omissions := self._band_omissions():
+        omissions = self._band_omissions()
+        if omissions:
             warn(
                 f"the band leaves out {'; '.join(omissions)}. So it is no band for the mean of all the "
                 "aligned curves; to count all that are not constant, fit with screen=False",
@@ -282,23 +283,10 @@ class Registration:
         return lower, upper
 
     def _band_omissions(self, most: int = 8) -> list[str]:
-        """What the band leaves out: a phrase for each kind, which names up to `most` curves."""
+        from warpbench.core.template import omissions
+
         is_constant = ~self._counted(without=())[1]
-        kinds = {
-            "{} curves as constant": [self.names[row] for row in np.flatnonzero(is_constant)],
-            "{} curves as blank": self.details.get("blanks", []),
-            "{} curves as inverted, which the template turns over": self.details.get(
-                "inverted", []
-            ),
-            "the glitches of {} curves": self.details.get("glitches", {}),
-            "the blank channels of {} curves": self.details.get("blank_channels", {}),
-        }
-        phrases = []
-        for kind, names in kinds.items():
-            if names:
-                count = f"{len(names)} of {len(self.names)}"
-                phrases.append(f"{kind.format(count)}: {listing(list(names), most)}")
-        return phrases
+        return omissions(self.names, is_constant, self.details, most)
 
     def diagnostics(self) -> "DataFrame":
         """By curve: its `misfit`, how far it was `moved`, whether it is `flagged`, and the `reason`.

@@ -27,6 +27,8 @@ _TRAIT = re.compile(
     r"|comment|remark)s?([\W_].*)?",
     re.IGNORECASE,
 )
+# The start of a curve's name such as "S01_trial2" or "sub-07/left".
+_IN_A_NAME = re.compile(r"(s|p|sub|subj|subject|patient|participant)[ _-]?\d+(?=\D)", re.IGNORECASE)
 # Two groups need this many subjects. A column with fewer labels is a factor, unless trials are counted.
 _FEWEST = 4
 
@@ -42,8 +44,18 @@ def subject_column(
         groups: Each curve's group. If those are the subjects, then their trials are compared.
 
     Raises:
-        InputError: If several columns could be it, or one could whose name does not say so.
+        InputError: If that is unclear, or if only the curves' names tell of subjects.
     """
+    found = named_subject_column(columns, names, groups)
+    if found is None and not any(map(_SUBJECT.fullmatch, columns)):
+        _refuse_subjects_in_names(names, groups)
+    return found
+
+
+def named_subject_column(
+    columns: Mapping[str, Array], names: Sequence[str], groups: Array | None = None
+) -> str | None:
+    """The column whose name says that it holds the subjects. A rival or a mere suspect is an error."""
     others = {name: x for name, x in columns.items() if groups is None or (x != groups).any()}
     repeating = {name: x for name, x in others.items() if _repeats(x)}
     named = [name for name in repeating if _SUBJECT.fullmatch(name) or _ID.fullmatch(name)]
@@ -62,6 +74,19 @@ def subject_column(
             "with subjects= (--subjects), or give 'none' if each curve is a subject of its own"
         )
     return None
+
+
+def _refuse_subjects_in_names(names: Sequence[str], groups: Array | None) -> None:
+    matches = [_IN_A_NAME.match(name) for name in names]
+    starts = np.array([match[0] for match in matches if match])
+    if len(starts) < len(names) or not _repeats(starts):
+        return
+    if groups is None or _partition(starts) != _partition(groups):
+        raise InputError(
+            f"names such as {names[0]!r} suggest several curves of each subject, which are no independent "
+            "evidence. Give each curve's subject with subjects= (a column of --groups), or 'none' if "
+            "each curve is a subject of its own"
+        )
 
 
 def _repeats(labels: Array) -> bool:

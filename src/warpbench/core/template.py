@@ -1,5 +1,6 @@
 """How sure the mean of aligned curves is."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from warpbench.core.curves import Curves
 from warpbench.core.design import averaged, subjects_of
-from warpbench.core.errors import InputError
+from warpbench.core.errors import InputError, listing
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.resampling import known_mean, multipliers, standard_errors
 from warpbench.numerics.smoothing import smooth
@@ -86,6 +87,25 @@ def band(
         edges += [middle + sign * np.sin(angle) * reach * free for sign in (-1, 1)]
     found = mean + scales * [np.min(edges, axis=0), np.max(edges, axis=0)]
     return found.reshape(2, *aligned.values.shape[1:])
+
+
+def omissions(
+    names: Sequence[str], is_constant: Array, details: Mapping[str, Any], most: int
+) -> list[str]:
+    """What the band of a fit leaves out: a phrase for each kind, which names up to `most` curves."""
+    kinds = {
+        "{} curves as constant": [names[row] for row in np.flatnonzero(is_constant)],
+        "{} curves as blank": details.get("blanks"),
+        "{} curves as inverted, which the template turns over": details.get("inverted"),
+        "the glitches of {} curves": details.get("glitches"),
+        "the blank channels of {} curves": details.get("blank_channels"),
+    }
+    phrases = []
+    for kind, some in kinds.items():
+        if some:
+            count = f"{len(some)} of {len(names)}"
+            phrases.append(f"{kind.format(count)}: {listing(list(some), most)}")
+    return phrases
 
 
 def _aligned_noise(values: Array) -> Array:

@@ -38,7 +38,8 @@ class Peaks:
 def find_main_peaks(y: Array, length: float, polarity: str, is_given: bool = False) -> Peaks:
     """The peaks of cycles of about `length` samples. Unless that `is_given`, it may be several cycles."""
     search = _Search(y, length, polarity)
-    if not is_given and (count := search.twins_in_a_cycle()) > 1:
+    count = 1 if is_given else search.twins_in_a_cycle()
+    if count > 1:
         search = _Search(y, length / count, polarity)
     return search.with_premature(takes_twins=not is_given)
 
@@ -62,7 +63,8 @@ class _Search:
 
     def _spaced(self, peaks: Array, distance: float, taken: list[int]) -> Array:
         """Of these peaks, tallest first, those that keep their distance from each other and the `taken`."""
-        phases, chosen = sorted(self.phase[taken]), []
+        phases = sorted(self.phase[taken])
+        chosen = []
         for peak in peaks[np.argsort(-self.level[peaks], kind="stable")]:
             phase = self.phase[peak]
             place = bisect(phases, phase)
@@ -109,8 +111,9 @@ class _Search:
         """The width of a main peak at half its height: a window that shows it without its neighbours."""
         usual = np.median(self._windows(self.regular, self.reach), axis=0)
         is_low = usual < usual[self.reach] / 2
-        left, right = np.r_[is_low[self.reach :: -1], True], np.r_[is_low[self.reach :], True]
-        return int(min(left.argmax() + right.argmax(), self.reach))
+        left = np.r_[is_low[self.reach :: -1], True].argmax()
+        right = np.r_[is_low[self.reach :], True].argmax()
+        return int(min(left + right, self.reach))
 
     def _are_twins(self, peaks: Array) -> Array:
         heights = self._relative_heights(peaks, self.regular)

@@ -100,7 +100,8 @@ def _within(parts: Decomposition, times: Array, start: float, end: float) -> Dec
     slack = ROUNDING * np.ptp(times)
     is_outside = (times < start - slack) | (times > end + slack)
     observed = parts.aligned.observed_at(parts.aligned.t)
-    screened, moves = parts.screened.copy(), parts.moves.copy()
+    screened = parts.screened.copy()
+    moves = parts.moves.copy()
     observed[:, is_outside] = False
     screened[:, is_outside] = np.nan
     moves[:, is_outside] = np.nan

@@ -44,7 +44,8 @@ def with_peaks_together(fit: Registration) -> Array:
     """`fit.aligned`, with each set of like glitches moved to the median of their common times."""
     if "glitches" not in fit.details:
         return fit.aligned
-    aligned, own_times = np.atleast_3d(fit.aligned).copy(), fit._sources()
+    aligned = np.atleast_3d(fit.aligned).copy()
+    own_times = fit._sources()
     by_kind = defaultdict(list)
     for peak in _peaks(fit):
         by_kind[peak.kind].append(peak)
