@@ -1,6 +1,7 @@
 """How sure the mean of aligned curves is."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ def omissions(
 ) -> list[str]:
     """What the band of a fit leaves out: a phrase for each kind, which names up to `most` curves."""
     kinds = {
-        "{} curves as constant": [names[row] for row in np.flatnonzero(is_constant)],
+        "{} curves as constant": list(compress(names, is_constant)),
         "{} curves as blank": details.get("blanks"),
         "{} curves as inverted, which the template turns over": details.get("inverted"),
         "the glitches of {} curves": details.get("glitches"),
