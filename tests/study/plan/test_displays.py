@@ -1,9 +1,12 @@
 """What a plan settles about tables and figures before any fit runs."""
 
+import pandas as pd
 import pytest
 from helpers import ROOT, planned, small_study, workflow
 
 import warpbench as wb
+from warpbench.report.tables import long_form
+from warpbench.study.config.seeds import canonical, cells
 
 MAIN_TABLES = {
     "james": "james-table-1",
@@ -14,11 +17,20 @@ MAIN_TABLES = {
 }
 
 
-def test_a_joined_method_is_let_into_each_papers_main_table():
-    mine = {"function": "warpbench.study.run.controls:arbitrary_shifts", "joins": list(MAIN_TABLES)}
-    studies = planned({"studies": list(MAIN_TABLES), "methods": {"mine": mine}}, home=ROOT).studies
-    for study, table in MAIN_TABLES.items():
-        assert studies[study].tables[table].where["method"].count("mine") == 1
+@pytest.mark.parametrize(("name", "table"), MAIN_TABLES.items())
+def test_a_joined_method_has_its_row_and_no_data_set_counts_twice(name, table):
+    mine = {"function": "warpbench.study.run.controls:arbitrary_shifts", "joins": [name]}
+    study = planned({"studies": [name], "methods": {"mine": mine}}, home=ROOT).studies[name]
+    rows = [
+        {"experiment": key, "scenario": one.scenario or key, "metric": metric}
+        | {"parameters": canonical(one.params | cell), **one.params, **cell}
+        for key, one in study.experiments.items()
+        for cell in cells(one.grid)
+        for metric in one.metrics
+    ]
+    scores = pd.DataFrame(rows).assign(method="mine", replicate=0, value=1.0, failure=None)
+    long = long_form(study.tables[table], study, scores)
+    assert set(long["method"]) == {"mine"} and set(long["n"]) == {1} and long["se"].isna().all()
 
 
 @pytest.mark.parametrize(
