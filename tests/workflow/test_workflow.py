@@ -66,9 +66,10 @@ def finished(tmp_path_factory):
 def test_a_run_makes_its_outputs_and_then_has_nothing_to_do(finished):
     table = pd.read_csv(finished / "reports/tables/means.csv")
     assert list(table) == ["scenario", "method", "metric", "published", "ours", "se", "n", "failed"]
-    errors = comparable(finished).query("metric == 'warp_rmse' and method == 'landmark'")["value"]
+    errors = comparable(finished).query("metric == 'warp_rmse' and method == 'landmark'")
+    variance_within_cells = errors.groupby("parameters")["value"].var().mean()
     assert table.iloc[1][["ours", "se", "n"]].tolist() == pytest.approx(
-        [errors.mean(), errors.std() / 6**0.5, 6]
+        [errors["value"].mean(), np.sqrt(variance_within_cells / 6), 6]
     )
     with np.load(finished / "results/benchmark/data/bumps.npz") as data:
         assert data["1/2/values"].shape == (6, 100)
