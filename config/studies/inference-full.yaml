@@ -1,4 +1,4 @@
-# Not in the default run. It takes about 40 CPU minutes: snakemake --cores all inference-full
+# Not in the default run. It takes about an hour of CPU: snakemake --cores all inference-full
 title: Tests and bands, in full
 summary: >-
   Thirty curves fall into two groups, which differ in timing, in height, in both or in neither. A finding is a
