@@ -18,7 +18,9 @@ overrides:
       two-kinds: *half
       pauses: *half
       speeds: *half
-    # The seconds are means over this grid, from benchmarks/resources.py.
+      steps: *half
+      onsets: *half
+    # The seconds are means over this grid, from benchmarks/resources.py. Those of auto and pairwise are estimates.
     methods:
       bayes-importance:
         params: {n_samples: 20000, n_draws: 300}
@@ -34,6 +36,7 @@ overrides:
         # Until it has sampled all 200 curves, it holds 2,000 draws of each.
         memory_mb: 3000
       auto: {seconds: 0.83}
+      pairwise: {seconds: 0.5}
       continuous: {seconds: 0.25}
       npmle: {seconds: 0.34}
       dtw: {seconds: 0.21}

@@ -18,6 +18,8 @@ overrides:
       two-kinds: {replicates: 1, grid: {share: [0.2]}}
       pauses: {replicates: 1, grid: {noise_variance: [4e-4]}}
       speeds: {replicates: 1, grid: {noise_variance: [4e-4]}}
+      steps: {replicates: 1, grid: {height_sd: [0.6]}}
+      onsets: {replicates: 1, grid: {shape_sd: [0.5]}}
     methods: &small_budgets
       bayes-importance: {params: {n_samples: 500}, labels: {budget: 500 draws}, max_replicates: 1}
       bayes-smc:

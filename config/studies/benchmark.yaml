@@ -1,8 +1,8 @@
 title: Every method on every scenario
 summary: >-
   All methods run on the same data sets and are scored against the true warps. They use their default
-  parameters, except that the two samplers have smaller budgets and fewer replicates. Seven scenarios,
-  from chromatograms to speeds, are each run over a grid of what makes them hard. The others are run
+  parameters, except that the two samplers have smaller budgets and fewer replicates. Nine scenarios,
+  from chromatograms to onsets, are each run over a grid of what makes them hard. The others are run
   without noise, and with noise whose sd is about 2% and 10% of the template's range.
 
 # Scenarios that share their shapes or their warps count once together. Any other is a family of its own.
@@ -68,6 +68,7 @@ experiments:
       least-squares-shift: *cyclic
       continuous: *cyclic
       elastic: *cyclic
+      pairwise: *cyclic
   # These have larger grids, and so fewer replicates.
   chromatograms:
     scenario: chromatograms
@@ -88,6 +89,12 @@ experiments:
     grid: {other: [reshaped, inverted], share: [0.2, 0.4]}
   pauses: {scenario: pauses, replicates: 2, grid: {noise_variance: [4e-4, 0.01], pause_sd: [0.4, 1]}}
   speeds: {scenario: speeds, replicates: 2, grid: {noise_variance: [4e-4, 0.01], spread: [0.1, 0.3]}}
+  steps:
+    scenario: steps
+    replicates: 2
+    params: {noise_variance: 2.5e-3}
+    grid: {spread: [0.08, 0.2], height_sd: [0.2, 0.6]}
+  onsets: {scenario: onsets, replicates: 2, grid: {noise_variance: [9e-4, 6e-3], shape_sd: [0.2, 0.5]}}
 
 tables:
   benchmark-overall:
@@ -122,8 +129,8 @@ tables:
     side_by_side: true
   benchmark-fields:
     kind: overall
-    caption: The first table again, on the seven scenarios of other fields.
-    where: {scenario: &fields [chromatograms, spectra, evoked, spikes, two-kinds, pauses, speeds]}
+    caption: The first table again, on the nine scenarios of other fields.
+    where: {scenario: &fields [chromatograms, spectra, evoked, spikes, two-kinds, pauses, speeds, steps, onsets]}
     rows: [method]
     metrics: [weighted_warp_rmse]
     shown: [rank, ratio_to_best, ratio_low, ratio_high]

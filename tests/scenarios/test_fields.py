@@ -16,6 +16,8 @@ HARDEST = {
     "two-kinds": {"share": 1},
     "pauses": {"pause_sd": 3},
     "speeds": {"spread": 0.4},
+    "steps": {"spread": 0.3, "height_sd": 2},
+    "onsets": {"shape_sd": 2},
 }
 
 
@@ -95,3 +97,21 @@ def test_speeds_start_together_and_end_apart():
     warps = wb.simulate("speeds", n_curves=200, spread=0.3).truth.warps
     assert not warps[:, 0].any()
     assert np.log(warps[:, -1]).std() == pytest.approx(0.3 / np.sqrt(3), rel=0.1)
+
+
+def test_walkers_start_together_and_each_keep_a_cadence_and_a_shape():
+    sample = wb.simulate("steps", n_curves=200, spread=0.2, noise_variance=0)
+    t, warps = sample.curves.t, sample.truth.warps
+    log_speeds = np.log(np.diff(warps[:, ::50], axis=1) / 0.25)
+    assert np.ptp(warps[:, 0]) == 0
+    assert log_speeds.mean(axis=1).std() == pytest.approx(0.2 / np.sqrt(3), rel=0.15)
+    assert np.median(log_speeds.std(axis=1)) < 0.03
+    heel_strikes = sample.curves.at(warps)[:, np.searchsorted(t, 0.3 * 0.26)]
+    assert np.log(heel_strikes).std() == pytest.approx(np.hypot(0.4, 0.2), rel=0.15)
+
+
+def test_onsets_have_rough_noise_of_the_variance_asked_for():
+    noisy, clean = (wb.simulate("onsets", n_curves=50, noise_variance=v) for v in (0.01, 0))
+    noise = noisy.curves.values - clean.curves.values
+    assert noise.var() == pytest.approx(0.01, rel=0.01)
+    assert np.mean(noise[:, 1:] * noise[:, :-1]) > 0.8 * noise.var()

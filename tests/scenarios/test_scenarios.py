@@ -12,6 +12,8 @@ DISTORTED = {
     "glitches": {"size": 0},
     "chromatograms": {"height_sd": 0, "absent": 0, "front": 1, "n_points": 4000},
     "spectra": {"height_sd": 0, "n_points": 4000},
+    "steps": {"height_sd": 0},
+    "onsets": {"shape_sd": 0, "n_points": 4000},
     "two-kinds": {"share": 0},
 }
 
@@ -29,7 +31,7 @@ def test_true_warps_give_back_the_template(name):
 
 
 @pytest.mark.parametrize(
-    "name", sorted({*wb.scenario_names()} - {"coloured-noise", "evoked", "spikes"})
+    "name", sorted({*wb.scenario_names()} - {"coloured-noise", "evoked", "onsets", "spikes"})
 )
 def test_noise_has_the_variance_asked_for_and_a_seed_repeats(name):
     noisy, again, other = (
