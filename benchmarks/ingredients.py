@@ -1,14 +1,24 @@
-"""What each ingredient of `auto` adds: python benchmarks/ingredients.py [LUDB_FOLDER]
+"""What each constant of `auto` and of `elastic`'s penalty is worth, on fields that did not choose it.
 
-Each is switched off in turn. The data are the benchmark's, with seeds that no study uses.
+    python benchmarks/ingredients.py FIELDS [LUDB_FOLDER]
+
+FIELDS is a folder with one .npz file for each field of real curves. Each has `t`, and with a row for each
+curve its `values`, its `marks` and its `groups`. Curves are aligned within a group only.
+
+The first table changes one thing at a time. For the second, each field is left out in turn, every constant
+takes the value that is best on the other fields, and the field is scored with those.
 """
 
 import timing  # isort: skip
 
 import sys
 import warnings
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -17,87 +27,143 @@ import yaml
 import warpbench as wb
 from warpbench.datasets import ludb
 from warpbench.methods import auto
-from warpbench.methods.auto import model, neighbours, noise, starts
+from warpbench.methods.shared import proposals
 from warpbench.metrics import FLOOR
-from warpbench.numerics.agreement import discord
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.elastic.matching import Matcher
+from warpbench.numerics.elastic import overlap, pairs, penalty
 
 STUDY = Path(__file__).parents[1] / "config/studies/benchmark.yaml"
 
-
-def white(power: Array, n_curves: int) -> Array:
-    """One variance for all frequencies."""
-    return np.tile(power.mean(axis=1, keepdims=True) + 1e-8, power.shape[1])
+# A module, one of its names, and another value for that.
+Change = tuple[Any, str, Any]
 
 
-def rivals_alone(matcher: Matcher, fit: model.Fitted, elastic: Array) -> tuple[list[Array], Array]:
-    """Half the elastic warps, and half the pairs'."""
-    rivals = [fit.warps, auto._freer(matcher, elastic), neighbours.pairwise_warps(matcher, elastic)]
-    return rivals, np.array([0, 0.5, 0.5])
+def with_partners(count: int) -> Callable[..., Array]:
+    """The proposals of so many partners."""
+    return partial(proposals.summarised_proposals, n_partners=count)
 
 
-WITHOUT = {
-    "The model": patch.object(auto, "_weighed", rivals_alone),
-    "Its two rivals": patch.object(auto, "_FLOOR", 1e9),
-    "The judge, for equal weights": patch.object(auto, "_SHARPNESS", 0),
-    "Its blindness to height": patch.object(auto, "discord", lambda *x: (discord(*x)[1], 0)),
-    "The learnt penalty": patch.object(Matcher, "learnt", lambda self: self),
-    "Starts from shifts and lines": patch.multiple(starts, _SHIFTS=1e9, _LINES=1e9),
-    "Coloured noise": patch.object(noise, "spectrum", white),
-    "The gain's cosines": patch.object(model, "_GAINS", np.arange(2)),
-    "Less weight for odd curves": patch.object(model, "_ODD", 1e9),
-    "The pairs' median, for a mean": patch.object(neighbours, "_AGREEING", 10.0),
-    "The test for noise alone": patch.object(auto, "_BY_CHANCE", -1),
+CHANGES: dict[str, dict[str, Change]] = {
+    "auto": {
+        "No vote for `elastic` or least squares": (auto, "_VOTE", 1e-9),
+        "A whole vote each": (auto, "_VOTE", 1.0),
+        "No more trust in one shape": (auto, "_trust", lambda *_: 1.0),
+        "No test for noise alone": (auto, "_BY_CHANCE", -1.0),
+        "Half the partners": (auto, "summarised_proposals", with_partners(6)),
+        "No compression of heights": (pairs, "_KNEE", 1e3),
+        "No credit beyond the overlap": (pairs, "_CREDIT", 0.0),
+        "A coarser search": (pairs, "_OVERLOOKED", 0.25),
+        "All of `elastic`'s guards against noise": (pairs, "_CAUTION", 1.0),
+        "No channel of distance": (pairs, "_DISTANCE_WEIGHT", 0.0),
+        "No price for moving an end": (overlap, "_END_PENALTY", 0.0),
+        "Fixed ends": (overlap, "_END_PENALTY", 1e6),
+        "A third of the supple penalty": (pairs, "SUPPLE", 0.5),
+        "Three times it": (pairs, "SUPPLE", 4.5),
+        "No test of consistency, and no stiff matches": (penalty, "_CLEARLY", 0.0),
+        "Stiff if at all more consistent": (penalty, "_CLEARLY", 1.0),
+    },
+    "elastic": {
+        "Half the ratio": (penalty, "_RATIO", 0.25),
+        "Twice the ratio": (penalty, "_RATIO", 1.0),
+        "No cap on the misfit": (penalty, "_MOST_MISFIT", 2.0),
+        "No floor under the strain": (penalty, "_LEAST_STRAIN", 1e-9),
+        "No stiff matches": (penalty, "_CLEARLY", 0.0),
+    },
 }
 
 
-def simulated() -> dict[str, list[wb.Sample]]:
-    """Four data sets of each scenario, spread over its noisy cells. Cycles add nothing here."""
-    sets = {}
+def read_field(path: Path) -> list[wb.Sample]:
+    """Its groups of marked curves."""
+    with np.load(path) as field:
+        groups = [field["groups"] == name for name in np.unique(field["groups"])]
+        curves = [
+            wb.register(field["values"][rows], field["t"], method="none").curves for rows in groups
+        ]
+        marks = [field["marks"][rows] for rows in groups]
+    return [wb.Sample(own, marks=marked) for own, marked in zip(curves, marks, strict=True)]
+
+
+def heartbeats(folder: str) -> list[wb.Sample]:
+    """LUDB's groups, on single leads and on all twelve."""
+    cells = product(ludb.groups(Path(folder)), ("II", "V2", "V5"), (1, 12))
+    return [ludb.beats(folder, group, lead=lead, n_leads=count) for group, lead, count in cells]
+
+
+def simulated() -> list[wb.Sample]:
+    """Two data sets of each scenario's noisy cells, with seeds that no study uses. No cycles."""
+    samples = []
     for name, experiment in yaml.safe_load(STUDY.read_bytes())["experiments"].items():
         grid = {"n_curves": [5, 12], **experiment["grid"]}
-        cells = [
-            experiment.get("params", {}) | dict(zip(grid, values, strict=True))
-            for values in product(*grid.values())
-        ]
-        noisy = [
-            cell | {"noise_variance": variance}
-            for cell in cells
-            if (variance := float(cell["noise_variance"]))
-        ]
-        chosen = np.random.default_rng(0).permutation(len(noisy))[:4]
-        sets[name] = [wb.simulate(name, 9000 + int(k), **noisy[k]) for k in chosen]
-    del sets["cyclic-peaks"]
-    return sets
+        cells = []
+        for values in product(*grid.values()):
+            cell = experiment.get("params", {}) | dict(zip(grid, values, strict=True))
+            cell["noise_variance"] = float(cell["noise_variance"])
+            if cell["noise_variance"] and name != "cyclic-peaks":
+                cells.append(cell)
+        chosen = np.random.default_rng(0).permutation(len(cells))[:2]
+        samples += [wb.simulate(name, 9000 + int(k), **cells[k]) for k in chosen]
+    return samples
 
 
-def error(sample: wb.Sample, metric: str) -> float:
-    """One score of `auto`."""
-    return wb.score(wb.register(sample.curves, method="auto"), sample, [metric])[metric]
+def errors(samples: list[wb.Sample], method: str, changes: Iterable[Change] = ()) -> Array:
+    """Each sample's error: by its true warps if it has them, or else by its marks."""
+    found = []
+    with ExitStack() as stack:
+        for change in changes:
+            stack.enter_context(patch.object(*change))
+        for sample in samples:
+            metric = "weighted_warp_rmse" if sample.truth else "mark_error"
+            fit = wb.register(sample.curves, method=method)
+            found.append(wb.score(fit, sample, [metric])[metric] + FLOOR * bool(sample.truth))
+    return np.array(found)
 
 
-def measure(sets: dict[str, list[wb.Sample]], hearts: list[wb.Sample]) -> tuple[Array, float]:
-    """Each scenario's mean log error, and the mean miss of the heartbeats' marks."""
-    logs = [[np.log(error(s, "weighted_warp_rmse") + FLOOR) for s in own] for own in sets.values()]
-    return np.mean(logs, axis=1), np.mean([error(s, "mark_error") for s in hearts] or np.nan)
+def share_left(samples: list[wb.Sample], method: str, changes: Iterable[Change] = ()) -> float:
+    """The mark error over that of no registration. Each curve counts once."""
+    sizes = [len(sample.curves) for sample in samples]
+    return float(errors(samples, method, changes) @ sizes / (errors(samples, "none") @ sizes))
+
+
+def geometric_mean(values: Any) -> float:
+    """Of positive numbers."""
+    return float(np.exp(np.mean(np.log(values))))
+
+
+def best_changes(method: str, shares: dict[str, Array], rows: Array) -> list[Change]:
+    """For each constant, the change that is best on the fields in `rows`, if it beats the default."""
+    scores = {label: geometric_mean(own[rows]) for label, own in shares.items()}
+    best = {}
+    for label in sorted(CHANGES[method], key=scores.__getitem__, reverse=True):
+        module, name, value = CHANGES[method][label]
+        if scores[label] < scores["Nothing"]:
+            best[name] = module, name, value
+    return list(best.values())
+
+
+def report(method: str, fields: dict[str, list[wb.Sample]], hearts: list[wb.Sample]) -> None:
+    """Print both tables for one method."""
+    sets, shares = simulated(), {}
+    unaligned = errors(sets, "none")
+    timing.print_header(f"Changed in `{method}`", "Real fields", "LUDB", "Simulated", "Harmed")
+    for label, changes in {"Nothing": [], **{k: [v] for k, v in CHANGES[method].items()}}.items():
+        shares[label] = np.array([share_left(own, method, changes) for own in fields.values()])
+        on_hearts = share_left(hearts, method, changes) if hearts else np.nan
+        ratios = errors(sets, method, changes) / unaligned
+        figures = geometric_mean(shares[label]), on_hearts, geometric_mean(ratios)
+        timing.print_row([label, *(f"{x:.3f}" for x in figures), str(np.sum(ratios > 1 + 1e-6))])
+
+    left_out = []
+    for row, own in enumerate(fields.values()):
+        others = np.arange(len(fields)) != row
+        left_out.append(share_left(own, method, best_changes(method, shares, others)))
+    timing.print_header(f"`{method}`", *fields, "Geometric mean")
+    for label, found in {"As it is": shares["Nothing"], "Each field left out": left_out}.items():
+        timing.print_row([label, *(f"{x:.3f}" for x in (*found, geometric_mean(found)))])
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wb.WarpbenchWarning)
-    sets, hearts = simulated(), []
-    for folder in sys.argv[1:]:
-        groups = ludb.groups(Path(folder), last=100)
-        hearts = [
-            ludb.beats(folder, group, lead=lead) for group in groups for lead in ("II", "V2", "V5")
-        ]
-    timing.print_header("Without", "All scenarios", "The one hit hardest", "LUDB")
-    whole, marks = measure(sets, hearts)
-    for name, change in WITHOUT.items():
-        with change:
-            logs, misses = measure(sets, hearts)
-        ratios = np.exp(logs - whole)
-        worst = f"{ratios.max():.2f}, `{list(sets)[ratios.argmax()]}`"
-        timing.print_row(
-            [name, f"{np.exp(np.mean(logs - whole)):.2f}", worst, f"{misses / marks:.2f}"]
-        )
+    real = {path.stem: read_field(path) for path in sorted(Path(sys.argv[1]).glob("*.npz"))}
+    beats = heartbeats(sys.argv[2]) if sys.argv[2:] else []
+    for tested in CHANGES:
+        report(tested, real, beats)

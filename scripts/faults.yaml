@@ -40,14 +40,11 @@ bayes-smc-group:
   [bayes-smc-group, "the template's error ignored", methods/bayes/posterior.py,
    "for_user(posterior.draws.warps, commons)", "for_user(posterior.draws.warps, common)"]
 auto:
-  [auto, "a degree of freedom too many", methods/auto/model.py,
-   "self.pool @ freedom * (1 - 1 / len(votes))", "self.pool @ freedom"]
-neighbours:
-  [auto, "weights too even", methods/auto/neighbours.py,
-   "1 / (1 + _CLOSEST - likeness)", "1 / (2 - likeness)"]
-judge:
-  [auto, "a curve judged against itself", numerics/agreement.py,
-   "(qs.sum(axis=0) - qs) * inside", "qs.sum(axis=0) * inside"]
+  [auto, "least squares trusted too little", methods/auto.py,
+   "(noise / (misfit + 1e-12)) ** 2", "noise / (misfit + 1e-12)"]
+pairwise:
+  [pairwise, "too little trimmed", numerics/pooling.py,
+   "np.array([0.25, 0.75]), weights", "np.array([0.05, 0.95]), weights"]
 penalty:
   [elastic, "a dropped square root", numerics/elastic/costs.py,
    "(root - 1) ** 2", "(root**2 - 1) ** 2"]

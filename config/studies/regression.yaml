@@ -56,7 +56,7 @@ experiments:
   glitches: &dirty
     scenario: glitches
     params: {n_curves: 6, noise_variance: 4e-4}
-    methods: [least-squares-shift, continuous, elastic, auto]
+    methods: [least-squares-shift, continuous, elastic, pairwise, auto]
   blanks: {<<: *dirty, scenario: blanks}
   partial: {<<: *dirty, scenario: partial-curves}
   channels: {<<: *dirty, scenario: two-channels}
@@ -73,6 +73,8 @@ experiments:
   inverted: {<<: *field, scenario: two-kinds, params: {n_curves: 6, other: inverted}}
   pauses: {<<: *field, scenario: pauses}
   speeds: {<<: *field, scenario: speeds}
+  steps: {<<: *field, scenario: steps}
+  onsets: {<<: *field, scenario: onsets}
   dryer: {dryer: {last: 6}, methods: [elastic]}
   nylon: {nylon: {last: 6}, methods: [elastic]}
   gait: {dataset: gait-angles, grid: {fitted_on: [hip]}, methods: [elastic]}

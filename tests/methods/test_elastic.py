@@ -51,7 +51,7 @@ def test_costs_agree_with_their_plain_forms(seed, n):
     assert costs(target[None], q[None, None], warp[None])[:, 0] == pytest.approx(plain, abs=1e-6)
 
 
-@given(st.integers(0, 1000), st.integers(1, 3), st.sampled_from(["fast", "quick", "gentle"]))
+@given(st.integers(0, 1000), st.integers(1, 3), st.sampled_from(["fast", "quick"]))
 def test_curves_searched_together_get_their_own_warps(seed, n_channels, effort):
     rng = np.random.default_rng(seed)
     (target, *qs), penalties = rng.normal(size=(12, n_channels, 30)), rng.choice([0, 1, 90], 11)
@@ -89,7 +89,9 @@ def test_fast_search_is_within_a_percent_of_the_exact(noise, n_peaks, n_points):
     )
     plain = {"reference": 0, "smooth": False, "refine": False, "penalty": 0}
     fast, exact = (
-        wb.score(wb.register(sample, search=search, **plain))["amplitude_distance"]
+        wb.score(wb.register(sample, method="elastic", search=search, **plain))[
+            "amplitude_distance"
+        ]
         for search in ("fast", "exact")
     )
     assert exact * (1 - 1e-6) <= fast <= 1.01 * exact
@@ -98,7 +100,7 @@ def test_fast_search_is_within_a_percent_of_the_exact(noise, n_peaks, n_points):
 @pytest.mark.parametrize("reference", [None, 0])
 def test_known_warps_are_recovered(reference):
     sample = wb.simulate("multimodal-peaks", seed=4, n_curves=12)
-    fit = wb.register(sample.curves, reference=reference)
+    fit = wb.register(sample.curves, method="elastic", reference=reference)
     assert fit.converged
     assert wb.score(fit, sample)["warp_rmse"] < 3e-4
 
@@ -106,7 +108,8 @@ def test_known_warps_are_recovered(reference):
 def test_a_penalty_pulls_towards_the_identity():
     curves = wb.simulate("multimodal-peaks", n_curves=2).curves
     moved = [
-        rms(wb.register(curves, reference=0, penalty=p).warps - curves.t) for p in (0, 30, 1e4)
+        rms(wb.register(curves, method="elastic", reference=0, penalty=p).warps - curves.t)
+        for p in (0, 30, 1e4)
     ]
     assert moved[0] > 1.1 * moved[1] > 10 * moved[2]
 
@@ -158,7 +161,7 @@ def test_every_narrow_peak_of_long_curves_is_matched():
     places = (np.arange(30) + 1 + rng.uniform(-0.3, 0.3, 30)) / 31
     peaks = places + rng.normal(0, 0.01, (4, 1)) * np.sin(np.pi * places)
     values = rng.lognormal(0, 0.5, 30) @ bump(t, peaks[..., None], 0.0015)
-    assert np.ptp(wb.register(values, t).to_common(peaks), axis=0).max() < t[1]
+    assert np.ptp(wb.register(values, t, method="elastic").to_common(peaks), axis=0).max() < t[1]
 
 
 def test_the_penalty_is_learnt_from_how_far_the_curves_move():

@@ -26,6 +26,7 @@ class Estimate:
 
     `template` is standardised, on any even grid, and defaults to the mean of the aligned curves.
     `details` are in the user's units. A `warning` says why the result has not converged, if it has not.
+    A method that pools several estimates gives their `disagreement`, with the shape and units of `warps`.
     `doubts` are no part of a method's answer: they are what the checks of every fit found.
     """
 
@@ -35,6 +36,7 @@ class Estimate:
     details: Mapping[str, Any] = field(default_factory=dict)
     warning: str | None = None
     doubts: tuple[str, ...] = ()
+    disagreement: Array | None = None
 
     def at(self, t: Array, rows: slice = slice(None)) -> Array:
         """The warps on the grid `t`, also if they are shifts."""

@@ -22,6 +22,7 @@ _ORDER = (
     "npmle",
     "dtw",
     "elastic",
+    "pairwise",
     "bayes-importance",
     "bayes-smc",
     "auto",

@@ -4,9 +4,10 @@ Each warp h minimises ∫‖f(h(t)) − g(t)‖² dt + λ∫(h″/h′)² dt, ov
 target g is the mean of the aligned curves, renewed after every round: the Procrustes iteration.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from warpbench.numerics.jit import kernel
 from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.warps import compose
 
+_N_WARP_BASIS, _MAX_ITERATIONS = 12, 30
 # By default λ is this multiple of a curve's misfit: the best over all scenarios, on seeds that no study uses.
 _PENALTY_PER_MISFIT = 0.07
 # What a warp's squared displacement at each end costs, in units of the curve's own misfit. It is a
@@ -43,14 +45,14 @@ def fit(
     task: Task,
     *,
     warp: WarpKind | Literal["auto"] = "auto",
-    n_warp_basis: Several = 12,
+    n_warp_basis: Several = _N_WARP_BASIS,
     penalty: NonNegative | None = None,
     start: Literal["elastic", "landmarks", "identity"] = "elastic",
     rescale: bool = True,
     robust: bool = True,
     smooth: bool = True,
     derivative: bool = False,
-    max_iterations: Count = 30,
+    max_iterations: Count = _MAX_ITERATIONS,
 ) -> Estimate:
     """Fit smooth warps by penalised least squares.
 
@@ -79,25 +81,33 @@ def fit(
         slopes = np.gradient(smoothed.values, grid, axis=1)
         size = slopes.std() + 1e-12
         smoothed = Smoothed(slopes / size, smoothed.slope_sd / size)
-    curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(smoothed.values), 2, 1))
-    if rescale:
-        aligned = smoothed.values if pilot is None else evaluate(grid, smoothed.values, pilot)
-        aligned = np.moveaxis(np.atleast_3d(aligned), 2, 1)
-        fitted = _rescaled(aligned.mean(axis=0), aligned, np.ones_like(aligned[:, :1]), curves)
-        rescale = bool(np.mean((aligned - fitted) ** 2) < 0.5 * aligned.var(axis=0).mean())
-    procrustes = _Procrustes(task, curves, pilot, penalty, rescale, robust, max_iterations)
-    kind: WarpKind = "standardised" if warp == "auto" else warp
-    size = n_warp_basis * task.periods
-    with progress.part(0, 1 + (warp == "auto")):
-        warps, misfit, converged = procrustes.run(WarpFamily.on(grid, kind, size))
-    if warp == "auto":
-        with progress.part(1, 2):
-            linear = procrustes.run(WarpFamily.on(grid, "linear", 1))
-        # What the extra coefficients would gain from noise, and from interpolation error.
-        allowance = 0.5 * size * smoothed.noise_sd**2 / len(task.curves.t)
-        if linear[1] < misfit + allowance + 0.001 * curves.var(axis=0).sum(axis=0).mean():
-            kind, (warps, misfit, converged) = "linear", linear
-    return Estimate(warps, details={"warp": kind}, warning=limit_warning(converged, max_iterations))
+    procrustes = _Procrustes.of(task, smoothed, pilot, penalty, rescale, robust, max_iterations)
+    kinds: tuple[WarpKind, ...] = ("linear", "standardised") if warp == "auto" else (warp,)
+    best = procrustes.simplest(dict.fromkeys(kinds, pilot), n_warp_basis)
+    warning = limit_warning(best.converged, max_iterations)
+    return Estimate(best.warps, details={"warp": best.kind}, warning=warning)
+
+
+class Fitted(NamedTuple):
+    """Warps of one kind, the median curve's mean squared misfit, and whether they settled."""
+
+    kind: WarpKind
+    warps: Array
+    misfit: float
+    converged: bool
+
+
+def simplest_fit(task: Task, pilots: Mapping[WarpKind, Array]) -> tuple[Fitted, bool]:
+    """The default fit by the first kind of warp that suffices, each from its own pilot warps.
+
+    Also whether it beats no warps at all by more than its coefficients would gain from noise.
+    """
+    first = next(iter(pilots.values()))
+    procrustes = _Procrustes.of(task, task.denoised_signals(True), first)
+    best = procrustes.simplest(pilots, _N_WARP_BASIS)
+    unwarped = procrustes.misfits(np.tile(task.grid, (len(first), 1)))
+    price = _N_WARP_BASIS * task.periods * procrustes.noise_sd**2 / len(task.curves.t)
+    return best, bool(np.mean(unwarped - procrustes.misfits(best.warps)) > price)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,18 +116,52 @@ class _Procrustes:
 
     task: Task
     curves: Array
-    pilot: Array | None
+    noise_sd: float
     penalty: float | None
     rescale: bool
     robust: bool
     max_iterations: int
 
-    def run(self, family: WarpFamily) -> tuple[Array, float, bool]:
-        """The warps of `family`, the median curve's mean squared misfit, and whether they settled."""
+    @classmethod
+    def of(
+        cls,
+        task: Task,
+        smoothed: Smoothed,
+        pilot: Array | None,
+        penalty: float | None = None,
+        rescale: bool = True,
+        robust: bool = True,
+        max_iterations: int = _MAX_ITERATIONS,
+    ) -> Self:
+        """Targets are rescaled only if that halves what the pilot leaves."""
+        values = smoothed.values
+        curves = np.ascontiguousarray(np.moveaxis(np.atleast_3d(values), 2, 1))
+        if rescale:
+            aligned = values if pilot is None else evaluate(task.grid, values, pilot)
+            aligned = np.moveaxis(np.atleast_3d(aligned), 2, 1)
+            fitted = _rescaled(aligned.mean(axis=0), aligned, np.ones_like(aligned[:, :1]), curves)
+            rescale = bool(np.mean((aligned - fitted) ** 2) < 0.5 * aligned.var(axis=0).mean())
+        return cls(task, curves, smoothed.noise_sd, penalty, rescale, robust, max_iterations)
+
+    def simplest(self, pilots: Mapping[WarpKind, Array | None], n_warp_basis: int) -> Fitted:
+        """The fit of the first kind in `pilots` that is as good as any, within the noise."""
+        size, fits = n_warp_basis * self.task.periods, []
+        for index, (kind, pilot) in enumerate(pilots.items()):
+            with progress.part(index, len(pilots)):
+                fits.append(self.run(kind, 1 if kind == "linear" else size, pilot))
+        # What the extra coefficients would gain from noise, and from interpolation error.
+        from_noise = 0.5 * size * self.noise_sd**2 / len(self.task.curves.t)
+        from_interpolation = 0.001 * self.curves.var(axis=0).sum(axis=0).mean()
+        enough = min(fit.misfit for fit in fits) + from_noise + from_interpolation
+        return next(fit for fit in fits if fit.misfit <= enough)
+
+    def run(self, kind: WarpKind, size: int, pilot: Array | None) -> Fitted:
+        """The fit by warps of one kind, with so many B-splines."""
         grid, curves, reference = self.task.grid, self.curves, self.task.reference
+        family = WarpFamily.on(grid, kind, size)
         coefficients = family.identity(len(curves))
-        if self.pilot is not None:
-            start = compose(grid, self.pilot, self.task.anchor(self.pilot))
+        if pilot is not None:
+            start = compose(grid, pilot, self.task.anchor(pilot))
             slopes = np.sum(np.gradient(_sample(curves, start).mean(axis=0), axis=1) ** 2, axis=0)
             slopes = (slopes + 1e-12) * (self._seen(start) + 1e-3)
             coefficients = family.nearest(start, slopes / slopes.sum(axis=1, keepdims=True))
@@ -140,8 +184,12 @@ class _Procrustes:
                 warps[reference] = grid
             if converged := bool((warps - before).var(axis=0).mean() < _SETTLED**2):
                 break
-        strays = np.sum((warps - grid)[:, [0, -1]] ** 2, axis=1)
-        return warps, self._typical(self._targets(warps)[2] * (1 + _LEASH * strays)), converged
+        return Fitted(kind, warps, self._typical(self.misfits(warps)), converged)
+
+    def misfits(self, warps: Array) -> Array:
+        """Each curve's mean squared misfit, with the price of its ends."""
+        strays = np.sum((warps - self.task.grid)[:, [0, -1]] ** 2, axis=1)
+        return self._targets(warps)[2] * (1 + _LEASH * strays)
 
     def _typical(self, misfits: Array) -> float:
         reference = self.task.reference

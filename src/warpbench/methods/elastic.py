@@ -55,7 +55,7 @@ def fit(
     if not refine and not smoothed.noise_sd:
         matcher = replace(matcher, softness=0.0)
     if penalty is None:
-        matcher = matcher.learnt(task.reference)
+        matcher = matcher.learnt()
     if task.reference is None:
         warps, costs, converged = matcher.to_mean(
             max_iterations,

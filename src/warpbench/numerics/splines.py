@@ -108,3 +108,20 @@ def _sine_transform(rows: Array) -> Array:
     odd[:, :size:-1] = -odd[:, 1:size]
     spectra = np.fft.fft(odd)[:, 1:size] / np.sqrt(2 * size)
     return np.vstack([-spectra.imag, spectra.real])[: len(rows)]
+
+
+def b_splines(u: Array, size: int) -> Array:
+    """So many B-splines on even knots, cubic if they are enough, at points within (0, 1).
+
+    The result has a column for each. SciPy has them too, but takes longer to load than a fit takes.
+    """
+    degree = min(3, size - 1)
+    knots = np.pad(np.linspace(0, 1, size - degree + 1), degree, mode="edge")
+    points = u[:, None]
+    basis = ((knots[:-1] <= points) & (points < knots[1:])).astype(float)
+    # De Boor's recurrence. A spline on coinciding knots is zero, whatever it is multiplied by.
+    for order in range(1, degree + 1):
+        widths = knots[order:] - knots[:-order]
+        shares = (points - knots[:-order]) / np.where(widths > 0, widths, 1)
+        basis = (shares * basis)[:, :-1] + ((1 - shares) * basis)[:, 1:]
+    return basis

@@ -66,15 +66,19 @@ def on_the_circle(fit: Fit) -> Fit:
         line = task.on(*(c and at_columns(c, t, columns) for c in (task.curves, task.channels)))
         line.periods, line.phased = 2, bool(np.ptp(lags[task.rows]))
         estimate = fit(line, **parameters)
-        moves = line.per_curve(2 * (estimate.at(line.grid) - line.grid), 0.0)[task.rows]
-        # Each phase takes its two displacements, the more the nearer to the middle.
-        trust = np.clip(1.5 - 2 * np.abs(steps - cells / 2) / cells, 0, 1)[:-1]
-        folded = (moves[:, :-1] * trust).reshape(len(moves), 2, cells).sum(axis=1)
-        folded = folded[:, (np.arange(cells + 1) + cells // 2) % cells]
-        warps = non_decreasing(task.grid + folded + lags[task.rows, None] / cells)
-        return replace(
-            estimate, warps=np.minimum(warps, warps[:, :1] + 1), shifts=None, template=None
-        )
+
+        def folded(unrolled: Array) -> Array:
+            """Each phase takes its two values, the more the nearer to the middle, in periods."""
+            own = line.per_curve(2 * unrolled, 0.0)[task.rows]
+            trust = np.clip(1.5 - 2 * np.abs(steps - cells / 2) / cells, 0, 1)[:-1]
+            blend = (own[:, :-1] * trust).reshape(len(own), 2, cells).sum(axis=1)
+            return blend[:, (np.arange(cells + 1) + cells // 2) % cells]
+
+        moves = folded(estimate.at(line.grid) - line.grid)
+        warps = non_decreasing(task.grid + moves + lags[task.rows, None] / cells)
+        warps = np.minimum(warps, warps[:, :1] + 1)
+        disagreement = None if estimate.disagreement is None else folded(estimate.disagreement)
+        return replace(estimate, warps=warps, shifts=None, template=None, disagreement=disagreement)
 
     return cast(Fit, either)
 

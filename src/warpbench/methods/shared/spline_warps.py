@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from warpbench.methods.shared.least_squares import add_quadratic, minimise
 from warpbench.numerics.arrays import Array, midpoints
 from warpbench.numerics.jit import helper, kernel
+from warpbench.numerics.splines import b_splines
 
 WarpKind = Literal["linear", "free", "standardised"]
 
@@ -29,9 +29,7 @@ class WarpFamily:
     def on(cls, grid: Array, kind: WarpKind, n_basis: int) -> Self:
         """A linear warp has a constant f, a free one any f, and a standardised one pinned ends."""
         size = 1 if kind == "linear" else n_basis
-        degree = min(3, size - 1)
-        knots = np.pad(np.linspace(0, 1, size - degree + 1), degree, mode="edge")
-        basis = BSpline(knots, np.eye(size), degree)(midpoints(grid))
+        basis = b_splines(midpoints(grid), size)
         return cls(np.ascontiguousarray(basis), kind == "standardised")
 
     def identity(self, n_curves: int) -> Array:

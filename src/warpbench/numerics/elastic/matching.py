@@ -32,7 +32,7 @@ _SOFTNESS, _PENALTY, _ROUGHNESS = (0.05, 6.0), (1e-4, 0.1), (5e-7, 0.01)
 # step. Flat stretches would then be matched by their wiggles.
 _WIGGLY = 0.3
 # The stiffness is there to stop jumps, which the descent cannot make. So that pays only this share of it.
-_IN_DESCENT = 0.2
+IN_DESCENT = 0.2
 # The search only has to find the descent's basin, so it may overlook this share of ‖q‖².
 _OVERLOOKED, _FEWEST_SEARCH_CELLS = 0.03, 48
 # From this misfit on, two matches may be nearly as good, and what was overlooked may decide.
@@ -41,8 +41,8 @@ _CLOSE_CALL = 0.15
 _FINER, _FEWEST_DESCENT_CELLS = 4, 256
 # Once the mean has its shape, the last warps are as good a start as a new search.
 _SEARCH_ROUNDS = 3
-# So many pairs show how far the curves move, and so many curves stand for all.
-_PAIRS, _SOME = 10, 32
+# So many curves show the penalty that all need, and so many the resolution.
+_TRIED, _SOME = 7, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,37 +69,25 @@ class Matcher:
         values = smoothed.values
         if values.ndim == 2 and smoothed.slope_sd > _WIGGLY * smoothed.noise_sd * values.shape[1]:
             values = without_wiggles(values, smoothed.noise_sd)
-        variation = float(_lengths(values).mean()) or 1.0
+        variation = float(lengths(values).mean()) or 1.0
         noise = float(smoothed.slope_sd) / variation
         softness, penalty, roughness = (a + b * noise for a, b in (_SOFTNESS, _PENALTY, _ROUGHNESS))
         return cls(values / variation, softness / (values.shape[1] - 1), penalty, roughness)
 
-    def learnt(self, reference: int | None = None) -> Self:
+    def learnt(self) -> Self:
         """The same, with the stiffness that these curves ask for."""
         if len(self.curves) < 2:
             return self
-        work, pairs = self.thinned, self._pairs(reference)
-        pairs = pairs[:, :: -(-pairs.shape[1] // _PAIRS)]
-        qs = work.qs[pairs]
-        if work.known is not None:
-            qs *= np.floor(midpoints(work.known[pairs].prod(axis=0)))[:, None]
-        return replace(self, stiffness=learnt_penalty(*coarsened(qs, work.search_cells)))
+        work, rows = self.thinned, self.spread_rows(_TRIED)
+        qs = coarsened(work.qs[rows], work.search_cells)
+        known = np.ones((len(rows), 2)) if self.known is None else self.known[rows]
+        whole_cells = np.floor(midpoints(resample(known, work.search_cells + 1)) + 1e-9)
+        return replace(self, stiffness=learnt_penalty(qs, whole_cells[:, None]))
 
-    def _pairs(self, reference: int | None) -> Array:
-        """Two rows of rows: curves that are unlike in size, but were observed at like times."""
-        if len(self.curves) == 2 and reference is not None and self.known is None:
-            return np.array([[reference], [1 - reference]])
-        rows = self.by_size
-        if self.known is not None:
-            # A peak that one of them lacks would pass for a misfit, and so for a reason to move less.
-            rows = rows[:: -(-len(rows) // _SOME)]
-            i, j = np.triu_indices(len(rows), 1)
-            unshared = np.count_nonzero(self.known[rows[i]] != self.known[rows[j]], axis=1)
-            return rows[np.array([i, j])[:, np.lexsort((i - j, unshared))[: len(rows) // 2]]]
-        partners = np.roll(rows, len(rows) // 2)
-        if reference is not None or len(rows) == 2:
-            partners = np.full(len(rows), rows[0] if reference is None else reference)
-        return np.array([partners, rows])[:, partners != rows]
+    def spread_rows(self, most: int) -> Array:
+        """So many rows at most, evenly spread from the smallest curve to the largest."""
+        count = len(self.curves)
+        return self.by_size[np.linspace(0, count - 1, min(count, most)).round().astype(int)]
 
     def srsf(self, values: Array) -> Array:
         """The SRSF that this matcher compares."""
@@ -108,7 +96,7 @@ class Matcher:
     @cached_property
     def qs(self) -> Array:
         """The curves' own, with shape (m, channels, cells)."""
-        return _time_last(self.srsf(self.curves))
+        return time_last(self.srsf(self.curves))
 
     def align(self, target: Array, curve: Array) -> Array:
         """The warp of `curve` to the SRSF `target`."""
@@ -122,8 +110,8 @@ class Matcher:
         warps = np.empty((len(others), size))
         if self.refine:
             # A taller curve would gain by stepping over its own peaks, between two samples.
-            lengths = _lengths(work.curves) + 1e-300
-            curves = (curves.T * (lengths[row] / lengths[others])).T
+            sizes = lengths(work.curves) + 1e-300
+            curves = (curves.T * (sizes[row] / sizes[others])).T
         found = work._align(target, curves, misfits, None, None)
         warps[row], warps[others] = unit_grid(size), resample(found, size)
         return warps
@@ -144,8 +132,8 @@ class Matcher:
         cells, whole = len(target), self.exact or not self.refine
         oddness = np.maximum(misfits / (median(misfits) + 1e-9), 1)
         penalties = self.penalty + self.stiffness * oddness
-        settings = self.softness, self.penalty + _IN_DESCENT * self.stiffness, self.roughness
-        (target,), qs, curves = (_time_last(x) for x in (target[None], self.srsf(curves), curves))
+        settings = self.softness, self.penalty + IN_DESCENT * self.stiffness, self.roughness
+        (target,), qs, curves = (time_last(x) for x in (target[None], self.srsf(curves), curves))
         warps = np.empty((len(curves), cells + 1)) if starts is None else starts.copy()
         complete = np.ones(len(curves), dtype=bool) if known is None else known.min(axis=1) > 0
         close = whole | (misfits >= _CLOSE_CALL)
@@ -237,14 +225,17 @@ class Matcher:
 
     @cached_property
     def search_cells(self) -> int:
-        """The resolution, by halving, at which the SRSFs still show nearly all of their energy."""
-        cells = self.curves.shape[1] - 1
+        """The resolution at which the SRSFs still show nearly all of their energy."""
         if self.exact or not self.refine:
-            return cells
-        qs = self.qs
+            return int(self.curves.shape[1] - 1)
+        return self.fewest_cells(_OVERLOOKED)
+
+    def fewest_cells(self, overlooked: float) -> int:
+        """The coarsest resolution, by halving, that hides no more than this share of ‖q‖²."""
+        cells, qs = self.curves.shape[1] - 1, self.qs
         if len(qs) > _SOME:
             qs = qs[self.by_size[:: -(-len(qs) // _SOME)]]
-        least = (1 - _OVERLOOKED) * np.vdot(qs, qs)
+        least = (1 - overlooked) * np.vdot(qs, qs)
         while cells >= 2 * _FEWEST_SEARCH_CELLS:
             if (coarsened(qs, cells // 2) ** 2).sum() < least:
                 break
@@ -255,7 +246,7 @@ class Matcher:
     def by_size(self) -> Array:
         """The rows, in an order that survives a reversal of time and a change of the sampling."""
         # Whole numbers often have equal lengths, but seldom equal sds as well.
-        sizes = _lengths(self.curves) + np.atleast_3d(self.curves).std(axis=1).sum(axis=1)
+        sizes = lengths(self.curves) + np.atleast_3d(self.curves).std(axis=1).sum(axis=1)
         return np.argsort(sizes.round(7), kind="stable")
 
     def _compared(self, warps: Array | None) -> tuple[Array, Array]:
@@ -269,12 +260,12 @@ class Matcher:
         return qs * shares, shares
 
 
-def _time_last(curves: Array) -> Array:
+def time_last(curves: Array) -> Array:
     """Shape (m, channels, n), as the kernels take them."""
     return np.ascontiguousarray(curves[:, None] if curves.ndim == 2 else curves.mT)
 
 
-def _lengths(curves: Array) -> Array:
+def lengths(curves: Array) -> Array:
     """Each curve's total variation, which is ‖q‖²."""
     steps = curves[:, 1:] - curves[:, :-1]
     return (np.abs(steps) if steps.ndim == 2 else np.linalg.norm(steps, axis=2)).sum(axis=1)

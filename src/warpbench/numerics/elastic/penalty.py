@@ -1,64 +1,145 @@
-"""The penalty that a set of curves asks for, learnt from how far they have to move.
+"""The penalty that a set of curves asks for.
 
-Some pairs are matched at a supple, a firm and a stiff penalty. Each leaves a misfit M = ‖q₁ − (q₂, γ)‖²
-and takes a strain S = ∫(√γ′ − 1)². Were both sums of Gaussian squares with unknown variances, the
-likeliest match would have the least M·Sᵏ, and the penalty would be proportional to M/S. So a match that
-goes ten times further must fit several times better, which a jump to the next peak does not.
+A low penalty lets a peak jump to its neighbour, and a high one keeps it from its own match. The fit cannot
+tell, since a wrong match may fit better. But right matches are consistent: going from one curve to
+another by way of a third ends where the direct match does. So a few curves are matched at a supple and
+at a stiff penalty, and the stiff matches are believed only if they are clearly more consistent.
 """
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
-from warpbench.numerics.arrays import Array, midpoints, unit_grid
+from warpbench.numerics.arrays import Array, median, midpoints, unit_grid
 from warpbench.numerics.elastic.costs import costs
 from warpbench.numerics.elastic.search import best_warp, best_warps
+from warpbench.numerics.parallel import parallel_map
+from warpbench.numerics.warps import centre, compose, invert
 
-_TRIALS = np.array([0.3, 3.0, 30.0])
-# The exponent k, and the penalty for each unit of M/S.
-_EXPONENT, _RATIO = 0.7, 0.3
-# The search's grid alone causes about this much misfit and strain.
-_LEAST_MISFIT, _LEAST_STRAIN = 0.01, 0.004
-# A trial that leaves this many times the supplest one's misfit has failed, however little it moved.
-_FAILED = 5.5
+SUPPLE, STIFF = 1.5, 30.0
+# Cautious matches are believed if they have under this share of the bold ones' inconsistency.
+_CLEARLY = 2 / 3
+# They must also have the lesser misfit times this power of strain.
+_STRAIN_POWER = 0.5
+# The learnt penalty for each unit of misfit over strain.
+_RATIO = 0.5
 # Misfit beyond this is a difference of shape, and no reason to move less.
-_MOST_MISFIT = 0.4
-# Small waves cannot move under more than this. Narrow peaks need more, since a jump between them is
-# short: one for so many cells.
-_STIFFEST, _CELLS_PER_UNIT = 8.0, 25
-# If the stiffest trial misfits this much, noise may rule. It does as the inconsistency of the matches
-# rises over this range, and the penalty then rises to that trial's.
-_POOR, _INCONSISTENT = 0.6, (1.2, 1.6)
-# Trials are averaged, with weights of M·Sᵏ to minus this power, so that no close call decides.
-_SHARPNESS = 20
+_MOST_MISFIT = 0.2
+# The search's grid alone causes about this much strain.
+_LEAST_STRAIN = 0.003
+
+# From a target, an SRSF and a penalty to the warp between the two, and their correlation under it.
+Search = Callable[[Array, Array, float], tuple[Array, float]]
 
 
-def learnt_penalty(targets: Array, qs: Array) -> float:
-    """The penalty for matching pairs like these, whose SRSFs have shape (pairs, channels, cells)."""
-    targets, qs = unit(targets), unit(qs)
-    trials = zip(targets, qs[:, None].repeat(len(_TRIALS), axis=1), strict=True)
-    misfit, strain = sum(match(*trial, _TRIALS) for trial in trials) / np.array(len(qs))
-    strain += _LEAST_STRAIN
-    left = misfit + _LEAST_MISFIT
-    failure = np.maximum(left / (_FAILED * left[0]), 1) ** 3
-    weights = (left * strain**_EXPONENT * failure) ** -_SHARPNESS
-    most = max(_STIFFEST, qs.shape[2] / _CELLS_PER_UNIT)
-    penalties = np.clip(_RATIO * np.minimum(misfit, _MOST_MISFIT) / strain, 1e-9, most)
-    if misfit[-1] > _POOR and len(qs) > 1:
-        noise = np.interp(_inconsistency(targets, qs), _INCONSISTENT, (0, _TRIALS[-1]))
-        penalties[-1] = max(penalties[-1], noise)
-    return float(np.exp(np.log(penalties) @ weights / weights.sum()))
+@dataclass(frozen=True, eq=False)
+class Matches:
+    """Every two of a few curves, matched at one penalty.
 
-
-def _inconsistency(targets: Array, qs: Array) -> float:
-    """How far supple matches miss round triples of curves, over how far they stray from stiff ones.
-
-    Features that the curves share match alike by way of a third curve. Noise does not.
+    Attributes:
+        qs: The SRSFs, shape (m, channels, cells).
+        known: One in each cell that was observed, shape (m, 1, cells).
     """
-    grid, sums = unit_grid(qs.shape[2] + 1), np.zeros(2)
-    for a, b, c in zip(targets, np.roll(qs, -1, axis=0), qs, strict=True):
-        ab, bc, ac = (best_warp(*pair, 1.0, "quick") for pair in ((a, b), (b, c), (a, c)))
-        others = np.array([np.interp(ab, grid, bc), best_warp(a, c, _TRIALS[-1], "quick")])
-        sums += midpoints(np.abs(others - ac)) @ np.sum(a**2, axis=0)
-    return float(sums[0] / (sums[1] + 1e-12))
+
+    qs: Array
+    known: Array
+    search: Search
+    penalty: float
+
+    @cached_property
+    def _matches(self) -> list[tuple[Array, float]]:
+        """For each pair, where both were observed."""
+
+        def matched(rows: tuple[int, int]) -> tuple[Array, float]:
+            shared = self.known[rows[0]] * self.known[rows[1]]
+            target, q = unit(self.qs[list(rows)] * shared)
+            return self.search(target, q, self.penalty)
+
+        return parallel_map(matched, combinations(range(len(self.qs)), 2))
+
+    @property
+    def warps(self) -> Array:
+        """The warp of each pair."""
+        return np.array([warp for warp, _ in self._matches])
+
+    @property
+    def misfits(self) -> Array:
+        """Each pair's ‖q₁ − (q₂, γ)‖²."""
+        return 2 - 2 * np.array([correlation for _, correlation in self._matches])
+
+    @property
+    def strains(self) -> Array:
+        """Each pair's ∫(√γ′ − 1)²."""
+        slopes = np.diff(self.warps) * self.qs.shape[2]
+        return np.mean((np.sqrt(slopes) - 1) ** 2, axis=1)
+
+    def is_more_consistent_than(self, other: "Matches") -> bool:
+        """Whether they clearly are."""
+        return self.inconsistency < _CLEARLY * other.inconsistency
+
+    @cached_property
+    def inconsistency(self) -> float:
+        """How far the ways through other curves stray from their median, over how far that moves.
+
+        Each time counts by the square of the SRSFs, since flat stretches show no timing. A move counts as
+        one cell more than it is, or the search's grid would rule where the curves hardly move.
+        """
+        grid = unit_grid(self.warps.shape[1])
+        matches = both_ways(self.warps, len(self.qs))
+        warps = centre(grid, matches.mean(axis=1))
+        strayed = moved = 0.0
+        for own, q in zip(matches, self.qs, strict=True):
+            ways = compose(grid, own, warps)
+            middle = median(ways)
+            weights = np.interp(midpoints(middle), midpoints(grid), np.sum(q**2, axis=0))
+            strayed += midpoints(np.abs(ways - middle).mean(axis=0)) @ weights
+            moved += (midpoints(np.abs(middle - grid)) + grid[1]) @ weights
+        return round(float(strayed / (moved + 1e-9)), 6)
+
+
+def both_ways(warps: Array, count: int) -> Array:
+    """At [i, j] the warp of curve i to curve j, from those of all pairs in the order of `combinations`."""
+    grid = unit_grid(warps.shape[1])
+    matches = np.tile(grid, (count, count, 1))
+    targets, rows = np.triu_indices(count, 1)
+    matches[rows, targets] = warps
+    matches[targets, rows] = invert(grid, warps)
+    return matches
+
+
+def believed(supple: Matches) -> Matches:
+    """These, or stiff ones if those fit about as well for their move, and are clearly more consistent."""
+    stiff = replace(supple, penalty=STIFF)
+    if _misfit_for_the_move(supple) <= _misfit_for_the_move(stiff):
+        return supple
+    # Two curves have no third to go by.
+    return stiff if len(supple.qs) == 2 or stiff.is_more_consistent_than(supple) else supple
+
+
+def _misfit_for_the_move(matches: Matches) -> float:
+    """Of two matches that fit about as well, this is less for the one that moves less."""
+    strain = matches.strains.mean() + _LEAST_STRAIN
+    return round(float(matches.misfits.mean() * strain**_STRAIN_POWER), 9)
+
+
+def learnt_penalty(qs: Array, known: Array) -> float:
+    """The penalty for matching curves like these with fixed ends. The arguments are those of `Matches`.
+
+    Were the misfit M and the strain S both sums of Gaussian squares, the likeliest warp would be that
+    with a penalty proportional to M/S.
+    """
+    matches = believed(Matches(qs, known, _with_fixed_ends, SUPPLE))
+    misfit = np.clip(median(matches.misfits), 0, _MOST_MISFIT)
+    return float(min(_RATIO * misfit / (median(matches.strains) + _LEAST_STRAIN), STIFF))
+
+
+def _with_fixed_ends(target: Array, q: Array, penalty: float) -> tuple[Array, float]:
+    warp = best_warp(target, q, penalty, "quick")
+    misfit = costs(target, q[None], warp[None])[1, 0]
+    return warp, 1 - misfit / 2
 
 
 def unit(x: Array) -> Array:

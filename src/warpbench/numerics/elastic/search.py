@@ -26,17 +26,12 @@ _COST_SLACK, _DETAIL_SLACK = 0.02, 0.3
 _STRAINS = np.diff(np.sqrt(STEPS), axis=1)[:, 0] ** 2
 # A quick search keeps thirteen slopes, about evenly spaced in their logarithm.
 _KEPT = {(1, 1), (3, 4), (2, 3), (1, 2), (1, 3), (1, 5), (1, 7)}
-# A gentle one keeps all slopes up to this.
-_GENTLE = 2
-_BARRED = {
-    "quick": np.where([(min(step), max(step)) in _KEPT for step in STEPS.tolist()], 0, np.inf),
-    "gentle": np.where(STEPS.max(axis=1) <= _GENTLE * STEPS.min(axis=1), 0, np.inf),
-}
+_BARRED = np.where([(min(step), max(step)) in _KEPT for step in STEPS.tolist()], 0, np.inf)
 # A quick one makes a tenth of the allowance for detail, and so does not trust a level that hides more than
 # this share of ‖q‖², as long as a whole table has at most this many rows.
 _TRUSTED, _LONGEST_WHOLE = 0.3, 2000
 
-Effort = Literal["exact", "fast", "quick", "gentle"]
+Effort = Literal["exact", "fast", "quick"]
 Band = tuple[Array, Array]
 
 
@@ -78,7 +73,7 @@ def _table(target: Array, qs: Array, band: Band, penalties: Array, effort: Effor
     padded = np.zeros((channels, cells + REACH - 1, count))
     # The curves share their tolls, so one that pays more is scaled down instead.
     padded[:, :cells] = qs.transpose(1, 2, 0) * (prices[0] / prices)
-    tolls = prices[0] / cells * _STRAINS + _BARRED.get(effort, 0)
+    tolls = prices[0] / cells * _STRAINS + (_BARRED if effort == "quick" else 0)
     target = np.ascontiguousarray(target)
     return Search(target, padded.reshape(channels, -1), channels, count, *band, tolls)
 
@@ -102,7 +97,6 @@ def best_warp(
         target, q: Shape (n − 1,), or (channels, n − 1).
         effort: Unless "exact", long curves are searched only where a coarser search found good paths.
             "quick" finds a start for a descent, with fewer slopes and in a narrower band.
-            "gentle" leaves out the steep slopes, which a high penalty rules out anyway.
         hidden: One for each cell of `q` that was not observed, and so counts for nothing.
     """
     cells = q.shape[-1]
@@ -114,7 +108,7 @@ def best_warps(target: Array, qs: Array, penalties: Array, effort: Effort = "fas
     """`best_warp` for each of `qs`, shape (m, channels, n − 1). Short ones are searched together."""
     if (cells := qs.shape[2]) > _EXACT_UP_TO:
         return np.array([best_warp(target, q, penalties[k], effort) for k, q in enumerate(qs)])
-    band, parts = _cone(cells, effort), chunks(len(qs), _TOGETHER)
+    band, parts = _cone(cells), chunks(len(qs), _TOGETHER)
     return np.concatenate(
         [_warps(_table(target, qs[k], band, penalties[k], effort)) for k in parts]
     )
@@ -143,10 +137,10 @@ def _add_to_cells(x: Array, old: int, new: int, sums: Array) -> None:
 
 
 @lru_cache(maxsize=8)
-def _cone(cells: int, effort: Effort) -> Band:
+def _cone(cells: int) -> Band:
     """For each row, the range [low, high) of columns through which any path can pass."""
-    done, reach = np.arange(cells + 1), _GENTLE if effort == "gentle" else REACH
-    low = np.maximum(-(-done // reach), cells - reach * (cells - done))
+    done = np.arange(cells + 1)
+    low = np.maximum(-(-done // REACH), cells - REACH * (cells - done))
     return low, cells + 1 - low[::-1]
 
 
@@ -154,13 +148,13 @@ def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
     """The columns, in each row, of every path that is nearly the best at a lower resolution."""
     cells, quick = pair.q.shape[1], pair.effort == "quick"
     if cells <= _EXACT_UP_TO or pair.effort == "exact":
-        return _cone(cells, pair.effort)
+        return _cone(cells)
     coarse = max(cells // _COARSENING, _COARSEST)
     rough = pair.coarsened(coarse)
     lost = pair.energy - rough.energy
     trusted = quick and lost < _TRUSTED * pair.energy
     if quick and not trusted and cells <= _LONGEST_WHOLE:
-        return _cone(cells, pair.effort)
+        return _cone(cells)
     leeway += _DETAIL_SLACK * lost / (10 if trusted else 1)
     low, high = _promising_band(rough, penalty, leeway)
     forward, starts = best_scores(rough.table((low, high), penalty))
@@ -177,7 +171,7 @@ def _promising_band(pair: _Pair, penalty: float, leeway: float = 0.0) -> Band:
     row = np.arange(cells + 1) * coarse // cells
     fine_low = left[row] * cells // coarse - _MARGIN
     fine_high = right[np.minimum(row + 1, coarse)] * cells // coarse + _MARGIN + 2
-    cone_low, cone_high = _cone(cells, pair.effort)
+    cone_low, cone_high = _cone(cells)
     return np.maximum(fine_low, cone_low), np.minimum(fine_high, cone_high)
 
 

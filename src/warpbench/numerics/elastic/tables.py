@@ -26,7 +26,7 @@ STEPS = np.array(
 _TIE = 1e-13
 
 
-def _stencil(k: int, m: int) -> Array:
+def stencil(k: int, m: int) -> Array:
     """How far cell a of k overlaps cell b of m on a common unit interval, times √(km)."""
     a, b = np.arange(REACH)[:, None], np.arange(REACH)
     overlap = np.minimum(np.minimum((a + 1) / k, (b + 1) / m), 1) - np.maximum(a / k, b / m)
@@ -35,7 +35,7 @@ def _stencil(k: int, m: int) -> Array:
 
 # For a channel, for the refund, and for a channel that is pooled where that helps.
 _STENCILS = np.array(
-    [[s := _stencil(k, m), s * np.sqrt(k / m), np.eye(REACH) if k < m else s] for k, m in STEPS]
+    [[s := stencil(k, m), s * np.sqrt(k / m), np.eye(REACH) if k < m else s] for k, m in STEPS]
 )
 # Each step's first row among the pooled cells. Row 0 is the curve itself.
 _POOLED = np.cumsum([1, *(k if k < m else 0 for k, m in STEPS)])
