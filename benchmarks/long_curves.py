@@ -22,7 +22,7 @@ def chromatograms() -> None:
     )
     values = np.einsum("ik,ikj->ij", heights, np.exp(-0.5 * ((t - peaks[..., None]) / 4) ** 2))
     values += rng.normal(0, 0.003, values.shape)
-    seconds, fit = timing.timed(partial(wb.register, values, t))
+    seconds, fit = timing.timed(partial(wb.register, values, t, method="elastic"))
     miss = np.ptp(fit.to_common(peaks), axis=0).max()
     timing.print_row(
         ["Ten chromatograms", f"{seconds:.2g} s", f"peaks at most {miss:.1f} samples apart"]
@@ -31,9 +31,9 @@ def chromatograms() -> None:
 
 def cost(name: str, values: Array) -> None:
     """Print the time of a fit, and the most memory that it allocates."""
-    seconds = timing.timed(partial(wb.register, values))[0]
+    seconds = timing.timed(partial(wb.register, values, method="elastic"))[0]
     tracemalloc.start()
-    wb.register(values)
+    wb.register(values, method="elastic")
     timing.print_row(
         [name, f"{seconds:.2g} s", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"]
     )

@@ -2,7 +2,7 @@
 
 >>> import warpbench as wb
 >>> sample = wb.simulate("gaussian-bumps", seed=0, n_curves=10)
->>> fit = wb.register(sample.curves, method="elastic")
+>>> fit = wb.register(sample.curves)
 >>> wb.score(fit, sample)["sync"] < 1
 True
 

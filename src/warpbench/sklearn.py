@@ -43,7 +43,7 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def __init__(
         self,
-        method: str | Callable[..., Any] = "elastic",
+        method: str | Callable[..., Any] = "auto",
         *,
         t: Any = None,
         cyclic: bool = False,

@@ -17,7 +17,7 @@ CURVES, MARKS = SAMPLE.curves, SAMPLE.truth.warps[:, [18, 41]]
 def test_the_marks_decide_even_against_the_curves():
     right = judge(wb.Sample(CURVES, marks=MARKS), METHODS)
     assert (right.best, right.confidence, right.helps) == ("elastic", "high", True)
-    assert right.mark_errors["elastic"] == mark_error(wb.register(CURVES), MARKS)
+    assert right.mark_errors["elastic"] == mark_error(wb.register(CURVES, method="elastic"), MARKS)
     fixed = judge(wb.Sample(CURVES, marks=np.tile([0.3, 0.7], (10, 1))), ["none", *METHODS])
     assert (fixed.best, fixed.helps, fixed.expected["none"]) == ("none", False, 1)
 

@@ -117,7 +117,7 @@ def test_a_gap_does_not_decide_the_phase(method, phase):
 
 def test_other_methods_refuse_cycles():
     with pytest.raises(
-        wb.InputError, match=r"dtw cannot align cycles; use periodogram, .*elastic, auto"
+        wb.InputError, match=r"dtw cannot align cycles; use periodogram, .*elastic, pairwise, auto"
     ):
         wb.register(CYCLES, method="dtw", cyclic=True)
 
@@ -142,6 +142,7 @@ def test_a_template_refuses_what_it_cannot_be_matched_to():
 
 def test_templates_go_with_channels_and_cycles():
     for curves, options in ((TWO.curves, {}), (CYCLES, {"cyclic": True})):
+        options |= {"method": "elastic"}
         old = wb.register(curves, **options)
         new = wb.register(curves, template=old.template, **options)
         assert rms(new.aligned - old.template) < 1.2 * rms(old.aligned - old.template)
@@ -207,7 +208,7 @@ def test_a_bare_template_on_falling_times_is_refused():
 def test_one_odd_cycle_does_not_change_the_period_and_phases_count_as_timing():
     t = np.linspace(0, 1, 101)
     values = np.sin(2 * np.pi * (t - np.array([[0], [0.1], [0.25], [0.4], [0.7]])))
-    assert wb.register(values, t, method="auto", cyclic=True).details["choice"].startswith("shifts")
+    assert np.ptp(wb.register(values, t, cyclic=True).aligned, axis=0).max() < 0.01
     values[0, -1] = 5
     assert wb.register(values, t, method="none", cyclic=True, screen=False).period == 1
 

@@ -38,7 +38,9 @@ def test_a_glitch_moves_no_other_warp_and_stays_in_its_curve(method):
         fit = wb.register(values, T, method=method)
     clean = wb.register(CLEAN, T, method=method)
     # A path of whole steps cannot move by less than one, where the bridged value breaks a tie.
-    assert np.abs(fit.warps - clean.warps)[1:].max() < (T[1] if method == "dtw" else 0.005)
+    # `auto` averages such paths.
+    allowed = {"dtw": T[1], "auto": T[1] / 2}.get(method, 0.005)
+    assert np.abs(fit.warps - clean.warps)[1:].max() < allowed
     assert fit.aligned[0].max() > 5 and fit.template.max() < 1.5
     np.testing.assert_allclose(fit.aligned[0], np.interp(fit.warps[0], T, values[0]), atol=1e-9)
 

@@ -114,7 +114,7 @@ def test_a_transposed_array_without_times_gets_a_warning():
         ({"method": "elastik"}, "did you mean 'elastic'"),
         ({"reference": 3}, "row below 3"),
         ({"reference": "x"}, "reference curve 'x'"),
-        ({"penalty": -1}, "penalty=-1 should be greater than or equal to 0"),
+        ({"method": "elastic", "penalty": -1}, "penalty=-1 should be greater than or equal to 0"),
         ({"penalty": float("nan")}, "penalty"),
         ({"seed": -1}, "seed"),
     ],

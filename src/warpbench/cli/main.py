@@ -122,7 +122,7 @@ def show(files: Files, reading: Reading, out: Picture = Path("curves.png")) -> N
 def align(
     files: Files,
     reading: Reading,
-    method: Annotated[str, Option(help=_METHODS)] = "elastic",
+    method: Annotated[str, Option(help=_METHODS)] = "auto",
     out: Folder = Path("aligned"),
     reference: Annotated[
         str | None, Option(help="A curve's name, or its row from 0, to align to.")

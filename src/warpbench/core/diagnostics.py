@@ -61,12 +61,23 @@ def findings(
             found.append(f"it misfits {whole:.1f} times as much as usual")
         found += [f"it was moved {far:.1f} times as far as usual"] * bool(far > _TIMES)
         reasons.append(listing(found))
-    return {
+    columns = {
         "misfit": misfit * (1 if len(scales) > 1 else scales[0]),
         "moved": moved * np.ptp(t),
         "flagged": np.array(reasons) != "",
         "reason": reasons,
     }
+    if (disagreement := disagreement_of(details, warps)) is not None:
+        # Flat stretches show no timing, so estimates may well differ there.
+        rises = np.linalg.norm(np.nan_to_num(np.gradient(shape / scales, axis=0)), axis=1) + 1e-300
+        columns["disagreement"] = np.sqrt(disagreement**2 @ rises / rises.sum())
+    return columns
+
+
+def disagreement_of(details: Mapping[str, Any], warps: Array) -> Array | None:
+    """How far a pool's estimates lie from each warp. A user's method may mean something else by the word."""
+    found = details.get("disagreement")
+    return found if isinstance(found, np.ndarray) and found.shape == warps.shape else None
 
 
 def _over_usual(sizes: Array, used: Array, least: float) -> Array:

@@ -292,7 +292,8 @@ class Registration:
         """By curve: its `misfit`, how far it was `moved`, whether it is `flagged`, and the `reason`.
 
         `misfit` is the root mean square of aligned − template, in the units of the values; with
-        channels, each counts in units of its template's spread. `moved` is that of warp − t.
+        channels, each counts in units of its template's spread. `moved` is that of warp − t. For `auto`,
+        `disagreement` is that of its detail of the same name, weighted by the template's slope.
         """
         import pandas as pd
 
@@ -347,6 +348,7 @@ class Registration:
         To draw in a figure of your own, give as `ax` three matplotlib axes, or four with `truth`, and
         a row of them for each channel. One axes alone, or one for each channel, gets the aligned curves.
         """
+        from warpbench.core.diagnostics import disagreement_of
         from warpbench.plots.fit import plot_registration
 
         if truth is not None and not isinstance(truth, Sample):
@@ -363,7 +365,10 @@ class Registration:
         flagged = {k: self.names[k] for k in np.flatnonzero(self._findings["flagged"]).tolist()}
         arrays = self.t, before, after, self.template, self.warps
         omissions = self._band_omissions(most=2)
-        return plot_registration(*arrays, *labels, true, *self._bands(), flagged, ax, omissions)
+        disagreement = disagreement_of(self.details, self.warps)
+        return plot_registration(
+            *arrays, *labels, true, *self._bands(), flagged, ax, omissions, disagreement
+        )
 
     def plot_modes(self, curve: int = -1, ax: Any = None) -> "Figure":
         """Draw each posterior mode of one curve's warp, for the Bayesian methods.

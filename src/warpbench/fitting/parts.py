@@ -60,7 +60,10 @@ def extended(estimate: Estimate, part: Array, t: Array) -> Estimate:
         if key != "modes" and len(part) not in getattr(value, "shape", ())[1:]
     }
     warps = None if estimate.warps is None else t + evaluate(part, estimate.warps - part, t)
-    return replace(estimate, warps=warps, template=None, details=details)
+    disagreement = estimate.disagreement
+    if disagreement is not None:
+        disagreement = evaluate(part, disagreement, t)
+    return replace(estimate, warps=warps, template=None, details=details, disagreement=disagreement)
 
 
 def places(curves: Curves, template: Curves) -> Array:
@@ -130,4 +133,10 @@ def on_template_times(
     details = {**extended(estimate, own, t).details, "excerpt_range": found[:, [0, -1]]}
     details.pop("shifts", None)
     shape = template.at(t)[0]
-    return spread, replace(estimate, warps=warps, shifts=None, template=shape, details=details)
+    disagreement = estimate.disagreement
+    if disagreement is not None:
+        disagreement = np.array(
+            [np.interp(t, *row) for row in zip(found, disagreement, strict=True)]
+        )
+    estimate = replace(estimate, warps=warps, shifts=None, template=shape, details=details)
+    return spread, replace(estimate, disagreement=disagreement)

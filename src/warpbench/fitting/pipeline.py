@@ -12,7 +12,7 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.names import position
-from warpbench.core.parameters import checked
+from warpbench.core.parameters import checked, keywords
 from warpbench.core.registration import Registration
 from warpbench.external import functions
 from warpbench.fitting import screening
@@ -28,7 +28,7 @@ def register(
     curves: Any,
     t: Any = None,
     *,
-    method: str | Callable[..., Any] = "elastic",
+    method: str | Callable[..., Any] = "auto",
     reference: int | str | None = None,
     template: Any = None,
     cyclic: bool = False,
@@ -59,7 +59,7 @@ def register(
         excerpt: True if each curve shows an unknown stretch of a longer template. The fit is then on
             the template's time points.
         seed: Fixes the random numbers of the methods that draw any.
-        **parameters: The method's own; none is required.
+        **parameters: The method's own; none is required, and `auto` has none.
 
     Raises:
         InputError: If the curves or a parameter cannot be used.
@@ -167,8 +167,23 @@ def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: 
         joint = getattr(method, "takes_channels", False)
         return Solver(getattr(method, "__name__", "custom"), fit, joint, seed)
     ours = built_in(method)
+    if method == "auto" and parameters:
+        raise _no_parameters(next(iter(parameters)))
     fit = partial(ours.function, **checked(ours.function, parameters, method))
     return Solver(method, fit, ours.channels, seed)
+
+
+def _no_parameters(name: str) -> InputError:
+    """The error for a parameter that was given to `auto`, which names the method that was meant."""
+    owners = [one.name for one in built_ins().values() if name in keywords(one.function)]
+    if not owners:
+        known = [*keywords(register), *keywords(built_in("elastic").function)]
+        return unknown("parameter of auto:", name, known)
+    meant = "elastic" if "elastic" in owners else owners[0]
+    return InputError(
+        f"auto, the default method, has no parameters; {name} is one of {listing(owners)}, so add "
+        f'method="{meant}" (--method {meant})'
+    )
 
 
 def _reference_row(curves: Curves, reference: int | str | None) -> int | None:

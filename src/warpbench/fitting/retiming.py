@@ -49,6 +49,8 @@ def _reported(solver: Solver, screened: Screened, estimate: Estimate) -> dict[st
     details = {**estimate.details, **screening.report(screened)}
     if estimate.shifts is not None:
         details["shifts"] = estimate.shifts
+    if estimate.disagreement is not None:
+        details["disagreement"] = estimate.disagreement
     if screened.curves.channels and not solver.joint:
         from warpbench.fitting.channels import SUMMARY
 

@@ -50,10 +50,15 @@ class Solver:
         estimate = self._run(self._task(cycles.turned(closed, start), rows, reference))
         if estimate.warps is None:
             return estimate
-        moves = (estimate.warps - closed.t)[:, (np.arange(cells + 1) - start) % cells]
-        return replace(
-            estimate, warps=non_decreasing(curves.t + evaluate(closed.t, moves, curves.t))
-        )
+
+        def turned_back(functions: Array) -> Array:
+            return evaluate(
+                closed.t, functions[:, (np.arange(cells + 1) - start) % cells], curves.t
+            )
+
+        warps = non_decreasing(curves.t + turned_back(estimate.warps - closed.t))
+        disagreement = None if estimate.disagreement is None else turned_back(estimate.disagreement)
+        return replace(estimate, warps=warps, disagreement=disagreement)
 
     def _task(self, curves: Curves, rows: Array, reference: int | None) -> Task:
         # These load numba and much of SciPy, which whole curves of one channel may not need.
@@ -107,4 +112,8 @@ class Solver:
             template = np.interp(task.on_user_grid(common), unit_grid(len(template)), template)
             template = task.user_values(template)
         user_warps = task.per_curve(task.user_warps(warps), task.curves.t)
-        return replace(estimate, warps=user_warps, template=template)
+        disagreement = estimate.disagreement
+        if disagreement is not None:
+            centred = evaluate(task.grid, disagreement, task.on_user_grid(common))
+            disagreement = task.per_curve(task.span * centred)
+        return replace(estimate, warps=user_warps, template=template, disagreement=disagreement)

@@ -145,6 +145,10 @@ def solve_each(
     doubts = tuple(f"for {listing(names, most=3)}, {doubt}" for doubt, names in doubted.items())
     warps = np.array([estimate.at(curves.t)[1] for estimate in estimates])
     whole = Estimate(warps, None, template.values[0], details, warning or None, doubts)
+    if any(estimate.disagreement is not None for estimate in estimates):
+        unknown = np.full((2, len(curves.t)), np.nan)
+        of_pairs = [unknown if one.disagreement is None else one.disagreement for one in estimates]
+        whole = replace(whole, disagreement=np.array(of_pairs)[:, 1])
     if all(estimate.warps is None for estimate in estimates):
         whole = replace(whole, warps=None, shifts=warps[:, 0] - curves.t[0])
     return whole, Screened(curves, np.array(rows, dtype=int), glitches, blanks, drowned, inverted)

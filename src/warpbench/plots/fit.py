@@ -69,12 +69,14 @@ def plot_registration(
     flagged: Mapping[int, str] | None = None,
     own_axes: Any = None,
     omissions: Sequence[str] = (),
+    disagreement: Array | None = None,
 ) -> Figure:
     """The curves with their mean, the aligned curves with the template, and the warps.
 
     Each channel has a row. NaN values are left out. `truth` has the true warps and template, `band`
     the template's edges, and `flagged` the names of the rows to mark. If `own_axes` are one for each
-    channel, they get the aligned curves alone. `omissions` say what the band leaves out.
+    channel, they get the aligned curves alone. `omissions` say what the band leaves out. Each warp is
+    shaded by its `warp_bands`, or as far as its `disagreement` on either side.
     """
     values, aligned, (template,) = np.atleast_3d(values, aligned, template[None])
     names, (colours, handles) = channels[:MOST_CHANNELS] or ["value"], group_colours(groups)
@@ -107,12 +109,15 @@ def plot_registration(
                 spare.remove()
     before, after, timing, *errors = axes[0]
     draw_curves(timing, t, warps, t, colours)
+    title = "Warps" if warp_bands is None else "Warps, with 95% bands"
+    if disagreement is not None:
+        title = "Warps ± disagreement"
+        warp_bands = np.array([warps - disagreement, warps + disagreement])
     for lower, upper in [] if warp_bands is None else warp_bands.swapaxes(0, 1)[:_MOST_BANDS]:
         timing.fill_between(t, lower, upper, color="0.5", alpha=0.2, linewidth=0)
     some = f" ({len(names)} of {len(channels)} channels)" * (len(channels) > len(names))
     before.set_title(f"Observed{some or ', and their mean'}")
     after.set_title(f"Aligned by {plain(method)}")
-    title = "Warps" if warp_bands is None else "Warps, with 95% bands"
     timing.set(title=title, ylabel="the curve's own time")
     if truth:
         draw_curves(timing, t, truth[0], None, colours, linestyle="--")
