@@ -50,7 +50,7 @@ def test_good_fits_of_real_curves_are_not_doubted(name):
 def test_a_doubt_about_a_template_names_its_curve():
     t, values = four_peaks()
     values[1] = np.random.default_rng(0).normal(0, 0.2, len(t))
-    said = doubts(values[1:3], t, template=values[0], screen=False)
+    said = doubts(values[1:3], t, method="elastic", template=values[0], screen=False)
     assert "'curve_0'" in said and "curve_1" not in said
 
 
