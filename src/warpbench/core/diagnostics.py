@@ -67,7 +67,8 @@ def findings(
         "flagged": np.array(reasons) != "",
         "reason": reasons,
     }
-    if (disagreement := disagreement_of(details, warps)) is not None:
+    disagreement = disagreement_of(details, warps)
+    if disagreement is not None:
         # Flat stretches show no timing, so estimates may well differ there.
         rises = np.linalg.norm(np.nan_to_num(np.gradient(shape / scales, axis=0)), axis=1) + 1e-300
         columns["disagreement"] = np.sqrt(disagreement**2 @ rises / rises.sum())

@@ -186,6 +186,10 @@ class Task:
         """The common warp that takes a method's own timing to the one that the user will see."""
         return algebra.anchor(self.grid, warps, self.reference, 1.0 if self.cyclic else None)
 
+    def anchored(self, warps: Array) -> Array:
+        """Warps of open curves, in the common time that the user will see."""
+        return algebra.compose(self.grid, warps, self.anchor(warps))
+
     def unit_time(self, t: ArrayLike) -> Array:
         """The user's times in unit time."""
         return (np.asarray(t, dtype=float) - self.start) / self.span

@@ -52,9 +52,8 @@ class Solver:
             return estimate
 
         def turned_back(functions: Array) -> Array:
-            return evaluate(
-                closed.t, functions[:, (np.arange(cells + 1) - start) % cells], curves.t
-            )
+            columns = (np.arange(cells + 1) - start) % cells
+            return evaluate(closed.t, functions[:, columns], curves.t)
 
         warps = non_decreasing(curves.t + turned_back(estimate.warps - closed.t))
         disagreement = None if estimate.disagreement is None else turned_back(estimate.disagreement)

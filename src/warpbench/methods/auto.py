@@ -55,7 +55,7 @@ def fit(task: Task) -> Estimate:
             task, {"linear": thirds[1], "standardised": rough, "free": thirds[1]}
         )
 
-    estimates = np.array([*thirds, _anchored(task, rough), _anchored(task, smooth.warps)])
+    estimates = np.array([*thirds, task.anchored(rough), task.anchored(smooth.warps)])
     votes = np.array([1, 1, 1, _VOTE, _VOTE * _trust(task, smooth.misfit)])
     warps = non_decreasing(interquartile_mean(estimates, votes))
 
@@ -83,11 +83,6 @@ def _trust(task: Task, misfit: float) -> float:
     n_channels = np.atleast_3d(task.signals).shape[2]
     noise = n_channels * task.denoised_signals(True).noise_sd ** 2 + _LEAST_NOISE
     return float(1 + (noise / (misfit + 1e-12)) ** 2)
-
-
-def _anchored(task: Task, warps: Array) -> Array:
-    """Estimates can be compared only in the same common time."""
-    return compose(task.grid, warps, task.anchor(warps))
 
 
 def _is_noise(task: Task, warps: Array) -> bool:

@@ -23,9 +23,9 @@ from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.smoothing import Smoothed
-from warpbench.numerics.warps import compose
 
-_N_WARP_BASIS, _MAX_ITERATIONS = 12, 30
+_N_WARP_BASIS = 12
+_MAX_ITERATIONS = 30
 # By default λ is this multiple of a curve's misfit: the best over all scenarios, on seeds that no study uses.
 _PENALTY_PER_MISFIT = 0.07
 # What a warp's squared displacement at each end costs, in units of the curve's own misfit. It is a
@@ -107,7 +107,8 @@ def simplest_fit(task: Task, pilots: Mapping[WarpKind, Array]) -> tuple[Fitted, 
     best = procrustes.simplest(pilots, _N_WARP_BASIS)
     unwarped = procrustes.misfits(np.tile(task.grid, (len(first), 1)))
     price = _N_WARP_BASIS * task.periods * procrustes.noise_sd**2 / len(task.curves.t)
-    return best, bool(np.mean(unwarped - procrustes.misfits(best.warps)) > price)
+    gain = np.mean(unwarped - procrustes.misfits(best.warps))
+    return best, bool(gain > price)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +146,8 @@ class _Procrustes:
 
     def simplest(self, pilots: Mapping[WarpKind, Array | None], n_warp_basis: int) -> Fitted:
         """The fit of the first kind in `pilots` that is as good as any, within the noise."""
-        size, fits = n_warp_basis * self.task.periods, []
+        size = n_warp_basis * self.task.periods
+        fits = []
         for index, (kind, pilot) in enumerate(pilots.items()):
             with progress.part(index, len(pilots)):
                 fits.append(self.run(kind, 1 if kind == "linear" else size, pilot))
@@ -161,7 +163,7 @@ class _Procrustes:
         family = WarpFamily.on(grid, kind, size)
         coefficients = family.identity(len(curves))
         if pilot is not None:
-            start = compose(grid, pilot, self.task.anchor(pilot))
+            start = self.task.anchored(pilot)
             slopes = np.sum(np.gradient(_sample(curves, start).mean(axis=0), axis=1) ** 2, axis=0)
             slopes = (slopes + 1e-12) * (self._seen(start) + 1e-3)
             coefficients = family.nearest(start, slopes / slopes.sum(axis=1, keepdims=True))
@@ -207,7 +209,7 @@ class _Procrustes:
         They are taken in centred time. Otherwise the warps could all drift off to a flat stretch,
         where every curve matches every other.
         """
-        centred = compose(self.task.grid, warps, self.task.anchor(warps))
+        centred = self.task.anchored(warps)
         aligned, seen = _sample(self.curves, centred), self._seen(centred)
         reference, weights = self.task.reference, seen[:, None] + 1e-9
         if reference is None:

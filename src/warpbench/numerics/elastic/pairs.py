@@ -54,7 +54,8 @@ class Pairs:
         if penalty is None:
             matches = believed(matches)
         # Compression widens a tall peak, so the descent sees the heights as they are.
-        softness, roughness = _CAUTION * work.softness, _CAUTION * work.roughness
+        softness = _CAUTION * work.softness
+        roughness = _CAUTION * work.roughness
         plain = replace(work, curves=_prepared(work.curves), softness=softness, roughness=roughness)
         return cls(plain, coarse, matches.search, matches.penalty)
 
