@@ -115,3 +115,34 @@ def test_the_search_finds_the_shifts_that_a_descent_from_zero_misses():
     assert searched.details["cost"] < plain.details["cost"]
     errors = [wb.score(fit, sample)["gross_error_share"] for fit in (searched, plain)]
     assert errors[0] < 0.05 < 0.4 < errors[1]
+
+
+@pytest.mark.parametrize("end", [-2.5, 2.5])
+@pytest.mark.parametrize(
+    "settings", [{"iterate": False, "start": "reference"}, {}], ids=["one pass", "iterated"]
+)
+def test_a_noisy_end_of_the_reference_is_no_plateau(settings, end):
+    """Circular least squares has no ends, and these pulses never reach them."""
+    sample = wb.simulate("hodgkin-huxley", n_curves=40, noise_variance=0.5)
+    values = sample.curves.values.copy()
+    values[0, [0, -1]] = end * sample.truth.noise_sd
+    spectra = np.fft.rfft(values)
+    circular = np.fft.irfft(spectra * spectra[0].conj()).argmax(axis=1)
+    circular = (circular + 256) % 512 - 256
+    true_lags = sample.truth.shifts / sample.curves.t[1]
+    lags = np.zeros(len(values))
+    for row in range(1, len(values)):
+        pair = values[[0, row]]
+        fit = wb.register(pair, method="least-squares-shift", reference=0, screen=False, **settings)
+        lags[row] = fit.details["shifts"][1] / fit.t[1]
+    assert np.sum(abs(lags - true_lags) > 8) <= np.sum(abs(circular - true_lags) > 8) + 1
+
+
+def test_least_squares_by_block_is_a_fit_of_each_block_with_the_reference():
+    values = wb.simulate("hodgkin-huxley", n_curves=21, noise_variance=0.01).curves.values
+    settings = {"method": "least-squares-shift", "iterate": False, "reference": 0, "screen": False}
+    together = wb.register(values, block_size=10, **settings).details["shifts"]
+    second = wb.register(values[[0, *range(11, 21)]], **settings).details["shifts"]
+    np.testing.assert_allclose(together[11:], second[1:], atol=1e-6)
+    with pytest.raises(wb.InputError, match="needs a reference"):
+        wb.register(values, method="least-squares-shift", block_size=10)

@@ -6,6 +6,7 @@ starts as the cross-sectional mean, and is rebuilt from the shifted curves until
 the curves differ more in level than they vary over time, their levels are removed first.
 """
 
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -18,6 +19,8 @@ from warpbench.methods import BuiltIn
 from warpbench.methods.shared.circle import phase_lags
 from warpbench.methods.shared.lags import best_lags, nearby_lags, shifted_means
 from warpbench.numerics.arrays import Array
+from warpbench.numerics.ends import with_steady_ends
+from warpbench.numerics.parallel import chunks
 
 # Among few curves, a curve's own noise in the template would hold it where it is.
 _LEAVE_OUT_UP_TO = 100
@@ -35,6 +38,7 @@ def fit(
     *,
     iterate: bool = True,
     start: Literal["mean", "reference"] = "mean",
+    block_size: Count | None = None,
     max_shift: Positive | None = None,
     max_iterations: Count = 50,
 ) -> Estimate:
@@ -43,6 +47,8 @@ def fit(
     Args:
         iterate: False makes one pass against the unaligned mean: the rival in Trigano's Table I.
         start: What the first pass matches the curves to: their "mean", or the "reference" curve.
+        block_size: Take the curves in their order, in blocks of so many that each also have the
+            reference, as `periodogram` does. By default all are taken together.
         max_shift: The largest shift to consider, in the units of t. By default half the range.
         max_iterations: The most passes.
     """
@@ -50,23 +56,49 @@ def fit(
     reach = cells * (0.5 if max_shift is None else min(max_shift / task.span, 1.0))
     if start == "reference" and task.reference is None:
         raise InputError("least-squares-shift: start='reference' needs a reference curve")
+    if block_size and (task.reference is None or task.cyclic):
+        raise InputError("least-squares-shift: block_size needs a reference curve, and no cycles")
     if task.cyclic:
         lags, converged = phase_lags(task.signals, np.inf if max_shift is None else 2 * reach)
     else:
         values = np.ascontiguousarray(np.moveaxis(np.atleast_3d(task.signals), 2, 1))
         if iterate and task.baseline_spread() > 1:
             values = values - values.mean(axis=2, keepdims=True)
-        pad = int(reach) + 2
-        first = _first_shape(values, pad, iterate) if start == "mean" else values[task.reference]
-        lags, converged = _first_lags(values, first, pad, iterate), True
-        if iterate:
-            known = np.ones((1, cells + 1)) if task.known is None else task.known
-            lags, converged = _settle(values, known, lags, reach, max_iterations)
+        known = np.ones((1, cells + 1)) if task.known is None else task.known
+
+        def match(rows: Array | slice) -> tuple[Array, bool]:
+            pad = int(reach) + 2
+            own = values[rows]
+            first = _first_shape(own, pad, iterate) if start == "mean" else values[task.reference]
+            found = _first_lags(own, first, pad, iterate)
+            if not iterate:
+                return found, True
+            own_known = known if task.known is None else known[rows]
+            return _settle(own, own_known, found, reach, max_iterations)
+
+        if block_size:
+            lags = np.zeros(len(values))
+            converged = True
+            for rows in _blocks(task, block_size):
+                found, settled = match(rows)
+                lags[rows] = found - found[0]
+                converged &= settled
+        else:
+            lags, converged = match(slice(None))
     # The limit is on the shifts that the user sees. Clipping moves their mean, hence the repeats.
     for _ in range(0 if max_shift is None else 100):
         common = lags.mean() if task.reference is None else lags[task.reference]
         lags = np.clip(lags - common, -reach, reach)
-    return Estimate(shifts=lags / cells, warning=limit_warning(converged, max_iterations))
+    details = {"block_size": block_size} if block_size else {}
+    warning = limit_warning(converged, max_iterations)
+    return Estimate(shifts=lags / cells, details=details, warning=warning)
+
+
+def _blocks(task: Task, size: int) -> list[Array]:
+    """The rows of each block: the reference, and then the next `size` of the user's other curves."""
+    order = np.argsort(task.rows)
+    others = order[order != task.reference]
+    return [np.append(task.reference, others[part]) for part in chunks(len(others), size)]
 
 
 def _settle(
@@ -75,6 +107,7 @@ def _settle(
     """Match the curves to their shifted mean, over and over."""
     count, pad = len(values), int(reach) + 2
     leave_out = count <= _LEAVE_OUT_UP_TO
+    steadied = cache(partial(with_steady_ends, values))
     for done in range(1, max_iterations):
         progress.step(done, min(done + 3, max_iterations))
         lags = np.clip(lags - (lags.max() + lags.min()) / 2, -reach, reach)
@@ -83,7 +116,7 @@ def _settle(
         if len(unsure := np.flatnonzero(misfits > _MATCHED)):
             # The search is among rough templates with held ends. Beyond the common range, what one
             # or two curves observed would lure the others after them.
-            rough = shifted_means(values, 0 * known, lags, pad, leave_out)[0]
+            rough = shifted_means(steadied(), 0 * known, lags, pad, leave_out)[0]
             starts, some = lags.copy(), values if len(unsure) == count else values[unsure]
             starts[unsure] = best_lags(some, rough[unsure] if leave_out else rough, pad)
             found = nearby_lags(values, known, templates, shown, starts)[0]
@@ -103,7 +136,8 @@ def _first_lags(values: Array, shape: Array, pad: int, roughly: bool) -> Array:
     bends = np.sum(np.diff(shape, 2) ** 2) / (shape.var(axis=1).sum() * shape.shape[1] + 1e-300)
     stride = int(np.clip((_COARSE_BENDS / (bends + 1e-300)) ** 0.25, 1, 8)) if roughly else 1
     pad = -(-pad // stride)
-    template = np.pad(shape[None, :, ::stride], ((0, 0), (0, 0), (pad, pad)), mode="edge")
+    thinned = with_steady_ends(shape[None, :, ::stride])
+    template = np.pad(thinned, ((0, 0), (0, 0), (pad, pad)), mode="edge")
     return stride * best_lags(values[..., ::stride], template, pad)
 
 
@@ -116,9 +150,10 @@ def _first_shape(values: Array, pad: int, may_choose: bool) -> Array:
     if not may_choose:
         return mean
     some, known = values[:: -(-len(values) // 48)].copy(), np.ones((1, values.shape[2]))
+    steadied = with_steady_ends(some)
 
     def sharpness(shape: Array) -> float:
         lags = _first_lags(some, shape, pad, True).clip(1 - pad, pad - 1)
-        return float(shifted_means(some, 0 * known, lags, pad, False)[0].var(axis=2).sum())
+        return float(shifted_means(steadied, 0 * known, lags, pad, False)[0].var(axis=2).sum())
 
     return max(mean, some[np.argmin(((some - mean) ** 2).sum(axis=(1, 2)))], key=sharpness)
