@@ -5,10 +5,12 @@ They are integrated out, so nothing is marked by hand and nothing is smoothed be
 a kernel average of all samples, each placed by the posterior of its inverse warp.
 """
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Ge
+from scipy.interpolate import CubicSpline
 
 from warpbench.core import progress
 from warpbench.core.errors import InputError
@@ -16,11 +18,18 @@ from warpbench.core.parameters import Count, Positive
 from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.methods import BuiltIn
 from warpbench.methods.npmle import kernels
-from warpbench.methods.npmle.draws import GapLimits, Proposal, gaps, in_order, normal_points
+from warpbench.methods.npmle.draws import (
+    GapLimits,
+    Proposal,
+    gaps,
+    in_order,
+    normal_points,
+    ordered_points,
+)
 from warpbench.methods.npmle.kernel_mean import kernel_mean, oversmoothing_bandwidth
 from warpbench.methods.npmle.model import CLOSE_FIT, Model
 from warpbench.methods.shared.extrema import matched_extrema
-from warpbench.numerics.arrays import Array, evaluate, integral_from_start, resample
+from warpbench.numerics.arrays import Array, evaluate, integral_from_start, resample, unit_grid
 from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.warps import invert
@@ -44,6 +53,7 @@ def fit(
     bandwidth: Positive | list[Positive] | Literal["search", "rule"] = "search",
     draws: Literal["adapted", "shared"] = "adapted",
     n_draws: Annotated[int, Ge(32)] = 128,
+    stop: Literal["relative", "absolute"] = "relative",
     tolerance: Positive = 0.002,
     max_iterations: Count = 50,
 ) -> Estimate:
@@ -56,12 +66,15 @@ def fit(
             with the gaps between landmarks held near those of an elastic alignment.
         bandwidth: The kernel's λ in the units of t, a list to search, "search" for a default list,
             or "rule" for the report's oversmoothing rule. Searches are by cross-validation.
-        draws: "shared" draws come from the prior and start from the cross-sectional mean, as in
-            Algorithm 1; few of them then carry weight. "adapted" draws follow each curve's posterior,
-            and a curve that fits far worse than most then counts for less.
+        draws: "shared" draws come from the prior and start from the mean of the curves' cubic
+            interpolants, as in Algorithm 1; few of them then carry weight. "adapted" draws follow
+            each curve's posterior, and a curve that fits far worse than most then counts for less.
         n_draws: N.
-        tolerance: Stop when μ and σ move by less than this fraction of the data's sd. With
-            adapted draws, a drift that all curves share is no move.
+        stop: "relative" stops when μ, in root mean square, and σ both move by less than `tolerance`
+            times the data's sd. With adapted draws, a drift that all curves share is no move.
+            "absolute" is the rule of the report's R code, in the data's own units: σ², and the
+            Euclidean norm of μ over the sample times, both move by at most `tolerance`.
+        tolerance: See `stop`.
         max_iterations: The most rounds.
     """
     task.warn_of_baselines("npmle")
@@ -72,12 +85,13 @@ def fit(
     unaided = not adapt and landmarks is not None and landmark_sd is not None
     pilot = np.tile(grid, (len(times), 1)) if unaided else pilot_warps(task.smoothed)
     template = evaluate(grid, task.smoothed.values, pilot).mean(axis=0)
+    n_fine = (len(grid) - 1) * max(2, 400 // len(grid)) + 1
     if adapt:
-        start = template
+        mean = resample(template, n_fine)
         variance = float(np.mean((evaluate(grid, task.values, pilot) - template) ** 2)) + 1e-4
     else:
-        start, variance = task.values.mean(axis=0), float(samples[1].var())
-    mean = resample(start, (len(grid) - 1) * max(2, 400 // len(grid)) + 1)
+        mean = _mean_interpolant(times, values, n_fine)
+        variance = float(samples[1].var())
 
     models, may_ripple = [], adapt and variance > CLOSE_FIT**2
     for marks in _candidates(grid, template) if landmarks is None else [task.unit_time(landmarks)]:
@@ -91,15 +105,22 @@ def fit(
             sd = np.broadcast_to(np.divide(landmark_sd, task.span), marks.shape)
         elif adapt:
             limits = GapLimits(centres, grid[1], task.smoothed.noise_sd**2)
-        points = normal_points(n_draws, len(marks), task.seed)
+        if adapt:
+            points = normal_points(n_draws, len(marks), task.seed)
+        else:
+            points = ordered_points(n_draws, marks, sd, task.seed)
         proposal = _proposal(points, centres, marks, sd, adapt)
         widths = _bandwidths(task, bandwidth, may_ripple, marks, marks + sd * points)
         models.append(Model(samples, marks, sd, mean, variance, proposal, widths, adapt, limits))
     model = _most_likely(models, min(_TRIAL_ROUNDS, max_iterations - 1))
     converged = False
     while model.rounds < max_iterations and not converged:
+        before = model.mean, model.variance
         model.update()
-        converged = model.settled(tolerance)
+        if stop == "relative":
+            converged = model.settled(tolerance)
+        else:
+            converged = _absolute_move(task, model, *before) <= tolerance
         progress.step(model.rounds, max_iterations)
 
     warps = invert(task.grid, kernels.inverses(model.marks, model.targets, task.grid))
@@ -114,9 +135,30 @@ def fit(
         "iterations": model.rounds,
         "marks": task.per_curve(task.user_time(model.marks)),
         "ess": task.per_curve(1 / np.sum(model.weights**2, axis=1)),
+        "uncentred_template": task.user_values(_at_user_times(task, model.mean)),
         "registered": task.user_curves(registered),
     }
     return Estimate(warps, None, model.mean, details, limit_warning(converged, max_iterations))
+
+
+def _mean_interpolant(times: Sequence[Array], values: Sequence[Array], size: int) -> Array:
+    """The mean of the cubic splines through each curve's samples, on an even grid of this size."""
+    fine = unit_grid(size)
+    splines = [
+        CubicSpline(t, y)(np.clip(fine, t[0], t[-1])) for t, y in zip(times, values, strict=True)
+    ]
+    return np.mean(splines, axis=0)
+
+
+def _at_user_times(task: Task, mean: Array) -> Array:
+    return np.interp(task.unit_time(task.curves.t), unit_grid(len(mean)), mean)
+
+
+def _absolute_move(task: Task, model: Model, old_mean: Array, old_variance: float) -> float:
+    """The larger of the changes of μ and σ², as the report's R code measures them."""
+    of_mean = task.scale * np.linalg.norm(_at_user_times(task, model.mean - old_mean))
+    of_variance = task.scale**2 * abs(model.variance - old_variance)
+    return float(max(of_mean, of_variance))
 
 
 def _most_likely(models: list[Model], rounds: int) -> Model:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
+from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
 
 # Draws are spread a little wider than the posterior, so that its tails are sampled.
@@ -17,12 +18,28 @@ _VOUCHING = 0.2
 # The logarithm of a gap is free within one sd of the pilot's. Beyond that its penalty is a normal one,
 # with this fraction of the sd.
 _WALL_SD = 0.5
+# So many times the wanted number of points are drawn, until enough are in order.
+_SURPLUSES = (1, 4, 32, 512)
 
 
 def normal_points(count: int, dimension: int, seed: int) -> Array:
     """Quasi-random standard normal points."""
     sobol = qmc.Sobol(dimension, rng=seed).random_base2(int(np.ceil(np.log2(count))))
     return ndtri(np.clip(sobol[:count], 1e-9, 1 - 1e-9))
+
+
+def ordered_points(count: int, marks: Array, sd: Array, seed: int) -> Array:
+    """As `normal_points`, but only those for which `marks` + `sd`·point is in order.
+
+    Raises:
+        InputError: If hardly any are.
+    """
+    for surplus in _SURPLUSES:
+        points = normal_points(surplus * count, len(marks), seed)
+        usable = points[in_order(marks + sd * points)]
+        if len(usable) >= count:
+            return usable[:count]
+    raise InputError("npmle: hardly any draw of the landmarks is in order; lower landmark_sd")
 
 
 def gaps(marks: Array) -> Array:
