@@ -9,11 +9,13 @@ import timing  # isort: skip
 
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 
 import warpbench as wb
 from warpbench.external import peers
+from warpbench.external.functions import run_command
 from warpbench.metrics import FLOOR
 from warpbench.study.config.seeds import cells
 
@@ -34,6 +36,14 @@ GRIDS = {
         "target": ["average", "maxcorr"],
         "shift_whole": [False, True],
     },
+    "register.fd": {"penalty": [1e-4, 1e-3, 1e-2, 0.1], "n_basis": [6, 12], "rounds": [2]},
+    "landmarkreg": {"penalty": [1e-8, 1e-6, 1e-4, 1e-2], "n_basis": [6, 12]},
+}
+# R's functions are run as commands, on denoised curves.
+FDA = ["Rscript", "workflow/scripts/fda.R", "{curves}", "{warps}"]
+COMMANDS = {
+    "register.fd": [*FDA, "register.fd", "{penalty}", "{n_basis}", "{rounds}", "0"],
+    "landmarkreg": [*FDA, "landmarkreg", "{penalty}", "{n_basis}"],
 }
 TASKS = {
     "fdars_shift": ["shifts"],
@@ -54,10 +64,19 @@ def noisy(scenario: str, level: float, n_points: int) -> wb.Sample:
     return wb.simulate(scenario, 9000, n_curves=5, n_points=n_points, noise_variance=variance)
 
 
+def adapter(peer: str) -> object:
+    if peer not in COMMANDS:
+        return getattr(peers, peer)
+    command = partial(run_command, command=COMMANDS[peer])
+    command.takes_denoised = True
+    return command
+
+
 def error(sample: wb.Sample, peer: str, settings: dict) -> float:
     try:
-        fit = wb.register(sample, method=getattr(peers, peer), **settings)
-    except IndexError:  # cowarp finds no path for a curve that is negatively correlated throughout.
+        fit = wb.register(sample, method=adapter(peer), **settings)
+    except (IndexError, RuntimeError):  # A failure of cowarp or of R counts as no alignment.
+        print(f"{peer} failed with {settings}", file=sys.stderr)
         fit = wb.register(sample, method="none")
     return wb.score(fit, sample, ["weighted_warp_rmse"])["weighted_warp_rmse"] + FLOOR
 

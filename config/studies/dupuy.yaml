@@ -15,6 +15,7 @@ names:
   criterion-as-printed: the same, by (18) as printed
   continuous: continuous, from the identity
   continuous-on-slopes: continuous, on the derivatives
+  continuous-iterated: continuous, in three rounds
   continuous-elastic-start: continuous, from an elastic start
   none: cross-sectional mean
   true-warps: true warps
@@ -36,9 +37,10 @@ methods:
     method: structural-expectation
     params: {<<: *paper, criterion: printed, bandwidth: *bandwidths}
     max_replicates: 20
+  # The rival (19) registers once, to the cross-sectional mean.
   continuous:
     method: continuous
-    params: &rival {warp: standardised, start: identity, rescale: false, robust: false, max_iterations: 3, screen: false}
+    params: &rival {warp: standardised, start: identity, rescale: false, robust: false, max_iterations: 1, screen: false}
     tune: &penalties
       grid: {penalty: [1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1]}
       minimise: template_mise
@@ -51,12 +53,18 @@ methods:
     tune: *penalties
     max_replicates: 50
     seconds: 0.03
+  continuous-iterated:
+    method: continuous
+    params: {<<: *rival, max_iterations: 3}
+    tune: *penalties
+    max_replicates: 50
+    seconds: 0.03
   continuous-elastic-start:
     method: continuous
     params: {warp: standardised, start: elastic, rescale: false, robust: false, max_iterations: 3, screen: false}
     tune: {<<: *penalties, data_sets: 3}
     max_replicates: 50
-  narrow-bands: {method: structural-expectation, params: {<<: *paper, level: 0.8}, seconds: 0.01}
+  narrow-bands: {method: structural-expectation, params: {<<: *paper, level: 0.8}, max_replicates: 50, seconds: 0.01}
   equating: {function: "warpbench.scenarios.boards:equate", seconds: 0.01}
   true-warps: {truth: true, seconds: 0.005}
   none: {method: none, seconds: 0.005}
@@ -68,16 +76,25 @@ experiments:
   monotone:
     scenario: monotone-sine
     replicates: 300
-    methods: [structural-expectation, continuous-on-slopes, continuous, continuous-elastic-start, none, true-warps, narrow-bands]
+    methods: [structural-expectation, continuous-on-slopes, continuous, continuous-elastic-start, none, true-warps]
   damped:
     scenario: damped-sine
     replicates: 100
-    methods: [structural-expectation-smoothed, criterion-as-printed, continuous, continuous-elastic-start, none, true-warps]
+    methods: [structural-expectation-smoothed, criterion-as-printed, continuous, continuous-iterated, continuous-elastic-start, none, true-warps]
   growing:
     scenario: monotone-sine
     grid: {n_curves: [5, 15, 45, 135], n_points: [11, 31, 101]}
     replicates: 20
     methods: [structural-expectation, none]
+    metrics: [population_mise, population_warp_rmse]
+  # The corollaries need the number of points to grow faster than the root of the number of curves.
+  bands:
+    scenario: monotone-sine
+    params: {n_points: 201}
+    grid: {n_curves: [10, 30, 120]}
+    replicates: 300
+    methods: [structural-expectation, narrow-bands]
+    metrics: [inverse_coverage, inverse_warp_coverage]
   boards:
     function: warpbench.scenarios.boards:generate
     replicates: 50
@@ -95,17 +112,24 @@ tables:
     experiments: [monotone, damped]
     where:
       method: [structural-expectation, structural-expectation-smoothed, criterion-as-printed, continuous-on-slopes, continuous,
-               continuous-elastic-start, none, true-warps]
+               continuous-iterated, continuous-elastic-start, none, true-warps]
     rows: [scenario, method]
     metrics: [template_mise, population_mise, warp_rmse, inverse_coverage, inverse_warp_coverage]
     side_by_side: true
   dupuy-growth:
-    caption: The MISE against the population's f, as curves and points grow.
+    caption: The MISE against the population's f, and the RMSE against its warps, as curves and points grow.
     experiments: [growing]
     where: {method: structural-expectation}
     rows: [n_curves]
     columns: [n_points]
-    metrics: [population_mise]
+    metrics: [population_mise, population_warp_rmse]
+  dupuy-coverage:
+    caption: The coverage of the two 95% bands, over the middle 80% of the range, as the curves of 201 points grow in number.
+    experiments: [bands]
+    where: {method: structural-expectation}
+    rows: [n_curves]
+    metrics: [inverse_coverage, inverse_warp_coverage]
+    side_by_side: true
 
 figures:
   dupuy-figure-1:
@@ -165,7 +189,7 @@ claims:
     over: {method: continuous}
     below: 1
     control: *none
-    note: Here the sample sets nearly all of the error, so see also the questions below. The rival starts from the identity, with its penalty tuned on eight other data sets.
+    note: Here the sample sets nearly all of the error, so see also the questions below. The rival registers once to the cross-sectional mean, as in (19), with its penalty tuned on eight other data sets.
   - claim: The cross-sectional mean misrepresents both f and g.
     source: paper
     where: Section 4.1, Figures 2 and 3
@@ -185,32 +209,50 @@ claims:
     below: 0.25
     control: {name: the cross-sectional mean, of: {method: none}}
     note: An error that falls as 1/m would give 0.11.
-  - claim: The 95% band for the inverse of f holds its level.
+  - claim: So is the estimator of each curve's warp.
+    source: paper
+    where: Theorem 2.6
+    measure: the ratio of the warps' RMSE with 135 curves of 101 points to that with 15 curves of 31 points
+    of: {experiment: growing, metric: population_warp_rmse, method: structural-expectation, n_curves: 135, n_points: 101}
+    over: {n_curves: 15, n_points: 31}
+    below: 0.5
+    control: {name: no registration, of: {method: none}}
+    note: An error that falls as 1/√m would give 0.33.
+  - claim: With many curves, the 95% band for the inverse of f holds its level.
     source: paper
     where: Corollary 2.5
-    measure: over the middle 80% of the range, its coverage
-    of: {experiment: monotone, metric: inverse_coverage, method: structural-expectation}
+    measure: with 120 curves, its coverage over the middle 80% of the range
+    of: &many {experiment: bands, metric: inverse_coverage, method: structural-expectation, n_curves: 120}
     published: 0.95
     tolerance: 0.03
     control: &narrow {name: an 80% band, of: {method: narrow-bands}}
-    note: The level is asymptotic, and these are 30 curves.
-  - claim: The 95% band for an inverse warp holds its level.
+    note: The level is asymptotic. The table of coverage has fewer curves too.
+  - claim: With many curves, the 95% band for an inverse warp holds its level.
     source: paper
     where: Corollary 2.8
-    measure: over the middle 80% of the range, its coverage
-    of: {experiment: monotone, metric: inverse_warp_coverage, method: structural-expectation}
+    measure: with 120 curves, its coverage over the middle 80% of the range
+    of: {<<: *many, metric: inverse_warp_coverage}
     published: 0.95
     tolerance: 0.03
     control: *narrow
-    note: The level is asymptotic, and these are 30 curves.
-  - claim: For g, criterion (18) picks a bandwidth of 0.011.
+  - claim: For g, criterion (18) as printed picks a bandwidth of 0.011.
     source: paper
     where: Section 4.1
-    measure: with the criterion taken on the registered curves, the bandwidth
+    measure: the bandwidth
+    of: {experiment: damped, metric: details.bandwidth, method: criterion-as-printed}
+    published: 0.011
+    single_run: true
+    control: {name: no smoothing, of: {experiment: monotone, method: structural-expectation}}
+    note: It compares unregistered curves with the estimate, and always takes the widest kernel. That may be a misprint.
+  - claim: It picks that bandwidth if we alter it, to compare the registered curves.
+    source: paper
+    where: Section 4.1
+    measure: with our altered criterion, the bandwidth
     of: {experiment: damped, metric: details.bandwidth, method: structural-expectation-smoothed}
     published: 0.011
     single_run: true
-    control: {name: the criterion on unregistered curves as (18) prints it, of: {method: criterion-as-printed}}
+    control: {name: the criterion as printed, of: {method: criterion-as-printed}}
+    note: The claims on g use this altered criterion too.
   - claim: Rescaling scores by the structural expectation balances the differences between examination boards.
     source: paper
     where: Section 4.2
@@ -219,6 +261,7 @@ claims:
     over: {method: none}
     below: 0.5
     control: {name: the scores as given, of: {method: none}}
+    note: The paper's scores are not public, so this verdict is on our simulation.
   - claim: The distributions of scores differ between the 13 boards of the Agrégation.
     source: paper
     where: Section 4.2
@@ -240,6 +283,13 @@ claims:
     of: {<<: *g, metric: template_mise}
     over: {method: continuous}
     below: 0.9
+    control: *none
+  - claim: Is it still closer to g if the rival renews its target, in three rounds?
+    source: ours
+    measure: the ratio of its MISE against the population's g to that of continuous registration
+    of: *g
+    over: {method: continuous-iterated}
+    below: 1
     control: *none
   - claim: Is it still closer to g if the rival has a good start?
     source: ours

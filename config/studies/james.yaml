@@ -16,6 +16,12 @@ names:
   moments-from-moments: moments, from matched peaks
   moments-from-identity: moments, from the identity
   no-moments-from-identity: no moments, from the identity
+  moments-unscheduled: moments, without the schedule
+  moments-unpenalised: (b) no penalties
+  moments-penalised: (d) all four terms
+  moments-on-growth: moments, at the paper's weights
+  no-moments-on-growth: the same without moments
+  none: no registration
 
 methods:
   continuous-linear:
@@ -80,13 +86,40 @@ methods:
     <<: *contestant
     params: {<<: *standardised, start: moments, moment_weight: 1e3}
     tune: {minimise: sync, grid: {sync_weight: [0.03, 0.3, 3, 30, 300]}, data_sets: 3}
+  moments-unscheduled: {<<: *contestant, params: {<<: *standardised, schedule: false}}
+  # Figure 2(b) and (d), for each size of the basis.
+  moments-unpenalised:
+    method: moments
+    params: &figure_2 {<<: *standardised, features: [max, min], sync_weight: 0, moment_weight: 0, warp_weight: 0}
+    grid: &bases {n_basis: [6, 7, 8, 10, 30]}
+    seconds: 0.03
+  moments-penalised:
+    method: moments
+    params: {<<: *figure_2, sync_weight: 0.3, moment_weight: 1, warp_weight: 1e-3}
+    grid: *bases
+    seconds: 0.03
+  # Section 5. The paper's λ_mom and λ_W are for time in years, so ours are 7.5² times as large.
+  moments-on-growth:
+    method: moments
+    params: &growth
+      {<<: *standardised, features: [max, min], start: moments, sync_weight: 0.2, moment_weight: 5.625e6, warp_weight: 562.5}
+    seconds: 0.03
+  moments-on-growth-grid:
+    method: moments
+    params: *growth
+    grid: {moment_weight: [5.625e4, 5.625e5, 5.625e6, 5.625e7], warp_weight: [5.625, 56.25, 562.5]}
+    max_replicates: 10
+    seconds: 0.03
+  moments-on-growth-shrunk: {method: moments, params: {<<: *growth, sync_weight: 2}, max_replicates: 10, seconds: 0.03}
+  no-moments-on-growth: {method: moments, params: {<<: *growth, start: identity, moment_weight: 0}, seconds: 0.03}
   none: {method: none, max_replicates: 30, seconds: 0.005}
 
 defaults:
   replicates: 100
   methods:
     [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear,
-     continuous-from-landmarks, moments-from-moments, moments-from-identity, no-moments-from-identity, none]
+     continuous-from-landmarks, moments-from-moments, moments-from-identity, no-moments-from-identity,
+     moments-unscheduled, none]
   metrics: [fitted_sync, sigma, sync, distortion, warp_rmse, cpu_time]
   limits:
     continuous-nonlinear: &gentle {distortion: 0.5}
@@ -96,6 +129,7 @@ defaults:
     moments-from-moments: *gentle
     moments-from-identity: *gentle
     no-moments-from-identity: *gentle
+    moments-unscheduled: *gentle
 
 # The paper does not give its limits on σ. Ours are twice the σ that Table 1 gives the rivals.
 experiments:
@@ -112,22 +146,40 @@ experiments:
     method_params: &peak_and_trough
       landmark-linear: {marks: max-min}
       landmark-nonlinear: {marks: max-min}
-      moments-linear: &both {features: [max, min]}
+      moments-linear: &both {features: [max, min], n_basis: 8}
       moments-nonlinear: *both
       moments-from-moments: *both
       moments-from-identity: *both
       no-moments-from-identity: *both
+      moments-unscheduled: *both
     limits: {moments-linear: {sigma: 0.008}, moments-nonlinear: {sigma: 0.008}}
   four:
     scenario: peak-trough-drift
     method_params: *peak_and_trough
     limits: {moments-linear: {sigma: 0.018}, moments-nonlinear: {sigma: 0.018}}
+  basis:
+    scenario: peak-trough
+    replicates: 10
+    methods: [moments-unpenalised, moments-penalised]
+    metrics: [sigma]
+  no-markers:
+    function: warpbench.scenarios.split_plateaus:generate
+    replicates: 20
+    methods: [moments-from-identity, no-moments-from-identity, continuous-nonlinear, landmark-nonlinear, none]
+    method_params: {moments-from-identity: &global {features: [derivative-0]}, no-moments-from-identity: *global}
+  growth:
+    function: warpbench.scenarios.boys:generate
+    replicates: 20
+    methods:
+      [moments-on-growth, moments-on-growth-grid, moments-on-growth-shrunk, no-moments-on-growth, continuous-nonlinear, none]
+    metrics: [template_mise, fitted_sync, sigma]
 
 tables:
   james-table-1:
     caption: >-
       Table 1: Sync in percent, and σ, for simulations one to four. As in the paper, Sync is taken on the
       amplitude functions for moments, and on smoothed curves for the others.
+    experiments: &table_1 [one, two, three, four]
     where: &six
       method: [continuous-linear, landmark-linear, moments-linear, continuous-nonlinear, landmark-nonlinear, moments-nonlinear]
     rows: [warp, method]
@@ -138,10 +190,8 @@ tables:
     side_by_side: true
     no_evidence:
       - {where: {method: landmark, metric: sync}, because: the spreads of our generators were set by these cells}
+      - {where: {method: [continuous, landmark], metric: sigma}, because: "the rivals' σ is that of a smoothing spline, and tests no aligner"}
     differences:
-      - where: {metric: sigma, method: [continuous, landmark], scenario: peak-trough-drift}
-        because: our smoothing splines follow the noise more closely
-      - {where: {metric: sigma, method: [continuous, landmark]}, because: "our smoothing splines interpolate curves without noise"}
       - {where: {method: moments}, because: "the paper's bases and limits for tuning are not given, and ours fit more closely"}
       - {where: {method: continuous}, because: "how far continuous registration gets depends on the curves, which are ours"}
     published_along: {scenario: [gaussian-bumps, split-bumps, peak-trough, peak-trough-drift]}
@@ -162,12 +212,29 @@ tables:
     caption: >-
       The same fits, judged without shrinkage: the Sync of the observed curves once re-timed, and the error
       of the warps. Shrinking lowers the first table's Sync without moving any curve.
+    experiments: *table_1
     where: *six
     rows: [warp, method]
     columns: [scenario]
     rename: {sync: retimed_sync}
     metrics: [retimed_sync, warp_rmse]
     side_by_side: true
+  james-basis:
+    caption: >-
+      How Figure 2 fixes the number of B-splines for simulations three and four. There σ is 0.006, both without
+      penalties (b) and with all four terms (d). Seven or eight come nearest to both, and we take the more flexible.
+    experiments: [basis]
+    rows: [n_basis]
+    columns: [method]
+    metrics: [sigma]
+  james-growth:
+    caption: >-
+      Figure 4 as numbers: the mean squared distance of each mean acceleration from that of landmark registration,
+      over random sets of ten boys.
+    experiments: [growth]
+    where: {method: [moments-on-growth, no-moments-on-growth, continuous-nonlinear, none]}
+    rows: [method]
+    metrics: [template_mise]
   james-starts:
     caption: >-
       The equal contest, with nonlinear warps: Sync of the re-timed curves, and the distortion P(W). All are
@@ -177,7 +244,7 @@ tables:
     where:
       method:
         [continuous-nonlinear, continuous-from-landmarks, moments-from-moments, moments-from-identity,
-         no-moments-from-identity]
+         no-moments-from-identity, moments-unscheduled]
     rows: [method]
     columns: [scenario]
     rename: {sync: retimed_sync}
@@ -242,7 +309,7 @@ claims:
     source: paper
     where: Section 6, Table 1
     measure: with nonlinear warps, the ratio of its Sync in Table 1 to that of landmark registration
-    of: {metric: fitted_sync, method: moments-nonlinear}
+    of: {experiment: *table_1, metric: fitted_sync, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     each: [experiment]
     names: *simulations
@@ -295,6 +362,69 @@ claims:
     above: 1
     control: {name: continuous registration, of: {method: continuous-nonlinear}}
     by_construction: Our tuning lets σ rise to twice the rivals', so the rise is no evidence.
+  - claim: Moments aligns well even where no marker stands out and the cross-sectional mean is poor.
+    source: paper
+    where: Sections 1, 6 and 7
+    measure: on flat-topped pulses in two groups, with the moment of |g|, its re-timed Sync in percent
+    of: {experiment: no-markers, metric: sync, method: moments-from-identity}
+    below: 10
+    control: *none
+    placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
+    note: The paper has no simulation of this, so the verdict is on ours.
+  - claim: It is best to begin with a high λ_mom, and to lower that while raising λ_sync.
+    source: paper
+    where: Section 6
+    measure: the ratio of the re-timed Sync with that schedule to that with fixed weights
+    of: {experiment: [two, three], metric: sync, method: moments-from-identity}
+    over: {method: moments-unscheduled}
+    each: [experiment]
+    names: *simulations
+    below: 1
+    control: *none
+    note: The paper does not give its schedule, so this verdict is on ours. Both are tuned alike.
+  - claim: On the growth curves, the fit hardly depends on λ_mom and λ_W.
+    source: paper
+    where: Sections 4.3 and 5, Figure 3
+    measure: at λ_sync = 0.2, the ratio of Sync or σ under each of the paper's twelve pairs to that under the pair that it chose
+    of: {experiment: growth, metric: [fitted_sync, sigma], method: moments-on-growth-grid}
+    over: {method: moments-on-growth, moment_weight: null, warp_weight: null}
+    each: [metric, moment_weight, warp_weight]
+    names: {fitted_sync: Sync, sigma: σ, moment_weight: λ_mom, warp_weight: λ_W}
+    above: 0.8
+    below: 1.25
+    control: {name: a tenfold λ_sync, of: {method: moments-on-growth-shrunk}}
+    note: &which_boys The paper does not say which ten boys it has or how it smoothed them, so this verdict is on random sets of ten.
+  - claim: Of the mean growth curves, that of moments is the nearest to that of landmarks.
+    source: paper
+    where: Section 5, Figure 4
+    measure: the ratio of a rival's squared distance from the landmark mean to that of moments
+    of: {experiment: growth, metric: template_mise, method: [continuous-nonlinear, no-moments-on-growth]}
+    over: {method: moments-on-growth}
+    each: [method]
+    names: &on_growth {continuous-nonlinear: continuous, no-moments-on-growth: λ_mom = 0, moments-on-growth: moments}
+    above: 1
+    control: {name: moments against no registration, of: {method: moments-on-growth}, over: {method: none}}
+    note: *which_boys
+  - claim: That of continuous registration is the furthest, behind moments with λ_mom = 0.
+    source: paper
+    where: Section 5, Figure 4
+    measure: the ratio of their squared distances from the landmark mean
+    of: {experiment: growth, metric: template_mise, method: continuous-nonlinear}
+    over: {method: no-moments-on-growth}
+    above: 1
+    control: {name: continuous against no registration, over: {method: none}}
+    note: *which_boys
+  - claim: All of them improve considerably on the cross-sectional mean.
+    source: paper
+    where: Section 5, Figure 4
+    measure: the ratio of their squared distance from the landmark mean to that of the cross-sectional mean
+    of: {experiment: growth, metric: template_mise, method: [moments-on-growth, no-moments-on-growth, continuous-nonlinear]}
+    over: {method: none}
+    each: [method]
+    names: *on_growth
+    below: 0.5
+    control: *none
+    note: *which_boys
 
   - claim: Does continuous registration also succeed if landmarks give it its start?
     source: ours
@@ -308,7 +438,7 @@ claims:
   - claim: Does moments beat landmarks even when shrinking does not count?
     source: ours
     measure: with nonlinear warps, the ratio of its re-timed Sync to that of landmark registration
-    of: {metric: sync, method: moments-nonlinear}
+    of: {experiment: *table_1, metric: sync, method: moments-nonlinear}
     over: {method: landmark-nonlinear}
     each: [experiment]
     names: *simulations

@@ -15,6 +15,7 @@ names:
 methods:
   unaligned: {method: none, params: {reference: 0}}
   dynamic-programming: {method: elastic, params: {reference: 0, refine: false, smooth: false, penalty: 0, screen: false}}
+  staircase: {method: dtw, params: {reference: 0, smooth: false, penalty: 0, screen: false}, max_replicates: 2}
   importance-identity:
     method: bayes-importance
     params: &paper
@@ -40,8 +41,9 @@ methods:
 
 defaults:
   replicates: 10
-  methods: [unaligned, dynamic-programming, importance-identity, importance-dp, bayes-smc]
-  metrics: [amplitude_distance, best_draw_distance, details.ess, details.n_modes, converged, cpu_time]
+  methods: [unaligned, dynamic-programming, importance-identity, importance-dp, bayes-smc, staircase]
+  metrics:
+    [amplitude_distance, best_draw_distance, warp_roughness, posterior_sd, peak_sd_ratio, details.ess, details.n_modes, converged, cpu_time]
 
 experiments:
   simulated: {function: "warpbench.scenarios.pairs:peaks", grid: {example: [1, 2, 3, 4]}}
@@ -115,20 +117,20 @@ figures:
   kurtek-figure-2:
     draw: kurtek.clusters
     methods: [importance-identity, importance-dirichlet, dynamic-programming]
-    options: {experiment: simulated, example: 1, n_modes: 2}
+    options: {experiment: simulated, example: 1}
     caption: >-
-      Figure 2: one peak aligned to two, in two clusters, under the wrapped normal prior and the Dirichlet prior.
-      The warp is least certain where the curve is flat.
+      Figure 2: one peak aligned to two, under the wrapped normal prior and the Dirichlet prior. The modes are counted
+      from the draws, where the paper imposes their number. The warp is least certain where the curve is flat.
   kurtek-figure-3:
     draw: kurtek.clusters
     methods: [importance-identity, dynamic-programming]
-    options: {experiment: simulated, example: 4, n_modes: 3}
-    caption: "Figure 3: two peaks aligned to three, in three clusters. See which peaks each cluster matches."
+    options: {experiment: simulated, example: 4}
+    caption: "Figure 3: two peaks aligned to three, with the modes counted from the draws. See which peaks each mode matches."
   kurtek-figure-4:
     draw: kurtek.clusters
     methods: [importance-dirichlet, dynamic-programming]
     options: {experiment: simulated, example: 4, n_modes: 3}
-    caption: "Figure 4: the same under the Dirichlet prior, whose draws stay nearer the identity."
+    caption: "Figure 4: the same under the Dirichlet prior, whose draws stay nearer the identity. They are cut into three clusters, as in the paper."
   kurtek-figure-5:
     draw: kurtek.clusters
     methods: [importance-identity, dynamic-programming]
@@ -199,7 +201,16 @@ claims:
     over: {method: importance-dirichlet}
     below: 1
     control: *prior
-  - claim: A run's MAP estimate can align one peak to two better than dynamic programming.
+  - claim: Within a mode, the warp is less certain where the curve is flat than at its peaks.
+    source: paper
+    where: Section 5, Figures 2 and 3
+    measure: the ratio of the warp's sd at the peaks to that on the baseline
+    of: {<<: *modes, example: [1, 4], metric: peak_sd_ratio}
+    each: [example]
+    below: 1
+    control: *prior
+    note: Our modes are told apart by where they put the peaks, which favours this claim a little.
+  - claim: A lucky run's MAP estimate can align one peak to two better than dynamic programming. Most of our runs do not.
     source: paper
     where: Section 6, Table 1
     measure: the ratio of its distance to that of dynamic programming
@@ -233,7 +244,27 @@ claims:
     each: [example]
     below: 1
     control: *unaligned
-    note: In Table 2 it does so for four pairs of five.
+    note: In Table 2 it does so for four pairs of five. The paper does not say which curves it has, so this verdict is on our pairs.
+  - claim: The MAP estimates are always much smoother than the warp of dynamic programming.
+    source: paper
+    where: Section 6, Figure 8
+    measure: on the real pairs, the ratio of their roughness ∫γ″² to that of dynamic programming
+    of: {experiment: real, metric: warp_roughness, method: [importance-identity, importance-dp]}
+    over: {method: dynamic-programming}
+    each: [method, example]
+    names: {importance-identity: centred at the identity, importance-dp: centred at the DP warp}
+    below: 0.5
+    control: {name: dynamic time warping, of: {method: staircase}}
+    note: The paper does not say which curves it has, so this verdict is on our pairs.
+  - claim: In most cases, centring at the dynamic-programming warp makes the posterior less variable.
+    source: paper
+    where: Section 6, Figure 7
+    measure: on the simulated pairs, the ratio of the draws' pointwise sd to that when centred at the identity
+    of: {experiment: simulated, metric: posterior_sd, method: importance-dp}
+    over: {method: importance-identity}
+    each: [example]
+    below: 1
+    control: {name: the draws centred at the identity, of: {method: importance-identity}}
 
   - claim: Do the weights (11) leave enough draws to describe the posterior?
     source: ours

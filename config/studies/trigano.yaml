@@ -16,6 +16,8 @@ names:
   least-squares-to-reference: least squares, to the reference
   least-squares-iterated: least squares, iterated
   true-shifts: true shifts
+  table: as printed
+  by-block: by block
 
 methods:
   periodogram:
@@ -29,6 +31,11 @@ methods:
     method: least-squares-shift
     params: {iterate: false, start: reference, reference: 0, screen: false}
     max_replicates: 3
+  least-squares-by-block:
+    method: least-squares-shift
+    params: {iterate: false, reference: 0, block_size: $block_size, screen: false}
+    labels: {method: least-squares-one-pass}
+    seconds: 0.05
   least-squares-iterated: {method: least-squares-shift, params: {screen: false}, max_replicates: 3, seconds: 0.25}
   true-shifts: {truth: true, seconds: 0.03}
   arbitrary-shifts: {function: "warpbench.study.run.controls:arbitrary_shifts", params: {screen: false}, max_replicates: 4}
@@ -62,6 +69,12 @@ experiments:
     params: {peak: 3}
     grid: {<<: *table, n_blocks: [20]}
     methods: [periodogram-correlated, periodogram-start-alone, least-squares-to-reference, arbitrary-shifts]
+  by-block:
+    scenario: hodgkin-huxley
+    params: {peak: 3}
+    grid: {<<: *table, n_blocks: [20], noise_variance: [0, 1e-4, 1e-2, 1]}
+    methods: [periodogram, least-squares-by-block]
+    metrics: [shift_mise_by_block]
   low-peak:
     scenario: hodgkin-huxley
     params: {peak: 1, n_blocks: 20}
@@ -77,7 +90,7 @@ experiments:
     scenario: hodgkin-huxley
     params: {block_size: 200, n_blocks: 10, noise_variance: 0.1}
     replicates: 6
-    methods: [periodogram-sweep]
+    methods: [periodogram-sweep, least-squares-by-block, arbitrary-shifts]
   # Theorem 3.1 needs n/K bounded, and λ below K^(3/4).
   rate:
     scenario: hodgkin-huxley
@@ -86,6 +99,7 @@ experiments:
     replicates: 5
     methods: [periodogram, periodogram-correlated, arbitrary-shifts]
     method_params: {periodogram: &theorem {weight_exponent: 0.6}, periodogram-correlated: *theorem}
+    metrics: [shift_rmse, median_shift_error, gross_error_share, shift_rmse_bound]
   blocks:
     scenario: hodgkin-huxley
     params: {n_curves: 1001}
@@ -100,7 +114,7 @@ experiments:
     replicates: 1
     methods: [periodogram-ecg, least-squares-one-pass, arbitrary-shifts]
     method_params: {periodogram-ecg: {start: zero}}
-    metrics: [sync]
+    metrics: [sync, shift_rmse]
   wandering-ecg:
     function: warpbench.scenarios.recorded_beats:generate
     grid: {stretch: [0, 1, 2, 3], wander: [0, 0.1, 0.2, 0.5]}
@@ -125,8 +139,9 @@ tables:
   trigano-table-1:
     caption: >-
       Table I: the mean integrated squared error (MISE) of the shift density, for pulses of height 3, noise
-      variance σ², and N blocks of K curves. The paper gives N as both 20 and 100, so its values stand beside
-      both. Among the further rows, the true shifts give the floor that the kernel estimate sets.
+      variance σ², and N blocks of K curves. The paper gives N as both 20 and 100. Its values stand beside
+      N = 20, whose floor is nearer to its noiseless row. Among the further rows are N = 100, and the true
+      shifts, which give the floor that the kernel estimate sets.
     experiments: [table, taken-apart]
     where:
       method: [periodogram, least-squares-one-pass, periodogram-correlated, periodogram-start-alone, least-squares-to-reference,
@@ -138,19 +153,50 @@ tables:
     single_runs: true # The row for σ² = 1 does not fall with K, as means would.
     differences:
       - {where: {method: least-squares-one-pass, noise_variance: [1e-2, 1]}, because: "one pass loses more of our pulses, whose width and height the paper leaves open"}
-      - {where: {n_blocks: 100}, because: "N = 100 gives a lower floor than the paper's noiseless row has"}
       - {where: {noise_variance: 1}, because: "the paper's pulse stands lower above the noise than ours"}
       - because: the floor depends on the kernel's bandwidth, which the paper gives only by name
-    published_along: {block_size: [10, 20, 30, 50, 100]}
+    published_along: &block_sizes {block_size: [10, 20, 30, 50, 100]}
     published:
-      - {metric: shift_mise, noise_variance: 0, method: periodogram, values: [0.0305, 0.0228, 0.0198, 0.0153, 0.0106]}
-      - {metric: shift_mise, noise_variance: 0, method: least-squares-one-pass, values: [0.0306, 0.0234, 0.0199, 0.0156, 0.0109]}
-      - {metric: shift_mise, noise_variance: 1e-4, method: periodogram, values: [0.0312, 0.0218, 0.0183, 0.0156, 0.0121]}
-      - {metric: shift_mise, noise_variance: 1e-4, method: least-squares-one-pass, values: [0.0325, 0.0232, 0.0212, 0.0183, 0.0158]}
-      - {metric: shift_mise, noise_variance: 1e-2, method: periodogram, values: [0.0296, 0.0218, 0.0172, 0.0143, 0.0120]}
-      - {metric: shift_mise, noise_variance: 1e-2, method: least-squares-one-pass, values: [0.0306, 0.0232, 0.0192, 0.0172, 0.0143]}
-      - {metric: shift_mise, noise_variance: 1, method: periodogram, values: [0.0326, 0.0274, 0.0248, 0.0255, 0.0288]}
-      - {metric: shift_mise, noise_variance: 1, method: least-squares-one-pass, values: [0.0547, 0.0806, 0.0514, 0.0553, 0.0741]}
+      - &row_1 {metric: shift_mise, n_blocks: 20, noise_variance: 0, method: periodogram,
+                values: [0.0305, 0.0228, 0.0198, 0.0153, 0.0106]}
+      - &row_2 {metric: shift_mise, n_blocks: 20, noise_variance: 0, method: least-squares-one-pass,
+                values: [0.0306, 0.0234, 0.0199, 0.0156, 0.0109]}
+      - &row_3 {metric: shift_mise, n_blocks: 20, noise_variance: 1e-4, method: periodogram,
+                values: [0.0312, 0.0218, 0.0183, 0.0156, 0.0121]}
+      - &row_4 {metric: shift_mise, n_blocks: 20, noise_variance: 1e-4, method: least-squares-one-pass,
+                values: [0.0325, 0.0232, 0.0212, 0.0183, 0.0158]}
+      - &row_5 {metric: shift_mise, n_blocks: 20, noise_variance: 1e-2, method: periodogram,
+                values: [0.0296, 0.0218, 0.0172, 0.0143, 0.0120]}
+      - &row_6 {metric: shift_mise, n_blocks: 20, noise_variance: 1e-2, method: least-squares-one-pass,
+                values: [0.0306, 0.0232, 0.0192, 0.0172, 0.0143]}
+      - &row_7 {metric: shift_mise, n_blocks: 20, noise_variance: 1, method: periodogram,
+                values: [0.0326, 0.0274, 0.0248, 0.0255, 0.0288]}
+      - &row_8 {metric: shift_mise, n_blocks: 20, noise_variance: 1, method: least-squares-one-pass,
+                values: [0.0547, 0.0806, 0.0514, 0.0553, 0.0741]}
+  trigano-by-block:
+    caption: >-
+      Table I under a reading that was found afterwards, beside the one above. Least squares is run on each block
+      with the reference curve, and the density counts that curve once in each block, where (8) counts it once
+      in all. This was the best of twelve readings that were tried against the published rows, so its
+      agreement is no evidence for the paper, and is left out of our count.
+    experiments: [table, by-block]
+    where: {n_blocks: 20, noise_variance: [0, 1e-4, 1e-2, 1], method: [periodogram, least-squares-one-pass, least-squares-by-block]}
+    rows: [n_blocks, noise_variance, method, experiment]
+    columns: [block_size]
+    rename: {shift_mise_by_block: shift_mise}
+    metrics: [shift_mise]
+    published_along: *block_sizes
+    differences:
+      - {where: {noise_variance: 1}, because: "the paper's pulse stands at another height above the noise"}
+    published:
+      - {<<: *row_1, experiment: by-block}
+      - {<<: *row_2, experiment: by-block}
+      - {<<: *row_3, experiment: by-block}
+      - {<<: *row_4, experiment: by-block}
+      - {<<: *row_5, experiment: by-block}
+      - {<<: *row_6, experiment: by-block}
+      - {<<: *row_7, experiment: by-block}
+      - {<<: *row_8, experiment: by-block}
   trigano-shift-errors:
     caption: >-
       The shifts behind Table I, at K = 100 and N = 20: their RMSE in radians, the Cramér–Rao bound for a
@@ -173,12 +219,12 @@ tables:
     side_by_side: true
   trigano-rate:
     caption: >-
-      Theorem 3.1: the RMSE of the shifts in radians, as the points of a curve grow fourfold, with K = 1,024
-      and σ² = 0.1. At the theorem's rate it halves each time.
+      Theorem 3.1: the errors of the shifts in radians, as the points of a curve grow fourfold, with K = 1,024
+      and σ² = 0.1. At the theorem's rate they halve each time.
     experiments: [rate]
     where: {method: [periodogram, periodogram-correlated]}
     rows: [method, n_points]
-    metrics: [shift_rmse, shift_rmse_bound]
+    metrics: [shift_rmse, median_shift_error, shift_rmse_bound]
     side_by_side: true
   trigano-disturbances:
     caption: >-
@@ -301,6 +347,22 @@ claims:
     over: {reference_weight: 50}
     above: 1.5
     control: {name: two weights that are both large enough, of: {reference_weight: 30}}
+  - claim: With λ = 50 it is more accurate than least squares on a block.
+    source: paper
+    where: Section IV-A, Figures 2(b) and 4
+    measure: at K = 200 and σ² = 0.1, the ratio of the RMSE of its shifts to that of one least-squares pass
+    of: {experiment: sweep, metric: shift_rmse, start: search, reference_weight: 50}
+    over: &on_a_block {method: least-squares-by-block, start: null, reference_weight: null}
+    below: 1
+    control: {name: arbitrary shifts, of: {<<: *on_a_block, method: arbitrary-shifts}}
+  - claim: With λ = 10 it is less accurate than least squares on a block.
+    source: paper
+    where: Section IV-A, Figures 2(c) and 4
+    measure: at K = 200 and σ² = 0.1, the ratio of the RMSE of its shifts to that of one least-squares pass
+    of: {experiment: sweep, metric: shift_rmse, start: search, reference_weight: 10}
+    over: *on_a_block
+    above: 1
+    control: {name: blocks that cross-correlation keeps in place, of: {start: correlation}}
   - claim: With very little noise, small blocks are enough.
     source: paper
     where: Section IV-D, Table I
@@ -322,14 +384,14 @@ claims:
   - claim: The shifts converge at the rate 1/√n in the number of points.
     source: paper
     where: Theorem 3.1, end of the proof
-    measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
-    of: {experiment: rate, metric: shift_rmse, method: periodogram-correlated, n_points: 4096}
+    measure: for the estimator of Table I, the ratio of the shifts' RMSE with 4,096 points to that with 256
+    of: &rate {experiment: rate, metric: shift_rmse, method: periodogram, n_points: 4096}
     over: {n_points: 256}
     published: 0.25
     control: *arbitrary
     note: >-
-      This is the minimum that cross-correlation leads to. The search moves the odd curve far away, which the
-      theorem allows, but which swamps an RMSE; the table of the rate has both.
+      The least cost (7) moves the odd curve far away. The theorem itself allows that, but it swamps an RMSE.
+      Two questions below ask about the typical curve, and about the nearest local minimum.
   - claim: It is robust to baseline wander.
     source: paper
     where: Section IV-C, Figure 6
@@ -339,7 +401,7 @@ claims:
     each: [stretch, wander]
     below: 1.1
     control: *arbitrary
-    note: The paper does not give the wander's size, so we sweep it.
+    note: The paper's recordings are not public, and it does not give the wander's size. This verdict is on our recording and sizes.
   - claim: It is robust to power-line interference.
     source: paper
     where: Section IV-C, Figure 7
@@ -348,11 +410,38 @@ claims:
     each: [mains]
     below: &few 0.05
     control: *arbitrary
+  - claim: On real ECGs it aligns the beats better than least squares.
+    source: paper
+    where: Abstract, Sections IV-B and V, Figure 5
+    measure: over eight stretches of 61 beats, the ratio of what it leaves to what one least-squares pass leaves
+    of: {experiment: real-ecg, metric: [sync, shift_rmse], method: periodogram-ecg}
+    over: {method: least-squares-one-pass}
+    each: [metric]
+    names: {sync: variance between the beats, shift_rmse: scatter of their peaks}
+    below: 1
+    control: *arbitrary
+    note: >-
+      The paper's recordings are not public, so this verdict is on ours, in which many beats have another shape.
+      The paper judges by eye. Of our two measures, the variance favours least squares, which minimises it.
   - claim: On real ECGs its mean beat separates the P wave, the QRS complex and the T wave better than that of least squares.
     source: paper
     where: Section IV-B, Figure 5
     untestable: This is judged by eye, on recordings that are not public. Our Figure 5 shows another recording.
 
+  - claim: Does the typical curve's shift converge at the rate 1/√n?
+    source: ours
+    measure: the ratio of the shifts' median error with 4,096 points to that with 256
+    of: {<<: *rate, metric: median_shift_error}
+    over: {n_points: 256}
+    below: 0.3
+    control: *arbitrary
+  - claim: Does the RMSE converge at that rate in the local minimum that cross-correlation leads to?
+    source: ours
+    measure: the ratio of the shifts' RMSE with 4,096 points to that with 256
+    of: {<<: *rate, method: periodogram-correlated}
+    over: {n_points: 256}
+    below: 0.3
+    control: *arbitrary
   - claim: Does cross-correlation alone do as well as minimising (7)?
     source: ours
     measure: at N = 20, the ratio of its MISE to that of the periodogram estimator
@@ -391,6 +480,15 @@ claims:
     below: 1
     control: *arbitrary
     note: The paper does not say whether its rival iterates. One pass, against a mean that is a plateau, is nearer to its Table I.
+  - claim: Does it also beat one pass of least squares that has the same reference curve?
+    source: ours
+    measure: at N = 20, the ratio of its MISE to that of least squares against the reference
+    of: {<<: *noisy, method: periodogram}
+    over: {method: least-squares-to-reference}
+    each: [noise_variance]
+    names: *symbols
+    below: 1
+    control: *arbitrary
   - claim: Does its advantage at σ² = 1 hold for lower pulses?
     source: ours
     measure: at K = 30, the ratio of its MISE to that of one least-squares pass
@@ -426,11 +524,3 @@ claims:
     each: [wander]
     below: *few
     control: *arbitrary
-  - claim: On our recording, does it leave less variance between beats than least squares?
-    source: ours
-    measure: over eight stretches of 61 beats, the ratio of the two variances
-    of: {experiment: real-ecg, metric: sync, method: periodogram-ecg}
-    over: {method: least-squares-one-pass}
-    below: 1
-    control: *arbitrary
-    note: This judge favours least squares, which minimises it, and many of these beats have another shape.

@@ -29,9 +29,13 @@ methods:
       draws: shared
       n_draws: 1000
       bandwidth: rule
+      stop: absolute
       tolerance: 0.01
+      max_iterations: 1000
       screen: false
   npmle-misplaced: {method: npmle, params: {<<: *report, landmarks: [-3, 0, 3]}}
+  npmle-misplaced-sweep: {method: npmle, params: {<<: *report, landmarks: [-3, 0, 3]}, grid: {landmark_sd: [0.04, 0.3]}}
+  npmle-strict: {method: npmle, params: {<<: *report, tolerance: 0.003}, max_replicates: 3}
   npmle-surplus: {method: npmle, params: {<<: *report, landmarks: [-1.5708, 0, 1.5708, 4.7124]}}
   npmle-searched: {method: npmle, params: {<<: *report, bandwidth: search}}
   # Here τ is the true spread of the shifts.
@@ -46,7 +50,7 @@ methods:
 
 defaults:
   replicates: 30
-  metrics: [template_mise, warp_rmse, noise_sd_ratio, details.ess, details.iterations, cpu_time]
+  metrics: [template_mise, warp_rmse, noise_sd_ratio, lateral_shift, details.ess, details.iterations, cpu_time]
 
 experiments:
   sine:
@@ -56,6 +60,12 @@ experiments:
     methods:
       [npmle-report, npmle-matched, npmle-misplaced, npmle-surplus, npmle-searched, npmle-matched-searched,
        npmle-frozen, npmle, dtw, none, arbitrary-shifts]
+  # The same data sets as one form of the sines.
+  lateral:
+    scenario: shifted-sine
+    grid: {form: [mean-plus-error], n_points: [50, 200]}
+    replicates: 20
+    methods: [npmle-misplaced-sweep, npmle-strict]
   model:
     scenario: hidden-landmarks
     methods: [npmle-report, npmle-misplaced, npmle-surplus, npmle-searched, npmle-frozen, npmle, dtw, none]
@@ -157,7 +167,31 @@ claims:
     names: &words {npmle-misplaced: misplaced, npmle-surplus: surplus, n_points: n, shift_sd: sd}
     below: 1.5
     control: &arbitrary {name: arbitrary shifts, of: {method: arbitrary-shifts}}
-    note: The report also sees a slight lateral shift. At its τ = 0.05 the warps are slight, so a wrong landmark can do little harm.
+    placebo: {name: the cross-sectional mean, of: {method: none}}
+    note: >-
+      The report does not give the size of its shifts, so this verdict is on ours. At its τ = 0.05 the warps
+      are slight, so a wrong landmark can do little harm.
+  - claim: Misplaced landmarks cause a slight lateral shift of the estimate.
+    source: paper
+    where: Section 4.2, Figure 4
+    measure: the ratio of the estimate's shift against the true mean to that with the right landmarks
+    of: &lateral {experiment: [sine, lateral], form: mean-plus-error, metric: lateral_shift, method: npmle-misplaced}
+    over: {method: npmle-report}
+    each: [n_points]
+    names: *words
+    above: 1.2
+    control: {name: the right landmarks, of: {method: npmle-report}}
+  - claim: A larger τ can correct that shift.
+    source: paper
+    where: Section 4.2
+    measure: with misplaced landmarks, the ratio of the shift at τ = 0.3 to that at τ = 0.05
+    of: {<<: *lateral, method: npmle-misplaced-sweep, landmark_sd: 0.3}
+    over: {method: npmle-misplaced, landmark_sd: null}
+    each: [n_points]
+    names: *words
+    below: 0.8
+    control: {name: "a smaller τ, 0.04", of: {landmark_sd: 0.04}}
+    note: The report proposes this, and does not try it. Our larger τ is the true spread of the shifts.
   - claim: It estimates the structural mean quite well, even under a variance component that its model lacks.
     source: paper
     where: Section 4.1, Figures 2 and 3
@@ -172,9 +206,16 @@ claims:
   - claim: With a tolerance of 0.01 it converges in three iterations.
     source: paper
     where: Section 6
-    untestable: >-
-      Our stopping rule is not the one in the report's R appendix, and the count depends on that and on the number of
-      points. The table of the sweep has our counts.
+    measure: on the sines, under the stopping rule of the report's R code, the number of iterations
+    of: {experiment: sine, form: [mean-plus-error, variance-component], metric: details.iterations, method: npmle-report}
+    each: [form, n_points]
+    names: *words
+    below: 4
+    published: 3
+    control: {name: a tolerance of 0.003, of: {experiment: lateral, method: npmle-strict}}
+    note: >-
+      The report does not give its numbers of curves and points, or the size of its shifts, so this verdict is on
+      ours. Its own R code needs as many rounds as ours on the sines that the tests use.
   - claim: It needs less memory and computation than dynamic time warping.
     source: paper
     where: Section 6

@@ -57,6 +57,15 @@ def distortion(fit: Registration) -> float:
     return float(np.mean(((slopes - 1) * own_time / np.ptp(fit.t)).sum(axis=1) ** 2))
 
 
+@Metric(label="warp roughness", ideal=None)
+def warp_roughness(fit: Registration) -> float:
+    """∫γ″² dt in unit time, from second differences, averaged over the curves other than a reference."""
+    rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
+    slopes = np.diff(fit.warps[rows]) / np.diff(fit.t)
+    steps = np.diff(midpoints(fit.t)) / np.ptp(fit.t)
+    return float(np.mean(np.sum(np.diff(slopes) ** 2 / steps, axis=1)))
+
+
 @Metric(label="amplitude distance")
 def amplitude_distance(fit: Registration) -> float:
     """The mean of ‖q₁ − (q₂, γ)‖ from the warped curves to the reference, or else to the template."""

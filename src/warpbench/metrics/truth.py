@@ -3,12 +3,14 @@
 What was not observed counts in none of them.
 """
 
+import math
+
 import numpy as np
 
 from warpbench.metrics import Metric
 from warpbench.metrics.comparison import Comparison, columns, columns_at
 from warpbench.metrics.density import uniform_density_error
-from warpbench.numerics.arrays import Array, integral_from_start, time_average
+from warpbench.numerics.arrays import Array, integral_from_start, parabola_vertex, time_average
 from warpbench.numerics.sphere import fisher_rao_distance
 
 # 0.1 radians, when the range is 2π.
@@ -25,6 +27,13 @@ def warp_rmse(c: Comparison) -> float:
 def weighted_warp_rmse(c: Comparison) -> float:
     """As `warp_rmse`, weighted by the template's |slope|: flat stretches say nothing of timing."""
     return _warp_error(c, c.seen * c.weights)
+
+
+@Metric(label="warp RMSE (population)", needs="truth")
+def population_warp_rmse(c: Comparison) -> float:
+    """As `warp_rmse`, against the true warps as drawn, which in a finite sample are not centred."""
+    squares = (c.warps - c.truth.warps[c.scored]) ** 2
+    return float(np.sqrt(_mean(c.fit.t, squares, c.seen)) / np.ptp(c.fit.t))
 
 
 @Metric(label="Fisher–Rao", needs="truth")
@@ -47,6 +56,27 @@ def template_mise(c: Comparison) -> float:
 def population_mise(c: Comparison) -> float:
     """As `template_mise`, against the population's template, which a finite sample misses anyway."""
     return _template_error(c, columns(c.truth.template))
+
+
+@Metric(label="lateral shift", needs="truth", detail="uncentred_template")
+def lateral_shift(c: Comparison) -> float:
+    """The size of the shift that best takes the sample's true template to the method's uncentred one.
+
+    It is found by least squares within a tenth of the range, and is in the units of t.
+    """
+    t = c.fit.t
+    estimate = columns(c.fit.details["uncentred_template"])
+    shifts = np.ptp(t) * np.linspace(-0.1, 0.1, 401)
+    misfits = [np.sum((estimate - columns_at(t - x, t, c.true_template)) ** 2) for x in shifts]
+    best = 1 + int(np.argmin(misfits[1:-1]))
+    between = parabola_vertex(*np.array(misfits[best - 1 : best + 2]))
+    return float(abs(shifts[best] + between * (shifts[1] - shifts[0])))
+
+
+@Metric(label="median shift error", needs="truth")
+def median_shift_error(c: Comparison) -> float | None:
+    """The median absolute error of the shifts, in the units of t. A few lost curves do not sway it."""
+    return None if c.truth.shifts is None else float(np.median(np.abs(c.shift_errors)))
 
 
 @Metric(label="shift RMSE", needs="truth")
@@ -83,6 +113,17 @@ def shift_mise(c: Comparison) -> float | None:
     if np.ptp(shifts) < 1e-9 * np.ptp(c.fit.t):
         return None
     return uniform_density_error(shifts, *c.truth.shift_support)
+
+
+@Metric(label="shift MISE by block", needs="truth", detail="block_size")
+def shift_mise_by_block(c: Comparison) -> float | None:
+    """As `shift_mise`, with the reference curve counted once in each of the method's blocks."""
+    if c.truth.shifts is None or c.truth.shift_support is None or c.fit.reference is None:
+        return None
+    shifts = c.truth.shifts[c.scored] + c.shift_errors
+    n_blocks = math.ceil((len(shifts) - 1) / c.fit.details["block_size"])
+    repeats = np.repeat(shifts[c.fit.reference], n_blocks - 1)
+    return uniform_density_error(np.append(shifts, repeats), *c.truth.shift_support)
 
 
 @Metric(label="estimated / true σ", ideal=1, needs="truth")

@@ -2,9 +2,10 @@
 
 import gc
 import os
+import shlex
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 
 from warpbench.cli.waiting import SECONDS_BETWEEN_LINES, showing
 from warpbench.study.config.loading import load
+from warpbench.study.config.model import Study
 from warpbench.study.config.places import study_names
 from warpbench.study.plan import outline
 from warpbench.study.plan.jobs import Folders, Job
@@ -58,6 +60,7 @@ class Planning:
         if config.only_methods or not studies.keys() >= set(targets):
             files = self._invocation.config_files
             config, studies = load(self._settings, files, self._home, targets)
+        _tell_of_missing_methods(studies.values())
         if "batch_seconds" not in config.model_fields_set:
             config.batch_seconds = self._invocation.batch_seconds()
         if self._invocation.runs_jobs:
@@ -133,6 +136,12 @@ class Planning:
             print(f"warning: {line}", file=sys.stderr)
         if warnings:
             print("To try only the failed fits again, add --config refit=failed", file=sys.stderr)
+
+
+def _tell_of_missing_methods(studies: Iterable[Study]) -> None:
+    required = {name: study.methods[name].requires for study in studies for name in study.left_out}
+    for name, command in required.items():
+        print(f"note: {name} is left out, since `{shlex.join(command)}` fails", file=sys.stderr)
 
 
 def _mend_future_dates(spec: str, outputs: list[str]) -> None:

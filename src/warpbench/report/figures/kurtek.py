@@ -39,8 +39,11 @@ def _shaded_line(ax: Axes, t: Array, y: Array, shades: Array, scale: Normalize) 
     return line
 
 
-def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Figure:
-    """For each cluster a row: its warps, the aligned curves, and where each is uncertain."""
+def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int | None = None) -> Figure:
+    """For each mode a row: its warps, the aligned curves, and where each is uncertain.
+
+    The modes are counted from the draws, unless `n_modes` clusters are imposed.
+    """
     sample = canvas.sample(experiment, example=example)
     optimum, (time, value) = canvas.fit(_DP, sample), _AXES[experiment][example]
     rows = []
@@ -62,7 +65,8 @@ def clusters(canvas: Canvas, experiment: str, example: int, n_modes: int) -> Fig
         shaded.plot(t, optimum.curves.values[0], **style.TRUTH)
         shading = _shaded_line(shaded, t, np.interp(mode.mean, t, second), mode.sd, scale)
         prior = "Dirichlet" if "dirichlet" in method else "wrapped normal"
-        warps.set_ylabel(f"{prior}\ncluster {k + 1} ({mode.weight:.0%})")
+        kind = "cluster" if n_modes else "mode"
+        warps.set_ylabel(f"{prior}\n{kind} {k + 1} ({mode.weight:.0%})")
     titles = ("Warps", f"Aligned: {value}", "Mean warp, 95% band", "Aligned by the mean")
     for top, bottom, title in zip(axes[0], axes[-1], titles, strict=True):
         top.set_title(title)

@@ -19,7 +19,7 @@ from warpbench.study.config import documents, real_data
 from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import SOURCES, Method
-from warpbench.study.config.model import Config, Study
+from warpbench.study.config.model import Config, Joining, Study
 from warpbench.study.config.places import STUDY_FOLDER, found, study_names
 
 _STUDY_LISTS = ("studies", "extra_studies", "overrides")
@@ -51,7 +51,8 @@ def load(
     mentions: dict[Key, Iterable[str]] = {(key,): getattr(config, key) for key in _STUDY_LISTS}
     mentions["regression", "study"] = [config.regression.study]
     for group in (*_ADDITIONS, "metrics"):
-        mentions |= {(group, key, "joins"): x.joins for key, x in getattr(config, group).items()}
+        for key, added in getattr(config, group).items():
+            mentions[group, key, "joins"] = _joined_studies(added)
     for key, names in mentions.items():
         with _at(origins, *key):
             _require("study", names, available)
@@ -69,6 +70,9 @@ def load(
             studies[name] = _load_study(name, config, origins, home)
     running = _running(studies.values())
     for name in config.only_methods or []:
+        if name in config.methods and not config.methods[name].is_available:
+            reason = f"{name!r} cannot run, since the command that it requires fails"
+            raise documents.located(("methods", name, "requires"), origins, reason)
         if name in config.methods and name not in running:
             reason = f"{name!r} joins none of the chosen studies"
             raise documents.located(("methods", name, "joins"), origins, reason)
@@ -92,6 +96,20 @@ def _running(studies: Iterable[Study]) -> set[str]:
     return {method for experiment in experiments for method in experiment.methods}
 
 
+def _joined_studies(added: Joining) -> list[str]:
+    return [place.partition("/")[0] for place in added.joins]
+
+
+def _joined_experiments(added: Joining, name: str, study: Study) -> list[str]:
+    """The experiments of the study `name` that a user's method joins."""
+    if name in added.joins:
+        return list(study.experiments)
+    prefix = f"{name}/"
+    chosen = [place.removeprefix(prefix) for place in added.joins if place.startswith(prefix)]
+    _require("experiment", chosen, list(study.experiments))
+    return list(dict.fromkeys(chosen))
+
+
 def _load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
     path = Path(found(STUDY_FOLDER / f"{name}.yaml", home))
     own = documents.read(path) if path.exists() else {}
@@ -102,7 +120,9 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         origins.append(({group: document.get(group, {}) for group in _ADDITIONS}, file, ()))
 
     def joining(added: Mapping[str, Any]) -> dict[str, Any]:
-        joined = {key: section for key, section in added.items() if name in section.joins}
+        joined = {
+            key: section for key, section in added.items() if name in _joined_studies(section)
+        }
         return {k: x.model_dump(exclude={"joins"}, exclude_unset=True) for k, x in joined.items()}
 
     methods, metrics = joining(config.methods), list(joining(config.metrics))
@@ -128,8 +148,12 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         raise documents.located(("defaults", key), origins, error)
     study = documents.validated(Study, document, origins)
 
+    for method in methods:
+        with _at(config_origins, "methods", method, "joins"):
+            for key in _joined_experiments(config.methods[method], name, study):
+                study.experiments[key].methods.append(method)
     for experiment in study.experiments.values():
-        experiment.methods += methods
+        experiment.methods = [m for m in experiment.methods if study.method(m).is_available]
         experiment.metrics += metrics
         most = 1 if experiment.file or experiment.dataset else config.max_replicates or limits.FITS
         experiment.replicates = min(experiment.replicates, most)

@@ -1,5 +1,7 @@
 """A method's configuration."""
 
+import subprocess
+from functools import cache
 from typing import Any, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
@@ -18,11 +20,15 @@ class Tuning(Section):
 
 
 class Method(Section):
-    """A method with its parameters. `truth` is no method: its fit is the true warps."""
+    """A method with its parameters. `truth` is no method: its fit is the true warps.
+
+    It is left out of a run unless the command that it `requires` succeeds.
+    """
 
     method: str | None = None
     function: str | None = None
     command: list[str] | None = None
+    requires: list[str] = []
     truth: bool = False
     denoise: bool = False
     depends_on: list[str] = []
@@ -35,9 +41,23 @@ class Method(Section):
     timeout: PositiveFloat = 300
     memory_mb: PositiveInt | None = None
 
+    @property
+    def is_available(self) -> bool:
+        """Whether this machine has what the method requires."""
+        return not self.requires or _succeeds(tuple(self.requires))
+
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         self._one_of(*SOURCES)
         if self.denoise and not (self.function or self.command):
             raise ValueError("denoise goes with a function or a command; our methods have `smooth`")
         return self
+
+
+@cache
+def _succeeds(command: tuple[str, ...]) -> bool:
+    try:
+        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return False
+    return True

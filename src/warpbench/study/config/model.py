@@ -36,6 +36,12 @@ class Study(Section):
             raise ValueError(f"its `families` name {twice[0]!r} twice")
         return self
 
+    @property
+    def left_out(self) -> list[str]:
+        """The methods that no experiment runs, because what they require was missing."""
+        running = {name for experiment in self.experiments.values() for name in experiment.methods}
+        return [name for name, one in self.methods.items() if one.requires and name not in running]
+
     def method(self, name: str) -> Method:
         """A configuration by name. A method's own name stands for its defaults."""
         return self.methods.get(name) or Method(method=name)
@@ -48,7 +54,9 @@ class Joining(Section):
 
 
 class AddedMethod(Method, Joining):
-    """A user's method."""
+    """A user's method. It may join one experiment of a study alone, as STUDY/EXPERIMENT."""
+
+    joins: list[str] = ["benchmark"]
 
 
 class AddedSource(Source, Joining):

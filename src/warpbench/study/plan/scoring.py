@@ -24,7 +24,7 @@ _OF_EACH_DATA_SET = ("name", "params", "grid", "replicates", "options")
 # These keys of a method say what runs. Its parameters belong to each fit's own identity.
 _WHAT_RUNS = {"method", "function", "command", "truth", "denoise"}
 # These change no fit.
-_BOOKKEEPING = {"seconds", "max_replicates", "labels"}
+_BOOKKEEPING = {"seconds", "max_replicates", "labels", "requires"}
 
 
 class Context:

@@ -1,0 +1,40 @@
+"""What a sampler's posterior over warps looks like. These need no truth."""
+
+import numpy as np
+
+from warpbench.core.registration import Registration
+from warpbench.metrics import Metric
+
+# A curve is at a peak in the top tenth of its range, and on its baseline in the bottom tenth.
+_EXTREME_SHARE = 0.1
+
+
+@Metric(label="posterior sd", ideal=None, detail="warp_draws")
+def posterior_sd(fit: Registration) -> float:
+    """The pointwise sd of the draws of a warp, averaged over time and curves, as a fraction of the range."""
+    draws = np.asarray(fit.details["warp_draws"])[_sampled_rows(fit)]
+    return float(draws.std(axis=1).mean() / np.ptp(fit.t))
+
+
+@Metric(label="sd at the peaks / on the baseline", ideal=None, detail="modes")
+def peak_sd_ratio(fit: Registration) -> float | None:
+    """Within a mode, the warp's mean sd at the curve's peaks over that on its baseline.
+
+    The curve is aligned by the mode's mean. Its peaks are where it is in the top tenth of its range, and
+    its baseline is the bottom tenth. Both sds are averaged over curves, and over modes by their weights.
+    """
+    if fit.curves.channels:
+        return None
+    at_peaks = 0.0
+    on_baseline = 0.0
+    for row in _sampled_rows(fit):
+        for mode in fit.details["modes"][row]:
+            aligned = np.interp(mode.mean, fit.t, fit.curves.values[row])
+            margin = _EXTREME_SHARE * np.ptp(aligned)
+            at_peaks += mode.weight * mode.sd[aligned >= aligned.max() - margin].mean()
+            on_baseline += mode.weight * mode.sd[aligned <= aligned.min() + margin].mean()
+    return float(at_peaks / on_baseline) if on_baseline else None
+
+
+def _sampled_rows(fit: Registration) -> list[int]:
+    return [row for row in range(len(fit.warps)) if row != fit.reference]
