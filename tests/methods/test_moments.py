@@ -135,3 +135,28 @@ def test_tuning_takes_the_least_sync_within_the_limits():
     }
     with pytest.warns(wb.WarpbenchWarning, match="keeps the limits"):
         assert not wb.tune(sample, limits={"sigma": 1e-9}, **settings).within_limits
+
+
+def test_the_feature_of_absolute_values_sees_the_users_zero():
+    """The centre of mass of |g| lies on a pulse. That of |g − mean| would lie nearer to the middle."""
+    sample = wb.simulate("split-bumps")
+    settings = {"start": "moments", "moment_weight": 1e3, "warp": "linear", "sync_weight": 0}
+    fit = wb.register(sample, method="moments", features=["derivative-0"], **settings)
+    assert np.ptp(fit.aligned @ fit.t / fit.aligned.sum(axis=1)) < 0.01
+
+
+def test_a_huge_moment_weight_is_a_constraint_and_no_obstacle():
+    boys = wb.load_dataset("growth-acceleration").select(range(10))
+    settings = {"features": ["max", "min"], "start": "moments", "roughness": 0, "sync_weight": 0.2}
+    costs = [
+        wb.register(
+            boys,
+            method="moments",
+            n_warp_basis=6,
+            warp_weight=500,
+            moment_weight=weight,
+            **settings,
+        ).details["cost_history"][-1]
+        for weight in (1e4, 1e8)
+    ]
+    assert costs[1] == pytest.approx(costs[0], rel=0.1)

@@ -97,8 +97,9 @@ def fit(
 def _blocks(task: Task, size: int) -> list[Array]:
     """The rows of each block: the reference, and then the next `size` of the user's other curves."""
     order = np.argsort(task.rows)
-    others = order[order != task.reference]
-    return [np.append(task.reference, others[part]) for part in chunks(len(others), size)]
+    is_reference = order == task.reference
+    others = order[~is_reference]
+    return [np.append(order[is_reference], others[part]) for part in chunks(len(others), size)]
 
 
 def _settle(

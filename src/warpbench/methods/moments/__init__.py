@@ -34,6 +34,10 @@ _SETTLED = 3e-4
 # Or when it changes the criterion by less than this fraction of one sample's share, which no data
 # could tell from nothing. Noise can keep the inverse warps creeping along such a valley.
 _STALLED = 0.1
+# Above this λ_mom, for standardised curves, the descent stalls on the growth curves. A round then gets
+# there in steps of this factor.
+_STIFF = 1e5
+_RISE = 10.0
 
 
 @BuiltIn(look=("#CC6677", "v"), seconds=0.11, warm_ups=({"features": ["max"]},))
@@ -110,15 +114,16 @@ def fit(
         settling = not stages
         sync_factor, moment_factor = stages.pop(0) if stages else (1.0, 1.0)
         on_sync, common = sync_factor * sync_weight, shapes.mean(axis=0)
-        weights = on_sync, moment_factor * on_moments, on_warps
-        criterion = Criterion(curves, family, moments, common, common_moments, *weights)
         if roughness is None:
             misfit = np.median(np.mean((shapes - common)[:, 1:-1] ** 2, axis=1))
             penalty = on_sync * size * (0.3 * misfit + 1e-8) * bending
         else:
             penalty = roughness / variance * bending
-        equations = add_quadratic(criterion, penalty)
-        x, totals = descend(equations, np.hstack([shapes, inverses]), steps=10, tolerance=_ENOUGH)
+        x = np.hstack([shapes, inverses])
+        for weight in _rising_to(moment_factor * on_moments):
+            weights = on_sync, weight, on_warps
+            criterion = Criterion(curves, family, moments, common, common_moments, *weights)
+            x, totals = descend(add_quadratic(criterion, penalty), x, steps=10, tolerance=_ENOUGH)
         shapes, inverses = x[:, :size], x[:, size:]
         before, paths = paths, family.warps(inverses)
         costs.append(np.mean(totals - np.vecdot(inverses @ penalty, inverses)))
@@ -139,6 +144,18 @@ def fit(
     return Estimate(warps, details=details, warning=limit_warning(converged, max_iterations))
 
 
+def _rising_to(weight: float) -> list[float]:
+    """The values of λ_mom by which a round reaches this one.
+
+    A large weight leaves a narrow, curved valley, along which the descent cannot move. So it first
+    finds the minimum under a milder weight, as penalty methods do.
+    """
+    weights = [weight]
+    while weights[0] > _STIFF:
+        weights.insert(0, weights[0] / _RISE)
+    return weights
+
+
 def _moved(grid: Array, before: Array, after: Array, shapes: Array) -> float:
     """How far the inverse warps moved apart, as a root mean square over the common shape's rise and fall.
 
@@ -150,7 +167,9 @@ def _moved(grid: Array, before: Array, after: Array, shapes: Array) -> float:
 
 
 def _standardised(feature: Feature, task: Task) -> Feature:
-    """A user's feature function sees values in the user's units."""
+    """A user's feature function sees values in the user's units, and so does |g|."""
+    if feature == "derivative-0":
+        feature = np.abs
     return (lambda g: feature(task.user_values(g))) if callable(feature) else feature
 
 
