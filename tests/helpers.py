@@ -127,7 +127,7 @@ def assert_named_code_loads(folder):
         for figure in yaml.safe_load(path.read_text()).get("figures", {}).values():
             assert plugins.load("warpbench.report.figures." + figure["draw"].replace(".", ":"))
     for peer in yaml.safe_load((folder / "config/peers.yaml").read_text())["methods"].values():
-        assert plugins.load(peer["function"])
+        assert "command" in peer or plugins.load(peer["function"])
 
 
 def configure(folder, **config):

@@ -90,11 +90,17 @@ experiments:
   # The corollaries need the number of points to grow faster than the root of the number of curves.
   bands:
     scenario: monotone-sine
-    params: {n_points: 201}
-    grid: {n_curves: [10, 30, 120]}
-    replicates: 300
+    params: {n_points: 201, n_curves: 120}
+    replicates: 1000
     methods: [structural-expectation, narrow-bands]
-    metrics: [inverse_coverage, inverse_warp_coverage]
+    metrics: &coverages [inverse_coverage, inverse_warp_coverage]
+  bands-of-few:
+    scenario: monotone-sine
+    params: {n_points: 201}
+    grid: {n_curves: [10, 30]}
+    replicates: 200
+    methods: [structural-expectation]
+    metrics: *coverages
   boards:
     function: warpbench.scenarios.boards:generate
     replicates: 50
@@ -125,7 +131,7 @@ tables:
     metrics: [population_mise, population_warp_rmse]
   dupuy-coverage:
     caption: The coverage of the two 95% bands, over the middle 80% of the range, as the curves of 201 points grow in number.
-    experiments: [bands]
+    experiments: [bands-of-few, bands]
     where: {method: structural-expectation}
     rows: [n_curves]
     metrics: [inverse_coverage, inverse_warp_coverage]

@@ -13,7 +13,7 @@ names:
   peak-trough-drift: simulation four
   continuous-nonlinear: continuous, from the identity
   continuous-from-landmarks: continuous, from landmarks
-  moments-from-moments: moments, from matched peaks
+  moments-from-moments: moments, from matched moments
   moments-from-identity: moments, from the identity
   no-moments-from-identity: no moments, from the identity
   moments-unscheduled: moments, without the schedule
@@ -110,7 +110,12 @@ methods:
     grid: {moment_weight: [5.625e4, 5.625e5, 5.625e6, 5.625e7], warp_weight: [5.625, 56.25, 562.5]}
     max_replicates: 10
     seconds: 0.03
-  moments-on-growth-shrunk: {method: moments, params: {<<: *growth, sync_weight: 2}, max_replicates: 10, seconds: 0.03}
+  moments-on-growth-shrunk:
+    method: moments
+    params: {<<: *growth, sync_weight: 2}
+    grid: {moment_weight: [5.625e6], warp_weight: [562.5]}
+    max_replicates: 10
+    seconds: 0.03
   no-moments-on-growth: {method: moments, params: {<<: *growth, start: identity, moment_weight: 0}, seconds: 0.03}
   none: {method: none, max_replicates: 30, seconds: 0.005}
 
@@ -165,8 +170,11 @@ experiments:
   no-markers:
     function: warpbench.scenarios.split_plateaus:generate
     replicates: 20
-    methods: [moments-from-identity, no-moments-from-identity, continuous-nonlinear, landmark-nonlinear, none]
-    method_params: {moments-from-identity: &global {features: [derivative-0]}, no-moments-from-identity: *global}
+    methods: [moments-from-moments, moments-from-identity, no-moments-from-identity, none]
+    method_params:
+      moments-from-moments: &global {features: [derivative-0]}
+      moments-from-identity: *global
+      no-moments-from-identity: *global
   growth:
     function: warpbench.scenarios.boys:generate
     replicates: 20
@@ -192,7 +200,9 @@ tables:
       - {where: {method: landmark, metric: sync}, because: the spreads of our generators were set by these cells}
       - {where: {method: [continuous, landmark], metric: sigma}, because: "the rivals' σ is that of a smoothing spline, and tests no aligner"}
     differences:
-      - {where: {method: moments}, because: "the paper's bases and limits for tuning are not given, and ours fit more closely"}
+      - where: {method: moments, warp: linear, scenario: [peak-trough, peak-trough-drift]}
+        because: our limit on σ is far below the paper's own σ, so the curves are shrunk less
+      - {where: {method: moments}, because: "the paper gives neither its curves, nor its bases, nor its limits for tuning"}
       - {where: {method: continuous}, because: "how far continuous registration gets depends on the curves, which are ours"}
     published_along: {scenario: [gaussian-bumps, split-bumps, peak-trough, peak-trough-drift]}
     published:
@@ -366,11 +376,13 @@ claims:
     source: paper
     where: Sections 1, 6 and 7
     measure: on flat-topped pulses in two groups, with the moment of |g|, its re-timed Sync in percent
-    of: {experiment: no-markers, metric: sync, method: moments-from-identity}
+    of: &plateaus {experiment: no-markers, metric: sync, method: moments-from-moments}
     below: 10
     control: *none
     placebo: {name: the same criterion without its moment term, of: {method: no-moments-from-identity}}
-    note: The paper has no simulation of this, so the verdict is on ours.
+    note: >-
+      The paper has no simulation of this, so the verdict is on ours. The fit starts from the warps that match
+      the moments, which needs no marker. A question below starts it from the identity.
   - claim: It is best to begin with a high λ_mom, and to lower that while raising λ_sync.
     source: paper
     where: Section 6
@@ -435,6 +447,23 @@ claims:
     below: 1
     control: *none
     note: That needs the marks which moments does without. The table of the equal contest gives both methods both starts.
+  - claim: On the growth curves, is the fit insensitive to λ_mom alone?
+    source: ours
+    measure: at the paper's λ_sync and λ_W, the ratio of Sync or σ under each λ_mom to that under the one that it chose
+    of: {experiment: growth, metric: [fitted_sync, sigma], method: moments-on-growth-grid, warp_weight: 562.5}
+    over: {method: moments-on-growth, moment_weight: null, warp_weight: null}
+    each: [metric, moment_weight]
+    names: {fitted_sync: Sync, sigma: σ, moment_weight: λ_mom}
+    above: 0.8
+    below: 1.25
+    control: {name: a tenfold λ_sync, of: {method: moments-on-growth-shrunk}}
+  - claim: Does moments also align the flat-topped pulses from the identity?
+    source: ours
+    measure: its re-timed Sync in percent
+    of: {<<: *plateaus, method: moments-from-identity}
+    below: 10
+    control: *none
+    note: From there our optimiser often ends in a local minimum, at ten times the criterion's least value.
   - claim: Does moments beat landmarks even when shrinking does not count?
     source: ours
     measure: with nonlinear warps, the ratio of its re-timed Sync to that of landmark registration

@@ -255,7 +255,9 @@ claims:
     names: {importance-identity: centred at the identity, importance-dp: centred at the DP warp}
     below: 0.5
     control: {name: dynamic time warping, of: {method: staircase}}
-    note: The paper does not say which curves it has, so this verdict is on our pairs.
+    note: >-
+      The paper does not say which curves it has, so this verdict is on our pairs. Draws that are centred at the
+      dynamic-programming warp inherit its kinks.
   - claim: In most cases, centring at the dynamic-programming warp makes the posterior less variable.
     source: paper
     where: Section 6, Figure 7

@@ -90,7 +90,7 @@ experiments:
     scenario: hodgkin-huxley
     params: {block_size: 200, n_blocks: 10, noise_variance: 0.1}
     replicates: 6
-    methods: [periodogram-sweep, least-squares-by-block, arbitrary-shifts]
+    methods: [periodogram-sweep, least-squares-by-block]
   # Theorem 3.1 needs n/K bounded, and λ below K^(3/4).
   rate:
     scenario: hodgkin-huxley
@@ -354,7 +354,7 @@ claims:
     of: {experiment: sweep, metric: shift_rmse, start: search, reference_weight: 50}
     over: &on_a_block {method: least-squares-by-block, start: null, reference_weight: null}
     below: 1
-    control: {name: arbitrary shifts, of: {<<: *on_a_block, method: arbitrary-shifts}}
+    control: {name: λ = 1, of: {reference_weight: 1}}
   - claim: With λ = 10 it is less accurate than least squares on a block.
     source: paper
     where: Section IV-A, Figures 2(c) and 4
@@ -423,6 +423,7 @@ claims:
     note: >-
       The paper's recordings are not public, so this verdict is on ours, in which many beats have another shape.
       The paper judges by eye. Of our two measures, the variance favours least squares, which minimises it.
+      The scatter of the peaks favours a method that moves little, since the beats were cut at them.
   - claim: On real ECGs its mean beat separates the P wave, the QRS complex and the T wave better than that of least squares.
     source: paper
     where: Section IV-B, Figure 5

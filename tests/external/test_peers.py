@@ -1,12 +1,17 @@
 """The adapters' conventions, on known warps. Absent peers are skipped, but not by .ci/peers."""
 
 import os
+import shutil
 from functools import partial
 
 import pytest
+from helpers import ROOT
 
 import warpbench as wb
 from warpbench.external import peers
+from warpbench.study.config import documents
+from warpbench.study.config.model import AddedMethod
+from warpbench.study.run.contestants import run_method
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -57,3 +62,19 @@ def test_a_users_method_may_have_the_peers_denoised_curves(scenario):
     standardised = (denoised - raw.mean(axis=(0, 1))) / raw.std(axis=(0, 1))
     assert standardised == pytest.approx(peers._prepared(sample.curves.t, raw, True)[1], abs=1e-6)
     assert abs(raw - denoised).max() > 0.05
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
+@pytest.mark.parametrize("name", ["fda-register", "fda-landmarkreg"])
+def test_rs_fda_recovers_known_warps(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    configured = documents.read(ROOT / "config/peers.yaml")["methods"][name]
+    if not AddedMethod(**configured).is_available:
+        pytest.skip("needs R's fda")
+    sample = wb.simulate("peak-trough", n_curves=4, noise_variance=0, seed=3)
+    if name == "fda-register":
+        sample = wb.simulate("multimodal-peaks", n_curves=4, strength=0.12)
+    fits = run_method(configured, sample, seed=0), wb.register(sample, method="none")
+    errors = [wb.score(fit, sample)["weighted_warp_rmse"] for fit in fits]
+    assert errors[0] < 0.25 * errors[1]

@@ -1,11 +1,13 @@
 """Scores against closed forms."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import warpbench as wb
+from warpbench.metrics.density import uniform_density_error
 from warpbench.numerics.warps import compose
 
 T = np.linspace(0, 2, 801)
@@ -159,3 +161,40 @@ def test_a_channel_given_twice_changes_no_score():
     warps = 0.7 * sample.truth.warps + 0.3 * sample.curves.t
     one, two = (wb.score(perfect(s, warps), s) for s in (sample, twice))
     assert two == pytest.approx(one | {"amplitude_distance": 2**0.5 * one["amplitude_distance"]})
+
+
+def test_roughness_and_the_error_against_the_populations_warps():
+    bent = T + SIGNS * 0.1 * np.sin(np.pi * T / 2)
+    found = scores(bent, bent + 0.04)
+    # In unit time the warps are u ± 0.05·sin πu.
+    assert found["warp_roughness"] == pytest.approx((0.05 * np.pi**2) ** 2 / 2, rel=1e-3)
+    assert found["population_warp_rmse"] == pytest.approx(0.02)
+
+
+def test_lateral_shift_is_that_of_the_uncentred_template():
+    sample = wb.simulate("gaussian-bumps", noise_variance=0)
+    fit = wb.register(sample, method="none")
+    moved = np.interp(fit.t - 0.0123, fit.t, sample.centred_truth().template)
+    found = wb.score(replace(fit, details={"uncentred_template": moved}), sample)
+    assert found["lateral_shift"] == pytest.approx(0.0123, rel=0.01)
+
+
+def test_the_density_by_block_repeats_the_reference():
+    sample = wb.simulate("hodgkin-huxley", block_size=5, n_blocks=4, noise_variance=0)
+    found = wb.score(wb.register(sample, method="periodogram", reference=0, block_size=5), sample)
+    shifts = np.append(sample.truth.shifts, [0, 0, 0])
+    expected = uniform_density_error(shifts, *sample.truth.shift_support)
+    assert found["shift_mise_by_block"] == pytest.approx(expected, rel=0.01)
+    assert found["shift_mise_by_block"] != pytest.approx(found["shift_mise"], rel=0.03)
+    assert found["median_shift_error"] <= found["shift_rmse"]
+
+
+def test_the_spread_of_a_posterior():
+    peak = np.exp(-(((T - 1) / 0.1) ** 2))
+    sd = np.where(peak > 0.5, 0.01, 0.04)
+    mode = SimpleNamespace(weight=1.0, mean=T, sd=sd)
+    details = {"warp_draws": np.array([T + SIGNS * sd] * 2), "modes": [[mode]] * 2}
+    curves, warps = wb.Curves(T, np.array([peak, peak])), np.array([T, T])
+    fit = wb.Registration(curves, warps, curves.values, peak, True, details, "x")
+    found = wb.score(fit, metrics=["posterior_sd", "peak_sd_ratio"])
+    assert found == pytest.approx({"posterior_sd": sd.mean() / 2, "peak_sd_ratio": 0.25})

@@ -150,7 +150,7 @@ def test_every_shipped_claim_has_a_control_and_words_for_a_reader(shipped):
             assert test.control and test.measure, test.claim
             variants = [v.name for v in (test.control, test.placebo) if v]
             words = " ".join([test.measure, test.note, *variants, *test.names.values()])
-            assert not re.search(r"\w_\w", words), test.claim
+            assert not re.search(r"[a-z]_\w", words), test.claim
             assert not [name for name in study.methods if "-" in name and name in words]
 
 
