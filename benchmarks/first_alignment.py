@@ -12,7 +12,7 @@ import pandas as pd
 
 import warpbench as wb
 from warpbench.datasets.bundle import FOLDER
-from warpbench.numerics.arrays import unit_grid
+from warpbench.scenarios.building import Draw
 from warpbench.scenarios.real_amplitudes import warped_shapes
 
 METHODS = ("elastic", "continuous", "landmark", "moments")
@@ -32,7 +32,7 @@ errors = {}
 for first in METHODS:
     shapes = wb.register(curves, method=first).aligned
     samples = [
-        warped_shapes(np.random.default_rng(seed), shapes, N_CURVES, unit_grid(101), NOISE_VARIANCE)
+        warped_shapes(Draw(np.random.default_rng(seed), N_CURVES, 101, NOISE_VARIANCE), shapes)
         for seed in range(REPLICATES)
     ]
     errors[f"first by {first}"] = {

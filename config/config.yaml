@@ -4,7 +4,7 @@ results: results
 reports: reports
 
 # The studies in the report, in its order. Each is a file in config/studies.
-studies: [benchmark, real, inference, trigano, dupuy, james, zhang, kurtek]
+studies: [benchmark, grid, real, inference, trigano, dupuy, james, zhang, kurtek]
 # Studies that run only when asked for by their outputs.
 extra_studies: [calibration, inference-full]
 

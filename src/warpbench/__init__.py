@@ -1,4 +1,4 @@
-"""Curve registration: thirteen methods behind one call, and the means to score them.
+"""Curve registration: fourteen methods behind one call, and the means to score them.
 
 >>> import warpbench as wb
 >>> sample = wb.simulate("gaussian-bumps", seed=0, n_curves=10)
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from warpbench.methods import method_names as method_names
     from warpbench.methods.dtw import dtw_path as dtw_path
     from warpbench.methods.structural_expectation.equating import equate_scores as equate_scores
+    from warpbench.metrics import metric_names as metric_names
     from warpbench.metrics.density import shift_density as shift_density
     from warpbench.metrics.scoring import score as score
     from warpbench.metrics.withheld import mark_error as mark_error

@@ -12,6 +12,7 @@ import numpy as np
 from warpbench import __version__
 from warpbench.cli import outputs
 from warpbench.cli.inputs import Files, check_outputs, paths, read, say
+from warpbench.cli.settings import parsed_settings
 from warpbench.cli.waiting import showing_progress
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown, warn
@@ -22,6 +23,9 @@ from warpbench.io.fits import is_saved_fit, load_fit, warps_in
 from warpbench.io.reading import checked_options, naming, read_curves
 from warpbench.io.recordings import read_recording
 from warpbench.io.writing import write_curves, write_rows
+
+# These keywords of `register` cannot be given by --set.
+_OF_THE_COMMAND = ("curves", "t", "method", "reference", "seed")
 
 
 def align(
@@ -47,7 +51,7 @@ def align(
     from warpbench.numerics.jit import announce_compiling
 
     announce_compiling()
-    function, parameters = plugins.method(method), dict(map(_setting, settings))
+    function, parameters = plugins.method(method), parsed_settings(settings, _OF_THE_COMMAND)
     template = template / "template.csv" if template and template.is_dir() else template
     inputs = [*paths(file), *filter(None, [template, marks])]
     check_outputs(inputs, [out / name for name in outputs.ALWAYS])
@@ -135,16 +139,6 @@ def _range(text: str, curves: Curves) -> list[float]:
         if len(ends) == 2 and curves.calendar:
             return list(curves.calendar.numbers(np.array(ends, dtype="datetime64[us]")))
     raise InputError(f"--range takes START,END in the units of {curves.time_label}, not {text!r}")
-
-
-def _setting(text: str) -> tuple[str, Any]:
-    from warpbench.study.config.documents import parse
-
-    name, equals, value = text.partition("=")
-    name = name.strip().replace("-", "_")
-    if not equals or name in ("curves", "t", "method", "reference", "seed"):
-        raise InputError(f"--set takes a method's parameter as NAME=VALUE, not {text!r}")
-    return name, parse(value, f"--set {name}")
 
 
 def _template(path: Path, curves: Curves, reading: dict[str, Any]) -> Curves:

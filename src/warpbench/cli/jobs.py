@@ -124,6 +124,15 @@ def claims(spec: Spec, given: Namespace) -> None:
     write_claims(given.output[0], _studies(spec), _scores(spec, given), spec["as_found"])
 
 
+def methods_section(spec: Spec, given: Namespace) -> None:
+    """Write a study's methods section as LaTeX."""
+    from warpbench.report import methods_section as section
+
+    (study,) = _studies(spec).values()
+    parts = section.methods_section(study, spec["seed"], spec["only_methods"])
+    section.write_latex(given.output[0], parts)
+
+
 def page(spec: Spec, given: Namespace) -> None:
     """Write the page of a run, or of one study."""
     from warpbench.report.page import write_report
@@ -183,6 +192,7 @@ SUBCOMMANDS: dict[str, Subcommand] = {
     "table": table,
     "figure": figure,
     "claims": claims,
+    "methods-section": methods_section,
     "page": page,
     "show-study": show_study,
     "no-failures": no_failures,

@@ -262,6 +262,41 @@ def segment(
     actions.segment(file, reading, column, out, rate, polarity=polarity, by=by, **window)
 
 
+@app.command("list")
+def list_names(
+    kind: Annotated[
+        str | None, Argument(help="methods, scenarios, metrics or datasets. By default all.")
+    ] = None,
+) -> None:
+    """List what warpbench has, with a line on each."""
+    from warpbench.cli.lookup import print_names
+
+    print_names(kind)
+
+
+@app.command()
+def describe(name: Annotated[str, Argument(help="A name that list gives.")]) -> None:
+    """Print the formula, parameters and defaults of a method, scenario, metric or data set."""
+    from warpbench.cli.lookup import print_definition
+
+    print_definition(name)
+
+
+@app.command()
+def simulate(
+    scenario: Annotated[str, Argument(help="A name that list scenarios gives.")],
+    out: Folder = Path("simulated"),
+    settings: Annotated[
+        list[str] | None, Option("--set", help="A scenario's parameter, as NAME=VALUE.")
+    ] = None,
+    seed: Seed = 0,
+) -> None:
+    """Draw curves of a SCENARIO, and write them with their true warps and template as CSV."""
+    from warpbench.cli.simulate import write_simulation
+
+    write_simulation(scenario, seed, settings or [], out)
+
+
 @app.command()
 def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> None:
     """Lay down the workflow in FOLDER, where snakemake --cores all then runs it."""

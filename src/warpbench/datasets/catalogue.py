@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,18 +20,15 @@ _STRIDE = 64
 
 
 def load_dataset(name: str) -> Curves:
-    """One of the bundled data sets.
+    """One of the bundled data sets. `warpbench list datasets` says what each is.
 
     Args:
-        name: "growth" (heights), "growth-velocity", "growth-acceleration", "gait", "pinch",
-            "yeast", "ecg" (beats), "walking" (strides), "exam-scores" (each school's
-            distribution function), or "dryer" and "nylon" (batches of different lengths, each
-            stretched from 0 to 1). Two have channels: "gait-angles" (hip and knee) and
-            "walking-axes" (x, up and z). The growth curves have the groups "boy" and "girl".
+        name: "growth", "growth-velocity", "growth-acceleration", "gait", "gait-angles", "pinch",
+            "yeast", "ecg", "walking", "walking-axes", "exam-scores", "dryer" or "nylon".
     """
-    if name not in _LOADERS:
-        raise unknown("data set", name, _LOADERS)
-    return _LOADERS[name]()
+    if name not in BUNDLED:
+        raise unknown("data set", name, BUNDLED)
+    return BUNDLED[name].load()
 
 
 def _wide(file: str) -> Curves:
@@ -85,18 +83,50 @@ def _score_distributions() -> Curves:
     return Curves(scores, shares, tuple(f"school_{group:g}" for group in groups), "score")
 
 
-_LOADERS: dict[str, Callable[[], Curves]] = {
-    "growth": _growth,
-    "growth-velocity": lambda: _growth_derivative(1, first_age=2.0, smoothing=0.1),
-    "growth-acceleration": lambda: _growth_derivative(2, first_age=10.0, smoothing=0.1),
-    "gait": lambda: _wide("gait_knee"),
-    "gait-angles": _gait_angles,
-    "pinch": lambda: _wide("pinch"),
-    "yeast": lambda: _wide("yeast_g1"),
-    "ecg": lambda: segment(ecg_recording(), ECG_RATE),
-    "walking": lambda: _strides().channel(1),
-    "walking-axes": _strides,
-    "exam-scores": _score_distributions,
-    "dryer": lambda: dryer.temperatures().curves,
-    "nylon": lambda: nylon.batches().curves,
+class Bundled(NamedTuple):
+    """What a bundled data set is, and the function that reads it."""
+
+    summary: str
+    load: Callable[[], Curves]
+
+
+BUNDLED = {
+    "growth": Bundled(
+        "Heights of 93 children of the Berkeley growth study, in the groups boy and girl.", _growth
+    ),
+    "growth-velocity": Bundled(
+        "The first derivative of those heights.",
+        lambda: _growth_derivative(1, first_age=2.0, smoothing=0.1),
+    ),
+    "growth-acceleration": Bundled(
+        "The second derivative of those heights, from age 10.",
+        lambda: _growth_derivative(2, first_age=10.0, smoothing=0.1),
+    ),
+    "gait": Bundled(
+        "Children's knee angles over one cycle of walking.", lambda: _wide("gait_knee")
+    ),
+    "gait-angles": Bundled("Their hip and knee angles, as two channels.", _gait_angles),
+    "pinch": Bundled("Twenty records of the force of a pinch.", lambda: _wide("pinch")),
+    "yeast": Bundled(
+        "The expression of yeast genes over the cell cycle.", lambda: _wide("yeast_g1")
+    ),
+    "ecg": Bundled(
+        "The heartbeats of MIT-BIH record 208, cut at their peaks.",
+        lambda: segment(ecg_recording(), ECG_RATE),
+    ),
+    "walking": Bundled(
+        "Upward acceleration over strides of level walking.", lambda: _strides().channel(1)
+    ),
+    "walking-axes": Bundled("Those strides with three channels: x, up and z.", _strides),
+    "exam-scores": Bundled(
+        "The distribution function of the scores of each of 19 Scottish schools.",
+        _score_distributions,
+    ),
+    "dryer": Bundled(
+        "Batches of an industrial dryer, each stretched from 0 to 1.",
+        lambda: dryer.temperatures().curves,
+    ),
+    "nylon": Bundled(
+        "Batches of a nylon autoclave, each stretched from 0 to 1.", lambda: nylon.batches().curves
+    ),
 }

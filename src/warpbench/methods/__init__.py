@@ -38,6 +38,8 @@ class BuiltIn(Declaration):
         look: A colour that colour-blind readers can tell from the others, and a marker.
         seconds: The CPU time of a fit of the benchmark's size.
         budget: Parameters that make it quick enough to be tried many times on a user's curves.
+        axes: Its K, a number of things such as a basis, and its λ, a weight, penalty or bandwidth. Under
+            "K" and "lambda", each is one parameter with a sensible range of values.
         warm_ups: Parameters for small fits that together reach all of its kernels.
     """
 
@@ -46,6 +48,7 @@ class BuiltIn(Declaration):
     look: tuple[str, str] | None = None
     seconds: float = 0.05
     budget: dict[str, Any] = field(default_factory=dict)
+    axes: dict[str, dict[str, list[float]]] = field(default_factory=dict)
     warm_ups: tuple[dict[str, Any], ...] = ({},)
 
     def __call__(self, function: Function) -> Function:

@@ -33,6 +33,7 @@ Proposal = Callable[[int], Weighed]
 @BuiltIn(
     look=("#882255", "p"),
     seconds=1,
+    axes={"K": {"n_basis": [3, 8, 20]}, "lambda": {"prior_variance": [0.001, 0.05, 2]}},
     budget={"n_samples": 3000, "n_draws": 60},
     warm_ups=({"n_samples": 100},),
 )

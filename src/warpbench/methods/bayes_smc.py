@@ -33,6 +33,7 @@ _FEWEST_INDEPENDENT = 2 * N_BASIS
 @BuiltIn(
     look=("#D55E00", "h"),
     seconds=4,
+    axes={"K": {"n_basis": [3, 8, 20]}, "lambda": {"prior_sd": [0.1, 0.5, 2]}},
     budget={"n_runs": 2, "n_particles": 96, "n_moves": 8, "n_draws": 60, "max_points": 100},
     warm_ups=({"n_runs": 2, "n_particles": 32, "n_moves": 1},),
 )

@@ -39,7 +39,13 @@ _LEAST_HEIGHT = 0.5
 _SETTLED = 3e-4
 
 
-@BuiltIn(channels=True, cycles=True, look=("#117733", "D"), seconds=0.07)
+@BuiltIn(
+    channels=True,
+    cycles=True,
+    look=("#117733", "D"),
+    seconds=0.07,
+    axes={"K": {"n_warp_basis": [4, 12, 24]}, "lambda": {"penalty": [1e-6, 1e-4, 1e-2]}},
+)
 @on_the_circle
 def fit(
     task: Task,

@@ -28,7 +28,12 @@ _TIE = 1 + 1e-12
 _LEAST_TOLL, _TOLL_PER_NOISE, _TOLL_PER_MISFIT = 0.005, 0.5, 3.0
 
 
-@BuiltIn(channels=True, look=("#44AA99", ">"), seconds=0.015)
+@BuiltIn(
+    channels=True,
+    look=("#44AA99", ">"),
+    seconds=0.015,
+    axes={"lambda": {"penalty": [0.001, 0.01, 0.1, 1]}},
+)
 def fit(
     task: Task,
     *,

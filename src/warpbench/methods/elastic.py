@@ -21,7 +21,13 @@ from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.srsf import velocity_function
 
 
-@BuiltIn(channels=True, cycles=True, look=("#0072B2", "*"), seconds=0.03)
+@BuiltIn(
+    channels=True,
+    cycles=True,
+    look=("#0072B2", "*"),
+    seconds=0.03,
+    axes={"lambda": {"penalty": [0.001, 0.01, 0.1, 1]}},
+)
 @on_the_circle
 def fit(
     task: Task,

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from warpbench.core.errors import InputError, warn
+from warpbench.core.parameters import Count
 from warpbench.core.task import Estimate, Task
 from warpbench.methods import BuiltIn
 from warpbench.methods.shared.extrema import extreme_times, matched_extrema
@@ -15,13 +16,14 @@ from warpbench.numerics.elastic.matching import pilot_warps
 _SIGNS = {"max": [1], "min": [-1], "max-min": [1, -1]}
 
 
-@BuiltIn(look=("#999933", "^"), seconds=0.02)
+@BuiltIn(look=("#999933", "^"), seconds=0.02, axes={"K": {"n_marks": [1, 2, 4]}})
 def fit(
     task: Task,
     *,
     marks: list[list[float]]
     | list[float]
     | Literal["auto", "by-height", "max", "min", "max-min"] = "auto",
+    n_marks: Count | None = None,
     warp: Literal["shift", "linear", "piecewise", "nonlinear"] = "nonlinear",
     smooth: bool = True,
 ) -> Estimate:
@@ -32,6 +34,7 @@ def fit(
             curve's highest point, its lowest, both, or with "auto" the prominent peaks and troughs
             that most curves share, matched where an elastic alignment puts them. "by-height" matches
             those by their heights, and so mistakes a peak that is taller than usual for another.
+        n_marks: K, the most marks that "auto" and "by-height" keep, the most prominent first.
         warp: "shift" and "linear" fit the marks by least squares. "nonlinear" passes through them
             and through both ends, by monotone cubic interpolation, and "piecewise" by straight lines.
         smooth: Look for marks on denoised curves.
@@ -40,7 +43,8 @@ def fit(
         times = _given(task, marks)
     elif marks in ("auto", "by-height"):
         smoothed = task.denoised(smooth)
-        times = matched_extrema(smoothed, pilot_warps(smoothed) if marks == "auto" else None)
+        guide = pilot_warps(smoothed) if marks == "auto" else None
+        times = matched_extrema(smoothed, guide, n_marks)
     else:
         values = task.denoised(smooth).values
         times = np.column_stack([extreme_times(sign * values) for sign in _SIGNS[marks]])

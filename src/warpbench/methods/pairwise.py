@@ -13,7 +13,13 @@ from warpbench.numerics.pooling import interquartile_mean
 from warpbench.numerics.warps import non_decreasing
 
 
-@BuiltIn(channels=True, cycles=True, look=("#7F3C8D", "H"), seconds=0.08)
+@BuiltIn(
+    channels=True,
+    cycles=True,
+    look=("#7F3C8D", "H"),
+    seconds=0.08,
+    axes={"K": {"n_partners": [2, 4, 12]}, "lambda": {"penalty": [0.1, 1.5, 30]}},
+)
 @on_the_circle
 def fit(
     task: Task, *, penalty: NonNegative | None = None, n_partners: Several = N_PARTNERS

@@ -27,7 +27,13 @@ _LARGEST_DEFAULT_BLOCK = 200
 _MEMORY, _MOST_SWEEPS = 6, 10
 
 
-@BuiltIn(channels=True, cycles=True, look=("#332288", "o"), seconds=0.01)
+@BuiltIn(
+    channels=True,
+    cycles=True,
+    look=("#332288", "o"),
+    seconds=0.01,
+    axes={"K": {"block_size": [1, 4, 16]}, "lambda": {"reference_weight": [1, 5, 25]}},
+)
 def fit(
     task: Task,
     *,

@@ -16,6 +16,21 @@ BY_CURVE = "_by_curve"
 DETAIL_PREFIX = "details."
 # Errors below a ten-thousandth of the range are a fraction of any sample, and count as equal.
 FLOOR = 1e-4
+# What the definitions of all metrics share. `warpbench describe` and the manual print it.
+NOTATION = """\
+There are N curves yᵢ, on a time range of length T. hᵢ is the estimated warp and γᵢ the true one. g is
+the estimated template, and μ the true one. No method can know a warp that all curves share, so hᵢ and
+γᵢ are each centred to average to the identity, and g and μ are re-timed to match. A mean over t is an
+integral divided by T. Against the truth, times at which γᵢ points into a gap or beyond the range are
+left out. On cycles, whole turns cost nothing, and with channels, errors are averaged over them.
+"""
+# Studies time each fit themselves, so this score has no function.
+CPU_TIME = """\
+The CPU time of the fit.
+
+Time = the CPU seconds of the method and of any command that it runs, less those spent compiling. Only
+studies take it.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +42,7 @@ class Metric(Declaration):
         ideal: The best that it can be: nearer is better. None if it only describes a fit.
         needs: With "fit" the function takes the fit alone, and with "truth" a `Comparison`. With
             "marks" or "held_out" it takes the fit and that part of the sample, and returns a `Ratio`.
+        estimand: What it judges an estimate of, for a study's methods section.
         floor: Values below this count as equal when methods are contrasted.
         detail: An entry of the fit's details, without which it does not apply.
     """
@@ -34,6 +50,7 @@ class Metric(Declaration):
     label: str
     ideal: float | None = 0
     needs: Need = "fit"
+    estimand: str | None = None
     floor: float = 0
     detail: str | None = None
 
@@ -65,5 +82,13 @@ def shortfall(name: str, values: Any) -> Any:
 
 
 def metric_names() -> list[str]:
-    """The names that `score` accepts, beside those of details."""
+    """The metrics that `score` takes. `warpbench describe NAME` defines each.
+
+    `score` also takes "details.<key>", the mean of a number in the fit's details.
+    """
+    return list(known_metrics())
+
+
+def score_names() -> list[str]:
+    """The metrics, with their forms `BY_CURVE`."""
     return [*known_metrics(), *(name + BY_CURVE for name in of_real_curves())]

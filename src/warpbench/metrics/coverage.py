@@ -10,32 +10,56 @@ from warpbench.numerics import warps as algebra
 from warpbench.numerics.arrays import Array, evaluate
 
 
-@Metric(label="warp coverage", ideal=0.95, needs="truth", detail="warp_draws")
+@Metric(label="warp coverage", ideal=0.95, needs="truth", detail="warp_draws", estimand="the warps")
 def warp_coverage(c: Comparison) -> float:
-    """How much of the true warps lies within the pointwise 95% bands of the posterior draws."""
+    """How much of the true warps lies within the posterior's pointwise 95% bands.
+
+    Coverage = mean of [lᵢ(t) ≤ γᵢ(t) ≤ uᵢ(t)] over i and the inner sample times, where lᵢ and uᵢ are
+    the 2.5% and 97.5% quantiles of the draws of the warp.
+    """
     covered, _, counted, _ = _warp_bands(c)
     return float(covered[counted].mean())
 
 
-@Metric(label="weighted warp coverage", ideal=0.95, needs="truth", detail="warp_draws")
+@Metric(
+    label="weighted warp coverage",
+    ideal=0.95,
+    needs="truth",
+    detail="warp_draws",
+    estimand="the warps",
+)
 def weighted_warp_coverage(c: Comparison) -> float:
-    """As `warp_coverage`, weighted by the template's |slope|: wide bands on flat stretches earn nothing."""
+    """The coverage of the posterior's bands where the curves show their timing.
+
+    As `warp_coverage`, with the weight w(t) = |μ′(t)| of `weighted_warp_rmse`. Wide bands on flat
+    stretches earn nothing.
+    """
     covered, _, _, weights = _warp_bands(c)
     return float(np.average(covered, weights=weights))
 
 
 @Metric(label="coverage width", ideal=None, needs="truth", detail="warp_draws")
 def coverage_width(c: Comparison) -> float:
-    """The width of the bands of `weighted_warp_coverage`, weighted alike, as a fraction of the range."""
+    """The width of the posterior's 95% bands, as a fraction of the range.
+
+    Width = mean of (uᵢ(t) − lᵢ(t))/T, with the bands and weights of `weighted_warp_coverage`.
+    """
     _, widths, _, weights = _warp_bands(c)
     return float(np.average(widths, weights=weights) / np.ptp(c.fit.t))
 
 
-@Metric(label="inverse coverage", ideal=0.95, needs="truth", detail="inverse_band")
+@Metric(
+    label="inverse coverage",
+    ideal=0.95,
+    needs="truth",
+    detail="inverse_band",
+    estimand="the template",
+)
 def inverse_coverage(c: Comparison) -> float | None:
-    """How much of an increasing template's inverse lies in Dupuy's band (Corollary 2.5).
+    """How much of an increasing template's inverse lies in the band of Dupuy et al., Corollary 2.5.
 
-    Counted at the heights that the template takes over the middle 80% of the range.
+    Coverage = mean of [l(μ(t)) ≤ t ≤ u(μ(t))] over the sample times in the middle 80% of the range,
+    where l and u are the band's edges, and μ is the population's template.
     """
     details, t = c.fit.details, c.fit.t
     if c.truth.template.ndim > 1 or (np.diff(c.truth.template) < 0).any():
@@ -44,9 +68,19 @@ def inverse_coverage(c: Comparison) -> float | None:
     return _share_within(t, low, high, _interior(t, 0.1))
 
 
-@Metric(label="inverse warp coverage", ideal=0.95, needs="truth", detail="inverse_warp_band")
+@Metric(
+    label="inverse warp coverage",
+    ideal=0.95,
+    needs="truth",
+    detail="inverse_warp_band",
+    estimand="the warps",
+)
 def inverse_warp_coverage(c: Comparison) -> float:
-    """How much of the true inverse warps lies in Dupuy's bands (Corollary 2.8), in the middle 80%."""
+    """How much of the true inverse warps lies in the bands of Dupuy et al., Corollary 2.8.
+
+    Coverage = mean of [lᵢ(t) ≤ γᵢ⁻¹(t) ≤ uᵢ(t)] over i and the sample times in the middle 80% of the
+    range, where lᵢ and uᵢ are the band's edges, and γᵢ is not centred.
+    """
     band, t = c.fit.details["inverse_warp_band"][c.scored], c.fit.t
     true = algebra.invert(t, c.truth.warps[c.scored])
     return _share_within(true, band[:, 0], band[:, 1], _interior(t, 0.1))

@@ -13,33 +13,60 @@ from warpbench.metrics.comparison import Comparison
 _PERMUTATIONS = 399
 
 
-@Metric(label="timing found", ideal=None, needs="truth")
+@Metric(label="timing found", ideal=None, needs="truth", estimand="whether groups differ")
 def timing_found(c: Comparison) -> float | None:
-    """Whether `compare_groups` finds a difference of timing."""
+    """Whether `compare_groups` finds that the groups differ in timing.
+
+    Score = 1 if its p-value from 399 permutations is at most 0.05, and else 0. The mean over data sets
+    is the power if the groups do differ so, and else the rate of false findings.
+    """
     return _found(c, True)[0]
 
 
-@Metric(label="amplitude found", ideal=None, needs="truth")
+@Metric(label="amplitude found", ideal=None, needs="truth", estimand="whether groups differ")
 def amplitude_found(c: Comparison) -> float | None:
-    """Whether `compare_groups` finds a difference of amplitude."""
+    """Whether `compare_groups` finds that the groups differ in amplitude.
+
+    Score = 1 if its p-value from 399 permutations is at most 0.05, and else 0. The mean over data sets
+    is the power if the groups do differ so, and else the rate of false findings.
+    """
     return _found(c, True)[1]
 
 
-@Metric(label="timing found by its own warps", ideal=None, needs="truth")
+@Metric(
+    label="timing found by its own warps",
+    ideal=None,
+    needs="truth",
+    estimand="whether groups differ",
+)
 def own_timing_found(c: Comparison) -> float | None:
-    """As `timing_found`, on the method's own warps."""
+    """Whether a test on the method's own warps finds that the groups differ in timing.
+
+    As `timing_found`, with refit = False.
+    """
     return _found(c, False)[0]
 
 
-@Metric(label="amplitude found by its own warps", ideal=None, needs="truth")
+@Metric(
+    label="amplitude found by its own warps",
+    ideal=None,
+    needs="truth",
+    estimand="whether groups differ",
+)
 def own_amplitude_found(c: Comparison) -> float | None:
-    """As `amplitude_found`, on the method's own warps."""
+    """Whether a test on the method's own warps finds that the groups differ in amplitude.
+
+    As `amplitude_found`, with refit = False.
+    """
     return _found(c, False)[1]
 
 
-@Metric(label="template coverage", ideal=0.95, needs="truth")
+@Metric(label="template coverage", ideal=0.95, needs="truth", estimand="the template")
 def template_coverage(c: Comparison) -> float | None:
-    """Whether the simultaneous 95% `template_band` holds the population's template throughout."""
+    """Whether the simultaneous 95% `template_band` holds the population's template, if curves have groups.
+
+    Score = 1 if l(t) ≤ μ(t) ≤ u(t) at every sample time, where l and u are the band's edges, and else 0.
+    """
     if not c.fit.curves.groups:
         return None
     lower, upper = c.fit._band()

@@ -18,16 +18,22 @@ from warpbench.numerics.warps import carry, wrapped
 
 @Metric(label="Sync")
 def sync(fit: Registration) -> float:
-    """The variance across the aligned curves, in percent of that across the curves as observed.
+    """The variance that is left between the aligned curves, in percent (James, Section 4.3).
 
-    With channels, it is the mean of their percentages.
+    Sync = 100·∫Var yᵢ(hᵢ(t)) dt / ∫Var yᵢ(t) dt, where the variances are across the curves that were
+    observed at t. With channels, it is the mean of their percentages. It cannot rank methods, since
+    pinching a tall peak lowers it below that of the true warps.
     """
     return _variance_left(fit, fit.aligned)
 
 
 @Metric(label="Sync of the fits")
 def fitted_sync(fit: Registration) -> float:
-    """Sync as James measures it: on the method's amplitude functions, or else on smoothed curves."""
+    """Sync as James measures it in his Table 1.
+
+    Sync = 100·∫Var Zᵢ(t) dt / ∫Var yᵢ(t) dt. Zᵢ is the method's own fit of the aligned curve, its
+    detail `amplitudes`, or else the aligned smoothing spline of yᵢ.
+    """
     amplitudes = fit.details.get("amplitudes", ())
     if np.shape(amplitudes) != fit.aligned.shape:
         amplitudes = fit.apply(_smoothed(fit.curves))
@@ -36,7 +42,11 @@ def fitted_sync(fit: Registration) -> float:
 
 @Metric(label="σ")
 def sigma(fit: Registration) -> float:
-    """James's σ: the mean sd of the curves about the method's fit, or else about smoothing splines."""
+    """James's σ: how closely the method's model follows the observed curves.
+
+    σ = mean over i of √(mean of (yᵢ(tⱼ) − fᵢ(tⱼ))² over j). fᵢ is the fit's detail `fitted`, or else a
+    smoothing spline of yᵢ.
+    """
     curves, fitted = fit.curves, fit.details.get("fitted", ())
     if np.shape(fitted) != curves.values.shape:
         fitted = _smoothed(curves)
@@ -48,7 +58,11 @@ def sigma(fit: Registration) -> float:
 
 @Metric(label="P(W)", ideal=None)
 def distortion(fit: Registration) -> float:
-    """James's P(W) = (∫{1/W′ − 1} dt)², averaged over curves, in unit time. W is the warp's inverse."""
+    """James's P(W): how far the warps distort time.
+
+    P(W) = mean over i of (∫(1/Wᵢ′(t) − 1) dt)², where Wᵢ is the inverse of hᵢ, and time is scaled to
+    [0, 1].
+    """
     slopes = np.diff(fit.warps) / np.diff(fit.t)
     own_time = np.diff(fit.warps if fit.period else np.clip(fit.warps, fit.t[0], fit.t[-1]))
     if fit.curves.observed is not None:
@@ -59,7 +73,11 @@ def distortion(fit: Registration) -> float:
 
 @Metric(label="warp roughness", ideal=None)
 def warp_roughness(fit: Registration) -> float:
-    """∫γ″² dt in unit time, from second differences, averaged over the curves other than a reference."""
+    """How much the warps bend.
+
+    Roughness = mean over i of ∫hᵢ″(t)² dt, from second differences, with time scaled to [0, 1]. A
+    reference is left out.
+    """
     rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
     slopes = np.diff(fit.warps[rows]) / np.diff(fit.t)
     steps = np.diff(midpoints(fit.t)) / np.ptp(fit.t)
@@ -68,14 +86,21 @@ def warp_roughness(fit: Registration) -> float:
 
 @Metric(label="amplitude distance")
 def amplitude_distance(fit: Registration) -> float:
-    """The mean of ‖q₁ − (q₂, γ)‖ from the warped curves to the reference, or else to the template."""
+    """The elastic distance that is left between the aligned curves and their target.
+
+    d = mean over i of √∫(q(t) − qᵢ(hᵢ(t))·√hᵢ′(t))² dt. qᵢ = sign(yᵢ′)·√|yᵢ′| is a curve's square-root
+    slope function, and q is that of the reference, or else of g.
+    """
     rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
     return float(np.mean([_distance(fit, row, fit.warps[row]) for row in rows]))
 
 
 @Metric(label="best draw distance", detail="warp_draws")
 def best_draw_distance(fit: Registration) -> float | None:
-    """The least `amplitude_distance` among the posterior draws of a warp to the reference."""
+    """The elastic distance that a sampler's best draw leaves.
+
+    d = mean over i of the least `amplitude_distance` among the posterior draws of hᵢ. It needs a reference.
+    """
     if fit.reference is None:
         return None
     least = [
@@ -88,7 +113,10 @@ def best_draw_distance(fit: Registration) -> float | None:
 
 @Metric(label="converged", ideal=1)
 def converged(fit: Registration) -> float:
-    """One if the fit converged, else zero."""
+    """Whether the fit converged.
+
+    Score = 1 if the method met its own rule for stopping, and else 0.
+    """
     return float(fit.converged)
 
 

@@ -11,17 +11,23 @@ _EXTREME_SHARE = 0.1
 
 @Metric(label="posterior sd", ideal=None, detail="warp_draws")
 def posterior_sd(fit: Registration) -> float:
-    """The pointwise sd of the draws of a warp, averaged over time and curves, as a fraction of the range."""
+    """How uncertain a sampler's warps are, as a fraction of the range.
+
+    Spread = mean over i and the sample times of the sd of the draws of hᵢ(t), divided by T. A reference
+    is left out.
+    """
     draws = np.asarray(fit.details["warp_draws"])[_sampled_rows(fit)]
     return float(draws.std(axis=1).mean() / np.ptp(fit.t))
 
 
 @Metric(label="sd at the peaks / on the baseline", ideal=None, detail="modes")
 def peak_sd_ratio(fit: Registration) -> float | None:
-    """Within a mode, the warp's mean sd at the curve's peaks over that on its baseline.
+    """How uncertain a sampler's warps are at the peaks, beside the baseline.
 
-    The curve is aligned by the mode's mean. Its peaks are where it is in the top tenth of its range, and
-    its baseline is the bottom tenth. Both sds are averaged over curves, and over modes by their weights.
+    Ratio = the mean sd of hᵢ(t) at the peaks / that on the baseline. Within each mode of the posterior,
+    the curve is aligned by the mode's mean. Its peaks are where it is in the top tenth of its range,
+    and its baseline is the bottom tenth. Both sds are averaged over the curves, and over the modes by
+    their weights.
     """
     if fit.curves.channels:
         return None

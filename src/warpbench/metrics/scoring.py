@@ -7,7 +7,7 @@ import numpy as np
 from warpbench.core.errors import unknown
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
-from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics, metric_names
+from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics, score_names
 from warpbench.metrics.comparison import Comparison
 
 
@@ -34,8 +34,8 @@ def measure(
     if name.startswith(DETAIL_PREFIX):
         detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
         return {} if detail is None else {name: float(np.nanmean(detail))}
-    if name not in metric_names():
-        raise unknown("metric", name, metric_names())
+    if name not in score_names():
+        raise unknown("metric", name, score_names())
     metric = known_metrics()[name.removesuffix(BY_CURVE)]
     if metric.detail and metric.detail not in fit.details:
         return {}

@@ -64,9 +64,13 @@ def mark_error(fit: Registration, marks: Any) -> float:
     return mark_misses(fit, marks).value
 
 
-@Metric(name="mark_error", label="mark error", needs="marks")
+@Metric(name="mark_error", label="mark error", needs="marks", estimand="the times of marked events")
 def mark_misses(fit: Registration, marks: Any) -> Ratio:
-    """Each curve's summed absolute miss, and its number of marks."""
+    """How well the warps predict the times of marked events, in the units of t.
+
+    Error = mean of |hᵢ(cᵢₖ) − mᵢₖ| over the known marks mᵢₖ of event k in curve i. cᵢₖ is the median of
+    hⱼ⁻¹(mⱼₖ) over the other curves j.
+    """
     times = as_marks(marks, fit.curves, fit.period)
     common = fit.to_common(times)
     expected = [_median_of_others(one - whole_turns(one, fit.period)) for one in common.T]
@@ -76,12 +80,15 @@ def mark_misses(fit: Registration, marks: Any) -> Ratio:
     return Ratio(np.nansum(np.abs(misses), axis=1), np.isfinite(misses).sum(axis=1))
 
 
-@Metric(name="held_out_error", label="held-out error", needs="held_out")
+@Metric(
+    name="held_out_error", label="held-out error", needs="held_out", estimand="held-out signals"
+)
 def held_out_misses(fit: Registration, signals: Any) -> Ratio:
-    """Each curve's summed squared residual, and the same without registration.
+    """How well the warps predict signals that the method did not see, relative to no alignment.
 
-    Its signal is predicted by the mean of the others' in common time, carried to its own time, with a
-    level and a height of its own. Several channels count equally.
+    Error = Σᵢ ‖zᵢ − aᵢ − bᵢ·pᵢ‖² / the same sum with the identity for all warps. zᵢ is the held-out
+    signal of curve i. pᵢ is the mean of the other curves' aligned signals, carried to curve i's own
+    time. The level aᵢ and the height bᵢ are fitted by least squares. Several channels count equally.
     """
     held = as_held_out(signals, fit.curves)
     identity = np.broadcast_to(fit.t, fit.warps.shape)

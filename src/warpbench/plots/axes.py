@@ -1,20 +1,27 @@
 """Grids of axes, and bundles of curves on them."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
 
 from warpbench.numerics.arrays import Array
 
 # Okabe and Ito's colours, which stay distinct to the colour-blind.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_LINE_COLOURS = (*PALETTE, "#000000")
+_MARKERS = "os^Dv<>pXP*"
+_DASHES = ("-", "--", ":", "-.")
+# Where a logarithmic axis has its ticks in each decade, if it spans fewer than so many decades.
+_LOG_STEPS = ((0.6, (1, 1.5, 2, 3, 5, 7)), (1.7, (1, 2, 5)), (2.6, (1, 3)))
 # More lines than this only blacken the picture.
 _MOST_LINES = 120
 # The twelve leads of an ECG still fit on a page.
@@ -121,6 +128,34 @@ def group_colours(groups: Sequence[str] | None) -> tuple[Array | None, list[Line
     # A leading space keeps matplotlib from hiding a name that starts with an underscore.
     handles = [Line2D([], [], color=colours[k], label=f" {plain(x)}") for k, x in enumerate(labels)]
     return colours[[kinds[g] for g in groups]], handles if len(kinds) <= _MOST_NAMED else []
+
+
+def line_look(number: int, **changes: Any) -> dict[str, Any]:
+    """A colour, a marker and dashes for one of several lines, which can be told apart in grey too."""
+    return {
+        "color": _LINE_COLOURS[number % len(_LINE_COLOURS)],
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "linestyle": _DASHES[number // len(_LINE_COLOURS) % len(_DASHES)],
+        **changes,
+    }
+
+
+def log_ticks(axis: Axis, values: Iterable[float]) -> None:
+    """Make an axis logarithmic, with a tick at each of these values."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+    ticks = sorted(values)
+    axis.set_ticks(ticks, [f"{tick:g}".replace("e-0", "e−") for tick in ticks])
+    axis.set_ticks([], minor=True)
+
+
+def plain_log_labels(axis: Axis) -> None:
+    """Label a logarithmic axis with a few ordinary numbers, such as 0.5, 1 and 2."""
+    low, high = sorted(axis.get_view_interval())
+    decades = np.log10(high / low)
+    steps = next((steps for most, steps in _LOG_STEPS if decades < most), (1,))
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def plain(text: str) -> str:

@@ -6,19 +6,21 @@ Heavy imports wait until they are used: a figure of scores needs no numba, and o
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 from warnings import catch_warnings
 from zlib import crc32
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.files import replacing
 from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
+from warpbench.external import plugins
 from warpbench.methods import built_in, method_names
 from warpbench.plots.axes import plain
 from warpbench.report import style
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 # The methods declare Paul Tol's "muted" scheme and two of Okabe and Ito's colours. Others get these.
 _GUESTS = ("#552266", "#663333", "#225555", "#666633", "#222255")
 _GUEST_MARKERS = "d+x1234|_H"
+_OUR_FIGURES = "warpbench.report.figures"
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,11 @@ class Canvas:
 
 
 def mean_line(ax: Axes, scores: "pd.DataFrame", along: str, **look: Any) -> None:
-    """Mean scores against a parameter with their 95% intervals, if there are any scores."""
+    """Mean scores against a parameter with their 95% intervals, if there are any scores.
+
+    If the axis is logarithmic already, the intervals are those of the mean's logarithm, which stay
+    positive.
+    """
     from scipy.special import stdtrit
 
     from warpbench.study.analysis.means import summarise
@@ -111,6 +118,9 @@ def mean_line(ax: Axes, scores: "pd.DataFrame", along: str, **look: Any) -> None
     if len(scores):
         means = summarise(scores, [along]).sort_values(along)
         bars = stdtrit(means["freedom"], 0.975) * means["se"]
+        if ax.get_yscale() == "log":
+            factors = np.exp(bars / means["ours"])
+            bars = np.array([means["ours"] * (1 - 1 / factors), means["ours"] * (factors - 1)])
         places = means[along].map(lambda x: plain(x) if isinstance(x, str) else x)
         ax.errorbar(places, means["ours"], bars, **look)
 
@@ -124,10 +134,14 @@ def draw_truth(ax: Axes, sample: Sample) -> None:
 def write_figure(name: str, study: Study, scores: str, seed: int, outputs: Sequence[str]) -> None:
     """Draw one figure, and save it to each path."""
     spec = study.figures[name]
-    module, _, function = spec.draw.partition(".")
-    draw = getattr(import_module(f"warpbench.report.figures.{module}"), function)
+    is_ours = ":" not in spec.draw
+    draw = plugins.load(f"{_OUR_FIGURES}.{spec.draw.replace('.', ':')}" if is_ours else spec.draw)
     with rc_context(style.SETTINGS), catch_warnings(action="ignore", category=WarpbenchWarning):
         figure = draw(Canvas(study, scores, seed, spec.methods or []), **spec.options)
+        if not isinstance(figure, Figure):
+            raise InputError(
+                f"{spec.draw} must return a matplotlib Figure, not {type(figure).__name__}"
+            )
         width, height = figure.get_size_inches()
         scale = (spec.width or width) / width
         figure.set_size_inches(scale * width, spec.height or scale * height)

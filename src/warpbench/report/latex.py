@@ -15,6 +15,10 @@ from warpbench.study.config.displays import TableSpec
 # What pdfLaTeX can print with its own fonts: Latin and Greek letters, punctuation and common signs.
 # pylatexenc has commands for much else, but those need further packages.
 _PRINTABLE = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[ -žΑ-Ωα-ω–—‘’“”†‡•…‰€←-↓−∞≈≠≤≥]")
+# The further signs of the formulas in definitions.
+_SIGNS = {"∫": r"\int", "√": r"\surd", "‖": r"\|", "∘": r"\circ", "′": "{}'", "″": "{}''"}
+_SIGNS |= {small: f"{{}}_{{{x}}}" for small, x in zip("ᵢⱼₖₗₜ₀₁₂₃", "ijklt0123", strict=True)}
+_SIGNS |= {small: f"{{}}^{{{x}}}" for small, x in zip("⁻⁴⁸", "-48", strict=True)}
 _COMMANDS = {
     code: command
     for code, command in get_builtin_uni2latex_dict().items()
@@ -24,6 +28,7 @@ _COMMANDS = {
 _COMMANDS |= {ord("["): "{[}", ord("*"): "{*}"}
 # As text and not as mathematics, so that they follow bold and italics.
 _COMMANDS |= {ord("<"): r"\textless{}", ord(">"): r"\textgreater{}", ord("|"): r"\textbar{}"}
+_COMMANDS |= {ord(sign): rf"\ensuremath{{{command}}}" for sign, command in _SIGNS.items()}
 _ENCODER = UnicodeToLatexEncoder(
     conversion_rules=[UnicodeToLatexConversionRule(RULE_DICT, _COMMANDS)],
     unknown_char_policy=lambda character: f"U+{ord(character):04X}",

@@ -11,8 +11,9 @@ from typing import Any
 import yaml
 
 from warpbench import __version__
-from warpbench.report import findings, layout, opening, stored
+from warpbench.report import findings, layout, opening, stored, tuning
 from warpbench.report.html import embedded, write_page
+from warpbench.report.methods_section import methods_section
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
@@ -56,6 +57,12 @@ def write_report(
         verdicts=_tally([row for rows in claims.values() for row in rows]),
         sections=[
             _section(name, study, claims[name], path.parent, results / name)
+            | {
+                "findings": tuning.sentences(study, scores[name]),
+                "methods": methods_section(
+                    study, config.get("seed", 0), config.get("only_methods")
+                ),
+            }
             for name, study in studies.items()
         ],
         credits=sorted({e.published.credit for e in experiments if e.published}),

@@ -1,5 +1,6 @@
 """One look for every figure, and one name for each column."""
 
+import math
 from typing import Any
 
 from warpbench.metrics import known_metrics
@@ -18,6 +19,10 @@ SETTINGS: dict[Any, Any] = {
 _LABELS = {
     "block_size": "K",
     "n_blocks": "N",
+    "lambda": "λ",
+    "default_over_best": "default / best",
+    "K_spread": "worst / best K",
+    "lambda_spread": "worst / best λ",
     "noise_variance": "σ²",
     "n_curves": "curves",
     "n_points": "points",
@@ -46,3 +51,9 @@ def label(key: str) -> str:
     words = key.removeprefix("details.").split("_")
     spelled = (word.upper() if word in ("mise", "rmse", "cpu", "ess") else word for word in words)
     return _LABELS.get(key) or " ".join(spelled)
+
+
+def slope_text(slope: float, low: float, high: float) -> str:
+    """A fitted slope, with its interval if it has one."""
+    interval = "" if math.isnan(low) else f" ({low:.2f}, {high:.2f})"
+    return f"{slope:.2f}{interval}".replace("-", "−")

@@ -15,6 +15,8 @@ from warpbench.study.analysis.claims import judge_all
 from warpbench.study.analysis.contrasts import MEASURES, contrasts
 from warpbench.study.analysis.harm import harm
 from warpbench.study.analysis.means import summarise
+from warpbench.study.analysis.rates import slopes
+from warpbench.study.analysis.sensitivity import sensitivity
 from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.displays import TableSpec
 from warpbench.study.config.model import Study
@@ -42,6 +44,10 @@ def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFr
         long = ranking.rank_fields(ranking.first_metric(rows, table.metrics))
     elif table.kind == "harm":
         long = harm(ranking.first_metric(rows, table.metrics), scores, keys)
+    elif table.kind == "sensitivity":
+        long = _melted(sensitivity(ranking.first_metric(rows, table.metrics), keys), keys)
+    elif table.kind == "slopes":
+        long = _melted(slopes(ranking.first_metric(rows, table.metrics), keys, table.along), keys)
     elif table.of:
         long = _contrast(rows, table.of, within, table.precision)
     elif table.kind == "subjects":
@@ -58,6 +64,12 @@ def _contrast(rows: pd.DataFrame, method: str, within: list[str], precision: flo
     wide = contrasts(rows, method, others, within, precision).rename(columns={"against": "method"})
     long = wide.melt([*within, "method", "se", "n", "failed"], MEASURES, "metric", "ours")
     return long.assign(se=long["se"].where(long["metric"] == "ratio"))
+
+
+def _melted(wide: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """A row for each figure of a table that has a column for each."""
+    long = wide.melt([*keys, "n", "failed"], var_name="metric", value_name="ours")
+    return long.dropna(subset="ours").assign(se=np.nan)
 
 
 def _sorted(rows: pd.DataFrame, orders: Mapping[str, Iterable[Any] | None]) -> pd.DataFrame:

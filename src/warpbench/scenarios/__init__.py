@@ -8,12 +8,32 @@ from warpbench.core.parameters import keywords
 from warpbench.core.registry import Declaration, Registry
 from warpbench.scenarios.building import generator
 
+# What the definitions of all scenarios share. `warpbench describe` and the manual print it.
+NOTATION = """\
+Unless a definition says otherwise, curve i is yᵢ(t) = μ(Wᵢ(t)) + εᵢ(t), at evenly spaced times from 0
+to 1. μ is the template, the shape that the curves share. Wᵢ is the inverse of the true warp γᵢ, and εᵢ
+is Gaussian white noise of variance σ². b(t; c, w) = exp(−(t − c)²/(2w²)) is a bump of height one. U(a,
+b) is a uniform distribution, U(±a) is U(−a, a), N(m, v) is a normal one with variance v, and LN(s) is
+exp(N(0, s²)). LN₁(s) is LN(s) divided by its mean. A warp "through knots" is linear between them, and a
+shift beyond the outer ones.
+"""
+SHARED_PARAMETERS = {
+    "n_curves": "N, the number of curves.",
+    "n_points": "The number of times at which each is observed.",
+    "noise_variance": "σ².",
+    "warp_scale": (
+        "The size of the warps, from 0 (none) to 5. It multiplies every random displacement of time, and "
+        "the logarithm of every random stretch."
+    ),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Declaration):
     """Registers a scenario, with its place in lists and its defaults for the parameters that all take.
 
-    It turns `generate(draw, *, ...)` into `generate(rng, *, n_curves, n_points, noise_variance, ...)`.
+    It turns `generate(draw, *, ...)` into `generate(rng, *, n_curves, n_points, noise_variance,
+    warp_scale, ...)`.
     """
 
     position: float = inf

@@ -10,6 +10,9 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=18, noise_variance=4e-4)
 def generate(draw: Draw) -> Sample:
-    """Two peaks. Every fourth curve has only the noise, and is not scored."""
+    """Curves of noise alone, as from an empty well, whose random warps can spoil the centring of all.
+
+    As `multimodal-peaks` with P = 2, but every fourth curve is yᵢ(t) = εᵢ(t), and is not scored.
+    """
     scored = np.arange(draw.n_curves) % 4 != 3
     return warped_peaks(draw, np.outer(scored, np.ones(2)), scored=scored)

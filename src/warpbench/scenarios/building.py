@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from inspect import Signature, signature
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from annotated_types import Interval
 
 from warpbench.core.curves import Curves
 from warpbench.core.parameters import Count, NonNegative, Points
@@ -14,6 +15,8 @@ from warpbench.core.sample import Sample, Truth
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, midpoints, unit_grid
 
 FINE = unit_grid(2001)
+# Far beyond this, the features of most scenarios leave the range.
+WarpScale = Annotated[float, Interval(ge=0, le=5)]
 
 
 @dataclass(eq=False)
@@ -24,11 +27,20 @@ class Draw:
     n_curves: int
     n_points: int
     noise_variance: float
+    warp_scale: float = 1.0
 
     @cached_property
     def t(self) -> Array:
         """The time points: evenly from 0 to 1, unless a scenario sets others."""
         return unit_grid(self.n_points)
+
+    def scaled_times(self, times: Array, about: float | Array) -> Array:
+        """Times whose displacement from `about` is multiplied by `warp_scale`. At 1, no bit changes."""
+        return times + (self.warp_scale - 1) * (times - about)
+
+    def stretches(self, log_sd: float, shape: int | tuple[int, ...]) -> Array:
+        """Log-normal factors on lengths of time, whose log sd is multiplied by `warp_scale`."""
+        return self.rng.lognormal(0, self.warp_scale * log_sd, shape)
 
     def observe(
         self, signals: Array, warps: Array, template: Callable[[Array], Array], **truth: Any
@@ -57,9 +69,10 @@ def generator(function: Any, curves: int, points: int, variance: float) -> Any:
         n_curves: Count = curves,
         n_points: Points = points,
         noise_variance: NonNegative = variance,
+        warp_scale: WarpScale = 1.0,
         **own: Any,
     ) -> Sample:
-        return function(Draw(rng, n_curves, n_points, noise_variance), **own)
+        return function(Draw(rng, n_curves, n_points, noise_variance, warp_scale), **own)
 
     # Parameters are checked against the signature, so it names the scenario's own as well.
     *shared, _ = signature(generate).parameters.values()
@@ -89,7 +102,7 @@ def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> t
 def smooth_inverses(draw: Draw, strength: float) -> tuple[Array, Array]:
     """Inverse warps and warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ~ N(0, (strength/k)²), k ≤ 3."""
     k = np.arange(1, 4)
-    weights = draw.rng.normal(0, strength / k, (draw.n_curves, 3))
+    weights = draw.rng.normal(0, draw.warp_scale * strength / k, (draw.n_curves, 3))
     return inverses_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), draw.t)
 
 

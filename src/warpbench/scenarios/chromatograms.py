@@ -20,23 +20,27 @@ def generate(
     front: NonNegative = 0.0,
     baseline: NonNegative = 0.0,
 ) -> Sample:
-    """Thirty unevenly spaced peaks, 0.2 to 1 high, that widen from an sd of 0.003 to 0.005.
+    """Thirty narrow peaks whose retention times drift, so that a peak is easily matched to its neighbour.
 
-    After a fixed dead time, each run has a flow of its own (sd 1%), which wanders by 1.5% between eight
-    stretches. Timing is scored at the peaks alone.
+    yᵢ(t) = Σₖ aᵢₖ·hₖ·b(Wᵢ(t); cₖ, wₖ) + front·b(t; 0.04, 0.007) + baseline·rᵢ·t² + εᵢ(t), with rᵢ ~
+    U(0.7, 1.3). The centres cₖ run from 0.14 to 0.94, with gaps in proportion to U(0.5, 1.5). The
+    widths wₖ grow from 0.003 to 0.005, and hₖ = 0.2^U(0, 1). The warps are through knots: the identity
+    up to 0.08, and then eight equal stretches, each lengthened by the run's own LN(0.01) and by
+    LN(0.015). Timing is scored at the peaks alone.
 
     Args:
-        height_sd: The sd of the log of each peak's height, between samples.
-        absent: The chance that a sample lacks a peak.
-        front: The height of a solvent front, before the dead time ends.
-        baseline: How far the baseline rises, on average. Runs differ in this by up to 30%.
+        height_sd: The amounts aᵢₖ are LN₁(height_sd).
+        absent: The chance that an amount is zero instead.
+        front: The height of a solvent front.
+        baseline: How far the baseline rises, on average.
     """
     rng, t, n_curves = draw.rng, draw.t, draw.n_curves
     places = np.cumsum(rng.uniform(0.5, 1.5, _N_PEAKS))
     centres = np.interp(places, places[[0, -1]], [0.14, 0.94])
     heights, widths = 0.2 ** rng.random(_N_PEAKS), np.linspace(0.003, 0.005, _N_PEAKS)
     knots = np.linspace(_DEAD_TIME, 1, 9)
-    slowness = np.exp(rng.normal(0, 0.01, (n_curves, 1)) + rng.normal(0, 0.015, (n_curves, 8)))
+    log_slowness = rng.normal(0, 0.01, (n_curves, 1)) + rng.normal(0, 0.015, (n_curves, 8))
+    slowness = np.exp(draw.warp_scale * log_slowness)
     images = np.cumsum(np.insert(np.diff(knots) * slowness, 0, _DEAD_TIME, axis=1), axis=1)
     inverses, warps = through_knots(knots, images, t)
     amounts = rng.lognormal(-(height_sd**2) / 2, height_sd, (n_curves, _N_PEAKS))

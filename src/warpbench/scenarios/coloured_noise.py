@@ -12,10 +12,14 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=16, noise_variance=2.5e-3)
 def generate(draw: Draw, *, noise_width: Fraction = 0.015, wander: NonNegative = 2.0) -> Sample:
-    """Two peaks, plus white noise low-passed by a Gaussian of sd `noise_width`, plus a slow sine.
+    """Smooth noise on a wandering baseline, which misleads smoothers that expect white noise.
 
-    The noise has `noise_variance` after the filter. The sine has 0.3 to 1 cycles in the range, and an
-    amplitude of `wander` times the noise's sd.
+    As `multimodal-peaks` with P = 2, but εᵢ(t) = σ·(zᵢ(t) + wander·sin 2π(fᵢt + φᵢ)). zᵢ is white noise
+    that is smoothed by a Gaussian kernel and scaled to unit variance, fᵢ ~ U(0.3, 1) and φᵢ ~ U(0, 1).
+
+    Args:
+        noise_width: The kernel's sd, as a fraction of the range.
+        wander: The amplitude of the baseline, in units of σ.
     """
     rng, n_curves, n_points = draw.rng, draw.n_curves, draw.n_points
     noise_sd = float(np.sqrt(draw.noise_variance))

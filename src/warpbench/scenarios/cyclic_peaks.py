@@ -11,14 +11,21 @@ from warpbench.scenarios.building import FINE, Draw
 
 @Scenario(position=22, n_points=100)
 def generate(draw: Draw, *, max_phase: NonNegative = 0.15) -> Sample:
-    """Three peaks on a cycle of length 1, whose last sample does not repeat the first.
+    """Cycles whose main peak crosses the boundary, which defeats methods that fix the ends.
 
-    A warp is t + θ + Σₖ aₖ·sin(2πk(t + φₖ))/(2πk), k ≤ 2, with θ ~ U(±`max_phase`) and aₖ ~ U(0, 0.3).
+    μ(t) = Σₖ hₖ·exp(8·(cos 2π(t − cₖ) − 1)), with heights 1, 0.5 and 0.7 at 0.05, 0.35 and 0.65. The
+    period is one, and the last sample does not repeat the first. γᵢ(t) = t + θᵢ + Σₖ aᵢₖ·sin(2πk(t +
+    φᵢₖ))/(2πk) for k = 1, 2, with θᵢ ~ U(±max_phase), aᵢₖ ~ U(0, 0.3) and φᵢₖ ~ U(0, 1). Under
+    `warp_scale`, aᵢₖ is capped at 0.49, so that the warps increase.
+
+    Args:
+        max_phase: The largest shift of phase, in cycles.
     """
     rng, n_curves, k = draw.rng, draw.n_curves, np.array([[1], [2]])
     t = draw.t = np.arange(draw.n_points) / draw.n_points
-    phases = rng.uniform(-max_phase, max_phase, (n_curves, 1))
+    phases = draw.warp_scale * rng.uniform(-max_phase, max_phase, (n_curves, 1))
     sizes, offsets = rng.uniform(0, 0.3, (n_curves, 2, 1)), rng.random((n_curves, 2, 1))
+    sizes = np.minimum(draw.warp_scale * sizes, 0.49)
 
     def warps(s: Array) -> Array:
         bends = sizes * np.sin(2 * np.pi * k * (s + offsets)) / (2 * np.pi * k)

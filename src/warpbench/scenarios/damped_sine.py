@@ -11,7 +11,10 @@ from warpbench.scenarios.iterated_warps import iterated_inverses
 
 @Scenario(position=3, n_curves=30, noise_variance=1e-4)
 def generate(draw: Draw) -> Sample:
-    """g(t) = sin(6πt)/(6πt) under the paper's iterated random warps."""
+    """A noisy oscillation that dies away, under rough warps (Dupuy, Loubes and Maza, Section 4.1).
+
+    μ(t) = sin(6πt)/(6πt). The warps are those of `monotone-sine`.
+    """
     inverses, warps = iterated_inverses(draw)
     return draw.observe(template(inverses), warps, template)
 

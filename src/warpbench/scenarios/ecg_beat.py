@@ -28,10 +28,17 @@ def generate(
     mains: NonNegative = 0.03,
     interference: Literal["sine", "printed"] = "sine",
 ) -> Sample:
-    """0.7 s of a beat in mV, shifted by U(±0.04 s), plus sines at 0.3 Hz and at 60 Hz.
+    """One real heartbeat under known shifts, with baseline wander and mains interference.
 
-    `wander` and `mains` are their amplitudes. Their phases are random in each curve. A "printed"
-    `interference` is that of `printed_mains`, at a random place in the recording.
+    yᵢ(t) = μ(t − θᵢ) + wander·sin 2π(0.3t + φᵢ) + mains·sin 2π(60t + ψᵢ) + εᵢ(t), in mV, for t from
+    −0.25 to 0.45 seconds. μ is a normal beat of MIT-BIH record 208 with its R peak at 0, and θᵢ ~
+    U(±0.04). The phases φᵢ and ψᵢ are U(0, 1).
+
+    Args:
+        wander: The amplitude of the wander, in mV.
+        mains: The amplitude of the interference, in mV.
+        interference: A pure "sine", or as "printed" in Trigano's Section IV-C. There each sample has a
+            frequency of its own, with an sd of 0.5 Hz, and an amplitude with an sd of 10%.
     """
     rng, n_curves = draw.rng, draw.n_curves
     offsets = np.arange(-150, 221)
@@ -43,7 +50,7 @@ def generate(
         return spline(np.clip(s, seconds[0], seconds[-1]))
 
     t = draw.t = -0.25 + 0.7 * np.arange(draw.n_points) / draw.n_points
-    support = np.array([-0.04, 0.04])
+    support = draw.warp_scale * np.array([-0.04, 0.04])
     shifts = rng.uniform(support[0], support[1], n_curves)
     signals = template(t - shifts[:, None])
     phases = rng.random((2, n_curves, 1))
@@ -53,7 +60,8 @@ def generate(
     else:
         signals += mains * printed_mains(rng, t + phases[1] * len(ecg_recording()) / ECG_RATE)
     warps = t + shifts[:, None]
-    return draw.observe(signals, warps, template, shifts=shifts, shift_support=support)
+    truth = {"shifts": shifts, "shift_support": support if draw.warp_scale else None}
+    return draw.observe(signals, warps, template, **truth)
 
 
 def printed_mains(rng: np.random.Generator, seconds: Array) -> Array:

@@ -13,15 +13,18 @@ _STIMULUS, _TROUGH, _PEAK = 0.2, 0.38, 0.55
 
 @Scenario(position=25, n_points=126, noise_variance=0.04)
 def generate(draw: Draw, *, height: NonNegative = 1.0) -> Sample:
-    """A trough and then a peak of this `height`, in noise whose power falls as 1/f.
+    """A weak wave in 1/f noise, as in single trials of EEG, where a method can make a wave out of the noise.
 
-    The peak's latency after the stimulus has a log sd of 0.12, and all before it is stretched with it.
-    With `height=0` there is no wave. The latencies are drawn all the same, but nothing shows them, so
-    the best that a method can do is to leave the curves alone.
+    μ(t) = height·(b(t; 0.55, 0.06) − 0.5·b(t; 0.38, 0.025)). The warps are through two knots: the
+    stimulus stays at 0.2, and the time from there to the peak is multiplied by LN(0.12). The noise has
+    variance σ², and its power falls as one over the frequency.
+
+    Args:
+        height: That of the peak. At 0 nothing shows the warps, and it is best to leave the curves alone.
     """
     rng, t, n_curves = draw.rng, draw.t, draw.n_curves
     knots = np.array([_STIMULUS, _PEAK])
-    stretches = rng.lognormal(0, 0.12, (n_curves, 1))
+    stretches = draw.stretches(0.12, (n_curves, 1))
     inverses, warps = through_knots(knots, _STIMULUS + (knots - _STIMULUS) * stretches, t)
     noise_sd = float(np.sqrt(draw.noise_variance))
     signals = height * _wave(inverses) + noise_sd * _pink_noise(rng, n_curves, draw.n_points)

@@ -11,9 +11,13 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=17)
 def generate(draw: Draw, *, size: NonNegative = 3.0) -> Sample:
-    """Two peaks of height about 1. Every third curve has one or two wild samples, anywhere.
+    """Single wild samples, as from a loose contact, which dominate squared errors and slopes.
 
-    Each is off by `size` times a log-uniform factor from ⅓ to 3, up or down. All curves are scored.
+    As `multimodal-peaks` with P = 2, but every third curve has one or two samples, anywhere, that are
+    off by ±size·3^U(±1). All curves are scored.
+
+    Args:
+        size: The typical size of a glitch. The peaks are about one high.
     """
     sample = warped_peaks(draw, np.ones((draw.n_curves, 2)))
     for curve in sample.curves.values[1::3]:

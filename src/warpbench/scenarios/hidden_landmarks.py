@@ -15,13 +15,22 @@ LANDMARKS = np.array([0.25, 0.5, 0.75])
 
 @Scenario(position=9, n_curves=30, n_points=100, noise_variance=0.01)
 def generate(draw: Draw, *, landmark_sd: Positive = 0.04) -> Sample:
-    """Two peaks and a trough, whose times are ordered normal draws around 0.25, 0.5 and 0.75."""
-    if landmark_sd > 0.5:
-        raise InputError(f"landmark_sd must be at most 0.5, not {landmark_sd}")
+    """Two sharp peaks and a trough, drawn from the model of Gervini and Gasser (Zhang, Section 2.1).
+
+    μ(t) = b(t; 0.25, 0.035) − 0.8·b(t; 0.5, 0.035) + 1.2·b(t; 0.75, 0.035). A curve's three landmarks
+    are normal around 0.25, 0.5 and 0.75, and are drawn until they lie in order within the range. Wᵢ is
+    the monotone cubic that takes them to those three times, and fixes 0 and 1.
+
+    Args:
+        landmark_sd: τ, the sd of each landmark. It is at most 0.5.
+    """
+    sd = draw.warp_scale * landmark_sd
+    if sd > 0.5:
+        raise InputError(f"landmark_sd must be at most 0.5, with warp_scale taken in, not {sd}")
     targets = np.concatenate([[0], LANDMARKS, [1]])
     inverses: list[PchipInterpolator] = []
     while len(inverses) < draw.n_curves:
-        marks = np.concatenate([[0], draw.rng.normal(LANDMARKS, landmark_sd), [1]])
+        marks = np.concatenate([[0], draw.rng.normal(LANDMARKS, sd), [1]])
         if (np.diff(marks) > 0).all():
             inverses.append(PchipInterpolator(marks, targets))
     signals = template(np.array([inverse(draw.t) for inverse in inverses]))

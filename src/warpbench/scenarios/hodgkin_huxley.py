@@ -25,15 +25,23 @@ _SOLVER = {"method": "DOP853", "dense_output": True, "rtol": 1e-9, "atol": 1e-11
 def generate(
     draw: Draw, *, peak: Positive = 3.0, block_size: Count | None = None, n_blocks: Count = 20
 ) -> Sample:
-    """One action potential per curve, on [0, 2π), starting at θ ~ U(120π/256, 325π/256).
+    """One nerve pulse in each curve, shifted in time (Trigano, Isserles and Ritov, Section IV-A).
 
-    Curve 0 starts at π and is the template, so the true shifts are θ − π. With `block_size` (K)
-    there are K·n_blocks + 1 curves. The paper leaves the height `peak` open.
+    yᵢ(t) = peak·v(t − θᵢ) + εᵢ(t) on [0, 2π), with onsets θᵢ ~ U(120π/256, 325π/256). v is the voltage
+    of the Hodgkin–Huxley equations for the squid axon, after 20 µA/cm² for 0.5 ms, scaled to a height
+    of one. Its 30 ms span 2.2 radians, and it is zero outside them. The first curve has θ = π and is
+    the template, so the true shifts are θᵢ − π.
+
+    Args:
+        peak: The height of the pulse, which the paper leaves open.
+        block_size: The paper's K. If it is given, there are K·n_blocks + 1 curves, whatever `n_curves` is.
+        n_blocks: The paper's N, the number of blocks.
     """
     if block_size:
         draw.n_curves = block_size * n_blocks + 1
     t = draw.t = 2 * np.pi * np.arange(draw.n_points) / draw.n_points
     onsets = np.concatenate([[np.pi], draw.rng.uniform(*ONSET_RANGE, size=draw.n_curves - 1)])
+    onsets = draw.scaled_times(onsets, np.pi)
     table = action_potential()
     rises, top = np.diff(table), table.max()
 
@@ -49,7 +57,8 @@ def generate(
     signals, shifts = np.empty((draw.n_curves, draw.n_points)), onsets - np.pi
     for rows in chunks(draw.n_curves, 64):
         signals[rows] = pulse(t, onsets[rows, None])
-    truth = {"shifts": shifts, "shift_support": np.subtract(ONSET_RANGE, np.pi)}
+    support = draw.warp_scale * np.subtract(ONSET_RANGE, np.pi)
+    truth = {"shifts": shifts, "shift_support": support if draw.warp_scale else None}
     return draw.observe(signals, t + shifts[:, None], pulse, **truth)
 
 

@@ -17,7 +17,7 @@ def iterated_inverses(draw: Draw) -> tuple[Array, Array]:
     """
     rng, t, n_curves = draw.rng, draw.t, draw.n_curves
     corners = rng.uniform(10 * _REACH, 1 - 10 * _REACH, (_STEPS, 1)).repeat(n_curves, axis=1)
-    moved = corners + rng.uniform(-_REACH, _REACH, (_STEPS, n_curves))
+    moved = corners + draw.warp_scale * rng.uniform(-_REACH, _REACH, (_STEPS, n_curves))
     inverses = _broken_lines(t, moved[::-1].copy(), corners[::-1].copy())
     return inverses, _broken_lines(t, corners, moved)
 

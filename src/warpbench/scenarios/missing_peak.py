@@ -10,7 +10,10 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=12)
 def generate(draw: Draw) -> Sample:
-    """Three peaks. Every fourth curve lacks one of them, chosen at random."""
+    """A peak that some curves lack, which misleads landmarks.
+
+    As `multimodal-peaks` with P = 3, but every fourth curve has hₖ = 0 for one k, chosen at random.
+    """
     factors = np.ones((draw.n_curves, 3))
     lacking = np.arange(3, draw.n_curves, 4)
     factors[lacking, draw.rng.integers(3, size=len(lacking))] = 0

@@ -11,7 +11,11 @@ from warpbench.scenarios.iterated_warps import iterated_inverses
 
 @Scenario(position=2, n_curves=30)
 def generate(draw: Draw) -> Sample:
-    """f(t) = sin 3πt + 3πt under the paper's iterated random warps."""
+    """An increasing curve with flat stretches, under rough warps (Dupuy, Loubes and Maza, Section 4.1).
+
+    μ(t) = sin 3πt + 3πt. Each warp is the composition of 3,000 broken lines that fix 0 and 1. Line k
+    takes a point uₖ ~ U(0.05, 0.95), which all curves share, to uₖ + U(±0.005).
+    """
     inverses, warps = iterated_inverses(draw)
     return draw.observe(template(inverses), warps, template)
 

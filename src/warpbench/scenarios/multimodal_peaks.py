@@ -15,7 +15,17 @@ from warpbench.scenarios.building import Draw, bump, smooth_inverses
 def generate(
     draw: Draw, *, n_peaks: Count = 2, height_sd: NonNegative = 0.0, strength: NonNegative = 0.3
 ) -> Sample:
-    """Evenly spaced peaks. Each height varies by a log-normal factor with log-sd `height_sd`."""
+    """Evenly spaced peaks under smooth warps, in the manner of Kurtek's examples.
+
+    With P peaks, μ(t) = Σₖ hₖ·b(t; (k − 0.25)/(P + 0.5), 0.225/(P + 0.5)), where the heights hₖ are 1
+    and 0.8 in turn. The inverse warps run from 0 to 1, with log Wᵢ′(t) = Σₖ aᵢₖ·cos kπt plus a
+    constant, for k = 1, 2, 3 and aᵢₖ ~ N(0, (strength/k)²).
+
+    Args:
+        n_peaks: P.
+        height_sd: In each curve, each height is multiplied by LN(height_sd).
+        strength: The sd of the warps' first coefficient.
+    """
     factors = draw.rng.lognormal(0, height_sd, (draw.n_curves, n_peaks))
     return warped_peaks(draw, factors, strength)
 

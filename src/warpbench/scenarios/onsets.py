@@ -19,16 +19,20 @@ _WIGGLE = 0.006
 
 @Scenario(position=31, n_points=251, noise_variance=2.5e-3)
 def generate(draw: Draw, *, shape_sd: LogSd = 0.3) -> Sample:
-    """Two sharp rises and then a slow decay. Timing is scored at the rises alone.
+    """Two sharp rises that die away, like an earthquake's power, in noise whose wiggles invite matching.
 
-    The first comes up to 0.08 early or late, and the wait for the second has a log sd of 0.3.
+    μ(t) = (0.7·s(t − 0.18) + 0.4·s(t − 0.3))·exp(−max(t − 0.3, 0)/0.4), where s(x) = 1/(1 +
+    exp(−x/0.004)). The warps are through knots at the two rises. The first moves by U(±0.08), and the
+    gap is multiplied by LN(0.3). The noise is smoothed by a Gaussian kernel of sd 0.006, and then has
+    the variance σ². Timing is scored at the rises alone.
 
     Args:
-        shape_sd: The sd of the log of each rise's height, and of the decay's time, between curves.
+        shape_sd: In each curve, the two heights are multiplied by LN₁(shape_sd), and the decay's time
+            by LN(shape_sd).
     """
     rng, t, n_curves = draw.rng, draw.t, draw.n_curves
-    firsts = _ONSETS[0] + rng.uniform(-0.08, 0.08, n_curves)
-    waits = np.ptp(_ONSETS) * rng.lognormal(0, 0.3, n_curves)
+    firsts = _ONSETS[0] + draw.warp_scale * rng.uniform(-0.08, 0.08, n_curves)
+    waits = np.ptp(_ONSETS) * draw.stretches(0.3, n_curves)
     images = np.column_stack([firsts, firsts + waits])
     inverses, warps = through_knots(_ONSETS, images, t)
 

@@ -10,7 +10,11 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=13)
 def generate(draw: Draw) -> Sample:
-    """Two peaks. Every fifth curve is instead a sum of four random bumps, and is not scored."""
+    """A few curves of another kind among the rest, which pull a mean away.
+
+    As `multimodal-peaks` with P = 2, but every fifth curve is Σₖ aₖ·b(t; cₖ, 0.06) + εᵢ(t) instead,
+    with four terms, aₖ ~ N(0, 1) and cₖ ~ U(0.1, 0.9). Those curves are not scored.
+    """
     scored = np.arange(draw.n_curves) % 5 != 4
     sample = warped_peaks(draw, np.outer(scored, np.ones(2)), scored=scored)
     shape = ((~scored).sum(), 4, 1)

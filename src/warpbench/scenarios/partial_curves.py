@@ -12,9 +12,11 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=19)
 def generate(draw: Draw) -> Sample:
-    """Three peaks. Every second curve lacks 15% to 45% of the range: two in three of them at the end.
+    """Records that stop early or start late, which mislead methods that take held values for data.
 
-    The nearest observed value is held there, and `curves.observed` is False.
+    As `multimodal-peaks` with P = 3, but every second curve lacks a share U(0.15, 0.45) of the range.
+    Two in three of those lack the end, and the others the start. The nearest observed value is held
+    there, and `curves.observed` is False.
     """
     sample = warped_peaks(draw, np.ones((draw.n_curves, 3)))
     lost = np.zeros(draw.n_curves, dtype=int)

@@ -14,17 +14,22 @@ _N_BURSTS, _EDGE = 5, 0.003
 
 @Scenario(position=28, n_points=301, noise_variance=4e-4)
 def generate(draw: Draw, *, pause_sd: LogSd = 0.7) -> Sample:
-    """Five bursts with sharp edges, each with its own length, height and ripple.
+    """Bursts between pauses of very different lengths, as in speech, which need steep and flat warps.
 
-    A burst's length varies by 5% between curves. The six pauses share the rest of the time, in
-    proportions whose log has the sd `pause_sd`.
+    μ has five bursts between six equal pauses. A burst has a length l ~ U(0.08, 0.14) and the height
+    h·(0.8 + 0.2·sin(2πrs/l)) at the time s after its start, with h ~ U(0.5, 1) and r ~ U(1, 3). Its
+    edges are logistic, with the scale 0.003. The warps are through knots at the edges. Each burst's
+    length is multiplied by LN(0.05), and the pauses share the rest of the time.
+
+    Args:
+        pause_sd: The pauses' shares are in proportion to LN(pause_sd).
     """
     rng, n_curves = draw.rng, draw.n_curves
     lengths, heights, ripples = rng.uniform([0.08, 0.5, 1], [0.14, 1, 3], (_N_BURSTS, 3)).T
     knots = _boundaries(lengths[None], np.ones((1, _N_BURSTS + 1)))[0]
     images = _boundaries(
-        lengths * rng.lognormal(0, 0.05, (n_curves, _N_BURSTS)),
-        rng.lognormal(0, pause_sd, (n_curves, _N_BURSTS + 1)),
+        lengths * draw.stretches(0.05, (n_curves, _N_BURSTS)),
+        draw.stretches(pause_sd, (n_curves, _N_BURSTS + 1)),
     )
     inverses, warps = through_knots(knots, images, draw.t)
 

@@ -10,9 +10,13 @@ from warpbench.scenarios.building import Draw, bump, inverses_from_log_slopes
 
 @Scenario(position=6, n_curves=10, n_points=100)
 def generate(draw: Draw, *, drift: float = 0.0) -> Sample:
-    """Inverse warps follow James's (6) with f(s) = a(s − ½) + b·cos 2πs, a ~ U(±3), b ~ U(±⅔).
+    """A peak and a trough, under strong nonlinear warps (James, simulation three).
 
-    `drift` is the slope of a straight line added to the template.
+    μ(t) = 0.4·(b(t; 0.38, 0.08) − b(t; 0.62, 0.08)) + drift·t. The inverse warps run from 0 to 1, with
+    log Wᵢ′(t) = aᵢ·(t − 0.5) + cᵢ·cos 2πt plus a constant, aᵢ ~ U(±3) and cᵢ ~ U(±2/3).
+
+    Args:
+        drift: The slope of the line that is added to the template.
     """
 
     def template(s: Array) -> Array:
@@ -20,6 +24,6 @@ def generate(draw: Draw, *, drift: float = 0.0) -> Sample:
 
     a, b = (draw.rng.uniform(-most, most, (draw.n_curves, 1)) for most in (3, 2 / 3))
     inverses, warps = inverses_from_log_slopes(
-        lambda s: a * (s - 0.5) + b * np.cos(2 * np.pi * s), draw.t
+        lambda s: draw.warp_scale * (a * (s - 0.5) + b * np.cos(2 * np.pi * s)), draw.t
     )
     return draw.observe(template(inverses), warps, template)

@@ -20,18 +20,21 @@ _STRENGTH = 0.3
 
 @Scenario(position=20)
 def generate(draw: Draw) -> Sample:
-    """Growth velocities in cm a year, drawn from 93 children, under smooth warps of unit time."""
+    """Real growth velocities, each with a shape of its own, under known warps.
+
+    yᵢ(t) = fᵢ(Wᵢ(t)) + εᵢ(t), in cm a year, with the warps of `multimodal-peaks`. The fᵢ are drawn
+    without replacement from the 93 children of the Berkeley growth study, which `elastic` aligned
+    beforehand, and μ is the mean of all 93. Timing that the first alignment left counts as shape, which
+    favours methods like `elastic`.
+    """
     _, *shapes = read_columns("growth_velocity_aligned").values()
-    return warped_shapes(draw.rng, np.array(shapes), draw.n_curves, draw.t, draw.noise_variance)
+    return warped_shapes(draw, np.array(shapes))
 
 
-def warped_shapes(
-    rng: np.random.Generator, shapes: Array, n_curves: int, t: Array, noise_variance: float
-) -> Sample:
+def warped_shapes(draw: Draw, shapes: Array) -> Sample:
     """Rows of `shapes`, none twice while others are left. The template is the mean of them all."""
-    draw = Draw(rng, n_curves, len(t), noise_variance)
-    draw.t, grid = t, unit_grid(shapes.shape[1])
-    chosen = shapes[np.resize(rng.permutation(len(shapes)), n_curves)]
+    grid = unit_grid(shapes.shape[1])
+    chosen = shapes[np.resize(draw.rng.permutation(len(shapes)), draw.n_curves)]
     inverses, warps = smooth_inverses(draw, _STRENGTH)
     signals = np.array([CubicSpline(grid, y)(at) for y, at in zip(chosen, inverses, strict=True)])
     mean = CubicSpline(grid, shapes.mean(axis=0))

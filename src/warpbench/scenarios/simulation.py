@@ -12,7 +12,9 @@ from warpbench.scenarios import SCENARIOS
 
 
 def simulate(scenario: str, seed: int = 0, **parameters: Any) -> Sample:
-    """Draw curves and their truth. Every scenario takes n_curves, n_points and noise_variance.
+    """Draw curves and their truth. `warpbench describe SCENARIO` gives its formula and parameters.
+
+    Every scenario takes `n_curves`, `n_points`, `noise_variance` and `warp_scale`.
 
     Examples:
         >>> simulate("monotone-sine", seed=1, n_curves=5).truth.warps.shape

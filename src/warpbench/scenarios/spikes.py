@@ -14,18 +14,22 @@ from warpbench.scenarios.building import Draw, through_knots
 
 @Scenario(position=26, noise_variance=0.5)
 def generate(draw: Draw, *, n_channels: Count = 8) -> Sample:
-    """Poisson counts. Each neuron fires at a twentieth of its peak rate, but for one transient.
+    """Spike counts of several neurons, of which none shows the timing alone.
 
-    A trial's response starts up to 0.08 early or late, and its two halves are stretched with a log sd of
-    0.15. `noise_variance` is a count's variance over its squared mean at the peak, so the peak count is
-    its reciprocal. With 0, the values are the rates themselves, whose peak is 1.
+    Neuron k has Poisson counts with the mean rₖ(Wᵢ(t))/σ², where rₖ(t) = 0.05 + 0.95·(x·exp(1 − x))²
+    and x = max(t − oₖ, 0)/(2dₖ), with onsets oₖ ~ U(0.18, 0.65) and dₖ ~ U(0.015, 0.04). So the peak
+    count is 1/σ². With σ² = 0 the values are the rates rₖ themselves. The warps are through knots at
+    0.2, 0.45 and 0.7. The first moves by U(±0.08), and each gap is multiplied by LN(0.15).
+
+    Args:
+        n_channels: The number of neurons.
     """
     rng, n_curves, variance = draw.rng, draw.n_curves, draw.noise_variance
     limits.check_shape(n_curves * n_channels, draw.n_points)
     knots = np.array([0.2, 0.45, 0.7])
     onsets, rises = rng.uniform(0.18, 0.65, n_channels), rng.uniform(0.015, 0.04, n_channels)
-    starts = knots[0] + rng.uniform(-0.08, 0.08, (n_curves, 1))
-    halves = np.diff(knots) * rng.lognormal(0, 0.15, (n_curves, 2))
+    starts = knots[0] + draw.warp_scale * rng.uniform(-0.08, 0.08, (n_curves, 1))
+    halves = np.diff(knots) * draw.stretches(0.15, (n_curves, 2))
     inverses, warps = through_knots(knots, np.hstack([starts, halves]).cumsum(axis=1), draw.t)
     # Counts beyond 10¹² are their means to six digits, and would soon overflow the generator.
     is_counted = variance > 1e-12

@@ -22,17 +22,23 @@ _HEIGHTS = np.array([1.0, 0.6, -0.4, 0.25])
 def generate(
     draw: Draw, *, spread: Annotated[float, Ge(0), Le(0.3)] = 0.15, height_sd: LogSd = 0.4
 ) -> Sample:
-    """About four steps of four waves each. Every walker gives the waves heights of their own.
+    """About four steps of walking at each walker's own cadence, so that a warp can slip by a whole step.
+
+    μ(t) = Σⱼ Σₖ hₖ·b(t; 0.26·(j + pₖ), 0.26·wₖ) over the steps j = 0, …, 6. A step's four waves have
+    the phases 0.3, 0.48, 0.68 and 0.9, the widths 0.05, 0.07, 0.08 and 0.06, and the heights 1, 0.6,
+    −0.4 and 0.25. The warps are through knots at the steps' starts, and fix 0. Each step's time is
+    multiplied by exp(uᵢ)·LN(0.03).
 
     Args:
-        spread: The log of a walker's step time is uniform within ±`spread`. Each step varies by 3% more.
-        height_sd: The sd of the log of each wave's height between walkers. Between steps it is half that.
+        spread: The walker's uᵢ is U(±spread).
+        height_sd: Each height is multiplied by LN₁(height_sd) for each walker, and by LN₁(height_sd/2)
+            for each step.
     """
     rng, n_curves = draw.rng, draw.n_curves
     knots = _STEP * np.arange(_N_STEPS + 1)
     log_times = rng.uniform(-spread, spread, (n_curves, 1))
     log_times = log_times + rng.normal(0, 0.03, (n_curves, _N_STEPS))
-    durations = _STEP * np.exp(log_times)
+    durations = _STEP * np.exp(draw.warp_scale * log_times)
     images = np.insert(durations, 0, 0, axis=1).cumsum(axis=1)
     inverses, warps = through_knots(knots, images, draw.t)
 

@@ -13,9 +13,14 @@ from warpbench.scenarios.building import Draw, bump, smooth_inverses, steepness
 
 @Scenario(position=21, noise_variance=4e-4)
 def generate(draw: Draw, *, channel: Literal["both", "early", "late"] = "both") -> Sample:
-    """Peaks at 0.15 and 0.35 in the channel `early`, and at 0.65 and 0.85 in `late`, under smooth warps.
+    """Two channels on one time axis, each flat where the other has its peaks.
 
-    With `channel`, the same draw keeps only that one. Its timing is still scored on both halves.
+    The channel `early` has μ(t) = b(t; 0.15, 0.045) + 0.7·b(t; 0.35, 0.045), and `late` is its mirror
+    image about 0.5. Both have the same warps, which are those of `multimodal-peaks`.
+
+    Args:
+        channel: "early" or "late" keeps only that channel of the same draw. Its timing is still scored
+            on both halves.
     """
     inverses, warps = smooth_inverses(draw, strength=0.3)
     weights = steepness(draw.t, template(draw.t)).sum(axis=1)

@@ -19,14 +19,19 @@ _OTHER_HEIGHTS = {"reshaped": np.array([0.9, 0.3, 0.5, 0.0]), "inverted": -_HEIG
 def generate(
     draw: Draw, *, other: Literal["reshaped", "inverted"] = "reshaped", share: Probability = 0.3
 ) -> Sample:
-    """Four sech-shaped waves. This `share` of the curves has them at `other` heights, or upside down.
+    """Two shapes with the same timing, which tempt a method to warp one into the other.
 
-    The five intervals about the waves vary with a log sd of 0.15, in both kinds alike, and the ends are
-    fixed. Every curve is scored. The template is that of the first kind.
+    μ(t) = Σₖ hₖ/cosh((t − cₖ)/wₖ), with centres 0.2, 0.38, 0.55 and 0.78, widths 0.03, 0.015, 0.03 and
+    0.04, and heights 0.35, 1, −0.3 and 0.5. The warps are through knots at 0, the centres and 1. Each
+    gap is multiplied by LN(0.15), and all are rescaled to fill the range. Every curve is scored.
+
+    Args:
+        other: The second kind is "reshaped", with heights 0.9, 0.3, 0.5 and 0, or is "inverted".
+        share: The share of the curves that are of the second kind.
     """
     rng, n_curves = draw.rng, draw.n_curves
     knots = np.array([0, *_CENTRES, 1])
-    ends = np.cumsum(np.diff(knots) * rng.lognormal(0, 0.15, (n_curves, 5)), axis=1)
+    ends = np.cumsum(np.diff(knots) * draw.stretches(0.15, (n_curves, 5)), axis=1)
     inverses, warps = through_knots(knots, np.insert(ends / ends[:, -1:], 0, 0, axis=1), draw.t)
     signals, rows = _waves(inverses), rng.permutation(n_curves)[: round(share * n_curves)]
     signals[rows] = _waves(inverses[rows], _OTHER_HEIGHTS[other])

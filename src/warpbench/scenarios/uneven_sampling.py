@@ -10,7 +10,11 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 @Scenario(position=14)
 def generate(draw: Draw) -> Sample:
-    """Two peaks, sampled with gaps that grow fivefold along the range and vary by ±40%."""
+    """Time points that crowd at the start, which misleads code that counts samples and not time.
+
+    As `multimodal-peaks` with P = 2, but the gaps between the times grow geometrically, fivefold over
+    the range, and each is multiplied by U(0.6, 1.4).
+    """
     gaps = np.geomspace(1, 5, draw.n_points - 1) * draw.rng.uniform(0.6, 1.4, draw.n_points - 1)
     t = np.concatenate([[0], np.cumsum(gaps)])
     draw.t = t / t[-1]

@@ -24,7 +24,7 @@ def studies_making(
                 x for x in names if path.stem in (written_study(x, config, home).get(kind) or ())
             )
             studies.append(next(owners, ""))
-        elif path.parent in (reports, reports / "claims"):
+        elif path.parent in (reports, reports / "claims", reports / "methods"):
             studies.append(path.stem)
         elif path.is_relative_to(results):
             studies += path.relative_to(results).parts[:1]

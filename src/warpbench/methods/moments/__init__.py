@@ -40,7 +40,12 @@ _STIFF = 1e5
 _RISE = 10.0
 
 
-@BuiltIn(look=("#CC6677", "v"), seconds=0.11, warm_ups=({"features": ["max"]},))
+@BuiltIn(
+    look=("#CC6677", "v"),
+    seconds=0.11,
+    axes={"K": {"n_warp_basis": [4, 10, 20]}, "lambda": {"sync_weight": [0.1, 1, 10]}},
+    warm_ups=({"features": ["max"]},),
+)
 def fit(
     task: Task,
     *,

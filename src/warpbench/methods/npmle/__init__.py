@@ -44,11 +44,16 @@ _TRIAL_ROUNDS, _FIRST_CUT, _HOPELESS = 6, 2, 5.0
 _RIPPLE_FREE = 0.72
 
 
-@BuiltIn(look=("#AA4499", "<"), seconds=0.13)
+@BuiltIn(
+    look=("#AA4499", "<"),
+    seconds=0.13,
+    axes={"K": {"n_landmarks": [1, 3, 6]}, "lambda": {"bandwidth": [0.01, 0.03, 0.1]}},
+)
 def fit(
     task: Task,
     *,
     landmarks: list[float] | None = None,
+    n_landmarks: Count | None = None,
     landmark_sd: Positive | list[Positive] | None = None,
     bandwidth: Positive | list[Positive] | Literal["search", "rule"] = "search",
     draws: Literal["adapted", "shared"] = "adapted",
@@ -62,6 +67,7 @@ def fit(
     Args:
         landmarks: θ₀, in the units of t. By default a few sets are proposed from the curves' shape,
             and the most likely is kept.
+        n_landmarks: K. Without `landmarks`, so many are placed to share out the template's rise and fall.
         landmark_sd: τ, one value or one per landmark. By default its maximum likelihood estimate,
             with the gaps between landmarks held near those of an elastic alignment.
         bandwidth: The kernel's λ in the units of t, a list to search, "search" for a default list,
@@ -94,7 +100,13 @@ def fit(
         variance = float(samples[1].var())
 
     models, may_ripple = [], adapt and variance > CLOSE_FIT**2
-    for marks in _candidates(grid, template) if landmarks is None else [task.unit_time(landmarks)]:
+    if landmarks is not None:
+        candidates = [task.unit_time(landmarks)]
+    elif n_landmarks:
+        candidates = [_sharing_variation(grid, template, n_landmarks)]
+    else:
+        candidates = _candidates(grid, template)
+    for marks in candidates:
         if not marks.size or not in_order(marks):
             raise InputError("npmle: landmarks must increase, strictly within the range of t")
         if landmark_sd is not None and np.size(landmark_sd) not in (1, len(marks)):
@@ -175,11 +187,16 @@ def _most_likely(models: list[Model], rounds: int) -> Model:
     return max(models, key=lambda model: model.log_likelihood)
 
 
-def _candidates(grid: Array, template: Array) -> list[Array]:
-    """Candidates for θ₀: the template's extrema, and points that share out its variation."""
+def _sharing_variation(grid: Array, template: Array, count: int) -> Array:
+    """The middles of so many stretches that each have an equal share of the template's rise and fall."""
     changes = np.abs(np.diff(template)) + 0.002 * np.ptp(template) * 100 / len(grid)
     variation = integral_from_start(changes)
-    shares = [np.interp((np.arange(p) + 0.5) / p, variation / variation[-1], grid) for p in (3, 6)]
+    return np.interp((np.arange(count) + 0.5) / count, variation / variation[-1], grid)
+
+
+def _candidates(grid: Array, template: Array) -> list[Array]:
+    """Candidates for θ₀: the template's extrema, and points that share out its variation."""
+    shares = [_sharing_variation(grid, template, count) for count in (3, 6)]
     extrema = matched_extrema(Smoothed(template[None]))[0]
     usable = 0 < len(extrema) <= _MOST_LANDMARKS and in_order(extrema)
     return [extrema, *shares] if usable else shares

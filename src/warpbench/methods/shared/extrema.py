@@ -22,16 +22,19 @@ def extreme_times(values: Array) -> Array:
     return np.array([_vertices(row, np.array([row.argmax()]))[0] for row in values])
 
 
-def matched_extrema(smoothed: Smoothed, guide: Array | None = None) -> Array:
+def matched_extrema(
+    smoothed: Smoothed, guide: Array | None = None, most: int | None = None
+) -> Array:
     """The times, shape (m, marks), of the extrema that most curves share; NaN where one is missing.
 
     Curves without any, such as monotone ones, are marked by the extrema of their slope. They are
-    matched by height and prominence, or with warps for a `guide`, by where those put them.
+    matched by height and prominence, or with warps for a `guide`, by where those put them. Only
+    the `most` prominent ones are kept, if that is given.
     """
-    marks = _match_all(smoothed.values, smoothed.noise_sd, guide)
+    marks = _match_all(smoothed.values, smoothed.noise_sd, guide, most)
     if not marks.size:
         slopes = np.gradient(smoothed.values, axis=1) * (smoothed.values.shape[1] - 1)
-        marks = _match_all(slopes, smoothed.slope_sd, guide)
+        marks = _match_all(slopes, smoothed.slope_sd, guide, most)
     return marks
 
 
@@ -91,7 +94,7 @@ def _extrema(y: Array, noise_sd: float) -> Array:
     return both[np.argsort(both[:, _TIME], kind="stable")]
 
 
-def _match_all(values: Array, noise_sd: float, guide: Array | None) -> Array:
+def _match_all(values: Array, noise_sd: float, guide: Array | None, most: int | None) -> Array:
     candidates = [_extrema(y, noise_sd) for y in values]
     grid, owns = unit_grid(values.shape[1]), [own[:, _TIME].copy() for own in candidates]
     if guide is not None:
@@ -107,7 +110,9 @@ def _match_all(values: Array, noise_sd: float, guide: Array | None) -> Array:
     for row, (own, times) in enumerate(zip(candidates, owns, strict=True)):
         for mark, match in _match(typical, own, _FREE if guide is None else _GUIDED):
             marks[row, mark] = times[match]
-    return marks[:, np.isnan(marks).mean(axis=0) <= 0.5]
+    shared = np.flatnonzero(np.isnan(marks).mean(axis=0) <= 0.5)
+    by_prominence = shared[np.argsort(-typical[shared, _PROMINENCE], kind="stable")]
+    return marks[:, np.sort(by_prominence[:most])]
 
 
 def _match(typical: Array, own: Array, costs: Array) -> list[tuple[int, int]]:

@@ -27,7 +27,9 @@ _MOST_TABLE_ENTRIES = 500_000
 _MOST_UNSHARED = 0.3
 
 
-@BuiltIn(look=("#E69F00", "P"), seconds=0.02)
+@BuiltIn(
+    look=("#E69F00", "P"), seconds=0.02, axes={"lambda": {"bandwidth": [0.003, 0.01, 0.03, 0.1]}}
+)
 def fit(
     task: Task,
     *,

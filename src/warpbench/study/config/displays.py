@@ -26,13 +26,26 @@ class TableSpec(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values.
 
     The other kinds compare methods: `ranks` over the data sets of each row, `overall` over families of
-    scenarios, and for real data `subjects` and `fields`. `harm` counts the fits that are worse than none. A
-    `contrast` sets the method that it is `of` against the others. `noisy` leaves out the cells without noise.
+    scenarios, and for real data `subjects` and `fields`. `harm` counts the fits that are worse than
+    none. A `contrast` sets the method that it is `of` against the others. `noisy` leaves out the cells
+    without noise. `sensitivity` says how much K and λ matter, and `slopes` fits the rate at which a
+    score falls `along` a parameter.
     """
 
     caption: str
-    kind: Literal["means", "ranks", "overall", "subjects", "fields", "harm", "contrast"] = "means"
+    kind: Literal[
+        "means",
+        "ranks",
+        "overall",
+        "subjects",
+        "fields",
+        "harm",
+        "contrast",
+        "sensitivity",
+        "slopes",
+    ] = "means"
     of: Name | None = None
+    along: str = "n_curves"
     precision: PositiveFloat = 0.05
     experiments: list[Name] | None = None
     where: dict[str, Any] = {}
@@ -70,7 +83,10 @@ class TableSpec(Section):
 
 
 class Figure(Section):
-    """A drawing function, and the methods that it runs. Without any, it draws the study's scores."""
+    """A drawing function, and the methods that it runs. Without any, it draws the study's scores.
+
+    `draw` is one of ours as module.function, or a user's as file.py:function.
+    """
 
     draw: str
     caption: str

@@ -17,6 +17,7 @@ class Source(Section):
     function: str | None = None
     file: str | None = None
     dataset: str | None = None
+    description: str = ""
     options: dict[str, Any] = {}
     marks: str | None = None
     held_out: str | None = None

@@ -13,9 +13,10 @@ from warpbench.datasets import published
 from warpbench.external import plugins
 from warpbench.io.reading import read_curves
 from warpbench.methods import built_in, method_names
-from warpbench.metrics import DETAIL_PREFIX, metric_names
+from warpbench.metrics import DETAIL_PREFIX, score_names
 from warpbench.scenarios import scenario_defaults
 from warpbench.study.config import documents, real_data
+from warpbench.study.config.axes import GridLists
 from warpbench.study.config.documents import Key, Origin, merged
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import SOURCES, Method
@@ -157,6 +158,7 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         experiment.metrics += metrics
         most = 1 if experiment.file or experiment.dataset else config.max_replicates or limits.FITS
         experiment.replicates = min(experiment.replicates, most)
+    _set_axes(study, config.grid_lists)
     for table in study.tables.values():
         if "method" in table.where and "method" in (*table.rows, *table.columns):
             listed = table.where["method"]
@@ -164,7 +166,7 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         if table.kind == "means":
             table.metrics += metrics
             table.shown = table.shown and table.shown + metrics
-    for section in (*study.methods.values(), *study.experiments.values()):
+    for section in (*study.methods.values(), *study.experiments.values(), *study.figures.values()):
         section.resolve(home)
     real_data.complete(study, config.folders, config.loaded_studies)
     _check(study, origins, config)
@@ -172,6 +174,18 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         wanted = set(config.only_methods)
         study.figures = {k: f for k, f in study.figures.items() if set(f.methods or []) <= wanted}
     return study
+
+
+def _set_axes(study: Study, lists: GridLists) -> None:
+    """Give each method its K and λ if the study crosses those, and else none."""
+    if not study.crosses_axes:
+        for method in study.methods.values():
+            method.axes = {}
+        return
+    for experiment in study.experiments.values():
+        lists.replace_in(experiment)
+    for name in sorted(_running([study]) & {*study.methods, *method_names()}):
+        study.methods[name] = lists.method_with_axes(study.method(name))
 
 
 @contextmanager
@@ -188,7 +202,8 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
     for name, method in study.methods.items():
         with _at(origins, "methods", name):
             searched = method.tune.grid if method.tune else {}
-            _check_method(method, [*method.params, *method.grid, *searched])
+            on_axes = [parameter for axis in method.axes.values() for parameter in axis]
+            _check_method(method, [*method.params, *method.grid, *searched, *on_axes])
     fits = 0
     for name, experiment in study.experiments.items():
         added = (g for g in ("scenarios", "datasets") if name in getattr(config, g))
@@ -197,10 +212,10 @@ def _check(study: Study, origins: Sequence[Origin], config: Config) -> None:
             named = [*experiment.methods, *experiment.method_params, *experiment.limits]
             _require("method", named, methods)
             scores = [m for m in experiment.metrics if not m.startswith(DETAIL_PREFIX)]
-            _require("metric", scores, [*metric_names(), "cpu_time", *config.metrics])
+            _require("metric", scores, [*score_names(), "cpu_time", *config.metrics])
             for method_name, params in experiment.method_params.items():
                 _check_method(study.method(method_name), params)
-            settings = sum(_size(study.method(m).grid) for m in experiment.methods)
+            settings = sum(_n_settings(study.method(m)) for m in experiment.methods)
             fits += _size(experiment.grid) * experiment.replicates * settings
             limits.check("fits in a study", fits, limits.FITS)
     for name, table in study.tables.items():
@@ -224,6 +239,11 @@ def _size(grid: Mapping[str, Sequence[Any]]) -> int:
     cells = prod(map(len, grid.values()))
     limits.check("grid cells", cells, limits.GRID_CELLS)
     return cells
+
+
+def _n_settings(method: Method) -> int:
+    _size(method.grid)  # This refuses a grid that is too large to list.
+    return method.n_settings
 
 
 def _check_method(method: Method, parameters: Collection[str]) -> None:

@@ -2,13 +2,16 @@
 
 import subprocess
 from functools import cache
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from warpbench.study.config.section import Grid, Section
+from warpbench.study.config.seeds import settings_of
 
 SOURCES = ("method", "function", "command", "truth")
+# One parameter, and the values that it takes.
+Axis = Annotated[Grid, Field(min_length=1, max_length=1)]
 
 
 class Tuning(Section):
@@ -29,17 +32,24 @@ class Method(Section):
     function: str | None = None
     command: list[str] | None = None
     requires: list[str] = []
+    description: str = ""
     truth: bool = False
     denoise: bool = False
     depends_on: list[str] = []
     params: dict[str, Any] = {}
     grid: Grid = {}
+    axes: dict[Literal["K", "lambda"], Axis] = {}
     tune: Tuning | None = None
     labels: dict[str, str] = {}
     max_replicates: PositiveInt | None = None
     seconds: PositiveFloat | None = None
     timeout: PositiveFloat = 300
     memory_mb: PositiveInt | None = None
+
+    @property
+    def n_settings(self) -> int:
+        """How many times it is fitted to each data set."""
+        return len(settings_of(self.grid, self.axes))
 
     @property
     def is_available(self) -> bool:

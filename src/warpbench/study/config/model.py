@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from warpbench.datasets import downloads
+from warpbench.study.config.axes import GRID_KEYS, GridLists
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.displays import Figure, TableSpec
 from warpbench.study.config.experiments import Experiment, Source
@@ -13,11 +14,15 @@ from warpbench.study.config.section import Name, Section
 
 
 class Study(Section):
-    """One file in config/studies. `defaults` are merged into each experiment."""
+    """One file in config/studies. `defaults` are merged into each experiment.
+
+    If it `crosses_axes`, each method runs at its defaults and at every pair of its K and λ.
+    """
 
     title: str
     paper: str | None = None
     summary: str = ""
+    crosses_axes: bool = False
     names: dict[str, str] = {}
     families: dict[str, list[Name]] = {}
     methods: dict[Name, Method] = {}
@@ -57,6 +62,12 @@ class AddedMethod(Method, Joining):
     """A user's method. It may join one experiment of a study alone, as STUDY/EXPERIMENT."""
 
     joins: list[str] = ["benchmark"]
+
+    @model_validator(mode="after")
+    def _joins_the_grid(self) -> Self:
+        if self.axes and "joins" not in self.model_fields_set:
+            self.joins = ["benchmark", "grid"]
+        return self
 
 
 class AddedSource(Source, Joining):
@@ -109,6 +120,7 @@ class Config(Section):
     metrics: dict[Name, AddedMetric] = {}
     overrides: dict[Name, dict[str, Any]] = {}
     regression: Regression = Regression()
+    grid_lists: GridLists = GridLists()
 
     @model_validator(mode="before")
     @classmethod
@@ -117,6 +129,14 @@ class Config(Section):
         folders = {name: folder for name, folder in given.items() if name in downloads()}
         rest = {key: value for key, value in given.items() if key not in folders}
         return rest | {"folders": folders} if folders else rest
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gathers_the_grids_lists(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """They are top-level keys, so that `--config K=[10,30]` works."""
+        lists = {key: value for key, value in given.items() if key in GRID_KEYS}
+        rest = {key: value for key, value in given.items() if key not in lists}
+        return rest | {"grid_lists": lists} if lists else rest
 
     @property
     def loaded_studies(self) -> list[str]:

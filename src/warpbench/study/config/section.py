@@ -24,9 +24,10 @@ class Section(BaseModel):
             if value := getattr(self, key, None):
                 many = isinstance(value, list)
                 setattr(self, key, [found(v, home) for v in value] if many else found(value, home))
-        file, colon, name = (getattr(self, "function", None) or "").rpartition(":")
-        if file.endswith(".py"):
-            setattr(self, "function", found(file, home) + colon + name)  # noqa: B010
+        for key in ("function", "draw"):
+            file, colon, name = (getattr(self, key, None) or "").rpartition(":")
+            if file.endswith(".py"):
+                setattr(self, key, found(file, home) + colon + name)
 
     def _one_of(self, *keys: str) -> None:
         if sum(bool(getattr(self, key)) for key in keys) != 1:

@@ -48,3 +48,18 @@ def cells(grid: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     """Every distinct combination of the grid's values. An empty grid has one, empty, cell."""
     combinations = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
     return list({canonical(cell): cell for cell in combinations}.values())
+
+
+def settings_of(
+    grid: Mapping[str, Sequence[Any]], axes: Mapping[Any, Mapping[str, Sequence[Any]]]
+) -> list[dict[str, Any]]:
+    """The settings at which a method is fitted: each point of its `grid`, as it is and at each K and λ."""
+    ranges = {symbol: values for symbol, axis in axes.items() for values in axis.values()}
+    crossed = [{}, *cells(ranges)] if ranges else [{}]
+    return [point | tuning for point in cells(grid) for tuning in crossed]
+
+
+def as_arguments(settings: Mapping[str, Any], axes: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings with K and λ under the names that the method has for them."""
+    names = {symbol: parameter for symbol, axis in axes.items() for parameter in axis}
+    return {names.get(key, key): value for key, value in settings.items()}

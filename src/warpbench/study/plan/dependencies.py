@@ -109,6 +109,8 @@ def of_metric(name: str, function: str | None) -> Sources:
 def of_figure(figure: Figure, study: Study) -> Sources:
     """A figure's code, and that of the methods and the data that it may draw."""
     sources = EVERYTHING
+    if ":" in figure.draw:
+        sources |= _of_function(figure.draw)
     if figure.methods is not None:
         for name in figure.methods:
             sources |= of_method(study.method(name))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.core.errors import InputError, unknown
+from warpbench.external import plugins
 from warpbench.study.config.displays import Figure
 from warpbench.study.config.model import Study
 
@@ -21,6 +22,9 @@ _OF_EVERY_FIT = ("experiment", "scenario", "scenario_family", "method", "setting
 
 def check_figure(figure: Figure, study: Study) -> None:
     """Refuse an unknown function, an option that it lacks or misses, and a name that the study lacks."""
+    if ":" in figure.draw:  # The options of a user's function mean what the user wants.
+        plugins.split(figure.draw)
+        return
     arguments = _arguments(figure.draw)
     _, *names = (argument.arg for argument in arguments.args)
     options = dict(figure.options)
@@ -57,7 +61,12 @@ def _parameters(study: Study) -> list[str]:
 def _settings(study: Study) -> list[str]:
     keys = []
     for method in study.methods.values():
-        keys += [*method.params, *method.grid, *(method.tune.grid if method.tune else ())]
+        keys += [
+            *method.params,
+            *method.grid,
+            *method.axes,
+            *(method.tune.grid if method.tune else ()),
+        ]
     for experiment in study.experiments.values():
         keys += [key for params in experiment.method_params.values() for key in params]
     return list(dict.fromkeys(keys))

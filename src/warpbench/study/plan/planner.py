@@ -195,6 +195,13 @@ class Planner:
             "study_claims", [name], [name], self._described([name]), outputs=outputs
         )
 
+    def _methods_section(self, name: str) -> Job:
+        run = {"seed": self.config.seed, "only_methods": self.config.only_methods}
+        outputs = [f"{self.folders.reports}/methods/{name}.tex"]
+        return self._reader(
+            "methods_section", [name], [], self._described([name]) | run, outputs=outputs
+        )
+
     def _report(self) -> Job:
         return self._page("report", [], self.config.studies, self.job("claims"))
 
@@ -211,6 +218,7 @@ class Planner:
             "claims": claims.outputs,
             "tables": outputs_of(tables),
             "figures": outputs_of(figures),
+            "sections": outputs_of(self.job("methods_section", name) for name in studies),
         }
         # The page is the same page however its fits were batched.
         config = self.config.model_dump(exclude_unset=True, exclude={"batch_seconds", "refit"})

@@ -24,7 +24,7 @@ _OF_EACH_DATA_SET = ("name", "params", "grid", "replicates", "options")
 # These keys of a method say what runs. Its parameters belong to each fit's own identity.
 _WHAT_RUNS = {"method", "function", "command", "truth", "denoise"}
 # These change no fit.
-_BOOKKEEPING = {"seconds", "max_replicates", "labels", "requires"}
+_BOOKKEEPING = {"seconds", "max_replicates", "labels", "requires", "description"}
 
 
 class Context:
@@ -64,7 +64,9 @@ class ExperimentPlan:
         self.config = experiment
         self.sources = dependencies.of_source(experiment)
         self.sizes = [costs.size(experiment, cell) for cell in cells(experiment.grid)]
-        source = experiment.model_dump(include={*Source.model_fields, "replicates"})
+        source = experiment.model_dump(
+            include={*Source.model_fields, "replicates"}, exclude={"description"}
+        )
         source |= {"name": name, "seed": context.config.seed}
         recipe = {key: value for key, value in source.items() if key not in _OF_EACH_DATA_SET}
         recipe["scenario_name"] = scenario_name(source)
@@ -124,7 +126,7 @@ class MethodPlan:
             self._parts[key]["tuning"] = tuning.spec["identity"]
         self.identity = self._identity(self._parts, self.replicates)
         n_data_sets = sum(len(one.sizes) * self.replicates[one.name] for one in data)
-        self.n_fits = n_data_sets * len(cells(method.grid))
+        self.n_fits = n_data_sets * method.n_settings
 
     def batches(self, batch_seconds: float) -> list[Job]:
         """The `fit` jobs, which together cover each data set once."""
@@ -146,7 +148,7 @@ class MethodPlan:
             sources |= self._sources_of(experiment, experiment.config.metrics)
             n_cells = len(experiment.sizes)
             largest = max(largest, *(experiment.sizes[k % n_cells] for k in numbers[:n_cells]))
-        n_fits = sum(map(len, data_sets.values())) * len(cells(self.method.grid))
+        n_fits = sum(map(len, data_sets.values())) * self.method.n_settings
         folders = self.context.folders
         return Job(
             "fit",

@@ -95,11 +95,17 @@ def family_column(scores: pd.DataFrame) -> pd.Series:
 
 
 def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
-    """The rows in which each named column has the given value, or one of the given list."""
+    """The rows in which each named column has the given value, or one of the given list.
+
+    None selects the rows that have no value there, such as a method's default among its settings.
+    """
     keep = np.ones(len(scores), dtype=bool)
     for key, wanted in where.items():
         values = wanted if isinstance(wanted, list) else [wanted]
-        keep &= key in scores and scores[key].isin(values).to_numpy()
+        matches = key in scores and scores[key].isin(values).to_numpy()
+        if None in values:
+            matches |= key not in scores or scores[key].isna().to_numpy()
+        keep &= matches
     return scores[keep]
 
 

@@ -6,7 +6,7 @@ from hashlib import sha256
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from warpbench.study.config.seeds import bound, canonical, cells
+from warpbench.study.config.seeds import as_arguments, bound, canonical, cells, settings_of
 
 Spec = Mapping[str, Any]
 
@@ -42,7 +42,8 @@ class Trial(NamedTuple):
 def scored_trials(spec: Spec, tuned: Mapping[str, Any]) -> Iterator[Trial]:
     """Each data set of a batch at every point of the method's grid, given each experiment's tuning."""
     for key, part in spec["experiments"].items():
-        by_cell = _by_cell(spec, key, spec["method"]["grid"], tuned.get(key, ()))
+        settings = settings_of(spec["method"]["grid"], spec["method"]["axes"])
+        by_cell = _by_cell(spec, key, settings, tuned.get(key, ()))
         for number in range(*part["data_sets"]):
             replicate, cell = divmod(number, len(by_cell))
             yield from (trial._replace(replicate=replicate) for trial in by_cell[cell])
@@ -52,13 +53,15 @@ def tuning_trials(spec: Spec) -> Iterator[Trial]:
     """For each cell, each point of the search on each of its data sets."""
     (key,), search = spec["experiments"], spec["method"]["tune"]
     streams = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
-    for trials in _by_cell(spec, key, search["grid"]):
+    for trials in _by_cell(spec, key, cells(search["grid"])):
         yield from (trial._replace(replicate=stream) for trial in trials for stream in streams)
 
 
-def _by_cell(spec: Spec, key: str, grid: Spec, tuned: Iterable[Spec] = ()) -> list[list[Trial]]:
-    """For each cell of an experiment, the first replicate at each point of the method's `grid`."""
-    part, points = spec["experiments"][key], cells(grid)
+def _by_cell(
+    spec: Spec, key: str, points: list[dict[str, Any]], tuned: Iterable[Spec] = ()
+) -> list[list[Trial]]:
+    """For each cell of an experiment, the first replicate at each of these settings of the method."""
+    part = spec["experiments"][key]
     source, choices = part["source"], {canonical(choice["parameters"]): choice for choice in tuned}
     groups = source.get("options", {}).get("groups")
 
@@ -66,7 +69,7 @@ def _by_cell(spec: Spec, key: str, grid: Spec, tuned: Iterable[Spec] = ()) -> li
         choice = choices.get(canonical(parameters), {})
         obstacle = choice.get("failure") and f"not tuned: {choice['failure']}"
         fixed = spec["method"]["params"] | part["params"] | choice.get("best", {})
-        arguments = bound(fixed | point, parameters)
+        arguments = bound(fixed | as_arguments(point, spec["method"]["axes"]), parameters)
         # Code may tell 1 from 1.0, though a seed does not.
         given = [part["origin"], parameters, groups and groups[parameters["group"]], arguments]
         family = sha256(json.dumps(given, sort_keys=True, default=str).encode()).hexdigest()[:20]

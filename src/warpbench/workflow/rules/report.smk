@@ -65,6 +65,24 @@ rule claims:
         " --output {output:q} >{log:q} 2>&1"
 
 
+rule methods_section:
+    """One study's methods section, as LaTeX."""
+    input:
+        spec=plan.files("methods_section", "spec"),
+    output:
+        f"{REPORTS}/methods/{{study}}.tex",
+    log:
+        f"{LOGS}/methods_section/{{study}}.log",
+    conda:
+        plan.environment
+    resources:
+        **plan.limits("methods_section"),
+    params:
+        jobs=plan.command,
+    shell:
+        "{params.jobs:q} methods-section {input.spec:q} --output {output:q} >{log:q} 2>&1"
+
+
 rule report:
     """Everything on one offline page."""
     input:
@@ -73,6 +91,7 @@ rule report:
         claims=plan.files("report", "claims"),
         tables=plan.files("report", "tables"),
         figures=plan.files("report", "figures"),
+        sections=plan.files("report", "sections"),
     output:
         report(f"{REPORTS}/index.html", category="Report"),
     log:
@@ -116,6 +135,7 @@ rule study_report:
         claims=plan.files("study_report", "claims"),
         tables=plan.files("study_report", "tables"),
         figures=plan.files("study_report", "figures"),
+        sections=plan.files("study_report", "sections"),
     output:
         f"{REPORTS}/{{study,(?!index[.]html)[^/]+}}.html",
     log:

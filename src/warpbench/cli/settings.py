@@ -1,0 +1,20 @@
+"""The flag --set NAME=VALUE."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from warpbench.core.errors import InputError
+
+
+def parsed_settings(texts: Iterable[str], reserved: Collection[str]) -> dict[str, Any]:
+    """Values are read as YAML. The `reserved` names belong to the command itself."""
+    parameters = {}
+    for text in texts:
+        from warpbench.study.config.documents import parse  # It loads pydantic, which is slow.
+
+        name, equals, value = text.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in reserved:
+            raise InputError(f"--set takes a parameter as NAME=VALUE, not {text!r}")
+        parameters[name] = parse(value, f"--set {name}")
+    return parameters

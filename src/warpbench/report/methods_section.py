@@ -1,0 +1,254 @@
+"""A study's methods section, made from its config.
+
+It follows the order ADEMP of Morris, White and Crowther (2019): aims, data, estimands, methods and
+performance measures. In its texts, `backticks` mark names from the config.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from warpbench import __version__
+from warpbench.catalogue import entries
+from warpbench.catalogue.docstrings import parsed
+from warpbench.catalogue.entries import Entry, as_text
+from warpbench.core.files import write_text
+from warpbench.external import plugins
+from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
+from warpbench.report.latex import escape
+from warpbench.scenarios import SHARED_PARAMETERS
+from warpbench.study.config.experiments import Experiment
+from warpbench.study.config.methods import Method
+from warpbench.study.config.model import Study
+from warpbench.study.config.seeds import cells
+
+# A scenario or a metric may be defined by way of another, which the section must then define too.
+_NAME = re.compile(r"`([\w-]+)`")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A heading, paragraphs, and a list of (name, text)."""
+
+    heading: str
+    paragraphs: list[str]
+    items: list[tuple[str, str]]
+
+
+def methods_section(
+    study: Study, seed: int, only_methods: Iterable[str] | None = None
+) -> list[Part]:
+    """The five parts. If the run had `only_methods`, the others are left out."""
+    named = dict.fromkeys(name for one in study.experiments.values() for name in one.methods)
+    methods = [name for name in named if not only_methods or name in only_methods]
+    scores = (name for one in study.experiments.values() for name in one.metrics)
+    metrics = list(dict.fromkeys(name.removesuffix(BY_CURVE) for name in scores))
+    return [
+        _aims(study),
+        _data(study, seed),
+        _estimands(metrics),
+        _methods(study, methods),
+        _measures(metrics),
+    ]
+
+
+def _aims(study: Study) -> Part:
+    paragraphs = [study.summary or f"{study.title.rstrip('.')}."]
+    if study.paper:
+        paragraphs.append(f"The study tests the claims of {study.paper}.")
+    return Part("Aims", paragraphs, [])
+
+
+def _data(study: Study, seed: int) -> Part:
+    paragraphs = [
+        f"The study ran in warpbench {__version__}. Each data set has a seed of its own, which is derived "
+        f"from the root seed {seed}, its source, its parameters and its replicate. All methods see the "
+        "same data sets."
+    ]
+    items = [(name, _design(one)) for name, one in study.experiments.items()]
+    used = [one.scenario for one in study.experiments.values() if one.scenario]
+    scenarios = _with_those_they_name(used, entries.KINDS["scenarios"])
+    paragraphs += [scenario.notation for scenario in scenarios[:1]]
+    items += [(f"The scenario `{one.name}`", _scenario_text(one)) for one in scenarios]
+    return Part("Data", paragraphs, items)
+
+
+def _design(experiment: Experiment) -> str:
+    sentences = [_source(experiment), experiment.description]
+    if experiment.params:
+        sentences.append(f"It fixes {_assignments(experiment.params)}.")
+    if experiment.grid:
+        sentences.append(f"It crosses {_ranges(experiment.grid)}.")
+    n_cells = len(cells(experiment.grid))
+    data_sets = _counted(experiment.replicates, "data set")
+    sentences.append(
+        f"Each of its {n_cells} cells has {data_sets}." if n_cells > 1 else f"It has {data_sets}."
+    )
+    return _joined(sentences)
+
+
+def _source(experiment: Experiment) -> str:
+    if experiment.scenario:
+        return f"Curves of the scenario `{experiment.scenario}`."
+    if experiment.function:
+        return _joined(
+            [f"Curves from `{experiment.function}`.", _our_docstring(experiment.function)]
+        )
+    if experiment.file:
+        return f"The curves in `{experiment.file}`."
+    assert experiment.dataset
+    if experiment.dataset not in entries.KINDS["datasets"].names():
+        return f"The data set `{experiment.dataset}`."
+    return _joined(
+        [f"The data set `{experiment.dataset}`.", _text(entries.dataset_entry(experiment.dataset))]
+    )
+
+
+def _scenario_text(scenario: Entry) -> str:
+    own = [x for x in scenario.parameters if x.name not in SHARED_PARAMETERS]
+    meanings = [f"`{setting.name}`: {setting.meaning}" for setting in own]
+    defaults = ", ".join(f"`{setting.name}` = {setting.default}" for setting in scenario.parameters)
+    return _joined([_text(scenario), *meanings, f"By default {defaults}."])
+
+
+def _estimands(metrics: list[str]) -> Part:
+    judges = defaultdict(list)
+    for name in metrics:
+        metric = known_metrics().get(name)
+        if metric and metric.estimand:
+            judges[metric.estimand].append(f"`{name}`")
+    items = [(f"{x[0].upper()}{x[1:]}", f"Judged by {', '.join(by)}.") for x, by in judges.items()]
+    opening = (
+        "A method estimates a warp for each curve, the increasing map from common time to the curve's own, "
+        "and the template, the shape that the aligned curves share."
+    )
+    return Part("Estimands", [opening], items)
+
+
+def _methods(study: Study, names: list[str]) -> Part:
+    opening = "A parameter that is not named has its default."
+    if study.crosses_axes:
+        opening += " Each method runs at its defaults, and at every pair of its K and λ."
+    items = [(name, _method_text(study, name)) for name in names]
+    return Part("Methods", [opening], items)
+
+
+def _method_text(study: Study, name: str) -> str:
+    method = study.method(name)
+    sentences = [method.description or _what_runs(method)]
+    if method.denoise:
+        sentences.append("It is given curves that a smoothing spline has denoised.")
+    if method.params:
+        sentences.append(f"It has {_assignments(method.params)}.")
+    if method.grid:
+        sentences.append(f"It runs at each of {_ranges(method.grid)}.")
+    sentences += entries.axis_sentences(method.axes)
+    if method.tune:
+        sentences.append(
+            f"In each cell it is tuned over {_ranges(method.tune.grid)}, for the least mean "
+            f"`{method.tune.minimise}` on {_counted(method.tune.data_sets, 'further data set')}, "
+            "which no score uses."
+        )
+    runs = {key: one for key, one in study.experiments.items() if name in one.methods}
+    for key, experiment in runs.items():
+        if own := experiment.method_params.get(name):
+            sentences.append(f"In `{key}` it has {_assignments(own)}.")
+        if method.tune and (limits := experiment.limits.get(name)):
+            bounds = ", ".join(f"`{score}` ≤ {as_text(most)}" for score, most in limits.items())
+            sentences.append(f"In `{key}` the tuning keeps {bounds}.")
+    if len(runs) < len(study.experiments):
+        sentences.append(f"It runs on {', '.join(f'`{key}`' for key in runs)}.")
+    most = method.max_replicates
+    if most and any(most < one.replicates for one in runs.values()):
+        sentences.append(f"It takes only the first {_counted(most, 'data set')} of each cell.")
+    return _joined(sentences)
+
+
+def _what_runs(method: Method) -> str:
+    if method.truth:
+        return "The true warps, as a floor."
+    if method.method:
+        return f"The method `{method.method}`. {entries.method_entry(method.method).summary}"
+    if method.function:
+        return _joined([f"The function `{method.function}`.", _our_docstring(method.function)])
+    return f"The command `{' '.join(method.command or [])}`."
+
+
+def _measures(names: list[str]) -> Part:
+    kind = entries.KINDS["metrics"]
+    ours = _with_those_they_name([name for name in names if name in kind.names()], kind)
+    items = [(f"`{metric.name}`", _text(metric)) for metric in ours]
+    for name in names:
+        if name.startswith(DETAIL_PREFIX):
+            detail = name.removeprefix(DETAIL_PREFIX)
+            items.append((f"`{name}`", f"The mean of the fit's detail `{detail}`."))
+        elif name not in kind.names():
+            items.append((f"`{name}`", "A function that the config names."))
+    paragraphs = [
+        "Each measure is taken on each fit, and averaged over the data sets. A mean's Monte Carlo standard "
+        "error is from the spread within cells. Failed fits are counted beside the means.",
+        *dict.fromkeys(metric.notation for metric in ours if metric.notation),
+    ]
+    return Part("Performance measures", paragraphs, items)
+
+
+def _with_those_they_name(names: list[str], kind: entries.Kind) -> list[Entry]:
+    found: dict[str, Entry] = {}
+    waiting = list(names)
+    while waiting:
+        name = waiting.pop(0)
+        if name not in found:
+            found[name] = kind.entry(name)
+            waiting += [x for x in _NAME.findall(_text(found[name])) if x in kind.names()]
+    return list(found.values())
+
+
+def _our_docstring(reference: str) -> str:
+    """A user's code is not run for this. It has `description` instead."""
+    if not reference.startswith("warpbench."):
+        return ""
+    own = parsed(plugins.load(reference).__doc__)
+    return _joined([own.summary, *own.paragraphs])
+
+
+def _text(entry: Entry) -> str:
+    return _joined([entry.summary, *entry.paragraphs])
+
+
+def _joined(sentences: Iterable[str]) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _assignments(parameters: Mapping[str, Any]) -> str:
+    return ", ".join(f"`{name}` = {as_text(value)}" for name, value in parameters.items())
+
+
+def _ranges(grid: Mapping[str, list[Any]]) -> str:
+    return " × ".join(f"`{name}` in {as_text(values)}" for name, values in grid.items())
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"one {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
+def write_latex(path: str, parts: list[Part]) -> None:
+    """Write the section as LaTeX to \\input. It needs no package."""
+    lines = ["% A methods section, to \\input into a paper. It needs no package."]
+    for part in parts:
+        lines.append(rf"\subsection*{{{escape(part.heading)}}}")
+        lines += [_as_latex(paragraph) for paragraph in part.paragraphs]
+        if part.items:
+            lines.append(r"\begin{itemize}\raggedright")
+            lines += [
+                rf"\item \textbf{{{_as_latex(name)}.}} {_as_latex(x)}" for name, x in part.items
+            ]
+            lines.append(r"\end{itemize}")
+    write_text(path, "\n\n".join(lines) + "\n")
+
+
+def _as_latex(text: str) -> str:
+    pieces = [escape(piece) for piece in text.split("`")]
+    pieces[1::2] = [rf"\texttt{{{piece}}}" for piece in pieces[1::2]]
+    return "".join(pieces)

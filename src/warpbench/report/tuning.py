@@ -1,0 +1,58 @@
+"""What a study that crosses K and λ shows, as sentences."""
+
+import pandas as pd
+
+from warpbench.catalogue.entries import SYMBOLS
+from warpbench.study.analysis.sensitivity import sensitivity
+from warpbench.study.config.model import Study
+from warpbench.study.store.scores import select
+
+# A method is called sensitive, and a default far from its best, from this ratio of errors on.
+_LARGE = 1.5
+
+
+def sentences(study: Study, scores: pd.DataFrame) -> list[str]:
+    """By the metric of the study's first table of sensitivity. Nothing if it has none."""
+    tables = [table for table in study.tables.values() if table.kind == "sensitivity"]
+    if not tables:
+        return []
+    errors = select(scores, {"metric": tables[0].metrics[0]})
+    overall = sensitivity(errors, ["method"])
+    found = [_sensitive_to(axis, overall) for axis in SYMBOLS]
+    found += _far_defaults(study, sensitivity(errors, ["method", "scenario"]))
+    if len(ahead := overall[overall["high"] < 1]):
+        names = ", ".join(ahead["method"])
+        found.append(f"These defaults clearly beat every fixed setting that was tried: {names}.")
+    return [sentence for sentence in found if sentence]
+
+
+def _sensitive_to(axis: str, overall: pd.DataFrame) -> str:
+    symbol = SYMBOLS[axis]
+    spreads = overall.set_index("method")[f"{axis}_spread"].dropna().sort_values(ascending=False)
+    if spreads.empty:
+        return ""
+    large = [f"{method} ({x:.1f} times)" for method, x in spreads.items() if x >= _LARGE]
+    small = ", ".join(spreads.index[spreads < _LARGE])
+    if not large:
+        return f"No method has {_LARGE} times as much error at its worst {symbol} as at its best."
+    listed = ", ".join(large)
+    text = f"Sensitive to {symbol}, with more error at the worst value than at the best: {listed}."
+    return f"{text} The ratio is under {_LARGE} for {small}." if small else text
+
+
+def _far_defaults(study: Study, by_scenario: pd.DataFrame) -> list[str]:
+    if by_scenario["default_over_best"].isna().all():
+        return []
+    is_far = (by_scenario["default_over_best"] >= _LARGE) & (by_scenario["low"] > 1)
+    far = by_scenario[is_far].sort_values("default_over_best", ascending=False)
+    if far.empty:
+        return [f"No default is shown to have {_LARGE} times the error of its best setting."]
+    cases = [
+        f"{row.method} on {study.names.get(row.scenario, row.scenario)} ({row.default_over_best:.1f} times)"
+        for row in far.itertuples()
+    ]
+    return [
+        "These defaults have much more error than the best setting, which was chosen on other seeds: "
+        f"{', '.join(cases)}. In the other {len(by_scenario) - len(far)} pairs of a method and a family, "
+        f"the ratio is under {_LARGE}, or its interval includes 1."
+    ]

@@ -1,0 +1,51 @@
+"""K, λ, σ² and N: the lists that a study crosses, and their replacement from the command line."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from warpbench.core.parameters import Count, NonNegative, Several
+from warpbench.methods import built_in
+from warpbench.study.config.experiments import Experiment
+from warpbench.study.config.methods import Method
+from warpbench.study.config.section import Section
+
+GRID_KEYS = ("K", "lambda", "sigma2", "N")
+
+
+def _as_list(given: Any) -> Any:
+    return given if isinstance(given, list) else [given]
+
+
+_ONE_OR_MORE = BeforeValidator(_as_list)
+
+
+class GridLists(Section):
+    """Lists that replace those of every method or experiment, in each study that crosses its axes."""
+
+    model_config = ConfigDict(populate_by_name=True)
+
+    K: Annotated[list[Count], _ONE_OR_MORE, Field(min_length=1)] | None = None
+    weights: Annotated[list[NonNegative], _ONE_OR_MORE, Field(min_length=1)] | None = Field(
+        default=None, alias="lambda"
+    )
+    sigma2: Annotated[list[NonNegative], _ONE_OR_MORE, Field(min_length=1)] | None = None
+    N: Annotated[list[Several], _ONE_OR_MORE, Field(min_length=1)] | None = None
+
+    def method_with_axes(self, method: Method) -> Method:
+        """The method with the K and λ of its config, or else of its declaration, over these lists."""
+        declared: Any = built_in(method.method).axes if method.method else {}
+        replacements = {"K": self.K, "lambda": self.weights}
+        axes = {}
+        for symbol, axis in (declared | method.axes).items():
+            ((parameter, values),) = axis.items()
+            axes[symbol] = {parameter: replacements[symbol] or values}
+        return method.model_copy(update={"axes": axes})
+
+    def replace_in(self, experiment: Experiment) -> None:
+        """Put σ² and N into the grid of a built-in scenario, or of a source that has those parameters."""
+        for parameter, values in (("noise_variance", self.sigma2), ("n_curves", self.N)):
+            takes_it = experiment.scenario or parameter in experiment.params | experiment.grid
+            if values and takes_it:
+                experiment.params.pop(parameter, None)
+                experiment.grid[parameter] = list(values)
