@@ -26,6 +26,11 @@ overrides:
         params: {n_particles: 48, n_moves: 4}
         labels: {budget: "2 runs × 48 particles × 4 moves"}
         max_replicates: 1
+  grid:
+    defaults:
+      replicates: 1
+      grid: {n_curves: [3, 6]}
+      methods: [auto, none, periodogram, landmark, elastic]
   real:
     methods: *small_budgets
     experiments:
@@ -41,6 +46,7 @@ overrides:
     experiments:
       table: {grid: {n_blocks: [20], block_size: [10, 30, 100]}}
       taken-apart: {grid: {block_size: [10, 30, 100]}}
+      by-block: {grid: {block_size: [10, 30]}}
       low-peak: {replicates: 1}
       blocks: {replicates: 1}
       heights: {replicates: 2, grid: {peak: [1.5, 2.5]}}
@@ -51,6 +57,7 @@ overrides:
     methods:
       continuous: &few_penalties {tune: {grid: {penalty: [1e-6, 1e-2]}, data_sets: 1}}
       continuous-on-slopes: *few_penalties
+      continuous-iterated: *few_penalties
       continuous-elastic-start: *few_penalties
   james:
     methods:
@@ -58,6 +65,10 @@ overrides:
         tune: {grid: {sync_weight: [0.2, 1], moment_weight: [1], warp_weight: [1e-3]}, data_sets: 1}
       moments-nonlinear: *short_search
       moments-from-identity: *short_search
+      moments-unscheduled: *short_search
+      moments-unpenalised: &one_basis {grid: {n_basis: [8]}}
+      moments-penalised: *one_basis
+      moments-on-growth-grid: {grid: {moment_weight: [5.625e4], warp_weight: [562.5]}}
       no-moments-from-identity: &one_weight {tune: {grid: {sync_weight: [3], warp_weight: [1e-3]}, data_sets: 1}}
       moments-from-moments: *one_weight
       continuous-nonlinear: *few_penalties
@@ -67,6 +78,7 @@ overrides:
   zhang:
     experiments:
       sine: {replicates: 1}
+      lateral: {replicates: 1}
       sweep: {grid: {shift_sd: [0.3, 0.6]}}
   kurtek:
     methods:

@@ -3,7 +3,8 @@ summary: >-
   How much does a method's error owe to its tuning, and how fast does it fall as curves are added? K is a method's
   block, basis or number of landmarks, and λ is its weight, penalty or bandwidth. Each method runs at its defaults,
   and at every pair of its K and λ, for each noise variance σ² and number of curves N. The curves are the
-  papers' four families, with noise whose sd is about 2% and 10% of the template's range.
+  papers' four families, with noise whose sd is about 2% and 10% of the template's range. The two samplers have
+  small budgets, which make a wide prior cost them more than it would otherwise.
 crosses_axes: true
 
 names:
@@ -12,10 +13,16 @@ names:
   gaussian-bumps: bumps
   multimodal-peaks: peaks
 
-# The samplers have small budgets here, and config/hpc.yaml larger ones.
+# The samplers have small budgets and short axes here. config/hpc.yaml has larger ones.
 methods:
-  bayes-importance: {params: {n_samples: 500, n_draws: 30}, seconds: 0.04}
-  bayes-smc: {params: {n_runs: 2, n_particles: 32, n_moves: 3, n_draws: 30}, seconds: 0.06}
+  bayes-importance:
+    params: {n_samples: 500, n_draws: 30, max_points: 101}
+    axes: {K: {n_basis: [3, 12]}, lambda: {prior_variance: [0.001, 2]}}
+    seconds: 0.06
+  bayes-smc:
+    params: {n_runs: 2, n_particles: 32, n_moves: 3, n_draws: 30, max_points: 101}
+    axes: {K: {n_basis: [3, 12]}, lambda: {prior_sd: [0.2, 0.8]}}
+    seconds: 0.08
   continuous: {seconds: 0.03}
   moments: {seconds: 0.05}
   npmle: {seconds: 0.05}

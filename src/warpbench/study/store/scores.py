@@ -104,7 +104,7 @@ def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
         values = wanted if isinstance(wanted, list) else [wanted]
         matches = key in scores and scores[key].isin(values).to_numpy()
         if None in values:
-            matches |= key not in scores or scores[key].isna().to_numpy()
+            matches = matches | (key not in scores or scores[key].isna().to_numpy())
         keep &= matches
     return scores[keep]
 
