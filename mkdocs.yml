@@ -24,6 +24,7 @@ nav:
   - Your curves:
       [docs/aligning.md, docs/groups.md, docs/files.md, docs/awkward.md, docs/channels.md, docs/cycles.md, docs/new-curves.md, docs/distances.md, docs/choosing.md]
   - Methods: [docs/methods.md, docs/bayes.md, docs/performance.md]
-  - Findings: [docs/benchmark.md, docs/real-data.md, docs/papers.md, docs/claims.md]
+  - Findings: [docs/benchmark.md, docs/grid.md, docs/real-data.md, docs/papers.md, docs/claims.md]
+  - Definitions: [docs/scenarios.md, docs/metrics.md]
   - The workflow: [docs/extending.md, docs/results.md, config/README.md, docs/outputs.md, docs/clusters.md, docs/regression.md]
   - The code: [docs/reference.md, docs/architecture.md, CONTRIBUTING.md, CHANGELOG.md]

@@ -36,7 +36,7 @@ GRIDS = {
         "target": ["average", "maxcorr"],
         "shift_whole": [False, True],
     },
-    "register.fd": {"penalty": [1e-5, 1e-4, 1e-3, 1e-2], "n_basis": [6], "rounds": [2]},
+    "register.fd": {"penalty": [1e-5, 1e-4, 1e-3, 1e-2, 0.1], "n_basis": [6], "rounds": [2]},
     "landmarkreg": {"penalty": [1e-8, 1e-6, 1e-4], "n_basis": [6]},
 }
 # R's functions are run as commands, on denoised curves.

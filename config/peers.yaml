@@ -106,7 +106,7 @@ methods:
       [Rscript, workflow/scripts/fda.R, "{curves}", "{warps}", register.fd, "{penalty}", "{n_basis}", "{rounds}",
        "{derivative}"]
     requires: &fda [Rscript, -e, library(fda)]
-    params: {penalty: 1e-3, n_basis: 6, rounds: 2, derivative: 0}
+    params: {penalty: 1e-2, n_basis: 6, rounds: 2, derivative: 0}
     denoise: true
     joins: [benchmark, real]
     seconds: 10

@@ -84,8 +84,8 @@ figures:
     options: {metric: weighted_warp_rmse}
     caption: >-
       Weighted warp RMSE over K and λ, as a multiple of the default's on the same data sets: the geometric mean over
-      families, σ² and N. The dashed line is the default. A star marks its place, if it has a fixed one;
-      other defaults adapt to the data.
+      families, σ² and N. The dashed line is the default's error. Stars mark a default K or λ that is fixed;
+      the others adapt to the data.
   grid-defaults:
     draw: grid.defaults
     options: {metric: weighted_warp_rmse}

@@ -257,7 +257,7 @@ claims:
     control: {name: dynamic time warping, of: {method: staircase}}
     note: >-
       The paper does not say which curves it has, so this verdict is on our pairs. Draws that are centred at the
-      dynamic-programming warp inherit its kinks.
+      warp of dynamic programming inherit its kinks.
   - claim: In most cases, centring at the dynamic-programming warp makes the posterior less variable.
     source: paper
     where: Section 6, Figure 7

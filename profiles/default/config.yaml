@@ -3,8 +3,10 @@ scheduler: greedy # the default solver takes longer than many of the jobs
 rerun-incomplete: true
 show-failed-logs: true
 
-# Snakemake answers a mistyped --configfile with a traceback, before it reads the Snakefile.
+# Before it reads the Snakefile, Snakemake answers a mistyped --configfile with a traceback, and refuses
+# the keys K and N after --config.
 __use_yte__: true
 __definitions__:
-  - from warpbench.workflow import check_config_files
+  - from warpbench.workflow import check_config_files, lengthen_config_keys
   - check_config_files()
+  - lengthen_config_keys()

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from warpbench.study.analysis.results import load_results as load_results
     from warpbench.study.run.tuning import tune as tune
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # The imports above, which only type checkers run, say where each name is to be found.
 _HOMES = {

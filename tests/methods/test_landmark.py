@@ -42,3 +42,11 @@ def test_piecewise_warps_are_straight_between_the_marks():
     fit = wb.register(VALUES, T, method="landmark", marks=MARKS, warp="piecewise")
     expected = [np.interp(T, [0, 3, 7, 10], [0, *own, 10]) for own in MARKS]
     np.testing.assert_allclose(fit.warps, expected, atol=1e-9)
+
+
+def test_only_the_most_prominent_marks_are_kept():
+    sample = wb.simulate("hidden-landmarks", n_curves=6, noise_variance=0)
+    marks = wb.register(sample, method="landmark", n_marks=1).details["marks"]
+    trough = sample.curves.t[sample.curves.values.argmin(axis=1)]
+    np.testing.assert_allclose(marks, trough[:, None], atol=0.01)
+    assert len(wb.register(sample, method="npmle", n_landmarks=2).details["landmarks"]) == 2

@@ -67,7 +67,7 @@ def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path, m
     study = Study(
         title="Small",
         methods={"a": {"method": "continuous", "tune": search}},
-        experiments={"e": {"scenario": "s", "methods": ["a"], "metrics": ["error"]}},
+        experiments={"e": {"scenario": "steps", "methods": ["a"], "metrics": ["error"]}},
         tables={"means": {"caption": "", "rows": ["method"], "metrics": ["error"]}},
         claims=[CLAIM],
     )

@@ -35,11 +35,14 @@ def folder(tmp_path_factory):
 # One test, since each worker would take the walk again.
 def test_the_walk(folder, tmp_path):
     results = wb.load_results(folder / "results/mine")
-    assert len(results.scores) == 48 and (folder / "worst.png").stat().st_size > 10_000
+    assert len(results.scores) == 144 and (folder / "worst.png").stat().st_size > 10_000
     the_table_is_the_contrast(folder, results)
     rows_lead_to_their_fits(results)
     mistakes_are_named(results, shutil.copy(results.path, tmp_path))
     the_latex_is_plain(folder)
+    assert (folder / "reports/figures/mine-rates.pdf").is_file()
+    for section in ("reports/methods/mine.tex", "reports/mine.html"):
+        assert "shifted by the time of its highest point" in (folder / section).read_text()
     assert "numba==" in (folder / "envs/lock.txt").read_text()
     assert next(folder.glob("envs/*.whl")).name in (folder / "README.md").read_text()
 
@@ -60,7 +63,8 @@ def rows_lead_to_their_fits(results):
     for _, row in worst.iterrows():
         fit, sample = results.fit(row)
         assert wb.score(fit, sample)[ERROR] == row[ERROR]
-        drawn = wb.simulate(row["scenario"], row["seed"], noise_variance=row["noise_variance"])
+        cell = row[["noise_variance", "n_curves"]].to_dict()
+        drawn = wb.simulate(row["scenario"], row["seed"], **cell)
         np.testing.assert_array_equal(sample.curves.values, drawn.curves.values)
 
 

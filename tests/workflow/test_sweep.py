@@ -1,5 +1,7 @@
 """The manual's recipe for a sweep."""
 
+import re
+
 import pandas as pd
 import pytest
 from helpers import ROOT, run
@@ -22,3 +24,32 @@ def test_all_four_parameters_reach_the_table_and_the_figure(tmp_path):
     assert table[swept].nunique().tolist() == [3, 3, 2, 2]
     assert table["ours"].nunique() == len(table) == 36
     assert (tmp_path / "reports/sweep/figures/sweep.png").stat().st_size > 10_000
+
+
+MINE = """
+methods:
+  mine: {function: "examples/centre_of_mass.py:align", axes: {K: {power: [1]}}}
+only_methods: [mine, none]
+max_replicates: 1
+overrides:
+  grid:
+    figures:
+      own: {draw: "figures.py:histogram", caption: Mine, methods: null, options: {metric: sync}}
+"""
+
+
+@pytest.mark.slow
+def test_the_grid_takes_lists_a_users_axes_and_a_users_figure(tmp_path):
+    lay_down(tmp_path)
+    (tmp_path / "mine.yaml").write_text(MINE)
+    manual = (ROOT / "docs/extending.md").read_text()
+    (tmp_path / "figures.py").write_text(re.search(r"# figures.py\n(.*?)```", manual, re.S)[1])
+    lists = ["K=[2,6]", "lambda=[0.1,1]", "sigma2=[0.01]", "N=[5,10]"]
+    options = ["--cores", 2, "--configfile", "mine.yaml", "--config", *lists]
+    said = run("snakemake", "grid", *options, cwd=tmp_path)
+    assert "Sensitive to K" in said
+    table = pd.read_csv(tmp_path / "reports/tables/grid.csv").query("metric == 'fisher_rao'")
+    assert set(table["n_curves"]) == {5, 10} and set(table["noise_variance"]) == {0.01}
+    assert table.groupby("method").size().to_dict() == {"mine": 24, "none": 8}
+    assert set(table["K"].dropna()) == {2, 6}
+    assert (tmp_path / "reports/figures/own.png").stat().st_size > 1000

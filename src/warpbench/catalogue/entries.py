@@ -83,7 +83,7 @@ def dataset_entry(name: str) -> Entry:
     return Entry(name, about.summary, paragraphs, _settings(dataset.function, own.arguments))
 
 
-class Kind(NamedTuple):
+class Category(NamedTuple):
     """The names of one kind of thing, and the way to each one's entry."""
 
     names: Callable[[], list[str]]
@@ -91,10 +91,10 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "methods": Kind(method_names, method_entry),
-    "scenarios": Kind(scenarios.scenario_names, scenario_entry),
-    "metrics": Kind(lambda: [*metrics.metric_names(), "cpu_time"], metric_entry),
-    "datasets": Kind(lambda: list(dict.fromkeys([*BUNDLED, *published()])), dataset_entry),
+    "methods": Category(method_names, method_entry),
+    "scenarios": Category(scenarios.scenario_names, scenario_entry),
+    "metrics": Category(lambda: [*metrics.metric_names(), "cpu_time"], metric_entry),
+    "datasets": Category(lambda: list(dict.fromkeys([*BUNDLED, *published()])), dataset_entry),
 }
 
 

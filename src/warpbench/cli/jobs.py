@@ -151,10 +151,14 @@ def page(spec: Spec, given: Namespace) -> None:
 
 def show_study(spec: Spec, given: Namespace) -> None:
     """Print a study's verdicts and its main table."""
+    from warpbench.report import tuning
     from warpbench.report.terminal import print_study
+    from warpbench.study.store.scores import read_scores
 
-    (name,) = _scores(spec, given)
-    print_study(name, _studies(spec), Path(given.page[0]), Path(given.claims[0]))
+    ((name, path),) = _scores(spec, given).items()
+    studies = _studies(spec)
+    findings = tuning.sentences(studies[name], read_scores(path))
+    print_study(name, studies, Path(given.page[0]), Path(given.claims[0]), findings)
 
 
 def no_failures(spec: Spec, given: Namespace) -> None:

@@ -194,7 +194,7 @@ def _measures(names: list[str]) -> Part:
     return Part("Performance measures", paragraphs, items)
 
 
-def _with_those_they_name(names: list[str], kind: entries.Kind) -> list[Entry]:
+def _with_those_they_name(names: list[str], kind: entries.Category) -> list[Entry]:
     found: dict[str, Entry] = {}
     waiting = list(names)
     while waiting:

@@ -14,6 +14,7 @@ from warpbench import __version__
 from warpbench.report import findings, layout, opening, stored, tuning
 from warpbench.report.html import embedded, write_page
 from warpbench.report.methods_section import methods_section
+from warpbench.report.published import count_of_agreeing
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
@@ -106,6 +107,10 @@ def _section(
         "claims": [row for row in shown if row["source"] == "paper"],
         "questions": [row for row in shown if row["source"] == "ours"],
         "verdicts": _tally(claims),
+        # The first such table is the paper's main one.
+        "agreeing": [
+            count_of_agreeing(t, longs[key]) for key, t in study.tables.items() if t.published
+        ],
         "tables": [
             (key, t, layout.panels(t, longs[key], study.names), layout.notes(t, longs[key]))
             for key, t in study.tables.items()

@@ -97,6 +97,13 @@ def agreement(table: TableSpec, long: pd.DataFrame) -> str:
     return text + (f" The likeliest reasons for the rest: {'; '.join(parts)}." if parts else "")
 
 
+def count_of_agreeing(table: TableSpec, long: pd.DataFrame) -> tuple[int, int]:
+    """How many of the published values that are evidence agree with ours, and how many there are."""
+    long = compared(table, long)
+    judged = long[long["judged"]]
+    return int((judged["close"] | judged["within"]).sum()), len(judged)
+
+
 def _entries(table: TableSpec, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]:
     for entry in table.published:
         where = {key: value for key, value in entry.items() if key != "values"}

@@ -1,5 +1,6 @@
 """A study's main table and its verdicts, as its target prints them."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,14 @@ from warpbench.study.config.model import Study
 _PROSE, _WIDEST = 110, 400
 
 
-def print_study(name: str, studies: dict[str, Study], page: Path, claims_file: Path) -> None:
-    """The verdicts, and then the first table with published values, or else the first of all."""
+def print_study(
+    name: str,
+    studies: dict[str, Study],
+    page: Path,
+    claims_file: Path,
+    findings: Sequence[str] = (),
+) -> None:
+    """The verdicts and `findings`, and the first table with published values, or else the first of all."""
     console = partial(Console, markup=False, emoji=False, highlight=False)
     prose, wide = console(width=_PROSE), console(width=_WIDEST)
     study = studies[name]
@@ -26,6 +33,8 @@ def print_study(name: str, studies: dict[str, Study], page: Path, claims_file: P
             prose.print(f"{row['verdict']}: {row['claim']}")
         elif not study.paper:
             prose.print(f"{row['claim']} {answer(row['test'], row['verdict'], row['estimates'])}.")
+    for sentence in findings:
+        prose.print(sentence)
     if study.tables:
         key, table = max(study.tables.items(), key=lambda item: bool(item[1].published))
         long = stored.read_table(page.parent / "tables" / f"{key}.csv")

@@ -7,8 +7,10 @@ from warpbench.study.analysis.sensitivity import sensitivity
 from warpbench.study.config.model import Study
 from warpbench.study.store.scores import select
 
-# A method is called sensitive, and a default far from its best, from this ratio of errors on.
+# A method is called sensitive from this ratio of its errors at the worst and the best value on.
 _LARGE = 1.5
+# A default is called far from its best from this ratio on.
+_FAR = 1.25
 
 
 def sentences(study: Study, scores: pd.DataFrame) -> list[str]:
@@ -43,16 +45,16 @@ def _sensitive_to(axis: str, overall: pd.DataFrame) -> str:
 def _far_defaults(study: Study, by_scenario: pd.DataFrame) -> list[str]:
     if by_scenario["default_over_best"].isna().all():
         return []
-    is_far = (by_scenario["default_over_best"] >= _LARGE) & (by_scenario["low"] > 1)
+    is_far = (by_scenario["default_over_best"] >= _FAR) & (by_scenario["low"] > 1)
     far = by_scenario[is_far].sort_values("default_over_best", ascending=False)
     if far.empty:
-        return [f"No default is shown to have {_LARGE} times the error of its best setting."]
+        return [f"No default is shown to have {_FAR} times the error of its best setting."]
     cases = [
         f"{row.method} on {study.names.get(row.scenario, row.scenario)} ({row.default_over_best:.1f} times)"
         for row in far.itertuples()
     ]
     return [
-        "These defaults have much more error than the best setting, which was chosen on other seeds: "
+        "These defaults have clearly more error than the best setting, chosen on other seeds: "
         f"{', '.join(cases)}. In the other {len(by_scenario) - len(far)} pairs of a method and a family, "
-        f"the ratio is under {_LARGE}, or its interval includes 1."
+        f"the ratio is under {_FAR}, or its interval includes 1."
     ]

@@ -3,13 +3,14 @@
 `RULES` is the file to `include`, and `SNAKEFILE` the one for a `module`.
 """
 
+import os
 import sys
 from pathlib import Path
 
 from warpbench.core.errors import OLD_FOLDER, listing
 from warpbench.sources.package import workflow_folder
 
-__all__ = ["RULES", "SNAKEFILE", "check_config_files"]
+__all__ = ["RULES", "SNAKEFILE", "check_config_files", "lengthen_config_keys"]
 
 RULES = str(Path(__file__).parent / "rules/main.smk")
 SNAKEFILE = str(workflow_folder() / "Snakefile")
@@ -27,6 +28,25 @@ def check_config_files() -> None:
             hint = f"Did you mean one of {listing(others)}? " if others else ""
             hint += "Targets go before --configfile."
             sys.exit(f"error: there is no config file {word!r}. {hint}")
+
+
+def lengthen_config_keys() -> None:
+    """Start Snakemake again with `grid_K=` and `grid_N=`, if --config has `K=` or `N=`.
+
+    It takes no key of one letter, and has copied its arguments by the time that a profile can call this.
+    """
+    words = []
+    is_config = False
+    for word in sys.argv[1:]:
+        option = ""
+        if word.startswith("-"):
+            name, equals, word = word.partition("=")
+            is_config = name in ("--config", "-C")
+            option = name + equals
+        prefix = "grid_" if is_config and word.startswith(("K=", "N=")) else ""
+        words.append(option + prefix + word)
+    if words != sys.argv[1:]:
+        os.execv(sys.executable, [sys.executable, "-m", "snakemake", *words])
 
 
 def __getattr__(name: str) -> None:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import warpbench as wb
+from warpbench.metrics import known_metrics
 from warpbench.study.store import packing
 from warpbench.study.store.files import Store
 
@@ -46,7 +47,7 @@ def test_a_packed_fit_has_the_scores_of_the_fit(scenario, method):
     back, scores = packing.unpack(packed, sample).whole(), wb.score(made, sample)
     np.testing.assert_array_equal(back.warps, made.warps)
     assert ("warp_draws" in left_out) == (method == "bayes-importance")
-    without_draws = {name: x for name, x in scores.items() if "coverage" not in name}
+    without_draws = {x: scores[x] for x in scores if known_metrics()[x].detail not in left_out}
     assert wb.score(back, sample) == pytest.approx(without_draws, rel=1e-10)
 
 

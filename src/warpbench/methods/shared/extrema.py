@@ -111,7 +111,9 @@ def _match_all(values: Array, noise_sd: float, guide: Array | None, most: int | 
         for mark, match in _match(typical, own, _FREE if guide is None else _GUIDED):
             marks[row, mark] = times[match]
     shared = np.flatnonzero(np.isnan(marks).mean(axis=0) <= 0.5)
-    by_prominence = shared[np.argsort(-typical[shared, _PROMINENCE], kind="stable")]
+    # Of equal ones the earlier is kept, whatever their last digits are.
+    prominences = typical[shared, _PROMINENCE].round(6)
+    by_prominence = shared[np.argsort(-prominences, kind="stable")]
     return marks[:, np.sort(by_prominence[:most])]
 
 

@@ -43,15 +43,17 @@ def _settings_panel(ax: Axes, canvas: Canvas, method: str, ratios: pd.DataFrame)
     along: Any = "lambda" if "lambda" in parameters else "K"
     has_lines = len(parameters) == 2
     lines = ratios.groupby("K") if has_lines else [(None, ratios)]
+    own = keywords(built_in(configured.method).function) if configured.method else {}
+    default_of: dict[str, Any] = {
+        symbol: (own | configured.params).get(name) for symbol, name in parameters.items()
+    }
     for number, (size, part) in enumerate(lines):
         means = np.exp(part.groupby(along)["log_ratio"].mean())
         ax.plot(means, label=f"{size:g}" if has_lines else None, **line_look(number))
     ax.axhline(1, **_DEFAULT)
     values = list(ratios[along].unique())
-    own = keywords(built_in(configured.method).function) if configured.method else {}
-    default = (own | configured.params).get(parameters[along])
-    if isinstance(default, int | float):
-        ax.plot(default, 1, **_STAR)
+    if isinstance(default_of[along], int | float):
+        ax.plot(default_of[along], 1, **_STAR)
     if min(values) > 0:
         log_ticks(ax.xaxis, values)
     ax.set_yscale("log")
@@ -63,6 +65,8 @@ def _settings_panel(ax: Axes, canvas: Canvas, method: str, ratios: pd.DataFrame)
     if has_lines:
         tight = {"handlelength": 1.2, "handletextpad": 0.3, "columnspacing": 0.7, "borderpad": 0}
         title = plain(f"K: {parameters['K']}")
+        if isinstance(default_of["K"], int):
+            title += f" (★ {default_of['K']})"
         ax.legend(title=title, title_fontsize="small", loc="upper center", ncols=3, **tight)
 
 
@@ -100,7 +104,7 @@ def rates(canvas: Canvas, metric: str) -> Figure:
         sizes = np.sort(own["n_curves"].unique())
         ax.plot(sizes, sizes[0] / sizes, color="0.3", linestyle=":", linewidth=0.9)
         for scenario, part in own.groupby("scenario"):
-            _rate_line(ax, part, scenarios.index(scenario))
+            _rate_line(ax, part, scenarios.index(scenario), len(scenarios))
         ax.set(title=canvas.name(method), yscale="log")
         log_ticks(ax.xaxis, sizes)
         ax.tick_params(labelbottom=True)
@@ -116,7 +120,7 @@ def rates(canvas: Canvas, metric: str) -> Figure:
     return figure
 
 
-def _rate_line(ax: Axes, scores: pd.DataFrame, number: int) -> None:
+def _rate_line(ax: Axes, scores: pd.DataFrame, number: int, n_lines: int) -> None:
     fitted = fit_slope(scores, "n_curves")
     logs = np.log(scores["value"]).groupby(scores["n_curves"]).mean()
     sizes = logs.index.to_numpy(float)
@@ -127,7 +131,7 @@ def _rate_line(ax: Axes, scores: pd.DataFrame, number: int) -> None:
     if np.isfinite(fitted.slope):
         ax.plot(sizes, np.exp(line), **line_look(number, marker=""))
         place = {"transform": ax.transAxes, "fontsize": "small", "color": look["color"]}
-        ax.text(0.04, 0.03 + 0.095 * number, style.slope_text(*fitted[:3]), **place)
+        ax.text(0.04, 0.03 + 0.095 * (n_lines - 1 - number), style.slope_text(*fitted[:3]), **place)
 
 
 def _in_order(canvas: Canvas, rows: pd.DataFrame) -> list[str]:

@@ -20,7 +20,7 @@ from warpbench.study.store.scores import select, with_arguments
 # Unless it is told, an axis is logarithmic once its values span this ratio.
 _WIDE = 10
 # A title is broken after so many letters, which fit a panel that is two inches wide.
-_TITLE_LETTERS = 24
+_TITLE_LETTERS = 18
 # A legend's row has room for about so many letters in each inch, and a line's sample takes eight.
 _LETTERS_PER_INCH = 14
 _SAMPLE_LETTERS = 8

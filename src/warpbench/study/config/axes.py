@@ -2,15 +2,13 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from warpbench.core.parameters import Count, NonNegative, Several
 from warpbench.methods import built_in
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.config.section import Section
-
-GRID_KEYS = ("K", "lambda", "sigma2", "N")
 
 
 def _as_list(given: Any) -> Any:
@@ -23,19 +21,27 @@ _ONE_OR_MORE = BeforeValidator(_as_list)
 class GridLists(Section):
     """Lists that replace those of every method or experiment, in each study that crosses its axes."""
 
-    model_config = ConfigDict(populate_by_name=True)
-
     K: Annotated[list[Count], _ONE_OR_MORE, Field(min_length=1)] | None = None
-    weights: Annotated[list[NonNegative], _ONE_OR_MORE, Field(min_length=1)] | None = Field(
+    lambda_: Annotated[list[NonNegative], _ONE_OR_MORE, Field(min_length=1)] | None = Field(
         default=None, alias="lambda"
     )
     sigma2: Annotated[list[NonNegative], _ONE_OR_MORE, Field(min_length=1)] | None = None
     N: Annotated[list[Several], _ONE_OR_MORE, Field(min_length=1)] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_the_long_keys(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Snakemake's --config takes no key of one letter, so K and N arrive as grid_K and grid_N."""
+        given = dict(given)
+        for key in ("K", "N"):
+            if f"grid_{key}" in given:
+                given[key] = given.pop(f"grid_{key}")
+        return given
+
     def method_with_axes(self, method: Method) -> Method:
         """The method with the K and λ of its config, or else of its declaration, over these lists."""
         declared: Any = built_in(method.method).axes if method.method else {}
-        replacements = {"K": self.K, "lambda": self.weights}
+        replacements = {"K": self.K, "lambda": self.lambda_}
         axes = {}
         for symbol, axis in (declared | method.axes).items():
             ((parameter, values),) = axis.items()

@@ -84,7 +84,9 @@ def validated(model: type[Model], document: Any, origins: Sequence[Origin]) -> M
         first = next((e for e in errors if e["type"] == "extra_forbidden"), errors[0])
     key = tuple(first["loc"])
     if first["type"] == "extra_forbidden":
-        reason = str(unknown("key", key[-1], _model_at(model, key[:-1]).model_fields))
+        fields = _model_at(model, key[:-1]).model_fields
+        valid = [field.alias or name for name, field in fields.items()]
+        reason = str(unknown("key", key[-1], valid))
     elif first["type"] == "string_pattern_mismatch" and key[-1] == "number_format":
         reason = f"{first['input']!r} is no format such as '.3f', '.2e', '.3g' or '.1%'"
     elif first["type"] == "string_pattern_mismatch":

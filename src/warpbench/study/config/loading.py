@@ -158,7 +158,7 @@ def _load_study(name: str, config: Config, config_origins: Sequence[Origin], hom
         experiment.metrics += metrics
         most = 1 if experiment.file or experiment.dataset else config.max_replicates or limits.FITS
         experiment.replicates = min(experiment.replicates, most)
-    _set_axes(study, config.grid_lists)
+    _set_axes(study, config)
     for table in study.tables.values():
         if "method" in table.where and "method" in (*table.rows, *table.columns):
             listed = table.where["method"]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from warpbench.datasets import downloads
-from warpbench.study.config.axes import GRID_KEYS, GridLists
+from warpbench.study.config.axes import GridLists
 from warpbench.study.config.claims import Claim
 from warpbench.study.config.displays import Figure, TableSpec
 from warpbench.study.config.experiments import Experiment, Source
@@ -101,7 +101,7 @@ class Regression(Section):
     tolerances: dict[str, Tolerance] = {}
 
 
-class Config(Section):
+class Config(GridLists):
     """The top level: config/config.yaml, with any other config files merged in."""
 
     seed: Annotated[int, Field(ge=0)] = 0
@@ -120,7 +120,6 @@ class Config(Section):
     metrics: dict[Name, AddedMetric] = {}
     overrides: dict[Name, dict[str, Any]] = {}
     regression: Regression = Regression()
-    grid_lists: GridLists = GridLists()
 
     @model_validator(mode="before")
     @classmethod
@@ -129,14 +128,6 @@ class Config(Section):
         folders = {name: folder for name, folder in given.items() if name in downloads()}
         rest = {key: value for key, value in given.items() if key not in folders}
         return rest | {"folders": folders} if folders else rest
-
-    @model_validator(mode="before")
-    @classmethod
-    def _gathers_the_grids_lists(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """They are top-level keys, so that `--config K=[10,30]` works."""
-        lists = {key: value for key, value in given.items() if key in GRID_KEYS}
-        rest = {key: value for key, value in given.items() if key not in lists}
-        return rest | {"grid_lists": lists} if lists else rest
 
     @property
     def loaded_studies(self) -> list[str]:

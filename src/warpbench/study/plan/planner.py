@@ -221,7 +221,9 @@ class Planner:
             "sections": outputs_of(self.job("methods_section", name) for name in studies),
         }
         # The page is the same page however its fits were batched.
-        config = self.config.model_dump(exclude_unset=True, exclude={"batch_seconds", "refit"})
+        config = self.config.model_dump(
+            by_alias=True, exclude_unset=True, exclude={"batch_seconds", "refit"}
+        )
         spec = self._described(studies) | {"config": config, "alone": bool(names)}
         spec["results"] = self.folders.results
         outputs = [f"{self.folders.reports}/{names[0] if names else 'index'}.html"]
