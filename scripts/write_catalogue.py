@@ -56,7 +56,6 @@ def metrics_page() -> str:
         "lists them, and `warpbench describe NAME` prints any entry of this page. `details.<key>` is the "
         "mean of a number in the fit's details. In studies, `details.warned` is 1 if the fit warned.",
         markdown(entries[0].notation),
-        "[P] is 1 if P holds, and else 0.",
     ]
     for entry in entries:
         parts += definition(entry)

@@ -46,7 +46,7 @@ tables:
     caption: >-
       What tuning does to the weighted warp RMSE. The default's error is divided by that of the best pair of K and
       λ, with a 95% interval. For each data set, that pair is chosen on the other data sets of its family and σ².
-      Below 1, a default that adapts to the data beats every fixed pair. The last two columns divide the error at
+      Below 1, the default beats the pair so chosen. The last two columns divide the error at
       the worst K or λ by that at the best. All are geometric means over the families.
     rows: [method]
     metrics: [weighted_warp_rmse]

@@ -18,11 +18,14 @@ DETAIL_PREFIX = "details."
 FLOOR = 1e-4
 # What the definitions of all metrics share. `warpbench describe` and the manual print it.
 NOTATION = """\
-There are N curves yᵢ, on a time range of length T. hᵢ is the estimated warp and γᵢ the true one. g is
-the estimated template, and μ the true one. No method can know a warp that all curves share, so hᵢ and
-γᵢ are each centred to average to the identity, and g and μ are re-timed to match. A mean over t is an
-integral divided by T. Against the truth, times at which γᵢ points into a gap or beyond the range are
-left out. On cycles, whole turns cost nothing, and with channels, errors are averaged over them.
+There are N curves yᵢ, on a time range of length T. hᵢ is the estimated warp and γᵢ the true one, so
+yᵢ(hᵢ(t)) is the aligned curve. g is the estimated template, and μ the true one. No method can know a
+warp that all curves share, so scores against the truth centre them first: hᵢ becomes hᵢ∘c and g becomes
+g∘c, where c is the inverse of the mean of the hᵢ. The same is done to γᵢ and μ. Other scores take the
+fit as it is. A reference is a curve to which the others were aligned. [P] is 1 if P holds, and else 0.
+A mean over t is an integral divided by T. Against the truth, curves without a true warp and times at
+which γᵢ points into a gap or beyond the range are left out. On cycles, whole turns cost nothing, and
+with channels, errors are averaged over them.
 """
 # Studies time each fit themselves, so this score has no function.
 CPU_TIME = """\

@@ -15,7 +15,8 @@ def warp_coverage(c: Comparison) -> float:
     """How much of the true warps lies within the posterior's pointwise 95% bands.
 
     Coverage = mean of [lᵢ(t) ≤ γᵢ(t) ≤ uᵢ(t)] over i and the inner sample times, where lᵢ and uᵢ are
-    the 2.5% and 97.5% quantiles of the draws of the warp.
+    the 2.5% and 97.5% quantiles of the draws of the warp. A reference is left out, and the bands are
+    re-timed by its true warp.
     """
     covered, _, counted, _ = _warp_bands(c)
     return float(covered[counted].mean())

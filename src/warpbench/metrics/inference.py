@@ -18,7 +18,8 @@ def timing_found(c: Comparison) -> float | None:
     """Whether `compare_groups` finds that the groups differ in timing.
 
     Score = 1 if its p-value from 399 permutations is at most 0.05, and else 0. The mean over data sets
-    is the power if the groups do differ so, and else the rate of false findings.
+    is the power if the groups do differ so, and else the rate of false findings. The test makes a fit
+    of its own, so this score does not compare methods.
     """
     return _found(c, True)[0]
 
@@ -28,7 +29,8 @@ def amplitude_found(c: Comparison) -> float | None:
     """Whether `compare_groups` finds that the groups differ in amplitude.
 
     Score = 1 if its p-value from 399 permutations is at most 0.05, and else 0. The mean over data sets
-    is the power if the groups do differ so, and else the rate of false findings.
+    is the power if the groups do differ so, and else the rate of false findings. The test makes a fit
+    of its own, so this score does not compare methods.
     """
     return _found(c, True)[1]
 
@@ -42,7 +44,7 @@ def amplitude_found(c: Comparison) -> float | None:
 def own_timing_found(c: Comparison) -> float | None:
     """Whether a test on the method's own warps finds that the groups differ in timing.
 
-    As `timing_found`, with refit = False.
+    As `timing_found`, with refit = False, so that the test takes the method's warps.
     """
     return _found(c, False)[0]
 
@@ -56,7 +58,7 @@ def own_timing_found(c: Comparison) -> float | None:
 def own_amplitude_found(c: Comparison) -> float | None:
     """Whether a test on the method's own warps finds that the groups differ in amplitude.
 
-    As `amplitude_found`, with refit = False.
+    As `amplitude_found`, with refit = False, so that the test takes the method's warps.
     """
     return _found(c, False)[1]
 

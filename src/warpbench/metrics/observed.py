@@ -21,8 +21,9 @@ def sync(fit: Registration) -> float:
     """The variance that is left between the aligned curves, in percent (James, Section 4.3).
 
     Sync = 100·∫Var yᵢ(hᵢ(t)) dt / ∫Var yᵢ(t) dt, where the variances are across the curves that were
-    observed at t. With channels, it is the mean of their percentages. It cannot rank methods, since
-    pinching a tall peak lowers it below that of the true warps.
+    observed at t. Where curves have gaps, each time counts in proportion to one less than their number.
+    With channels, it is the mean of their percentages. It cannot rank methods, since pinching a tall
+    peak lowers it below that of the true warps.
     """
     return _variance_left(fit, fit.aligned)
 
@@ -45,7 +46,8 @@ def sigma(fit: Registration) -> float:
     """James's σ: how closely the method's model follows the observed curves.
 
     σ = mean over i of √(mean of (yᵢ(tⱼ) − fᵢ(tⱼ))² over j). fᵢ is the fit's detail `fitted`, or else a
-    smoothing spline of yᵢ.
+    cubic smoothing spline of yᵢ, whose penalty is chosen for all curves by restricted likelihood. That
+    interpolates curves without noise. This σ is not the true noise sd.
     """
     curves, fitted = fit.curves, fit.details.get("fitted", ())
     if np.shape(fitted) != curves.values.shape:
@@ -61,7 +63,7 @@ def distortion(fit: Registration) -> float:
     """James's P(W): how far the warps distort time.
 
     P(W) = mean over i of (∫(1/Wᵢ′(t) − 1) dt)², where Wᵢ is the inverse of hᵢ, and time is scaled to
-    [0, 1].
+    [0, 1]. The integral is over the part of the range that hᵢ reaches.
     """
     slopes = np.diff(fit.warps) / np.diff(fit.t)
     own_time = np.diff(fit.warps if fit.period else np.clip(fit.warps, fit.t[0], fit.t[-1]))
@@ -89,7 +91,8 @@ def amplitude_distance(fit: Registration) -> float:
     """The elastic distance that is left between the aligned curves and their target.
 
     d = mean over i of √∫(q(t) − qᵢ(hᵢ(t))·√hᵢ′(t))² dt. qᵢ = sign(yᵢ′)·√|yᵢ′| is a curve's square-root
-    slope function, and q is that of the reference, or else of g.
+    slope function, and q is that of the reference, or else of g. A reference is left out of the mean,
+    and so are times that hᵢ takes beyond the range.
     """
     rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
     return float(np.mean([_distance(fit, row, fit.warps[row]) for row in rows]))

@@ -121,7 +121,7 @@ def shift_rmse(c: Comparison) -> float | None:
 def shift_rmse_bound(c: Comparison) -> float | None:
     """The Cramér–Rao bound on `shift_rmse`, if the template were known.
 
-    Bound = σ/√(Σⱼ μ′(tⱼ)²), for noise of sd σ at the sample times tⱼ.
+    Bound = σ/√(n·mean of μ′(t)² over t), for noise of sd σ at n sample times.
     """
     if c.truth.shifts is None or c.truth.fine_template is None:
         return None
@@ -148,7 +148,7 @@ def shift_mise(c: Comparison) -> float | None:
     """The integrated squared error of the shifts' density, if the true shifts are uniform.
 
     ISE = ∫(p(θ) − f(θ))² dθ. f is the true density, and p the Gaussian kernel estimate from the true
-    shifts plus the errors eᵢ of `shift_rmse`. Its bandwidth is 1.06·sd·N^(−1/5).
+    shifts plus the errors eᵢ of `shift_rmse`. Its bandwidth is 1.06·sd over the fifth root of N.
     """
     if c.truth.shifts is None or c.truth.shift_support is None:
         return None

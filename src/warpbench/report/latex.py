@@ -16,7 +16,15 @@ from warpbench.study.config.displays import TableSpec
 # pylatexenc has commands for much else, but those need further packages.
 _PRINTABLE = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[ -žΑ-Ωα-ω–—‘’“”†‡•…‰€←-↓−∞≈≠≤≥]")
 # The further signs of the formulas in definitions.
-_SIGNS = {"∫": r"\int", "√": r"\surd", "‖": r"\|", "∘": r"\circ", "′": "{}'", "″": "{}''"}
+_SIGNS = {
+    "∫": r"\int",
+    "√": r"\surd",
+    "‖": r"\|",
+    "∘": r"\circ",
+    "∼": r"\sim",
+    "′": "{}'",
+    "″": "{}''",
+}
 _SIGNS |= {small: f"{{}}_{{{x}}}" for small, x in zip("ᵢⱼₖₗₜ₀₁₂₃", "ijklt0123", strict=True)}
 _SIGNS |= {small: f"{{}}^{{{x}}}" for small, x in zip("⁻⁴⁸", "-48", strict=True)}
 _COMMANDS = {

@@ -26,6 +26,25 @@ from warpbench.study.config.seeds import cells
 
 # A scenario or a metric may be defined by way of another, which the section must then define too.
 _NAME = re.compile(r"`([\w-]+)`")
+# How the tables of these kinds sum the scores up.
+_ANALYSES = {
+    "contrast": (
+        "Two methods are compared by the geometric mean of the ratio of their errors on the same data sets, "
+        "with Student's 95% interval, and a paired t-test with Holm's correction."
+    ),
+    "overall": (
+        "Methods are ranked by the mean log ratio of their errors on the same data sets. Each family of "
+        "scenarios counts once, and the 95% interval is over the families."
+    ),
+    "sensitivity": (
+        "A default is compared with the setting that has the least mean log error on the other data sets of "
+        "the same scenario and noise, by the geometric mean of the ratio of their errors."
+    ),
+    "slopes": (
+        "A rate is the least-squares slope of the log error against the log of a parameter, with an intercept "
+        "for each combination of the other parameters, and Student's 95% interval."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +69,7 @@ def methods_section(
         _data(study, seed),
         _estimands(metrics),
         _methods(study, methods),
-        _measures(metrics),
+        _measures(study, metrics),
     ]
 
 
@@ -63,14 +82,22 @@ def _aims(study: Study) -> Part:
 
 def _data(study: Study, seed: int) -> Part:
     paragraphs = [
-        f"The study ran in warpbench {__version__}. Each data set has a seed of its own, which is derived "
-        f"from the root seed {seed}, its source, its parameters and its replicate. All methods see the "
-        "same data sets."
+        f"The study ran in warpbench {__version__}. Methods are compared on the same data sets."
     ]
+    if any(one.scenario or one.function for one in study.experiments.values()):
+        paragraphs.append(
+            f"Each random data set has a seed of its own, which is derived from the root seed {seed}, its "
+            "source, its parameters and its replicate."
+        )
     items = [(name, _design(one)) for name, one in study.experiments.items()]
     used = [one.scenario for one in study.experiments.values() if one.scenario]
     scenarios = _with_those_they_name(used, entries.KINDS["scenarios"])
-    paragraphs += [scenario.notation for scenario in scenarios[:1]]
+    if scenarios:
+        shared = (f"`{name}`: {meaning}" for name, meaning in SHARED_PARAMETERS.items())
+        paragraphs += [
+            scenarios[0].notation,
+            _joined(["Every scenario has four parameters.", *shared]),
+        ]
     items += [(f"The scenario `{one.name}`", _scenario_text(one)) for one in scenarios]
     return Part("Data", paragraphs, items)
 
@@ -130,7 +157,7 @@ def _estimands(metrics: list[str]) -> Part:
 def _methods(study: Study, names: list[str]) -> Part:
     opening = "A parameter that is not named has its default."
     if study.crosses_axes:
-        opening += " Each method runs at its defaults, and at every pair of its K and λ."
+        opening += " Each method runs at its defaults, and at every pair of its K and λ where it has those."
     items = [(name, _method_text(study, name)) for name in names]
     return Part("Methods", [opening], items)
 
@@ -176,7 +203,7 @@ def _what_runs(method: Method) -> str:
     return f"The command `{' '.join(method.command or [])}`."
 
 
-def _measures(names: list[str]) -> Part:
+def _measures(study: Study, names: list[str]) -> Part:
     kind = entries.KINDS["metrics"]
     ours = _with_those_they_name([name for name in names if name in kind.names()], kind)
     items = [(f"`{metric.name}`", _text(metric)) for metric in ours]
@@ -191,6 +218,8 @@ def _measures(names: list[str]) -> Part:
         "error is from the spread within cells. Failed fits are counted beside the means.",
         *dict.fromkeys(metric.notation for metric in ours if metric.notation),
     ]
+    kinds = dict.fromkeys(table.kind for table in study.tables.values())
+    paragraphs += [_ANALYSES[kind] for kind in kinds if kind in _ANALYSES]
     return Part("Performance measures", paragraphs, items)
 
 

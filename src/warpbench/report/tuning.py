@@ -24,7 +24,10 @@ def sentences(study: Study, scores: pd.DataFrame) -> list[str]:
     found += _far_defaults(study, sensitivity(errors, ["method", "scenario"]))
     if len(ahead := overall[overall["high"] < 1]):
         names = ", ".join(ahead["method"])
-        found.append(f"These defaults clearly beat every fixed setting that was tried: {names}.")
+        found.append(f"These defaults have clearly less error than a setting so chosen: {names}.")
+    if len(failing := overall[overall["failed"] > 0]):
+        counts = ", ".join(f"{row.failed} of {row.method}" for row in failing.itertuples())
+        found.append(f"These ratios leave out the fits that failed: {counts}.")
     return [sentence for sentence in found if sentence]
 
 
@@ -48,7 +51,9 @@ def _far_defaults(study: Study, by_scenario: pd.DataFrame) -> list[str]:
     is_far = (by_scenario["default_over_best"] >= _FAR) & (by_scenario["low"] > 1)
     far = by_scenario[is_far].sort_values("default_over_best", ascending=False)
     if far.empty:
-        return [f"No default is shown to have {_FAR} times the error of its best setting."]
+        return [
+            f"No default is shown to have {_FAR} times the error of a setting chosen on other seeds."
+        ]
     cases = [
         f"{row.method} on {study.names.get(row.scenario, row.scenario)} ({row.default_over_best:.1f} times)"
         for row in far.itertuples()

@@ -14,8 +14,10 @@ Unless a definition says otherwise, curve i is yᵢ(t) = μ(Wᵢ(t)) + εᵢ(t),
 to 1. μ is the template, the shape that the curves share. Wᵢ is the inverse of the true warp γᵢ, and εᵢ
 is Gaussian white noise of variance σ². b(t; c, w) = exp(−(t − c)²/(2w²)) is a bump of height one. U(a,
 b) is a uniform distribution, U(±a) is U(−a, a), N(m, v) is a normal one with variance v, and LN(s) is
-exp(N(0, s²)). LN₁(s) is LN(s) divided by its mean. A warp "through knots" is linear between them, and a
-shift beyond the outer ones.
+exp(N(0, s²)). LN₁(s) is LN(s) divided by its mean. What has no index i is drawn once for each data set,
+unless it is said to differ between curves. A warp "through knots" takes each knot, a time of the
+template, to its moved place in the curve. It is linear between the knots, and a shift beyond the outer
+ones.
 """
 SHARED_PARAMETERS = {
     "n_curves": "N, the number of curves.",
@@ -23,7 +25,7 @@ SHARED_PARAMETERS = {
     "noise_variance": "σ².",
     "warp_scale": (
         "The size of the warps, from 0 (none) to 5. It multiplies every random displacement of time, and "
-        "the logarithm of every random stretch."
+        "the logarithm of every random stretch or slope."
     ),
 }
 

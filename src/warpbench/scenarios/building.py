@@ -100,7 +100,7 @@ def inverses_from_log_slopes(log_slope: Callable[[Array], Array], t: Array) -> t
 
 
 def smooth_inverses(draw: Draw, strength: float) -> tuple[Array, Array]:
-    """Inverse warps and warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ~ N(0, (strength/k)²), k ≤ 3."""
+    """Inverse warps and warps: log W′ = Σₖ aₖ·cos(kπt), aₖ ∼ N(0, (strength/k)²), k ≤ 3."""
     k = np.arange(1, 4)
     weights = draw.rng.normal(0, draw.warp_scale * strength / k, (draw.n_curves, 3))
     return inverses_from_log_slopes(lambda s: weights @ np.cos(np.pi * np.outer(k, s)), draw.t)

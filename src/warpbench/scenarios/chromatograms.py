@@ -22,11 +22,11 @@ def generate(
 ) -> Sample:
     """Thirty narrow peaks whose retention times drift, so that a peak is easily matched to its neighbour.
 
-    yᵢ(t) = Σₖ aᵢₖ·hₖ·b(Wᵢ(t); cₖ, wₖ) + front·b(t; 0.04, 0.007) + baseline·rᵢ·t² + εᵢ(t), with rᵢ ~
+    yᵢ(t) = Σₖ aᵢₖ·hₖ·b(Wᵢ(t); cₖ, wₖ) + front·b(t; 0.04, 0.007) + baseline·rᵢ·t² + εᵢ(t), with rᵢ ∼
     U(0.7, 1.3). The centres cₖ run from 0.14 to 0.94, with gaps in proportion to U(0.5, 1.5). The
-    widths wₖ grow from 0.003 to 0.005, and hₖ = 0.2^U(0, 1). The warps are through knots: the identity
-    up to 0.08, and then eight equal stretches, each lengthened by the run's own LN(0.01) and by
-    LN(0.015). Timing is scored at the peaks alone.
+    widths wₖ grow linearly from 0.003 to 0.005, and hₖ = exp(U(log 0.2, 0)). μ has aᵢₖ = 1 − absent and
+    rᵢ = 1. The warps are through knots: the identity up to 0.08, and then eight equal stretches, each
+    lengthened by the run's own LN(0.01) and by LN(0.015). Timing is scored at the peaks alone.
 
     Args:
         height_sd: The amounts aᵢₖ are LN₁(height_sd).

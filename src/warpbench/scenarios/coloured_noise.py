@@ -15,7 +15,7 @@ def generate(draw: Draw, *, noise_width: Fraction = 0.015, wander: NonNegative =
     """Smooth noise on a wandering baseline, which misleads smoothers that expect white noise.
 
     As `multimodal-peaks` with P = 2, but εᵢ(t) = σ·(zᵢ(t) + wander·sin 2π(fᵢt + φᵢ)). zᵢ is white noise
-    that is smoothed by a Gaussian kernel and scaled to unit variance, fᵢ ~ U(0.3, 1) and φᵢ ~ U(0, 1).
+    that is smoothed by a Gaussian kernel and scaled to unit variance, fᵢ ∼ U(0.3, 1) and φᵢ ∼ U(0, 1).
 
     Args:
         noise_width: The kernel's sd, as a fraction of the range.

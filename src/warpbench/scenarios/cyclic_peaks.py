@@ -15,7 +15,7 @@ def generate(draw: Draw, *, max_phase: NonNegative = 0.15) -> Sample:
 
     μ(t) = Σₖ hₖ·exp(8·(cos 2π(t − cₖ) − 1)), with heights 1, 0.5 and 0.7 at 0.05, 0.35 and 0.65. The
     period is one, and the last sample does not repeat the first. γᵢ(t) = t + θᵢ + Σₖ aᵢₖ·sin(2πk(t +
-    φᵢₖ))/(2πk) for k = 1, 2, with θᵢ ~ U(±max_phase), aᵢₖ ~ U(0, 0.3) and φᵢₖ ~ U(0, 1). Under
+    φᵢₖ))/(2πk) for k = 1, 2, with θᵢ ∼ U(±max_phase), aᵢₖ ∼ U(0, 0.3) and φᵢₖ ∼ U(0, 1). Under
     `warp_scale`, aᵢₖ is capped at 0.49, so that the warps increase.
 
     Args:

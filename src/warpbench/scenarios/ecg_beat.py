@@ -30,9 +30,10 @@ def generate(
 ) -> Sample:
     """One real heartbeat under known shifts, with baseline wander and mains interference.
 
-    yᵢ(t) = μ(t − θᵢ) + wander·sin 2π(0.3t + φᵢ) + mains·sin 2π(60t + ψᵢ) + εᵢ(t), in mV, for t from
-    −0.25 to 0.45 seconds. μ is a normal beat of MIT-BIH record 208 with its R peak at 0, and θᵢ ~
-    U(±0.04). The phases φᵢ and ψᵢ are U(0, 1).
+    yᵢ(t) = μ(t − θᵢ) + wander·sin 2π(0.3t + φᵢ) + mains·sin 2π(60t + ψᵢ) + εᵢ(t), in mV, for t in
+    [−0.25, 0.45) seconds. μ is the cubic spline through samples 77,430 to 77,800 of the bundled MIT-BIH
+    record 208, less their median, with the R peak at 0. The shifts are θᵢ ∼ U(±0.04). The phases φᵢ and
+    ψᵢ are U(0, 1).
 
     Args:
         wander: The amplitude of the wander, in mV.

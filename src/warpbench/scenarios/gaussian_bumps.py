@@ -12,8 +12,8 @@ from warpbench.scenarios.building import Draw, bump
 def generate(draw: Draw) -> Sample:
     """One bump, shifted and stretched (James, simulation one).
 
-    μ(t) = b(t; 0.5, 0.07)/√(2π), and γᵢ(t) = cᵢ + sᵢ·(t − 0.5), with centres cᵢ ~ 0.5 + U(±0.085) and
-    stretches sᵢ ~ U(0.7, 1.3). The paper does not give these spreads.
+    μ(t) = b(t; 0.5, 0.07)/√(2π), and γᵢ(t) = cᵢ + sᵢ·(t − 0.5), with centres cᵢ ∼ 0.5 + U(±0.085) and
+    stretches sᵢ ∼ U(0.7, 1.3). The paper does not give these spreads.
     """
     centres = 0.5 + draw.rng.uniform(-0.085, 0.085, draw.n_curves)
     return bumps_at(draw, centres)

@@ -13,8 +13,8 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 def generate(draw: Draw, *, size: NonNegative = 3.0) -> Sample:
     """Single wild samples, as from a loose contact, which dominate squared errors and slopes.
 
-    As `multimodal-peaks` with P = 2, but every third curve has one or two samples, anywhere, that are
-    off by ±size·3^U(±1). All curves are scored.
+    As `multimodal-peaks` with P = 2, but curves 2, 5, 8 and so on have one or two samples, anywhere,
+    that are off by ±size·exp(U(±log 3)). All curves are scored.
 
     Args:
         size: The typical size of a glitch. The peaks are about one high.

@@ -19,7 +19,7 @@ def generate(draw: Draw, *, landmark_sd: Positive = 0.04) -> Sample:
 
     μ(t) = b(t; 0.25, 0.035) − 0.8·b(t; 0.5, 0.035) + 1.2·b(t; 0.75, 0.035). A curve's three landmarks
     are normal around 0.25, 0.5 and 0.75, and are drawn until they lie in order within the range. Wᵢ is
-    the monotone cubic that takes them to those three times, and fixes 0 and 1.
+    the monotone cubic interpolant (PCHIP) that takes them to those three times, and fixes 0 and 1.
 
     Args:
         landmark_sd: τ, the sd of each landmark. It is at most 0.5.

@@ -27,15 +27,15 @@ def generate(
 ) -> Sample:
     """One nerve pulse in each curve, shifted in time (Trigano, Isserles and Ritov, Section IV-A).
 
-    yᵢ(t) = peak·v(t − θᵢ) + εᵢ(t) on [0, 2π), with onsets θᵢ ~ U(120π/256, 325π/256). v is the voltage
-    of the Hodgkin–Huxley equations for the squid axon, after 20 µA/cm² for 0.5 ms, scaled to a height
-    of one. Its 30 ms span 2.2 radians, and it is zero outside them. The first curve has θ = π and is
-    the template, so the true shifts are θᵢ − π.
+    yᵢ(t) = peak·v(t − θᵢ) + εᵢ(t) on [0, 2π), with onsets θᵢ ∼ U(120π/256, 325π/256). v is the voltage
+    above rest of the Hodgkin–Huxley equations for the squid axon, after 20 µA/cm² for 0.5 ms, scaled to
+    a height of one. Its 30 ms span 2.2 radians, and it is zero outside them. The first curve has θ = π
+    and is the template, so the true shifts are θᵢ − π.
 
     Args:
         peak: The height of the pulse, which the paper leaves open.
         block_size: The paper's K. If it is given, there are K·n_blocks + 1 curves, whatever `n_curves` is.
-        n_blocks: The paper's N, the number of blocks.
+        n_blocks: The number of blocks, which the paper calls N.
     """
     if block_size:
         draw.n_curves = block_size * n_blocks + 1

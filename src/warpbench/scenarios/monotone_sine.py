@@ -14,7 +14,7 @@ def generate(draw: Draw) -> Sample:
     """An increasing curve with flat stretches, under rough warps (Dupuy, Loubes and Maza, Section 4.1).
 
     μ(t) = sin 3πt + 3πt. Each warp is the composition of 3,000 broken lines that fix 0 and 1. Line k
-    takes a point uₖ ~ U(0.05, 0.95), which all curves share, to uₖ + U(±0.005).
+    takes a point uₖ ∼ U(0.05, 0.95), which all curves share, to uₖ + U(±0.005).
     """
     inverses, warps = iterated_inverses(draw)
     return draw.observe(template(inverses), warps, template)

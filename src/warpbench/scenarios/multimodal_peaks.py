@@ -18,8 +18,8 @@ def generate(
     """Evenly spaced peaks under smooth warps, in the manner of Kurtek's examples.
 
     With P peaks, μ(t) = Σₖ hₖ·b(t; (k − 0.25)/(P + 0.5), 0.225/(P + 0.5)), where the heights hₖ are 1
-    and 0.8 in turn. The inverse warps run from 0 to 1, with log Wᵢ′(t) = Σₖ aᵢₖ·cos kπt plus a
-    constant, for k = 1, 2, 3 and aᵢₖ ~ N(0, (strength/k)²).
+    and 0.8 in turn. The inverse warps run from 0 to 1, with log Wᵢ′(t) = Σⱼ aᵢⱼ·cos jπt plus a
+    constant, for j = 1, 2, 3 and aᵢⱼ ∼ N(0, (strength/j)²).
 
     Args:
         n_peaks: P.

@@ -12,8 +12,8 @@ from warpbench.scenarios.multimodal_peaks import warped_peaks
 def generate(draw: Draw) -> Sample:
     """A few curves of another kind among the rest, which pull a mean away.
 
-    As `multimodal-peaks` with P = 2, but every fifth curve is Σₖ aₖ·b(t; cₖ, 0.06) + εᵢ(t) instead,
-    with four terms, aₖ ~ N(0, 1) and cₖ ~ U(0.1, 0.9). Those curves are not scored.
+    As `multimodal-peaks` with P = 2, but every fifth curve is Σₖ aᵢₖ·b(t; cᵢₖ, 0.06) + εᵢ(t) instead,
+    with four terms, aᵢₖ ∼ N(0, 1) and cᵢₖ ∼ U(0.1, 0.9). Those curves are not scored.
     """
     scored = np.arange(draw.n_curves) % 5 != 4
     sample = warped_peaks(draw, np.outer(scored, np.ones(2)), scored=scored)

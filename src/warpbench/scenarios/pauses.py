@@ -16,10 +16,11 @@ _N_BURSTS, _EDGE = 5, 0.003
 def generate(draw: Draw, *, pause_sd: LogSd = 0.7) -> Sample:
     """Bursts between pauses of very different lengths, as in speech, which need steep and flat warps.
 
-    μ has five bursts between six equal pauses. A burst has a length l ~ U(0.08, 0.14) and the value
-    μ = h·(0.8 + 0.2·sin(2πrs/l)) at the time s after its start, with h ~ U(0.5, 1) and r ~ U(1, 3). Its
-    edges are logistic, with the scale 0.003. The warps are through knots at the edges. Each burst's
-    length is multiplied by LN(0.05), and the pauses share the rest of the time.
+    μ has five bursts between six equal pauses. A burst has a length l ∼ U(0.08, 0.14) and the value μ =
+    h·(0.8 + 0.2·sin(2πrs/l)) at the time s after its start, with h ∼ U(0.5, 1) and r ∼ U(1, 3). That is
+    multiplied by S(s/0.003 − 4)·S((l − s)/0.003 − 4), where S(x) = 1/(1 + exp(−x)). The warps are
+    through knots at 0, each burst's start and end, and 1. Each burst's length is multiplied by
+    LN(0.05), and the pauses share the rest of the time.
 
     Args:
         pause_sd: The pauses' shares are in proportion to LN(pause_sd).

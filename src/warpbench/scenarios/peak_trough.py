@@ -13,7 +13,7 @@ def generate(draw: Draw, *, drift: float = 0.0) -> Sample:
     """A peak and a trough, under strong nonlinear warps (James, simulation three).
 
     μ(t) = 0.4·(b(t; 0.38, 0.08) − b(t; 0.62, 0.08)) + drift·t. The inverse warps run from 0 to 1, with
-    log Wᵢ′(t) = aᵢ·(t − 0.5) + cᵢ·cos 2πt plus a constant, aᵢ ~ U(±3) and cᵢ ~ U(±2/3).
+    log Wᵢ′(t) = aᵢ·(t − 0.5) + cᵢ·cos 2πt plus a constant, aᵢ ∼ U(±3) and cᵢ ∼ U(±2/3).
 
     Args:
         drift: The slope of the line that is added to the template.

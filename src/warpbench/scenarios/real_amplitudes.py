@@ -24,8 +24,9 @@ def generate(draw: Draw) -> Sample:
 
     yᵢ(t) = fᵢ(Wᵢ(t)) + εᵢ(t), in cm a year, with the warps of `multimodal-peaks`. The fᵢ are drawn
     without replacement from the 93 children of the Berkeley growth study, which `elastic` aligned
-    beforehand, and μ is the mean of all 93. Timing that the first alignment left counts as shape, which
-    favours methods like `elastic`.
+    beforehand, and μ is the mean of all 93. Beyond 93 curves, the children repeat. Their ages are
+    rescaled to [0, 1]. Timing that the first alignment left counts as shape, which favours methods like
+    `elastic`.
     """
     _, *shapes = read_columns("growth_velocity_aligned").values()
     return warped_shapes(draw, np.array(shapes))

@@ -21,15 +21,15 @@ def generate(
 ) -> Sample:
     """Shifted sine waves (Zhang, Section 4.1).
 
-    μ(t) = sin t on [−π, 2π], which is also the range, and zero outside. γᵢ(t) = t + θᵢ, with θᵢ ~ N(0,
+    μ(t) = sin t on [−π, 2π], which is also the range, and zero outside. γᵢ(t) = t + θᵢ, with θᵢ ∼ N(0,
     shift_sd²).
 
     Args:
         shift_sd: The sd of the shifts, which the report leaves open.
-        form: "mean-plus-error" has white noise alone. "variance-component" adds ξᵢ·φ(t − θᵢ), with
-            ξᵢ ~ N(0, 0.75σ²), and leaves white noise of variance 0.25σ². φ is the third cubic B-spline with
-            inner knots −1, 0 and 1, scaled to ∫φ² = 1 as in the report. That leaves a third of the variance
-            in all. "equal-variance" scales φ to a mean square of one instead.
+        form: "mean-plus-error" has white noise alone. "variance-component" adds ξᵢ·φ(t − θᵢ), with ξᵢ ∼
+            N(0, 0.75σ²), and leaves white noise of variance 0.25σ². φ is the cubic B-spline on the
+            knots −π, −π, −1, 0 and 1, scaled to ∫φ² = 1 as in the report. The total variance, averaged
+            over t, is then about σ²/3. "equal-variance" scales φ to a mean square of one instead.
     """
     t = draw.t = np.linspace(-np.pi, 2 * np.pi, draw.n_points)
     shifts = draw.rng.normal(0, draw.warp_scale * shift_sd, draw.n_curves)

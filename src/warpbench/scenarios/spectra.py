@@ -25,11 +25,11 @@ def generate(
 ) -> Sample:
     """Six multiplets that each move on their own, so that a warp can slip by one line.
 
-    yᵢ(t) = Σₖ aᵢₖ·hₖ·Lₖ(Wᵢ(t) − cₖ) + εᵢ(t), with cₖ = (k − 0.5)/6 and hₖ ~ U(0.3, 1). The multiplets
-    Lₖ have 1, 2, 2, 3, 3 and 4 Lorentzian lines in binomial proportions, in random order. Lines are
-    0.006 wide at half height, and 0.014 apart. The warps are through knots at cₖ ± 0.035, and shift
-    each multiplet whole by U(±max_shift) line widths. Under `warp_scale`, a shift is capped at seven
-    widths.
+    yᵢ(t) = Σₖ aᵢₖ·hₖ·Lₖ(Wᵢ(t) − cₖ) + εᵢ(t), with cₖ = (k − 0.5)/6 and hₖ ∼ U(0.3, 1). μ has all aᵢₖ =
+    1. The six multiplets Lₖ come in random order, and have 1, 2, 2, 3, 3 and 4 Lorentzian lines in
+    binomial proportions. Each is centred on 0, and its tallest line has height one. Lines are 0.006
+    wide at half height, and 0.014 apart. The warps are through knots at cₖ ± 0.035, and shift each
+    multiplet whole by U(±max_shift) line widths. Under `warp_scale`, a shift is capped at seven widths.
 
     Args:
         max_shift: The largest shift, in line widths.

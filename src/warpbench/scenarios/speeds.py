@@ -16,8 +16,8 @@ def generate(draw: Draw, *, spread: Annotated[float, Ge(0), Le(0.4)] = 0.25) -> 
     """One start and different speeds, as of a pen, so that the range ends at any phase.
 
     μ(t) = Σₖ hₖ·sin 2π(fₖt + φₖ), with heights 0.25, 0.25 and 0.1, frequencies 2, 4 and 6 plus U(±0.5),
-    and φₖ ~ U(0, 1). The warps are through knots at 0, 0.25, …, 1.75, and fix 0. Between two knots a
-    curve's speed is exp(uᵢ)·LN(0.03).
+    and φₖ ∼ U(0, 1). The warps are through knots at 0, 0.25, …, 1.75, and fix 0. Between two knots a
+    curve's speed Wᵢ′ is exp(uᵢ)·LN(0.03).
 
     Args:
         spread: The log speed uᵢ is U(±spread).

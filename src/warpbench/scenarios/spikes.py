@@ -17,8 +17,9 @@ def generate(draw: Draw, *, n_channels: Count = 8) -> Sample:
     """Spike counts of several neurons, of which none shows the timing alone.
 
     Neuron k has Poisson counts with the mean rₖ(Wᵢ(t))/σ², where rₖ(t) = 0.05 + 0.95·(x·exp(1 − x))²
-    and x = max(t − oₖ, 0)/(2dₖ), with onsets oₖ ~ U(0.18, 0.65) and dₖ ~ U(0.015, 0.04). So the peak
-    count is 1/σ². With σ² = 0 the values are the rates rₖ themselves. The warps are through knots at
+    and x = max(t − oₖ, 0)/(2dₖ), with onsets oₖ ∼ U(0.18, 0.65) and dₖ ∼ U(0.015, 0.04). So the
+    template is rₖ/σ², and the peak count is 1/σ². Here σ² is not the variance of the noise, which is
+    the mean count. With σ² = 0 the values are the rates rₖ themselves. The warps are through knots at
     0.2, 0.45 and 0.7. The first moves by U(±0.08), and each gap is multiplied by LN(0.15).
 
     Args:

@@ -26,7 +26,8 @@ def generate(
     gap is multiplied by LN(0.15), and all are rescaled to fill the range. Every curve is scored.
 
     Args:
-        other: The second kind is "reshaped", with heights 0.9, 0.3, 0.5 and 0, or is "inverted".
+        other: The second kind is "reshaped", with heights 0.9, 0.3, 0.5 and 0, or is "inverted", which
+            is −μ.
         share: The share of the curves that are of the second kind.
     """
     rng, n_curves = draw.rng, draw.n_curves

@@ -68,3 +68,11 @@ def test_the_best_of_equal_settings_is_no_better_than_the_default():
         scores = swept(lambda settings, _: rng.lognormal(0, 0.5) if settings else 1.0)
         ratios.append(sensitivity(scores, ["method"])["default_over_best"].item())
     assert np.exp(np.mean(np.log(ratios))) == pytest.approx(1, abs=0.15)
+
+
+def test_failed_defaults_are_counted_and_errors_of_zero_stay_finite():
+    scores = swept(lambda settings, k: 0.1 * (settings.get("K", 2) - 1))
+    has_failed = (scores["settings"] == "{}") & (scores["replicate"] < 2)
+    scores.loc[has_failed, ["value", "failure"]] = np.nan, "timed out"
+    (found,) = sensitivity(scores, ["method"]).itertuples()
+    assert (found.n, found.failed, found.K_spread) == (4, 2, pytest.approx(2))

@@ -23,7 +23,10 @@ def against_default(scores: pd.DataFrame) -> pd.DataFrame:
         return scores.assign(log_ratio=np.nan)
     metric = scores["metric"].iloc[0]
     floor = known_metrics()[metric].floor if metric in known_metrics() else 0
-    logs = np.log(np.maximum(shortfall(metric, scores["value"]), floor or np.finfo(float).tiny))
+    errors = shortfall(metric, scores["value"])
+    # A share of gross errors can be zero, and then counts as the least error that is not.
+    least = errors[errors > 0].min() if (errors > 0).any() else 1.0
+    logs = np.log(np.maximum(errors, floor or least))
     is_default = scores[list(AXES)].isna().all(axis=1)
     fits = [scores[key] for key in (*DATA_SET, "method")]
     of_default = logs.where(is_default).groupby(fits).transform("mean")
@@ -33,16 +36,26 @@ def against_default(scores: pd.DataFrame) -> pd.DataFrame:
 def sensitivity(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """The `MEASURES` for each combination of `keys`, which include the method.
 
-    `default_over_best` is the geometric mean of the default's error over that of the best setting, and `low`
-    and `high` are its 95% interval. For each data set, the best setting is chosen on the other data sets of
-    its scenario and noise. A spread is the error at the worst value of K or λ over that at the best. Errors
-    are geometric means over the other axis, and the spread is one over the scenarios.
+    `default_over_best` is the geometric mean of the default's error over that of the best setting, and
+    `low` and `high` are its 95% interval. For each data set, the best setting is chosen on the other
+    data sets of its scenario and noise. A spread is the error at the worst value of K or λ over that at
+    the best. Errors are geometric means over the other axis, and the spread is one over the scenarios.
+    Failed fits, the default's too, are left out and counted.
     """
     rows = []
+    failures = scores.groupby(list(keys), dropna=False)["failure"].count()
     for names, part in against_default(scores).groupby(list(keys), dropna=False, sort=False):
         gaps = _gaps_to_the_best(part)
         spreads = [_spread(part, axis) for axis in AXES]
-        rows.append((*names, *_geometric_mean(gaps), *spreads, len(gaps), part["failure"].count()))
+        rows.append(
+            (
+                *names,
+                *_geometric_mean(gaps),
+                *spreads,
+                len(gaps),
+                failures[names if len(keys) > 1 else names[0]],
+            )
+        )
     return pd.DataFrame(rows, columns=[*keys, *MEASURES, "n", "failed"])
 
 
