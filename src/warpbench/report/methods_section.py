@@ -41,8 +41,8 @@ _ANALYSES = {
         "the same scenario and noise, by the geometric mean of the ratio of their errors."
     ),
     "slopes": (
-        "A rate is the least-squares slope of the log error against the log of a parameter, with an intercept "
-        "for each combination of the other parameters, and Student's 95% interval."
+        "A rate is the least-squares slope of the log error against the log of a parameter, with an "
+        "intercept for each combination of the other parameters, and Student's 95% interval."
     ),
 }
 
