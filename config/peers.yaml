@@ -1,7 +1,7 @@
 # Other libraries as contestants, on simulated and on real data. It needs the `peers` extra:
 #   ./run pip install --no-deps -r envs/peers.txt
 #   ./run snakemake --cores all --configfile config/peers.yaml
-# R's fda also joins the papers that ran it. It needs Rscript on the PATH, and is left out otherwise:
+# R's fda also joins the two papers whose rival it implements. It needs Rscript on the PATH, and is left out otherwise:
 #   micromamba create -n fda -c conda-forge r-fda
 # Name config/real.yaml after it to add the real data to download, whose long curves are slow for the elastic peers.
 # Peers see the same screened, denoised curves as our methods. Their settings were chosen as our defaults

@@ -249,16 +249,7 @@ claims:
     published: 0.011
     single_run: true
     control: {name: no smoothing, of: {experiment: monotone, method: structural-expectation}}
-    note: It compares unregistered curves with the estimate, and always takes the widest kernel. That may be a misprint.
-  - claim: It picks that bandwidth if we alter it, to compare the registered curves.
-    source: paper
-    where: Section 4.1
-    measure: with our altered criterion, the bandwidth
-    of: {experiment: damped, metric: details.bandwidth, method: structural-expectation-smoothed}
-    published: 0.011
-    single_run: true
-    control: {name: the criterion as printed, of: {method: criterion-as-printed}}
-    note: The claims on g use this altered criterion too.
+    note: It compares unregistered curves with the estimate, and always takes the widest kernel. That may be a misprint. A question below alters it.
   - claim: Rescaling scores by the structural expectation balances the differences between examination boards.
     source: paper
     where: Section 4.2
@@ -273,6 +264,14 @@ claims:
     where: Section 4.2
     untestable: Those scores are not public.
 
+  - claim: Does criterion (18) pick the paper's bandwidth if we alter it, to compare the registered curves?
+    source: ours
+    measure: with our altered criterion, the bandwidth
+    of: {experiment: damped, metric: details.bandwidth, method: structural-expectation-smoothed}
+    published: 0.011
+    single_run: true
+    control: {name: the criterion as printed, of: {method: criterion-as-printed}}
+    note: The claims on g use this altered criterion too.
   - claim: Is it still closer to f if the rival registers the curves themselves?
     source: ours
     measure: the ratio of its MISE against the sample's own f to that of continuous registration
@@ -297,6 +296,7 @@ claims:
     over: {method: continuous-iterated}
     below: 1
     control: *none
+    note: Both are then near the error that the true warps leave.
   - claim: Is it still closer to g if the rival has a good start?
     source: ours
     measure: the ratio of its MISE against the sample's own g to that of continuous registration from an elastic start

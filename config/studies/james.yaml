@@ -405,7 +405,9 @@ claims:
     above: 0.8
     below: 1.25
     control: {name: a tenfold λ_sync, of: {method: moments-on-growth-shrunk}}
-    note: &which_boys The paper does not say which ten boys it has or how it smoothed them, so this verdict is on random sets of ten.
+    note: >-
+      The paper does not say which ten boys it has or how it smoothed them, so this verdict is on random sets of ten.
+      It is λ_W that matters here, as a question below shows.
   - claim: Of the mean growth curves, that of moments is the nearest to that of landmarks.
     source: paper
     where: Section 5, Figure 4
@@ -416,7 +418,9 @@ claims:
     names: &on_growth {continuous-nonlinear: continuous, no-moments-on-growth: λ_mom = 0, moments-on-growth: moments}
     above: 1
     control: {name: moments against no registration, of: {method: moments-on-growth}, over: {method: none}}
-    note: *which_boys
+    note: &which_boys >-
+      This verdict is on random sets of ten boys, with our own continuous registration. A run with the peers adds
+      R's standard one to the table of the growth curves.
   - claim: That of continuous registration is the furthest, behind moments with λ_mom = 0.
     source: paper
     where: Section 5, Figure 4

@@ -1,7 +1,7 @@
 title: Bayesian alignment
 paper: Kurtek, A geometric approach to pairwise Bayesian alignment of functional data using importance sampling
 summary: >-
-  The posterior over warps should show every plausible alignment of two curves. The paper draws 100,000
+  The posterior over warps should show the several plausible alignments of two curves. The paper draws 100,000
   warps and weighs them by its (11); the effective sample size (ESS) says how many of them count. Its curves
   are not given. Ours follow its descriptions, so distances are compared as shares of the unaligned one.
   Replicates repeat the samplers on the same pair. bayes-smc is our own sampler.

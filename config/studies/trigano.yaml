@@ -401,7 +401,7 @@ claims:
     each: [stretch, wander]
     below: 1.1
     control: *arbitrary
-    note: The paper's recordings are not public, and it does not give the wander's size. This verdict is on our recording and sizes.
+    note: The paper's recordings are not public, and it does not give the wander's size. This verdict is on our recording and sizes, and most failures are at the largest. The paper itself advises filtering a large wander first.
   - claim: It is robust to power-line interference.
     source: paper
     where: Section IV-C, Figure 7
@@ -410,6 +410,7 @@ claims:
     each: [mains]
     below: &few 0.05
     control: *arbitrary
+    note: The paper's recordings are not public, so this verdict is on ours.
   - claim: On real ECGs it aligns the beats better than least squares.
     source: paper
     where: Abstract, Sections IV-B and V, Figure 5

@@ -181,7 +181,7 @@ claims:
     names: *words
     above: 1.2
     control: {name: the right landmarks, of: {method: npmle-report}}
-  - claim: A larger τ can correct that shift.
+  - claim: A larger τ is a possible way to correct that shift.
     source: paper
     where: Section 4.2
     measure: with misplaced landmarks, the ratio of the shift at τ = 0.3 to that at τ = 0.05
@@ -215,7 +215,7 @@ claims:
     control: {name: a tolerance of 0.003, of: {experiment: lateral, method: npmle-strict}}
     note: >-
       The report does not give its numbers of curves and points, or the size of its shifts, so this verdict is on
-      ours. Its own R code needs as many rounds as ours on the sines that the tests use.
+      ours. Its own R code needs about as many rounds as ours on the sines that the tests use.
   - claim: It needs less memory and computation than dynamic time warping.
     source: paper
     where: Section 6
