@@ -51,7 +51,7 @@ overrides:
       blocks: {replicates: 1}
       heights: {replicates: 2, grid: {peak: [1.5, 2.5]}}
       sweep: {replicates: 1}
-      rate: {replicates: 1}
+      rate: {replicates: 1, grid: {n_points: [256, 4096]}}
       wandering-ecg: {replicates: 1}
   dupuy:
     methods:
@@ -79,7 +79,8 @@ overrides:
     experiments:
       sine: {replicates: 1}
       lateral: {replicates: 1}
-      sweep: {grid: {shift_sd: [0.3, 0.6]}}
+      sweep: {replicates: 1, grid: {shift_sd: [0.3, 0.6]}}
   kurtek:
     methods:
+      importance-dp: {params: {n_samples: 20000}}
       bayes-smc: {params: {n_runs: 4, n_particles: 300, n_moves: 15}}

@@ -39,6 +39,7 @@ def test_a_study_runs_alone_and_prints_its_table_every_time(folder):
     assert {name for name in made if ".specs" not in name} == {
         "my-study.html",
         "claims/my-study.csv",
+        "methods/my-study.tex",
         "tables/mine.csv",
         "tables/mine.tex",
     }

@@ -21,6 +21,8 @@ def with_steady_ends(values: Array) -> Array:
     The level is the mean of as many samples as could be constant, by the rule of intersecting confidence
     intervals (Goldenshluger and Nemirovski, 1997). Without noise it is the end sample.
     """
+    if values.shape[2] < 3:  # So few samples do not show their noise.
+        return values.copy()
     stride = -(-len(values) // _MOST_CURVES)
     bends = np.abs(np.diff(values[::stride], 2))
     noise_sds = np.median(bends, axis=(0, 2)) / _MEDIAN_BEND
