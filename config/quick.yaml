@@ -47,12 +47,14 @@ overrides:
       table: {grid: {n_blocks: [20], block_size: [10, 30, 100]}}
       taken-apart: {grid: {block_size: [10, 30, 100]}}
       by-block: {grid: {block_size: [10, 30]}}
-      low-peak: {replicates: 1}
-      blocks: {replicates: 1}
+      low-peak: {replicates: 1, grid: {block_size: [10]}}
+      blocks: {replicates: 1, params: {n_curves: 401}}
       heights: {replicates: 2, grid: {peak: [1.5, 2.5]}}
       sweep: {replicates: 1}
       rate: {replicates: 1, grid: {n_points: [256, 4096]}}
       wandering-ecg: {replicates: 1}
+      disturbed-ecg: &few_beats {params: {n_curves: 101}}
+      mains: *few_beats
   dupuy:
     methods:
       continuous: &few_penalties {tune: {grid: {penalty: [1e-6, 1e-2]}, data_sets: 1}}
@@ -64,15 +66,16 @@ overrides:
       moments-linear: &short_search
         tune: {grid: {sync_weight: [0.2, 1], moment_weight: [1], warp_weight: [1e-3]}, data_sets: 1}
       moments-nonlinear: *short_search
-      moments-from-identity: *short_search
-      moments-unscheduled: *short_search
+      # These are not tuned at all.
+      moments-from-identity: &fixed {tune: null, params: {sync_weight: 1, moment_weight: 1}}
+      moments-unscheduled: *fixed
       moments-unpenalised: &one_basis {grid: {n_basis: [8]}}
       moments-penalised: *one_basis
       moments-on-growth-grid: {grid: {moment_weight: [5.625e4], warp_weight: [562.5]}}
-      no-moments-from-identity: &one_weight {tune: {grid: {sync_weight: [3], warp_weight: [1e-3]}, data_sets: 1}}
+      no-moments-from-identity: &one_weight {tune: null, params: {sync_weight: 3}}
       moments-from-moments: *one_weight
       continuous-nonlinear: *few_penalties
-      continuous-from-landmarks: *few_penalties
+      continuous-from-landmarks: {tune: null, params: {penalty: 1e-6}}
     figures:
       james-figure-3: {options: {moment_weights: [1e5], warp_weights: [1]}}
   zhang:

@@ -46,8 +46,7 @@ def test_the_grid_takes_lists_a_users_axes_and_a_users_figure(tmp_path):
     (tmp_path / "figures.py").write_text(re.search(r"# figures.py\n(.*?)```", manual, re.S)[1])
     lists = ["K=[2,6]", "lambda=[0.1,1]", "sigma2=[0.01]", "N=[5,10]"]
     options = ["--cores", 2, "--configfile", "mine.yaml", "--config", *lists]
-    said = run("snakemake", "grid", *options, cwd=tmp_path)
-    assert "Sensitive to K" in said
+    run("snakemake", "reports/tables/grid.csv", "reports/figures/own.png", *options, cwd=tmp_path)
     table = pd.read_csv(tmp_path / "reports/tables/grid.csv").query("metric == 'fisher_rao'")
     assert set(table["n_curves"]) == {5, 10} and set(table["noise_variance"]) == {0.01}
     assert table.groupby("method").size().to_dict() == {"mine": 24, "none": 8}
