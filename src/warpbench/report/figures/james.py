@@ -53,13 +53,14 @@ def terms(canvas: Canvas) -> Figure:
         "(c) Without moments": (10, 0, 0.1),
         "(d) All four terms": (0.3, 1, 1e-3),
     }
+    as_in_table_1 = canvas.study.experiments["three"].method_params[_MOMENTS]
     figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
     shown = {"(a) Observed": sample.curves.values}
     for title, (sync, moments, warp) in panels.items():
         weights = {"sync_weight": sync, "moment_weight": moments, "warp_weight": warp}
-        fit = canvas.fit(_MOMENTS, sample, features=["max", "min"], start="identity", **weights)
+        fit = canvas.fit(_MOMENTS, sample, **as_in_table_1, **weights)
         sigma = score(fit, metrics=["sigma"])["sigma"]
-        shown[f"{title}: σ = {sigma:.5f}"] = fit.details["amplitudes"]
+        shown[f"{title}: σ = {sigma:.4f}"] = fit.details["amplitudes"]
     for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
         draw_truth(ax, sample)
         draw_curves(ax, sample.curves.t, values)
