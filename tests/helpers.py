@@ -69,6 +69,15 @@ def run(module, *arguments, cwd=None, ok=True, env=None):
     return done.stdout + done.stderr
 
 
+def assert_compiles(folder, body):
+    """As the body of a LaTeX document without any package."""
+    document = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    (folder / "all.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-1500:]
+
+
 @contextmanager
 def serving(folder, monkeypatch):
     """A folder's address on loopback, and the paths that it is asked for."""

@@ -1,8 +1,7 @@
 import shutil
-import subprocess
 
 import pytest
-from helpers import ROOT, small_study
+from helpers import ROOT, assert_compiles, small_study
 
 from warpbench.report.methods_section import methods_section, write_latex
 from warpbench.study.config.loading import load
@@ -42,8 +41,4 @@ def test_every_section_compiles_and_a_users_text_stays_text(tmp_path):
         write_latex(str(tmp_path / f"{name}.tex"), methods_section(study, 0))
         assert "U+" not in (tmp_path / f"{name}.tex").read_text()
     inputs = "".join(rf"\input{{{name}}}" for name in studies)
-    document = rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}"
-    (tmp_path / "all.tex").write_text(document)
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-1500:]
+    assert_compiles(tmp_path, inputs)
