@@ -180,9 +180,11 @@ def _method_text(study: Study, name: str) -> str:
         )
     runs = {key: one for key, one in study.experiments.items() if name in one.methods}
     for key, experiment in runs.items():
-        if own := experiment.method_params.get(name):
+        own = experiment.method_params.get(name)
+        if own:
             sentences.append(f"In `{key}` it has {_assignments(own)}.")
-        if method.tune and (limits := experiment.limits.get(name)):
+        limits = experiment.limits.get(name)
+        if method.tune and limits:
             bounds = ", ".join(f"`{score}` ≤ {as_text(most)}" for score, most in limits.items())
             sentences.append(f"In `{key}` the tuning keeps {bounds}.")
     if len(runs) < len(study.experiments):

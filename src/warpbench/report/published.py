@@ -42,7 +42,7 @@ def compared(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
 
     `decimals` is the paper's precision in a cell's column, and `bound` marks a value printed as "<x".
     `judged` cells have a published value that is evidence. They may be `close` to it, and it may lie
-    `within` the 95% range of our single runs.
+    `within` the 95% range of our single runs. Either way the cell `agrees`.
     """
     # A table without rows comes back from its file without types.
     long = long.astype(dict.fromkeys(["published", "ours", "se", "n"], float)).assign(bound=False)
@@ -58,12 +58,15 @@ def compared(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
     miss, rounding = (ours - published).abs(), 0.5 * 10.0**-decimals
     is_close = miss <= np.maximum(_CLOSE * published.abs(), rounding)
     fixed = _covered(long, table.no_evidence)
+    is_close = is_close.mask(long["bound"], ours < published)
+    is_within = table.single_runs and miss <= _spread(long) + rounding
     return long.assign(
         decimals=decimals,
         fixed=fixed & published.notna(),
         judged=published.notna() & ours.notna() & ~fixed & (is_ratio == bool(table.relative_to)),
-        close=is_close.mask(long["bound"], ours < published),
-        within=table.single_runs and miss <= _spread(long) + rounding,
+        close=is_close,
+        within=is_within,
+        agrees=is_close | is_within,
     )
 
 
@@ -79,7 +82,7 @@ def agreement(table: TableSpec, long: pd.DataFrame) -> str:
     judged = long[long["judged"]]
     if judged.empty:
         return ""
-    agrees = judged["close"] | judged["within"]
+    agrees = judged["agrees"]
     how = f"lie within {_CLOSE:.0%} of the published value"
     if table.single_runs:
         close, within = judged["close"].sum(), judged["within"].sum()
@@ -101,7 +104,7 @@ def count_of_agreeing(table: TableSpec, long: pd.DataFrame) -> tuple[int, int]:
     """How many of the published values that are evidence agree with ours, and how many there are."""
     long = compared(table, long)
     judged = long[long["judged"]]
-    return int((judged["close"] | judged["within"]).sum()), len(judged)
+    return int(judged["agrees"].sum()), len(judged)
 
 
 def _entries(table: TableSpec, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]:

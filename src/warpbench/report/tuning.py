@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from warpbench.catalogue.entries import SYMBOLS
-from warpbench.study.analysis.sensitivity import sensitivity
+from warpbench.report.style import label
+from warpbench.study.analysis.sensitivity import AXES, sensitivity
 from warpbench.study.config.model import Study
 from warpbench.study.store.scores import select
 
@@ -20,19 +20,21 @@ def sentences(study: Study, scores: pd.DataFrame) -> list[str]:
         return []
     errors = select(scores, {"metric": tables[0].metrics[0]})
     overall = sensitivity(errors, ["method"])
-    found = [_sensitive_to(axis, overall) for axis in SYMBOLS]
+    found = [_sensitive_to(axis, overall) for axis in AXES]
     found += _far_defaults(study, sensitivity(errors, ["method", "scenario"]))
-    if len(ahead := overall[overall["high"] < 1]):
+    ahead = overall[overall["high"] < 1]
+    if len(ahead):
         names = ", ".join(ahead["method"])
         found.append(f"These defaults have clearly less error than a setting so chosen: {names}.")
-    if len(failing := overall[overall["failed"] > 0]):
+    failing = overall[overall["failed"] > 0]
+    if len(failing):
         counts = ", ".join(f"{row.failed} of {row.method}" for row in failing.itertuples())
         found.append(f"These ratios leave out the fits that failed: {counts}.")
     return [sentence for sentence in found if sentence]
 
 
 def _sensitive_to(axis: str, overall: pd.DataFrame) -> str:
-    symbol = SYMBOLS[axis]
+    symbol = label(axis)
     spreads = overall.set_index("method")[f"{axis}_spread"].dropna().sort_values(ascending=False)
     if spreads.empty:
         return ""

@@ -47,15 +47,8 @@ def sensitivity(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     for names, part in against_default(scores).groupby(list(keys), dropna=False, sort=False):
         gaps = _gaps_to_the_best(part)
         spreads = [_spread(part, axis) for axis in AXES]
-        rows.append(
-            (
-                *names,
-                *_geometric_mean(gaps),
-                *spreads,
-                len(gaps),
-                failures[names if len(keys) > 1 else names[0]],
-            )
-        )
+        n_failed = failures[names if len(keys) > 1 else names[0]]
+        rows.append((*names, *_geometric_mean(gaps), *spreads, len(gaps), n_failed))
     return pd.DataFrame(rows, columns=[*keys, *MEASURES, "n", "failed"])
 
 
