@@ -23,6 +23,7 @@ nav:
   - README.md
   - Your curves:
       [docs/aligning.md, docs/groups.md, docs/files.md, docs/awkward.md, docs/channels.md, docs/cycles.md, docs/new-curves.md, docs/distances.md, docs/choosing.md]
+  - Your method: [docs/scorecard.md, docs/leaderboard.md]
   - Methods: [docs/methods.md, docs/bayes.md, docs/performance.md]
   - Findings: [docs/benchmark.md, docs/grid.md, docs/real-data.md, docs/papers.md, docs/claims.md]
   - Definitions: [docs/scenarios.md, docs/metrics.md]

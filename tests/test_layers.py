@@ -21,7 +21,7 @@ SOURCE = ROOT / "src/warpbench"
 LAYERS = [
     "sources", "numerics", "plots", "core", "io", "datasets", "methods", "external", "fitting",
     "scenarios", "metrics", "catalogue", "advice", "study/config",
-    "study/store", "study/run", "study/plan", "study/analysis", "report", "cli", "workflow",
+    "study/store", "study/run", "study/plan", "study/analysis", "report", "scorecard", "cli", "workflow",
 ]  # fmt: skip
 # The entry points at the top of the package stand above every layer.
 TOP = len(LAYERS)
@@ -94,6 +94,7 @@ def reached(modules, stop_at=()):
 
 # These draw, hash files, or read tables, which a study does only for the sources that it counts
 # them for. None of them changes a fit or a score of given `Curves`.
+ABOVE_FITS = ("study", "scorecard")
 NO_BEARING = ("plots", "sources", "io/tables", "io/formats")
 
 
@@ -103,7 +104,10 @@ NO_BEARING = ("plots", "sources", "io/tables", "io/formats")
         (dependencies.FITTING, ["warpbench.study.run.contestants"]),
         (dependencies.METHODS, [method.module for method in built_ins().values()]),
         (dependencies.SCENARIOS, [scenario.module for scenario in SCENARIOS.all()]),
-        (dependencies.PUBLIC, [module for module in wb._HOMES.values() if ".study." not in module]),
+        (
+            dependencies.PUBLIC,
+            [module for module in wb._HOMES.values() if module.split(".")[1] not in ABOVE_FITS],
+        ),
         *(
             (dependencies.of_metric(name, None), [metric.module, "warpbench.metrics.scoring"])
             for name, metric in known_metrics().items()

@@ -38,10 +38,12 @@ if TYPE_CHECKING:
     from warpbench.metrics.withheld import mark_error as mark_error
     from warpbench.scenarios import scenario_names as scenario_names
     from warpbench.scenarios.simulation import simulate as simulate
+    from warpbench.scorecard.benchmarking import benchmark as benchmark
+    from warpbench.scorecard.card import Card as Card
     from warpbench.study.analysis.results import load_results as load_results
     from warpbench.study.run.tuning import tune as tune
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 # The imports above, which only type checkers run, say where each name is to be found.
 _HOMES = {

@@ -11,9 +11,9 @@ from helpers import bump
 from typer.testing import CliRunner
 
 import warpbench as wb
-from warpbench.cli import compare, outputs, waiting
+from warpbench.cli import compare, outputs
 from warpbench.cli.main import app
-from warpbench.core import progress
+from warpbench.core import progress, waiting
 from warpbench.io.writing import write_curves
 
 pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")

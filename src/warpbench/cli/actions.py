@@ -13,11 +13,11 @@ from warpbench import __version__
 from warpbench.cli import outputs
 from warpbench.cli.inputs import Files, check_outputs, paths, read, say
 from warpbench.cli.settings import parsed_settings
-from warpbench.cli.waiting import showing_progress
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown, warn
 from warpbench.core.names import position, positions
 from warpbench.core.registration import Registration
+from warpbench.core.waiting import showing_progress
 from warpbench.io.events import carried_events
 from warpbench.io.fits import is_saved_fit, load_fit, warps_in
 from warpbench.io.reading import checked_options, naming, read_curves

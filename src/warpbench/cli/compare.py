@@ -7,7 +7,7 @@ from typing import Any
 
 from warpbench.advice import evidence, verdict
 from warpbench.cli.inputs import check_outputs, read, say
-from warpbench.cli.waiting import PATIENCE, showing
+from warpbench.core.waiting import PATIENCE, showing
 from warpbench.datasets.mark_files import judged
 from warpbench.fitting.cycles import period_of
 from warpbench.report.advice_page import choices, write_advice

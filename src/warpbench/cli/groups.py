@@ -9,11 +9,11 @@ import numpy as np
 
 from warpbench.cli import outputs
 from warpbench.cli.inputs import say
-from warpbench.cli.waiting import showing_progress
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.registration import Registration
 from warpbench.core.subjects import named_subject_column
+from warpbench.core.waiting import showing_progress
 from warpbench.io.fits import load_fit, warps_in
 from warpbench.io.names import GROUP_NAME, SUBJECT_NAME
 from warpbench.io.reading import checked_options, naming, read_curves

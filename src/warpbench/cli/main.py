@@ -15,6 +15,7 @@ from typer import Argument, Exit, Option, Typer
 from warpbench import __version__
 from warpbench.core.errors import InputError
 from warpbench.methods import built_in, method_names
+from warpbench.scorecard import MARGIN, TIMEOUT
 
 app = Typer(
     help="Align curves in time, and find out which method does it best.",
@@ -260,6 +261,60 @@ def segment(
 
     window = {"period": period, "before": before, "after": after}
     actions.segment(file, reading, column, out, rate, polarity=polarity, by=by, **window)
+
+
+@app.command()
+def bench(
+    method: Annotated[str | None, Argument(help=_METHODS, show_default=False)] = None,
+    out: Annotated[Path, Option(help="The folder to write the card to.")] = Path("scorecard"),
+    suite: Annotated[
+        str, Option(help="quick, or standard, which is ten times as large.")
+    ] = "quick",
+    settings: Annotated[
+        list[str] | None, Option("--set", help="A parameter of the method, as NAME=VALUE.")
+    ] = None,
+    name: Annotated[str | None, Option(help="What the card calls the method.")] = None,
+    denoise: Annotated[
+        bool, Option("--denoise", help="Give the method smoothed curves, as the peers got.")
+    ] = False,
+    against: Annotated[
+        Path | None, Option(help="An earlier card's folder. Fail if the method has got worse.")
+    ] = None,
+    margin: Annotated[
+        float, Option(min=0, help="The share by which --against lets the error grow.")
+    ] = MARGIN,
+    export: Annotated[
+        Path | None, Option(help="Only write the suite's curves here, for another language.")
+    ] = None,
+    warps: Annotated[
+        Path | None, Option(help="Score the warps in this folder, made from exported curves.")
+    ] = None,
+    timeout: Annotated[float, Option(help="The seconds that one fit may take.")] = TIMEOUT,
+    cores: Annotated[int | None, Option(min=1, help="By default all.")] = None,
+) -> None:
+    """Score a METHOD on a frozen suite, and rank it among the published results."""
+    from warpbench.cli import bench
+    from warpbench.cli.settings import parsed_settings
+    from warpbench.scorecard.benchmarking import benchmark
+    from warpbench.scorecard.exchange import score_warps
+
+    if sum(given is not None for given in (method, export, warps)) != 1:
+        raise InputError("give one of: a method such as my.py:align, --export DIR, or --warps DIR")
+    if method is None and settings:
+        raise InputError("--set goes with a method")
+    if export is not None:
+        if against is not None:
+            raise InputError("--against goes with a method or with --warps")
+        bench.export(suite, export, denoise)
+        return
+    options: dict[str, Any] = {"name": name, "denoise": denoise, "cores": cores}
+    if method is not None:
+        parameters = parsed_settings(settings or [], reserved=signature(benchmark).parameters)
+        make_card = partial(benchmark, method, suite, timeout=timeout, **options, **parameters)
+    else:
+        assert warps is not None
+        make_card = partial(score_warps, warps, suite, **options)
+    bench.report(make_card, suite=suite, out=out, against=against, margin=margin)
 
 
 @app.command("list")

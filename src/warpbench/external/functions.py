@@ -2,6 +2,7 @@
 
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -56,6 +57,19 @@ def _denoised(t: Array, values: Array) -> Array:
     return level + scale * smooth(t, (values - level) / scale).values
 
 
+def column_names(n_curves: int) -> list[str]:
+    """What the curves are called in a file for another language."""
+    return [f"curve_{row}" for row in range(n_curves)]
+
+
+def as_csv(t: Array, values: Array) -> str:
+    """Curves for another language, with all their digits: a header, then time and a column for each."""
+    header = ",".join(["t", *column_names(len(values))])
+    text = StringIO()
+    np.savetxt(text, np.vstack([t, values]).T, "%.17g", ",", header=header, comments="")
+    return text.getvalue()
+
+
 def run_command(
     t: Array, values: Array, *, command: Sequence[str], seed: int = 0, **parameters: Any
 ) -> Array:
@@ -67,8 +81,7 @@ def run_command(
     """
     with TemporaryDirectory(prefix="warpbench-") as folder:
         curves, warps = Path(folder, "curves.csv"), Path(folder, "warps.csv")
-        header = ",".join(["t", *(f"curve_{row}" for row in range(len(values)))])
-        np.savetxt(curves, np.vstack([t, values]).T, "%.17g", ",", header=header, comments="")
+        curves.write_text(as_csv(t, values), encoding="utf-8")
         words = list(command)
         for name, value in {**parameters, "seed": seed, "curves": curves, "warps": warps}.items():
             words = [word.replace(f"{{{name}}}", str(value)) for word in words]

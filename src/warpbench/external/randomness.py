@@ -12,13 +12,18 @@ import numpy as np
 _SEEDS = 2**31
 
 
+def small_seed(seed: int) -> int:
+    """The seed that a user's code is handed."""
+    return seed % _SEEDS
+
+
 def random_arguments(function: Callable[..., Any], seed: int) -> dict[str, Any]:
     """A `seed` and an `rng`, for a function that names them and has not had them bound."""
     try:
         named = signature(function).parameters.keys() - getattr(function, "keywords", {}).keys()
     except ValueError:  # Compiled code may have no signature.
         return {}
-    offered = {"seed": seed % _SEEDS, "rng": np.random.default_rng(seed)}
+    offered = {"seed": small_seed(seed), "rng": np.random.default_rng(seed)}
     return {name: value for name, value in offered.items() if name in named}
 
 
@@ -27,7 +32,7 @@ def seeded_globally(seed: int) -> Iterator[None]:
     """Seed the global generators of Python and NumPy, and afterwards put them back as they were."""
     pythons, numpys = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)
-    np.random.seed(seed % _SEEDS)  # noqa: NPY002
+    np.random.seed(small_seed(seed))  # noqa: NPY002
     try:
         yield
     finally:

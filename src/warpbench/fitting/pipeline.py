@@ -167,10 +167,15 @@ def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: 
         joint = getattr(method, "takes_channels", False)
         return Solver(getattr(method, "__name__", "custom"), fit, joint, seed)
     ours = built_in(method)
+    fit = partial(ours.function, **check_parameters(method, parameters))
+    return Solver(method, fit, ours.channels, seed)
+
+
+def check_parameters(method: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """The parameters of one of our methods, in the types that it declares."""
     if method == "auto" and parameters:
         raise _no_parameters(next(iter(parameters)))
-    fit = partial(ours.function, **checked(ours.function, parameters, method))
-    return Solver(method, fit, ours.channels, seed)
+    return checked(built_in(method).function, parameters, method)
 
 
 def _no_parameters(name: str) -> InputError:

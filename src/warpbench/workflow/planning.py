@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from warpbench.cli.waiting import SECONDS_BETWEEN_LINES, showing
+from warpbench.core.waiting import SECONDS_BETWEEN_LINES, showing
 from warpbench.study.config.loading import load
 from warpbench.study.config.model import Study
 from warpbench.study.config.places import study_names

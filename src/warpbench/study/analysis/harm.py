@@ -13,6 +13,11 @@ WARNED = "details.warned"
 _ROUNDING = 1e-6
 
 
+def does_harm(shares: pd.Series) -> pd.Series:
+    """Which fits did harm, given their errors as shares of that of `none`."""
+    return shares > 1 + _ROUNDING
+
+
 def harm(errors: pd.DataFrame, scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """Shares of the fits in `errors`, for each combination of `keys`. `scores` say which fits warned.
 
@@ -27,7 +32,7 @@ def harm(errors: pd.DataFrame, scores: pd.DataFrame, keys: Sequence[str]) -> pd.
         done = part.dropna(subset="value")
         scenarios = done.groupby(family_column(done))["scenario"].transform("nunique")
         weights = 1 / (scenarios * done.groupby("scenario")["value"].transform("size"))
-        harmed = done["value"] > 1 + _ROUNDING
+        harmed = does_harm(done["value"])
         measures = {
             "harmed": harmed,
             "doubled": done["value"] > 2,

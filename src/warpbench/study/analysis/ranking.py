@@ -14,7 +14,7 @@ from warpbench.study.store.scores import family_column
 _DATA_SET = ["experiment", "parameters", "replicate"]
 
 
-def _interval(differences: pd.Series, cells: Array) -> tuple[float, float, float]:
+def paired_interval(differences: pd.Series, cells: Array) -> tuple[float, float, float]:
     """The mean, its standard error, and the half-width of its 95% interval."""
     values = differences.to_numpy(float)
     mean = stratified_mean(values, cells)
@@ -22,6 +22,17 @@ def _interval(differences: pd.Series, cells: Array) -> tuple[float, float, float
         mean = stratified_mean(values, np.zeros(len(values)))
     half = np.inf if np.isnan(mean.se) else stdtrit(mean.freedom, 0.975) * mean.se
     return mean.value, mean.se, half
+
+
+def log_errors(errors: pd.DataFrame) -> pd.DataFrame:
+    """The logarithms by which errors are compared. A floor makes those far below one sample tie."""
+    return np.log(errors.clip(lower=0) + FLOOR)
+
+
+def count_lower(logs: pd.DataFrame, method: str, cells: Array) -> int:
+    """How many methods have a lower mean than this one at the 95% level. Rows are data sets."""
+    gaps = [paired_interval(logs[method] - logs[other], cells) for other in logs]
+    return sum(mean > half_width for mean, _, half_width in gaps)
 
 
 def _by_data_set(scores: pd.DataFrame) -> pd.DataFrame:
@@ -44,17 +55,16 @@ def rank_methods(scores: pd.DataFrame, keys: Sequence[str], against: str = "") -
     rows = []
     for group, part in scores.groupby(list(keys), sort=False):
         errors = _by_data_set(part)
-        logs = np.log(errors.clip(lower=0) + FLOOR)
+        logs = log_errors(errors)
         if logs.isna().all().all():
             continue
         cells = cells_of(errors.index.to_frame())
         best = against or logs.sub(logs.median(axis=1), axis=0).mean().idxmin()
         for method in part["method"].unique():
-            gaps = [_interval(logs[method] - logs[other], cells) for other in logs]
-            log_ratio, log_se, log_half = _interval(logs[method] - logs[best], cells)
-            gap, gap_se, gap_half = _interval(errors[method] - errors[best], cells)
+            log_ratio, log_se, log_half = paired_interval(logs[method] - logs[best], cells)
+            gap, gap_se, gap_half = paired_interval(errors[method] - errors[best], cells)
             count = int(logs[method].count())
-            rank = 1 + sum(mean > half for mean, _, half in gaps) if count else np.nan
+            rank = 1 + count_lower(logs, method, cells) if count else np.nan
             measures = {
                 "rank": (rank, np.nan),
                 "ratio_to_best": (np.exp(log_ratio), np.exp(log_ratio) * log_se),
@@ -108,7 +118,7 @@ def shares_left(scores: pd.DataFrame) -> pd.DataFrame:
 def _family_means(scores: pd.DataFrame) -> pd.Series:
     """Geometric mean errors, in which each scenario counts once."""
     tables = (_by_data_set(part) for _, part in scores.groupby("scenario"))
-    logs = [_mean_logs(np.log(errors.clip(lower=0) + FLOOR)) for errors in tables]
+    logs = [_mean_logs(log_errors(errors)) for errors in tables]
     return np.exp(_mean_logs(pd.DataFrame(logs))) - FLOOR
 
 

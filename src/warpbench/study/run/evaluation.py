@@ -1,8 +1,5 @@
 """The two steps of a trial: fit it, unless the store has that fit; and take the scores that it lacks."""
 
-import os
-import sys
-import time
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import cache
@@ -20,6 +17,7 @@ from warpbench.study.run.contestants import run_method
 from warpbench.study.run.datasets import agree, checksum
 from warpbench.study.run.environment import versions
 from warpbench.study.run.supervision import Failure, Fatal
+from warpbench.study.run.timing import timed
 from warpbench.study.store import packing
 from warpbench.study.store.files import Entry
 from warpbench.study.store.reuse import Reuse
@@ -45,7 +43,7 @@ def evaluate(
     def run() -> tuple[Registration, float]:
         if method["function"]:
             plugins.load(method["function"])
-        return _timed(lambda: run_method(method, sample, seed, **trial.arguments))
+        return timed(lambda: run_method(method, sample, seed, **trial.arguments))
 
     entry, curves, refitted = reuse.entry(trial), checksum(sample.curves.values), set()
     if entry and not agree(curves, entry["curves"]):
@@ -91,34 +89,3 @@ def _guarded(take: Callable[[str], Mapping[str, Any]], name: str) -> dict[str, f
     except Exception as error:
         return {name: Failure.of(error)}
     return {key: x if isfinite(x) else f"{key} is {x}" for key, x in values.items()}
-
-
-def _cpu_seconds() -> float:
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
-
-
-def _timed(call: Callable[[], Registration]) -> tuple[Registration, float]:
-    """The fit that `call` makes, and its CPU seconds, with those of any commands that it ran.
-
-    Time under numba's compiler lock is left out: that is compiling, or loading compiled code.
-    """
-    start = _cpu_seconds()
-    if "numba" not in sys.modules:
-        return call(), _cpu_seconds() - start
-    from numba.core import event
-
-    class Stopwatch(event.Listener):
-        depth, seconds = 0, 0.0
-
-        def on_start(self, _: Any) -> None:
-            self.seconds -= 0 if self.depth else time.process_time()
-            self.depth += 1
-
-        def on_end(self, _: Any) -> None:
-            self.depth -= 1
-            self.seconds += 0 if self.depth else time.process_time()
-
-    with event.install_listener("numba:compiler_lock", Stopwatch()) as compiling:
-        result = call()
-    return result, max(_cpu_seconds() - start - compiling.seconds, 0.0)

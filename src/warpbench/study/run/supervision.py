@@ -42,6 +42,10 @@ class Failure(str):
         return cls(" ".join(f"{type(error).__name__}: {error}".split())[:500] + place)
 
 
+class TimedOut(Failure):
+    """The item overran its time limit."""
+
+
 class Killed(Failure):
     """The item was stopped from outside, or ran out of memory. It may succeed with larger limits."""
 
@@ -57,11 +61,13 @@ class Supervisor:
         prepare: Called in each new child, without a time limit. It returns the function to call for
             each item. What it imports takes no memory in this process.
         timeout: The seconds that one item may take.
+        gives_up: Whether to try no more items after several time-outs in a row.
     """
 
-    def __init__(self, prepare: Callable[[], Work], timeout: float) -> None:
+    def __init__(self, prepare: Callable[[], Work], timeout: float, gives_up: bool = True) -> None:
         self._prepare = prepare
         self._timeout = timeout
+        self._gives_up = gives_up
         self._timeouts_in_a_row = 0
         self._pool: ProcessPool | None = None
         self._child = 0
@@ -74,13 +80,13 @@ class Supervisor:
 
     def run(self, item: Any) -> Any:
         """The item's result, or a `Failure` if it raises, dies or overruns."""
-        if self._timeouts_in_a_row >= MOST_TIMEOUTS_IN_A_ROW:
+        if self._gives_up and self._timeouts_in_a_row >= MOST_TIMEOUTS_IN_A_ROW:
             return Failure(f"not tried, after {MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
         try:
             result = self._awaited(self._started().schedule(_guarded, args=[item]))
         except TimeoutError:
             self._timeouts_in_a_row += 1
-            failure = Failure(f"timed out after {self._timeout:g} s")
+            failure: Failure = TimedOut(f"timed out after {self._timeout:g} s")
         except ProcessExpired as death:
             failure = _cause_of_death(death.exitcode)
         except BrokenProcessPool:  # The child died between two items.

@@ -4,6 +4,8 @@
 # data. A change to any of those gives the job a new spec, and Snakemake reruns it. A job of fits takes
 # what it can from the store of fits, so rerunning it costs little.
 
+import sys
+
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import min_version
 
@@ -51,6 +53,7 @@ wildcard_constraints:
 include: "scores.smk"
 include: "report.smk"
 include: "checks.smk"
+include: "leaderboard.smk"
 include: "targets.smk"
 
 

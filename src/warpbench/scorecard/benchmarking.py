@@ -1,0 +1,178 @@
+"""`benchmark`: from a method to its card."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from inspect import signature
+from math import inf
+from numbers import Integral
+from typing import Any
+
+from warpbench.core.errors import InputError, warn
+from warpbench.core.parameters import keywords
+from warpbench.external import plugins
+from warpbench.fitting.pipeline import check_parameters, register
+from warpbench.numerics.parallel import thread_count
+from warpbench.scorecard import TIMEOUT
+from warpbench.scorecard.card import Card
+from warpbench.scorecard.records import Record, own_versions, published_records
+from warpbench.scorecard.running import MethodFor, run_suite
+from warpbench.scorecard.suites import load_suite
+
+# A study fills these in from the sample. They are what a suite scores against.
+_WITHHELD = ("$marks", "$template")
+
+Method = str | Callable[..., Any]
+
+
+def benchmark(
+    method: Method,
+    suite: str = "quick",
+    *,
+    name: str | None = None,
+    denoise: bool = False,
+    timeout: float = TIMEOUT,
+    cores: int | None = None,
+    **parameters: Any,
+) -> Card:
+    """Score a method on a frozen suite of data sets, and rank it among the published results.
+
+    Args:
+        method: A function (t, values, **parameters) → warps, as `register` takes it; "file.py:function";
+            or one of `method_names()`.
+        suite: "quick", or "standard", which can tell apart errors that differ by 10%.
+        name: What the card calls the method. By default the function's name.
+        denoise: True hands a function smoothed curves, as the published peers got.
+        timeout: The seconds that one fit may take. A fit that overruns, raises or crashes counts as no
+            alignment.
+        cores: How many fits run at once. By default one for each core.
+        **parameters: The method's own.
+
+    Returns:
+        The card, with its `ranking` and its `scores`.
+
+    Raises:
+        InputError: If the method, the suite or a parameter is unknown.
+
+    Examples:
+        >>> card = benchmark(lambda t, values: t + 0 * values, name="identity")  # doctest: +SKIP
+        >>> float(card.ranking.loc["identity", "error"])  # doctest: +SKIP
+        1.0
+    """
+    chosen = plugins.method(method) if isinstance(method, str) else method
+    _check(chosen, parameters, denoise)
+    settings = _described(chosen, parameters, denoise)
+    config = {"method": chosen, "params": parameters, "denoise": denoise}
+    return make_card(
+        lambda _: config,
+        suite,
+        name=name or _default_name(chosen, parameters),
+        settings=settings,
+        timeout=timeout,
+        cores=cores,
+        is_timed=True,
+    )
+
+
+def make_card(
+    method_for: MethodFor,
+    suite_name: str,
+    *,
+    name: str,
+    settings: Mapping[str, Any],
+    timeout: float,
+    cores: int | None,
+    is_timed: bool,
+) -> Card:
+    """Run a suite. Only a published method with its published `settings` may take that one's name."""
+    if not 0 < timeout < inf:
+        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    if cores is not None and (not isinstance(cores, Integral) or cores < 1):
+        raise InputError(f"cores must be a whole number of at least 1, not {cores!r}")
+    suite = load_suite(suite_name)
+    name = " ".join(str(name).split())
+    published = published_records(suite.name).get(name)
+    if published is not None and published.settings != settings:
+        name = f"{name} (yours)"
+    run = run_suite(
+        suite,
+        method_for,
+        title=f"{name} on the {suite.name} suite",
+        timeout=timeout,
+        cores=cores or thread_count(),
+        is_timed=is_timed,
+    )
+    record = Record(name, suite.name, suite.version, settings, own_versions(), run.outcomes)
+    # A method of ours has seen the scenarios, whatever its parameters and its name.
+    ours = published_records("quick").get(settings.get("method", ""))
+    if ours is not None:
+        record = replace(record, designed_on=ours.designed_on)
+    _warn_of_failures(record)
+    return Card(record, run.warps)
+
+
+def _check(method: Method, parameters: Mapping[str, Any], denoise: bool) -> None:
+    """Refuse now what would otherwise fail in every fit."""
+    if not (isinstance(method, str) or callable(method)):
+        raise InputError(f"the method must be a function or a name, not {type(method).__name__}")
+    for key, value in parameters.items():
+        if isinstance(value, str) and value in _WITHHELD:
+            raise InputError(f"{key}={value} would show the method what it is scored against")
+    own = {key: value for key, value in parameters.items() if key not in keywords(register)}
+    if isinstance(method, str):
+        if denoise:
+            raise InputError("denoise goes with a function; our methods smooth for themselves")
+        check_parameters(method, own)
+        return
+    try:
+        accepted = signature(method)
+    except ValueError:  # Compiled code may have no signature.
+        return
+    try:
+        accepted.bind_partial("t", "values", **own)
+    except TypeError as error:
+        call = ", ".join(["t", "values", *(f"{key}=…" for key in own)])
+        raise InputError(f"the method cannot be called with ({call}): {error}") from None
+
+
+def _described(method: Method, parameters: Mapping[str, Any], denoise: bool) -> dict[str, Any]:
+    """The settings for a card that will be shared. They hold no path of this machine."""
+    settings: dict[str, Any] = {}
+    if isinstance(method, str):
+        settings["method"] = method
+    else:
+        settings["function"] = _function_name(method)
+        settings["denoise"] = bool(denoise or getattr(method, "takes_denoised", False))
+    if parameters:
+        settings["params"] = {key: _as_json(value) for key, value in parameters.items()}
+    return settings
+
+
+def _as_json(value: Any) -> Any:
+    plain = value.tolist() if hasattr(value, "tolist") else value
+    try:
+        return json.loads(json.dumps(plain, allow_nan=False))
+    except (TypeError, ValueError):
+        return repr(value)
+
+
+def _default_name(method: Method, parameters: Mapping[str, Any]) -> str:
+    if not isinstance(method, str):
+        return _function_name(method)
+    changed = ", ".join(f"{key}={value}" for key, value in parameters.items())
+    return f"{method} ({changed})" if changed else method
+
+
+def _function_name(function: Callable[..., Any]) -> str:
+    name = getattr(getattr(function, "func", function), "__name__", "")
+    return name if name.isidentifier() else "my-method"
+
+
+def _warn_of_failures(record: Record) -> None:
+    failed = {name: one.failure for name, one in record.outcomes.items() if one.failure}
+    if failed:
+        data_set, reason = next(iter(failed.items()))
+        warn(
+            f"{len(failed)} of {len(record.outcomes)} fits failed, and count as no alignment. "
+            f"On {data_set}: {reason}"
+        )

@@ -1,0 +1,59 @@
+"""`Card`: what `benchmark` returns."""
+
+import os
+from pathlib import Path
+
+from warpbench.scorecard import MARGIN
+from warpbench.scorecard.changes import Change, change_between, earlier_record, require_same_suite
+from warpbench.scorecard.findings import findings
+from warpbench.scorecard.placing import Placing
+
+
+class Card(Placing):
+    """A method's scores on a suite, ranked among the published results. Printing it gives the findings."""
+
+    def __repr__(self) -> str:
+        return "\n".join([f"warpbench {self.suite.title}", *findings(self)])
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the page to share, its tables and figure, and the file that `check` reads.
+
+        Args:
+            folder: A new folder, or that of an earlier card, which is replaced.
+
+        Returns:
+            The path of the page.
+
+        Raises:
+            InputError: If that would replace a file that is no part of a card.
+        """
+        from warpbench.scorecard.saving import save_card
+
+        return save_card(self, Path(folder))
+
+    def check(self, against: "str | os.PathLike[str] | Card", margin: float = MARGIN) -> Change:
+        """Fail if the method has got worse since an earlier card.
+
+        The errors are paired by data set. Their ratios are averaged geometrically, with each family of
+        scenarios and each real set counting once.
+
+        Args:
+            against: The earlier card, or the folder that it was saved to.
+            margin: The share by which the error may grow.
+
+        Returns:
+            The change, with the overall `ratio` and a table of the `data_sets`.
+
+        Raises:
+            AssertionError: If the error has grown by more than the margin.
+            InputError: If there is no such card, or it is of another suite.
+        """
+        if isinstance(against, Card):
+            earlier = against.record
+            require_same_suite(earlier, self.suite)
+        else:
+            earlier = earlier_record(Path(against), self.suite)
+        change = change_between(earlier, self.record, margin)
+        if change.is_worse:
+            raise AssertionError(str(change))
+        return change

@@ -1,0 +1,136 @@
+"""A card in sentences, for the terminal, the page and a paper."""
+
+import numpy as np
+import pandas as pd
+
+from warpbench.core.errors import listing
+from warpbench.report.layout import number
+from warpbench.scorecard import tables
+from warpbench.scorecard.placing import Placing
+from warpbench.scorecard.running import REFERENCE
+from warpbench.scorecard.suites import REAL, SIMULATED
+from warpbench.study.analysis.harm import does_harm
+
+# How a table marks a method that has seen such data.
+SIGNS = {"designed": "†", "tuned": "‡", "": ""}
+_MOST_FAMILIES = 16
+
+
+def findings(placing: Placing) -> list[str]:
+    """All that a reader should know, the rank first."""
+    sentences = [
+        _rank(placing, SIMULATED),
+        _against_rival(placing),
+        _strongest_and_weakest(placing),
+        _rank(placing, REAL),
+        _harm(placing.scores),
+        _failures(placing.scores),
+        _cpu_time(placing.scores),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def citation(placing: Placing) -> str:
+    """The sentence to quote, with the suite's version."""
+    row = placing.ranking.loc[placing.name]
+    release = placing.record.versions["warpbench"]
+    return (
+        f"On the simulated data of the warpbench {placing.suite.title} (warpbench {release}), "
+        f"{placing.name} leaves {_error(row)} of the warp error without alignment, "
+        f"and ranks {_place(row, len(placing.ranking))}."
+    )
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    """Such as "0.52 (0.47 to 0.58)"."""
+    return f"{share(value)} ({share(low)} to {share(high)})"
+
+
+def share(value: float) -> str:
+    """A ratio of errors, to two decimals or, if it is small, to two digits."""
+    return f"{value:.2f}" if value >= 0.095 else f"{value:#.2g}"
+
+
+def _error(row: pd.Series) -> str:
+    return f"{share(row['error'])} (95% interval {share(row['low'])} to {share(row['high'])})"
+
+
+def _place(row: pd.Series, n_methods: int) -> str:
+    return f"{row['rank']} of {n_methods} (interval {row['rank_low']} to {row['rank_high']})"
+
+
+def _rank(placing: Placing, kind: str) -> str:
+    ranking = placing.ranking if kind == SIMULATED else placing.real_ranking
+    row = ranking.loc[placing.name]
+    error = "warp error" if kind == SIMULATED else "prediction error"
+    return (
+        f"On {kind} curves, {placing.name} ranks {_place(row, len(ranking))}. "
+        f"It leaves {_error(row)} of the {error} without alignment."
+    )
+
+
+def _against_rival(placing: Placing) -> str:
+    families = _simulated_families(placing)
+    rival = families["rival"].iloc[0]
+    row = placing.ranking.loc[rival]
+    ratio = with_interval(row["ratio"], row["ratio_low"], row["ratio_high"])
+    won = _named(families.index[families["verdict"] == "wins"])
+    lost = _named(families.index[families["verdict"] == "loses"])
+    n_undecided = (families["verdict"] == "undecided").sum()
+    rest = f" The data leave {n_undecided} undecided." if n_undecided else ""
+    return (
+        f"Its error is {ratio} times that of {rival}, the best other method. "
+        f"Against that, it wins in {won} and loses in {lost}.{rest}"
+    )
+
+
+def _strongest_and_weakest(placing: Placing) -> str:
+    in_order = _simulated_families(placing).sort_values("rank", kind="stable")["rank"]
+    if in_order.iloc[0] == in_order.iloc[-1]:
+        return ""
+    return (
+        f"Among the {len(in_order)} families its best rank is {in_order.iloc[0]}, on {in_order.index[0]}, "
+        f"and its worst is {in_order.iloc[-1]}, on {in_order.index[-1]}."
+    )
+
+
+def _simulated_families(placing: Placing) -> pd.DataFrame:
+    return placing.families[placing.families["kind"] == SIMULATED]
+
+
+def _named(families: pd.Index) -> str:
+    if families.empty:
+        return "no family"
+    count = "1 family" if len(families) == 1 else f"{len(families)} families"
+    return f"{count} ({listing(list(families), most=_MOST_FAMILIES)})"
+
+
+def _harm(scores: pd.DataFrame) -> str:
+    harmed = does_harm(scores["error"])
+    counts = harmed.groupby(scores["kind"]).agg(["sum", "size"])
+    simulated, real = (f"{counts['sum'][x]} of {counts['size'][x]}" for x in (SIMULATED, REAL))
+    sentence = (
+        f"It is worse than no alignment on {simulated} simulated data sets and {real} real ones."
+    )
+    if harmed.any():
+        sentence += f" The fit came with a warning on {scores['warned'][harmed].sum()} of those."
+    return sentence
+
+
+def _failures(scores: pd.DataFrame) -> str:
+    reasons = scores["failure"].dropna()
+    if reasons.empty:
+        return "No fit failed."
+    return (
+        f"{len(reasons)} of {len(scores)} fits failed, and count as no alignment. "
+        f"The commonest reason: {reasons.value_counts().index[0]}"
+    )
+
+
+def _cpu_time(scores: pd.DataFrame) -> str:
+    ratio = tables.relative_cpu(scores[scores["kind"] == SIMULATED])
+    if np.isnan(ratio):
+        return ""
+    return (
+        f"A fit takes {number(ratio, 2)} times the CPU time of {REFERENCE}, timed in the same run."
+    )

@@ -1,0 +1,121 @@
+"""A card's folder: the page, the tables as CSV and LaTeX, the figure, and the record."""
+
+import json
+from io import BytesIO
+from pathlib import Path
+
+import pandas as pd
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from warpbench.core.errors import InputError
+from warpbench.core.files import replacing, write_text
+from warpbench.io.writing import spreadsheet_text, write_rows
+from warpbench.report import style
+from warpbench.report.html import embedded, write_page
+from warpbench.report.latex import escape
+from warpbench.report.layout import number
+from warpbench.scorecard import figures
+from warpbench.scorecard.findings import SIGNS, citation, findings, share, with_interval
+from warpbench.scorecard.placing import Placing
+from warpbench.scorecard.records import CARD_FILE, published_records, read_record, write_record
+from warpbench.scorecard.running import REFERENCE
+
+PAGE = "index.html"
+_FILES = (PAGE, "scores.csv", "ranking.csv", "real-ranking.csv", "ranking.tex", "ranks.pdf")
+
+
+def require_free(folder: Path) -> None:
+    """An earlier card may be replaced, and a user's own files of the same names may not."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and a card needs a folder")
+    if (folder / CARD_FILE).exists():
+        read_record(folder / CARD_FILE)
+        return
+    for name in _FILES:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} is no part of a card; choose another folder")
+
+
+@rc_context(style.SETTINGS)
+def save_card(placing: Placing, folder: Path) -> Path:
+    """Write all of a card's files, and return the path of its page."""
+    require_free(folder)
+    write_record(folder / CARD_FILE, placing.record)
+    _write_csv(folder / "scores.csv", placing.scores)
+    _write_csv(folder / "ranking.csv", placing.ranking.reset_index())
+    _write_csv(folder / "real-ranking.csv", placing.real_ranking.reset_index())
+    latex = _latex(placing)
+    write_text(folder / "ranking.tex", latex)
+    ranks = figures.ranks_figure(placing)
+    with replacing(folder / "ranks.pdf") as scratch:
+        ranks.savefig(scratch)
+    worst = figures.worst_fits(placing)
+    failed = placing.scores.dropna(subset="failure")
+    write_page(
+        folder / PAGE,
+        "scorecard.html",
+        card=placing,
+        findings=findings(placing),
+        citation=citation(placing),
+        latex=latex,
+        ranks_image=_as_png(ranks),
+        worst_image=_as_png(figures.worst_fits_figure(placing, worst)) if len(worst) else None,
+        failures=failed.groupby("failure")["data_set"].agg(list).to_dict(),
+        only_in_quick=sorted(published_records("quick").keys() - placing.records.keys()),
+        reference=REFERENCE,
+        signs=SIGNS,
+        as_json=lambda value: json.dumps(value, ensure_ascii=False),
+        number=number,
+        share=share,
+        with_interval=with_interval,
+    )
+    return folder / PAGE
+
+
+def _write_csv(path: Path, table: pd.DataFrame) -> None:
+    cells = table.astype(object).where(table.notna(), "")
+    cells = cells.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
+    write_rows(path, [table.columns, *cells.itertuples(index=False)])
+
+
+def _as_png(figure: Figure) -> str:
+    png = BytesIO()
+    figure.savefig(png, format="png")
+    return embedded(png.getvalue())
+
+
+def _latex(placing: Placing) -> str:
+    """The sentence to cite, and both rankings in one table."""
+    caption = (
+        f"The share of the error without alignment that each method leaves on the warpbench "
+        f"{placing.suite.title}, with 95% intervals. CPU time is relative to {REFERENCE}. "
+        "† The method was designed on such data. ‡ Its settings were tuned on such data."
+    )
+    lines = [
+        r"% Needs \usepackage{booktabs}",
+        escape(citation(placing)),
+        "",
+        r"\begin{table}",
+        r"\centering\footnotesize",
+        rf"\caption{{{escape(caption)}}}",
+        r"\begin{tabular}{lrlrlr}",
+        r"\toprule",
+        r" & \multicolumn{2}{c}{Simulated curves} & \multicolumn{2}{c}{Real curves} & \\",
+        r"Method & Rank & Error & Rank & Error & CPU time \\",
+        r"\midrule",
+    ]
+    for method, simulated in placing.ranking.iterrows():
+        real = placing.real_ranking.loc[method]
+        texts = [method, *_rank_cells(simulated), *_rank_cells(real), number(simulated["cpu"], 2)]
+        cells = [escape(text) for text in texts]
+        if method == placing.name:
+            cells = [rf"\textbf{{{cell}}}" for cell in cells]
+        lines.append(" & ".join(cells) + r" \\")
+    lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
+    return "\n".join(lines)
+
+
+def _rank_cells(row: pd.Series) -> list[str]:
+    error = with_interval(row["error"], row["low"], row["high"])
+    return [str(row["rank"]), error + SIGNS[row["seen"]]]
