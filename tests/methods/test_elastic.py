@@ -135,7 +135,7 @@ def test_distance_is_symmetric_and_blind_to_timing(n_points):
     ).curves.values
     assert wb.elastic_distance(a, b) == wb.elastic_distance(b, a) > 0.1
     t = np.linspace(0, 1, n_points)
-    assert wb.elastic_distance(np.sin(9 * t), np.sin(9 * t**1.3)) < 0.2  # ‖q‖ is 2.4.
+    assert wb.elastic_distance(np.sin(9 * t), np.sin(9 * t**1.3)) < 0.04  # ‖q‖ is 2.4.
 
 
 @given(st.integers(0, 1000), st.floats(0, 6.3))

@@ -12,10 +12,10 @@ from warpbench.fitting import cycles
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array, is_regular, unit_grid
 from warpbench.numerics.elastic.costs import costs
+from warpbench.numerics.elastic.distances import Sampled, distances_from
 from warpbench.numerics.elastic.penalty import unit
-from warpbench.numerics.elastic.search import best_warps, coarsened
+from warpbench.numerics.elastic.search import coarsened, guided_warps
 from warpbench.numerics.parallel import parallel_map
-from warpbench.numerics.srsf import velocity_function
 
 # A cycle of up to so many cells is tried from every start; a longer one near so many of the best.
 _EVERY_START, _BEST_STARTS = 40, 5
@@ -39,26 +39,30 @@ def distances(curves: Any, t: Any = None, *, cyclic: bool = False) -> tuple[Arra
     """
     if not isinstance(cyclic, bool | np.bool_):
         raise InputError(f"cyclic must be True or False, not {cyclic!r}")
-    qs, size = _velocities(as_curves(curves, t), cyclic)
-    count = len(qs)
+    values, size = _on_an_even_grid(as_curves(curves, t), cyclic)
+    count = len(values)
     limits.check("distances to hold", 2 * count**2, limits.VALUES, "Take fewer curves.")
-    # Each pair is matched in an order of its own, so that even the fast search cannot favour one side.
-    order = in_own_order(qs, np.arange(count))
-    qs, matrices = qs[order], np.zeros((2, count, count))
+    sampled = Sampled.of(values)
+    order = _steepest_first(sampled)
+    sampled = sampled[order]
+    amplitudes = np.zeros((count, count))
+    phases = np.zeros((count, count))
 
     def fill(row: int) -> None:
-        others, later = qs[row + 1 :], order[row + 1 :]
+        target = sampled[row : row + 1]
+        others = sampled[row + 1 :]
         if cyclic:
-            others = np.array([np.roll(q, -_best_starts(qs[row], q)[0], axis=1) for q in others])
-        squares, _, strains = _matched(qs[row], others)
-        found = np.sqrt(squares) * np.sqrt(size), 2 * np.arcsin(np.sqrt(strains) / 2)
-        matrices[:, order[row], later] = matrices[:, later, order[row]] = found
+            others = _from_their_best_starts(target, others)
+        squares, strains = distances_from(target, others)
+        later = order[row + 1 :]
+        amplitudes[order[row], later] = np.sqrt(squares) * np.sqrt(size)
+        phases[order[row], later] = 2 * np.arcsin(np.sqrt(strains) / 2)
 
     def finished(row: int) -> None:
         progress.step((row + 1) * (2 * count - row - 2) // 2, count * (count - 1) // 2)
 
     parallel_map(fill, range(count - 1), finished)
-    return matrices[0], matrices[1]
+    return amplitudes + amplitudes.T, phases + phases.T
 
 
 def elastic_distance(first: Any, second: Any, t: Any = None) -> float:
@@ -72,8 +76,8 @@ def elastic_distance(first: Any, second: Any, t: Any = None) -> float:
     return float(distances([first, second], t)[0][0, 1])
 
 
-def _velocities(curves: Curves, cyclic: bool) -> tuple[Array, float]:
-    """The SRSFs on an even grid, shape (m, channels, cells), of the curves over a size; and that size."""
+def _on_an_even_grid(curves: Curves, cyclic: bool) -> tuple[Array, float]:
+    """The curves over a common size, with shape (m, channels, n); and that size."""
     if cyclic:
         curves = cycles.evenly_closed(curves, cycles.period_of(curves))
         starts = [cycles.natural_start(curves, np.array([row])) for row in range(len(curves))]
@@ -83,12 +87,24 @@ def _velocities(curves: Curves, cyclic: bool) -> tuple[Array, float]:
         values = curves.at(curves.t[0] + np.ptp(curves.t) * unit_grid(len(curves.t)))
     # Squares of extreme units would overflow.
     size = float(np.ptp(values, axis=1).max()) or 1.0
-    return np.ascontiguousarray(velocity_function(np.atleast_3d(values) / size, 0.0).mT), size
+    return np.atleast_3d(values).mT / size, size
 
 
-def _matched(target: Array, qs: Array) -> Array:
-    """The costs of the best warps, which do not depend on the size of either curve."""
-    return costs(target, qs, best_warps(unit(target[None])[0], unit(qs), np.zeros(len(qs))))
+def _steepest_first(sampled: Sampled) -> Array:
+    """The order that decides each pair's target. It survives a change of sign, and a reversal of time."""
+    rows = in_own_order(sampled.qs, np.arange(len(sampled.qs)))
+    steepness = np.sum(np.diff(sampled.values[rows]) ** 2, axis=(1, 2))
+    return rows[np.argsort(-np.log(steepness + 1e-300).round(9), kind="stable")]
+
+
+def _from_their_best_starts(target: Sampled, others: Sampled) -> Sampled:
+    """Closed cycles, each turned to begin where it best matches the target."""
+    cells = target.qs.shape[2]
+    turned = []
+    for values, q in zip(others.values, others.qs, strict=True):
+        start = _best_starts(target.qs[0], q)[0]
+        turned.append(values[:, (start + np.arange(cells + 1)) % cells])
+    return Sampled.of(np.array(turned))
 
 
 def _best_starts(target: Array, q: Array) -> Array:
@@ -101,5 +117,7 @@ def _best_starts(target: Array, q: Array) -> Array:
         products = np.fft.irfft(np.sum(np.fft.rfft(q) * np.fft.rfft(target).conj(), axis=0), cells)
         near = np.append(np.rint(rough * cells / (cells // 2)), products.round(9).argmax())
         starts = np.unique(np.add.outer(near.astype(int), [-1, 0, 1]) % cells)
-    squares, _, strains = _matched(target, np.array([np.roll(q, -k, axis=1) for k in starts]))
+    turned = np.array([np.roll(q, -start, axis=1) for start in starts])
+    warps = guided_warps(unit(target[None])[0], unit(turned))
+    squares, _, strains = costs(target, turned, warps)
     return starts[np.lexsort((strains, squares.round(9)))[:_BEST_STARTS]]

@@ -24,14 +24,24 @@ _MOST_BAND_CELLS = 50_000_000
 # this share of the detail that coarsening hid. Tests hold the result to 1% of the exact distance.
 _COST_SLACK, _DETAIL_SLACK = 0.02, 0.3
 _STRAINS = np.diff(np.sqrt(STEPS), axis=1)[:, 0] ** 2
-# A quick search keeps thirteen slopes, about evenly spaced in their logarithm.
-_KEPT = {(1, 1), (3, 4), (2, 3), (1, 2), (1, 3), (1, 5), (1, 7)}
-_BARRED = np.where([(min(step), max(step)) in _KEPT for step in STEPS.tolist()], 0, np.inf)
+# A quick search keeps thirteen slopes, about evenly spaced in their logarithm, and a guide five.
+_KEPT_STEPS = {
+    "quick": {(1, 1), (3, 4), (2, 3), (1, 2), (1, 3), (1, 5), (1, 7)},
+    "guide": {(1, 1), (1, 2), (1, 5)},
+}
+_BARRED = {
+    effort: np.where([(min(step), max(step)) in kept for step in STEPS.tolist()], 0, np.inf)
+    for effort, kept in _KEPT_STEPS.items()
+}
+# Up to this many cells, a guide saves under half of the time of a whole table.
+_SHORTEST_GUIDED = 256
+# The band around a guide reaches so many rows and so many columns from it.
+_AROUND_GUIDE = 12
 # A quick one makes a tenth of the allowance for detail, and so does not trust a level that hides more than
 # this share of ‖q‖², as long as a whole table has at most this many rows.
 _TRUSTED, _LONGEST_WHOLE = 0.3, 2000
 
-Effort = Literal["exact", "fast", "quick"]
+Effort = Literal["exact", "fast", "quick", "guide"]
 Band = tuple[Array, Array]
 
 
@@ -73,7 +83,7 @@ def _table(target: Array, qs: Array, band: Band, penalties: Array, effort: Effor
     padded = np.zeros((channels, cells + REACH - 1, count))
     # The curves share their tolls, so one that pays more is scaled down instead.
     padded[:, :cells] = qs.transpose(1, 2, 0) * (prices[0] / prices)
-    tolls = prices[0] / cells * _STRAINS + (_BARRED if effort == "quick" else 0)
+    tolls = prices[0] / cells * _STRAINS + _BARRED.get(effort, 0)
     target = np.ascontiguousarray(target)
     return Search(target, padded.reshape(channels, -1), channels, count, *band, tolls)
 
@@ -106,12 +116,46 @@ def best_warp(
 
 def best_warps(target: Array, qs: Array, penalties: Array, effort: Effort = "fast") -> Array:
     """`best_warp` for each of `qs`, shape (m, channels, n − 1). Short ones are searched together."""
-    if (cells := qs.shape[2]) > _EXACT_UP_TO:
+    if qs.shape[2] > _EXACT_UP_TO:
         return np.array([best_warp(target, q, penalties[k], effort) for k, q in enumerate(qs)])
-    band, parts = _cone(cells), chunks(len(qs), _TOGETHER)
+    return _whole_search(target, qs, penalties, effort)
+
+
+def _whole_search(target: Array, qs: Array, penalties: Array, effort: Effort) -> Array:
+    band = _cone(qs.shape[2])
+    parts = chunks(len(qs), _TOGETHER)
     return np.concatenate(
         [_warps(_table(target, qs[k], band, penalties[k], effort)) for k in parts]
     )
+
+
+def guided_warps(target: Array, qs: Array) -> Array:
+    """As `best_warps` without a penalty, and up to five times as fast on long, rough curves.
+
+    Coarsening hides most of such a curve, and so rules out few paths. Here a whole table with only five
+    slopes finds a path, and all slopes are then tried near that.
+    """
+    cells = qs.shape[2]
+    if cells <= _SHORTEST_GUIDED:
+        return _whole_search(target, qs, np.zeros(len(qs)), "exact")
+    if cells > _LONGEST_WHOLE:
+        return best_warps(target, qs, np.zeros(len(qs)))
+    warps = []
+    for q in qs:
+        (guide,) = _warps(_Pair(target, q, None, "guide").table(_cone(cells), 0.0))
+        (warp,) = _warps(_Pair(target, q, None, "fast").table(_band_around(guide), 0.0))
+        warps.append(warp)
+    return np.array(warps)
+
+
+def _band_around(warp: Array) -> Band:
+    cells = len(warp) - 1
+    rows = np.arange(cells + 1)
+    columns = np.floor(warp * cells + 1e-6).astype(np.int64)
+    low = columns[np.maximum(rows - _AROUND_GUIDE, 0)] - _AROUND_GUIDE
+    high = columns[np.minimum(rows + _AROUND_GUIDE, cells)] + _AROUND_GUIDE + 1
+    cone_low, cone_high = _cone(cells)
+    return np.maximum(low, cone_low), np.minimum(high, cone_high)
 
 
 def coarsened(q: Array, cells: int) -> Array:
