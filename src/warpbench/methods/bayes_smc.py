@@ -7,6 +7,7 @@ The likelihood is Kurtek's (5): q₁ = (q₂ ∘ γ)·√γ′ + noise. The prio
 Independent runs are pooled by their evidence, and their disagreement gives the standard errors.
 """
 
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -17,7 +18,7 @@ from warpbench.core.task import Estimate, Task
 from warpbench.methods import BuiltIn
 from warpbench.methods.bayes.batch import tables
 from warpbench.methods.bayes.likelihood import residuals, tangent_basis
-from warpbench.methods.bayes.pooling import Run, pooled
+from warpbench.methods.bayes.pooling import Run, is_clearly_enough, pooled
 from warpbench.methods.bayes.posterior import Draws, Pair, PointEstimate, make_pairs, sample_all
 from warpbench.methods.bayes.tempering import temper
 from warpbench.numerics.arrays import Array
@@ -28,6 +29,9 @@ from warpbench.numerics.smoothing import Smoothed
 PRIOR_SD, N_BASIS = 1.5, 12
 # However smooth a misfit is, a warp needs a residual or two for each of its coefficients.
 _FEWEST_INDEPENDENT = 2 * N_BASIS
+# The first runs have so many times fewer particles, unless that leaves under so many.
+_SMALLER = 5
+_FEWEST_PARTICLES = 100
 
 
 @BuiltIn(
@@ -57,7 +61,8 @@ def fit(
 
     Args:
         n_runs: Independent runs for each curve.
-        n_particles: Particles in a run.
+        n_particles: The most particles in a run. From 500 on, a fifth of them are tried first, and
+            suffice if those runs agree well on a single mode.
         n_moves: Metropolis sweeps at each temperature.
         n_draws: How many draws to keep.
         prior_sd: The size of warps under the prior. By default 1.5 with a reference. A group
@@ -86,17 +91,30 @@ def fit(
 
         count = n_independent or most_independent
         if n_independent is None and most_independent > _FEWEST_INDEPENDENT:
-            z, fits, _ = run(pair.rng, cells, max(n_particles // 3, 32))
+            z, fits, _ = run(pair.rng, cells, max(sizes[0] // 3, 32))
             best = np.exp(z[[fits.argmax()]] @ basis / 2)
             count = min(count, independent_count(residuals(pair.target, pair.q, best)[0]))
         spread = parallel_map if len(pairs) == 1 else lambda f, items: list(map(f, items))
-        runs = spread(lambda rng: run(rng, count, n_particles), pair.rng.spawn(n_runs))
-        return pooled(pair, basis, runs, count, noise_variance)
+        for size in sizes:
+            runs = spread(partial(run, count=count, size=size), pair.rng.spawn(n_runs))
+            draws = pooled(pair, basis, runs, count, noise_variance)
+            if size == n_particles or is_clearly_enough(draws, pair):
+                break
+        return draws
 
+    sizes = _run_sizes(n_particles, n_runs, n_draws)
     pairs = make_pairs(task, smooth, False, max_points)
     most_independent = degrees_of_freedom(task.denoised(smooth))
     scale = prior_sd or (PRIOR_SD if task.reference is not None else _group_scale(pairs))
     return sample_all(task, pairs, sampler, n_draws, n_modes, estimate)
+
+
+def _run_sizes(n_particles: int, n_runs: int, n_draws: int) -> list[int]:
+    """Most posteriors are easy, so smaller runs are tried first, if they have a particle for each draw."""
+    small = n_particles // _SMALLER
+    if small < _FEWEST_PARTICLES or small * n_runs < n_draws:
+        return [n_particles]
+    return [small, n_particles]
 
 
 def _group_scale(pairs: dict[int, Pair]) -> float:

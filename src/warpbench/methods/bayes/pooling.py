@@ -6,6 +6,7 @@ Particles of one run share ancestors, so their number says little. Runs share no
 import numpy as np
 
 from warpbench.methods.bayes.likelihood import misfits
+from warpbench.methods.bayes.modes import label_modes
 from warpbench.methods.bayes.posterior import Draws, Pair
 from warpbench.methods.bayes.tempering import NOISE_SCALE, NOISE_SHAPE
 from warpbench.numerics import sphere
@@ -20,6 +21,8 @@ _MOST_DRAWS = 2000
 LEAST_ESS = 200
 _LARGEST_WEIGHT_SE = 0.05
 _LARGEST_EVIDENCE_SE = 0.5
+# Small runs must pass those limits by this factor, since their errors are estimated roughly.
+_ROOM = 1.25
 
 
 def pooled(
@@ -66,6 +69,15 @@ def pooled(
     }
     log_density = fits[chosen] - 0.5 * np.sum(z[chosen] ** 2, axis=1)
     return Draws(warps[chosen], log_density, weight_se, diagnostics, warning)
+
+
+def is_clearly_enough(draws: Draws, pair: Pair) -> bool:
+    """Whether the runs have converged with room to spare, on one mode. Weights of several need more."""
+    if draws.diagnostics["ess"] < _ROOM * LEAST_ESS:
+        return False
+    if draws.diagnostics["log_evidence_se"] > _LARGEST_EVIDENCE_SE / _ROOM:
+        return False
+    return not label_modes(draws.warps, pair.q, None).any()
 
 
 def between_run_ess(values: Array, shares: Array) -> float:

@@ -104,7 +104,7 @@ def sample_all(
         solved.update(zip(rows[part], parallel_map(solve, rows[part]), strict=True))
         progress.step(part.stop, len(rows))
     common, t = task.anchor(warps), task.curves.t
-    commons = common if task.reference is not None else _common_draws(task, warps, solved.values())
+    commons = None if task.reference is not None else _common_draws(task, warps, solved.values())
 
     def for_user(own: Array, timing: Array = common) -> Array:
         return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, timing))
@@ -117,7 +117,8 @@ def sample_all(
     warnings = {}
     for row, posterior in solved.items():
         user_row = task.rows[row]
-        shown = for_user(posterior.draws.warps, commons)
+        timing = common if commons is None else commons[: len(posterior.draws.warps)]
+        shown = for_user(posterior.draws.warps, timing)
         modes[user_row] = posterior.modes(shown, for_user)
         chosen = posterior.thinned(n_draws, pairs[row].rng)
         draws[user_row], labels[user_row] = shown[chosen], posterior.labels[chosen]
@@ -175,6 +176,8 @@ def _common_draws(task: Task, warps: Array, posteriors: Collection[_Posterior]) 
     Draw d of every curve is centred by draw d of this. Only the spread within modes counts, or one
     curve's second mode would split every other curve's.
     """
-    deviations = sum(posterior.deviations() for posterior in posteriors) / len(warps)
+    # A curve with fewer draws than the others has its own repeated.
+    shape = max(posterior.draws.warps.shape for posterior in posteriors)
+    deviations = sum(np.resize(one.deviations(), shape) for one in posteriors) / len(warps)
     means = warps.mean(axis=0) + resample(np.asarray(deviations), len(task.grid))
     return invert(task.grid, non_decreasing(np.clip(means, 0, 1)))
