@@ -36,12 +36,14 @@ def test_starting_up_loads_no_heavy_library():
     assert "'typer'" in loaded and not re.search("'(numpy|scipy|numba|pandas|matplotlib)'", loaded)
 
 
-def test_a_default_fit_and_its_scores_need_none_of_scipys_subpackages():
+def test_a_default_fit_and_its_scores_need_none_of_scipys_large_subpackages():
     fit("elastic", wb.load_dataset("pinch"))  # Compiling does load them.
     pinch = str(SOURCE / "datasets/bundled/pinch.csv")
     code = f"import sys, warpbench as wb; wb.score(wb.register(wb.read_curves({pinch!r})))"
     loaded = python(code + "; print(sorted(sys.modules))")
-    assert "'numba'" in loaded and not re.search(r"'scipy\.(special|fft|linalg|ndimage)'", loaded)
+    assert "'numba'" in loaded and not re.search(
+        r"'scipy\.(signal|interpolate|linalg|ndimage)'", loaded
+    )
 
 
 def test_each_kernel_has_one_signature():

@@ -2,12 +2,10 @@
 
 import numpy as np
 import pytest
-from scipy import signal
 
 from warpbench.methods.bayes.likelihood import residuals
 from warpbench.methods.moments.criterion import _add_residuals
 from warpbench.methods.moments.features import _moments_of
-from warpbench.methods.shared.extrema import find_peaks
 from warpbench.methods.shared.lags import shifted_means
 from warpbench.methods.shared.least_squares import damped_steps
 
@@ -22,19 +20,6 @@ def test_damped_steps_solve_marquardts_equations_from_the_lower_triangle(share):
     damped = hessians + (damping[:, None] * scale)[..., None] * np.eye(20)
     plain = np.linalg.solve(damped, gradients[..., None])[..., 0]
     np.testing.assert_allclose(damped_steps(gradients, np.tril(hessians), damping), plain)
-
-
-@pytest.mark.parametrize("decimals", [0, 9], ids=["plateaus", "no ties"])
-@pytest.mark.parametrize("cap", [0.0, 0.7])
-def test_peaks_agree_with_scipy(decimals, cap):
-    for y in np.random.default_rng(0).normal(size=(50, 80)).cumsum(axis=1).round(decimals):
-        peaks, found = signal.find_peaks(y, prominence=1.0)
-        ours = find_peaks(y, 1.0, cap)
-        np.testing.assert_array_equal(ours[:2], [peaks, found["prominences"]])
-        if cap:
-            caps = np.minimum(cap, ours[1] / 2), found["left_bases"], found["right_bases"]
-            *_, left, right = signal.peak_widths(y, peaks, rel_height=1, prominence_data=caps)
-            np.testing.assert_allclose(ours[2], (left + right) / 2)
 
 
 @pytest.mark.parametrize("leave_out", [False, True])

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from warpbench.core.curves import Curves
 from warpbench.core.task import in_own_order, rounded
-from warpbench.numerics.arrays import Array, evaluate, median, unit_grid
+from warpbench.numerics.arrays import Array, evaluate, is_regular, median, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.penalty import match, unit
-from warpbench.numerics.jit import kernel
 from warpbench.numerics.smoothing import smooth, stacked
 
 # Curves are compared in at most this many cells, and at lags of up to this share of the range.
@@ -60,7 +60,8 @@ def _shapes(curves: Curves, rows: Array) -> Array:
         t = np.add.reduceat(t, edges) / counts
     else:
         shapes = np.atleast_3d(curves.values)[rows]
-    shapes = evaluate((t - t[0]) / (t[-1] - t[0]), shapes, unit_grid(len(t)))
+    if not is_regular(t):
+        shapes = evaluate((t - t[0]) / (t[-1] - t[0]), shapes, unit_grid(len(t)))
     shapes -= median(shapes.swapaxes(0, 1))[:, None]
     shapes /= np.abs(shapes).max(axis=(0, 1)) + 1e-300
     return rounded(unit(shapes))
@@ -81,19 +82,11 @@ def _mirrored_at_some_lag(shapes: Array, typical: Array) -> Array:
 def lagged(shapes: Array, typical: Array) -> Array:
     """Each shape's product with the typical one, at every lag within reach."""
     reach = round(_REACH * len(typical))
-    padded = np.zeros((shapes.shape[2], len(typical) + 2 * reach))
-    padded[:, reach : reach + len(typical)] = typical.T
-    products = np.zeros((len(shapes), 2 * reach + 1))
-    _add_products(np.ascontiguousarray(shapes), padded, products)
-    return products
-
-
-@kernel
-def _add_products(shapes: Array, padded: Array, products: Array) -> None:
-    for row, j, c in np.ndindex(*shapes.shape):
-        value = shapes[row, j, c]
-        for lag in range(products.shape[1]):
-            products[row, lag] += value * padded[c, np.uint64(j + lag)]
+    padded = np.zeros((len(typical) + 2 * reach, typical.shape[1]))
+    padded[reach : reach + len(typical)] = typical
+    flat = shapes.reshape(len(shapes), -1)
+    at_each_lag = sliding_window_view(padded.ravel(), flat.shape[1])[:: typical.shape[1]]
+    return flat @ at_each_lag.copy().T
 
 
 def _mirrored_when_warped(shapes: Array, typical: Array) -> Array:

@@ -1,7 +1,5 @@
 """The kernel estimate of the shift density (Trigano, Isserles and Ritov, equation 8)."""
 
-from math import erf
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,12 +27,12 @@ def shift_density(shifts: ArrayLike, at: ArrayLike, bandwidth: float | None = No
 
 def uniform_density_error(shifts: Array, low: float, high: float) -> float:
     """∫(f̂ − f)² for f uniform on [low, high]. The terms with f have closed forms."""
+    from scipy.special import ndtr  # Every table lists the metrics, and need not load it.
+
     h = silverman_bandwidth(shifts)
     # The trapezoid rule is exact to rounding on a Gaussian mixture, with steps of half its width.
     x = np.arange(shifts.min() - 6 * h, shifts.max() + 6 * h, h / 2)
     squares = np.sum(shift_density(shifts, x) ** 2) * h / 2
-    # SciPy's erf is quicker, but takes longer to load than hundreds of these scores take.
-    edges = np.subtract.outer([low, high], shifts) / (h * np.sqrt(2))
-    at_low, at_high = (sum(map(erf, edge)) / len(shifts) for edge in edges.tolist())
-    mass_inside = (at_high - at_low) / 2
+    below_low, below_high = ndtr(np.subtract.outer([low, high], shifts) / h).mean(axis=1)
+    mass_inside = below_high - below_low
     return float(squares + (1 - 2 * mass_inside) / (high - low))

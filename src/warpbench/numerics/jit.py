@@ -20,6 +20,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba.extending import register_jitable
 from platformdirs import user_cache_dir
 
 import warpbench
@@ -32,8 +33,7 @@ except ImportError:  # These are private to numba. Without them, `kernel` has no
     CompileResultCacheImpl = FunctionCache = object  # type: ignore[misc,assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-# No kernel is passed as a C callback, and the wrapper for that takes time to compile.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 # A kernel outside `numerics` may import from these folders, and from its own.
 _BELOW_KERNELS = ("numerics", "core", "methods/shared")
 _announcing = False
@@ -42,7 +42,8 @@ _troubles: set[str] = set()
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled: Any = helper(function)
+    # No kernel is passed as a C callback, and the wrapper for that takes time to compile.
+    compiled: Any = numba.njit(no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(function)
     try:
         compiled._cache = _ForgivingCache(function)
     except Exception as error:  # Another release of numba may raise anything.
@@ -51,8 +52,11 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. It is cached as a part of them."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    """Compile a function that only kernels call. It is cached as a part of them.
+
+    It gets no wrapper for Python, which would take as long to compile as it does. Python runs it as it is.
+    """
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def announce_compiling() -> None:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -27,17 +26,24 @@ def parallel_map(
 
     The caller's own thread is told of each item that is `finished`.
     """
-    items, results = list(items), []
-    with ExitStack() as stack:
-        apply: Callable[..., Iterable[Result]] = map
-        if len(items) > 1 and thread_count() > 1:
-            pool = ThreadPoolExecutor(thread_count())
-            stack.callback(pool.shutdown, cancel_futures=True)
-            apply = pool.map
-        for item, result in zip(items, apply(function, items), strict=True):
-            results.append(result)
-            finished(item)
-    return results
+    items = list(items)
+    if len(items) < 2 or thread_count() < 2:
+        return _collected(items, map(function, items), finished)
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        return _collected(items, pool.map(function, items), finished)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _collected(
+    items: list[Item], results: Iterable[Result], finished: Callable[[Item], object]
+) -> list[Result]:
+    collected = []
+    for item, result in zip(items, results, strict=True):
+        collected.append(result)
+        finished(item)
+    return collected
 
 
 def chunks(length: int, size: int) -> list[slice]:

@@ -5,7 +5,6 @@ from collections import Counter
 import numpy as np
 
 from warpbench.numerics.arrays import Array, parabola_vertex, unit_grid
-from warpbench.numerics.jit import helper, kernel
 from warpbench.numerics.smoothing import Smoothed
 
 # An extremum is a row of: time, sign, height and prominence, the last two relative to the range.
@@ -44,50 +43,27 @@ def _vertices(y: Array, peaks: Array) -> Array:
     return (peaks + np.where(inner == peaks, offsets, 0)) / (len(y) - 1)
 
 
-@helper
-def _drop(y: Array, peak: int, step: int) -> float:
-    """How far `y` falls on one side of a peak, before it rises higher or ends."""
-    lowest, i = y[peak], peak
-    while 0 <= i < len(y) and y[i] <= y[peak]:
-        lowest, i = min(lowest, y[i]), i + step
-    return y[peak] - lowest
+def _peaks(y: Array, least: float, noise_sd: float) -> tuple[Array, Array, Array]:
+    """The peaks of at `least` this prominence: their samples, their prominences and their unit times."""
+    from scipy import (
+        signal,
+    )  # It takes most of a second to load, and every study imports this module.
 
-
-@helper
-def _crossing(y: Array, i: int, step: int, level: float) -> float:
-    """Where `y` first comes down to `level` on one side of `i`, between the samples."""
-    while y[i] > level:
-        i += step
-    return i - step * (level - y[i]) / (y[i - step] - y[i]) if y[i] < level else i
-
-
-@kernel
-def find_peaks(y: Array, least: float, cap: float) -> tuple[Array, Array, Array]:
-    """The peaks of at `least` this prominence, their prominences, and the middles of their caps.
-
-    A cap is a peak's top `cap`, or its top half if that is less. `scipy.signal` is slow to load.
-    """
-    peaks, prominences, middles = np.empty(len(y), np.int64), np.empty(len(y)), np.empty(len(y))
-    count = start = 0
-    for end in range(1, len(y) - 1):
-        start = start if y[end] == y[end - 1] else end
-        if start and y[start - 1] < y[end] > y[end + 1]:
-            peak = (start + end) // 2
-            prominence = min(_drop(y, peak, -1), _drop(y, peak, 1))
-            level = y[peak] - min(cap, prominence / 2)
-            middles[count] = (_crossing(y, peak, -1, level) + _crossing(y, peak, 1, level)) / 2
-            peaks[count], prominences[count] = peak, prominence
-            count += prominence >= least
-    return peaks[:count], prominences[:count], middles[:count]
+    peaks, found = signal.find_peaks(y, prominence=least)
+    prominences = found["prominences"]
+    if not noise_sd:
+        return peaks, prominences, _vertices(y, peaks)
+    # Noise moves the very tip of a blunt peak more than the middle of its cap.
+    caps = np.minimum(noise_sd, prominences / 2), found["left_bases"], found["right_bases"]
+    _, _, left, right = signal.peak_widths(y, peaks, rel_height=1, prominence_data=caps)
+    return peaks, prominences, (left + right) / 2 / (len(y) - 1)
 
 
 def _extrema(y: Array, noise_sd: float) -> Array:
     extent, rows = np.ptp(y) or 1.0, []
     least, heights = max(_NOTICEABLE * extent, 2.0 * noise_sd), (y - np.median(y)) / extent
     for sign in (1.0, -1.0):
-        peaks, prominences, middles = find_peaks(sign * y, least, float(noise_sd))
-        # Noise moves the very tip of a blunt peak more than the middle of its cap.
-        times = middles / (len(y) - 1) if noise_sd else _vertices(sign * y, peaks)
+        peaks, prominences, times = _peaks(sign * y, least, noise_sd)
         rows.append([times, np.full(len(peaks), sign), heights[peaks], prominences / extent])
     both = np.hstack(rows).T
     both = both[np.argsort(-both[:, _PROMINENCE], kind="stable")[:_MOST_CANDIDATES]]

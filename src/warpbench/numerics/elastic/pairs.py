@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Self
 
 import numpy as np
@@ -20,7 +20,7 @@ _KNEE = 0.5
 _CREDIT = 0.85
 # The search may overlook this share of ‖q‖². The finest detail is mostly each curve's own.
 _OVERLOOKED = 0.12
-# Its tables take 16 MB at this many cells.
+# Its table takes 8 MB at this many cells.
 _MOST_CELLS = 1000
 # The descent has this share of `elastic`'s guards against noise. Averaging its matches does the rest, and
 # small waves then count beside a tall one.
@@ -36,12 +36,14 @@ class Pairs:
     Attributes:
         matcher: The curves for the descent, each of length one.
         coarse: The SRSFs for the search, of norm one. Gaps count as they were completed.
+        searched: The search's warps that are known already, by target and row.
     """
 
     matcher: Matcher
     coarse: Array
     search: Search
     penalty: float
+    searched: dict[tuple[int, int], Array]
 
     @classmethod
     def of(cls, matcher: Matcher, rows: list[int], penalty: float | None = None) -> Self:
@@ -57,7 +59,8 @@ class Pairs:
         softness = _CAUTION * work.softness
         roughness = _CAUTION * work.roughness
         plain = replace(work, curves=_prepared(work.curves), softness=softness, roughness=roughness)
-        return cls(plain, coarse, matches.search, matches.penalty)
+        searched = dict(zip(combinations(rows, 2), matches.warps, strict=True))
+        return cls(plain, coarse, matches.search, matches.penalty, searched)
 
     @property
     def grid(self) -> Array:
@@ -66,7 +69,9 @@ class Pairs:
 
     def match(self, target: int, row: int) -> Array:
         """The warp of curve `row` to curve `target`."""
-        warp, _ = self.search(self.coarse[target], self.coarse[row], self.penalty)
+        warp = self.searched.get((target, row))
+        if warp is None:
+            warp, _ = self.search(self.coarse[target], self.coarse[row], self.penalty)
         for level in self._levels:
             warp = self._refined(level, target, row, warp)
         return warp

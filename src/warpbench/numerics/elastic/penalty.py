@@ -60,17 +60,17 @@ class Matches:
 
         return parallel_map(matched, combinations(range(len(self.qs)), 2))
 
-    @property
+    @cached_property
     def warps(self) -> Array:
         """The warp of each pair."""
         return np.array([warp for warp, _ in self._matches])
 
-    @property
+    @cached_property
     def misfits(self) -> Array:
         """Each pair's ‖q₁ − (q₂, γ)‖²."""
         return 2 - 2 * np.array([correlation for _, correlation in self._matches])
 
-    @property
+    @cached_property
     def strains(self) -> Array:
         """Each pair's ∫(√γ′ − 1)²."""
         slopes = np.diff(self.warps) * self.qs.shape[2]
