@@ -49,9 +49,13 @@ def evaluate(t: Array, values: Array, at: Array) -> Array:
     if values.ndim == 1:
         return np.interp(at, t, values)
     result = np.empty((len(values), at.shape[-1], *values.shape[2:]))
-    for functions, out in zip(np.atleast_3d(values).T, np.atleast_3d(result).T, strict=True):
-        for row, function in enumerate(functions.T):
-            out[:, row] = np.interp(at if at.ndim == 1 else at[row], t, function)
+    for row in range(len(values)):
+        points = at if at.ndim == 1 else at[row]
+        if values.ndim == 2:
+            result[row] = np.interp(points, t, values[row])
+            continue
+        for channel in range(values.shape[2]):
+            result[row, :, channel] = np.interp(points, t, values[row, :, channel])
     return result
 
 

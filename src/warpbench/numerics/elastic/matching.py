@@ -1,6 +1,7 @@
 """Elastic alignment to one curve or to the Karcher mean. Other methods start from it too."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -82,7 +83,15 @@ class Matcher:
         qs = coarsened(work.qs[rows], work.search_cells)
         known = np.ones((len(rows), 2)) if self.known is None else self.known[rows]
         whole_cells = np.floor(midpoints(resample(known, work.search_cells + 1)) + 1e-9)
-        return replace(self, stiffness=learnt_penalty(qs, whole_cells[:, None]))
+        return self._stiffened(learnt_penalty(qs, whole_cells[:, None]))
+
+    def _stiffened(self, stiffness: float) -> Self:
+        """Unlike `replace`, this keeps what is cached. None of that depends on the stiffness."""
+        stiffened = copy(self)
+        work = self.thinned
+        thinned = stiffened if work is self else work._stiffened(stiffness)
+        vars(stiffened).update(stiffness=stiffness, thinned=thinned)
+        return stiffened
 
     def spread_rows(self, most: int) -> Array:
         """So many rows at most, evenly spread from the smallest curve to the largest."""
