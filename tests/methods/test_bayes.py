@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from helpers import bump
+from numba import njit
 from scipy.special import softmax
 
 import warpbench as wb
@@ -193,7 +194,9 @@ def test_the_batch_kernel_agrees_with_plain_numpy(size, prior_sd):
     q, basis = srsfs(PAIR), prior_basis(size, 60, prior_sd)
     first, second, halves = tables(*q, basis)
     z = np.random.default_rng(size).normal(size=(halves.shape[1], 45)).astype(np.float32)
-    found = batch_misfits(first, second, halves, z, np.empty((60, 45), np.float32))
+    found = njit(lambda *given: batch_misfits(*given))(
+        first, second, halves, z, np.empty((60, 45), np.float32)
+    )
     plain = warps_and_squares(*q, np.exp(z[:size].T @ basis))[1] / 60
     np.testing.assert_allclose(found, plain, rtol=1e-4)
 

@@ -4,6 +4,10 @@ Each CPU type and each version of the source has its own cache folder, outside t
 package. Every kernel is called with one signature only, so two nodes that fill one folder at once
 write the same files, and numba replaces each of them atomically.
 
+numba's public `cache=True` cannot serve. It looks only at a kernel's own file, so after an edit to a
+helper that the kernel imports it runs the old code. It also raises on a damaged file or a full disk, and
+loads more slowly.
+
 Kernels never use fast-math: their arithmetic is the same on every CPU.
 """
 
@@ -34,6 +38,8 @@ except ImportError:  # These are private to numba. Without them, `kernel` has no
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+# No kernel is passed as a C callback, and the wrapper for that takes time to compile.
+_KERNEL_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
 # A kernel outside `numerics` may import from these folders, and from its own.
 _BELOW_KERNELS = ("numerics", "core", "methods/shared")
 _announcing = False
@@ -42,8 +48,7 @@ _troubles: set[str] = set()
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    # No kernel is passed as a C callback, and the wrapper for that takes time to compile.
-    compiled: Any = numba.njit(no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(function)
+    compiled: Any = numba.njit(**_OPTIONS, **_KERNEL_OPTIONS)(function)
     try:
         compiled._cache = _ForgivingCache(function)
     except Exception as error:  # Another release of numba may raise anything.
@@ -54,7 +59,7 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them.
 
-    It gets no wrapper for Python, which would take as long to compile as it does. Python runs it as it is.
+    It gets no wrapper for Python, which takes time to compile. So Python would run it uncompiled.
     """
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
