@@ -1,5 +1,6 @@
 # The methods whose results are published in the package: snakemake --cores all leaderboard
-# Ours run with their defaults, and a peer as config/peers.yaml has it. Slow ones cover the quick suite alone.
+# Ours run with their defaults, and a peer as config/peers.yaml has it. One that takes over half a second for a fit
+# of the quick suite covers that suite alone.
 # `designed_on` and `tuned_on` say which of the suites' scenarios and real sets had a part in a method, or in its settings alone.
 methods:
   none: {}
@@ -14,20 +15,20 @@ methods:
   structural-expectation: *on_scenarios
   npmle: *on_scenarios
   dtw: *on_scenarios
-  bayes-importance: &sampler {designed_on: [scenarios], suites: [quick]}
-  bayes-smc: *sampler
+  bayes-importance: *on_scenarios
+  bayes-smc: {designed_on: [scenarios], suites: [quick]}
 
   dtaidistance: {package: dtaidistance, tuned_on: [scenarios]}
   fdars-shift: {package: fdars, tuned_on: [scenarios]}
   icoshift: &icoshift {package: pyicoshift, tuned_on: [scenarios]}
   icoshift-chemistry: *icoshift
-  affinewarp-shift: &affinewarp {package: affinewarp, tuned_on: [scenarios], suites: [quick]}
-  affinewarp-linear: *affinewarp
+  affinewarp-shift: {package: affinewarp, tuned_on: [scenarios]}
+  tslearn: {package: tslearn, tuned_on: [scenarios]}
+  fdatools: {package: fdatools, tuned_on: [scenarios]}
+  cowarp-chemistry: {package: cowarp, tuned_on: [scenarios]}
+  cowarp: {package: cowarp, tuned_on: [scenarios], suites: [quick]}
+  affinewarp-linear: &affinewarp {package: affinewarp, tuned_on: [scenarios], suites: [quick]}
   affinewarp-piecewise: *affinewarp
-  fdatools: {package: fdatools, tuned_on: [scenarios], suites: [quick]}
-  tslearn: {package: tslearn, tuned_on: [scenarios], suites: [quick]}
-  cowarp: &cowarp {package: cowarp, tuned_on: [scenarios], suites: [quick]}
-  cowarp-chemistry: *cowarp
   fdars: {package: fdars, tuned_on: [scenarios], suites: [quick]}
   scikit-fda: {package: scikit-fda, tuned_on: [scenarios], suites: [quick]}
   fdasrsf: {package: fdasrsf, tuned_on: [scenarios], suites: [quick]}

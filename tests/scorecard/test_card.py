@@ -161,6 +161,23 @@ def test_a_fault_in_one_family_is_red_and_its_repair_is_not(family, factor):
     assert faulty.check(against=sound, margin=0.2).ratio == pytest.approx(factor**0.05, rel=0.01)
 
 
+def test_new_failures_are_red_though_they_lower_the_error():
+    poor = PUBLISHED["fda-landmarkreg"]
+    broken = replace(poor, outcomes=dict.fromkeys(poor.outcomes, Outcome(failure="NameError")))
+    with pytest.raises(AssertionError, match=r"(?s)error is 0\.\d+ times.*now fail: 77"):
+        wb.Card(broken).check(against=scaled("none", lambda _: 1.5))
+
+
+def test_a_file_is_read_as_it_is_now(tmp_path):
+    for source, message in [
+        ("def align(t, values, penalty): ...", "missing a required argument: 'penalty'"),
+        ("\nimport no_such_module", r"ModuleNotFoundError.*my.py, line 2"),
+    ]:
+        (tmp_path / "my.py").write_text(source)
+        with pytest.raises(wb.InputError, match=message):
+            wb.benchmark(f"{tmp_path}/my.py:align")
+
+
 def test_a_check_needs_a_card_of_the_same_suite(tmp_path):
     card = wb.Card(PUBLISHED["dtw"])
     with pytest.raises(wb.InputError, match="no folder of a card"):
@@ -183,6 +200,7 @@ def test_the_first_cards_still_open():
         ("elastic", {"penalti": 1}, "did you mean 'penalty'"),
         ("elastic", {"template": "$template"}, "what it is scored against"),
         (to_peaks, {"power": 2}, "cannot be called with"),
+        (lambda t, values, reference: t, {"reference": 2}, "rename the method's parameter"),
         (to_peaks, {"suite": "quik"}, "did you mean 'quick'"),
         (to_peaks, {"timeout": 0}, "positive"),
     ],

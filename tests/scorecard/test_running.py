@@ -1,11 +1,13 @@
 """Whatever a method does, each data set gets an outcome."""
 
 import os
+import signal
 import time
 import warnings
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 
 from warpbench.scorecard.running import run_suite
@@ -54,6 +56,21 @@ def test_time_outs_on_large_data_sets_do_not_end_the_run():
 def test_a_method_that_always_hangs_is_given_up():
     found = outcomes(lambda t, values: time.sleep(60), ["steps"], timeout=0.05, cores=1)
     assert [one.failure.split()[0] for one in found] == ["timed"] * 3 + ["not"]
+
+
+def test_an_interrupt_ends_the_fits_that_are_running(tmp_path):
+    def hang(t, values):
+        (tmp_path / "child").write_text(str(os.getpid()))
+        os.kill(os.getppid(), signal.SIGUSR1)
+        time.sleep(600)
+
+    usual = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            outcomes(hang, ["steps"], timeout=60, cores=1)
+    finally:
+        signal.signal(signal.SIGUSR1, usual)
+    assert not psutil.pid_exists(int((tmp_path / "child").read_text()))
 
 
 def test_a_random_method_does_not_depend_on_the_cores_or_the_callers_warning_filters():

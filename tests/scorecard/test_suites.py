@@ -90,7 +90,7 @@ def test_every_method_and_peer_is_published_with_its_settings():
 
 
 def sample_for(name, suite):
-    """Each method is checked on other data sets. Slow ones get the smallest."""
+    """Each method is checked on other data sets. The slowest get the smallest."""
     listing, _ = LISTED[name]
     if "standard" not in listing.suites:
         return [one for one in suite.data_sets if one.name == "quick1-shifted-sine-01"]

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from typer import Exit
 
+from warpbench.core.errors import InputError
 from warpbench.scorecard.card import Card
-from warpbench.scorecard.changes import change_between, earlier_record
+from warpbench.scorecard.changes import change_between, check_margin, earlier_record, record_path
 from warpbench.scorecard.exchange import export_suite
 from warpbench.scorecard.saving import require_free
 from warpbench.scorecard.suites import load_suite
@@ -21,14 +22,20 @@ def export(suite: str, folder: Path, denoise: bool) -> None:
 def report(
     make_card: Callable[[], Card], *, suite: str, out: Path, against: Path | None, margin: float
 ) -> None:
-    """Make a card, print it and save it. End with status 1 if it is worse than the one to check `against`."""
+    """Make a card, print it and save it.
+
+    The status is 1 if every fit failed, or if the card is worse than the one to check it `against`.
+    """
+    check_margin(margin)
     earlier = None if against is None else earlier_record(against, load_suite(suite))
-    # Saving over the earlier card would let a worse method pass the next time.
-    keeps_earlier = against is not None and out.resolve() == against.resolve()
     require_free(out)
     card = make_card()
     _print(card)
-    if keeps_earlier:
+    all_failed = card.scores["failure"].notna().all()
+    replaced = record_path(out).resolve()
+    # Saving over the card to check against would let a worse method pass the next time.
+    is_baseline = against is not None and replaced == record_path(against).resolve()
+    if is_baseline or (all_failed and replaced.exists()):
         print(f"The earlier card in {out} stays. To save this one, name another folder with --out.")
     else:
         print(f"Open {card.save(out)}")
@@ -37,6 +44,8 @@ def report(
         _print(change)
         if change.is_worse:
             raise Exit(1)
+    if all_failed:
+        raise InputError("every fit failed")
 
 
 def _print(summary: object) -> None:

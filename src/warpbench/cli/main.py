@@ -281,7 +281,7 @@ def bench(
         Path | None, Option(help="An earlier card's folder. Fail if the method has got worse.")
     ] = None,
     margin: Annotated[
-        float, Option(min=0, help="The share by which --against lets the error grow.")
+        float, Option(help="The share by which --against lets the error grow.")
     ] = MARGIN,
     export: Annotated[
         Path | None, Option(help="Only write the suite's curves here, for another language.")

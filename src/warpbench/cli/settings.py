@@ -14,7 +14,9 @@ def parsed_settings(texts: Iterable[str], reserved: Collection[str]) -> dict[str
 
         name, equals, value = text.partition("=")
         name = name.strip().replace("-", "_")
-        if not equals or name in reserved:
+        if name in reserved and equals:
+            raise InputError(f"--set takes a parameter as NAME=VALUE, and {name!r} is reserved")
+        if not equals:
             raise InputError(f"--set takes a parameter as NAME=VALUE, not {text!r}")
         parameters[name] = parse(value, f"--set {name}")
     return parameters

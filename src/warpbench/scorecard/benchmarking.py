@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from inspect import signature
 from math import inf
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from warpbench.core.errors import InputError, warn
 from warpbench.core.parameters import keywords
 from warpbench.external import plugins
+from warpbench.external.randomness import random_arguments
 from warpbench.fitting.pipeline import check_parameters, register
 from warpbench.numerics.parallel import thread_count
 from warpbench.scorecard import TIMEOUT
@@ -18,6 +19,7 @@ from warpbench.scorecard.card import Card
 from warpbench.scorecard.records import Record, own_versions, published_records
 from warpbench.scorecard.running import MethodFor, run_suite
 from warpbench.scorecard.suites import load_suite
+from warpbench.study.run.supervision import Failure
 
 # A study fills these in from the sample. They are what a suite scores against.
 _WITHHELD = ("$marks", "$template")
@@ -59,7 +61,7 @@ def benchmark(
         >>> float(card.ranking.loc["identity", "error"])  # doctest: +SKIP
         1.0
     """
-    chosen = plugins.method(method) if isinstance(method, str) else method
+    chosen = _loaded(method) if isinstance(method, str) else method
     _check(chosen, parameters, denoise)
     settings = _described(chosen, parameters, denoise)
     config = {"method": chosen, "params": parameters, "denoise": denoise}
@@ -85,7 +87,7 @@ def make_card(
     is_timed: bool,
 ) -> Card:
     """Run a suite. Only a published method with its published `settings` may take that one's name."""
-    if not 0 < timeout < inf:
+    if not isinstance(timeout, Real) or not 0 < timeout < inf:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     if cores is not None and (not isinstance(cores, Integral) or cores < 1):
         raise InputError(f"cores must be a whole number of at least 1, not {cores!r}")
@@ -111,6 +113,19 @@ def make_card(
     return Card(record, run.warps)
 
 
+def _loaded(name: str) -> Method:
+    """A method of ours, or a function as its file has it now, after any edits."""
+    if name.endswith(".py"):
+        raise InputError(f"name the function too, as in {name}:align")
+    plugins.load.cache_clear()
+    try:
+        return plugins.method(name)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{name} cannot be loaded: {Failure.of(error)}") from error
+
+
 def _check(method: Method, parameters: Mapping[str, Any], denoise: bool) -> None:
     """Refuse now what would otherwise fail in every fit."""
     if not (isinstance(method, str) or callable(method)):
@@ -128,8 +143,13 @@ def _check(method: Method, parameters: Mapping[str, Any], denoise: bool) -> None
         accepted = signature(method)
     except ValueError:  # Compiled code may have no signature.
         return
+    for key in parameters.keys() - own.keys() - {"seed"}:
+        if key in accepted.parameters:
+            raise InputError(
+                f"{key} is a keyword of warpbench's own; rename the method's parameter"
+            )
     try:
-        accepted.bind_partial("t", "values", **own)
+        accepted.bind("t", "values", **(random_arguments(method, 0) | own))
     except TypeError as error:
         call = ", ".join(["t", "values", *(f"{key}=…" for key in own)])
         raise InputError(f"the method cannot be called with ({call}): {error}") from None

@@ -39,13 +39,13 @@ class Card(Placing):
 
         Args:
             against: The earlier card, or the folder that it was saved to.
-            margin: The share by which the error may grow.
+            margin: The share by which the error may grow, and the share of the fits that may newly fail.
 
         Returns:
             The change, with the overall `ratio` and a table of the `data_sets`.
 
         Raises:
-            AssertionError: If the error has grown by more than the margin.
+            AssertionError: If either share exceeds the margin.
             InputError: If there is no such card, or it is of another suite.
         """
         if isinstance(against, Card):

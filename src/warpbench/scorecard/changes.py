@@ -1,6 +1,7 @@
 """A card against an earlier one, data set by data set."""
 
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ class Change:
 
     Attributes:
         data_sets: For each, the errors `before` and `now`, their `ratio`, and a `new_failure`.
-        margin: The share by which the error may grow.
+        margin: The share by which the error may grow, and the share of the fits that may newly fail.
     """
 
     data_sets: pd.DataFrame
@@ -35,8 +36,12 @@ class Change:
 
     @property
     def is_worse(self) -> bool:
-        """Whether the error has grown by more than the margin."""
-        return self.ratio > 1 + self.margin + _ROUNDING
+        """Whether the error has grown by more than the margin, or so large a share of the fits newly fail.
+
+        A failure counts as no alignment, which for a poor method may look like a gain.
+        """
+        newly_failed = self.data_sets["new_failure"].notna().mean()
+        return bool(max(self.ratio - 1, newly_failed) > self.margin + _ROUNDING)
 
     def __repr__(self) -> str:
         rows = self.data_sets
@@ -46,27 +51,33 @@ class Change:
         real = _geometric_mean(rows[rows["kind"] == REAL])
         verdict = "The method got worse" if self.is_worse else "The check passes"
         lines = [
-            f"{verdict}: its error is {self.ratio:.3f} times the earlier card's, "
-            f"and may be {1 + self.margin:g} times.",
+            f"{verdict}. Its error is {self.ratio:.3f} times the earlier card's; "
+            f"the limit is {1 + self.margin:g}.",
             f"That is {simulated:.3f} on simulated curves and {real:.3f} on real ones. "
             f"Of {len(rows)} data sets, {len(worse)} got worse and {len(better)} better.",
         ]
         if len(worse):
             worst = worse.nlargest(_MOST_NAMED, "ratio")["ratio"]
             named = [f"{name} ({ratio:.3g} times)" for name, ratio in worst.items()]
-            lines.append(f"Most of all: {listing(named)}.")
+            lines.append(f"Largest increases in error: {listing(named)}.")
         failures = rows["new_failure"].dropna()
         if len(failures):
             first = f"{failures.index[0]}: {failures.iloc[0]}"
-            lines.append(f"Fits that ran before and now fail: {len(failures)}, such as {first}")
+            count = f"{len(failures)}; the limit is {int(self.margin * len(rows))}"
+            lines.append(f"Fits that ran before and now fail: {count}. On {first}")
         return "\n".join(lines)
 
 
-def earlier_record(folder: Path, suite: Suite) -> Record:
-    """The record in a card's folder, which must be of this suite."""
-    path = folder / CARD_FILE
+def record_path(card: Path) -> Path:
+    """A saved card is named by its folder, or by the record in that."""
+    return card if card.is_file() else card / CARD_FILE
+
+
+def earlier_record(card: Path, suite: Suite) -> Record:
+    """The record of a saved card, which must be of this suite."""
+    path = record_path(card)
     if not path.is_file():
-        raise InputError(f"{folder} is no folder of a card; card.save or bench --out writes one")
+        raise InputError(f"{card} is no folder of a card; card.save or bench --out writes one")
     record = read_record(path)
     require_same_suite(record, suite)
     return record
@@ -84,10 +95,15 @@ def require_same_suite(earlier: Record, suite: Suite) -> None:
         raise InputError(f"the earlier card is damaged: it lacks {listing(missing, _MOST_NAMED)}")
 
 
+def check_margin(margin: float) -> None:
+    """Refuse what is no share, such as a percentage."""
+    if not isinstance(margin, Real) or not 0 <= margin <= 1:
+        raise InputError(f"margin must be a share from 0 to 1, such as 0.05 for 5%, not {margin!r}")
+
+
 def change_between(earlier: Record, later: Record, margin: float) -> Change:
     """Pair the errors of two records of one suite."""
-    if not 0 <= margin < np.inf:
-        raise InputError(f"margin must be a share of at least 0, such as 0.05, not {margin!r}")
+    check_margin(margin)
     before = scores_of(earlier).set_index("data_set")
     now = scores_of(later).set_index("data_set")
     rows = now[["kind", "family"]].assign(

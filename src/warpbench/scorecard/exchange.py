@@ -31,7 +31,7 @@ Align each, and write its warps to a file of the same name and layout, in anothe
 A warp must not decrease. Curve i at the times in its column of warps is aligned.
 A random method can take its seeds from seeds.json. Then score the warps:
 
-    warpbench bench --suite {name} --warps THAT_FOLDER
+    warpbench bench {options} --warps THAT_FOLDER
 """
 # Times that come back may be rounded by this share of a step.
 _TIME_TOLERANCE = 0.1
@@ -43,7 +43,8 @@ def export_suite(suite_name: str, folder: Path, denoise: bool = False) -> int:
     texts = {_file_name(one): _curves_as_csv(suite, one, denoise) for one in suite.data_sets}
     seeds = {_file_name(one): small_seed(one.method_seed) for one in suite.data_sets}
     texts["seeds.json"] = json.dumps(seeds, indent=1) + "\n"
-    texts["README.txt"] = _INSTRUCTIONS.format(title=suite.title, name=suite.name)
+    options = f"--suite {suite.name} --denoise" if denoise else f"--suite {suite.name}"
+    texts["README.txt"] = _INSTRUCTIONS.format(title=suite.title, options=options)
     for name, text in texts.items():
         path = folder / name
         if path.exists() and path.read_bytes() != text.encode():

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
 from warpbench.plots.axes import PALETTE, draw_curves, new_figure, panels, plain, plain_log_labels
-from warpbench.scorecard.findings import share
+from warpbench.scorecard.findings import SIGNS, share
 from warpbench.scorecard.placing import Placing
 from warpbench.scorecard.suites import REAL, SIMULATED
 from warpbench.study.store.packing import LazyFit
@@ -25,6 +25,7 @@ def ranks_figure(placing: Placing) -> Figure:
     figure, ((left, right),) = new_figure(1, 2, 4.6, height)
     _draw_ranking(left, placing.ranking, placing.name, "Simulated curves")
     _draw_ranking(right, placing.real_ranking, placing.name, "Real curves")
+    figure.supxlabel("† designed on such data    ‡ tuned on such data", fontsize="small")
     return figure
 
 
@@ -44,7 +45,7 @@ def worst_fits_figure(placing: Placing, worst: pd.DataFrame) -> Figure:
     for row, (name, error) in zip(axes, worst[["data_set", "error"]].to_numpy(), strict=True):
         _draw_fit(row, placing.suite.sample(data_sets[name]), placing.warps[name])
         row[0].set_title(name)
-        row[1].set_title(f"Aligned, leaving {share(error)} of the error")
+        row[1].set_title(f"Aligned: {share(error)} times the unaligned error")
     return figure
 
 
@@ -56,9 +57,10 @@ def _draw_ranking(ax: Axes, ranking: pd.DataFrame, own: str, title: str) -> None
     ax.axvline(1, color="0.6", linewidth=1)
     ax.hlines(places, ranking["low"], ranking["high"], colors=colours)
     ax.scatter(ranking["error"], places, c=colours, zorder=3)
-    ax.set_yticks(places, [plain(_shortened(name)) for name in ranking.index])
+    labels = [plain(f"{_shortened(name)} {SIGNS[seen]}") for name, seen in ranking["seen"].items()]
+    ax.set_yticks(places, labels)
     ax.get_yticklabels()[own_place].set(color=PALETTE[1], fontweight="bold")
-    ax.set(title=title, xscale="log", xlabel="share of the error without alignment")
+    ax.set(title=title, xscale="log", xlabel="error, relative to no alignment")
     ax.set_ylim(len(ranking) - 0.5, -0.5)
     plain_log_labels(ax.xaxis)
 

@@ -34,10 +34,11 @@ def citation(placing: Placing) -> str:
     """The sentence to quote, with the suite's version."""
     row = placing.ranking.loc[placing.name]
     release = placing.record.versions["warpbench"]
+    failed = f" Failed fits count as no alignment; it had {row['failed']}." if row["failed"] else ""
     return (
         f"On the simulated data of the warpbench {placing.suite.title} (warpbench {release}), "
-        f"{placing.name} leaves {_error(row)} of the warp error without alignment, "
-        f"and ranks {_place(row, len(placing.ranking))}."
+        f"the warp error of {placing.name} is {_error(row)}, "
+        f"and it ranks {_place(row, len(placing.ranking))}.{failed}"
     )
 
 
@@ -52,11 +53,12 @@ def share(value: float) -> str:
 
 
 def _error(row: pd.Series) -> str:
-    return f"{share(row['error'])} (95% interval {share(row['low'])} to {share(row['high'])})"
+    interval = f"95% interval {share(row['low'])} to {share(row['high'])}"
+    return f"{share(row['error'])} times that of no alignment ({interval})"
 
 
 def _place(row: pd.Series, n_methods: int) -> str:
-    return f"{row['rank']} of {n_methods} (interval {row['rank_low']} to {row['rank_high']})"
+    return f"{row['rank']} of {n_methods} (plausible ranks {row['rank_low']} to {row['rank_high']})"
 
 
 def _rank(placing: Placing, kind: str) -> str:
@@ -65,7 +67,7 @@ def _rank(placing: Placing, kind: str) -> str:
     error = "warp error" if kind == SIMULATED else "prediction error"
     return (
         f"On {kind} curves, {placing.name} ranks {_place(row, len(ranking))}. "
-        f"It leaves {_error(row)} of the {error} without alignment."
+        f"Its {error} is {_error(row)}."
     )
 
 
@@ -77,10 +79,10 @@ def _against_rival(placing: Placing) -> str:
     won = _named(families.index[families["verdict"] == "wins"])
     lost = _named(families.index[families["verdict"] == "loses"])
     n_undecided = (families["verdict"] == "undecided").sum()
-    rest = f" The data leave {n_undecided} undecided." if n_undecided else ""
+    rest = f" There is no clear difference in the other {n_undecided}." if n_undecided else ""
     return (
-        f"Its error is {ratio} times that of {rival}, the best other method. "
-        f"Against that, it wins in {won} and loses in {lost}.{rest}"
+        f"That is {ratio} times the error of {rival}, the best other method. "
+        f"Against {rival} it wins in {won} and loses in {lost}.{rest}"
     )
 
 
@@ -113,7 +115,8 @@ def _harm(scores: pd.DataFrame) -> str:
         f"It is worse than no alignment on {simulated} simulated data sets and {real} real ones."
     )
     if harmed.any():
-        sentence += f" The fit came with a warning on {scores['warned'][harmed].sum()} of those."
+        n_warned = scores["warned"][harmed].sum()
+        sentence += f" The method, or warpbench's checks, warned in {n_warned} of these {harmed.sum()} fits."
     return sentence
 
 
@@ -121,9 +124,12 @@ def _failures(scores: pd.DataFrame) -> str:
     reasons = scores["failure"].dropna()
     if reasons.empty:
         return "No fit failed."
+    # Reasons that differ only in their numbers are one.
+    patterns = reasons.str.replace(r"-?[\d.]+", "", regex=True)
+    commonest = reasons[patterns == patterns.value_counts().index[0]].iloc[0]
     return (
         f"{len(reasons)} of {len(scores)} fits failed, and count as no alignment. "
-        f"The commonest reason: {reasons.value_counts().index[0]}"
+        f"The commonest reason: {commonest}"
     )
 
 

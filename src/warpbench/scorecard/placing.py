@@ -65,7 +65,8 @@ class Placing:
         """A row for each family of scenarios and each real set.
 
         It has the method's `error` and `rank` there, and the `best` other method. The `rival` is the best
-        other method over all data of that kind. `verdict` says whether the method wins or loses against it.
+        other method over all data of that kind. `verdict` says whether the method wins or loses against it,
+        which a real set cannot decide.
         """
         parts = []
         for kind, ranking in ((SIMULATED, self.ranking), (REAL, self.real_ranking)):

@@ -95,7 +95,9 @@ def run_suite(
     def supervise(number: int) -> None:
         name = suite.data_sets[number].name
         if _only_times_out(list(outcomes.values())):
-            outcomes[name] = Outcome(failure="not tried, since the first fits all timed out")
+            outcomes[name] = Outcome(
+                failure=f"not tried, since the first fits all took over {timeout:g} s"
+            )
             return
         supervisor = idle.get()
         try:
@@ -114,11 +116,12 @@ def run_suite(
         # The children inherit what this imports and compiles, so none of it counts towards a time-out.
         for data_set in firsts.values():
             _time_reference(data_set, samples[data_set])
+        # On an interrupt these end in reverse: the waiting fits, then the children, then their threads.
+        pool = stack.enter_context(ThreadPoolExecutor(cores))
         for _ in range(cores):
             supervisor = Supervisor(lambda: _on_one_core(work), timeout, gives_up=False)
             idle.put(stack.enter_context(supervisor))
-        pool = ThreadPoolExecutor(cores)
-        stack.callback(pool.shutdown, cancel_futures=True)
+        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         sizes = [samples[data_set].curves.values.size for data_set in suite.data_sets]
         smallest_first = sorted(range(len(sizes)), key=sizes.__getitem__)
         list(pool.map(supervise, smallest_first))

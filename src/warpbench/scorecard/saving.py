@@ -88,8 +88,9 @@ def _as_png(figure: Figure) -> str:
 def _latex(placing: Placing) -> str:
     """The sentence to cite, and both rankings in one table."""
     caption = (
-        f"The share of the error without alignment that each method leaves on the warpbench "
-        f"{placing.suite.title}, with 95% intervals. CPU time is relative to {REFERENCE}. "
+        f"Each method's error relative to no alignment on the warpbench {placing.suite.title}, "
+        "with its 95% interval. Harm is the share of fits that are worse than no alignment. "
+        f"Failed fits count as no alignment. CPU time is relative to {REFERENCE}. "
         "† The method was designed on such data. ‡ Its settings were tuned on such data."
     )
     lines = [
@@ -97,17 +98,19 @@ def _latex(placing: Placing) -> str:
         escape(citation(placing)),
         "",
         r"\begin{table}",
-        r"\centering\footnotesize",
+        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{{escape(caption)}}}",
-        r"\begin{tabular}{lrlrlr}",
+        r"\begin{tabular}{lllrrllr}",
         r"\toprule",
-        r" & \multicolumn{2}{c}{Simulated curves} & \multicolumn{2}{c}{Real curves} & \\",
-        r"Method & Rank & Error & Rank & Error & CPU time \\",
+        r" & \multicolumn{4}{c}{Simulated curves} & \multicolumn{2}{c}{Real curves} & \\",
+        r"Method & Rank & Error & Harm & Failed & Rank & Error & CPU \\",
         r"\midrule",
     ]
     for method, simulated in placing.ranking.iterrows():
         real = placing.real_ranking.loc[method]
-        texts = [method, *_rank_cells(simulated), *_rank_cells(real), number(simulated["cpu"], 2)]
+        texts = [method, *_rank_cells(simulated)]
+        texts += [f"{simulated['harmed']:.0%}", str(simulated["failed"])]
+        texts += [*_rank_cells(real), number(simulated["cpu"], 2)]
         cells = [escape(text) for text in texts]
         if method == placing.name:
             cells = [rf"\textbf{{{cell}}}" for cell in cells]
@@ -118,4 +121,5 @@ def _latex(placing: Placing) -> str:
 
 def _rank_cells(row: pd.Series) -> list[str]:
     error = with_interval(row["error"], row["low"], row["high"])
-    return [str(row["rank"]), error + SIGNS[row["seen"]]]
+    rank = f"{row['rank']} ({row['rank_low']}–{row['rank_high']})"
+    return [rank, error + SIGNS[row["seen"]]]

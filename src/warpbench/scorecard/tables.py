@@ -98,8 +98,11 @@ def family_standings(scores: pd.DataFrame, own: str, rival: str) -> pd.DataFrame
         log_ratios = logs[own] - logs[rival]
         # A family's cells have too few replicates to show their own spread, so they count as one.
         ratio, low, high = _ratio(log_ratios, np.zeros(len(logs)))
+        kind = fits["kind"].iloc[0]
+        if kind == REAL:  # The parts of a real set are not independent.
+            low = high = np.nan
         rows[family] = {
-            "kind": fits["kind"].iloc[0],
+            "kind": kind,
             "error": errors.loc[family, own],
             "rank": _places(errors.loc[family])[own],
             "best": _places(others).idxmin(),
