@@ -98,9 +98,9 @@ def _latex(placing: Placing) -> str:
         escape(citation(placing)),
         "",
         r"\begin{table}",
-        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
+        r"\centering\scriptsize\setlength{\tabcolsep}{2pt}",
         rf"\caption{{{escape(caption)}}}",
-        r"\begin{tabular}{lllrrllr}",
+        r"\makebox[\linewidth]{\begin{tabular}{lllrrllr}",
         r"\toprule",
         r" & \multicolumn{4}{c}{Simulated curves} & \multicolumn{2}{c}{Real curves} & \\",
         r"Method & Rank & Error & Harm & Failed & Rank & Error & CPU \\",
@@ -115,11 +115,11 @@ def _latex(placing: Placing) -> str:
         if method == placing.name:
             cells = [rf"\textbf{{{cell}}}" for cell in cells]
         lines.append(" & ".join(cells) + r" \\")
-    lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
+    lines += [r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""]
     return "\n".join(lines)
 
 
 def _rank_cells(row: pd.Series) -> list[str]:
     error = with_interval(row["error"], row["low"], row["high"])
     rank = f"{row['rank']} ({row['rank_low']}–{row['rank_high']})"
-    return [rank, error + SIGNS[row["seen"]]]
+    return [rank, error.replace(" to ", "–") + SIGNS[row["seen"]]]
