@@ -14,7 +14,7 @@ landmark:
    "np.nanmean(times", "np.nanmedian(times"]
 continuous:
   [continuous, "a reversed warp", methods/continuous.py,
-   "Estimate(warps,", "Estimate(2 * grid - warps,"]
+   "Estimate(best.warps,", "Estimate(2 * task.grid - best.warps,"]
 moments:
   [moments, "a one-sample offset", methods/moments/criterion.py,
    "curves[rows[i], j]", "curves[rows[i], max(j - 1, 0)]"]
@@ -38,7 +38,7 @@ bayes-smc:
    "basis.T / 2", "basis.T"]
 bayes-smc-group:
   [bayes-smc-group, "the template's error ignored", methods/bayes/posterior.py,
-   "for_user(posterior.draws.warps, commons)", "for_user(posterior.draws.warps, common)"]
+   "for_user(posterior.draws.warps, timing)", "for_user(posterior.draws.warps, common)"]
 auto:
   [auto, "least squares trusted too little", methods/auto.py,
    "(noise / (misfit + 1e-12)) ** 2", "noise / (misfit + 1e-12)"]
@@ -154,8 +154,8 @@ held_out_error:
   [elastic, "a curve in its own prediction", metrics/withheld.py,
    "aligned.sum(axis=0) - aligned", "aligned.sum(axis=0) + 0 * aligned"]
 own_timing_found:
-  [elastic, "the warps ignored", core/groups.py,
-   "np.nan, warps - t)[..., None]", "np.nan, warps * 0)[..., None]"]
+  [elastic, "the warps ignored", core/registration.py,
+   "is_timed, self.warps - t,", "is_timed, self.warps * 0,"]
 template_coverage:
   [elastic, "no uncertainty of timing", core/template.py,
    "reach * standard_errors(moves, 0)", "0 * standard_errors(moves, 0)"]
