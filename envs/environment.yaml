@@ -30,5 +30,6 @@ dependencies:
   - scipy>=1.15
   - seaborn>=0.13
   - snakemake-minimal>=9,<10
+  - threadpoolctl>=3.5
   - typer>=0.18
   - xopen>=2.0.2

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import fft
 
 from warpbench.numerics.arrays import Array
 
@@ -103,6 +102,8 @@ class EvenSpline(Spline):
 
 def _sine_transform(rows: Array) -> Array:
     """The orthonormal DST-I of each row, which is its own inverse."""
+    from scipy import fft  # It takes 0.2 s to load, and curves without noise do not need it.
+
     return fft.dst(rows, type=1, norm="ortho")
 
 
