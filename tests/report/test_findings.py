@@ -73,6 +73,7 @@ def test_three_fields_are_ranked_together_and_without_none_one_by_one():
 
 
 @pytest.mark.slow
+@pytest.mark.weekly
 def test_a_users_marks_are_ranked_beside_the_bundled_data(tmp_path):
     gait = wb.load_dataset("gait")
     peaks = gait.t[gait.values.argmax(axis=1)]

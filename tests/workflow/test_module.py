@@ -30,6 +30,7 @@ def host(tmp_path):
     return tmp_path / "host"
 
 
+@pytest.mark.weekly
 def test_the_manuals_module_runs_and_is_forced_by_its_own_names(host):
     manual = (ROOT / "docs/extending.md").read_text()
     (host / "Snakefile").write_text(re.search(r"```snakemake\n(.*?)```", manual, re.S)[1])

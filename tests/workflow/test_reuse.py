@@ -77,6 +77,7 @@ def test_one_more_metric_fits_and_tunes_nothing(folder):
     assert comparable(folder).groupby("metric")["value"].count().tolist() == [12, 12]
 
 
+@pytest.mark.weekly
 def test_fewer_replicates_fit_nothing_and_forcing_withdraws_the_rest(folder, original):
     assert calls(folder, replicates=2) == 0
     expected = comparable(original).query("replicate < 2").reset_index(drop=True)
@@ -91,6 +92,7 @@ def test_a_study_grown_in_three_steps_fits_only_what_is_new(tmp_path, original):
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
 
 
+@pytest.mark.weekly
 def test_comments_readers_and_a_new_method_refit_nothing(folder, tmp_path):
     package = shutil.copytree(ROOT / "src/warpbench", tmp_path / "src/warpbench")
     additions = {
@@ -134,6 +136,7 @@ def test_a_stopped_run_resumes_with_other_cores(tmp_path, original, how):
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
 
 
+@pytest.mark.weekly
 def test_forcing_fits_again_and_failures_can_be_tried_alone(folder, original):
     short = {"TROUBLE": "assert len(values) == 4 or os.path.getsize('calls') % 3"}
     configure(folder, only_methods=["mine"])
@@ -155,6 +158,7 @@ def test_nothing_is_stored_once_the_code_is_edited_in_mid_run(tmp_path):
     assert calls(tmp_path) == 6 - 2
 
 
+@pytest.mark.weekly
 def test_a_metric_that_needs_draws_refits_once_and_says_so(tmp_path):
     def said(*metrics):
         sampler = {"method": "bayes-importance", "params": {"n_samples": 200, "n_draws": 40}}
@@ -183,6 +187,7 @@ def install(site, library, version):
     (info / "top_level.txt").write_text(f"{library}\n")
 
 
+@pytest.mark.weekly
 def test_an_upgraded_library_refits_all_that_use_it(tmp_path):
     site = tmp_path / "site-packages"
     env = {"PYTHONPATH": str(site)}

@@ -15,6 +15,7 @@ def test_the_manual_shows_the_recipe_that_is_tested():
 
 
 @pytest.mark.slow
+@pytest.mark.weekly
 def test_all_four_parameters_reach_the_table_and_the_figure(tmp_path):
     lay_down(tmp_path)
     options = ["--configfile", "examples/sweep.yaml", "--config", "max_replicates=1"]

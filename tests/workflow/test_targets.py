@@ -72,6 +72,7 @@ def test_your_own_rules_keep_their_plain_file_names(folder):
     assert (folder / "made").read_text() == "text"
 
 
+@pytest.mark.weekly
 def test_a_study_is_asked_for_by_its_table_or_its_method_and_stored_scores_say_what_they_lack(
     folder,
 ):

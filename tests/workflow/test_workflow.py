@@ -149,6 +149,7 @@ def test_restart_after_kill_redoes_no_finished_job(finished, tmp_path):
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(finished), check_exact=True)
 
 
+@pytest.mark.weekly
 def test_restart_after_a_kill_of_snakemake_alone_does_not_pass_a_broken_method(tmp_path):
     """The orphaned job finishes, and leaves an output that Snakemake has marked as incomplete."""
     method = {"function": "mine.py:align", "joins": ["regression"]}
@@ -247,6 +248,7 @@ def test_a_method_in_r(tmp_path):
     assert errors["in-r"] == pytest.approx(errors["ours"], abs=0.002)
 
 
+@pytest.mark.weekly
 def test_the_gate_catches_a_change_in_your_method(tmp_path):
     lay_down(tmp_path)
     gate = ("--configfile", "examples/gate.yaml")
