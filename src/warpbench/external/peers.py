@@ -178,9 +178,12 @@ def affinewarp(
 ) -> Array:
     """The linear model of affinewarp, or with `n_knots` the piecewise one. Its knots give inverses."""
     from affinewarp import PiecewiseWarping
+    from numba import set_num_threads
 
     grid, curves = _prepared(t, values, smooth)
-    # Its random search draws from NumPy's global stream and from numba's.
+    # Its random search draws from NumPy's global stream and from numba's, of which each thread has
+    # its own. Only this thread's can be seeded.
+    set_num_threads(1)
     np.random.seed(0)  # noqa: NPY002
     _numba_seeder()(0)
     model = PiecewiseWarping(n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=0.1)
