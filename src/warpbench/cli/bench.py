@@ -5,6 +5,7 @@ from pathlib import Path
 
 from typer import Exit
 
+from warpbench.cli.inputs import say
 from warpbench.core.errors import InputError
 from warpbench.scorecard.card import Card
 from warpbench.scorecard.changes import change_between, check_margin, earlier_record, record_path
@@ -49,6 +50,5 @@ def report(
 
 
 def _print(summary: object) -> None:
-    """A method's error message must not move the terminal's cursor."""
     for line in str(summary).splitlines():
-        print("".join(character if character.isprintable() else " " for character in line))
+        say(line)

@@ -1,6 +1,5 @@
 """The page that `warpbench compare` writes."""
 
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from warpbench.methods import built_in, method_names
 from warpbench.metrics.observed import sync
 from warpbench.plots.axes import draw_curves, in_rows, plain
 from warpbench.report import style
-from warpbench.report.html import embedded, write_page
+from warpbench.report.html import embedded_figure, write_page
 from warpbench.report.layout import number
 
 
@@ -65,5 +64,4 @@ def _side_by_side(fits: dict[str, Registration], part: str) -> str:
     figure.supxlabel(plain(curves.time_label), fontsize="medium")
     value = plain(next(iter(curves.channels), "value"))
     figure.supylabel(value if part == "aligned" else "the curve's own time", fontsize="medium")
-    figure.savefig(png := BytesIO(), format="png")
-    return embedded(png.getvalue())
+    return embedded_figure(figure)

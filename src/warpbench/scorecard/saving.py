@@ -1,18 +1,16 @@
 """A card's folder: the page, the tables as CSV and LaTeX, the figure, and the record."""
 
 import json
-from io import BytesIO
 from pathlib import Path
 
 import pandas as pd
 from matplotlib import rc_context
-from matplotlib.figure import Figure
 
 from warpbench.core.errors import InputError
 from warpbench.core.files import replacing, write_text
 from warpbench.io.writing import spreadsheet_text, write_rows
 from warpbench.report import style
-from warpbench.report.html import embedded, write_page
+from warpbench.report.html import embedded_figure, write_page
 from warpbench.report.latex import escape
 from warpbench.report.layout import number
 from warpbench.scorecard import figures
@@ -51,6 +49,7 @@ def save_card(placing: Placing, folder: Path) -> Path:
     with replacing(folder / "ranks.pdf") as scratch:
         ranks.savefig(scratch)
     worst = figures.worst_fits(placing)
+    worst_figure = figures.worst_fits_figure(placing, worst) if len(worst) else None
     failed = placing.scores.dropna(subset="failure")
     write_page(
         folder / PAGE,
@@ -59,8 +58,8 @@ def save_card(placing: Placing, folder: Path) -> Path:
         findings=findings(placing),
         citation=citation(placing),
         latex=latex,
-        ranks_image=_as_png(ranks),
-        worst_image=_as_png(figures.worst_fits_figure(placing, worst)) if len(worst) else None,
+        ranks_image=embedded_figure(ranks),
+        worst_image=embedded_figure(worst_figure) if worst_figure else None,
         failures=failed.groupby("failure")["data_set"].agg(list).to_dict(),
         only_in_quick=sorted(published_records("quick").keys() - placing.records.keys()),
         reference=REFERENCE,
@@ -77,12 +76,6 @@ def _write_csv(path: Path, table: pd.DataFrame) -> None:
     cells = table.astype(object).where(table.notna(), "")
     cells = cells.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
     write_rows(path, [table.columns, *cells.itertuples(index=False)])
-
-
-def _as_png(figure: Figure) -> str:
-    png = BytesIO()
-    figure.savefig(png, format="png")
-    return embedded(png.getvalue())
 
 
 def _latex(placing: Placing) -> str:

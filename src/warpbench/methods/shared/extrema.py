@@ -45,9 +45,8 @@ def _vertices(y: Array, peaks: Array) -> Array:
 
 def _peaks(y: Array, least: float, noise_sd: float) -> tuple[Array, Array, Array]:
     """The peaks of at `least` this prominence: their samples, their prominences and their unit times."""
-    from scipy import (
-        signal,
-    )  # It takes most of a second to load, and every study imports this module.
+    # It takes most of a second to load, and every study imports this module.
+    from scipy import signal
 
     peaks, found = signal.find_peaks(y, prominence=least)
     prominences = found["prominences"]
