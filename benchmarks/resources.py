@@ -18,9 +18,9 @@ from statistics import fmean, median
 
 import yaml
 
+from warpbench.core.grids import cells
 from warpbench.study.config import documents
 from warpbench.study.config.loading import load
-from warpbench.study.config.seeds import cells
 from warpbench.study.plan.costs import seconds_per_fit
 from warpbench.study.plan.jobs import Folders, Job
 from warpbench.study.plan.planner import Planner

@@ -14,10 +14,10 @@ from functools import partial
 import numpy as np
 
 import warpbench as wb
+from warpbench.core.grids import cells
 from warpbench.external import peers
 from warpbench.external.functions import run_command
 from warpbench.metrics import FLOOR
-from warpbench.study.config.seeds import cells
 
 GRIDS = {
     "fdasrsf": {"penalty": [0, 0.01, 0.1, 1]},

@@ -11,7 +11,7 @@ from helpers import ROOT, assert_named_code_loads, planned, run
 
 import warpbench as wb
 from warpbench.cli.scaffold import upgrade
-from warpbench.io.fits import warps_in
+from warpbench.registration.loading import warps_in
 from warpbench.study.analysis.regression import read_baseline
 from warpbench.study.config import documents
 

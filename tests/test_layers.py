@@ -20,7 +20,7 @@ SOURCE = ROOT / "src/warpbench"
 # A layer may import those before it.
 LAYERS = [
     "sources", "numerics", "plots", "core", "io", "datasets", "methods", "external", "fitting",
-    "scenarios", "metrics", "catalogue", "advice", "study/config",
+    "inference", "registration", "scenarios", "metrics", "tuning", "catalogue", "advice", "study/config",
     "study/store", "study/run", "study/plan", "study/analysis", "report", "scorecard", "cli", "workflow",
 ]  # fmt: skip
 # The entry points at the top of the package stand above every layer.

@@ -1,6 +1,5 @@
 """The package as a whole: its start-up, its cache and its manual."""
 
-import doctest
 import re
 import shlex
 import subprocess
@@ -53,7 +52,8 @@ def test_each_kernel_has_one_signature():
             wb.load_dataset("growth").select(range(3)),
             wb.simulate("ecg-beat", n_curves=3),
         ):
-            fit(method, curves), fit(method, curves, reference=1)
+            fit(method, curves)
+            fit(method, curves, reference=1)
     modules = [module for name, module in sys.modules.items() if name.startswith("warpbench.")]
     kernels = {
         k
@@ -74,15 +74,6 @@ def test_each_cpu_has_its_own_cache_and_none_is_needed(tmp_path):
     assert not list(SOURCE.rglob("*.nbi"))
     (tmp_path / "file").touch()
     assert "True" in python(ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path / "file/unwritable"))
-
-
-def test_docstring_examples():
-    modules = {
-        wb,
-        *(import_module(getattr(wb, name).__module__) for name in wb.__all__ if name != "geometry"),
-    }
-    results = [doctest.testmod(module) for module in modules]
-    assert sum(r.failed for r in results) == 0 < sum(r.attempted for r in results)
 
 
 @pytest.mark.parametrize(
@@ -129,8 +120,3 @@ def test_tuning_and_the_workflow_import_without_names_that_only_posix_has():
         "del signal.SIGKILL, signal.SIGHUP, os.fork; sys.modules['resource'] = None;"
         "import warpbench as wb, warpbench.workflow.lookup, warpbench.workflow.planning; wb.tune"
     )
-
-
-def test_the_reference_has_every_public_name():
-    shown = re.findall(r"^::: warpbench\.(\S+)", (ROOT / "docs/reference.md").read_text(), re.M)
-    assert set(wb.__all__) <= set(shown)

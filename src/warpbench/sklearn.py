@@ -17,10 +17,11 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, warn
 from warpbench.core.limits import MIN_POINTS
 from warpbench.core.parameters import keywords
-from warpbench.core.registration import Registration
-from warpbench.fitting.pipeline import register, takes
+from warpbench.fitting.pipeline import takes
 from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
+from warpbench.registration.registering import register
+from warpbench.registration.result import Registration
 
 __all__ = ["Aligner"]
 
@@ -32,13 +33,23 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     A curve's result depends on the template alone, and never on the curves that come with it.
 
     Args:
-        method, t, cyclic, seed: As in `register`.
+        method: As in `register`.
+        t: As in `register`.
+        cyclic: As in `register`.
+        seed: As in `register`.
         **parameters: The method's own. They are attributes too, which `set_params` and grid
             searches reach by name.
 
     Attributes:
         template_: The common shape of the training curves: (n,) or (n, c).
         fit_: Their `Registration`.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> from warpbench.sklearn import Aligner
+        >>> X = wb.load_dataset("pinch").values
+        >>> Aligner(method="elastic").fit(X[:15]).transform(X[15:]).shape
+        (5, 151)
     """
 
     def __init__(
@@ -50,7 +61,10 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         seed: int = 0,
         **parameters: Any,
     ) -> None:
-        self.method, self.t, self.cyclic, self.seed = method, t, cyclic, seed
+        self.method = method
+        self.t = t
+        self.cyclic = cyclic
+        self.seed = seed
         self._parameters = parameters
 
     def __getattr__(self, name: str) -> Any:
@@ -59,38 +73,103 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self._parameters[name]
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Our parameters and the method's."""
+        """Get the aligner's parameters and the method's.
+
+        Args:
+            deep: As in scikit-learn.
+
+        Returns:
+            The parameters by name.
+
+        Examples:
+            >>> from warpbench.sklearn import Aligner
+            >>> Aligner("elastic", penalty=0.1).get_params()["penalty"]
+            0.1
+        """
         return super().get_params(deep) | self._method_parameters()
 
     def set_params(self, **params: Any) -> Self:
-        """Set any parameter. One that the method lacks is an error in `fit`."""
-        ours = {name: params.pop(name) for name in self._get_param_names() if name in params}
+        """Set any parameter. One that the method lacks is an error in `fit`.
+
+        Args:
+            **params: The aligner's or the method's.
+
+        Returns:
+            The aligner itself.
+
+        Examples:
+            >>> from warpbench.sklearn import Aligner
+            >>> Aligner("elastic").set_params(penalty=0.1).penalty
+            0.1
+        """
+        own = {name: params.pop(name) for name in self._get_param_names() if name in params}
         self._parameters = self._parameters | params
-        self.__dict__.update({name: params[name] for name in params.keys() & vars(self).keys()})
-        return super().set_params(**ours)
+        # An attribute that was set directly would hide the new value.
+        for name in params.keys() & vars(self).keys():
+            setattr(self, name, params[name])
+        return super().set_params(**own)
 
     def _method_parameters(self) -> dict[str, Any]:
         """Those that were passed, and the attributes that were set for any that the method takes."""
         known = {*self._parameters, "reference", "template", "screen"}
         if isinstance(self.method, str) and self.method in method_names():
             known |= set(keywords(built_in(self.method).function))
-        public = {n for n in vars(self) if n == n.strip("_")} - set(self._get_param_names())
-        known |= {name for name in public if takes(self.method, name)}
-        return self._parameters | {n: value for n, value in vars(self).items() if n in known}
+        # Private and fitted attributes start or end with an underscore.
+        plain_attributes = {name for name in vars(self) if name == name.strip("_")}
+        added = plain_attributes - set(self._get_param_names())
+        known |= {name for name in added if takes(self.method, name)}
+        set_directly = {name: value for name, value in vars(self).items() if name in known}
+        return self._parameters | set_directly
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Align the training curves to one another, and keep their template."""
+        """Align the training curves to one another, and keep their template.
+
+        Args:
+            X: Shape (m, n) or (m, n, c).
+            y: Ignored.
+
+        Returns:
+            The aligner itself.
+
+        Raises:
+            InputError: If the curves or a parameter cannot be used.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> from warpbench.sklearn import Aligner
+            >>> X = wb.load_dataset("pinch").values
+            >>> Aligner().fit(X).template_.shape
+            (151,)
+        """
         values = self._checked(X, reset=True)
         if values.shape[1] < MIN_POINTS:
             warn(f"curves of under {MIN_POINTS} points have no timing, and pass through unchanged")
-            self.fit_, self.template_ = None, values[0]
+            self.fit_ = None
+            self.template_ = values[0]
         else:
             self.fit_ = self._register(values)
             self.template_ = self.fit_.template
         return self
 
     def align(self, X: Any) -> Registration:
-        """The whole fit of new curves to the template, with their warps."""
+        """Align new curves to the template, and keep their warps too.
+
+        Args:
+            X: Curves with the points and channels of those in `fit`.
+
+        Returns:
+            The whole fit.
+
+        Raises:
+            InputError: If the curves have another shape, or too few points.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> from warpbench.sklearn import Aligner
+            >>> X = wb.load_dataset("pinch").values
+            >>> Aligner().fit(X[:15]).align(X[15:]).warps.shape
+            (5, 151)
+        """
         check_is_fitted(self)
         values = self._checked(X, reset=False)
         if values.shape[1:] != self.template_.shape:
@@ -103,13 +182,37 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self._register(values, template=template)
 
     def transform(self, X: Any) -> Array:
-        """The curves, aligned to the template."""
+        """Align new curves to the template.
+
+        Args:
+            X: Curves with the points and channels of those in `fit`.
+
+        Returns:
+            The aligned curves, with the shape of `X`.
+
+        Raises:
+            InputError: If the curves have another shape.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> from warpbench.sklearn import Aligner
+            >>> X = wb.load_dataset("pinch").values
+            >>> Aligner().fit(X[:15]).transform(X[15:]).shape
+            (5, 151)
+        """
         check_is_fitted(self)
         return self.align(X).aligned if self.fit_ else self._checked(X, reset=False)
 
     def _checked(self, X: Any, reset: bool) -> Array:
-        options = {"allow_nd": True, "ensure_all_finite": "allow-nan", "dtype": np.float64}
-        return validate_data(self, X, reset=reset, copy=True, **options)
+        return validate_data(
+            self,
+            X,
+            reset=reset,
+            copy=True,
+            allow_nd=True,
+            ensure_all_finite="allow-nan",
+            dtype=np.float64,
+        )
 
     def _register(self, values: Array, **target: Any) -> Registration:
         # The reference or template that timed the training curves has shaped `template_` already.
@@ -122,5 +225,6 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = tags.input_tags.three_d_array = True
+        tags.input_tags.allow_nan = True
+        tags.input_tags.three_d_array = True
         return tags

@@ -148,7 +148,7 @@ def test_apply_names_what_does_not_match(arguments, message):
 
 def test_what_a_method_chose_is_printed(monkeypatch):
     fit = replace(wb.register(PEAKS, T, method="none"), details={"choice": "shifts explain them"})
-    monkeypatch.setattr("warpbench.fitting.pipeline.register", lambda *_, **__: fit)
+    monkeypatch.setattr("warpbench.registration.registering.register", lambda *_, **__: fit)
     assert "What it found: shifts explain them." in command("align", saved("in.csv", PEAKS))
 
 

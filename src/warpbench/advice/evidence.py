@@ -10,13 +10,13 @@ from warpbench.advice import trials
 from warpbench.advice.trials import Fits, Progress, evenly, thinned
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.datasets.channels import holding_out
 from warpbench.fitting.cycles import period_of
 from warpbench.metrics.resampling import interval, resampled_counts
 from warpbench.metrics.withheld import Ratio, held_out_misses, mark_misses
 from warpbench.numerics.arrays import Array
+from warpbench.registration.result import Registration
 
 # Each method runs once or a few times, so these can be larger than for look-alikes at the same cost.
 _MOST_CURVES, _MOST_POINTS = 200, 1000

@@ -13,13 +13,13 @@ from scipy.interpolate import CubicSpline
 
 from warpbench.advice.warp_families import Family, families
 from warpbench.core.curves import Curves
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample, Truth
 from warpbench.methods.shared.extrema import matched_extrema
 from warpbench.methods.shared.least_squares import minimise
 from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.smoothing import Smoothed, smooth, without_wiggles
 from warpbench.numerics.warps import invert, wrapped
+from warpbench.registration.result import Registration
 
 # Landmark warps with more knots than this are no different from rough ones.
 _MOST_MARKS = 8

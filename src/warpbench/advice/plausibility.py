@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from warpbench.core.registration import Registration
 from warpbench.methods import built_in
 from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.smoothing import Smoothed
 from warpbench.numerics.warps import wrapped
+from warpbench.registration.result import Registration
 
 # Methods of different kinds, whose disagreements reveal the kind of warp.
 PROBES = (

@@ -9,11 +9,12 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
-from warpbench.core.registration import Registration
 from warpbench.external import plugins
-from warpbench.fitting.pipeline import check_cycles, register
+from warpbench.fitting.pipeline import check_cycles
 from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
+from warpbench.registration.registering import register
+from warpbench.registration.result import Registration
 
 # Each method's fit, or why it failed.
 Fits = dict[str, Registration | str]

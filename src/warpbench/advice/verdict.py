@@ -17,13 +17,13 @@ from warpbench.advice.plausibility import family_weights, probes, signature, suf
 from warpbench.advice.trials import Fits, Progress, evenly, thinned
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.fitting.cycles import period_of
 from warpbench.metrics import FLOOR
 from warpbench.metrics.scoring import score
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.smoothing import Smoothed, smooth
+from warpbench.registration.result import Registration
 
 # These keep the whole comparison near a minute. Look-alikes are fitted many times, so they have fewer curves.
 _MOST_CURVES, _MOST_POINTS, _LOOKALIKE_CURVES = 60, 400, 20

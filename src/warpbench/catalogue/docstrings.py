@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from inspect import cleandoc
 
 _HEADING = re.compile(r"^(Args|Attributes|Returns|Raises|Examples):$", re.MULTILINE)
-_ARGUMENT = re.compile(r"^    ([\w, ]+): ", re.MULTILINE)
+_ARGUMENT = re.compile(r"^    \*{0,2}([\w, ]+): ", re.MULTILINE)
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,13 @@ from warpbench.cli.settings import parsed_settings
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown, warn
 from warpbench.core.names import position, positions
-from warpbench.core.registration import Registration
 from warpbench.core.waiting import showing_progress
 from warpbench.io.events import carried_events
-from warpbench.io.fits import is_saved_fit, load_fit, warps_in
 from warpbench.io.reading import checked_options, naming, read_curves
 from warpbench.io.recordings import read_recording
 from warpbench.io.writing import write_curves, write_rows
+from warpbench.registration.loading import is_saved_fit, load_fit, warps_in
+from warpbench.registration.result import Registration
 
 # These keywords of `register` cannot be given by --set.
 _OF_THE_COMMAND = ("curves", "t", "method", "reference", "seed")
@@ -46,9 +46,10 @@ def align(
 ) -> None:
     """Align a file's curves, and write the results."""
     from warpbench.external import plugins
-    from warpbench.fitting.pipeline import register, takes
+    from warpbench.fitting.pipeline import takes
     from warpbench.metrics.scoring import score
     from warpbench.numerics.jit import announce_compiling
+    from warpbench.registration.registering import register
 
     announce_compiling()
     function, parameters = plugins.method(method), parsed_settings(settings, _OF_THE_COMMAND)
@@ -121,7 +122,9 @@ def _report(method: str, fit: Registration, summary: dict[str, Any]) -> None:
             counts = Counter(filter(None, choice)).most_common()
             choice = "; ".join(f"for {count}, {text}" for text, count in counts)
         say(f"What it found: {str(choice).removesuffix('.')}.")
-    flagged = [pair for pair in zip(fit.names, fit._findings["reason"], strict=True) if pair[1]]
+    flagged = [
+        pair for pair in zip(fit.names, fit.diagnostic_columns["reason"], strict=True) if pair[1]
+    ]
     if flagged:
         say(f"Look at {listing([f'{name!r} ({reason})' for name, reason in flagged], most=5)}.")
     shares = {name: part["share"] for name, part in summary.get("variation", {}).items()}

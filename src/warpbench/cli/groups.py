@@ -11,13 +11,13 @@ from warpbench.cli import outputs
 from warpbench.cli.inputs import say
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, warn
-from warpbench.core.registration import Registration
-from warpbench.core.subjects import named_subject_column
 from warpbench.core.waiting import showing_progress
-from warpbench.io.fits import load_fit, warps_in
+from warpbench.inference.subjects import named_subject_column
 from warpbench.io.names import GROUP_NAME, SUBJECT_NAME
 from warpbench.io.reading import checked_options, naming, read_curves
 from warpbench.io.sheets import Sheet, read_sheet
+from warpbench.registration.loading import load_fit, warps_in
+from warpbench.registration.result import Registration
 
 
 def compare_groups(

@@ -12,14 +12,15 @@ import numpy as np
 
 from warpbench.cli.inputs import Files, check_outputs, is_among
 from warpbench.core.curves import Curves
-from warpbench.core.design import subjects_of
 from warpbench.core.errors import InputError, warn
 from warpbench.core.files import replacing
-from warpbench.core.groups import GroupTest
-from warpbench.core.registration import Registration
-from warpbench.core.variation import Variation
+from warpbench.inference import bands
+from warpbench.inference.components import Variation
+from warpbench.inference.design import subjects_of
+from warpbench.inference.groups import GroupTest
 from warpbench.io.writing import spreadsheet_text, write_curves, write_rows, write_wide
 from warpbench.numerics.arrays import Array
+from warpbench.registration.result import Registration
 
 SAVED = "alignment.npz"
 ALWAYS = ("aligned.csv", "warps.csv", "template.csv", "summary.json", "diagnostics.csv", SAVED)
@@ -46,7 +47,7 @@ def write_fit(
     out: Path, fit: Registration, summary: dict[str, Any], inputs: Files, figures: bool
 ) -> list[str]:
     """Write every file and return their names. The old ones are replaced only once all are ready."""
-    curves, findings = fit.curves, {"curve": fit.names, **fit._findings}
+    curves, findings = fit.curves, {"curve": fit.names, **fit.diagnostic_columns}
 
     def warps_writer(warps: Array) -> Writer:
         return lambda path: write_wide(path, curves, warps, fit.names, are_times=True)
@@ -60,12 +61,13 @@ def write_fit(
         SAVED: fit.save,
         "alignment.png": lambda path: _save(fit.plot(), path),
     }
-    band, warp_bands = fit._bands()
+    band = bands.template_band_if_possible(fit)
+    warp_bands = bands.posterior_warp_bands(fit)
     if band is None:
         _explain_missing_band(curves)
     else:
         edges = np.array([*band, *fit.template_band(simultaneous=False)])
-        summary["band_leaves_out"] = fit._band_omissions(most=len(curves))
+        summary["band_leaves_out"] = bands.omissions(fit, most=len(curves))
         names = ["lower", "upper", "pointwise_lower", "pointwise_upper"]
         writers["template-band.csv"] = lambda path: write_curves(path, curves, edges, names)
     if warp_bands is not None:

@@ -37,7 +37,9 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curves:
-    """Curves of one process.
+    """Curves of one process: m of them, on n time points, in c channels if they have any.
+
+    `read_curves`, `load_dataset` and `simulate` give these. `register` also takes plain arrays.
 
     Attributes:
         t: The increasing time points, shape (n,).
@@ -53,6 +55,13 @@ class Curves:
         groups: Each curve's class or group, if the data had one. No method sees it.
         labels: What else is known of each curve, such as its subject and age: by name, an array
             with an entry for each curve. `meta` shows them as a DataFrame. No method sees them.
+
+    Examples:
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> t = np.linspace(0, 2, 50)
+        >>> wb.Curves(t, np.array([np.sin(t), np.cos(t)]), names=("sine", "cosine"))
+        Curves(2 curves of 50 points, t from 0 to 2)
     """
 
     t: Array
@@ -109,30 +118,88 @@ class Curves:
         return np.where(self.observed, self.values, np.nan)
 
     def plot(self, ax: Any = None) -> "Figure":
-        """Draw the observed values, with a colour for each group. Returns the matplotlib figure.
+        """Draw the observed values, with a colour for each group.
 
         Args:
             ax: The matplotlib axes to draw on, or one for each channel. By default, a new figure's.
+
+        Returns:
+            The matplotlib figure.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> wb.load_dataset("growth").plot().savefig("growth.png")
         """
         from warpbench.plots.fit import plot_curves
 
-        values = self.observed_values
-        return plot_curves(self.t, values, self.time_label, self.channels, self.groups, ax)
+        return plot_curves(
+            self.t,
+            self.observed_values,
+            time_label=self.time_label,
+            channels=self.channels,
+            groups=self.groups,
+            own_axes=ax,
+        )
 
     def points(self, row: int) -> tuple[Array, Array]:
-        """The times and values at which one curve was observed."""
-        return self.own_points[row] if self.own_points else (self.t, self.values[row])
+        """Get one curve as it was observed, before any interpolation.
+
+        Args:
+            row: The curve's number, from 0.
+
+        Returns:
+            Its times, and its values at them.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> ages, heights = wb.load_dataset("growth").points(0)
+            >>> len(ages)
+            31
+        """
+        if self.own_points:
+            return self.own_points[row]
+        return self.t, self.values[row]
 
     def at(self, times: Array) -> Array:
-        """Every curve at `times` (shared, or one row each): linear, with end values held."""
+        """Evaluate every curve by linear interpolation. Beyond its ends, their values are held.
+
+        Args:
+            times: Shape (k,) for all curves, or (m, k) with a row for each.
+
+        Returns:
+            The values, with shape (m, k) or (m, k, c).
+
+        Examples:
+            >>> import numpy as np
+            >>> import warpbench as wb
+            >>> line = wb.Curves(np.array([0.0, 1.0]), np.array([[0.0, 10.0]]))
+            >>> line.at(np.array([0.5, 2.0]))
+            array([[ 5., 10.]])
+        """
         if self.own_points is None:
             return evaluate(self.t, self.values, times)
         times = np.broadcast_to(times, (len(self), times.shape[-1]))
-        pairs = zip(times, self.own_points, strict=True)
-        return np.vstack([evaluate(t, values[None], at) for at, (t, values) in pairs])
+        rows = []
+        for wanted_times, (own_times, values) in zip(times, self.own_points, strict=True):
+            rows.append(evaluate(own_times, values[None], wanted_times))
+        return np.vstack(rows)
 
     def observed_at(self, times: Array) -> Array:
-        """Booleans like `at(times)`: False beyond the range, and next to a value that was filled in."""
+        """Tell which values of `at(times)` rest on real observations.
+
+        Args:
+            times: As in `at`.
+
+        Returns:
+            Booleans like `at(times)`: False beyond the range, and next to a value that was filled in.
+
+        Examples:
+            >>> import numpy as np
+            >>> import warpbench as wb
+            >>> line = wb.Curves(np.array([0.0, 1.0]), np.array([[0.0, 10.0]]))
+            >>> line.observed_at(np.array([0.5, 2.0]))
+            array([[ True, False]])
+        """
         slack = ROUNDING * (self.t[-1] - self.t[0])
         inside = (times >= self.t[0] - slack) & (times <= self.t[-1] + slack)
         inside = np.broadcast_to(inside, (len(self), times.shape[-1]))
@@ -143,33 +210,81 @@ class Curves:
         return inside & is_observed(self.t, self.observed, times)
 
     def select(self, rows: ArrayLike) -> Self:
-        """The curves with the given row numbers."""
+        """Take some of the curves, with their names and labels.
+
+        Args:
+            rows: Row numbers, or a boolean for each curve.
+
+        Returns:
+            Those curves, in that order.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> len(wb.load_dataset("growth").select([0, 5, 9]))
+            3
+        """
         chosen = np.arange(len(self))[np.asarray(rows)]
+
+        def picked(items: tuple[Any, ...] | None) -> Any:
+            return tuple(items[row] for row in chosen) if items else items
+
         labels = {name: np.asarray(column)[chosen] for name, column in (self.labels or {}).items()}
-        return self._taken(
+        return self._indexed(
             chosen,
-            names=tuple(self.names[row] for row in chosen),
-            own_points=self.own_points and tuple(self.own_points[row] for row in chosen),
-            groups=self.groups and tuple(self.groups[row] for row in chosen),
+            names=picked(self.names),
+            own_points=picked(self.own_points),
+            groups=picked(self.groups),
             labels=labels or None,
         )
 
     def channel(self, index: int) -> Self:
-        """One channel, as curves without channels."""
+        """Take one channel.
+
+        Args:
+            index: The channel's number, from 0.
+
+        Returns:
+            Curves without channels.
+
+        Raises:
+            InputError: If there is no such channel.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> wb.simulate("two-channels").curves.channel(1).values.ndim
+            2
+        """
         count = len(self.channels)
         if index not in range(-count, count):
             raise InputError(f"there is no channel {index!r}: these curves have {count}")
-        points = self.own_points and tuple((t, y[:, index]) for t, y in self.own_points)
-        return self._taken(np.s_[..., index], own_points=points, channels=())
+        own_points = self.own_points
+        if own_points:
+            own_points = tuple((times, values[:, index]) for times, values in own_points)
+        return self._indexed(np.s_[..., index], own_points=own_points, channels=())
 
     def closed(self, period: float | None) -> Self:
-        """Cycles with their first sample repeated one period later, if they have a period and lack that."""
+        """Repeat the first sample of each cycle one period later, unless it is there already.
+
+        Args:
+            period: The length of a cycle, or None if the curves are no cycles.
+
+        Returns:
+            Cycles that end where they start. Without a period, the curves themselves.
+
+        Examples:
+            >>> import numpy as np
+            >>> import warpbench as wb
+            >>> cycle = wb.Curves(np.arange(4.0), np.array([[0.0, 1.0, 0.0, -1.0]]))
+            >>> cycle.closed(period=4).values
+            array([[ 0.,  1.,  0., -1.,  0.]])
+        """
         if period is None or closes_cycle(self.t, period):
             return self
-        t, again = np.append(self.t, self.t[0] + period), np.r_[: len(self.t), 0]
-        return self._taken(np.s_[:, again], t=t, own_points=None)
+        t = np.append(self.t, self.t[0] + period)
+        columns = np.append(np.arange(len(self.t)), 0)
+        return self._indexed(np.s_[:, columns], t=t, own_points=None)
 
-    def _taken(self, index: Any, **changes: Any) -> Self:
+    def _indexed(self, index: Any, **changes: Any) -> Self:
         """The `values` and `observed` at an index, with these changes to the other fields."""
         observed = None if self.observed is None else self.observed[index]
         return replace(self, values=self.values[index], observed=observed, **changes)

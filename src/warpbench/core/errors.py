@@ -12,7 +12,16 @@ OLD_FOLDER = (
 
 
 class InputError(ValueError):
-    """Curves, a file, a parameter or a config that cannot be used. The message names the cause."""
+    """Curves, a file, a parameter or a config that cannot be used. The message names the cause.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> try:
+        ...     wb.register(wb.load_dataset("pinch"), method="elastik")
+        ... except wb.InputError as error:
+        ...     print(str(error).partition(" Choose")[0])
+        unknown method 'elastik'; did you mean 'elastic'?
+    """
 
 
 class Question(InputError):
@@ -28,7 +37,14 @@ class Question(InputError):
 
 
 class WarpbenchWarning(UserWarning):
-    """A result was produced, but something about it deserves a look."""
+    """A result was produced, but something about it deserves a look.
+
+    Examples:
+        >>> import warnings
+        >>> import warpbench as wb
+        >>> with warnings.catch_warnings(action="ignore", category=wb.WarpbenchWarning):
+        ...     fit = wb.register(wb.simulate("glitches").curves)
+    """
 
 
 class ScreeningWarning(WarpbenchWarning):
@@ -42,7 +58,8 @@ def warn(message: str, kind: type[WarpbenchWarning] = WarpbenchWarning) -> None:
 
 @contextmanager
 def parsing(fault: str) -> Iterator[None]:
-    """A damaged file can raise nearly anything from a library's parser."""
+    """Turn any error in this block into an `InputError` that starts with `fault`."""
+    # A damaged file can raise nearly anything from a library's parser.
     try:
         yield
     except InputError:

@@ -2,14 +2,18 @@
 
 from warpbench.core.errors import InputError
 
+# The greatest sizes are round numbers, set by judgement for a machine with some gigabytes of memory.
 FILE_BYTES = 1_000_000_000
-MIN_POINTS = 4
 CURVES = 1_000_000
 POINTS = 1_000_000
 VALUES = 200_000_000
+# The cells of one search by dynamic programming.
 SEARCH_CELLS = 2_000_000_000
+# The cells of a grid of parameters, and the fits of a study.
 GRID_CELLS = 10_000
 FITS = 5_000_000
+# A cubic needs four points.
+MIN_POINTS = 4
 
 
 def check(what: str, size: int, limit: int, advice: str = "") -> None:

@@ -37,8 +37,9 @@ def checked(function: Callable[..., Any], given: Mapping[str, Any], owner: str) 
     for name, value in given.items():
         if name not in validators:
             raise unknown(f"parameter of {owner}:", name, validators)
+        plain_value = value.tolist() if hasattr(value, "tolist") else value
         try:
-            result[name] = validators[name](value.tolist() if hasattr(value, "tolist") else value)
+            result[name] = validators[name](plain_value)
         except ValidationError as error:
             reasons = dict.fromkeys(e["msg"].removeprefix("Input ") for e in error.errors())
             raise InputError(f"{owner}: {name}={value!r:.60} {', or '.join(reasons)}") from None

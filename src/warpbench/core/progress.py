@@ -14,7 +14,8 @@ def step(done: float, total: float) -> None:
 
     Call it from the thread that `register` runs in. It costs nothing if nobody watches.
     """
-    if watcher := _watcher.get():
+    watcher = _watcher.get()
+    if watcher:
         watcher(done, total)
 
 
@@ -37,7 +38,12 @@ def watching(watcher: Watcher | None) -> Iterator[None]:
 def part(index: int, count: int) -> Iterator[None]:
     """Count the steps in this block as part `index`, from 0, of `count` equal parts of the work."""
     outer = _watcher.get()
-    with watching(outer and (lambda done, total: outer(index + done / total, count))):
+
+    def report_as_part(done: float, total: float) -> None:
+        if outer:
+            outer(index + done / total, count)
+
+    with watching(report_as_part):
         yield
     step(index + 1, count)
 

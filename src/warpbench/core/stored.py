@@ -27,7 +27,7 @@ _CLASSES = {
     "Calendar": "warpbench.core.curves",
     "Curves": "warpbench.core.curves",
     "Mode": "warpbench.methods.bayes.modes",
-    "Registration": "warpbench.core.registration",
+    "Registration": "warpbench.registration.result",
 }
 
 
@@ -65,11 +65,13 @@ def as_bytes(result: object) -> bytes:
 
 def from_bytes(data: bytes) -> Any:
     """What `as_bytes` was given."""
-    start, arrays = data.index(b"\n") + 1, {}
+    start = data.index(b"\n") + 1
     content, layout = json.loads(data[:start])
+    arrays = {}
     for name, dtype, shape in layout:
-        arrays[name] = np.frombuffer(data, dtype, prod(shape), start).reshape(shape).copy()
-        start += arrays[name].nbytes
+        flat = np.frombuffer(data, dtype, count=prod(shape), offset=start)
+        arrays[name] = flat.reshape(shape).copy()
+        start += flat.nbytes
     return _decoded(content, arrays)
 
 
@@ -81,16 +83,19 @@ def size(result: object) -> int:
 
 
 def _encoded(value: Any, place: str, arrays: dict[str, Any]) -> Any:
+    """A value's part of the manifest. Its arrays go into `arrays`, under names that start with `place`."""
     if isinstance(value, np.ndarray | np.generic) and value.dtype != object:
         arrays[place] = np.asarray(value)
-        return {"array" if isinstance(value, np.ndarray) else "scalar": place}
+        kind = "array" if isinstance(value, np.ndarray) else "scalar"
+        return {kind: place}
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, list | tuple):
         items = [_encoded(item, f"{place}.{k}", arrays) for k, item in enumerate(value)]
         return items if isinstance(value, list) else {"tuple": items}
     if isinstance(value, Mapping):
-        return {"mapping": _encoded([list(pair) for pair in value.items()], place, arrays)}
+        pairs = [[key, item] for key, item in value.items()]
+        return {"mapping": _encoded(pairs, place, arrays)}
     if is_dataclass(value) and type(value).__name__ in _CLASSES:
         parts = {f.name: getattr(value, f.name) for f in fields(value)}
         encoded = {name: _encoded(part, f"{place}.{name}", arrays) for name, part in parts.items()}
@@ -104,11 +109,16 @@ def _decoded(node: Any, arrays: Mapping[str, Array]) -> Any:
     if not isinstance(node, dict):
         return node
     ((kind, inside),) = node.items()
-    if kind in ("array", "scalar"):
-        return arrays[inside] if kind == "array" else arrays[inside][()]
-    if kind in ("tuple", "mapping"):
-        return (tuple if kind == "tuple" else dict)(_decoded(inside, arrays))
+    if kind == "array":
+        return arrays[inside]
+    if kind == "scalar":
+        return arrays[inside][()]
+    if kind == "tuple":
+        return tuple(_decoded(inside, arrays))
+    if kind == "mapping":
+        return dict(_decoded(inside, arrays))
     if kind not in _CLASSES:
         raise InputError(f"it asks for a {kind!r}, which is no part of a fit")
     parts = {name: _decoded(part, arrays) for name, part in inside.items()}
-    return getattr(import_module(_CLASSES[kind]), kind)(**parts)
+    stored_class = getattr(import_module(_CLASSES[kind]), kind)
+    return stored_class(**parts)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -18,16 +19,38 @@ from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 # Standardised values are rounded to multiples of this. A change of units then gives a method the
 # very same bits, so that not even a tie or a random accept-or-reject can fall differently.
 RESOLUTION = 2.0**-30
+# Curves are copied in chunks of this many, to bound the memory.
+_CHUNK_ROWS = 256
+
+# The rest were set by judgement.
+# A curve shows the noise if it was observed at this share of as many times as the fullest curve.
+_MIN_COVERAGE_FOR_NOISE = 0.9
+# Levels mislead a method if their spread is over this many times that of a curve over time.
+_MAX_BASELINE_SPREAD = 2
+# At most this many curves are taken to estimate that spread.
+_MAX_CURVES_FOR_BASELINES = 100
+# Time points count as even if their least step is over this share of their greatest.
+_MIN_STEP_RATIO = 0.9
+# An even grid for uneven time points resolves this quantile of their steps.
+_STEP_QUANTILE = 0.25
+# It has at most this many times their number.
+_MAX_GRID_GROWTH = 3
+# Curves with time points of their own count as densest at this quantile of their pooled spacing.
+_SPACING_QUANTILE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A method's answer on the task's grid: `warps` (m, n) or `shifts` (m,), in unit time.
+    """A method's answer on the task's grid, in unit time.
 
-    `template` is standardised, on any even grid, and defaults to the mean of the aligned curves.
-    `details` are in the user's units. A `warning` says why the result has not converged, if it has not.
-    A method that pools several estimates gives their `disagreement`, with the shape and units of `warps`.
-    `doubts` are no part of a method's answer: they are what the checks of every fit found.
+    Attributes:
+        warps: Shape (m, n), unless there are `shifts`.
+        shifts: Shape (m,), if every warp is t + shift.
+        template: Standardised, on any even grid. By default, the mean of the aligned curves.
+        details: What else the method found, in the user's units.
+        warning: Why the result has not converged, if it has not.
+        doubts: The signs of misalignment that the checks of every fit found. No method sets these.
+        disagreement: If the method pools several estimates, how far they lie from `warps`.
     """
 
     warps: Array | None = None
@@ -79,16 +102,23 @@ class Task:
         reference: int | None,
         seed: int,
         channels: Curves | None = None,
+        *,
         is_template: bool = False,
         cyclic: bool = False,
     ) -> None:
-        self.curves, self.channels, self.seed = curves, channels, seed
-        self.is_template, self.cyclic, self.periods, self.phased = is_template, cyclic, 1, False
-        self.start, self.span = float(curves.t[0]), float(curves.t[-1] - curves.t[0])
+        self.curves = curves
+        self.channels = channels
+        self.seed = seed
+        self.is_template = is_template
+        self.cyclic = cyclic
+        self.periods = 1
+        self.phased = False
+        self.start = float(curves.t[0])
+        self.span = float(curves.t[-1] - curves.t[0])
         self._user_grid = self.unit_time(curves.t)
-        regular = is_regular(curves.t)
-        self.grid = unit_grid(len(curves.t)) if regular else _grid_for(curves, self._user_grid)
-        self._on_grid = regular and curves.own_points is None
+        is_even = is_regular(curves.t)
+        self.grid = unit_grid(len(curves.t)) if is_even else _grid_for(curves, self._user_grid)
+        self._on_grid = is_even and curves.own_points is None
         values = curves.values if self._on_grid else curves.at(self.user_time(self.grid))
         self.level, self.scale = _level_and_scale(values, rows)
         self.rows = in_own_order(values, rows, self._standardise)
@@ -112,7 +142,9 @@ class Task:
         """The same task for other, open, curves."""
         assert curves is not None
         reference = None if self.reference is None else self.rows[self.reference]
-        return Task(curves, np.sort(self.rows), reference, self.seed, channels, self.is_template)
+        return Task(
+            curves, np.sort(self.rows), reference, self.seed, channels, is_template=self.is_template
+        )
 
     @cached_property
     def signals(self) -> Array:
@@ -132,7 +164,7 @@ class Task:
     def smoothed(self) -> Smoothed:
         """The curves without their noise, on the grid. They are fitted to the observed points."""
         if self._on_grid:
-            return smooth(self.grid, self.values, None, self._measured)
+            return smooth(self.grid, self.values, None, self._noise_rows)
         return self._smooth(self.curves, lambda y: self._standardise(y.copy()))
 
     def denoised(self, wanted: bool) -> Smoothed:
@@ -141,43 +173,45 @@ class Task:
 
     def denoised_signals(self, wanted: bool) -> Smoothed:
         """As `denoised`, for `signals`."""
-        if self.channels is None or not wanted:
-            return self.smoothed if wanted else Smoothed(self.signals)
-        return self._smoothed_channels
+        if not wanted:
+            return Smoothed(self.signals)
+        return self.smoothed if self.channels is None else self._smoothed_channels
 
     @cached_property
     def _smoothed_channels(self) -> Smoothed:
         assert self.channels is not None
-        channels = map(self.channels.channel, range(len(self.channels.channels)))
-        return stacked([self._smooth(one, lambda y: y) for one in channels])
+        count = len(self.channels.channels)
+        channels = [self.channels.channel(index) for index in range(count)]
+        return stacked([self._smooth(channel, scaled=np.asarray) for channel in channels])
 
     def _smooth(self, curves: Curves, scaled: Callable[[Array], Array]) -> Smoothed:
         if curves.own_points is None:
             at = None if self._on_grid else self.grid
-            return smooth(self._user_grid, scaled(curves.values[self.rows]), at, self._measured)
+            return smooth(self._user_grid, scaled(curves.values[self.rows]), at, self._noise_rows)
         points = (curves.own_points[row] for row in self.rows)
         fits = [smooth(self.unit_time(t), scaled(y)[None], self.grid) for t, y in points]
         noise_sd, slope_sd = np.median([(fit.noise_sd, fit.slope_sd) for fit in fits], axis=0)
         return Smoothed(np.vstack([fit.values for fit in fits]), float(noise_sd), float(slope_sd))
 
     @property
-    def _measured(self) -> Array | None:
+    def _noise_rows(self) -> Array | None:
         """The rows that show the noise: those that are neither a template nor much completed."""
         if self.known is None and not self.is_template:
             return None
         shares = np.ones(len(self.rows)) if self.known is None else self.known.mean(axis=1)
         if self.is_template:
             shares[self.reference] = 0
-        return np.flatnonzero(shares >= 0.9 * shares.max())
+        return np.flatnonzero(shares >= _MIN_COVERAGE_FOR_NOISE * shares.max())
 
     def baseline_spread(self) -> float:
         """How much the curves' levels differ, relative to how much a curve varies over time."""
-        some = self.values[:: -(-len(self.values) // 100)]
+        stride = ceil(len(self.values) / _MAX_CURVES_FOR_BASELINES)
+        some = self.values[::stride]
         return float(some.mean(axis=1).std() / (some.std(axis=1).mean() + 1e-12))
 
     def warn_of_baselines(self, method: str) -> None:
         """For methods that compare heights, and so take a difference of level for one of timing."""
-        if self.baseline_spread() > 2:
+        if self.baseline_spread() > _MAX_BASELINE_SPREAD:
             warn(
                 f"the curves' levels differ greatly, which misleads {method}; remove them, or use elastic"
             )
@@ -214,9 +248,8 @@ class Task:
         t = self.curves.t
         result = t + self.span * self.on_user_grid(warps - self.grid)
         # Rounding must not carry a warp past the ends of the range, when it was within them.
-        np.clip(
-            result, t[0], t[-1], out=result, where=self.on_user_grid(np.abs(warps - 0.5)) <= 0.5
-        )
+        was_within = self.on_user_grid(np.abs(warps - 0.5)) <= 0.5
+        np.clip(result, t[0], t[-1], out=result, where=was_within)
         return algebra.non_decreasing(result)
 
     def user_curves(self, values: Array) -> Array:
@@ -235,10 +268,14 @@ def in_own_order(
     values: Array, rows: Array, scaled: Callable[[Array], Array] = np.asarray
 ) -> Array:
     """`rows` in an order that their `scaled` values decide, whatever order they came in."""
+    # Each curve's key is its dot product with a fixed, irregular vector. Unlike a BLAS product, einsum
+    # sums every row in the same order.
     probe = np.sin(np.arange(values[0].size) ** 2)
-    parts = (scaled(values[rows[part]]).reshape(-1, len(probe)) for part in chunks(len(rows), 256))
-    keys = np.concatenate([np.einsum("ij,j->i", part, probe) for part in parts])
-    return rows[np.argsort(keys, kind="stable")]
+    keys = []
+    for chunk in chunks(len(rows), _CHUNK_ROWS):
+        flat = scaled(values[rows[chunk]]).reshape(-1, len(probe))
+        keys.append(np.einsum("ij,j->i", flat, probe))
+    return rows[np.argsort(np.concatenate(keys), kind="stable")]
 
 
 def rounded(standardised: Array) -> Array:
@@ -246,37 +283,46 @@ def rounded(standardised: Array) -> Array:
     return np.rint(standardised / RESOLUTION) * RESOLUTION
 
 
-def even_grid(u: Array) -> Array:
-    """An even grid that resolves the denser parts of `u`, with at most three times its points."""
-    gaps = np.diff(u)
-    if gaps.min() > 0.9 * gaps.max():
-        return unit_grid(len(u))
-    wanted = round(1 / np.quantile(gaps, 0.25) + 1e-6) + 1
-    return unit_grid(int(np.clip(wanted, len(u), 3 * len(u))))
+def even_grid(times: Array) -> Array:
+    """An even grid that resolves the denser parts of these unit times."""
+    steps = np.diff(times)
+    if steps.min() > _MIN_STEP_RATIO * steps.max():
+        return unit_grid(len(times))
+    wanted = _points_for(1 / np.quantile(steps, _STEP_QUANTILE))
+    return unit_grid(int(np.clip(wanted, len(times), _MAX_GRID_GROWTH * len(times))))
 
 
-def _grid_for(curves: Curves, u: Array) -> Array:
+def _points_for(n_steps: float) -> int:
+    """The points of a grid with about this many steps. A half rounds up, whatever the units."""
+    return round(n_steps + 1e-6) + 1
+
+
+def _grid_for(curves: Curves, unit_times: Array) -> Array:
     """`even_grid`, no finer than the curves were sampled where that was densest.
 
     Curves that each have their own times have far more times in all than any of them can resolve.
     """
-    grid = even_grid(u)
+    grid = even_grid(unit_times)
     if curves.own_points is None:
         return grid
-    own_times = [t for t, _ in curves.own_points]
-    step = np.median(np.concatenate([np.diff(t) for t in own_times]))
+    own_times = [times for times, _ in curves.own_points]
+    median_step = np.median(np.concatenate([np.diff(times) for times in own_times]))
     # Over these spans the curves have one sample each, on average.
     pooled = np.sort(np.concatenate(own_times))
     spans = pooled[len(curves) :] - pooled[: -len(curves)]
-    step = min(np.quantile(spans, 0.1), step)
-    enough = round(np.ptp(curves.t) / step + 1e-6) + 1
+    step = min(np.quantile(spans, _SPACING_QUANTILE), median_step)
+    enough = _points_for(np.ptp(curves.t) / step)
     return grid if len(grid) <= enough else unit_grid(enough)
 
 
 def _level_and_scale(values: Array, rows: Array) -> tuple[float, float]:
     """The mean and sd of the given rows, without a copy of them all, and without overflow."""
     level = float(values.mean(axis=1)[rows].mean())
-    extent = float(np.maximum(values.max(axis=1) - level, level - values.min(axis=1))[rows].max())
-    parts = (((values[rows[part]] - level) / (extent or 1)) for part in chunks(len(rows), 256))
-    squares = sum(np.einsum("ij,ij->", part, part) for part in parts)
-    return level, extent * float(np.sqrt(squares / (len(rows) * values.shape[1]))) or 1.0
+    extents = np.maximum(values.max(axis=1) - level, level - values.min(axis=1))
+    extent = float(extents[rows].max())
+    sum_of_squares = 0.0
+    for chunk in chunks(len(rows), _CHUNK_ROWS):
+        deviations = (values[rows[chunk]] - level) / (extent or 1)
+        sum_of_squares += np.einsum("ij,ij->", deviations, deviations)
+    sd = extent * float(np.sqrt(sum_of_squares / (len(rows) * values.shape[1])))
+    return level, sd or 1.0

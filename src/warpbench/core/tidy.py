@@ -14,13 +14,13 @@ def meta_frame(
 ) -> pd.DataFrame:
     """The labels under the curves' names. Without labels, the names are the column `curve`."""
     columns: dict[str, Any] = dict(labels or {"curve": np.array(names)})
-    if groups and not any(_spells(column, groups) for column in columns.values()):
+    if groups and not any(_reads_as(column, groups) for column in columns.values()):
         columns.setdefault("group", list(groups))
     frame = pd.DataFrame(columns, index=list(names), copy=True)
     return frame.mask(frame.isin([""]))
 
 
-def _spells(column: Any, texts: Sequence[str]) -> bool:
+def _reads_as(column: Any, texts: Sequence[str]) -> bool:
     return all(str(label) == text for label, text in zip(column, texts, strict=True))
 
 

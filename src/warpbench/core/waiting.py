@@ -11,7 +11,7 @@ from warpbench.core.progress import duration
 
 # What is going on, and the share of it that is done, if that is known.
 Status = tuple[str, float | None]
-# Work that ends within so many seconds shows nothing.
+# These three were set by eye. Work that ends within so many seconds shows nothing.
 PATIENCE = 2.0
 SECONDS_BETWEEN_LINES = 15.0
 _SECONDS_BETWEEN_BARS = 0.2
@@ -67,9 +67,12 @@ def _draw_bar(status: Callable[[], Status], finished: Event) -> None:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
-    columns = BarColumn(bar_width=20), TextColumn("{task.description}", markup=False)
+    bar_column = BarColumn(bar_width=20)
+    text_column = TextColumn("{task.description}", markup=False)
     console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
+    with Progress(
+        bar_column, text_column, console=console, transient=True, auto_refresh=False
+    ) as bar:
         # Without a total the bar pulses, as it does for a method that reports no steps.
         task = bar.add_task("", total=None)
         while not finished.wait(_SECONDS_BETWEEN_BARS):

@@ -1,1 +1,1 @@
-"""`register`, and all that happens before and after a method."""
+"""All that happens to curves before and after a method, whichever method it is."""

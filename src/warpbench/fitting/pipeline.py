@@ -1,4 +1,4 @@
-"""`register`: from anything that a user has, through a method, to a `Registration`."""
+"""From anything that a user has, through a method, to a `Fit`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,9 +11,9 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, unknown
+from warpbench.core.fit import Fit
 from warpbench.core.names import position
 from warpbench.core.parameters import checked, keywords
-from warpbench.core.registration import Registration
 from warpbench.external import functions
 from warpbench.fitting import screening
 from warpbench.fitting.artefacts import check_measurements
@@ -24,7 +24,7 @@ from warpbench.io.coercion import as_curves
 from warpbench.methods import built_in, built_ins
 
 
-def register(
+def fit_curves(
     curves: Any,
     t: Any = None,
     *,
@@ -37,39 +37,8 @@ def register(
     excerpt: bool = False,
     seed: int = 0,
     **parameters: Any,
-) -> Registration:
-    """Align curves in time, so that `aligned[i](t) = curve_i(warps[i](t))`.
-
-    Args:
-        curves: `Curves`, an array or list of shape (n_curves, n_points) or (n_curves, n_points,
-            n_channels), a mapping from names to curves, or a DataFrame with one curve per column.
-        t: The time points, as numbers or dates: shared, or one sequence per curve. For a DataFrame,
-            a column's name or by default its index. Otherwise time runs evenly from 0 to 1.
-        method: One of `method_names()`, or a function (t, values, **parameters) → warps. A function
-            is never passed the keywords below, which belong to `register`.
-        reference: The row or name of a curve that keeps its timing. Without it or a template, the
-            warps average to the identity.
-        template: A shape on `t`, or `Curves` on any grid, to align each curve to.
-        cyclic: True if the curves are cycles. The period is n steps, unless the last sample repeats
-            the first.
-        screen: False lets glitches, inverted curves and curves of noise alone count as they are,
-            and likewise runs of a value such as -999 and jumps of 360, which otherwise are errors.
-        fit_range: A start and an end. Only the times between them steer the warps, which go on
-            beyond them as shifts.
-        excerpt: True if each curve shows an unknown stretch of a longer template. The fit is then on
-            the template's time points.
-        seed: Fixes the random numbers of the methods that draw any.
-        **parameters: The method's own; none is required, and `auto` has none.
-
-    Raises:
-        InputError: If the curves or a parameter cannot be used.
-
-    Examples:
-        >>> t = np.linspace(0, 10, 101)
-        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in (4, 6)]
-        >>> register(bumps, t, method="least-squares-shift").details["shifts"].round(3)
-        array([-1.,  1.])
-    """
+) -> Fit:
+    """Screen the curves, run a method on them and re-time them. `register` describes the arguments."""
     for name, flag in {"cyclic": cyclic, "screen": screen, "excerpt": excerpt}.items():
         if not isinstance(flag, bool | np.bool_):
             raise InputError(f"{name} must be True or False, not {flag!r}")
@@ -117,7 +86,7 @@ def _told(curves: Curves, columns: slice | None, marks: Any) -> dict[str, Any]:
 
 def _to_template(
     solver: Solver, curves: Curves, template: Any, t: Any, screen: bool, excerpt: bool
-) -> Registration:
+) -> Fit:
     from warpbench.fitting import templates
 
     solver, shape = replace(solver, is_template=True), templates.as_template(template, curves, t)
@@ -132,9 +101,7 @@ def _to_template(
     return registration(solver, curves, screened, estimate, None)
 
 
-def _among_themselves(
-    solver: Solver, curves: Curves, reference: int | None, screen: bool
-) -> Registration:
+def _among_themselves(solver: Solver, curves: Curves, reference: int | None, screen: bool) -> Fit:
     screened = screening.screen(_squeezed(curves), reference, screen, solver.period is not None)
     estimate = solver.solve(screened.curves, screened.rows, reference)
     return registration(solver, curves, screened, estimate, reference)
@@ -182,7 +149,7 @@ def _no_parameters(name: str) -> InputError:
     """The error for a parameter that was given to `auto`, which names the method that was meant."""
     owners = [one.name for one in built_ins().values() if name in keywords(one.function)]
     if not owners:
-        known = [*keywords(register), *keywords(built_in("elastic").function)]
+        known = [*keywords(fit_curves), *keywords(built_in("elastic").function)]
         return unknown("parameter of auto:", name, known)
     meant = "elastic" if "elastic" in owners else owners[0]
     return InputError(

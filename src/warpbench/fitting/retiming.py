@@ -4,7 +4,7 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import ScreeningWarning, warn
-from warpbench.core.registration import Registration
+from warpbench.core.fit import Fit
 from warpbench.core.task import Estimate
 from warpbench.fitting import screening
 from warpbench.fitting.screening import Screened
@@ -20,7 +20,7 @@ _ENOUGH = 40
 
 def registration(
     solver: Solver, curves: Curves, screened: Screened, estimate: Estimate, reference: int | None
-) -> Registration:
+) -> Fit:
     """Re-time `curves` by the estimate that `solver` made from their `screened` copy."""
     details, period = _reported(solver, screened, estimate), solver.period
     warps, template = estimate.at(curves.t), estimate.template
@@ -39,9 +39,7 @@ def registration(
     assert template is not None
     shape, converged = curves.values.shape, not estimate.warning
     aligned, template = aligned.reshape(shape), template.reshape(shape[1:])
-    return Registration(
-        curves, warps, aligned, template, converged, details, solver.name, reference, period
-    )
+    return Fit(curves, warps, aligned, template, converged, details, solver.name, reference, period)
 
 
 def _reported(solver: Solver, screened: Screened, estimate: Estimate) -> dict[str, object]:

@@ -63,7 +63,9 @@ class Solver:
         # These load numba and much of SciPy, which whole curves of one channel may not need.
         cyclic = self.period is not None
         if not curves.channels and curves.observed is None:
-            return Task(curves, rows, reference, self.seed, None, self.is_template, cyclic)
+            return Task(
+                curves, rows, reference, self.seed, is_template=self.is_template, cyclic=cyclic
+            )
         from warpbench.fitting import channels, completion, cycles
 
         if curves.channels:
@@ -84,7 +86,9 @@ class Solver:
             curves = cycles.turned(curves, -lags)
         joint = curves if self.joint and len(curves.channels) > 1 else None
         single = channels.summary(curves, rows) if curves.channels else curves
-        return Task(single, rows, reference, self.seed, joint, self.is_template, cyclic)
+        return Task(
+            single, rows, reference, self.seed, joint, is_template=self.is_template, cyclic=cyclic
+        )
 
     def _run(self, task: Task) -> Estimate:
         estimate = self.fit(task)

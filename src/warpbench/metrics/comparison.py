@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Truth
 from warpbench.datasets.marks import in_any_channel
 from warpbench.numerics import warps as algebra
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.variation import time_weights
+from warpbench.registration.result import Registration
 
 
 @dataclass(frozen=True, eq=False)

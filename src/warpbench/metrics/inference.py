@@ -71,20 +71,19 @@ def template_coverage(c: Comparison) -> float | None:
     """
     if not c.fit.curves.groups:
         return None
-    lower, upper = c.fit._band()
+    from warpbench.inference.bands import template_band
+
+    lower, upper = template_band(c.fit)
     return float(not ((c.truth.template < lower) | (c.truth.template > upper)).any())
 
 
 @lru_cache(maxsize=2)
 def _found(c: Comparison, refit: bool) -> tuple[float, float] | tuple[None, None]:
     # Every table lists the metrics, and should not wait for numba and SciPy.
-    from warpbench.core.design import design
-    from warpbench.core.groups import LEVEL, compare
-    from warpbench.fitting.refitting import refitted
+    from warpbench.inference.differences import LEVEL
 
     groups = c.fit.curves.groups or ()
     if len(set(groups)) < 2 or min(map(groups.count, set(groups))) < 2:
         return None, None
-    parts = refitted(c.fit) if refit else c.fit._decomposed("")
-    test = compare(parts, design(c.fit.curves, None, None), _PERMUTATIONS, seed=0)
+    test = c.fit.compare_groups(refit=refit, n_permutations=_PERMUTATIONS, seed=0)
     return float(test.timing.p <= LEVEL), float(test.amplitude.p <= LEVEL)

@@ -6,7 +6,6 @@ Values that were filled in or held count in none of them.
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.registration import Registration
 from warpbench.datasets.marks import in_any_channel
 from warpbench.metrics import Metric
 from warpbench.metrics.comparison import columns_at
@@ -14,6 +13,7 @@ from warpbench.numerics.arrays import Array, midpoints, time_average
 from warpbench.numerics.smoothing import smooth
 from warpbench.numerics.srsf import srsf
 from warpbench.numerics.warps import carry, wrapped
+from warpbench.registration.result import Registration
 
 
 @Metric(label="Sync")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from warpbench.core.registration import Registration
 from warpbench.metrics import Metric
+from warpbench.registration.result import Registration
 
 # A curve is at a peak in the top tenth of its range, and on its baseline in the bottom tenth.
 _EXTREME_SHARE = 0.1

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from warpbench.core.errors import unknown
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics, score_names
 from warpbench.metrics.comparison import Comparison
+from warpbench.registration.result import Registration
 
 
 def score(

@@ -11,11 +11,11 @@ import numpy as np
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
-from warpbench.core.registration import Registration
 from warpbench.datasets.marks import as_held_out, as_marks
 from warpbench.metrics import Metric
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.warps import whole_turns, wrapped
+from warpbench.registration.result import Registration
 
 
 @dataclass(frozen=True, eq=False)

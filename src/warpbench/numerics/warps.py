@@ -6,7 +6,7 @@ from warpbench.numerics.arrays import Array, closes_cycle, evaluate
 
 
 def compose(t: Array, outer: Array, inner: Array, period: float | None = None) -> Array:
-    """outer ∘ inner. Beyond the range of `t`, `outer` goes on with slope one, or else repeats."""
+    """Outer ∘ inner. Beyond the range of `t`, `outer` goes on with slope one, or else repeats."""
     if period is not None:
         t, outer = _closed(t, outer, period)
     return evaluate(t, outer - t, wrapped(t, inner, period)) + inner

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -20,24 +21,33 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _LINE_COLOURS = (*PALETTE, "#000000")
 _MARKERS = "os^Dv<>pXP*"
 _DASHES = ("-", "--", ":", "-.")
-# Where a logarithmic axis has its ticks in each decade, if it spans fewer than so many decades.
-_LOG_STEPS = ((0.6, (1, 1.5, 2, 3, 5, 7)), (1.7, (1, 2, 5)), (2.6, (1, 3)))
+
+# The sizes and limits below were set by eye.
+# Where a logarithmic axis has its ticks in each decade, by the most decades that it may span for that.
+_LOG_TICKS = {0.6: (1, 1.5, 2, 3, 5, 7), 1.7: (1, 2, 5), 2.6: (1, 3)}
 # More lines than this only blacken the picture.
-_MOST_LINES = 120
+_MAX_LINES = 120
+# More lines than this are drawn thinner and paler.
+_MAX_BOLD_LINES = 30
 # The twelve leads of an ECG still fit on a page.
-MOST_CHANNELS = 12
-# A legend has room for this many groups, and this many letters of each.
-_MOST_NAMED, _LONGEST_NAME = 8, 12
+MAX_CHANNELS = 12
+_MAX_GROUPS_IN_LEGEND = 8
+MAX_GROUP_NAME_LENGTH = 12
 # Inches beside each of `panels` for its labels and title, and above them all for a legend.
-_LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = 0.78, 0.12, 0.52, 0.36, 0.3
+_LEFT_MARGIN = 0.78
+_RIGHT_MARGIN = 0.12
+_BOTTOM_MARGIN = 0.52
+_TOP_MARGIN = 0.36
+_LEGEND_HEIGHT = 0.3
 
 
 def new_figure(
     rows: int, columns: int, width: float = 3.4, height: float = 2.7, **shared: Any
 ) -> tuple[Figure, Array]:
-    """A grid of axes. If the caller uses pyplot, `pyplot.show()` will show it."""
-    make = sys.modules["matplotlib.pyplot"].figure if "matplotlib.pyplot" in sys.modules else Figure
-    figure = make(figsize=(width * columns, height * rows), layout="constrained")
+    """A grid of axes, each of this size. If the caller uses pyplot, `pyplot.show()` will show it."""
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    make_figure = pyplot.figure if pyplot else Figure
+    figure = make_figure(figsize=(width * columns, height * rows), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **shared)
     for ax in axes.flat:
         ax.spines[["top", "right"]].set_visible(False)
@@ -46,13 +56,16 @@ def new_figure(
 
 def one_panel(width: float, height: float, **settings: Any) -> tuple[Figure, Axes]:
     """A figure of one axes, with `settings` such as its labels."""
-    figure, ((ax,),) = new_figure(1, 1, width, height, subplot_kw=settings)
-    return figure, ax
+    figure, axes = new_figure(1, 1, width, height, subplot_kw=settings)
+    return figure, axes[0, 0]
 
 
-def in_rows(count: int, across: int, *size: float, **shared: Any) -> tuple[Figure, Array]:
+def in_rows(
+    count: int, across: int, width: float = 3.4, height: float = 2.7, **shared: Any
+) -> tuple[Figure, Array]:
     """As `new_figure`, for a flat array of `count` axes that need not fill their last row."""
-    figure, axes = new_figure(-(-count // across) or 1, across, *size, **shared)
+    n_rows = max(ceil(count / across), 1)
+    figure, axes = new_figure(n_rows, across, width, height, **shared)
     for spare in axes.flat[count:]:
         spare.set_visible(False)
     return figure, axes.flat[:count]
@@ -60,22 +73,29 @@ def in_rows(count: int, across: int, *size: float, **shared: Any) -> tuple[Figur
 
 def legend_above(figure: Figure, *axes: Axes, ncols: int) -> None:
     """One legend for what these axes show."""
-    handles = [handle for ax in axes for handle in ax.get_legend_handles_labels()[0]]
+    handles = []
+    for ax in axes:
+        own_handles, _ = ax.get_legend_handles_labels()
+        handles += own_handles
     figure.legend(handles=handles, loc="outside upper center", ncols=ncols, frameon=False)
 
 
 def panels(rows: int, columns: int, height: float, legend: bool = False) -> tuple[Figure, Array]:
     """As `new_figure`, with fixed margins: measuring the labels takes longer than drawing them."""
-    figure, axes = new_figure(rows, columns, 3.6, height + legend * _LEGEND / rows)
+    legend_height = _LEGEND_HEIGHT if legend else 0.0
+    figure, axes = new_figure(rows, columns, 3.6, height + legend_height / rows)
     figure.set_layout_engine(None)
     across, down = figure.get_size_inches()
+    side_margins = _LEFT_MARGIN + _RIGHT_MARGIN
+    end_margins = _BOTTOM_MARGIN + _TOP_MARGIN
     figure.subplots_adjust(
-        left=_LEFT / across,
-        right=1 - _RIGHT / across,
-        bottom=_BELOW / down,
-        top=1 - (_ABOVE + legend * _LEGEND) / down,
-        wspace=1 / (across / columns / (_LEFT + _RIGHT) - 1),
-        hspace=1 / (height / (_BELOW + _ABOVE) - 1),
+        left=_LEFT_MARGIN / across,
+        right=1 - _RIGHT_MARGIN / across,
+        bottom=_BOTTOM_MARGIN / down,
+        top=1 - (_TOP_MARGIN + legend_height) / down,
+        # Matplotlib takes the space between two axes as a share of the size of one.
+        wspace=side_margins / (across / columns - side_margins),
+        hspace=end_margins / (height - end_margins),
     )
     for ax in axes.flat:
         ax.locator_params(nbins=5)
@@ -101,7 +121,7 @@ class Panels:
     def __init__(self, ax: Any, rows: int, columns: int, height: float, legend: bool) -> None:
         self.is_new = ax is None
         if self.is_new:
-            self.axes = panels(rows, columns, height, legend)[1]
+            _, self.axes = panels(rows, columns, height, legend)
         else:
             self.axes = users_axes(ax, rows, columns)
         self.figure: Figure = self.axes[0, 0].figure
@@ -121,13 +141,22 @@ def group_colours(groups: Sequence[str] | None) -> tuple[Array | None, list[Line
     """A colour for each curve by its group, and the entries of a legend if they are few."""
     if not groups:
         return None, []
-    kinds = {kind: k for k, kind in enumerate(dict.fromkeys(groups))}
-    spectrum = colormaps["turbo"](np.linspace(0, 1, len(kinds)))
-    colours = to_rgba_array(PALETTE) if len(kinds) <= len(PALETTE) else spectrum
-    labels = [x if len(x) <= _LONGEST_NAME else x[: _LONGEST_NAME - 1] + "…" for x in kinds]
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(groups))}
+    if len(numbers) <= len(PALETTE):
+        palette = to_rgba_array(PALETTE)
+    else:
+        palette = colormaps["turbo"](np.linspace(0, 1, len(numbers)))
+    colours = palette[[numbers[name] for name in groups]]
+    if len(numbers) > _MAX_GROUPS_IN_LEGEND:
+        return colours, []
+    return colours, [_legend_entry(name, palette[number]) for name, number in numbers.items()]
+
+
+def _legend_entry(name: str, colour: Any) -> Line2D:
+    if len(name) > MAX_GROUP_NAME_LENGTH:
+        name = name[: MAX_GROUP_NAME_LENGTH - 1] + "…"
     # A leading space keeps matplotlib from hiding a name that starts with an underscore.
-    handles = [Line2D([], [], color=colours[k], label=f" {plain(x)}") for k, x in enumerate(labels)]
-    return colours[[kinds[g] for g in groups]], handles if len(kinds) <= _MOST_NAMED else []
+    return Line2D([], [], color=colour, label=f" {plain(name)}")
 
 
 def line_look(number: int, **changes: Any) -> dict[str, Any]:
@@ -152,7 +181,7 @@ def plain_log_labels(axis: Axis) -> None:
     """Label a logarithmic axis with a few ordinary numbers, such as 0.5, 1 and 2."""
     low, high = sorted(axis.get_view_interval())
     decades = np.log10(high / low)
-    steps = next((steps for most, steps in _LOG_STEPS if decades < most), (1,))
+    steps = next((steps for most, steps in _LOG_TICKS.items() if decades < most), (1,))
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(NullLocator())
@@ -172,14 +201,19 @@ def draw_curves(
     **look: Any,
 ) -> None:
     """Thin lines for up to 120 of the curves, and a thick one for their mean."""
-    rows = np.arange(0, len(values), -(-len(values) // _MOST_LINES))
-    if colours is not None and len(values) > _MOST_LINES:
+    rows = np.arange(0, len(values), ceil(len(values) / _MAX_LINES))
+    if colours is not None and len(values) > _MAX_LINES:
         # Even steps could miss a group that alternates with another.
-        rows = np.random.default_rng(0).choice(len(values), _MOST_LINES, replace=False)
-    spectrum = colormaps["viridis"](np.linspace(0.0, 0.8, len(rows)))
-    width, alpha = (0.9, 0.75) if len(rows) <= 30 else (0.5, 0.5)
+        rows = np.random.default_rng(0).choice(len(values), _MAX_LINES, replace=False)
+    if colours is None:
+        line_colours = colormaps["viridis"](np.linspace(0.0, 0.8, len(rows)))
+    else:
+        line_colours = colours[rows]
+    are_few = len(rows) <= _MAX_BOLD_LINES
+    width = 0.9 if are_few else 0.5
+    alpha = 0.75 if are_few else 0.5
     lines = ax.plot(t, values[rows].T, color="black", linewidth=width, alpha=alpha, **look)
-    for line, colour in zip(lines, spectrum if colours is None else colours[rows], strict=True):
+    for line, colour in zip(lines, line_colours, strict=True):
         line.set_color(colour)
     if mean is not None:
         ax.plot(t, mean, color="black", linewidth=1.8)

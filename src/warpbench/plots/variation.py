@@ -1,6 +1,7 @@
 """A picture of what varies: the leading components of amplitude and of phase, and their scores."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,16 @@ from warpbench.numerics.variation import Components
 from warpbench.numerics.warps import invert, non_decreasing
 from warpbench.plots.axes import PALETTE, Panels, group_colours, plain
 
-_SHOWN = 2
-# Each component is drawn this many standard deviations to either side of the mean.
-_REACH = 2
+_N_COMPONENTS_SHOWN = 2
+# Each component is drawn this many standard deviations to either side of the mean, as is usual.
+_N_STANDARD_DEVIATIONS = 2
 
 
 def plot_variation(
     t: Array,
     amplitude: Components,
     phase: Components,
+    *,
     period: float | None,
     time_label: str,
     channels: Sequence[str],
@@ -28,46 +30,69 @@ def plot_variation(
     own_axes: Any = None,
 ) -> Figure:
     """A row for amplitude, and one for phase. Of several channels, the most variable is drawn."""
-    panels = Panels(own_axes, 2, _SHOWN + 1, height=2.7, legend=True)
-    axes = panels.axes
-    mean, heights, label = amplitude.mean, amplitude.components, "value"
+    panels = Panels(own_axes, 2, _N_COMPONENTS_SHOWN + 1, height=2.7, legend=True)
+    mean = amplitude.mean
+    heights = amplitude.components
+    label = "value"
     if channels:
-        moved = np.abs(heights[:1]).sum(axis=(0, 1)) / (np.ptp(mean, axis=0) + 1e-300)
-        k = int(np.argmax(np.where(np.ptp(mean, axis=0) > 0, moved, 0)))
-        mean, heights, label = mean[:, k], heights[..., k], channels[k]
+        channel = _most_variable_channel(amplitude)
+        mean = mean[:, channel]
+        heights = heights[..., channel]
+        label = channels[channel]
 
-    def changed(part: Components, k: int, by: float) -> Array:
-        if part is amplitude:
-            return mean + by * heights[k]
-        warp = non_decreasing(part.mean + by * part.components[k])
+    def with_amplitude(k: int, score: float) -> Array:
+        return mean + score * heights[k]
+
+    def with_phase(k: int, score: float) -> Array:
+        warp = non_decreasing(phase.mean + score * phase.components[k])
         return np.interp(invert(t, warp, period), t, mean, period=period)
 
     colours, handles = group_colours(groups)
-    for name, part, row in (("Amplitude", amplitude, axes[0]), ("Phase", phase, axes[1])):
-        for k, ax in enumerate(row[:_SHOWN]):
-            if k >= len(part.explained):
-                message = f"No {'other ' * bool(k)}variation of {name.lower()}"
-                ax.text(0.5, 0.5, message, ha="center", color="0.4", transform=ax.transAxes)
-                ax.set_axis_off()
+    kinds = [("Amplitude", amplitude, with_amplitude), ("Phase", phase, with_phase)]
+    for (name, components, mean_with), row in zip(kinds, panels.axes, strict=True):
+        for k, ax in enumerate(row[:_N_COMPONENTS_SHOWN]):
+            if k >= len(components.explained):
+                _say_there_is_none(ax, name, is_first=k == 0)
                 continue
-            ax.plot(t, changed(part, k, 0), color="black", label="mean")
-            for sign, style in ((1, "--"), (-1, ":")):
-                curve = changed(part, k, sign * _REACH * part.sd[k])
-                ax.plot(t, curve, style, color="0.35", label=f"{sign * _REACH:+} sd")
-            title = f"{name} {k + 1}: {part.explained[k]:.0%} of it"
-            ax.set(title=title, xlabel=plain(time_label), ylabel="" if k else plain(label))
-        _draw_scores(row[-1], name, part, colours)
-    lines = list(axes[0, 0].lines or axes[1, 0].lines)
+            _draw_component(ax, t, partial(mean_with, k), components.sd[k])
+            title = f"{name} {k + 1}: {components.explained[k]:.0%} of it"
+            ax.set(title=title, xlabel=plain(time_label), ylabel=plain(label) if k == 0 else "")
+        _draw_scores(row[-1], name, components, colours)
+    lines = panels.axes[0, 0].lines or panels.axes[1, 0].lines
     panels.add_legend([*lines, *handles])
     return panels.figure
 
 
-def _draw_scores(ax: Axes, name: str, part: Components, colours: Array | None) -> None:
-    if not len(part.explained):
+def _most_variable_channel(amplitude: Components) -> int:
+    """The channel that the first component changes most, for the range of its mean."""
+    ranges = np.ptp(amplitude.mean, axis=0)
+    changes = np.abs(amplitude.components[:1]).sum(axis=(0, 1)) / (ranges + 1e-300)
+    return int(np.argmax(np.where(ranges > 0, changes, 0)))
+
+
+def _say_there_is_none(ax: Axes, name: str, is_first: bool) -> None:
+    start = "No variation" if is_first else "No other variation"
+    ax.text(
+        0.5, 0.5, f"{start} of {name.lower()}", ha="center", color="0.4", transform=ax.transAxes
+    )
+    ax.set_axis_off()
+
+
+def _draw_component(ax: Axes, t: Array, curve_at: Callable[[float], Array], sd: float) -> None:
+    """The mean, and the curves of a high and a low score. `curve_at` gives the curve of a score."""
+    ax.plot(t, curve_at(0), color="black", label="mean")
+    for multiple, style in ((_N_STANDARD_DEVIATIONS, "--"), (-_N_STANDARD_DEVIATIONS, ":")):
+        ax.plot(t, curve_at(multiple * sd), style, color="0.35", label=f"{multiple:+} sd")
+
+
+def _draw_scores(ax: Axes, name: str, components: Components, colours: Array | None) -> None:
+    if not len(components.explained):
         ax.set_axis_off()
         return
-    has_two = len(part.explained) > 1
-    x, y = part.scores.T[:2] if has_two else (part.scores[:, 0], np.arange(len(part.scores)))
-    ax.scatter(x, y, 14, color=PALETTE[0] if colours is None else colours, alpha=0.8, linewidths=0)
-    title = f"{name}: {part.share:.0%} of the variance"
+    scores = components.scores
+    has_two = len(components.explained) > 1
+    y = scores[:, 1] if has_two else np.arange(len(scores))
+    colour = PALETTE[0] if colours is None else colours
+    ax.scatter(scores[:, 0], y, s=14, color=colour, alpha=0.8, linewidths=0)
+    title = f"{name}: {components.share:.0%} of the variance"
     ax.set(title=title, xlabel="score 1", ylabel="score 2" if has_two else "curve")

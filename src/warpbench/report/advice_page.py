@@ -10,10 +10,10 @@ from warpbench.advice.evidence import HeldOutAdvice
 from warpbench.advice.trials import Fits
 from warpbench.advice.verdict import Advice
 from warpbench.core.curves import Curves
-from warpbench.core.registration import Registration
 from warpbench.methods import built_in, method_names
 from warpbench.metrics.observed import sync
 from warpbench.plots.axes import draw_curves, in_rows, plain
+from warpbench.registration.result import Registration
 from warpbench.report import style
 from warpbench.report.html import embedded_figure, write_page
 from warpbench.report.layout import number

@@ -18,11 +18,11 @@ from matplotlib.figure import Figure
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.core.files import replacing
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
 from warpbench.methods import built_in, method_names
 from warpbench.plots.axes import plain
+from warpbench.registration.result import Registration
 from warpbench.report import style
 from warpbench.study.config.model import Study
 from warpbench.study.config.seeds import keyed_seed

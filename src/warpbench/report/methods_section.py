@@ -15,6 +15,7 @@ from warpbench.catalogue import entries
 from warpbench.catalogue.docstrings import parsed
 from warpbench.catalogue.entries import Entry, as_text
 from warpbench.core.files import write_text
+from warpbench.core.grids import cells
 from warpbench.external import plugins
 from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
 from warpbench.report.latex import escape
@@ -22,7 +23,6 @@ from warpbench.scenarios import SHARED_PARAMETERS
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.config.model import Study
-from warpbench.study.config.seeds import cells
 
 # A scenario or a metric may be defined by way of another, which the section must then define too.
 _NAME = re.compile(r"`([\w-]+)`")

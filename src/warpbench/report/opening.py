@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from warpbench.core.grids import cells
 from warpbench.numerics.arrays import Array
 from warpbench.report.strips import Strip, ranking_strip
 from warpbench.scenarios.simulation import simulate
 from warpbench.study.analysis import standings
 from warpbench.study.config.model import Study
-from warpbench.study.config.seeds import cells
 
 # The size of each panel's SVG coordinates.
 WIDTH, HEIGHT = 300, 100

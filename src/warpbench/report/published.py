@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from warpbench.core.grids import cells
 from warpbench.study.config.displays import Remark, TableSpec, published_number
-from warpbench.study.config.seeds import cells
 from warpbench.study.store.scores import select
 
 RELATIVE = "relative_"

@@ -7,7 +7,7 @@ import numpy as np
 
 from warpbench.core.sample import Sample, Truth
 from warpbench.datasets.catalogue import load_dataset
-from warpbench.fitting.pipeline import register
+from warpbench.registration.registering import register
 
 
 def generate(rng: np.random.Generator, *, n_curves: int = 10) -> Sample:

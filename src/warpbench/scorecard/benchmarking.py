@@ -12,8 +12,9 @@ from warpbench.core.errors import InputError, warn
 from warpbench.core.parameters import keywords
 from warpbench.external import plugins
 from warpbench.external.randomness import random_arguments
-from warpbench.fitting.pipeline import check_parameters, register
+from warpbench.fitting.pipeline import check_parameters
 from warpbench.numerics.parallel import thread_count
+from warpbench.registration.registering import register
 from warpbench.scorecard import TIMEOUT
 from warpbench.scorecard.card import Card
 from warpbench.scorecard.records import Record, own_versions, published_records

@@ -12,12 +12,12 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.core.waiting import PATIENCE, showing
 from warpbench.methods import built_in
 from warpbench.metrics.scoring import score
 from warpbench.numerics.arrays import Array
+from warpbench.registration.result import Registration
 from warpbench.scorecard.records import Outcome
 from warpbench.scorecard.suites import DataSet, Suite, metric_of
 from warpbench.study.run.contestants import run_method

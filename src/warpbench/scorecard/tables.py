@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from warpbench.core.grids import canonical
 from warpbench.numerics.arrays import Array
 from warpbench.scorecard.records import Record, published_records
 from warpbench.scorecard.suites import REAL, load_suite
 from warpbench.study.analysis.harm import does_harm
 from warpbench.study.analysis.means import cells_of
 from warpbench.study.analysis.ranking import count_lower, log_errors, paired_interval
-from warpbench.study.config.seeds import canonical
 
 # Mean logarithms that agree to so many decimals are equal.
 _DECIMALS = 6

@@ -5,8 +5,8 @@ import pytest
 from helpers import ROOT, planned, small_study, workflow
 
 import warpbench as wb
+from warpbench.core.grids import canonical, cells
 from warpbench.report.tables import long_form
-from warpbench.study.config.seeds import canonical, cells
 
 MAIN_TABLES = {
     "james": "james-table-1",

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import warpbench as wb
+from warpbench.core.grids import cells
 from warpbench.study.config import documents
 from warpbench.study.config.model import Study
-from warpbench.study.config.seeds import cells
 from warpbench.study.plan import outline
 from warpbench.study.plan.batches import divide
 from warpbench.study.run.attempts import RUN_VARIABLE, Journal

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from warpbench.core.curves import Curves
-from warpbench.core.registration import Registration
 from warpbench.datasets.bundle import ECG_RATE, ecg_recording
 from warpbench.datasets.segmentation import segment
 from warpbench.numerics.arrays import Array
 from warpbench.plots.axes import draw_curves, new_figure, one_panel
 from warpbench.plots.fit import plot_bundle
+from warpbench.registration.result import Registration
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.scenarios import recorded_beats

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from warpbench.core.errors import InputError
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.plots.axes import draw_curves, in_rows, plain
+from warpbench.registration.result import Registration
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 from warpbench.study.analysis.results import load_results

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from warpbench.core.curves import Curves
-from warpbench.core.registration import Registration
 from warpbench.datasets.catalogue import load_dataset
 from warpbench.metrics.scoring import score
 from warpbench.plots.axes import PALETTE, draw_curves, new_figure, one_panel
+from warpbench.registration.result import Registration
 from warpbench.report.drawing import Canvas, draw_truth
 
 _MOMENTS = "moments-nonlinear"

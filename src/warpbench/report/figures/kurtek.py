@@ -6,9 +6,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from warpbench.core.registration import Registration
 from warpbench.numerics.arrays import Array
 from warpbench.plots.axes import legend_above, new_figure
+from warpbench.registration.result import Registration
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
 

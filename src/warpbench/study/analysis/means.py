@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from warpbench.core.grids import canonical
 from warpbench.datasets import published
 from warpbench.numerics.arrays import Array
-from warpbench.study.config.seeds import canonical
 
 # These fix a data set, whichever experiment draws it.
 DATA_SET = ["scenario", "parameters", "replicate"]

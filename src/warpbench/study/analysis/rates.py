@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from warpbench.study.config.seeds import canonical
+from warpbench.core.grids import canonical
 
 
 class Slope(NamedTuple):

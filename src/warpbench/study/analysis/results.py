@@ -13,11 +13,11 @@ import pandas as pd
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.core.files import read_json
-from warpbench.core.registration import Registration
+from warpbench.core.grids import canonical
 from warpbench.core.sample import Sample
 from warpbench.metrics import shortfall
+from warpbench.registration.result import Registration
 from warpbench.study.analysis.contrasts import contrasts, lacks
-from warpbench.study.config.seeds import canonical
 from warpbench.study.run.datasets import StoredData, agree, checksum
 from warpbench.study.store import packing
 from warpbench.study.store.files import Store, part_name

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from warpbench.core.grids import canonical
 from warpbench.metrics import of_real_curves
 from warpbench.metrics.resampling import interval, ranks, resampled_counts, resampled_means
 from warpbench.numerics.arrays import Array
-from warpbench.study.config.seeds import canonical
 
 
 def with_subjects(scores: pd.DataFrame) -> pd.DataFrame:

@@ -1,25 +1,11 @@
-"""Seeds and grid cells. A seed is a hash of names, so that nothing else in a study can change it."""
+"""Seeds and settings. A seed is a hash of names, so that nothing else in a study can change it."""
 
-import json
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
-from itertools import product
 from typing import Any
 
+from warpbench.core.grids import canonical, cells
 from warpbench.datasets import published
-
-
-def canonical(value: Any) -> str:
-    """JSON that is the same for equal values: keys are sorted, and 1.0 is 1."""
-    return json.dumps(_plain(value), sort_keys=True, ensure_ascii=False)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def keyed_seed(*keys: Any) -> int:
@@ -42,12 +28,6 @@ def scenario_name(source: Mapping[str, Any]) -> str:
 def replicate_seed(source: Mapping[str, Any], cell: Mapping[str, Any], replicate: int | str) -> int:
     """The seed of one data set. A word for `replicate` gives a stream that no score uses."""
     return keyed_seed(source["seed"], scenario_name(source), source["params"] | cell, replicate)
-
-
-def cells(grid: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
-    """Every distinct combination of the grid's values. An empty grid has one, empty, cell."""
-    combinations = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
-    return list({canonical(cell): cell for cell in combinations}.values())
 
 
 def settings_of(

@@ -25,19 +25,26 @@ def _ours(*patterns: str, libraries: Iterable[str] = ()) -> Sources:
     return Sources(package=frozenset(patterns), libraries=frozenset(libraries))
 
 
-# Types, numerics, turning arrays into `Curves`, seeds, and running and storing fits.
+# Types, numerics, turning arrays into `Curves`, seeds, and tuning, running and storing fits.
 COMMON = _ours(
     "core/**/*.py",
     "numerics/**/*.py",
     "io/*.py",
     "external/**/*.py",
+    "tuning/**/*.py",
     "study/config/seeds.py",
     "study/run/**/*.py",
     "study/store/**/*.py",
     libraries=["numpy", "scipy", "numba"],
 )
-# What `register` does around any method, a user's too.
-FITTING = COMMON | _ours("fitting/**/*.py", "methods/__init__.py", "methods/shared/**/*.py")
+# What `register` does around any method, a user's too, and what its result can compute.
+FITTING = COMMON | _ours(
+    "fitting/**/*.py",
+    "inference/**/*.py",
+    "registration/**/*.py",
+    "methods/__init__.py",
+    "methods/shared/**/*.py",
+)
 METHODS = FITTING | _ours("methods/**/*.py")
 # Some scenarios start from the bundled data.
 DATASETS = COMMON | _ours("datasets/**/*.py", "datasets/bundled/*.csv", "datasets/checksums/*.txt")

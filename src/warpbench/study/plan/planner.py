@@ -5,11 +5,11 @@ from functools import cache
 from importlib import import_module
 
 from warpbench.core.errors import InputError
+from warpbench.core.grids import cells
 from warpbench.datasets import downloads
 from warpbench.methods import method_names
 from warpbench.sources.snapshot import Sources, checksum
 from warpbench.study.config.model import Config, Study
-from warpbench.study.config.seeds import cells
 from warpbench.study.plan import costs, dependencies
 from warpbench.study.plan.figures import check_figure
 from warpbench.study.plan.jobs import Folders, Job, outputs_of

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from warpbench.core.errors import InputError
+from warpbench.core.grids import cells
 from warpbench.sources.snapshot import Snapshot, Sources, digest
 from warpbench.study.config.experiments import Experiment, Source
 from warpbench.study.config.methods import Method
 from warpbench.study.config.model import Config, Study
-from warpbench.study.config.seeds import cells, scenario_name
+from warpbench.study.config.seeds import scenario_name
 from warpbench.study.plan import costs, dependencies
 from warpbench.study.plan.batches import divide
 from warpbench.study.plan.jobs import Folders, Job, outputs_of

@@ -8,12 +8,12 @@ from typing import Any
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, ScreeningWarning, WarpbenchWarning
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
 from warpbench.external.functions import run_command
 from warpbench.external.randomness import seeded_globally
-from warpbench.fitting.pipeline import register
+from warpbench.registration.registering import register
+from warpbench.registration.result import Registration
 from warpbench.study.store.packing import true_fit
 
 

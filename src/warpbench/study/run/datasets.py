@@ -12,6 +12,7 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.files import damaged, replacing
+from warpbench.core.grids import cells
 from warpbench.core.sample import Sample, Truth
 from warpbench.datasets import published
 from warpbench.datasets.marks import as_held_out, as_marks
@@ -20,7 +21,7 @@ from warpbench.external.randomness import seeded_globally
 from warpbench.io.coercion import as_curves
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios.simulation import simulate
-from warpbench.study.config.seeds import cells, replicate_seed
+from warpbench.study.config.seeds import replicate_seed
 
 FORMAT = 1
 # A cell with more values than this keeps only its first replicate, and is drawn again when needed.

@@ -7,12 +7,12 @@ from math import isfinite
 from typing import Any
 
 from warpbench.core.errors import InputError
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.external import plugins
 from warpbench.external.randomness import seeded_globally
 from warpbench.metrics.comparison import Comparison
 from warpbench.metrics.scoring import measure
+from warpbench.registration.result import Registration
 from warpbench.study.run.contestants import run_method
 from warpbench.study.run.datasets import agree, checksum
 from warpbench.study.run.environment import versions

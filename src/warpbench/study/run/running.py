@@ -8,8 +8,9 @@ from typing import Any
 
 from warpbench.core.errors import InputError
 from warpbench.core.files import read_json, write_text
+from warpbench.core.grids import canonical
 from warpbench.methods import built_in
-from warpbench.study.config.seeds import canonical, keyed_seed, replicate_seed, scenario_name
+from warpbench.study.config.seeds import keyed_seed, replicate_seed, scenario_name
 from warpbench.study.run.attempts import Attempt
 from warpbench.study.run.specs import EditGuard, Spec, require_identity
 from warpbench.study.run.supervision import Failure, Fatal, Killed, Supervisor, Work

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from warpbench.core.registration import Registration
+from warpbench.registration.result import Registration
 
 
 def timed(call: Callable[[], Registration]) -> tuple[Registration, float]:

@@ -11,9 +11,9 @@ import numpy as np
 
 from warpbench.core import stored
 from warpbench.core.errors import InputError
-from warpbench.core.registration import Registration
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
+from warpbench.registration.result import Registration
 
 Fetch = Callable[[str], Any]
 # A detail is kept if it is at most this many times as large as the curves. Bands are twice as large,

@@ -6,7 +6,8 @@ from hashlib import sha256
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from warpbench.study.config.seeds import as_arguments, bound, canonical, cells, settings_of
+from warpbench.core.grids import canonical, cells
+from warpbench.study.config.seeds import as_arguments, bound, settings_of
 
 Spec = Mapping[str, Any]
 

@@ -8,6 +8,7 @@ import numpy as np
 from warpbench.core.errors import InputError, listing
 from warpbench.numerics.arrays import Array
 
+# What may follow a noun in a column's name, as in "subjects", "subject_id" or "Subject no.".
 _NUMBERED = r"s?([ _.]?(id|name|no|nr|num|number|code|index))?\.?"
 _SUBJECT = re.compile(
     r"(subject|subj|sub|individual|patient|participant|person|volunteer|child|speaker|donor|animal"
@@ -29,8 +30,11 @@ _TRAIT = re.compile(
 )
 # The start of a curve's name such as "S01_trial2" or "sub-07/left".
 _IN_A_NAME = re.compile(r"(s|p|sub|subj|subject|patient|participant)[ _-]?\d+(?=\D)", re.IGNORECASE)
-# Two groups need this many subjects. A column with fewer labels is a factor, unless trials are counted.
-_FEWEST = 4
+_WITH_DECIMALS = re.compile(r"-?\d*\.\d*[1-9].*")
+_NUMBER_OR_EMPTY = re.compile(r"[-\d.]*")
+# Two groups of two need this many subjects. A column with fewer labels is a factor, unless trials are
+# counted.
+_MIN_SUBJECTS = 4
 
 
 def subject_column(
@@ -55,17 +59,27 @@ def subject_column(
 def named_subject_column(
     columns: Mapping[str, Array], names: Sequence[str], groups: Array | None = None
 ) -> str | None:
-    """The column whose name says that it holds the subjects. A rival or a mere suspect is an error."""
-    others = {name: x for name, x in columns.items() if groups is None or (x != groups).any()}
-    repeating = {name: x for name, x in others.items() if _repeats(x)}
-    named = [name for name in repeating if _SUBJECT.fullmatch(name) or _ID.fullmatch(name)]
-    if len({_partition(repeating[name]) for name in named}) == 1:
+    """The column whose name says that it holds the subjects, or None.
+
+    Raises:
+        InputError: If two such columns differ, or if there is none but another could be it.
+    """
+    candidates = {}
+    for name, labels in columns.items():
+        holds_the_groups = groups is not None and (labels == groups).all()
+        if _repeats(labels) and not holds_the_groups:
+            candidates[name] = labels
+    named = [name for name in candidates if _SUBJECT.fullmatch(name) or _ID.fullmatch(name)]
+    partitions = {_partition(candidates[name]) for name in named}
+    if len(partitions) == 1:
         return named[0]
     if not named and any(map(_SUBJECT.fullmatch, columns)):
         return None
     has_trials = any(map(_TRIAL.fullmatch, columns))
     suspects = named or [
-        name for name, x in repeating.items() if _could_be_subjects(name, x, names, has_trials)
+        name
+        for name, labels in candidates.items()
+        if _could_be_subjects(name, labels, names, has_trials)
     ]
     if suspects:
         shown = listing([repr(name) for name in suspects])
@@ -90,23 +104,25 @@ def _refuse_subjects_in_names(names: Sequence[str], groups: Array | None) -> Non
 
 
 def _repeats(labels: Array) -> bool:
+    """Whether there are several labels, and one of them comes more than once."""
     given = labels[labels != ""]
     return 1 < len(set(given)) < len(given)
 
 
 def _partition(labels: Array) -> bytes:
-    """The same for any two columns that sort the curves alike."""
-    _, firsts, kinds = np.unique(labels, return_index=True, return_inverse=True)
-    return bytes(firsts[kinds].tobytes())
+    """A key that is the same for any two columns that sort the curves alike."""
+    _, first_rows, label_numbers = np.unique(labels, return_index=True, return_inverse=True)
+    return bytes(first_rows[label_numbers].tobytes())
 
 
-def _could_be_subjects(name: str, labels: Array, names: Sequence[str], has_trials: bool) -> bool:
-    if _TRIAL.fullmatch(name) or _TRAIT.fullmatch(name):
+def _could_be_subjects(column: str, labels: Array, names: Sequence[str], has_trials: bool) -> bool:
+    if _TRIAL.fullmatch(column) or _TRAIT.fullmatch(column):
         return False
-    if any(re.fullmatch(r"-?\d*\.\d*[1-9].*", label) for label in labels):
-        return False  # A number with decimals is a measurement.
-    is_in_names = all(label in whole.split("/") for label, whole in zip(labels, names, strict=True))
-    if has_trials or _SOME_ID.fullmatch(name):
+    is_measurement = any(map(_WITH_DECIMALS.fullmatch, labels))
+    if is_measurement:
+        return False
+    if has_trials or _SOME_ID.fullmatch(column):
         return True
-    is_text = not all(re.fullmatch(r"[-\d.]*", label) for label in labels)
-    return (is_text or is_in_names) and len(set(labels)) >= _FEWEST
+    is_in_names = all(label in name.split("/") for label, name in zip(labels, names, strict=True))
+    is_text = not all(map(_NUMBER_OR_EMPTY.fullmatch, labels))
+    return (is_text or is_in_names) and len(set(labels)) >= _MIN_SUBJECTS
