@@ -4,6 +4,7 @@ hooks: [scripts/site_files.py]
 validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}
 markdown_extensions:
   - pymdownx.superfences
+  - pymdownx.arithmatex: {generic: true}
   - toc:
       # As GitHub makes them, so that one link serves both.
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
@@ -21,11 +22,49 @@ plugins:
 not_in_nav: src/
 nav:
   - README.md
-  - Your curves:
-      [docs/aligning.md, docs/groups.md, docs/files.md, docs/awkward.md, docs/channels.md, docs/cycles.md, docs/new-curves.md, docs/distances.md, docs/choosing.md]
-  - Your method: [docs/scorecard.md, docs/leaderboard.md]
-  - Methods: [docs/methods.md, docs/bayes.md, docs/performance.md]
-  - Findings: [docs/benchmark.md, docs/grid.md, docs/real-data.md, docs/papers.md, docs/claims.md]
-  - Definitions: [docs/scenarios.md, docs/metrics.md]
-  - The workflow: [docs/extending.md, docs/results.md, config/README.md, docs/outputs.md, docs/clusters.md, docs/regression.md]
-  - The code: [docs/reference.md, docs/architecture.md, CONTRIBUTING.md, CHANGELOG.md]
+  - docs/concepts.md
+  - Tutorials:
+      - docs/tutorials/paper.md
+      - docs/tutorials/grid.md
+      - docs/tutorials/method.md
+      - docs/tutorials/study.md
+      - docs/tutorials/cluster.md
+      - docs/tutorials/accuracy.md
+      - docs/tutorials/align.md
+  - How to:
+      - docs/guides/choosing.md
+      - docs/guides/groups.md
+      - docs/guides/variation.md
+      - docs/guides/distances.md
+      - docs/guides/channels.md
+      - docs/guides/cycles.md
+      - docs/guides/segmenting.md
+      - docs/guides/new-curves.md
+      - docs/guides/extending.md
+  - Explanation:
+      - docs/explanation/methods.md
+      - docs/explanation/bayes.md
+      - docs/explanation/screening.md
+      - docs/explanation/inference.md
+      - docs/explanation/benchmark.md
+      - docs/explanation/real-data.md
+      - docs/explanation/leaderboard.md
+      - docs/explanation/papers.md
+      - docs/explanation/performance.md
+      - docs/explanation/architecture.md
+  - Reference:
+      - docs/reference/python.md
+      - docs/reference/aligning.md
+      - docs/reference/files.md
+      - docs/reference/methods.md
+      - docs/reference/scenarios.md
+      - docs/reference/metrics.md
+      - config/README.md
+      - docs/reference/outputs.md
+      - docs/reference/claims.md
+      - docs/reference/grid.md
+      - docs/reference/scorecard.md
+      - docs/reference/regression.md
+      - docs/reference/clusters.md
+  - CHANGELOG.md
+  - CONTRIBUTING.md

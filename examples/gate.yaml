@@ -1,4 +1,4 @@
-# Guard the accuracy of your own method. See docs/regression.md.
+# Guard the accuracy of your own method. See docs/tutorials/accuracy.md.
 methods:
   centre-of-mass:
     function: examples/centre_of_mass.py:align

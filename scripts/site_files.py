@@ -1,7 +1,13 @@
-"""A MkDocs hook that lays the site out as the repository is, so that the pages' links serve both."""
+"""A MkDocs hook that lays the site out as the repository is, so that the pages' links serve both.
 
+It also turns formulas into MathML, which browsers draw without a script or a network.
+"""
+
+import html
+import re
 from pathlib import Path
 
+from latex2mathml.converter import convert
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
@@ -12,12 +18,13 @@ SHOWN = (
     "*.md",
     "LICENSE",
     "*.cff",
-    "docs/*.*",
-    "docs/scenarios/*",
+    "docs/**/*.*",
     "config/README.md",
     "examples/*.*",
     "src/**/README.md",
 )
+# As the extension arithmatex marks them: a span within a line, and a div for a line of its own.
+FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -28,6 +35,20 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    """Give the reference an entry for each method."""
+    """Give the reference an entry for each method, and rewrite GitHub's blocks of mathematics."""
     entry = "::: {0.module}.fit\n    options: {{heading: {0.name}, toc_label: {0.name}}}\n"
-    return markdown.replace("<!-- methods -->", "\n".join(map(entry.format, built_ins().values())))
+    entries = "\n".join(entry.format(method) for method in built_ins().values())
+    markdown = markdown.replace("<!-- methods -->", entries)
+    return re.sub(r"```math\n(.*?)```", r"$$\n\1$$", markdown, flags=re.DOTALL)
+
+
+def on_page_content(page_html: str, **_: object) -> str:
+    """Replace each formula by MathML."""
+    return FORMULA.sub(as_mathml, page_html)
+
+
+def as_mathml(formula: re.Match[str]) -> str:
+    latex = html.unescape(formula[2])
+    if formula[1] == "span":
+        return convert(latex)
+    return f"<p>{convert(latex, display='block')}</p>"

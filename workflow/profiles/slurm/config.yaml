@@ -5,7 +5,7 @@ jobs: 100
 latency-wait: 60
 keep-going: true
 
-# Each job's time and memory follow from its work, and double with each attempt; see docs/clusters.md.
+# Each job's time and memory follow from its work, and double with each attempt; see docs/reference/clusters.md.
 retries: 3
 
 default-resources:
