@@ -62,7 +62,9 @@ def scenarios_page() -> str:
         own = [x for x in entry.parameters if x.name not in SHARED_PARAMETERS]
         defaults = ", ".join(f"`{setting.name}` = {setting.default}" for setting in common)
         parts += definition(entry)
-        parts.append(f"![Curves and true warps of {entry.name}](../images/scenarios/{entry.name}.png)")
+        parts.append(
+            f"![Curves and true warps of {entry.name}](../images/scenarios/{entry.name}.png)"
+        )
         parts.append(f"By default {defaults}.")
         if own:
             parts.append(parameter_table(own))
@@ -125,7 +127,11 @@ def draw_scenario(name: str, path: Path) -> None:
     Image.open(path).convert("RGB").quantize(N_COLOURS, Image.Quantize.FASTOCTREE).save(path)
 
 
-PAGES = {"reference/methods.md": methods_page, "reference/scenarios.md": scenarios_page, "reference/metrics.md": metrics_page}
+PAGES = {
+    "reference/methods.md": methods_page,
+    "reference/scenarios.md": scenarios_page,
+    "reference/metrics.md": metrics_page,
+}
 
 if __name__ == "__main__":
     for file, page in PAGES.items():

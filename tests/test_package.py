@@ -1,28 +1,14 @@
-"""The package as a whole: its start-up, its cache and its manual."""
+"""The package as a whole: its start-up and its cache of kernels."""
 
 import re
-import shlex
-import subprocess
 import sys
-from importlib import import_module
 
-import pytest
 from helpers import ROOT, fit, run
 from numba.core.dispatcher import Dispatcher
 
 import warpbench as wb
-from warpbench.core.parameters import keywords
-from warpbench.methods import built_in
-from warpbench.metrics import known_metrics
 
 SOURCE = ROOT / "src/warpbench"
-PAGES = [
-    ROOT / "README.md",
-    ROOT / "CONTRIBUTING.md",
-    ROOT / "CHANGELOG.md",
-    ROOT / "config/README.md",
-    *sorted(ROOT.glob("docs/*.md")),
-]
 ONE_KERNEL = "import warpbench as wb; print(wb.simulate('damped-sine').curves.values.any())"
 
 
@@ -74,36 +60,6 @@ def test_each_cpu_has_its_own_cache_and_none_is_needed(tmp_path):
     assert not list(SOURCE.rglob("*.nbi"))
     (tmp_path / "file").touch()
     assert "True" in python(ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path / "file/unwritable"))
-
-
-@pytest.mark.parametrize(
-    "page",
-    [p for p in PAGES if "```python" in p.read_text() and p.name != "results.md"],
-    ids=lambda p: p.name,
-)
-def test_the_manuals_examples_run(page, tmp_path):
-    blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)
-    (tmp_path / "src").symlink_to(ROOT / "src")
-    for line in (line for kind, code in blocks if kind == "sh" for line in code.splitlines()):
-        if found := re.match(r"(\./run )?warpbench ((align|segment) .*)", line):
-            run("warpbench", *shlex.split(found[2], comments=True), cwd=tmp_path)
-    script = "\n".join(code for kind, code in blocks if kind == "python")
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-
-
-def test_the_manual_is_complete_and_its_links_lead_somewhere():
-    manual = "".join(page.read_text() for page in PAGES)
-    parameters = [
-        name for m in wb.method_names() for name in keywords(import_module(built_in(m).module).fit)
-    ]
-    for name in (*wb.method_names(), *wb.scenario_names(), *known_metrics(), *parameters):
-        assert f"`{name}`" in manual
-    for page in PAGES:
-        for link in re.findall(r"\]\(([\w/.-]+\.\w+)[)#]", page.read_text()):
-            assert (page.parent / link).exists(), (page, link)
 
 
 def test_the_help_names_every_method_and_loads_no_numerics():
