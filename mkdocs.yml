@@ -1,5 +1,6 @@
 site_name: warpbench
 theme: {name: readthedocs, highlightjs: false}
+extra_css: [docs/site.css]
 hooks: [scripts/site_files.py]
 validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}
 markdown_extensions:

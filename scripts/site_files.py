@@ -49,6 +49,8 @@ def on_page_content(page_html: str, **_: object) -> str:
 
 def as_mathml(formula: re.Match[str]) -> str:
     latex = html.unescape(formula[2])
-    if formula[1] == "span":
-        return convert(latex)
-    return f"<p>{convert(latex, display='block')}</p>"
+    is_inline = formula[1] == "span"
+    mathml = convert(latex, display="inline" if is_inline else "block")
+    if "\\" in mathml:
+        raise ValueError(f"this formula has a command that cannot be converted: {latex}")
+    return mathml if is_inline else f"<p>{mathml}</p>"
