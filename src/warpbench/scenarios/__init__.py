@@ -6,7 +6,7 @@ from typing import Any
 
 from warpbench.core.parameters import keywords
 from warpbench.core.registry import Declaration, Registry
-from warpbench.scenarios.building import generator
+from warpbench.scenarios.building import with_shared_parameters
 
 # What the definitions of all scenarios share. `warpbench describe` and the manual print it.
 NOTATION = """\
@@ -44,7 +44,10 @@ class Scenario(Declaration):
     noise_variance: float = 0.0
 
     def __call__(self, function: Any) -> Any:
-        generate = generator(function, self.n_curves, self.n_points, self.noise_variance)
+        """Register the function, and return it with the shared parameters in its signature."""
+        generate = with_shared_parameters(
+            function, self.n_curves, self.n_points, self.noise_variance
+        )
         SCENARIOS.add(self, generate)
         return generate
 
@@ -53,7 +56,16 @@ SCENARIOS = Registry[Scenario]("scenario", __name__)
 
 
 def scenario_names() -> list[str]:
-    """The names that `simulate` accepts."""
+    """List the scenarios that `simulate` accepts.
+
+    Returns:
+        Their names, in the order of the manual.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> wb.scenario_names()[:3]
+        ['hodgkin-huxley', 'monotone-sine', 'damped-sine']
+    """
     in_order = sorted(SCENARIOS.all(), key=lambda scenario: scenario.position)
     return [scenario.name for scenario in in_order]
 

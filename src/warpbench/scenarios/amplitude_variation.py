@@ -3,7 +3,7 @@
 from warpbench.core.parameters import NonNegative
 from warpbench.core.sample import Sample
 from warpbench.scenarios import Scenario
-from warpbench.scenarios.building import Draw
+from warpbench.scenarios.building import Draw, mean_one_lognormal
 from warpbench.scenarios.multimodal_peaks import warped_peaks
 
 
@@ -14,7 +14,8 @@ def generate(draw: Draw, *, height_sd: NonNegative = 0.3) -> Sample:
     As `multimodal-peaks` with P = 2, but each height in each curve is multiplied by LN₁(height_sd).
 
     Args:
+        draw: The random generator and the shared parameters.
         height_sd: The sd of the logarithm of a height.
     """
-    factors = draw.rng.lognormal(-(height_sd**2) / 2, height_sd, (draw.n_curves, 2))
+    factors = mean_one_lognormal(draw.rng, height_sd, (draw.n_curves, 2))
     return warped_peaks(draw, factors)

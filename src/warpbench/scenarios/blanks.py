@@ -15,4 +15,6 @@ def generate(draw: Draw) -> Sample:
     As `multimodal-peaks` with P = 2, but every fourth curve is yᵢ(t) = εᵢ(t), and is not scored.
     """
     scored = np.arange(draw.n_curves) % 4 != 3
-    return warped_peaks(draw, np.outer(scored, np.ones(2)), scored=scored)
+    factors = np.ones((draw.n_curves, 2))
+    factors[~scored] = 0
+    return warped_peaks(draw, factors, scored=scored)

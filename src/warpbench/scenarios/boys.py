@@ -17,6 +17,7 @@ def generate(rng: np.random.Generator, *, n_curves: int = 10) -> Sample:
     """
     children = load_dataset("growth-acceleration")
     boys = np.flatnonzero(np.array(children.groups) == "boy")
-    curves = children.select(np.sort(rng.choice(boys, n_curves, replace=False)))
+    chosen = rng.choice(boys, n_curves, replace=False)
+    curves = children.select(np.sort(chosen))
     standard = register(curves, method="landmark", warp="nonlinear", marks="max-min", screen=False)
     return Sample(curves, Truth(standard.warps, standard.template))

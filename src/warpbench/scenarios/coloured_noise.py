@@ -5,6 +5,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from warpbench.core.parameters import Fraction, NonNegative
 from warpbench.core.sample import Sample
+from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
 from warpbench.scenarios.building import Draw
 from warpbench.scenarios.multimodal_peaks import warped_peaks
@@ -18,17 +19,28 @@ def generate(draw: Draw, *, noise_width: Fraction = 0.015, wander: NonNegative =
     that is smoothed by a Gaussian kernel and scaled to unit variance, fᵢ ∼ U(0.3, 1) and φᵢ ∼ U(0, 1).
 
     Args:
+        draw: The random generator and the shared parameters.
         noise_width: The kernel's sd, as a fraction of the range.
         wander: The amplitude of the baseline, in units of σ.
     """
-    rng, n_curves, n_points = draw.rng, draw.n_curves, draw.n_points
-    noise_sd = float(np.sqrt(draw.noise_variance))
-    sample = warped_peaks(draw, np.ones((n_curves, 2)), noise_sd=noise_sd)
-    # The last row is an impulse, whose response gives the filter's gain. The margins are cut off again.
-    white = np.vstack([rng.standard_normal((n_curves, 3 * n_points)), np.eye(1, 3 * n_points)])
-    low = gaussian_filter1d(white, noise_width * (n_points - 1), mode="wrap")
-    noise = low[:-1, n_points:-n_points] / np.linalg.norm(low[-1])
-    cycles, phases = rng.uniform(0.3, 1, (n_curves, 1)), rng.random((n_curves, 1))
-    baseline = wander * np.sin(2 * np.pi * (cycles * draw.t + phases))
-    sample.curves.values[:] += noise_sd * (noise + baseline)
+    sample = warped_peaks(draw, np.ones((draw.n_curves, 2)), noise_sd=draw.noise_sd)
+    noise = _smooth_noise(draw, noise_width)
+    frequencies = draw.rng.uniform(0.3, 1, (draw.n_curves, 1))
+    phases = draw.rng.random((draw.n_curves, 1))
+    baseline = wander * np.sin(2 * np.pi * (frequencies * draw.t + phases))
+    sample.curves.values[:] += draw.noise_sd * (noise + baseline)
     return sample
+
+
+def _smooth_noise(draw: Draw, width: float) -> Array:
+    """White noise that is smoothed by a Gaussian kernel, and scaled to unit variance."""
+    n_points = draw.n_points
+    kernel_sd = width * (n_points - 1)
+    # Only the middle third is kept, so that the filter does not link its two ends.
+    white = draw.rng.standard_normal((draw.n_curves, 3 * n_points))
+    smoothed = gaussian_filter1d(white, kernel_sd, mode="wrap")
+    # The norm of the filter's response to an impulse is the sd of smoothed white noise.
+    impulse = np.zeros(3 * n_points)
+    impulse[0] = 1
+    smoothed_sd = np.linalg.norm(gaussian_filter1d(impulse, kernel_sd, mode="wrap"))
+    return smoothed[:, n_points:-n_points] / smoothed_sd

@@ -6,7 +6,7 @@ from warpbench.core.parameters import NonNegative
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
-from warpbench.scenarios.building import FINE, Draw
+from warpbench.scenarios.building import FINE_GRID, Draw
 
 
 @Scenario(position=22, n_points=100)
@@ -19,23 +19,30 @@ def generate(draw: Draw, *, max_phase: NonNegative = 0.15) -> Sample:
     `warp_scale`, aᵢₖ is capped at 0.49, so that the warps increase.
 
     Args:
+        draw: The random generator and the shared parameters.
         max_phase: The largest shift of phase, in cycles.
     """
-    rng, n_curves, k = draw.rng, draw.n_curves, np.array([[1], [2]])
-    t = draw.t = np.arange(draw.n_points) / draw.n_points
-    phases = draw.warp_scale * rng.uniform(-max_phase, max_phase, (n_curves, 1))
-    sizes, offsets = rng.uniform(0, 0.3, (n_curves, 2, 1)), rng.random((n_curves, 2, 1))
-    sizes = np.minimum(draw.warp_scale * sizes, 0.49)
+    rng = draw.rng
+    t = np.arange(draw.n_points) / draw.n_points
+    draw.t = t
+    k = np.array([[1], [2]])
+    phases = draw.warp_scale * rng.uniform(-max_phase, max_phase, (draw.n_curves, 1))
+    bend_sizes = draw.warp_scale * rng.uniform(0, 0.3, (draw.n_curves, 2, 1))
+    bend_sizes = np.minimum(bend_sizes, 0.49)
+    bend_phases = rng.random((draw.n_curves, 2, 1))
 
     def warps(s: Array) -> Array:
-        bends = sizes * np.sin(2 * np.pi * k * (s + offsets)) / (2 * np.pi * k)
+        bends = bend_sizes * np.sin(2 * np.pi * k * (s + bend_phases)) / (2 * np.pi * k)
         return s + phases + bends.sum(axis=1)
 
-    inverses = np.array([t + np.interp(t, w, FINE[1:] - w, period=1) for w in warps(FINE[1:])])
-    return draw.observe(template(inverses), warps(t), template, period=1.0)
+    # A warp's displacement is periodic, so the inverse is found by interpolating that.
+    one_cycle = FINE_GRID[1:]
+    inverses = [t + np.interp(t, warp, one_cycle - warp, period=1) for warp in warps(one_cycle)]
+    return draw.observe(template(np.array(inverses)), warps(t), template, period=1.0)
 
 
 def template(s: Array) -> Array:
-    centres, heights = np.array([0.05, 0.35, 0.65]), np.array([1.0, 0.5, 0.7])
-    # Von Mises bumps, each about 0.055 wide.
+    """μ: three von Mises bumps, each about 0.055 wide."""
+    centres = np.array([0.05, 0.35, 0.65])
+    heights = np.array([1.0, 0.5, 0.7])
     return np.exp(8 * (np.cos(2 * np.pi * (s[..., None] - centres)) - 1)) @ heights

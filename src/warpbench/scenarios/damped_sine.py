@@ -20,4 +20,5 @@ def generate(draw: Draw) -> Sample:
 
 
 def template(t: Array) -> Array:
+    """μ: the damped sine."""
     return np.sinc(6 * t)

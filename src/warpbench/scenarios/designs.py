@@ -14,9 +14,16 @@ from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.scenarios.building import bump
 
 Difference = Literal["none", "timing", "height"]
-_N_CURVES, _N_POINTS, _NOISE_SD = 30, 101, 0.03
-# How much later the second group is at the most, and by what share its peak is taller.
-_LATER, _TALLER = 0.05, 0.4
+
+# All of these were set by judgement.
+_N_CURVES = 30
+_N_POINTS = 101
+_NOISE_SD = 0.03
+# Under `timing`, the second group is later by this much in the middle of the range.
+_DELAY = 0.05
+# Under `height`, one peak of the second group is taller by this share.
+_HEIGHT_GAIN = 0.4
+
 _TEMPLATE_TIMES = unit_grid(201)
 
 
@@ -24,95 +31,116 @@ def trials(rng: np.random.Generator, *, difference: Difference = "none") -> Samp
     """Three trials of each of twelve subjects, who differ three times as much as their trials do."""
     subject = np.repeat(np.arange(12), 3)
     is_second = subject % 2 == 1
-    effects = rng.standard_normal((12, 4))[subject] + rng.standard_normal((len(subject), 4)) / 3
-    warps = _bent(effects[:, :2], is_second, difference)
+    # Two columns of effects bend the warp, and two scale the peaks.
+    subject_effects = rng.standard_normal((12, 4))
+    trial_effects = rng.standard_normal((len(subject), 4)) / 3
+    effects = subject_effects[subject] + trial_effects
+    warps = _bent_warps(effects[:, :2], is_second, difference)
     heights = (1 + 0.1 * effects[:, 2:]) * [1, 0.8]
-    heights[is_second, 0] *= 1 + _TALLER * (difference == "height")
-    sample = _sample(rng, warps, heights, [0.3, 0.68], 0.06, is_second)
+    if difference == "height":
+        heights[is_second, 0] *= 1 + _HEIGHT_GAIN
+    sample = _noisy_peaks(rng, warps, heights, is_second, centres=[0.3, 0.68], width=0.06)
     labels = {"subject": subject, "trial": np.arange(len(subject)) % 3}
     return replace(sample, curves=replace(sample.curves, labels=labels))
 
 
 def marks(rng: np.random.Generator, *, difference: Difference = "none") -> Sample:
-    """Two marked peaks, of which the second is slight. In `height` the second group has it the other way."""
-    is_second = _coins(rng)
-    warps = _bent(rng.standard_normal((_N_CURVES, 2)), is_second, difference)
+    """Two marked peaks, of which the second is slight. In `height` the second group swaps their heights."""
+    is_second = _random_groups(rng)
+    warps = _bent_warps(rng.standard_normal((_N_CURVES, 2)), is_second, difference)
     heights = rng.normal(1, 0.1, (_N_CURVES, 2)) * [1, 0.1]
     if difference == "height":
         heights[is_second] = heights[is_second, ::-1]
-    peaks = [0.38, 0.62]
-    sample = _sample(rng, warps, heights, peaks, 0.06, is_second)
-    times = evaluate(_TEMPLATE_TIMES, warps, np.array(peaks))
-    return replace(sample, marks=times + rng.normal(0, 0.005, times.shape))
+    centres = [0.38, 0.62]
+    sample = _noisy_peaks(rng, warps, heights, is_second, centres=centres, width=0.06)
+    peak_times = evaluate(_TEMPLATE_TIMES, warps, np.array(centres))
+    return replace(sample, marks=peak_times + rng.normal(0, 0.005, peak_times.shape))
 
 
 def in_range(rng: np.random.Generator, *, difference: Difference = "none") -> Sample:
     """Two peaks before 0.7, where the differences lie. After it, the second group has a large artefact."""
-    is_second = _coins(rng)
-    warps = _bent(rng.standard_normal((_N_CURVES, 2)), is_second, difference)
+    is_second = _random_groups(rng)
+    warps = _bent_warps(rng.standard_normal((_N_CURVES, 2)), is_second, difference)
     heights = rng.normal(1, 0.1, (_N_CURVES, 2)) * [1, 0.8]
-    heights[is_second, 0] *= 1 + _TALLER * (difference == "height")
-    sample = _sample(rng, warps, heights, [0.22, 0.45], 0.045, is_second)
+    if difference == "height":
+        heights[is_second, 0] *= 1 + _HEIGHT_GAIN
+    sample = _noisy_peaks(rng, warps, heights, is_second, centres=[0.22, 0.45], width=0.045)
     sample.curves.values[is_second] += 2 * bump(sample.curves.t, 0.87, 0.04)
     return sample
 
 
 def excerpts(rng: np.random.Generator, *, difference: Difference = "none") -> Sample:
     """Halves of a template of eight peaks, which start later in the second group. They differ at 0.5."""
-    is_second = _coins(rng)
-    local = bump(_TEMPLATE_TIMES, 0.5, 0.07)
-    delays = rng.normal(0, 0.008, _N_CURVES) + 0.02 * is_second * (difference == "timing")
-    starts = rng.uniform(0.05, 0.3, _N_CURVES) + 0.15 * is_second
-    warps = _TEMPLATE_TIMES + np.outer(delays, local) - starts[:, None]
-    peaks = [0.08, 0.2, 0.28, 0.41, 0.5, 0.66, 0.75, 0.91]
+    is_second = _random_groups(rng)
+    delays = rng.normal(0, 0.008, _N_CURVES)
+    if difference == "timing":
+        delays[is_second] += 0.02
+    starts = rng.uniform(0.05, 0.3, _N_CURVES)
+    starts[is_second] += 0.15
+    near_middle = bump(_TEMPLATE_TIMES, 0.5, 0.07)
+    warps = _TEMPLATE_TIMES + np.outer(delays, near_middle) - starts[:, None]
+
+    centres = [0.08, 0.2, 0.28, 0.41, 0.5, 0.66, 0.75, 0.91]
     heights = rng.normal(1, 0.1, (_N_CURVES, 8)) * [0.6, -0.8, 1.2, -0.5, 1, 0.5, -1.1, 0.9]
-    heights[is_second, 4] *= 1 + _TALLER * (difference == "height")
-    return _sample(rng, warps, heights, peaks, 0.022, is_second, unit_grid(_N_POINTS) / 2)
+    if difference == "height":
+        heights[is_second, centres.index(0.5)] *= 1 + _HEIGHT_GAIN
+    return _noisy_peaks(rng, warps, heights, is_second, centres=centres, width=0.022, duration=0.5)
 
 
 def non_responders(rng: np.random.Generator, *, difference: Difference = "none") -> Sample:
-    """Two peaks, or in a sixth of the curves noise alone. In `height`, two thirds of the second group."""
-    is_second = _coins(rng)
-    warps = _bent(rng.standard_normal((_N_CURVES, 2)), is_second, difference)
+    """Two peaks, or in a sixth of the curves noise alone.
+
+    In `height`, two thirds of the second group are noise alone.
+    """
+    is_second = _random_groups(rng)
+    warps = _bent_warps(rng.standard_normal((_N_CURVES, 2)), is_second, difference)
     heights = rng.normal(1, 0.1, (_N_CURVES, 2)) * [1, 0.8]
-    chance = np.where(is_second & (difference == "height"), 2 / 3, 1 / 6)
-    heights[rng.random(_N_CURVES) < chance] = 0
-    return _sample(rng, warps, heights, [0.3, 0.68], 0.06, is_second)
+    chance_of_no_peaks = np.full(_N_CURVES, 1 / 6)
+    if difference == "height":
+        chance_of_no_peaks[is_second] = 2 / 3
+    heights[rng.random(_N_CURVES) < chance_of_no_peaks] = 0
+    return _noisy_peaks(rng, warps, heights, is_second, centres=[0.3, 0.68], width=0.06)
 
 
-def _coins(rng: np.random.Generator) -> Array:
+def _random_groups(rng: np.random.Generator) -> Array:
+    """Whether each curve is in the second group, by the toss of a fair coin."""
     return rng.random(_N_CURVES) < 0.5
 
 
-def _bent(effects: Array, is_second: Array, difference: Difference) -> Array:
+def _bent_warps(effects: Array, is_second: Array, difference: Difference) -> Array:
     """Warps with two bends, sin πt and sin 2πt, from standard normal `effects`."""
     sizes = effects * [0.03, 0.015]
-    sizes[:, 0] += _LATER * (is_second - 0.5) * (difference == "timing")
+    if difference == "timing":
+        sizes[:, 0] += np.where(is_second, _DELAY / 2, -_DELAY / 2)
     bends = np.sin(np.pi * np.outer([1, 2], _TEMPLATE_TIMES))
+    # The running maximum keeps a rare large bend from making a warp decrease.
     return np.maximum.accumulate(_TEMPLATE_TIMES + sizes @ bends, axis=1)
 
 
-def _sample(
+def _noisy_peaks(
     rng: np.random.Generator,
     warps: Array,
     heights: Array,
-    peaks: list[float],
-    width: float,
     is_second: Array,
-    t: Array | None = None,
+    *,
+    centres: list[float],
+    width: float,
+    duration: float = 1.0,
 ) -> Sample:
-    """Noisy curves of peaks, at the times `t`. The template is the mean of those that were drawn."""
-    t = unit_grid(_N_POINTS) if t is None else t
-    places = np.array(peaks)[:, None]
-    template_times = (np.interp(t, warp, _TEMPLATE_TIMES) for warp in warps)
-    signals = [own @ bump(s, places, width) for own, s in zip(heights, template_times, strict=True)]
-    values = signals + rng.normal(0, _NOISE_SD, (len(warps), len(t)))
+    """Warped peaks in noise, observed from 0 to `duration`. The template has their mean heights."""
+    t = duration * unit_grid(_N_POINTS)
+    centre_column = np.array(centres)[:, None]
+    signals = []
+    for warp, own_heights in zip(warps, heights, strict=True):
+        inverse = np.interp(t, warp, _TEMPLATE_TIMES)
+        signals.append(own_heights @ bump(inverse, centre_column, width))
+    values = np.array(signals) + rng.normal(0, _NOISE_SD, (len(warps), len(t)))
     groups = tuple(np.where(is_second, "second", "first").tolist())
-    template = heights.mean(axis=0) @ bump(_TEMPLATE_TIMES, places, width)
+    template = heights.mean(axis=0) @ bump(_TEMPLATE_TIMES, centre_column, width)
     truth = Truth(
-        evaluate(_TEMPLATE_TIMES, warps, t),
-        np.interp(t, _TEMPLATE_TIMES, template),
-        _NOISE_SD,
+        warps=evaluate(_TEMPLATE_TIMES, warps, t),
+        template=np.interp(t, _TEMPLATE_TIMES, template),
+        noise_sd=_NOISE_SD,
         fine_template=np.vstack([_TEMPLATE_TIMES, template]),
     )
     return Sample(Curves(t, values, groups=groups), truth)

@@ -8,7 +8,10 @@ from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
 from warpbench.scenarios.building import Draw, bump, steepness, through_knots
 
-_STIMULUS, _TROUGH, _PEAK = 0.2, 0.38, 0.55
+# Times in the template.
+_STIMULUS = 0.2
+_TROUGH = 0.38
+_PEAK = 0.55
 
 
 @Scenario(position=25, n_points=126, noise_variance=0.04)
@@ -20,16 +23,22 @@ def generate(draw: Draw, *, height: NonNegative = 1.0) -> Sample:
     variance σ², and its power falls as one over the frequency.
 
     Args:
+        draw: The random generator and the shared parameters.
         height: That of the peak. At 0 nothing shows the warps, and it is best to leave the curves alone.
     """
-    rng, t, n_curves = draw.rng, draw.t, draw.n_curves
     knots = np.array([_STIMULUS, _PEAK])
-    stretches = draw.stretches(0.12, (n_curves, 1))
-    inverses, warps = through_knots(knots, _STIMULUS + (knots - _STIMULUS) * stretches, t)
-    noise_sd = float(np.sqrt(draw.noise_variance))
-    signals = height * _wave(inverses) + noise_sd * _pink_noise(rng, n_curves, draw.n_points)
-    truth = {"noise_sd": noise_sd, "weights": steepness(t, _wave(t))}
-    return draw.observe(signals, warps, lambda s: height * _wave(s), **truth)
+    stretches = draw.stretches(0.12, (draw.n_curves, 1))
+    moved_knots = _STIMULUS + (knots - _STIMULUS) * stretches
+    inverses, warps = through_knots(knots, moved_knots, draw.t)
+
+    def template(s: Array) -> Array:
+        return height * _wave(s)
+
+    noise = draw.noise_sd * _pink_noise(draw.rng, draw.n_curves, draw.n_points)
+    signals = template(inverses) + noise
+    # The weights leave out `height`, so that timing can be scored even when that is zero.
+    weights = steepness(draw.t, _wave(draw.t))
+    return draw.observe(signals, warps, template, noise_sd=draw.noise_sd, weights=weights)
 
 
 def _wave(s: Array) -> Array:
@@ -37,7 +46,10 @@ def _wave(s: Array) -> Array:
 
 
 def _pink_noise(rng: np.random.Generator, n_curves: int, n_points: int) -> Array:
-    """Unit variance. It is the first half of a periodic series, so that its ends are unrelated."""
+    """Noise of unit variance whose power falls as one over the frequency."""
     gains = np.append(0, np.arange(1, n_points + 1) ** -0.5)
-    spectra = np.fft.rfft(rng.standard_normal((n_curves, 2 * n_points)))
-    return np.fft.irfft(gains * spectra)[:, :n_points] / np.linalg.norm(np.fft.irfft(gains))
+    white_spectra = np.fft.rfft(rng.standard_normal((n_curves, 2 * n_points)))
+    periodic_noise = np.fft.irfft(gains * white_spectra)
+    sd = np.linalg.norm(np.fft.irfft(gains))
+    # Only the first half of the period is kept, so that the two ends are unrelated.
+    return periodic_noise[:, :n_points] / sd

@@ -25,8 +25,10 @@ def bumps_at(draw: Draw, centres: Array) -> Sample:
     centres = draw.scaled_times(centres[:, None], 0.5)
     stretch = draw.rng.uniform(0.7, 1.3, centres.shape) ** draw.warp_scale
     signals = template(0.5 + (t - centres) / stretch)
-    return draw.observe(signals, centres + stretch * (t - 0.5), template)
+    warps = centres + stretch * (t - 0.5)
+    return draw.observe(signals, warps, template)
 
 
 def template(t: Array) -> Array:
+    """μ: one bump in the middle of the range."""
     return bump(t, 0.5, 0.07) / np.sqrt(2 * np.pi)

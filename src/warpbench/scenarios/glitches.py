@@ -17,11 +17,14 @@ def generate(draw: Draw, *, size: NonNegative = 3.0) -> Sample:
     that are off by ±size·exp(U(±log 3)). All curves are scored.
 
     Args:
+        draw: The random generator and the shared parameters.
         size: The typical size of a glitch. The peaks are about one high.
     """
     sample = warped_peaks(draw, np.ones((draw.n_curves, 2)))
     for curve in sample.curves.values[1::3]:
         count = draw.rng.integers(1, 3)
-        errors = size * 3 ** draw.rng.uniform(-1, 1, count) * draw.rng.choice([-1, 1], count)
-        curve[draw.rng.choice(draw.n_points, count, replace=False)] += errors
+        sizes = size * 3 ** draw.rng.uniform(-1, 1, count)
+        signs = draw.rng.choice([-1, 1], count)
+        places = draw.rng.choice(draw.n_points, count, replace=False)
+        curve[places] += sizes * signs
     return sample

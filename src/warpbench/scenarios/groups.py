@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -11,17 +11,38 @@ from warpbench.core.parameters import Count, NonNegative, Points
 from warpbench.core.sample import Sample
 from warpbench.datasets.bundle import read_columns
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
-from warpbench.scenarios.building import FINE, Draw, bump
+from warpbench.scenarios.building import FINE_GRID, Draw, bump
 
-# How much later the second group is, and by what share its main peak is taller. One kind alone is large,
-# to tempt a false finding of the other. Together they are small, to tell tests apart by their power.
-_DIFFERENCES = {"none": (0, 0), "timing": (0.05, 0), "height": (0, 0.4), "both": (0.035, 0.18)}
-# The sds of a shift and of two bends, sin πt and sin 2πt; and the time of the main peak.
-_FAMILIES = {
-    "peaks": ((0, 0.03, 0.015), 0.3),
-    "pulse": ((0.03, 0, 0), 0.32),
-    "growth": ((0, 0.03, 0.015), 0.67),
+
+class _Effect(NamedTuple):
+    """How much later the second group is, and by what share its main peak is taller."""
+
+    delay: float
+    height_gain: float
+
+
+class _Family(NamedTuple):
+    """The sds of the warps' three terms (a shift, sin πt and sin 2πt), and the time of the main peak."""
+
+    warp_sds: tuple[float, float, float]
+    peak_time: float
+
+
+# Set by judgement. One kind alone is large, to tempt a false finding of the other. Together they are
+# small, to tell tests apart by their power.
+_EFFECTS = {
+    "none": _Effect(delay=0, height_gain=0),
+    "timing": _Effect(delay=0.05, height_gain=0),
+    "height": _Effect(delay=0, height_gain=0.4),
+    "both": _Effect(delay=0.035, height_gain=0.18),
 }
+_FAMILIES = {
+    "peaks": _Family(warp_sds=(0, 0.03, 0.015), peak_time=0.3),
+    "pulse": _Family(warp_sds=(0.03, 0, 0), peak_time=0.32),
+    "growth": _Family(warp_sds=(0, 0.03, 0.015), peak_time=0.67),
+}
+# The template's times reach half the range beyond each end, since a shift brings those into view.
+_WIDE_GRID = 2 * FINE_GRID - 0.5
 
 
 def generate(
@@ -38,31 +59,49 @@ def generate(
     A coin gives each curve its group, and all displacements have mean zero. So the curves are a random
     sample, and the template is their population's structural mean.
     """
-    draw, wide = Draw(rng, n_curves, n_points, noise_variance), 2 * FINE - 0.5
-    (later, taller), (sds, peak) = _DIFFERENCES[difference], _FAMILIES[family]
-    second = rng.random(n_curves) < 0.5
-    forms = np.vstack([wide**0, np.sin(np.pi * np.outer([1, 2], wide.clip(0, 1)))])
-    sizes = rng.normal(0, sds, (n_curves, 3))
-    sizes[:, np.argmax(sds)] += later * (second - 0.5)
-    warps = np.maximum.accumulate(wide + sizes @ forms, axis=1)
-    shapes, mean = _shapes(rng, family, n_curves, wide)
-    gain = taller * np.exp(-(((wide - peak) / 0.2) ** 4))
-    shapes, mean = shapes * (1 + second[:, None] * gain), mean * (1 + gain / 2)
-    signals = np.array([np.interp(draw.t, *pair) for pair in zip(warps, shapes, strict=True)])
-    sample = draw.observe(signals, evaluate(wide, warps, draw.t), partial(evaluate, wide, mean))
-    groups = tuple(np.where(second, "second", "first").tolist())
+    draw = Draw(rng, n_curves, n_points, noise_variance)
+    effect = _EFFECTS[difference]
+    is_second = rng.random(n_curves) < 0.5
+    wide_warps = _warps(rng, _FAMILIES[family].warp_sds, is_second, effect.delay)
+    shapes, mean_shape = _shapes(rng, family, n_curves)
+
+    # The second group is taller within a flat-topped window about the main peak.
+    from_peak = _WIDE_GRID - _FAMILIES[family].peak_time
+    gain = effect.height_gain * np.exp(-((from_peak / 0.2) ** 4))
+    shapes[is_second] *= 1 + gain
+    template = partial(evaluate, _WIDE_GRID, mean_shape * (1 + gain / 2))
+
+    signals = np.array([np.interp(draw.t, wide_warps[i], shapes[i]) for i in range(n_curves)])
+    warps = evaluate(_WIDE_GRID, wide_warps, draw.t)
+    sample = draw.observe(signals, warps, template)
+    groups = tuple(np.where(is_second, "second", "first").tolist())
     return replace(sample, curves=replace(sample.curves, groups=groups))
 
 
-def _shapes(rng: np.random.Generator, family: str, count: int, s: Array) -> tuple[Array, Array]:
-    """Curves before they are warped, whose main peaks are about 1 high; and their population's mean."""
+def _warps(
+    rng: np.random.Generator, sds: tuple[float, float, float], is_second: Array, delay: float
+) -> Array:
+    """Warps on the wide grid. The groups differ by `delay` in the term that varies most."""
+    shift = np.ones(len(_WIDE_GRID))
+    bends = np.sin(np.pi * np.outer([1, 2], _WIDE_GRID.clip(0, 1)))
+    terms = np.vstack([shift, bends])
+    sizes = rng.normal(0, sds, (len(is_second), 3))
+    sizes[:, np.argmax(sds)] += np.where(is_second, delay / 2, -delay / 2)
+    # The running maximum keeps a rare large bend from making a warp decrease.
+    return np.maximum.accumulate(_WIDE_GRID + sizes @ terms, axis=1)
+
+
+def _shapes(rng: np.random.Generator, family: str, n_curves: int) -> tuple[Array, Array]:
+    """Unwarped curves on the wide grid, and their population's mean. The main peak is about 1 high."""
     if family == "growth":
-        _, *children = read_columns("growth_velocity_aligned").values()
-        every = CubicSpline(unit_grid(len(children[0])), children, axis=1)(s.clip(0, 1)) / 8
-        return rng.choice(every, count), every.mean(axis=0)
+        _, *velocities = read_columns("growth_velocity_aligned").values()
+        splines = CubicSpline(unit_grid(len(velocities[0])), velocities, axis=1)
+        population = splines(_WIDE_GRID.clip(0, 1)) / 8
+        return rng.choice(population, n_curves), population.mean(axis=0)
     if family == "pulse":
-        rise = np.maximum(s - 0.2, 0) / 0.12
-        parts = np.array([rise**2 * np.exp(2 - 2 * rise)])
+        rise = np.maximum(_WIDE_GRID - 0.2, 0) / 0.12
+        peaks = np.array([rise**2 * np.exp(2 - 2 * rise)])
     else:
-        parts = np.array([bump(s, 0.3, 0.06), 0.8 * bump(s, 0.68, 0.07)])
-    return rng.normal(1, 0.1, (count, len(parts))) @ parts, parts.sum(axis=0)
+        peaks = np.array([bump(_WIDE_GRID, 0.3, 0.06), 0.8 * bump(_WIDE_GRID, 0.68, 0.07)])
+    factors = rng.normal(1, 0.1, (n_curves, len(peaks)))
+    return factors @ peaks, peaks.sum(axis=0)

@@ -8,7 +8,7 @@ from warpbench.core.parameters import Positive
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
-from warpbench.scenarios.building import FINE, Draw, bump
+from warpbench.scenarios.building import FINE_GRID, Draw, bump
 
 LANDMARKS = np.array([0.25, 0.5, 0.75])
 
@@ -22,6 +22,7 @@ def generate(draw: Draw, *, landmark_sd: Positive = 0.04) -> Sample:
     the monotone cubic interpolant (PCHIP) that takes them to those three times, and fixes 0 and 1.
 
     Args:
+        draw: The random generator and the shared parameters.
         landmark_sd: τ, the sd of each landmark. It is at most 0.5.
     """
     sd = draw.warp_scale * landmark_sd
@@ -34,10 +35,11 @@ def generate(draw: Draw, *, landmark_sd: Positive = 0.04) -> Sample:
         if (np.diff(marks) > 0).all():
             inverses.append(PchipInterpolator(marks, targets))
     signals = template(np.array([inverse(draw.t) for inverse in inverses]))
-    warps = np.array([np.interp(draw.t, inverse(FINE), FINE) for inverse in inverses])
+    warps = np.array([np.interp(draw.t, inverse(FINE_GRID), FINE_GRID) for inverse in inverses])
     return draw.observe(signals, warps, template)
 
 
 def template(t: Array) -> Array:
-    first, second, third = (bump(t, mark, 0.035) for mark in LANDMARKS)
-    return first - 0.8 * second + 1.2 * third
+    """μ: a peak, a trough and a taller peak."""
+    first, second, third = LANDMARKS
+    return bump(t, first, 0.035) - 0.8 * bump(t, second, 0.035) + 1.2 * bump(t, third, 0.035)

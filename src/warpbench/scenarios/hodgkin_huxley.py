@@ -14,10 +14,14 @@ from warpbench.scenarios import Scenario
 from warpbench.scenarios.building import Draw
 
 DURATION_MS = 30.0
-# The 30 ms take up this many of the 2π radians, so that no shifted pulse leaves the frame (H-1).
+# The 30 ms take up this many of the 2π radians, so that no shifted pulse leaves the frame.
 DURATION_RADIANS = 2.2
+# The onsets are uniform between these times, in radians.
 ONSET_RANGE = (120 * np.pi / 256, 325 * np.pi / 256)
+# The action potential is tabulated at this many steps, and interpolated linearly between them.
 _TABLE_STEPS = 2**15
+# Pulses are made this many at a time, to keep the temporary arrays small.
+_CURVES_PER_CHUNK = 64
 _SOLVER = {"method": "DOP853", "dense_output": True, "rtol": 1e-9, "atol": 1e-11}
 
 
@@ -33,46 +37,57 @@ def generate(
     and is the template, so the true shifts are θᵢ − π.
 
     Args:
+        draw: The random generator and the shared parameters.
         peak: The height of the pulse, which the paper leaves open.
         block_size: The paper's K. If it is given, there are K·n_blocks + 1 curves, whatever `n_curves` is.
         n_blocks: The number of blocks, which the paper calls N.
     """
     if block_size:
         draw.n_curves = block_size * n_blocks + 1
-    t = draw.t = 2 * np.pi * np.arange(draw.n_points) / draw.n_points
-    onsets = np.concatenate([[np.pi], draw.rng.uniform(*ONSET_RANGE, size=draw.n_curves - 1)])
-    onsets = draw.scaled_times(onsets, np.pi)
+    t = 2 * np.pi * np.arange(draw.n_points) / draw.n_points
+    draw.t = t
+    random_onsets = draw.rng.uniform(*ONSET_RANGE, size=draw.n_curves - 1)
+    onsets = draw.scaled_times(np.concatenate([[np.pi], random_onsets]), about=np.pi)
     table = action_potential()
-    rises, top = np.diff(table), table.max()
+    increments = np.diff(table)
+    max_voltage = table.max()
 
     def pulse(s: Array, onset: float | Array = np.pi) -> Array:
         """The action potential with the height `peak`, and zero outside its 30 ms."""
         position = (s - onset) * (_TABLE_STEPS / DURATION_RADIANS)
         inside = (position > 0) & (position < _TABLE_STEPS)
-        result, position = np.zeros(position.shape), position[inside]
-        cell = position.astype(int)
-        result[inside] = peak * ((table[cell] + (position - cell) * rises[cell]) / top)
+        position = position[inside]
+        step = position.astype(int)
+        voltage = table[step] + (position - step) * increments[step]
+        result = np.zeros(inside.shape)
+        result[inside] = peak * (voltage / max_voltage)
         return result
 
-    signals, shifts = np.empty((draw.n_curves, draw.n_points)), onsets - np.pi
-    for rows in chunks(draw.n_curves, 64):
+    signals = np.empty((draw.n_curves, draw.n_points))
+    for rows in chunks(draw.n_curves, _CURVES_PER_CHUNK):
         signals[rows] = pulse(t, onsets[rows, None])
+
+    shifts = onsets - np.pi
+    warps = t + shifts[:, None]
     support = draw.warp_scale * np.subtract(ONSET_RANGE, np.pi)
-    truth = {"shifts": shifts, "shift_support": support if draw.warp_scale else None}
-    return draw.observe(signals, t + shifts[:, None], pulse, **truth)
+    shift_support = support if draw.warp_scale else None
+    return draw.observe(signals, warps, pulse, shifts=shifts, shift_support=shift_support)
 
 
 @cache
 def action_potential() -> Array:
     """The squid axon's voltage in mV above rest, over 30 ms, after 20 µA/cm² for 0.5 ms."""
     opening, closing = _gate_rates(0.0)
-    state = np.concatenate([[0.0], opening / (opening + closing)])
+    gates_at_rest = opening / (opening + closing)
+    state = np.concatenate([[0.0], gates_at_rest])
     ms = np.linspace(0, DURATION_MS, _TABLE_STEPS + 1)
     voltage = np.empty_like(ms)
+    # The current jumps when the stimulus ends, so the two periods are solved one after the other.
     for start, end, current in ((0.0, 0.5, 20.0), (0.5, DURATION_MS, 0.0)):
         solution = solve_ivp(_membrane, (start, end), state, args=(current,), **_SOLVER)
         during = (ms >= start) & (ms <= end)
-        voltage[during], state = solution.sol(ms[during])[0], solution.y[:, -1]
+        voltage[during] = solution.sol(ms[during])[0]
+        state = solution.y[:, -1]
     return voltage
 
 
@@ -84,8 +99,12 @@ def _gate_rates(v: float) -> tuple[Array, Array]:
 
 
 def _membrane(_: float, state: Array, current: float) -> Array:
+    """The Hodgkin–Huxley equations: the time derivatives of the voltage and of the three gates."""
     v, m, h, n = state
-    sodium, potassium, leak = 120 * m**3 * h * (v - 115), 36 * n**4 * (v + 12), 0.3 * (v - 10.613)
+    sodium = 120 * m**3 * h * (v - 115)
+    potassium = 36 * n**4 * (v + 12)
+    leak = 0.3 * (v - 10.613)
     opening, closing = _gate_rates(v)
-    gates = opening * (1 - state[1:]) - closing * state[1:]
-    return np.concatenate([[current - sodium - potassium - leak], gates])
+    gates = state[1:]
+    gate_slopes = opening * (1 - gates) - closing * gates
+    return np.concatenate([[current - sodium - potassium - leak], gate_slopes])

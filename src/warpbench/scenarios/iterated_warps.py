@@ -6,8 +6,10 @@ from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import kernel
 from warpbench.scenarios.building import Draw
 
-# The paper's number of steps and their size (Section 4.1).
-_STEPS, _REACH = 3000, 0.005
+# The number of broken lines in a warp, from the paper's Section 4.1.
+_N_LINES = 3000
+# How far one line may move its corner, from the same section.
+_MAX_MOVE = 0.005
 
 
 def iterated_inverses(draw: Draw) -> tuple[Array, Array]:
@@ -15,23 +17,31 @@ def iterated_inverses(draw: Draw) -> tuple[Array, Array]:
 
     H composes 3,000 broken lines. Each moves a point U, which all curves share, by up to 0.005.
     """
-    rng, t, n_curves = draw.rng, draw.t, draw.n_curves
-    corners = rng.uniform(10 * _REACH, 1 - 10 * _REACH, (_STEPS, 1)).repeat(n_curves, axis=1)
-    moved = corners + draw.warp_scale * rng.uniform(-_REACH, _REACH, (_STEPS, n_curves))
-    inverses = _broken_lines(t, moved[::-1].copy(), corners[::-1].copy())
-    return inverses, _broken_lines(t, corners, moved)
+    margin = 10 * _MAX_MOVE
+    corners = draw.rng.uniform(margin, 1 - margin, (_N_LINES, 1)).repeat(draw.n_curves, axis=1)
+    moves = draw.rng.uniform(-_MAX_MOVE, _MAX_MOVE, (_N_LINES, draw.n_curves))
+    moved = corners + draw.warp_scale * moves
+    # The inverse undoes the lines in reverse order. Contiguous copies spare a second compilation.
+    inverses = _compose_broken_lines(draw.t, moved[::-1].copy(), corners[::-1].copy())
+    warps = _compose_broken_lines(draw.t, corners, moved)
+    return inverses, warps
 
 
 @kernel
-def _broken_lines(t: Array, sources: Array, images: Array) -> Array:
-    """For each column, `t` through the lines that take each source to its image and fix 0 and 1."""
+def _compose_broken_lines(t: Array, sources: Array, targets: Array) -> Array:
+    """For each curve i, pass `t` through one broken line after another.
+
+    Line k fixes 0 and 1, and takes `sources[k, i]` to `targets[k, i]`.
+    """
     result = np.empty((sources.shape[1], len(t)))
     for i in range(len(result)):
         x = t.copy()
         for k in range(len(sources)):
-            source, image = sources[k, i], images[k, i]
-            left, right = image / source, (1 - image) / (1 - source)
+            source = sources[k, i]
+            target = targets[k, i]
+            left_slope = target / source
+            right_slope = (1 - target) / (1 - source)
             for j in range(len(x)):
-                x[j] = left * x[j] if x[j] <= source else 1 - right * (1 - x[j])
+                x[j] = left_slope * x[j] if x[j] <= source else 1 - right_slope * (1 - x[j])
         result[i] = x
     return result

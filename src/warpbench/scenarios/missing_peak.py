@@ -16,5 +16,6 @@ def generate(draw: Draw) -> Sample:
     """
     factors = np.ones((draw.n_curves, 3))
     lacking = np.arange(3, draw.n_curves, 4)
-    factors[lacking, draw.rng.integers(3, size=len(lacking))] = 0
+    missing_peaks = draw.rng.integers(3, size=len(lacking))
+    factors[lacking, missing_peaks] = 0
     return warped_peaks(draw, factors)

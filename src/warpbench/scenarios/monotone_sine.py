@@ -21,4 +21,5 @@ def generate(draw: Draw) -> Sample:
 
 
 def template(t: Array) -> Array:
+    """μ: a line plus a sine, whose slope falls to zero in places."""
     return np.sin(3 * np.pi * t) + 3 * np.pi * t

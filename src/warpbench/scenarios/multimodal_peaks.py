@@ -22,6 +22,7 @@ def generate(
     constant, for j = 1, 2, 3 and aᵢⱼ ∼ N(0, (strength/j)²).
 
     Args:
+        draw: The random generator and the shared parameters.
         n_peaks: P.
         height_sd: In each curve, each height is multiplied by LN(height_sd).
         strength: The sd of the warps' first coefficient.
@@ -35,10 +36,15 @@ def warped_peaks(draw: Draw, factors: Array, strength: float = 0.3, **truth: Any
     n_peaks = factors.shape[1]
     centres = (np.arange(n_peaks) + 0.75) / (n_peaks + 0.5)
     heights = np.resize([1.0, 0.8], n_peaks)
+    width = 0.225 / (n_peaks + 0.5)
 
     def peaks(s: Array) -> Array:
-        return heights * bump(s[..., None], centres, 0.225 / (n_peaks + 0.5))
+        """The value of each peak at the times `s`, along a new last axis."""
+        return heights * bump(s[..., None], centres, width)
+
+    def template(s: Array) -> Array:
+        return peaks(s).sum(axis=-1)
 
     inverses, warps = smooth_inverses(draw, strength)
     signals = np.einsum("ijk,ik->ij", peaks(inverses), factors)
-    return draw.observe(signals, warps, lambda s: peaks(s).sum(axis=-1), **truth)
+    return draw.observe(signals, warps, template, **truth)

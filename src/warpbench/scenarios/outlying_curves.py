@@ -16,8 +16,14 @@ def generate(draw: Draw) -> Sample:
     with four terms, aᵢₖ ∼ N(0, 1) and cᵢₖ ∼ U(0.1, 0.9). Those curves are not scored.
     """
     scored = np.arange(draw.n_curves) % 5 != 4
-    sample = warped_peaks(draw, np.outer(scored, np.ones(2)), scored=scored)
-    shape = ((~scored).sum(), 4, 1)
-    bumps = draw.rng.normal(0, 1, shape) * bump(draw.t, draw.rng.uniform(0.1, 0.9, shape), 0.06)
-    sample.curves.values[~scored] += bumps.sum(axis=1)
+    is_outlier = ~scored
+    factors = np.ones((draw.n_curves, 2))
+    factors[is_outlier] = 0
+    sample = warped_peaks(draw, factors, scored=scored)
+
+    shape = (is_outlier.sum(), 4, 1)
+    heights = draw.rng.normal(0, 1, shape)
+    centres = draw.rng.uniform(0.1, 0.9, shape)
+    bumps = heights * bump(draw.t, centres, 0.06)
+    sample.curves.values[is_outlier] += bumps.sum(axis=1)
     return sample

@@ -19,11 +19,13 @@ def generate(draw: Draw) -> Sample:
     there, and `curves.observed` is False.
     """
     sample = warped_peaks(draw, np.ones((draw.n_curves, 3)))
-    lost = np.zeros(draw.n_curves, dtype=int)
-    lost[1::2] = draw.n_points * draw.rng.uniform(0.15, 0.45, draw.n_curves // 2)
-    late = np.arange(draw.n_curves) % 6 == 3
-    first, last = np.where(late, lost, 0), draw.n_points - 1 - np.where(late, 0, lost)
-    nearest = np.clip(np.arange(draw.n_points), first[:, None], last[:, None])
+    n_lost = np.zeros(draw.n_curves, dtype=int)
+    n_lost[1::2] = draw.n_points * draw.rng.uniform(0.15, 0.45, draw.n_curves // 2)
+    starts_late = np.arange(draw.n_curves) % 6 == 3
+    first_observed = np.where(starts_late, n_lost, 0)
+    last_observed = draw.n_points - 1 - np.where(starts_late, 0, n_lost)
+    # For each curve and time, the index of the nearest observed sample.
+    nearest = np.clip(np.arange(draw.n_points), first_observed[:, None], last_observed[:, None])
     values = np.take_along_axis(sample.curves.values, nearest, axis=1)
     observed = nearest == np.arange(draw.n_points)
     return replace(sample, curves=replace(sample.curves, values=values, observed=observed))

@@ -9,7 +9,9 @@ from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
 from warpbench.scenarios.building import Draw, through_knots
 
-_N_BURSTS, _EDGE = 5, 0.003
+_N_BURSTS = 5
+# The time constant with which a burst starts and ends.
+_EDGE_TIME = 0.003
 
 
 @Scenario(position=28, n_points=301, noise_variance=4e-4)
@@ -23,29 +25,36 @@ def generate(draw: Draw, *, pause_sd: LogSd = 0.7) -> Sample:
     LN(0.05), and the pauses share the rest of the time.
 
     Args:
+        draw: The random generator and the shared parameters.
         pause_sd: The pauses' shares are in proportion to LN(pause_sd).
     """
-    rng, n_curves = draw.rng, draw.n_curves
-    lengths, heights, ripples = rng.uniform([0.08, 0.5, 1], [0.14, 1, 3], (_N_BURSTS, 3)).T
-    knots = _boundaries(lengths[None], np.ones((1, _N_BURSTS + 1)))[0]
-    images = _boundaries(
-        lengths * draw.stretches(0.05, (n_curves, _N_BURSTS)),
-        draw.stretches(pause_sd, (n_curves, _N_BURSTS + 1)),
-    )
-    inverses, warps = through_knots(knots, images, draw.t)
+    # Each burst has a length, a height and a number of ripples.
+    burst_parameters = draw.rng.uniform([0.08, 0.5, 1], [0.14, 1, 3], (_N_BURSTS, 3))
+    lengths, heights, n_ripples = burst_parameters.T
+    equal_shares = np.ones((1, _N_BURSTS + 1))
+    (knots,) = _boundaries(lengths[None], equal_shares)
+    burst_starts = knots[1:-1:2]
+
+    stretched_lengths = lengths * draw.stretches(0.05, (draw.n_curves, _N_BURSTS))
+    pause_shares = draw.stretches(pause_sd, (draw.n_curves, _N_BURSTS + 1))
+    moved_knots = _boundaries(stretched_lengths, pause_shares)
+    inverses, warps = through_knots(knots, moved_knots, draw.t)
 
     def template(s: Array) -> Array:
-        # A burst's edges lie within its stretch, so that a pause is silent however it is stretched.
-        since = s[..., None] - knots[1:-1:2]
-        sounding = expit(since / _EDGE - 4) * expit((lengths - since) / _EDGE - 4)
-        return (sounding * (0.8 + 0.2 * np.sin(2 * np.pi * ripples * since / lengths))) @ heights
+        since_start = s[..., None] - burst_starts
+        # A burst's edges lie between its knots, so that a pause is silent however it is stretched.
+        rise = expit(since_start / _EDGE_TIME - 4)
+        fall = expit((lengths - since_start) / _EDGE_TIME - 4)
+        ripples = 0.8 + 0.2 * np.sin(2 * np.pi * n_ripples * since_start / lengths)
+        return (rise * fall * ripples) @ heights
 
     return draw.observe(template(inverses), warps, template)
 
 
-def _boundaries(bursts: Array, pauses: Array) -> Array:
-    """0, each burst's start and end, and 1. The pauses are scaled to fill the range."""
-    steps = np.zeros((len(bursts), 2 * _N_BURSTS + 2))
-    steps[:, 2::2] = bursts
-    steps[:, 1::2] = pauses * ((1 - bursts.sum(axis=1)) / pauses.sum(axis=1))[:, None]
-    return steps.cumsum(axis=1)
+def _boundaries(burst_lengths: Array, pause_shares: Array) -> Array:
+    """For each row: 0, each burst's start and end, and 1. The pauses are scaled to fill the range."""
+    time_per_share = (1 - burst_lengths.sum(axis=1)) / pause_shares.sum(axis=1)
+    durations = np.zeros((len(burst_lengths), 2 * _N_BURSTS + 2))
+    durations[:, 1::2] = pause_shares * time_per_share[:, None]
+    durations[:, 2::2] = burst_lengths
+    return durations.cumsum(axis=1)

@@ -33,10 +33,20 @@ def generate(draw: Draw) -> Sample:
 
 
 def warped_shapes(draw: Draw, shapes: Array) -> Sample:
-    """Rows of `shapes`, none twice while others are left. The template is the mean of them all."""
+    """Random rows of `shapes` under smooth warps. The template is the mean of all rows.
+
+    No row is used twice while others are left.
+    """
     grid = unit_grid(shapes.shape[1])
-    chosen = shapes[np.resize(draw.rng.permutation(len(shapes)), draw.n_curves)]
+    rows = np.resize(draw.rng.permutation(len(shapes)), draw.n_curves)
     inverses, warps = smooth_inverses(draw, _STRENGTH)
-    signals = np.array([CubicSpline(grid, y)(at) for y, at in zip(chosen, inverses, strict=True)])
-    mean = CubicSpline(grid, shapes.mean(axis=0))
-    return draw.observe(signals, warps, lambda s: mean(np.clip(s, 0, 1)))
+    signals = []
+    for shape, inverse in zip(shapes[rows], inverses, strict=True):
+        spline = CubicSpline(grid, shape)
+        signals.append(spline(inverse))
+    mean_spline = CubicSpline(grid, shapes.mean(axis=0))
+
+    def template(s: Array) -> Array:
+        return mean_spline(np.clip(s, 0, 1))
+
+    return draw.observe(np.array(signals), warps, template)

@@ -29,7 +29,9 @@ def disturbance(
 def beats_and_times() -> tuple[Curves, Array]:
     """Every beat of the recording, and the time of its peak in seconds."""
     beats = segment(ecg_recording(), ECG_RATE)
-    return beats, np.array([float(name.strip("at_s")) for name in beats.names])
+    # `segment` names each beat by its time, between "at_" and "s".
+    times = [float(name.strip("at_s")) for name in beats.names]
+    return beats, np.array(times)
 
 
 def generate(
@@ -53,7 +55,8 @@ def generate(
         )
     samples = np.rint((times[rows, None] + beats.t) * ECG_RATE).astype(int)
     clean = beats.values[rows]
-    disturbed = clean + disturbance(rng, wander, mains, rng.random())[samples]
+    added = disturbance(rng, wander, mains, phase=rng.random())
+    disturbed = clean + added[samples]
     curves = Curves(beats.t, disturbed, time_name="t_s")
     unmoved = np.tile(beats.t, (n_curves, 1))
     return Sample(curves, Truth(unmoved, clean.mean(axis=0), shifts=np.zeros(n_curves)))

@@ -25,24 +25,32 @@ def generate(
     shift_sd²).
 
     Args:
+        draw: The random generator and the shared parameters.
         shift_sd: The sd of the shifts, which the report leaves open.
         form: "mean-plus-error" has white noise alone. "variance-component" adds ξᵢ·φ(t − θᵢ), with ξᵢ ∼
             N(0, 0.75σ²), and leaves white noise of variance 0.25σ². φ is the cubic B-spline on the
             knots −π, −π, −1, 0 and 1, scaled to ∫φ² = 1 as in the report. The total variance, averaged
             over t, is then about σ²/3. "equal-variance" scales φ to a mean square of one instead.
     """
-    t = draw.t = np.linspace(-np.pi, 2 * np.pi, draw.n_points)
+    t = np.linspace(-np.pi, 2 * np.pi, draw.n_points)
+    draw.t = t
     shifts = draw.rng.normal(0, draw.warp_scale * shift_sd, draw.n_curves)
     inverses = t - shifts[:, None]
     signals = template(inverses)
     if form != "mean-plus-error":
-        variance = 0.75 * draw.noise_variance * (np.ptp(t) if form == "equal-variance" else 1)
-        signals += draw.rng.normal(0, np.sqrt(variance), (draw.n_curves, 1)) * _component(inverses)
+        score_variance = 0.75 * draw.noise_variance
+        if form == "equal-variance":
+            score_variance *= np.ptp(t)
+        scores = draw.rng.normal(0, np.sqrt(score_variance), (draw.n_curves, 1))
+        signals += scores * _component(inverses)
+        # The remaining quarter of the variance is white noise.
         draw.noise_variance /= 4
-    return draw.observe(signals, t + shifts[:, None], template, shifts=shifts)
+    warps = t + shifts[:, None]
+    return draw.observe(signals, warps, template, shifts=shifts)
 
 
 def template(t: Array) -> Array:
+    """μ: one and a half periods of a sine, and zero outside them."""
     return np.where((t >= -np.pi) & (t <= 2 * np.pi), np.sin(t), 0.0)
 
 
@@ -50,4 +58,5 @@ def _component(t: Array) -> Array:
     """The third cubic B-spline on [−π, 2π] with inner knots −1, 0 and 1, scaled to unit norm."""
     spline = BSpline.basis_element([-np.pi, -np.pi, -1, 0, 1], extrapolate=False)
     support = np.linspace(-np.pi, 1, 2001)
-    return np.nan_to_num(spline(t)) / np.sqrt(np.trapezoid(spline(support) ** 2, support))
+    norm = np.sqrt(np.trapezoid(spline(support) ** 2, support))
+    return np.nan_to_num(spline(t)) / norm

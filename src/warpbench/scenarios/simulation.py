@@ -12,19 +12,35 @@ from warpbench.scenarios import SCENARIOS
 
 
 def simulate(scenario: str, seed: int = 0, **parameters: Any) -> Sample:
-    """Draw curves and their truth. `warpbench describe SCENARIO` gives its formula and parameters.
+    """Draw curves and their truth from a scenario.
 
-    Every scenario takes `n_curves`, `n_points`, `noise_variance` and `warp_scale`.
+    Args:
+        scenario: One of `scenario_names()`. `warpbench describe SCENARIO` gives its formula and
+            its parameters.
+        seed: The same seed gives the same curves.
+        **parameters: The scenario's parameters. Every scenario takes `n_curves`, `n_points`,
+            `noise_variance` and `warp_scale`.
+
+    Returns:
+        The `curves`, with the `truth` that they were made from.
+
+    Raises:
+        InputError: If the scenario or a parameter is unknown, a value or the seed is not allowed,
+            or the data set would be too large.
 
     Examples:
-        >>> simulate("monotone-sine", seed=1, n_curves=5).truth.warps.shape
+        >>> import warpbench as wb
+        >>> sample = wb.simulate("multimodal-peaks", seed=1, n_curves=5)
+        >>> sample.truth.warps.shape
         (5, 101)
     """
     generate = SCENARIOS.get(scenario).function
     given = checked(generate, parameters, scenario)
     settings = keywords(generate) | given
-    in_blocks = (settings.get("block_size") or 0) * settings.get("n_blocks", 0)
-    limits.check_shape(in_blocks or settings["n_curves"], settings["n_points"])
+    # `hodgkin-huxley` can be sized by its blocks, which then override `n_curves`.
+    block_size = settings.get("block_size") or 0
+    n_curves_in_blocks = block_size * settings.get("n_blocks", 0)
+    limits.check_shape(n_curves_in_blocks or settings["n_curves"], settings["n_points"])
     try:
         rng = np.random.default_rng(seed)
     except (TypeError, ValueError):

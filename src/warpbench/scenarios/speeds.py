@@ -20,18 +20,22 @@ def generate(draw: Draw, *, spread: Annotated[float, Ge(0), Le(0.4)] = 0.25) -> 
     curve's speed Wᵢ′ is exp(uᵢ)·LN(0.03).
 
     Args:
+        draw: The random generator and the shared parameters.
         spread: The log speed uᵢ is U(±spread).
     """
-    rng, n_curves = draw.rng, draw.n_curves
-    knots = np.linspace(0, 1.75, 8)
-    cycles, phases = np.array([2, 4, 6]) + rng.uniform(-0.5, 0.5, 3), rng.random(3)
-    log_speeds = rng.uniform(-spread, spread, (n_curves, 1)) + rng.normal(0, 0.03, (n_curves, 7))
-    images = np.insert(np.diff(knots) / np.exp(draw.warp_scale * log_speeds), 0, 0, axis=1).cumsum(
-        axis=1
-    )
-    inverses, warps = through_knots(knots, images, draw.t)
+    rng = draw.rng
+    frequencies = np.array([2, 4, 6]) + rng.uniform(-0.5, 0.5, 3)
+    phases = rng.random(3)
+    heights = np.array([0.25, 0.25, 0.1])
 
     def template(s: Array) -> Array:
-        return np.sin(2 * np.pi * (cycles * s[..., None] + phases)) @ np.array([0.25, 0.25, 0.1])
+        return np.sin(2 * np.pi * (frequencies * s[..., None] + phases)) @ heights
 
+    knots = np.linspace(0, 1.75, 8)
+    curve_effects = rng.uniform(-spread, spread, (draw.n_curves, 1))
+    stretch_effects = rng.normal(0, 0.03, (draw.n_curves, 7))
+    speeds = np.exp(draw.warp_scale * (curve_effects + stretch_effects))
+    durations = np.diff(knots) / speeds
+    moved_knots = np.insert(durations, 0, 0, axis=1).cumsum(axis=1)
+    inverses, warps = through_knots(knots, moved_knots, draw.t)
     return draw.observe(template(inverses), warps, template)

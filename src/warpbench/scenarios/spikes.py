@@ -11,6 +11,10 @@ from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
 from warpbench.scenarios.building import Draw, through_knots
 
+# At or below this σ² the values are rates and not counts. Counts beyond 10¹² equal their means to six
+# digits, and would soon overflow the generator.
+_MIN_VARIANCE_FOR_COUNTS = 1e-12
+
 
 @Scenario(position=26, noise_variance=0.5)
 def generate(draw: Draw, *, n_channels: Count = 8) -> Sample:
@@ -23,24 +27,32 @@ def generate(draw: Draw, *, n_channels: Count = 8) -> Sample:
     0.2, 0.45 and 0.7. The first moves by U(±0.08), and each gap is multiplied by LN(0.15).
 
     Args:
+        draw: The random generator and the shared parameters.
         n_channels: The number of neurons.
     """
-    rng, n_curves, variance = draw.rng, draw.n_curves, draw.noise_variance
-    limits.check_shape(n_curves * n_channels, draw.n_points)
+    rng = draw.rng
+    limits.check_shape(draw.n_curves * n_channels, draw.n_points)
+    onsets = rng.uniform(0.18, 0.65, n_channels)
+    rise_times = rng.uniform(0.015, 0.04, n_channels)
+
     knots = np.array([0.2, 0.45, 0.7])
-    onsets, rises = rng.uniform(0.18, 0.65, n_channels), rng.uniform(0.015, 0.04, n_channels)
-    starts = knots[0] + draw.warp_scale * rng.uniform(-0.08, 0.08, (n_curves, 1))
-    halves = np.diff(knots) * draw.stretches(0.15, (n_curves, 2))
-    inverses, warps = through_knots(knots, np.hstack([starts, halves]).cumsum(axis=1), draw.t)
-    # Counts beyond 10¹² are their means to six digits, and would soon overflow the generator.
-    is_counted = variance > 1e-12
+    first_knots = knots[0] + draw.warp_scale * rng.uniform(-0.08, 0.08, (draw.n_curves, 1))
+    gaps = np.diff(knots) * draw.stretches(0.15, (draw.n_curves, 2))
+    moved_knots = np.hstack([first_knots, gaps]).cumsum(axis=1)
+    inverses, warps = through_knots(knots, moved_knots, draw.t)
 
     def rates(s: Array) -> Array:
-        x = np.maximum(s[..., None] - onsets, 0) / (2 * rises)
-        return (0.05 + 0.95 * (x * np.exp(1 - x)) ** 2) / (variance if is_counted else 1)
+        x = np.maximum(s[..., None] - onsets, 0) / (2 * rise_times)
+        return 0.05 + 0.95 * (x * np.exp(1 - x)) ** 2
 
-    counts = rng.poisson(rates(inverses)).astype(float) if is_counted else rates(inverses)
-    noise_sd = float(np.sqrt(rates(draw.t).mean())) * is_counted
-    sample = draw.observe(counts, warps, rates, noise_sd=noise_sd)
+    def mean_counts(s: Array) -> Array:
+        return rates(s) / draw.noise_variance
+
+    if draw.noise_variance > _MIN_VARIANCE_FOR_COUNTS:
+        counts = rng.poisson(mean_counts(inverses)).astype(float)
+        noise_sd = float(np.sqrt(mean_counts(draw.t).mean()))
+        sample = draw.observe(counts, warps, mean_counts, noise_sd=noise_sd)
+    else:
+        sample = draw.observe(rates(inverses), warps, rates, noise_sd=0.0)
     neurons = tuple(f"neuron_{k + 1}" for k in range(n_channels))
     return replace(sample, curves=replace(sample.curves, channels=neurons))

@@ -17,8 +17,10 @@ def generate(rng: np.random.Generator) -> Sample:
     centres = sides + rng.uniform(-0.03, 0.03, sides.shape)
     stretches = rng.uniform(0.7, 1.3, sides.shape)
     signals = template(0.5 + (draw.t - centres) / stretches)
-    return draw.observe(signals, centres + stretches * (draw.t - 0.5), template)
+    warps = centres + stretches * (draw.t - 0.5)
+    return draw.observe(signals, warps, template)
 
 
 def template(t: Array) -> Array:
+    """A flat-topped pulse in the middle of the range."""
     return 0.4 * np.exp(-(((t - 0.5) / 0.12) ** 6))

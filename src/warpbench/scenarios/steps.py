@@ -9,9 +9,10 @@ from warpbench.core.parameters import LogSd
 from warpbench.core.sample import Sample
 from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
-from warpbench.scenarios.building import Draw, bump, through_knots
+from warpbench.scenarios.building import Draw, bump, mean_one_lognormal, through_knots
 
-_STEP, _N_STEPS = 0.26, 7
+_STEP_TIME = 0.26
+_N_STEPS = 7
 # The waves of one step, such as a heel's strike: where they lie in it, their sds and their usual heights.
 _PHASES = np.array([0.3, 0.48, 0.68, 0.9])
 _WIDTHS = np.array([0.05, 0.07, 0.08, 0.06])
@@ -30,30 +31,30 @@ def generate(
     multiplied by exp(uᵢ)·LN(0.03).
 
     Args:
+        draw: The random generator and the shared parameters.
         spread: The walker's uᵢ is U(±spread).
         height_sd: Each height is multiplied by LN₁(height_sd) for each walker, and by LN₁(height_sd/2)
             for each step.
     """
-    rng, n_curves = draw.rng, draw.n_curves
-    knots = _STEP * np.arange(_N_STEPS + 1)
-    log_times = rng.uniform(-spread, spread, (n_curves, 1))
-    log_times = log_times + rng.normal(0, 0.03, (n_curves, _N_STEPS))
-    durations = _STEP * np.exp(draw.warp_scale * log_times)
-    images = np.insert(durations, 0, 0, axis=1).cumsum(axis=1)
-    inverses, warps = through_knots(knots, images, draw.t)
+    rng = draw.rng
+    n_curves = draw.n_curves
+    knots = _STEP_TIME * np.arange(_N_STEPS + 1)
+    walker_effects = rng.uniform(-spread, spread, (n_curves, 1))
+    step_effects = rng.normal(0, 0.03, (n_curves, _N_STEPS))
+    durations = _STEP_TIME * np.exp(draw.warp_scale * (walker_effects + step_effects))
+    moved_knots = np.insert(durations, 0, 0, axis=1).cumsum(axis=1)
+    inverses, warps = through_knots(knots, moved_knots, draw.t)
 
-    walkers = _factors(rng, height_sd, (n_curves, 1, len(_PHASES)))
-    steps = _factors(rng, height_sd / 2, (n_curves, _N_STEPS, len(_PHASES)))
-    centres = knots[:-1, None] + _STEP * _PHASES
+    n_waves = len(_PHASES)
+    walker_factors = mean_one_lognormal(rng, height_sd, (n_curves, 1, n_waves))
+    step_factors = mean_one_lognormal(rng, height_sd / 2, (n_curves, _N_STEPS, n_waves))
+    height_factors = walker_factors * step_factors
+    # A row for each step, and a column for each of its waves.
+    centres = knots[:-1, None] + _STEP_TIME * _PHASES
 
     def gait(s: Array, factors: Array | float = 1.0) -> Array:
-        waves = bump(s[:, None, None], centres, _STEP * _WIDTHS)
+        waves = bump(s[:, None, None], centres, _STEP_TIME * _WIDTHS)
         return np.sum(waves * _HEIGHTS * factors, axis=(1, 2))
 
-    signals = np.array([gait(s, own) for s, own in zip(inverses, walkers * steps, strict=True)])
+    signals = np.array([gait(inverses[i], height_factors[i]) for i in range(n_curves)])
     return draw.observe(signals, warps, gait)
-
-
-def _factors(rng: np.random.Generator, log_sd: float, shape: tuple[int, ...]) -> Array:
-    """Lognormal, with a mean of one."""
-    return rng.lognormal(-(log_sd**2) / 2, log_sd, shape)

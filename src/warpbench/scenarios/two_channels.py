@@ -19,22 +19,27 @@ def generate(draw: Draw, *, channel: Literal["both", "early", "late"] = "both") 
     image about 0.5. Both have the same warps, which are those of `multimodal-peaks`.
 
     Args:
+        draw: The random generator and the shared parameters.
         channel: "early" or "late" keeps only that channel of the same draw. Its timing is still scored
             on both halves.
     """
     inverses, warps = smooth_inverses(draw, strength=0.3)
     weights = steepness(draw.t, template(draw.t)).sum(axis=1)
     sample = draw.observe(template(inverses), warps, template, weights=weights)
-    curves, truth = replace(sample.curves, channels=("early", "late")), sample.truth
+    curves = replace(sample.curves, channels=("early", "late"))
+    truth = sample.truth
     if channel == "both":
         return Sample(curves, truth)
     assert truth and truth.fine_template is not None
     k = curves.channels.index(channel)
-    shape, fine = truth.template[:, k], truth.fine_template[[0, k + 1]]
-    return Sample(curves.channel(k), replace(truth, template=shape, fine_template=fine))
+    # The fine template has a row of times before the rows of its channels.
+    fine_template = truth.fine_template[[0, k + 1]]
+    truth = replace(truth, template=truth.template[:, k], fine_template=fine_template)
+    return Sample(curves.channel(k), truth)
 
 
 def template(s: Array) -> Array:
+    """μ, with the two channels along a new last axis."""
     early = bump(s, 0.15, 0.045) + 0.7 * bump(s, 0.35, 0.045)
     late = 0.7 * bump(s, 0.65, 0.045) + bump(s, 0.85, 0.045)
     return np.stack([early, late], axis=-1)

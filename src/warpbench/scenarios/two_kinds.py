@@ -10,7 +10,8 @@ from warpbench.numerics.arrays import Array
 from warpbench.scenarios import Scenario
 from warpbench.scenarios.building import Draw, through_knots
 
-_CENTRES, _WIDTHS = np.array([0.2, 0.38, 0.55, 0.78]), np.array([0.03, 0.015, 0.03, 0.04])
+_CENTRES = np.array([0.2, 0.38, 0.55, 0.78])
+_WIDTHS = np.array([0.03, 0.015, 0.03, 0.04])
 _HEIGHTS = np.array([0.35, 1.0, -0.3, 0.5])
 _OTHER_HEIGHTS = {"reshaped": np.array([0.9, 0.3, 0.5, 0.0]), "inverted": -_HEIGHTS}
 
@@ -26,16 +27,21 @@ def generate(
     gap is multiplied by LN(0.15), and all are rescaled to fill the range. Every curve is scored.
 
     Args:
+        draw: The random generator and the shared parameters.
         other: The second kind is "reshaped", with heights 0.9, 0.3, 0.5 and 0, or is "inverted", which
             is −μ.
         share: The share of the curves that are of the second kind.
     """
-    rng, n_curves = draw.rng, draw.n_curves
     knots = np.array([0, *_CENTRES, 1])
-    ends = np.cumsum(np.diff(knots) * draw.stretches(0.15, (n_curves, 5)), axis=1)
-    inverses, warps = through_knots(knots, np.insert(ends / ends[:, -1:], 0, 0, axis=1), draw.t)
-    signals, rows = _waves(inverses), rng.permutation(n_curves)[: round(share * n_curves)]
-    signals[rows] = _waves(inverses[rows], _OTHER_HEIGHTS[other])
+    gaps = np.diff(knots) * draw.stretches(0.15, (draw.n_curves, 5))
+    gap_ends = np.cumsum(gaps, axis=1)
+    moved_knots = np.insert(gap_ends / gap_ends[:, -1:], 0, 0, axis=1)
+    inverses, warps = through_knots(knots, moved_knots, draw.t)
+
+    signals = _waves(inverses)
+    n_others = round(share * draw.n_curves)
+    other_rows = draw.rng.permutation(draw.n_curves)[:n_others]
+    signals[other_rows] = _waves(inverses[other_rows], _OTHER_HEIGHTS[other])
     return draw.observe(signals, warps, _waves)
 
 
