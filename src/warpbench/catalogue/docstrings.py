@@ -10,7 +10,10 @@ _ARGUMENT = re.compile(r"^    \*{0,2}([\w, ]+): ", re.MULTILINE)
 
 @dataclass(frozen=True)
 class Docstring:
-    """Each text is on one line."""
+    """A docstring's first paragraph, its other paragraphs, and the meaning of each argument.
+
+    Line breaks within each text are replaced by spaces.
+    """
 
     summary: str = ""
     paragraphs: tuple[str, ...] = ()
@@ -18,17 +21,26 @@ class Docstring:
 
 
 def parsed(text: str | None) -> Docstring:
-    """A docstring in Google's style."""
+    """Split a docstring in Google's style into its parts."""
     if not text:
         return Docstring()
-    prose, *rest = _HEADING.split(cleandoc(text))
-    sections = dict(zip(rest[::2], rest[1::2], strict=True))
-    summary, *paragraphs = (_one_line(part) for part in prose.strip().split("\n\n"))
-    _, *entries = _ARGUMENT.split(sections.get("Args", ""))
-    arguments: dict[str, str] = {}
-    for names, meaning in zip(entries[::2], entries[1::2], strict=True):
-        arguments |= dict.fromkeys(names.split(", "), _one_line(meaning))
-    return Docstring(summary, tuple(paragraphs), arguments)
+    prose, sections = _split_at(_HEADING, cleandoc(text))
+    paragraphs = [_one_line(part) for part in prose.strip().split("\n\n")]
+    _, entries = _split_at(_ARGUMENT, sections.get("Args", ""))
+    arguments = {}
+    for names, meaning in entries.items():
+        # One entry may describe several arguments, as in "low, high: The limits."
+        for name in names.split(", "):
+            arguments[name] = _one_line(meaning)
+    return Docstring(summary=paragraphs[0], paragraphs=tuple(paragraphs[1:]), arguments=arguments)
+
+
+def _split_at(label_pattern: re.Pattern[str], text: str) -> tuple[str, dict[str, str]]:
+    """The text before the first label, and the text that follows each label."""
+    before, *rest = label_pattern.split(text)
+    labels = rest[::2]
+    bodies = rest[1::2]
+    return before, dict(zip(labels, bodies, strict=True))
 
 
 def _one_line(text: str) -> str:

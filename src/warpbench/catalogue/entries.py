@@ -107,7 +107,8 @@ def entry(name: str) -> Entry:
     for kind in KINDS.values():
         if name in kind.names():
             return kind.entry(name)
-    raise unknown("name", name, [known for kind in KINDS.values() for known in kind.names()])
+    all_names = [known for kind in KINDS.values() for known in kind.names()]
+    raise unknown("name", name, all_names)
 
 
 def as_text(value: Any) -> str:
@@ -116,10 +117,13 @@ def as_text(value: Any) -> str:
         return f"[{', '.join(map(as_text, value))}]"
     if isinstance(value, float):
         return f"{value:.10g}"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _settings(function: Callable[..., Any], meanings: Mapping[str, str]) -> list[Setting]:
+    """A function's parameters, apart from the `records` by which a data set is read in part."""
     defaults = keywords(function)
     return [
         Setting(name, as_text(default), meanings.get(name, ""))

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from inspect import signature
 from math import inf
 from numbers import Integral, Real
@@ -22,7 +21,8 @@ from warpbench.scorecard.running import MethodFor, run_suite
 from warpbench.scorecard.suites import load_suite
 from warpbench.study.run.supervision import Failure
 
-# A study fills these in from the sample. They are what a suite scores against.
+# In a study, these values of a parameter stand for the sample's marks and its true template. A suite
+# scores against those, so a method may not have them.
 _WITHHELD = ("$marks", "$template")
 
 Method = str | Callable[..., Any]
@@ -58,8 +58,14 @@ def benchmark(
         InputError: If the method, the suite or a parameter is unknown.
 
     Examples:
-        >>> card = benchmark(lambda t, values: t + 0 * values, name="identity")  # doctest: +SKIP
-        >>> float(card.ranking.loc["identity", "error"])  # doctest: +SKIP
+        A method that leaves the curves alone has the error of no alignment, which is 1.
+
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> def identity(t, values):
+        ...     return np.tile(t, (len(values), 1))
+        >>> card = wb.benchmark(identity)
+        >>> round(float(card.ranking.loc["identity", "error"]), 2)
         1.0
     """
     chosen = _loaded(method) if isinstance(method, str) else method
@@ -105,11 +111,17 @@ def make_card(
         cores=cores or thread_count(),
         is_timed=is_timed,
     )
-    record = Record(name, suite.name, suite.version, settings, own_versions(), run.outcomes)
-    # A method of ours has seen the scenarios, whatever its parameters and its name.
-    ours = published_records("quick").get(settings.get("method", ""))
-    if ours is not None:
-        record = replace(record, designed_on=ours.designed_on)
+    # A built-in method was designed on the same data, whatever its parameters and its name are here.
+    built_in = published_records("quick").get(settings.get("method", ""))
+    record = Record(
+        method=name,
+        suite=suite.name,
+        suite_version=suite.version,
+        settings=settings,
+        versions=own_versions(),
+        outcomes=run.outcomes,
+        designed_on=() if built_in is None else built_in.designed_on,
+    )
     _warn_of_failures(record)
     return Card(record, run.warps)
 
@@ -139,18 +151,27 @@ def _check(method: Method, parameters: Mapping[str, Any], denoise: bool) -> None
         if denoise:
             raise InputError("denoise goes with a function; our methods smooth for themselves")
         check_parameters(method, own)
-        return
+    else:
+        _check_signature(method, parameters, own)
+
+
+def _check_signature(
+    function: Callable[..., Any], parameters: Mapping[str, Any], own: dict[str, Any]
+) -> None:
+    """Refuse a function that cannot be called with its `own` parameters, those that `register` passes on."""
     try:
-        accepted = signature(method)
+        accepted = signature(function)
     except ValueError:  # Compiled code may have no signature.
         return
-    for key in parameters.keys() - own.keys() - {"seed"}:
+    taken_by_register = parameters.keys() - own.keys() - {"seed"}
+    for key in taken_by_register:
         if key in accepted.parameters:
             raise InputError(
                 f"{key} is a keyword of warpbench's own; rename the method's parameter"
             )
     try:
-        accepted.bind("t", "values", **(random_arguments(method, 0) | own))
+        arguments = random_arguments(function, 0) | own
+        accepted.bind("t", "values", **arguments)
     except TypeError as error:
         call = ", ".join(["t", "values", *(f"{key}=…" for key in own)])
         raise InputError(f"the method cannot be called with ({call}): {error}") from None
@@ -170,6 +191,7 @@ def _described(method: Method, parameters: Mapping[str, Any], denoise: bool) -> 
 
 
 def _as_json(value: Any) -> Any:
+    """The value as it would come back from a JSON file, or its `repr` if JSON cannot hold it."""
     plain = value.tolist() if hasattr(value, "tolist") else value
     try:
         return json.loads(json.dumps(plain, allow_nan=False))
@@ -185,7 +207,9 @@ def _default_name(method: Method, parameters: Mapping[str, Any]) -> str:
 
 
 def _function_name(function: Callable[..., Any]) -> str:
-    name = getattr(getattr(function, "func", function), "__name__", "")
+    # A `partial` keeps its function in `func`. A lambda's name is no identifier.
+    unwrapped = getattr(function, "func", function)
+    name = getattr(unwrapped, "__name__", "")
     return name if name.isidentifier() else "my-method"
 
 

@@ -10,7 +10,22 @@ from warpbench.scorecard.placing import Placing
 
 
 class Card(Placing):
-    """A method's scores on a suite, ranked among the published results. Printing it gives the findings."""
+    """A method's scores on a suite, ranked among the published results.
+
+    `benchmark` makes a card. Printing it gives the findings in sentences.
+
+    Attributes:
+        record: The method's name, its settings and its outcome on each data set.
+        warps: The warps of each fit that did not fail, by the name of its data set.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> card = wb.benchmark("none")
+        >>> card.suite.name
+        'quick'
+        >>> "elastic" in card.ranking.index
+        True
+    """
 
     def __repr__(self) -> str:
         return "\n".join([f"warpbench {self.suite.title}", *findings(self)])
@@ -26,6 +41,12 @@ class Card(Placing):
 
         Raises:
             InputError: If that would replace a file that is no part of a card.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> page = wb.benchmark("none").save("scorecard")
+            >>> page.as_posix()
+            'scorecard/index.html'
         """
         from warpbench.scorecard.saving import save_card
 
@@ -47,6 +68,12 @@ class Card(Placing):
         Raises:
             AssertionError: If either share exceeds the margin.
             InputError: If there is no such card, or it is of another suite.
+
+        Examples:
+            >>> import warpbench as wb
+            >>> card = wb.benchmark("none")
+            >>> card.check(against=card).ratio  # In a test, give the folder of an earlier card.
+            1.0
         """
         if isinstance(against, Card):
             earlier = against.record

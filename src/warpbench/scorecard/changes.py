@@ -12,9 +12,10 @@ from warpbench.scorecard.records import CARD_FILE, Record, read_record
 from warpbench.scorecard.suites import REAL, SIMULATED, Suite
 from warpbench.scorecard.tables import scores_of
 
-# A ratio of errors this near to 1 is no change.
+# A ratio of errors this near to 1 is no change. Set by judgement, well above the rounding of stored errors.
 _ROUNDING = 1e-6
-_MOST_NAMED = 3
+# A message names at most this many data sets.
+_MAX_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +25,15 @@ class Change:
     Attributes:
         data_sets: For each, the errors `before` and `now`, their `ratio`, and a `new_failure`.
         margin: The share by which the error may grow, and the share of the fits that may newly fail.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> card = wb.benchmark("none")
+        >>> change = card.check(against=card)
+        >>> change.is_worse
+        False
+        >>> list(change.data_sets.columns)
+        ['kind', 'family', 'before', 'now', 'ratio', 'new_failure']
     """
 
     data_sets: pd.DataFrame
@@ -40,8 +50,9 @@ class Change:
 
         A failure counts as no alignment, which for a poor method may look like a gain.
         """
-        newly_failed = self.data_sets["new_failure"].notna().mean()
-        return bool(max(self.ratio - 1, newly_failed) > self.margin + _ROUNDING)
+        growth = self.ratio - 1
+        share_newly_failed = self.data_sets["new_failure"].notna().mean()
+        return bool(max(growth, share_newly_failed) > self.margin + _ROUNDING)
 
     def __repr__(self) -> str:
         rows = self.data_sets
@@ -57,7 +68,7 @@ class Change:
             f"Of {len(rows)} data sets, {len(worse)} got worse and {len(better)} better.",
         ]
         if len(worse):
-            worst = worse.nlargest(_MOST_NAMED, "ratio")["ratio"]
+            worst = worse.nlargest(_MAX_NAMED, "ratio")["ratio"]
             named = [f"{name} ({ratio:.3g} times)" for name, ratio in worst.items()]
             lines.append(f"Largest increases in error: {listing(named)}.")
         failures = rows["new_failure"].dropna()
@@ -92,11 +103,11 @@ def require_same_suite(earlier: Record, suite: Suite) -> None:
         )
     missing = [one.name for one in suite.data_sets if one.name not in earlier.outcomes]
     if missing:
-        raise InputError(f"the earlier card is damaged: it lacks {listing(missing, _MOST_NAMED)}")
+        raise InputError(f"the earlier card is damaged: it lacks {listing(missing, _MAX_NAMED)}")
 
 
 def check_margin(margin: float) -> None:
-    """Refuse what is no share, such as a percentage."""
+    """Refuse a margin outside 0 to 1, such as a percentage."""
     if not isinstance(margin, Real) or not 0 <= margin <= 1:
         raise InputError(f"margin must be a share from 0 to 1, such as 0.05 for 5%, not {margin!r}")
 
@@ -116,5 +127,6 @@ def change_between(earlier: Record, later: Record, margin: float) -> Change:
 
 
 def _geometric_mean(rows: pd.DataFrame) -> float:
+    """The geometric mean of the ratios, with equal weight for each family."""
     by_family = np.log(rows["ratio"]).groupby(rows["family"]).mean()
     return float(np.exp(by_family.mean()))

@@ -33,7 +33,7 @@ A random method can take its seeds from seeds.json. Then score the warps:
 
     warpbench bench {options} --warps THAT_FOLDER
 """
-# Times that come back may be rounded by this share of a step.
+# Times that come back may be rounded by this share of a step. Set by judgement.
 _TIME_TOLERANCE = 0.1
 
 
@@ -64,16 +64,19 @@ def score_warps(
 ) -> Card:
     """The card of the warps in a folder. A file that is missing or unusable is a failed fit."""
     if not _has_files_of(load_suite(suite_name), folder):
-        raise _no_files(suite_name, folder)
+        raise _no_files_error(suite_name, folder)
 
     def method_for(data_set: DataSet) -> dict[str, object]:
         return {"method": partial(_read_warps, path=folder / _file_name(data_set))}
 
+    settings: dict[str, object] = {"warps": "read from files"}
+    if denoise:
+        settings["denoise"] = True
     return make_card(
         method_for,
         suite_name,
         name=name or folder.resolve().name,
-        settings={"warps": "read from files"} | ({"denoise": True} if denoise else {}),
+        settings=settings,
         timeout=TIMEOUT,
         cores=cores,
         is_timed=False,
@@ -85,13 +88,14 @@ def _file_name(data_set: DataSet) -> str:
 
 
 def _curves_as_csv(suite: Suite, data_set: DataSet, denoise: bool) -> str:
+    """The curves exactly as a function gets them, caught by a stand-in for the method."""
     texts = []
 
-    def take_down(t: Array, values: Array) -> Array:
+    def record_curves(t: Array, values: Array) -> Array:
         texts.append(as_csv(t, values))
         return np.broadcast_to(t, values.shape)
 
-    fit_data_set({"method": take_down, "denoise": denoise}, data_set, suite.sample(data_set))
+    fit_data_set({"method": record_curves, "denoise": denoise}, data_set, suite.sample(data_set))
     (text,) = texts
     return text
 
@@ -100,7 +104,7 @@ def _has_files_of(suite: Suite, folder: Path) -> bool:
     return any((folder / _file_name(one)).is_file() for one in suite.data_sets)
 
 
-def _no_files(suite_name: str, folder: Path) -> InputError:
+def _no_files_error(suite_name: str, folder: Path) -> InputError:
     for other in SUITES:
         if _has_files_of(load_suite(other), folder):
             return InputError(f"{folder} has warps of the {other} suite; add --suite {other}")
@@ -109,7 +113,10 @@ def _no_files(suite_name: str, folder: Path) -> InputError:
 
 
 def _read_warps(t: Array, values: Array, *, path: Path) -> Array:
-    """The last columns of a file, by name if they have the exported names. Row numbers may come first."""
+    """The warps in a file's last columns, which follow the times. Row numbers may come before those.
+
+    Columns that have the exported names may be in any order.
+    """
     if not path.is_file():
         raise InputError("its file of warps is missing")
     table = open_file(path, Options(), [])
@@ -117,7 +124,9 @@ def _read_warps(t: Array, values: Array, *, path: Path) -> Array:
     if not isinstance(table, Table) or len(table) != len(t) or table.width <= n_curves:
         raise InputError("its file of warps must have the rows and columns of the exported curves")
     columns = table.numbers.T
-    if not np.allclose(columns[-n_curves - 1], t, rtol=0, atol=_TIME_TOLERANCE * (t[1] - t[0])):
+    times = columns[-n_curves - 1]
+    tolerance = _TIME_TOLERANCE * (t[1] - t[0])
+    if not np.allclose(times, t, rtol=0, atol=tolerance):
         raise InputError("its file must have the exported time, and then one warp for each curve")
     expected = column_names(n_curves)
     header = table.header or []

@@ -15,14 +15,15 @@ from warpbench.study.store.packing import LazyFit
 
 # How many of the worst fits are shown, each from another family.
 _N_WORST = {SIMULATED: 3, REAL: 1}
-_LONGEST_NAME = 32
+_MAX_NAME_LENGTH = 32
 _INCHES_PER_ROW = 0.19
 
 
 def ranks_figure(placing: Placing) -> Figure:
     """Each method's error with its interval, on simulated and on real data."""
     height = 0.9 + _INCHES_PER_ROW * len(placing.ranking)
-    figure, ((left, right),) = new_figure(1, 2, 4.6, height)
+    figure, axes = new_figure(1, 2, 4.6, height)
+    left, right = axes[0]
     _draw_ranking(left, placing.ranking, placing.name, "Simulated curves")
     _draw_ranking(right, placing.real_ranking, placing.name, "Real curves")
     figure.supxlabel("† designed on such data    ‡ tuned on such data", fontsize="small")
@@ -34,7 +35,10 @@ def worst_fits(placing: Placing) -> pd.DataFrame:
     fitted = placing.scores[placing.scores["data_set"].isin(placing.warps)]
     worst_first = fitted.sort_values("error", ascending=False, kind="stable")
     of_each_family = worst_first.drop_duplicates("family")
-    parts = [of_each_family[of_each_family["kind"] == x].head(n) for x, n in _N_WORST.items()]
+    parts = []
+    for kind, count in _N_WORST.items():
+        of_this_kind = of_each_family[of_each_family["kind"] == kind]
+        parts.append(of_this_kind.head(count))
     return pd.concat(parts)
 
 
@@ -66,7 +70,7 @@ def _draw_ranking(ax: Axes, ranking: pd.DataFrame, own: str, title: str) -> None
 
 
 def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return name if len(name) <= _MAX_NAME_LENGTH else name[: _MAX_NAME_LENGTH - 1] + "…"
 
 
 def _draw_fit(axes: Array, sample: Sample, warps: Array) -> None:

@@ -13,7 +13,8 @@ from warpbench.study.analysis.harm import does_harm
 
 # How a table marks a method that has seen such data.
 SIGNS = {"designed": "†", "tuned": "‡", "": ""}
-_MOST_FAMILIES = 16
+# A sentence names at most this many families. The suites have no more.
+_MAX_NAMED_FAMILIES = 16
 
 
 def findings(placing: Placing) -> list[str]:
@@ -104,13 +105,14 @@ def _named(families: pd.Index) -> str:
     if families.empty:
         return "no family"
     count = "1 family" if len(families) == 1 else f"{len(families)} families"
-    return f"{count} ({listing(list(families), most=_MOST_FAMILIES)})"
+    return f"{count} ({listing(list(families), most=_MAX_NAMED_FAMILIES)})"
 
 
 def _harm(scores: pd.DataFrame) -> str:
     harmed = does_harm(scores["error"])
     counts = harmed.groupby(scores["kind"]).agg(["sum", "size"])
-    simulated, real = (f"{counts['sum'][x]} of {counts['size'][x]}" for x in (SIMULATED, REAL))
+    simulated = f"{counts['sum'][SIMULATED]} of {counts['size'][SIMULATED]}"
+    real = f"{counts['sum'][REAL]} of {counts['size'][REAL]}"
     sentence = (
         f"It is worse than no alignment on {simulated} simulated data sets and {real} real ones."
     )
@@ -124,9 +126,10 @@ def _failures(scores: pd.DataFrame) -> str:
     reasons = scores["failure"].dropna()
     if reasons.empty:
         return "No fit failed."
-    # Reasons that differ only in their numbers are one.
+    # Reasons that differ only in their numbers count as the same reason.
     patterns = reasons.str.replace(r"-?[\d.]+", "", regex=True)
-    commonest = reasons[patterns == patterns.value_counts().index[0]].iloc[0]
+    commonest_pattern = patterns.value_counts().index[0]
+    commonest = reasons[patterns == commonest_pattern].iloc[0]
     return (
         f"{len(reasons)} of {len(scores)} fits failed, and count as no alignment. "
         f"The commonest reason: {commonest}"

@@ -12,6 +12,7 @@ from warpbench.scorecard.running import REFERENCE
 from warpbench.scorecard.suites import REAL, SIMULATED, load_suite
 from warpbench.sources.package import PACKAGE
 
+# The real sets that the page also averages by field.
 _FIELDS = {"human gait": ["gait", "walking"], "batch processes": ["dryer", "nylon"]}
 # A table of families is split, so that it fits a page.
 _FAMILIES_PER_TABLE = 8
@@ -32,29 +33,31 @@ def leaderboard_page() -> str:
         standard=load_suite("standard").title,
         quick=load_suite("quick").title,
         only_in_quick=", ".join(f"`{name}`" for name in sorted(quick.keys() - standard.keys())),
-        standard_ranking=_ranking(on_standard, tables.marks(standard, SIMULATED)),
-        quick_ranking=_ranking(on_quick, tables.marks(quick, SIMULATED)),
+        standard_ranking=_ranking(on_standard, tables.seen_data(standard, SIMULATED)),
+        quick_ranking=_ranking(on_quick, tables.seen_data(quick, SIMULATED)),
         families=_families(tables.by_family(on_standard), tables.by_family(on_quick)),
-        fields=_fields(on_real, tables.marks(quick, REAL)),
+        fields=_fields(on_real, tables.seen_data(quick, REAL)),
         versions=_versions(quick.values()),
     )
 
 
-def _ranking(scores: pd.DataFrame, marks: dict[str, str]) -> str:
+def _ranking(scores: pd.DataFrame, seen: dict[str, str]) -> str:
     rows = []
     for row in tables.ranking(scores).itertuples():
         further = [f"{row.harmed:.0%}", str(row.failed), number(row.cpu, 2)]
-        rows.append([*_standing(row, marks), *further])
+        rows.append([*_standing(row, seen), *further])
     return _table(["Method", "Rank", "Error", "Harm", "Failed", "CPU time"], rows)
 
 
-def _standing(row: pd.Series, marks: dict[str, str]) -> list[str]:
-    name = f"`{row.Index}` {SIGNS[marks[row.Index]]}".strip()
+def _standing(row: pd.Series, seen: dict[str, str]) -> list[str]:
+    """The cells of a method's name, rank and error."""
+    name = f"`{row.Index}` {SIGNS[seen[row.Index]]}".strip()
     rank = f"{row.rank} ({row.rank_low} to {row.rank_high})"
     return [name, rank, with_interval(row.error, row.low, row.high)]
 
 
 def _families(on_standard: pd.DataFrame, on_quick: pd.DataFrame) -> str:
+    """Tables of the errors by family. Those of a method with only the quick suite are in italics."""
     errors = on_standard.combine_first(on_quick).reindex(on_standard.index)
     methods = errors.prod().sort_values().index
     parts = []
@@ -70,7 +73,8 @@ def _families(on_standard: pd.DataFrame, on_quick: pd.DataFrame) -> str:
     return "\n\n".join(parts)
 
 
-def _fields(scores: pd.DataFrame, marks: dict[str, str]) -> str:
+def _fields(scores: pd.DataFrame, seen: dict[str, str]) -> str:
+    """The ranking on real data, with the error on each set and its geometric mean in each field."""
     by_set = tables.by_family(scores)
     by_field = {
         field: by_set.loc[sets].prod() ** (1 / len(sets)) for field, sets in _FIELDS.items()
@@ -78,7 +82,7 @@ def _fields(scores: pd.DataFrame, marks: dict[str, str]) -> str:
     errors = pd.concat([pd.DataFrame(by_field).T, by_set])
     rows = []
     for row in tables.ranking(scores).itertuples():
-        rows.append([*_standing(row, marks), *_with_least_in_bold(errors, row.Index)])
+        rows.append([*_standing(row, seen), *_with_least_in_bold(errors, row.Index)])
     return _table(["Method", "Rank", "Error", *errors.index], rows)
 
 
@@ -93,6 +97,7 @@ def _with_least_in_bold(errors: pd.DataFrame, method: str) -> list[str]:
 def _versions(records: Iterable[Record]) -> str:
     rows = []
     for record in records:
+        # The method's own package comes first.
         package, version = next(iter(record.versions.items()))
         settings = [f"{key} = {value}" for key, value in record.settings.get("params", {}).items()]
         rows.append(

@@ -13,7 +13,7 @@ from warpbench.scorecard.suites import REAL, SIMULATED, Suite, load_suite
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Placing:
-    """A method's record, and the warps of its fits by the data sets' names."""
+    """The tables of a `Card`, which ranks one method's record among the published ones."""
 
     record: Record
     warps: dict[str, Array] = field(default_factory=dict)
@@ -84,4 +84,4 @@ class Placing:
 
     def _ranking(self, kind: str) -> pd.DataFrame:
         table = tables.ranking(self._all_scores(kind), self.name)
-        return table.assign(seen=pd.Series(tables.marks(self.records, kind)))
+        return table.assign(seen=pd.Series(tables.seen_data(self.records, kind)))

@@ -19,8 +19,9 @@ from warpbench.study.config.section import Name, Section
 
 LEADERBOARD = Path("config/leaderboard.yaml")
 PEERS = Path("config/peers.yaml")
+# The fields of a method's config that decide its results, and so go into its record.
 _WHAT_RUNS = {"method", "function", "command", "params", "denoise"}
-# No published result may hang on the speed of the machine that made it.
+# The seconds for one fit: so many that no published result depends on the speed of the machine that made it.
 _TIMEOUT = 3600
 
 Data = Literal["scenarios", "real"]

@@ -68,12 +68,14 @@ def write_record(path: Path, record: Record) -> None:
     """Write JSON with a line for each data set, so that two versions of it can be compared by eye."""
     head = {"format": FORMAT, **asdict(record)}
     outcomes = head.pop("outcomes")
-    lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
+    head_lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
     rows = []
     for name, outcome in outcomes.items():
+        # Fields at their defaults are left out.
         known = {key: x for key, x in outcome.items() if x is not None and x is not False}
         rows.append(f"  {json.dumps(name)}: {json.dumps(known)}")
-    write_text(path, "\n".join(["{", *lines, ' "outcomes": {', ",\n".join(rows), " }", "}", ""]))
+    lines = ["{", *head_lines, ' "outcomes": {', ",\n".join(rows), " }", "}"]
+    write_text(path, "\n".join(lines) + "\n")
 
 
 def read_record(path: Path) -> Record:

@@ -27,7 +27,8 @@ from warpbench.study.run.timing import timed
 # CPU times are given relative to that of this method.
 REFERENCE = "elastic"
 # If so many fits time out before any has ended, the rest are not tried. The smallest come first.
-_MOST_EARLY_TIMEOUTS = 3
+# Set by judgement.
+_MAX_EARLY_TIMEOUTS = 3
 # Further digits of an error differ between CPUs, and those of a time between runs.
 _ERROR_DIGITS = 9
 _TIME_DIGITS = 3
@@ -49,8 +50,8 @@ def fit_data_set(method: Mapping[str, Any], data_set: DataSet, sample: Sample) -
     chosen = method.get("method")
     takes_cycles = isinstance(chosen, str) and built_in(chosen).cycles
     are_cycles = sample.truth is not None and sample.truth.period is not None
-    told = {"cyclic": True} if takes_cycles and are_cycles else {}
-    return run_method(method, sample, data_set.method_seed, **told)
+    options = {"cyclic": True} if takes_cycles and are_cycles else {}
+    return run_method(method, sample, data_set.method_seed, **options)
 
 
 def score_data_set(
@@ -77,56 +78,79 @@ def run_suite(
 
     If the method `is_timed`, so is the reference, on the first data set of each scenario.
     """
-    outcomes: dict[str, Outcome] = {}
-    warps: dict[str, Array] = {}
-    idle: SimpleQueue[Supervisor] = SimpleQueue()
+    run = SuiteRun(outcomes={}, warps={})
 
     def status() -> tuple[str, float]:
-        return title, len(outcomes) / len(suite.data_sets)
+        return title, len(run.outcomes) / len(suite.data_sets)
 
-    def work(number: int) -> tuple[Outcome, Array]:
-        data_set = suite.data_sets[number]
-        sample = samples[data_set]
-        reference_seconds = _time_reference(data_set, sample) if data_set in timed_on else None
-        outcome, fitted = score_data_set(method_for(data_set), data_set, sample)
-        seconds = outcome.seconds if is_timed else None
-        return replace(outcome, seconds=seconds, reference_seconds=reference_seconds), fitted
+    with showing(status, patience=PATIENCE):
+        samples = [suite.sample(data_set) for data_set in suite.data_sets]
+        first_numbers = _first_of_each_scenario(suite)
+        # The children inherit what this imports and compiles, so none of it counts towards a time-out.
+        for number in first_numbers:
+            _time_reference(suite.data_sets[number], samples[number])
+
+        def work(number: int) -> tuple[Outcome, Array]:
+            data_set = suite.data_sets[number]
+            reference_seconds = None
+            if is_timed and number in first_numbers:
+                reference_seconds = _time_reference(data_set, samples[number])
+            outcome, warps = score_data_set(method_for(data_set), data_set, samples[number])
+            seconds = outcome.seconds if is_timed else None
+            return replace(outcome, seconds=seconds, reference_seconds=reference_seconds), warps
+
+        sizes = [sample.curves.values.size for sample in samples]
+        smallest_first = sorted(range(len(sizes)), key=lambda number: sizes[number])
+        _fit_in_children(run, suite, work, smallest_first, timeout=timeout, cores=cores)
+
+    in_order = {data_set.name: run.outcomes[data_set.name] for data_set in suite.data_sets}
+    return SuiteRun(in_order, run.warps)
+
+
+def _first_of_each_scenario(suite: Suite) -> list[int]:
+    """The position in the suite of each scenario's first data set."""
+    first_numbers: dict[str, int] = {}
+    for number, data_set in enumerate(suite.data_sets):
+        first_numbers.setdefault(data_set.scenario, number)
+    return list(first_numbers.values())
+
+
+def _fit_in_children(
+    run: SuiteRun, suite: Suite, work: Work, numbers: Sequence[int], *, timeout: float, cores: int
+) -> None:
+    """Call `work` on each data set's number, and add each result to `run` as it arrives.
+
+    Each core has a supervisor, which owns one child process, and a thread that waits for it.
+    """
+    idle_supervisors: SimpleQueue[Supervisor] = SimpleQueue()
 
     def supervise(number: int) -> None:
         name = suite.data_sets[number].name
-        if _only_times_out(list(outcomes.values())):
-            outcomes[name] = Outcome(
-                failure=f"not tried, since the first fits all took over {timeout:g} s"
-            )
+        if _only_times_out(list(run.outcomes.values())):
+            reason = f"not tried, since the first fits all took over {timeout:g} s"
+            run.outcomes[name] = Outcome(failure=reason)
             return
-        supervisor = idle.get()
+        supervisor = idle_supervisors.get()
         try:
             result = supervisor.run(number)
         finally:
-            idle.put(supervisor)
+            idle_supervisors.put(supervisor)
         if isinstance(result, Failure):
-            outcomes[name] = Outcome(failure=result)
+            run.outcomes[name] = Outcome(failure=result)
         else:
-            outcomes[name], warps[name] = result
+            outcome, warps = result
+            run.outcomes[name] = outcome
+            run.warps[name] = warps
 
-    with showing(status, patience=PATIENCE), ExitStack() as stack:
-        samples = {data_set: suite.sample(data_set) for data_set in suite.data_sets}
-        firsts = {data_set.scenario: data_set for data_set in reversed(suite.data_sets)}
-        timed_on = set(firsts.values()) if is_timed else set()
-        # The children inherit what this imports and compiles, so none of it counts towards a time-out.
-        for data_set in firsts.values():
-            _time_reference(data_set, samples[data_set])
-        # On an interrupt these end in reverse: the waiting fits, then the children, then their threads.
+    # On an interrupt these end in reverse: the waiting fits, then the children, then their threads.
+    with ExitStack() as stack:
         pool = stack.enter_context(ThreadPoolExecutor(cores))
         for _ in range(cores):
             supervisor = Supervisor(lambda: _on_one_core(work), timeout, gives_up=False)
-            idle.put(stack.enter_context(supervisor))
+            idle_supervisors.put(stack.enter_context(supervisor))
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
-        sizes = [samples[data_set].curves.values.size for data_set in suite.data_sets]
-        smallest_first = sorted(range(len(sizes)), key=sizes.__getitem__)
-        list(pool.map(supervise, smallest_first))
-    in_order = {data_set.name: outcomes[data_set.name] for data_set in suite.data_sets}
-    return SuiteRun(in_order, warps)
+        # Taking the results waits for all threads, and raises their errors here.
+        list(pool.map(supervise, numbers))
 
 
 def _time_reference(data_set: DataSet, sample: Sample) -> float:
@@ -145,7 +169,7 @@ def _on_one_core(work: Work) -> Work:
 def _only_times_out(outcomes: Sequence[Outcome]) -> bool:
     n_timeouts = sum(isinstance(outcome.failure, TimedOut) for outcome in outcomes)
     any_ended = any(outcome.failure is None for outcome in outcomes)
-    return n_timeouts >= _MOST_EARLY_TIMEOUTS and not any_ended
+    return n_timeouts >= _MAX_EARLY_TIMEOUTS and not any_ended
 
 
 def _rounded(number: float, digits: int) -> float:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +87,8 @@ class Suite:
         sample = data_set.draw()
         frozen = self.checksums[data_set.name]
         found = checksums_of(sample)
-        if found.keys() != frozen.keys() or not all(agree(found[x], frozen[x]) for x in frozen):
+        same_arrays = found.keys() == frozen.keys()
+        if not same_arrays or not all(agree(found[name], frozen[name]) for name in frozen):
             raise InputError(
                 f"{data_set.name} does not match its checksum in the {self.title}, so no score could "
                 f"be compared. A scenario was edited, or NumPy {np.__version__} draws other numbers."
@@ -131,16 +133,24 @@ def load_suite(name: str) -> Suite:
 
 
 def _data_sets(prefix: str, design: Mapping[str, Any]) -> Iterator[DataSet]:
+    """The data sets that a suite's YAML file describes, numbered within each scenario."""
     counts: Counter[str] = Counter()
     for kind, source_key in ((SIMULATED, "scenario"), (REAL, "dataset")):
         for family, lines in design[kind].items():
+            # The lines of a simulated family share its data sets evenly. A real line is one data set.
             n_replicates = design["data_sets_per_family"] // len(lines) if kind == SIMULATED else 1
-            for line in lines:
+            for line, replicate in product(lines, range(n_replicates)):
                 parameters = dict(line)
                 scenario = parameters.pop(source_key)
-                for replicate in range(n_replicates):
-                    counts[scenario] += 1
-                    name = f"{prefix}-{scenario}-{counts[scenario]:02}"
+                counts[scenario] += 1
+                name = f"{prefix}-{scenario}-{counts[scenario]:02}"
+                yield DataSet(
+                    name=name,
+                    kind=kind,
+                    family=family,
+                    scenario=scenario,
+                    parameters=parameters,
+                    replicate=replicate,
                     # A study's seeds start from a number, so none of them is one of these.
-                    seed = keyed_seed("suite", name)
-                    yield DataSet(name, kind, family, scenario, parameters, replicate, seed)
+                    seed=keyed_seed("suite", name),
+                )

@@ -13,7 +13,7 @@ from warpbench.study.analysis.harm import does_harm
 from warpbench.study.analysis.means import cells_of
 from warpbench.study.analysis.ranking import count_lower, log_errors, paired_interval
 
-# Mean logarithms that agree to so many decimals are equal.
+# Mean logarithms that agree to so many decimals are equal. Set by judgement.
 _DECIMALS = 6
 
 
@@ -35,7 +35,7 @@ def scores_of(record: Record) -> pd.DataFrame:
                 "replicate": data_set.replicate,
                 "value": value_of_none if outcome.error is None else outcome.error,
                 "value_of_none": value_of_none,
-                "failure": outcome.failure and str(outcome.failure),
+                "failure": None if outcome.failure is None else str(outcome.failure),
                 "warned": outcome.warned,
                 "seconds": outcome.seconds,
                 "reference_seconds": outcome.reference_seconds,
@@ -70,9 +70,8 @@ def ranking(scores: pd.DataFrame, own: str | None = None) -> pd.DataFrame:
             "rank_high": len(logs.columns) - count_lower(-logs, method, cells),
         }
         if own is not None:
-            row["ratio"], row["ratio_low"], row["ratio_high"] = _ratio(
-                logs[own] - logs[method], cells
-            )
+            log_ratios = logs[own] - logs[method]
+            row["ratio"], row["ratio_low"], row["ratio_high"] = _ratio(log_ratios, cells)
         row["harmed"] = does_harm(fits["error"]).mean()
         row["failed"] = fits["failure"].count()
         row["cpu"] = relative_cpu(fits)
@@ -100,7 +99,8 @@ def family_standings(scores: pd.DataFrame, own: str, rival: str) -> pd.DataFrame
         ratio, low, high = _ratio(log_ratios, np.zeros(len(logs)))
         kind = fits["kind"].iloc[0]
         if kind == REAL:  # The parts of a real set are not independent.
-            low = high = np.nan
+            low = np.nan
+            high = np.nan
         rows[family] = {
             "kind": kind,
             "error": errors.loc[family, own],
@@ -133,7 +133,7 @@ def relative_cpu(fits: pd.DataFrame) -> float:
     return float(np.exp(np.log(ratios[ratios > 0]).mean()))
 
 
-def marks(records: Mapping[str, Record], kind: str) -> dict[str, str]:
+def seen_data(records: Mapping[str, Record], kind: str) -> dict[str, str]:
     """For each method, whether it was "designed" or "tuned" on this kind of the suite's data."""
     data = "real" if kind == REAL else "scenarios"
     found = {}
@@ -159,9 +159,13 @@ def _observations(scores: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
 
 
 def _logs_by_data_set(scores: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
+    """Log errors with a row for each data set and a column for each method, and each row's cell.
+
+    A cell is one scenario with one choice of its parameters. Its data sets are replicates.
+    """
     keys = ["scenario", "parameters", "replicate"]
     errors = scores.pivot(index=keys, columns="method", values="error")
-    cells = pd.factorize(cells_of(errors.index.to_frame()))[0]
+    cells, _ = pd.factorize(cells_of(errors.index.to_frame()))
     return np.log(errors).reset_index(drop=True), cells
 
 
@@ -172,4 +176,5 @@ def _ratio(log_ratios: pd.Series, cells: Array) -> tuple[float, float, float]:
 
 
 def _places(errors: pd.Series) -> pd.Series:
+    """Ranks from 1, for the least error. Equal errors share the better rank."""
     return np.log(errors).round(_DECIMALS).rank(method="min").astype(int)

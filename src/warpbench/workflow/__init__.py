@@ -18,16 +18,16 @@ SNAKEFILE = str(workflow_folder() / "Snakefile")
 
 def check_config_files() -> None:
     """Name a --configfile that is not there. Snakemake opens those before it reads the Snakefile."""
-    naming = False
+    is_naming_files = False
     for word in sys.argv[1:]:
-        if word.startswith("-"):
-            option, _, word = word.partition("=")
-            naming = option in ("--configfile", "--configfiles")
-        if naming and word and not Path(word).is_file():
-            others = sorted(map(str, Path(word).parent.glob("*.y*ml")))
+        option, value = _option_and_value(word)
+        if option:
+            is_naming_files = option in ("--configfile", "--configfiles")
+        if is_naming_files and value and not Path(value).is_file():
+            others = sorted(map(str, Path(value).parent.glob("*.y*ml")))
             hint = f"Did you mean one of {listing(others)}? " if others else ""
             hint += "Targets go before --configfile."
-            sys.exit(f"error: there is no config file {word!r}. {hint}")
+            sys.exit(f"error: there is no config file {value!r}. {hint}")
 
 
 def lengthen_config_keys() -> None:
@@ -38,15 +38,23 @@ def lengthen_config_keys() -> None:
     words = []
     is_config = False
     for word in sys.argv[1:]:
-        option = ""
-        if word.startswith("-"):
-            name, equals, word = word.partition("=")
-            is_config = name in ("--config", "-C")
-            option = name + equals
-        prefix = "grid_" if is_config and word.startswith(("K=", "N=")) else ""
-        words.append(option + prefix + word)
+        option, value = _option_and_value(word)
+        if option:
+            is_config = option in ("--config", "-C")
+        if is_config and value.startswith(("K=", "N=")):
+            words.append(f"{word.removesuffix(value)}grid_{value}")
+        else:
+            words.append(word)
     if words != sys.argv[1:]:
         os.execv(sys.executable, [sys.executable, "-m", "snakemake", *words])
+
+
+def _option_and_value(word: str) -> tuple[str, str]:
+    """Split a word of the command line, such as "--cores=2". Either part may be empty."""
+    if not word.startswith("-"):
+        return "", word
+    option, _, value = word.partition("=")
+    return option, value
 
 
 def __getattr__(name: str) -> None:

@@ -11,12 +11,13 @@ from typing import Any
 from warpbench.core.errors import InputError
 from warpbench.study.store.reuse import Forced
 
+# These three were set by judgement.
 # A scheduler takes seconds to start a job, so on a cluster fits are batched into minutes.
 _CLUSTER_BATCH_SECONDS = 300
-# On one machine, the work that all cores take on at once.
+# On one machine, a batch takes this many seconds divided by the number of cores.
 _ROUND_SECONDS = 160
 # Start-up is still a small part of a batch of this length.
-_SHORTEST_BATCH_SECONDS = 20
+_MIN_BATCH_SECONDS = 20
 
 
 class Invocation:
@@ -76,16 +77,19 @@ class Invocation:
         return [Path(target) for target in self._workflow.dag_settings.targets]
 
     def forced(self, rule: str, outputs: Collection[str]) -> Forced:
-        """Whether the command forces a job of fits."""
+        """Whether the command forces a job of fits: by its "rule", as a single "job", or "no"."""
         settings = self._workflow.dag_settings
         named = {str(item) for item in settings.forcerun}
         if settings.forcetargets:
             named.update(settings.targets)
         # Data that are drawn again by force may differ, so no fit of them is trusted.
-        if settings.forceall or named & {self.rule_name(rule), self.rule_name("simulate")}:
+        forcing_rules = {self.rule_name(rule), self.rule_name("simulate")}
+        if settings.forceall or named & forcing_rules:
             return "rule"
         files = {Path(item).resolve() for item in named}
-        return "job" if any(Path(output).resolve() in files for output in outputs) else "no"
+        if any(Path(output).resolve() in files for output in outputs):
+            return "job"
+        return "no"
 
     @property
     def is_dry_run(self) -> bool:
@@ -100,7 +104,8 @@ class Invocation:
     @property
     def is_silent(self) -> bool:
         """Whether the command has --quiet all."""
-        return "ALL" in {level.name for level in self._workflow.output_settings.quiet or ()}
+        quiet_levels = self._workflow.output_settings.quiet or ()
+        return "ALL" in {level.name for level in quiet_levels}
 
     def specs_to_run(self) -> list[str]:
         """The spec of each job that Snakemake has decided to run."""
@@ -119,7 +124,7 @@ class Invocation:
         is_remote = self.runs_jobs and self._workflow.non_local_exec
         if is_remote or (resources.nodes or 0) > cores:
             return _CLUSTER_BATCH_SECONDS
-        return float(max(_ROUND_SECONDS / cores, _SHORTEST_BATCH_SECONDS))
+        return float(max(_ROUND_SECONDS / cores, _MIN_BATCH_SECONDS))
 
     @property
     def wants_conda(self) -> bool:

@@ -20,6 +20,7 @@ from warpbench.workflow.invocation import Invocation
 from warpbench.workflow.tickets import Key, Ticket
 
 _WILDCARDS = ("study", "experiment", "method", "batch", "name")
+# The disk space that each job asks for. Set by judgement.
 _DISK_MB = 200
 # No rule makes this file. Naming it as an input takes a rule out of Snakemake's choice.
 _UNOBTAINABLE = ".snakemake/warpbench/never"
@@ -36,11 +37,13 @@ class Plan:
     """The jobs of a run, as its rules see them.
 
     Args:
-        workflow, settings: The Snakefile's `workflow` and `config`.
+        workflow: The Snakefile's `workflow`.
+        settings: The Snakefile's `config`.
         home: The Snakefile's folder, where files are looked for that the working directory lacks.
 
     Attributes:
-        results, reports: The output folders, as the rules write them.
+        results: The folder of results, as the rules write it.
+        reports: The folder of reports, likewise.
         retries: How often a job of fits is attempted again.
     """
 
@@ -110,7 +113,10 @@ class Plan:
             ticket = self._ticket(rule, wildcards)
             return ticket.forced if ticket else "no"
 
-        return self.limits(rule) | {"attempt": lambda wildcards, attempt: attempt, "forced": forced}
+        resources = self.limits(rule)
+        resources["attempt"] = lambda wildcards, attempt: attempt
+        resources["forced"] = forced
+        return resources
 
     def command(self, wildcards: Any, input: Any) -> list[str]:
         """The words that start a job.
@@ -150,7 +156,8 @@ class Plan:
 
     def _ticket(self, rule: str, wildcards: Any, *names: str) -> Ticket | None:
         given = dict(wildcards.items())
-        key = (rule, *names, *(given[name] for name in _WILDCARDS if name in given))
+        values = [given[name] for name in _WILDCARDS if name in given]
+        key = (rule, *names, *values)
         if key not in self._tickets:
             self._tickets[key] = self._new_ticket(key)
         return self._tickets[key]
@@ -184,6 +191,7 @@ class Plan:
 
 @cache
 def _new_run_name() -> str:
+    """A random name. It is cached, so that all inclusions of our rules in one run share it."""
     return uuid4().hex[:12]
 
 

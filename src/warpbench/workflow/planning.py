@@ -26,7 +26,7 @@ from warpbench.workflow.invocation import Invocation
 from warpbench.workflow.targets import studies_making
 from warpbench.workflow.tickets import Key, Ticket
 
-# Clocks of nodes and file servers may differ by so many seconds.
+# Clocks of nodes and file servers may differ by so many seconds. Set by judgement.
 _CLOCK_SKEW = 60
 
 
@@ -52,12 +52,13 @@ class Planning:
     @cached_property
     def _planner(self) -> Planner:
         """Made when a rule first asks. Only then does Snakemake tell its targets and its executor."""
-        config, studies = self._config, self._studies
+        config = self._config
+        studies = self._studies
         targets = self._invocation.targeted(study_names(config.overrides, self._home))
-        targets += studies_making(
-            self._invocation.target_files(), config, self._folders, self._home
-        )
-        if config.only_methods or not studies.keys() >= set(targets):
+        target_files = self._invocation.target_files()
+        targets += studies_making(target_files, config, self._folders, self._home)
+        has_unloaded_target = any(name not in studies for name in targets)
+        if config.only_methods or has_unloaded_target:
             files = self._invocation.config_files
             config, studies = load(self._settings, files, self._home, targets)
         _tell_of_missing_methods(studies.values())
@@ -69,7 +70,7 @@ class Planning:
 
     def ticket(self, key: Key) -> Ticket | None:
         """What a rule needs to know of a job. None if its output is to be taken as it is found."""
-        gc.disable()  # Searching syntax trees for garbage would double the time of planning.
+        gc.disable()  # Collecting garbage among the parsed source would double the time of planning.
         try:
             job = self._planner.job(*key)
         finally:
@@ -77,11 +78,7 @@ class Planning:
         if job.rule == "summarise":
             study = self._planner.study(job.names[0])
             if study.absent:
-                print(
-                    f"warning: the stored scores of {study.name} have none of {', '.join(study.absent)}, "
-                    "which its tables and figures therefore lack. To fit them, leave out refit=never",
-                    file=sys.stderr,
-                )
+                _warn_of_absent_methods(study.name, study.absent)
             if study.is_taken_as_found:
                 return None
             if study.stored and self._invocation.runs_jobs:
@@ -97,9 +94,8 @@ class Planning:
     @cached_property
     def _workloads(self) -> list[outline.Workload]:
         paths = [path for path in self._invocation.specs_to_run() if path in self._jobs]
-        return outline.workloads(
-            {path: self._jobs[path] for path in paths}, run_name(), self._forced
-        )
+        jobs_to_run = {path: self._jobs[path] for path in paths}
+        return outline.workloads(jobs_to_run, run_name(), self._forced)
 
     def print_plan(self) -> None:
         """Say what the run will do."""
@@ -128,14 +124,22 @@ class Planning:
             notes = Journal.of(spec_path).path.with_suffix(".notes")
             if notes.is_file() and not self._invocation.is_silent:
                 print(notes.read_text(encoding="utf-8"), end="", file=sys.stderr)
-        scores = [job.outputs[0] for job in self._jobs.values() if job.rule == "summarise"]
-        warnings = [
-            line for path in scores if Path(path).is_file() for line in failure_notices(path)
-        ]
+        warnings: list[str] = []
+        for job in self._jobs.values():
+            if job.rule == "summarise" and Path(job.outputs[0]).is_file():
+                warnings.extend(failure_notices(job.outputs[0]))
         for line in warnings:
             print(f"warning: {line}", file=sys.stderr)
         if warnings:
             print("To try only the failed fits again, add --config refit=failed", file=sys.stderr)
+
+
+def _warn_of_absent_methods(study_name: str, methods: Iterable[str]) -> None:
+    print(
+        f"warning: the stored scores of {study_name} have none of {', '.join(methods)}, "
+        "which its tables and figures therefore lack. To fit them, leave out refit=never",
+        file=sys.stderr,
+    )
 
 
 def _tell_of_missing_methods(studies: Iterable[Study]) -> None:

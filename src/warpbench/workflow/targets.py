@@ -13,19 +13,26 @@ def studies_making(
     targets: Iterable[Path], config: Config, folders: Folders, home: Path
 ) -> list[str]:
     """The study behind each of these files that is a study's own, or a table or a figure of one."""
-    # A study of the config keeps a table's name, though a file that it does not use has that too.
+    # If two studies have a table of one name, one that the config loads takes precedence.
     names = list(dict.fromkeys([*config.loaded_studies, *study_names(config.overrides, home)]))
-    results, reports = Path(folders.results).resolve(), Path(folders.reports).resolve()
+    results = Path(folders.results).resolve()
+    reports = Path(folders.reports).resolve()
     studies = []
     for path in map(Path.resolve, targets):
         if path.parent in (reports / "tables", reports / "figures"):
-            kind = path.parent.name
-            owners = (
-                x for x in names if path.stem in (written_study(x, config, home).get(kind) or ())
-            )
-            studies.append(next(owners, ""))
+            studies.append(_study_defining(path, names, config, home))
         elif path.parent in (reports, reports / "claims", reports / "methods"):
             studies.append(path.stem)
-        elif path.is_relative_to(results):
-            studies += path.relative_to(results).parts[:1]
+        elif path.is_relative_to(results) and path != results:
+            studies.append(path.relative_to(results).parts[0])
     return [name for name in studies if name in names]
+
+
+def _study_defining(path: Path, names: Iterable[str], config: Config, home: Path) -> str:
+    """The first of these studies that defines the table or figure at `path`, or "" if none does."""
+    section = path.parent.name  # "tables" or "figures"
+    for name in names:
+        defined = written_study(name, config, home).get(section) or ()
+        if path.stem in defined:
+            return name
+    return ""

@@ -17,7 +17,13 @@ Key = tuple[str, ...]
 
 
 class Ticket(NamedTuple):
-    """A job's `inputs` by name, with its spec among them, its `cost`, and whether it is `forced`."""
+    """What a rule needs to know of one job.
+
+    Attributes:
+        inputs: Its input files by kind. One kind is its spec, the JSON file that says what it does.
+        cost: The time and the memory that it needs.
+        forced: Whether the command forces it to fit again.
+    """
 
     inputs: dict[str, list[str]]
     cost: Cost
