@@ -25,21 +25,26 @@ FILES = [
     ("amplitude-variation", 4e-4),
     ("uneven-sampling", 4e-4),
 ]
+# Advice counts as good if its error is at most this many times the least. Set by judgement.
+MAX_GOOD_RATIO = 1.25
 
 if __name__ == "__main__":
-    seed, good = int(sys.argv[1]) if sys.argv[1:] else 0, 0
+    seed = int(sys.argv[1]) if sys.argv[1:] else 0
+    n_good = 0
     timing.print_header("Scenario", "Advised", "Confidence", "Best", "Error ratio", "Seconds")
     for scenario, variance in FILES:
         sample = wb.simulate(scenario, seed, n_curves=20, noise_variance=variance)
         start = time.process_time()
         advice = advise(sample.curves, wb.method_names())
         seconds = round(time.process_time() - start)
+        # A method that failed has its reason in place of a fit.
         fits = {name: fit for name, fit in advice.fits.items() if not isinstance(fit, str)}
         errors = {
             name: wb.score(fit, sample, ["warp_rmse"])["warp_rmse"] for name, fit in fits.items()
         }
-        best = min(errors, key=errors.__getitem__)
+        best = min(errors, key=errors.get)
         ratio = errors[advice.best] / errors[best]
-        good += ratio <= 1.25
+        if ratio <= MAX_GOOD_RATIO:
+            n_good += 1
         timing.print_row([scenario, advice.best, advice.confidence, best, f"{ratio:.2f}", seconds])
-    print(f"\nWithin 25% of the best on {good} of {len(FILES)} files.")
+    print(f"\nWithin {MAX_GOOD_RATIO - 1:.0%} of the best on {n_good} of {len(FILES)} files.")

@@ -19,6 +19,7 @@ from warpbench.study.config.loading import load
 from warpbench.study.plan.jobs import Folders
 from warpbench.study.plan.planner import Planner
 
+# A job: its rule, and the values of its wildcards.
 Key = tuple[str, ...]
 START_UP = """
 import gc, os
@@ -29,6 +30,7 @@ os._exit(0)
 """
 # The cores, and the `batch_seconds` that the workflow gives them.
 MACHINES = {2: 80, 32: 20}
+# As in the rules. Those that are not named have a priority of 0.
 PRIORITY = defaultdict(int, compile=2, simulate=2, tune=2, fit=1)
 FILES = [Path("config/config.yaml"), *map(Path, sys.argv[1:])]
 SETTINGS = reduce(documents.merged, map(documents.read, FILES))
@@ -85,18 +87,27 @@ def rebatched(measured: dict[Key, float], jobs: list[Key]) -> dict[Key, float]:
         if key[0] != "fit":
             return measured[key]
         start_up = launch_seconds(START_UP)
-        work = sum(max(s - start_up, 0) for old, s in measured.items() if old[:3] == key[:3])
-        return start_up + work / sum(other[:3] == key[:3] for other in jobs)
+        # The batches of one method in one study share these first three parts of their keys.
+        prefix = key[:3]
+        old_seconds = [taken for old, taken in measured.items() if old[:3] == prefix]
+        work = sum(max(taken - start_up, 0) for taken in old_seconds)
+        n_batches = sum(other[:3] == prefix for other in jobs)
+        return start_up + work / n_batches
 
     return {key: seconds(key) for key in jobs}
 
 
 def makespan(parents: dict[Key, set[Key]], seconds: dict[Key, float], cores: int) -> float:
     """The run's length if ready jobs start, in the rules' order of priority, whenever a core is free."""
-    waiting, done, now = sorted(parents, key=lambda key: (-PRIORITY[key[0]], key)), set[Key](), 0.0
+    waiting = sorted(parents, key=lambda key: (-PRIORITY[key[0]], key))
+    done: set[Key] = set()
+    now = 0.0
+    # A heap of the running jobs, by the time at which each ends.
     running: list[tuple[float, Key]] = []
     while waiting or running:
-        for key in [key for key in waiting if parents[key] <= done][: cores - len(running)]:
+        ready = [key for key in waiting if parents[key] <= done]
+        n_free_cores = cores - len(running)
+        for key in ready[:n_free_cores]:
             waiting.remove(key)
             heapq.heappush(running, (now + seconds[key], key))
         now, finished = heapq.heappop(running)
@@ -107,7 +118,8 @@ def makespan(parents: dict[Key, set[Key]], seconds: dict[Key, float], cores: int
 if __name__ == "__main__":
     ran = planned({})
     costs = {key: logged(ran, key) for key in needs(ran)}
-    measured, start_up = {key: cost[0] for key, cost in costs.items()}, launch_seconds(START_UP)
+    measured = {key: seconds for key, (seconds, _) in costs.items()}
+    start_up = launch_seconds(START_UP)
     work = sum(measured.values())
     print(f"{len(costs)} jobs took {work:.0f} s in all.")
     print(f"Start-up is {start_up:.1f} s a job, or {len(costs) * start_up / work:.0%} of that.")
@@ -116,13 +128,15 @@ if __name__ == "__main__":
             changes = {"results": empty, "batch_seconds": batch_seconds}
             parents = needs(planned(changes))
         seconds = rebatched(measured, list(parents))
-        length, chain = (makespan(parents, seconds, n) for n in (cores, len(parents)))
+        length = makespan(parents, seconds, cores)
+        # With a core for each job, only the longest chain of dependencies takes time.
+        chain = makespan(parents, seconds, cores=len(parents))
         print(
             f"On {cores} cores: {length / 60:.1f} minutes, or {work / length:.0f}× one core. "
             f"The longest chain takes {chain:.0f} s, which allows {work / chain:.0f}×."
         )
     for kind in sorted({key[0] for key in costs}):
-        longest, largest = map(
-            max, zip(*(c for k, c in costs.items() if k[0] == kind), strict=True)
-        )
+        own_costs = [cost for key, cost in costs.items() if key[0] == kind]
+        longest = max(seconds for seconds, _ in own_costs)
+        largest = max(megabytes for _, megabytes in own_costs)
         print(f"  {kind}: at most {longest:.0f} s and {largest} MB")

@@ -16,30 +16,48 @@ from warpbench.scenarios.building import Draw
 from warpbench.scenarios.real_amplitudes import warped_shapes
 
 METHODS = ("elastic", "continuous", "landmark", "moments")
-REPLICATES, N_CURVES, NOISE_VARIANCE = 8, 20, 0.04
+REPLICATES = 8
+N_CURVES = 20
+N_POINTS = 101
+NOISE_VARIANCE = 0.04
 
-warnings.simplefilter("ignore", wb.WarpbenchWarning)
-curves = wb.load_dataset("growth-velocity")
-if "--write" in sys.argv:
-    table = np.vstack([curves.t, wb.register(curves, method="elastic").aligned]).T
+
+def store_alignment(curves: wb.Curves) -> None:
+    """Write the curves as `elastic` aligns them into the package's bundled data."""
+    aligned = wb.register(curves, method="elastic").aligned
+    table = np.vstack([curves.t, aligned]).T
     header = ",".join([curves.time_name, *curves.names])
-    np.savetxt(
-        FOLDER / "growth_velocity_aligned.csv", table, "%.3f", ",", header=header, comments=""
-    )
-    sys.exit()
+    path = FOLDER / "growth_velocity_aligned.csv"
+    np.savetxt(path, table, fmt="%.3f", delimiter=",", header=header, comments="")
 
-errors = {}
-for first in METHODS:
-    shapes = wb.register(curves, method=first).aligned
-    samples = [
-        warped_shapes(Draw(np.random.default_rng(seed), N_CURVES, 101, NOISE_VARIANCE), shapes)
-        for seed in range(REPLICATES)
-    ]
-    errors[f"first by {first}"] = {
-        method: np.mean(
-            [wb.score(wb.register(s, method=method), s)["weighted_warp_rmse"] for s in samples]
-        )
-        for method in METHODS
-    }
-print("Weighted warp RMSE, % of the range")
-print((100 * pd.DataFrame(errors)).round(2).to_string())
+
+def mean_error(samples: list[wb.Sample], method: str) -> float:
+    """A method's weighted warp RMSE, averaged over the samples."""
+    errors = []
+    for sample in samples:
+        fit = wb.register(sample, method=method)
+        errors.append(wb.score(fit, sample)["weighted_warp_rmse"])
+    return np.mean(errors)
+
+
+def print_errors(curves: wb.Curves) -> None:
+    """A row for each method, and a column for each method of the first alignment."""
+    errors = {}
+    for first in METHODS:
+        shapes = wb.register(curves, method=first).aligned
+        samples = []
+        for seed in range(REPLICATES):
+            draw = Draw(np.random.default_rng(seed), N_CURVES, N_POINTS, NOISE_VARIANCE)
+            samples.append(warped_shapes(draw, shapes))
+        errors[f"first by {first}"] = {method: mean_error(samples, method) for method in METHODS}
+    print("Weighted warp RMSE, % of the range")
+    print((100 * pd.DataFrame(errors)).round(2).to_string())
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", wb.WarpbenchWarning)
+    velocities = wb.load_dataset("growth-velocity")
+    if "--write" in sys.argv:
+        store_alignment(velocities)
+    else:
+        print_errors(velocities)

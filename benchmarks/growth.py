@@ -17,24 +17,31 @@ from warpbench.methods import built_in
 
 def measure(method: str, n_curves: int, n_points: int) -> tuple[float, int]:
     """The CPU seconds of one warm fit, and the peak megabytes."""
-    parameters = built_in(method).budget | ({"reference": 0} if n_curves == 2 else {})
-    scenario = "hodgkin-huxley" if n_curves > 10_000 else "multimodal-peaks"
-    noise = {} if n_curves > 10_000 else {"noise_variance": 1e-4}
+    parameters = dict(built_in(method).budget)
+    if n_curves == 2:
+        parameters["reference"] = 0
+    if n_curves > 10_000:
+        scenario = "hodgkin-huxley"
+        noise = {}
+    else:
+        scenario = "multimodal-peaks"
+        noise = {"noise_variance": 1e-4}
     warm_up = wb.simulate(scenario, n_curves=3, n_points=min(n_points, 1000), **noise)
     wb.register(warm_up.curves, method=method, **parameters)
     curves = wb.simulate(scenario, n_curves=n_curves, n_points=n_points, **noise).curves
     start = time.process_time()
     assert np.isfinite(wb.register(curves, method=method, **parameters).template).all()
-    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    seconds = time.process_time() - start
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    return seconds, megabytes
 
 
-def cell(*case: object) -> str:
-    """Measure in a fresh process."""
+def cell(method: str, n_curves: int, n_points: int) -> str:
+    """One cell of the table, measured in a fresh process."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        seconds, megabytes = pool.apply(measure, case)
-    return (
-        f"{seconds:.2g} s, {megabytes} MB" if seconds < 10 else f"{seconds:.0f} s, {megabytes} MB"
-    )
+        seconds, megabytes = pool.apply(measure, (method, n_curves, n_points))
+    shown_seconds = f"{seconds:.2g}" if seconds < 10 else f"{seconds:.0f}"
+    return f"{shown_seconds} s, {megabytes} MB"
 
 
 if __name__ == "__main__":

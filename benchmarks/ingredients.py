@@ -74,13 +74,13 @@ CHANGES: dict[str, dict[str, Change]] = {
 
 def read_field(path: Path) -> list[wb.Sample]:
     """Its groups of marked curves."""
+    samples = []
     with np.load(path) as field:
-        groups = [field["groups"] == name for name in np.unique(field["groups"])]
-        curves = [
-            wb.register(field["values"][rows], field["t"], method="none").curves for rows in groups
-        ]
-        marks = [field["marks"][rows] for rows in groups]
-    return [wb.Sample(own, marks=marked) for own, marked in zip(curves, marks, strict=True)]
+        for group in np.unique(field["groups"]):
+            rows = field["groups"] == group
+            curves = wb.register(field["values"][rows], field["t"], method="none").curves
+            samples.append(wb.Sample(curves, marks=field["marks"][rows]))
+    return samples
 
 
 def heartbeats(folder: str) -> list[wb.Sample]:
@@ -109,23 +109,26 @@ def errors(samples: list[wb.Sample], method: str, changes: Iterable[Change] = ()
     """Each sample's error: by its true warps if it has them, or else by its marks."""
     found = []
     with ExitStack() as stack:
-        for change in changes:
-            stack.enter_context(patch.object(*change))
+        for module, name, value in changes:
+            stack.enter_context(patch.object(module, name, value))
         for sample in samples:
             metric = "weighted_warp_rmse" if sample.truth else "mark_error"
             fit = wb.register(sample.curves, method=method)
-            found.append(wb.score(fit, sample, [metric])[metric] + FLOOR * bool(sample.truth))
+            error = wb.score(fit, sample, [metric])[metric]
+            found.append(error + FLOOR if sample.truth else error)
     return np.array(found)
 
 
 def share_left(samples: list[wb.Sample], method: str, changes: Iterable[Change] = ()) -> float:
     """The mark error over that of no registration. Each curve counts once."""
     sizes = [len(sample.curves) for sample in samples]
-    return float(errors(samples, method, changes) @ sizes / (errors(samples, "none") @ sizes))
+    aligned = errors(samples, method, changes) @ sizes
+    unaligned = errors(samples, "none") @ sizes
+    return float(aligned / unaligned)
 
 
 def geometric_mean(values: Any) -> float:
-    """Of positive numbers."""
+    """The geometric mean of positive numbers."""
     return float(np.exp(np.mean(np.log(values))))
 
 
@@ -133,24 +136,28 @@ def best_changes(method: str, shares: dict[str, Array], rows: Array) -> list[Cha
     """For each constant, the change that is best on the fields in `rows`, if it beats the default."""
     scores = {label: geometric_mean(own[rows]) for label, own in shares.items()}
     best = {}
-    for label in sorted(CHANGES[method], key=scores.__getitem__, reverse=True):
+    # The best change of a constant comes last, and so replaces the others.
+    for label in sorted(CHANGES[method], key=scores.get, reverse=True):
         module, name, value = CHANGES[method][label]
         if scores[label] < scores["Nothing"]:
-            best[name] = module, name, value
+            best[name] = (module, name, value)
     return list(best.values())
 
 
 def report(method: str, fields: dict[str, list[wb.Sample]], hearts: list[wb.Sample]) -> None:
     """Print both tables for one method."""
-    sets, shares = simulated(), {}
+    sets = simulated()
     unaligned = errors(sets, "none")
     timing.print_header(f"Changed in `{method}`", "Real fields", "LUDB", "Simulated", "Harmed")
-    for label, changes in {"Nothing": [], **{k: [v] for k, v in CHANGES[method].items()}}.items():
+    variants = {"Nothing": []} | {label: [change] for label, change in CHANGES[method].items()}
+    shares = {}
+    for label, changes in variants.items():
         shares[label] = np.array([share_left(own, method, changes) for own in fields.values()])
         on_hearts = share_left(hearts, method, changes) if hearts else np.nan
         ratios = errors(sets, method, changes) / unaligned
-        figures = geometric_mean(shares[label]), on_hearts, geometric_mean(ratios)
-        timing.print_row([label, *(f"{x:.3f}" for x in figures), str(np.sum(ratios > 1 + 1e-6))])
+        figures = [geometric_mean(shares[label]), on_hearts, geometric_mean(ratios)]
+        n_harmed = np.sum(ratios > 1 + 1e-6)
+        timing.print_row([label, *(f"{x:.3f}" for x in figures), n_harmed])
 
     left_out = []
     for row, own in enumerate(fields.values()):
@@ -158,7 +165,8 @@ def report(method: str, fields: dict[str, list[wb.Sample]], hearts: list[wb.Samp
         left_out.append(share_left(own, method, best_changes(method, shares, others)))
     timing.print_header(f"`{method}`", *fields, "Geometric mean")
     for label, found in {"As it is": shares["Nothing"], "Each field left out": left_out}.items():
-        timing.print_row([label, *(f"{x:.3f}" for x in (*found, geometric_mean(found)))])
+        figures = [*found, geometric_mean(found)]
+        timing.print_row([label, *(f"{x:.3f}" for x in figures)])
 
 
 if __name__ == "__main__":

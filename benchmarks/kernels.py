@@ -64,7 +64,8 @@ def elastic_pair(n_points: int, noise: float = 0.0) -> None:
         return wb.register(y, t, method="elastic", reference=0, **options).warps[1]
 
     def by_fdasrsf(**options: int) -> Array:
-        target, q = (fdasrsf.f_to_srsf(curve, t) for curve in y)
+        target = fdasrsf.f_to_srsf(y[0], t)
+        q = fdasrsf.f_to_srsf(y[1], t)
         return fdasrsf.optimum_reparam(target, t, q, **options)
 
     def by_scikit_fda() -> Array:
@@ -163,26 +164,29 @@ def continuous() -> None:
     t, y, warps = peaks(10, 100)
 
     def by_fdatools() -> Array:
-        curves = fdatools.smooth(
-            y.T, t, basis=fdatools.BSpline((0.0, 1.0), n_basis=30), lam=1e-10
-        ).fd
-        basis = fdatools.BSpline((0.0, 1.0), n_basis=6)
-        return np.asarray(fdatools.register(curves, warp_basis=basis, lam=0.001).warp_values(t)).T
+        curve_basis = fdatools.BSpline((0.0, 1.0), n_basis=30)
+        curves = fdatools.smooth(y.T, t, basis=curve_basis, lam=1e-10).fd
+        warp_basis = fdatools.BSpline((0.0, 1.0), n_basis=6)
+        result = fdatools.register(curves, warp_basis=warp_basis, lam=0.001)
+        return np.asarray(result.warp_values(t)).T
 
-    def stuck(found: Array) -> float:
-        errors = found - compose(t, warps, np.median(compose(t, invert(t, warps), found), axis=0))
+    def count_misaligned(found: Array) -> float:
+        # A warp that all curves share is no error. Its median estimate ignores the misaligned ones.
+        shared_warp = np.median(compose(t, invert(t, warps), found), axis=0)
+        errors = found - compose(t, warps, shared_warp)
         return float(np.sum(rmse(errors, axis=1) > 0.05))
 
     calls: Contestants = {
         "ours": lambda: wb.register(y, t, method="continuous").warps,
         "fdatools": by_fdatools,
     }
-    race("Continuous registration, 10 × 100", "curves off by over 0.05", stuck, calls)
+    race("Continuous registration, 10 × 100", "curves off by over 0.05", count_misaligned, calls)
 
 
 def barycentre() -> None:
     t, y, _ = peaks(50, 256)
-    typical = y[np.argmin(((y - y.mean(axis=0)) ** 2).sum(axis=1))]
+    squared_distances = ((y - y.mean(axis=0)) ** 2).sum(axis=1)
+    typical = y[np.argmin(squared_distances)]
     # A round both matches and averages, so with no tolerance each side makes exactly ten.
     plain = {"penalty": 0.0, "smooth": False, "max_iterations": 10, "tolerance": 0.0}
     calls: Contestants = {

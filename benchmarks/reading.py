@@ -54,7 +54,8 @@ def measure(module: str, function: str, path: Path) -> np.ndarray:
     """The seconds and the megabytes that a reader takes."""
     program = MEASURE.format(module=module, function=function)
     command = [sys.executable, "-c", LAUNCH, "-c", program, str(path)]
-    return np.min([json.loads(subprocess.check_output(command)) for _ in range(REPEATS)], axis=0)
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+    return np.min(runs, axis=0)
 
 
 def main(megabytes: float) -> None:
@@ -71,12 +72,20 @@ def main(megabytes: float) -> None:
         path = Path(folder, "long.csv")
         for name, form in forms.items():
             bytes_per_curve = len(form(trials(1000)).to_csv(index=False)) / 1000
-            form(trials(round(1e6 * megabytes / bytes_per_curve))).to_csv(path, index=False)
-            theirs = measure("pandas", "read_csv", path)
-            ours = measure("warpbench", "read_curves", path)
-            cells = [name, f"{path.stat().st_size / 1e6:.0f}"]
-            cells += [f"{theirs[0]:.2f}", f"{ours[0]:.2f}", f"{ours[0] / theirs[0]:.1f}"]
-            cells += [f"{theirs[1]:.0f}", f"{ours[1]:.0f}", f"{ours[1] / theirs[1]:.1f}"]
+            n_curves = round(1e6 * megabytes / bytes_per_curve)
+            form(trials(n_curves)).to_csv(path, index=False)
+            their_seconds, their_mb = measure("pandas", "read_csv", path)
+            our_seconds, our_mb = measure("warpbench", "read_curves", path)
+            cells = [
+                name,
+                f"{path.stat().st_size / 1e6:.0f}",
+                f"{their_seconds:.2f}",
+                f"{our_seconds:.2f}",
+                f"{our_seconds / their_seconds:.1f}",
+                f"{their_mb:.0f}",
+                f"{our_mb:.0f}",
+                f"{our_mb / their_mb:.1f}",
+            ]
             print(f"| {' | '.join(cells)} |", flush=True)
 
 

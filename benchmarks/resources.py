@@ -41,9 +41,9 @@ FILES = ["config/config.yaml", "config/hpc.yaml"]
 def planned(changes: dict) -> Planner:
     """The plan of the cluster's run, with some changes."""
     settings: dict = {}
-    for document in (*(documents.read(Path(file)) for file in FILES), changes):
-        settings = documents.merged(settings, document)
-    config, studies = load(settings)
+    for file in FILES:
+        settings = documents.merged(settings, documents.read(Path(file)))
+    config, studies = load(documents.merged(settings, changes))
     return Planner(config, studies, Folders(config.results, config.reports))
 
 
@@ -90,7 +90,8 @@ def rows_of(path: str | Path) -> list[dict]:
 
 def run_cells(folder: Path, staged: Planner, full: Planner) -> None:
     """Through Snakemake, as the whole run would go."""
-    (file := folder / "staging.yaml").write_text(yaml.safe_dump(staging(folder)))
+    file = folder / "staging.yaml"
+    file.write_text(yaml.safe_dump(staging(folder)))
     targets = [staged.folders.scores(name) for name in staged.config.studies]
     options = ["--cores", "1", "--keep-going", "--configfile", FILES[1], str(file)]
     subprocess.run([sys.executable, "-m", "snakemake", *targets, *options], check=True)
@@ -99,8 +100,10 @@ def run_cells(folder: Path, staged: Planner, full: Planner) -> None:
 def run_samplers(folder: Path, staged: Planner, full: Planner) -> None:
     """One cell of each scenario. They need the data sets, which `cells` makes."""
     experiments = staged.studies["benchmark"].experiments
-    # The stride visits all sizes and noise levels in turn.
-    chosen = {key: 5 * k % len(cells(e.grid)) for k, (key, e) in enumerate(experiments.items())}
+    chosen = {}
+    for k, (key, experiment) in enumerate(experiments.items()):
+        # A stride of five visits all sizes and noise levels in turn.
+        chosen[key] = 5 * k % len(cells(experiment.grid))
     for name in TOKEN_BUDGETS:
         budget = full.studies["benchmark"].method(name).params
         run_sampler(staged.job("fit", "benchmark", name, "0"), folder / "samplers", budget, chosen)
@@ -136,7 +139,8 @@ def run_peaks(folder: Path, staged: Planner, full: Planner) -> None:
 def measured(staged: Planner, job: Job) -> tuple[list[dict], int, float]:
     """A fit job's rows, megabytes and CPU seconds."""
     log = Path(staged.folders.results, "logs/fit", "/".join(job.names) + ".log")
-    return rows_of(job.outputs[0]), *logged(log.read_text())
+    megabytes, seconds = logged(log.read_text())
+    return rows_of(job.outputs[0]), megabytes, seconds
 
 
 def n_curves(row: dict) -> int:
@@ -152,6 +156,13 @@ def sampling_seconds(folder: Path, job: Job, token_rows: list[dict]) -> float:
     return added / sum(map(n_curves, rows))
 
 
+def stored_bytes_per_fit(job: Job) -> float:
+    """The mean size on disk of the fits that a job has stored."""
+    store = Store(Path(job.outputs[0]).parent / job.spec["version"] / part_name(0))
+    n_bytes = sum(file.stat().st_size for file in store.folder.iterdir())
+    return n_bytes / len(store.entries)
+
+
 def print_costs(folder: Path, staged: Planner, full: Planner) -> None:
     """Each staged job's CPU time, less start-up, scaled to the fits that were left out."""
     print(
@@ -162,19 +173,22 @@ def print_costs(folder: Path, staged: Planner, full: Planner) -> None:
     for job in batches:
         study, name, _ = job.names
         rows, megabytes, seconds = measured(staged, job)
-        each = max(seconds - START_SECONDS, 0) / len(rows)
+        per_fit = max(seconds - START_SECONDS, 0) / len(rows)
         if study == "benchmark" and name in TOKEN_BUDGETS:
-            each += fmean(map(n_curves, rows)) * sampling_seconds(folder, job, rows)
-        (method,) = (one for one in full.study(study).methods if one.name == name)
-        jobs = method.batches(full.config.batch_seconds)
-        asked = median(one.cost.memory_mb(1) for one in jobs)
-        hours = (each * method.n_fits + START_SECONDS * len(jobs)) / 3600
+            per_fit += fmean(map(n_curves, rows)) * sampling_seconds(folder, job, rows)
+
+        methods = {one.name: one for one in full.study(study).methods}
+        method = methods[name]
+        full_jobs = method.batches(full.config.batch_seconds)
+        asked_megabytes = median(one.cost.memory_mb(1) for one in full_jobs)
+        hours = (per_fit * method.n_fits + START_SECONDS * len(full_jobs)) / 3600
         totals[study] += hours
-        store = Store(Path(job.outputs[0]).parent / job.spec["version"] / part_name(0))
-        kept = sum(file.stat().st_size for file in store.folder.iterdir()) / len(store.entries)
-        counts = f"{len(rows)} of {method.n_fits}, {sum(bool(row['failures']) for row in rows)}"
-        times = f"{each:.3g} ({seconds_per_fit(method.method)}); {hours:.2f}"
-        sizes = f"{megabytes} ({asked:.0f}); {kept * method.n_fits / 1e9:.2f}"
+        kept_gigabytes = stored_bytes_per_fit(job) * method.n_fits / 1e9
+        n_failed = sum(1 for row in rows if row["failures"])
+
+        counts = f"{len(rows)} of {method.n_fits}, {n_failed}"
+        times = f"{per_fit:.3g} ({seconds_per_fit(method.method)}); {hours:.2f}"
+        sizes = f"{megabytes} ({asked_megabytes:.0f}); {kept_gigabytes:.2f}"
         print(f"{study}, {name}: {counts}; {times}; {sizes}")
     print(", ".join(f"{study}: {hours:.2f} h" for study, hours in totals.items() if hours))
 
@@ -190,4 +204,6 @@ if __name__ == "__main__":
     scratch = Path(sys.argv[1]).absolute()
     scratch.mkdir(parents=True, exist_ok=True)
     for step in sys.argv[2:] or STEPS:
-        STEPS[step](scratch, planned(staging(scratch)), planned({"results": f"{scratch}/full"}))
+        staged_plan = planned(staging(scratch))
+        full_plan = planned({"results": f"{scratch}/full"})
+        STEPS[step](scratch, staged_plan, full_plan)

@@ -28,7 +28,10 @@ def row(pair: wb.Sample, seeds: int) -> list[str]:
     ]
     seconds = (time.process_time() - start) / seeds
     draws = np.array([fit.details["warp_draws"][1, :, 1:-1] for fit in fits])
-    shown = 1 / np.mean(draws.mean(axis=1).var(axis=0, ddof=1) / draws.var(axis=(0, 1)))
+    # The mean of n independent draws would vary 1/n as much as one draw does.
+    variance_of_means = draws.mean(axis=1).var(axis=0, ddof=1)
+    variance_of_draws = draws.var(axis=(0, 1))
+    shown = 1 / np.mean(variance_of_means / variance_of_draws)
     reported = 1 / np.mean([1 / fit.details["ess"][1] for fit in fits])
     heaviest = np.array([fit.details["modes"][1][0].weight for fit in fits])
     return [

@@ -14,6 +14,8 @@ import warpbench as wb
 
 BUDGET = {"n_runs": 4, "n_particles": 500, "n_moves": 30}
 N_DRAWS = {"Small runs first": 400, "Full runs only": 401}
+# The noise sd, as a share of the template's range.
+LEVELS = (0.02, 0.1)
 METRICS = ["weighted_warp_coverage", "coverage_width", "converged"]
 
 
@@ -33,9 +35,10 @@ def measured(sample: wb.Sample, n_draws: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    samples = [noisy(name, (0.02, 0.1)[k % 2]) for k, name in enumerate(wb.scenario_names())]
-    measured(samples[1], 400)
+    samples = [noisy(name, LEVELS[k % 2]) for k, name in enumerate(wb.scenario_names())]
+    measured(samples[1], 400)  # This loads the kernels, so that no timed fit does.
     results = np.array([[measured(one, n) for n in N_DRAWS.values()] for one in samples])
+    # Each of these has a row for each setting, and a column for each scenario.
     seconds, coverages, widths, converged = results.T
     # The bands of a fit that has not converged vary widely with the seed.
     both_converged = converged.all(axis=0)

@@ -10,6 +10,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from compileall import compile_dir
 from pathlib import Path
 from statistics import median
@@ -31,23 +32,34 @@ def cpu_seconds(source: Path, folder: Path, *flags: str) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+def print_times(name: str, seconds: Sequence[float]) -> None:
+    """Print our time, and the other checkout's if it follows."""
+    ours = seconds[0]
+    line = f"{name}: {ours:.2f} s"
+    if len(seconds) > 1:
+        theirs = seconds[1]
+        line += f", against {theirs:.2f} s: {ours / theirs:.2f} of it"
+    print(line)
+
+
 def main() -> None:
-    sources = [OURS, *map(Path, sys.argv[1:2])]
+    checkouts = [OURS, *map(Path, sys.argv[1:2])]
     with TemporaryDirectory() as scratch:
         # Copies with their bytecode, as an installed package has it.
-        sources = [shutil.copytree(src, Path(scratch, f"src-{k}")) for k, src in enumerate(sources)]
+        sources = [Path(scratch, f"src-{k}") for k in range(len(checkouts))]
+        for checkout, source in zip(checkouts, sources, strict=True):
+            shutil.copytree(checkout, source)
         compile_dir(scratch, quiet=1)
-        runs = [
-            [cpu_seconds(source, Path(scratch, str(k))) for k, source in enumerate(sources)]
-            for _ in range(1 + WARM_RUNS)
-        ]
+
+        def run_each() -> list[float]:
+            return [cpu_seconds(source, Path(scratch, str(k))) for k, source in enumerate(sources)]
+
+        cold = run_each()
+        warm_runs = [run_each() for _ in range(WARM_RUNS)]
         bare = median(cpu_seconds(sources[0], Path(scratch, "0"), "--no-figures") for _ in range(3))
-    warm = [median(times) for times in zip(*runs[1:], strict=True)]
-    for name, (ours, *other) in (("cold", runs[0]), ("warm", warm)):
-        against = "".join(
-            f", against {theirs:.2f} s: {ours / theirs:.2f} of it" for theirs in other
-        )
-        print(f"{name}: {ours:.2f} s{against}")
+    warm = [median(times) for times in zip(*warm_runs, strict=True)]
+    print_times("cold", cold)
+    print_times("warm", warm)
     print(f"warm, with --no-figures: {bare:.2f} s")
 
 

@@ -15,7 +15,8 @@ warnings.simplefilter("ignore")
 
 def timed(call: Callable[[], Any], budget: float = 0.5) -> tuple[float, Any]:
     """The median CPU seconds of a warm call, over as many as fit in `budget`, and its result."""
-    result, seconds = call(), list[float]()
+    result = call()
+    seconds: list[float] = []
     # A call that takes seconds needs no repeats to be timed well.
     while sum(seconds) < budget or (len(seconds) < 3 and sum(seconds) < 2 * budget):
         start = time.process_time()
@@ -24,12 +25,19 @@ def timed(call: Callable[[], Any], budget: float = 0.5) -> tuple[float, Any]:
     return sorted(seconds)[len(seconds) // 2], result
 
 
-def print_header(*columns: str) -> None:
-    """Print the hardware, and the head of a Markdown table."""
+def cpu_name() -> str:
+    """The CPU's model where Linux tells it, or else its architecture."""
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    cpu = next((x.split(":")[1].strip() for x in lines if "model name" in x), platform.machine())
-    print(f"{cpu}, Python {platform.python_version()}, one thread\n")
+    for line in lines:
+        if "model name" in line:
+            return line.split(":")[1].strip()
+    return platform.machine()
+
+
+def print_header(*columns: str) -> None:
+    """Print the hardware, and the head of a Markdown table."""
+    print(f"{cpu_name()}, Python {platform.python_version()}, one thread\n")
     print_row(columns)
     print_row(["---"] * len(columns))
 

@@ -45,13 +45,15 @@ COMMANDS = {
     "register.fd": [*FDA, "register.fd", "{penalty}", "{n_basis}", "{rounds}", "0"],
     "landmarkreg": [*FDA, "landmarkreg", "{penalty}", "{n_basis}"],
 }
+# The sets of scenarios on which a peer is tuned, if not on "all".
 TASKS = {
     "fdars_shift": ["shifts"],
     "affinewarp_shift": ["shifts"],
     "cowarp": ["all", "chemistry"],
     "icoshift": ["all", "chemistry"],
 }
-FIELDS = ("chromatograms", "spectra", "evoked", "spikes", "two-kinds", "pauses", "speeds")
+CHEMISTRY = ("chromatograms", "spectra")
+OTHER_FIELDS = (*CHEMISTRY, "evoked", "spikes", "two-kinds", "pauses", "speeds")
 # The benchmark's two noisy levels, as shares of the template's range.
 LEVELS = (0.02, 0.1)
 
@@ -65,6 +67,7 @@ def noisy(scenario: str, level: float, n_points: int) -> wb.Sample:
 
 
 def adapter(peer: str) -> object:
+    """A peer as a method that `register` takes."""
     if peer not in COMMANDS:
         return getattr(peers, peer)
     command = partial(run_command, command=COMMANDS[peer])
@@ -73,6 +76,7 @@ def adapter(peer: str) -> object:
 
 
 def error(sample: wb.Sample, peer: str, settings: dict) -> float:
+    """The weighted warp RMSE, plus the floor that keeps its logarithm finite."""
     try:
         fit = wb.register(sample, method=adapter(peer), **settings)
     except (IndexError, RuntimeError):  # A failure of cowarp or of R counts as no alignment.
@@ -81,19 +85,27 @@ def error(sample: wb.Sample, peer: str, settings: dict) -> float:
     return wb.score(fit, sample, ["weighted_warp_rmse"])["weighted_warp_rmse"] + FLOOR
 
 
+def samples_by_task() -> dict[str, list[wb.Sample]]:
+    """The data sets of each task that `TASKS` can name."""
+    tasks = {"all": [], "shifts": [], "chemistry": []}
+    general = [name for name in wb.scenario_names() if name not in OTHER_FIELDS]
+    for k, name in enumerate(general):
+        sample = noisy(name, LEVELS[k % 2], 80)
+        tasks["all"].append(sample)
+        if sample.truth.shifts is not None:
+            tasks["shifts"] += [noisy(name, level, 250) for level in LEVELS]
+    for name in CHEMISTRY:
+        tasks["chemistry"] += [wb.simulate(name, 9000 + k, n_curves=5) for k in range(4)]
+    return tasks
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    names = [name for name in wb.scenario_names() if name not in FIELDS]
-    every = [noisy(name, LEVELS[k % 2], 80) for k, name in enumerate(names)]
-    shifted = [name for name, s in zip(names, every, strict=True) if s.truth.shifts is not None]
-    tasks = {
-        "all": every,
-        "shifts": [noisy(name, level, 250) for name in shifted for level in LEVELS],
-        "chemistry": [wb.simulate(n, 9000 + k, n_curves=5) for n in FIELDS[:2] for k in range(4)],
-    }
+    tasks = samples_by_task()
     timing.print_header("Peer", "Scenarios", "Settings", "Weighted warp RMSE")
     for peer in sys.argv[1:] or GRIDS:
         for task in TASKS.get(peer, ["all"]):
             for settings in cells(GRIDS[peer]):
                 errors = [error(sample, peer, settings) for sample in tasks[task]]
-                timing.print_row([peer, task, settings, f"{np.exp(np.log(errors).mean()):.4f}"])
+                geometric_mean = np.exp(np.log(errors).mean())
+                timing.print_row([peer, task, settings, f"{geometric_mean:.4f}"])

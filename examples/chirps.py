@@ -10,7 +10,8 @@ def generate(rng: np.random.Generator, n_curves: int = 10, noise_sd: float = 0.0
     t = np.linspace(0, 1, 120)
     powers = rng.lognormal(0, 0.1, (n_curves, 1))
     values = np.sin(12 * (t**powers) ** 2) + rng.normal(0, noise_sd, (n_curves, len(t)))
-    return wb.Sample(wb.Curves(t, values), wb.Truth(t ** (1 / powers), np.sin(12 * t**2)))
+    truth = wb.Truth(warps=t ** (1 / powers), template=np.sin(12 * t**2))
+    return wb.Sample(wb.Curves(t, values), truth)
 
 
 def steepest_slope(fit: wb.Registration, sample: wb.Sample) -> float:

@@ -6,7 +6,7 @@ import sys
 from warpbench.core.files import write_text
 from warpbench.scorecard.suites import FOLDER, checksums_of, load_suite
 
-# Checksums are compared to eight digits.
+# Checksums are stored with this many significant digits, and compared to eight.
 DIGITS = 12
 
 

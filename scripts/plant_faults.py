@@ -8,8 +8,10 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import yaml
 
@@ -18,55 +20,67 @@ from warpbench.metrics import known_metrics
 
 PACKAGE = Path(__file__).resolve().parents[1] / "src/warpbench"
 
-FAULTS = yaml.safe_load(Path(__file__).with_name("faults.yaml").read_bytes())
+
+class Fault(NamedTuple):
+    """An entry of faults.yaml. Replacing `right` by `wrong` in `file` must move the scores of `method`."""
+
+    method: str
+    description: str
+    file: str
+    right: str
+    wrong: str
 
 
-def regression(folder: Path, method: str) -> subprocess.CompletedProcess[str]:
-    """Run the gate for one method, on the source in `folder`."""
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "regression",
-        "--cores",
-        "1",
-        "--config",
-        f"only_methods=[{method}]",
-    ]
+ENTRIES = yaml.safe_load(Path(__file__).with_name("faults.yaml").read_bytes())
+FAULTS = {name: Fault(*entry) for name, entry in ENTRIES.items()}
+
+
+def regression(folder: Path, methods: Iterable[str]) -> subprocess.CompletedProcess[str]:
+    """Run `snakemake regression` for some methods, on the source in `folder`."""
+    command = [sys.executable, "-m", "snakemake", "regression", "--cores", "1"]
+    command += ["--config", f"only_methods=[{','.join(methods)}]"]
     environment = os.environ | {"PYTHONPATH": str(folder / "src")}
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
+def count_moved_scores(folder: Path, name: str) -> int:
+    """Plant one fault, count the scores that it moves, and take it out again."""
+    fault = FAULTS[name]
+    path = folder / "src/warpbench" / fault.file
+    source = path.read_text(encoding="utf-8")
+    if source.count(fault.right) != 1:
+        sys.exit(f"{name}: {fault.file} no longer has exactly one {fault.right!r}")
+    path.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
+    output = regression(folder, [fault.method]).stdout
+    path.write_text(source, encoding="utf-8")
+
+    moved = [line for line in output.splitlines() if line.endswith(" moved")]
+    # A fault that is named after a metric must move that metric.
+    if name in known_metrics():
+        moved = [line for line in moved if name in line.split()]
+    return len(moved)
+
+
 def main(names: list[str]) -> int:
     """Plant each fault in turn. Returns how many went unnoticed."""
-    missed = 0
+    n_missed = 0
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         lay_down(folder)
         shutil.copytree(PACKAGE, folder / "src/warpbench")
-        if (clean := regression(folder, ",".join({FAULTS[name][0] for name in names}))).returncode:
+        clean = regression(folder, {FAULTS[name].method for name in names})
+        if clean.returncode:
             sys.exit(f"The gate fails even without a fault:\n{clean.stdout}")
         for name in names:
-            method, what, file, right, wrong = FAULTS[name]
-            path = folder / "src/warpbench" / file
-            source = path.read_text(encoding="utf-8")
-            if source.count(right) != 1:
-                sys.exit(f"{name}: {file} no longer has exactly one {right!r}")
-            path.write_text(source.replace(right, wrong), encoding="utf-8")
-            moved = [
-                line
-                for line in regression(folder, method).stdout.splitlines()
-                if line.endswith(" moved")
-            ]
-            path.write_text(source, encoding="utf-8")
-            count = sum(name in line.split() or name not in known_metrics() for line in moved)
-            missed += not count
-            print(
-                f"{'caught' if count else 'MISSED'}  {name}: {what} ({count} scores moved)",
-                flush=True,
-            )
-    return missed
+            n_moved = count_moved_scores(folder, name)
+            if not n_moved:
+                n_missed += 1
+            verdict = "caught" if n_moved else "MISSED"
+            description = FAULTS[name].description
+            print(f"{verdict}  {name}: {description} ({n_moved} scores moved)", flush=True)
+    return n_missed
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:] or list(FAULTS)) > 0)
+    n_missed = main(sys.argv[1:] or list(FAULTS))
+    sys.exit(1 if n_missed else 0)
