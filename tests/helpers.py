@@ -39,7 +39,8 @@ def bump(t, centre, width):
 
 def four_peaks(warp_sd=0.03, height_sd=0.0, noise_sd=0.01):
     """Times from 0 to 2, and eight curves with peaks at 0.4, 0.8, 1.15 and 1.6."""
-    rng, t = np.random.default_rng(0), np.linspace(0, 2, 121)
+    rng = np.random.default_rng(0)
+    t = np.linspace(0, 2, 121)
     inverses = t + rng.normal(0, warp_sd, (8, 2)) @ np.sin(np.pi / 2 * np.outer([1, 2], t))
     heights = [1, 0.6, 1.4, 0.8] * rng.lognormal(0, height_sd, (8, 1, 4))
     values = np.sum(
@@ -67,6 +68,13 @@ def run(module, *arguments, cwd=None, ok=True, env=None):
     )
     assert (done.returncode == 0) == ok, done.stdout + done.stderr[-4000:]
     return done.stdout + done.stderr
+
+
+def made_fit(curves, warps, aligned, template, method, period=None):
+    """A `Registration` of given warps, which no method of ours estimated."""
+    return wb.Registration(
+        curves, warps, aligned, template, converged=True, details={}, method=method, period=period
+    )
 
 
 def assert_compiles(folder, body):
@@ -120,7 +128,8 @@ def spawn_fit_jobs(folder, prelude=""):
     Snakemake spawns itself for a `run:` block. The shell runs `prelude` before the job.
     """
     shutil.copytree(ROOT / "src/warpbench/workflow/rules", folder / "rules")
-    snakefile, rules = folder / "Snakefile", folder / "rules/scores.smk"
+    snakefile = folder / "Snakefile"
+    rules = folder / "rules/scores.smk"
     snakefile.write_text(snakefile.read_text().replace(": RULES", ': "rules/main.smk"'))
     pattern = r"(?s)(rule fit:.*?)shell:\n(.*?)\n\n"
     text, count = re.subn(

@@ -15,7 +15,10 @@ from warpbench.registration.loading import warps_in
 from warpbench.study.analysis.regression import read_baseline
 from warpbench.study.config import documents
 
-RELEASES = FIRST, SECOND, THIRD = ["format-1", "release-cf9debe", "release-e65af07"]
+FIRST = "format-1"
+SECOND = "release-cf9debe"
+THIRD = "release-e65af07"
+RELEASES = [FIRST, SECOND, THIRD]
 STORED = ROOT / "tests"
 TABLE = "reports/tables/small.csv"
 
@@ -90,13 +93,14 @@ def test_an_old_folder_names_the_step_after_which_its_configs_open(release, tmp_
 @pytest.mark.slow
 def test_an_upgraded_folder_tables_its_scores_and_then_makes_them_anew(tmp_path):
     run("warpbench", "upgrade", ".", cwd=unpacked(THIRD, tmp_path))
-    scores, small = tmp_path / "results/small/scores.parquet", ["--configfile", "small.yaml"]
+    scores = tmp_path / "results/small/scores.parquet"
+    options = ["--cores", 2, "--configfile", "small.yaml"]
     before = scores.read_bytes()
-    run("snakemake", TABLE, "--cores", 2, *small, "--config", "refit=never", cwd=tmp_path)
+    run("snakemake", TABLE, *options, "--config", "refit=never", cwd=tmp_path)
     as_found = pd.read_csv(tmp_path / TABLE)
     assert as_found.pop("origin").str.contains("warpbench 0.2.0").all()
     assert scores.read_bytes() == before
-    run("snakemake", "all", "no_failures", "--cores", 2, *small, cwd=tmp_path)
+    run("snakemake", "all", "no_failures", *options, cwd=tmp_path)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / TABLE), as_found)
     copy = scores.with_suffix(".0.2.0.parquet")
     assert copy.read_bytes() == before != scores.read_bytes()

@@ -28,8 +28,10 @@ TOP = len(LAYERS)
 
 
 def level(path):
-    inside = (k for k, layer in enumerate(LAYERS) if path.is_relative_to(SOURCE / layer))
-    return next(inside, TOP if path.parent in (SOURCE, SOURCE / "study") else None)
+    for k, layer in enumerate(LAYERS):
+        if path.is_relative_to(SOURCE / layer):
+            return k
+    return TOP if path.parent in (SOURCE, SOURCE / "study") else None
 
 
 def module_file(module):
@@ -83,7 +85,8 @@ def test_what_is_loaded_by_name_lies_below_its_loader():
 
 def reached(modules, stop_at=()):
     """The files that these modules import, directly or not, apart from those in `stop_at`."""
-    waiting, found = list(map(module_file, modules)), set()
+    waiting = list(map(module_file, modules))
+    found = set()
     while waiting:
         path = waiting.pop()
         if path not in found and not any(path.is_relative_to(SOURCE / part) for part in stop_at):
@@ -125,8 +128,7 @@ def test_kernels_import_only_from_the_folders_that_name_their_cache():
         own = path.relative_to(SOURCE).parts[0]
         if "@kernel" in path.read_text() and own != "numerics":
             folders = [SOURCE / name for name in (*jit._BELOW_KERNELS, own)]
-            folders.append(
-                SOURCE / "io/coercion.py"
-            )  # It returns `Curves`, and no kernel takes those.
+            # This module returns `Curves`, and no kernel takes those.
+            folders.append(SOURCE / "io/coercion.py")
             strays = [x for x in GRAPH[path] if not any(map(x.is_relative_to, folders))]
             assert strays == [], path

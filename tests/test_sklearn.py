@@ -55,7 +55,8 @@ def test_channels_cycles_and_mistakes():
 
 def test_a_parameter_may_be_set_as_an_attribute():
     passed = Aligner("least-squares-shift", max_shift=0.01)
-    assigned, replaced = Aligner("least-squares-shift"), Aligner(passed.method, max_shift=0.4)
+    assigned = Aligner("least-squares-shift")
+    replaced = Aligner(passed.method, max_shift=0.4)
     free = assigned.fit_transform(X)
     assigned.max_shift = replaced.max_shift = passed.max_shift
     assigned.remark = "no parameter"

@@ -144,7 +144,8 @@ def test_a_group_without_any_response_differs_in_amplitude_alone():
 
 
 def test_one_wild_sample_makes_no_finding_and_hides_none():
-    plain, tall = [], []
+    plain = []
+    tall = []
     for seed in range(8):
         values = responses(seed)
         values[1, 10 + 10 * seed] = 500

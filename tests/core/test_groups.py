@@ -20,7 +20,8 @@ T = np.linspace(0, 20, 61)
 
 
 def peaks(later, taller=0.0, seed=0, noise=0.01):
-    rng, later = np.random.default_rng(seed), np.asarray(later, dtype=float)[:, None]
+    rng = np.random.default_rng(seed)
+    later = np.asarray(later, dtype=float)[:, None]
     heights = rng.normal(1 + np.reshape(taller, (-1, 1)), 0.04, later.shape)
     values = heights * bump(T, rng.normal(10 + later, 0.2), 1.5)
     return values + rng.normal(0, noise, values.shape)
@@ -55,13 +56,15 @@ def test_permuted_maxima_follow_students_t_and_sidak():
 def test_few_curves_get_the_exact_p_value():
     groups = np.repeat([0, 1], [3, 5])
     assert quick(peaks(3 * groups), groups).timing.p == 1 / comb(8, 3)
-    conditions, subjects = np.tile([0, 1], 6), np.repeat(range(6), 2)
+    conditions = np.tile([0, 1], 6)
+    subjects = np.repeat(range(6), 2)
     assert quick(peaks(2 * conditions), conditions, subjects).timing.p == 2 / 2**6
 
 
 def test_a_delay_and_a_height_are_told_apart_and_measured():
     groups = np.tile([0, 1], 10)
-    late, tall = quick(peaks(1.5 * groups), groups), quick(peaks(0 * groups, 0.4 * groups), groups)
+    late = quick(peaks(1.5 * groups), groups)
+    tall = quick(peaks(0 * groups, 0.4 * groups), groups)
     assert max(late.timing.p, tall.amplitude.p) <= 0.01 < 0.2 < min(late.amplitude.p, tall.timing.p)
     assert late.amplitude.regions == [] == tall.timing.regions
     for found, size in ((late.timing, 1.5), (tall.amplitude, 0.4)):
@@ -86,14 +89,17 @@ def test_copies_of_a_subjects_curve_add_no_evidence():
     groups = np.tile([0, 1], 4)
     values = peaks(0 * groups, 0.03 * groups, noise=0)
     once = quick(values, groups, refit=False).amplitude
-    many, labels = np.repeat(values, 8, axis=0), (np.repeat(groups, 8), np.repeat(range(8), 8))
-    assert quick(many, *labels, refit=False).amplitude.p == once.p > 0.05
-    assert quick(many, labels[0], refit=False).amplitude.p <= 0.05
+    many = np.repeat(values, 8, axis=0)
+    many_groups = np.repeat(groups, 8)
+    subjects = np.repeat(range(8), 8)
+    assert quick(many, many_groups, subjects, refit=False).amplitude.p == once.p > 0.05
+    assert quick(many, many_groups, refit=False).amplitude.p <= 0.05
 
 
 def test_conditions_are_compared_within_subjects_even_if_some_lack_one():
-    conditions, subjects = np.tile([0, 1, 2], 9), np.repeat(range(9), 3)
-    values = peaks(0.7 * (subjects - 4) + 0.9 * (conditions == 2))
+    conditions = np.tile([0, 1, 2], 9)
+    subjects = np.repeat(range(9), 3)
+    values = peaks(0.7 * (subjects - 4) + np.where(conditions == 2, 0.9, 0))
     assert quick(values, conditions).timing.p > 0.2
     with pytest.warns(wb.WarpbenchWarning, match="1 seen in one group alone"):
         test = quick(values[2:-1], conditions[2:-1], subjects[2:-1])
@@ -105,7 +111,8 @@ def test_conditions_are_compared_within_subjects_even_if_some_lack_one():
 @settings(max_examples=8, deadline=None, derandomize=True)
 @given(st.permutations(range(16)), st.sampled_from([1e-6, 1.0, 1e6]), st.booleans())
 def test_order_units_and_the_groups_names_change_nothing(order, unit, paired):
-    groups, subjects = np.tile([0, 1], 8), np.arange(16) // (1 + paired)
+    groups = np.tile([0, 1], 8)
+    subjects = np.arange(16) // 2 if paired else np.arange(16)
     values = peaks(0.15 * groups, 0.03 * groups)
     first = quick(values, groups, subjects)
     other = wb.register(unit * values[order], 5 + T / unit, method="none").compare_groups(

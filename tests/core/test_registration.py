@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import bump, fit
+from helpers import bump, fit, made_fit
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
@@ -18,12 +18,14 @@ from warpbench.core import progress, stored
 pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
 T = np.linspace(2, 7, 41)
 PEAKS = bump(T, np.array([[4.0], [4.4], [5.0]]), 0.5)
-seeds, cyclic = st.integers(0, 10_000), st.booleans()
+seeds = st.integers(0, 10_000)
+cyclic = st.booleans()
 
 
 def random_fit(seed, is_cyclic=False):
     """Any warps at all, with free ends; on a cycle, maps of the circle."""
-    random, period = np.random.default_rng(seed), 41 * (T[1] - T[0])
+    random = np.random.default_rng(seed)
+    period = 41 * (T[1] - T[0])
     steps = random.uniform(0.3, 2, (3, 41))
     steps *= period / steps.sum(axis=1, keepdims=True)
     warps = T[0] + random.uniform(-1, 1, (3, 1)) + steps.cumsum(axis=1) - steps
@@ -32,9 +34,7 @@ def random_fit(seed, is_cyclic=False):
         [np.interp(w, T, y, period=period) for w, y in zip(warps, PEAKS, strict=True)]
     )
     curves = wb.Curves(T, PEAKS, ("a", "b", "c"))
-    return wb.Registration(
-        curves, warps, aligned, aligned.mean(axis=0), True, {}, "any", None, period
-    )
+    return made_fit(curves, warps, aligned, aligned.mean(axis=0), "any", period)
 
 
 @given(seeds, cyclic)
@@ -50,7 +50,8 @@ def test_apply_is_what_aligned_the_curves_and_treats_channels_alike(seed, is_cyc
 
 @given(seeds, cyclic)
 def test_the_two_directions_undo_each_other_even_beyond_the_range(seed, is_cyclic):
-    found, times = random_fit(seed, is_cyclic), np.random.default_rng(seed).uniform(-5, 15, (3, 6))
+    found = random_fit(seed, is_cyclic)
+    times = np.random.default_rng(seed).uniform(-5, 15, (3, 6))
     np.testing.assert_allclose(found.to_own(np.tile(T, (3, 1))), found.warps)
     np.testing.assert_allclose(found.to_common(found.to_own(times)), times, atol=1e-9)
     assert (np.diff(found.to_common(np.sort(times))) > 0).all()
@@ -61,7 +62,8 @@ def test_the_two_directions_undo_each_other_even_beyond_the_range(seed, is_cycli
 
 @given(seeds)
 def test_a_cycle_later_is_a_cycle_later_and_all_of_it_is_observed(seed):
-    found, times = random_fit(seed, True), np.array([2.1, 4.0, 7.05])
+    found = random_fit(seed, is_cyclic=True)
+    times = np.array([2.1, 4.0, 7.05])
     np.testing.assert_allclose(
         found.to_own(times + found.period), found.to_own(times) + found.period
     )
@@ -70,14 +72,16 @@ def test_a_cycle_later_is_a_cycle_later_and_all_of_it_is_observed(seed):
 
 @given(seeds)
 def test_the_inverse_takes_own_times_to_common_times(seed):
-    found, inverses = random_fit(seed), np.tile(T, (3, 1))
+    found = random_fit(seed)
+    inverses = np.tile(T, (3, 1))
     expected = np.clip(found.to_common(inverses), T[0], T[-1])
     np.testing.assert_allclose(found.apply(inverses, inverse=True), expected)
 
 
 @given(seeds, st.integers(1, 39))
 def test_observed_is_false_beyond_the_range_and_beside_a_gap(seed, gap):
-    found, real = random_fit(seed), np.tile(np.arange(41) != gap, (3, 1))
+    found = random_fit(seed)
+    real = np.tile(np.arange(41) != gap, (3, 1))
     found = replace(found, curves=replace(found.curves, observed=real))
     outside = (found.warps < T[0]) | (found.warps > T[-1])
     beside = np.abs(found.warps - T[gap]) < T[1] - T[0]
@@ -114,16 +118,18 @@ def test_the_plot_colours_groups_and_leaves_out_what_was_not_observed():
     assert [text.get_text().strip() for text in figure.legends[0].texts] == ["x", "y"]
     for ax in figure.axes[:2]:
         np.testing.assert_array_equal([line.get_ydata() for line in ax.lines[:3]], values)
-        first, second, third = (tuple(line.get_color()) for line in ax.lines[:3])
-        assert first == third != second
+        colours = [tuple(line.get_color()) for line in ax.lines[:3]]
+        assert colours[0] == colours[2] != colours[1]
 
 
 def assert_same(a, b):
     assert type(a) is type(b)
     if is_dataclass(a):
-        a, b = ({f.name: getattr(x, f.name) for f in fields(x)} for x in (a, b))
+        a = {field.name: getattr(a, field.name) for field in fields(a)}
+        b = {field.name: getattr(b, field.name) for field in fields(b)}
     if isinstance(a, Mapping):
-        a, b = list(a.items()), list(b.items())
+        a = list(a.items())
+        b = list(b.items())
     if isinstance(a, list | tuple):
         for pair in zip(a, b, strict=True):
             assert_same(*pair)
@@ -139,7 +145,8 @@ def test_a_saved_fit_comes_back_whole(tmp_path, method):
 
 
 def test_dates_own_times_channels_and_cycles_are_saved_too(tmp_path):
-    days, pair = pd.date_range("2024-01-01", periods=41), np.stack([PEAKS, -PEAKS], axis=-1)
+    days = pd.date_range("2024-01-01", periods=41)
+    pair = np.stack([PEAKS, -PEAKS], axis=-1)
     found = wb.register([pair[0], pair[1, :30]], [days, days[:30]], method="none")
     found = replace(found, period=41.0, details={"é": {3: (np.nan, [None, np.float32(2)])}})
     found.save(tmp_path / "fit.npz")
@@ -160,11 +167,14 @@ def test_dates_own_times_channels_and_cycles_are_saved_too(tmp_path):
     ],
 )
 def test_other_files_are_refused(tmp_path, change, message):
-    random_fit(0).save(path := tmp_path / "fit.npz")
+    path = tmp_path / "fit.npz"
+    random_fit(0).save(path)
     with np.load(path) as file:
         arrays = dict(file)
-    change(arrays, manifest := json.loads(arrays[stored.MANIFEST].tobytes()))
-    np.savez(path, **arrays | {stored.MANIFEST: np.frombuffer(json.dumps(manifest).encode(), "u1")})
+    manifest = json.loads(arrays[stored.MANIFEST].tobytes())
+    change(arrays, manifest)
+    arrays[stored.MANIFEST] = np.frombuffer(json.dumps(manifest).encode(), "u1")
+    np.savez(path, **arrays)
     with pytest.raises(wb.InputError, match=message):
         wb.load_fit(path)
 

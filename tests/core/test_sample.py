@@ -24,10 +24,8 @@ import warpbench as wb
 def test_subtracting_the_centred_truth_gives_the_warp_error(scenario, options):
     sample = wb.simulate(scenario, n_curves=8, noise_variance=1e-4)
     fit = wb.register(sample, **options)
-    truth, rows = (
-        sample.centred_truth(fit),
-        slice(None) if sample.truth.scored is None else sample.truth.scored,
-    )
+    truth = sample.centred_truth(fit)
+    rows = slice(None) if sample.truth.scored is None else sample.truth.scored
     error = rms((fit.warps - truth.warps)[rows]) / np.ptp(fit.t)
     assert error == pytest.approx(wb.score(fit, sample)["warp_rmse"], rel=0.25, abs=5e-4)
     aligned = replace(fit, warps=truth.warps).apply(sample.curves)
@@ -55,8 +53,10 @@ def test_a_fit_in_another_order_is_matched_by_name():
 
 
 def test_a_fit_of_other_curves_is_refused():
-    sample, other = (wb.simulate("multimodal-peaks", seed=k, n_curves=6) for k in (0, 1))
-    t, values = sample.curves.t, sample.curves.values
+    sample = wb.simulate("multimodal-peaks", seed=0, n_curves=6)
+    other = wb.simulate("multimodal-peaks", seed=1, n_curves=6)
+    t = sample.curves.t
+    values = sample.curves.values
     for curves in (other.curves, wb.Curves(t, values[::-1]), wb.Curves(2 * t, values)):
         fit = wb.register(curves, method="none")
         with pytest.raises(wb.InputError, match="not of this sample"):

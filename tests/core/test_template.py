@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import bump
+from helpers import bump, made_fit
 from scipy import stats
 
 import warpbench as wb
@@ -34,11 +34,10 @@ def test_it_holds_the_populations_mean_which_the_aligned_curves_alone_do_not():
     held = []
     for seed in range(40):
         sample = generate(np.random.default_rng(seed), n_curves=20)
-        aligned = sample.curves.at(warps := sample.centred_truth().warps)
-        fit = wb.Registration(
-            sample.curves, warps, aligned, aligned.mean(axis=0), True, {}, "truth"
-        )
-        bands = fit.template_band(), wb.register(aligned, method="none").template_band()
+        warps = sample.centred_truth().warps
+        aligned = sample.curves.at(warps)
+        fit = made_fit(sample.curves, warps, aligned, aligned.mean(axis=0), "truth")
+        bands = [fit.template_band(), wb.register(aligned, method="none").template_band()]
         held.append(
             [(np.diff([low, sample.truth.template, high], axis=0) > 0).all() for low, high in bands]
         )
@@ -53,14 +52,16 @@ def test_order_blanks_and_a_subjects_copies_change_nothing():
     np.testing.assert_allclose(
         wb.register([*blanks, *values[::-1]]).template_band(), band, atol=1e-6
     )
-    plain, copies = (wb.register(y, method="none") for y in (values, np.repeat(values, 5, axis=0)))
+    plain = wb.register(values, method="none")
+    copies = wb.register(np.repeat(values, 5, axis=0), method="none")
     widths = np.diff(copies.template_band(subjects=np.repeat(range(12), 5)), axis=0)
     np.testing.assert_allclose(widths, np.diff(plain.template_band(), axis=0), rtol=1e-6)
 
 
 def test_a_band_has_the_templates_shape_or_is_refused():
     fit = wb.register(wb.load_dataset("gait-angles").select(range(8)), cyclic=True)
-    (lower, upper), pointwise = fit.template_band(), fit.template_band(simultaneous=False)
+    lower, upper = fit.template_band()
+    pointwise = fit.template_band(simultaneous=False)
     assert (np.diff([lower, pointwise[0], fit.template, pointwise[1], upper], axis=0) > 0).all()
     with pytest.raises(wb.InputError, match="between 0 and 1"):
         fit.template_band(95)
@@ -73,7 +74,9 @@ def test_odd_curves_are_flagged_with_their_reasons_and_no_others():
     centres = np.r_[rng.normal(3, 0.1, 19), 4.2][:, None]
     values = rng.normal(1, 0.15, (20, 1)) * bump(T, centres, 0.5) + rng.normal(0, 0.01, (20, 101))
     values[3] += 0.5 * bump(T, 8, 0.3)
-    values[5], values[7], values[9] = 0, rng.normal(0, 0.01, 101), -values[9]
+    values[5] = 0
+    values[7] = rng.normal(0, 0.01, 101)
+    values[9] = -values[9]
     fit = wb.register(values, T, method="least-squares-shift")
     table = fit.diagnostics()
     expected = {3: "near [78]", 5: "constant", 7: "noise", 9: "upside down", 19: "moved"}

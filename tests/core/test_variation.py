@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import bump
+from helpers import bump, made_fit
 
 import warpbench as wb
 from warpbench.numerics import variation
@@ -14,13 +14,13 @@ BENDS = np.sin(np.pi * T * np.array([[1], [2]]))
 def simulated(height=1.0, timing=1.0, m=40):
     """Two forms of amplitude and two of phase, with uncorrelated scores of known sizes."""
     draws = np.random.default_rng(0).uniform(-1, 1, (m, 4))
-    scores = np.linalg.qr(draws - draws.mean(axis=0))[0] * np.sqrt(m - 1)
+    orthonormal, _ = np.linalg.qr(draws - draws.mean(axis=0))
+    scores = orthonormal * np.sqrt(m - 1)
     heights = 1 + height * scores[:, :2] * [0.2, 0.08]
     warps = T + timing * (scores[:, 2:] * [0.03, 0.012]) @ BENDS
     common = np.array([np.interp(T, warp, T) for warp in warps])
-    return (heights[..., None] * bump(common[:, None], np.array([[0.3], [0.7]]), 0.06)).sum(
-        1
-    ), scores
+    peaks = heights[..., None] * bump(common[:, None], np.array([[0.3], [0.7]]), 0.06)
+    return peaks.sum(axis=1), scores
 
 
 def likeness(a, b):
@@ -38,7 +38,10 @@ def test_known_components_are_found():
     size = np.sqrt(np.trapezoid(PEAKS[0] ** 2, T))
     np.testing.assert_allclose(found.amplitude.sd, np.array([0.2, 0.08]) * size, rtol=0.05)
     np.testing.assert_allclose(found.phase.sd, np.array([0.03, 0.012]) / np.sqrt(2), rtol=0.15)
-    amplitude, phase = (simulated(*only)[0].var(axis=0).mean() for only in ((1, 0), (0, 1)))
+    heights_alone, _ = simulated(height=1, timing=0)
+    timing_alone, _ = simulated(height=0, timing=1)
+    amplitude = heights_alone.var(axis=0).mean()
+    phase = timing_alone.var(axis=0).mean()
     assert found.phase.share == pytest.approx(phase / (amplitude + phase), abs=0.02)
     assert found.phase.share + found.amplitude.share == pytest.approx(1)
 
@@ -62,7 +65,8 @@ def test_all_components_rebuild_the_curves_on_uneven_times():
     fit = wb.register(wb.load_dataset("growth").select(range(6)), method="landmark")
     found = fit.variation(6)
     for part, whole in ((found.amplitude, fit.aligned), (found.phase, fit.warps)):
-        rebuilt, real = part.mean + part.scores @ part.components, fit.observed
+        rebuilt = part.mean + part.scores @ part.components
+        real = fit.observed
         np.testing.assert_allclose(rebuilt[real], whole[real])
         products = np.trapezoid(part.components[:, None] * part.components, fit.t) / np.ptp(fit.t)
         np.testing.assert_allclose(products, np.eye(len(products)), atol=1e-6)
@@ -82,7 +86,9 @@ def test_units_a_dead_channel_and_the_solver_change_nothing(monkeypatch):
 def test_glitches_flat_curves_and_gaps_take_no_part():
     values = simulated()[0] + np.random.default_rng(1).normal(0, 0.005, (40, 101))
     clean = wb.register(values, T).variation()
-    values[0, 50], values[1], values[2, 70:] = 30, 9, np.nan
+    values[0, 50] = 30
+    values[1] = 9
+    values[2, 70:] = np.nan
     dirty = wb.register(values, T).variation()
     assert dirty.phase.share == pytest.approx(clean.phase.share, abs=0.03)
     assert np.flatnonzero(np.isnan(dirty.amplitude.scores[:, 0])).tolist() == [1]
@@ -102,10 +108,12 @@ def test_fdasrsf_finds_the_same_in_real_curves_that_it_aligned():
     theirs = fdasrsf.fdawarp(curves.values.T.copy(), curves.t)
     theirs.srsf_align(parallel=False, MaxItr=2, verbose=False)
     warps = curves.t[0] + np.ptp(curves.t) * theirs.gam.T
-    fit = wb.Registration(curves, warps, theirs.fn.T, theirs.fmean, True, {}, "fdasrsf")
+    fit = made_fit(curves, warps, theirs.fn.T, theirs.fmean, "fdasrsf")
     ours = fit.variation(2, space="srsf")
-    vertical, horizontal = fdasrsf.fdavpca(theirs), fdasrsf.fdahpca(theirs)
-    vertical.calc_fpca(no=2), horizontal.calc_fpca(no=2)
+    vertical = fdasrsf.fdavpca(theirs)
+    horizontal = fdasrsf.fdahpca(theirs)
+    vertical.calc_fpca(no=2)
+    horizontal.calc_fpca(no=2)
     # fdasrsf re-times slopes that it took before aligning, and we take those of the aligned samples.
     slopes = theirs.qn.T - theirs.qn.mean(axis=1)
     on_their_slopes = variation.principal(slopes, slopes, 2)[1]

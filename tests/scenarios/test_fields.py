@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import made_fit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import find_peaks, welch
@@ -29,26 +30,26 @@ def undone(sample):
 @settings(max_examples=10, derandomize=True, deadline=None)
 @given(seed=st.integers(0, 10**6), n_curves=st.integers(2, 6), n_points=st.integers(60, 200))
 def test_warps_increase_and_the_truth_scores_zero(name, seed, n_curves, n_points):
-    sample, again = (
-        wb.simulate(name, seed, n_curves=n_curves, n_points=n_points, **HARDEST[name]) for _ in "12"
-    )
+    sample = wb.simulate(name, seed, n_curves=n_curves, n_points=n_points, **HARDEST[name])
+    again = wb.simulate(name, seed, n_curves=n_curves, n_points=n_points, **HARDEST[name])
     truth = sample.truth
     np.testing.assert_array_equal(sample.curves.values, again.curves.values)
     assert (np.diff(truth.warps) > 0).all()
-    fit = wb.Registration(sample.curves, truth.warps, undone(sample), truth.template, True, {}, "x")
+    fit = made_fit(sample.curves, truth.warps, undone(sample), truth.template, "x")
     assert wb.score(fit, sample, ["weighted_warp_rmse"])["weighted_warp_rmse"] < 1e-12
 
 
 def test_chromatograms_differ_in_heights_and_lack_peaks():
     sample = wb.simulate("chromatograms", n_curves=100, noise_variance=0, height_sd=0.5, absent=0.2)
-    peaks = find_peaks(sample.truth.template, prominence=0.01)[0]
+    peaks, _ = find_peaks(sample.truth.template, prominence=0.01)
     amounts = 0.8 * undone(sample)[:, peaks] / sample.truth.template[peaks]
     assert len(peaks) == 30 and np.mean(amounts < 0.1) == pytest.approx(0.2, abs=0.03)
     assert np.log(amounts[amounts > 0.1]).std() == pytest.approx(0.5, rel=0.1)
 
 
 def test_a_front_and_a_baseline_neither_move_nor_count():
-    plain, hard = (wb.simulate("chromatograms", **p) for p in ({}, {"front": 50, "baseline": 4}))
+    plain = wb.simulate("chromatograms")
+    hard = wb.simulate("chromatograms", front=50, baseline=4)
     added = hard.curves.values - plain.curves.values
     assert len(set(added.argmax(axis=1))) == 1 and added.max() == pytest.approx(50, rel=0.01)
     assert 2.8 < added[:, -1].min() < 3.5 < 4.5 < added[:, -1].max() < 5.2
@@ -57,7 +58,7 @@ def test_a_front_and_a_baseline_neither_move_nor_count():
 
 def test_multiplets_move_whole_and_on_their_own():
     sample = wb.simulate("spectra", n_curves=400, max_shift=3)
-    lines = find_peaks(sample.truth.template, prominence=0.02)[0]
+    lines, _ = find_peaks(sample.truth.template, prominence=0.02)
     moves = (sample.truth.warps - sample.curves.t)[:, lines]
     same = np.equal.outer(lines // 100, lines // 100)
     assert len(lines) == 15 and np.abs(moves).max() == pytest.approx(3 * 0.006, rel=0.01)
@@ -73,8 +74,9 @@ def test_without_a_wave_there_is_only_noise_whose_power_falls_as_one_over_f():
 
 
 def test_spikes_are_poisson_counts_about_the_rates():
-    counts, rates = (wb.simulate("spikes", n_curves=100, noise_variance=v) for v in (0.25, 0))
-    counts, means = counts.curves.values, 4 * rates.curves.values
+    counts = wb.simulate("spikes", n_curves=100, noise_variance=0.25).curves.values
+    rates = wb.simulate("spikes", n_curves=100, noise_variance=0).curves.values
+    means = 4 * rates
     assert counts.shape == (100, 101, 8) and not (counts % 1).any()
     assert means.max() == pytest.approx(4, rel=0.01)
     assert np.mean((counts - means) ** 2 / means) == pytest.approx(1, rel=0.03)
@@ -101,7 +103,8 @@ def test_speeds_start_together_and_end_apart():
 
 def test_walkers_start_together_and_each_keep_a_cadence_and_a_shape():
     sample = wb.simulate("steps", n_curves=200, spread=0.2, noise_variance=0)
-    t, warps = sample.curves.t, sample.truth.warps
+    t = sample.curves.t
+    warps = sample.truth.warps
     log_speeds = np.log(np.diff(warps[:, ::50], axis=1) / 0.25)
     assert np.ptp(warps[:, 0]) == 0
     assert log_speeds.mean(axis=1).std() == pytest.approx(0.2 / np.sqrt(3), rel=0.15)
@@ -111,7 +114,8 @@ def test_walkers_start_together_and_each_keep_a_cadence_and_a_shape():
 
 
 def test_onsets_have_rough_noise_of_the_variance_asked_for():
-    noisy, clean = (wb.simulate("onsets", n_curves=50, noise_variance=v) for v in (0.01, 0))
+    noisy = wb.simulate("onsets", n_curves=50, noise_variance=0.01)
+    clean = wb.simulate("onsets", n_curves=50, noise_variance=0)
     noise = noisy.curves.values - clean.curves.values
     assert noise.var() == pytest.approx(0.01, rel=0.01)
     assert np.mean(noise[:, 1:] * noise[:, :-1]) > 0.8 * noise.var()

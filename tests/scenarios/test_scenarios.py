@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import rms
+from helpers import made_fit, rms
 
 import warpbench as wb
 from warpbench.datasets.bundle import ecg_recording, read_columns
@@ -25,18 +25,18 @@ def test_true_warps_give_back_the_template(name):
     )
     truth = sample.truth
     inside = sample.curves.observed_at(truth.warps)
-    assert rms((sample.curves.at(truth.warps) - truth.template)[inside]) < 1e-3 * np.ptp(
-        truth.template
-    )
+    residuals = sample.curves.at(truth.warps) - truth.template
+    assert rms(residuals[inside]) < 1e-3 * np.ptp(truth.template)
 
 
 @pytest.mark.parametrize(
     "name", sorted({*wb.scenario_names()} - {"coloured-noise", "evoked", "onsets", "spikes"})
 )
 def test_noise_has_the_variance_asked_for_and_a_seed_repeats(name):
-    noisy, again, other = (
-        wb.simulate(name, seed, n_curves=3, n_points=2000, noise_variance=4) for seed in (1, 1, 2)
-    )
+    options = {"n_curves": 3, "n_points": 2000, "noise_variance": 4}
+    noisy = wb.simulate(name, seed=1, **options)
+    again = wb.simulate(name, seed=1, **options)
+    other = wb.simulate(name, seed=2, **options)
     seen = noisy.curves.observed_at(noisy.curves.t)
     steps = np.diff(noisy.curves.values, axis=1)[seen[:, 1:]]
     assert steps.var() == pytest.approx(8, rel=0.1)
@@ -56,16 +56,13 @@ def test_broken_assumptions_are_broken():
     gaps = np.diff(wb.simulate("uneven-sampling").curves.t)
     assert gaps.max() > 5 * gaps.min()
     sample = wb.simulate("missing-peak")
-    assert (
-        np.abs(sample.curves.at(sample.truth.warps) - sample.truth.template).max(axis=1) > 0.5
-    ).sum() == 5
+    residuals = sample.curves.at(sample.truth.warps) - sample.truth.template
+    assert (np.abs(residuals).max(axis=1) > 0.5).sum() == 5
 
 
 def test_coloured_noise_has_its_variance_and_its_correlation():
-    clean, noisy = (
-        wb.simulate("coloured-noise", n_curves=400, noise_variance=v, wander=0).curves.values
-        for v in (0, 4)
-    )
+    clean = wb.simulate("coloured-noise", n_curves=400, noise_variance=0, wander=0).curves.values
+    noisy = wb.simulate("coloured-noise", n_curves=400, noise_variance=4, wander=0).curves.values
     noise = noisy - clean
     assert noise.var() == pytest.approx(4, rel=0.05)
     # A Gaussian filter of sd w leaves the correlation exp(−lag² / 4w²); here w is 1.5 samples.
@@ -91,11 +88,11 @@ def test_real_amplitudes_are_real_shapes_under_the_true_warps():
 
 
 def test_one_of_two_channels_is_the_same_draw_scored_on_the_same_weights():
-    both, late = (wb.simulate("two-channels", channel=name) for name in ("both", "late"))
+    both = wb.simulate("two-channels", channel="both")
+    late = wb.simulate("two-channels", channel="late")
     np.testing.assert_array_equal(both.curves.values[..., 1], late.curves.values)
     fits = [
-        wb.Registration(s.curves, s.truth.warps**1.1, None, s.truth.template, True, {}, "x")
-        for s in (both, late)
+        made_fit(s.curves, s.truth.warps**1.1, None, s.truth.template, "x") for s in (both, late)
     ]
     for fit in fits:
         fit.warps[0] = fit.t
@@ -113,7 +110,8 @@ def test_too_large_a_scenario_is_refused():
 @pytest.mark.parametrize("shape", ["sine", "spikes", "dips"])
 def test_segmentation_finds_known_cycles(shape):
     rng = np.random.default_rng(0)
-    peaks, seconds = np.cumsum(rng.normal(0.8, 0.02, 40)), np.arange(0, 31, 0.005)
+    peaks = np.cumsum(rng.normal(0.8, 0.02, 40))
+    seconds = np.arange(0, 31, 0.005)
     phase = 2 * np.pi * np.interp(seconds, [-0.8, 0, *peaks], np.arange(-1, 41))
     y = {
         "sine": np.cos(phase),

@@ -46,7 +46,8 @@ def card():
 
 def test_a_score_is_that_of_register_and_a_failure_is_no_alignment(card):
     scores = card.scores.set_index("data_set")
-    (data_set,) = (one for one in DATA_SETS if one.name == "quick1-gaussian-bumps-01")
+    by_name = {one.name: one for one in DATA_SETS}
+    data_set = by_name["quick1-gaussian-bumps-01"]
     sample = data_set.draw()
     fit = wb.register(sample.curves, method=to_peaks)
     expected = wb.score(fit, sample)["weighted_warp_rmse"]
@@ -87,8 +88,9 @@ def test_a_method_of_ours_gives_its_published_row():
     fresh = wb.benchmark("periodogram")
     published = wb.Card(PUBLISHED["periodogram"])
     assert fresh.scores["value"].tolist() == pytest.approx(published.scores["value"], rel=1e-6)
-    tables = [one.ranking.drop(columns="cpu") for one in (fresh, published)]
-    pd.testing.assert_frame_equal(*tables)
+    pd.testing.assert_frame_equal(
+        fresh.ranking.drop(columns="cpu"), published.ranking.drop(columns="cpu")
+    )
 
 
 def test_exported_curves_and_their_warps_give_the_functions_card(card, tmp_path):

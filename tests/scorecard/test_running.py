@@ -46,7 +46,8 @@ def test_a_failure_costs_one_data_set(misbehave, reason):
 
 def test_time_outs_on_large_data_sets_do_not_end_the_run():
     def align(t, values):
-        time.sleep(60 * (len(t) == 201))
+        if len(t) == 201:
+            time.sleep(60)
         return identity(t, values)
 
     found = outcomes(align, ["shifted-sine", "steps", "ecg-beat"], timeout=1, cores=4)

@@ -47,10 +47,12 @@ STUDY = {
 
 @pytest.mark.slow
 def test_three_new_files_reach_a_studys_table(tmp_path):
-    package, served = tmp_path / "src/warpbench", tmp_path / "served"
+    package = tmp_path / "src/warpbench"
+    served = tmp_path / "served"
     shutil.copytree(ROOT / "src/warpbench", package)
     served.mkdir()
-    (served / "peaks.txt").write_bytes(peaks := b"3 4 5 8")
+    peaks = b"3 4 5 8"
+    (served / "peaks.txt").write_bytes(peaks)
     folder = workflow(tmp_path / "run", STUDY, only_methods=["none", "highest-point"])
     with ThreadingHTTPServer(
         ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)

@@ -50,6 +50,7 @@ def test_another_folder_can_be_imported_twice(host):
     (host / "Snakefile").write_text(TWO_MODULES)
     paths = ["results/benchmark/scores.parquet", "elsewhere/results/benchmark/scores.parquet"]
     run("snakemake", *paths, "--cores", 2, cwd=host)
-    first, second = (pd.read_parquet(host / path) for path in paths)
+    first = pd.read_parquet(host / paths[0])
+    second = pd.read_parquet(host / paths[1])
     assert first["value"].count() == second["value"].count() == 18
     assert set(first["seed"]).isdisjoint(second["seed"])

@@ -19,11 +19,13 @@ ERROR = "weighted_warp_rmse"
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    run("warpbench", "init", folder := tmp_path_factory.mktemp("walk"))
+    folder = tmp_path_factory.mktemp("walk")
+    run("warpbench", "init", folder)
     for kind, code in re.findall(
         r"```(\w+)\n(.*?)```", (ROOT / "docs/results.md").read_text(), re.S
     ):
-        if named := re.match(r"# (\S+)\n", code):
+        named = re.match(r"# (\S+)\n", code)
+        if named:
             (folder / named[1]).write_text(code)
         elif kind == "sh":
             run(*shlex.split(code), cwd=folder)

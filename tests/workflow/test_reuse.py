@@ -114,7 +114,7 @@ def test_comments_readers_and_a_new_method_refit_nothing(folder, tmp_path):
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=["kill", "Ctrl-C"])
 def test_a_stopped_run_resumes_with_other_cores(tmp_path, original, how):
     command = [sys.executable, "-m", "snakemake", SCORES, "--cores", "1"]
-    hang = {"TROUBLE": "time.sleep(60 * (os.path.getsize('calls') == 7))"}
+    hang = {"TROUBLE": "if os.path.getsize('calls') == 7: time.sleep(60)"}
     with (new_folder(tmp_path) / "log").open("w") as log:
         first = subprocess.Popen(
             command,
@@ -166,7 +166,8 @@ def test_a_metric_that_needs_draws_refits_once_and_says_so(tmp_path):
         (tmp_path / "config/studies/benchmark.yaml").write_text(yaml.safe_dump(small))
         return run("snakemake", SCORES, "--cores", 2, cwd=tmp_path)
 
-    new_folder(tmp_path), said("sync")
+    new_folder(tmp_path)
+    said("sync")
     second = said("sync", "warp_coverage")
     assert "2 of these fits run again" in second and "2 fits ran again for warp_draws" in second
     third = said("sync", "warp_coverage", "warp_rmse")
@@ -181,8 +182,9 @@ def test_forcing_a_batchs_file_refits_that_batch_alone(folder):
 
 def install(site, library, version):
     """A library's metadata, in a folder that comes first on Python's path."""
-    shutil.rmtree(site / f"{library}.dist-info", ignore_errors=True)
-    (info := site / f"{library}.dist-info").mkdir(parents=True)
+    info = site / f"{library}.dist-info"
+    shutil.rmtree(info, ignore_errors=True)
+    info.mkdir(parents=True)
     (info / "METADATA").write_text(f"Name: {library}\nVersion: {version}\n")
     (info / "top_level.txt").write_text(f"{library}\n")
 

@@ -11,7 +11,8 @@ import pytest
 from helpers import configure, run, small_study, spawn_fit_jobs, workflow
 
 pytestmark = pytest.mark.slow
-SCORES, TABLE = "results/benchmark/scores.parquet", "reports/tables/means.csv"
+SCORES = "results/benchmark/scores.parquet"
+TABLE = "reports/tables/means.csv"
 MINE = {"mine": {"function": "mine.py:align", "seconds": 1}}
 # A method that makes the trouble that its environment asks for, once, at its fifth fit.
 METHOD = """
@@ -110,7 +111,8 @@ def test_another_batch_size_neither_repeats_nor_drops_a_row(original, tmp_path):
     snakemake(tmp_path, SCORES)
     pd.testing.assert_frame_equal(comparable(tmp_path), comparable(original), check_exact=True)
     assert not (tmp_path / "calls").exists()
-    (tmp_path / SCORES).unlink(), (tmp_path / "results/benchmark/fits/mine/1.json").unlink()
+    (tmp_path / SCORES).unlink()
+    (tmp_path / "results/benchmark/fits/mine/1.json").unlink()
     for index in tmp_path.glob("results/benchmark/fits/mine/**/*.index"):
         index.unlink()
     snakemake(tmp_path, SCORES)

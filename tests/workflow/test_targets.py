@@ -83,11 +83,11 @@ def test_a_study_is_asked_for_by_its_table_or_its_method_and_stored_scores_say_w
     table = {"caption": "", "rows": ["method", "warp"], "metrics": ["sync"]}
     study = small_study(["none", "tuned"], tables={"mine": table}) | {"methods": {"tuned": tuned}}
     (folder / "config/studies/my-study.yaml").write_text(yaml.safe_dump(study))
-    only = "--config", "only_methods=[tuned]"
+    only = ["--config", "only_methods=[tuned]"]
     assert "my-study: " in run("snakemake", "-n", *only, cwd=folder)
-    command = "snakemake", "--cores", 2, "reports/tables/mine.csv"
-    run(*command, *only, cwd=folder)
-    assert set(pd.read_csv(folder / command[-1])["warp"]) <= {"shift", "linear"}
-    said = run(*command, "--config", "refit=never", cwd=folder)
+    target = "reports/tables/mine.csv"
+    run("snakemake", "--cores", 2, target, *only, cwd=folder)
+    assert set(pd.read_csv(folder / target)["warp"]) <= {"shift", "linear"}
+    said = run("snakemake", "--cores", 2, target, "--config", "refit=never", cwd=folder)
     assert "warning: the stored scores of my-study have none of none" in said
-    assert "without none" in pd.read_csv(folder / command[-1])["origin"][0]
+    assert "without none" in pd.read_csv(folder / target)["origin"][0]

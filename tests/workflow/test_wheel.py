@@ -12,7 +12,8 @@ from helpers import ROOT, run
 @pytest.mark.slow
 def test_the_wheel_aligns_and_lays_down_a_workflow_that_runs(tmp_path):
     run("hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
-    site, study = tmp_path / "site", tmp_path / "study"
+    site = tmp_path / "site"
+    study = tmp_path / "study"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
     assert (site / "warpbench/py.typed").exists()

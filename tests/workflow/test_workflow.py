@@ -118,7 +118,8 @@ def test_truncated_results_are_made_again(finished, tmp_path):
 def test_large_cells_are_drawn_again_and_verified(tmp_path, monkeypatch):
     monkeypatch.setattr(datasets, "_MOST_STORED", 10)
     source = {"seed": 0, "scenario": "split-bumps", "params": {}, "grid": {}, "replicates": 2}
-    datasets.write_data(path := str(tmp_path / "data.npz"), source)
+    path = str(tmp_path / "data.npz")
+    datasets.write_data(path, source)
     np.testing.assert_array_equal(
         datasets.StoredData(path, source).sample(0, 1).curves.values,
         datasets.draw(source, {}, 1).curves.values,
@@ -163,16 +164,19 @@ def test_restart_after_a_kill_of_snakemake_alone_does_not_pass_a_broken_method(t
     (tmp_path / "go").touch()
     snakemake(tmp_path, "renew_baseline")
     (tmp_path / "mine.py").write_text(WAITING.format(slope=0.2))
-    (tmp_path / "go").unlink(), (tmp_path / "started").unlink()
+    (tmp_path / "go").unlink()
+    (tmp_path / "started").unlink()
     shutil.rmtree(tmp_path / "results")
     command = [sys.executable, "-m", "snakemake", "regression", "--cores", "1"]
     first = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
     while not (tmp_path / "started").exists():
         assert first.poll() is None
         time.sleep(0.02)
-    first.kill(), first.wait()
+    first.kill()
+    first.wait()
     (tmp_path / "go").touch()
-    log, deadline = tmp_path / "results/logs/fit/regression/mine/0.log", time.monotonic() + 60
+    log = tmp_path / "results/logs/fit/regression/mine/0.log"
+    deadline = time.monotonic() + 60
     while "done in" not in log.read_text():
         assert time.monotonic() < deadline
         time.sleep(0.02)
