@@ -6,7 +6,7 @@ import pytest
 from helpers import bump
 
 import warpbench as wb
-from warpbench.fitting.artefacts import check_measurements
+from warpbench.fitting.screening.artefacts import check_measurements
 
 pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
 RNG = np.random.default_rng(0)
@@ -15,6 +15,7 @@ CENTRES = np.linspace(0.35, 0.5, 8)[:, None]
 PEAKS = bump(T, CENTRES, 0.08)
 NOISE = RNG.normal(0, 0.01, PEAKS.shape)
 IS_OVER = 2 * CENTRES < T
+IS_IN_BOX = np.abs(T - CENTRES) < 0.1
 
 
 def table(values):
@@ -54,8 +55,8 @@ ORDINARY = {
     "a clipped peak": np.minimum(PEAKS + NOISE, 0.6),
     "a rounded peak": np.round(PEAKS, 1),
     "a narrow peak on zeros": np.round(bump(T, CENTRES, 0.01), 3),
-    "boxes": (np.abs(T - CENTRES) < 0.1) * RNG.uniform(1, 1.2, (8, 1)),
-    "boxes as high as a turn": (np.abs(T - CENTRES) < 0.1) * 350 + NOISE**2,
+    "boxes": np.where(IS_IN_BOX, RNG.uniform(1, 1.2, (8, 1)), 0),
+    "boxes as high as a turn": np.where(IS_IN_BOX, 350, 0) + NOISE**2,
     "spikes as high as a turn": bump(T, CENTRES, 0.006) * 6.2 + NOISE**2,
     "counts": RNG.poisson(30 * PEAKS),
     "a dead sensor": np.vstack([PEAKS + NOISE + 50, np.zeros(80)]),

@@ -44,7 +44,9 @@ def test_timing_alone_gives_no_amplitude_distance(seed, n_points):
 @pytest.mark.parametrize("place", [30, 47, 71])
 def test_no_warp_hides_a_peak_of_one_sample(place):
     """The spike falls by 0.49 where the line only rises, and no warp can match that fall."""
-    assert wb.elastic_distance(T, T**1.3 + 0.5 * (np.arange(101) == place)) > 0.48**0.5
+    spiked = T**1.3
+    spiked[place] += 0.5
+    assert wb.elastic_distance(T, spiked) > 0.48**0.5
 
 
 @pytest.mark.parametrize(
@@ -54,7 +56,8 @@ def test_no_warp_hides_a_peak_of_one_sample(place):
 @pytest.mark.parametrize("noise_variance", [0, 1e-4])
 def test_no_distance_is_much_above_that_of_a_whole_search(scenario, n_points, noise_variance):
     sample = wb.simulate(scenario, n_curves=3, n_points=n_points, noise_variance=noise_variance)
-    target, *others = qs = srsf(sample.curves.values)[:, None]
+    qs = srsf(sample.curves.values)[:, None]
+    target, *others = qs
     warps = np.array([best_warp(target, q, effort="exact") for q in others])
     searched = np.sqrt(costs(target, qs[1:], warps)[0])
     assert (wb.distances(sample.curves)[0][0, 1:] < 1.04 * searched).all()
@@ -123,7 +126,8 @@ def test_scikit_learn_tells_shapes_by_amplitude_and_timing_by_phase():
 
 
 def test_threads_change_nothing_and_progress_counts_pairs(monkeypatch):
-    found, steps = [], []
+    found = []
+    steps = []
     for threads in "13":
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
         with progress.watching(lambda *step: steps.append(step)):

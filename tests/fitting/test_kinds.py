@@ -12,12 +12,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*takes one channel")
 T, PEAKS = four_peaks()
 TWO = wb.simulate("two-channels", seed=1, n_curves=8)
 CYCLES = wb.simulate("cyclic-peaks", seed=1, n_curves=6, n_points=60, noise_variance=1e-4).curves
-JOINT, CYCLIC = JOINT[1:], CYCLIC[1:]
+JOINT = JOINT[1:]
+CYCLIC = CYCLIC[1:]
 
 
 @pytest.mark.parametrize("method", wb.method_names())
 def test_one_channel_gives_the_bits_of_none(method):
-    plain, deep = fit(method, PEAKS[:3], T), fit(method, PEAKS[:3, :, None], T)
+    plain = fit(method, PEAKS[:3], T)
+    deep = fit(method, PEAKS[:3, :, None], T)
     np.testing.assert_array_equal(deep.warps, plain.warps)
     np.testing.assert_array_equal(deep.aligned, plain.aligned[..., None])
     np.testing.assert_array_equal(deep.template, plain.template[:, None])
@@ -39,7 +41,8 @@ def test_channels_together_beat_either_alone(method):
         wb.simulate("two-channels", seed=1, n_curves=8, channel=c)
         for c in ("both", "early", "late")
     ]
-    joint, *alone = (wb.score(fit(method, s), s)["weighted_warp_rmse"] for s in samples)
+    errors = [wb.score(fit(method, s), s)["weighted_warp_rmse"] for s in samples]
+    joint, *alone = errors
     assert joint < 0.6 * min(alone)
 
 
@@ -48,14 +51,16 @@ def test_channels_together_beat_either_alone(method):
 def test_a_channel_of_noise_counts_for_little(method, colour):
     noise = np.random.default_rng(0).normal(size=PEAKS.shape)
     noise = np.array([np.convolve(row, np.hanning(colour + 2), "same") for row in noise])
-    clean, mixed = fit(method, PEAKS, T), fit(method, np.dstack([PEAKS, 100 * noise]), T)
+    clean = fit(method, PEAKS, T)
+    mixed = fit(method, np.dstack([PEAKS, 100 * noise]), T)
     peaks = [24, 48, 69, 96]
     assert rms((mixed.warps - clean.warps)[:, peaks]) < 0.3 * rms((clean.warps - T)[:, peaks])
 
 
 @pytest.mark.parametrize("method", ["periodogram", "least-squares-shift"])
 def test_shift_methods_see_a_pulse_in_whichever_channel_has_it(method):
-    t, shifts = np.linspace(0, 1, 128), np.linspace(-0.1, 0.1, 6)
+    t = np.linspace(0, 1, 128)
+    shifts = np.linspace(-0.1, 0.1, 6)
     moved = t - shifts[:, None]
     values = np.dstack([bump(moved, 0.4, 0.04), bump(moved, 0.6, 0.03)])
     np.testing.assert_allclose(fit(method, values, t).details["shifts"], shifts, atol=1e-3)
@@ -74,9 +79,8 @@ def test_a_curve_may_lack_a_channel():
 @settings(max_examples=3)
 @given(st.integers(1, 59))
 def test_turning_all_cycles_turns_the_result(method, samples):
-    plain, turned = (
-        fit(method, np.roll(CYCLES.values, k, axis=1), CYCLES.t, cyclic=True) for k in (0, samples)
-    )
+    plain = fit(method, CYCLES.values, CYCLES.t, cyclic=True)
+    turned = fit(method, np.roll(CYCLES.values, samples, axis=1), CYCLES.t, cyclic=True)
     np.testing.assert_allclose(turned.aligned, np.roll(plain.aligned, samples, axis=1), atol=1e-7)
     moves = np.roll(plain.warps - plain.t, samples, axis=1)
     np.testing.assert_allclose(turned.warps - turned.t, moves, atol=1e-7)
@@ -88,7 +92,8 @@ def test_turning_all_cycles_turns_the_result(method, samples):
 @pytest.mark.parametrize("closed", [True, False])
 @pytest.mark.parametrize("reference", [None, 1])
 def test_a_peak_may_cross_the_boundary(method, closed, reference):
-    t, phases = np.linspace(0, 2, 100 + closed, endpoint=closed), np.linspace(-0.45, 0.4, 7)
+    t = np.linspace(0, 2, 101 if closed else 100, endpoint=closed)
+    phases = np.linspace(-0.45, 0.4, 7)
     values = np.exp(8 * (np.cos(np.pi * (t - phases[:, None])) - 1))
     result = fit(method, values, t, cyclic=True, reference=reference)
     assert result.period == pytest.approx(2) and result.observed.all()
@@ -106,7 +111,8 @@ def test_a_gap_does_not_decide_the_phase(method, phase):
     def cycle(t):
         return np.exp(12 * (np.cos(2 * np.pi * (t[..., None] - [0.25, 0.6])) - 1)) @ [1, 0.55]
 
-    t, peaks = np.arange(80) / 80, np.array([0.25, 0.6])
+    t = np.arange(80) / 80
+    peaks = np.array([0.25, 0.6])
     gappy = np.where(np.cos(2 * np.pi * (t - phase - peaks[0])) > 0.85, np.nan, cycle(t - phase))
     alone = fit(method, [3 * gappy + 5], t, template=cycle(t), cyclic=True)
     among = fit(method, [gappy, cycle(t), cycle(t - 0.3)], t, reference=1, cyclic=True)
@@ -124,8 +130,10 @@ def test_other_methods_refuse_cycles():
 
 @pytest.mark.parametrize("method", wb.method_names()[1:])
 def test_a_template_keeps_its_timing_and_each_curve_is_alone(method):
-    t, fine = np.linspace(0, 10, 81), np.linspace(0, 10, 333)
-    values, shape = bump(t, np.array([[4.4], [4.8], [5.1]]), 1.0), bump(fine, 5.5, 1.0)
+    t = np.linspace(0, 10, 81)
+    fine = np.linspace(0, 10, 333)
+    values = bump(t, np.array([[4.4], [4.8], [5.1]]), 1.0)
+    shape = bump(fine, 5.5, 1.0)
     result = fit(method, values, t, template=wb.Curves(fine, shape[None]))
     np.testing.assert_allclose(t[result.aligned.argmax(axis=1)], 5.5, atol=0.13)
     np.testing.assert_allclose(result.template, np.interp(t, fine, shape))
@@ -191,7 +199,8 @@ def test_a_template_holds_for_a_function_that_takes_any_keyword():
 
 @pytest.mark.parametrize("method", ["elastic", "auto"])
 def test_a_templates_height_and_level_are_no_timing(method):
-    t, shifts = np.linspace(0, 1, 101), np.array([[-0.04], [0], [0.03]])
+    t = np.linspace(0, 1, 101)
+    shifts = np.array([[-0.04], [0], [0.03]])
     values = bump(t - shifts, 0.3, 0.05) + 0.7 * bump(t - shifts, 0.65, 0.06)
     result = wb.register(values, t, method=method, template=0.5 * values[1] + 5)
     np.testing.assert_allclose(

@@ -16,7 +16,8 @@ TWO = bump(T, 2 + DELAYS[:, None], 0.3) + 5 * bump(T, 7 - DELAYS[:, None], 0.3)
 
 
 def melody(t):
-    places, heights = [1, 2.2, 3, 4.6, 5.7, 6.4, 7.6, 9], [1, -0.5, 2, 0.7, -1, 1.5, 0.4, 1]
+    places = [1, 2.2, 3, 4.6, 5.7, 6.4, 7.6, 9]
+    heights = [1, -0.5, 2, 0.7, -1, 1.5, 0.4, 1]
     return bump(np.asarray(t)[..., None], np.array(places), 0.15) @ heights
 
 

@@ -5,8 +5,8 @@ import pytest
 from helpers import bump, four_peaks
 
 import warpbench as wb
-from warpbench.fitting.inversion import lagged
-from warpbench.fitting.screening import _structure
+from warpbench.fitting.screening.blanks import autocorrelations_and_variances
+from warpbench.fitting.screening.inversion import lagged_products
 
 pytestmark = pytest.mark.filterwarnings("ignore:(glitches|blank curves|missing values|only a part)")
 T, CLEAN = four_peaks()
@@ -63,7 +63,8 @@ def test_screening_can_be_turned_off():
 
 @pytest.mark.parametrize("width", [0.5, 0.75, 1.3])
 def test_narrow_peaks_that_the_curves_share_are_no_glitches(width):
-    rng, t = np.random.default_rng(0), np.arange(600.0)
+    rng = np.random.default_rng(0)
+    t = np.arange(600.0)
     peaks = np.sort(rng.choice(np.arange(30, 570, 15), 12, replace=False)) + rng.uniform(
         -6, 6, (8, 1)
     )
@@ -106,9 +107,11 @@ def test_a_weak_curve_of_the_same_shape_is_no_blank():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("start", "end"), [(1.0, 3), (-1, 0.6), (0.6, 1.35)])
 def test_what_was_not_observed_counts_for_nothing(method, start, end):
-    values, gap = CLEAN.copy(), (start < T) & (end > T)
+    values = CLEAN.copy()
+    gap = (start < T) & (end > T)
     values[4:, gap] = np.nan
-    fit, whole = (wb.register(y, T, method=method) for y in (values, CLEAN))
+    fit = wb.register(values, T, method=method)
+    whole = wb.register(CLEAN, T, method=method)
     for peak in (0.4, 0.8, 1.15, 1.6):
         near = np.abs(T - peak) < 0.1
         assert fit.template[near].max() == pytest.approx(whole.template[near].max(), rel=0.1)
@@ -118,7 +121,8 @@ def test_what_was_not_observed_counts_for_nothing(method, start, end):
 
 
 def test_shifts_of_a_ramp_are_not_pulled_towards_held_ends():
-    t, shifts = np.linspace(0, 1, 101), np.linspace(-0.12, 0.12, 7)
+    t = np.linspace(0, 1, 101)
+    shifts = np.linspace(-0.12, 0.12, 7)
     values = np.sin(2.5 * (t - shifts[:, None]) - 1.2)
     values[0, 70:] = np.nan
     fit = wb.register(values, t, method="least-squares-shift")
@@ -128,7 +132,8 @@ def test_shifts_of_a_ramp_are_not_pulled_towards_held_ends():
 
 @pytest.mark.parametrize("name", ["yeast", "growth-acceleration"])
 def test_leaving_the_range_is_no_way_to_fit(name):
-    curves, rng = wb.load_dataset(name), np.random.default_rng(0)
+    curves = wb.load_dataset(name)
+    rng = np.random.default_rng(0)
     for _ in range(6):
         fit = wb.register(curves.select(rng.choice(len(curves), 10, False)), method="continuous")
         assert np.abs(fit.warps - fit.t).max() < 0.5 * np.ptp(fit.t)
@@ -150,12 +155,14 @@ def test_a_method_that_makes_things_worse_says_so():
 
 
 def test_glitches_are_sought_among_each_curves_real_samples():
-    times, values = [T] * 4 + [T[::2]] * 4, [*CLEAN[:4], *CLEAN[4:, ::2].copy()]
+    times = [T] * 4 + [T[::2]] * 4
+    values = [*CLEAN[:4], *CLEAN[4:, ::2].copy()]
     values[5][30] = 30
     fit = wb.register(values, times)
     assert fit.details["glitches"] == {"curve_5": [1.0]} and fit.template.max() < 1.5
     beside = CLEAN.copy()
-    beside[0, 58], beside[0, 59:61] = 30, np.nan
+    beside[0, 58] = 30
+    beside[0, 59:61] = np.nan
     assert wb.register(beside, T).details["glitches"] == {"curve_0": [T[58]]}
 
 
@@ -238,8 +245,9 @@ def test_loud_noise_in_one_channel_of_one_curve_counts_for_nothing(method):
 @pytest.mark.parametrize("method", ["auto", "elastic", "least-squares-shift"])
 def test_curves_that_stop_early_meet_those_that_start_late(method):
     values = CLEAN.copy()
-    values[:4, T > 1.3], values[4:, T < 0.7] = np.nan, np.nan
-    tallest = T[np.argmax(CLEAN * (np.abs(T - 1.15) < 0.15), axis=1)]
+    values[:4, T > 1.3] = np.nan
+    values[4:, T < 0.7] = np.nan
+    tallest = T[np.argmax(np.where(np.abs(T - 1.15) < 0.15, CLEAN, 0), axis=1)]
     assert np.ptp(wb.register(values, T, method=method).to_common(tallest)) < 0.6 * np.ptp(tallest)
 
 
@@ -256,16 +264,19 @@ def test_peaks_that_were_not_observed_are_no_reason_to_move_less(seed):
 
 
 @pytest.mark.parametrize("share", [1, 0.6])
-def test_the_structure_of_observed_samples_agrees_with_its_plain_form(share):
+def test_the_autocorrelation_of_observed_samples_agrees_with_its_plain_form(share):
     rng = np.random.default_rng(0)
-    values, known = rng.normal(size=(5, 40)).cumsum(axis=1), rng.random((5, 40)) < share
-    y = (values - values.mean(axis=1, where=known, keepdims=True)) * known
+    values = rng.normal(size=(5, 40)).cumsum(axis=1)
+    known = rng.random((5, 40)) < share
+    y = np.where(known, values - values.mean(axis=1, where=known, keepdims=True), 0)
     correlations = 1 - np.sum(np.diff(y) ** 2, axis=1) / np.sum(2 * y**2, axis=1)
     plain = correlations, values.var(axis=1, where=known)
-    np.testing.assert_allclose(_structure(values, known), plain)
+    np.testing.assert_allclose(autocorrelations_and_variances(values, known), plain)
 
 
 def test_lagged_products_are_numpys():
     typical, *shapes = np.random.default_rng(0).normal(size=(4, 20, 2))
     plain = [sum(np.correlate(typical[:, c], y[:, c], "full") for c in (0, 1)) for y in shapes]
-    np.testing.assert_allclose(lagged(np.array(shapes), typical), np.array(plain)[:, 11:-11])
+    np.testing.assert_allclose(
+        lagged_products(np.array(shapes), typical), np.array(plain)[:, 11:-11]
+    )

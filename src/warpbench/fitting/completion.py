@@ -5,6 +5,7 @@ its observed part alone, and the stretch is replaced by what the other curves sh
 agrees with the template, and says nothing of its own.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +15,14 @@ from warpbench.core.curves import Curves
 from warpbench.core.task import even_grid, rounded
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, is_observed
 from warpbench.numerics.elastic.matching import pilot_warps
-from warpbench.numerics.smoothing import smooth, stacked
+from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 from warpbench.numerics.warps import carry
 
-# A gap is long from this many samples. A line across a shorter one is as good as any guess.
-_LONG = 3
-# A fill meets the curve without a jump, and loses that offset over this share of the range.
-_BLEND = 0.05
+# All of these were set by judgement.
+# Only gaps of this many samples are filled. A line across a shorter one is as good as any guess.
+_MIN_GAP_LENGTH = 3
+# A fill is offset to meet the curve. The offset decays by a factor e over this share of the range.
+_OFFSET_DECAY = 0.05
 # A curve's height is fitted as if this share of the shape had also been seen at the usual height.
 _HEIGHT_PRIOR = 0.05
 
@@ -28,49 +30,94 @@ _HEIGHT_PRIOR = 0.05
 def complete(curves: Curves, rows: Array) -> Curves:
     """The curves with the long gaps of `rows` filled from the others. Channels must be comparable."""
     assert curves.observed is not None
-    gaps = binary_opening(~np.atleast_3d(curves.observed)[rows], np.ones((1, _LONG, 1)))
+    unobserved = ~np.atleast_3d(curves.observed)[rows]
+    gaps = binary_opening(unobserved, np.ones((1, _MIN_GAP_LENGTH, 1)))
     if not gaps.any():
         return curves
-    u = (curves.t - curves.t[0]) / np.ptp(curves.t)
-    grid, values = even_grid(u), np.atleast_3d(curves.values).copy()
-    whole = np.flatnonzero(~gaps.any(axis=(1, 2)))
-    low, extent = values[rows].min(), np.ptp(values[rows])
-    channels = np.moveaxis(rounded((values[rows] - low) / extent), 2, 0)
-    smoothed = stacked([smooth(u, y, grid, whole if len(whole) else None) for y in channels])
-    seen = is_observed(u, ~gaps, grid)
-    warps = pilot_warps(smoothed, seen.any(axis=2).astype(float))
-    # Rises are averaged, since a mean of values would jump where a curve of another level drops out.
-    rises = np.diff(evaluate(grid, smoothed.values, warps), axis=1)
-    known = is_observed(grid, seen, warps)
-    known = known[:, 1:] & known[:, :-1]
-    total, count, usual = rises.sum(axis=0, where=known), known.sum(axis=0), rises.mean(axis=0)
-    partial = np.flatnonzero(gaps.any(axis=(1, 2)))
-    inverses = carry(grid, warps[partial], np.tile(u, (len(partial), 1)), backwards=True)
-    own = list(curves.own_points or ())
-    for k, inverse in zip(partial, inverses, strict=True):
-        row, denoised = rows[k], evaluate(grid, smoothed.values[[k]], u)[0]
-        others = count - known[k]
-        mean = np.divide(total - rises[k] * known[k], others, out=usual.copy(), where=others > 0)
-        template = integral_from_start(mean.T)
+
+    unit_times = (curves.t - curves.t[0]) / np.ptp(curves.t)
+    values = np.atleast_3d(curves.values).copy()
+    low = values[rows].min()
+    extent = np.ptp(values[rows])
+    scaled = rounded((values[rows] - low) / extent)
+
+    own_points = list(curves.own_points or ())
+    for k, denoised, expected in _expected_shapes(unit_times, scaled, gaps):
+        row = rows[k]
         for channel in np.flatnonzero(gaps[k].any(axis=0)):
-            gap, shape = gaps[k, :, channel], np.interp(inverse, grid, template[channel])
-            fill = _continuation(u, denoised[:, channel], shape, gap)
+            gap = gaps[k, :, channel]
+            fill = _fitted_to_curve(unit_times, denoised[:, channel], expected[channel], gap)
             values[row, gap, channel] = low + extent * fill[gap]
-        if own:
-            own[row] = curves.t, values[row].reshape(curves.values.shape[1:])
+        if own_points:
+            own_points[row] = curves.t, values[row].reshape(curves.values.shape[1:])
     values = values.reshape(curves.values.shape)
-    return replace(curves, values=values, own_points=tuple(own) or None)
+    return replace(curves, values=values, own_points=tuple(own_points) or None)
 
 
-def _continuation(u: Array, y: Array, shape: Array, gap: Array) -> Array:
-    """`shape` at the curve's own height and level, bent to meet the curve at the edges of its gaps."""
+def _expected_shapes(
+    unit_times: Array, values: Array, gaps: Array
+) -> Iterator[tuple[int, Array, list[Array]]]:
+    """Predict each curve that has gaps from the others, after a rough alignment of them all.
+
+    Yields:
+        The curve's row, its denoised values with shape (n, c), and for each channel the mean shape of
+        the other curves in this curve's own time.
+    """
+    grid = even_grid(unit_times)
+    has_gaps = gaps.any(axis=(1, 2))
+    smoothed = _smoothed(unit_times, values, grid, whole_rows=np.flatnonzero(~has_gaps))
+    observed = is_observed(unit_times, ~gaps, grid)
+    warps = pilot_warps(smoothed, observed.any(axis=2).astype(float))
+
+    # Steps are averaged, since a mean of values would jump where a curve of another level drops out.
+    steps = np.diff(evaluate(grid, smoothed.values, warps), axis=1)
+    aligned_observed = is_observed(grid, observed, warps)
+    is_known = aligned_observed[:, 1:] & aligned_observed[:, :-1]
+    totals = steps.sum(axis=0, where=is_known)
+    counts = is_known.sum(axis=0)
+    fallback = steps.mean(axis=0)
+
+    rows = np.flatnonzero(has_gaps)
+    inverses = carry(grid, warps[rows], np.tile(unit_times, (len(rows), 1)), backwards=True)
+    for row, inverse in zip(rows.tolist(), inverses, strict=True):
+        other_totals = np.where(is_known[row], totals - steps[row], totals)
+        other_counts = counts - is_known[row]
+        mean_steps = np.divide(
+            other_totals, other_counts, out=fallback.copy(), where=other_counts > 0
+        )
+        template = integral_from_start(mean_steps.T)
+        denoised = evaluate(grid, smoothed.values[[row]], unit_times)[0]
+        yield row, denoised, [np.interp(inverse, grid, channel) for channel in template]
+
+
+def _smoothed(unit_times: Array, values: Array, grid: Array, whole_rows: Array) -> Smoothed:
+    """The curves on the grid without their noise. That is measured on whole curves, if any are."""
+    noise_rows = whole_rows if len(whole_rows) else None
+    channels = np.moveaxis(values, 2, 0)
+    return stacked([smooth(unit_times, channel, grid, noise_rows) for channel in channels])
+
+
+def _fitted_to_curve(unit_times: Array, y: Array, shape: Array, gap: Array) -> Array:
+    """`shape` at the height and level of the curve `y`, bent to meet it at the edges of its gaps."""
     if gap.all():
         return shape - shape.mean() + y.mean()
-    ours, theirs = (x[~gap] - x[~gap].mean() for x in (y, shape))
-    prior = _HEIGHT_PRIOR * np.var(shape) * len(u) + 1e-300
-    shape = shape * (max(ours @ theirs, 0) + prior) / (theirs @ theirs + prior)
-    shape = shape + np.median((y - shape)[~gap])
-    seen = u[~gap]
-    after = np.searchsorted(seen, u).clip(max=len(seen) - 1)
-    distance = np.minimum(np.abs(seen[after] - u), np.abs(seen[np.maximum(after - 1, 0)] - u))
-    return shape + np.interp(u, seen, (y - shape)[~gap]) * np.exp(-distance / _BLEND)
+    observed = ~gap
+    centred_y = y[observed] - y[observed].mean()
+    centred_shape = shape[observed] - shape[observed].mean()
+    # The height is a least-squares slope that is kept positive, and shrunk towards one.
+    prior = _HEIGHT_PRIOR * np.var(shape) * len(unit_times) + 1e-300
+    cross_products = max(centred_y @ centred_shape, 0) + prior
+    squares = centred_shape @ centred_shape + prior
+    shape = shape * cross_products / squares
+    shape = shape + np.median((y - shape)[observed])
+
+    observed_times = unit_times[observed]
+    offsets = np.interp(unit_times, observed_times, (y - shape)[observed])
+    distances = _distances_to_nearest(unit_times, observed_times)
+    return shape + offsets * np.exp(-distances / _OFFSET_DECAY)
+
+
+def _distances_to_nearest(times: Array, sorted_times: Array) -> Array:
+    after = np.searchsorted(sorted_times, times).clip(max=len(sorted_times) - 1)
+    before = np.maximum(after - 1, 0)
+    return np.minimum(np.abs(sorted_times[after] - times), np.abs(sorted_times[before] - times))

@@ -1,4 +1,7 @@
-"""Preparing cycles for a method: their period, a common start, and their phases despite gaps."""
+"""Preparing cycles for a method: their period, a common start, and their phases despite gaps.
+
+A closed cycle is one whose last sample repeats its first.
+"""
 
 from dataclasses import replace
 
@@ -11,34 +14,51 @@ from warpbench.core.task import even_grid
 from warpbench.methods.shared.circle import at_columns
 from warpbench.numerics.arrays import Array, is_regular, observed_mean
 
-# The last sample repeats the first if it is this many times nearer to it than its neighbours are.
-_REPEAT = 1000
-_GAPPY_PASSES = 3
+# All of these were set by judgement.
+# The last sample repeats the first if their difference is this many times less than a step at the ends.
+_MIN_REPEAT_RATIO = 1000
+# A curve is flat at its ends if its step there is below this share of the upper quartile of all curves'.
+_MIN_END_STEP_SHARE = 0.01
+# The lags of cycles with gaps are found in this many rounds.
+_LAG_ROUNDS = 3
 # A stretch whose squares sum to less than this, for values of range one, has no shape to match.
-_FLAT = 1e-6
+_MIN_SUM_OF_SQUARES = 1e-6
 # Cycles differ by their warps too, so a closer match than this share of the variance proves no more.
-_LEAST_MISFIT = 0.05
+_MIN_MISFIT = 0.05
 
 
 def period_of(curves: Curves) -> float:
     """The span if the last sample repeats the first, and otherwise one mean step more."""
-    first, second, before_last, last = (curves.values[:, k] for k in (0, 1, -2, -1))
-    steps = np.maximum(np.abs(second - first), np.abs(last - before_last))
+    span = float(np.ptp(curves.t))
+    if _are_closed(curves):
+        return span
+    return span * (len(curves.t) / (len(curves.t) - 1))
+
+
+def _are_closed(curves: Curves) -> bool:
+    """Whether the last sample repeats the first, in most of the curves that can show it."""
+    first = curves.values[:, 0]
+    last = curves.values[:, -1]
+    first_steps = np.abs(curves.values[:, 1] - first)
+    last_steps = np.abs(last - curves.values[:, -2])
+    steps = np.maximum(first_steps, last_steps)
     if curves.observed is not None:
-        steps = steps * (curves.observed[:, 0] & curves.observed[:, -1])
-    # Curves that are flat at the seam repeat there by chance, so only those that move have a say.
-    moving = steps > 0.01 * np.quantile(steps, 0.75, axis=0, method="higher")
-    repeats = np.sum(moving & (_REPEAT * np.abs(last - first) <= steps)) > moving.sum() / 2
-    return float(np.ptp(curves.t)) * (1 if repeats else len(curves.t) / (len(curves.t) - 1))
+        has_both_ends = curves.observed[:, 0] & curves.observed[:, -1]
+        steps = np.where(has_both_ends, steps, 0.0)
+    # Curves that are flat at their ends repeat there by chance, so only those that move count.
+    moves = steps > _MIN_END_STEP_SHARE * np.quantile(steps, 0.75, axis=0, method="higher")
+    repeats = _MIN_REPEAT_RATIO * np.abs(last - first) <= steps
+    return bool(np.sum(moves & repeats) > moves.sum() / 2)
 
 
 def check_lengths(curves: Curves) -> None:
     """Refuse cycles that start together and mostly stop short, as those of different lengths do."""
     if curves.observed is None:
         return
-    seen = np.atleast_3d(curves.observed).max(axis=2)
-    n_short = np.count_nonzero(~seen[:, -2:].any(axis=1))
-    if seen[:, 0].all() and n_short > len(curves) / 2:
+    observed = np.atleast_3d(curves.observed).max(axis=2)
+    reaches_end = observed[:, -2:].any(axis=1)
+    n_short = np.count_nonzero(~reaches_end)
+    if observed[:, 0].all() and n_short > len(curves) / 2:
         raise InputError(
             f"{n_short} of the {len(curves)} cycles end early, so they share no period. Give --own-time "
             "percent (own_time= of read_curves). If they are parts of one period, give --no-screen "
@@ -57,21 +77,25 @@ def evenly_closed(curves: Curves, period: float) -> Curves:
 
 
 def natural_start(curves: Curves, rows: Array) -> int:
-    """A sample that the cycles themselves single out. Starting there, turning them changes nothing."""
+    """A sample that the values of closed cycles decide, wherever the user started them.
+
+    It has no meaning of its own. If all cycles are rotated, it moves with them.
+    """
     shapes = np.atleast_3d(curves.values)[rows, :-1]
     shapes = shapes - shapes.mean(axis=1, keepdims=True)
-    activity = np.sum(shapes**2 / (np.mean(shapes**2, axis=(0, 1)) + 1e-300), axis=(0, 2))
+    channel_variances = np.mean(shapes**2, axis=(0, 1)) + 1e-300
+    power = np.sum(shapes**2 / channel_variances, axis=(0, 2))
     # An irregular filter breaks the ties of symmetric shapes.
-    probe = np.sin(np.arange(len(activity)) ** 2)
-    return int(fft.irfft(fft.rfft(activity) * fft.rfft(probe), len(activity)).argmax())
+    weights = np.sin(np.arange(len(power)) ** 2)
+    filtered = fft.irfft(fft.rfft(power) * fft.rfft(weights), len(power))
+    return int(filtered.argmax())
 
 
-def turned(curves: Curves, samples: Array | int) -> Curves:
+def rotated(curves: Curves, samples: Array | int) -> Curves:
     """Closed cycles that start `samples` later: all alike, or each by its own number."""
-    cells = len(curves.t) - 1
-    return at_columns(
-        curves, curves.t, (np.reshape(samples, (-1, 1)) + np.arange(cells + 1)) % cells
-    )
+    n_cells = len(curves.t) - 1
+    columns = (np.reshape(samples, (-1, 1)) + np.arange(n_cells + 1)) % n_cells
+    return at_columns(curves, curves.t, columns)
 
 
 def observed_lags(values: Array, observed: Array) -> Array:
@@ -79,43 +103,56 @@ def observed_lags(values: Array, observed: Array) -> Array:
 
     Each is matched to the most complete cycle, and then to the mean of what they all observed.
     """
-    seen, values = np.atleast_3d(observed)[:, :-1], np.atleast_3d(values)[:, :-1]
-    values = seen * (values - _level(values, seen)) / np.ptp(values)
-    first, cells = seen.sum(axis=(1, 2)).argmax(), seen.shape[1]
-    shape, shown = values[first], seen[first]
-    for _ in range(_GAPPY_PASSES):
-        lags = np.round(_evidence(values, seen, shape, shown), 6).argmax(axis=1)
-        index = np.arange(len(values))[:, None], (lags[:, None] + np.arange(cells)) % cells
-        aligned, known = values[index], seen[index]
-        shape = observed_mean(aligned - _level(aligned - shape, known & shown), known)
-        shown = known.any(axis=0)
+    observed = np.atleast_3d(observed)[:, :-1]
+    values = np.atleast_3d(values)[:, :-1]
+    values = np.where(observed, values - _levels(values, observed), 0.0) / np.ptp(values)
+    rows = np.arange(len(values))[:, None]
+    n_cells = values.shape[1]
+
+    most_complete = observed.sum(axis=(1, 2)).argmax()
+    target = values[most_complete]
+    target_observed = observed[most_complete]
+    for _ in range(_LAG_ROUNDS):
+        ratios = _log_likelihood_ratios(values, observed, target, target_observed)
+        lags = np.round(ratios, 6).argmax(axis=1)
+        columns = (lags[:, None] + np.arange(n_cells)) % n_cells
+        aligned = values[rows, columns]
+        aligned_observed = observed[rows, columns]
+        offsets = _levels(aligned - target, aligned_observed & target_observed)
+        target = observed_mean(aligned - offsets, aligned_observed)
+        target_observed = aligned_observed.any(axis=0)
     return lags
 
 
-def _level(values: Array, seen: Array) -> Array:
-    """Each curve's mean in each channel, over the samples that are `seen`."""
-    counts = np.maximum(seen.sum(axis=1, keepdims=True), 1)
-    return np.sum(values * seen, axis=1, keepdims=True) / counts
+def _levels(values: Array, observed: Array) -> Array:
+    """Each curve's mean in each channel, over the observed samples."""
+    counts = np.maximum(observed.sum(axis=1, keepdims=True), 1)
+    return np.sum(np.where(observed, values, 0.0), axis=1, keepdims=True) / counts
 
 
-def _evidence(values: Array, seen: Array, shape: Array, shown: Array) -> Array:
+def _log_likelihood_ratios(
+    values: Array, observed: Array, target: Array, target_observed: Array
+) -> Array:
     """For each curve and lag, −n·log(1 − r²) for the correlation r over the n samples that both have.
 
     That is the log-likelihood ratio of a match at any level and height. A gap neither gains nor loses.
     """
 
-    def sums(ours: Array, theirs: Array) -> Array:
-        spectra = fft.rfft(ours * seen, axis=1) * np.conj(fft.rfft(theirs * shown, axis=0))
-        return fft.irfft(spectra, len(shape), axis=1)
+    def lagged_sums(of_curves: Array, of_target: Array) -> Array:
+        """At each lag, the sum of the products over the samples that both have."""
+        spectra = fft.rfft(np.where(observed, of_curves, 0.0), axis=1)
+        target_spectrum = fft.rfft(np.where(target_observed, of_target, 0.0), axis=0)
+        return fft.irfft(spectra * np.conj(target_spectrum), len(target), axis=1)
 
-    n, x, y = np.rint(sums(seen, shown)), sums(values, shown), sums(seen, shape)
-    xy, xx, yy = (
-        np.sum(products - means / np.maximum(n, 1), axis=2)
-        for products, means in (
-            (sums(values, shape), x * y),
-            (sums(values**2, shown), x * x),
-            (sums(seen, shape**2), y * y),
-        )
-    )
-    explained = np.maximum(xy, 0) ** 2 / ((xx + _FLAT) * (yy + _FLAT))
-    return -n.sum(axis=2) * np.log1p(-(1 - _LEAST_MISFIT) * explained)
+    # Here x is a curve, and y is the target.
+    ones = np.ones_like(target)
+    counts = np.rint(lagged_sums(ones, ones))
+    sum_x = lagged_sums(values, ones)
+    sum_y = lagged_sums(ones, target)
+    divisors = np.maximum(counts, 1)
+    centred_xy = np.sum(lagged_sums(values, target) - sum_x * sum_y / divisors, axis=2)
+    centred_xx = np.sum(lagged_sums(values**2, ones) - sum_x * sum_x / divisors, axis=2)
+    centred_yy = np.sum(lagged_sums(ones, target**2) - sum_y * sum_y / divisors, axis=2)
+    squared_norms = (centred_xx + _MIN_SUM_OF_SQUARES) * (centred_yy + _MIN_SUM_OF_SQUARES)
+    r_squared = np.maximum(centred_xy, 0) ** 2 / squared_norms
+    return -counts.sum(axis=2) * np.log1p(-(1 - _MIN_MISFIT) * r_squared)

@@ -15,10 +15,10 @@ from warpbench.core.fit import Fit
 from warpbench.core.names import position
 from warpbench.core.parameters import checked, keywords
 from warpbench.external import functions
-from warpbench.fitting import screening
-from warpbench.fitting.artefacts import check_measurements
 from warpbench.fitting.cycles import check_lengths, period_of
-from warpbench.fitting.retiming import registration
+from warpbench.fitting.retiming import assemble_fit
+from warpbench.fitting.screening.artefacts import check_measurements
+from warpbench.fitting.screening.steps import is_varying, screen_curves
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
 from warpbench.methods import built_in, built_ins
@@ -39,76 +39,89 @@ def fit_curves(
     **parameters: Any,
 ) -> Fit:
     """Screen the curves, run a method on them and re-time them. `register` describes the arguments."""
-    for name, flag in {"cyclic": cyclic, "screen": screen, "excerpt": excerpt}.items():
-        if not isinstance(flag, bool | np.bool_):
-            raise InputError(f"{name} must be True or False, not {flag!r}")
+    _check_flags(cyclic=cyclic, screen=screen, excerpt=excerpt)
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     solver = _solver(method, parameters, int(seed))
     curves = as_curves(curves, t)
     if screen:
         check_measurements(curves)
-    if sum([cyclic, excerpt, fit_range is not None]) > 1:
+
+    if np.count_nonzero([cyclic, excerpt, fit_range is not None]) > 1:
         raise InputError("cycles, excerpts and a range to fit on cannot be combined")
     if fit_range is not None:
-        from warpbench.fitting.parts import checked_range
+        from warpbench.fitting.fit_range import columns_in_range
 
-        solver = replace(solver, columns=checked_range(fit_range, curves))
+        solver = replace(solver, columns=columns_in_range(fit_range, curves))
     if cyclic:
         check_cycles(method, solver.name)
         if screen:
             check_lengths(curves)
         solver = replace(solver, period=period_of(curves))
+
+    _check_target(reference, template, excerpt)
+    if template is None:
+        fit = _fit_to_each_other(solver, curves, _reference_row(curves, reference), bool(screen))
+    else:
+        fit = _fit_to_template(solver, curves, template, t, bool(screen), bool(excerpt))
+    given = _given_details(curves, solver.columns, parameters.get("marks"))
+    return replace(fit, details={**fit.details, **given})
+
+
+def _check_flags(**flags: Any) -> None:
+    for name, flag in flags.items():
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {flag!r}")
+
+
+def _check_target(reference: int | str | None, template: Any, excerpt: bool) -> None:
+    """Refuse options that conflict about what the curves are aligned to."""
     if template is None and excerpt:
         raise InputError("excerpts need a template to be found in")
-    if template is None:
-        fit = _among_themselves(solver, curves, _reference_row(curves, reference), bool(screen))
-    elif reference is not None:
+    if template is not None and reference is not None:
         raise InputError("give a reference or a template, not both")
-    else:
-        fit = _to_template(solver, curves, template, t, bool(screen), bool(excerpt))
-    told = _told(curves, solver.columns, parameters.get("marks"))
-    return replace(fit, details={**fit.details, **told}) if told else fit
 
 
-def _told(curves: Curves, columns: slice | None, marks: Any) -> dict[str, Any]:
-    """The details that say what a fit knew beyond its curves. A test of groups keeps to them."""
-    told: dict[str, Any] = {}
+def _given_details(curves: Curves, columns: slice | None, marks: Any) -> dict[str, Any]:
+    """The range and the marks that the user gave, as details. A test of groups refits with them."""
+    details: dict[str, Any] = {}
     if columns is not None:
-        told["fit_range"] = curves.t[columns][[0, -1]].tolist()
+        details["fit_range"] = curves.t[columns][[0, -1]].tolist()
     if marks is not None and not isinstance(marks, str):
         try:
-            told["given_marks"] = np.array(marks, dtype=float).reshape(len(curves), -1)
+            details["given_marks"] = np.array(marks, dtype=float).reshape(len(curves), -1)
         except (TypeError, ValueError):  # A user's method may take marks in any form.
-            told["given_marks"] = np.empty((len(curves), 0))
-    return told
+            details["given_marks"] = np.empty((len(curves), 0))
+    return details
 
 
-def _to_template(
+def _fit_to_template(
     solver: Solver, curves: Curves, template: Any, t: Any, screen: bool, excerpt: bool
 ) -> Fit:
     from warpbench.fitting import templates
 
-    solver, shape = replace(solver, is_template=True), templates.as_template(template, curves, t)
+    solver = replace(solver, is_template=True)
+    shape = templates.as_template(template, curves, t)
     if excerpt:
-        spread, estimate, screened = templates.solve_excerpts(solver, curves, shape, screen)
-        return registration(solver, spread, screened, estimate, None)
-    shape = templates.in_place(shape, curves, solver.period)
+        resampled, estimate, screened = templates.solve_excerpts(solver, curves, shape, screen)
+        return assemble_fit(solver, resampled, screened, estimate, reference=None)
+    shape = templates.on_curve_times(shape, curves, solver.period)
     if solver.period is not None:
         # Noise hides that the last sample repeats the first, but a template may show it.
         solver = replace(solver, period=min(solver.period, period_of(shape)))
     estimate, screened = templates.solve_each(solver, _squeezed(curves), _squeezed(shape), screen)
-    return registration(solver, curves, screened, estimate, None)
+    return assemble_fit(solver, curves, screened, estimate, reference=None)
 
 
-def _among_themselves(solver: Solver, curves: Curves, reference: int | None, screen: bool) -> Fit:
-    screened = screening.screen(_squeezed(curves), reference, screen, solver.period is not None)
+def _fit_to_each_other(solver: Solver, curves: Curves, reference: int | None, screen: bool) -> Fit:
+    cyclic = solver.period is not None
+    screened = screen_curves(_squeezed(curves), reference, enabled=screen, cyclic=cyclic)
     estimate = solver.solve(screened.curves, screened.rows, reference)
-    return registration(solver, curves, screened, estimate, reference)
+    return assemble_fit(solver, curves, screened, estimate, reference)
 
 
 def _squeezed(curves: Curves) -> Curves:
-    """A single channel is fitted as curves without channels are, to the bit."""
+    """Curves of a single channel as curves without channels, so that both give the same fit."""
     return curves.channel(0) if len(curves.channels) == 1 else curves
 
 
@@ -121,18 +134,21 @@ def check_cycles(method: str | Callable[..., Any], name: str) -> None:
 
 def takes(method: str | Callable[..., Any], name: str) -> bool:
     """Whether a user's function accepts this keyword."""
+    if not callable(method):
+        return False
     try:
-        accepted = signature(method).parameters if callable(method) else {}
-    except ValueError:
+        accepted = signature(method).parameters
+    except ValueError:  # Some compiled functions do not tell their signatures.
         return True
-    return name in accepted or any(p.kind is Parameter.VAR_KEYWORD for p in accepted.values())
+    takes_any = any(parameter.kind is Parameter.VAR_KEYWORD for parameter in accepted.values())
+    return name in accepted or takes_any
 
 
 def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: int) -> Solver:
     if callable(method):
         fit = partial(functions.fit, function=method, parameters=parameters)
-        joint = getattr(method, "takes_channels", False)
-        return Solver(getattr(method, "__name__", "custom"), fit, joint, seed)
+        takes_channels = getattr(method, "takes_channels", False)
+        return Solver(getattr(method, "__name__", "custom"), fit, takes_channels, seed)
     ours = built_in(method)
     fit = partial(ours.function, **check_parameters(method, parameters))
     return Solver(method, fit, ours.channels, seed)
@@ -141,11 +157,11 @@ def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: 
 def check_parameters(method: str, parameters: dict[str, Any]) -> dict[str, Any]:
     """The parameters of one of our methods, in the types that it declares."""
     if method == "auto" and parameters:
-        raise _no_parameters(next(iter(parameters)))
+        raise _parameter_of_auto_error(next(iter(parameters)))
     return checked(built_in(method).function, parameters, method)
 
 
-def _no_parameters(name: str) -> InputError:
+def _parameter_of_auto_error(name: str) -> InputError:
     """The error for a parameter that was given to `auto`, which names the method that was meant."""
     owners = [one.name for one in built_ins().values() if name in keywords(one.function)]
     if not owners:
@@ -166,6 +182,7 @@ def _reference_row(curves: Curves, reference: int | str | None) -> int | None:
         raise unknown("reference curve", reference, curves.names)
     if not isinstance(row, Integral) or not -len(curves) <= row < len(curves):
         raise InputError(f"reference must be a name or a row below {len(curves)}, not {row!r}")
-    if not np.ptp(curves.values[row], axis=0).any() and np.ptp(curves.values, axis=1).any():
+    is_constant = not np.ptp(curves.values[row], axis=0).any()
+    if is_constant and is_varying(curves).any():
         raise InputError(f"the reference {curves.names[row]!r} is constant: it has no timing")
     return int(row) % len(curves)

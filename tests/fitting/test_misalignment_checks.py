@@ -30,7 +30,8 @@ def test_fixed_ends_are_doubted_if_speeds_differ(method):
 
 
 def test_a_jump_to_the_next_peak_is_doubted_whoever_made_it():
-    rng, t = np.random.default_rng(0), np.linspace(0, 1, 600)
+    rng = np.random.default_rng(0)
+    t = np.linspace(0, 1, 600)
     peaks = np.linspace(0.1, 0.9, 11)
     values = rng.lognormal(0, 0.8, (8, 11)) @ bump(t, peaks[:, None], 0.008)
 
@@ -57,7 +58,8 @@ def test_a_doubt_about_a_template_names_its_curve():
 @settings(max_examples=10)
 @given(st.sets(st.integers(0, 7), min_size=1, max_size=3), st.sampled_from(["elastic", "dtw"]))
 def test_inverted_curves_are_named_and_move_no_warp(rows, method):
-    (t, values), rows = four_peaks(), sorted(rows)
+    t, values = four_peaks()
+    rows = sorted(rows)
     upright = wb.register(values, t, method=method)
     values[rows] *= -1
     fit = wb.register(values, t, method=method)
