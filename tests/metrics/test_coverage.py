@@ -22,7 +22,8 @@ def scores(sample, warps, centres, half_width, reference=None):
 
 def test_unscored_curves_do_not_move_the_centre():
     sample = wb.simulate("outlying-curves", n_curves=10)
-    t, warps = sample.curves.t, sample.truth.warps.copy()
+    t = sample.curves.t
+    warps = sample.truth.warps.copy()
     warps[~sample.truth.scored] = t**4
     common = np.interp(t, warps.mean(axis=0), t)
     warps = np.array([np.interp(common, t, warp) for warp in warps])
@@ -31,9 +32,12 @@ def test_unscored_curves_do_not_move_the_centre():
 
 def test_a_miss_counts_by_the_slope_there():
     sample = wb.simulate("hidden-landmarks", n_curves=6, landmark_sd=1e-4)
-    t, warps = sample.curves.t, sample.truth.warps
-    flat, steep = np.abs(t - 0.5) > 0.4, np.abs(t - 0.25) < 0.1
-    on_flat, on_steep = (scores(sample, warps, warps + 0.02 * off, 0.01) for off in (flat, steep))
+    t = sample.curves.t
+    warps = sample.truth.warps
+    flat = np.abs(t - 0.5) > 0.4
+    steep = np.abs(t - 0.25) < 0.1
+    on_flat = scores(sample, warps, warps + np.where(flat, 0.02, 0), 0.01)
+    on_steep = scores(sample, warps, warps + np.where(steep, 0.02, 0), 0.01)
     assert [on_flat[0], on_steep[0]] == pytest.approx([0.8, 0.8], abs=0.02)
     # The first peak has a third of the template's rise and fall.
     assert [on_flat[1], on_steep[1]] == pytest.approx([1, 2 / 3], abs=0.01)
@@ -41,7 +45,8 @@ def test_a_miss_counts_by_the_slope_there():
 
 def test_bands_in_a_references_time_leave_the_reference_out():
     sample = wb.simulate("multimodal-peaks", n_curves=3)
-    t, true = sample.curves.t, sample.truth.warps
+    t = sample.curves.t
+    true = sample.truth.warps
     warps = np.array([np.interp(t, true[1], warp) for warp in true])
     centres = warps + np.array([[0], [0.1], [0.1]])
     assert scores(sample, warps, centres, 0.003, reference=1) == pytest.approx([0.5, 0.5, 0.006])

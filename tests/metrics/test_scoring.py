@@ -21,9 +21,9 @@ def scores(warps, true_warps, values=None, template=None, details=None, **truth)
         warps,
         curves.at(warps),
         T if template is None else template,
-        True,
-        details or {},
-        "x",
+        converged=True,
+        details=details or {},
+        method="x",
     )
     return wb.score(fit, wb.Sample(curves, wb.Truth(true_warps, T, **truth)))
 
@@ -39,7 +39,8 @@ def test_warp_errors():
 
 
 def test_a_common_warp_costs_nothing():
-    true, common = T + SIGNS * 0.1 * np.sin(np.pi * T / 2), 2 * (T / 2) ** 1.2
+    true = T + SIGNS * 0.1 * np.sin(np.pi * T / 2)
+    common = 2 * (T / 2) ** 1.2
     found = scores(compose(T, true, common), true, template=common)
     assert max(found["warp_rmse"], found["template_mise"]) < 1e-5
 
@@ -52,7 +53,8 @@ def test_template_errors_tell_the_sample_from_the_population():
 
 
 def test_shift_errors():
-    found, fine = np.array([5, 5, 5, 5.2]), np.array([T, 3 * T])
+    found = np.array([5, 5, 5, 5.2])
+    fine = np.array([T, 3 * T])
     result = scores(
         T + found[:, None],
         np.tile(T, (4, 1)),
@@ -103,14 +105,22 @@ def test_outliers_are_not_scored_and_real_curves_have_no_truth():
 def perfect(sample, warps=None, **fields):
     warps = sample.truth.warps if warps is None else warps
     fit = wb.Registration(
-        sample.curves, warps, None, sample.truth.template, True, {}, "x", **fields
+        sample.curves,
+        warps,
+        None,
+        sample.truth.template,
+        converged=True,
+        details={},
+        method="x",
+        **fields,
     )
     return replace(fit, aligned=fit.apply(sample.curves))
 
 
 def test_what_was_not_observed_counts_in_no_score():
     sample = wb.simulate("partial-curves", n_points=400)
-    true, t = sample.truth.warps, sample.curves.t
+    true = sample.truth.warps
+    t = sample.curves.t
     last = np.array([t[seen][-1] for seen in sample.curves.observed])[:, None]
     astray = np.where(true > last + 0.005, 3 * true - 2 * (last + 0.005), true)
     filled = replace(
@@ -151,7 +161,8 @@ def test_whole_turns_and_a_common_phase_cost_nothing(period):
 
 def test_a_channel_given_twice_changes_no_score():
     sample = wb.simulate("gaussian-bumps", noise_variance=1e-4)
-    fine, template = sample.truth.fine_template, sample.truth.template
+    fine = sample.truth.fine_template
+    template = sample.truth.template
     twice = wb.Sample(
         wb.Curves(sample.curves.t, np.stack([sample.curves.values] * 2, axis=2)),
         replace(
@@ -159,7 +170,8 @@ def test_a_channel_given_twice_changes_no_score():
         ),
     )
     warps = 0.7 * sample.truth.warps + 0.3 * sample.curves.t
-    one, two = (wb.score(perfect(s, warps), s) for s in (sample, twice))
+    one = wb.score(perfect(sample, warps), sample)
+    two = wb.score(perfect(twice, warps), twice)
     assert two == pytest.approx(one | {"amplitude_distance": 2**0.5 * one["amplitude_distance"]})
 
 
@@ -194,7 +206,10 @@ def test_the_spread_of_a_posterior():
     sd = np.where(peak > 0.5, 0.01, 0.04)
     mode = SimpleNamespace(weight=1.0, mean=T, sd=sd)
     details = {"warp_draws": np.array([T + SIGNS * sd] * 2), "modes": [[mode]] * 2}
-    curves, warps = wb.Curves(T, np.array([peak, peak])), np.array([T, T])
-    fit = wb.Registration(curves, warps, curves.values, peak, True, details, "x")
+    curves = wb.Curves(T, np.array([peak, peak]))
+    warps = np.array([T, T])
+    fit = wb.Registration(
+        curves, warps, curves.values, peak, converged=True, details=details, method="x"
+    )
     found = wb.score(fit, metrics=["posterior_sd", "peak_sd_ratio"])
     assert found == pytest.approx({"posterior_sd": sd.mean() / 2, "peak_sd_ratio": 0.25})

@@ -22,7 +22,9 @@ def held_out_error(fit, signals):
 
 def fit_with(warps, t=T, period=None, **curve_fields):
     curves = wb.Curves(t, np.tile(t, (len(warps), 1)), **curve_fields)
-    return wb.Registration(curves, warps, curves.values, t, True, {}, "x", period=period)
+    return wb.Registration(
+        curves, warps, curves.values, t, converged=True, details={}, method="x", period=period
+    )
 
 
 UNMOVED = fit_with(np.tile(T, (3, 1)), names=NAMES)
@@ -37,7 +39,8 @@ def test_the_mark_error_of_no_registration():
 @given(st.integers(0, 10**6), st.integers(3, 9))
 def test_mark_error_is_its_definition(seed, count):
     rng = np.random.default_rng(seed)
-    warps, marks = T ** rng.uniform(0.6, 1.6, (count, 1)), np.sort(rng.random((count, 3)))
+    warps = T ** rng.uniform(0.6, 1.6, (count, 1))
+    marks = np.sort(rng.random((count, 3)))
     marks[rng.random(marks.shape) < [0, 0.3, 0.7]] = np.nan
     common = np.array([np.interp(own, warp, T) for own, warp in zip(marks, warps, strict=True)])
     misses = []
@@ -50,7 +53,8 @@ def test_mark_error_is_its_definition(seed, count):
 
 def test_held_out_error_is_its_definition():
     rng = np.random.default_rng(0)
-    signals, warps = rng.normal(size=(5, 201)).cumsum(axis=1), T ** rng.uniform(0.7, 1.4, (5, 1))
+    signals = rng.normal(size=(5, 201)).cumsum(axis=1)
+    warps = T ** rng.uniform(0.7, 1.4, (5, 1))
 
     def residual(warps):
         aligned = np.array([np.interp(w, T, y) for w, y in zip(warps, signals, strict=True)])
@@ -77,7 +81,8 @@ def test_a_warp_that_pinches_time_wins_neither_score(pinch):
     signals = bump(T, marks, 0.04) + rng.normal(0, 0.02, (12, 201))
     half = 0.2 * (1 - pinch) + 1e-9
     squeeze = np.interp(T, [0, 0.5 - half, 0.5 + half, 1], [0, 0.3, 0.7, 1])
-    honest, pinched = fit_with(T + shifts), fit_with(np.tile(squeeze, (12, 1)))
+    honest = fit_with(T + shifts)
+    pinched = fit_with(np.tile(squeeze, (12, 1)))
     # Measured in common time, the pinch would look better than no registration by this much.
     assert pinched.to_common(marks).std() < 0.11 * marks.std()
     plain = mark_error(fit_with(np.tile(T, (12, 1))), marks)
@@ -91,7 +96,8 @@ def test_pushing_curves_out_of_the_range_excuses_nothing():
 
 
 def test_neither_marks_nor_held_out_signals_reach_the_method(monkeypatch):
-    curves, calls = wb.simulate("gaussian-bumps", n_curves=3).curves, []
+    curves = wb.simulate("gaussian-bumps", n_curves=3).curves
+    calls = []
 
     def spy(*arguments, **keywords):
         calls.append((arguments, keywords))
@@ -145,7 +151,8 @@ def test_what_was_not_observed_counts_in_neither_score():
     observed[2, 150:] = False
     partial = fit_with(UNMOVED.warps, observed=observed)
     assert mark_error(partial, MARKS) == mark_error(UNMOVED, np.where(MARKS == 0.8, np.nan, MARKS))
-    signals, fit = bump(T, MARKS[:, 1:], 0.1), fit_with(T ** np.array([[1.2], [1], [0.8]]))
+    signals = bump(T, MARKS[:, 1:], 0.1)
+    fit = fit_with(T ** np.array([[1.2], [1], [0.8]]))
     errors = [
         held_out_error(fit, wb.Curves(T, np.where(observed, signals, filled), observed=observed))
         for filled in (0, 99)
@@ -154,8 +161,10 @@ def test_what_was_not_observed_counts_in_neither_score():
 
 
 def test_events_may_cross_the_boundary_of_a_cycle():
-    t, shifts = T[:-1], np.array([[-0.1], [0.0], [0.1]])
+    t = T[:-1]
+    shifts = np.array([[-0.1], [0.0], [0.1]])
     marks = (np.array([0.98, 1.3]) + shifts) % 1
-    true, unmoved = (fit_with(t + k * shifts, t, period=1.0) for k in (1, 0))
+    true = fit_with(t + shifts, t, period=1.0)
+    unmoved = fit_with(np.tile(t, (3, 1)), t, period=1.0)
     assert [mark_error(f, marks) for f in (true, unmoved)] == pytest.approx([0, 0.1], abs=1e-9)
     assert held_out_error(true, np.cos(2 * np.pi * (t - shifts))) < 1e-9

@@ -58,6 +58,7 @@ class Metric(Declaration):
     detail: str | None = None
 
     def __call__(self, function: Function) -> Function:
+        """Register the function, and return it as it is."""
         _METRICS.add(self, function, function.__name__)
         return function
 
@@ -67,15 +68,19 @@ _METRICS = Registry[Metric]("metric", __name__)
 
 @cache
 def known_metrics() -> dict[str, Metric]:
-    """Every metric of ours, by name."""
-    found = _METRICS.all()
-    order = sorted(found, key=lambda one: (get_args(Need).index(one.needs), bool(one.detail)))
-    return {one.name: one for one in order}
+    """Every metric of ours by name, grouped by what it needs."""
+    return {metric.name: metric for metric in sorted(_METRICS.all(), key=_listing_order)}
+
+
+def _listing_order(metric: Metric) -> tuple[int, bool]:
+    """The order of `Need`. Within each group, the metrics that need a detail come last."""
+    return get_args(Need).index(metric.needs), bool(metric.detail)
 
 
 def of_real_curves() -> list[str]:
     """The metrics that judge by marks or held-out signals. Each has a form `BY_CURVE`."""
-    return [name for name, one in known_metrics().items() if one.needs in ("marks", "held_out")]
+    metrics = known_metrics()
+    return [name for name in metrics if metrics[name].needs in ("marks", "held_out")]
 
 
 def shortfall(name: str, values: Any) -> Any:
@@ -85,9 +90,17 @@ def shortfall(name: str, values: Any) -> Any:
 
 
 def metric_names() -> list[str]:
-    """The metrics that `score` takes. `warpbench describe NAME` defines each.
+    """List the metrics that `score` takes. `warpbench describe NAME` defines each.
 
     `score` also takes "details.<key>", the mean of a number in the fit's details.
+
+    Returns:
+        Their names. Those that need the true warps come first.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> "warp_rmse" in wb.metric_names()
+        True
     """
     return list(known_metrics())
 

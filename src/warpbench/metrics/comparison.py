@@ -24,6 +24,16 @@ class Comparison:
     truth: Truth
 
     @property
+    def t(self) -> Array:
+        """The time points."""
+        return self.fit.t
+
+    @property
+    def span(self) -> float:
+        """The length of the range of time."""
+        return np.ptp(self.t)
+
+    @property
     def scored(self) -> Array | slice:
         """The index of the curves that are scored."""
         return self.truth.scored_rows
@@ -39,34 +49,40 @@ class Comparison:
 
         The truth decides, so that no method can excuse an error by pushing it out of the range.
         """
-        times = algebra.wrapped(self.fit.t, self._all_true_warps, self.period)
-        return in_any_channel(self.fit.curves.closed(self.period).observed_at(times))[self.scored]
+        times = algebra.wrapped(self.t, self._all_true_warps, self.period)
+        observed = self.fit.curves.closed(self.period).observed_at(times)
+        return in_any_channel(observed)[self.scored]
 
     @cached_property
     def anchor(self) -> Array:
         """The common warp that centres the estimated warps."""
-        t, period, ours = self.fit.t, self.period, self._our_warps
-        anchor = algebra.anchor(t, ours, None, period)
+        estimated = self._uncentred_warps
+        anchor = algebra.anchor(self.t, estimated, None, self.period)
         if self.fit.curves.observed is None:
             return anchor
         # At each time, the curves observed there must average to what their true warps do.
-        sets, which = np.unique(self.seen, axis=1, return_inverse=True)
-        for k, rows in enumerate(sets.T):
-            if rows.any():
-                times, mean = which.ravel() == k, ours[rows].mean(axis=0, keepdims=True)
-                goal = self.true_warps[rows][:, times].mean(axis=0, keepdims=True)
-                anchor[times] = algebra.carry(t, mean, goal, True, period)[0]
+        # Times at which the same curves were observed are handled together.
+        patterns, pattern_at_time = np.unique(self.seen, axis=1, return_inverse=True)
+        for pattern, rows in enumerate(patterns.T):
+            if not rows.any():
+                continue
+            times = pattern_at_time.ravel() == pattern
+            mean_warp = estimated[rows].mean(axis=0, keepdims=True)
+            true_mean = self.true_warps[rows][:, times].mean(axis=0, keepdims=True)
+            anchor[times] = algebra.carry(
+                self.t, mean_warp, true_mean, backwards=True, period=self.period
+            )[0]
         return anchor
 
     @cached_property
     def true_anchor(self) -> Array:
         """The common warp that centres the true warps."""
-        return algebra.anchor(self.fit.t, self.truth.warps[self.scored], None, self.period)
+        return algebra.anchor(self.t, self.truth.warps[self.scored], None, self.period)
 
     @cached_property
     def warps(self) -> Array:
         """The estimated warps, averaging to the identity."""
-        return algebra.compose(self.fit.t, self._our_warps, self.anchor, self.period)
+        return algebra.compose(self.t, self._uncentred_warps, self.anchor, self.period)
 
     @cached_property
     def true_warps(self) -> Array:
@@ -78,15 +94,15 @@ class Comparison:
         """The sample's own template: the population's, at the mean timing of these curves."""
         fine = self.truth.fine_template
         if fine is None:
-            return columns_at(self.true_anchor, self.fit.t, self.truth.template, self.period)
-        return columns_at(self.true_anchor, fine[0], fine[1:].T)
+            return columns_at(self.true_anchor, self.t, self.truth.template, self.period)
+        return columns_at(self.true_anchor, t=fine[0], values=fine[1:].T)
 
     @cached_property
     def weights(self) -> Array:
         """How much timing counts at each centred time: by default, the true template's |slope|."""
         if self.truth.weights is not None:
-            return columns_at(self.true_anchor, self.fit.t, self.truth.weights, self.period)[:, 0]
-        return _steepness(self.fit.t, self.true_template)
+            return columns_at(self.true_anchor, self.t, self.truth.weights, self.period)[:, 0]
+        return _steepness(self.t, self.true_template)
 
     @cached_property
     def shift_errors(self) -> Array:
@@ -95,30 +111,33 @@ class Comparison:
         A warp that is no shift counts by how far it moves the steep parts of the template.
         """
         assert self.truth.shifts is not None
-        t, shifts = self.fit.t, self.fit.details.get("shifts")
+        t = self.t
+        shifts = self.fit.details.get("shifts")
         if shifts is None:
-            weights = (_steepness(t, columns(self.fit.template)) ** 2 + 1e-300) * time_weights(t)
+            steepness = _steepness(t, columns(self.fit.template))
+            weights = (steepness**2 + 1e-300) * time_weights(t)
             shifts = (self.fit.warps - t) @ (weights / weights.sum())
         errors = (shifts - self.truth.shifts)[self.scored]
         errors = errors - algebra.whole_turns(errors, self.period)
         return errors - np.median(errors)
 
     @cached_property
-    def _our_warps(self) -> Array:
-        """On the circle a warp is known up to whole turns. Each takes the turn nearest to the truth."""
-        ours = self.fit.warps[self.scored]
-        gaps = np.mean(ours - self.truth.warps[self.scored], axis=1)
-        return ours - algebra.whole_turns(gaps, self.period)[:, None]
+    def _uncentred_warps(self) -> Array:
+        """The estimated warps. On cycles they are known up to whole turns, and those nearest count."""
+        estimated = self.fit.warps[self.scored]
+        mean_errors = np.mean(estimated - self.truth.warps[self.scored], axis=1)
+        return estimated - algebra.whole_turns(mean_errors, self.period)[:, None]
 
     @cached_property
     def _all_true_warps(self) -> Array:
-        return algebra.compose(self.fit.t, self.truth.warps, self.true_anchor, self.period)
+        return algebra.compose(self.t, self.truth.warps, self.true_anchor, self.period)
 
 
 def _steepness(t: Array, template: Array) -> Array:
     """|slope|, summed over the channels, each in units of its own range."""
     ranges = np.ptp(template, axis=0)
-    return np.abs(np.gradient(template, t, axis=0)) @ (1 / np.where(ranges > 0, ranges, np.inf))
+    channel_weights = 1 / np.where(ranges > 0, ranges, np.inf)
+    return np.abs(np.gradient(template, t, axis=0)) @ channel_weights
 
 
 def columns(template: Array) -> Array:

@@ -49,12 +49,13 @@ def sigma(fit: Registration) -> float:
     cubic smoothing spline of yᵢ, whose penalty is chosen for all curves by restricted likelihood. That
     interpolates curves without noise. This σ is not the true noise sd.
     """
-    curves, fitted = fit.curves, fit.details.get("fitted", ())
+    curves = fit.curves
+    fitted = fit.details.get("fitted", ())
     if np.shape(fitted) != curves.values.shape:
         fitted = _smoothed(curves)
-    real = curves.observed_at(fit.t)
-    counts = real.sum(axis=1)
-    squares = np.sum((curves.values - fitted) ** 2, axis=1, where=real)
+    observed = curves.observed_at(fit.t)
+    counts = observed.sum(axis=1)
+    squares = np.sum((curves.values - fitted) ** 2, axis=1, where=observed)
     return float(np.sqrt(squares[counts > 0] / counts[counts > 0]).mean())
 
 
@@ -66,11 +67,14 @@ def distortion(fit: Registration) -> float:
     [0, 1]. The integral is over the part of the range that hᵢ reaches.
     """
     slopes = np.diff(fit.warps) / np.diff(fit.t)
-    own_time = np.diff(fit.warps if fit.period else np.clip(fit.warps, fit.t[0], fit.t[-1]))
+    # The integral runs over each curve's own time, in which 1/W′ is the slope of the warp.
+    own_times = fit.warps if fit.period else np.clip(fit.warps, fit.t[0], fit.t[-1])
+    own_steps = np.diff(own_times)
     if fit.curves.observed is not None:
-        seen = in_any_channel(fit.observed)
-        own_time = own_time * (seen[:, 1:] & seen[:, :-1])
-    return float(np.mean(((slopes - 1) * own_time / np.ptp(fit.t)).sum(axis=1) ** 2))
+        observed = in_any_channel(fit.observed)
+        own_steps = np.where(observed[:, 1:] & observed[:, :-1], own_steps, 0.0)
+    integrals = ((slopes - 1) * own_steps / np.ptp(fit.t)).sum(axis=1)
+    return float(np.mean(integrals**2))
 
 
 @Metric(label="warp roughness", ideal=None)
@@ -80,8 +84,7 @@ def warp_roughness(fit: Registration) -> float:
     Roughness = mean over i of ∫hᵢ″(t)² dt, from second differences, with time scaled to [0, 1]. A
     reference is left out.
     """
-    rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
-    slopes = np.diff(fit.warps[rows]) / np.diff(fit.t)
+    slopes = np.diff(fit.warps[_warped_rows(fit)]) / np.diff(fit.t)
     steps = np.diff(midpoints(fit.t)) / np.ptp(fit.t)
     return float(np.mean(np.sum(np.diff(slopes) ** 2 / steps, axis=1)))
 
@@ -94,8 +97,8 @@ def amplitude_distance(fit: Registration) -> float:
     slope function, and q is that of the reference, or else of g. A reference is left out of the mean,
     and so are times that hᵢ takes beyond the range.
     """
-    rows = [row for row in range(len(fit.warps)) if row != fit.reference] or [0]
-    return float(np.mean([_distance(fit, row, fit.warps[row]) for row in rows]))
+    distances = [_distance_to_target(fit, row, fit.warps[row]) for row in _warped_rows(fit)]
+    return float(np.mean(distances))
 
 
 @Metric(label="best draw distance", detail="warp_draws")
@@ -106,12 +109,11 @@ def best_draw_distance(fit: Registration) -> float | None:
     """
     if fit.reference is None:
         return None
-    least = [
-        min(_distance(fit, row, warp) for warp in draws)
-        for row, draws in enumerate(fit.details["warp_draws"])
-        if row != fit.reference
-    ]
-    return float(np.mean(least))
+    least_distances = []
+    for row, draws in enumerate(fit.details["warp_draws"]):
+        if row != fit.reference:
+            least_distances.append(min(_distance_to_target(fit, row, warp) for warp in draws))
+    return float(np.mean(least_distances))
 
 
 @Metric(label="converged", ideal=1)
@@ -123,48 +125,65 @@ def converged(fit: Registration) -> float:
     return float(fit.converged)
 
 
+def _warped_rows(fit: Registration) -> list[int]:
+    """All rows but the reference, unless that is the only one."""
+    rows = [row for row in range(len(fit.warps)) if row != fit.reference]
+    return rows or [0]
+
+
 def _smoothed(curves: Curves) -> Array:
     channels = np.moveaxis(np.atleast_3d(curves.values), 2, 0)
-    return np.dstack([smooth(curves.t, y).values for y in channels]).reshape(curves.values.shape)
+    smoothed = [smooth(curves.t, channel).values for channel in channels]
+    return np.dstack(smoothed).reshape(curves.values.shape)
 
 
-def _variance_left(fit: Registration, values: Array) -> float:
+def _variance_left(fit: Registration, aligned: Array) -> float:
+    """The variance between the aligned curves, in percent of that between the given ones."""
     given = np.atleast_3d(fit.curves.values)
     before = _variance(fit.t, given, np.atleast_3d(fit.curves.observed_at(fit.t)))
-    after = _variance(fit.t, np.atleast_3d(values), np.atleast_3d(fit.observed))
+    after = _variance(fit.t, np.atleast_3d(aligned), np.atleast_3d(fit.observed))
+    # A channel in which all curves are the same has no percentage.
     varying = np.ptp(given, axis=0).any(axis=0) & (before > 0)
-    return float(100 * np.mean(after[varying] / before[varying])) if varying.any() else 0.0
+    if not varying.any():
+        return 0.0
+    return float(100 * np.mean(after[varying] / before[varying]))
 
 
-def _variance(t: Array, values: Array, seen: Array) -> Array:
+def _variance(t: Array, values: Array, observed: Array) -> Array:
     """For each channel: the variance across the curves, pooled over time by its degrees of freedom."""
-    counts = seen.sum(axis=0)
-    means = np.sum(values, axis=0, where=seen) / np.maximum(counts, 1)
-    squares = time_average(t, np.sum((values - means) ** 2, axis=0, where=seen).T)
-    return squares / np.maximum(time_average(t, np.maximum(counts - 1, 0).T), 1e-300)
+    counts = observed.sum(axis=0)
+    means = np.sum(values, axis=0, where=observed) / np.maximum(counts, 1)
+    squares = np.sum((values - means) ** 2, axis=0, where=observed)
+    degrees_of_freedom = np.maximum(counts - 1, 0)
+    return time_average(t, squares.T) / np.maximum(time_average(t, degrees_of_freedom.T), 1e-300)
 
 
-def _distance(fit: Registration, row: int, warp: Array) -> float:
-    """One curve's distance, over the cells in which it and its target were observed.
+def _distance_to_target(fit: Registration, row: int, warp: Array) -> float:
+    """One curve's elastic distance under `warp`, over the cells in which it and its target were observed.
 
     Both are linear between the time points and the points that `warp` maps onto them, so a steep warp
     cannot hide a peak between two samples. Channels add in squares.
     """
-    t, period, curves = fit.t, fit.period, fit.curves
-    images = carry(t, warp[None], t[None], True, period)[0]
-    knots = np.union1d(t, np.clip(wrapped(t, images, period), t[0], t[-1]))
-    own = np.interp(knots, t, warp)
+    t = fit.t
+    period = fit.period
+    curves = fit.curves
+    samples_in_common_time = carry(t, warp[None], t[None], backwards=True, period=period)[0]
+    samples_in_range = np.clip(wrapped(t, samples_in_common_time, period), t[0], t[-1])
+    common_knots = np.union1d(t, samples_in_range)
+    own_knots = np.interp(common_knots, t, warp)
 
     def at(times: Array, values: Array) -> Array:
+        """A function on `t` at other times, with a row for each channel."""
         return columns_at(times, t, values, period).T
 
     target = fit.template if fit.reference is None else curves.values[fit.reference]
-    gaps = srsf(at(knots, target)) - srsf(at(own, curves.values[row]))
-    middles = midpoints(own)
+    differences = srsf(at(common_knots, target)) - srsf(at(own_knots, curves.values[row]))
+    own_middles = midpoints(own_knots)
     if period is None:
-        gaps *= (t[0] <= middles) & (middles <= t[-1])
+        differences[:, (own_middles < t[0]) | (own_middles > t[-1])] = 0.0
     if curves.observed is not None:
-        gaps *= at(middles, curves.observed[row]) == 1
+        # Interpolated booleans are one only where the samples on both sides were observed.
+        differences[at(own_middles, curves.observed[row]) != 1] = 0.0
         if fit.reference is not None:
-            gaps *= at(midpoints(knots), curves.observed[fit.reference]) == 1
-    return float(np.linalg.norm(gaps))
+            differences[at(midpoints(common_knots), curves.observed[fit.reference]) != 1] = 0.0
+    return float(np.linalg.norm(differences))

@@ -6,6 +6,7 @@ from warpbench.metrics import Metric
 from warpbench.registration.result import Registration
 
 # A curve is at a peak in the top tenth of its range, and on its baseline in the bottom tenth.
+# Set by judgement.
 _EXTREME_SHARE = 0.1
 
 

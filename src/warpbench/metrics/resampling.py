@@ -5,17 +5,20 @@ import numpy as np
 from warpbench.numerics.arrays import Array
 
 # With this many draws, the ends of a 95% interval are good to about 3% of its half-width.
-_DRAWS = 2000
+_MAX_DRAWS = 2000
 # Very many subjects get fewer draws, so that the counts stay within about 80 MB.
-_MOST_COUNTS, _FEWEST_DRAWS = 10**7, 200
+_MAX_COUNTS = 10**7
+# They still get this many. Set by judgement.
+_MIN_DRAWS = 200
 
 
 def resampled_counts(strata: Array) -> Array:
     """How often each subject is drawn, within its stratum: one row per draw. Row 0 is the sample itself."""
-    draws = int(np.clip(_MOST_COUNTS // len(strata), _FEWEST_DRAWS, _DRAWS))
+    draws = int(np.clip(_MAX_COUNTS // len(strata), _MIN_DRAWS, _MAX_DRAWS))
     counts = np.ones((1 + draws, len(strata)))
-    for k, stratum in enumerate(np.unique(strata)):
-        members, rng = np.flatnonzero(strata == stratum), np.random.default_rng(k)
+    for seed, stratum in enumerate(np.unique(strata)):
+        rng = np.random.default_rng(seed)
+        members = np.flatnonzero(strata == stratum)
         size = len(members)
         counts[1:, members] = rng.multinomial(size, np.ones(size) / size, draws)
     return counts
@@ -30,11 +33,15 @@ def resampled_means(counts: Array, values: Array) -> Array:
 def interval(draws: Array) -> Array:
     """The ends of the 95% percentile interval of each column. NaN where the sample has no value."""
     # A draw that holds none of a column's subjects says nothing new about it.
-    return np.quantile(np.where(np.isnan(draws), draws[0], draws)[1:], [0.025, 0.975], axis=0)
+    of_sample = draws[0]
+    resampled = np.where(np.isnan(draws[1:]), of_sample, draws[1:])
+    return np.quantile(resampled, [0.025, 0.975], axis=0)
 
 
 def ranks(draws: Array) -> Array:
     """For each column: one more than the number of others that are lower, at the 95% level."""
-    low, _ = interval(draws[:, :, None] - draws[:, None, :])
+    differences = draws[:, :, None] - draws[:, None, :]
+    lower_ends, _ = interval(differences)
     # Differences of rounding alone are ties.
-    return np.where(np.isnan(draws[0]), np.nan, 1 + np.sum(low > 1e-9 * draws[0], axis=1))
+    n_lower = np.sum(lower_ends > 1e-9 * draws[0], axis=1)
+    return np.where(np.isnan(draws[0]), np.nan, 1 + n_lower)

@@ -16,15 +16,38 @@ def score(
 ) -> dict[str, float]:
     """Score a fit, against the truth, the marks and the held-out signals that `sample` has.
 
-    Returns the named `metrics`, by default all. Those that do not apply, such as the shift error
-    where the true warps are no shifts, are left out. The fit's curves must be the sample's, in any order.
+    Args:
+        fit: The result of `register`. Its curves must be the sample's, in any order.
+        sample: What is known of the curves. Without it, only the metrics of the fit alone apply.
+        metrics: Names from `metric_names`, by default all of them.
+
+    Returns:
+        The value of each metric by its name. Those that do not apply, such as the shift error where
+        the true warps are no shifts, are left out.
+
+    Raises:
+        InputError: If a metric is unknown, or the fit is not of the sample's curves.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> sample = wb.simulate("peak-trough", seed=1)
+        >>> before = wb.score(wb.register(sample.curves, method="none"), sample)
+        >>> after = wb.score(wb.register(sample.curves, method="elastic"), sample)
+        >>> after["warp_rmse"] < before["warp_rmse"]
+        True
     """
-    sample = sample.matched(fit) if isinstance(sample, Sample) else sample
-    known = sample.truth if isinstance(sample, Sample) else None
-    comparison = Comparison(fit, known) if known else None
+    comparison = None
+    if isinstance(sample, Sample):
+        sample = sample.matched(fit)
+        if sample.truth:
+            comparison = Comparison(fit, sample.truth)
     names = known_metrics() if metrics is None else metrics
-    found = (item for name in names for item in measure(name, fit, sample, comparison).items())
-    return {name: value for name, value in found if value is not None}
+    scores = {}
+    for name in names:
+        for key, value in measure(name, fit, sample, comparison).items():
+            if value is not None:
+                scores[key] = value
+    return scores
 
 
 def measure(
@@ -39,12 +62,17 @@ def measure(
     metric = known_metrics()[name.removesuffix(BY_CURVE)]
     if metric.detail and metric.detail not in fit.details:
         return {}
-    if metric.needs in ("fit", "truth"):
-        given = fit if metric.needs == "fit" else comparison
-        return {} if given is None else {name: metric.function(given)}
-    if (withheld := getattr(sample, metric.needs, None)) is None:
+    if metric.needs == "fit":
+        return {name: metric.function(fit)}
+    if metric.needs == "truth":
+        return {} if comparison is None else {name: metric.function(comparison)}
+
+    # The other needs, "marks" and "held_out", are attributes of the sample.
+    withheld = getattr(sample, metric.needs, None)
+    if withheld is None:
         return {}
     ratio = metric.function(fit, withheld)
-    each = zip(fit.names, ratio.by_curve.tolist(), strict=True)
-    parts = {f"{metric.name}[{curve}]": value for curve, value in each if not np.isnan(value)}
-    return {name: ratio.value} if name == metric.name else parts
+    if not name.endswith(BY_CURVE):
+        return {name: ratio.value}
+    by_curve = zip(fit.names, ratio.by_curve.tolist(), strict=True)
+    return {f"{metric.name}[{curve}]": value for curve, value in by_curve if not np.isnan(value)}

@@ -32,7 +32,7 @@ class Ratio:
 
     @property
     def by_curve(self) -> Array:
-        """The score to first order, as a mean over curves: resampling these resamples the score.
+        """A value for each curve, whose mean over resampled curves is their score, to first order.
 
         With equal sizes they are the curves' own scores. NaN for a curve that takes no part.
         """
@@ -48,18 +48,26 @@ def mark_error(fit: Registration, marks: Any) -> float:
     its own time.
 
     Args:
+        fit: The result of `register`.
         marks: The times of k events in each curve, in order: an array of shape (m, k), or a mapping or
             DataFrame by the curves' names. NaN is a missing mark, and is skipped.
+
+    Returns:
+        The mean absolute difference between the predicted and the marked times.
 
     Raises:
         InputError: If a mark is outside the range, out of order, or for an unknown curve.
 
     Examples:
+        >>> import numpy as np
         >>> import warpbench as wb
-        >>> t, peaks = np.linspace(0, 10, 101), np.array([4.0, 5.0, 6.0])
-        >>> bumps = np.exp(-((t - peaks[:, None]) ** 2))
-        >>> [round(mark_error(wb.register(bumps, t, method=m), peaks), 2) for m in ("none", "landmark")]
-        [1.0, 0.0]
+        >>> t = np.linspace(0, 10, 101)
+        >>> peaks = [4.0, 5.0, 6.0]
+        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in peaks]
+        >>> round(wb.mark_error(wb.register(bumps, t, method="none"), peaks), 2)
+        1.0
+        >>> round(wb.mark_error(wb.register(bumps, t, method="landmark"), peaks), 2)
+        0.0
     """
     return mark_misses(fit, marks).value
 
@@ -70,11 +78,14 @@ def mark_misses(fit: Registration, marks: Any) -> Ratio:
 
     Error = mean of |hᵢ(cᵢₖ) − mᵢₖ| over the known marks mᵢₖ of event k in curve i. cᵢₖ is the median of
     hⱼ⁻¹(mⱼₖ) over the other curves j.
+
+    Returns:
+        For each curve, the sum of its absolute misses and the number of its marks.
     """
     times = as_marks(marks, fit.curves, fit.period)
     common = fit.to_common(times)
-    expected = [_median_of_others(one - whole_turns(one, fit.period)) for one in common.T]
-    misses = fit.to_own(np.column_stack(expected)) - times
+    predicted = [_median_of_others(event - whole_turns(event, fit.period)) for event in common.T]
+    misses = fit.to_own(np.column_stack(predicted)) - times
     if fit.period:
         misses -= fit.period * np.round(misses / fit.period)
     return Ratio(np.nansum(np.abs(misses), axis=1), np.isfinite(misses).sum(axis=1))
@@ -89,17 +100,28 @@ def held_out_misses(fit: Registration, signals: Any) -> Ratio:
     Error = Σᵢ ‖zᵢ − aᵢ − bᵢ·pᵢ‖² / the same sum with the identity for all warps. zᵢ is the held-out
     signal of curve i. pᵢ is the mean of the other curves' aligned signals, carried to curve i's own
     time. The level aᵢ and the height bᵢ are fitted by least squares. Several channels count equally.
+
+    Returns:
+        For each curve, its sums of squares with the warps and without them.
+
+    Raises:
+        InputError: If the signals differ only in level and height.
     """
     held = as_held_out(signals, fit.curves)
     identity = np.broadcast_to(fit.t, fit.warps.shape)
     inverses = fit.to_common(identity)
-    after, before = [], []
-    for one in [held.channel(k) for k in range(len(held.channels))] or [held]:
-        plain = _residuals(one, identity, identity, fit.period)
+    channels = [held]
+    if held.channels:
+        channels = [held.channel(index) for index in range(len(held.channels))]
+    before = []
+    after = []
+    for channel in channels:
+        unaligned = _residual_squares(channel, identity, identity, fit.period)
+        total = unaligned.sum()
         # A channel that is predicted to rounding as it stands has nothing to say about timing.
-        if plain.sum() > 1e-20 * np.sum(one.values**2):
-            before.append(plain / plain.sum())
-            after.append(_residuals(one, fit.warps, inverses, fit.period) / plain.sum())
+        if total > 1e-20 * np.sum(channel.values**2):
+            before.append(unaligned / total)
+            after.append(_residual_squares(channel, fit.warps, inverses, fit.period) / total)
     if not before:
         raise InputError(
             "the held-out signals differ only in level and height: they show no timing"
@@ -109,29 +131,49 @@ def held_out_misses(fit: Registration, signals: Any) -> Ratio:
 
 def _median_of_others(times: Array) -> Array:
     """For each known entry, the median of the other known ones. NaN for the rest."""
-    order = np.argsort(times)[: np.isfinite(times).sum()]
-    medians, count = np.full(len(times), np.nan), len(order)
-    if count > 1:
-        # The middle two of the others; those at or after the entry that is left out move up by one.
-        middle = np.array([[(count - 2) // 2], [(count - 1) // 2]])
-        medians[order] = times[order][middle + (middle >= np.arange(count))].mean(axis=0)
+    medians = np.full(len(times), np.nan)
+    count = np.isfinite(times).sum()
+    if count < 2:
+        return medians
+    order = np.argsort(times)[:count]
+    # The ranks of the middle two among the count − 1 others. They are equal if that number is odd.
+    middle = np.array([[(count - 2) // 2], [(count - 1) // 2]])
+    # Among all entries, a rank is one higher if the entry that is left out comes at or before it.
+    left_out = np.arange(count)
+    ranks = np.where(left_out <= middle, middle + 1, middle)
+    medians[order] = times[order][ranks].mean(axis=0)
     return medians
 
 
-def _residuals(signals: Curves, warps: Array, inverses: Array, period: float | None) -> Array:
-    """What each curve's observed samples leave, after a line fitted on the others' mean."""
-    t, whole = signals.t, signals.closed(period)
-    at = wrapped(t, warps, period)
-    seen = whole.observed_at(at)
-    aligned = whole.at(at) * seen
-    sums, counts = aligned.sum(axis=0) - aligned, seen.sum(axis=0) - seen
-    real, left = signals.observed_at(t), np.zeros(len(signals))
-    for row in np.flatnonzero(real.any(axis=1)):
-        y, known = signals.values[row, real[row]], counts[row] > 0
-        x = np.zeros_like(y)
-        if known.any():
-            others = sums[row, known] / counts[row, known]
-            x = np.interp(inverses[row, real[row]], t[known], others, period=period)
-        x, y = x - x.mean(), y - y.mean()
-        left[row] = np.sum((y - x * (x @ y) / (x @ x or 1.0)) ** 2)
-    return left
+def _residual_squares(
+    signals: Curves, warps: Array, inverses: Array, period: float | None
+) -> Array:
+    """Each curve's sum of squares that is left by a regression on the mean of the other curves."""
+    t = signals.t
+    closed = signals.closed(period)
+    own_times = wrapped(t, warps, period)
+    aligned_observed = closed.observed_at(own_times)
+    aligned = np.where(aligned_observed, closed.at(own_times), 0.0)
+    other_sums = aligned.sum(axis=0) - aligned
+    other_counts = aligned_observed.sum(axis=0) - aligned_observed
+
+    observed = signals.observed_at(t)
+    squares = np.zeros(len(signals))
+    for row in np.flatnonzero(observed.any(axis=1)):
+        values = signals.values[row, observed[row]]
+        prediction = np.zeros_like(values)
+        has_others = other_counts[row] > 0
+        if has_others.any():
+            other_mean = other_sums[row, has_others] / other_counts[row, has_others]
+            common_times = inverses[row, observed[row]]
+            prediction = np.interp(common_times, t[has_others], other_mean, period=period)
+        squares[row] = _squares_about_line(prediction, values)
+    return squares
+
+
+def _squares_about_line(x: Array, y: Array) -> float:
+    """The residual sum of squares of the least-squares line of y on x."""
+    x = x - x.mean()
+    y = y - y.mean()
+    fitted = x * (x @ y) / (x @ x or 1.0)
+    return np.sum((y - fitted) ** 2)
