@@ -11,7 +11,8 @@ from warpbench.metrics.withheld import mark_error
 
 METHODS = ["least-squares-shift", "elastic"]
 SAMPLE = wb.simulate("multimodal-peaks", n_curves=10, n_points=60, noise_variance=1e-4)
-CURVES, MARKS = SAMPLE.curves, SAMPLE.truth.warps[:, [18, 41]]
+CURVES = SAMPLE.curves
+MARKS = SAMPLE.truth.warps[:, [18, 41]]
 
 
 def test_the_marks_decide_even_against_the_curves():
@@ -24,7 +25,8 @@ def test_the_marks_decide_even_against_the_curves():
 
 def test_channels_are_held_out_in_turn():
     values = np.stack([CURVES.values, CURVES.values**2, 0 * CURVES.values], axis=2)
-    sample, steps = wb.Sample(wb.Curves(CURVES.t, values)), []
+    sample = wb.Sample(wb.Curves(CURVES.t, values))
+    steps = []
     advice = judge(sample, METHODS, progress=steps.append)
     assert (advice.best, advice.judged_by) == ("elastic", "channels held out in turn")
     assert len(steps) == n_steps(sample, METHODS) == 9
@@ -54,18 +56,20 @@ def test_compare_takes_files_and_reports_a_failure_as_text(tmp_path, capsys):
         {},
         methods,
         tmp_path,
-        0,
-        tmp_path / "marks.csv",
-        tmp_path / "other.csv",
+        seed=0,
+        marks=tmp_path / "marks.csv",
+        held_out=tmp_path / "other.csv",
     )
-    said, page = capsys.readouterr().out, (tmp_path / "index.html").read_text()
+    said = capsys.readouterr().out
+    page = (tmp_path / "index.html").read_text()
     assert "Advised method: elastic" in said and "your marks and your held-out signals" in said
     assert "ValueError: &lt;b&gt;" in page and "look-alike" not in page
 
 
 def test_cycles_are_compared_as_cycles(tmp_path, capsys):
     sample = wb.simulate("cyclic-peaks", n_curves=6, n_points=50, noise_variance=1e-4)
-    curves, marks = sample.curves, sample.truth.warps[:, [15]] % sample.truth.period
+    curves = sample.curves
+    marks = sample.truth.warps[:, [15]] % sample.truth.period
     write_curves(tmp_path / "in.csv", curves, curves.values)
     rows = (f"{name},{mark}" for name, (mark,) in zip(curves.names, marks, strict=True))
     (tmp_path / "marks.csv").write_text("\n".join(rows))

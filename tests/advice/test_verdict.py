@@ -5,8 +5,8 @@ import pytest
 from helpers import bump, rms
 
 import warpbench as wb
+from warpbench.advice.family_weights import suffices
 from warpbench.advice.lookalikes import Likeness
-from warpbench.advice.plausibility import suffices
 from warpbench.advice.verdict import advise, n_steps
 from warpbench.numerics.smoothing import smooth
 
@@ -30,7 +30,8 @@ def likeness(peaks):
 def test_the_stated_warps_are_the_true_ones_in_every_family(likeness):
     for family in likeness.families:
         twins = likeness.draw(np.random.default_rng(0), family)
-        t, warps = twins.curves.t, twins.truth.warps
+        t = twins.curves.t
+        warps = twins.truth.warps
         assert (np.diff(warps) > 0).all()
         inside = (warps >= t[0]) & (warps <= t[-1])
         left = (twins.curves.at(warps) - likeness.shapes)[inside]
@@ -48,24 +49,25 @@ def test_twins_resemble_their_curves_only_if_the_family_can(peaks, likeness):
 
 def test_differences_of_height_are_kept_and_none_is_invented(likeness):
     varied = wb.simulate("amplitude-variation", n_curves=12, noise_variance=NOISE_SD**2)
-    assert (likeness.n_modes, likeness_of(wb.register(varied.curves)).n_modes) == (
-        0,
-        2,
-    )
+    assert likeness.n_modes == 0
+    assert likeness_of(wb.register(varied.curves)).n_modes == 2
 
 
 @pytest.mark.parametrize(("scenario", "shifted"), [("shifted-sine", True), ("peak-trough", False)])
 def test_shifts_suffice_only_for_shifted_curves(scenario, shifted):
     curves = wb.simulate(scenario, noise_variance=1e-4).curves
-    fits = (wb.register(curves, method=name) for name in ("least-squares-shift", "elastic"))
-    assert suffices(*fits, smooth(curves.t, curves.values)) == shifted
+    simple = wb.register(curves, method="least-squares-shift")
+    flexible = wb.register(curves, method="elastic")
+    assert suffices(simple, flexible, smooth(curves.t, curves.values)) == shifted
 
 
 def test_advice_is_not_fooled_by_sync():
     sample = wb.simulate("amplitude-variation", n_curves=8, n_points=60, noise_variance=1e-4)
     steps = []
     advice = advise(sample.curves, ["dtw", "elastic"], progress=steps.append)
-    dtw, elastic = (wb.score(fit, sample) for fit in advice.fits.values())
+    assert list(advice.fits) == ["dtw", "elastic"]
+    dtw = wb.score(advice.fits["dtw"], sample)
+    elastic = wb.score(advice.fits["elastic"], sample)
     assert dtw["sync"] < elastic["sync"] and elastic["warp_rmse"] < dtw["warp_rmse"]
     assert (advice.best, advice.confidence) == ("elastic", "high")
     assert sum(advice.family_weights.values()) == pytest.approx(1)
@@ -81,12 +83,16 @@ def test_two_short_curves_and_a_constant_one_get_advice():
 
 
 def test_a_lone_peak_cannot_show_whether_the_ends_move():
-    rng, t = np.random.default_rng(0), np.linspace(0, 1, 60)
+    rng = np.random.default_rng(0)
+    t = np.linspace(0, 1, 60)
     bends = rng.normal(0, 0.5, (8, 1))
     values = bump(np.expm1(bends * t) / np.expm1(bends), 0.5, 0.06) + rng.normal(0, 0.04, (8, 60))
     advice = advise(wb.Curves(t, values), ["least-squares-shift", "landmark"])
-    # The bends move the peak and change its width a little, so either simple family may explain it.
-    assert advice.sufficient in ("shifts", "shifts and stretches") and advice.rival == "landmark"
+    # The noise decides which simple family suffices, since flexible warps fit some of it. With this
+    # noise, shifts leave 1.107 times the misfit of elastic, just over the limit of 1.1, and would leave
+    # 1.14 if the peaks were purely shifted. Both families move the ends, which is what matters here.
+    assert advice.sufficient in ("shifts", "shifts and stretches")
+    assert advice.rival == "landmark"
     assert advice.confidence != "high"
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from warpbench.advice import trials
-from warpbench.advice.trials import Fits, Progress, evenly, thinned
+from warpbench.advice.trials import Fits, Progress, spread_indices, thinned
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
 from warpbench.core.sample import Sample
@@ -18,12 +18,19 @@ from warpbench.metrics.withheld import Ratio, held_out_misses, mark_misses
 from warpbench.numerics.arrays import Array
 from warpbench.registration.result import Registration
 
+# A method is near the best if its error is within this factor. On real data the best few methods are
+# about this far apart.
+_MAX_NEAR_RATIO = 1.1
+
+# The rest were set by judgement.
 # Each method runs once or a few times, so these can be larger than for look-alikes at the same cost.
-_MOST_CURVES, _MOST_POINTS = 200, 1000
-# Curves with channels, and nothing else to judge by, give up a part of their channels this many times.
-_FOLDS = 3
-# On real data the best few methods are about this far apart.
-NEAR = 1.1
+_MAX_CURVES = 200
+_MAX_POINTS = 1000
+# With nothing else to judge by, the channels are split into this many groups, each held out in turn.
+_MAX_FOLDS = 3
+
+# Each method's errors in predicting one thing that it did not see. A method that failed is left out.
+_Errors = dict[str, Ratio]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +65,21 @@ class HeldOutAdvice:
     @property
     def near_best(self) -> dict[str, float]:
         """The share of the draws in which each method is near the best."""
-        near = self.shares <= NEAR * np.fmin.reduce(self.shares, axis=1, keepdims=True)
-        return dict(zip(self.fits, near[1:].mean(axis=0).tolist(), strict=True))
+        least = np.fmin.reduce(self.shares, axis=1, keepdims=True)
+        is_near = self.shares <= _MAX_NEAR_RATIO * least
+        return dict(zip(self.fits, is_near[1:].mean(axis=0).tolist(), strict=True))
 
     @property
     def best(self) -> str:
         """The advised method."""
-        return min(self.expected, key=self.expected.__getitem__)
+        expected = self.expected
+        return min(expected, key=lambda method: expected[method])
 
     @property
     def helps(self) -> bool:
         """Whether the advised method is better than no registration, at the 95% level."""
-        return bool(self.intervals[self.best][1] < 1)
+        _, upper = self.intervals[self.best]
+        return bool(upper < 1)
 
     @property
     def confidence(self) -> str:
@@ -94,66 +104,97 @@ def judge(
     progress: Progress = lambda _: None,
     cyclic: bool = False,
 ) -> HeldOutAdvice:
-    """Run `methods` on the sample's curves, and score them on the rest of it. Its scores count equally."""
+    """Run `methods` on the sample's curves, and score them on its marks and held-out signals.
+
+    If it has both, they count equally. If it has neither, its channels are held out in turn.
+    """
     period = period_of(sample.curves) if cyclic else None
-    methods, sample = trials.contestants(methods, cyclic), _thinned(sample, period)
-    trials.varying_rows(sample.curves)
+    methods = trials.checked_methods(methods, cyclic)
+    sample = _thinned(sample, period)
+    trials.varying_rows(sample.curves)  # It refuses curves that cannot be compared.
     run_all = partial(trials.attempt_all, ["none", *methods], seed, cyclic, progress)
+    fits = run_all(sample.curves, "your curves")
 
-    fits, tasks = run_all(sample.curves, "your curves"), {}
+    criteria = []
+    all_errors = []
+    mark_errors = {}
     if sample.marks is not None:
-        tasks["your marks"] = [_scored(fits, mark_misses, sample.marks)]
+        errors = _errors(fits, mark_misses, sample.marks)
+        mark_errors = {name: ratio.value for name, ratio in errors.items()}
+        criteria.append("your marks")
+        all_errors.append(errors)
     if sample.held_out:
-        tasks["your held-out signals"] = [_scored(fits, held_out_misses, sample.held_out)]
-    for fold in _folds(sample):
-        found = run_all(fold.curves, "some of the channels")
-        task = _scored(found, held_out_misses, fold.held_out)
-        tasks.setdefault("channels held out in turn", []).append(task)
+        criteria.append("your held-out signals")
+        all_errors.append(_errors(fits, held_out_misses, sample.held_out))
+    folds = _folds(sample)
+    if folds:
+        criteria.append("channels held out in turn")
+    for fold in folds:
+        fold_fits = run_all(fold.curves, "some of the channels")
+        all_errors.append(_errors(fold_fits, held_out_misses, fold.held_out))
 
-    counts = resampled_counts(np.zeros(len(sample.curves)))
-    each = [_shares(counts, task, methods) for kind in tasks.values() for task in kind]
-    shares = np.mean(each, axis=0)
-    shares[:, [isinstance(fits[name], str) for name in methods]] = np.nan
+    counts = resampled_counts(strata=np.zeros(len(sample.curves)))
+    shares = np.mean([_shares_left(counts, errors, methods) for errors in all_errors], axis=0)
+    has_failed = [isinstance(fits[name], str) for name in methods]
+    shares[:, has_failed] = np.nan
     if np.isnan(shares[0]).all():
         raise InputError(f"no method could be scored; {methods[0]} gave: {fits[methods[0]]}")
-    misses = {name: ratio.value for name, ratio in tasks.get("your marks", [{}])[0].items()}
-    chosen = {name: fits[name] for name in methods}
-    return HeldOutAdvice(sample.curves, chosen, " and ".join(tasks), misses, shares)
+    return HeldOutAdvice(
+        curves=sample.curves,
+        fits={name: fits[name] for name in methods},
+        judged_by=" and ".join(criteria),
+        mark_errors=mark_errors,
+        shares=shares,
+    )
 
 
-def _scored(fits: Fits, measure: Callable[..., Ratio], kept: object) -> dict[str, Ratio]:
+def _errors(fits: Fits, measure: Callable[..., Ratio], withheld: object) -> _Errors:
     if isinstance(fits["none"], str):
         raise InputError(f"the curves cannot be registered: {fits['none']}")
-    return {name: measure(fit, kept) for name, fit in fits.items() if isinstance(fit, Registration)}
+    return {
+        name: measure(fit, withheld) for name, fit in fits.items() if isinstance(fit, Registration)
+    }
 
 
-def _shares(counts: Array, task: dict[str, Ratio], methods: list[str]) -> Array:
+def _shares_left(counts: Array, errors: _Errors, methods: list[str]) -> Array:
+    """Shape (draws, methods): each method's error over that of no registration, in each resampling."""
     failed = np.full(counts.shape[1], np.nan)
-    misses = np.column_stack([task[name].misses if name in task else failed for name in methods])
+    columns = [errors[name].misses if name in errors else failed for name in methods]
+    misses = np.column_stack(columns)
     # Marks may agree exactly as they stand. Then no registration leaves 1, and any miss far more.
-    tiny = 1e-9 * np.nanmean(misses) + 1e-300 if np.isfinite(misses).any() else 1.0
-    return (counts @ misses + tiny) / (counts @ task["none"].misses + tiny)[:, None]
+    tiny = 1.0
+    if np.isfinite(misses).any():
+        tiny = 1e-9 * np.nanmean(misses) + 1e-300
+    unregistered = counts @ errors["none"].misses + tiny
+    return (counts @ misses + tiny) / unregistered[:, None]
 
 
 def _folds(sample: Sample) -> list[Sample]:
+    """Samples that each hold out some channels, unless there is something else to judge by."""
     if sample.marks is not None or sample.held_out:
         return []
-    # A dead channel cannot be predicted, so it is never the one held out.
-    alive = np.flatnonzero(np.ptp(sample.curves.values, axis=1).any(axis=0)).tolist()
-    if len(alive) < 2:
+    # A constant channel cannot be predicted, so it is never the one held out.
+    varying = np.flatnonzero(np.ptp(sample.curves.values, axis=1).any(axis=0)).tolist()
+    if len(varying) < 2:
         raise InputError("only one of these channels varies; give that one alone")
-    return [holding_out(sample.curves, alive[k::_FOLDS]) for k in range(min(_FOLDS, len(alive)))]
+    n_folds = min(_MAX_FOLDS, len(varying))
+    return [holding_out(sample.curves, varying[fold::_MAX_FOLDS]) for fold in range(n_folds)]
 
 
 def _thinned(sample: Sample, period: float | None) -> Sample:
-    """Marked curves are kept before others, since only they can judge."""
-    count, marks = len(sample.curves), sample.marks
-    marked = np.ones(count, bool) if marks is None else np.isfinite(marks).any(axis=1)
-    first, rest = np.flatnonzero(marked), np.flatnonzero(~marked)
-    first = first[evenly(len(first), _MOST_CURVES)]
-    rows = np.union1d(first, rest[evenly(len(rest), _MOST_CURVES - len(first))])
-    return Sample(
-        thinned(sample.curves.closed(period), rows, _MOST_POINTS),
-        marks=None if marks is None else marks[rows],
-        held_out=sample.held_out and thinned(sample.held_out.closed(period), rows, _MOST_POINTS),
-    )
+    """Fewer curves at fewer times. Marked curves are kept before others, since only they can judge."""
+    is_marked = np.ones(len(sample.curves), dtype=bool)
+    if sample.marks is not None:
+        is_marked &= np.isfinite(sample.marks).any(axis=1)
+    marked = np.flatnonzero(is_marked)
+    marked = marked[spread_indices(len(marked), _MAX_CURVES)]
+    unmarked = np.flatnonzero(~is_marked)
+    unmarked = unmarked[spread_indices(len(unmarked), _MAX_CURVES - len(marked))]
+    rows = np.union1d(marked, unmarked)
+
+    curves = thinned(sample.curves.closed(period), rows, _MAX_POINTS)
+    marks = None if sample.marks is None else sample.marks[rows]
+    held_out = sample.held_out
+    if held_out:
+        held_out = thinned(held_out.closed(period), rows, _MAX_POINTS)
+    return Sample(curves, marks=marks, held_out=held_out)

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,9 @@ import numpy as np
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.external import plugins
+from warpbench.fitting.fit_range import cropped
 from warpbench.fitting.pipeline import check_cycles
+from warpbench.fitting.screening.steps import is_varying
 from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
 from warpbench.registration.registering import register
@@ -21,9 +22,13 @@ Fits = dict[str, Registration | str]
 # It is told of each fit as that starts, as "stage: method".
 Progress = Callable[[str], None]
 
+# The confidence is high, or moderate, if the advised method is near the best this often. Set by judgement.
+_MIN_SHARE_FOR_HIGH = 0.8
+_MIN_SHARE_FOR_MODERATE = 0.6
 
-def contestants(methods: Sequence[str], cyclic: bool) -> list[str]:
-    """The methods, each once. One that is unknown or unfit is refused before any has run."""
+
+def checked_methods(methods: Sequence[str], cyclic: bool) -> list[str]:
+    """The methods, each once. One that is unknown, or cannot take these curves, is refused."""
     for name in methods:
         method = plugins.method(name)
         if cyclic:
@@ -33,7 +38,7 @@ def contestants(methods: Sequence[str], cyclic: bool) -> list[str]:
 
 def varying_rows(curves: Curves) -> Array:
     """The curves that are not constant. At least two of them must differ."""
-    rows = np.flatnonzero(np.ptp(np.atleast_3d(curves.values), axis=1).any(axis=1))
+    rows = np.flatnonzero(is_varying(curves))
     if len(np.unique(curves.values[rows], axis=0)) < 2:
         raise InputError(
             "comparing methods needs at least two different curves that are not constant"
@@ -65,21 +70,22 @@ def attempt_all(
     return fits
 
 
-def evenly(size: int, most: int) -> Array:
-    """Up to `most` of the indices below `size`, from the first to the last."""
+def spread_indices(size: int, most: int) -> Array:
+    """Up to `most` of the indices below `size`, evenly spread from the first to the last."""
     return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
 
 
 def thinned(curves: Curves, rows: Array, most_points: int) -> Curves:
     """Some of the curves, at no more than `most_points` of their times."""
-    some, columns = curves.select(rows), evenly(len(curves.t), most_points)
-    if len(columns) == len(curves.t):
-        return some
-    observed = None if some.observed is None else some.observed[:, columns]
-    t, values = some.t[columns], some.values[:, columns]
-    return replace(some, t=t, values=values, observed=observed, own_points=None)
+    some = curves.select(rows)
+    columns = spread_indices(len(curves.t), most_points)
+    return some if len(columns) == len(curves.t) else cropped(some, columns)
 
 
 def confidence_in(share: float) -> str:
     """A word for how often the advised method was near the best."""
-    return "high" if share >= 0.8 else "moderate" if share >= 0.6 else "low"
+    if share >= _MIN_SHARE_FOR_HIGH:
+        return "high"
+    if share >= _MIN_SHARE_FOR_MODERATE:
+        return "moderate"
+    return "low"
