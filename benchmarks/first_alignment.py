@@ -4,11 +4,12 @@ python benchmarks/first_alignment.py           # each method's error, after each
 python benchmarks/first_alignment.py --write   # store elastic's alignment, which the scenario reads
 """
 
+import timing  # isort: skip
+
 import sys
 import warnings
 
 import numpy as np
-import pandas as pd
 
 import warpbench as wb
 from warpbench.datasets.bundle import FOLDER
@@ -49,9 +50,11 @@ def print_errors(curves: wb.Curves) -> None:
         for seed in range(REPLICATES):
             draw = Draw(np.random.default_rng(seed), N_CURVES, N_POINTS, NOISE_VARIANCE)
             samples.append(warped_shapes(draw, shapes))
-        errors[f"first by {first}"] = {method: mean_error(samples, method) for method in METHODS}
-    print("Weighted warp RMSE, % of the range")
-    print((100 * pd.DataFrame(errors)).round(2).to_string())
+        errors[first] = {method: mean_error(samples, method) for method in METHODS}
+    timing.print_header("Method", *(f"First aligned by `{first}`" for first in METHODS))
+    for method in METHODS:
+        percentages = [f"{100 * errors[first][method]:.2f}" for first in METHODS]
+        timing.print_row([f"`{method}`", *percentages])
 
 
 if __name__ == "__main__":

@@ -77,6 +77,36 @@ def made_fit(curves, warps, aligned, template, method, period=None):
     )
 
 
+def code_blocks(page):
+    """The language and the text of each fenced block of a Markdown page."""
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def follow(page, folder):
+    """Do in a folder what a tutorial says, and return all that was printed.
+
+    A block whose first line is a file's name is saved as that. Blocks of sh and Python are run.
+    """
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    interpreters = {"sh": ["bash", "-e", "-c"], "python": [sys.executable, "-c"]}
+    printed = ""
+    for language, code in code_blocks(page):
+        file_name = re.match(r"# (\S+)\n", code)
+        if file_name:
+            (folder / file_name[1]).write_text(code)
+        elif language in interpreters:
+            done = subprocess.run(
+                [*interpreters[language], code],
+                cwd=folder,
+                env=os.environ | {"PATH": path},
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, code + done.stdout + done.stderr[-4000:]
+            printed += done.stdout + done.stderr
+    return printed
+
+
 def assert_compiles(folder, body):
     """As the body of a LaTeX document without any package."""
     document = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"

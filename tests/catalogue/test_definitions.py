@@ -42,13 +42,13 @@ def test_the_manuals_catalogue_is_current():
     script = runpy.run_path(str(ROOT / "scripts/write_catalogue.py"))
     for file, page in script["PAGES"].items():
         assert (ROOT / "docs" / file).read_text() == page(), "run scripts/write_catalogue.py"
-    assert {path.stem for path in ROOT.glob("docs/scenarios/*.png")} == set(wb.scenario_names())
+    assert {path.stem for path in ROOT.glob("docs/images/scenarios/*.png")} == set(wb.scenario_names())
 
 
 @pytest.mark.parametrize("name", wb.method_names())
 def test_a_methods_axes_are_its_parameters_and_in_the_manual(name):
     method = built_ins()[name]
-    page = (ROOT / "docs/grid.md").read_text()
+    page = (ROOT / "docs/reference/grid.md").read_text()
     line = next(line for line in page.splitlines() if f"`{name}`" in line)
     for ((parameter, values),) in map(dict.items, method.axes.values()):
         assert parameter in keywords(method.function) and f"`{parameter}`" in line

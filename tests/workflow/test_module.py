@@ -1,4 +1,4 @@
-"""The workflow as a module of another one, as docs/extending.md shows it."""
+"""The workflow as a module of another one, as docs/guides/extending.md shows it."""
 
 import re
 
@@ -32,7 +32,7 @@ def host(tmp_path):
 
 @pytest.mark.weekly
 def test_the_manuals_module_runs_and_is_forced_by_its_own_names(host):
-    manual = (ROOT / "docs/extending.md").read_text()
+    manual = (ROOT / "docs/guides/extending.md").read_text()
     (host / "Snakefile").write_text(re.search(r"```snakemake\n(.*?)```", manual, re.S)[1])
     (host / "config/studies").mkdir()
     (host / "config/studies/james.yaml").write_text(yaml.safe_dump(small_study(["none"])))

@@ -1,15 +1,12 @@
 """The manual's walk from a new method to its worst case, and the results that it leaves."""
 
 import re
-import shlex
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, run
+from helpers import ROOT, follow, run
 
 import warpbench as wb
 
@@ -21,16 +18,7 @@ ERROR = "weighted_warp_rmse"
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("walk")
     run("warpbench", "init", folder)
-    for kind, code in re.findall(
-        r"```(\w+)\n(.*?)```", (ROOT / "docs/results.md").read_text(), re.S
-    ):
-        named = re.match(r"# (\S+)\n", code)
-        if named:
-            (folder / named[1]).write_text(code)
-        elif kind == "sh":
-            run(*shlex.split(code), cwd=folder)
-        else:
-            subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+    follow(ROOT / "docs/tutorials/study.md", folder)
     return folder
 
 

@@ -11,7 +11,7 @@ from warpbench.cli.scaffold import lay_down
 
 def test_the_manual_shows_the_recipe_that_is_tested():
     recipe = (ROOT / "examples/sweep.yaml").read_text().partition("\n")[2]
-    assert recipe in (ROOT / "docs/extending.md").read_text()
+    assert recipe in (ROOT / "docs/guides/extending.md").read_text()
 
 
 @pytest.mark.slow
@@ -43,7 +43,7 @@ overrides:
 def test_the_grid_takes_lists_a_users_axes_and_a_users_figure(tmp_path):
     lay_down(tmp_path)
     (tmp_path / "mine.yaml").write_text(MINE)
-    manual = (ROOT / "docs/extending.md").read_text()
+    manual = (ROOT / "docs/guides/extending.md").read_text()
     (tmp_path / "figures.py").write_text(re.search(r"# figures.py\n(.*?)```", manual, re.S)[1])
     lists = ["K=[2,6]", "lambda=[0.1,1]", "sigma2=[0.01]", "N=[5,10]"]
     options = ["--cores", 2, "--configfile", "mine.yaml", "--config", *lists]

@@ -18,6 +18,7 @@ class Docstring:
     summary: str = ""
     paragraphs: tuple[str, ...] = ()
     arguments: dict[str, str] = field(default_factory=dict)
+    returns: str = ""
 
 
 def parsed(text: str | None) -> Docstring:
