@@ -24,14 +24,17 @@ TEMPOS = (1.0, 1.1, 0.9)
 
 def write_birdsong(folder):
     """Bouts of 5 kHz syllables of 40 ms over faint noise: a call, a motif, and a broken motif."""
-    ms, labels = np.arange(64_000) / 32, "iabcdeefghjkabc"
+    ms = np.arange(64_000) / 32
+    labels = "iabcdeefghjkabc"
     for k, tempo in enumerate(TEMPOS):
         onsets = 100 + 100 * tempo * np.arange(len(labels))
         sounding = ((ms[:, None] >= onsets) & (ms[:, None] < onsets + 40)).any(axis=1)
-        sound = 1000 * sounding * np.sin(10 * np.pi * ms) + np.random.default_rng(k).normal(
-            0, 10, len(ms)
+        tone = np.where(sounding, 1000 * np.sin(10 * np.pi * ms), 0)
+        noise = np.random.default_rng(k).normal(0, 10, len(ms))
+        other_channel = np.where(sounding, 0, 9000)
+        np.column_stack([tone + noise, other_channel]).astype(">i2").tofile(
+            folder / f"bird_{k}.cbin"
         )
-        np.column_stack([sound, 9000 * ~sounding]).astype(">i2").tofile(folder / f"bird_{k}.cbin")
         notes = {"labels": labels, "onsets": onsets[:, None], "offsets": onsets[:, None] + 40}
         savemat(folder / f"bird_{k}.cbin.not.mat", notes)
 
@@ -60,9 +63,8 @@ def write_piano(folder):
 def write_sniff(folder):
     """In each trial, three neurons fire thrice, 50 ms after the onset. A fourth fires once in all."""
     onsets = 100 * np.array(TEMPOS)
-    spikes = [(k, n, onset + 50) for k, onset in enumerate(onsets) for n in range(3)] * 3 + [
-        (0, 3, 9)
-    ]
+    spikes = [(k, n, onset + 50) for k, onset in enumerate(onsets) for n in range(3)] * 3
+    spikes.append((0, 3, 9))
     trials, neurons, times = np.rint(spikes).T
     fields = {"trials": trials.astype(int), "neuron_ids": neurons.astype(int), "spiketimes": times}
     np.savez(folder / "pinene_data.npz", sniff_onsets=onsets, tmin=0, tmax=500, **fields)
@@ -73,7 +75,8 @@ WRITERS = {"birdsong": write_birdsong, "piano": write_piano, "sniff": write_snif
 
 def experiment(name, folder):
     given = {"dataset": name, "methods": ["none"], "metrics": []}
-    complete(study := Study(title="", experiments={name: given}), {name: folder})
+    study = Study(title="", experiments={name: given})
+    complete(study, {name: folder})
     return study.experiments.get(name)
 
 
@@ -86,7 +89,8 @@ def test_a_motif_is_cut_from_its_first_onset(tmp_path):
     sample = prepared("birdsong", tmp_path)
     edges = np.add.outer(100 * np.outer(TEMPOS, np.arange(11)), [0, 40]).reshape(3, -1)
     np.testing.assert_allclose(sample.marks, edges[:, 1:])
-    loud, quiet = edges[:, ::2] + 20, edges[:, :-2:2] + 65
+    loud = edges[:, ::2] + 20
+    quiet = edges[:, :-2:2] + 65
     # The tone has a variance of 500,000, and the band holds 9.5/16 of the noise's 100.
     contrast = sample.curves.at(loud).mean() - sample.curves.at(quiet).mean()
     assert contrast == pytest.approx(10 * np.log10(5e5 / 59.4), abs=0.3)
@@ -124,14 +128,17 @@ def test_spikes_become_rates_and_the_odd_neurons_are_held_out(tmp_path):
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_download_is_pinned_and_a_damaged_file_is_named(name, tmp_path, monkeypatch):
-    source, copy, ours = (tmp_path / part for part in ("source", "copy", "ours.txt"))
+    source = tmp_path / "source"
+    copy = tmp_path / "copy"
+    ours = tmp_path / "ours.txt"
     source.mkdir()
     WRITERS[name](source)
     files = sorted(source.iterdir())
     ours.write_text("".join(f"{sha256(f.read_bytes()).hexdigest()}  {f.name}\n" for f in files))
     monkeypatch.setattr(Dataset, "own_listing", ours)
     with serving(source, monkeypatch) as (url, asked):
-        download(dataset := replace(downloads()[name], url=url), copy / "verified.txt")
+        dataset = replace(downloads()[name], url=url)
+        download(dataset, copy / "verified.txt")
         assert sorted(asked) == [f"/{file.name}" for file in files]
         assert len(prepared(name, copy).curves) == 3
         for folder in (source, copy):
@@ -163,9 +170,8 @@ def test_each_batch_keeps_its_own_samples_and_is_marked_between_two_of_them():
         ("nylon", nylon.batches(), "Tag04"),
     ):
         batches = [rows for _, rows in pd.read_csv(FOLDER / f"{name}.csv").groupby("batch_id")]
-        assert len({len(rows) for rows in batches}) > 5 and FOLDER / f"{name}.csv" in watched(
-            experiment(name, None)
-        )
+        assert len({len(rows) for rows in batches}) > 5
+        assert FOLDER / f"{name}.csv" in watched(experiment(name, None))
         for rows, (t, y), marks in zip(
             batches, wb.load_dataset(name).own_points, sample.marks, strict=True
         ):

@@ -21,16 +21,20 @@ from warpbench.study.run.datasets import draw
 wfdb = pytest.importorskip("wfdb")
 # In ms from the R peak. The T wave comes 4 ms later for each record number.
 MARKS = np.array([-200, -160, -120, -40, 0, 40, 200, 260, 320])
-RECORDS, LUDB = [1, 2, 3, 4], data_sets()["ludb"]
+RECORDS = [1, 2, 3, 4]
+LUDB = data_sets()["ludb"]
 
 
 def marks_of(number):
-    return MARKS + 4 * number * (np.arange(9) > 5)
+    is_t_wave = np.arange(9) > 5
+    return np.where(is_t_wave, MARKS + 4 * number, MARKS)
 
 
 def write_record(folder, number):
     """Three beats, the first too near the start. Record 4 has no P waves."""
-    peaks, marks, ms = np.array([240, 1202, 2200]), marks_of(number), 2.0 * np.arange(1500)
+    peaks = np.array([240, 1202, 2200])
+    marks = marks_of(number)
+    ms = 2.0 * np.arange(1500)
     wave = sum(bump(ms, peak, 12) + 0.3 * bump(ms, peak + marks[7], 30) for peak in peaks)
     wfdb.wrsamp(
         str(number), 500, ["mV"] * 12, [lead.lower() for lead in ludb.LEADS],
@@ -67,7 +71,8 @@ def server(published, monkeypatch):
 
 
 def test_a_beat_is_cut_about_its_marked_peak(published):
-    one, twelve = (beats(published, RECORDS, n_leads=n_leads) for n_leads in (1, 12))
+    one = beats(published, RECORDS, n_leads=1)
+    twelve = beats(published, RECORDS, n_leads=12)
     assert one.curves.names == ("patient_1", "patient_2", "patient_3")
     assert (T[0], T[-1], T[1] - T[0]) == (-300, 500, 4)
     np.testing.assert_array_equal(one.marks, [marks_of(number) for number in (1, 2, 3)])
@@ -78,7 +83,8 @@ def test_a_beat_is_cut_about_its_marked_peak(published):
 
 def test_a_download_is_verified_and_fetches_only_what_it_lacks(server, tmp_path):
     fetch, asked = server
-    fetch(stamp := tmp_path / "verified.txt")
+    stamp = tmp_path / "verified.txt"
+    fetch(stamp)
     assert len(asked) == 13 and "All 13 files" in stamp.read_text()
     (tmp_path / "data/2.dat").write_bytes(b"cut short")
     with pytest.raises(wb.InputError, match=r"2\.dat does not match"):
@@ -96,19 +102,20 @@ def test_a_download_fetches_only_the_files_that_are_read(server, tmp_path):
 
 
 def test_a_download_that_does_not_match_is_not_kept(server, tmp_path):
+    fetch, _ = server
     with pytest.raises(wb.InputError, match="does not match the known hash"):
-        server[0](tmp_path / "verified.txt", digest="0" * 64)
+        fetch(tmp_path / "verified.txt", digest="0" * 64)
     assert not list(tmp_path.iterdir())
 
 
 def test_without_a_network_the_error_names_the_folder_to_fill(server, tmp_path):
+    fetch, _ = server
     with socket.socket() as deaf, pytest.raises(wb.InputError) as error:
         deaf.bind(("127.0.0.1", 0))
-        server[0](tmp_path / "verified.txt", url=f"http://127.0.0.1:{deaf.getsockname()[1]}/")
+        fetch(tmp_path / "verified.txt", url=f"http://127.0.0.1:{deaf.getsockname()[1]}/")
     assert "Running again resumes" in str(error.value)
-    assert f"Put its files into {tmp_path}" in str(error.value) and "ludb=FOLDER" in str(
-        error.value
-    )
+    assert f"Put its files into {tmp_path}" in str(error.value)
+    assert "ludb=FOLDER" in str(error.value)
 
 
 def halves(folder):

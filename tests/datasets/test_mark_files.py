@@ -22,7 +22,8 @@ CURVES = wb.Curves(np.arange(5.0), np.arange(15.0).reshape(3, 5) ** 2, ("a", "00
     ],
 )
 def test_marks_are_matched_by_name_in_either_layout(tmp_path, text):
-    (file := tmp_path / "marks.csv").write_text(text)
+    file = tmp_path / "marks.csv"
+    file.write_text(text)
     np.testing.assert_array_equal(read_marks(file, CURVES), [[1, np.nan], [2, 4], [1.5, 3]])
 
 
@@ -38,13 +39,15 @@ def test_marks_are_matched_by_name_in_either_layout(tmp_path, text):
     ],
 )
 def test_a_bad_file_of_marks_is_named(tmp_path, text, message):
-    (file := tmp_path / "marks.csv").write_text(text)
+    file = tmp_path / "marks.csv"
+    file.write_text(text)
     with pytest.raises(wb.InputError, match=f"marks.csv: .*{message}"):
         read_marks(file, CURVES)
 
 
 def test_a_name_is_the_same_however_it_is_composed(tmp_path):
-    (file := tmp_path / "marks.csv").write_text("e\u0301,1\n\u00f6,2\n", encoding="utf-8")
+    file = tmp_path / "marks.csv"
+    file.write_text("e\u0301,1\n\u00f6,2\n", encoding="utf-8")
     curves = wb.Curves(CURVES.t, CURVES.values[:2], ("o\u0308", "\u00e9"))
     assert read_marks(file, curves).ravel().tolist() == [2, 1]
 
@@ -52,7 +55,8 @@ def test_a_name_is_the_same_however_it_is_composed(tmp_path):
 def test_marks_may_be_dates(tmp_path):
     days = np.datetime64("2024-03-01") + np.arange(5)
     curves = wb.register(dict(zip("abc", CURVES.values, strict=True)), days, method="none").curves
-    (file := tmp_path / "marks.csv").write_text("curve,peak\na,2024-03-02\nb,\nc,2024-03-04\n")
+    file = tmp_path / "marks.csv"
+    file.write_text("curve,peak\na,2024-03-02\nb,\nc,2024-03-04\n")
     np.testing.assert_array_equal(read_marks(file, curves).ravel(), [1, np.nan, 3])
     file.write_text("curve,peak\na,\nb,\nc,\n")
     with pytest.raises(wb.InputError, match="mark"):
@@ -62,7 +66,8 @@ def test_marks_may_be_dates(tmp_path):
 def test_held_out_signals_follow_the_curves_names_and_times(tmp_path):
     def held_out(header, t=CURVES.t):
         table = np.column_stack([t, CURVES.values[::-1].T])
-        np.savetxt(file := tmp_path / "other.csv", table, delimiter=",", header=header, comments="")
+        file = tmp_path / "other.csv"
+        np.savetxt(file, table, delimiter=",", header=header, comments="")
         return judged(CURVES, None, file).held_out
 
     np.testing.assert_array_equal(held_out("t,c,007,a").values, CURVES.values)
@@ -75,7 +80,8 @@ def test_held_out_signals_follow_the_curves_names_and_times(tmp_path):
 
 
 def test_a_bundled_task_fits_one_channel_and_holds_out_the_rest():
-    gait, walking = channel_task("gait-angles", "hip"), channel_task("walking-axes", "up")
+    gait = channel_task("gait-angles", "hip")
+    walking = channel_task("walking-axes", "up")
     np.testing.assert_array_equal(gait.held_out.values, wb.load_dataset("gait").values)
     np.testing.assert_array_equal(walking.curves.values, wb.load_dataset("walking").values)
     assert walking.held_out.channels == ("x", "z") and gait.curves.values[0, 0] == 37

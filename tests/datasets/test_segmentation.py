@@ -17,7 +17,8 @@ LEADS = {
 
 
 def test_all_channels_are_cut_at_the_peaks_of_the_most_regular():
-    cycles, alone = wb.segment(pd.DataFrame(LEADS), 100), wb.segment(LEADS["beats"], 100)
+    cycles = wb.segment(pd.DataFrame(LEADS), 100)
+    alone = wb.segment(LEADS["beats"], 100)
     assert cycles.channels == tuple(LEADS) and cycles.names == alone.names
     np.testing.assert_array_equal(cycles.values[..., 1], alone.values)
     assert cycles.t[cycles.values[..., 2].mean(axis=0).argmax()] == pytest.approx(0.2, abs=0.02)

@@ -54,13 +54,14 @@ def test_a_users_method_may_have_the_peers_denoised_curves(scenario):
         seen.append(values)
         return t + 0 * values.reshape(len(values), -1)[:, :1]
 
-    method.takes_channels, sample = True, wb.simulate(scenario, n_curves=5, noise_variance=0.01)
+    method.takes_channels = True
+    sample = wb.simulate(scenario, n_curves=5, noise_variance=0.01)
     wb.register(sample, method=method)
     method.takes_denoised = True
     wb.register(sample, method=method)
     raw, denoised = seen
     standardised = (denoised - raw.mean(axis=(0, 1))) / raw.std(axis=(0, 1))
-    assert standardised == pytest.approx(peers._prepared(sample.curves.t, raw, True)[1], abs=1e-6)
+    assert standardised == pytest.approx(peers._standardised(sample.curves.t, raw, True), abs=1e-6)
     assert abs(raw - denoised).max() > 0.05
 
 
@@ -75,6 +76,6 @@ def test_rs_fda_recovers_known_warps(name, monkeypatch):
     sample = wb.simulate("peak-trough", n_curves=4, noise_variance=0, seed=3)
     if name == "fda-register":
         sample = wb.simulate("multimodal-peaks", n_curves=4, strength=0.12)
-    fits = run_method(configured, sample, seed=0), wb.register(sample, method="none")
+    fits = [run_method(configured, sample, seed=0), wb.register(sample, method="none")]
     errors = [wb.score(fit, sample)["weighted_warp_rmse"] for fit in fits]
     assert errors[0] < 0.25 * errors[1]

@@ -33,11 +33,14 @@ if __name__ == "__main__":
 
 @pytest.mark.parametrize("name", ["shifted", "by_seed", "by_globals", "command"])
 def test_a_studys_seed_fixes_the_fit(tmp_path, name):
-    (file := tmp_path / "mine.py").write_text(METHODS)
+    file = tmp_path / "mine.py"
+    file.write_text(METHODS)
     method = {"function": f"{file}:{name}"}
     if name == "command":
         method = {"command": [sys.executable, str(file), "{curves}", "{warps}", "{seed}"]}
-    first, again, other = (run_method(method, SAMPLE, 2**62 + k).warps for k in (0, 0, 1))
+    first = run_method(method, SAMPLE, 2**62).warps
+    again = run_method(method, SAMPLE, 2**62).warps
+    other = run_method(method, SAMPLE, 2**62 + 1).warps
     np.testing.assert_array_equal(first, again)
     assert np.abs(first - other).max() > 1e-3
 

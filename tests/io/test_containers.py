@@ -17,7 +17,8 @@ from warpbench.io.coercion import as_curves
 
 
 def saved(function, **named):
-    function(stream := io.BytesIO(), **named)
+    stream = io.BytesIO()
+    function(stream, **named)
     return stream.getvalue()
 
 
@@ -52,15 +53,18 @@ def forms(t, values, time_name):
 
 @settings(max_examples=6, deadline=None, derandomize=True)
 @given(
-    st.integers(0, 1000),
-    st.sampled_from([2, 5, 12, 30]),
-    st.sampled_from([12, 30]),
-    st.sampled_from(["peaks", "rising", "noisy", "counts"]),
-    st.sampled_from(["whole", "uneven", "fractions", "falling"]),
-    st.sampled_from(["t", "Time", "age", "position"]),
+    seed=st.integers(0, 1000),
+    m=st.sampled_from([2, 5, 12, 30]),
+    n=st.sampled_from([12, 30]),
+    shape=st.sampled_from(["peaks", "rising", "noisy", "counts"]),
+    times=st.sampled_from(["whole", "uneven", "fractions", "falling"]),
+    name=st.sampled_from(["t", "Time", "age", "position"]),
 )
-def test_every_container_gives_the_same_curves_or_a_question(read, seed, m, n, shape, times, name):
-    rng, u = np.random.default_rng(seed), np.linspace(0, 1, n)
+def test_every_container_gives_the_same_curves_or_a_question(
+    read, *, seed, m, n, shape, times, name
+):
+    rng = np.random.default_rng(seed)
+    u = np.linspace(0, 1, n)
     t = {
         "whole": 5 + np.arange(n),
         "uneven": rng.integers(1, 5, n).cumsum(),

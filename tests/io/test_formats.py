@@ -20,7 +20,8 @@ T = np.arange(20) / 4
 CENTRES = np.array([2.4, 1.6, 2.9, 2.0, 2.7, 1.8])[:, None]
 PEAKS = np.round(bump(T, CENTRES, 0.7), 4)
 BOTH = np.stack([PEAKS, np.round(50 * bump(T, CENTRES + 1, 0.9), 4)], axis=-1)
-NAMES, GROUPS = tuple("abcdef"), ("1", "2", "2", "1", "2", "1")
+NAMES = tuple("abcdef")
+GROUPS = ("1", "2", "2", "1", "2", "1")
 CLASSES = np.array(GROUPS, dtype=int)
 WIDE = pd.DataFrame(PEAKS.T, pd.Index(T, name="t"), NAMES)
 LONG = pd.DataFrame(
@@ -35,7 +36,8 @@ LONG = pd.DataFrame(
 
 
 def saved(function, *arrays, **named):
-    function(stream := io.BytesIO(), *arrays, **named)
+    stream = io.BytesIO()
+    function(stream, *arrays, **named)
     return stream.getvalue()
 
 

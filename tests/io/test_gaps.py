@@ -42,7 +42,8 @@ def test_irregular_or_coarser_sampling_is_no_gap():
 
 def test_a_long_gap_and_an_early_end_among_irregular_times():
     times = list(np.sort(np.random.default_rng(0).random((4, 100))))
-    times[0], times[1] = times[0][np.abs(times[0] - 0.5) > 0.15], times[1][:50]
+    times[0] = times[0][np.abs(times[0] - 0.5) > 0.15]
+    times[1] = times[1][:50]
     with pytest.warns(wb.WarpbenchWarning, match="covered by 'curve_0', 'curve_1', and"):
         curves = as_curves([np.sin(t) for t in times], times)
     assert not curves.observed[0, np.abs(curves.t - 0.5) < 0.15].any()

@@ -24,8 +24,8 @@ class Dataset(Declaration):
     Attributes:
         credit: Who made the data and their marks, and the licence.
         provides: What judges a fit: "marks", "held_out" or both.
-        url, checksums: Where the files are, and the SHA-256 of each by its path there. A data set
-            without a url is bundled.
+        url: Where the files are. A data set without a url is bundled.
+        checksums: The SHA-256 of each file, by its path there.
         listing: One of those files, which lists the checksums of further ones. If its makers publish
             none, ours is checksums/NAME.txt, and a download puts it in its place.
         patterns: The files that the loader may read, if `checksums` does not name them.
@@ -39,12 +39,13 @@ class Dataset(Declaration):
     patterns: tuple[str, ...] = ()
 
     def __call__(self, function: Function) -> Function:
+        """Register the data set, with this function as its loader."""
         _DATASETS.add(self, function)
         return function
 
     @property
     def stamp(self) -> str:
-        """The file that ends a download. It lies outside the results, so that all runs share it."""
+        """The file that marks a download as complete. It lies outside the results, so all runs share it."""
         return f"downloads/{self.name}/verified.txt"
 
     @property
@@ -59,7 +60,8 @@ class Dataset(Declaration):
 
     def files_in(self, folder: str | Path) -> list[Path]:
         """Those of its files that a folder has."""
-        return sorted({f for p in (*self.checksums, *self.patterns) for f in Path(folder).glob(p)})
+        patterns = [*self.checksums, *self.patterns]
+        return sorted({file for pattern in patterns for file in Path(folder).glob(pattern)})
 
 
 _DATASETS = Registry[Dataset]("data set", __name__)
@@ -72,13 +74,13 @@ def published() -> dict[str, Dataset]:
 
 
 def downloads() -> dict[str, Dataset]:
-    """Those that are not bundled."""
+    """The data sets that are not bundled."""
     return {name: dataset for name, dataset in published().items() if dataset.url}
 
 
 def in_groups(records: Sequence[Record], size: int) -> list[list[Record]]:
     """The records in order, cut into groups of about this size. The larger groups come first."""
-    count = max(1, round(len(records) / size))
-    short, longer = divmod(len(records), count)
-    starts = [k * short + min(k, longer) for k in range(count + 1)]
+    n_groups = max(1, round(len(records) / size))
+    smaller_size, n_larger = divmod(len(records), n_groups)
+    starts = [k * smaller_size + min(k, n_larger) for k in range(n_groups + 1)]
     return [list(records[start:end]) for start, end in pairwise(starts)]

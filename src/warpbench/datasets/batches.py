@@ -13,12 +13,14 @@ from warpbench.datasets import in_groups
 from warpbench.datasets.bundle import read_columns
 from warpbench.numerics.arrays import Array, unit_grid
 
+# The samples of one batch, by the name of each signal.
 Batch = dict[str, Array]
 
 
 def consecutive(first: int, last: int, count: int, size: int) -> list[list[int]]:
     """The numbers from `first` to `last`, of `count` batches, in groups of about this size."""
-    if len(numbers := range(first, min(last, count) + 1)) < 2:
+    numbers = range(first, min(last, count) + 1)
+    if len(numbers) < 2:
         raise InputError(f"first and last must take in two or more of the {count} batches")
     return in_groups(numbers, size)
 
@@ -30,21 +32,30 @@ def stretched(
     signals: Sequence[str],
     events: Callable[[Batch], list[float]],
 ) -> Sample:
-    """These batches of the first of the `signals`, each with its own samples, and the others held out.
+    """These batches, each stretched from 0 to 1. The first signal is fitted, and the others held out.
 
-    `events` gives the sample that follows each marked event, or NaN. The mark is half a step earlier.
+    For each event, `events` gives the index of the first sample after it, or NaN. The event's mark is
+    half a step before that sample.
     """
-    columns, t = read_columns(file.stem, file.parent), unit_grid(n_points)
-    rows_of = {f"batch{number}": columns["batch_id"] == number for number in records}
-    batches = [{name: x[rows] for name, x in columns.items()} for rows in rows_of.values()]
-    pairs = [(unit_grid(len(batch["batch_id"])), batch) for batch in batches]
-    values = np.array([[np.interp(t, s, batch[name]) for name in signals] for s, batch in pairs])
-    curves = Curves(t, values[:, 0], tuple(rows_of), "share_of_batch")
-    return Sample(
-        replace(curves, own_points=tuple((s, batch[signals[0]]) for s, batch in pairs)),
-        marks=np.array([np.subtract(events(batch), 0.5) * s[1] for s, batch in pairs]),
-        held_out=replace(curves, values=values[:, 1:].swapaxes(1, 2), channels=tuple(signals[1:])),
-    )
+    columns = read_columns(file.stem, file.parent)
+    rows_by_name = {f"batch{number}": columns["batch_id"] == number for number in records}
+    t = unit_grid(n_points)
+    resampled = []
+    own_points = []
+    marks = []
+    for rows in rows_by_name.values():
+        batch = {name: column[rows] for name, column in columns.items()}
+        own_t = unit_grid(len(batch["batch_id"]))
+        resampled.append([np.interp(t, own_t, batch[name]) for name in signals])
+        own_points.append((own_t, batch[signals[0]]))
+        step = own_t[1]
+        marks.append(np.subtract(events(batch), 0.5) * step)
+
+    values = np.array(resampled)  # By batch, signal and time.
+    curves = Curves(t, values[:, 0], tuple(rows_by_name), "share_of_batch")
+    held_out = replace(curves, values=values[:, 1:].swapaxes(1, 2), channels=tuple(signals[1:]))
+    curves = replace(curves, own_points=tuple(own_points))
+    return Sample(curves, marks=np.array(marks), held_out=held_out)
 
 
 def first_true(condition: Array, after: Array | None = None) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from warpbench.numerics.arrays import Array
 
 FOLDER = Path(__file__).parent / "bundled"
+# Samples per second.
 ECG_RATE = 360.0
 WALKING_RATE = 50.0
 
@@ -16,7 +17,8 @@ def read_columns(name: str, folder: Path = FOLDER) -> dict[str, Array]:
     """The columns of one bundled CSV file, by name."""
     with (folder / f"{name}.csv").open(encoding="utf-8") as file:
         header = file.readline().strip().split(",")
-        return dict(zip(header, np.loadtxt(file, delimiter=",", ndmin=2).T.copy(), strict=True))
+        table = np.loadtxt(file, delimiter=",", ndmin=2)
+    return dict(zip(header, table.T.copy(), strict=True))
 
 
 @cache

@@ -16,22 +16,26 @@ def channel_task(dataset: str, fitted_on: str) -> Sample:
         raise InputError(f"the data set {dataset!r} has no channels to hold out")
     if fitted_on not in curves.channels:
         raise unknown(f"channel of {dataset}:", fitted_on, curves.channels)
-    return holding_out(curves, [k for k, name in enumerate(curves.channels) if name != fitted_on])
+    others = [k for k, name in enumerate(curves.channels) if name != fitted_on]
+    return holding_out(curves, others)
 
 
 def holding_out(curves: Curves, hidden: Sequence[int]) -> Sample:
     """The curves without the channels with these numbers, which become the held-out signals."""
     shown = [k for k in range(len(curves.channels)) if k not in hidden]
-    return Sample(_only(curves, shown), held_out=_only(curves, list(hidden)))
+    return Sample(_with_channels(curves, shown), held_out=_with_channels(curves, list(hidden)))
 
 
-def _only(curves: Curves, kept: list[int]) -> Curves:
+def _with_channels(curves: Curves, kept: list[int]) -> Curves:
     if len(kept) == 1:
         return curves.channel(kept[0])
+    own_points = curves.own_points
+    if own_points:
+        own_points = tuple((t, y[:, kept]) for t, y in own_points)
     return replace(
         curves,
         values=curves.values[..., kept],
-        own_points=curves.own_points and tuple((t, y[:, kept]) for t, y in curves.own_points),
+        own_points=own_points,
         observed=None if curves.observed is None else curves.observed[..., kept],
         channels=tuple(curves.channels[k] for k in kept),
     )

@@ -5,8 +5,9 @@ Each of its 200 records has ten seconds of twelve leads, with the P, QRS and T w
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,26 +20,43 @@ from warpbench.datasets.download import verify
 from warpbench.numerics.arrays import Array
 
 LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+_RECORDS = 200
+_SAMPLES_PER_SECOND = 500
 # One record in eight has no beat with all nine marks, so this leaves groups of about 20 patients.
-_RECORDS, _RECORDS_IN_A_GROUP = 200, 25
-# The window about the marked R peak, in ms, at 250 Hz: every second sample of the records' 500 Hz.
+_RECORDS_IN_A_GROUP = 25
+# The curves keep one sample in this many, and so are at 250 Hz.
+_THINNING = 2
+# The times of the window about the marked R peak, in ms.
 T = np.arange(-300.0, 501.0, 4.0)
-_RATE, _THINNING = 500, 2
-# The onset, peak and end of the P wave, the QRS complex and the T wave.
-_MARKS, _R_PEAK = "(p)(N)(t)", 4
+# The symbols of a beat's marks: the onset, peak and end of the P wave, the QRS complex and the T wave.
+_BEAT_SYMBOLS = "(p)(N)(t)"
+_R_PEAK = _BEAT_SYMBOLS.index("N")
+
+
+class _Beat(NamedTuple):
+    """One heartbeat: all leads at the times `T`, and its nine marks in ms from the R peak."""
+
+    values: Array
+    marks: Array
 
 
 def groups(folder: Path | None, *, first: Count = 1, last: Count = _RECORDS) -> list[list[int]]:
     """The records numbered from `first` to `last`, cut into runs of nearly equal length."""
-    present = list(range(1, _RECORDS + 1))
-    if folder:
-        stems = (path.stem for path in (folder / _prefix(folder)).glob("*.hea"))
-        if not (present := sorted(int(stem) for stem in stems if stem.isdecimal())):
-            raise InputError(f"{folder} holds no LUDB records, such as data/1.hea and data/1.dat")
-    chosen = [number for number in present if first <= number <= last]
-    size = len(chosen)
-    count = max(1, round(size / _RECORDS_IN_A_GROUP)) if size > 1 else 0
-    return [chosen[k * size // count : (k + 1) * size // count] for k in range(count)]
+    available = _records_in(folder) if folder else range(1, _RECORDS + 1)
+    chosen = [number for number in available if first <= number <= last]
+    if len(chosen) < 2:
+        return []
+    n_groups = max(1, round(len(chosen) / _RECORDS_IN_A_GROUP))
+    bounds = [k * len(chosen) // n_groups for k in range(n_groups + 1)]
+    return [chosen[start:end] for start, end in pairwise(bounds)]
+
+
+def _records_in(folder: Path) -> list[int]:
+    headers = (folder / _prefix(folder)).glob("*.hea")
+    numbers = sorted(int(header.stem) for header in headers if header.stem.isdecimal())
+    if not numbers:
+        raise InputError(f"{folder} holds no LUDB records, such as data/1.hea and data/1.dat")
+    return numbers
 
 
 def files(records: Iterable[int], *, lead: str = "II", n_leads: int = 1) -> list[str]:
@@ -74,39 +92,55 @@ def beats(
     if n_leads not in (1, len(LEADS)):
         raise InputError(f"n_leads must be 1 or {len(LEADS)}, not {n_leads!r}")
     asked = list(records)
-    found = {n: beat for n in asked if (beat := _beat(Path(folder), n, lead)) is not None}
+    found = {}
+    for number in asked:
+        beat = _middle_beat(Path(folder), number, lead)
+        if beat is not None:
+            found[f"patient_{number}"] = beat
     if len(found) < 2:
         raise InputError(
             f"fewer than two of the records {listing(asked)} in {folder} have a beat with all nine "
             f"marks on lead {lead}"
         )
-    values, marks = (np.array(part) for part in zip(*found.values(), strict=True))
-    curves = Curves(T.copy(), values, tuple(f"patient_{n}" for n in found), "t_ms", channels=LEADS)
-    return Sample(curves.channel(LEADS.index(lead)) if n_leads == 1 else curves, marks=marks)
+    values = np.array([beat.values for beat in found.values()])
+    marks = np.array([beat.marks for beat in found.values()])
+    curves = Curves(T.copy(), values, tuple(found), "t_ms", channels=LEADS)
+    if n_leads == 1:
+        curves = curves.channel(LEADS.index(lead))
+    return Sample(curves, marks=marks)
 
 
 @cache
-def _beat(folder: Path, number: int, lead: str) -> tuple[Array, Array] | None:
-    """All leads in the window, and the marks in ms."""
+def _middle_beat(folder: Path, number: int, lead: str) -> _Beat | None:
+    """The middle one of a record's beats that have all their marks in the window, if there is any."""
     from scipy.signal import resample_poly
 
-    signals, notes = _read(folder, number, lead)
-    symbols, step = "".join(notes.symbol), 1000 / _RATE
+    signals, annotations = _read(folder, number, lead)
+    symbols = "".join(annotations.symbol)
+    step_ms = 1000 / _SAMPLES_PER_SECOND
     usable = []
-    for k in (k for k in range(len(symbols)) if symbols.startswith(_MARKS, k)):
-        samples = notes.sample[k : k + len(_MARKS)]
-        marks = step * (samples - samples[_R_PEAK])
-        window = samples[_R_PEAK] + (T / step).astype(int)
-        if T[0] <= marks[0] and marks[-1] <= T[-1] and window[0] >= 0 and window[-1] < len(signals):
+    for first in range(len(symbols)):
+        if not symbols.startswith(_BEAT_SYMBOLS, first):
+            continue
+        marked_samples = annotations.sample[first : first + len(_BEAT_SYMBOLS)]
+        r_peak = marked_samples[_R_PEAK]
+        marks = step_ms * (marked_samples - r_peak)
+        window = r_peak + (T / step_ms).astype(int)
+        marks_in_window = T[0] <= marks[0] and marks[-1] <= T[-1]
+        window_in_record = window[0] >= 0 and window[-1] < len(signals)
+        if marks_in_window and window_in_record:
             usable.append((window, marks))
     if not usable:
         return None
     window, marks = usable[len(usable) // 2]
-    thinned = resample_poly(signals[window[0] % _THINNING :], 1, _THINNING, padtype="edge")
-    return thinned[window // _THINNING], marks
+    # The thinning starts at this offset so that it keeps the window's samples.
+    offset = window[0] % _THINNING
+    thinned = resample_poly(signals[offset:], up=1, down=_THINNING, padtype="edge")
+    return _Beat(thinned[window // _THINNING], marks)
 
 
 def _read(folder: Path, number: int, lead: str) -> tuple[Array, Any]:
+    """A record's signals, with a column for each lead, and the annotations of one lead."""
     try:
         import wfdb
     except ModuleNotFoundError:
@@ -115,10 +149,17 @@ def _read(folder: Path, number: int, lead: str) -> tuple[Array, Any]:
     verify("ludb", folder, _record_files(name, lead))
     stem = str(folder.resolve() / name)
     with parsing(f"record {number} in {folder} cannot be read"):
-        record, notes = wfdb.rdrecord(stem), wfdb.rdann(stem, lead.lower())
-    if record.fs != _RATE or [n.lower() for n in record.sig_name] != [n.lower() for n in LEADS]:
-        raise InputError(f"record {number} in {folder} does not have twelve leads at {_RATE} Hz")
-    return record.p_signal, notes
+        record = wfdb.rdrecord(stem)
+        annotations = wfdb.rdann(stem, lead.lower())
+    if record.fs != _SAMPLES_PER_SECOND or _in_lower_case(record.sig_name) != _in_lower_case(LEADS):
+        raise InputError(
+            f"record {number} in {folder} does not have twelve leads at {_SAMPLES_PER_SECOND} Hz"
+        )
+    return record.p_signal, annotations
+
+
+def _in_lower_case(names: Iterable[str]) -> list[str]:
+    return [name.lower() for name in names]
 
 
 def _prefix(folder: Path) -> str:

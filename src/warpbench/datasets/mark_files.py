@@ -41,9 +41,11 @@ def judged(
 ) -> Sample:
     """The curves with what the files hold, checked against them. `reading` is how the curves were read."""
     shared = {key: value for key, value in reading.items() if key in _SHARED_OPTIONS}
-    signals = read_curves(held_out, **shared) if held_out else None
-    with naming(held_out):
-        signals = signals and as_held_out(signals, curves)
+    signals = None
+    if held_out:
+        signals = read_curves(held_out, **shared)
+        with naming(held_out):
+            signals = as_held_out(signals, curves)
     times = read_marks(marks, curves, reading.get("dates"), period) if marks else None
     return Sample(curves, marks=times, held_out=signals)
 
@@ -51,25 +53,25 @@ def judged(
 def read_marks(
     path: File, curves: Curves, dates: str | None = None, period: float | None = None
 ) -> Array:
-    """A table with one row of times for each curve, beside its name; or one column, under its name."""
+    """Read a table with a row of times beside each curve's name, or a column of them under it."""
     with naming(path):
         sheet = read_sheet(Path(path), curves, Options(dates=dates))
         sheet.check_names_differ()
-        owners = sheet.owners(curves, "curve in the marks:")
+        curve_of_row = sheet.owners(curves, "curve in the marks:")
         columns = _columns_of_marks(sheet, curves)
         if curves.calendar is None:
             _check_are_numbers(sheet, columns)
         times = np.full((len(curves), len(columns)), np.nan)
-        times[owners] = np.column_stack([sheet.times(column, curves) for column in columns])
+        times[curve_of_row] = np.column_stack([sheet.times(column, curves) for column in columns])
         if sheet.table.header and period is None:
             times = _in_order_of_time(times)
         return as_marks(times, curves, period)
 
 
 def _columns_of_marks(sheet: Sheet, curves: Curves) -> list[int]:
-    """All but the names, the curves' own labels, and columns of words."""
+    """All columns but the names, the curves' own labels, and columns of words."""
     table = sheet.table
-    columns = [c for c in sheet.others if table.name(c) not in (curves.labels or ())]
+    columns = sheet.columns_besides_labels(curves)
     words = [c for c in columns if table.holds_only_words(c) or table.holds_remarks(c)]
     marks = [c for c in columns if c not in words]
     if not marks:
@@ -88,14 +90,15 @@ def _check_are_numbers(sheet: Sheet, columns: list[int]) -> None:
 
 
 def _in_order_of_time(times: Array) -> Array:
-    """Named events may stand in any order, if all curves have them in the same one."""
-    is_before = np.any(times[:, :, None] < times[:, None, :], axis=0)
-    earlier = {
-        event: np.flatnonzero(is_before[:, event]).tolist() for event in range(len(is_before))
-    }
-    if not np.tril(is_before).any():
+    """Sort the columns by time, if all curves have the events in the same order."""
+    # precedes[i, j] says whether event i comes before event j in any curve.
+    precedes = np.any(times[:, :, None] < times[:, None, :], axis=0)
+    is_sorted = not np.tril(precedes).any()
+    if is_sorted:
         return times
+    predecessors = {j: np.flatnonzero(precedes[:, j]).tolist() for j in range(len(precedes))}
     try:
-        return times[:, list(TopologicalSorter(earlier).static_order())]
+        order = list(TopologicalSorter(predecessors).static_order())
     except CycleError:
         return times
+    return times[:, order]

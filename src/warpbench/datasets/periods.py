@@ -4,81 +4,118 @@ import numpy as np
 
 from warpbench.numerics.arrays import Array
 
-# A later lag is the cycle if the signal differs from itself there by under this share as much.
-_CLEARLY_CLOSER = 0.25
-# That is, beyond this share of its variance, which a period's rounding to samples may leave.
-_REPEATING = 0.1
-# A cycle may have this many similar parts.
-_MOST_PARTS = 4
-# They are compared after smoothing over one part in so many of the shortest.
-_SMOOTHING = 20
-# The local length is taken from windows of so many typical cycles, and is within this factor of those.
-_WINDOW, _MOST_CHANGE = 8, 3.0
+# All of these were set by judgement.
+# The slope is smoothed by Gaussians of these widths in samples, in turn, until a cycle shows.
+_SMOOTHING_WIDTHS = (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)
+# A peak of the autocorrelation counts if it has this prominence.
+_MIN_PROMINENCE = 0.1
+# It is strong if it has this share of the greatest prominence.
+_MIN_RELATIVE_PROMINENCE = 0.5
+# A lag is only half a cycle if the slope's autocorrelation there is not above this.
+_MIN_SLOPE_CORRELATION = -0.1
+# A cycle may have this many similar parts, so this many strong peaks are compared.
+_MAX_PARTS = 4
+# A lag is passed over if another's mismatch is under this share of its own.
+_MAX_MISMATCH_RATIO = 0.25
+# This share of the variance is added to each mismatch. Rounding a period to samples may leave as much.
+_NEGLIGIBLE_MISMATCH = 0.1
+# Before lags are compared, the slope is smoothed over one part in this many of the shortest.
+_SMOOTHING_PARTS = 20
+# The local length of a cycle is taken from windows of this many typical cycles.
+_CYCLES_IN_A_WINDOW = 8
+# It may differ from the typical length by less than this factor.
+_MAX_LENGTH_FACTOR = 3.0
 
 
 def cycle_length(y: Array) -> float:
-    """The first strong peak in the autocorrelation of the signal's activity, in samples, or else 0.
+    """The typical length of a cycle in samples, or 0 if there is no cycle.
 
-    Activity is the size of the slope, which baseline wander barely touches. Where that peak is only
-    half a cycle, as for a sine, the signal itself is anticorrelated there, and the next one is taken.
-    So is a later one at which the signal repeats far better, as when a cycle has several like peaks.
+    It is the first strong peak in the autocorrelation of the slope's absolute value, which a wandering
+    baseline barely touches. A later peak is taken if the signal repeats far better there, as when a
+    cycle has several similar parts.
     """
-    from scipy import ndimage, signal
-
-    for width in (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0):
-        slope = ndimage.gaussian_filter1d(y, width, order=1)
-        activity, likeness = (
-            signal.correlate(x - x.mean(), x - x.mean(), method="fft")[len(y) - 1 :][: len(y) // 2]
-            for x in (ndimage.gaussian_filter1d(np.abs(slope), 2 * width), slope)
-        )
-        lags, found = signal.find_peaks(activity / activity[0], prominence=0.1)
-        strength = found["prominences"]
-        usable = likeness[lags] > -0.1 * likeness[0]
-        if usable.any():
-            strong = lags[usable & (strength >= 0.5 * strength[usable].max())][:_MOST_PARTS]
-            misfits = _misfits(y, strong, width)
-            return float(strong[misfits * _CLEARLY_CLOSER <= misfits.min()][0])
+    for width in _SMOOTHING_WIDTHS:
+        lags = _candidate_lags(y, width)
+        if len(lags):
+            mismatches = _mismatches(y, lags, width)
+            is_near_best = mismatches * _MAX_MISMATCH_RATIO <= mismatches.min()
+            return float(lags[is_near_best][0])
     return 0.0
 
 
-def _misfits(y: Array, lags: Array, width: float = 1.0) -> Array:
-    """How much the slope differs from itself at each lag, as a share of its variance."""
+def _candidate_lags(y: Array, width: float) -> Array:
+    """The first few strong peaks in the autocorrelation of the slope's absolute value."""
+    from scipy.ndimage import gaussian_filter1d
+    from scipy.signal import find_peaks
+
+    slope = gaussian_filter1d(y, width, order=1)
+    steepness = gaussian_filter1d(np.abs(slope), 2 * width)
+    covariances = _autocovariances(steepness)
+    lags, properties = find_peaks(covariances / covariances[0], prominence=_MIN_PROMINENCE)
+
+    # The steepness of a sine repeats after half a cycle, but its slope is anticorrelated there.
+    slope_covariances = _autocovariances(slope)
+    is_whole_cycle = slope_covariances[lags] > _MIN_SLOPE_CORRELATION * slope_covariances[0]
+    lags = lags[is_whole_cycle]
+    if not len(lags):
+        return lags
+    prominences = properties["prominences"][is_whole_cycle]
+    is_strong = prominences >= _MIN_RELATIVE_PROMINENCE * prominences.max()
+    return lags[is_strong][:_MAX_PARTS]
+
+
+def _autocovariances(x: Array) -> Array:
+    """The sums of lagged products of deviations, from lag 0 to half the length."""
+    from scipy.signal import correlate
+
+    deviations = x - x.mean()
+    from_lag_zero = correlate(deviations, deviations, method="fft")[len(x) - 1 :]
+    return from_lag_zero[: len(x) // 2]
+
+
+def _mismatches(y: Array, lags: Array, min_width: float = 1.0) -> Array:
+    """The mean squared difference of the slope from itself at each lag, as a share of its variance."""
     from scipy.ndimage import uniform_filter1d
 
-    # Noise differs from itself at every lag, and would hide which is the closest.
-    size = round(np.sqrt(6) * max(width, lags.min() / _SMOOTHING))
+    # Noise differs from itself at every lag, and would hide which lag is the best. Two moving averages
+    # of √6 times the width have together the variance of a Gaussian of that width.
+    width = max(min_width, lags.min() / _SMOOTHING_PARTS)
+    size = round(np.sqrt(6) * width)
     slope = uniform_filter1d(uniform_filter1d(np.diff(y), size), size)
-    squares = np.array([np.mean((slope[lag:] - slope[:-lag]) ** 2) for lag in lags])
-    return squares / slope.var() + _REPEATING
+    mean_squares = np.array([np.mean((slope[lag:] - slope[:-lag]) ** 2) for lag in lags])
+    return mean_squares / slope.var() + _NEGLIGIBLE_MISMATCH
 
 
-def local_pace(y: Array, length: float) -> Array:
-    """At each sample, the length of the cycles nearby over that of the whole recording's.
+def relative_cycle_lengths(y: Array, length: float) -> Array:
+    """At each sample, the length of the cycles nearby over the typical length in the whole recording.
 
-    `length` is about the latter, and sets the size of the windows.
+    `length` is roughly that typical length, and sets the size of the windows.
     """
     from scipy.ndimage import median_filter
 
-    size = round(_WINDOW * length)
-    whole = cycle_length(y) if len(y) > 2 * size else 0
-    if not whole:
+    window = round(_CYCLES_IN_A_WINDOW * length)
+    typical = cycle_length(y) if len(y) > 2 * window else 0
+    if not typical:
         return np.ones(len(y))
-    if not 1 / _MOST_CHANGE < whole / length < _MOST_CHANGE:
-        whole = length
-    starts = np.linspace(0, len(y) - size, 2 * len(y) // size).astype(int)
-    windows = (y[start : start + size] for start in starts)
-    ratios = np.array([_local_length(part, whole) / whole for part in windows])
-    is_usable = (ratios > 1 / _MOST_CHANGE) & (ratios < _MOST_CHANGE)
-    if not is_usable.any():
+    if not 1 / _MAX_LENGTH_FACTOR < typical / length < _MAX_LENGTH_FACTOR:
+        typical = length
+
+    # The windows overlap by about half.
+    starts = np.linspace(0, len(y) - window, 2 * len(y) // window).astype(int)
+    local_lengths = [_local_length(y[start : start + window], typical) for start in starts]
+    ratios = np.array(local_lengths) / typical
+    is_plausible = (ratios > 1 / _MAX_LENGTH_FACTOR) & (ratios < _MAX_LENGTH_FACTOR)
+    if not is_plausible.any():
         return np.ones(len(y))
-    steady = median_filter(ratios[is_usable], 3, mode="nearest")
-    return np.interp(np.arange(len(y)), starts[is_usable] + size / 2, steady)
+    without_outliers = median_filter(ratios[is_plausible], 3, mode="nearest")
+    centres = starts[is_plausible] + window / 2
+    return np.interp(np.arange(len(y)), centres, without_outliers)
 
 
-def _local_length(part: Array, whole: float) -> float:
-    """A window's own length of cycle, unless it repeats better at that of the `whole`. 0 if it has none."""
+def _local_length(part: Array, typical: float) -> float:
+    """A window's own length of cycle, or the `typical` if it repeats better at that. 0 if it has none."""
     own = cycle_length(part) if np.ptp(part) else 0.0
-    if not own or whole >= len(part) / 2:
+    if not own or typical >= len(part) / 2:
         return own
-    at_own, at_whole = _misfits(part, np.array([own, whole], dtype=int))
-    return own if at_own <= at_whole + _REPEATING else whole
+    own_mismatch, typical_mismatch = _mismatches(part, np.array([own, typical], dtype=int))
+    return own if own_mismatch <= typical_mismatch + _NEGLIGIBLE_MISMATCH else typical

@@ -16,45 +16,71 @@ from warpbench.numerics.arrays import Array
 from warpbench.numerics.smoothing import smooth
 from warpbench.numerics.warps import non_decreasing
 
+# A warp may fall by this share of the range from one point to the next, which is put down to
+# rounding. Set by judgement.
+_MAX_BACKWARD_STEP = 1e-6
+# A message shows this many characters from the end of a failed command's error output.
+_MAX_ERROR_CHARACTERS = 300
+
 
 def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, Any]) -> Estimate:
-    """Call function(t, values, **parameters) on an even grid in the user's units, and vet its warps."""
+    """Call function(t, values, **parameters) on an even grid in the user's units, and check its warps."""
     t = task.user_time(task.grid)
-    rows = np.flatnonzero(np.ptp(task.curves.values, axis=1) > 0)
-    rows, values = np.union1d(rows, task.rows), (task.channels or task.curves).at(t)
-    # A parameter may have one entry for each curve, so a blank keeps its place. The mean stands in for it.
-    values[np.setdiff1d(rows, task.rows)] = values[task.rows].mean(axis=0)
-    values = values[rows]
+    passed_rows, values = _curves_to_pass(task, t)
     if getattr(function, "takes_denoised", False):
         values = _denoised(t, values)
-    answer = function(t.copy(), values, **{**random_arguments(function, task.seed), **parameters})
+    keywords = {**random_arguments(function, task.seed), **parameters}
+    answer = function(t.copy(), values, **keywords)
+
     try:
         warps = task.unit_time(answer)
     except (TypeError, ValueError):
         raise InputError(f"the method returned {type(answer).__name__}, not an array") from None
-    if warps.shape != (shape := values.shape[:2]):
-        raise InputError(f"the method returned warps of shape {warps.shape}, not {shape}")
-    warps = warps[np.searchsorted(rows, task.rows)]
-    starts, ends = warps[:, 0], warps[:, -1]
-    faults = {
-        "is not finite": ~np.isfinite(warps).all(axis=1),
-        "runs backwards": (np.diff(warps) < -1e-6).any(axis=1),
-        "does not advance": ends <= starts,
-        "misses the time range; warps are in the units of t": (starts >= 1) | (ends <= 0),
-    }
-    for fault, broken in faults.items():
-        if broken.any():
-            name = task.curves.names[task.rows[broken].min()]
-            raise InputError(f"the method's warp for {name!r} {fault}")
+    expected_shape = values.shape[:2]
+    if warps.shape != expected_shape:
+        raise InputError(f"the method returned warps of shape {warps.shape}, not {expected_shape}")
+    warps = warps[np.searchsorted(passed_rows, task.rows)]
+    _check_warps(warps, task)
     return Estimate(non_decreasing(warps))
 
 
+def _curves_to_pass(task: Task, t: Array) -> tuple[Array, Array]:
+    """The rows of the curves that the function is given, and their values at `t`.
+
+    A parameter may have one entry for each curve. So a curve that is left out of the fit, but is not
+    constant, keeps its row. The mean of the fitted curves stands in for it.
+    """
+    varying_rows = np.flatnonzero(np.ptp(task.curves.values, axis=1) > 0)
+    rows = np.union1d(varying_rows, task.rows)
+    values = (task.channels or task.curves).at(t)
+    left_out = np.setdiff1d(rows, task.rows)
+    values[left_out] = values[task.rows].mean(axis=0)
+    return rows, values[rows]
+
+
+def _check_warps(warps: Array, task: Task) -> None:
+    """Refuse warps, in unit time, that cannot be right."""
+    starts = warps[:, 0]
+    ends = warps[:, -1]
+    faults = {
+        "is not finite": ~np.isfinite(warps).all(axis=1),
+        "runs backwards": (np.diff(warps) < -_MAX_BACKWARD_STEP).any(axis=1),
+        "does not advance": ends <= starts,
+        "misses the time range; warps are in the units of t": (starts >= 1) | (ends <= 0),
+    }
+    for fault, has_fault in faults.items():
+        if has_fault.any():
+            name = task.curves.names[task.rows[has_fault].min()]
+            raise InputError(f"the method's warp for {name!r} {fault}")
+
+
 def _denoised(t: Array, values: Array) -> Array:
-    """As the peers get them, but in the user's units."""
+    """The smoothed curves that other libraries' methods get, but in the user's units."""
     if values.ndim == 3:
-        return np.stack([_denoised(t, one) for one in np.moveaxis(values, 2, 0)], axis=2)
-    level, scale = values.mean(), values.std() or 1.0
-    return level + scale * smooth(t, (values - level) / scale).values
+        return np.stack([_denoised(t, channel) for channel in np.moveaxis(values, 2, 0)], axis=2)
+    mean = values.mean()
+    scale = values.std() or 1.0
+    return mean + scale * smooth(t, (values - mean) / scale).values
 
 
 def column_names(n_curves: int) -> list[str]:
@@ -66,7 +92,8 @@ def as_csv(t: Array, values: Array) -> str:
     """Curves for another language, with all their digits: a header, then time and a column for each."""
     header = ",".join(["t", *column_names(len(values))])
     text = StringIO()
-    np.savetxt(text, np.vstack([t, values]).T, "%.17g", ",", header=header, comments="")
+    table = np.vstack([t, values]).T
+    np.savetxt(text, table, fmt="%.17g", delimiter=",", header=header, comments="")
     return text.getvalue()
 
 
@@ -80,17 +107,21 @@ def run_command(
     Both files have a header, time in the first column, and one column for each curve.
     """
     with TemporaryDirectory(prefix="warpbench-") as folder:
-        curves, warps = Path(folder, "curves.csv"), Path(folder, "warps.csv")
-        curves.write_text(as_csv(t, values), encoding="utf-8")
+        curves_file = Path(folder, "curves.csv")
+        warps_file = Path(folder, "warps.csv")
+        curves_file.write_text(as_csv(t, values), encoding="utf-8")
+        placeholders = {**parameters, "seed": seed, "curves": curves_file, "warps": warps_file}
         words = list(command)
-        for name, value in {**parameters, "seed": seed, "curves": curves, "warps": warps}.items():
-            words = [word.replace(f"{{{name}}}", str(value)) for word in words]
-        done = subprocess.run(
+        for name, value in placeholders.items():
+            words = [word.replace("{" + name + "}", str(value)) for word in words]
+
+        process = subprocess.run(
             words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
         )
-        if done.returncode:
-            said = " ".join(done.stderr.split())[-300:]
-            raise RuntimeError(f"{words[0]} ended with status {done.returncode}: {said}")
-        if not warps.exists():
+        if process.returncode:
+            complaint = " ".join(process.stderr.split())[-_MAX_ERROR_CHARACTERS:]
+            raise RuntimeError(f"{words[0]} ended with status {process.returncode}: {complaint}")
+        if not warps_file.exists():
             raise RuntimeError(f"{words[0]} wrote no warps file")
-        return np.loadtxt(warps, delimiter=",", skiprows=1, ndmin=2, quotechar='"')[:, 1:].T
+        table = np.loadtxt(warps_file, delimiter=",", skiprows=1, ndmin=2, quotechar='"')
+        return table[:, 1:].T

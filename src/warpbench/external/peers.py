@@ -18,8 +18,22 @@ from warpbench.numerics.smoothing import smooth as smoothing_spline
 from warpbench.numerics.warps import invert, non_decreasing
 
 Adapter = TypeVar("Adapter", bound=Callable[..., Array])
-# Peers that move by whole samples get a grid of at least so many points. cowarp takes their square in time.
-_FINE_POINTS, _COW_POINTS = 800, 300
+
+# Peers that move curves by whole samples get a grid of at least this many points. Set by judgement.
+_MIN_FINE_POINTS = 800
+# cowarp gets fewer, because its running time grows with their square.
+_MIN_COWARP_POINTS = 300
+# cowarp needs an interval to keep this many samples.
+_MIN_COWARP_INTERVAL = 3
+
+# The next four were set by judgement.
+# fdatools expands curves in one B-spline for every three points, but within these limits.
+_MIN_BASIS_SIZE = 12
+_MAX_BASIS_SIZE = 80
+# Its expansions have so small a roughness penalty that they are not smoothed.
+_EXPANSION_PENALTY = 1e-10
+# The weight of affinewarp's penalty on the roughness of its template.
+_AFFINEWARP_SMOOTHNESS = 0.1
 
 
 def _takes_channels(adapter: Adapter) -> Adapter:
@@ -28,35 +42,47 @@ def _takes_channels(adapter: Adapter) -> Adapter:
     return adapter
 
 
-def _prepared(t: Array, values: Array, smooth: bool) -> tuple[Array, Array]:
-    """Unit time, and unit variance in each channel, which the peers' defaults expect."""
+def _standardised(t: Array, values: Array, smooth: bool) -> Array:
+    """The curves with mean 0 and variance 1 in each channel, as the peers' defaults expect."""
     if values.ndim == 3:
-        channels = [_prepared(t, one, smooth)[1] for one in np.moveaxis(values, 2, 0)]
-        return unit_grid(len(t)), np.stack(channels, axis=2)
+        channels = [_standardised(t, channel, smooth) for channel in np.moveaxis(values, 2, 0)]
+        return np.stack(channels, axis=2)
     values = (values - values.mean()) / (values.std() or 1.0)
-    return unit_grid(len(t)), smoothing_spline(t, values).values if smooth else values
+    return smoothing_spline(t, values).values if smooth else values
+
+
+def _prepared(t: Array, values: Array, smooth: bool) -> tuple[Array, Array]:
+    """Times from 0 to 1, and the standardised curves."""
+    return unit_grid(len(t)), _standardised(t, values, smooth)
+
+
+def _upsampled(t: Array, values: Array, smooth: bool, min_points: int) -> tuple[Array, Array]:
+    """As `_prepared`, on a grid so fine that rounding a warp to whole samples does little harm."""
+    grid, curves = _prepared(t, values, smooth)
+    fine = unit_grid(max(min_points, len(t)))
+    return fine, CubicSpline(grid, curves, axis=1)(fine)
 
 
 def _in_user_time(t: Array, warps: Any) -> Array:
     return t[0] + np.ptp(t) * non_decreasing(np.asarray(warps, dtype=float))
 
 
-def _upsampled(t: Array, values: Array, smooth: bool, size: int) -> tuple[Array, Array]:
-    """As `_prepared`, on a grid fine enough that whole samples cost little."""
-    (grid, curves), fine = _prepared(t, values, smooth), unit_grid(max(size, len(t)))
-    return fine, CubicSpline(grid, curves, axis=1)(fine)
-
-
 def _typical(curves: Array) -> Array:
     """The curve nearest to the mean, from which the barycentres start."""
-    distances = ((curves - curves.mean(axis=0)) ** 2).reshape(len(curves), -1).sum(axis=1)
+    squares = (curves - curves.mean(axis=0)) ** 2
+    distances = squares.reshape(len(curves), -1).sum(axis=1)
     return curves[np.argmin(distances)].copy()
 
 
 def _from_matches(t: Array, mean_matches: list[Array]) -> Array:
-    """Warps from the mean sample of each curve that each sample of a barycentre was matched with."""
+    """Warps from DTW paths.
+
+    For each curve and each sample of the barycentre, `mean_matches` has the mean index of the curve's
+    samples that were matched with it.
+    """
     warps = np.array(mean_matches) / (len(t) - 1)
-    warps[:, 0], warps[:, -1] = 0.0, 1.0
+    warps[:, 0] = 0.0
+    warps[:, -1] = 1.0
     return _in_user_time(t, warps)
 
 
@@ -95,7 +121,8 @@ def fdars(t: Array, values: Array, *, smooth: bool = True, penalty: float = 0.0)
     from fdars.alignment import karcher_mean
 
     grid, curves = _prepared(t, values, smooth)
-    return _in_user_time(t, karcher_mean(curves, grid, lambda_=penalty)["gammas"])
+    result = karcher_mean(curves, grid, lambda_=penalty)
+    return _in_user_time(t, result["gammas"])
 
 
 def fdars_shift(
@@ -113,7 +140,7 @@ def fdars_shift(
         moved = evaluate(grid, curves, grid + shifts)
         found = least_squares_shift_registration(moved, grid, max_shift)
         moves = np.asarray(found["shifts"])[:, None]
-        # A curve that has lost its peak would otherwise walk out of the range.
+        # A curve that has lost its peak would drift out of the range without this limit.
         shifts = np.clip(shifts - moves + moves.mean(), -0.5, 0.5)
     return _in_user_time(t, grid + shifts)
 
@@ -126,9 +153,9 @@ def fdatools(
     import fdatools as fda
 
     grid, curves = _prepared(t, values, smooth)
-    size = min(max(len(t) // 3, 12), len(t), 80)
+    size = min(max(len(t) // 3, _MIN_BASIS_SIZE), _MAX_BASIS_SIZE, len(t))
     basis = fda.BSpline((0.0, 1.0), n_basis=size)
-    expansions = fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=1e-10).fd
+    expansions = fda.smooth(curves.swapaxes(0, 1), grid, basis=basis, lam=_EXPANSION_PENALTY).fd
     warp_basis = fda.BSpline((0.0, 1.0), n_basis=n_basis)
     result = fda.register(expansions, warp_basis=warp_basis, lam=penalty)
     return _in_user_time(t, np.asarray(result.warp_values(grid)).T)
@@ -139,12 +166,17 @@ def dtaidistance(t: Array, values: Array, *, smooth: bool = True, penalty: float
     """The DTW barycentre of dtaidistance. A path becomes a warp through its mean in each row."""
     from dtaidistance import dtw, dtw_barycenter
 
-    _, curves = _prepared(t, values, smooth)
+    curves = _standardised(t, values, smooth)
     centre = dtw_barycenter.dba_loop(curves, c=_typical(curves), use_c=True, penalty=penalty)
-    in_space = partial(dtw.warping_path, use_ndim=True, use_c=True)
-    match = in_space if curves.ndim == 3 else dtw.warping_path_fast
-    paths = (np.array(match(centre, curve, penalty=penalty)).T for curve in curves)
-    return _from_matches(t, [np.bincount(i, j) / np.bincount(i) for i, j in paths])
+    if curves.ndim == 3:
+        find_path = partial(dtw.warping_path, use_ndim=True, use_c=True)
+    else:
+        find_path = dtw.warping_path_fast
+    mean_matches = []
+    for curve in curves:
+        in_centre, in_curve = np.array(find_path(centre, curve, penalty=penalty)).T
+        mean_matches.append(np.bincount(in_centre, weights=in_curve) / np.bincount(in_centre))
+    return _from_matches(t, mean_matches)
 
 
 @_takes_channels
@@ -153,10 +185,13 @@ def tslearn(t: Array, values: Array, *, smooth: bool = True, gamma: float = 1.0)
     from tslearn.barycenters import softdtw_barycenter
     from tslearn.metrics import soft_dtw_alignment
 
-    curves = np.atleast_3d(_prepared(t, values, smooth)[1])
+    curves = np.atleast_3d(_standardised(t, values, smooth))
     centre = softdtw_barycenter(curves, gamma=gamma, init=_typical(curves))
-    paths = (soft_dtw_alignment(centre, curve, gamma=gamma)[0] for curve in curves)
-    return _from_matches(t, [path @ np.arange(len(t)) / path.sum(axis=1) for path in paths])
+    mean_matches = []
+    for curve in curves:
+        expected_path, _ = soft_dtw_alignment(centre, curve, gamma=gamma)
+        mean_matches.append(expected_path @ np.arange(len(t)) / expected_path.sum(axis=1))
+    return _from_matches(t, mean_matches)
 
 
 @_takes_channels
@@ -166,10 +201,12 @@ def affinewarp_shift(
     """The shift model of affinewarp."""
     from affinewarp import ShiftWarping
 
-    fine, curves = _upsampled(t, values, smooth, _FINE_POINTS)
+    fine, curves = _upsampled(t, values, smooth, _MIN_FINE_POINTS)
     model = ShiftWarping(maxlag=max_shift)
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
-    return _in_user_time(t, unit_grid(len(t)) + fine[1] * model.shifts[:, None])
+    fine_step = fine[1]
+    shifts = fine_step * model.shifts[:, None]
+    return _in_user_time(t, unit_grid(len(t)) + shifts)
 
 
 @_takes_channels
@@ -186,14 +223,19 @@ def affinewarp(
     set_num_threads(1)
     np.random.seed(0)  # noqa: NPY002
     _numba_seeder()(0)
-    model = PiecewiseWarping(n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=0.1)
+    model = PiecewiseWarping(
+        n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=_AFFINEWARP_SMOOTHNESS
+    )
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
     knots = zip(model.x_knots, model.y_knots, strict=True)
     inverses = non_decreasing(np.array([np.interp(grid, x, y) for x, y in knots]))
     # Beyond its range each inverse warp keeps its mean slope, so that a line stays a line.
-    first, last = inverses[:, :1], inverses[:, -1:]
-    continued = np.hstack([2 * first - last, inverses, 2 * last - first])
-    return _in_user_time(t, invert(np.concatenate([[-1.0], grid, [2.0]]), continued)[:, 1:-1])
+    first = inverses[:, :1]
+    last = inverses[:, -1:]
+    extended_grid = np.concatenate([[-1.0], grid, [2.0]])
+    extended_inverses = np.hstack([2 * first - last, inverses, 2 * last - first])
+    warps = invert(extended_grid, extended_inverses)[:, 1:-1]
+    return _in_user_time(t, warps)
 
 
 def cowarp(
@@ -202,14 +244,20 @@ def cowarp(
     """Correlation optimised warping to the most typical curve. `slack` is a share of an interval."""
     from cowarp import warp
 
-    fine, curves = _upsampled(t, values, smooth, _COW_POINTS)
-    length = len(fine) // n_intervals  # An interval must keep three samples.
-    options = {"num_intervals": n_intervals, "slack": min(round(slack * length), length - 3)}
+    fine, curves = _upsampled(t, values, smooth, _MIN_COWARP_POINTS)
+    interval_samples = len(fine) // n_intervals
+    slack_samples = min(round(slack * interval_samples), interval_samples - _MIN_COWARP_INTERVAL)
     reference = _typical(curves)
-    paths = (warp(reference, curve, return_details=True, **options) for curve in curves)
-    # A boundary is the start of an interval, or the length of the curve.
-    knots = (np.minimum([p["boundaries"], p["warping_path"]], len(fine) - 1) for p in paths)
-    return _in_user_time(t, [np.interp(unit_grid(len(t)), *fine[pair]) for pair in knots])
+    warps = []
+    for curve in curves:
+        details = warp(
+            reference, curve, return_details=True, num_intervals=n_intervals, slack=slack_samples
+        )
+        # The last boundary is the length of the curve, which is one past its last sample.
+        knots = np.minimum([details["boundaries"], details["warping_path"]], len(fine) - 1)
+        reference_times, curve_times = fine[knots]
+        warps.append(np.interp(unit_grid(len(t)), reference_times, curve_times))
+    return _in_user_time(t, warps)
 
 
 def icoshift(
@@ -228,23 +276,30 @@ def icoshift(
     """
     from pyicoshift import Icoshift
 
-    fine, curves = _upsampled(t, values, smooth, _FINE_POINTS)
-    # It does not centre its correlations, and so expects a baseline of zero.
+    fine, curves = _upsampled(t, values, smooth, _MIN_FINE_POINTS)
+    # It does not centre its correlations, and so expects a baseline of zero. The slight slope makes
+    # equal values distinct.
     curves = curves - np.median(curves) + 1e-9 * fine
     model = Icoshift()
-    model.signals, model.target = curves.copy(), target
-    model.inter, model.global_pre_align = ("n_intervals", n_intervals), shift_whole
+    model.signals = curves.copy()
+    model.target = target
+    model.inter = ("n_intervals", n_intervals)
+    model.global_pre_align = shift_whole
     # Its own search for this limit stops at the first local best, which in a multiplet is a wrong line.
     model.max_shift = round(max_shift * len(fine))
     model.run()
-    orders = np.argsort(curves, axis=1)
-    parts = zip(model.result, curves, orders, strict=True)
-    sources = np.array([np.interp(moved, own[order], fine[order]) for moved, own, order in parts])
-    return _in_user_time(t, evaluate(fine, sources, unit_grid(len(t))))
+
+    fine_warps = []
+    for moved, curve in zip(model.result, curves, strict=True):
+        # Look up the time at which the curve had each of the moved values.
+        by_value = np.argsort(curve)
+        fine_warps.append(np.interp(moved, curve[by_value], fine[by_value]))
+    return _in_user_time(t, evaluate(fine, np.array(fine_warps), unit_grid(len(t))))
 
 
 @cache
 def _numba_seeder() -> Callable[[int], None]:
+    """A function that seeds numba's generator, which only compiled code can do."""
     from numba import njit
 
     return njit(lambda seed: np.random.seed(seed))  # noqa: NPY002

@@ -1,4 +1,4 @@
-"""Numbers as users hand them over."""
+"""Converting users' arrays to floats, and telling along which axis of an array time runs."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,12 +8,16 @@ import numpy as np
 from warpbench.core.errors import InputError
 from warpbench.numerics.arrays import Array
 
-# Values run along an axis if they bend less than this share as much along it as along another.
-_CLEARLY_SMOOTHER = 0.6
-# So many values along each axis are enough to tell.
-_ENOUGH = 2000
-# Neighbours follow each other if they correlate by more than this.
-_FOLLOWS = 0.4
+# These four were set by judgement.
+# An axis is clearly the smoother if its second differences are under this share of the other's.
+_MAX_ROUGHNESS_RATIO = 0.6
+# An array is far smoother down its columns if its steps there are under this share of those across.
+_MAX_STEP_RATIO = 0.5
+# Smoothness is judged from at most this many values along an axis.
+_MAX_INSPECTED = 2000
+# Values along a curve have at least this lag-1 autocorrelation. That of the other axis must be lower
+# by as much.
+_MIN_AUTOCORRELATION = 0.4
 
 
 def real_numbers(data: Any, what: str) -> Array:
@@ -33,21 +37,27 @@ def real_numbers(data: Any, what: str) -> Array:
 
 
 def is_monotone(x: Array) -> bool:
-    """Whether each value is above the last, or each below."""
-    return bool((np.diff(x) > 0).all() or (np.diff(x) < 0).all())
+    """Whether the values strictly increase, or strictly decrease."""
+    steps = np.diff(x)
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def is_even(x: Array, tolerance: float = 0.1) -> bool:
-    """Whether the steps are equal, but for this share of the largest."""
+    """Whether the values are evenly spaced, to within `tolerance` times the largest step."""
     steps = np.diff(x)
     return len(x) > 2 and is_monotone(x) and bool(np.ptp(steps) <= tolerance * np.abs(steps).max())
 
 
 def smoothest_axis(numbers: Array, *axes: int) -> int | None:
-    """The one of two axes along which the second differences are clearly the smaller."""
-    bends = (finite(np.diff(numbers[:_ENOUGH, :_ENOUGH], 2, axis=axis)) for axis in axes)
-    sizes = [np.abs(some).mean() if some.size else np.inf for some in bends]
-    return axes[np.argmin(sizes)] if min(sizes) < _CLEARLY_SMOOTHER * max(sizes) else None
+    """The one of two axes along which the second differences are clearly the smaller, if either is."""
+    inspected = numbers[:_MAX_INSPECTED, :_MAX_INSPECTED]
+    roughness = []
+    for axis in axes:
+        second_differences = finite(np.diff(inspected, 2, axis=axis))
+        roughness.append(np.abs(second_differences).mean() if second_differences.size else np.inf)
+    if min(roughness) < _MAX_ROUGHNESS_RATIO * max(roughness):
+        return axes[np.argmin(roughness)]
+    return None
 
 
 def finite(x: Array) -> Array:
@@ -57,33 +67,47 @@ def finite(x: Array) -> Array:
 
 def runs_down_columns(values: Array) -> bool:
     """Whether a tall array is far smoother down its columns than along its rows."""
-    if len(values) <= values.shape[1] or not np.isfinite(values[:_ENOUGH]).all():
+    inspected = values[:_MAX_INSPECTED]
+    is_tall = len(values) > values.shape[1]
+    if not is_tall or not np.isfinite(inspected).all():
         return False
-    down, across = (np.abs(np.diff(values[:_ENOUGH], axis=axis)).mean() for axis in (0, 1))
-    return bool(down < across / 2)
+    step_down = np.abs(np.diff(inspected, axis=0)).mean()
+    step_across = np.abs(np.diff(inspected, axis=1)).mean()
+    return bool(step_down < _MAX_STEP_RATIO * step_across)
 
 
 def centred(numbers: Array, axes: Sequence[int] = (0, 1)) -> Array:
-    """Without the means of rows and columns. A shape that all curves share then misleads no more."""
+    """Subtract the mean of the finite values along each axis in turn.
+
+    By default this removes both the shape that all curves share and each curve's level.
+    """
     for axis in axes:
-        given = np.isfinite(numbers)
-        total = np.sum(numbers, axis, where=given, keepdims=True)
-        numbers = numbers - total / np.maximum(given.sum(axis, keepdims=True), 1)
+        is_finite = np.isfinite(numbers)
+        total = np.sum(numbers, axis, where=is_finite, keepdims=True)
+        count = np.maximum(is_finite.sum(axis, keepdims=True), 1)
+        numbers = numbers - total / count
     return numbers
 
 
 def following(values: Array, axis: int) -> float:
-    """The correlation of neighbours along an axis."""
-    moves = np.moveaxis(np.nan_to_num(centred(values, [axis])), axis, 0)
-    return float((moves[1:] * moves[:-1]).sum() / ((moves**2).sum() or 1))
+    """The lag-1 autocorrelation along an axis: how closely each value follows the one before."""
+    deviations = np.moveaxis(np.nan_to_num(centred(values, [axis])), axis, 0)
+    sum_of_products = (deviations[1:] * deviations[:-1]).sum()
+    sum_of_squares = (deviations**2).sum()
+    return float(sum_of_products / (sum_of_squares or 1))
 
 
 def lies_along_rows(numbers: Array) -> bool:
-    """Whether values follow their neighbours along rows and not down columns, as curves in rows do.
+    """Whether values are autocorrelated along rows and not down columns, as for curves in rows.
 
-    This alone may overrule a first impression. Smoothness would not do, since columns that are in
-    order of their timing are smooth across as well.
+    Only this test may overrule the layout that a table seems to have. Smoothness would not do, since
+    curves in columns are smooth across as well if they are in order of their timing.
     """
-    # Levels that wander from one curve to the next make columns follow too, until they are removed.
-    forms = numbers, centred(numbers)
-    return any(following(y, 0) < min(_FOLLOWS, following(y, 1) - _FOLLOWS) for y in forms)
+    # Levels that drift from one curve to the next make the columns autocorrelated too, so the test is
+    # repeated without the levels.
+    for values in (numbers, centred(numbers)):
+        down = following(values, 0)
+        across = following(values, 1)
+        if down < min(_MIN_AUTOCORRELATION, across - _MIN_AUTOCORRELATION):
+            return True
+    return False

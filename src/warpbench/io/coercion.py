@@ -1,4 +1,4 @@
-"""The door for curves that are in memory: whatever users hold, checked and made into `Curves`."""
+"""Checking curves that are in memory, in any container, and making them into `Curves`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,8 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
     """
     if isinstance(data, str | os.PathLike):
         raise InputError(f"{str(data)!r:.80} is no set of curves; if it is a file, use read_curves")
-    data = data.curves if isinstance(data, Sample) else data
+    if isinstance(data, Sample):
+        data = data.curves
     if not isinstance(data, Curves):
         return assemble(_unpack(Raw(data, t, names, time_name)))
     if t is not None:
@@ -37,51 +38,85 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
 
 
 def _checked_again(given: Curves) -> Curves:
-    """Anyone can make `Curves`, from any arrays."""
-    raw = Raw(given.values, given.t, given.names, given.time_name, given.channels, given.groups)
-    raw = raw._replace(labels=given.labels)
-    observed = (curves := assemble(raw)).observed
+    """Check `Curves` like any other input, since a user can construct them from any arrays."""
+    raw = Raw(
+        given.values,
+        given.t,
+        given.names,
+        given.time_name,
+        channels=given.channels,
+        groups=given.groups,
+        labels=given.labels,
+    )
+    curves = assemble(raw)
+    observed = curves.observed
     if given.observed is not None:
-        known = np.asarray(given.observed, dtype=bool)
-        if known.shape != curves.values.shape:
-            raise InputError(f"observed has shape {known.shape}, not {curves.values.shape}")
-        known = known[:, time_order(numeric_times(given.t)[0])]
-        observed = known if observed is None else known & observed
+        declared = np.asarray(given.observed, dtype=bool)
+        if declared.shape != curves.values.shape:
+            raise InputError(f"observed has shape {declared.shape}, not {curves.values.shape}")
+        given_times, _ = numeric_times(given.t)
+        declared = declared[:, time_order(given_times)]
+        observed = declared if observed is None else declared & observed
     return replace(curves, calendar=given.calendar or curves.calendar, observed=observed)
 
 
 def _unpack(raw: Raw) -> Raw:
     """Take names and times out of the containers that carry them."""
-    if _is_frame(raw.values) or _has_levels(raw.values):
+    if _is_frame(raw.values) or _has_multi_index(raw.values):
         from warpbench.io import frames
 
         return frames.unpack(raw.values, raw.t, Options())
     if isinstance(raw.values, Mapping):
-        columns = {str(name): column for name, column in raw.values.items()}
-        first, column = next(iter(columns.items()), ("", ()))
-        is_named = len(columns) > 1 and TIME_NAME.match(first)
-        may_be_time = raw.t is None and is_named and np.ndim(column) == 1
-        if may_be_time and (SURE_TIME.match(first) or is_monotone(numeric_times(column)[0])):
-            raw = raw._replace(t=columns.pop(first), time_name=first)
-        raw = raw._replace(values=list(columns.values()), names=list(columns))
-    if not isinstance(raw.values, list | tuple) or not raw.values:
-        return raw
-    if not all(hasattr(curve, "iloc") for curve in raw.values):
-        return raw
+        raw = _unpack_mapping(raw)
+    is_list = isinstance(raw.values, list | tuple) and len(raw.values) > 0
+    if is_list and all(map(_is_from_pandas, raw.values)):
+        return _unpack_pandas_list(raw)
+    return raw
+
+
+def _unpack_mapping(raw: Raw) -> Raw:
+    """The keys name the curves, but the first entry may be their times."""
+    columns = {str(name): column for name, column in raw.values.items()}
+    if raw.t is None and len(columns) > 1:
+        first_name = next(iter(columns))
+        if _is_time(first_name, columns[first_name]):
+            raw = raw._replace(t=columns.pop(first_name), time_name=first_name)
+    return raw._replace(values=list(columns.values()), names=list(columns))
+
+
+def _is_time(name: str, column: Any) -> bool:
+    """Whether an entry holds times. Under an ambiguous name, such as "age", it must be monotone."""
+    if not TIME_NAME.match(name) or np.ndim(column) != 1:
+        return False
+    if SURE_TIME.match(name):
+        return True
+    times, _ = numeric_times(column)
+    return is_monotone(times)
+
+
+def _unpack_pandas_list(raw: Raw) -> Raw:
+    """Each curve is a DataFrame of its channels, or a Series whose index may be its times."""
     from warpbench.io import frames
 
     if all(map(_is_frame, raw.values)):
-        names = raw.names or [f"curve_{row}" for row in range(len(raw.values))]
-        parts, wide = zip(names, raw.values, raw.each_time(), strict=True), Options("wide")
-        return one_curve_each({name: frames.unpack(frame, t, wide) for name, frame, t in parts})
-    is_timed = all(frames.holds_times(y.index) for y in raw.values)
-    return raw._replace(t=[y.index for y in raw.values]) if raw.t is None and is_timed else raw
+        parts = {}
+        for name, frame, t in zip(raw.curve_names(), raw.values, raw.times_by_curve(), strict=True):
+            parts[name] = frames.unpack(frame, t, Options(layout="wide"))
+        return one_curve_each(parts)
+    indexes = [series.index for series in raw.values]
+    if raw.t is None and all(map(frames.holds_times, indexes)):
+        return raw._replace(t=indexes)
+    return raw
 
 
-def _has_levels(item: Any) -> bool:
-    """Whether it is a Series with a MultiIndex."""
-    return hasattr(item, "iloc") and item.index.nlevels > 1
+def _is_from_pandas(item: Any) -> bool:
+    """Whether it is a Series or a DataFrame, which is told without importing pandas."""
+    return hasattr(item, "iloc")
+
+
+def _has_multi_index(item: Any) -> bool:
+    return _is_from_pandas(item) and item.index.nlevels > 1
 
 
 def _is_frame(item: Any) -> bool:
-    return hasattr(item, "columns") and hasattr(item, "iloc")
+    return hasattr(item, "columns") and _is_from_pandas(item)

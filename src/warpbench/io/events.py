@@ -16,57 +16,89 @@ from warpbench.io.tables.table import Table
 from warpbench.io.writing import spreadsheet_text, written_times
 from warpbench.numerics.arrays import Array
 
+# A time farther than this many ranges from the middle of the curves' range is probably in other
+# units. Set by judgement.
+_MAX_RANGES_FROM_MIDDLE = 1.5
+
 
 def carried_events(
     path: Path, curves: Curves, carry: Callable[[Array], Array], options: Options
 ) -> tuple[list[list[Any]], list[str]]:
-    """The table's rows with their times passed through `carry`, and the titles of those columns."""
+    """The table's rows with their times passed through `carry`, and the titles of those columns.
+
+    `carry` maps an array of times, with one row for each curve, to new times.
+    """
     with naming(path):
         sheet = read_sheet(path, curves, options)
-        owners = sheet.owners(curves)
-        chosen = _time_columns(sheet, curves, options)
-        times = np.column_stack([sheet.times(column, curves) for column in chosen])
-    start, end = curves.t[[0, -1]]
-    if far := np.count_nonzero(np.abs(times - (start + end) / 2) > 1.5 * (end - start)):
-        warn(
-            f"{far} of the times lie far outside the curves' range, {start:g} to {end:g}; "
-            "check their units, or choose the columns with --columns"
-        )
-    # `carry` takes a row for each curve, so a curve's events are laid side by side.
-    order = np.argsort(owners, kind="stable")
-    places = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
-    laid = np.full((len(curves), places.max() + 1, len(chosen)), np.nan)
-    laid[owners[order], places] = times[order]
-    result = np.empty(times.shape)
-    result[order] = carry(laid.reshape(len(curves), -1)).reshape(laid.shape)[owners[order], places]
+        curve_of_row = sheet.owners(curves)
+        time_columns = _time_columns(sheet, curves, options)
+        times = np.column_stack([sheet.times(column, curves) for column in time_columns])
+    _warn_of_distant_times(times, curves)
+    new_times = _carried(times, curve_of_row, len(curves), carry)
 
     table = sheet.table
-    cells = np.array([_copied(table, column) for column in range(table.width)], dtype=object).T
-    cells[:, chosen] = np.where(np.isnan(result), "", written_times(curves, result))
+    columns = [_output_column(table, column) for column in range(table.width)]
+    cells = np.array(columns, dtype=object).T
+    cells[:, time_columns] = np.where(np.isnan(new_times), "", written_times(curves, new_times))
     if table.header:
         cells = np.vstack([[spreadsheet_text(name) for name in table.header], cells])
-    return (cells.T if sheet.is_turned else cells).tolist(), [table.title(c) for c in chosen]
+    if sheet.is_turned:
+        cells = cells.T
+    return cells.tolist(), [table.title(column) for column in time_columns]
 
 
-def _copied(table: Table, column: int) -> list[str]:
-    """A column for the output, which has decimal points, and no text that could act as a formula."""
+def _warn_of_distant_times(times: Array, curves: Curves) -> None:
+    start, end = curves.t[[0, -1]]
+    from_middle = np.abs(times - (start + end) / 2)
+    n_distant = np.count_nonzero(from_middle > _MAX_RANGES_FROM_MIDDLE * (end - start))
+    if n_distant:
+        warn(
+            f"{n_distant} of the times lie far outside the curves' range, {start:g} to {end:g}; "
+            "check their units, or choose the columns with --columns"
+        )
+
+
+def _carried(
+    times: Array, curve_of_row: Array, n_curves: int, carry: Callable[[Array], Array]
+) -> Array:
+    """Apply `carry`, which takes one row for each curve, to a table with any number for each."""
+    order = np.argsort(curve_of_row, kind="stable")
+    sorted_curves = curve_of_row[order]
+    # The rows of each curve are numbered from 0, and laid side by side with NaN as padding.
+    first_row_of_curve = np.searchsorted(sorted_curves, sorted_curves)
+    slots = np.arange(len(order)) - first_row_of_curve
+    by_curve = np.full((n_curves, slots.max() + 1, times.shape[1]), np.nan)
+    by_curve[sorted_curves, slots] = times[order]
+
+    new_by_curve = carry(by_curve.reshape(n_curves, -1)).reshape(by_curve.shape)
+    new_times = np.empty(times.shape)
+    new_times[order] = new_by_curve[sorted_curves, slots]
+    return new_times
+
+
+def _output_column(table: Table, column: int) -> list[str]:
+    """A column's cells with decimal points for commas, and with no text that could act as a formula."""
     cells = []
     for word, number in zip(table.words(column), table.numbers[:, column], strict=True):
         if not np.isfinite(number):
             cells.append(spreadsheet_text(word))
+        elif "," in word:
+            cells.append(f"{number:.15g}")
         else:
-            cells.append(f"{number:.15g}" if "," in word else word)
+            cells.append(word)
     return cells
 
 
 def _time_columns(sheet: Sheet, curves: Curves, options: Options) -> list[int]:
-    """Those that were asked for, or else the one that is called time, or else all with numbers."""
+    """The columns that were asked for, or else the one called time, or else all with dates or numbers."""
     table = sheet.table
     if options.columns:
         return [table.column(name) for name in options.columns]
-    others = [c for c in sheet.others if table.name(c) not in (curves.labels or ())]
-    dated = [c for c in others if (table.text.kinds[:, c] == Kind.DATE).any()]
-    timed = dated or [c for c in others if not table.holds_only_words(c)]
-    if not timed:
+    unlabelled = sheet.columns_besides_labels(curves)
+    candidates = [c for c in unlabelled if (table.text.kinds[:, c] == Kind.DATE).any()]
+    if not candidates:
+        candidates = [c for c in unlabelled if not table.holds_only_words(c)]
+    if not candidates:
         raise InputError("it holds no times")
-    return [c for c in timed if table.name(c).lower() in ("t", "time")] or timed
+    called_time = [c for c in candidates if table.name(c).lower() in ("t", "time")]
+    return called_time or candidates

@@ -1,4 +1,4 @@
-"""A DataFrame or a Series, in memory or from Parquet, as the table that a file of it would be."""
+"""Reading a DataFrame, a Series or a Parquet file by the same rules as a table in a text file."""
 
 from dataclasses import replace
 from typing import Any
@@ -23,71 +23,103 @@ from warpbench.io.tables.text import Spellings, Text
 from warpbench.io.values import without_short_curves
 from warpbench.numerics.arrays import Array
 
+# NumPy's codes for kinds of dtype. Values may be integers, floats or booleans.
+_VALUE_KINDS = "iufb"
+# Times may be integers, floats, dates or durations.
+_TIME_KINDS = "iufMm"
+_INTEGER_KINDS = "iu"
+
 
 def unpack(frame: Any, t: Any, options: Options) -> Raw:
     """The curves in a DataFrame that was given to `register` or the like, which take no options.
 
-    `t` is a column's name, or times whose length says where the curves lie. A question that has an
-    answer which keeps all the data gets that, with a warning.
+    `t` is None, a column's name, or the times themselves. If the frame can be read in two ways, the
+    way that keeps all the data is taken, with a warning.
     """
-    is_given = np.ndim(t) > 0
-    is_rows = None
-    if is_given and frame.ndim == 2:
-        fits_one_way = frame.shape.count(np.size(t)) == 1
-        is_rows = np.size(t) != len(frame) if fits_one_way else _has_times_across(frame)
-    options = replace(options, layout="wide", time="none") if is_given else replace(options, time=t)
+    has_given_times = np.ndim(t) > 0
+    curves_in_rows = None
+    if has_given_times:
+        options = replace(options, layout="wide", time="none")
+        if frame.ndim == 2:
+            curves_in_rows = _times_fit_rows(frame, np.size(t))
+    else:
+        options = replace(options, time=t)
+
     while True:
         notes: list[str] = []
         try:
-            found = without_short_curves(from_frame(frame, options, notes, is_rows), notes)
+            raw = from_frame(frame, options, notes, curves_in_rows)
+            raw = without_short_curves(raw, notes)
+            break
         except Question as question:
-            if not question.keeping_all:
-                raise Question(
-                    f"in the DataFrame, {question}, as keywords of read_curves"
-                ) from None
-            answer: dict[str, Any] = dict(question.keeping_all)
-            flags = " ".join(f"--{flag} {choice}" for flag, choice in answer.items())
-            warn(
-                f"in the DataFrame, {str(question).partition(';')[0]}; it was read as with {flags}"
-            )
-            options = replace(options, **answer)
-        else:
-            warn_of_what_is_left_out(notes, "in the DataFrame")
-            return found._replace(t=t) if is_given else found
+            options = _answered(question, options)
+    warn_of_what_is_left_out(notes, "in the DataFrame")
+    return raw._replace(t=t) if has_given_times else raw
 
 
-def from_frame(frame: Any, options: Options, notes: list[str], is_rows: bool | None = None) -> Raw:
-    """The curves in a DataFrame or a Series. If it `is_rows`, each row is one."""
+def _times_fit_rows(frame: Any, n_times: int) -> bool:
+    """Whether each row is a curve. The number of times decides, if exactly one axis is that long."""
+    if frame.shape.count(n_times) == 1:
+        return n_times != len(frame)
+    return _has_times_across(frame)
+
+
+def _answered(question: Question, options: Options) -> Options:
+    """The options with the answer that keeps all the data. Without one, the user must answer."""
+    if not question.keeping_all:
+        raise Question(f"in the DataFrame, {question}, as keywords of read_curves") from None
+    answer: dict[str, Any] = dict(question.keeping_all)
+    doubt, _, _ = str(question).partition(";")
+    flags = " ".join(f"--{flag} {choice}" for flag, choice in answer.items())
+    warn(f"in the DataFrame, {doubt}; it was read as with {flags}")
+    return replace(options, **answer)
+
+
+def from_frame(
+    frame: Any, options: Options, notes: list[str], curves_in_rows: bool | None = None
+) -> Raw:
+    """The curves in a DataFrame or a Series. `curves_in_rows` is worked out unless it is given."""
     if frame.ndim == 1:
-        frame, options = _of_series(frame, options)
-    if is_rows is None:
-        has_roles = options.time or options.curve or options.value
-        may_turn = options.layout in (None, "rows") and not has_roles
-        is_rows = may_turn and _has_times_across(frame)
-    if is_rows:
+        frame, options = _series_as_frame(frame, options)
+    if curves_in_rows is None:
+        names_columns = options.time or options.curve or options.value
+        may_be_in_rows = options.layout in (None, "rows") and not names_columns
+        curves_in_rows = may_be_in_rows and _has_times_across(frame)
+
+    if curves_in_rows:
+        # The frame is about to be transposed.
         options = replace(options, layout="wide")
-    elif options.curve or options.time in frame.index.names:
-        frame = frame.reset_index() if any(frame.index.names) else frame
-    table = replace(as_table(frame, options, is_rows), in_memory=True)
-    return extract(table, options, notes)
+    elif (options.curve or options.time in frame.index.names) and any(frame.index.names):
+        # The options may name levels of the index, so those become columns.
+        frame = frame.reset_index()
+    table = as_table(frame, options, transpose=curves_in_rows)
+    return extract(replace(table, in_memory=True), options, notes)
 
 
-def _of_series(series: Any, options: Options) -> tuple[Any, Options]:
-    """One curve; or a long table, if a MultiIndex names curves and times."""
+def _series_as_frame(series: Any, options: Options) -> tuple[Any, Options]:
+    """A frame, and the options that read it: one curve, or a long table if there is a MultiIndex."""
     if series.index.nlevels == 1:
         name = "curve_0" if series.name is None else series.name
         return series.to_frame(name), replace(options, layout="wide", columns=[str(name)])
-    titles = [str(name or f"level_{k}") for k, name in enumerate(series.index.names)]
-    frame = series.rename_axis(titles).reset_index(name="value", allow_duplicates=True)
-    numeric = [title for title in titles if frame[title].dtype.kind in "iufMm"]
-    clocks = [title for title in titles if TIME_NAME.match(title)]
-    clocks = clocks or [title for title in numeric if not ID_NAME.match(title)]
-    if not options.time and len(clocks) != 1:
-        raise Question(f"it is unclear which of {listing(titles)} is time; give --time")
-    time = options.time or clocks[0]
-    keys = [title for title in titles if title != time]
-    keys = [title for title in keys if not CHANNEL_NAME.match(title)] or keys
-    return frame, replace(options, curve=options.curve or keys, time=time, value=["value"])
+
+    levels = [str(name or f"level_{k}") for k, name in enumerate(series.index.names)]
+    frame = series.rename_axis(levels).reset_index(name="value", allow_duplicates=True)
+    numeric_levels = [level for level in levels if frame[level].dtype.kind in _TIME_KINDS]
+    time = options.time or _time_level(levels, numeric_levels)
+    other_levels = [level for level in levels if level != time]
+    curve_levels = [level for level in other_levels if not CHANNEL_NAME.match(level)]
+    curve = options.curve or curve_levels or other_levels
+    return frame, replace(options, curve=curve, time=time, value=["value"])
+
+
+def _time_level(levels: list[str], numeric_levels: list[str]) -> str:
+    """The only level that is named like time, or else the only numeric one that is no ID."""
+    candidates = [level for level in levels if TIME_NAME.match(level)]
+    if not candidates:
+        candidates = [level for level in numeric_levels if not ID_NAME.match(level)]
+    if len(candidates) != 1:
+        raise Question(f"it is unclear which of {listing(levels)} is time; give --time")
+    return candidates[0]
 
 
 def parquet_table(content: bytes, options: Options) -> Table:
@@ -96,86 +128,102 @@ def parquet_table(content: bytes, options: Options) -> Table:
 
     with parsing("it is not a Parquet file that can be read"):
         file = parquet.ParquetFile(pa.BufferReader(content))
-        about = file.metadata
-        limits.check("values", about.num_rows * about.num_columns, limits.VALUES)
-        unpacked = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
-        limits.check("bytes once unpacked", unpacked, limits.FILE_BYTES)
-        nested = [repr(f.name) for f in file.schema_arrow if pa.types.is_nested(f.type)]
+        metadata = file.metadata
+        limits.check("values", metadata.num_rows * metadata.num_columns, limits.VALUES)
+        sizes = [metadata.row_group(k).total_byte_size for k in range(metadata.num_row_groups)]
+        limits.check("bytes once unpacked", sum(sizes), limits.FILE_BYTES)
+        nested = [repr(field.name) for field in file.schema_arrow if pa.types.is_nested(field.type)]
         if nested:
             raise InputError(f"{listing(nested)} holds lists; save one value in each cell")
         frame = file.read().to_pandas()
-    is_rows = holds_times(frame.columns) and _has_times_across(frame)
-    return as_table(frame, options, is_rows)
+    curves_in_rows = holds_times(frame.columns) and _has_times_across(frame)
+    return as_table(frame, options, transpose=curves_in_rows)
 
 
-def holds_times(labels: Any) -> bool:
-    """Whether a pandas index holds numbers or dates, other than the count that pandas gives by default."""
-    is_count = labels.name is None and labels.dtype.kind in "iu"
-    is_count = is_count and np.array_equal(labels, np.arange(len(labels)))
-    return labels.dtype.kind in "iufMm" and not is_count and not ID_NAME.match(str(labels.name))
+def holds_times(index: Any) -> bool:
+    """Whether a pandas index holds numbers or dates, other than IDs and the default row numbers."""
+    if index.dtype.kind not in _TIME_KINDS or ID_NAME.match(str(index.name)):
+        return False
+    is_default = _is_unnamed_integers(index) and np.array_equal(index, np.arange(len(index)))
+    return not is_default
+
+
+def _is_unnamed_integers(index: Any) -> bool:
+    return index.names == [None] and index.dtype.kind in _INTEGER_KINDS
+
+
+def _is_numeric(frame: Any) -> bool:
+    return all(dtype.kind in _VALUE_KINDS for dtype in frame.dtypes)
 
 
 def _has_times_across(frame: Any) -> bool:
-    """Whether the columns' labels are times, and no numbers for names, such as subjects' IDs."""
-    kind, is_numeric = frame.columns.dtype.kind, all(k.kind in "iufb" for k in frame.dtypes)
-    if kind not in "iufMm" or not is_numeric or holds_times(frame.index):
+    """Whether the columns' labels are times, and not numbers that name curves, such as subjects' IDs."""
+    label_kind = frame.columns.dtype.kind
+    if label_kind not in _TIME_KINDS or not _is_numeric(frame) or holds_times(frame.index):
         return False
     if frame.index.nlevels > 1:
         return not any(TIME_NAME.match(str(name)) for name in frame.index.names)
     values = frame.to_numpy(dtype=float, na_value=np.nan)
-    if kind in "iu" and holds_times(frame.columns) and not lies_along_rows(values):
-        return len(values) <= values.shape[1] and not lies_along_rows(values.T)
+    labels_may_be_ids = label_kind in _INTEGER_KINDS and holds_times(frame.columns)
+    if labels_may_be_ids and not lies_along_rows(values):
+        n_rows, n_columns = values.shape
+        return n_rows <= n_columns and not lies_along_rows(values.T)
     return not runs_down_columns(values)
 
 
-def as_table(frame: Any, options: Options, is_rows: bool = False) -> Table:
-    """Its typed cells, turned if it `is_rows`. Its index is time, or else its first columns."""
+def as_table(frame: Any, options: Options, transpose: bool = False) -> Table:
+    """A frame as a `Table`. Its index is the times, or else becomes the first columns."""
     if frame.empty:
         raise InputError("it is empty")
-    if is_rows:
-        name = frame.columns.name or ("t" if holds_times(frame.columns) else None)
-        frame = frame.T.rename_axis(index=name)
+    if transpose:
+        default_name = "t" if holds_times(frame.columns) else None
+        frame = frame.T.rename_axis(index=frame.columns.name or default_name)
     index = frame.index
-    is_numeric = all(kind.kind in "iufb" for kind in frame.dtypes)
-    is_time = is_numeric and holds_times(index) and index.is_unique
-    if not is_time and (index.names != [None] or index.dtype.kind not in "iu"):
+    index_is_time = _is_numeric(frame) and holds_times(index) and index.is_unique
+    if not index_is_time and not _is_unnamed_integers(index):
         frame = frame.reset_index(names=[name or "" for name in index.names], allow_duplicates=True)
-    text, typed = _cells(frame)
+
+    text, numbers = _text_and_numbers(frame)
     lines = np.arange(len(frame)) + 1
-    table = Table.of_cells(text, typed, lines, replace(options, decimal="."), [])
-    table = replace(table, index=index if is_time else None, frame=frame)
+    table = Table.of_cells(text, numbers, lines, replace(options, decimal="."), [])
+    table = replace(table, index=index if index_is_time else None, frame=frame)
     if frame.columns.nlevels > 1:
-        return _under_levels(table, frame.columns)
-    return table.under(np.array([[str(name) for name in frame.columns]], dtype=TEXT), [])
+        return _with_stacked_header(table, frame.columns)
+    header = [str(name) for name in frame.columns]
+    return table.under(np.array([header], dtype=TEXT), [])
 
 
-def _cells(frame: Any) -> tuple[Text, Array]:
+def _text_and_numbers(frame: Any) -> tuple[Text, Array]:
     """The text of the columns that are not numeric, and the numbers that any cells hold."""
+    # A cell's code is its place among the `spellings`, counted from 1. An empty cell has the code 0.
     codes = np.zeros(frame.shape, dtype=np.int32, order="F")
-    typed = np.full(frame.shape, np.nan, order="F")
-    is_numeric = np.array([kind.kind in "iufb" for kind in frame.dtypes])
-    typed[:, is_numeric] = frame.iloc[:, is_numeric].to_numpy(dtype=float, na_value=np.nan)
     spellings: list[str] = []
+    numbers = np.full(frame.shape, np.nan, order="F")
+    is_numeric = np.array([dtype.kind in _VALUE_KINDS for dtype in frame.dtypes])
+    numbers[:, is_numeric] = frame.iloc[:, is_numeric].to_numpy(dtype=float, na_value=np.nan)
     for column in np.flatnonzero(~is_numeric):
         with parsing(f"the column {frame.columns[column]!r} must have one value in each cell"):
             places, distinct = pd.factorize(frame.iloc[:, column])
-        cells = distinct.astype(object)
-        # A missing cell has the place -1.
+        distinct_cells = distinct.astype(object)
+        # pandas gives a missing cell the place -1, which picks the NaN at the end.
+        distinct_numbers = np.array([*map(typed_number, distinct_cells), np.nan])
+        numbers[:, column] = distinct_numbers[places]
         codes[:, column] = np.where(places < 0, 0, 1 + len(spellings) + places)
-        typed[:, column] = np.array([*map(typed_number, cells), np.nan])[places]
-        spellings += map(spelt, cells)
-    return Text(codes, Spellings.joined([Spellings.of(pa.array(spellings, pa.string()))])), typed
+        spellings += map(spelt, distinct_cells)
+    strings = pa.array(spellings, pa.string())
+    return Text(codes, Spellings.joined([Spellings.of(strings)])), numbers
 
 
-def _under_levels(table: Table, columns: Any) -> Table:
-    """A MultiIndex names curves. A column with one name alone, as `reset_index` makes, is none of them."""
-    sides = {k: str(names[0]) for k, names in enumerate(columns) if set(names[1:]) == {""}}
-    kept = [k for k in range(len(columns)) if k not in sides]
-    names = dict(sides)
+def _with_stacked_header(table: Table, columns: Any) -> Table:
+    """Name the curves by the levels of a MultiIndex of columns."""
+    # A column that is named at the top level alone, as `reset_index` makes it, is no curve.
+    name_of = {k: str(names[0]) for k, names in enumerate(columns) if set(names[1:]) == {""}}
+    curve_columns = [k for k in range(len(columns)) if k not in name_of]
     levels = None
-    if kept:
-        rows = [plain_labels(columns[kept].get_level_values(k)) for k in range(columns.nlevels)]
+    if curve_columns:
+        labels = columns[curve_columns]
+        rows = [plain_labels(labels.get_level_values(level)) for level in range(columns.nlevels)]
         titles = [str(title or "") for title in columns.names]
         levels = headers.stacked(titles, rows, are_curves=True)
-        names |= dict(zip(kept, levels.parts, strict=True))
-    return replace(table, header=[names[k] for k in range(len(columns))], levels=levels)
+        name_of |= dict(zip(curve_columns, levels.parts, strict=True))
+    return replace(table, header=[name_of[k] for k in range(len(columns))], levels=levels)

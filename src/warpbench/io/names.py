@@ -1,4 +1,4 @@
-"""What the name of a column or an array says about it. Only a whole name says anything."""
+"""Patterns that tell from its name what a column or an array holds. They match whole names."""
 
 import re
 
@@ -17,22 +17,26 @@ def _whole(names: str) -> re.Pattern[str]:
     return re.compile(rf"(?i)({names}){_WITH_UNIT}$")
 
 
-# These leave no doubt, unlike a curve named "min" or a subject's age.
+# These names always mean time.
 _SURE = (
     r"t|((r|ret|retention|elapsed|rel|relative|run|date)[\s_.]*)?times?|time[\s_.]?(stamp|point|elapsed)s?"
     r"|date|zeit|datum|temps|tiempo"
 )
+# These may mean time, but "min" may also be a curve, and "age" may describe a subject.
 _VAGUE = r"age|days?|years?|months?|weeks?|hours?|min(utes?)?|sec(onds?)?|cycle|phase"
 SURE_TIME = _whole(_SURE)
 VAGUE_TIME = re.compile(rf"(?i)({_VAGUE})$")
 TIME_NAME = _whole(f"{_SURE}|{_VAGUE}|ms|m/?z|wavelength")
-# Other things that curves run along. These names speak only for a first column that is in order.
+# Other quantities that curves run along. These names count only for a first column that is sorted.
 AXIS_NAME = _whole(
     r"x|pos(ition)?|distance|depth|angle|2 ?theta|freq(uency)?|wave[ _]?numbers?|(raman|chemical) shift"
     r"|energy|potential|volume|dose|score|lag|rt|elapsed|argvals|grid"
     rf"|{_TIME_UNIT}|{_AXIS_UNIT}|(%|share|percent|pct)[ _]?(of[ _])?\w+|(gait|stride)[ _]cycle"
 )
+
+# What pandas, R and spreadsheets call a column of row numbers. Its name may also be empty.
 ROW_NUMBER_NAME = re.compile(r"(?i)(row[ _.]?(names?|number)?|index|obs|unnamed: 0|#|\.\.\.1)?$")
+# A column that counts samples, such as "Frame" or "Scan no.".
 COUNTER_NAME = re.compile(
     r"(?i)((sub\s?)?frame|sample|index|step|cycle|scan|item|point|node|percent|pct)s?"
     r"[\s_]?(#|n[or]\.?|number|[(\[].*)?$|#$|unnamed: 0$|row[ _.]?names$"
@@ -40,12 +44,15 @@ COUNTER_NAME = re.compile(
 SUB_FRAME_NAME = re.compile(r"(?i)sub[\s_]?frame$")
 # Plate readers add the name of the read, as in "T° 600".
 TEMPERATURE_NAME = re.compile(rf"(?i)temp(eratur|erature)?\.?({_IN_BRACKETS}|( ?°|_)[cf])?$|t ?°")
+# A well of a microplate, such as "B12".
 WELL_NAME = re.compile(r"[A-P]\d\d?$")
+
 _SUBJECTS = r"subject|subj|individual|patient|participant|animal"
-_ID = r"([ _.]?(id|name|no|nr|number|code))?"
-SUBJECT_NAME = re.compile(rf"(?i)({_SUBJECTS})s?{_ID}$")
+_ID_SUFFIX = r"([ _.]?(id|name|no|nr|number|code))?"
+SUBJECT_NAME = re.compile(rf"(?i)({_SUBJECTS})s?{_ID_SUFFIX}$")
+# A column that says which curve a row belongs to.
 ID_NAME = re.compile(
-    rf"(?i)((curve|id|name|series|trial|group|label|variable|{_SUBJECTS})s?{_ID}"
+    rf"(?i)((curve|id|name|series|trial|group|label|variable|{_SUBJECTS})s?{_ID_SUFFIX}"
     r"|samples?([ _.]?(id|name))?|[a-z]+[ _.]id)$"
 )
 GROUP_NAME = re.compile(
@@ -56,12 +63,15 @@ CHANNEL_NAME = re.compile(r"(?i)(channel|lead|axis|dim|dimension|sensor|variable
 REMARK_NAME = re.compile(
     r"(?i)(remark|note|comment|annotation|description|bemerkung|kommentar|remarque)(s|en|e)?$"
 )
+
+# The number of a repetition, such as "3" or "Trial 3".
 REPETITION = re.compile(r"(?i)(trial|rep(licate|eat)?|run|sample|subject|r)?\W*\d+")
+# A unit of measurement, such as "mV" or anything in brackets.
 UNIT = re.compile(
     r"[(\[].*[)\]]|°[CF]?|%|deg(rees?)?|rad|min|sec|h|bpm|counts|a\.?u\.?|R[FL]U|OD"
     r"|[nµμumck]?([sSmgVN]|Hz|Pa|W|AU|[lL]|N[ .·]?m+)(/\S+)?"
 )
-# A spreadsheet would run this as a formula, once it had taken the apostrophes off.
+# The start of a text that a spreadsheet would run as a formula, perhaps after removing apostrophes.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 

@@ -1,4 +1,4 @@
-"""Notes on how a file was read. The commands print them all, and Python warns of some."""
+"""Notes on how a file was read. The commands print them all, and `read_curves` warns of some."""
 
 import warnings
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ class LeftOut(str):
 
 
 def warn_of_what_is_left_out(notes: Iterable[str], source: object) -> None:
-    """Issue one warning for all such notes, from the caller's caller."""
+    """Issue one warning for all the `LeftOut` notes, attributed to the caller's caller."""
     left_out = [note for note in notes if isinstance(note, LeftOut)]
     if left_out:
         warnings.warn(f"{source}: {'; '.join(left_out)}", WarpbenchWarning, stacklevel=3)

@@ -6,13 +6,14 @@ from typing import Literal
 
 Layout = Literal["wide", "rows", "long"]
 OwnTime = Literal["from-start", "percent"]
+# The unit of angles.
 Turn = Literal["degrees", "radians"]
 _NUMBER = re.compile(r"[-+]?(inf|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)")
 
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves an option to be worked out from the file."""
+    """The options of `read_curves`. One that is None is worked out from the file."""
 
     layout: Layout | None = None
     curve: list[str] | None = None
@@ -37,7 +38,7 @@ class Options:
 
     @property
     def has_no_time(self) -> bool:
-        """Whether it was said that no column holds times."""
+        """Whether the user said that no column holds times."""
         return (self.time or "").lower() == "none"
 
     @property
@@ -57,5 +58,5 @@ class Options:
 
     @property
     def day_first(self) -> bool | None:
-        """Whether 01/02/2024 is in February, if that was said."""
+        """Whether 01/02/2024 is in February, or None if the user did not say."""
         return None if self.dates is None else self.dates == "day-first"

@@ -1,10 +1,8 @@
-"""`read_curves`: files as people save them."""
+"""`read_curves`, which reads curves from files, folders and DataFrames."""
 
 import os
-import re
 import zipfile
 import zlib
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,7 +12,6 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import pandas as pd
 from annotated_types import Ge
-from natsort import natsorted
 
 from warpbench.core import limits
 from warpbench.core.curves import Curves
@@ -22,9 +19,10 @@ from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.names import position
 from warpbench.core.parameters import checked
 from warpbench.io.assembly import assemble
+from warpbench.io.folders import Source, files_in, short_names
 from warpbench.io.formats.opening import open_file
 from warpbench.io.frames import from_frame
-from warpbench.io.notes import LeftOut, warn_of_what_is_left_out
+from warpbench.io.notes import warn_of_what_is_left_out
 from warpbench.io.options import Layout, Options, OwnTime, Turn
 from warpbench.io.raw import Raw, one_curve_each, one_set
 from warpbench.io.tables.layouts import extract
@@ -32,16 +30,8 @@ from warpbench.io.tables.strays import warn_of_strays, without_summaries
 from warpbench.io.tables.table import Table
 from warpbench.io.values import unwrapped, without_codes, without_short_curves
 
-Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+# A column's name, or its number from 1.
 Column = str | int
-
-_DATA_FILE = re.compile(
-    r"(\.(csv|tsv|tab|txt|dat|asc|xy|xlsx?|xlsm|ods|np[yz]|mat|parquet|ts|arff))?(\.gz|\.bz2|\.xz)?$",
-    re.IGNORECASE,
-)
-_LINES_OF_NUMBERS = re.compile(rb"(?im)^([^\r\n]*\d[ \t,;]*[\r\n]+){4}|##jcamp")
-_NO_DATA = re.compile(r"\.|~\$|(readme|licen[cs]e|notes)\b", re.IGNORECASE)
-_NO_TABLES = (".png", ".jpg", ".jpeg", ".tif", ".svg", ".pdf", ".html", ".md", ".log")
 
 
 def read_curves(
@@ -76,6 +66,7 @@ def read_curves(
     left out. Columns are given by name, or by number from 1.
 
     Args:
+        path: A file, a folder, a list of files or folders, a DataFrame or a Series.
         curve: The columns that say which curve a row belongs to, such as ["subject", "trial"].
         time: The time column, or "none".
         value: The column of a long table's values. Several are channels.
@@ -105,19 +96,25 @@ def read_curves(
         InputError: If the input cannot be read, or can be read in two ways.
 
     Examples:
+        >>> import pandas as pd
+        >>> import warpbench as wb
         >>> visits = pd.DataFrame({"id": list("aaaabbbb"), "week": [0, 1, 2, 4] * 2})
         >>> visits["age"] = [31] * 4 + [45] * 4
         >>> visits["level"] = [0.1, 2.0, 1.1, 0.4, 0.2, 1.2, 2.1, 0.6]
-        >>> read_curves(visits, curve="id", time="week", value="level").meta["age"].tolist()
+        >>> curves = wb.read_curves(visits, curve="id", time="week", value="level")
+        >>> curves.names
+        ('a', 'b')
+        >>> curves.meta["age"].tolist()
         [31, 45]
     """
+    # At this point the local variables are exactly the arguments.
     curves, notes = read_with_notes(**locals())
     warn_of_what_is_left_out(notes, _name_of(path))
     return curves
 
 
 def read_with_notes(path: Any, **given: Any) -> tuple[Curves, list[str]]:
-    """As `read_curves`, with a note on each decision that was taken in place of its warning."""
+    """As `read_curves`, but return a note on each decision, and do not warn of what is left out."""
     options = checked_options(given)
     notes: list[str] = []
     if isinstance(path, pd.DataFrame | pd.Series):
@@ -126,7 +123,9 @@ def read_with_notes(path: Any, **given: Any) -> tuple[Curves, list[str]]:
     else:
         raw = _read_files(path, options, notes)
     with naming(_name_of(path)):
-        raw = _with_channels(_with_times(raw), options.channels)
+        raw = _with_default_times(raw)
+        if options.channels:
+            raw = _with_channels(raw, options.channels)
         raw = without_codes(raw, options.missing_numbers)
         if options.unwrap:
             notes.append(f"angles unwrapped, in {options.unwrap}")
@@ -134,102 +133,31 @@ def read_with_notes(path: Any, **given: Any) -> tuple[Curves, list[str]]:
         raw = without_short_curves(raw, notes)
         if options.own_time:
             notes.append(f"each curve in its own time ({options.own_time})")
-        return assemble(raw, options.own_time), list(dict.fromkeys(notes))
+        curves = assemble(raw, options.own_time)
+    distinct_notes = list(dict.fromkeys(notes))
+    return curves, distinct_notes
 
 
 def _name_of(source: Any) -> object:
+    """What messages call the input."""
     if isinstance(source, pd.DataFrame | pd.Series):
         return f"the {type(source).__name__}"
     return source if isinstance(source, str | os.PathLike) else listing(list(source), most=2)
 
 
-def _read_files(source: Source, options: Options, notes: list[str]) -> Raw:
-    files = files_in(source, notes)
-    parts, size = [], 0
-    for file in files:
-        parts.append(_read_file(file, options, notes, len(files) > 1))
-        size += sum(row.size for row in parts[-1].values)
-        limits.check("values", size, limits.VALUES)
-    if len(files) == 1:
-        return parts[0]
-    with naming(_name_of(source)):
-        named = dict(zip(_short_names(files), parts, strict=True))
-        is_single = all(part.in_columns or len(part.values) == 1 for part in parts)
-        if any(part.channels for part in parts):  # Then the files' curves may be markers.
-            is_single = all(p.in_columns and p.names == parts[0].names for p in parts)
-        raw = one_curve_each(named) if is_single else one_set(named)
-    notes.insert(
-        0, f"{len(files)} files, one curve in each" if is_single else f"{len(files)} files"
-    )
-    if is_single and raw.values[0].ndim > 1:
-        notes.append("columns as channels")
-    return raw
-
-
 def checked_options(given: dict[str, Any]) -> Options:
     """The keywords of `read_curves`, validated, with each column and code as text."""
-    options = checked(read_curves, {k: x for k, x in given.items() if x is not None}, "read_curves")
+    stated = {name: value for name, value in given.items() if value is not None}
+    options = checked(read_curves, stated, "read_curves")
     for name in options.keys() & {"time", "groups", "block"}:
         options[name] = str(options[name])
     for name in options.keys() & {"curve", "value", "skip", "missing"}:
         items = options[name] if isinstance(options[name], list) else [options[name]]
         options[name] = [str(item).strip() for item in items]
-    if (
-        options.get("columns")
-        and options.keys() & {"curve", "value"}
-        and options.get("layout") != "rows"
-    ):
+    has_curve_or_value = "curve" in options or "value" in options
+    if has_curve_or_value and options.get("columns") and options.get("layout") != "rows":
         raise InputError("give --curve and --value, or --columns, not both")
     return Options(**options)
-
-
-def files_in(source: Source, notes: list[str]) -> list[Path]:
-    """The files given, with a folder standing for its data files in natural order: 1, 2, 10."""
-    files = []
-    paths = [source] if isinstance(source, str | os.PathLike) else source
-    if not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise InputError("read_curves takes files, a DataFrame or a Series; register takes arrays")
-    for path in map(Path, paths):
-        if not path.is_dir():
-            files.append(path)
-            continue
-        inside = [p for p in path.iterdir() if p.is_file() and not p.name.startswith(".")]
-        kinds = defaultdict(list)
-        for file in (file for file in inside if not _NO_DATA.match(file.name)):
-            is_known = _DATA_FILE.sub("", file.name) != file.name
-            kinds[is_known or re.sub(r"\d", "", file.suffix.lower())].append(file)
-        # An instrument's own extension counts if it is the commonest, and its files hold numbers.
-        data = max([kinds.pop(True, []), *filter(_hold_numbers, kinds.values())], key=len)
-        if not data:
-            raise InputError(f"{path}: the folder holds no file with a table of numbers")
-        skipped = sorted(file.name for file in set(inside) - set(data))
-        if skipped:
-            note = f"skipped {listing(skipped, most=4)}"
-            hold_no_data = all(_NO_DATA.match(x) or x.lower().endswith(_NO_TABLES) for x in skipped)
-            notes.append(note if hold_no_data else LeftOut(note))
-        files += natsorted(sorted(data), key=lambda file: _stem(file).casefold())
-    if not files:
-        raise InputError("no file was given")
-    return files
-
-
-def _hold_numbers(files: list[Path]) -> bool:
-    with min(files).open("rb") as file:
-        head = file.read(100_000).replace(b"\x00", b"")
-    return bool(_LINES_OF_NUMBERS.search(head)) and not re.search(rb"[\x01-\x08]", head)
-
-
-def _stem(path: Path) -> str:
-    known = _DATA_FILE.sub("", path.name, count=1)
-    return known if known != path.name or re.search(r"\.\d+$", known) else path.stem
-
-
-def _short_names(files: list[Path]) -> list[str]:
-    """The files' names, with their folders or extensions only if it takes those to tell them apart."""
-    for name in (_stem, lambda f: f"{f.absolute().parent.name}/{_stem(f)}", str):
-        if len({name(file) for file in files}) == len(files):
-            return [name(file) for file in files]
-    raise InputError("a file is given twice")
 
 
 @contextmanager
@@ -245,48 +173,90 @@ def naming(source: object) -> Iterator[None]:
         raise InputError(f"{source}: it cannot be read: {reason}") from None
 
 
+def _read_files(source: Source, options: Options, notes: list[str]) -> Raw:
+    """The curves of all the files, as one set."""
+    files = files_in(source, notes)
+    parts = []
+    n_values = 0
+    for file in files:
+        with naming(file):
+            part = _read_file(file, options, notes, is_one_of_several=len(files) > 1)
+        n_values += sum(curve.size for curve in part.values)
+        limits.check("values", n_values, limits.VALUES)
+        parts.append(part)
+    if len(files) == 1:
+        return parts[0]
+    with naming(_name_of(source)):
+        return _joined(dict(zip(short_names(files), parts, strict=True)), notes)
+
+
+def _joined(parts: dict[str, Raw], notes: list[str]) -> Raw:
+    """Join the contents of several files, which hold either one curve each or a set of curves each."""
+    if not _are_single_curves(list(parts.values())):
+        notes.insert(0, f"{len(parts)} files")
+        return one_set(parts)
+    raw = one_curve_each(parts)
+    notes.insert(0, f"{len(parts)} files, one curve in each")
+    if raw.values[0].ndim > 1:
+        notes.append("columns as channels")
+    return raw
+
+
+def _are_single_curves(parts: list[Raw]) -> bool:
+    """Whether each file is one curve, whose columns are its channels."""
+    if any(part.channels for part in parts):
+        # In motion capture, each file is one trial that has the coordinates of the same markers.
+        return all(part.in_columns and part.names == parts[0].names for part in parts)
+    return all(part.in_columns or len(part.values) == 1 for part in parts)
+
+
 def _read_file(file: Path, options: Options, notes: list[str], is_one_of_several: bool) -> Raw:
-    with naming(file):
-        found = open_file(file, options, notes)
-        if isinstance(found, Table):
-            found = extract(replace(found, is_one_of_several=is_one_of_several), options, notes)
-            if not (options.columns or options.value or options.skip or found.channels):
-                found = without_summaries(found, notes)
-                warn_of_strays(found)
-            return found
-        if options.curve or options.value or options.skip:
-            raise InputError("it holds no table, so choose its curves with --arrays or --columns")
-        if not options.columns:
-            return found
-        names = found.names or [f"curve_{row}" for row in range(len(found.values))]
-        return found.select(_places("curve", options.columns, names))
+    content = open_file(file, options, notes)
+    if isinstance(content, Table):
+        raw = extract(replace(content, is_one_of_several=is_one_of_several), options, notes)
+        user_chose_columns = options.columns or options.value or options.skip
+        if not user_chose_columns and not raw.channels:
+            raw = without_summaries(raw, notes)
+            warn_of_strays(raw)
+        return raw
+    if options.curve or options.value or options.skip:
+        raise InputError("it holds no table, so choose its curves with --arrays or --columns")
+    if options.columns:
+        return content.select(_indices("curve", options.columns, content.curve_names()))
+    return content
 
 
-def _places(kind: str, wanted: list[str], names: Sequence[str]) -> list[int]:
-    """Where each name stands. A number counts from 1."""
-    places = []
+def _indices(kind: str, wanted: list[str], names: Sequence[str]) -> list[int]:
+    """The index of each wanted curve or channel, which is given by name or by number from 1."""
+    indices = []
     for name in wanted:
-        place = position(name, names)
-        if place is None and not (name.isdecimal() and 1 <= int(name) <= len(names)):
+        index = position(name, names)
+        if index is not None:
+            indices.append(index)
+        elif name.isdecimal() and 1 <= int(name) <= len(names):
+            indices.append(int(name) - 1)
+        else:
             raise unknown(kind, name, names)
-        places.append(int(name) - 1 if place is None else place)
-    return places
+    return indices
 
 
-def _with_times(raw: Raw) -> Raw:
-    """Without times, curves in files start together and share one rate, and the longest ends at 1."""
+def _with_default_times(raw: Raw) -> Raw:
+    """Curves without times start together and share one sampling rate. The longest runs from 0 to 1."""
     if raw.t is not None:
         return raw
-    t = np.linspace(0, 1, max(lengths := [len(row) for row in raw.values]))
-    return raw._replace(t=t if len(set(lengths)) == 1 else [t[:length] for length in lengths])
+    lengths = [len(curve) for curve in raw.values]
+    t = np.linspace(0, 1, max(lengths))
+    if len(set(lengths)) == 1:
+        return raw._replace(t=t)
+    return raw._replace(t=[t[:length] for length in lengths])
 
 
-def _with_channels(raw: Raw, wanted: list[str] | None) -> Raw:
-    """Keep some channels. One alone leaves curves without channels."""
-    if not wanted:
-        return raw
-    count = min(row.shape[1] if row.ndim == 2 else 0 for row in raw.values)
-    names = raw.channels or [f"channel_{k}" for k in range(count)]
-    kept = _places("channel", wanted, names)
-    taken, channels = (kept[0], []) if len(kept) == 1 else (kept, [names[k] for k in kept])
-    return raw._replace(values=[row[:, taken] for row in raw.values], channels=channels)
+def _with_channels(raw: Raw, wanted: list[str]) -> Raw:
+    """Keep the wanted channels. If only one is kept, the curves have no channels."""
+    n_channels = min(curve.shape[1] if curve.ndim == 2 else 0 for curve in raw.values)
+    names = raw.channels or [f"channel_{k}" for k in range(n_channels)]
+    kept = _indices("channel", wanted, names)
+    if len(kept) == 1:
+        return raw._replace(values=[curve[:, kept[0]] for curve in raw.values], channels=[])
+    values = [curve[:, kept] for curve in raw.values]
+    return raw._replace(values=values, channels=[names[k] for k in kept])

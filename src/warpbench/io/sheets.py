@@ -1,10 +1,11 @@
 """Tables about curves, such as their marks, labels or events: rows that each name a curve.
 
-They are opened as tables of curves are. The curves' names then show where the table lies.
+Such a file is opened like a file of curves. The curves' names then show where the table lies in it.
 """
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,10 @@ class Sheet:
     """A table whose rows name curves.
 
     Attributes:
-        keys: The columns that name them.
+        table: The cells, with one row for each name.
+        keys: The columns that hold the names.
         names: The name in each row.
-        is_turned: Whether the file had the names across, and so is the table transposed.
+        is_turned: Whether the file has the names along a row, so that `table` is its transpose.
     """
 
     table: Table
@@ -42,12 +44,15 @@ class Sheet:
     @property
     def others(self) -> list[int]:
         """The columns that hold neither the names nor the row numbers of pandas or R."""
-        table = self.table
-        columns = [c for c in range(table.width) if c not in self.keys]
-        return [c for c in columns if not _numbers_rows(table, c, self.keys[0])]
+        columns = [c for c in range(self.table.width) if c not in self.keys]
+        return [c for c in columns if not _holds_row_numbers(self.table, c, self.keys[0])]
+
+    def columns_besides_labels(self, curves: Curves) -> list[int]:
+        """The `others`, without those that repeat a label that the curves have."""
+        return [c for c in self.others if self.table.name(c) not in (curves.labels or ())]
 
     def owners(self, curves: Curves, kind: str = "curve") -> Array:
-        """The curve that each row names."""
+        """For each row, the index of the curve that it names. Messages call a curve a `kind`."""
         rows = {composed(name): row for row, name in enumerate(curves.names)}
         for name in self.names:
             if name not in rows:
@@ -67,145 +72,194 @@ class Sheet:
         table = self.table
         if curves.calendar is None:
             return table.values([column])[:, 0]
-        given = table.given[:, column]
-        is_other = given & (table.text.kinds[:, column] != Kind.DATE)
-        if is_other.any():
-            cell = table.words(column)[is_other.argmax()]
+        is_given = table.given[:, column]
+        is_no_date = is_given & (table.text.kinds[:, column] != Kind.DATE)
+        if is_no_date.any():
+            cell = table.words(column)[is_no_date.argmax()]
             raise InputError(f"the curves' times are dates, and {cell!r:.40} is not")
         times = np.full(len(table), np.nan)
-        if given.any():
-            times[given] = curves.calendar.numbers(
-                to_dates(table.text[given, column], table.day_first)
-            )
+        if is_given.any():
+            dates = to_dates(table.text[is_given, column], table.day_first)
+            times[is_given] = curves.calendar.numbers(dates)
         return times
 
 
-def _numbers_rows(table: Table, column: int, first_key: int) -> bool:
-    name, numbers = table.name(column), table.numbers[:, column]
-    is_named = bool(ROW_NUMBER_NAME.match(name)) and (bool(name) or column < first_key)
-    return is_named and not (numbers % 1).any() and table.distinct(column) == len(table)
+def _holds_row_numbers(table: Table, column: int, first_key: int) -> bool:
+    """Whether a column has the row numbers of pandas or R. Without a name, it must precede the keys."""
+    name = table.name(column)
+    if not ROW_NUMBER_NAME.match(name) or (not name and column >= first_key):
+        return False
+    are_whole = not (table.numbers[:, column] % 1).any()
+    return are_whole and table.distinct(column) == len(table)
+
+
+class _Location(NamedTuple):
+    """Where a sheet names the curves: down the columns `keys` of `cells`, which may be transposed."""
+
+    cells: Cells
+    keys: list[int]
+    is_turned: bool
 
 
 def read_sheet(path: Path, curves: Curves, options: Options) -> Sheet:
-    """The table in a file that names these curves: down a column, across a row, or by their keys."""
-    found = open_cells(path, options, [])
-    if isinstance(found, Raw):
+    """The table in a file that names these curves: down a column, along a row, or by their labels."""
+    content = open_cells(path, options, [])
+    if isinstance(content, Raw):
         raise InputError("it holds no table")
-    sheets = [_cells_of(found)] if isinstance(found, Table) else list(found.values())
-    known = set(map(composed, curves.names))
-    tried = [_place(cells, curves, known) for cells in sheets]
-    places = [place for place in tried if place]
-    if not places:
+    sheets = [_as_cells(content)] if isinstance(content, Table) else list(content.values())
+    known_names = set(map(composed, curves.names))
+    cells, keys, is_turned = _only_location(sheets, curves, known_names)
+
+    names = [composed("/".join(map(label, row))) for row in cells.text[:, keys].tolist()]
+    is_known = np.array([name in known_names for name in names])
+    header_rows, body_rows = _header_and_body(cells, keys[0], is_known)
+    table = table_at(cells, header_rows, body_rows, options, [])
+    key_cells = cells.text[body_rows[:, None], keys]
+    return Sheet(table, _find_columns(table, key_cells), [names[r] for r in body_rows], is_turned)
+
+
+def _as_cells(table: Table) -> Cells:
+    """A table from a binary format, as the cells that a text file of it would have."""
+    columns = [[table.name(c), *table.words(c)] for c in range(table.width)]
+    text = Text.of_rows(list(zip(*columns, strict=True)))
+    numbers = np.vstack([np.full(table.width, np.nan), table.numbers])
+    return _rectangular_cells(text, table.width, numbers)
+
+
+def _rectangular_cells(text: Text, width: int, numbers: Array | None) -> Cells:
+    """Cells whose rows are all equally wide, and have no blank lines between them."""
+    lines = np.arange(len(text)) + 1
+    return Cells(text, lines, np.full(len(text), width), numbers)
+
+
+def _find_columns(table: Table, wanted: Array) -> list[int]:
+    """Where each column of `wanted` is in the table. Of equal columns, the first named one is taken."""
+    cells = table.text[:]
+    found: list[int] = []
+    for column in wanted.T:
+        is_equal = (cells == column[:, None]).all(axis=0)
+        candidates = [c for c in np.flatnonzero(is_equal).tolist() if c not in found]
+        named = [c for c in candidates if table.name(c)]
+        found.append(min(named or candidates))
+    return found
+
+
+def _only_location(sheets: list[Cells], curves: Curves, known_names: set[str]) -> _Location:
+    """Where the curves are named, which must be in exactly one of the sheets."""
+    locations = []
+    for cells in sheets:
+        location = _locate_names(cells, curves, known_names)
+        if location is not None:
+            locations.append(location)
+    if not locations:
         raise InputError(
             "it names none of the aligned curves, so no event is marked and no label given; "
             "each row needs a curve's name"
         )
-    if len(places) > 1:
+    if len(locations) > 1:
         raise InputError("several sheets name the curves; keep one, or choose with --sheet")
-    cells, keys, is_turned = places[0]
-    names = _names(cells.text, keys)
-    top, body = _extent(cells, keys[0], np.array([name in known for name in names]))
-    table = table_at(cells, top, body, options, [])
-    row_names = [names[row] for row in body]
-    return Sheet(table, _columns_in(table, cells.text[body[:, None], keys]), row_names, is_turned)
+    return locations[0]
 
 
-def _columns_in(table: Table, keys: Array) -> list[int]:
-    """Where these columns of cells stand in the table. Of twins, one with a name counts."""
-    cells = table.text[:]
-    found: list[int] = []
-    for key in keys.T:
-        same = [
-            c
-            for c in np.flatnonzero((cells == key[:, None]).all(axis=0)).tolist()
-            if c not in found
-        ]
-        found.append(max(same, key=lambda c: (bool(table.name(c)), -c)))
-    return found
-
-
-def _cells_of(table: Table) -> Cells:
-    """A table that never was text, as the cells of its file."""
-    columns = [[table.name(c), *table.words(c)] for c in range(table.width)]
-    text = Text.of_rows(list(zip(*columns, strict=True)))
-    typed = np.vstack([np.full(table.width, np.nan), table.numbers])
-    return Cells(text, np.arange(len(text)) + 1, np.full(len(text), table.width), typed)
-
-
-def _names(text: Text, keys: list[int]) -> list[str]:
-    return [composed("/".join(map(label, row))) for row in text[:, keys].tolist()]
-
-
-def _place(cells: Cells, curves: Curves, known: set[str]) -> tuple[Cells, list[int], bool] | None:
-    """The cells with the names running down, the columns that hold those, and whether they were turned."""
+def _locate_names(cells: Cells, curves: Curves, known_names: set[str]) -> _Location | None:
+    """Where one sheet names the curves, if it does."""
     text = np.array([[composed(label(cell)) for cell in row] for row in cells.text[:].tolist()])
-    titles = _key_titles(curves)
-    for row in np.strings.lower(text).tolist() if len(titles) > 1 else ():
-        if set(titles) <= set(row):
-            return cells, [row.index(title) for title in titles], False
+    titles = _titles_of_name_parts(curves)
+    if len(titles) > 1:
+        for words in np.strings.lower(text).tolist():
+            if set(titles) <= set(words):
+                return _Location(cells, [words.index(title) for title in titles], is_turned=False)
 
-    def merit(line: Array) -> tuple[int, int, bool]:
-        """Numbers may be names by chance. The real ones are the most, with the fewest others between."""
-        cells = line.tolist()
-        strays = sum(cell not in known and cell[:1].isdigit() for cell in cells)
-        has_title = any(cell[:1].isalpha() for cell in cells)
-        return len(known.intersection(cells)), -strays, has_title
-
-    column = max(range(text.shape[1]), key=lambda c: merit(text[:, c]))
-    row = max(range(len(text)), key=lambda r: merit(text[r]))
-    down, across = merit(text[:, column])[0], merit(text[row])[0]
-    if not down:
+    column, n_names_down = _line_with_names(text.T, known_names)
+    row, n_names_across = _line_with_names(text, known_names)
+    if n_names_down == 0:
         return None
-    if across <= down:
-        return cells, [column], False
-    turned = cells.text.recoded(cells.text.codes[row:].T)
-    typed = None if cells.typed is None else cells.typed[row:].T
-    lines = np.arange(len(turned)) + 1
-    return Cells(turned, lines, np.full(len(turned), len(text) - row), typed), [0], True
+    if n_names_across <= n_names_down:
+        return _Location(cells, [column], is_turned=False)
+    # The row of names becomes the first column, and what is above it is dropped.
+    transposed = cells.text.recoded(cells.text.codes[row:].T)
+    numbers = None if cells.typed is None else cells.typed[row:].T
+    return _Location(_rectangular_cells(transposed, len(text) - row, numbers), [0], is_turned=True)
 
 
-def _key_titles(curves: Curves) -> list[str]:
+def _line_with_names(lines: Array, known_names: set[str]) -> tuple[int, int]:
+    """The index of the row of `lines` that names the most curves, and how many it names.
+
+    Numbers may match names by chance. So a tie goes to the row with the fewest other numbers, and
+    then to one that has a title.
+    """
+    scores = []
+    for cells in lines.tolist():
+        n_names = len(known_names.intersection(cells))
+        n_other_numbers = sum(cell not in known_names and cell[:1].isdigit() for cell in cells)
+        has_title = any(cell[:1].isalpha() for cell in cells)
+        scores.append((n_names, -n_other_numbers, has_title))
+    best_score = max(scores)
+    most_names, _, _ = best_score
+    return scores.index(best_score), most_names
+
+
+def _titles_of_name_parts(curves: Curves) -> list[str]:
     """The first labels of the curves, such as subject and trial, if their names are joined from those."""
-    titles, parts = [], []
+    titles = []
+    parts = []
     for title, column in (curves.labels or {}).items():
         titles.append(title.lower())
         parts.append(column.astype(str))
-        if tuple(map("/".join, zip(*parts, strict=True))) == curves.names:
+        joined = tuple("/".join(of_curve) for of_curve in zip(*parts, strict=True))
+        if joined == curves.names:
             return titles
     return []
 
 
-def _extent(cells: Cells, key: int, is_known: Array) -> tuple[list[int], Array]:
-    """The row of the header, if any, and the rows of the body, whose curves need not all be known."""
-    kinds = cells.text.kinds
-    is_row = ((kinds != Kind.EMPTY).sum(axis=1) > 1) & ~starts_as_comment(cells)
-    first = int(is_known.argmax())
-    has_values = np.any(kinds[is_known] >= Kind.DATE, axis=0)
-    has_values[key] = False
-    above = [row for row in range(first) if is_row[row] and not _is_units(cells, row, key)]
-    titled = [
-        row for row in above if ID_NAME.match(cells.text[row, key]) or not cells.text[row, key]
-    ]
-    worded = [row for row in above if not (kinds[row, has_values] >= Kind.DATE).any()]
-    top = (titled or worded)[-1:]
-    if top:
-        start = top[0] + 1
-    else:  # Rows like the others, straight above them, name curves that are not known.
-        start = first
+def _header_and_body(cells: Cells, key: int, is_known: Array) -> tuple[list[int], Array]:
+    """A list with the row of the header, if there is one, and the rows of the body.
+
+    `is_known` says which rows name a known curve in the column `key`. The body may have others too.
+    """
+    has_several_cells = (cells.text.kinds != Kind.EMPTY).sum(axis=1) > 1
+    is_table_row = has_several_cells & ~starts_as_comment(cells)
+    known_rows = np.flatnonzero(is_known)
+    first_known = int(is_known.argmax())
+    last_known = int(known_rows[-1]) if known_rows.size else len(is_known) - 1
+    above = [r for r in range(first_known) if is_table_row[r] and not _holds_units(cells, r, key)]
+
+    header = _header_among(above, cells, key, is_known)
+    if header:
+        start = header[0] + 1
+    else:
+        # Without a header, the rows straight above the first known curve name unknown curves.
+        start = first_known
         while start - 1 in above and cells.lines[start] - cells.lines[start - 1] == 1:
             start -= 1
-    last = len(is_known) - 1 - int(is_known[::-1].argmax())
     # What follows a blank line under the last known curve is a footnote.
-    breaks = np.flatnonzero(np.diff(cells.lines[last:]) > 1)
-    end = last + 1 + breaks[0] if breaks.size else len(is_known)
-    rows = [
-        row
-        for row in range(start, end)
-        if is_known[row] or (is_row[row] and (row > first or row in above))
-    ]
-    return top, np.array(rows)
+    blank_lines = np.flatnonzero(np.diff(cells.lines[last_known:]) > 1)
+    end = last_known + 1 + blank_lines[0] if blank_lines.size else len(is_known)
+
+    body = []
+    for row in range(start, end):
+        names_unknown_curve = is_table_row[row] and (row > first_known or row in above)
+        if is_known[row] or names_unknown_curve:
+            body.append(row)
+    return header, np.array(body)
 
 
-def _is_units(cells: Cells, row: int, key: int) -> bool:
+def _header_among(rows: list[int], cells: Cells, key: int, is_known: Array) -> list[int]:
+    """A list with the last of these rows that looks like a header, or an empty one.
+
+    The surest sign is a title such as "id", or no title, above the names. The next is to have no
+    number or date in the columns where the curves' rows have those.
+    """
+    titled = [r for r in rows if ID_NAME.match(cells.text[r, key]) or not cells.text[r, key]]
+    if titled:
+        return titled[-1:]
+    is_value = cells.text.kinds >= Kind.DATE
+    value_columns = [c for c in np.flatnonzero(is_value[is_known].any(axis=0)) if c != key]
+    without_values = [r for r in rows if not is_value[r, value_columns].any()]
+    return without_values[-1:]
+
+
+def _holds_units(cells: Cells, row: int, key: int) -> bool:
+    """Whether a row gives the units of the columns, as one under the header may."""
     others = np.delete(cells.text[row], key).tolist()
     return row > 0 and not ID_NAME.match(cells.text[row, key]) and are_units(["", *others])

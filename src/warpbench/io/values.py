@@ -1,4 +1,4 @@
-"""Values that are no measurements: codes for missing ones, wrapped angles, and curves with too few."""
+"""Cleaning values: codes for missing ones, angles that wrap round, and curves with too few values."""
 
 from collections.abc import Sequence
 
@@ -11,20 +11,21 @@ from warpbench.io.options import Turn
 from warpbench.io.raw import Raw
 from warpbench.numerics.arrays import Array
 
+# A full turn in each unit.
 TURNS: dict[Turn, float] = {"degrees": 360.0, "radians": 2 * np.pi}
-# Angles that were rounded for a file may span this much more than a turn.
+# Angles that were rounded for a file may span up to this many turns. Set by judgement.
 OVERSHOOT = 1.001
 
 
 def without_codes(raw: Raw, codes: Sequence[float]) -> Raw:
-    """With NaN for the values that equal a code, in double or single precision."""
+    """Replace by NaN the values that equal a code for "missing", in double or single precision."""
     if not codes:
         return raw
     with np.errstate(over="ignore"):
-        spellings = np.r_[codes, np.array(codes, dtype=np.float32)]
+        in_both_precisions = np.r_[codes, np.array(codes, dtype=np.float32)]
 
     def blanked(values: Array) -> Array:
-        return np.where(np.isin(values, spellings), np.nan, values)
+        return np.where(np.isin(values, in_both_precisions), np.nan, values)
 
     if isinstance(raw.values, np.ndarray):
         return raw._replace(values=blanked(raw.values))
@@ -36,39 +37,47 @@ def unwrapped(raw: Raw, unit: Turn) -> Raw:
 
     A channel that spans more than a turn holds no wrapped angles, and stays as it is.
     """
-    turn = TURNS[unit]
     curves = [np.array(curve, dtype=float) for curve in raw.values]
-    by_channel = [np.atleast_2d(curve.T) for curve in curves]
-    for channel in zip(*by_channel, strict=False):
-        pooled = np.concatenate([series[np.isfinite(series)] for series in channel])
-        if not pooled.size or np.ptp(pooled) > OVERSHOOT * turn:
-            continue
-        direction = np.angle(np.exp(2j * np.pi * pooled / turn).mean()) * turn / (2 * np.pi)
-        for series in channel:
-            known = np.isfinite(series)
-            if known.any():
-                angles = np.unwrap(series[known], period=turn)
-                series[known] = angles - turn * np.round((angles.mean() - direction) / turn)
+    # These are views with one row for each channel, through which the curves are changed.
+    views = [np.atleast_2d(curve.T) for curve in curves]
+    for channel in zip(*views, strict=False):
+        _unwrap_in_place(channel, TURNS[unit])
     return raw._replace(values=curves)
 
 
+def _unwrap_in_place(channel: Sequence[Array], turn: float) -> None:
+    """Unwrap one channel, which is given as its series in each curve."""
+    pooled = np.concatenate([series[np.isfinite(series)] for series in channel])
+    if not pooled.size or np.ptp(pooled) > OVERSHOOT * turn:
+        return
+    on_unit_circle = np.exp(2j * np.pi * pooled / turn)
+    mean_direction = np.angle(on_unit_circle.mean()) * turn / (2 * np.pi)
+    for series in channel:
+        is_known = np.isfinite(series)
+        if is_known.any():
+            angles = np.unwrap(series[is_known], period=turn)
+            extra_turns = np.round((angles.mean() - mean_direction) / turn)
+            series[is_known] = angles - turn * extra_turns
+
+
 def without_short_curves(raw: Raw, notes: list[str]) -> Raw:
-    """Set aside the curves that have too few values to be aligned, unless all have."""
+    """Set aside the curves that have too few values to be aligned, unless all have too few."""
     if isinstance(raw.values, np.ndarray) and not np.isnan(raw.values).any():
         return raw
-    counts = [_count_of_times(curve) for curve in raw.values]
+    counts = [_count_times_with_values(curve) for curve in raw.values]
     kept = [row for row, count in enumerate(counts) if count >= MIN_POINTS]
-    if len(kept) in (0, len(counts)):
+    short = [row for row, count in enumerate(counts) if count < MIN_POINTS]
+    if not kept or not short:
         return raw
-    for each in (raw.names, raw.groups):
-        if each and len(each) != len(counts):
-            raise InputError(f"there are {len(each)} labels for {len(counts)} curves")
-    short = raw.select([row for row, count in enumerate(counts) if count < MIN_POINTS])
-    shown = listing([repr(name) for name in short.names], most=20)
+    for labels in (raw.names, raw.groups):
+        if labels and len(labels) != len(counts):
+            raise InputError(f"there are {len(labels)} labels for {len(counts)} curves")
+    shown = listing([repr(name) for name in raw.select(short).names], most=20)
     notes.append(LeftOut(f"set aside {shown}, with fewer than {MIN_POINTS} values"))
     return raw.select(kept)
 
 
-def _count_of_times(curve: Array) -> int:
-    is_known = ~np.isnan(curve)
-    return int(np.count_nonzero(is_known.any(axis=1) if is_known.ndim > 1 else is_known))
+def _count_times_with_values(curve: Array) -> int:
+    has_value = ~np.isnan(curve)
+    in_any_channel = has_value.any(axis=1) if has_value.ndim > 1 else has_value
+    return int(np.count_nonzero(in_any_channel))

@@ -2,8 +2,7 @@
 
 import csv
 import os
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ def spreadsheet_text(text: str) -> str:
 
 
 def written_times(curves: Curves, t: Array) -> Array:
-    """Times as they came: as dates, if those of `curves` did."""
+    """Times for a file: as dates if `curves` came with dates, and otherwise as numbers."""
     if curves.calendar is None:
         return t.astype(object)
     return np.datetime_as_string(curves.calendar.dates(np.nan_to_num(t)), unit="auto")
@@ -37,11 +36,18 @@ def write_rows(path: File, rows: Iterable[Iterable[Any]]) -> None:
 def write_wide(
     path: File, curves: Curves, rows: Array, names: Sequence[str], are_times: bool = False
 ) -> None:
-    """Write `rows` on the time points of `curves`: time first, then one named column for each."""
-    header = [spreadsheet_text(name) for name in (curves.time_name, *names)]
-    lines = zip(written_times(curves, curves.t), rows.T, strict=True)
-    body = ([t, *(written_times(curves, y) if are_times else y).tolist()] for t, y in lines)
-    write_rows(path, chain([header], body))
+    """Write `rows` on the time points of `curves`: time first, then one named column for each.
+
+    If the values themselves `are_times`, as those of warps are, they are written like the times.
+    """
+
+    def lines() -> Iterator[list[Any]]:
+        yield [spreadsheet_text(name) for name in (curves.time_name, *names)]
+        for time, values in zip(written_times(curves, curves.t), rows.T, strict=True):
+            cells = written_times(curves, values) if are_times else values
+            yield [time, *cells.tolist()]
+
+    write_rows(path, lines())
 
 
 def write_curves(path: File, curves: Curves, rows: Array, names: Sequence[str] = ()) -> None:
@@ -50,12 +56,22 @@ def write_curves(path: File, curves: Curves, rows: Array, names: Sequence[str] =
     With channels there is a line for each curve and time, and a column for each channel.
     """
     if rows.ndim == 2:
-        return write_wide(path, curves, rows, names or curves.names)
+        write_wide(path, curves, rows, names or curves.names)
+        return
     labels = {"curve": names or curves.names}
     if curves.groups and not names:
         labels["group"] = curves.groups
-    header = [spreadsheet_text(name) for name in (*labels, curves.time_name, *curves.channels)]
-    each = zip(rows, *(map(spreadsheet_text, texts) for texts in labels.values()), strict=True)
+    write_rows(path, _long_lines(curves, rows, labels))
+
+
+def _long_lines(
+    curves: Curves, rows: Array, labels: dict[str, Sequence[str]]
+) -> Iterator[list[Any]]:
+    """The header, and a line for each curve and time: the curve's labels, the time and the values."""
+    yield [spreadsheet_text(name) for name in (*labels, curves.time_name, *curves.channels)]
     times = written_times(curves, curves.t)
-    body = ([*own, t, *y] for row, *own in each for t, y in zip(times, row.tolist(), strict=True))
-    return write_rows(path, chain([header], body))
+    labels_by_curve = zip(*labels.values(), strict=True)
+    for curve, its_labels in zip(rows, labels_by_curve, strict=True):
+        label_cells = [spreadsheet_text(label) for label in its_labels]
+        for time, values in zip(times, curve.tolist(), strict=True):
+            yield [*label_cells, time, *values]

@@ -8,26 +8,27 @@ from typing import Any
 
 @cache
 def fingerprint(source: bytes) -> str:
-    """The same under every version of Python. Code that cannot be parsed counts as it is."""
+    """Hash the syntax tree, alike in every version of Python. Code with a syntax error is hashed as text."""
     try:
-        source = repr(_essence(ast.parse(source))).encode()
+        canonical = repr(_simplified(ast.parse(source))).encode()
     except (SyntaxError, ValueError, RecursionError):
-        source = source.replace(b"\r\n", b"\n")
-    return sha256(source).hexdigest()[:20]
+        canonical = source.replace(b"\r\n", b"\n")
+    return sha256(canonical).hexdigest()[:20]
 
 
-def _essence(node: Any) -> Any:
-    """Nested tuples, without empty fields: each version of Python has more of those."""
+def _simplified(node: Any) -> Any:
+    """A syntax tree as nested tuples and lists. Empty fields are dropped, since Python keeps adding them."""
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if isinstance(node, ast.Name):
         return node.id
     if isinstance(node, list):
-        return [_essence(item) for item in node if not _is_docstring(item)]
+        return [_simplified(item) for item in node if not _is_docstring(item)]
     if not isinstance(node, ast.AST):
         return node
     fields = {name: getattr(node, name, None) for name in node._fields if name != "ctx"}
-    return type(node).__name__, [(name, _essence(x)) for name, x in fields.items() if x]
+    children = [(name, _simplified(value)) for name, value in fields.items() if value]
+    return type(node).__name__, children
 
 
 def _is_docstring(node: Any) -> bool:

@@ -25,14 +25,14 @@ class Imports:
 
 
 def of_file(path: Path) -> Imports:
-    """Those of a script, which may import its neighbours."""
+    """The imports of a script, which may import the files beside it."""
     search = _Search(beside=path.resolve().parent)
     search.follow([path.resolve()])
     return search.found
 
 
 def of_module(module: str) -> Imports:
-    """Those of a module. The files of its own package count, even if that is installed."""
+    """The imports of a module. The files of its own package count, even if that is installed."""
     search = _Search(beside=Path.cwd(), own_package=module.partition(".")[0])
     search.follow(search.files_of(module))
     return search.found
@@ -40,22 +40,30 @@ def of_module(module: str) -> Imports:
 
 @dataclass
 class _Search:
-    """Follows imports from file to file. It stops at a library, and at warpbench."""
+    """Follows imports from file to file. It stops at a library, and at warpbench.
+
+    Attributes:
+        beside: A folder in which modules are sought besides `sys.path`.
+        own_package: A package whose files are followed even if it is an installed library.
+        found: The result so far.
+    """
 
     beside: Path
     own_package: str = ""
     found: Imports = field(default_factory=Imports)
 
     def follow(self, files: Iterable[Path]) -> None:
+        """Note these files, and all that they import."""
         waiting = list(files)
         while waiting:
             path = waiting.pop()
             if path in self.found.files:
                 continue
             self.found.files.add(path)
-            for level, module in _imported(path):
-                if level:
-                    package = path.parents[min(level, len(path.parents)) - 1]
+            for n_dots, module in _imported(path):
+                if n_dots:
+                    package = path.parents[min(n_dots, len(path.parents)) - 1]
+                    # The empty name stands for the package itself.
                     waiting += _files_along(package, ["", *module.split(".")])
                 else:
                     waiting += self.files_of(module)
@@ -74,24 +82,27 @@ class _Search:
             libraries = providers(top)
             for library in set(libraries) - self.found.libraries:
                 self.found.libraries |= with_requirements(library)
-            if top == self.own_package or not (is_installed and libraries):
+            is_library = is_installed and len(libraries) > 0
+            if top == self.own_package or not is_library:
                 files += _files_along(place.parent, [place.name.removesuffix(".py"), *rest])
         return files
 
 
 def _imported(path: Path) -> Iterator[tuple[int, str]]:
-    """Each name that may be a module, after its number of leading dots."""
+    """For each imported name that may be a module, its number of leading dots and the name."""
     try:
         tree = ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError):  # Its fits will fail, and say why.
+    except (SyntaxError, ValueError):  # Running the file will fail, and report the error.
         return
     for node in ast.walk(tree):
         match node:
             case ast.Import(names):
-                yield from ((0, alias.name) for alias in names)
+                for alias in names:
+                    yield 0, alias.name
             case ast.ImportFrom(module, names, level):
                 yield level, module or ""
-                yield from ((level, f"{module or ''}.{alias.name}".lstrip(".")) for alias in names)
+                for alias in names:
+                    yield level, f"{module}.{alias.name}" if module else alias.name
             case ast.Call(called, [ast.Constant(str(name)), *_]):
                 if ast.unparse(called).endswith(("import_module", "__import__")):
                     yield 0, name
@@ -105,16 +116,20 @@ def _places(top: str, beside: Path) -> list[Path]:
     if spec is None and top not in sys.modules:
         spec = util.find_spec(top)  # An editable install may have a finder of its own.
     if spec:
-        return [Path(p) for p in spec.submodule_search_locations or [spec.origin or ""] if p]
+        locations = spec.submodule_search_locations or [spec.origin or ""]
+        return [Path(location) for location in locations if location]
     # A script may add a nearby folder to sys.path, so a name found nowhere else is sought there.
-    patterns = [f"{depth}{top}{end}" for depth in ("", "*/") for end in (".py", "/__init__.py")]
-    files = {f for folder in (beside, Path.cwd()) for p in patterns for f in folder.glob(p)}
+    files: set[Path] = set()
+    for folder in (beside, Path.cwd()):
+        for pattern in (f"{top}.py", f"{top}/__init__.py", f"*/{top}.py", f"*/{top}/__init__.py"):
+            files.update(folder.glob(pattern))
     return [file.parent if file.name == "__init__.py" else file for file in sorted(files)]
 
 
 def _files_along(folder: Path, parts: list[str]) -> Iterator[Path]:
     """The files of a dotted name's packages, and of its module."""
     for part in parts:
-        candidates = (folder / f"{part}.py", folder / part / "__init__.py")
-        yield from map(Path.resolve, filter(Path.is_file, candidates))
+        for file in (folder / f"{part}.py", folder / part / "__init__.py"):
+            if file.is_file():
+                yield file.resolve()
         folder /= part

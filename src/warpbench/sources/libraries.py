@@ -28,6 +28,7 @@ def _providers() -> Mapping[str, list[str]]:
 
 def with_requirements(library: str, extras: Iterable[str] = ()) -> set[str]:
     """A library and all that it requires, directly or not, as far as those are installed."""
+    # A library is visited once for each extra that is asked of it. The extra "" is its plain install.
     waiting = [(library, extra) for extra in ("", *extras)]
     seen = set()
     while waiting:

@@ -66,7 +66,7 @@ class Snapshot:
         """Checksums and versions. They are quick to take, and any edit changes them."""
         if sources not in self._states:
             self._states[sources] = {
-                "package": {name: self._of_pattern(name) for name in sorted(sources.package)},
+                "package": {name: self._pattern_checksum(name) for name in sorted(sources.package)},
                 "files": {name: self._checksum(Path(name)) for name in sorted(sources.files)},
                 "libraries": self.versions(sources),
             }
@@ -89,7 +89,7 @@ class Snapshot:
         return self._fingerprints[sources]
 
     def identity(self, config: Any, sources: Sources) -> str:
-        """Equal for two results that would be the same, wherever their files lie."""
+        """A hash that is equal for two results that would be the same, wherever their files lie."""
         hashes = self.fingerprints(sources)
         files = sorted(f"{name.rpartition('/')[2]} {hashed}" for name, hashed in hashes.items())
         own_files = {name: hashes[name] for name in sources.files}
@@ -100,7 +100,7 @@ class Snapshot:
             self._matches[pattern] = package_files(pattern)
         return self._matches[pattern]
 
-    def _of_pattern(self, pattern: str) -> str:
+    def _pattern_checksum(self, pattern: str) -> str:
         return digest([(path.name, self._checksum(path)) for path in self._matching(pattern)])
 
     def _checksum(self, path: Path) -> str | None:
@@ -113,8 +113,9 @@ class Snapshot:
         return self._checksums[path]
 
     def _fingerprint(self, path: Path) -> str | None:
-        of_bytes = self._checksum(path)
-        return fingerprint(self._code[path]) if path in self._code else of_bytes
+        # Taking the checksum also reads a Python file into `_code`.
+        byte_checksum = self._checksum(path)
+        return fingerprint(self._code[path]) if path in self._code else byte_checksum
 
 
 def differences(then: State, now: State) -> list[str]:
@@ -122,7 +123,7 @@ def differences(then: State, now: State) -> list[str]:
     names = []
     for kind, members in then.items():
         for name, value in members.items():
-            if now[kind].get(name, value) != value:
+            if name in now[kind] and now[kind][name] != value:
                 names.append(_folder_of(name) if kind == "package" else name)
     return list(dict.fromkeys(names))
 
@@ -145,8 +146,10 @@ def _without_paths(node: Any, hashes: dict[str, str | None]) -> Any:
     """A config in which the hash of each file stands for its path, in "file.py:function" too."""
     match node:
         case str():
-            file, colon, function = node.rpartition(".py:")
-            return [hashes.get(f"{file}.py", file), function] if colon else hashes.get(node, node)
+            if ".py:" not in node:
+                return hashes.get(node, node)
+            stem, _, function = node.rpartition(".py:")
+            return [hashes.get(f"{stem}.py", stem), function]
         case list() | tuple():
             return [_without_paths(item, hashes) for item in node]
         case dict():

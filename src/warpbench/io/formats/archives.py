@@ -1,4 +1,4 @@
-"""The text formats of the UCR and UEA archives: .ts and .arff."""
+"""The text formats of the UCR and UEA time series archives: .ts and .arff."""
 
 import io
 import re
@@ -10,95 +10,126 @@ from warpbench.core import limits
 from warpbench.core.errors import InputError, parsing
 from warpbench.io.frames import as_table
 from warpbench.io.options import Options
-from warpbench.io.raw import Raw, all_or_none, side_by_side
+from warpbench.io.raw import Raw, side_by_side, times_of_one_kind
 from warpbench.io.tables.labels import as_words
 from warpbench.io.tables.notation import is_date, to_dates
 from warpbench.io.tables.table import Table
 from warpbench.io.tables.text import Text
 from warpbench.numerics.arrays import Array
 
-# This line ends the header of @ lines.
-_DATA = r"(?im)(?:^|\r)[ \t]*@data[ \t]*(?:$|\r)"
-MARK = re.compile(_DATA.encode())
+# The line "@data" ends the header, and is the sign of both formats.
+_DATA_LINE = r"(?im)(?:^|\r)[ \t]*@data[ \t]*(?:$|\r)"
+SIGNATURE = re.compile(_DATA_LINE.encode())
+# A line of the header: "@name value".
 _TAG = re.compile(r"^[ \t]*@(\w+)[ \t]+(\S+)", re.MULTILINE)
-# The colons inside a timestamp's brackets part nothing.
+# A colon that is outside brackets. Those inside belong to timestamps.
 _BETWEEN_CHANNELS = re.compile(r":(?![^()]*\))")
+_TIME_AND_VALUE = re.compile(r"\(([^()]*),([^(),]*)\)")
 
 
 def read(text: str, options: Options, notes: list[str]) -> Table | Raw:
     """The curves of either format, with their classes as groups."""
     text = "\n".join(text.splitlines())
     limits.check("values", text.count(","), limits.VALUES)
-    head, body = re.split(_DATA, text, maxsplit=1)
-    tags = {name.lower(): value.lower() for name, value in _TAG.findall(head)}
-    notes.append("ARFF file" if "attribute" in tags else ".ts file")
-    found = (
-        _arff(text, options)
-        if "attribute" in tags
-        else _ts(tags, body, head.count("\n") + 1, options)
-    )
-    if isinstance(found, Raw) and found.groups is not None:
+    header, body = re.split(_DATA_LINE, text, maxsplit=1)
+    tags = {name.lower(): value.lower() for name, value in _TAG.findall(header)}
+    if "attribute" in tags:
+        notes.append("ARFF file")
+        content = _read_arff(text, options)
+    else:
+        notes.append(".ts file")
+        first_line = header.count("\n") + 1
+        content = _read_ts(tags, body, first_line, options)
+
+    if isinstance(content, Raw) and content.groups is not None:
         if (options.groups or "").lower() == "none":
-            return found._replace(groups=None)
+            return content._replace(groups=None)
         notes.append("groups from the class labels")
-    return found
+    return content
 
 
-def _arff(text: str, options: Options) -> Table | Raw:
-    """A plain table, or one relational attribute whose rows are each curve's channels."""
+def _read_arff(text: str, options: Options) -> Table | Raw:
+    """An ARFF file is a plain table, or has a relational attribute whose rows are a curve's channels."""
     import pandas as pd
     from numpy.lib.recfunctions import structured_to_unstructured
     from scipy.io import arff
 
-    # SciPy refuses attributes of free text, which a CSV export of the same table does not need.
+    # SciPy refuses attributes of free text. A CSV export of the same table can be read.
     with parsing("it is not an ARFF file that can be read; export it as CSV"):
-        records, about = arff.loadarff(io.StringIO(text))
+        records, metadata = arff.loadarff(io.StringIO(text))
     if not len(records):
         raise InputError("it holds names but no values")
-    kinds = dict(zip(about.names(), about.types(), strict=True))
+    kinds = dict(zip(metadata.names(), metadata.types(), strict=True))
     classes = {name: as_words(records[name]) for name, kind in kinds.items() if kind == "nominal"}
-    bags = [name for name, kind in kinds.items() if kind == "relational"]
-    if not bags:
+    relational = [name for name, kind in kinds.items() if kind == "relational"]
+    if not relational:
         frame = pd.DataFrame({name: classes.get(name, records[name]) for name in kinds})
         return replace(as_table(frame, options), usual_layout="rows")
-    with parsing(f"the attribute {bags[0]!r} must hold numbers"):
-        values = [np.squeeze(structured_to_unstructured(bag, float).T) for bag in records[bags[0]]]
-    return Raw(values, groups=[*classes.values()][-1] if classes else None)
+
+    attribute = relational[0]
+    with parsing(f"the attribute {attribute!r} must hold numbers"):
+        by_channel = [structured_to_unstructured(record, float) for record in records[attribute]]
+    values = [np.squeeze(curve.T) for curve in by_channel]
+    last_classes = list(classes.values())[-1] if classes else None
+    return Raw(values, groups=last_classes)
 
 
-def _ts(tags: dict[str, str], body: str, first_line: int, options: Options) -> Raw:
-    """A line holds a curve's channels and then its label, between colons."""
-    has_class, is_timed = (tags.get(tag) == "true" for tag in ("classlabel", "timestamps"))
-    values, times, labels, lines = [], [], [], []
+def _read_ts(tags: dict[str, str], body: str, first_line: int, options: Options) -> Raw:
+    """Each line of a .ts file holds a curve's channels and then its label, with colons between."""
+    has_timestamps = tags.get("timestamps") == "true"
+    has_classes = tags.get("classlabel") == "true"
+    has_labels = has_classes or tags.get("targetlabel") == "true"
+    values: list[Array] = []
+    times = []
+    labels = []
+    line_names: list[str] = []
     for number, line in enumerate(map(str.strip, body.split("\n")), start=first_line):
         if not line or line.startswith(("#", "%")):
             continue
-        fields = _BETWEEN_CHANNELS.split(line) if is_timed else line.split(":")
-        if has_class or tags.get("targetlabel") == "true":
+        fields = _BETWEEN_CHANNELS.split(line) if has_timestamps else line.split(":")
+        if has_labels:
             labels.append(fields.pop().strip())
         if not fields:
             raise InputError(f"line {number} has no label after a colon")
-        own, series = zip(*(_series(f, is_timed, number, options) for f in fields), strict=True)
-        t, curve = side_by_side(own, series)
-        values.append(curve[:, 0] if len(fields) == 1 else curve)
+        t, curve = _curve(fields, has_timestamps, number, options)
+        if values and curve.shape[1:] != values[0].shape[1:]:
+            raise InputError(f"line {number} has {len(fields)} channels, unlike {line_names[0]}")
+        values.append(curve)
         times.append(t)
-        lines.append(f"line {number}")
-        if values[-1].shape[1:] != values[0].shape[1:]:
-            raise InputError(f"line {number} has {len(fields)} channels, unlike {lines[0]}")
+        line_names.append(f"line {number}")
     if not values:
         raise InputError("it holds names but no values")
-    return Raw(values, all_or_none(times, lines), groups=labels if has_class else None)
+    return Raw(values, times_of_one_kind(times, line_names), groups=labels if has_classes else None)
 
 
-def _series(field: str, is_timed: bool, line: int, options: Options) -> tuple[Array | None, Array]:
-    if not is_timed:
-        return None, _numbers(field.split(","), line)
-    pairs = re.findall(r"\(([^()]*),([^(),]*)\)", field)
+def _curve(
+    fields: list[str], has_timestamps: bool, line: int, options: Options
+) -> tuple[Array | None, Array]:
+    """The times and the values of one curve, from a field for each channel."""
+    times = []
+    channels = []
+    for field in fields:
+        if has_timestamps:
+            t, y = _timed_channel(field, line, options)
+        else:
+            t = None
+            y = _numbers(field.split(","), line)
+        times.append(t)
+        channels.append(y)
+    union, values = side_by_side(times, channels)
+    if len(fields) == 1:
+        values = values[:, 0]
+    return union, values
+
+
+def _timed_channel(field: str, line: int, options: Options) -> tuple[Array, Array]:
+    """The times and the values in a field such as "(0,1.5),(1,2.5)"."""
+    pairs = _TIME_AND_VALUE.findall(field)
     if not pairs:
         raise InputError(f"line {line} has a channel without any (time,value)")
     stamps = [stamp.strip() for stamp, _ in pairs]
-    dated = is_date(stamps[0])
-    t = to_dates(np.array(stamps), options.day_first) if dated else _numbers(stamps, line)
+    are_dates = is_date(stamps[0])
+    t = to_dates(np.array(stamps), options.day_first) if are_dates else _numbers(stamps, line)
     return t, _numbers([value for _, value in pairs], line)
 
 
