@@ -197,3 +197,17 @@ def test_details_follow_the_reference():
     npmle = wb.register(VALUES, T, method="npmle", reference=0, landmarks=[20])
     assert npmle.details["landmarks"] == pytest.approx(17, abs=0.5)
     assert np.abs(shifts(VALUES, T, reference=0, max_shift=2)).max() == pytest.approx(2)
+
+
+def test_given_times_may_run_along_columns_that_have_several_levels():
+    t = np.linspace(0, 1, 12)
+    values = np.sin(5 * t + np.arange(3)[:, None])
+    columns = pd.MultiIndex.from_product([["early", "late"], range(6)])
+    fit = wb.register(pd.DataFrame(values, columns=columns), t, method="none")
+    np.testing.assert_array_equal(fit.aligned, values)
+
+
+def test_levels_of_a_series_that_share_a_name_are_refused():
+    index = pd.MultiIndex.from_product([[1, 2], [1, 2], range(6)], names=["id", "id", "time"])
+    with pytest.raises(wb.InputError, match="need different names"):
+        wb.read_curves(pd.Series(np.arange(24.0), index))

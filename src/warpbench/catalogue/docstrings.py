@@ -33,7 +33,12 @@ def parsed(text: str | None) -> Docstring:
         # One entry may describe several arguments, as in "low, high: The limits."
         for name in names.split(", "):
             arguments[name] = _one_line(meaning)
-    return Docstring(summary=paragraphs[0], paragraphs=tuple(paragraphs[1:]), arguments=arguments)
+    return Docstring(
+        summary=paragraphs[0],
+        paragraphs=tuple(paragraphs[1:]),
+        arguments=arguments,
+        returns=_one_line(sections.get("Returns", "")),
+    )
 
 
 def _split_at(label_pattern: re.Pattern[str], text: str) -> tuple[str, dict[str, str]]:

@@ -42,6 +42,9 @@ def unpack(frame: Any, t: Any, options: Options) -> Raw:
         options = replace(options, layout="wide", time="none")
         if frame.ndim == 2:
             curves_in_rows = _times_fit_rows(frame, np.size(t))
+        if curves_in_rows and frame.columns.nlevels > 1:
+            # The given times take the place of the columns' labels.
+            frame = frame.set_axis(range(frame.shape[1]), axis="columns")
     else:
         options = replace(options, time=t)
 
@@ -103,7 +106,11 @@ def _series_as_frame(series: Any, options: Options) -> tuple[Any, Options]:
         return series.to_frame(name), replace(options, layout="wide", columns=[str(name)])
 
     levels = [str(name or f"level_{k}") for k, name in enumerate(series.index.names)]
-    frame = series.rename_axis(levels).reset_index(name="value", allow_duplicates=True)
+    if len({*levels, "value"}) <= len(levels):
+        raise InputError(
+            f"the levels of its index need different names, other than 'value', not {listing(levels)}"
+        )
+    frame = series.rename_axis(levels).reset_index(name="value")
     numeric_levels = [level for level in levels if frame[level].dtype.kind in _TIME_KINDS]
     time = options.time or _time_level(levels, numeric_levels)
     other_levels = [level for level in levels if level != time]
