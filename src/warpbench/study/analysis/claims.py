@@ -28,9 +28,14 @@ _FAVOURABLE = ("reproduced", "same pattern")
 class Judgement(NamedTuple):
     """A row of claims.csv.
 
-    `ours` is the mean over the cases. `control` says whether the control "fails", "passes", is
-    "undecided" or is "missing" from the run. `estimates` is JSON: for "ours", the "control" and the
-    "placebo", each case's name, value, and the two ends of its interval.
+    Attributes:
+        ours: The mean over the cases.
+        se: Its standard error.
+        verdict: One of `VERDICTS`.
+        why: The evidence, in sentences.
+        control: Whether the control "fails", "passes", is "undecided" or is "missing" from the run.
+        estimates: JSON with the keys "ours", "control" and "placebo". Each has a list of cases, and a
+            case is its name, its value, and the two ends of its interval.
     """
 
     ours: float
@@ -43,11 +48,11 @@ class Judgement(NamedTuple):
 
 def judge_all(studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """One row for each claim of each study."""
-    rows = [
-        (name, claim.claim, claim.published, *judge(claim, scores[name]), claim.source, claim.where)
-        for name, study in studies.items()
-        for claim in study.claims
-    ]
+    rows = []
+    for name, study in studies.items():
+        for claim in study.claims:
+            judgement = judge(claim, scores[name])
+            rows.append((name, claim.claim, claim.published, *judgement, claim.source, claim.where))
     columns = ["paper", "claim", "published", *Judgement._fields, "source", "where"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -60,62 +65,88 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
     if not ours.cases:
         why = "This run has none of the scores that the test needs."
         return Judgement(np.nan, np.nan, "not testable", why)
-    shown, results, sentences = {"ours": ours}, {}, [finding(ours)]
-    for role, variant in (("control", claim.control), ("placebo", claim.placebo)):
+
+    evidence = {"ours": ours}
+    check_results = {}
+    sentences = [finding(ours)]
+    for role, variant in {"control": claim.control, "placebo": claim.placebo}.items():
         if variant:
-            shown[role] = gather(claim.varied(variant), scores)
-            results[role], remark = _result(shown[role], role)
+            evidence[role] = gather(claim.varied(variant), scores)
+            result, remark = _check_result(evidence[role], role)
+            check_results[role] = result
             sentences.append(f"The {role}, {variant.name}, {remark}.")
 
-    verdict: str = ours.outcome
-    if verdict in _FAVOURABLE:
-        if claim.by_construction or "passes" in results.values():
-            verdict = "by construction"
-        elif results.get("control") == "undecided" or "missing" in results.values():
-            verdict = "inconclusive"
-    if claim.needs_convergence and (caveat := _unconverged(claim, scores)):
+    verdict = _verdict(claim, ours.outcome, check_results)
+    doubt = _doubt_about_convergence(claim, scores) if claim.needs_convergence else ""
+    if doubt:
         verdict = "inconclusive"
-        sentences.append(caveat)
-    why = " ".join(filter(None, [*sentences, claim.by_construction, claim.note]))
+    why = " ".join(filter(None, [*sentences, doubt, claim.by_construction, claim.note]))
     mean = ours.mean
-    return Judgement(mean.value, mean.se, verdict, why, results.get("control", ""), _json(shown))
+    return Judgement(
+        ours=mean.value,
+        se=mean.se,
+        verdict=verdict,
+        why=why,
+        control=check_results.get("control", ""),
+        estimates=_as_json(evidence),
+    )
+
+
+def _verdict(claim: Claim, outcome: str, check_results: Mapping[str, str]) -> str:
+    """The test's outcome, unless it is favourable and the control or the placebo casts doubt on it."""
+    if outcome not in _FAVOURABLE:
+        return outcome
+    if claim.by_construction or "passes" in check_results.values():
+        return "by construction"
+    if check_results.get("control") == "undecided" or "missing" in check_results.values():
+        return "inconclusive"
+    return outcome
 
 
 def answer(test: Claim, verdict: str, estimates: Mapping[str, Sequence[Any]]) -> str:
     """A verdict as the answer to a question, given the `estimates` of its judgement."""
-    above, below = test.bounds
-    ends = (case[2:] for case in estimates.get("ours", []) if None not in case)
-    mixed = verdict == "differs" and any(above < low and high < below for low, high in ends)
-    return "In some cases" if mixed else _ANSWERS[verdict]
+    if verdict == "differs":
+        lower_bound, upper_bound = test.bounds
+        for case in estimates.get("ours", []):
+            _, _, low, high = case
+            if None not in case and lower_bound < low and high < upper_bound:
+                return "In some cases"
+    return _ANSWERS[verdict]
 
 
-def _unconverged(claim: Claim, scores: pd.DataFrame) -> str:
-    """Why the fits behind a test cannot be trusted, if they cannot."""
+def _doubt_about_convergence(claim: Claim, scores: pd.DataFrame) -> str:
+    """Why the fits behind a test cannot be trusted. It is empty if they all converged."""
     flags = selected(scores, claim.of | {"metric": "converged"})["value"]
     if flags.empty:
         return "The run does not record whether these fits converged."
-    short = int((flags != 1).sum())
-    return f"But {short} of these {len(flags)} fits did not converge." if short else ""
+    n_unconverged = int((flags != 1).sum())
+    if n_unconverged:
+        return f"But {n_unconverged} of these {len(flags)} fits did not converge."
+    return ""
 
 
-def _result(evidence: Evidence, role: str) -> tuple[str, str]:
+def _check_result(evidence: Evidence, role: str) -> tuple[str, str]:
     """How a control or a placebo fares, in a word and as the end of a sentence."""
     if not evidence.cases:
         return "missing", "was not run"
     if evidence.outcome in _FAVOURABLE:
         return "passes", f"gives {span(evidence)} and passes the test"
     if evidence.outcome == "differs":
-        duty = ", as it must" if role == "control" else ""
-        return "fails", f"gives {span(evidence)} and fails the test{duty}"
+        ending = ", as it must" if role == "control" else ""
+        return "fails", f"gives {span(evidence)} and fails the test{ending}"
     return "undecided", f"gives {span(evidence)} and neither passes nor fails"
 
 
-def _json(shown: Mapping[str, Evidence]) -> str:
-    def short(x: float) -> float | None:
-        return float(f"{x:.6g}") if np.isfinite(x) else None
-
-    cases = {
-        role: [[c.case, *map(short, (c.value, c.low, c.high))] for c in evidence.cases]
-        for role, evidence in shown.items()
-    }
+def _as_json(evidence_by_role: Mapping[str, Evidence]) -> str:
+    """The `estimates` of a `Judgement`."""
+    cases = {}
+    for role, evidence in evidence_by_role.items():
+        cases[role] = [
+            [case.name, _six_digits(case.value), _six_digits(case.low), _six_digits(case.high)]
+            for case in evidence.cases
+        ]
     return json.dumps(cases, ensure_ascii=False)
+
+
+def _six_digits(value: float) -> float | None:
+    return float(f"{value:.6g}") if np.isfinite(value) else None

@@ -9,50 +9,55 @@ from warpbench.study.analysis.ranking import shares_left
 from warpbench.study.store.scores import FIT_KEYS, family_column
 
 WARNED = "details.warned"
-# A method that leaves the curves alone may differ from `none` by rounding.
-_ROUNDING = 1e-6
+# A method that leaves the curves alone may differ from `none` by rounding. So an error that exceeds
+# that of `none` by no more than this share is no harm. Set by judgement.
+_MAX_HARMLESS_EXCESS = 1e-6
 
 
 def does_harm(shares: pd.Series) -> pd.Series:
     """Which fits did harm, given their errors as shares of that of `none`."""
-    return shares > 1 + _ROUNDING
+    return shares > 1 + _MAX_HARMLESS_EXCESS
 
 
 def harm(errors: pd.DataFrame, scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """Shares of the fits in `errors`, for each combination of `keys`. `scores` say which fits warned.
+    """Four shares of the fits in `errors`, for each combination of `keys`. `scores` say which warned.
 
-    `harmed` is the share that left more error than `none` on the same data set, and `doubled` over twice
-    as much. `warned_if_harmed` and `warned_otherwise` are the shares of those and of the rest that warned.
+    - `harmed` is the share that left more error than `none` on the same data set.
+    - `doubled` is the share that left over twice as much.
+    - `warned_if_harmed` is the share of the harmful fits that warned.
+    - `warned_otherwise` is the share of the other fits that warned.
+
     Each family counts once, and each scenario once within it. `n` counts the fits behind a share.
     """
-    fit = [key for key in FIT_KEYS if key in scores]
-    warned = scores[scores["metric"] == WARNED].set_index(fit)["value"].rename("_warned")
-    fits, rows = shares_left(errors).join(warned, on=fit), []
-    for group, part in fits[fits["method"] != "none"].groupby(list(keys), sort=False, dropna=False):
-        done = part.dropna(subset="value")
-        scenarios = done.groupby(family_column(done))["scenario"].transform("nunique")
-        weights = 1 / (scenarios * done.groupby("scenario")["value"].transform("size"))
-        harmed = does_harm(done["value"])
-        measures = {
-            "harmed": harmed,
-            "doubled": done["value"] > 2,
-            "warned_if_harmed": done["_warned"][harmed].dropna(),
-            "warned_otherwise": done["_warned"][~harmed].dropna(),
-        }
-        rows += [
-            (
-                *group,
-                name,
-                *_share(x, weights[x.index], done.loc[x.index]),
-                len(x),
-                part["failure"].count(),
-            )
-            for name, x in measures.items()
-        ]
+    fit_keys = [key for key in FIT_KEYS if key in scores]
+    warned = scores[scores["metric"] == WARNED].set_index(fit_keys)["value"].rename("_warned")
+    fits = shares_left(errors).join(warned, on=fit_keys)
+    fits = fits[fits["method"] != "none"]
+    rows = []
+    for group, part in fits.groupby(list(keys), sort=False, dropna=False):
+        scored = part.dropna(subset="value")
+        weights = _weights(scored)
+        n_failed = part["failure"].count()
+        for name, flags in _flags(scored).items():
+            cells = cells_of(scored.loc[flags.index])
+            share = stratified_mean(flags.to_numpy(float), cells, weights[flags.index].to_numpy())
+            rows.append((*group, name, share.value, share.se, len(flags), n_failed))
     return pd.DataFrame(rows, columns=[*keys, "metric", "ours", "se", "n", "failed"])
 
 
-def _share(flags: pd.Series, weights: pd.Series, fits: pd.DataFrame) -> tuple[float, float]:
-    """A weighted mean, and its Monte Carlo error."""
-    mean = stratified_mean(flags.to_numpy(float), cells_of(fits), weights.to_numpy())
-    return mean.value, mean.se
+def _weights(fits: pd.DataFrame) -> pd.Series:
+    """Weights that add up to 1 in each family, and to the same in each scenario of a family."""
+    scenarios_in_family = fits.groupby(family_column(fits))["scenario"].transform("nunique")
+    fits_in_scenario = fits.groupby("scenario")["value"].transform("size")
+    return 1 / (scenarios_in_family * fits_in_scenario)
+
+
+def _flags(fits: pd.DataFrame) -> dict[str, pd.Series]:
+    """For each of the four shares, a yes or a no for every fit that it is taken over."""
+    harmed = does_harm(fits["value"])
+    return {
+        "harmed": harmed,
+        "doubled": fits["value"] > 2,
+        "warned_if_harmed": fits["_warned"][harmed].dropna(),
+        "warned_otherwise": fits["_warned"][~harmed].dropna(),
+    }

@@ -1,6 +1,5 @@
 """How fast an error falls: the slope of log error against the log of a parameter."""
 
-import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from warpbench.core.grids import canonical
+from warpbench.study.analysis.shared import without_key
 
 
 class Slope(NamedTuple):
@@ -32,11 +31,12 @@ def fit_slope(scores: pd.DataFrame, along: str) -> Slope:
     if usable[along].nunique() < 2:
         return Slope(np.nan, np.nan, np.nan, len(usable), failed)
     logs = np.log(usable[[along, "value"]].astype(float))
-    others = [
-        usable[key].map(lambda text: _without(text, along)) for key in ("parameters", "settings")
-    ]
-    lines = logs.groupby([usable["scenario"], usable["method"], *others])
-    x, y = (logs - lines.transform("mean")).to_numpy().T
+    other_parameters = usable["parameters"].map(lambda text: without_key(text, along))
+    other_settings = usable["settings"].map(lambda text: without_key(text, along))
+    lines = logs.groupby([usable["scenario"], usable["method"], other_parameters, other_settings])
+    # Centring each line's points takes out its intercept.
+    centred = logs - lines.transform("mean")
+    x, y = centred.to_numpy().T
     if np.allclose(x, 0):
         return Slope(np.nan, np.nan, np.nan, len(usable), failed)
     slope = x @ y / (x @ x)
@@ -50,10 +50,8 @@ def fit_slope(scores: pd.DataFrame, along: str) -> Slope:
 
 def slopes(scores: pd.DataFrame, keys: Sequence[str], along: str) -> pd.DataFrame:
     """A `Slope` for each combination of `keys`."""
-    groups = scores.groupby(list(keys), dropna=False, sort=False) if along in scores else []
-    rows = [(*names, *fit_slope(part, along)) for names, part in groups]
+    rows = []
+    if along in scores:
+        for group, part in scores.groupby(list(keys), dropna=False, sort=False):
+            rows.append((*group, *fit_slope(part, along)))
     return pd.DataFrame(rows, columns=[*keys, *Slope._fields])
-
-
-def _without(parameters: str, key: str) -> str:
-    return canonical({name: x for name, x in json.loads(parameters).items() if name != key})

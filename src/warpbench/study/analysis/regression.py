@@ -12,17 +12,19 @@ import pandas as pd
 from warpbench.core.errors import InputError, listing
 from warpbench.core.files import damaged, write_text
 from warpbench.metrics import known_metrics
-from warpbench.study.store.scores import FIT_KEYS, failures, require_format
+from warpbench.study.store.scores import FIT_KEYS, SETUP_KEYS, failures, require_format
 
 FORMAT = 1
 _KEYS = [*FIT_KEYS, "metric"]
 _HEADLINE = "# warpbench baseline, format "
+# For each metric, or for "default", its "relative" and "absolute" tolerance.
 Tolerances = Mapping[str, Mapping[str, float]]
 # For each method, the digest of each file that its scores depend on.
 Code = Mapping[str, Mapping[str, str]]
 
 
-def _guarded(scores: pd.DataFrame) -> pd.DataFrame:
+def _repeatable(scores: pd.DataFrame) -> pd.DataFrame:
+    """The keys and values of all scores but the CPU time, which differs from run to run."""
     return scores.loc[scores["metric"] != "cpu_time", [*_KEYS, "value"]]
 
 
@@ -32,19 +34,20 @@ def read_baseline(path: str) -> pd.DataFrame:
         advice = "make one with `snakemake renew_baseline`"
         raise InputError(f"there is no baseline at {path}; {advice}")
     with Path(path).open(encoding="utf-8") as file:
-        found = file.readline().strip().removeprefix(_HEADLINE)
-        if not found.isdecimal():
+        file_format = file.readline().strip().removeprefix(_HEADLINE)
+        if not file_format.isdecimal():
             raise damaged(path, "it does not start as a baseline does")
-        require_format(path, int(found), FORMAT)
-        texts = dict.fromkeys(FIT_KEYS[:-1], str)
-        return pd.read_csv(file, dtype=texts, keep_default_na=False, na_values={"value": ""})
+        require_format(path, int(file_format), FORMAT)
+        types = dict.fromkeys(SETUP_KEYS, str)
+        return pd.read_csv(file, dtype=types, keep_default_na=False, na_values={"value": ""})
 
 
 def renew_baseline(path: str, scores: pd.DataFrame, only_methods: Sequence[str] | None) -> None:
     """Store the scores as the baseline. With `only_methods`, the other methods' rows stay."""
-    if len(failed := failures(scores)):
+    failed = failures(scores)
+    if len(failed):
         raise InputError(f"a baseline cannot hold failed fits:\n{failed.to_string(index=False)}")
-    rows = _guarded(scores)
+    rows = _repeatable(scores)
     if only_methods and Path(path).is_file():
         stored = read_baseline(path)
         rows = pd.concat([stored[~stored["method"].isin(only_methods)], rows])
@@ -65,23 +68,45 @@ def compare_scores(
     """
     if only_methods:
         baseline = baseline[baseline["method"].isin(only_methods)]
-    present = _guarded(scores).assign(failure=scores["failure"]).rename(columns={"value": "now"})
+    present = _repeatable(scores).assign(failure=scores["failure"]).rename(columns={"value": "now"})
     stored = baseline.rename(columns={"value": "baseline"})
     both = stored.merge(present, on=_KEYS, how="outer", indicator="side")
-    limits = [tolerances.get(metric, tolerances.get("default", {})) for metric in both["metric"]]
-    both["allowed"] = both["baseline"].abs() * [limit.get("relative", 0.0) for limit in limits]
-    both["allowed"] += [limit.get("absolute", 0.0) for limit in limits]
-    kept = (both["now"] - both["baseline"]).abs() <= both["allowed"]
-    cases = [kept, both["side"] == "left_only", both["now"].isna(), both["side"] == "right_only"]
-    both["change"] = np.select(cases, ["kept", "gone", "failed", "new"], "moved")
-    # A score by curve is named like "mark_error[patient 7]".
-    ideals = {name: one.ideal for name, one in known_metrics().items() if one.ideal is not None}
-    ideal = both["metric"].str.replace(r"\[.*", "", regex=True).map(ideals)
-    # One curve's part in an error may be negative, so for errors lower is always better.
-    then, now = (x.where(ideal == 0, (x - ideal).abs()) for x in (both["baseline"], both["now"]))
-    gain = (then - now).mask(kept)
-    both["accuracy"] = np.select([gain > 0, gain < 0], ["better", "worse"], "")
+    both["allowed"] = _allowed_changes(both, tolerances)
+    is_kept = (both["now"] - both["baseline"]).abs() <= both["allowed"]
+    # The first condition that holds gives the change its name.
+    conditions = {
+        "kept": is_kept,
+        "gone": both["side"] == "left_only",
+        "failed": both["now"].isna(),
+        "new": both["side"] == "right_only",
+    }
+    both["change"] = np.select(list(conditions.values()), list(conditions), default="moved")
+    gains = _gains(both).mask(is_kept)
+    both["accuracy"] = np.select([gains > 0, gains < 0], ["better", "worse"], default="")
     return both.drop(columns="side")
+
+
+def _allowed_changes(both: pd.DataFrame, tolerances: Tolerances) -> pd.Series:
+    """For each score, relative·|baseline| + absolute."""
+    default = tolerances.get("default", {})
+    of_rows = [tolerances.get(metric, default) for metric in both["metric"]]
+    relative = [tolerance.get("relative", 0.0) for tolerance in of_rows]
+    absolute = [tolerance.get("absolute", 0.0) for tolerance in of_rows]
+    return both["baseline"].abs() * relative + absolute
+
+
+def _gains(both: pd.DataFrame) -> pd.Series:
+    """How much nearer each score is to its metric's ideal than the baseline was. NaN if it has none."""
+    ideals = {name: one.ideal for name, one in known_metrics().items() if one.ideal is not None}
+    # A score by curve is named like "mark_error[patient 7]".
+    metrics = both["metric"].str.replace(r"\[.*", "", regex=True)
+    ideal = metrics.map(ideals)
+
+    def distance(values: pd.Series) -> pd.Series:
+        # One curve's part in an error may be negative, so for errors lower is always better.
+        return values.where(ideal == 0, (values - ideal).abs())
+
+    return distance(both["baseline"]) - distance(both["now"])
 
 
 def origin_file(baseline: str) -> Path:
@@ -100,23 +125,33 @@ def note_origin(baseline: str, environment: Mapping[str, str], code: Code, whole
 
 def changes_since(baseline: str, environment: Mapping[str, str], code: Code) -> list[str]:
     """One line for each difference from what made the baseline, in the environment and in `code`."""
-    if not (origin := _origin(baseline)):
+    origin = _origin(baseline)
+    if not origin:
         return [f"unknown: renewing the baseline will note what made it in {origin_file(baseline)}"]
-    then = origin["environment"]
-    changes = [
-        f"{key}: {then.get(key, 'not set')} → {environment.get(key, 'not set')}"
-        for key in {**then, **environment}
-        if then.get(key) != environment.get(key)
+    changes = _environment_changes(origin["environment"], environment)
+    changes += _code_changes(origin["code"], code)
+    return changes or ["no code, library or CPU; look at the config, and at the baseline itself"]
+
+
+def _environment_changes(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    return [
+        f"{key}: {then.get(key, 'not set')} → {now.get(key, 'not set')}"
+        for key in {**then, **now}
+        if then.get(key) != now.get(key)
     ]
+
+
+def _code_changes(noted_digests: Mapping[str, str], code: Code) -> list[str]:
+    """A line for each changed file, with the methods that use it."""
     users: dict[str, list[str]] = {}
     for method, sources in code.items():
         for path, digest in sources.items():
-            if origin["code"].get(_portable(path)) != digest:
-                users.setdefault(_portable(path), []).append(method)
-    # The fewer methods a file serves, the more it says.
-    for file, methods in sorted(users.items(), key=lambda item: (len(item[1]), item[0])):
-        changes.append(f"{file}, used by {listing(methods, most=3)}")
-    return changes or ["no code, library or CPU; look at the config, and at the baseline itself"]
+            file = _portable(path)
+            if noted_digests.get(file) != digest:
+                users.setdefault(file, []).append(method)
+    # A file that few methods use says most about the cause, so such files come first.
+    files = sorted(users, key=lambda file: (len(users[file]), file))
+    return [f"{file}, used by {listing(users[file], most=3)}" for file in files]
 
 
 def _origin(baseline: str) -> dict[str, Any]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from warpbench.metrics import known_metrics, shortfall
-from warpbench.study.analysis.means import DATA_SET
+from warpbench.metrics import shortfall
+from warpbench.study.analysis.shared import DATA_SET, floor_of
 
 AXES = ("K", "lambda")
 MEASURES = ("default_over_best", "low", "high", "K_spread", "lambda_spread")
@@ -22,15 +22,21 @@ def against_default(scores: pd.DataFrame) -> pd.DataFrame:
     if scores.empty:
         return scores.assign(log_ratio=np.nan)
     metric = scores["metric"].iloc[0]
-    floor = known_metrics()[metric].floor if metric in known_metrics() else 0
     errors = shortfall(metric, scores["value"])
-    # A share of gross errors can be zero, and then counts as the least error that is not.
-    least = errors[errors > 0].min() if (errors > 0).any() else 1.0
-    logs = np.log(np.maximum(errors, floor or least))
+    logs = np.log(np.maximum(errors, _least_error(metric, errors)))
     is_default = scores[list(AXES)].isna().all(axis=1)
-    fits = [scores[key] for key in (*DATA_SET, "method")]
-    of_default = logs.where(is_default).groupby(fits).transform("mean")
+    data_set_and_method = [scores[key] for key in (*DATA_SET, "method")]
+    of_default = logs.where(is_default).groupby(data_set_and_method).transform("mean")
     return scores.assign(log_ratio=logs - of_default)[~is_default]
+
+
+def _least_error(metric: str, errors: pd.Series) -> float:
+    """What smaller errors count as, so that their logarithms are finite."""
+    if floor_of(metric):
+        return floor_of(metric)
+    # A share of gross errors can be zero, and then counts as the least error that is not.
+    positive = errors[errors > 0]
+    return positive.min() if len(positive) else 1.0
 
 
 def sensitivity(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
@@ -38,43 +44,54 @@ def sensitivity(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 
     `default_over_best` is the geometric mean of the default's error over that of the best setting, and
     `low` and `high` are its 95% interval. For each data set, the best setting is chosen on the other
-    data sets of its scenario and noise. A spread is the error at the worst value of K or λ over that at
-    the best. Errors are geometric means over the other axis, and the spread is one over the scenarios.
+    data sets of its scenario and noise.
+
+    `K_spread` is the error at the worst value of K over that at the best, and `lambda_spread` is the
+    same for λ. Those errors are geometric means over the other axis. The ratio is taken in each
+    scenario, and the spread is its geometric mean over the scenarios.
+
     Failed fits, the default's too, are left out and counted.
     """
     rows = []
     failures = scores.groupby(list(keys), dropna=False)["failure"].count()
-    for names, part in against_default(scores).groupby(list(keys), dropna=False, sort=False):
-        gaps = _gaps_to_the_best(part)
+    for group, part in against_default(scores).groupby(list(keys), dropna=False, sort=False):
+        logs = _log_default_over_best(part)
+        ratio, low, high = _geometric_mean(logs)
         spreads = [_spread(part, axis) for axis in AXES]
-        n_failed = failures[names if len(keys) > 1 else names[0]]
-        rows.append((*names, *_geometric_mean(gaps), *spreads, len(gaps), n_failed))
+        label = group if len(keys) > 1 else group[0]  # An index of one key holds no tuples.
+        rows.append((*group, ratio, low, high, *spreads, len(logs), failures[label]))
     return pd.DataFrame(rows, columns=[*keys, *MEASURES, "n", "failed"])
 
 
-def _gaps_to_the_best(fits: pd.DataFrame) -> pd.Series:
+def _log_default_over_best(fits: pd.DataFrame) -> pd.Series:
     """For each data set: log(the default's error / that of the setting that is best on the others)."""
-    gaps = []
-    alike = ["scenario", *(["noise_variance"] if "noise_variance" in fits else [])]
+    logs = []
+    alike = ["scenario", "noise_variance"] if "noise_variance" in fits else ["scenario"]
     for _, part in fits.groupby(alike, dropna=False):
         table = part.groupby([*DATA_SET, "settings"])["log_ratio"].mean().unstack("settings")
         # A setting must work on every data set on which any does.
-        ratios = table.dropna(how="all").dropna(axis="columns").to_numpy()
-        if len(ratios) > 1 and ratios.size:
-            on_the_others = ratios.sum(axis=0) - ratios
+        log_ratios = table.dropna(how="all").dropna(axis="columns").to_numpy()
+        n_data_sets, n_settings = log_ratios.shape
+        if n_data_sets > 1 and n_settings > 0:
+            on_the_others = log_ratios.sum(axis=0) - log_ratios
+            # Rounding makes equal settings tie, so that the first of them is chosen.
             best = on_the_others.round(9).argmin(axis=1)
-            gaps.extend(-ratios[np.arange(len(ratios)), best])
-    return pd.Series(gaps, dtype=float)
+            logs.extend(-log_ratios[np.arange(n_data_sets), best])
+    return pd.Series(logs, dtype=float)
 
 
 def _geometric_mean(logs: pd.Series) -> tuple[float, float, float]:
-    """With Student's 95% interval."""
+    """The geometric mean and the ends of Student's 95% interval, given the logarithms."""
+    mean = logs.mean()
     margin = stdtrit(len(logs) - 1, 0.975) * logs.sem() if len(logs) > 1 else np.nan
-    return np.exp(logs.mean()), np.exp(logs.mean() - margin), np.exp(logs.mean() + margin)
+    return np.exp(mean), np.exp(mean - margin), np.exp(mean + margin)
 
 
 def _spread(fits: pd.DataFrame, axis: str) -> float:
+    """The error at the axis's worst value over that at its best, as a geometric mean over scenarios."""
     if fits[axis].nunique() < 2:
         return np.nan
-    by_scenario = fits.groupby(["scenario", axis])["log_ratio"].mean().groupby("scenario")
-    return float(np.exp((by_scenario.max() - by_scenario.min()).mean()))
+    mean_logs = fits.groupby(["scenario", axis])["log_ratio"].mean()
+    by_scenario = mean_logs.groupby("scenario")
+    log_spreads = by_scenario.max() - by_scenario.min()
+    return float(np.exp(log_spreads.mean()))

@@ -14,14 +14,21 @@ from warpbench.study.analysis.subjects import rank_on_subjects, with_subjects
 from warpbench.study.config.model import Study
 from warpbench.study.store.scores import family_column, select
 
-# The marks of real data judge a fit if there are any.
+# A fit of real data is judged by the first of these that the data have.
 _REAL_ERRORS = ("mark_error", "held_out_error")
+# The measures that fill a `Standing`, for errors over the best method's and over that of `none`.
 _RATIOS = ["ratio_to_best", "ratio_low", "ratio_high", "rank"]
 _SHARES = ["share_left", "share_low", "share_high", "rank"]
+
+# The next four were set by judgement.
 # An interval over fewer fields than this is too wide to say anything.
-_FEWEST_FIELDS = 3
+_MIN_FIELDS = 3
 # Advice warns of a method that does harm in at least this share of the fits.
 OFTEN = 0.25
+# A scenario needs this many levels of noise for them to be ranked, unless no scenario has as many.
+_MIN_NOISE_LEVELS = 3
+# A method whose error is at most this many times the least is as good as the best.
+_MAX_RATIO_OF_A_TIE = 1.001
 
 
 @dataclass(frozen=True)
@@ -62,26 +69,39 @@ def geometric_means(scores: pd.DataFrame, metric: str, floor: float) -> pd.DataF
 
 def in_study_order(study: Study, means: pd.DataFrame) -> pd.DataFrame:
     """Rows and columns in the order that the study names scenarios and methods."""
-    scenarios = dict.fromkeys(e.scenario or name for name, e in study.experiments.items())
-    methods = dict.fromkeys(m for e in study.experiments.values() for m in e.methods)
-    return means.loc[[s for s in scenarios if s in means.index], [m for m in methods if m in means]]
+    experiments = study.experiments
+    scenarios = dict.fromkeys(one.scenario or name for name, one in experiments.items())
+    methods = dict.fromkeys(name for one in experiments.values() for name in one.methods)
+    rows = [name for name in scenarios if name in means.index]
+    columns = [name for name in methods if name in means.columns]
+    return means.loc[rows, columns]
 
 
 def noise_ranks(scores: pd.DataFrame) -> pd.Series:
-    """1 for each scenario's lowest noise variance, and so on. NaN if others have three and it has not."""
+    """For each row, 1 at its scenario's lowest noise variance, 2 at the next, and so on.
+
+    The rows of a scenario with too few levels of noise get NaN.
+    """
     if "noise_variance" not in scores:
         return pd.Series(np.nan, index=scores.index)
-    levels = scores.groupby("scenario")["noise_variance"]
-    counts = levels.transform("nunique")
-    return levels.rank(method="dense").where(counts >= min(3, counts.max()))
+    variances = scores.groupby("scenario")["noise_variance"]
+    n_levels = variances.transform("nunique")
+    has_enough = n_levels >= min(_MIN_NOISE_LEVELS, n_levels.max())
+    return variances.rank(method="dense").where(has_enough)
 
 
 def leading_errors(scores: pd.DataFrame) -> pd.DataFrame:
-    """What the findings rest on: the weighted warp error of the noisy cells, as far as a study has them."""
+    """The errors that the findings rest on, under the metric name "error".
+
+    They are the weighted warp errors, or else the plain ones. Cells without noise are left out, unless
+    there are no others.
+    """
     has_weighted = (scores["metric"] == "weighted_warp_rmse").any()
     errors = select(scores, {"metric": "weighted_warp_rmse" if has_weighted else "warp_rmse"})
     noisy = ranking.noisy_cells(errors)
-    return (noisy if len(noisy) else errors).assign(metric="error")
+    if len(noisy):
+        errors = noisy
+    return errors.assign(metric="error")
 
 
 def overall_ranking(scores: pd.DataFrame) -> list[Standing]:
@@ -90,79 +110,109 @@ def overall_ranking(scores: pd.DataFrame) -> list[Standing]:
 
 
 def real_rankings(scores: pd.DataFrame) -> dict[str, list[Standing]]:
-    """The share of the error left on real curves, by what it is taken over.
+    """Rankings by the share of the error left on real curves, each under words that say what it covers.
 
-    That is all fields, with a 95% interval over them; or, if they are too few, each field's subjects.
+    With enough fields there is one ranking, with 95% intervals over the fields. Otherwise each field
+    has its own, with intervals over its subjects.
     """
-    fields = {name: order for name, order in _by_field(scores).items() if order}
-    if len(fields) >= _FEWEST_FIELDS:
+    fields = {name: order for name, order in _rankings_by_field(scores).items() if order}
+    if len(fields) >= _MIN_FIELDS:
         ranks = ranking.rank_fields(ranking.first_metric(scores, _REAL_ERRORS))
-        if order := _standings(ranks, _SHARES):
+        order = _standings(ranks, _SHARES)
+        if order:
             return {f"over {len(fields)} fields": order}
     return {f"of {name}": order for name, order in fields.items()}
 
 
-def _by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
+def _rankings_by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
     rows = ranking.first_metric(with_subjects(scores), _REAL_ERRORS)
     fields = rows.groupby(family_column(rows))
-    return {name: _standings(rank_on_subjects(part, []), _SHARES) for name, part in fields}
+    return {name: _standings(rank_on_subjects(part, keys=[]), _SHARES) for name, part in fields}
 
 
 def agreement(simulated: list[Standing], real: list[Standing]) -> float:
-    """Spearman's correlation of two rankings, over the methods that they share."""
-    first, second = (pd.Series({s.method: s.ratio for s in one}) for one in (simulated, real))
-    pairs = pd.concat([first, second], axis=1).dropna().rank()
-    return float(pairs.corr().iloc[0, 1]) if len(pairs) > 2 else np.nan
+    """Spearman's correlation of two rankings, over the methods that they share. It needs three."""
+    on_simulated = pd.Series({standing.method: standing.ratio for standing in simulated})
+    on_real = pd.Series({standing.method: standing.ratio for standing in real})
+    ranks = pd.concat([on_simulated, on_real], axis=1).dropna().rank()
+    return float(ranks.corr().iloc[0, 1]) if len(ranks) > 2 else np.nan
 
 
 def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recommendation]:
     """What to use and what to avoid, for each family of scenarios or field of `real` data."""
     errors = ranking.first_metric(scores, _REAL_ERRORS) if real else leading_errors(scores)
-    places = {name: k for k, name in enumerate(study.experiments)}
+    places = {name: place for place, name in enumerate(study.experiments)}
     errors = errors.sort_values("experiment", key=lambda names: names.map(places), kind="stable")
-    families = dict(list(errors.groupby(family_column(errors), sort=False)))
-    rankings = _by_field(scores) if real else {k: _within(part) for k, part in families.items()}
-    advice = []
-    for family, part in families.items():
-        if not (order := rankings[family]):
-            continue
-        # An erratic method ties with any other, so the list ends at the first that is beaten or useless.
-        tied = takewhile(lambda s: s.rank == 1 and s.method != "none", order)
-        methods = [s.method for s in tied] or [order[0].method]
-        harms = select(harm(part, scores, ["method"]), {"metric": "harmed"}).set_index("method")
-        shares = harms["ours"].sort_values(ascending=False, kind="stable")
-        harmful = shares[shares.round(9) >= OFTEN].to_dict()
-        ties = any(s.method == "none" and s.rank == 1 for s in order[1:])
-        experiments = list(part["experiment"].unique())
-        advice.append(Recommendation(family, experiments, methods, order[0].ratio, harmful, ties))
-    return advice
+    families = list(errors.groupby(family_column(errors), sort=False))
+    if real:
+        rankings = _rankings_by_field(scores)
+    else:
+        rankings = {family: _ranking_in_family(part) for family, part in families}
+    return [
+        _recommendation(family, rankings[family], part, scores)
+        for family, part in families
+        if rankings[family]
+    ]
 
 
-def _within(errors: pd.DataFrame) -> list[Standing]:
+def _recommendation(
+    family: str, order: list[Standing], errors: pd.DataFrame, scores: pd.DataFrame
+) -> Recommendation:
+    """The advice for one family, given its ranking and its `errors`."""
+    best = order[0]
+    # An erratic method ties with any other, so the list ends at the first that is beaten, or at `none`.
+    tied = takewhile(lambda standing: standing.rank == 1 and standing.method != "none", order)
+    tied_methods = [standing.method for standing in tied]
+    harms = select(harm(errors, scores, ["method"]), {"metric": "harmed"})
+    harm_shares = harms.set_index("method")["ours"].sort_values(ascending=False, kind="stable")
+    is_often = harm_shares.round(9) >= OFTEN  # Rounding error must not decide.
+    return Recommendation(
+        family=family,
+        experiments=list(errors["experiment"].unique()),
+        methods=tied_methods or [best.method],
+        share=best.ratio,
+        harmful=harm_shares[is_often].to_dict(),
+        ties_with_none=any(other.method == "none" and other.rank == 1 for other in order[1:]),
+    )
+
+
+def _ranking_in_family(errors: pd.DataFrame) -> list[Standing]:
     """The methods in order over one family's data sets, with errors as shares of that of `none`."""
-    order = _standings(ranking.rank_methods(errors.assign(scenario=""), ["scenario"]))
-    plain = next((s.ratio for s in order if s.method == "none"), np.nan)
-    return [Standing(s.method, s.ratio / plain, np.nan, np.nan, s.rank) for s in order]
+    as_one_scenario = errors.assign(scenario="")
+    order = _standings(ranking.rank_methods(as_one_scenario, ["scenario"]), _RATIOS)
+    ratios = {standing.method: standing.ratio for standing in order}
+    of_none = ratios.get("none", np.nan)
+    return [
+        standing._replace(ratio=standing.ratio / of_none, low=np.nan, high=np.nan)
+        for standing in order
+    ]
 
 
 def worst_ratios(means: pd.DataFrame) -> pd.Series:
     """How far each method falls behind the best in its worst scenario, given `geometric_means`."""
-    return means.div(means.min(axis=1), axis=0).max(skipna=False).dropna()
+    over_best = means.div(means.min(axis=1), axis=0)
+    return over_best.max(skipna=False).dropna()
 
 
 def misled_by_sync(scores: pd.DataFrame, means: pd.DataFrame) -> list[bool]:
-    """For each scenario with a Sync, whether the least Sync misses the least of the `means`."""
+    """For each scenario with a Sync, whether the method with the least Sync is not the best by `means`."""
     sync = geometric_means(ranking.noisy_cells(scores), "sync", FLOOR).reindex(means.index)
-    chosen = sync.dropna(how="all").idxmin(axis=1).items()
-    return [means.loc[row, method] > 1.001 * means.loc[row].min() for row, method in chosen]
+    choices = sync.dropna(how="all").idxmin(axis=1)
+    return [
+        means.loc[scenario, method] > _MAX_RATIO_OF_A_TIE * means.loc[scenario].min()
+        for scenario, method in choices.items()
+    ]
 
 
 def overall(errors: pd.DataFrame) -> list[Standing]:
     """The methods in order, by the one metric in `errors`."""
-    return _standings(ranking.rank_overall(errors)) if len(errors) else []
+    return _standings(ranking.rank_overall(errors), _RATIOS) if len(errors) else []
 
 
-def _standings(long: pd.DataFrame, measures: list[str] = _RATIOS) -> list[Standing]:
-    wide = long.pivot(index="method", columns="metric", values="ours").reindex(columns=measures)
-    rows = wide.dropna(subset=[measures[0], "rank"]).sort_values(measures[0])
+def _standings(ranks: pd.DataFrame, measures: list[str]) -> list[Standing]:
+    """The methods in a table of ranks, best first. `measures` names the ratio, its ends and the rank."""
+    by_method = ranks.pivot(index="method", columns="metric", values="ours")
+    by_method = by_method.reindex(columns=measures)
+    ratio = measures[0]
+    rows = by_method.dropna(subset=[ratio, "rank"]).sort_values(ratio)
     return [Standing(*row) for row in rows.astype({"rank": int}).itertuples()]

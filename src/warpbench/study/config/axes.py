@@ -1,4 +1,7 @@
-"""K, λ, σ² and N: the lists that a study crosses, and their replacement from the command line."""
+"""The four axes that a study may cross, and lists from the command line that replace their values.
+
+K and λ are a method's size and penalty. σ² is the variance of the noise, and N the number of curves.
+"""
 
 from typing import Annotated, Any
 
@@ -39,7 +42,10 @@ class GridLists(Section):
         return given
 
     def method_with_axes(self, method: Method) -> Method:
-        """The method with the K and λ of its config, or else of its declaration, over these lists."""
+        """The method with its K and λ axes, whose values are replaced by any lists given here.
+
+        An axis in the method's config takes precedence over the one that a built-in method declares.
+        """
         declared: Any = built_in(method.method).axes if method.method else {}
         replacements = {"K": self.K, "lambda": self.lambda_}
         axes = {}
@@ -50,7 +56,8 @@ class GridLists(Section):
 
     def replace_in(self, experiment: Experiment) -> None:
         """Put σ² and N into the grid of a built-in scenario, or of a source that has those parameters."""
-        for parameter, values in (("noise_variance", self.sigma2), ("n_curves", self.N)):
+        replacements = {"noise_variance": self.sigma2, "n_curves": self.N}
+        for parameter, values in replacements.items():
             takes_it = experiment.scenario or parameter in experiment.params | experiment.grid
             if values and takes_it:
                 experiment.params.pop(parameter, None)

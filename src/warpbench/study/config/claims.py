@@ -23,7 +23,12 @@ class Variant(Section):
 
 
 class Claim(Section):
-    """A statement from a paper, or a question of ours, and the test that decides it."""
+    """A statement from a paper, or a question of ours, and the test that decides it.
+
+    The test takes the mean of the scores that `of` selects. With `over`, it divides that by the mean
+    of a second selection, which is `of` with the keys of `over` replaced. This gives one case for each
+    combination of the columns in `each`. A case is compared with `above`, `below` or `published`.
+    """
 
     claim: str
     source: Literal["paper", "ours"] = "paper"
@@ -48,7 +53,8 @@ class Claim(Section):
     @model_validator(mode="after")
     def _has_a_test(self) -> Self:
         bounds = (self.below, self.above, self.published)
-        if not self.untestable and ("metric" not in self.of or all(b is None for b in bounds)):
+        has_test = "metric" in self.of and any(bound is not None for bound in bounds)
+        if not has_test and not self.untestable:
             raise ValueError(
                 "give `of` with a metric, and below, above or published; or `untestable`"
             )
@@ -66,17 +72,21 @@ class Claim(Section):
         """The values that count as agreeing with the published one."""
         if self.published is None:
             return -inf, inf
-        reach = self.tolerance * abs(self.published)
-        return self.published - reach, self.published + reach
+        margin = self.tolerance * abs(self.published)
+        return self.published - margin, self.published + margin
 
     @property
     def bounds(self) -> tuple[float, float]:
         """The range in which the claim holds."""
         if not self.has_bounds:
             return self.near_published
-        return -inf if self.above is None else self.above, inf if self.below is None else self.below
+        lower = -inf if self.above is None else self.above
+        upper = inf if self.below is None else self.below
+        return lower, upper
 
     def varied(self, variant: Variant) -> Self:
         """The same test on a variant's scores."""
-        over = None if self.over is None and not variant.over else (self.over or {}) | variant.over
+        over = self.over
+        if variant.over:
+            over = (over or {}) | variant.over
         return self.model_copy(update={"of": self.of | variant.of, "over": over})

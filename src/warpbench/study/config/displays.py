@@ -25,11 +25,16 @@ class Remark(Section):
 class TableSpec(Section):
     """Mean scores, laid out by `rows` and `columns`, beside any published values.
 
-    The other kinds compare methods: `ranks` over the data sets of each row, `overall` over families of
-    scenarios, and for real data `subjects` and `fields`. `harm` counts the fits that are worse than
-    none. A `contrast` sets the method that it is `of` against the others. `noisy` leaves out the cells
-    without noise. `sensitivity` says how much K and λ matter, and `slopes` fits the rate at which a
-    score falls `along` a parameter.
+    A table of another `kind` than `means` compares methods:
+
+    - `ranks` ranks them over the data sets of each row, and `overall` over families of scenarios.
+    - `subjects` and `fields` rank them on real data.
+    - `harm` counts the fits that are worse than no registration.
+    - `contrast` sets the method that it is `of` against the others.
+    - `sensitivity` says how much K and λ matter.
+    - `slopes` fits the rate at which a score falls `along` a parameter.
+
+    `noisy` leaves out the cells without noise. config/README.md explains the other keys.
     """
 
     caption: str
@@ -75,10 +80,16 @@ class TableSpec(Section):
             raise ValueError("a contrast takes one metric, and `method` among its rows or columns")
         if self.of and self.shown is None:
             self.shown = ["ratio", "low", "high", "p_holm", "replicates_needed"]
-            self.side_by_side = self.side_by_side or "side_by_side" not in self.model_fields_set
-        for value in (value for entry in self.published for value in entry.get("values", [])):
-            if value is not None:
-                published_number(value)
+            if "side_by_side" not in self.model_fields_set:
+                self.side_by_side = True
+        return self
+
+    @model_validator(mode="after")
+    def _published_values_are_numbers(self) -> Self:
+        for entry in self.published:
+            for value in entry.get("values", []):
+                if value is not None:
+                    published_number(value)
         return self
 
 

@@ -29,12 +29,19 @@ class Source(Section):
     @classmethod
     def _takes_a_data_set_as_a_key(cls, given: Any) -> Any:
         """`NAME: {options}` is short for `dataset: NAME` with those `options`."""
-        other_keys = given.keys() - cls.model_fields.keys() if isinstance(given, dict) else ()
-        for name in [key for key in other_keys if key in published()]:
-            options, given = given[name], {k: v for k, v in given.items() if k != name}
-            if options is not None and given.get("dataset"):
+        if not isinstance(given, dict):
+            return given
+        other_keys = given.keys() - cls.model_fields.keys()
+        data_set_names = [key for key in other_keys if key in published()]
+        given = dict(given)
+        for name in data_set_names:
+            options = given.pop(name)
+            if options is None:
+                continue
+            if given.get("dataset"):
                 raise ValueError(f"give either dataset or {name}")
-            given |= {} if options is None else {"dataset": name, "options": options}
+            given["dataset"] = name
+            given["options"] = options
         return given
 
     @property
@@ -50,7 +57,8 @@ class Source(Section):
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         self._one_of("scenario", "function", "file", "dataset")
-        if (self.marks or self.held_out) and (self.published or not (self.file or self.dataset)):
+        may_have_marks = not self.published and (self.file or self.dataset)
+        if (self.marks or self.held_out) and not may_have_marks:
             raise ValueError(
                 "marks and held_out go with a file or a bundled dataset that has no marks"
             )
@@ -69,9 +77,10 @@ class Experiment(Source):
     @field_validator("methods", "metrics", mode="before")
     @classmethod
     def _expands_a_star(cls, names: Any, field: ValidationInfo) -> Any:
-        """A "*" stands for all of ours that the list does not name."""
+        """A "*" stands for all the built-in ones that the list does not name."""
         if not isinstance(names, list) or "*" not in names:
             return names
         ours = method_names() if field.field_name == "methods" else known_metrics()
-        rest, place = [name for name in ours if name not in names], names.index("*")
-        return [*names[:place], *rest, *names[place + 1 :]]
+        unnamed = [name for name in ours if name not in names]
+        star = names.index("*")
+        return [*names[:star], *unnamed, *names[star + 1 :]]

@@ -9,6 +9,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 from warpbench.study.config.section import Grid, Section
 from warpbench.study.config.seeds import settings_of
 
+# The keys that say what to run. A method has exactly one of them.
 SOURCES = ("method", "function", "command", "truth")
 # One parameter, and the values that it takes.
 Axis = Annotated[Grid, Field(min_length=1, max_length=1)]
@@ -23,9 +24,9 @@ class Tuning(Section):
 
 
 class Method(Section):
-    """A method with its parameters. `truth` is no method: its fit is the true warps.
+    """A method with its parameters. With `truth`, nothing is fitted and the true warps are scored.
 
-    It is left out of a run unless the command that it `requires` succeeds.
+    The method is left out of a run unless the command that it `requires` succeeds.
     """
 
     method: str | None = None

@@ -37,15 +37,22 @@ class Study(Section):
         if len(set(self.names.values())) < len(self.names):
             raise ValueError("two of its `names` are the same, and their rows would merge")
         members = [name for family in self.families.values() for name in family]
-        if twice := [name for name in members if members.count(name) > 1]:
-            raise ValueError(f"its `families` name {twice[0]!r} twice")
+        for name in members:
+            if members.count(name) > 1:
+                raise ValueError(f"its `families` name {name!r} twice")
         return self
+
+    @property
+    def running_methods(self) -> set[str]:
+        """The methods that some experiment runs."""
+        return {name for experiment in self.experiments.values() for name in experiment.methods}
 
     @property
     def left_out(self) -> list[str]:
         """The methods that no experiment runs, because what they require was missing."""
-        running = {name for experiment in self.experiments.values() for name in experiment.methods}
-        return [name for name, one in self.methods.items() if one.requires and name not in running]
+        running = self.running_methods
+        with_requirements = [name for name, method in self.methods.items() if method.requires]
+        return [name for name in with_requirements if name not in running]
 
     def method(self, name: str) -> Method:
         """A configuration by name. A method's own name stands for its defaults."""
@@ -53,7 +60,7 @@ class Study(Section):
 
 
 class Joining(Section):
-    """Something of the user's that takes part in shipped studies."""
+    """A method, a source of curves or a metric that a user adds to the studies that it `joins`."""
 
     joins: list[Name] = ["benchmark"]
 
@@ -71,11 +78,12 @@ class AddedMethod(Method, Joining):
 
 
 class AddedSource(Source, Joining):
-    """A user's scenario or data set. One that can be judged without a truth is real data."""
+    """A user's scenario or data set. With marks or held-out signals it joins `real` by default."""
 
     @model_validator(mode="after")
-    def _joins_its_like(self) -> Self:
-        if (self.marks or self.held_out or self.published) and "joins" not in self.model_fields_set:
+    def _joins_the_real_data(self) -> Self:
+        is_real = self.marks or self.held_out or self.published
+        if is_real and "joins" not in self.model_fields_set:
             self.joins = ["real"]
         return self
 
@@ -124,10 +132,15 @@ class Config(GridLists):
     @model_validator(mode="before")
     @classmethod
     def _takes_folders_by_name(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """A data set's name is a key for its folder, so that `--config NAME=FOLDER` works. False is none."""
+        """Move each key that names a data set into `folders`, so that `--config NAME=FOLDER` works.
+
+        A folder of False leaves that data set out.
+        """
         folders = {name: folder for name, folder in given.items() if name in downloads()}
         rest = {key: value for key, value in given.items() if key not in folders}
-        return rest | {"folders": folders} if folders else rest
+        if folders:
+            rest["folders"] = folders
+        return rest
 
     @property
     def loaded_studies(self) -> list[str]:

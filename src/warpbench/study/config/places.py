@@ -10,13 +10,16 @@ STUDY_FOLDER = Path("config/studies")
 
 def found(path: str | Path, home: str | Path) -> str:
     """`path` itself, unless only the workflow's folder `home` has such a file."""
-    there = Path(home, path)
-    # Unlike Path's, these tests take any word of a command, however long.
-    return str(there if os.path.isfile(there) and not os.path.isfile(path) else path)  # noqa: PTH113
+    in_home = Path(home, path)
+    # `path` may be any word of a command. Path.is_file would raise an error for a very long one.
+    if os.path.isfile(in_home) and not os.path.isfile(path):  # noqa: PTH113
+        return str(in_home)
+    return str(path)
 
 
 def study_names(overrides: Mapping[str, Mapping[str, Any]], home: Path) -> list[str]:
     """The studies that have a file, or that the config writes out in its `overrides`."""
     folders = (STUDY_FOLDER, home / STUDY_FOLDER)
-    written = {path.stem for folder in folders for path in folder.glob("*.yaml")}
-    return sorted(written | {name for name, own in overrides.items() if "title" in own})
+    in_files = {path.stem for folder in folders for path in folder.glob("*.yaml")}
+    in_overrides = {name for name, study in overrides.items() if "title" in study}
+    return sorted(in_files | in_overrides)

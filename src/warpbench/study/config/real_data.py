@@ -23,40 +23,61 @@ def complete(study: Study, folders: Mapping[str, Any], loaded: Collection[str] =
     for name, experiment in list(study.experiments.items()):
         if folders.get(experiment.dataset or "") is False:
             del study.experiments[name]
-        elif dataset := experiment.published:
-            experiment.options = _located(dataset, experiment.options, folders.get(dataset.name))
-            if groups := experiment.options.get("groups"):
-                experiment.grid = experiment.grid | {"group": list(range(len(groups)))}
-            elif groups is not None:
+        elif experiment.published:
+            _divide_into_groups(experiment, experiment.published, folders)
+            groups = experiment.options["groups"]
+            if groups is not None and not groups:  # The options choose no records.
                 del study.experiments[name]
-        for file in filter(None, (experiment.marks, experiment.held_out)):
-            if not Path(file).is_file():
+        for file in (experiment.marks, experiment.held_out):
+            if file and not Path(file).is_file():
                 raise InputError(f"there is no file {file!r}, which {name} names")
-        added = [score + form for score in _scores(experiment) for form in ("", BY_CURVE)]
-        experiment.metrics = list(dict.fromkeys([*experiment.metrics, *added]))
-    taken = {metric for experiment in study.experiments.values() for metric in experiment.metrics}
+        _add_applicable_metrics(experiment)
+    _drop_displays_without_data(study, folders, loaded)
+
+
+def _divide_into_groups(
+    experiment: Experiment, dataset: Dataset, folders: Mapping[str, Any]
+) -> None:
+    """Replace the options by the data's `folder` and the `groups` of records that they choose.
+
+    Each group is fitted apart, so its number joins the grid. `groups` is None for a data set that is
+    fitted whole.
+    """
+    options = experiment.options
+    folder = options.get("folder") or folders.get(dataset.name)
+    choices = {key: value for key, value in options.items() if key not in ("folder", "groups")}
+    find_groups = getattr(import_module(dataset.module), "groups", lambda folder: None)
+    arguments = checked(find_groups, choices, dataset.name)
+    groups = find_groups(Path(folder) if folder else None, **arguments)
+    experiment.options = {"folder": folder, "groups": groups}
+    if groups:
+        experiment.grid = experiment.grid | {"group": list(range(len(groups)))}
+
+
+def _add_applicable_metrics(experiment: Experiment) -> None:
+    """Add the metrics that need marks or held-out signals, if the data have those."""
+    provided = {key for key in ("marks", "held_out") if getattr(experiment, key)}
+    if experiment.published:
+        provided |= set(experiment.published.provides)
+    elif experiment.dataset and "fitted_on" in experiment.params | experiment.grid:
+        provided.add("held_out")
+    names = list(experiment.metrics)
+    for name, metric in known_metrics().items():
+        if metric.needs in provided:
+            names += [name, name + BY_CURVE]
+    experiment.metrics = list(dict.fromkeys(names))
+
+
+def _drop_displays_without_data(
+    study: Study, folders: Mapping[str, Any], loaded: Collection[str]
+) -> None:
+    scored = {metric for experiment in study.experiments.values() for metric in experiment.metrics}
     for name, table in list(study.tables.items()):
-        left_out = folders.get(str(table.where.get("scenario"))) is False
-        if left_out or (table.kind == "subjects" and taken.isdisjoint(table.metrics)):
+        scenario = str(table.where.get("scenario"))
+        is_left_out = folders.get(scenario) is False
+        has_no_scores = table.kind == "subjects" and scored.isdisjoint(table.metrics)
+        if is_left_out or has_no_scores:
             del study.tables[name]
     for name, figure in list(study.figures.items()):
         if "beside" in figure.options and figure.options["beside"] not in loaded:
             del study.figures[name]
-
-
-def _located(dataset: Dataset, options: Mapping[str, Any], folder: str | None) -> dict[str, Any]:
-    """The data set's `folder`, and the `groups` of records that the options choose, if it has any."""
-    folder = options.get("folder") or folder
-    chosen = {key: value for key, value in options.items() if key not in ("folder", "groups")}
-    groups = getattr(import_module(dataset.module), "groups", lambda folder: None)
-    found = groups(Path(folder) if folder else None, **checked(groups, chosen, dataset.name))
-    return {"folder": folder, "groups": found}
-
-
-def _scores(experiment: Experiment) -> list[str]:
-    has = {key for key in ("marks", "held_out") if getattr(experiment, key)}
-    if experiment.published:
-        has |= set(experiment.published.provides)
-    elif experiment.dataset and "fitted_on" in experiment.params | experiment.grid:
-        has.add("held_out")
-    return [name for name, metric in known_metrics().items() if metric.needs in has]

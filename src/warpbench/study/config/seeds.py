@@ -10,23 +10,28 @@ from warpbench.datasets import published
 
 def keyed_seed(*keys: Any) -> int:
     """A 63-bit seed that depends on `keys` alone."""
-    return int.from_bytes(sha256(canonical(keys).encode()).digest()[:8]) >> 1
+    hashed = sha256(canonical(keys).encode()).digest()
+    return int.from_bytes(hashed[:8]) >> 1
 
 
-def bound(parameters: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
-    """A method's parameters with each "$name" replaced by the scenario's parameter of that name."""
-    named = {key: x[1:] for key, x in parameters.items() if isinstance(x, str) and x[:1] == "$"}
-    return {key: cell.get(named.get(key, ""), value) for key, value in parameters.items()}
+def with_data_parameters(arguments: Mapping[str, Any], cell: Mapping[str, Any]) -> dict[str, Any]:
+    """A method's arguments, with each "$name" replaced by the data's parameter of that name, if any."""
+    replaced = dict(arguments)
+    for key, value in arguments.items():
+        if isinstance(value, str) and value.startswith("$"):
+            replaced[key] = cell.get(value[1:], value)
+    return replaced
 
 
 def scenario_name(source: Mapping[str, Any]) -> str:
     """What the scores call a source of curves."""
-    known = source.get("dataset") and source["dataset"] in published()
-    return str(source["dataset"] if known else source.get("scenario") or source["name"])
+    if source.get("dataset") and source["dataset"] in published():
+        return str(source["dataset"])
+    return str(source.get("scenario") or source["name"])
 
 
 def replicate_seed(source: Mapping[str, Any], cell: Mapping[str, Any], replicate: int | str) -> int:
-    """The seed of one data set. A word for `replicate` gives a stream that no score uses."""
+    """The seed of one data set. Replicates for scoring are numbers, and those for tuning are words."""
     return keyed_seed(source["seed"], scenario_name(source), source["params"] | cell, replicate)
 
 
@@ -34,9 +39,11 @@ def settings_of(
     grid: Mapping[str, Sequence[Any]], axes: Mapping[Any, Mapping[str, Sequence[Any]]]
 ) -> list[dict[str, Any]]:
     """The settings at which a method is fitted: each point of its `grid`, as it is and at each K and λ."""
-    ranges = {symbol: values for symbol, axis in axes.items() for values in axis.values()}
-    crossed = [{}, *cells(ranges)] if ranges else [{}]
-    return [point | tuning for point in cells(grid) for tuning in crossed]
+    values_of_axes = {symbol: values for symbol, axis in axes.items() for values in axis.values()}
+    axis_points: list[dict[str, Any]] = [{}]  # The method's default K and λ come first.
+    if values_of_axes:
+        axis_points += cells(values_of_axes)
+    return [point | axis_point for point in cells(grid) for axis_point in axis_points]
 
 
 def as_arguments(settings: Mapping[str, Any], axes: Mapping[str, Any]) -> dict[str, Any]:

@@ -26,16 +26,17 @@ def divide(
     as it can. So it has cells of all sizes, and needs few parts of the store of fits.
     """
     total = sum(sum(sizes[experiment]) * replicates[experiment] for experiment in sizes)
-    count = max(ceil(wanted - 1e-9), 1)
+    n_batches = max(ceil(wanted - 1e-9), 1)  # Rounding error must not add a batch.
     batches: dict[int, Batch] = {}
     done = 0
     for experiment, number, size in _in_order(sizes, replicates):
-        # A data set joins the batch in which the middle of its work falls.
-        place = (2 * done + size) * count // (2 * total)
+        # A data set joins the batch in which the middle of its work falls: (done + size / 2) / total.
+        # Both sides are doubled, to keep to whole numbers.
+        place = (2 * done + size) * n_batches // (2 * total)
         if place not in batches:
             batches[place] = Batch()
         batch = batches[place]
-        first = batch.data_sets.get(experiment, range(number, number)).start
+        first = batch.data_sets[experiment].start if experiment in batch.data_sets else number
         batch.data_sets[experiment] = range(first, number + 1)
         batch.share += size / total
         done += size
@@ -47,7 +48,7 @@ def _in_order(
 ) -> Iterator[tuple[str, int, int]]:
     """Each data set's experiment, number and size."""
     for replicate in range(max(replicates.values())):
-        for experiment, of_cells in sizes.items():
+        for experiment, cell_sizes in sizes.items():
             if replicate < replicates[experiment]:
-                for cell, size in enumerate(of_cells):
-                    yield experiment, replicate * len(of_cells) + cell, size
+                for cell, size in enumerate(cell_sizes):
+                    yield experiment, replicate * len(cell_sizes) + cell, size

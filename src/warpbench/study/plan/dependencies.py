@@ -1,7 +1,7 @@
 """The code, data and libraries that each part of a study depends on.
 
-Our own code counts by whole folders. That refits too often, and never too seldom: a method that is
-called by name is covered like one that is imported. tests/test_layers.py checks these lists.
+Our own code counts by whole folders. That may refit more than is needed, but it misses no change,
+even in a method that is called by name and never imported. tests/test_layers.py checks these lists.
 """
 
 import os
@@ -88,14 +88,16 @@ def of_source(experiment: Experiment) -> Sources:
 
 def of_method(method: Method) -> Sources:
     """A method's own code, that which runs it, and the files that its config names."""
-    sources = (METHODS if method.method else FITTING) | _files(method.depends_on)
+    folders = METHODS if method.method else FITTING
+    sources = folders | _files(method.depends_on)
     if method.function:
         sources |= _of_function(method.function)
+    # A command may run a module, as in `python -m MODULE`, and any of its words may be a file.
     words = method.command or []
     for flag, module in pairwise(words):
         if flag == "-m":
             sources |= _of_module(module)
-    # Unlike Path's, this test takes any word, however long.
+    # Path.is_file would raise an error for a very long word.
     for file in filter(os.path.isfile, words):
         sources |= _of_script(file) if file.endswith(".py") else _files([file])
     return sources
@@ -104,13 +106,19 @@ def of_method(method: Method) -> Sources:
 def of_metric(name: str, function: str | None) -> Sources:
     """A metric's code, and the methods, which it may run. The files of other metrics do not count."""
     metrics = known_metrics()
-    modules = {metric.module for metric in metrics.values()}
+    other_modules = {metric.module for metric in metrics.values()}
     own = metrics.get(name.removesuffix(BY_CURVE))
-    of_others = modules - {own.module} if own else modules
-    paths = package_files("metrics/*.py")
-    files = [f"metrics/{p.name}" for p in paths if f"warpbench.metrics.{p.stem}" not in of_others]
+    if own:
+        other_modules.remove(own.module)
+    files = [
+        f"metrics/{path.name}"
+        for path in package_files("metrics/*.py")
+        if f"warpbench.metrics.{path.stem}" not in other_modules
+    ]
     sources = METHODS | DATASETS | _ours(*files)
-    return sources | _of_function(function) if function else sources
+    if function:
+        sources |= _of_function(function)
+    return sources
 
 
 def of_figure(figure: Figure, study: Study) -> Sources:
@@ -131,12 +139,16 @@ def _files(paths: Iterable[str | Path]) -> Sources:
 
 
 def _of_function(reference: str) -> Sources:
-    home, _ = plugins.split(reference)
-    return _of_script(home) if home.endswith(".py") else _of_module(home)
+    """The sources of a function that is named as file.py:function or as module:function."""
+    file_or_module, _ = plugins.split(reference)
+    if file_or_module.endswith(".py"):
+        return _of_script(file_or_module)
+    return _of_module(file_or_module)
 
 
 def _of_script(file: str) -> Sources:
     found = imports.of_file(Path(file))
+    # The script itself is listed under the path that the config gives, and not the resolved one.
     found.files.remove(Path(file).resolve())
     return _of_imports(found) | _files([file])
 
@@ -144,11 +156,13 @@ def _of_script(file: str) -> Sources:
 def _of_module(module: str) -> Sources:
     top, *inside = module.split(".")
     file = PACKAGE.joinpath(*inside).with_suffix(".py")
-    if top != "warpbench" or not inside or not file.is_file():
+    is_ours = top == "warpbench" and inside and file.is_file()
+    if not is_ours:
         return _of_imports(imports.of_module(module))
     libraries = imports.of_file(file).libraries
     own_file = _ours(file.relative_to(PACKAGE).as_posix(), libraries=libraries)
-    return (PUBLIC if inside[0] == "metrics" else OUR_FUNCTIONS) | own_file
+    folders = PUBLIC if inside[0] == "metrics" else OUR_FUNCTIONS
+    return folders | own_file
 
 
 def _of_imports(found: Imports) -> Sources:
@@ -156,4 +170,6 @@ def _of_imports(found: Imports) -> Sources:
     # Relative paths stay true when the workflow's folder is moved.
     files = [path.relative_to(here) if path.is_relative_to(here) else path for path in found.files]
     sources = _files(files) | Sources(libraries=frozenset(found.libraries))
-    return sources | PUBLIC if found.uses_warpbench else sources
+    if found.uses_warpbench:
+        sources |= PUBLIC
+    return sources

@@ -4,94 +4,108 @@ The drawing functions are read as text, since importing them would add seconds t
 """
 
 import ast
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from warpbench.core.errors import InputError, unknown
 from warpbench.external import plugins
+from warpbench.study.config.checking import require_known
 from warpbench.study.config.displays import Figure
 from warpbench.study.config.model import Study
 
 _FOLDER = Path(__file__).parents[2] / "report" / "figures"
 # These options name a column of the scores.
-_NAMING_COLUMNS = ("x", "lines", "rows", "columns")
-_OF_EVERY_FIT = ("experiment", "scenario", "scenario_family", "method", "settings", "parameters")
+_COLUMN_OPTIONS = ("x", "lines", "rows", "columns")
+# The columns that the scores of every study have.
+_STANDARD_COLUMNS = (
+    "experiment",
+    "scenario",
+    "scenario_family",
+    "method",
+    "settings",
+    "parameters",
+    "replicate",
+    "seed",
+)
 
 
 def check_figure(figure: Figure, study: Study) -> None:
-    """Refuse an unknown function, an option that it lacks or misses, and a name that the study lacks."""
+    """Refuse an unknown function, an unknown or a missing option, and a name that the study lacks."""
     if ":" in figure.draw:  # The options of a user's function mean what the user wants.
         plugins.split(figure.draw)
         return
-    arguments = _arguments(figure.draw)
-    _, *names = (argument.arg for argument in arguments.args)
-    options = dict(figure.options)
-    # The further keywords of a function that takes any are parameters of the data.
-    valid = [*names, *_parameters(study)] if arguments.kwarg else names
-    _require(f"option of {figure.draw}:", options, valid)
-    for name in names[: len(names) - len(arguments.defaults)]:
-        if name not in options:
+    _check_option_names(figure, study)
+    _check_option_values(figure.options, study)
+
+
+def _check_option_names(figure: Figure, study: Study) -> None:
+    signature = _signature(figure.draw)
+    names = [argument.arg for argument in signature.args[1:]]  # The first is the canvas.
+    # If the function takes further keywords, those are parameters of the data.
+    valid = [*names, *_data_parameters(study)] if signature.kwarg else names
+    require_known(f"option of {figure.draw}:", figure.options, valid)
+    n_required = len(names) - len(signature.defaults)
+    for name in names[:n_required]:
+        if name not in figure.options:
             raise InputError(f"{figure.draw} needs the option {name!r}")
+
+
+def _check_option_values(options: dict[str, Any], study: Study) -> None:
     experiments = study.experiments
     metrics = dict.fromkeys(name for one in experiments.values() for name in one.metrics)
-    columns = [*_OF_EVERY_FIT, "replicate", "seed", *_parameters(study), *_settings(study)]
-    _require("metric", _given(options, "metric"), metrics)
-    _require("experiment", _given(options, "experiment"), experiments)
-    _require("parameter", _given(options, *_NAMING_COLUMNS), columns)
-    _require("parameter", options.get("where") or (), columns)
+    columns = [*_STANDARD_COLUMNS, *_data_parameters(study), *_method_settings(study)]
+    require_known("metric", _values_of(options, ["metric"]), metrics)
+    require_known("experiment", _values_of(options, ["experiment"]), experiments)
+    require_known("parameter", _values_of(options, _COLUMN_OPTIONS), columns)
+    require_known("parameter", options.get("where") or (), columns)
 
 
-def _given(options: dict[str, Any], *keys: str) -> list[Any]:
+def _values_of(options: dict[str, Any], keys: Iterable[str]) -> list[Any]:
     return [options[key] for key in keys if options.get(key) is not None]
 
 
-def _require(kind: str, names: Iterable[Any], valid: Collection[str]) -> None:
-    for name in names:
-        if not isinstance(name, str) or name not in valid:
-            raise unknown(kind, name, valid)
-
-
-def _parameters(study: Study) -> list[str]:
-    experiments = study.experiments.values()
-    return list(dict.fromkeys(key for one in experiments for key in (*one.params, *one.grid)))
-
-
-def _settings(study: Study) -> list[str]:
+def _data_parameters(study: Study) -> list[str]:
     keys = []
-    for method in study.methods.values():
-        keys += [
-            *method.params,
-            *method.grid,
-            *method.axes,
-            *(method.tune.grid if method.tune else ()),
-        ]
     for experiment in study.experiments.values():
-        keys += [key for params in experiment.method_params.values() for key in params]
+        keys += [*experiment.params, *experiment.grid]
     return list(dict.fromkeys(keys))
 
 
-def _arguments(draw: str) -> ast.arguments:
-    module = draw.partition(".")[0]
+def _method_settings(study: Study) -> list[str]:
+    keys: list[str] = []
+    for method in study.methods.values():
+        keys += [*method.params, *method.grid, *method.axes]
+        if method.tune:
+            keys += method.tune.grid
+    for experiment in study.experiments.values():
+        for parameters in experiment.method_params.values():
+            keys += parameters
+    return list(dict.fromkeys(keys))
+
+
+def _signature(draw: str) -> ast.arguments:
+    """The arguments of the drawing function that is named as module.function."""
+    module, _, _ = draw.partition(".")
     modules = sorted(path.stem for path in _FOLDER.glob("[!_]*.py"))
-    known = _drawing_functions(module) if module in modules else {}
-    if draw not in known:
-        raise unknown(
-            "figure to draw", draw, [x for one in modules for x in _drawing_functions(one)]
-        )
-    return known[draw]
+    if module in modules and draw in _drawing_functions(module):
+        return _drawing_functions(module)[draw]
+    known = [name for other in modules for name in _drawing_functions(other)]
+    raise unknown("figure to draw", draw, known)
 
 
 @cache
 def _drawing_functions(module: str) -> dict[str, ast.arguments]:
-    """A module's public functions that take a canvas and return a figure."""
+    """The arguments of a module's public functions that return a `Figure`, by module.function."""
     tree = ast.parse((_FOLDER / f"{module}.py").read_bytes())
     found = {}
     for node in tree.body:
         match node:
+            # def name(args) -> Figure
             case ast.FunctionDef(name, args, returns=ast.Name("Figure")) if name[0] != "_":
                 found[f"{module}.{name}"] = args
+            # alias = name
             case ast.Assign([ast.Name(alias)], ast.Name(name)) if f"{module}.{name}" in found:
                 found[f"{module}.{alias}"] = found[f"{module}.{name}"]
     return found

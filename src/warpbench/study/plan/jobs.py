@@ -7,6 +7,9 @@ from pathlib import Path
 from warpbench.study.plan.limits import Cost
 from warpbench.study.run.specs import Spec
 
+# The rules that lead to a study's scores. The first wildcard of each is the study.
+SCORING_RULES = ("simulate", "tune", "fit", "summarise")
+
 
 @dataclass(frozen=True, eq=False)
 class Job:
@@ -46,11 +49,11 @@ class Folders:
         return f"{self.results}/{study}/scores.parquet"
 
     def has_scores(self, study: str) -> bool:
-        """Whether that file exists."""
+        """Whether a study's file of scores exists."""
         return Path(self.scores(study)).is_file()
 
     def study_spec(self, study: str, *parts: str) -> str:
-        """The folder for the spec of a job that leads to a study's scores. It travels with them."""
+        """The folder for the spec of a job that leads to a study's scores. It lies beside them."""
         return "/".join([self.results, study, "specs", *parts])
 
     def report_spec(self, *parts: str) -> str:

@@ -11,15 +11,18 @@ from warpbench.methods import method_names
 from warpbench.sources.snapshot import Sources, checksum
 from warpbench.study.config.model import Config, Study
 from warpbench.study.plan import costs, dependencies
+from warpbench.study.plan.context import Context
+from warpbench.study.plan.experiments import downloads_for
 from warpbench.study.plan.figures import check_figure
-from warpbench.study.plan.jobs import Folders, Job, outputs_of
-from warpbench.study.plan.scoring import Context, StudyPlan, downloads_for
+from warpbench.study.plan.jobs import SCORING_RULES, Folders, Job, outputs_of
+from warpbench.study.plan.scoring import StudyPlan
 from warpbench.study.run.environment import environment
 from warpbench.study.run.specs import Spec
 from warpbench.study.store.provenance import origin_of
 
-_SCORING_RULES = ("simulate", "tune", "fit", "summarise")
+# The expected CPU time of drawing a figure, and of any other job that reads scores. Set by judgement.
 _FIGURE_SECONDS = 3
+_OTHER_READER_SECONDS = 1
 
 
 class NoSuchJob(InputError):
@@ -27,7 +30,14 @@ class NoSuchJob(InputError):
 
 
 class Planner:
-    """The jobs that a config asks for. Each method named for a rule plans that rule's job."""
+    """The jobs that a config asks for.
+
+    The jobs that lead to a study's scores are planned together, by a `StudyPlan`. The job of any other
+    rule is planned by the method that has the rule's name, such as `_table` for the rule `table`.
+
+    Attributes:
+        study: Gives the `StudyPlan` of a study, by its name.
+    """
 
     def __init__(
         self, config: Config, studies: Mapping[str, Study], folders: Folders, run: str = ""
@@ -43,10 +53,14 @@ class Planner:
     def job(self, rule: str, *names: str) -> Job:
         """The job of a rule, for its wildcards in the order in which its output has them."""
         key = (rule, *names)
-        if key not in self._jobs and rule in _SCORING_RULES:
-            self._jobs |= {(job.rule, *job.names): job for job in self.study(names[0]).jobs}
-        elif key not in self._jobs:
-            self._jobs[key] = getattr(self, f"_{rule}")(*names)
+        if key in self._jobs:
+            return self._jobs[key]
+        if rule in SCORING_RULES:
+            for job in self.study(names[0]).jobs:
+                self._jobs[job.rule, *job.names] = job
+        else:
+            plan_job = getattr(self, f"_{rule}")
+            self._jobs[key] = plan_job(*names)
         if key not in self._jobs:
             raise NoSuchJob(f"this config has no {rule} job for {'/'.join(names)}")
         return self._jobs[key]
@@ -60,7 +74,8 @@ class Planner:
         """The study of each table, or of each figure."""
         owners = {}
         for name, study in self.studies.items():
-            for key in study.tables if kind == "table" else study.figures:
+            displays = study.tables if kind == "table" else study.figures
+            for key in displays:
                 if key in owners:
                     raise InputError(f"two studies have a {kind} named {key!r}")
                 owners[key] = name
@@ -76,10 +91,10 @@ class Planner:
             raise NoSuchJob(f"there is no method {method!r}")
         folder = f"{self.folders.results}/compiled"
         return Job(
-            "compile",
-            (method,),
-            {"method": method, "sources": self._context.snapshot.state(dependencies.METHODS)},
-            f"{folder}/specs/{method}",
+            rule="compile",
+            names=(method,),
+            spec={"method": method, "sources": self._context.snapshot.state(dependencies.METHODS)},
+            spec_folder=f"{folder}/specs/{method}",
             outputs=[f"{folder}/{method}.txt"],
             cost=costs.COMPILING,
         )
@@ -107,7 +122,8 @@ class Planner:
         for experiment in readers:
             for cell in cells(experiment.grid):
                 parameters = experiment.params | cell
-                records = experiment.options["groups"][parameters.pop("group")]
+                group = parameters.pop("group")
+                records = experiment.options["groups"][group]
                 files.update(files_of(records, **parameters))
         return sorted(files)
 
@@ -126,10 +142,10 @@ class Planner:
         plans = [self.study(name) for name in studies]
         paths = [self.folders.scores(name) for name in studies]
         # Scores that this run would not give are labelled, and known by their checksum.
-        as_found = [plan for plan in plans if plan.is_taken_as_found and not plan.is_current]
-        labels = {
-            one.name: origin_of(self.folders.scores(one.name), one.absent) for one in as_found
-        }
+        labels = {}
+        for plan in plans:
+            if plan.is_taken_as_found and not plan.is_current:
+                labels[plan.name] = origin_of(self.folders.scores(plan.name), plan.absent)
         expected = {
             "scores": {plan.name: plan.identity for plan in plans},
             "as_found": labels,
@@ -137,23 +153,24 @@ class Planner:
             "sources": self._context.snapshot.state(sources),
         }
         n_scores = sum(plan.n_scores for plan in plans)
+        seconds = _FIGURE_SECONDS if rule == "figure" else _OTHER_READER_SECONDS
         return Job(
-            rule,
-            tuple(names),
-            spec | expected,
-            self.folders.report_spec(rule, *names),
+            rule=rule,
+            names=tuple(names),
+            spec=spec | expected,
+            spec_folder=self.folders.report_spec(rule, *names),
             inputs={"scores": paths, **(inputs or {})},
             outputs=list(outputs),
-            cost=costs.of_reading(n_scores, _FIGURE_SECONDS if rule == "figure" else 1),
+            cost=costs.of_reading(n_scores, seconds),
         )
 
     def _table(self, name: str) -> Job:
         owner = self._owner("table", name)
-        study = self.studies[owner]
-        needed = study.model_copy(update={"claims": [], "figures": {}})
+        # Without the claims and figures, an edit to those does not make the table again.
+        needed = self.studies[owner].model_copy(update={"claims": [], "figures": {}})
         spec = {"name": name, "study": needed.model_dump(exclude_unset=True)}
         outputs = [f"{self.folders.reports}/tables/{name}.{suffix}" for suffix in ("csv", "tex")]
-        return self._reader("table", [name], [owner], spec, outputs=outputs)
+        return self._reader("table", names=[name], studies=[owner], spec=spec, outputs=outputs)
 
     def _figure(self, name: str) -> Job:
         owner = self._owner("figure", name)
@@ -165,48 +182,59 @@ class Planner:
             raise InputError(f"in the study {owner}, at figures.{name}: {error}") from None
         needed = study.model_copy(update={"claims": [], "figures": {name: figure}})
         described = needed.model_dump(exclude_unset=True)
-        spec = {"name": name, "study": described, "seed": self.config.seed}
-        inputs: dict[str, list[str]] = {"kernels": [], "download": []}
+        studies = []
+        kernels: set[str] = set()
+        data = []
         if figure.methods is None:
-            studies = [owner, *filter(None, [figure.options.get("beside")])]
+            studies.append(owner)
+            if figure.options.get("beside"):
+                studies.append(figure.options["beside"])
         else:  # It makes its own fits, and reads no scores.
-            studies = []
-            kernels = (self._context.kernels(study.method(method)) for method in figure.methods)
-            inputs["kernels"] = sorted({path for paths in kernels for path in paths})
-            inputs["download"] = downloads_for(list(study.experiments.values()))
-        outputs = [f"{self.folders.reports}/figures/{name}.{suffix}" for suffix in ("png", "pdf")]
-        sources = dependencies.of_figure(figure, study)
+            for method in figure.methods:
+                kernels.update(self._context.kernels(study.method(method)))
+            data = downloads_for(list(study.experiments.values()))
         return self._reader(
-            "figure", [name], studies, spec, outputs=outputs, inputs=inputs, sources=sources
+            "figure",
+            names=[name],
+            studies=studies,
+            spec={"name": name, "study": described, "seed": self.config.seed},
+            outputs=[f"{self.folders.reports}/figures/{name}.{end}" for end in ("png", "pdf")],
+            inputs={"kernels": sorted(kernels), "download": data},
+            sources=dependencies.of_figure(figure, study),
         )
 
     def _described(self, studies: Sequence[str]) -> Spec:
+        """The part of a spec that holds the config of these studies."""
         dumps = {name: self.study(name).study.model_dump(exclude_unset=True) for name in studies}
         return {"studies": dumps}
 
     def _claims(self) -> Job:
         studies = self.config.studies
+        spec = self._described(studies)
         outputs = [f"{self.folders.reports}/claims.csv"]
-        return self._reader("claims", [], studies, self._described(studies), outputs=outputs)
+        return self._reader("claims", names=[], studies=studies, spec=spec, outputs=outputs)
 
     def _study_claims(self, name: str) -> Job:
+        spec = self._described([name])
         outputs = [f"{self.folders.reports}/claims/{name}.csv"]
         return self._reader(
-            "study_claims", [name], [name], self._described([name]), outputs=outputs
+            "study_claims", names=[name], studies=[name], spec=spec, outputs=outputs
         )
 
     def _methods_section(self, name: str) -> Job:
-        run = {"seed": self.config.seed, "only_methods": self.config.only_methods}
+        spec = self._described([name])
+        spec["seed"] = self.config.seed
+        spec["only_methods"] = self.config.only_methods
         outputs = [f"{self.folders.reports}/methods/{name}.tex"]
-        return self._reader(
-            "methods_section", [name], [], self._described([name]) | run, outputs=outputs
-        )
+        return self._reader("methods_section", names=[name], studies=[], spec=spec, outputs=outputs)
 
     def _report(self) -> Job:
-        return self._page("report", [], self.config.studies, self.job("claims"))
+        claims = self.job("claims")
+        return self._page("report", names=[], studies=self.config.studies, claims=claims)
 
     def _study_report(self, name: str) -> Job:
-        return self._page("study_report", [name], [name], self.job("study_claims", name))
+        claims = self.job("study_claims", name)
+        return self._page("study_report", names=[name], studies=[name], claims=claims)
 
     def _page(self, rule: str, names: Sequence[str], studies: Sequence[str], claims: Job) -> Job:
         """The page of the whole run, or with a study in `names` that of the study alone."""
@@ -220,43 +248,47 @@ class Planner:
             "figures": outputs_of(figures),
             "sections": outputs_of(self.job("methods_section", name) for name in studies),
         }
+        spec = self._described(studies)
         # The page is the same page however its fits were batched.
-        config = self.config.model_dump(
+        spec["config"] = self.config.model_dump(
             by_alias=True, exclude_unset=True, exclude={"batch_seconds", "refit"}
         )
-        spec = self._described(studies) | {"config": config, "alone": bool(names)}
+        spec["alone"] = bool(names)
         spec["results"] = self.folders.results
-        outputs = [f"{self.folders.reports}/{names[0] if names else 'index'}.html"]
+        stem = names[0] if names else "index"
+        outputs = [f"{self.folders.reports}/{stem}.html"]
         return self._reader(rule, names, studies, spec, outputs=outputs, inputs=inputs)
 
     def _study_target(self, name: str) -> Job:
-        inputs = {
-            "claims": self.job("study_claims", name).outputs,
-            "page": self.job("study_report", name).outputs,
-            "tables": self.job("study_report", name).inputs["tables"],
-        }
-        return self._reader("study_target", [name], [name], self._described([name]), inputs=inputs)
+        claims = self.job("study_claims", name)
+        page = self.job("study_report", name)
+        inputs = {"claims": claims.outputs, "page": page.outputs, "tables": page.inputs["tables"]}
+        spec = self._described([name])
+        return self._reader("study_target", names=[name], studies=[name], spec=spec, inputs=inputs)
 
     def _no_failures(self) -> Job:
-        return self._reader("no_failures", [], self.config.studies, {})
+        return self._reader("no_failures", names=[], studies=self.config.studies, spec={})
 
     def _regression(self) -> Job:
-        return self._reader("regression", [], [self.config.regression.study], self._gate())
+        return self._gate_job("regression")
 
     def _renew_baseline(self) -> Job:
-        return self._reader("renew_baseline", [], [self.config.regression.study], self._gate())
+        return self._gate_job("renew_baseline")
 
-    def _gate(self) -> Spec:
-        """The baseline and its tolerances, and what made the scores that are compared with it."""
+    def _gate_job(self, rule: str) -> Job:
+        """A job that is told the baseline, its tolerances, and what made the scores to compare with it."""
+        study = self.config.regression.study
         snapshot = self._context.snapshot
         made_in = environment()
         code = {}
-        for method in self.study(self.config.regression.study).methods:
+        for method in self.study(study).methods:
             code[method.name] = snapshot.fingerprints(method.sources_of_scores())
-            made_in |= {name: str(x) for name, x in snapshot.versions(method.sources).items()}
-        return self.config.regression.model_dump() | {
+            for library, version in snapshot.versions(method.sources).items():
+                made_in[library] = str(version)
+        spec = self.config.regression.model_dump() | {
             "only_methods": self.config.only_methods,
             "environment": made_in,
             "code": code,
             "summaries": [f"{self.folders.reports}/regression.{end}" for end in ("xml", "md")],
         }
+        return self._reader(rule, names=[], studies=[study], spec=spec)

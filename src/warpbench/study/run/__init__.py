@@ -1,1 +1,1 @@
-"""From a config to scores: the plan, the jobs, and their files."""
+"""What a job does: drawing data, tuning, and fitting under supervision."""

@@ -14,7 +14,8 @@ from typing import TextIO
 
 from warpbench.sources.snapshot import digest
 
-# So many attempts run fits. If the last of them was killed too, a closing attempt records that.
+# The number of attempts that run fits. If the last of them is killed too, one more attempt, the closing
+# one, only records that. Set by judgement: the last has eight times the memory of the first.
 FITTING_ATTEMPTS = 4
 # The environment variable that holds the name of the run.
 RUN_VARIABLE = "WARPBENCH_RUN"
@@ -61,11 +62,17 @@ class Journal:
         self.path.unlink(missing_ok=True)
 
     def _keys(self, event: str) -> list[str]:
+        """The keys of the fits in the lines of one event, "start" or "end"."""
         try:
             lines = self.path.read_text(encoding="utf-8").splitlines()
         except FileNotFoundError:
             return []
-        return [line.partition(" ")[2] for line in lines if line.startswith(event)]
+        keys = []
+        for line in lines:
+            if line.startswith(event):
+                _, _, key = line.partition(" ")
+                keys.append(key)
+        return keys
 
 
 @dataclass(frozen=True)

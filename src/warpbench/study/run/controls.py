@@ -10,4 +10,5 @@ def arbitrary_shifts(t: Array, values: Array, reach: float = 0.1) -> Array:
 
     Unlike no registration, they have a density, and they disturb curves that come aligned.
     """
-    return t + np.ptp(t) * np.random.default_rng(0).uniform(-reach, reach, (len(values), 1))
+    shares = np.random.default_rng(0).uniform(-reach, reach, (len(values), 1))
+    return t + np.ptp(t) * shares

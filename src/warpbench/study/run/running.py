@@ -35,41 +35,57 @@ def run_batch(
     Returns what the user should be told.
     """
     parts = spec["experiments"]
-    choices = {key: read_json(file) for key, file in tuned.items()}
-    for key, cells in choices.items():
-        require_identity(tuned[key], cells[0].get("identity"), parts[key]["tuning"])
+    choices = {experiment: read_json(file) for experiment, file in tuned.items()}
+    for experiment, by_cell in choices.items():
+        require_identity(tuned[experiment], by_cell[0].get("identity"), parts[experiment]["tuning"])
     trials = list(scored_trials(spec, choices))
 
     @cache
-    def stored(key: str) -> Any:
+    def open_data(experiment: str) -> Any:
+        # This loads the numerics, which only the child process needs.
         from warpbench.study.run.datasets import StoredData
 
-        opened = StoredData(data[key], parts[key]["source"])
-        require_identity(data[key], opened.identity, parts[key]["identity"])
-        return opened
+        stored = StoredData(data[experiment], parts[experiment]["source"])
+        require_identity(data[experiment], stored.identity, parts[experiment]["identity"])
+        return stored
 
-    def sample_of(key: str, cell: int, replicate: int) -> Any:
-        return stored(key).sample(cell, replicate)
+    def sample_of(experiment: str, cell: int, replicate: int) -> Any:
+        return open_data(experiment).sample(cell, replicate)
 
-    seeds = [
-        replicate_seed(parts[t.experiment]["source"], t.parameters, t.replicate) for t in trials
+    data_seeds = [
+        replicate_seed(parts[trial.experiment]["source"], trial.parameters, trial.replicate)
+        for trial in trials
     ]
-    method_seeds = [keyed_seed(seed, spec["name"]) for seed in seeds]
+    method_seeds = [keyed_seed(seed, spec["name"]) for seed in data_seeds]
     entries = Trials(spec, trials, sample_of, method_seeds, reuse).evaluate(attempt)
-    rows = [_row(spec, *each) for each in zip(trials, seeds, entries, strict=True)]
-    for row in rows:
-        for reason in set(row["failures"].values()):
-            print(
-                f"{row['experiment']}, {row['parameters']}, replicate {row['replicate']}: {reason}"
-            )
+    rows = [
+        _row(spec, trial, seed, entry)
+        for trial, seed, entry in zip(trials, data_seeds, entries, strict=True)
+    ]
+    _print_failures(rows)
     batch = {"method": spec["name"], "identity": spec["identity"], "rows": rows}
     write_text(path, json.dumps(batch, default=str))
-    counts = Counter(name for entry in entries for name in entry.get("refitted", ()))
-    notes = (f"{n} fits ran again for {name}, which is not kept" for name, n in counts.items())
-    return [f"{spec['name']}: {note}" for note in notes]
+    return _notes_on_refits(spec["name"], entries)
+
+
+def _print_failures(rows: Sequence[Mapping[str, Any]]) -> None:
+    for row in rows:
+        data_set = f"{row['experiment']}, {row['parameters']}, replicate {row['replicate']}"
+        for reason in set(row["failures"].values()):
+            print(f"{data_set}: {reason}")
+
+
+def _notes_on_refits(method: str, entries: Sequence[Entry]) -> list[str]:
+    """A line for each detail for whose sake stored fits had to run again."""
+    counts = Counter(detail for entry in entries for detail in entry.get("refitted", ()))
+    return [
+        f"{method}: {count} fits ran again for {detail}, which is not kept"
+        for detail, count in counts.items()
+    ]
 
 
 def _row(spec: Spec, trial: Trial, seed: int, entry: Entry) -> dict[str, Any]:
+    """One fit in a batch's file. A score that failed is None, and has its reason in `failures`."""
     scores = scores_of(trial, entry)
     reasons = {name: value for name, value in scores.items() if isinstance(value, str)}
     return {
@@ -91,12 +107,14 @@ def scores_of(trial: Trial, entry: Entry) -> dict[str, float | str]:
     """A trial's scores by name. One that failed is its reason."""
     if "failure" in entry:
         return dict.fromkeys(trial.metrics, str(entry["failure"]))
-    taken = (entry["scores"][identity] for identity, _ in trial.metrics.values())
-    return {name: value for values in taken for name, value in values.items()}
+    scores: dict[str, float | str] = {}
+    for identity, _ in trial.metrics.values():
+        scores |= entry["scores"][identity]
+    return scores
 
 
 class Trials:
-    """The trials of one job, each with a seed for its method. They are known by their numbers."""
+    """The trials of one job, each with a seed for its method. Below, `k` is a trial's index."""
 
     def __init__(
         self,
@@ -111,7 +129,7 @@ class Trials:
         self._sample_of = lru_cache(maxsize=1)(sample_of)
         self._seeds = seeds
         self._reuse = reuse
-        self._guard = EditGuard(spec["sources"])
+        self._require_unedited = EditGuard(spec["sources"])
         self._entries: list[Entry] = []
 
     def evaluate(self, attempt: Attempt) -> list[Entry]:
@@ -120,31 +138,36 @@ class Trials:
         Raises:
             InputError: If a fit was killed and a later attempt will have larger limits.
         """
-        self._reuse.withdraw_if_forced()
+        self._reuse.note_forcing()
         self._entries = [self._stored(trial) for trial in self._trials]
         waiting = [k for k in range(len(self._trials)) if self._is_unfinished(k)]
-        kills = attempt.journal.kills()
-        killed = [k for k in waiting if kills[self._trials[k].key]]
-        others = [k for k in waiting if not kills[self._trials[k].key]]
+        kills_by_key = attempt.journal.kills()
+        kills = [kills_by_key[trial.key] for trial in self._trials]
+        killed = [k for k in waiting if kills[k]]
+        others = [k for k in waiting if not kills[k]]
         if killed and attempt.is_closing:
-            self._give_up(killed, others)
+            self._give_up(killed, untried=others)
             return self._entries
         if killed:
             # If the whole job is killed again, let it have done what needs little memory.
             others.sort(key=self._size)
-            killed.sort(key=lambda k: kills[self._trials[k].key])
+            killed.sort(key=lambda k: kills[k])
         try:
-            killed_now = self._run(others, attempt) + self._run(killed, attempt)
+            killed_now = self._run(others, attempt)
+            killed_now += self._run(killed, attempt)
         except Exception:
             attempt.journal.clear()  # A fit's own errors are results, so no fit is to blame.
             raise
         if killed_now and not attempt.is_closing:
             raise InputError(f"{len(killed_now)} fits were killed, perhaps for want of memory")
-        self._give_up(killed_now, [])
+        self._give_up(killed_now, untried=[])
         return self._entries
 
     def _stored(self, trial: Trial) -> Entry:
-        return {"failure": trial.obstacle} if trial.obstacle else self._reuse.entry(trial) or {}
+        """The trial's entry before anything runs. It is empty if the store has none."""
+        if trial.obstacle:
+            return {"failure": trial.obstacle}
+        return self._reuse.entry(trial) or {}
 
     def _is_unfinished(self, k: int) -> bool:
         entry = self._entries[k]
@@ -161,18 +184,20 @@ class Trials:
         supervisor = Supervisor(self._prepare, self._spec["method"]["timeout"])
         with supervisor, attempt.journal.writing() as journal:
             for k in numbers:
-                journal.write(f"start {self._trials[k].key}\n")
+                trial = self._trials[k]
+                journal.write(f"start {trial.key}\n")
                 result = supervisor.run(k)
                 if isinstance(result, Killed):
-                    print(f"{self._trials[k].experiment}, {self._trials[k].parameters}: {result}")
+                    print(f"{trial.experiment}, {trial.parameters}: {result}")
                     killed.append(k)
                     continue
-                journal.write(f"end {self._trials[k].key}\n")
+                journal.write(f"end {trial.key}\n")
                 if isinstance(result, Failure):
                     failures[k] = result
                 else:
                     self._entries[k] = result
-        # Only now: what kills a job may first kill a method's command, and that is no failure to keep.
+        # Failures are stored last. A scheduler that kills the job may first kill a method's command,
+        # and that must not be stored as a failure of the method.
         for k, reason in failures.items():
             self._fail(k, reason)
         return killed
@@ -184,11 +209,11 @@ class Trials:
             self._entries[k] = {"failure": "not tried, since its job was killed at every attempt"}
 
     def _fail(self, k: int, reason: str) -> None:
-        self._guard()
+        self._require_unedited()
         self._entries[k] = self._reuse.keep_failure(self._trials[k], reason)
 
     def _prepare(self) -> Work:
-        """Load the numerics in the child. A job that only gathers scores never does."""
+        """Load the numerics in the child process, and return the function that evaluates a trial."""
         from warpbench.study.run.evaluation import evaluate
 
         method = self._spec["method"]
@@ -201,6 +226,7 @@ class Trials:
                 sample = self._sample_of(trial.experiment, trial.cell, trial.replicate)
             except InputError as error:
                 raise Fatal(str(error)) from None
-            return evaluate(self._reuse, method, trial, sample, self._seeds[k], self._guard)
+            seed = self._seeds[k]
+            return evaluate(self._reuse, method, trial, sample, seed, self._require_unedited)
 
         return work

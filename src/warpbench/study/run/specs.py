@@ -24,7 +24,8 @@ _PAIRS = "__pairs__"
 
 def spec_path(folder: str, spec: Spec) -> Path:
     """Where a spec is written."""
-    return Path(folder, f"{digest(_as_text(spec).encode())[:12]}.json")
+    content_hash = digest(_as_text(spec).encode())
+    return Path(folder, f"{content_hash[:12]}.json")
 
 
 def write_spec(folder: str, spec: Spec) -> str:
@@ -73,17 +74,19 @@ class EditGuard:
         self._installed = {"package": state["package"], "libraries": state["libraries"]}
         self._files = {"files": state["files"]}
         self._n_modules = 0
-        self._times: list[int] = []
+        self._change_times: list[int] = []
 
     def __call__(self) -> None:
+        """Refuse if code, data or libraries have changed since the job was planned."""
         # A change to the package or to a library can only take effect through an import.
         if len(sys.modules) != self._n_modules:
             require_unchanged(self._installed)
             self._n_modules = len(sys.modules)
-        times = [Path(path).stat().st_ctime_ns for path in self._files["files"]]
-        if times != self._times:
+        # A user's files are read again only if the file system says that they have changed.
+        change_times = [Path(path).stat().st_ctime_ns for path in self._files["files"]]
+        if change_times != self._change_times:
             require_unchanged(self._files)
-            self._times = times
+            self._change_times = change_times
 
 
 def _as_text(spec: Spec) -> str:
@@ -91,6 +94,7 @@ def _as_text(spec: Spec) -> str:
 
 
 def _with_text_keys(node: Any) -> Any:
+    """A copy in which each mapping with other keys than text is replaced by its pairs."""
     if isinstance(node, list | tuple):
         return [_with_text_keys(item) for item in node]
     if not isinstance(node, Mapping):
@@ -101,4 +105,5 @@ def _with_text_keys(node: Any) -> Any:
 
 
 def _with_own_keys(mapping: dict[str, Any]) -> dict[Any, Any]:
+    """The reverse of `_with_text_keys`, for one mapping."""
     return dict(mapping[_PAIRS]) if _PAIRS in mapping else mapping

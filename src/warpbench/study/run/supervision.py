@@ -18,10 +18,15 @@ from warpbench.core.errors import InputError
 from warpbench.external.plugins import PLUGIN_PREFIX
 
 Work = Callable[[Any], Any]
-# A method that hangs every time would otherwise hold its job for hours.
-MOST_TIMEOUTS_IN_A_ROW = 3
-# A time-out is waited for in so many slices, so that a spell of suspension counts as only one.
-_SLICES = 100
+# The next three were set by judgement.
+# After this many time-outs in a row no more items are tried. A method that hangs every time would
+# otherwise hold its job for hours.
+MAX_TIMEOUTS_IN_A_ROW = 3
+# The time limit is spent in this many short waits. However long the job is suspended, that uses up
+# only one of them.
+_WAITS_PER_TIMEOUT = 100
+# An exception's message is cut to this length.
+_MAX_MESSAGE_CHARACTERS = 500
 # Signals that come from outside: from a person, a scheduler, or a kernel that is short of memory.
 _FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
 # In the child: the function that it was started with, and the one which that has returned.
@@ -39,7 +44,8 @@ class Failure(str):
         for frame, line in traceback.walk_tb(error.__traceback__):
             if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX):
                 place = f" ({Path(frame.f_code.co_filename).name}, line {line})"
-        return cls(" ".join(f"{type(error).__name__}: {error}".split())[:500] + place)
+        one_line = " ".join(f"{type(error).__name__}: {error}".split())
+        return cls(one_line[:_MAX_MESSAGE_CHARACTERS] + place)
 
 
 class TimedOut(Failure):
@@ -70,7 +76,7 @@ class Supervisor:
         self._gives_up = gives_up
         self._timeouts_in_a_row = 0
         self._pool: ProcessPool | None = None
-        self._child = 0
+        self._child_pid = 0
 
     def __enter__(self) -> Self:
         return self
@@ -80,10 +86,11 @@ class Supervisor:
 
     def run(self, item: Any) -> Any:
         """The item's result, or a `Failure` if it raises, dies or overruns."""
-        if self._gives_up and self._timeouts_in_a_row >= MOST_TIMEOUTS_IN_A_ROW:
-            return Failure(f"not tried, after {MOST_TIMEOUTS_IN_A_ROW} time-outs in a row")
+        if self._gives_up and self._timeouts_in_a_row >= MAX_TIMEOUTS_IN_A_ROW:
+            return Failure(f"not tried, after {MAX_TIMEOUTS_IN_A_ROW} time-outs in a row")
         try:
-            result = self._awaited(self._started().schedule(_guarded, args=[item]))
+            future = self._running_pool().schedule(_result_or_failure, args=[item])
+            result = self._wait_for(future)
         except TimeoutError:
             self._timeouts_in_a_row += 1
             failure: Failure = TimedOut(f"timed out after {self._timeout:g} s")
@@ -97,21 +104,22 @@ class Supervisor:
         self._stop()
         return failure
 
-    def _started(self) -> ProcessPool:
+    def _running_pool(self) -> ProcessPool:
+        """The pool of one child. It is started and prepared if there is none."""
         if self._pool is None:
             self._pool = ProcessPool(
                 max_workers=1,
-                initializer=_adopt,
+                initializer=_start_child,
                 initargs=[self._prepare],
                 context=multiprocessing.get_context("fork"),
             )
-            self._child = self._pool.schedule(_get_ready).result()
+            self._child_pid = self._pool.schedule(_get_ready).result()
         return self._pool
 
-    def _awaited(self, future: Future[Any]) -> Any:
-        for _ in range(_SLICES):
-            was_alive = psutil.pid_exists(self._child)
-            if wait([future], self._timeout / _SLICES).done:
+    def _wait_for(self, future: Future[Any]) -> Any:
+        for _ in range(_WAITS_PER_TIMEOUT):
+            was_alive = psutil.pid_exists(self._child_pid)
+            if wait([future], self._timeout / _WAITS_PER_TIMEOUT).done:
                 return future.result()
             if not was_alive:  # pebble takes an exit with status 0 for a regular end.
                 raise ProcessExpired("exited", code=0)
@@ -122,26 +130,28 @@ class Supervisor:
         if self._pool is None:
             return
         commands: list[psutil.Process] = []
-        with suppress(psutil.NoSuchProcess):
-            commands = psutil.Process(self._child).children(recursive=True) if self._child else []
+        if self._child_pid:
+            with suppress(psutil.NoSuchProcess):
+                commands = psutil.Process(self._child_pid).children(recursive=True)
         self._pool.stop()
         self._pool.join()
         for process in commands:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         self._pool = None
-        self._child = 0
+        self._child_pid = 0
 
 
 def _cause_of_death(exit_code: int) -> Failure:
     if exit_code >= 0:
         return Failure(f"crashed: exit status {exit_code}")
+    signal_number = -exit_code
+    reason = f"crashed: {signal.strsignal(signal_number)}"
     from_outside = {getattr(signal, name) for name in _FROM_OUTSIDE}
-    kind = Killed if -exit_code in from_outside else Failure
-    return kind(f"crashed: {signal.strsignal(-exit_code)}")
+    return Killed(reason) if signal_number in from_outside else Failure(reason)
 
 
-def _adopt(prepare: Callable[[], Work]) -> None:
+def _start_child(prepare: Callable[[], Work]) -> None:
     """Start a child. Finished fits are kept, so a signal may just end it."""
     global _prepare
     _prepare = prepare
@@ -150,12 +160,13 @@ def _adopt(prepare: Callable[[], Work]) -> None:
 
 
 def _get_ready() -> int:
+    """Prepare the child for its items, and return its process id."""
     global _work
     _work = _prepare()
     return os.getpid()
 
 
-def _guarded(item: Any) -> Any:
+def _result_or_failure(item: Any) -> Any:
     try:
         return _work(item)
     except Fatal:

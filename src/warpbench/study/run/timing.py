@@ -16,10 +16,13 @@ def timed(call: Callable[[], Registration]) -> tuple[Registration, float]:
     """
     start = _cpu_seconds()
     if "numba" not in sys.modules:
-        return call(), _cpu_seconds() - start
+        fit = call()
+        return fit, _cpu_seconds() - start
     from numba.core import event
 
     class Stopwatch(event.Listener):
+        """Adds up the time for which the lock is held. Compiling nests, so only the outermost counts."""
+
         depth = 0
         seconds = 0.0
 
@@ -35,7 +38,8 @@ def timed(call: Callable[[], Registration]) -> tuple[Registration, float]:
 
     with event.install_listener("numba:compiler_lock", Stopwatch()) as compiling:
         fit = call()
-    return fit, max(_cpu_seconds() - start - compiling.seconds, 0.0)
+    seconds = _cpu_seconds() - start - compiling.seconds
+    return fit, max(seconds, 0.0)
 
 
 def _cpu_seconds() -> float:

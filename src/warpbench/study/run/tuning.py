@@ -35,7 +35,9 @@ def tune_experiment(path: str, spec: Spec, reuse: Reuse, attempt: Attempt) -> No
         return datasets.draw(source, scenario_cells[cell], replicate)
 
     trials = list(tuning_trials(spec))
-    entries = Trials(spec, trials, draw, [0] * len(trials), reuse).evaluate(attempt)
+    method_seeds = [0] * len(trials)
+    entries = Trials(spec, trials, draw, method_seeds, reuse).evaluate(attempt)
+    # A metric that a trial has no score for counts as failed, with this reason.
     absent = {name: f"cannot tune on {name}: it does not apply to these curves" for name in metrics}
     scores_by_cell = defaultdict(list)
     for trial, entry in zip(trials, entries, strict=True):

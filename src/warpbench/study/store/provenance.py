@@ -12,14 +12,16 @@ import pyarrow.parquet as pq
 from warpbench import __version__
 from warpbench.core.files import damaged, replacing
 
-# The first release noted nothing.
+# The provenance of a file that notes none, as those of the first release do not.
 _FIRST_RELEASE = b'{"release": "0.1.0", "by": [], "fits": []}'
 
 
 def read_provenance(path: str) -> dict[str, Any]:
     """The `identity` of the scores, the `release` that gathered them, and more.
 
-    `by` has the versions that the fits ran under, and `fits` says where each is kept.
+    `by` has the versions that the fits ran under. `fits` says where they are kept, as pairs. The first
+    of a pair is the experiment, scenario, parameters, method and settings. The second is the method's
+    version, the trial's family, the number of the cell, and the method's arguments.
     """
     try:
         notes = pq.read_schema(path).metadata or {}
@@ -36,7 +38,7 @@ def origin_of(path: str, absent: Sequence[str] = ()) -> str:
 
 
 def copy_if_of_another_release(path: str, release: str) -> None:
-    """Set a copy of such scores aside before they are replaced. They may have taken days."""
+    """Keep a copy of scores that another `release` made. They may have taken days to compute."""
     copy = Path(path).with_suffix(f".{release}.parquet")
     if release != __version__ and not copy.exists():
         with replacing(copy) as scratch:

@@ -15,14 +15,15 @@ Forced = Literal["no", "job", "rule"]
 class Reuse:
     """The store of one version of one method, as one job sees it.
 
-    A failure stands until the method's limits change, or the spec asks to `retry`. A forced job uses
-    only what its own run has made. Forcing a whole rule also withdraws that rule's fits of data sets
-    which the study does not have at present.
+    A stored failure is reused until the method's limits change, or the spec asks to `retry`. A forced
+    job uses only what its own run has made. Forcing a whole rule is noted in the store, and makes all
+    of that rule's older fits invalid, even those of data sets that the study does not have at present.
 
     Args:
         study_folder: The study's folder of results.
         spec: That of a `fit` or a `tune` job.
         run: The name of the run.
+        forced: What Snakemake was told to force.
         open_store: Opens one folder of the store.
     """
 
@@ -38,37 +39,40 @@ class Reuse:
         self._folder = study_folder / "fits" / spec["name"] / spec["version"]
         self._forced = forced
         self._retry = bool(spec["retry"])
-        self._open = cache(lambda part: open_store(self._folder / part))
-        self._forcing_key = "forced tune" if "limits" in spec else "forced fit"
+        self._open_part = cache(lambda part: open_store(self._folder / part))
+        is_tuning = "limits" in spec
+        self._forcing_key = "forced tune" if is_tuning else "forced fit"
         self._limits = f"{spec['method']['timeout']:g} s, {spec['method']['memory_mb']} MB"
 
     def store(self, trial: Trial) -> Store:
         """The part of the store that has this trial."""
-        return self._open(part_name(trial.replicate))
+        return self._open_part(part_name(trial.replicate))
 
-    def withdraw_if_forced(self) -> None:
+    def note_forcing(self) -> None:
         """Note that the rule was forced, if it was."""
         if self._forced == "rule":
-            self._open("").add({"key": self._forcing_key, "run": self.run})
+            self._top_folder().add({"key": self._forcing_key, "run": self.run})
 
     def entry(self, trial: Trial) -> Entry | None:
         """The fit, or else its failure, or else None."""
         entries = self.store(trial).entries
         fit = entries.get(trial.key)
-        if fit and "scores" in fit and self._stands(fit):
+        if fit and "scores" in fit and self._is_valid(fit):
             return fit
         failure = entries.get(self._failure_key(trial))
-        if failure and self._stands(failure) and (failure["run"] == self.run or not self._retry):
-            return failure
-        return None
+        if not failure or not self._is_valid(failure):
+            return None
+        if self._retry and failure["run"] != self.run:
+            return None
+        return failure
 
     def unscored(self, trial: Trial, entry: Entry | None) -> list[str]:
-        """The metrics that are still to be taken. A score that failed is its reason, as text."""
+        """The names of the metrics that are still to be taken."""
         if entry and "failure" in entry:
             return []
         taken = entry["scores"] if entry else {}
         if self._retry:
-            taken = {k for k in taken if not any(isinstance(x, str) for x in taken[k].values())}
+            taken = {identity for identity, values in taken.items() if not _has_failure(values)}
         return [name for name, (identity, _) in trial.metrics.items() if identity not in taken]
 
     def keep_failure(self, trial: Trial, reason: str) -> Entry:
@@ -81,12 +85,23 @@ class Reuse:
     def _failure_key(self, trial: Trial) -> str:
         return f"{trial.key} within {self._limits}"
 
+    def _top_folder(self) -> Store:
+        """The folder above the parts, whose entries say when a rule was last forced."""
+        return self._open_part("")
+
     @cached_property
     def _last_forcing(self) -> Entry:
-        return self._open("").entries.get(self._forcing_key, {"run": None, "time": 0})
+        never = {"run": None, "time": 0}
+        return self._top_folder().entries.get(self._forcing_key, never)
 
-    def _stands(self, entry: Entry) -> bool:
+    def _is_valid(self, entry: Entry) -> bool:
+        """Whether no forcing, in this run or an earlier one, has asked for the entry to be made again."""
         if self._forced != "no":
             return bool(entry["run"] == self.run)
         forcing = self._last_forcing
         return bool(entry["run"] == forcing["run"] or entry["time"] > forcing["time"])
+
+
+def _has_failure(values: Mapping[str, float | str]) -> bool:
+    """A score that failed is stored as its reason, which is text."""
+    return any(isinstance(value, str) for value in values.values())

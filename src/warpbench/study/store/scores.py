@@ -16,11 +16,20 @@ from warpbench.core.files import damaged, replacing
 from warpbench.study.store.provenance import read_provenance
 
 FORMAT = 1
-FIT_KEYS = ["experiment", "scenario", "parameters", "method", "settings", "replicate"]
-# Related scenarios, or real data of one field. A scenario that its study puts in none is its own.
+# The replicates of one fit share these columns.
+SETUP_KEYS = ["experiment", "scenario", "parameters", "method", "settings"]
+FIT_KEYS = [*SETUP_KEYS, "replicate"]
+# The column that names a group of related scenarios, or of real data from one field. A scenario that
+# its study puts in no family is a family by itself.
 FAMILY = "scenario_family"
-_COLUMNS = dict.fromkeys(FIT_KEYS, "string") | {"replicate": "int64", "seed": "int64"}
-_COLUMNS |= {"metric": "string", "value": "float64", "failure": "string"}
+_COLUMN_TYPES = {
+    **dict.fromkeys(SETUP_KEYS, "string"),
+    "replicate": "int64",
+    "seed": "int64",
+    "metric": "string",
+    "value": "float64",
+    "failure": "string",
+}
 
 
 def write_scores(
@@ -45,30 +54,45 @@ def write_scores(
         for fit in fits
         for metric, value in fit["scores"].items()
     ]
-    kept = sorted({tuple(f[key] for key in FIT_KEYS[:-1]): f.get("kept") for f in fits}.items())
-    by = sorted({fit["by"] for fit in fits if fit.get("by")})
-    made = {"release": __version__, "by": by, "fits": kept, **noted}
-    notes = {"format_version": str(FORMAT), "identity": identity, "made": json.dumps(made)}
-    schema = pa.schema(_COLUMNS.items(), {f"warpbench_{key}": note for key, note in notes.items()})
+    metadata = {
+        "warpbench_format_version": str(FORMAT),
+        "warpbench_identity": identity,
+        "warpbench_made": json.dumps({**_provenance(fits), **noted}),
+    }
+    schema = pa.schema(_COLUMN_TYPES.items(), metadata)
     order = [(key, "ascending") for key in (*FIT_KEYS, "metric")]
     with replacing(path) as scratch:
         pq.write_table(pa.Table.from_pylist(rows, schema).sort_by(order), scratch)
+
+
+def _provenance(fits: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """What made the fits and where they are kept. `read_provenance` describes the keys."""
+    places = {}
+    for fit in fits:
+        setup = tuple(fit[key] for key in SETUP_KEYS)
+        places[setup] = fit.get("kept")
+    versions = {fit["by"] for fit in fits if fit.get("by")}
+    return {"release": __version__, "by": sorted(versions), "fits": sorted(places.items())}
 
 
 def read_scores(path: str) -> pd.DataFrame:
     """The scores, with columns for the `FAMILY`, the scenario's parameters and the method's settings."""
     try:
         table = pq.read_table(path)
-        found = int((table.schema.metadata or {})[b"warpbench_format_version"])
+        metadata = table.schema.metadata or {}
+        file_format = int(metadata[b"warpbench_format_version"])
     except (pa.ArrowException, KeyError, OSError) as error:
         raise damaged(path, type(error).__name__) from None
-    require_format(path, found, FORMAT)
-    scores, families = table.to_pandas(), read_provenance(path).get("families", {})
+    require_format(path, file_format, FORMAT)
+    scores = table.to_pandas()
+    families = read_provenance(path).get("families", {})
     family_of = {member: name for name, members in families.items() for member in members}
     scores[FAMILY] = scores["scenario"].map(lambda name: family_of.get(name, name))
-    for column in ("parameters", "settings"):
-        for key, values in spread(scores[column]).items():
-            scores[key] = values.where(values.notna(), scores[key]) if key in scores else values
+    for json_column in ("parameters", "settings"):
+        for key, values in json_columns(scores[json_column]).items():
+            if key in scores:  # Rows without a value for this key keep the one that they have.
+                values = values.where(values.notna(), scores[key])
+            scores[key] = values
     return scores
 
 
@@ -79,14 +103,15 @@ def require_format(path: str, found: int, newest: int) -> None:
         raise InputError(f"{path} has format {found}, from a newer warpbench; {limit}")
 
 
-def spread(texts: pd.Series) -> dict[str, pd.Series]:
-    """A column for each key in a column of JSON."""
+def json_columns(texts: pd.Series) -> dict[str, pd.Series]:
+    """A column for each key in a column of JSON objects. Lists and mappings stay JSON text."""
     distinct = texts.unique()
-    columns: dict[str, dict[str, Any]] = defaultdict(lambda: dict.fromkeys(distinct, np.nan))
+    # For each key, its value in each distinct text.
+    values: dict[str, dict[str, Any]] = defaultdict(lambda: dict.fromkeys(distinct, np.nan))
     for text in distinct:
         for key, value in json.loads(text).items():
-            columns[key][text] = json.dumps(value) if isinstance(value, list | dict) else value
-    return {key: texts.map(values) for key, values in columns.items()}
+            values[key][text] = json.dumps(value) if isinstance(value, list | dict) else value
+    return {key: texts.map(by_text) for key, by_text in values.items()}
 
 
 def family_column(scores: pd.DataFrame) -> pd.Series:
@@ -102,32 +127,42 @@ def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
     keep = np.ones(len(scores), dtype=bool)
     for key, wanted in where.items():
         values = wanted if isinstance(wanted, list) else [wanted]
-        matches = key in scores and scores[key].isin(values).to_numpy()
-        if None in values:
-            matches = matches | (key not in scores or scores[key].isna().to_numpy())
-        keep &= matches
+        if key in scores:
+            matches = scores[key].isin(values).to_numpy()
+            if None in values:
+                matches = matches | scores[key].isna().to_numpy()
+            keep &= matches
+        elif None not in values:
+            keep[:] = False
     return scores[keep]
 
 
 def with_arguments(scores: pd.DataFrame, path: str, keys: Iterable[str]) -> pd.DataFrame:
     """The scores of the file at `path`, with these columns filled from all that the methods were given.
 
-    As they are read, they have only the settings of a method's grid, and none that is fixed or tuned.
+    `read_scores` gives only the settings of a method's grid, and none that is fixed or tuned.
     """
-    given = {tuple(names): place[-1] for names, place in read_provenance(path)["fits"] if place}
-    fits = pd.MultiIndex.from_frame(scores[FIT_KEYS[:-1]])
-    texts = {names: json.dumps(given.get(names, {})) for names in fits.unique()}
-    columns = spread(pd.Series([texts[names] for names in fits], scores.index, dtype=object))
+    arguments = {}
+    for setup, place in read_provenance(path)["fits"]:
+        if place:
+            arguments[tuple(setup)] = place[-1]
+    setups = pd.MultiIndex.from_frame(scores[SETUP_KEYS])
+    as_json = {setup: json.dumps(arguments.get(setup, {})) for setup in setups.unique()}
+    texts = pd.Series([as_json[setup] for setup in setups], scores.index, dtype=object)
+    columns = json_columns(texts)
     filled = {}
     for key in columns.keys() & set(keys):
-        own = scores.get(key)
-        filled[key] = columns[key] if own is None else own.where(own.notna(), columns[key])
+        if key in scores:
+            filled[key] = scores[key].where(scores[key].notna(), columns[key])
+        else:
+            filled[key] = columns[key]
     return scores.assign(**filled)
 
 
 def absent_methods(path: str, wanted: Iterable[str]) -> list[str]:
     """Those of the `wanted` methods that have no row in a file of scores."""
-    present = set(pq.read_table(path, columns=["method"])["method"].unique().to_pylist())
+    methods = pq.read_table(path, columns=["method"])["method"]
+    present = set(methods.unique().to_pylist())
     return [name for name in wanted if name not in present]
 
 
@@ -140,7 +175,8 @@ def failures(scores: pd.DataFrame) -> pd.DataFrame:
 def require_no_failures(scores: Mapping[str, str]) -> None:
     """Given each study's file of scores, refuse any failed fit."""
     for study, path in scores.items():
-        if len(failed := failures(read_scores(path))):
+        failed = failures(read_scores(path))
+        if len(failed):
             raise InputError(f"fits failed in the study {study}:\n{failed.to_string(index=False)}")
     print("No fit failed.")
 
@@ -150,7 +186,9 @@ def failure_notices(path: str) -> list[str]:
     scores = read_scores(path)
     totals = scores.drop_duplicates(FIT_KEYS)["method"].value_counts()
     failed = scores[scores["failure"].notna()].drop_duplicates(FIT_KEYS)
-    return [
-        f"{method}: {len(reasons)} of {totals[method]} fits failed in {path}, as with {reasons.mode()[0]!r}"
-        for method, reasons in failed.groupby("method")["failure"]
-    ]
+    notices = []
+    for method, reasons in failed.groupby("method")["failure"]:
+        count = f"{len(reasons)} of {totals[method]}"
+        commonest = reasons.mode()[0]
+        notices.append(f"{method}: {count} fits failed in {path}, as with {commonest!r}")
+    return notices

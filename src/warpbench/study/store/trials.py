@@ -1,4 +1,4 @@
-"""One fit as a study asks for it. No numerics are loaded here."""
+"""Trials: the fits that a job's spec asks for. No numerics are loaded here."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,18 +7,20 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from warpbench.core.grids import canonical, cells
-from warpbench.study.config.seeds import as_arguments, bound, settings_of
+from warpbench.study.config.seeds import as_arguments, settings_of, with_data_parameters
 
 Spec = Mapping[str, Any]
 
 
 class Trial(NamedTuple):
-    """One fit of one data set. A word for `replicate` means a data set for tuning.
+    """One fit of one data set by one method, with the scores to take of it.
 
     Attributes:
+        cell: The number of the cell in the experiment's grid.
+        replicate: A number, or a word if the data set is for tuning.
         settings: The point of the method's grid.
         arguments: All that the method is passed.
-        family: The identity of the data and the arguments, apart from the replicate.
+        family: A hash of the data's origin and parameters and the arguments. Replicates share it.
         metrics: For each score to take, the identity of its code, and a user's function or None.
         obstacle: Why the method cannot even be tried, if so.
         parameters: Those of the data set.
@@ -42,39 +44,65 @@ class Trial(NamedTuple):
 
 def scored_trials(spec: Spec, tuned: Mapping[str, Any]) -> Iterator[Trial]:
     """Each data set of a batch at every point of the method's grid, given each experiment's tuning."""
-    for key, part in spec["experiments"].items():
-        settings = settings_of(spec["method"]["grid"], spec["method"]["axes"])
-        by_cell = _by_cell(spec, key, settings, tuned.get(key, ()))
-        for number in range(*part["data_sets"]):
+    settings = settings_of(spec["method"]["grid"], spec["method"]["axes"])
+    for experiment, part in spec["experiments"].items():
+        by_cell = _first_replicates(spec, experiment, settings, tuned.get(experiment, ()))
+        start, stop = part["data_sets"]
+        for number in range(start, stop):
             replicate, cell = divmod(number, len(by_cell))
-            yield from (trial._replace(replicate=replicate) for trial in by_cell[cell])
+            for trial in by_cell[cell]:
+                yield trial._replace(replicate=replicate)
 
 
 def tuning_trials(spec: Spec) -> Iterator[Trial]:
     """For each cell, each point of the search on each of its data sets."""
-    (key,), search = spec["experiments"], spec["method"]["tune"]
-    streams = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
-    for trials in _by_cell(spec, key, cells(search["grid"])):
-        yield from (trial._replace(replicate=stream) for trial in trials for stream in streams)
+    (experiment,) = spec["experiments"]
+    search = spec["method"]["tune"]
+    replicates = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
+    for trials in _first_replicates(spec, experiment, cells(search["grid"])):
+        for trial in trials:
+            for replicate in replicates:
+                yield trial._replace(replicate=replicate)
 
 
-def _by_cell(
-    spec: Spec, key: str, points: list[dict[str, Any]], tuned: Iterable[Spec] = ()
+def _first_replicates(
+    spec: Spec, experiment: str, all_settings: list[dict[str, Any]], tuned: Iterable[Spec] = ()
 ) -> list[list[Trial]]:
-    """For each cell of an experiment, the first replicate at each of these settings of the method."""
-    part = spec["experiments"][key]
-    source, choices = part["source"], {canonical(choice["parameters"]): choice for choice in tuned}
-    groups = source.get("options", {}).get("groups")
-
-    def at(cell: int, parameters: Spec, point: dict[str, Any]) -> Trial:
+    """For each cell of an experiment, the trial of replicate 0 at each of the method's settings."""
+    method = spec["method"]
+    part = spec["experiments"][experiment]
+    source = part["source"]
+    choices = {canonical(choice["parameters"]): choice for choice in tuned}
+    by_cell = []
+    for number, cell in enumerate(cells(source["grid"])):
+        parameters = source["params"] | cell
         choice = choices.get(canonical(parameters), {})
-        obstacle = choice.get("failure") and f"not tuned: {choice['failure']}"
-        fixed = spec["method"]["params"] | part["params"] | choice.get("best", {})
-        arguments = bound(fixed | as_arguments(point, spec["method"]["axes"]), parameters)
-        # Code may tell 1 from 1.0, though a seed does not.
-        given = [part["origin"], parameters, groups and groups[parameters["group"]], arguments]
-        family = sha256(json.dumps(given, sort_keys=True, default=str).encode()).hexdigest()[:20]
-        return Trial(key, cell, 0, point, arguments, family, part["metrics"], obstacle, parameters)
+        obstacle = f"not tuned: {choice['failure']}" if choice.get("failure") else None
+        fixed = method["params"] | part["params"] | choice.get("best", {})
+        trials = []
+        for settings in all_settings:
+            varied = as_arguments(settings, method["axes"])
+            arguments = with_data_parameters(fixed | varied, parameters)
+            trial = Trial(
+                experiment=experiment,
+                cell=number,
+                replicate=0,
+                settings=settings,
+                arguments=arguments,
+                family=_family(part, parameters, arguments),
+                metrics=part["metrics"],
+                obstacle=obstacle,
+                parameters=parameters,
+            )
+            trials.append(trial)
+        by_cell.append(trials)
+    return by_cell
 
-    parameters = (source["params"] | cell for cell in cells(source["grid"]))
-    return [[at(cell, given, point) for point in points] for cell, given in enumerate(parameters)]
+
+def _family(part: Spec, parameters: Spec, arguments: Spec) -> str:
+    """A hash of all that a fit depends on, apart from the method's code and the replicate."""
+    groups = part["source"].get("options", {}).get("groups")
+    records = groups[parameters["group"]] if groups else None
+    # This is not `canonical` JSON, since code may tell 1 from 1.0, though a seed does not.
+    text = json.dumps([part["origin"], parameters, records, arguments], sort_keys=True, default=str)
+    return sha256(text.encode()).hexdigest()[:20]
