@@ -4,6 +4,7 @@ import doctest
 import inspect
 import pkgutil
 import re
+import tarfile
 import tomllib
 from pathlib import Path
 
@@ -65,10 +66,20 @@ def test_a_method_describes_its_parameters_and_names_its_source(name):
     assert "Reference:" in inspect.getmodule(function).__doc__
 
 
+def lay_down_results(folder):
+    """Put the stored results of a small study, of `mine` and `none`, at results/benchmark."""
+    with tarfile.open(ROOT / "tests/release-e65af07/workflow.tar.gz") as archive:
+        results = [member for member in archive if member.name.startswith("results/small/")]
+        archive.extractall(folder, results, filter="data")
+    (folder / "results/small").rename(folder / "results/benchmark")
+
+
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 def test_an_example_runs_on_its_own(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(WITH_EXAMPLES[name])
+    if "load_results(" in text:
+        lay_down_results(tmp_path)
     example = doctest.DocTestParser().get_doctest(text, {}, name, filename=None, lineno=0)
     results = doctest.DocTestRunner().run(example)
     assert results.attempted > 0

@@ -135,7 +135,7 @@ def shipped():
     settings = yaml.safe_load((ROOT / "config/config.yaml").read_text())
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(ROOT)
-        studies = load(settings)[1]
+        _, studies = load(settings)
     return {name: study for name, study in studies.items() if study.claims}
 
 

@@ -49,10 +49,9 @@ def test_the_replicates_that_it_asks_for_give_the_precision():
 @given(st.floats(1e-12, 1e6))
 def test_units_change_nothing_even_with_a_zero(scale):
     errors = {"a": np.array([0, 1, 2.0]), "b": np.array([1, 3, 1.0])}
-    plain, scaled = (
-        contrasts(scores({m: k * x for m, x in errors.items()}), "a", ["b"], [], 0.5)
-        for k in (1, scale)
-    )
+    scaled_errors = {method: scale * values for method, values in errors.items()}
+    plain = contrasts(scores(errors), "a", ["b"], [], 0.5)
+    scaled = contrasts(scores(scaled_errors), "a", ["b"], [], 0.5)
     pd.testing.assert_frame_equal(plain, scaled)
 
 
@@ -88,10 +87,8 @@ def test_equal_methods_a_lone_pair_and_an_absent_method():
 
 def test_a_setting_meets_methods_without_it_and_a_failed_one_is_no_gain():
     rival = scores({"b": [2.0, 2, 2]})
-    low, high = (
-        scores({"a": [8, 8, np.nan]}).assign(power=1),
-        scores({"a": [1.0, 1, 1]}).assign(power=2),
-    )
+    low = scores({"a": [8, 8, np.nan]}).assign(power=1)
+    high = scores({"a": [1.0, 1, 1]}).assign(power=2)
     rows = pd.concat([rival, low, high], ignore_index=True)
     assert contrasts(rows, "a", ["b"], ["power"], 0.05)["ratio"].tolist() == pytest.approx([4, 0.5])
     assert contrasts(rows, "a", ["b"], [], 0.05)[["ratio", "n"]].iloc[0].tolist() == pytest.approx(

@@ -56,9 +56,8 @@ def test_the_guide_names_the_best_and_the_harmful_for_each_family():
     assert (peaks.family, peaks.experiments, peaks.methods[0]) == ("peaks", ["tall", "low"], "safe")
     assert peaks.share == pytest.approx(0.4, rel=1e-3)
     assert not peaks.ties_with_none
-    assert guide(study, SCORES[SCORES["replicate"] == 0])[
-        0
-    ].ties_with_none  # One data set shows nothing.
+    on_one_data_set = guide(study, SCORES[SCORES["replicate"] == 0])
+    assert on_one_data_set[0].ties_with_none  # One data set shows nothing.
     assert (song.harmful, peaks.harmful) == ({"mine": 1}, {"mine": 0.25})
 
 
@@ -66,9 +65,8 @@ def test_a_studys_fit_keeps_its_warnings_but_not_the_notices_of_screening():
     sample = wb.simulate("glitches", n_curves=6, noise_variance=4e-4)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        calm, stopped = (
-            run_method({"method": "elastic"}, sample, 0, **p) for p in ({}, {"max_iterations": 1})
-        )
+        calm = run_method({"method": "elastic"}, sample, 0)
+        stopped = run_method({"method": "elastic"}, sample, 0, max_iterations=1)
     assert calm.details["glitches"] and not calm.details["warned"]
     assert stopped.details["warned"] and "did not converge" in stopped.details["warnings"][0]
 

@@ -24,14 +24,16 @@ def scores(values, **columns):
 
 
 def test_a_tables_error_is_that_of_repeating_the_study():
-    rng, table = np.random.default_rng(0), TableSpec(caption="", rows=["method"], metrics=["sync"])
+    rng = np.random.default_rng(0)
+    table = TableSpec(caption="", rows=["method"], metrics=["sync"])
     sds = np.array([[0.1], [0.2], [0.4]])
     row = long_form(table, STUDY, scores(rng.normal([[1], [5], [20]], sds, (3, 400)))).iloc[0]
     assert row["se"] == pytest.approx(np.linalg.norm(sds) / 3 / 20, rel=0.08) and row["n"] == 1200
 
 
 def test_intervals_cover_also_where_a_cell_has_one_data_set():
-    rng, cells = np.random.default_rng(0), np.array([0, 0, 0, 1, 1, 1, 1, 2])
+    rng = np.random.default_rng(0)
+    cells = np.array([0, 0, 0, 1, 1, 1, 1, 2])
     means = [stratified_mean(rng.normal(10 * cells, 1), cells) for _ in range(1500)]
     assert np.mean([mean.se**2 for mean in means]) == pytest.approx(1 / 8, rel=0.06)
 

@@ -77,15 +77,14 @@ def measures(long):
 def test_a_family_counts_once_however_many_scenarios_it_has():
     alone = {("x", "x"): [900, 100, 400], ("y", "y"): [900, 300, 100], ("z", "z"): [900, 200, 100]}
     crowded = alone | {("x", f"x{k}"): [90, 10, 40] for k in range(8)}
-    once, often = (rank_overall(by_scenario(errors)) for errors in (alone, crowded))
+    once = rank_overall(by_scenario(alone))
+    often = rank_overall(by_scenario(crowded))
     pd.testing.assert_frame_equal(
-        *(measures(x).filter(regex="^ra") for x in (once, often)), rtol=1e-4
+        measures(once).filter(regex="^ra"), measures(often).filter(regex="^ra"), rtol=1e-4
     )
     assert set(often["n"]) == {3} and measures(often)["ratio_to_best"].idxmin() == "b"
-    assert (
-        measures(rank_overall(by_scenario(crowded).drop(columns=FAMILY)))["ratio_to_best"].idxmin()
-        == "a"
-    )
+    without_families = rank_overall(by_scenario(crowded).drop(columns=FAMILY))
+    assert measures(without_families)["ratio_to_best"].idxmin() == "a"
 
 
 def test_fields_count_once_by_their_marks_in_any_units():

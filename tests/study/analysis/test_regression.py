@@ -16,10 +16,8 @@ def moved_scores(*arguments):
 def test_format_1_still_opens():
     """tests/format-1 was written by the first release. Never rewrite it."""
     folder = ROOT / "tests/format-1"
-    scores, baseline = (
-        read_scores(folder / "scores.parquet"),
-        regression.read_baseline(folder / "baseline.csv"),
-    )
+    scores = read_scores(folder / "scores.parquet")
+    baseline = regression.read_baseline(folder / "baseline.csv")
     assert set(scores["method"]) == {"none"} and scores["n_curves"].min() == 5
     assert moved_scores(scores, baseline, {"default": {"relative": 1e-6, "absolute": 1e-12}}).empty
     assert len(moved_scores(scores[1:], baseline, {"default": {"relative": 1, "absolute": 1}})) == 1

@@ -7,13 +7,15 @@ from warpbench.study.config.seeds import as_arguments, settings_of
 
 
 def studies(**settings):
-    return load({"studies": ["grid", "benchmark"], **settings}, home=ROOT)[1]
+    _, loaded = load({"studies": ["grid", "benchmark"], **settings}, home=ROOT)
+    return loaded
 
 
 def test_the_four_lists_replace_those_of_the_grid_alone():
     """Snakemake hands over the numbers of --config as text."""
     loaded = studies(K=["10", "30"], sigma2=0.01, N=["20", "80"], **{"lambda": ["0.1", "1"]})
-    grid, benchmark = loaded["grid"], loaded["benchmark"]
+    grid = loaded["grid"]
+    benchmark = loaded["benchmark"]
     expected = {"K": {"n_warp_basis": [10, 30]}, "lambda": {"penalty": [0.1, 1]}}
     assert grid.method("continuous").axes == expected
     counts = [grid.method(name).n_settings for name in ("continuous", "elastic", "auto")]

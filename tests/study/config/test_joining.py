@@ -11,7 +11,8 @@ from warpbench.study.config.loading import load
 
 def dupuy_with(**method):
     mine = {"command": ["mine", "{curves}", "{warps}"], "joins": ["dupuy"], **method}
-    return load({"studies": ["dupuy"], "methods": {"mine": mine}}, home=ROOT)[1]["dupuy"]
+    _, studies = load({"studies": ["dupuy"], "methods": {"mine": mine}}, home=ROOT)
+    return studies["dupuy"]
 
 
 def joined(study):

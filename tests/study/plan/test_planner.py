@@ -103,7 +103,9 @@ def test_a_library_counts_by_its_version_and_those_of_its_requirements(plan):
 )
 def test_any_import_of_warpbench_counts_every_method(plan, statement):
     def of_fits():
-        (mine,) = (one for one in plan(**MINE).study("benchmark").methods if one.name == "mine")
+        methods = plan(**MINE).study("benchmark").methods
+        named_mine = [one for one in methods if one.name == "mine"]
+        (mine,) = named_mine
         return mine.sources.package
 
     assert "methods/**/*.py" not in of_fits()
@@ -128,8 +130,8 @@ def test_a_commands_module_and_a_scenarios_files_are_watched(plan, added):
 
 def test_a_data_file_counts_by_its_contents(plan):
     write({"a.csv": "1"})
-    paths = ("a.csv", f"{Path.cwd()}/a.csv")
-    relative, absolute = (identity(plan(datasets={"d": {"file": path}})) for path in paths)
+    relative = identity(plan(datasets={"d": {"file": "a.csv"}}))
+    absolute = identity(plan(datasets={"d": {"file": f"{Path.cwd()}/a.csv"}}))
     assert relative == absolute
     write({"a.csv": "2"})
     assert identity(plan(datasets={"d": {"file": "a.csv"}})) != relative
@@ -200,7 +202,8 @@ def test_limits_cover_the_time_outs_and_grow_with_each_attempt(hpc):
                 60 * job.cost.minutes(1)
                 > hanging * job.spec["method"]["timeout"] + job.cost.seconds
             )
-    sampler, plain = (batches_of(hpc, name)[0] for name in ("bayes-smc", "none"))
+    sampler = batches_of(hpc, "bayes-smc")[0]
+    plain = batches_of(hpc, "none")[0]
     assert sampler.cost.memory_mb(1) > plain.cost.memory_mb(1)
 
 

@@ -12,7 +12,15 @@ METHOD = Method(method="landmark").model_dump()
 
 
 def sync(folder, sample, **metrics):
-    trial = Trial("e", 0, 0, {}, {}, "family", {name: (name, f) for name, f in metrics.items()})
+    trial = Trial(
+        experiment="e",
+        cell=0,
+        replicate=0,
+        settings={},
+        arguments={},
+        family="family",
+        metrics={name: (name, function) for name, function in metrics.items()},
+    )
     reuse = Reuse(folder, {"name": "m", "version": "v", "method": METHOD, "retry": None}, "a-run")
     entry = evaluate(reuse, METHOD, trial, sample, 0, lambda: None)
     return entry["scores"].get("sync", {}).get("sync")
@@ -30,6 +38,7 @@ def test_a_metric_that_works_in_place_harms_no_other(tmp_path):
 
 
 def test_a_stored_fit_is_not_scored_on_other_curves(tmp_path):
-    first, second = (wb.simulate("gaussian-bumps", seed) for seed in (0, 1))
+    first = wb.simulate("gaussian-bumps", 0)
+    second = wb.simulate("gaussian-bumps", 1)
     sync(tmp_path, first, converged=None)
     assert sync(tmp_path, second, sync=None) == plain(second)

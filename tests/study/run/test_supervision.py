@@ -63,12 +63,17 @@ def test_a_time_out_ends_the_command_that_hangs(tmp_path):
 def test_time_spent_suspended_is_no_time_out():
     def work(_):
         job = os.getppid()
-        os.kill(job, signal.SIGSTOP), time.sleep(1.5), os.kill(job, signal.SIGCONT), time.sleep(0.1)
+        os.kill(job, signal.SIGSTOP)
+        time.sleep(1.5)
+        os.kill(job, signal.SIGCONT)
+        time.sleep(0.1)
         return "done"
 
-    if not (job := os.fork()):
+    job = os.fork()
+    if job == 0:
         os._exit(results(work, [0], timeout=1) != ["done"])
-    assert os.waitpid(job, 0)[1] == 0
+    _, status = os.waitpid(job, 0)
+    assert status == 0
 
 
 def test_a_fit_that_is_always_killed_is_recorded_without_running_again(tmp_path, monkeypatch):

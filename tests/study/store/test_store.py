@@ -14,7 +14,8 @@ from warpbench.study.store.files import Store
 
 @given(st.sampled_from(["index", "fits"]), st.floats(0, 0.999), st.booleans())
 def test_damage_anywhere_costs_entries_and_never_changes_one(tmp_path_factory, suffix, at, cut):
-    store = Store(folder := tmp_path_factory.mktemp("store"))
+    folder = tmp_path_factory.mktemp("store")
+    store = Store(folder)
     for key in "abc":
         store.add({"key": key, "score": ord(key)}, 50 * key.encode())
     (file,) = folder.glob(f"*.{suffix}")
@@ -43,8 +44,10 @@ def test_the_later_entry_counts_whatever_the_nodes_time(tmp_path, monkeypatch):
 @pytest.mark.parametrize("method", ["least-squares-shift", "moments", "bayes-importance"])
 def test_a_packed_fit_has_the_scores_of_the_fit(scenario, method):
     sample = wb.simulate(scenario, n_curves=4)
-    packed, left_out = packing.pack(made := fit(method, sample))
-    back, scores = packing.unpack(packed, sample).whole(), wb.score(made, sample)
+    made = fit(method, sample)
+    packed, left_out = packing.pack(made)
+    back = packing.unpack(packed, sample).whole()
+    scores = wb.score(made, sample)
     np.testing.assert_array_equal(back.warps, made.warps)
     assert ("warp_draws" in left_out) == (method == "bayes-importance")
     without_draws = {x: scores[x] for x in scores if known_metrics()[x].detail not in left_out}
@@ -54,6 +57,7 @@ def test_a_packed_fit_has_the_scores_of_the_fit(scenario, method):
 @pytest.mark.parametrize("method", ["periodogram", lambda t, values: t + values[:, :1]])
 def test_shifts_are_kept_as_shifts(method):
     sample = wb.simulate("shifted-sine", n_curves=200)
-    packed, _ = packing.pack(made := wb.register(sample, method=method))
+    made = wb.register(sample, method=method)
+    packed, _ = packing.pack(made)
     assert len(packed) < sample.curves.values.nbytes / 15
     np.testing.assert_allclose(packing.unpack(packed, sample).warps, made.warps, atol=1e-11)
