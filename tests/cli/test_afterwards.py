@@ -20,14 +20,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::warpbench.WarpbenchWarning")
 T = np.arange(40) / 4
 CENTRES = np.array([4.0, 5.5, 4.5, 6.0])
 PEAKS = bump(T, CENTRES[:, None], 0.8)
-NAMES, GROUPS = ("a", "=b", "é", "d"), ("x", "y", "x", "y")
+NAMES = ("a", "=b", "é", "d")
+GROUPS = ("x", "y", "x", "y")
 SHIFT = ("--method", "least-squares-shift")
 
 
 @pytest.fixture(autouse=True)
 def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(outputs, "_save", lambda _, path: path.touch())
+    monkeypatch.setattr(outputs, "_save_figure", lambda _, path: path.touch())
     for kind in (wb.Registration, outputs.Variation):
         monkeypatch.setattr(kind, "plot", lambda _: None)
 
@@ -52,7 +53,7 @@ def test_observed_is_written_when_needed_and_never_left_stale(tmp_path):
     command(
         "align", saved("in.csv", PEAKS[:2], names=NAMES[:2]), "--method", "none", "--no-figures"
     )
-    assert {path.name for path in (tmp_path / "aligned").iterdir()} == set(outputs.ALWAYS)
+    assert {path.name for path in (tmp_path / "aligned").iterdir()} == set(outputs.ALWAYS_WRITTEN)
 
 
 def test_a_users_own_observed_file_is_left_alone(tmp_path):
@@ -67,7 +68,8 @@ def test_a_users_own_observed_file_is_left_alone(tmp_path):
 def test_channels_and_groups_come_out_as_they_went_in(tmp_path):
     both = np.stack([PEAKS, 0 * PEAKS, 9 * PEAKS**2], axis=-1)
     command("align", saved("in.csv", both, channels=("p", "-q", "r"), groups=GROUPS), *SHIFT)
-    fit, aligned = wb.register(both, T, method=SHIFT[1]), wb.read_curves("aligned/aligned.csv")
+    fit = wb.register(both, T, method=SHIFT[1])
+    aligned = wb.read_curves("aligned/aligned.csv")
     assert (aligned.names, aligned.channels, aligned.groups) == (NAMES, ("p", "-q", "r"), GROUPS)
     np.testing.assert_array_equal(aligned.values, fit.aligned)
     np.testing.assert_array_equal(wb.read_curves("aligned/observed.csv").values, fit.observed)
@@ -141,14 +143,15 @@ def test_apply_carries_event_times(is_dated):
 )
 def test_apply_names_what_does_not_match(arguments, message):
     command("align", saved("in.csv", PEAKS), "--method", "none")
-    saved("coarse.csv", PEAKS[:, ::2], T[::2]), saved("strangers.csv", PEAKS, names=tuple("wxyz"))
+    saved("coarse.csv", PEAKS[:, ::2], T[::2])
+    saved("strangers.csv", PEAKS, names=tuple("wxyz"))
     with pytest.raises(wb.InputError, match=message):
         command("apply", *arguments)
 
 
 def test_what_a_method_chose_is_printed(monkeypatch):
     fit = replace(wb.register(PEAKS, T, method="none"), details={"choice": "shifts explain them"})
-    monkeypatch.setattr("warpbench.registration.registering.register", lambda *_, **__: fit)
+    monkeypatch.setattr("warpbench.cli.align.register", lambda *_, **__: fit)
     assert "What it found: shifts explain them." in command("align", saved("in.csv", PEAKS))
 
 
@@ -157,7 +160,8 @@ def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
         progress.step(1, 4)
     monkeypatch.setattr(waiting, "PATIENCE", 0.01)
     monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
-    said, deadline = "", time.monotonic() + 30
+    said = ""
+    deadline = time.monotonic() + 30
     with waiting.showing_progress("Slow"):
         progress.step(1, 4)
         while "Slow: 25%" not in said and time.monotonic() < deadline:
@@ -169,9 +173,11 @@ def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
 def test_a_comparison_shows_the_fit_that_it_is_at(monkeypatch, capsys):
     monkeypatch.setattr(compare, "PATIENCE", 0.01)
     monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
-    said, deadline = "", time.monotonic() + 30
+    said = ""
+    deadline = time.monotonic() + 30
     with compare._progress(total=4) as report:
-        report("look-alikes: none"), report("look-alikes: dtw")
+        report("look-alikes: none")
+        report("look-alikes: dtw")
         while "look-alikes: dtw: 25%" not in said:
             assert time.monotonic() < deadline
             said += capsys.readouterr().err
@@ -231,7 +237,8 @@ def test_align_takes_marks_by_name_and_only_for_a_method_that_uses_them(tmp_path
 
 
 def test_align_fits_on_a_range(tmp_path):
-    command("align", saved("in.csv", PEAKS + 9 * (T > 9)), *SHIFT, "--range", "0,8.5")
+    with_late_step = np.where(T > 9, PEAKS + 9, PEAKS)
+    command("align", saved("in.csv", with_late_step), *SHIFT, "--range", "0,8.5")
     np.testing.assert_allclose(summary(tmp_path)["details"]["shifts"], CENTRES - 5, atol=0.02)
     with pytest.raises(wb.InputError, match="START,END"):
         command("align", "in.csv", "--range", "early")

@@ -6,7 +6,7 @@ import pytest
 from helpers import ROOT, run
 
 import warpbench as wb
-from warpbench.cli import actions
+from warpbench.cli.align import align
 from warpbench.datasets.bundle import FOLDER
 from warpbench.io.writing import write_wide
 
@@ -31,14 +31,13 @@ def test_align_writes_everything_and_says_how_it_read(tmp_path):
         "rep03",
     )
     assert "20 curves of 151 points" in said and "time from 't_s'" in said
-    given, aligned, warps = map(
-        wb.read_curves, (PINCH, tmp_path / "aligned.csv", tmp_path / "warps.csv")
-    )
+    given = wb.read_curves(PINCH)
+    aligned = wb.read_curves(tmp_path / "aligned.csv")
+    warps = wb.read_curves(tmp_path / "warps.csv")
     assert aligned.names == warps.names == given.names
     np.testing.assert_allclose(aligned.values, given.at(warps.values))
-    template, real = (
-        wb.read_curves(tmp_path / f"{n}.csv").values for n in ("template", "observed")
-    )
+    template = wb.read_curves(tmp_path / "template.csv").values
+    real = wb.read_curves(tmp_path / "observed.csv").values
     np.testing.assert_allclose(template[0], np.average(aligned.values, axis=0, weights=real))
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["sync"] < 25 and summary["details"]["shifts"][2] == 0
@@ -86,11 +85,11 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 
 def test_a_failed_run_leaves_earlier_outputs_whole(tmp_path, monkeypatch):
-    actions.align(PINCH, {}, "none", tmp_path, None, [], 0)
+    align(PINCH, {}, "none", tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     monkeypatch.setattr(wb.Registration, "plot", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        actions.align(PINCH, {}, "landmark", tmp_path, None, [], 0)
+        align(PINCH, {}, "landmark", tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -99,7 +98,7 @@ def test_dates_and_odd_names_survive(tmp_path):
     frame.set_axis(pd.date_range("2024-01-01", periods=151, name=r"date $\oops$")).to_csv(
         tmp_path / "in.csv"
     )
-    actions.align(tmp_path / "in.csv", {}, "none", tmp_path, None, [], 0)
+    align(tmp_path / "in.csv", {}, "none", tmp_path)
     assert (tmp_path / "warps.csv").read_text().splitlines()[:2] == [
         r"date $\oops$,'=A1,<b>",
         "2024-01-01,2024-01-01,2024-01-01",
@@ -127,9 +126,10 @@ def test_compare_advises_by_the_kind_of_warp(tmp_path, scenario, best):
 
 def test_your_own_method_aligns_and_competes(tmp_path):
     curves = wb.simulate("split-bumps", n_curves=6).curves
-    write_wide(file := tmp_path / "in.csv", curves, curves.values, curves.names)
+    file = tmp_path / "in.csv"
+    write_wide(file, curves, curves.values, curves.names)
     mine = f"{ROOT}/examples/centre_of_mass.py:align"
-    actions.align(file, {}, mine, tmp_path, None, ["power=4"], 0)
+    align(file, {}, mine, tmp_path, settings=["power=4"])
     assert json.loads((tmp_path / "summary.json").read_text())["sync"] < 20
     said = warpbench("compare", file, "--out", tmp_path, "--methods", f"none,{mine}")
     assert f"Advised method: {mine}" in said

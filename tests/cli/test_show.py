@@ -26,7 +26,8 @@ def command(*arguments):
 
 
 def saved(function, *arrays, **named):
-    function(stream := io.BytesIO(), *arrays, **named)
+    stream = io.BytesIO()
+    function(stream, *arrays, **named)
     return stream.getvalue()
 
 
@@ -37,7 +38,8 @@ def sheets(stream):
 
 
 def test_show_says_what_was_read_and_why_and_draws_it(tmp_path):
-    (file := tmp_path / "plate.csv").write_text("Run 7\n\n" + WIDE.assign(Temp=37.0).to_csv())
+    file = tmp_path / "plate.csv"
+    file.write_text("Run 7\n\n" + WIDE.assign(Temp=37.0).to_csv())
     said = command("show", file, "--out", tmp_path / "seen")
     for part in ("5: a, b, c, d, e", "12 points of t, from 0 to 5.5", "skipped 'Temp'", "line 3"):
         assert part in said
@@ -69,9 +71,8 @@ REFUSED = [
 @pytest.mark.parametrize(("content", "values"), REFUSED, ids=range(len(REFUSED)))
 def test_the_advice_of_a_refusal_works(tmp_path, monkeypatch, content, values):
     monkeypatch.setattr(wb.Curves, "plot", lambda *_: Figure())
-    (file := tmp_path / "in.dat").write_bytes(
-        content.encode() if isinstance(content, str) else content
-    )
+    file = tmp_path / "in.dat"
+    file.write_bytes(content.encode() if isinstance(content, str) else content)
     with pytest.raises(wb.InputError) as refusal:
         command("show", file)
     tried = 0
@@ -86,7 +87,8 @@ def test_the_advice_of_a_refusal_works(tmp_path, monkeypatch, content, values):
 
 def test_names_with_apostrophes_survive_align_and_apply(tmp_path):
     names = ["'a", "'=b", "''+c", "=d", "'90"]
-    np.savez(file := tmp_path / "in.npz", values=Y, t=T, names=names)
+    file = tmp_path / "in.npz"
+    np.savez(file, values=Y, t=T, names=names)
     command(
         "align", file, "--method", "least-squares-shift", "--out", tmp_path / "fit", "--no-figures"
     )

@@ -23,9 +23,13 @@ def export(suite: str, folder: Path, denoise: bool) -> None:
 def report(
     make_card: Callable[[], Card], *, suite: str, out: Path, against: Path | None, margin: float
 ) -> None:
-    """Make a card, print it and save it.
+    """Make a scorecard, print it and save it.
 
-    The status is 1 if every fit failed, or if the card is worse than the one to check it `against`.
+    `against` is the folder of an earlier card, whose error this one may exceed by the share `margin`.
+
+    Raises:
+        Exit: If the card is worse than the earlier one.
+        InputError: If every fit failed.
     """
     check_margin(margin)
     earlier = None if against is None else earlier_record(against, load_suite(suite))
@@ -33,10 +37,10 @@ def report(
     card = make_card()
     _print(card)
     all_failed = card.scores["failure"].notna().all()
-    replaced = record_path(out).resolve()
+    record_in_out = record_path(out).resolve()
     # Saving over the card to check against would let a worse method pass the next time.
-    is_baseline = against is not None and replaced == record_path(against).resolve()
-    if is_baseline or (all_failed and replaced.exists()):
+    is_baseline = against is not None and record_in_out == record_path(against).resolve()
+    if is_baseline or (all_failed and record_in_out.exists()):
         print(f"The earlier card in {out} stays. To save this one, name another folder with --out.")
     else:
         print(f"Open {card.save(out)}")

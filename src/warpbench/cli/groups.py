@@ -1,4 +1,4 @@
-"""What `warpbench groups` does."""
+"""`warpbench groups`: test whether groups of curves differ in timing, and in amplitude."""
 
 import json
 from dataclasses import replace
@@ -12,6 +12,7 @@ from warpbench.cli.inputs import say
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing, warn
 from warpbench.core.waiting import showing_progress
+from warpbench.inference.groups import GroupTest
 from warpbench.inference.subjects import named_subject_column
 from warpbench.io.names import GROUP_NAME, SUBJECT_NAME
 from warpbench.io.reading import checked_options, naming, read_curves
@@ -19,10 +20,14 @@ from warpbench.io.sheets import Sheet, read_sheet
 from warpbench.registration.loading import load_fit, warps_in
 from warpbench.registration.result import Registration
 
+# At most this many rows are printed for timing, and as many for amplitude. groups.csv has them all.
+_MAX_PRINTED_ROWS = 8
+
 
 def compare_groups(
     source: Path,
     out: Path,
+    *,
     labels: Path | None,
     reading: dict[str, Any],
     by: str | None,
@@ -34,21 +39,10 @@ def compare_groups(
 
     `by` and `subjects` name columns of the file of `labels`, or else of the curves' own `meta`.
     """
-    fit = _whole_fit(source) if source.is_dir() else load_fit(source)
+    fit = _fit_in_folder(source) if source.is_dir() else load_fit(source)
     given: dict[str, Any] = {"groups": by, "subjects": subjects}
     if labels:
-        with naming(labels):
-            sheet = read_sheet(labels, fit.curves, checked_options(reading))
-            sheet.check_names_differ()
-            group = _group_column(sheet, by)
-            columns = {
-                "groups": group,
-                "subjects": _subject_column(sheet, subjects, group, fit.curves),
-            }
-        for role, column in columns.items():
-            if column is not None:
-                say(f"The {role} are in {sheet.table.title(column)} of {labels}.")
-                given[role] = dict(zip(sheet.names, sheet.table.words(column), strict=True))
+        given |= _read_labels(labels, fit.curves, reading, by, subjects)
     if not given["groups"] and not fit.curves.groups:
         raise InputError(
             f"the curves of {source} have no groups; give a table of them by --groups, "
@@ -56,85 +50,139 @@ def compare_groups(
         )
     with showing_progress("Comparing the groups"):
         test = fit.compare_groups(given["groups"], given["subjects"], seed, refit=refit)
-    written = outputs.write_test(out, test, [p for p in (source, labels) if p and p.is_file()])
+    input_files = [path for path in (source, labels) if path and path.is_file()]
+    written = outputs.write_test(out, test, input_files)
+    _say_findings(test)
+    say(f"Wrote {', '.join(written)} to {out}")
+
+
+def _say_findings(test: GroupTest) -> None:
     say(test.note)
     for kind, rows in test.table().groupby("kind", sort=False):
         say(f"{str(kind).capitalize()}: p = {rows['p'].iloc[0]:.2g}")
-        for row in rows.head(8).to_dict("records"):
+        for row in rows.head(_MAX_PRINTED_ROWS).to_dict("records"):
+            excludes_zero = row["lower"] * row["upper"] > 0
             region = f"From {row['start']:.4g} to {row['end']:.4g}"
-            where = region if row["lower"] * row["upper"] > 0 else "No region differs"
-            channel = f" in {row['channel']}" * bool(row["channel"])
+            where = region if excludes_zero else "No region differs"
+            channel = f" in {row['channel']}" if row["channel"] else ""
             say(
                 f"  {where}. At {row['at']:.4g}{channel}, {row['group']} less {row['against']} is "
                 f"{row['size']:.3g} ({row['lower']:.3g} to {row['upper']:.3g})."
             )
-    say(f"Wrote {', '.join(written)} to {out}")
+
+
+def _read_labels(
+    path: Path, curves: Curves, reading: dict[str, Any], by: str | None, subjects: str | None
+) -> dict[str, dict[str, str]]:
+    """Each curve's label by its name, under "groups" and "subjects" if the file has such a column."""
+    with naming(path):
+        sheet = read_sheet(path, curves, checked_options(reading))
+        sheet.check_names_differ()
+        group_column = _group_column(sheet, by)
+        subject_column = _subject_column(sheet, subjects, group_column, curves)
+    found = {}
+    for role, column in (("groups", group_column), ("subjects", subject_column)):
+        if column is not None:
+            say(f"The {role} are in {sheet.table.title(column)} of {path}.")
+            found[role] = dict(zip(sheet.names, sheet.table.words(column), strict=True))
+    return found
 
 
 def _group_column(sheet: Sheet, wanted: str | None) -> int | None:
-    """The one that was asked for, or is headed group, or is the only one that could hold groups."""
+    """The column that was asked for, or is headed "group", or is the only one that could hold groups."""
     table = sheet.table
     if wanted:
         return table.column(wanted)
-    others = [c for c in sheet.others if not SUBJECT_NAME.match(table.name(c))]
-    others = [c for c in others if table.given[:, c].any() and not table.holds_remarks(c)]
-    headed = [c for c in others if table.name(c).lower() in ("group", "groups")]
-    named = [c for c in others if GROUP_NAME.match(table.name(c))]
-    columns = headed or named or others
+    possible = [column for column in sheet.others if _could_hold_groups(sheet, column)]
+    headed_group = [c for c in possible if table.name(c).lower() in ("group", "groups")]
+    headed_like_groups = [c for c in possible if GROUP_NAME.match(table.name(c))]
+    columns = headed_group or headed_like_groups or possible
     if len(columns) > 1:
-        shown = listing([table.title(c) for c in columns])
-        raise InputError(f"{shown} could each hold the groups; choose one with --by")
+        titles = listing([table.title(column) for column in columns])
+        raise InputError(f"{titles} could each hold the groups; choose one with --by")
     return columns[0] if columns else None
 
 
-def _subject_column(
-    sheet: Sheet, wanted: str | None, group: int | None, curves: Curves
-) -> int | None:
-    """The one that was asked for, or else holds subjects. None leaves them to the curves' own labels."""
+def _could_hold_groups(sheet: Sheet, column: int) -> bool:
     table = sheet.table
-    headed = {table.name(c): c for c in range(table.width) if [c] != sheet.keys and c != group}
+    if SUBJECT_NAME.match(table.name(column)):
+        return False
+    is_empty = not table.given[:, column].any()
+    return not is_empty and not table.holds_remarks(column)
+
+
+def _subject_column(
+    sheet: Sheet, wanted: str | None, group_column: int | None, curves: Curves
+) -> int | None:
+    """The column that was asked for, or else one that is headed like a column of subjects.
+
+    With None, the subjects are left to the curves' own labels.
+    """
+    table = sheet.table
+    column_by_name = {}
+    for column in range(table.width):
+        is_sole_key = sheet.keys == [column]
+        if not is_sole_key and column != group_column:
+            column_by_name[table.name(column)] = column
     if wanted:
-        is_elsewhere = wanted not in headed and wanted in ("none", *(curves.labels or ()))
-        return None if is_elsewhere else table.column(wanted)
-    columns = {name: np.array(table.words(c)) for name, c in headed.items()}
-    found = named_subject_column(columns, sheet.names)
-    return None if found is None else headed[found]
+        is_known_to_curves = wanted == "none" or wanted in (curves.labels or ())
+        if is_known_to_curves and wanted not in column_by_name:
+            return None
+        return table.column(wanted)
+    words = {name: np.array(table.words(column)) for name, column in column_by_name.items()}
+    name = named_subject_column(words, sheet.names)
+    return None if name is None else column_by_name[name]
 
 
-def _written_curves(path: Path, fit: Registration) -> Curves:
-    """A file of `align`, whose columns need no guessing."""
-    return read_curves(path, time=fit.curves.time_name, skip="none")
+def _fit_in_folder(folder: Path) -> Registration:
+    """The fit in an `align` folder, with its curves."""
+    summary_file = folder / "summary.json"
+    summary = json.loads(summary_file.read_bytes()) if summary_file.exists() else {}
+    saved = folder / outputs.SAVED_FIT
+    fit = load_fit(saved) if saved.is_file() else _rebuilt_fit(folder, summary)
+    return _with_range_and_marks(fit, summary)
 
 
-def _whole_fit(folder: Path) -> Registration:
-    """The fit in an `align` folder. Earlier releases did not keep the curves, so those are carried back."""
-    summary = folder / "summary.json"
-    about = json.loads(summary.read_bytes()) if summary.exists() else {}
-    if (folder / outputs.SAVED).is_file():
-        return _with_settings(load_fit(folder / outputs.SAVED), about)
+def _rebuilt_fit(folder: Path, summary: dict[str, Any]) -> Registration:
+    """The fit in a folder of an early release, which did not keep the curves as they were given.
+
+    They are rebuilt by applying the inverse warps to the aligned curves.
+    """
     fit = warps_in(folder)
     aligned = _written_curves(folder / "aligned.csv", fit)
     if (folder / "observed.csv").is_file():
-        aligned = replace(
-            aligned, observed=_written_curves(folder / "observed.csv", fit).values > 0
-        )
-    warn(f"{folder} has no {outputs.SAVED}, so its curves were rebuilt from the aligned ones")
+        observed = _written_curves(folder / "observed.csv", fit)
+        aligned = replace(aligned, observed=observed.values > 0)
+    warn(f"{folder} has no {outputs.SAVED_FIT}, so its curves were rebuilt from the aligned ones")
+    values = fit.apply(aligned, inverse=True)
+    is_observed = fit.observed_in(aligned, inverse=True)
+    groups = summary.get("groups")
     curves = replace(
         aligned,
-        values=fit.apply(aligned, inverse=True),
-        observed=None if (real := fit.observed_in(aligned, inverse=True)).all() else real,
-        groups=tuple(about.get("groups") or ()) or None,
+        values=values,
+        observed=None if is_observed.all() else is_observed,
+        groups=tuple(groups) if groups else None,
     )
-    parts = {"aligned": aligned.values, "template": aligned.values.mean(axis=0)}
-    fit = replace(fit, curves=curves, details=about.get("details", {}), **parts)
-    return _with_settings(fit, about)
+    return replace(
+        fit,
+        curves=curves,
+        details=summary.get("details", {}),
+        aligned=aligned.values,
+        template=aligned.values.mean(axis=0),
+    )
 
 
-def _with_settings(fit: Registration, summary: dict[str, Any]) -> Registration:
+def _written_curves(path: Path, fit: Registration) -> Curves:
+    """Read a file that `align` wrote, whose columns need no guessing."""
+    return read_curves(path, time=fit.curves.time_name, skip="none")
+
+
+def _with_range_and_marks(fit: Registration, summary: dict[str, Any]) -> Registration:
     """The fit with its range and its marks, which releases up to 0.3.0 noted in the summary alone."""
-    told: dict[str, Any] = {}
+    from_summary: dict[str, Any] = {}
     if summary.get("range"):
-        told["fit_range"] = summary["range"]
+        from_summary["fit_range"] = summary["range"]
     if summary.get("marks"):
-        told["given_marks"] = fit.details.get("marks", np.empty((len(fit.warps), 0)))
-    return replace(fit, details=told | dict(fit.details))
+        no_marks = np.empty((len(fit.warps), 0))
+        from_summary["given_marks"] = fit.details.get("marks", no_marks)
+    return replace(fit, details=from_summary | dict(fit.details))

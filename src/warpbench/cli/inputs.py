@@ -17,14 +17,14 @@ def paths(files: Files) -> list[Path]:
 
 
 def say(text: str) -> None:
-    """Print a line. Text from a user's file must not move the terminal's cursor."""
+    """Print a line without control characters, since text from a user's file could move the cursor."""
     print("".join(c if c.isprintable() else " " for c in text), flush=True)
 
 
 def read(files: Files, reading: dict[str, Any]) -> tuple[Curves, list[str]]:
-    """Read curves, and say how."""
+    """Read curves, and print how they were read. Those notes are returned too."""
     curves, notes = read_with_notes(files, **reading)
-    count = f"{len(curves):,} curve" + "s" * (len(curves) > 1)
+    count = f"{len(curves):,} curves" if len(curves) > 1 else f"{len(curves)} curve"
     channels = f" in the channels {listing(curves.channels, 12)}" if curves.channels else ""
     source = listing(paths(files), most=2)
     say(f"Read {count} of {len(curves.t):,} points{channels} from {source}: {'; '.join(notes)}")
@@ -37,7 +37,7 @@ def is_among(path: Path, inputs: Files) -> bool:
 
 
 def check_outputs(inputs: Files, outputs: Iterable[Path]) -> None:
-    """Refuse outputs that cannot be written, or that would replace or join the input."""
+    """Refuse outputs that cannot be written, would replace an input, or would be read as one later."""
     for path in outputs:
         if is_among(path, inputs):
             raise InputError(f"writing {path} would overwrite the input; choose another --out")
@@ -45,5 +45,6 @@ def check_outputs(inputs: Files, outputs: Iterable[Path]) -> None:
             raise InputError(f"{path} would be read as a curve next time; choose another --out")
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file should be written")
-        if blocked := next((parent for parent in path.parents if parent.is_file()), None):
-            raise InputError(f"{blocked} is a file, where --out needs a folder")
+        for parent in path.parents:
+            if parent.is_file():
+                raise InputError(f"{parent} is a file, where --out needs a folder")

@@ -1,6 +1,9 @@
-"""The subcommands that the workflow's rules call: python -m warpbench.cli.jobs fit SPEC --data …
+"""The subcommands that the workflow's rules call.
 
-Each imports only what it needs, because a run starts hundreds of them.
+A rule runs, for example: python -m warpbench.cli.jobs fit SPEC --data …
+SPEC is a JSON file in which the planner has described the job.
+
+Each subcommand imports only what it needs, because a run starts hundreds of them.
 """
 
 import gc
@@ -34,8 +37,8 @@ Subcommand = Callable[[Spec, Namespace], None]
 _FILE_OPTIONS = ("data", "tuned", "batches", "scores", "claims", "page", "output")
 
 
-def compile_kernels(spec: Spec, given: Namespace) -> None:
-    """Fill numba's cache with a method's kernels."""
+def compile_kernels(spec: Spec, arguments: Namespace) -> None:
+    """Fill numba's cache with a method's kernels, by running it on a few small curves."""
     from warpbench import register, simulate
     from warpbench.methods import built_in
 
@@ -44,145 +47,151 @@ def compile_kernels(spec: Spec, given: Namespace) -> None:
     curves = simulate("multimodal-peaks", n_curves=3, n_points=200).curves
     for parameters in built_in(method).warm_ups:
         register(curves, method=method, **parameters)
-    write_text(given.output[0], f"The kernels of {method} are in numba's cache.\n")
+    write_text(arguments.output[0], f"The kernels of {method} are in numba's cache.\n")
 
 
-def download(spec: Spec, given: Namespace) -> None:
+def download(spec: Spec, arguments: Namespace) -> None:
     """Fetch and verify a published data set."""
     from warpbench.datasets import downloads
     from warpbench.datasets.download import download
 
     name = spec["dataset"]
     print(f"Downloading {name}. If this is interrupted, running again resumes it.", flush=True)
-    download(downloads()[name], given.output[0], spec["files"])
+    download(downloads()[name], arguments.output[0], spec["files"])
 
 
-def simulate(spec: Spec, given: Namespace) -> None:
+def simulate(spec: Spec, arguments: Namespace) -> None:
     """Draw or read an experiment's data sets."""
     from warpbench.study.run.datasets import write_data
 
-    write_data(given.output[0], spec["source"], spec["identity"])
+    write_data(arguments.output[0], spec["source"], spec["identity"])
 
 
-def tune(spec: Spec, given: Namespace) -> None:
+def tune(spec: Spec, arguments: Namespace) -> None:
     """Choose a method's parameters for an experiment."""
     from warpbench.study.run.tuning import tune_experiment
 
-    tune_experiment(given.output[0], spec, _reuse(spec, given), _attempt(given))
+    tune_experiment(arguments.output[0], spec, _reuse(spec, arguments), _attempt(arguments))
 
 
-def fit(spec: Spec, given: Namespace) -> None:
+def fit(spec: Spec, arguments: Namespace) -> None:
     """Fit and score a batch of data sets."""
     from warpbench.study.run.running import run_batch
 
-    data = {Path(path).stem: path for path in given.data}
-    tuned = {Path(path).parent.name: path for path in given.tuned}
-    attempt = _attempt(given)
-    notes = run_batch(given.output[0], spec, data, tuned, _reuse(spec, given), attempt)
+    # Both are keyed by the experiment's name.
+    data = {Path(path).stem: path for path in arguments.data}
+    tuned = {Path(path).parent.name: path for path in arguments.tuned}
+    attempt = _attempt(arguments)
+    notes = run_batch(arguments.output[0], spec, data, tuned, _reuse(spec, arguments), attempt)
     if notes:
         text = "".join(f"note: {note}\n" for note in notes)
         write_text(attempt.journal.path.with_suffix(".notes"), text)
         print(text, end="")
 
 
-def summarise(spec: Spec, given: Namespace) -> None:
+def summarise(spec: Spec, arguments: Namespace) -> None:
     """Gather a study's batches into its scores."""
     from warpbench.core.files import read_json
     from warpbench.study.store.scores import write_scores
 
     fits = []
-    for path in given.batches:
+    for path in arguments.batches:
         batch = read_json(path)
-        planned = spec["methods"][Path(path).parent.name]
-        require_identity(path, batch["identity"] if isinstance(batch, dict) else None, planned)
+        method = Path(path).parent.name
+        identity = batch["identity"] if isinstance(batch, dict) else None
+        require_identity(path, identity, spec["methods"][method])
         fits += batch["rows"]
     notes = {key: spec[key] for key in ("families", "batch_seconds")}
-    write_scores(given.output[0], fits, spec["n_fits"], spec["identity"], notes)
+    write_scores(arguments.output[0], fits, spec["n_fits"], spec["identity"], notes)
 
 
-def table(spec: Spec, given: Namespace) -> None:
+def table(spec: Spec, arguments: Namespace) -> None:
     """Write a table."""
     from warpbench.report.tables import write_table
 
-    (scores,) = _scores(spec, given).values()
+    (scores,) = _score_files(spec, arguments).values()
+    # If the scores are those of another run, this says which.
     origin = next(iter(spec["as_found"].values()), None)
-    write_table(spec["name"], _study(spec["study"]), scores, given.output, origin)
+    write_table(spec["name"], _study(spec["study"]), scores, arguments.output, origin)
 
 
-def figure(spec: Spec, given: Namespace) -> None:
+def figure(spec: Spec, arguments: Namespace) -> None:
     """Draw a figure. One that makes its own fits is given no scores."""
     from warpbench.report.drawing import write_figure
 
-    scores = next(iter(_scores(spec, given).values()), "")
-    write_figure(spec["name"], _study(spec["study"]), scores, spec["seed"], given.output)
+    scores = next(iter(_score_files(spec, arguments).values()), "")
+    write_figure(spec["name"], _study(spec["study"]), scores, spec["seed"], arguments.output)
 
 
-def claims(spec: Spec, given: Namespace) -> None:
+def claims(spec: Spec, arguments: Namespace) -> None:
     """Write the verdicts on the claims of some studies."""
     from warpbench.report.tables import write_claims
 
-    write_claims(given.output[0], _studies(spec), _scores(spec, given), spec["as_found"])
+    write_claims(
+        arguments.output[0], _studies(spec), _score_files(spec, arguments), spec["as_found"]
+    )
 
 
-def methods_section(spec: Spec, given: Namespace) -> None:
+def methods_section(spec: Spec, arguments: Namespace) -> None:
     """Write a study's methods section as LaTeX."""
     from warpbench.report import methods_section as section
 
     (study,) = _studies(spec).values()
     parts = section.methods_section(study, spec["seed"], spec["only_methods"])
-    section.write_latex(given.output[0], parts)
+    section.write_latex(arguments.output[0], parts)
 
 
-def page(spec: Spec, given: Namespace) -> None:
+def page(spec: Spec, arguments: Namespace) -> None:
     """Write the page of a run, or of one study."""
     from warpbench.report.page import write_report
 
     write_report(
-        given.output[0],
+        arguments.output[0],
         _studies(spec),
-        _scores(spec, given),
+        _score_files(spec, arguments),
         spec["config"],
-        claims_file=Path(given.claims[0]),
+        claims_file=Path(arguments.claims[0]),
         alone=spec["alone"],
         results=Path(spec["results"]),
         origins=spec["as_found"],
     )
 
 
-def show_study(spec: Spec, given: Namespace) -> None:
+def show_study(spec: Spec, arguments: Namespace) -> None:
     """Print a study's verdicts and its main table."""
     from warpbench.report import tuning
     from warpbench.report.terminal import print_study
     from warpbench.study.store.scores import read_scores
 
-    ((name, path),) = _scores(spec, given).items()
+    score_files = _score_files(spec, arguments)
+    (name,) = score_files
     studies = _studies(spec)
-    findings = tuning.sentences(studies[name], read_scores(path))
-    print_study(name, studies, Path(given.page[0]), Path(given.claims[0]), findings)
+    findings = tuning.sentences(studies[name], read_scores(score_files[name]))
+    print_study(name, studies, Path(arguments.page[0]), Path(arguments.claims[0]), findings)
 
 
-def no_failures(spec: Spec, given: Namespace) -> None:
+def no_failures(spec: Spec, arguments: Namespace) -> None:
     """Fail if any fit failed."""
     from warpbench.study.store.scores import require_no_failures
 
-    require_no_failures(_scores(spec, given))
+    require_no_failures(_score_files(spec, arguments))
 
 
-def regression(spec: Spec, given: Namespace) -> None:
+def regression(spec: Spec, arguments: Namespace) -> None:
     """Compare the scores with the baseline."""
     from warpbench.report import gate
 
     for path in spec["summaries"]:  # An earlier verdict must not outlive an error here.
         Path(path).unlink(missing_ok=True)
-    (scores,) = _scores(spec, given).values()
+    (scores,) = _score_files(spec, arguments).values()
     gate.check(scores, spec)
 
 
-def renew_baseline(spec: Spec, given: Namespace) -> None:
+def renew_baseline(spec: Spec, arguments: Namespace) -> None:
     """Accept the scores as the baseline."""
     from warpbench.report import gate
 
-    (scores,) = _scores(spec, given).values()
+    (scores,) = _score_files(spec, arguments).values()
     gate.renew(scores, spec)
 
 
@@ -205,22 +214,22 @@ SUBCOMMANDS: dict[str, Subcommand] = {
 }
 
 
-def _reuse(spec: Spec, given: Namespace) -> Reuse:
-    study_folder = Path(given.output[0]).parents[2]
-    return Reuse(study_folder, spec, run_name(), given.forced)
+def _reuse(spec: Spec, arguments: Namespace) -> Reuse:
+    study_folder = Path(arguments.output[0]).parents[2]
+    return Reuse(study_folder, spec, run_name(), arguments.forced)
 
 
-def _attempt(given: Namespace) -> Attempt:
-    return Attempt(Journal.of(given.spec), given.attempt)
+def _attempt(arguments: Namespace) -> Attempt:
+    return Attempt(Journal.of(arguments.spec), arguments.attempt)
 
 
-def _scores(spec: Spec, given: Namespace) -> dict[str, str]:
-    """Each study's file of scores, once it is known to be the planned one."""
-    if not given.scores:
+def _score_files(spec: Spec, arguments: Namespace) -> dict[str, str]:
+    """Each study's file of scores. A file that is not the planned one is refused."""
+    if not arguments.scores:
         return {}
     from warpbench.study.store.provenance import read_provenance
 
-    paths = {Path(path).parent.name: path for path in given.scores}
+    paths = {Path(path).parent.name: path for path in arguments.scores}
     for study, path in paths.items():
         if study not in spec["as_found"]:
             require_identity(path, read_provenance(path)["identity"], spec["scores"][study])
@@ -248,16 +257,17 @@ def _arguments() -> Namespace:
     return parser.parse_args()
 
 
-def _run(given: Namespace) -> None:
-    """Run a job on the planned code and data alone."""
-    spec = read_spec(given.spec)
+def _run(arguments: Namespace) -> None:
+    """Run a job. It fails if its code or data have changed since it was planned."""
+    spec = read_spec(arguments.spec)
     require_unchanged(spec["sources"])
-    SUBCOMMANDS[given.subcommand](spec, given)
-    if given.output:
+    SUBCOMMANDS[arguments.subcommand](spec, arguments)
+    if arguments.output:
         require_unchanged(spec["sources"])
-    Journal.of(given.spec).clear()
-    # Should one of these be planned again, it is written anew, and so is newer than the outputs.
-    for other in other_specs(given.spec):
+    Journal.of(arguments.spec).clear()
+    # Delete the job's specs from other plans. If one is planned again, it is written anew. It is then
+    # newer than the outputs, so Snakemake reruns the job.
+    for other in other_specs(arguments.spec):
         other.unlink(missing_ok=True)
 
 
@@ -266,7 +276,9 @@ def _peak_megabytes() -> int:
     from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
 
     peak = getrusage(RUSAGE_SELF).ru_maxrss + getrusage(RUSAGE_CHILDREN).ru_maxrss
-    return peak // (2**20 if sys.platform == "darwin" else 2**10)
+    # macOS counts in bytes, and Linux in kilobytes.
+    units_per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return peak // units_per_megabyte
 
 
 def main() -> None:
@@ -281,7 +293,8 @@ def main() -> None:
     except InputError as error:
         sys.exit(f"error: {error}")
     seconds = time.perf_counter() - start
-    cpu = sum(os.times()[:4])
+    times = os.times()
+    cpu = sum([times.user, times.system, times.children_user, times.children_system])
     print(f"done in {seconds:.2f} s, with at most {_peak_megabytes()} MB and {cpu:.2f} s of CPU")
 
 

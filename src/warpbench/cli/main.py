@@ -1,18 +1,21 @@
-"""The `warpbench` command: its arguments. The work is in `actions`, which loads only when needed."""
+"""The `warpbench` command and its arguments.
+
+Each subcommand imports the module that does its work only when it runs, so that starting is quick.
+"""
 
 import atexit
 import gc
 import sys
 import warnings
-from collections.abc import Callable
-from functools import partial, wraps
-from inspect import Parameter, signature
+from functools import partial
+from inspect import signature
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
 from warpbench import __version__
+from warpbench.cli.reading_flags import reads_a_recording, reads_curves, reads_labels
 from warpbench.core.errors import InputError
 from warpbench.methods import built_in, method_names
 from warpbench.scorecard import MARGIN, TIMEOUT
@@ -37,61 +40,12 @@ Picture = Annotated[Path, Option(help="The picture to write, or a folder for it.
 Csv = Annotated[Path, Option(help="The CSV file to write.")]
 Seed = Annotated[int, Option(min=0, help="Fixes the random numbers.")]
 Cyclic = Annotated[bool, Option("--cyclic", help="The curves are cycles, whose values wrap round.")]
+# The options for reading a file. A decorator from `reading_flags` fills this parameter.
 Reading = dict[str, Any]
-Command = Callable[..., None]
-
-# The flags that say how to read a file, spelled once for every command that reads one.
-_NOTATION = {
-    "decimal": "The decimal mark: . or ,",
-    "delimiter": "One character, tab or space.",
-    "encoding": "Such as cp1251.",
-    "sheet": "The workbook's sheet.",
-    "block": "One of several tables in the file: its title, or its number from 1.",
-}
-_READING = {
-    "curve": "Comma-separated columns that say which curve a row belongs to.",
-    "time": "The time column's name, its number from 1, or none.",
-    "value": "The column of a long table's values. Several are channels.",
-    "missing": "Comma-separated numbers or texts that stand for no value, such as -999.",
-    "layout": "wide, rows or long. By default detected, as are the columns' roles.",
-    "columns": "Comma-separated curves to read; if long: curve,time,value[,value...].",
-    "skip": "Comma-separated columns that are no curves, or none.",
-    "groups": "The column of classes: its name or number, first, last or none.",
-    "channels": "Comma-separated channels to keep. By default all.",
-    "arrays": "The array of curves in an .npz or .mat file. Several are read as groups.",
-    "axes": "The order of that array's axes, such as points,curves,channels.",
-    **_NOTATION,
-    "dates": "day-first or month-first.",
-    "own_time": "Time each curve from-start, or in percent of its duration.",
-    "unwrap": "Remove the jumps of wrapped angles, in degrees or radians.",
-    "lines_per_curve": "Over how many lines each curve's values run.",
-}
-_LISTS = ("curve", "value", "missing", "skip", "columns", "channels", "arrays", "axes")
 
 
-def _with_flags(flags: dict[str, str], command: Command) -> Command:
-    """Give a command these flags. Its parameter `reading` gets those that were used."""
-
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        given = {name: text for name in flags if (text := arguments.pop(name)) is not None}
-        lists = {name: given[name].split(",") for name in _LISTS if name in given}
-        command(reading=given | lists, **arguments)
-
-    parameters = [p for p in signature(command).parameters.values() if p.name != "reading"]
-    for name, text in flags.items():
-        kind = Annotated[str | None, Option(help=text)]
-        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind))
-    run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {p.name: p.annotation for p in parameters}
-    return run
-
-
-reads_curves = partial(_with_flags, _READING)
-reads_a_recording = partial(_with_flags, _NOTATION)
-reads_labels = partial(
-    _with_flags, {name: _NOTATION[name] for name in ("delimiter", "encoding", "sheet")}
-)
+def _one_or_several(files: list[Path]) -> Path | list[Path]:
+    return files[0] if len(files) == 1 else files
 
 
 def _show_version(asked: bool) -> None:
@@ -110,18 +64,19 @@ def _options(version: Version = False) -> None:
 
 @app.command()
 @reads_curves
-def show(files: Files, reading: Reading, out: Picture = Path("curves.png")) -> None:
+def show(files: Files, *, reading: Reading, out: Picture = Path("curves.png")) -> None:
     """Say what FILE holds and how it was read, and draw it. Nothing is fitted."""
     from warpbench.cli.show import show
 
     picture = out if out.suffix.lower() in (".png", ".pdf", ".svg") else out / "curves.png"
-    show(files[0] if len(files) == 1 else files, reading, picture)
+    show(_one_or_several(files), reading, picture)
 
 
 @app.command()
 @reads_curves
 def align(
     files: Files,
+    *,
     reading: Reading,
     method: Annotated[str, Option(help=_METHODS)] = "auto",
     out: Folder = Path("aligned"),
@@ -152,11 +107,24 @@ def align(
     seed: Seed = 0,
 ) -> None:
     """Align the curves in FILE, and write them with their warps, template and figures."""
-    from warpbench.cli import actions
+    from warpbench.cli.align import align
 
-    given = files[0] if len(files) == 1 else files
-    further = template, cyclic, screen, figures, excerpt, fit_range, marks
-    actions.align(given, reading, method, out, reference, settings or [], seed, *further)
+    align(
+        _one_or_several(files),
+        reading,
+        method,
+        out,
+        reference=reference,
+        settings=settings or [],
+        seed=seed,
+        template=template,
+        cyclic=cyclic,
+        screen=screen,
+        figures=figures,
+        excerpt=excerpt,
+        fit_range=fit_range,
+        marks=marks,
+    )
 
 
 @app.command()
@@ -164,6 +132,7 @@ def align(
 def apply(
     fit: Fit,
     files: Files,
+    *,
     reading: Reading,
     out: Csv = Path("applied.csv"),
     events: Annotated[
@@ -174,15 +143,16 @@ def apply(
     ] = False,
 ) -> None:
     """Re-time other signals of the same curves, or event times, by the warps of an earlier FIT."""
-    from warpbench.cli import actions
+    from warpbench.cli.apply import apply
 
-    actions.apply(fit, files[0] if len(files) == 1 else files, reading, out, events, inverse)
+    apply(fit, _one_or_several(files), reading, out, events=events, inverse=inverse)
 
 
 @app.command()
 @reads_labels
 def groups(
     fit: Fit,
+    *,
     reading: Reading,
     out: Folder = Path("groups"),
     labels: Annotated[
@@ -206,13 +176,16 @@ def groups(
     """Test whether the groups of an earlier FIT differ in timing, and in amplitude."""
     from warpbench.cli.groups import compare_groups
 
-    compare_groups(fit, out, labels, reading, by, subjects, refit, seed)
+    compare_groups(
+        fit, out, labels=labels, reading=reading, by=by, subjects=subjects, refit=refit, seed=seed
+    )
 
 
 @app.command()
 @reads_curves
 def compare(
     file: File,
+    *,
     reading: Reading,
     out: Annotated[Path, Option(help="The folder to write index.html to.")] = Path("comparison"),
     methods: Annotated[
@@ -233,15 +206,18 @@ def compare(
     """Run the methods on FILE, and advise which to use."""
     from warpbench.cli.compare import compare
 
-    able = [name for name in method_names() if not cyclic or built_in(name).cycles]
-    chosen = [m.strip() for m in methods.split(",")] if methods else able
-    compare(file, reading, chosen, out, seed, marks, held_out, cyclic)
+    if methods:
+        chosen = [name.strip() for name in methods.split(",")]
+    else:
+        chosen = [name for name in method_names() if not cyclic or built_in(name).cycles]
+    compare(file, reading, chosen, out, seed, marks=marks, held_out=held_out, cyclic=cyclic)
 
 
 @app.command()
 @reads_a_recording
 def segment(
     file: Annotated[Path, Argument(help="A recording, with a column for each channel.")],
+    *,
     reading: Reading,
     rate: Annotated[float, Option(help="Samples per second.")],
     out: Csv = Path("cycles.csv"),
@@ -257,15 +233,16 @@ def segment(
     polarity: Annotated[str, Option(help="Which way the peaks point: up, down or auto.")] = "auto",
 ) -> None:
     """Cut one long recording into cycles that align can read."""
-    from warpbench.cli import actions
+    from warpbench.cli.segment import segment
 
-    window = {"period": period, "before": before, "after": after}
-    actions.segment(file, reading, column, out, rate, polarity=polarity, by=by, **window)
+    options = {"polarity": polarity, "by": by, "period": period, "before": before, "after": after}
+    segment(file, reading, column, out, rate, **options)
 
 
 @app.command()
 def bench(
     method: Annotated[str | None, Argument(help=_METHODS, show_default=False)] = None,
+    *,
     out: Annotated[Path, Option(help="The folder to write the card to.")] = Path("scorecard"),
     suite: Annotated[
         str, Option(help="quick, or standard, which is ten times as large.")
@@ -340,6 +317,7 @@ def describe(name: Annotated[str, Argument(help="A name that list gives.")]) -> 
 @app.command()
 def simulate(
     scenario: Annotated[str, Argument(help="A name that list scenarios gives.")],
+    *,
     out: Folder = Path("simulated"),
     settings: Annotated[
         list[str] | None, Option("--set", help="A scenario's parameter, as NAME=VALUE.")
@@ -373,13 +351,18 @@ def upgrade(folder: Annotated[Path, Argument(help="A folder that init made.")]) 
 
 
 def _one_line(kind: str, message: object) -> str:
-    """Text from a user's file must not move the terminal's cursor."""
-    return f"{kind}: " + "".join(c if c.isprintable() else " " for c in str(message)).strip()
+    """A message without control characters, since text from a user's file could move the cursor."""
+    printable = "".join(c if c.isprintable() else " " for c in str(message))
+    return f"{kind}: {printable.strip()}"
+
+
+def _format_warning(message: Warning | str, *_: Any, **__: Any) -> str:
+    return _one_line("warning", message) + "\n"
 
 
 def main() -> None:
     """Run the command. Bad input ends in one line and status 1, and a warning is one line too."""
-    warnings.formatwarning = lambda message, *_, **__: _one_line("warning", message) + "\n"
+    warnings.formatwarning = _format_warning
     # The libraries make a million lasting objects. Searching them for garbage as they load, and again
     # at the exit, would take a third of a small run.
     gc.set_threshold(200_000, 50, 100)

@@ -1,4 +1,7 @@
-"""The job of the target `leaderboard`: python -m warpbench.cli.publish CHECKOUT [METHOD ...]"""
+"""The job of the workflow's target `leaderboard`.
+
+It is run as: python -m warpbench.cli.publish CHECKOUT [METHOD ...]
+"""
 
 import sys
 from pathlib import Path

@@ -25,7 +25,7 @@ _PARTS = (
     "workflow",
 )
 # What an upgrade renews.
-_OF_THE_RELEASE = ("Snakefile", "envs/environment.yaml", "envs/lock.txt")
+_RENEWED_PARTS = ("Snakefile", "envs/environment.yaml", "envs/lock.txt")
 _WHEEL = f"envs/warpbench-{__version__}-py3-none-any.whl"
 # The libraries of these extras are locked too, if they are installed.
 _EXTRAS = {"real", "peers"}
@@ -50,7 +50,8 @@ warpbench ran on when this folder was made. Add any that your own methods import
 
 def lay_down(folder: Path) -> None:
     """Copy the workflow into `folder`, without overwriting anything."""
-    if taken := [part for part in _PARTS if (folder / part).exists()]:
+    taken = [part for part in _PARTS if (folder / part).exists()]
+    if taken:
         raise InputError(f"{folder} already has {listing(taken)}; choose a new folder")
     for name, file in _files(workflow_folder(), *_PARTS):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -78,7 +79,7 @@ def upgrade(folder: Path) -> list[Path]:
         )
     if (folder / _WHEEL).exists() or folder.resolve() == workflow_folder():
         raise InputError(f"{folder} is a folder of warpbench {__version__} already")
-    present = [folder / name for name in _OF_THE_RELEASE if (folder / name).exists()]
+    present = [folder / name for name in _RENEWED_PARTS if (folder / name).exists()]
     set_aside = [path.with_name(f"{path.name}.before-{__version__}") for path in present]
     taken = [path for path in set_aside if path.exists()]
     if taken:
@@ -93,6 +94,7 @@ def upgrade(folder: Path) -> list[Path]:
 
 
 def _files(root: Path, *parts: str) -> Iterator[tuple[str, Path]]:
+    """Each file that is one of the parts or lies within one, after its name relative to `root`."""
     for part in parts:
         for file in [root / part, *sorted((root / part).rglob("*"))]:
             if file.is_file() and "__pycache__" not in file.parts:
@@ -100,15 +102,22 @@ def _files(root: Path, *parts: str) -> Iterator[tuple[str, Path]]:
 
 
 def _wheel_contents() -> dict[str, bytes]:
-    """The code that is running, as a wheel. A folder cannot rely on any index to have this version."""
-    installed, info = metadata.distribution("warpbench"), f"warpbench-{__version__}.dist-info"
+    """The files of a wheel of the running code, since no package index need have this version."""
+    installed = metadata.distribution("warpbench")
+    info = f"warpbench-{__version__}.dist-info"
     files = {name: file.read_bytes() for name, file in _files(PACKAGE.parent, "warpbench")}
     for name, file in _files(workflow_folder(), *_PARTS):
         files[f"warpbench_workflow/{name}"] = file.read_bytes()
     for name in ("METADATA", "WHEEL", "entry_points.txt", "licenses/LICENSE"):
         files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()
-    lines = [
-        f"{name},sha256={urlsafe_b64encode(sha256(data).digest()).decode().rstrip('=')},{len(data)}"
-        for name, data in files.items()
-    ]
-    return files | {f"{info}/RECORD": "\n".join([*lines, f"{info}/RECORD,,", ""]).encode()}
+    record = "".join(_record_line(name, data) for name, data in files.items())
+    # The record lists itself too, without a hash or a size.
+    record += f"{info}/RECORD,,\n"
+    files[f"{info}/RECORD"] = record.encode()
+    return files
+
+
+def _record_line(name: str, data: bytes) -> str:
+    """A file's line in a wheel's RECORD: its name, its hash and its size."""
+    digest = urlsafe_b64encode(sha256(data).digest()).decode().rstrip("=")
+    return f"{name},sha256={digest},{len(data)}\n"

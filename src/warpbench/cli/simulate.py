@@ -21,7 +21,7 @@ def write_simulation(scenario: str, seed: int, settings: list[str], out: Path) -
     """Write one data set, and a record of how it was drawn. What was not observed is NaN."""
     parameters = parsed_settings(settings, reserved=("scenario", "seed"))
     sample = simulate(scenario, seed, **parameters)
-    _require_ours(out)
+    _refuse_users_files(out)
     curves = sample.curves
     truth = sample.truth
     assert truth
@@ -45,7 +45,7 @@ def write_simulation(scenario: str, seed: int, settings: list[str], out: Path) -
     )
 
 
-def _require_ours(out: Path) -> None:
+def _refuse_users_files(out: Path) -> None:
     """An earlier simulation may be replaced, and a user's own files of those names may not."""
     taken = [out / name for name in (_RECORD, *_FILES) if (out / name).exists()]
     is_ours = (out / _RECORD).is_file() and "warpbench" in read_json(str(out / _RECORD))
