@@ -49,7 +49,9 @@ def test_the_papers_rows_come_first():
 
 def test_a_plot_puts_the_estimate_between_the_published_value_and_the_bound():
     strip = claim_strip(CLAIM, {"ours": [["", 0.9, 0.85, 0.95]], "control": [["", 500, 400, 600]]})
-    (_, _, (ours,)), (_, _, (control,)) = strip.rows
+    (_, _, our_marks), (_, _, control_marks) = strip.rows
+    (ours,) = our_marks
+    (control,) = control_marks
     assert strip.line < ours.low < ours.at < ours.high < strip.zone[1]
     assert ours.at == pytest.approx((strip.line + strip.zone[1]) / 2, abs=0.1)
     assert (ours.beyond, control.beyond) == (0, 1)
@@ -73,11 +75,13 @@ def test_the_page_shows_what_the_jobs_wrote_and_not_the_scores_again(tmp_path, m
     )
     keys = dict.fromkeys(["experiment", "scenario", "parameters", "settings"], "e")
     scores = pd.DataFrame({"replicate": range(3), "value": [0.7, 0.8, 0.9], "failure": None})
-    studies, scores = {"small": study}, {"small": scores.assign(method="a", metric="error", **keys)}
+    studies = {"small": study}
+    scores = {"small": scores.assign(method="a", metric="error", **keys)}
     write_csv(tmp_path / "claims.csv", judge_all(studies, scores).assign(why="As stored."))
     row = {"method": "a", "metric": "error", "published": np.nan, "ours": 4321, "se": 1, "n": 3}
     write_csv(tmp_path / "tables/means.csv", pd.DataFrame([row]).assign(failed=0))
-    (tuned := tmp_path / "small/tuned/e").mkdir(parents=True)
+    tuned = tmp_path / "small/tuned/e"
+    tuned.mkdir(parents=True)
     choice = {"best": {"penalty": 2}, "within_limits": True, "on_edge": ["penalty"]}
     (tuned / "a.json").write_text(json.dumps([choice]))
 

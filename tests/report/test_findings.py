@@ -84,9 +84,8 @@ def test_a_users_marks_are_ranked_beside_the_bundled_data(tmp_path):
         tmp_path, small_study(), studies=["benchmark", "real"], datasets=mine, only_methods=methods
     )
     run("snakemake", "--cores", 1, cwd=tmp_path)
-    marks, channels = (
-        pd.read_csv(tmp_path / f"reports/tables/real-{k}.csv") for k in ("marks", "channels")
-    )
+    marks = pd.read_csv(tmp_path / "reports/tables/real-marks.csv")
+    channels = pd.read_csv(tmp_path / "reports/tables/real-channels.csv")
     found = marks.query("metric == 'mark_error' and scenario == 'mine'").set_index("method")
     expected = [wb.mark_error(wb.register(gait, method=name), peaks) for name in methods]
     assert found.loc[methods, "ours"].tolist() == pytest.approx(expected)

@@ -24,17 +24,19 @@ SCORES = [  # method, metric, baseline, now, and what the gate must make of it
 ]
 
 
+def scores_in(column):
+    fit = {"experiment": "e", "scenario": "s", "parameters": "{}", "settings": "{}", "replicate": 0}
+    return pd.DataFrame(
+        fit | {"method": row[0], "metric": row[1], "value": float(row[column])}
+        for row in SCORES
+        if row[column] is not None
+    )
+
+
 @pytest.fixture
 def compared():
-    fit = {"experiment": "e", "scenario": "s", "parameters": "{}", "settings": "{}", "replicate": 0}
-    baseline, scores = (
-        pd.DataFrame(
-            fit | {"method": row[0], "metric": row[1], "value": float(row[k])}
-            for row in SCORES
-            if row[k] is not None
-        )
-        for k in (2, 3)
-    )
+    baseline = scores_in(column=2)
+    scores = scores_in(column=3)
     scores["failure"] = np.where(scores["value"].isna(), "<b>\x1b[31m no\n# luck", None)
     return regression.compare_scores(scores, baseline, {"default": {"relative": 0.01}})
 
@@ -45,7 +47,8 @@ def test_each_change_has_its_direction(compared):
 
 
 def test_the_summaries_group_by_method_and_keep_text_as_text(compared):
-    text, page = (show(compared, ["<x>.py"]) for show in (gate.as_text, gate.as_markdown))
+    text = gate.as_text(compared, ["<x>.py"])
+    page = gate.as_markdown(compared, ["<x>.py"])
     assert "b_1_: 1 failed, 1 gone, 1 new\na: 3 worse, 1 moved, 2 better\n" in text
     assert "| b\\_1\\_ | 1 failed" in page and "- \\<x\\>.py" in page and "### c" not in page
     assert all(line.startswith("    ") for line in page.splitlines() if "luck" in line)
@@ -57,10 +60,8 @@ def test_the_summaries_group_by_method_and_keep_text_as_text(compared):
 
 def test_what_changed_since_the_baseline_is_named(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    then, code = (
-        {"numpy": "2.2", "CPU": "one"},
-        {"a": {"a.py": "1", "all.py": "1"}, "b": {"b.py": "1"}},
-    )
+    then = {"numpy": "2.2", "CPU": "one"}
+    code = {"a": {"a.py": "1", "all.py": "1"}, "b": {"b.py": "1"}}
     assert regression.changes_since("base.csv", then, code)[0].startswith("unknown")
     regression.note_origin("base.csv", then, code, whole=True)
     regression.note_origin("base.csv", then, {"b": code["b"]}, whole=False)

@@ -14,8 +14,9 @@ def text_of(part):
 
 
 def test_it_says_what_the_config_says_in_ademp_order():
-    james = load({"studies": ["james"]}, home=ROOT)[1]["james"]
-    aims, data, estimands, methods, measures = parts = methods_section(james, seed=7)
+    _, studies = load({"studies": ["james"]}, home=ROOT)
+    parts = methods_section(studies["james"], seed=7)
+    aims, data, estimands, methods, measures = parts
     assert "".join(part.heading[0] for part in parts) == "ADEMP"
     assert "James" in text_of(aims) and "The warps" in text_of(estimands)
     assert "root seed 7" in text_of(data) and "It has 100 data sets" in text_of(data)
@@ -25,7 +26,8 @@ def test_it_says_what_the_config_says_in_ademp_order():
 
 
 def test_a_definition_brings_those_that_it_refers_to():
-    grid = load({"studies": ["grid"]}, home=ROOT)[1]["grid"]
+    _, studies = load({"studies": ["grid"]}, home=ROOT)
+    grid = studies["grid"]
     grid.experiments = {"one": grid.experiments["gaussian-bumps"]}
     grid.experiments["one"].scenario = "blanks"
     _, data, _, methods, _ = methods_section(grid, 0, only_methods=["elastic"])
@@ -36,7 +38,7 @@ def test_a_definition_brings_those_that_it_refers_to():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_every_section_compiles_and_a_users_text_stays_text(tmp_path):
     odd = small_study(summary=r"100% of \input{x} & `$_#` and ` [")
-    studies = load({"studies": [*SHIPPED, "odd"], "overrides": {"odd": odd}}, home=ROOT)[1]
+    _, studies = load({"studies": [*SHIPPED, "odd"], "overrides": {"odd": odd}}, home=ROOT)
     for name, study in studies.items():
         write_latex(str(tmp_path / f"{name}.tex"), methods_section(study, 0))
         assert "U+" not in (tmp_path / f"{name}.tex").read_text()

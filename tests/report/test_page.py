@@ -52,13 +52,19 @@ def test_the_page_works_offline_and_sorts(reports):
 
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=BROWSER, args=QUIET).new_page()
-        trouble, requests = [], []
+        trouble = []
+        requests = []
+
+        def note_and_dismiss(dialog):
+            trouble.append(dialog.message)
+            dialog.dismiss()
+
         page.on(
             "console",
             lambda message: trouble.append(message.text) if message.type == "error" else None,
         )
         page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+        page.on("dialog", note_and_dismiss)
         page.on("request", lambda request: requests.append(request.url))
         page.goto((reports / "index.html").as_uri())
         widths = page.eval_on_selector_all(
@@ -66,7 +72,8 @@ def test_the_page_works_offline_and_sorts(reports):
         )
         assert len(widths) == len(list(reports.glob("figures/*.png"))) and min(widths) > 100
 
-        table, orders = page.locator("#table-benchmark table"), []
+        table = page.locator("#table-benchmark table")
+        orders = []
         for _ in range(2):
             table.get_by_role("button", name="warp RMSE").first.click()
             values = table.locator("tbody tr").evaluate_all(

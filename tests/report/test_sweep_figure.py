@@ -25,7 +25,8 @@ def canvas(folder, rows, **names):
         }
         for row in rows
     ]
-    write_scores(path := str(folder / "scores.parquet"), fits, len(fits), "", {})
+    path = str(folder / "scores.parquet")
+    write_scores(path, fits, len(fits), "", {})
     return Canvas(Study(title="t", experiments={}, names=names), path, 0, [])
 
 
@@ -56,7 +57,8 @@ def test_every_point_shows_with_students_interval_and_clear_of_the_legend(tmp_pa
 
 
 def test_a_users_text_is_no_mathematics(tmp_path):
-    name, values = r"cost $\nope$", (r"$\frac$", "$5 to $10")
+    name = r"cost $\nope$"
+    values = (r"$\frac$", "$5 to $10")
     rows = [{"method": "a", "cell": {name: x}, "replicate": 0, "value": 1} for x in values]
     figure = lines(canvas(tmp_path, rows), "error", name)
     figure.savefig(tmp_path / "figure.svg", metadata={"Date": None})

@@ -3,7 +3,7 @@
 Heavy imports wait until they are used: a figure of scores needs no numba, and one of fits no pandas.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -24,21 +24,26 @@ from warpbench.methods import built_in, method_names
 from warpbench.plots.axes import plain
 from warpbench.registration.result import Registration
 from warpbench.report import style
+from warpbench.report.study_order import methods_in_order
 from warpbench.study.config.model import Study
 from warpbench.study.config.seeds import keyed_seed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The methods declare Paul Tol's "muted" scheme and two of Okabe and Ito's colours. Others get these.
-_GUESTS = ("#552266", "#663333", "#225555", "#666633", "#222255")
-_GUEST_MARKERS = "d+x1234|_H"
+# Built-in methods declare their own colours: Paul Tol's "muted" scheme, and two of Okabe and Ito's.
+# Other methods, such as a user's, get these colours and markers.
+_OTHER_COLOURS = ("#552266", "#663333", "#225555", "#666633", "#222255")
+_OTHER_MARKERS = "d+x1234|_H"
 _OUR_FIGURES = "warpbench.report.figures"
 
 
 @dataclass(frozen=True)
 class Canvas:
-    """A study as one figure sees it. It may run only the `methods` that its config lists."""
+    """What a drawing function is given: the study, its scores, and ways to draw data and make fits.
+
+    A figure may run only the `methods` that its config lists.
+    """
 
     study: Study
     scores_file: str
@@ -59,7 +64,7 @@ class Canvas:
         return select(self.scores, where)
 
     def sample(self, experiment: str, **cell: Any) -> Sample:
-        """The first replicate of a cell of an experiment."""
+        """An experiment's first data set in one `cell`, which is one combination of its grid's values."""
         from warpbench.study.run.datasets import draw
 
         source = self.study.experiments[experiment].model_dump()
@@ -78,27 +83,39 @@ class Canvas:
         if name not in self.methods:
             raise InputError(f"this figure runs {name}, so its `methods` must list it")
         sample = data if isinstance(data, Sample) else Sample(data)
-        return run_method(self.study.method(name).model_dump(), sample, self.seed, **parameters)
+        method = self.study.method(name).model_dump()
+        return run_method(method, sample, self.seed, **parameters)
 
     def name(self, key: str) -> str:
-        """What the study calls a method for a reader, as `plain` text."""
+        """The study's name for a method or another key, escaped for matplotlib."""
         return plain(self.study.names.get(key, key))
 
+    def methods_among(self, present: Container[str]) -> list[str]:
+        """The study's methods that are among those `present`, in the order of its experiments."""
+        return [name for name in methods_in_order(self.study) if name in present]
+
     def _declared_look(self, name: str) -> tuple[str, str] | None:
+        """The colour and marker of a configured method, if it runs a built-in one."""
         method = self.study.method(name).method or name
         return built_in(method).look if method in method_names() else None
 
     def colour(self, name: str) -> str:
-        """The colour of a configuration: that of its method."""
+        """The colour of a configured method."""
         look = self._declared_look(name)
-        return look[0] if look else _GUESTS[crc32(name.encode()) % len(_GUESTS)]
+        if look:
+            colour, _ = look
+            return colour
+        return _OTHER_COLOURS[crc32(name.encode()) % len(_OTHER_COLOURS)]
 
     def marker(self, name: str) -> str:
-        """Likewise its marker. Guests may share a colour, but no marker."""
-        if look := self._declared_look(name):
-            return look[1]
-        guests = [x for x in (*self.study.methods, *method_names()) if not self._declared_look(x)]
-        return _GUEST_MARKERS[guests.index(name) % len(_GUEST_MARKERS)]
+        """The marker of a configured method. It tells apart other methods that share a colour."""
+        look = self._declared_look(name)
+        if look:
+            _, marker = look
+            return marker
+        all_methods = (*self.study.methods, *method_names())
+        others = [method for method in all_methods if not self._declared_look(method)]
+        return _OTHER_MARKERS[others.index(name) % len(_OTHER_MARKERS)]
 
     def line(self, ax: Axes, name: str, *data: Any, **look: Any) -> None:
         """Plot in a method's colour."""
@@ -106,7 +123,7 @@ class Canvas:
 
 
 def mean_line(ax: Axes, scores: "pd.DataFrame", along: str, **look: Any) -> None:
-    """Mean scores against a parameter with their 95% intervals, if there are any scores.
+    """Plot mean scores against the parameter `along`, with their 95% intervals, if there are any.
 
     If the axis is logarithmic already, the intervals are those of the mean's logarithm, which stay
     positive.
@@ -115,18 +132,22 @@ def mean_line(ax: Axes, scores: "pd.DataFrame", along: str, **look: Any) -> None
 
     from warpbench.study.analysis.means import summarise
 
-    if len(scores):
-        means = summarise(scores, [along]).sort_values(along)
-        bars = stdtrit(means["freedom"], 0.975) * means["se"]
-        if ax.get_yscale() == "log":
-            factors = np.exp(bars / means["ours"])
-            bars = np.array([means["ours"] * (1 - 1 / factors), means["ours"] * (factors - 1)])
-        places = means[along].map(lambda x: plain(x) if isinstance(x, str) else x)
-        ax.errorbar(places, means["ours"], bars, **look)
+    if len(scores) == 0:
+        return
+    summary = summarise(scores, [along]).sort_values(along)
+    means = summary["ours"]
+    bars = stdtrit(summary["freedom"], 0.975) * summary["se"]
+    if ax.get_yscale() == "log":
+        factors = np.exp(bars / means)
+        below = means * (1 - 1 / factors)
+        above = means * (factors - 1)
+        bars = np.array([below, above])
+    positions = summary[along].map(lambda x: plain(x) if isinstance(x, str) else x)
+    ax.errorbar(positions, means, bars, **look)
 
 
 def draw_truth(ax: Axes, sample: Sample) -> None:
-    """A simulated sample's template, as a broad line behind the rest."""
+    """Plot a simulated sample's true template, as a broad line behind the rest."""
     assert sample.truth
     ax.plot(sample.curves.t, sample.truth.template, label="truth", **style.TRUTH)
 
@@ -134,10 +155,10 @@ def draw_truth(ax: Axes, sample: Sample) -> None:
 def write_figure(name: str, study: Study, scores: str, seed: int, outputs: Sequence[str]) -> None:
     """Draw one figure, and save it to each path."""
     spec = study.figures[name]
-    is_ours = ":" not in spec.draw
-    draw = plugins.load(f"{_OUR_FIGURES}.{spec.draw.replace('.', ':')}" if is_ours else spec.draw)
+    draw = _drawing_function(spec.draw)
+    canvas = Canvas(study, scores, seed, spec.methods or [])
     with rc_context(style.SETTINGS), catch_warnings(action="ignore", category=WarpbenchWarning):
-        figure = draw(Canvas(study, scores, seed, spec.methods or []), **spec.options)
+        figure = draw(canvas, **spec.options)
         if not isinstance(figure, Figure):
             raise InputError(
                 f"{spec.draw} must return a matplotlib Figure, not {type(figure).__name__}"
@@ -145,11 +166,23 @@ def write_figure(name: str, study: Study, scores: str, seed: int, outputs: Seque
         width, height = figure.get_size_inches()
         scale = (spec.width or width) / width
         figure.set_size_inches(scale * width, spec.height or scale * height)
-        # Left to savefig, each file would cost a layout and a dry run of the whole drawing.
-        if engine := figure.get_layout_engine():
-            figure.set_dpi(style.SETTINGS["savefig.dpi"])
-            engine.execute(figure)
-            figure.set_layout_engine(None)
+        _freeze_layout(figure)
         for path in outputs:
             with replacing(path) as scratch:
                 figure.savefig(scratch)
+
+
+def _drawing_function(name: str) -> Callable[..., Any]:
+    """Load a user's "file.py:function", or our own "module.function"."""
+    if ":" in name:
+        return plugins.load(name)
+    return plugins.load(f"{_OUR_FIGURES}.{name.replace('.', ':')}")
+
+
+def _freeze_layout(figure: Figure) -> None:
+    """Lay a figure out once. Otherwise `savefig` would do so for each file, with a dry run of drawing."""
+    engine = figure.get_layout_engine()
+    if engine:
+        figure.set_dpi(style.SETTINGS["savefig.dpi"])
+        engine.execute(figure)
+        figure.set_layout_engine(None)

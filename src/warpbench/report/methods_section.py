@@ -19,14 +19,15 @@ from warpbench.core.grids import cells
 from warpbench.external import plugins
 from warpbench.metrics import BY_CURVE, DETAIL_PREFIX, known_metrics
 from warpbench.report.latex import escape
+from warpbench.report.study_order import methods_in_order
 from warpbench.scenarios import SHARED_PARAMETERS
 from warpbench.study.config.experiments import Experiment
 from warpbench.study.config.methods import Method
 from warpbench.study.config.model import Study
 
-# A scenario or a metric may be defined by way of another, which the section must then define too.
-_NAME = re.compile(r"`([\w-]+)`")
-# How the tables of these kinds sum the scores up.
+# A name in a definition. A scenario or a metric may refer to another, which must then be defined too.
+_NAME_IN_BACKTICKS = re.compile(r"`([\w-]+)`")
+# For each kind of table, a sentence on the analysis behind it.
 _ANALYSES = {
     "contrast": (
         "Two methods are compared by the geometric mean of the ratio of their errors on the same data sets, "
@@ -60,10 +61,10 @@ def methods_section(
     study: Study, seed: int, only_methods: Iterable[str] | None = None
 ) -> list[Part]:
     """The five parts. If the run had `only_methods`, the others are left out."""
-    named = dict.fromkeys(name for one in study.experiments.values() for name in one.methods)
-    methods = [name for name in named if not only_methods or name in only_methods]
-    scores = (name for one in study.experiments.values() for name in one.metrics)
-    metrics = list(dict.fromkeys(name.removesuffix(BY_CURVE) for name in scores))
+    methods = methods_in_order(study)
+    if only_methods:
+        methods = [name for name in methods if name in only_methods]
+    metrics = _metrics_in_order(study)
     return [
         _aims(study),
         _data(study, seed),
@@ -71,6 +72,13 @@ def methods_section(
         _methods(study, methods),
         _measures(study, metrics),
     ]
+
+
+def _metrics_in_order(study: Study) -> list[str]:
+    names = []
+    for experiment in study.experiments.values():
+        names += [name.removesuffix(BY_CURVE) for name in experiment.metrics]
+    return list(dict.fromkeys(names))
 
 
 def _aims(study: Study) -> Part:
@@ -110,9 +118,10 @@ def _design(experiment: Experiment) -> str:
         sentences.append(f"It crosses {_ranges(experiment.grid)}.")
     n_cells = len(cells(experiment.grid))
     data_sets = _counted(experiment.replicates, "data set")
-    sentences.append(
-        f"Each of its {n_cells} cells has {data_sets}." if n_cells > 1 else f"It has {data_sets}."
-    )
+    if n_cells > 1:
+        sentences.append(f"Each of its {n_cells} cells has {data_sets}.")
+    else:
+        sentences.append(f"It has {data_sets}.")
     return _joined(sentences)
 
 
@@ -126,27 +135,29 @@ def _source(experiment: Experiment) -> str:
     if experiment.file:
         return f"The curves in `{experiment.file}`."
     assert experiment.dataset
-    if experiment.dataset not in entries.KINDS["datasets"].names():
-        return f"The data set `{experiment.dataset}`."
-    return _joined(
-        [f"The data set `{experiment.dataset}`.", _text(entries.dataset_entry(experiment.dataset))]
-    )
+    sentences = [f"The data set `{experiment.dataset}`."]
+    if experiment.dataset in entries.KINDS["datasets"].names():
+        sentences.append(_text(entries.dataset_entry(experiment.dataset)))
+    return _joined(sentences)
 
 
 def _scenario_text(scenario: Entry) -> str:
-    own = [x for x in scenario.parameters if x.name not in SHARED_PARAMETERS]
+    own = [setting for setting in scenario.parameters if setting.name not in SHARED_PARAMETERS]
     meanings = [f"`{setting.name}`: {setting.meaning}" for setting in own]
     defaults = ", ".join(f"`{setting.name}` = {setting.default}" for setting in scenario.parameters)
     return _joined([_text(scenario), *meanings, f"By default {defaults}."])
 
 
 def _estimands(metrics: list[str]) -> Part:
-    judges = defaultdict(list)
+    metrics_by_estimand = defaultdict(list)
     for name in metrics:
         metric = known_metrics().get(name)
         if metric and metric.estimand:
-            judges[metric.estimand].append(f"`{name}`")
-    items = [(f"{x[0].upper()}{x[1:]}", f"Judged by {', '.join(by)}.") for x, by in judges.items()]
+            metrics_by_estimand[metric.estimand].append(f"`{name}`")
+    items = []
+    for estimand, names in metrics_by_estimand.items():
+        title = estimand[0].upper() + estimand[1:]
+        items.append((title, f"Judged by {', '.join(names)}."))
     opening = (
         "A method estimates a warp for each curve, the increasing map from common time to the curve's own, "
         "and the template, the shape that the aligned curves share."
@@ -178,7 +189,15 @@ def _method_text(study: Study, name: str) -> str:
             f"`{method.tune.minimise}` on {_counted(method.tune.data_sets, 'further data set')}, "
             "which no score uses."
         )
+    sentences += _on_use_in_experiments(study, name)
+    return _joined(sentences)
+
+
+def _on_use_in_experiments(study: Study, name: str) -> list[str]:
+    """Sentences on which experiments run a method, and on what they change about it."""
+    method = study.method(name)
     runs = {key: one for key, one in study.experiments.items() if name in one.methods}
+    sentences = []
     for key, experiment in runs.items():
         own = experiment.method_params.get(name)
         if own:
@@ -188,11 +207,12 @@ def _method_text(study: Study, name: str) -> str:
             bounds = ", ".join(f"`{score}` ≤ {as_text(most)}" for score, most in limits.items())
             sentences.append(f"In `{key}` the tuning keeps {bounds}.")
     if len(runs) < len(study.experiments):
-        sentences.append(f"It runs on {', '.join(f'`{key}`' for key in runs)}.")
+        listed = ", ".join(f"`{key}`" for key in runs)
+        sentences.append(f"It runs on {listed}.")
     most = method.max_replicates
     if most and any(most < one.replicates for one in runs.values()):
         sentences.append(f"It takes only the first {_counted(most, 'data set')} of each cell.")
-    return _joined(sentences)
+    return sentences
 
 
 def _what_runs(method: Method) -> str:
@@ -206,38 +226,45 @@ def _what_runs(method: Method) -> str:
 
 
 def _measures(study: Study, names: list[str]) -> Part:
-    kind = entries.KINDS["metrics"]
-    ours = _with_those_they_name([name for name in names if name in kind.names()], kind)
+    catalogue = entries.KINDS["metrics"]
+    built_in = [name for name in names if name in catalogue.names()]
+    ours = _with_those_they_name(built_in, catalogue)
     items = [(f"`{metric.name}`", _text(metric)) for metric in ours]
     for name in names:
         if name.startswith(DETAIL_PREFIX):
             detail = name.removeprefix(DETAIL_PREFIX)
             items.append((f"`{name}`", f"The mean of the fit's detail `{detail}`."))
-        elif name not in kind.names():
+        elif name not in built_in:
             items.append((f"`{name}`", "A function that the config names."))
     paragraphs = [
         "Each measure is taken on each fit, and averaged over the data sets. A mean's Monte Carlo standard "
         "error is from the spread within cells. Failed fits are counted beside the means.",
-        *dict.fromkeys(metric.notation for metric in ours if metric.notation),
     ]
+    notations = [metric.notation for metric in ours if metric.notation]
+    paragraphs += list(dict.fromkeys(notations))
     kinds = dict.fromkeys(table.kind for table in study.tables.values())
     paragraphs += [_ANALYSES[kind] for kind in kinds if kind in _ANALYSES]
     return Part("Performance measures", paragraphs, items)
 
 
 def _with_those_they_name(names: list[str], kind: entries.Category) -> list[Entry]:
+    """The catalogue's entries for these names, and for all that their definitions refer to in turn."""
     found: dict[str, Entry] = {}
     waiting = list(names)
     while waiting:
         name = waiting.pop(0)
         if name not in found:
             found[name] = kind.entry(name)
-            waiting += [x for x in _NAME.findall(_text(found[name])) if x in kind.names()]
+            mentioned = _NAME_IN_BACKTICKS.findall(_text(found[name]))
+            waiting += [other for other in mentioned if other in kind.names()]
     return list(found.values())
 
 
 def _our_docstring(reference: str) -> str:
-    """A user's code is not run for this. It has `description` instead."""
+    """The docstring of a function of warpbench, or "" for any other.
+
+    A user's code is not imported for its docstring. The config's `description` serves instead.
+    """
     if not reference.startswith("warpbench."):
         return ""
     own = parsed(plugins.load(reference).__doc__)
@@ -265,21 +292,21 @@ def _counted(count: int, thing: str) -> str:
 
 
 def write_latex(path: str, parts: list[Part]) -> None:
-    """Write the section as LaTeX to \\input. It needs no package."""
+    """Write the section as LaTeX for a paper to include. It needs no package."""
     lines = ["% A methods section, to \\input into a paper. It needs no package."]
     for part in parts:
         lines.append(rf"\subsection*{{{escape(part.heading)}}}")
         lines += [_as_latex(paragraph) for paragraph in part.paragraphs]
         if part.items:
             lines.append(r"\begin{itemize}\raggedright")
-            lines += [
-                rf"\item \textbf{{{_as_latex(name)}.}} {_as_latex(x)}" for name, x in part.items
-            ]
+            for name, text in part.items:
+                lines.append(rf"\item \textbf{{{_as_latex(name)}.}} {_as_latex(text)}")
             lines.append(r"\end{itemize}")
     write_text(path, "\n\n".join(lines) + "\n")
 
 
 def _as_latex(text: str) -> str:
     pieces = [escape(piece) for piece in text.split("`")]
+    # Every second piece lies between backticks.
     pieces[1::2] = [rf"\texttt{{{piece}}}" for piece in pieces[1::2]]
     return "".join(pieces)

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Iterator, Mapping
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,16 @@ import pandas as pd
 from warpbench.core.grids import cells
 from warpbench.numerics.arrays import Array
 from warpbench.report.strips import Strip, ranking_strip
+from warpbench.report.study_order import middle_cell
 from warpbench.scenarios.simulation import simulate
 from warpbench.study.analysis import standings
 from warpbench.study.config.model import Study
 
 # The size of each panel's SVG coordinates.
-WIDTH, HEIGHT = 300, 100
-# A thumbnail has this many curves, at no more than this many points.
-_CURVES, _MOST_POINTS = 5, 700
+WIDTH = 300
+HEIGHT = 100
+_MAX_THUMBNAIL_CURVES = 5
+_MAX_THUMBNAIL_POINTS = 700
 
 
 def before_and_after() -> list[list[str]]:
@@ -27,15 +30,25 @@ def before_and_after() -> list[list[str]]:
     assert sample.truth
     # Heights differ a little, or the aligned curves would hide behind their mean.
     heights = np.linspace(0.75, 1.25, len(sample.curves))[:, None]
-    both = heights * sample.curves.values, heights * sample.curves.at(sample.truth.warps)
-    return [_polylines(sample.curves.t, np.vstack([y, y.mean(axis=0)])) for y in both]
+    observed = heights * sample.curves.values
+    aligned = heights * sample.curves.at(sample.truth.warps)
+    panels = []
+    for curves in (observed, aligned):
+        with_mean = np.vstack([curves, curves.mean(axis=0)])
+        panels.append(_polylines(sample.curves.t, with_mean))
+    return panels
 
 
 def _polylines(t: Array, values: Array) -> list[str]:
     """Each row as the points of an SVG line. Together they fill a panel."""
-    x = np.interp(t, t[[0, -1]], [0, WIDTH])
+    xs = np.interp(t, t[[0, -1]], [0, WIDTH])
+    # In SVG, y grows downwards.
     rows = np.interp(values, [values.min(), values.max()], [HEIGHT - 2, 2])
-    return [" ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True)) for y in rows]
+    lines = []
+    for ys in rows:
+        points = [f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True)]
+        lines.append(" ".join(points))
+    return lines
 
 
 def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]:
@@ -56,24 +69,28 @@ def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]
 def guide(
     studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame], results: Path
 ) -> Iterator[dict[str, Any]]:
-    """What each family of curves looks like, what to use on it, and what does harm. Real ones first."""
+    """The rows of the table "Which method to use": one for each family of curves, real ones first."""
     for name, kind in (("real", "real"), ("benchmark", "simulated")):
         if name in scores:
             study = studies[name]
-            for advice in standings.guide(study, scores[name], real=name == "real"):
+            for advice in standings.guide(study, scores[name], real=(kind == "real")):
                 lines = _thumbnail(study, advice.experiments[0], results / name)
                 sets = [study.names.get(key, key) for key in advice.experiments]
                 yield {"kind": kind, "advice": advice, "sets": sets, "lines": lines}
 
 
 def _thumbnail(study: Study, experiment: str, folder: Path) -> list[str]:
-    """A few curves of the experiment's middle cell. Scores that were taken as found may have no data."""
+    """A few curves from the middle cell of an experiment's grid, as SVG points.
+
+    There are none if the data cannot be read, as when the scores were copied from another run.
+    """
     try:
         grid = study.experiments[experiment].grid
-        cell = cells(grid).index({key: x[(len(x) - 1) // 2] for key, x in grid.items()})
+        cell = cells(grid).index(middle_cell(grid))
         with np.load(folder / "data" / f"{experiment}.npz") as archive:
-            t, values = archive[f"{cell}/0/t"], np.atleast_3d(archive[f"{cell}/0/values"])
+            t = archive[f"{cell}/0/t"]
+            values = np.atleast_3d(archive[f"{cell}/0/values"])
     except (KeyError, OSError, ValueError, zipfile.BadZipFile):
         return []
-    step = -(-len(t) // _MOST_POINTS)
-    return _polylines(t[::step], values[:_CURVES, ::step, 0])
+    step = ceil(len(t) / _MAX_THUMBNAIL_POINTS)
+    return _polylines(t[::step], values[:_MAX_THUMBNAIL_CURVES, ::step, 0])

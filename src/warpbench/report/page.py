@@ -3,11 +3,12 @@
 import platform
 import subprocess
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 
 from warpbench import __version__
@@ -33,53 +34,60 @@ def write_report(
     studies: Mapping[str, Study],
     scores: Mapping[str, Any],
     config: Mapping[str, Any],
+    *,
     claims_file: Path | None = None,
     alone: bool = False,
     origins: Mapping[str, str] | None = None,
     results: Path = Path("results"),
 ) -> None:
-    """Write the page of a run, or of one study `alone`, from the tables and figures beside it."""
-    makers = sorted({line for file in scores.values() for line in read_provenance(file)["by"]})
-    path, scores = Path(path), {name: read_scores(file) for name, file in scores.items()}
+    """Write the page of a run, from the tables and figures that lie beside it.
+
+    Args:
+        path: The page to write.
+        studies: The studies, by name.
+        scores: Each study's file of scores.
+        config: The run's config.
+        claims_file: The verdicts on the studies' claims. By default claims.csv beside the page.
+        alone: Whether this is the page of one study, which has no introduction.
+        origins: For each study whose scores come from another run, which run that is.
+        results: The folder of the run's results.
+    """
+    path = Path(path)
+    makers = _makers(scores.values())
+    frames = {name: read_scores(file) for name, file in scores.items()}
     claims = stored.read_claims(claims_file or path.parent / "claims.csv", studies)
-    simulated, real = scores.get("benchmark"), scores.get("real")
-    experiments = (e for study in studies.values() for e in study.experiments.values())
+    seed = config.get("seed", 0)
+
+    sections = []
+    all_claims = []
+    for name, study in studies.items():
+        section = _section(name, study, claims[name], path.parent, results / name)
+        section["findings"] = tuning.sentences(study, frames[name])
+        section["methods"] = methods_section(study, seed, config.get("only_methods"))
+        sections.append(section)
+        all_claims += claims[name]
+
     write_page(
         path,
         "report.html",
         alone=alone,
         picture=[] if alone else opening.before_and_after(),
         picture_size=(opening.WIDTH, opening.HEIGHT),
-        rankings=opening.rankings(scores),
-        headlines=([] if simulated is None else findings.headlines(simulated))
-        + ([] if real is None else findings.real_headlines(real, simulated)),
-        guide=list(opening.guide(studies, scores, results)),
+        rankings=opening.rankings(frames),
+        headlines=_headlines(frames),
+        guide=list(opening.guide(studies, frames, results)),
         often=OFTEN,
-        verdicts=_tally([row for rows in claims.values() for row in rows]),
-        sections=[
-            _section(name, study, claims[name], path.parent, results / name)
-            | {
-                "findings": tuning.sentences(study, scores[name]),
-                "methods": methods_section(
-                    study, config.get("seed", 0), config.get("only_methods")
-                ),
-            }
-            for name, study in studies.items()
-        ],
-        credits=sorted({e.published.credit for e in experiments if e.published}),
-        n_fits=sum(len(rows.drop_duplicates(FIT_KEYS)) for rows in scores.values()),
-        failures=[
-            {"study": name, **row}
-            for name, rows in scores.items()
-            for row in failures(rows).to_dict("records")
-        ],
+        verdicts=_tally(all_claims),
+        sections=sections,
+        credits=_data_credits(studies.values()),
+        n_fits=sum(len(frame.drop_duplicates(FIT_KEYS)) for frame in frames.values()),
+        failures=_failed_fits(frames),
         max_replicates=config.get("max_replicates"),
         makers=makers,
         origins=origins or {},
-        seed=config.get("seed", 0),
+        seed=seed,
         commit=_commit(),
-        versions={"warpbench": __version__, "Python": platform.python_version()}
-        | {name: version(name) for name in _PACKAGES},
+        versions=_versions(),
         config=_as_yaml(dict(config)),
         number=layout.number,
         label=label,
@@ -87,8 +95,44 @@ def write_report(
     )
 
 
+def _makers(score_files: Iterable[Any]) -> list[str]:
+    """Each set of software versions under which some of the fits were made."""
+    makers = set()
+    for file in score_files:
+        makers.update(read_provenance(file)["by"])
+    return sorted(makers)
+
+
+def _headlines(scores: Mapping[str, pd.DataFrame]) -> list[str]:
+    simulated = scores.get("benchmark")
+    real = scores.get("real")
+    sentences = []
+    if simulated is not None:
+        sentences += findings.headlines(simulated)
+    if real is not None:
+        sentences += findings.real_headlines(real, simulated)
+    return sentences
+
+
+def _data_credits(studies: Iterable[Study]) -> list[str]:
+    """Whom to credit for the published data sets that the studies use."""
+    found = set()
+    for study in studies:
+        for experiment in study.experiments.values():
+            if experiment.published:
+                found.add(experiment.published.credit)
+    return sorted(found)
+
+
+def _failed_fits(scores: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
+    rows = []
+    for name, frame in scores.items():
+        rows += [{"study": name, **row} for row in failures(frame).to_dict("records")]
+    return rows
+
+
 def _tally(claims: list[dict[str, Any]]) -> dict[str, int]:
-    """The verdicts on a paper's own claims. Our questions never count for or against it."""
+    """The count of each verdict on a paper's own claims. Our further questions are left out."""
     counts = Counter(row["verdict"] for row in claims if row["source"] == "paper")
     return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
@@ -96,31 +140,43 @@ def _tally(claims: list[dict[str, Any]]) -> dict[str, int]:
 def _section(
     name: str, study: Study, claims: list[dict[str, Any]], reports: Path, results: Path
 ) -> dict[str, Any]:
-    images = {key: (reports / "figures" / f"{key}.png").read_bytes() for key in study.figures}
-    shown = [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims]
-    longs = {key: stored.read_table(reports / "tables" / f"{key}.csv") for key in study.tables}
+    """What the template needs of one study's stored figures, claims, tables and tunings."""
+    figures = []
+    for key, figure in study.figures.items():
+        png = (reports / "figures" / f"{key}.png").read_bytes()
+        width = int.from_bytes(png[_PNG_WIDTH])
+        figures.append((key, figure, embedded(png), width))
+
+    plotted = [row | {"strip": claim_strip(row["test"], row["estimates"])} for row in claims]
+
+    tables = []
+    # The page shows the first of these counts, which is that of the paper's main table.
+    agreeing = []
+    for key, table in study.tables.items():
+        long = stored.read_table(reports / "tables" / f"{key}.csv")
+        panels = layout.panels(table, long, study.names)
+        tables.append((key, table, panels, layout.notes(table, long)))
+        if table.published:
+            agreeing.append(count_of_agreeing(table, long))
+
     config = study.model_dump(exclude_defaults=True, include={"methods", "experiments"})
     return {
         "name": name,
         "study": study,
         "config": _as_yaml(config),
-        "claims": [row for row in shown if row["source"] == "paper"],
-        "questions": [row for row in shown if row["source"] == "ours"],
+        "claims": [row for row in plotted if row["source"] == "paper"],
+        "questions": [row for row in plotted if row["source"] == "ours"],
         "verdicts": _tally(claims),
-        # The first such table is the paper's main one.
-        "agreeing": [
-            count_of_agreeing(t, longs[key]) for key, t in study.tables.items() if t.published
-        ],
-        "tables": [
-            (key, t, layout.panels(t, longs[key], study.names), layout.notes(t, longs[key]))
-            for key, t in study.tables.items()
-        ],
-        "figures": [
-            (key, study.figures[key], embedded(png), int.from_bytes(png[_PNG_WIDTH]))
-            for key, png in images.items()
-        ],
+        "agreeing": agreeing,
+        "tables": tables,
+        "figures": figures,
         "tunings": list(stored.read_tunings(results, study)),
     }
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in _PACKAGES}
+    return {"warpbench": __version__, "Python": platform.python_version(), **libraries}
 
 
 def _as_yaml(document: dict[str, Any]) -> str:

@@ -15,18 +15,20 @@ _TEXT_COLUMNS = {"paper", "claim", "verdict", "why", "control", "estimates", "me
 
 
 def read_table(path: Path) -> pd.DataFrame:
-    """A file from `write_csv`. Only an empty cell is missing: a method may be called "null"."""
+    """Read a file from `write_csv`. Only an empty cell is missing: a method may be called "null"."""
     types = dict.fromkeys(_TEXT_COLUMNS, object)
     try:
         frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
     except ValueError as error:
         raise damaged(str(path), type(error).__name__) from None
-    return frame.map(_unguarded)
+    return frame.map(_unescaped)
 
 
-def _unguarded(value: Any) -> Any:
-    guarded = isinstance(value, str) and value and spreadsheet_text(value[1:]) == value
-    return value[1:] if guarded else value
+def _unescaped(value: Any) -> Any:
+    """Undo `spreadsheet_text`, which puts an apostrophe before text that could act as a formula."""
+    if isinstance(value, str) and value and spreadsheet_text(value[1:]) == value:
+        return value[1:]
+    return value
 
 
 def read_claims(path: Path, studies: Mapping[str, Study]) -> dict[str, list[dict[str, Any]]]:
@@ -43,9 +45,9 @@ def read_claims(path: Path, studies: Mapping[str, Study]) -> dict[str, list[dict
 
 def read_tunings(folder: Path, study: Study) -> Iterator[dict[str, Any]]:
     """What each tuning job chose, for each cell, given the study's folder of results."""
-    for experiment, runs in study.experiments.items():
-        for method in runs.methods:
-            path = folder / "tuned" / experiment / f"{method}.json"
+    for name, experiment in study.experiments.items():
+        for method in experiment.methods:
+            path = folder / "tuned" / name / f"{method}.json"
             if study.method(method).tune and path.exists():
                 for cell in read_json(str(path)):
-                    yield {"experiment": experiment, "method": method, "on_edge": [], **cell}
+                    yield {"experiment": name, "method": method, "on_edge": [], **cell}

@@ -5,6 +5,7 @@ from typing import Any
 
 from warpbench.metrics import known_metrics
 
+# How a true curve is drawn, and matplotlib's settings for all figures.
 TRUTH: dict[str, Any] = {"color": "0.7", "linewidth": 4, "zorder": 1}
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -16,6 +17,7 @@ SETTINGS: dict[Any, Any] = {
     "savefig.dpi": 130,
     "pdf.fonttype": 42,
 }
+_ABBREVIATIONS = ("mise", "rmse", "cpu", "ess")
 _LABELS = {
     "block_size": "K",
     "n_blocks": "N",
@@ -48,9 +50,10 @@ def label(key: str) -> str:
     """A column or metric as a reader would name it, with the papers' symbols."""
     if key in known_metrics():
         return known_metrics()[key].label
+    if key in _LABELS:
+        return _LABELS[key]
     words = key.removeprefix("details.").split("_")
-    spelled = (word.upper() if word in ("mise", "rmse", "cpu", "ess") else word for word in words)
-    return _LABELS.get(key) or " ".join(spelled)
+    return " ".join(word.upper() if word in _ABBREVIATIONS else word for word in words)
 
 
 def slope_text(slope: float, low: float, high: float) -> str:

@@ -1,4 +1,4 @@
-"""A study's tables in long form: ours beside the published values."""
+"""A study's tables in long form: our results beside the published values."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from warpbench.core.files import write_text
 from warpbench.io.writing import spreadsheet_text
 from warpbench.report import latex, layout
 from warpbench.report.published import with_published
+from warpbench.report.study_order import methods_in_order
 from warpbench.study.analysis import ranking
 from warpbench.study.analysis.claims import judge_all
 from warpbench.study.analysis.contrasts import MEASURES, contrasts
@@ -24,73 +25,113 @@ from warpbench.study.store.scores import read_scores, select, with_arguments
 
 
 def long_form(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
-    """The key columns, then metric, published, ours, se, n and failed."""
+    """A table with one row for each of its cells.
+
+    Returns:
+        A column for each key of the table's rows and columns, and then `metric`, `published`, `ours`
+        (our estimate), `se` (its standard error), `n` and `failed` (counts of fits).
+    """
     keys = [*table.rows, *table.columns]
-    experiments = {"experiment": table.experiments} if table.experiments else {}
-    rows = select(scores, table.where | experiments)
-    rows = ranking.noisy_cells(rows) if table.noisy else rows
-    rows = with_subjects(rows) if table.kind == "subjects" else rows
-    rows = rows.assign(metric=rows["metric"].replace(table.rename))
-    methods = (m for experiment in study.experiments.values() for m in experiment.methods)
-    rows = rows[rows["metric"].isin(table.metrics)]
-    rows = _sorted(rows, {"experiment": study.experiments, "method": methods})
-    rows = _labelled(rows, study, keys)
-    within = [key for key in keys if key != "method"]
-    if table.kind == "ranks":
-        long = ranking.rank_methods(rows, within)
-    elif table.kind == "overall":
-        long = ranking.rank_overall(rows)
-    elif table.kind == "fields":
-        long = ranking.rank_fields(ranking.first_metric(rows, table.metrics))
-    elif table.kind == "harm":
-        long = harm(ranking.first_metric(rows, table.metrics), scores, keys)
-    elif table.kind == "sensitivity":
-        long = _melted(sensitivity(ranking.first_metric(rows, table.metrics), keys), keys)
-    elif table.kind == "slopes":
-        long = _melted(slopes(ranking.first_metric(rows, table.metrics), keys, table.along), keys)
-    elif table.of:
-        long = _contrast(rows, table.of, within, table.precision)
-    elif table.kind == "subjects":
-        long = rank_on_subjects(rows, within)
-    else:
-        long = summarise(rows, [*keys, "metric"])
+    rows = _with_method_labels(_selected_scores(table, study, scores), study, keys)
+    long = _estimates(table, rows, scores, keys)
     metrics = table.metrics if table.kind == "means" else table.shown or []
-    long = with_published(table, _sorted(long, dict.fromkeys(keys) | {"metric": metrics}))
+    long = _sorted(long, dict.fromkeys(keys) | {"metric": metrics})
+    long = with_published(table, long)
     return long[[*keys, "metric", "published", "ours", "se", "n", "failed"]]
 
 
+def _selected_scores(table: TableSpec, study: Study, scores: pd.DataFrame) -> pd.DataFrame:
+    """The scores that a table is made from, under its names for the metrics and in the study's order."""
+    where = dict(table.where)
+    if table.experiments:
+        where["experiment"] = table.experiments
+    rows = select(scores, where)
+    if table.noisy:
+        rows = ranking.noisy_cells(rows)
+    if table.kind == "subjects":
+        rows = with_subjects(rows)
+    rows = rows.assign(metric=rows["metric"].replace(table.rename))
+    rows = rows[rows["metric"].isin(table.metrics)]
+    return _sorted(rows, {"experiment": study.experiments, "method": methods_in_order(study)})
+
+
+def _estimates(
+    table: TableSpec, rows: pd.DataFrame, all_scores: pd.DataFrame, keys: list[str]
+) -> pd.DataFrame:
+    """The analysis of the selected `rows` that the table's kind asks for, in long form."""
+    # Methods are compared within each combination of the other keys.
+    within = [key for key in keys if key != "method"]
+    match table.kind:
+        case "ranks":
+            return ranking.rank_methods(rows, within)
+        case "overall":
+            return ranking.rank_overall(rows)
+        case "subjects":
+            return rank_on_subjects(rows, within)
+        case "contrast":
+            assert table.of
+            return _contrast(rows, table.of, within, table.precision)
+        case "fields":
+            errors = ranking.first_metric(rows, table.metrics)
+            return ranking.rank_fields(errors)
+        case "harm":
+            errors = ranking.first_metric(rows, table.metrics)
+            return harm(errors, all_scores, keys)
+        case "sensitivity":
+            errors = ranking.first_metric(rows, table.metrics)
+            return _melted(sensitivity(errors, keys), keys)
+        case "slopes":
+            errors = ranking.first_metric(rows, table.metrics)
+            return _melted(slopes(errors, keys, table.along), keys)
+    return summarise(rows, [*keys, "metric"])
+
+
 def _contrast(rows: pd.DataFrame, method: str, within: list[str], precision: float) -> pd.DataFrame:
+    """One method against each of the others. Of the statistics, only the ratio has a standard error."""
     others = [name for name in rows["method"].unique() if name != method]
     wide = contrasts(rows, method, others, within, precision).rename(columns={"against": "method"})
-    long = wide.melt([*within, "method", "se", "n", "failed"], MEASURES, "metric", "ours")
+    long = wide.melt(
+        id_vars=[*within, "method", "se", "n", "failed"],
+        value_vars=MEASURES,
+        var_name="metric",
+        value_name="ours",
+    )
     return long.assign(se=long["se"].where(long["metric"] == "ratio"))
 
 
 def _melted(wide: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """A row for each figure of a table that has a column for each."""
+    """The long form of a table that has a column for each statistic."""
     long = wide.melt([*keys, "n", "failed"], var_name="metric", value_name="ours")
     return long.dropna(subset="ours").assign(se=np.nan)
 
 
 def _sorted(rows: pd.DataFrame, orders: Mapping[str, Iterable[Any] | None]) -> pd.DataFrame:
-    """By each column in its given order. Without one, numbers ascend and names come as they appear."""
+    """Sort by each column of `orders`, in the order of the values that it gives.
 
-    def places(column: pd.Series) -> pd.Series:
-        if (order := orders[column.name]) is None and pd.api.types.is_numeric_dtype(column):
-            return column
-        names = dict.fromkeys(column.dropna() if order is None else order)
-        return column.map({name: k for k, name in enumerate(names)})
+    Where it gives None, numbers ascend, and names come in the order of their first appearance.
+    """
 
-    return rows.sort_values(list(orders), key=places, kind="stable")
+    def sort_key(column: pd.Series) -> pd.Series:
+        order = orders[column.name]
+        if order is None:
+            if pd.api.types.is_numeric_dtype(column):
+                return column
+            order = column.dropna()
+        distinct = dict.fromkeys(order)
+        return column.map({name: place for place, name in enumerate(distinct)})
+
+    return rows.sort_values(list(orders), key=sort_key, kind="stable")
 
 
-def _labelled(rows: pd.DataFrame, study: Study, keys: Sequence[str]) -> pd.DataFrame:
-    """Fill key columns from the methods' `labels`."""
+def _with_method_labels(rows: pd.DataFrame, study: Study, keys: Sequence[str]) -> pd.DataFrame:
+    """Fill each key's column from the methods' `labels` in the config, for those that have that label."""
     labels = {name: study.method(name).labels for name in rows["method"].unique()}
     columns = {}
     for key in keys:
-        given = rows["method"].map({name: own.get(key) for name, own in labels.items()})
-        columns[key] = given.astype(object).where(given.notna(), rows.get(key, np.nan))
+        label_of_method = {name: own.get(key) for name, own in labels.items()}
+        from_labels = rows["method"].map(label_of_method)
+        from_scores = rows.get(key, np.nan)
+        columns[key] = from_labels.astype(object).where(from_labels.notna(), from_scores)
     return rows.assign(**columns).infer_objects()
 
 
@@ -107,10 +148,13 @@ def write_table(
     table = study.tables[name]
     rows = with_arguments(read_scores(scores), scores, [*table.rows, *table.columns, *table.where])
     long = long_form(table, study, rows)
-    long = long.assign(origin=origin) if origin else long
-    write_csv(outputs[0], long)
-    panels, notes = layout.panels(table, long, study.names), layout.notes(table, long)
-    write_text(outputs[1], latex.render(table, notes, panels))
+    if origin:
+        long = long.assign(origin=origin)
+    csv_file, latex_file = outputs
+    write_csv(csv_file, long)
+    panels = layout.panels(table, long, study.names)
+    notes = layout.notes(table, long)
+    write_text(latex_file, latex.render(table, notes, panels))
 
 
 def write_claims(
@@ -119,6 +163,11 @@ def write_claims(
     scores: Mapping[str, str],
     origins: Mapping[str, str] | None = None,
 ) -> None:
-    """Write the verdicts, given each study's file of scores, and the `origins` of any of another run."""
+    """Write the verdicts on the studies' claims, given each study's file of scores.
+
+    For each study whose scores come from another run, `origins` says which run that is.
+    """
     claims = judge_all(studies, {name: read_scores(file) for name, file in scores.items()})
-    write_csv(path, claims.assign(origin=claims["paper"].map(origins)) if origins else claims)
+    if origins:
+        claims = claims.assign(origin=claims["paper"].map(origins))
+    write_csv(path, claims)

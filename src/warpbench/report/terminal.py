@@ -1,7 +1,6 @@
-"""A study's main table and its verdicts, as its target prints them."""
+"""A study's main table and its verdicts, as they are printed when it has run."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 from rich.box import SIMPLE_HEAD
@@ -13,7 +12,8 @@ from warpbench.study.analysis.claims import answer
 from warpbench.study.config.model import Study
 
 # Tables keep their width in a narrow terminal or a log. Only sentences are wrapped.
-_PROSE, _WIDEST = 110, 400
+_PROSE_WIDTH = 110
+_MAX_TABLE_WIDTH = 400
 
 
 def print_study(
@@ -23,36 +23,63 @@ def print_study(
     claims_file: Path,
     findings: Sequence[str] = (),
 ) -> None:
-    """The verdicts and `findings`, and the first table with published values, or else the first of all."""
-    console = partial(Console, markup=False, emoji=False, highlight=False)
-    prose, wide = console(width=_PROSE), console(width=_WIDEST)
+    """Print the verdicts on a study's claims, the `findings`, and its main table."""
+    console = _console(_PROSE_WIDTH)
     study = studies[name]
-    prose.print(f"\n{study.title}\n")
+    console.print(f"\n{study.title}\n")
     for row in stored.read_claims(claims_file, studies)[name]:
         if row["source"] == "paper":
-            prose.print(f"{row['verdict']}: {row['claim']}")
+            console.print(f"{row['verdict']}: {row['claim']}")
         elif not study.paper:
-            prose.print(f"{row['claim']} {answer(row['test'], row['verdict'], row['estimates'])}.")
+            reply = answer(row["test"], row["verdict"], row["estimates"])
+            console.print(f"{row['claim']} {reply}.")
     for sentence in findings:
-        prose.print(sentence)
+        console.print(sentence)
     if study.tables:
-        key, table = max(study.tables.items(), key=lambda item: bool(item[1].published))
-        long = stored.read_table(page.parent / "tables" / f"{key}.csv")
-        legend = " Published values are in brackets." if table.published else ""
-        prose.print(f"\n{table.caption}{legend}\n")
-        panels = layout.panels(table, long, study.names)
-        for panel in [panel for panel in panels if panel.has_published] or panels[:1]:
-            wide.print(_grid(panel))
-        prose.print(" ".join(layout.notes(table, long)))
-    prose.print(f"The rest is in {page}.")
+        _print_main_table(console, study, page.parent / "tables")
+    console.print(f"The rest is in {page}.")
+
+
+def _console(width: int) -> Console:
+    """A console that prints text as it is."""
+    return Console(width=width, markup=False, emoji=False, highlight=False)
+
+
+def _print_main_table(console: Console, study: Study, folder: Path) -> None:
+    """Print the first table with published values, or else the first panel of the first table."""
+    with_published = [name for name, table in study.tables.items() if table.published]
+    name = with_published[0] if with_published else next(iter(study.tables))
+    table = study.tables[name]
+    long = stored.read_table(folder / f"{name}.csv")
+    legend = " Published values are in brackets." if table.published else ""
+    console.print(f"\n{table.caption}{legend}\n")
+    panels = layout.panels(table, long, study.names)
+    shown = [panel for panel in panels if panel.has_published] or panels[:1]
+    wide_console = _console(_MAX_TABLE_WIDTH)
+    for panel in shown:
+        wide_console.print(_grid(panel))
+    console.print(" ".join(layout.notes(table, long)))
 
 
 def _grid(panel: layout.Panel) -> Grid:
     grid = Grid(*panel.keys, title=panel.title, title_justify="left", box=SIMPLE_HEAD, padding=0)
-    groups = [f"{title * (k == 0)}\n" for title, span in panel.groups for k in range(span)]
-    for group, column in zip(groups or [""] * len(panel.columns), panel.columns, strict=True):
-        grid.add_column(f" {group}{column}", justify="right")
+    for heading in _column_headings(panel):
+        grid.add_column(f" {heading}", justify="right")
     for keys, cells in panel.rows:
-        texts = (f" {c.ours} [{c.published}]" if c.published else f" {c.ours}" for c in cells)
-        grid.add_row(*keys, *texts)
+        values = [_cell_text(cell) for cell in cells]
+        grid.add_row(*keys, *values)
     return grid
+
+
+def _column_headings(panel: layout.Panel) -> list[str]:
+    """Each column's heading. A group's title stands on a line above the heading of its first column."""
+    if not panel.groups:
+        return panel.columns
+    upper_lines = []
+    for title, span in panel.groups:
+        upper_lines += [title] + [""] * (span - 1)
+    return [f"{upper}\n{lower}" for upper, lower in zip(upper_lines, panel.columns, strict=True)]
+
+
+def _cell_text(cell: layout.Cell) -> str:
+    return f" {cell.ours} [{cell.published}]" if cell.published else f" {cell.ours}"

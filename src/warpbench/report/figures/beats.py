@@ -15,62 +15,87 @@ from warpbench.report.drawing import Canvas
 from warpbench.scenarios import recorded_beats
 
 _BEAT_AXES = {"xlabel": "time from the peak (s)", "ylabel": "ECG (mV)"}
-# In mV, unless the study gives them. The paper gives neither.
-_AMPLITUDES = {"wander": 0.5, "mains": 0.2}
+# The size of each disturbance in mV, unless the study gives it. The paper gives neither, so they were
+# set by judgement.
+_DEFAULT_AMPLITUDES = {"wander": 0.5, "mains": 0.2}
+# The length of the stretch of the recording that is shown.
+_STRETCH_SECONDS = 15
 
 
 def _align_beats(canvas: Canvas, beats: Curves, **parameters: float) -> Registration:
-    """Beats that were cut at their peaks are nearly aligned, so zero shifts are the natural start."""
+    """Align beats from zero shifts, since cutting them at their peaks has nearly aligned them."""
     return canvas.fit("periodogram-ecg", beats, start="zero", **parameters)
 
 
 def heartbeats(canvas: Canvas) -> Figure:
-    beats = recorded_beats.beats_and_times()[0].select(np.arange(100))
+    """A column for each of two methods: the mean of 100 beats before and after, and the aligned beats."""
+    all_beats, _ = recorded_beats.beats_and_times()
+    beats = all_beats.select(np.arange(100))
     figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey="row")
     for (top, bottom), method in zip(axes.T, canvas.methods, strict=True):
-        is_ours = method == "periodogram-ecg"
-        fit = _align_beats(canvas, beats) if is_ours else canvas.fit(method, beats)
+        is_papers = method == "periodogram-ecg"
+        fit = _align_beats(canvas, beats) if is_papers else canvas.fit(method, beats)
         top.plot(fit.t, beats.values.mean(axis=0), label="as cut", **style.TRUTH)
         canvas.line(top, method, fit.t, fit.template, label="aligned")
         top.set(title=f"Mean beat: {canvas.name(method)}", ylabel="ECG (mV)")
         top.legend()
-        level = fit.aligned - np.median(fit.aligned, axis=1, keepdims=True)
-        draw_curves(bottom, fit.t, level, level.mean(axis=0))
+        centred = fit.aligned - np.median(fit.aligned, axis=1, keepdims=True)
+        draw_curves(bottom, fit.t, centred, centred.mean(axis=0))
         bottom.set(title="Aligned beats", **_BEAT_AXES)
     return figure
 
 
 def disturbed(canvas: Canvas, disturbance: str, amplitude: float | None = None) -> Figure:
-    clean, rng = ecg_recording(), np.random.default_rng(canvas.seed)
+    """The recording with "wander" or "mains" interference added, and what that does to the mean beat."""
+    clean = ecg_recording()
+    rng = np.random.default_rng(canvas.seed)
+    amplitudes = {disturbance: amplitude or _DEFAULT_AMPLITUDES[disturbance]}
+    noisy = clean + recorded_beats.disturbance(rng, **amplitudes)
+    clean_fit = _align_first_block(canvas, clean)
+    noisy_fit = _align_first_block(canvas, noisy)
+
+    figure, axes = new_figure(1, 3)
+    signal_ax, beats_ax, means_ax = axes[0]
     seconds = np.arange(len(clean)) / ECG_RATE
-    added = recorded_beats.disturbance(rng, **{disturbance: amplitude or _AMPLITUDES[disturbance]})
-    blocks = (segment(y, ECG_RATE).select(np.arange(101)) for y in (clean, clean + added))
-    before, after = (_align_beats(canvas, x, block_size=100, weight_exponent=0.9) for x in blocks)
-    figure, ((signal, beats, means),) = new_figure(1, 3)
-    shown = seconds < (8 if disturbance == "wander" else 2)
-    signal.plot(seconds[shown], (clean + added)[shown], color="0.25", linewidth=0.6)
-    signal.set(title="(a) Disturbed recording", xlabel="time (s)", ylabel="ECG (mV)")
-    draw_curves(beats, after.t, after.aligned, after.template)
-    beats.set(title="(b) One aligned block", **_BEAT_AXES)
-    means.plot(before.t, before.template, label="as recorded", **style.TRUTH)
-    canvas.line(means, "periodogram", after.t, after.template, label="disturbed")
-    means.set(title="Mean beats", **_BEAT_AXES)
-    means.legend()
+    last_second = 8 if disturbance == "wander" else 2
+    is_shown = seconds < last_second
+    signal_ax.plot(seconds[is_shown], noisy[is_shown], color="0.25", linewidth=0.6)
+    signal_ax.set(title="(a) Disturbed recording", xlabel="time (s)", ylabel="ECG (mV)")
+    draw_curves(beats_ax, noisy_fit.t, noisy_fit.aligned, noisy_fit.template)
+    beats_ax.set(title="(b) One aligned block", **_BEAT_AXES)
+    means_ax.plot(clean_fit.t, clean_fit.template, label="as recorded", **style.TRUTH)
+    canvas.line(means_ax, "periodogram", noisy_fit.t, noisy_fit.template, label="disturbed")
+    means_ax.set(title="Mean beats", **_BEAT_AXES)
+    means_ax.legend()
     return figure
 
 
-def _wandering_stretch() -> tuple[float, Curves, Array]:
-    """The start of the 15 s whose baseline varies most, the beats of 30 s around it, and their times."""
-    baseline = np.median(ecg_recording().reshape(-1, int(ECG_RATE)), axis=1)
-    start = float(np.lib.stride_tricks.sliding_window_view(baseline, 15).std(axis=1).argmax())
+def _align_first_block(canvas: Canvas, ecg: Array) -> Registration:
+    """Cut a recording into beats, and align one reference beat and one block of 100."""
+    beats = segment(ecg, ECG_RATE).select(np.arange(101))
+    return _align_beats(canvas, beats, block_size=100, weight_exponent=0.9)
+
+
+def _start_of_most_wander() -> float:
+    """The second at which the stretch begins whose baseline varies most."""
+    by_second = ecg_recording().reshape(-1, int(ECG_RATE))
+    baseline = np.median(by_second, axis=1)
+    stretches = np.lib.stride_tricks.sliding_window_view(baseline, _STRETCH_SECONDS)
+    return float(stretches.std(axis=1).argmax())
+
+
+def _beats_around(start: float) -> tuple[Curves, Array]:
+    """The beats of the stretch from `start` and of half its length on each side, and their times."""
     beats, times = recorded_beats.beats_and_times()
-    near = np.abs(times - start - 7.5) < 15
-    return start, beats.select(np.flatnonzero(near)), times[near]
+    is_near = np.abs(times - start - _STRETCH_SECONDS / 2) < _STRETCH_SECONDS
+    return beats.select(np.flatnonzero(is_near)), times[is_near]
 
 
 def recording(canvas: Canvas) -> Figure:
-    start, _, times = _wandering_stretch()
-    samples = np.arange(start * ECG_RATE, (start + 15) * ECG_RATE).astype(int)
+    """The stretch of the recording with the most baseline wander, with a dot on each beat's peak."""
+    start = _start_of_most_wander()
+    _, times = _beats_around(start)
+    samples = np.arange(start * ECG_RATE, (start + _STRETCH_SECONDS) * ECG_RATE).astype(int)
     peaks = np.intersect1d(np.rint(times * ECG_RATE).astype(int), samples)
     figure, ax = one_panel(9, 2.7, xlabel="time (s)", ylabel="ECG (mV)")
     ax.plot(samples / ECG_RATE, ecg_recording()[samples], color="0.25", linewidth=0.6)
@@ -79,10 +104,15 @@ def recording(canvas: Canvas) -> Figure:
 
 
 def raw_beats(canvas: Canvas) -> Figure:
-    beats = _wandering_stretch()[1]
-    return plot_bundle(beats.t, beats.values, beats.values.mean(axis=0), 5.5, 3.4, **_BEAT_AXES)
+    """The beats around the most baseline wander, as they were cut, and their mean."""
+    beats, _ = _beats_around(_start_of_most_wander())
+    mean = beats.values.mean(axis=0)
+    return plot_bundle(beats.t, beats.values, mean, width=5.5, height=3.4, **_BEAT_AXES)
 
 
 def aligned_beats(canvas: Canvas) -> Figure:
-    fit = _align_beats(canvas, _wandering_stretch()[1])
-    return plot_bundle(fit.t, fit.aligned, fit.aligned.mean(axis=0), 5.5, 3.4, **_BEAT_AXES)
+    """The beats of `raw_beats` after alignment, and their mean."""
+    beats, _ = _beats_around(_start_of_most_wander())
+    fit = _align_beats(canvas, beats)
+    mean = fit.aligned.mean(axis=0)
+    return plot_bundle(fit.t, fit.aligned, mean, width=5.5, height=3.4, **_BEAT_AXES)

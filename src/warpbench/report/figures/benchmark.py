@@ -1,6 +1,6 @@
 """Figures for the benchmark."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,33 +10,46 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from warpbench.core.sample import Sample
 from warpbench.plots.axes import draw_curves, in_rows, one_panel, plain
 from warpbench.report import style
 from warpbench.report.drawing import Canvas
+from warpbench.report.study_order import middle_cell
 from warpbench.study.analysis.means import summarise
 from warpbench.study.analysis.ranking import FLOOR, noisy_cells
 from warpbench.study.analysis.standings import geometric_means, in_study_order, noise_ranks
 from warpbench.study.store.scores import family_column, select
+
+_MAX_GALLERY_CURVES = 8
+_MAX_GALLERY_CHANNELS = 3
 
 
 def _axis_label(metric: str) -> str:
     return plain(f"{style.label(metric)} (% of the time range)")
 
 
-def look(canvas: Canvas, method: str, size: float = 7) -> dict[str, Any]:
+def method_look(canvas: Canvas, method: str, size: float = 7) -> dict[str, Any]:
     """The keywords that draw a method in its colour and marker."""
-    colour, marker = canvas.colour(method), canvas.marker(method)
-    return {"color": colour, "marker": marker, "label": method, "markersize": size}
+    return {
+        "color": canvas.colour(method),
+        "marker": canvas.marker(method),
+        "label": method,
+        "markersize": size,
+    }
 
 
-def legend(figure: Figure, *axes: Axes) -> None:
-    """Name the methods of the first axes beside the figure, and give log axes plain numbers."""
-    for axis in (axis for ax in axes for axis in (ax.xaxis, ax.yaxis) if axis.get_scale() == "log"):
-        low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(NullFormatter())
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
+def add_ticks_and_legend(figure: Figure, *axes: Axes) -> None:
+    """Label logarithmic axes with plain numbers, and name the first panel's methods beside the figure."""
+    for ax in axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if axis.get_scale() == "log":
+                low, high = axis.get_view_interval()
+                ticks_in_decade = (1, 2, 5) if high < 1000 * low else (1,)
+                axis.set_major_locator(LogLocator(subs=ticks_in_decade))
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(NullFormatter())
+    handles, labels = axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside right center")
 
 
 def heat_map(
@@ -48,7 +61,21 @@ def heat_map(
     noisy: bool = False,
     by_grid: Sequence[str] = (),
 ) -> Figure:
-    """Scenarios by methods, or a row for each value that the experiments `by_grid` give a parameter."""
+    """Geometric means of a metric, as scenarios by methods, shaded by the ratio to the row's best.
+
+    Args:
+        canvas: The study.
+        metric: The metric to show.
+        label: The figure's title.
+        factor: The printed values are multiplied by this.
+        relative_to: A method. If it has scores, values are printed as percentages of its own.
+        noisy: Whether to leave out the data sets without noise.
+        by_grid: Experiments. If any are given, there is a row for each value of each parameter in
+            their grids, and none for the scenarios.
+
+    Returns:
+        The figure.
+    """
     import seaborn as sns  # It takes a second to load, and no other figure needs it.
 
     scores = noisy_cells(canvas.scores) if noisy else canvas.scores
@@ -56,22 +83,21 @@ def heat_map(
     means = in_study_order(canvas.study, geometric_means(scores, metric, floor))
     if by_grid:
         rows = {
-            f"{name}, {style.label(key)} = {value}": geometric_means(part, metric, floor).mean()
-            for name in by_grid
-            for key, values in canvas.study.experiments[name].grid.items()
-            for value in values
-            if key != "n_curves" and len(part := select(scores, {"experiment": name, key: value}))
+            title: geometric_means(part, metric, floor).mean()
+            for title, part in _scores_by_grid_value(canvas, scores, by_grid)
         }
-        means = pd.DataFrame(rows, means.columns).T
+        means = pd.DataFrame(rows, index=means.columns).T
     means = means.rename(index=plain)
-    figure, ax = one_panel(3 + 0.55 * means.shape[1], 2 + 0.32 * len(means))
+    n_rows, n_methods = means.shape
+    figure, ax = one_panel(3 + 0.55 * n_methods, 2 + 0.32 * n_rows)
     if means.empty:
         return figure
-    shown = 100 * means.div(means[relative_to], axis=0) if relative_to in means else factor * means
+    is_relative = relative_to in means
+    printed = 100 * means.div(means[relative_to], axis=0) if is_relative else factor * means
     sns.heatmap(
         means.div(means.min(axis=1), axis=0),
         ax=ax,
-        annot=shown.map(lambda x: f"{x:.0f}" if x >= 10 else f"{x:.2g}" if x >= 0.01 else "<.01"),
+        annot=printed.map(_short_number),
         fmt="",
         annot_kws={"size": 8},
         norm=LogNorm(1, 30, clip=True),
@@ -84,67 +110,117 @@ def heat_map(
     return figure
 
 
+def _scores_by_grid_value(
+    canvas: Canvas, scores: pd.DataFrame, experiments: Sequence[str]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A title and the scores for each value of each grid parameter, except the number of curves."""
+    for name in experiments:
+        for key, values in canvas.study.experiments[name].grid.items():
+            if key == "n_curves":
+                continue
+            for value in values:
+                part = select(scores, {"experiment": name, key: value})
+                if len(part):
+                    yield f"{name}, {style.label(key)} = {value}", part
+
+
+def _short_number(x: float) -> str:
+    if x >= 10:
+        return f"{x:.0f}"
+    if x >= 0.01:
+        return f"{x:.2g}"
+    return "<.01"
+
+
 def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
+    """Each method's geometric mean error at the scenarios' lowest, middle and highest noise."""
     scores = canvas.select(metric=metric)
-    logs = scores.assign(level=noise_ranks(scores), value=np.log(100 * (scores["value"] + FLOOR)))
+    log_percent = np.log(100 * (scores["value"] + FLOOR))
+    logs = scores.assign(level=noise_ranks(scores), value=log_percent)
     figure, ax = one_panel(7.5, 4.2)
     methods = list(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)).columns)
     for k, method in enumerate(methods):
         own = logs[logs["method"] == method].dropna(subset="level")
         cells = summarise(own, ["level", "experiment", "parameters"]).groupby("level")
-        mean, se = cells["ours"].mean(), cells["se"].apply(lambda s: np.sqrt((s**2).sum()) / len(s))
-        bars = np.abs(np.exp([mean - 1.96 * se, mean + 1.96 * se]) - np.exp(mean.to_numpy()))
-        places = mean.index + 0.15 * (k / len(methods) - 0.5)
-        ax.errorbar(places, np.exp(mean), bars, **look(canvas, method))
+        mean = cells["ours"].mean()
+        se = cells["se"].apply(_se_of_mean)
+        interval = np.exp([mean - 1.96 * se, mean + 1.96 * se])
+        bars = np.abs(interval - np.exp(mean.to_numpy()))
+        # Each method is moved aside a little, so that its bars do not hide another's.
+        positions = mean.index + 0.15 * (k / len(methods) - 0.5)
+        ax.errorbar(positions, np.exp(mean), bars, **method_look(canvas, method))
     ax.set(yscale="log", xlabel="noise level", ylabel=_axis_label(metric))
     ax.set_xticks([1, 2, 3], ["lowest", "middle", "highest"])
-    legend(figure, ax)
+    add_ticks_and_legend(figure, ax)
     return figure
 
 
-def _scatter(canvas: Canvas, x: pd.Series, y: pd.Series, metric: str, **labels: str) -> Figure:
+def _se_of_mean(standard_errors: pd.Series) -> float:
+    """The standard error of the mean of independent estimates."""
+    return np.sqrt((standard_errors**2).sum()) / len(standard_errors)
+
+
+def _error_against(
+    canvas: Canvas, x: pd.Series, errors: pd.Series, metric: str, **labels: str
+) -> Figure:
+    """A point for each method, on logarithmic axes: its error in percent against its `x`."""
     figure, ax = one_panel(7.5, 4)
-    for method in x.index.intersection(y.index):
-        ax.plot(x[method], 100 * y[method], linestyle="", **look(canvas, method, size=10))
+    for method in x.index.intersection(errors.index):
+        look = method_look(canvas, method, size=10)
+        ax.plot(x[method], 100 * errors[method], linestyle="", **look)
     ax.set(xscale="log", yscale="log", ylabel=_axis_label(metric), **labels)
-    legend(figure, ax)
+    add_ticks_and_legend(figure, ax)
     return figure
 
 
-def _overall(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
-    """Geometric means in which each family counts once."""
+def _overall_means(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
+    """Each method's geometric mean, in which each family of scenarios counts once."""
     logs = np.log(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)))
-    families = family_column(scores).groupby(scores["scenario"]).first()
-    return np.exp(logs.groupby(families).mean().mean())
+    family_of_scenario = family_column(scores).groupby(scores["scenario"]).first()
+    by_family = logs.groupby(family_of_scenario).mean()
+    return np.exp(by_family.mean())
 
 
 def cost(canvas: Canvas, metric: str = "warp_rmse", noisy: bool = False) -> Figure:
+    """Each method's error against its CPU time. `noisy` leaves out the data sets without noise."""
     scores = noisy_cells(canvas.scores) if noisy else canvas.scores
-    seconds, errors = (_overall(canvas, scores, name) for name in ("cpu_time", metric))
-    return _scatter(canvas, seconds, errors, metric, xlabel="CPU time of one fit (s)")
+    seconds = _overall_means(canvas, scores, "cpu_time")
+    errors = _overall_means(canvas, scores, metric)
+    return _error_against(canvas, seconds, errors, metric, xlabel="CPU time of one fit (s)")
 
 
 def sync_against_truth(canvas: Canvas, scenario: str) -> Figure:
+    """Each method's warp error against its Sync, in one scenario."""
     scores = canvas.select(scenario=scenario)
-    sync, errors = (_overall(canvas, scores, metric) for metric in ("sync", "warp_rmse"))
-    return _scatter(canvas, sync, errors, "warp_rmse", xlabel="Sync (%)", title=scenario)
+    sync = _overall_means(canvas, scores, "sync")
+    errors = _overall_means(canvas, scores, "warp_rmse")
+    return _error_against(canvas, sync, errors, "warp_rmse", xlabel="Sync (%)", title=scenario)
 
 
 def gallery(canvas: Canvas) -> Figure:
+    """A panel for each experiment, with a few curves from the middle of its grid."""
     experiments = canvas.study.experiments
-    figure, axes = in_rows(len(experiments), 6, 1.9, 1.6)
+    figure, axes = in_rows(len(experiments), across=6, width=1.9, height=1.6)
     for ax, (name, experiment) in zip(axes, experiments.items(), strict=True):
-        middle = {key: values[(len(values) - 1) // 2] for key, values in experiment.grid.items()}
-        most = {"n_curves": max(experiment.grid["n_curves"])} if "n_curves" in middle else {}
-        sample = canvas.sample(name, **middle | most)
-        curves, truth = sample.curves, sample.truth
-        values = np.atleast_3d(np.where(curves.observed_at(curves.t), curves.values, np.nan)[:8])
-        # Channels stand one above the other.
-        step = 1.2 * (np.nanmax(values) - np.nanmin(values))
-        for k in range(min(values.shape[2], 3)):
-            mean = truth.template.reshape(len(curves.t), -1)[:, k] + k * step if truth else None
-            draw_curves(ax, curves.t, values[..., k] + k * step, mean)
+        cell = middle_cell(experiment.grid)
+        if "n_curves" in cell:
+            cell["n_curves"] = max(experiment.grid["n_curves"])
+        _draw_sample(ax, canvas.sample(name, **cell))
         ax.set_title(name)
     figure.supxlabel("time", fontsize="medium")
     figure.supylabel("value", fontsize="medium")
     return figure
+
+
+def _draw_sample(ax: Axes, sample: Sample) -> None:
+    """Draw a few curves with any true template. Channels stand one above the other."""
+    curves = sample.curves
+    observed = np.where(curves.observed_at(curves.t), curves.values, np.nan)
+    values = np.atleast_3d(observed[:_MAX_GALLERY_CURVES])
+    spacing = 1.2 * (np.nanmax(values) - np.nanmin(values))
+    for channel in range(min(values.shape[2], _MAX_GALLERY_CHANNELS)):
+        offset = channel * spacing
+        template = None
+        if sample.truth:
+            template = sample.truth.template.reshape(len(curves.t), -1)[:, channel] + offset
+        draw_curves(ax, curves.t, values[..., channel] + offset, template)

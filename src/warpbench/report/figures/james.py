@@ -1,6 +1,6 @@
 """Figures for James."""
 
-from itertools import cycle, product
+from itertools import chain, cycle, product
 from typing import Any
 
 import numpy as np
@@ -16,51 +16,77 @@ from warpbench.report.drawing import Canvas, draw_truth
 
 _MOMENTS = "moments-nonlinear"
 _GROWTH_AXES = {"xlabel": "age (years)", "ylabel": "acceleration (cm/year²)"}
+# The limits on σ and on the distortion P(W) within which Figure 3 marks the best fit, as its caption says.
+_MAX_SIGMA = 0.1
+_MAX_DISTORTION = 0.5
+# The axes of Figure 3.
+_TUNING_LABELS = {
+    "sync_weight": r"$\lambda_\mathrm{sync}$",
+    "sigma": "σ (cm/year²)",
+    "fitted_sync": "Sync (%)",
+}
 
 
 def _boys() -> Curves:
+    """The growth acceleration of ten boys."""
     return load_dataset("growth-acceleration").select(np.arange(10))
 
 
 def _growth_fit(
-    canvas: Canvas, boys: Curves, sync: float = 0.2, moments: float = 1e5, warp: float = 10
+    canvas: Canvas,
+    boys: Curves,
+    sync_weight: float = 0.2,
+    moment_weight: float = 1e5,
+    warp_weight: float = 10,
 ) -> Registration:
-    """The paper's weights by default. They are for time in years, and both terms are squared times."""
-    years = np.ptp(boys.t) ** 2
-    weights = {"sync_weight": sync, "moment_weight": moments * years, "warp_weight": warp * years}
-    start = "moments" if moments else "identity"
-    return canvas.fit(_MOMENTS, boys, features=["max", "min"], start=start, **weights)
+    """Align the growth curves with weights on the paper's scale, by default its own weights."""
+    # The paper measures time in years, and we as a share of the range. The terms for the moments and
+    # the warps are squared times.
+    squared_range = np.ptp(boys.t) ** 2
+    return canvas.fit(
+        _MOMENTS,
+        boys,
+        features=["max", "min"],
+        start="moments" if moment_weight else "identity",
+        sync_weight=sync_weight,
+        moment_weight=moment_weight * squared_range,
+        warp_weight=warp_weight * squared_range,
+    )
 
 
 def growth(canvas: Canvas) -> Figure:
+    """The growth curves before and after alignment, with their means."""
     boys = _boys()
-    t, amplitudes = boys.t, _growth_fit(canvas, boys).details["amplitudes"]
-    figure, ((before, after),) = new_figure(1, 2, width=4.2, height=3.2, sharey=True)
-    for ax, y, title in ((before, boys.values, "(a) Observed"), (after, amplitudes, "(b) Aligned")):
-        draw_curves(ax, t, y)
+    t = boys.t
+    aligned = _growth_fit(canvas, boys).details["amplitudes"]
+    figure, axes = new_figure(1, 2, width=4.2, height=3.2, sharey=True)
+    before_ax, after_ax = axes[0]
+    panels = [(before_ax, boys.values, "(a) Observed"), (after_ax, aligned, "(b) Aligned")]
+    for ax, values, title in panels:
+        draw_curves(ax, t, values)
         ax.plot(t, boys.values.mean(axis=0), "k--", linewidth=2, label="cross-sectional mean")
         ax.set(title=title, **_GROWTH_AXES)
-    canvas.line(after, _MOMENTS, t, amplitudes.mean(axis=0), linewidth=2.5, label="aligned mean")
-    after.legend()
+    canvas.line(after_ax, _MOMENTS, t, aligned.mean(axis=0), linewidth=2.5, label="aligned mean")
+    after_ax.legend()
     return figure
 
 
 def terms(canvas: Canvas) -> Figure:
+    """Simulated curves as observed, and as aligned with more and more of the criterion's terms."""
     sample = canvas.simulate("peak-trough")
-    # λ_sync, λ_mom and λ_W. The paper gives only the 10, and calls the λ_W beside it small.
-    panels = {
-        "(b) No penalties": (0, 0, 0),
-        "(c) Without moments": (10, 0, 0.1),
-        "(d) All four terms": (0.3, 1, 1e-3),
+    # Of these weights the paper gives only the 10, and it calls the warp weight beside that one small.
+    weights_by_title: dict[str, dict[str, float]] = {
+        "(b) No penalties": {"sync_weight": 0, "moment_weight": 0, "warp_weight": 0},
+        "(c) Without moments": {"sync_weight": 10, "moment_weight": 0, "warp_weight": 0.1},
+        "(d) All four terms": {"sync_weight": 0.3, "moment_weight": 1, "warp_weight": 1e-3},
     }
     as_in_table_1 = canvas.study.experiments["three"].method_params[_MOMENTS]
-    figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
     shown = {"(a) Observed": sample.curves.values}
-    for title, (sync, moments, warp) in panels.items():
-        weights = {"sync_weight": sync, "moment_weight": moments, "warp_weight": warp}
+    for title, weights in weights_by_title.items():
         fit = canvas.fit(_MOMENTS, sample, **as_in_table_1, **weights)
         sigma = score(fit, metrics=["sigma"])["sigma"]
         shown[f"{title}: σ = {sigma:.4f}"] = fit.details["amplitudes"]
+    figure, axes = new_figure(2, 2, width=4.2, sharex=True, sharey=True)
     for ax, (title, values) in zip(axes.flat, shown.items(), strict=True):
         draw_truth(ax, sample)
         draw_curves(ax, sample.curves.t, values)
@@ -70,54 +96,93 @@ def terms(canvas: Canvas) -> Figure:
 
 
 def tuning(canvas: Canvas, moment_weights: list[float], warp_weights: list[float]) -> Figure:
-    boys, syncs, metrics = _boys(), np.geomspace(0.02, 5, 7), ["sigma", "fitted_sync", "distortion"]
-
-    def trial(sync: float, *weights: float) -> list[float]:
-        return [sync, *score(_growth_fit(canvas, boys, sync, *weights), metrics=metrics).values()]
-
+    """How σ and Sync trade off as λ_sync grows, with a line for each pair of the other two weights."""
+    boys = _boys()
     pairs = list(product(moment_weights, warp_weights))
-    trials = np.array([[trial(sync, *weights) for sync in syncs] for weights in pairs])
-    allowed = trials[(trials[..., 1] <= 0.1) & (trials[..., 3] <= 0.5)]
-    names = (r"$\lambda_\mathrm{sync}$", "σ (cm/year²)", "Sync (%)")
+    paths = [_trials_along_sync_weight(canvas, boys, moment, warp) for moment, warp in pairs]
+    best = _best_allowed_trial(paths)
     colours = dict(zip(moment_weights, cycle(PALETTE)))
-    styles: dict[float, Any] = dict(zip(warp_weights, cycle(("-", "--", ":"))))
-    moment, warp = r"$\lambda_\mathrm{mom}$", r"$\lambda_W$"
-    key = [Line2D([], [], color=c, label=f"{moment} = {w:,.0f}") for w, c in colours.items()]
-    key += [Line2D([], [], color="0.3", ls=s, label=f"{warp} = {w:g}") for w, s in styles.items()]
-    figure, (axes,) = new_figure(1, 3, height=3)
-    figure.legend(handles=key, loc="outside upper center", ncols=len(key))
-    for ax, letter, (x, y) in zip(axes, "abc", ((0, 1), (0, 2), (1, 2)), strict=True):
-        for path, (first, second) in zip(trials, pairs, strict=True):
-            ax.plot(path[:, x], path[:, y], styles[second], color=colours[first], linewidth=0.9)
-        if len(allowed):
-            ax.plot(*allowed[allowed[:, 2].argmin(), [x, y]], "ko")
-        ax.set(title=f"({letter})", xlabel=names[x], ylabel=names[y])
-        ax.set_xscale("linear" if x else "log")
+    dashes: dict[float, Any] = dict(zip(warp_weights, cycle(("-", "--", ":"))))
+
+    figure, axes = new_figure(1, 3, height=3)
+    handles = _weight_legend(colours, dashes)
+    figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
+    panels = [
+        ("(a)", "sync_weight", "sigma"),
+        ("(b)", "sync_weight", "fitted_sync"),
+        ("(c)", "sigma", "fitted_sync"),
+    ]
+    for ax, (title, x, y) in zip(axes[0], panels, strict=True):
+        for path, (moment, warp) in zip(paths, pairs, strict=True):
+            xs = [trial[x] for trial in path]
+            ys = [trial[y] for trial in path]
+            ax.plot(xs, ys, dashes[warp], color=colours[moment], linewidth=0.9)
+        if best:
+            ax.plot(best[x], best[y], "ko")
+        ax.set(title=title, xlabel=_TUNING_LABELS[x], ylabel=_TUNING_LABELS[y])
+        ax.set_xscale("log" if x == "sync_weight" else "linear")
     return figure
 
 
+def _trials_along_sync_weight(
+    canvas: Canvas, boys: Curves, moment_weight: float, warp_weight: float
+) -> list[dict[str, float]]:
+    """For each of a range of values of λ_sync, that value and the scores of the fit with it."""
+    trials = []
+    for sync_weight in np.geomspace(0.02, 5, 7):
+        fit = _growth_fit(canvas, boys, sync_weight, moment_weight, warp_weight)
+        scores = score(fit, metrics=["sigma", "fitted_sync", "distortion"])
+        trials.append({"sync_weight": sync_weight, **scores})
+    return trials
+
+
+def _best_allowed_trial(paths: list[list[dict[str, float]]]) -> dict[str, float] | None:
+    """The trial with the least Sync among those that keep within the limits, if any does."""
+    allowed = [
+        trial
+        for trial in chain.from_iterable(paths)
+        if trial["sigma"] <= _MAX_SIGMA and trial["distortion"] <= _MAX_DISTORTION
+    ]
+    return min(allowed, key=lambda trial: trial["fitted_sync"], default=None)
+
+
+def _weight_legend(colours: dict[float, Any], dashes: dict[float, Any]) -> list[Line2D]:
+    """Legend entries for the colour of each moment weight, and the dashes of each warp weight."""
+    handles = []
+    for weight, colour in colours.items():
+        label = r"$\lambda_\mathrm{mom}$" + f" = {weight:,.0f}"
+        handles.append(Line2D([], [], color=colour, label=label))
+    for weight, linestyle in dashes.items():
+        label = r"$\lambda_W$" + f" = {weight:g}"
+        handles.append(Line2D([], [], color="0.3", linestyle=linestyle, label=label))
+    return handles
+
+
 def means(canvas: Canvas) -> Figure:
+    """The mean growth curve without alignment, and after alignment by each method."""
     boys = _boys()
     continuous = canvas.fit("continuous-nonlinear", boys, penalty=1e-2).aligned
     landmark = canvas.fit("landmark-nonlinear", boys, marks="max-min").aligned
-    without = _growth_fit(canvas, boys, moments=0).details["amplitudes"]
+    without_moments = _growth_fit(canvas, boys, moment_weight=0).details["amplitudes"]
+    with_moments = _growth_fit(canvas, boys).details["amplitudes"]
     lines = {
         "cross-sectional": ("none", "--", boys.values),
         "continuous": ("continuous", ":", continuous),
         "landmark": ("landmark", "-", landmark),
-        r"moments, $\lambda_\mathrm{mom}$ = 0": (_MOMENTS, "--", without),
-        "moments": (_MOMENTS, "-", _growth_fit(canvas, boys).details["amplitudes"]),
+        r"moments, $\lambda_\mathrm{mom}$ = 0": (_MOMENTS, "--", without_moments),
+        "moments": (_MOMENTS, "-", with_moments),
     }
     figure, ax = one_panel(6.5, 3.8, **_GROWTH_AXES)
-    for name, (method, line, values) in lines.items():
-        canvas.line(ax, method, boys.t, values.mean(axis=0), line, linewidth=1.8, label=name)
+    for label, (method, dashes, values) in lines.items():
+        canvas.line(ax, method, boys.t, values.mean(axis=0), dashes, linewidth=1.8, label=label)
     ax.legend()
     return figure
 
 
 def simulations(canvas: Canvas) -> Figure:
-    figure, (axes,) = new_figure(1, 3)
-    for ax, letter, experiment in zip(axes, "abc", ("one", "two", "four"), strict=True):
+    """One data set from each of the paper's simulations one, two and four."""
+    figure, axes = new_figure(1, 3)
+    for ax, letter, experiment in zip(axes[0], "abc", ("one", "two", "four"), strict=True):
         sample = canvas.sample(experiment)
         draw_truth(ax, sample)
         draw_curves(ax, sample.curves.t, sample.curves.values)
