@@ -84,6 +84,8 @@ def test_the_benchmark_and_the_gate_leave_nothing_out(plan):
             "overrides: {james: {experiments: {one: {metrics: [synk]}}}}",
             "mine.yaml: .*did you mean 'sync'",
         ),
+        ("overrides: {james: {defaults: 3}}", "at overrides.james.defaults: it must be a mapping"),
+        ("overrides: {james: {methods: [dtw]}}", "at overrides.james.methods: it must be a mapping"),
         ("overrides: {james: {defaults: {replicates: 100000000}}}", "too many fits"),
         (
             f"scenarios: {{s: {{scenario: damped-sine, grid: {HUGE}}}}}",

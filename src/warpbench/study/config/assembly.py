@@ -42,6 +42,7 @@ def load_study(name: str, config: Config, config_origins: Sequence[Origin], home
     added_sources = _additions_to(name, config.scenarios) | _additions_to(name, config.datasets)
 
     document = merged(own, config.overrides.get(name, {}))
+    _require_mappings(document, origins)
     if isinstance(document.get("experiments"), dict):  # Anything else is left for validation.
         _require_new_names(document, added_methods, added_sources, file)
         document["experiments"] = _experiments_with_defaults(document, added_sources)
@@ -84,6 +85,14 @@ def _additions_to(name: str, additions: Mapping[str, Joining]) -> dict[str, Any]
         for key, added in additions.items()
         if name in joined_studies(added)
     }
+
+
+def _require_mappings(document: Mapping[str, Any], origins: Sequence[Origin]) -> None:
+    """Check the sections that are merged before the study is validated."""
+    for key in ("defaults", "methods"):
+        if not isinstance(document.get(key, {}), dict):
+            error = InputError("it must be a mapping, with a `name: value` on each line")
+            raise documents.located((key,), origins, error)
 
 
 def _require_new_names(
