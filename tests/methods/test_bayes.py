@@ -6,7 +6,7 @@ from scipy.special import softmax
 
 import warpbench as wb
 from warpbench.core import progress
-from warpbench.methods.bayes.batch import batch_misfits, tables
+from warpbench.methods.bayes.batch import batch_misfits, fill_roots, make_tables
 from warpbench.methods.bayes.modes import label_modes
 from warpbench.methods.bayes.pooling import between_run_ess
 from warpbench.methods.bayes_smc import degrees_of_freedom, prior_basis
@@ -24,8 +24,8 @@ PAPER = {
     "proposal_variance": 1000,
     "basis": "fourier",
     "n_basis": 20,
+    "n_samples": 100_000,
 }
-PAPER |= {"n_samples": 100_000}
 
 
 def srsfs(curves):
@@ -55,10 +55,12 @@ def assert_same_posterior(draws, warps, log_density):
 
 @pytest.mark.parametrize(("likelihood", "divisor"), [("sum", 1), ("integral", 60)])
 def test_importance_sampling_matches_quadrature(likelihood, divisor):
-    q, c = srsfs(PAIR), plane(0.8)
+    q = srsfs(PAIR)
+    c = plane(0.8)
     length = np.linalg.norm(c, axis=1, keepdims=True)
     psi = np.cos(length) + np.sin(length) / length * (c @ COSINES)
-    warps, squares = warps_and_squares(*(q / np.sqrt(np.mean(q**2, axis=1, keepdims=True))), psi**2)
+    q1, q2 = q / np.sqrt(np.mean(q**2, axis=1, keepdims=True))
+    warps, squares = warps_and_squares(q1, q2, psi**2)
     fit = wb.register(
         PAIR,
         T,
@@ -82,8 +84,8 @@ def test_importance_sampling_matches_quadrature(likelihood, divisor):
 @pytest.mark.parametrize("variance", [0.5, None])
 def test_smc_matches_quadrature(variance):
     z = plane(2.5)
-    q = srsfs(PAIR / np.abs(np.diff(PAIR)).sum(axis=1).mean())
-    warps, squares = warps_and_squares(*q, np.exp(z * [0.3, 0.15] @ COSINES))
+    q1, q2 = srsfs(PAIR / np.abs(np.diff(PAIR)).sum(axis=1).mean())
+    warps, squares = warps_and_squares(q1, q2, np.exp(z * [0.3, 0.15] @ COSINES))
     fit = wb.register(
         PAIR,
         T,
@@ -152,7 +154,9 @@ def test_smc_finds_every_match_of_peaks(example, own_peaks, matches):
 
 
 def test_smc_standard_errors_match_the_spread_over_seeds():
-    pair, left, errors = peaks(None, example=1), [], []
+    pair = peaks(None, example=1)
+    left = []
+    errors = []
     for seed in range(12):
         fit = wb.register(
             pair, method="bayes-smc", reference=0, seed=seed, n_particles=200, n_moves=20, n_modes=2
@@ -165,7 +169,8 @@ def test_smc_standard_errors_match_the_spread_over_seeds():
 
 def test_smc_bands_cover_under_its_own_model():
     """A rough check on a small model. config/studies/calibration.yaml is the full one."""
-    model, coverage = {"prior_sd": 0.4, "n_basis": 4}, []
+    model = {"prior_sd": 0.4, "n_basis": 4}
+    coverage = []
     for seed in range(40):
         sample = from_smc_model(
             np.random.default_rng(seed), noise_shape=2, noise_scale=0.02, **model
@@ -191,14 +196,18 @@ def test_one_wide_cloud_is_one_mode():
 
 @pytest.mark.parametrize(("size", "prior_sd"), [(1, 0.3), (7, 1.5), (12, 5)])
 def test_the_batch_kernel_agrees_with_plain_numpy(size, prior_sd):
-    q, basis = srsfs(PAIR), prior_basis(size, 60, prior_sd)
-    first, second, halves = tables(*q, basis)
-    z = np.random.default_rng(size).normal(size=(halves.shape[1], 45)).astype(np.float32)
-    found = njit(lambda *given: batch_misfits(*given))(
-        first, second, halves, z, np.empty((60, 45), np.float32)
-    )
-    plain = warps_and_squares(*q, np.exp(z[:size].T @ basis))[1] / 60
-    np.testing.assert_allclose(found, plain, rtol=1e-4)
+    @njit
+    def misfits(tables, z, roots):
+        factors = fill_roots(tables.half_basis, z, roots)
+        return batch_misfits(tables.target, tables.q, roots, factors)
+
+    q1, q2 = srsfs(PAIR)
+    basis = prior_basis(size, 60, prior_sd)
+    tables = make_tables(q1, q2, basis)
+    z = np.random.default_rng(size).normal(size=(tables.half_basis.shape[1], 45)).astype(np.float32)
+    found = misfits(tables, z, np.empty((60, 45), np.float32))
+    _, squares = warps_and_squares(q1, q2, np.exp(z[:size].T @ basis))
+    np.testing.assert_allclose(found, squares / 60, rtol=1e-4)
 
 
 @pytest.mark.parametrize("copies", [1, 10])
@@ -244,7 +253,8 @@ def test_group_bands_cover_in_heavy_noise_without_being_vacuous():
 
 
 def test_a_groups_draws_are_centred_together_and_progress_is_told():
-    sample, steps = wb.simulate("multimodal-peaks", n_curves=2, noise_variance=4e-3), []
+    sample = wb.simulate("multimodal-peaks", n_curves=2, noise_variance=4e-3)
+    steps = []
     with progress.watching(lambda done, total: steps.append(done / total)):
         fit = wb.register(
             sample, method="bayes-smc", n_runs=2, n_particles=64, n_moves=10, n_draws=128

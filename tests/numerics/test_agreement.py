@@ -24,8 +24,9 @@ def test_discord_agrees_with_its_plain_form(seed):
     steps = np.diff(curves, axis=1)
     qs = steps / np.linalg.norm(steps, axis=2, keepdims=True) ** 0.5
     others = qs.sum(axis=0) - qs
-    products, (a, b) = np.sum(qs * others, axis=(1, 2)), np.linalg.norm([qs, others], axis=3)
-    sizes = np.sum(a * b, axis=1), np.linalg.norm(a, axis=1) * np.linalg.norm(b, axis=1)
+    products = np.sum(qs * others, axis=(1, 2))
+    a, b = np.linalg.norm([qs, others], axis=3)
+    sizes = [np.sum(a * b, axis=1), np.linalg.norm(a, axis=1) * np.linalg.norm(b, axis=1)]
     np.testing.assert_allclose(discord(curves, np.tile(T, (4, 1)), 0.0), 1 - products / sizes)
 
 

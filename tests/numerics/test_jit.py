@@ -20,7 +20,8 @@ def fresh(tmp_path, monkeypatch):
     monkeypatch.setattr(jit, "_troubles", set())
     (tmp_path / "small.py").write_text("def twice(x):\n    return 2 * x\n")
     spec = importlib.util.spec_from_file_location("small", tmp_path / "small.py")
-    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
     monkeypatch.setitem(sys.modules, "small", module)
     jit._cache_folder.cache_clear()
     jit._announce.cache_clear()
@@ -63,7 +64,7 @@ def test_numbas_own_choice_of_place_is_never_used(fresh, tmp_path, monkeypatch, 
     with warnings.catch_warnings(action="ignore"):
         assert fresh()(2) == 4
     folders = [file.relative_to(tmp_path).parts[0] for file in tmp_path.rglob("*.nbi")]
-    assert folders == ["cache"] * (locator == "InTreeCacheLocator")
+    assert folders == (["cache"] if locator == "InTreeCacheLocator" else [])
 
 
 def test_a_numba_without_its_private_names_still_compiles():

@@ -1,13 +1,30 @@
 """Bayesian alignment by importance sampling (Kurtek, Sections 3 and 4).
 
-Warps are drawn from a normal distribution in a tangent space, wrapped onto the sphere of square-root
-densities ψ. They are weighted by likelihood times prior over that importance function (11), and
-resampled. The effective sample size says how many of the draws really count.
+The model is q₁ = (q₂ ∘ γ)·ψ + ε. Here q = sign(f′)·√|f′| is the square-root slope function of a curve f,
+scaled to norm one: q₂ is the curve's own, and q₁ is that of the reference or of the other curves' elastic
+mean. γ is the warp, and ψ = √γ′ is a point on the unit sphere. The errors ε are independent and normal,
+with the variance σ₁² (noise_variance).
+
+So the likelihood is L(ψ) ∝ exp(−D/(2σ₁²)), where D is the sum of the squared errors over the points, or
+else their integral. The prior is a wrapped normal around the identity: p(ψ) ∝ exp(−Σⱼ cⱼ²/(2σ₂²)). The cⱼ
+are the coefficients, in an orthonormal basis, of the tangent vector that leads from the identity to ψ, and
+σ₂² is prior_variance.
+
+Warps are drawn from the importance function h. That is a wrapped normal around a chosen centre, whose
+coefficient j has the variance σ₃²/j (proposal_variance). Each draw gets the weight w = L(ψ)·p(ψ)/h(ψ), and
+the draws are resampled by those weights.
+
+The effective sample size (Σw)²/Σw² says how many of the draws really count. Below 20 the fit has not
+converged, which is usual on real curves. By default the sampler looks only near the elastic optimum, so it
+finds no other modes. bayes-smc does.
+
+Reference: Sebastian Kurtek, "A geometric approach to pairwise Bayesian alignment of functional data
+using importance sampling", Department of Statistics, The Ohio State University.
 """
 
 from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,13 +38,33 @@ from warpbench.numerics.arrays import Array, resample
 from warpbench.numerics.elastic.search import best_warp
 from warpbench.numerics.parallel import chunks
 
-COLLAPSED = 20
-_CHUNK = 4096
-# So many ψ are formed at once, few enough to stay in the cache.
-_BLOCK = 128
-# A count of draws → their misfits, log prior, log importance density, and a way to ψ by index.
-Weighed = tuple[Array, Array, Array, Callable[[Array], Array]]
-Proposal = Callable[[int], Weighed]
+# These were set by judgement.
+# Below this effective sample size the weights have collapsed, and the fit has not converged.
+_MIN_ESS = 20
+# This many draws are weighted at once, which bounds the memory. A million then allocate 4 MB at a time.
+_DRAWS_PER_CHUNK = 4096
+# This many ψ are formed at once, which are few enough to stay in the CPU's cache.
+_DRAWS_PER_BLOCK = 128
+
+
+class Candidates(NamedTuple):
+    """Draws from the importance function, with what their weights need.
+
+    Attributes:
+        misfits: Each one's integrated squared residual.
+        log_prior: Each one's log prior density, but for a constant.
+        log_proposal: Each one's log density under the importance function, but for a constant.
+        psis_of: Gives the ψ of the draws with these indices. They are formed on demand, and not kept.
+    """
+
+    misfits: Array
+    log_prior: Array
+    log_proposal: Array
+    psis_of: Callable[[Array], Array]
+
+
+# Draws so many candidates.
+Proposal = Callable[[int], Candidates]
 
 
 @BuiltIn(
@@ -59,119 +96,198 @@ def fit(
     """Sample each curve's warp to the reference, or to the elastic mean. SRSFs are scaled to norm 1.
 
     Args:
+        task: The curves on an even grid, with the reference and the seed. `wb.register` makes it.
         n_samples: S, the number of draws from the importance function.
-        n_draws: s, the number resampled.
+        n_draws: s, the number that are resampled from those and kept.
         centre: Where the importance function is centred: at the default "elastic" warp, at that of
             plain "dynamic-programming", or at the "identity".
-        likelihood: The squared residual as a "sum" over the points (5) or as an "integral" (11).
-        noise_variance: σ₁².
-        prior: A "wrapped-normal" around the identity (7), or a flat "dirichlet" on the warp's
-            increments over `n_intervals`, which is then the importance function too.
-        prior_variance: σ₂². The paper's is 1000.
-        proposal_variance: σ₃²; coefficient j has variance σ₃²/j. The paper's is 1000.
-        basis: The tangent basis. The paper's is "fourier", with 20 functions.
-        n_basis: How many of them.
-        n_intervals: See `prior`.
-        n_modes: The number of modes. By default it is chosen from the draws.
+        likelihood: The squared residual as a "sum" over the points, as in the paper's equation (5), or
+            as an "integral", as in its (11).
+        noise_variance: σ₁², the variance of a residual.
+        prior: A "wrapped-normal" around the identity, as in the paper's (7), or a flat "dirichlet" on
+            the warp's increments, which is then the importance function too.
+        prior_variance: σ₂², the variance of each coefficient under the wrapped normal prior. The
+            paper's is 1000.
+        proposal_variance: σ₃². Under the importance function, coefficient j has the variance σ₃²/j.
+            The paper's is 1000.
+        basis: The basis of the tangent space: "cosine", or the paper's "fourier", which forces equal
+            slopes at both ends.
+        n_basis: The number of basis functions. The paper has 20. At most one is used for every two
+            steps of the grid.
+        n_intervals: The number of equal intervals, and so of increments, of the "dirichlet" prior.
+        n_modes: The number of modes, which are then k-means clusters. By default it is chosen from
+            the draws.
         estimate: What `warps` holds: the heaviest mode's "mean", "median" or "map".
         smooth: Denoise the curves first, if they are noisy.
         max_points: Longer curves are resampled to this many points.
+
+    Returns:
+        The warps, with a warning if the weights collapsed. The details hold the `verdict`, and for
+        each curve its `warp_draws`, their `draw_modes`, its `modes`, `n_modes` and `ess`.
+
+    Raises:
+        InputError: From `wb.register`, if a parameter has a wrong type or lies outside its range.
+
+    Examples:
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> t = np.linspace(0, 1, 50)
+        >>> curves = [np.sin(np.pi * t), np.sin(np.pi * t**1.3)]
+        >>> fit = wb.register(curves, t, method="bayes-importance", reference=0, n_samples=2000)
+        >>> fit.details["verdict"]
+        'converged'
+        >>> fit.details["warp_draws"].shape
+        (2, 300, 50)
     """
 
     def sampler(pair: Pair) -> Draws:
         cells = len(pair.q)
-        propose: Proposal = partial(_dirichlet, pair, n_intervals)
+        propose: Proposal
         if prior == "wrapped-normal":
-            functions = tangent_basis(basis, min(n_basis, max(cells // 2, 1)), cells)
-            mean = _centre(pair, centre)
+            size = min(n_basis, max(cells // 2, 1))
+            functions = tangent_basis(basis, size, cells)
+            mean = _centre_srd(pair, centre)
             propose = WrappedNormal(pair, functions, mean, prior_variance, proposal_variance)
-        precision = (cells if likelihood == "sum" else 1) / (2 * noise_variance)
+        else:
+            propose = partial(_dirichlet_candidates, pair, n_intervals)
+        # A misfit is an integral, so the sum over the points is `cells` times as much.
+        n_terms = cells if likelihood == "sum" else 1
+        precision = n_terms / (2 * noise_variance)
         return resample_draws(propose, precision, n_samples, n_draws, pair.rng)
 
-    pairs = make_pairs(task, smooth, True, max_points)
+    pairs = make_pairs(task, smooth=smooth, normalise=True, max_points=max_points)
     return sample_all(task, pairs, sampler, n_draws, n_modes, estimate)
 
 
-def _centre(pair: Pair, kind: str) -> Array:
-    if kind == "identity":
-        return np.ones(len(pair.q))
-    root = np.sqrt(len(pair.q))
-    warp = pair.optimum() if kind == "elastic" else best_warp(pair.target / root, pair.q / root)
+def _centre_srd(pair: Pair, centre: str) -> Array:
+    """The ψ around which the importance function draws."""
+    cells = len(pair.q)
+    if centre == "identity":
+        return np.ones(cells)
+    if centre == "elastic":
+        return sphere.to_srd(pair.optimum())
+    # The search takes SRSFs that are multiplied by the root of a cell's width.
+    warp = best_warp(pair.target / np.sqrt(cells), pair.q / np.sqrt(cells))
     return sphere.to_srd(warp)
 
 
 def resample_draws(
     propose: Proposal, precision: float, n_samples: int, n_draws: int, rng: np.random.Generator
 ) -> Draws:
-    """Sampling importance resampling in constant memory.
+    """Sampling importance resampling in constant memory. The log likelihood is −precision·misfit.
 
-    Each kept draw gives way to one from the next chunk with that chunk's share of the weight so far,
-    which is the same as resampling from all draws at the end.
+    Candidates come in chunks. Each kept draw gives way to one from the next chunk, with a probability
+    that is that chunk's share of the weight so far. That is the same as resampling from all at the end.
     """
-    log_sum = log_squares = -np.inf
+    log_total_weight = -np.inf
+    log_total_squares = -np.inf
     log_density = np.empty(n_draws)
-    for part in chunks(n_samples, _CHUNK):
-        distances, log_prior, log_proposal, psi_of = propose(part.stop - part.start)
-        log_posterior = log_prior - precision * distances
-        top = (log_posterior - log_proposal).max()
-        weights = np.exp(log_posterior - log_proposal - top)
-        log_chunk = top + np.log(weights.sum())
-        log_sum = np.logaddexp(log_sum, log_chunk)
-        log_squares = np.logaddexp(log_squares, 2 * top + np.log(np.sum(weights**2)))
-        replaced = rng.random(n_draws) < np.exp(log_chunk - log_sum)
-        chosen = rng.choice(len(weights), replaced.sum(), p=weights / weights.sum())
-        if not part.start:
-            psis = psi_of(chosen)
-        psis[replaced], log_density[replaced] = psi_of(chosen), log_posterior[chosen]
-    ess = float(np.exp(2 * log_sum - log_squares))
+    for chunk in chunks(n_samples, _DRAWS_PER_CHUNK):
+        candidates = propose(chunk.stop - chunk.start)
+        log_posterior = candidates.log_prior - precision * candidates.misfits
+        log_weights = log_posterior - candidates.log_proposal
+        greatest = log_weights.max()
+        weights = np.exp(log_weights - greatest)
+        log_chunk_weight = greatest + np.log(weights.sum())
+        log_chunk_squares = 2 * greatest + np.log(np.sum(weights**2))
+        log_total_weight = np.logaddexp(log_total_weight, log_chunk_weight)
+        log_total_squares = np.logaddexp(log_total_squares, log_chunk_squares)
+
+        is_replaced = rng.random(n_draws) < np.exp(log_chunk_weight - log_total_weight)
+        chosen = rng.choice(len(weights), is_replaced.sum(), p=weights / weights.sum())
+        if chunk.start == 0:
+            # The first chunk has all the weight so far, so it supplies every draw.
+            psis = candidates.psis_of(chosen)
+        else:
+            psis[is_replaced] = candidates.psis_of(chosen)
+        log_density[is_replaced] = log_posterior[chosen]
+    ess = float(np.exp(2 * log_total_weight - log_total_squares))
 
     def weight_se(members: Array) -> float:
-        return float(np.sqrt(members.mean() * (1 - members.mean()) * (1 / ess + 1 / n_draws)))
+        # Both the weighting and the resampling add a binomial error.
+        weight = members.mean()
+        return float(np.sqrt(weight * (1 - weight) * (1 / ess + 1 / n_draws)))
 
-    collapse = f"the effective sample size collapsed to {ess:.1f} of {n_samples:,}; try bayes-smc"
-    warning = collapse if ess < COLLAPSED else None
-    return Draws(sphere.to_warp(psis), log_density, weight_se, {"ess": ess}, lambda _: warning)
+    def warning(_largest_weight_se: float) -> str | None:
+        if ess < _MIN_ESS:
+            return (
+                f"the effective sample size collapsed to {ess:.1f} of {n_samples:,}; try bayes-smc"
+            )
+        return None
+
+    return Draws(sphere.to_warp(psis), log_density, weight_se, {"ess": ess}, warning)
 
 
 class WrappedNormal:
-    """The importance function (9) around the SRD `mean`, with the prior (7) around the identity."""
+    """The paper's importance function (9) around the SRD `mean`, with its prior (7) around the identity.
+
+    A draw is held as its few coordinates in `frame`, and its ψ is formed only when that is needed.
+
+    Attributes:
+        variances: Those of the coefficients, under the importance function.
+        frame: `mean`, and then the basis of the tangent space there, each function times its sd.
+        overlaps: The inner products of the frame with the identity and with the basis at the identity.
+            They are all that the prior needs.
+    """
 
     def __init__(
         self, pair: Pair, basis: Array, mean: Array, prior_variance: float, variance: float
     ) -> None:
-        self.pair, self.prior_variance, identity = pair, prior_variance, np.ones_like(mean)
+        self.pair = pair
+        self.prior_variance = prior_variance
         self.variances = variance / np.arange(1, len(basis) + 1)
-        moved = sphere.parallel_transport(basis, identity, mean)
-        self.frame = np.vstack([mean, np.sqrt(self.variances)[:, None] * moved])
-        # Inner products with (identity, basis): all that the prior needs.
+        identity = np.ones_like(mean)
+        basis_at_mean = sphere.parallel_transport(basis, identity, mean)
+        self.frame = np.vstack([mean, np.sqrt(self.variances)[:, None] * basis_at_mean])
         self.overlaps = self.frame @ np.vstack([identity, basis]).T / len(mean)
 
-    def __call__(self, count: int) -> Weighed:
-        """As in (11), both densities are taken at the inverse exponential of ψ.
+    def __call__(self, count: int) -> Candidates:
+        """Draw so many candidates. As in (11), both densities are taken at the inverse exponential of ψ.
 
-        That is the drawn vector only if its length is below π; longer ones have wrapped round the sphere.
+        That is the drawn vector only if its length is below π. Longer ones have wrapped round the sphere.
         """
         normals = self.pair.rng.standard_normal((count, len(self.variances)))
-        length = np.sqrt(normals**2 @ self.variances) + 1e-300
-        wrapped = length - 2 * np.pi * np.floor(length / (2 * np.pi) + 0.5)
-        log_density = -0.5 * np.vecdot(normals, normals) * (wrapped / length) ** 2
-        in_frame = np.column_stack([np.cos(wrapped), normals * (np.sin(wrapped) / length)[:, None]])
-        at_identity = in_frame @ self.overlaps
-        cosine, across = at_identity[:, 0].clip(-1 + 1e-15, 1 - 1e-15), at_identity[:, 1:]
-        squares = np.vecdot(across, across) * np.arccos(cosine) ** 2 / (1 - cosine * cosine)
-        log_prior = -0.5 * squares / self.prior_variance
-        return _weighed(self.pair, lambda rows: in_frame[rows] @ self.frame, log_prior, log_density)
+        lengths = np.sqrt(normals**2 @ self.variances) + 1e-300
+        # This is each length less its whole turns, from −π to π.
+        angles = lengths - 2 * np.pi * np.floor(lengths / (2 * np.pi) + 0.5)
+        log_proposal = -0.5 * np.vecdot(normals, normals) * (angles / lengths) ** 2
+        # The exponential map gives ψ = cos(angle)·mean + sin(angle)·(the drawn direction).
+        along_tangents = normals * (np.sin(angles) / lengths)[:, None]
+        coordinates = np.column_stack([np.cos(angles), along_tangents])
+
+        def psis_of(rows: Array | slice) -> Array:
+            return coordinates[rows] @ self.frame
+
+        return _candidates(self.pair, psis_of, self._log_prior(coordinates), log_proposal)
+
+    def _log_prior(self, coordinates: Array) -> Array:
+        products = coordinates @ self.overlaps
+        cosines = products[:, 0].clip(-1 + 1e-15, 1 - 1e-15)
+        along_basis = products[:, 1:]
+        # At the angle θ from the identity, the inverse exponential map multiplies these by θ/sin θ.
+        squared_sines = 1 - cosines * cosines
+        squares = np.vecdot(along_basis, along_basis) * np.arccos(cosines) ** 2 / squared_sines
+        return -0.5 * squares / self.prior_variance
 
 
-def _dirichlet(pair: Pair, n_intervals: int, count: int) -> Weighed:
+def _dirichlet_candidates(pair: Pair, n_intervals: int, count: int) -> Candidates:
+    """Draws from the flat Dirichlet prior. It is its own importance function, so the two cancel."""
+    # Ramp k rises from 0 to 1 over interval k. Its rise over a cell is that cell's share of the interval.
     ramps = np.arange(n_intervals + 1) > np.arange(n_intervals)[:, None]
-    shares = np.maximum(np.diff(resample(ramps.astype(float), len(pair.q) + 1)), 0)
-    rises, flat = pair.rng.standard_exponential((count, n_intervals)), np.zeros(count)
-    return _weighed(pair, lambda rows: np.sqrt(rises[rows] @ shares), flat, flat)
+    cell_shares = np.maximum(np.diff(resample(ramps.astype(float), len(pair.q) + 1)), 0)
+    # Exponential draws over their sum are Dirichlet. Whatever takes a ψ divides by that sum.
+    increments = pair.rng.standard_exponential((count, n_intervals))
+
+    def psis_of(rows: Array | slice) -> Array:
+        return np.sqrt(increments[rows] @ cell_shares)
+
+    return _candidates(pair, psis_of, log_prior=np.zeros(count), log_proposal=np.zeros(count))
 
 
-def _weighed(
-    pair: Pair, psi_of: Callable[[Array | slice], Array], log_prior: Array, log_density: Array
-) -> Weighed:
-    blocks = [misfits(pair.target, pair.q, psi_of(rows)) for rows in chunks(len(log_prior), _BLOCK)]
-    return np.concatenate(blocks), log_prior, log_density, psi_of
+def _candidates(
+    pair: Pair, psis_of: Callable[[Array | slice], Array], log_prior: Array, log_proposal: Array
+) -> Candidates:
+    """Complete the candidates with their misfits."""
+    blocks = chunks(len(log_prior), _DRAWS_PER_BLOCK)
+    block_misfits = [misfits(pair.target, pair.q, psis_of(rows)) for rows in blocks]
+    return Candidates(np.concatenate(block_misfits), log_prior, log_proposal, psis_of)

@@ -6,16 +6,18 @@ from warpbench.numerics.arrays import Array, evaluate, median, unit_grid
 from warpbench.numerics.jit import kernel
 from warpbench.numerics.srsf import velocity_function
 
-# Noise passes this many standard errors in about one set in a hundred.
-_SIGNIFICANT = 4.0
-# The weakest frequencies hold leakage from the ends, so only those with this share of the variance count.
-_STRONG = 0.95
+# Curves are more than noise from this many standard errors on. Noise passes it in about one set in a hundred.
+_MAX_NOISE_SCORE = 4.0
+# The weakest frequencies hold leakage from the ends. So only the strongest count, which together have this
+# share of the variance. Set by judgement.
+_STRONG_VARIANCE_SHARE = 0.95
 
 
 def correlation(aligned: Array) -> float:
-    """The median curve's correlation with the sum of the others."""
-    shapes = aligned - aligned.mean(axis=1, keepdims=True)
-    return float(median(_cosines(shapes, shapes.sum(axis=0) - shapes)[1]))
+    """The median, over the curves, of each one's correlation with the sum of the others."""
+    centred = aligned - aligned.mean(axis=1, keepdims=True)
+    _, correlations = _cosines(centred, centred.sum(axis=0) - centred)
+    return float(median(correlations))
 
 
 def discord(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]:
@@ -24,15 +26,17 @@ def discord(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]
     The first is 1 − ∫q·p / ∫|q||p|. It counts only where the curve rises as the others fall, so no
     height matters to it. The second, 1 − ∫q·p / ‖q‖‖p‖, also sees a rise that comes too early.
     """
-    within = np.abs(warps - 0.5) < 0.5 + 1e-6
-    inside = (within[:, 1:] & within[:, :-1])[..., None]
-    qs = velocity_function(evaluate(unit_grid(warps.shape[1]), curves, warps), softness) * inside
-    opposed, plain = 1 - _cosines(qs, (qs.sum(axis=0) - qs) * inside)
-    return opposed, plain
+    sample_is_inside = np.abs(warps - 0.5) < 0.5 + 1e-6
+    cell_is_inside = (sample_is_inside[:, 1:] & sample_is_inside[:, :-1])[..., None]
+    warped = evaluate(unit_grid(warps.shape[1]), curves, warps)
+    qs = np.where(cell_is_inside, velocity_function(warped, softness), 0.0)
+    others = np.where(cell_is_inside, qs.sum(axis=0) - qs, 0.0)
+    pointwise_cosines, cosines = _cosines(qs, others)
+    return 1 - pointwise_cosines, 1 - cosines
 
 
 def _cosines(a: Array, b: Array) -> Array:
-    """Two rows: each ∫a·b over ∫|a||b|, and over ‖a‖‖b‖."""
+    """For each curve, ∫a·b / ∫|a||b| in the first row, and ∫a·b / ‖a‖‖b‖ in the second."""
     result = np.empty((2, len(a)))
     _fill_cosines(np.ascontiguousarray(a), np.ascontiguousarray(b), result)
     return result
@@ -41,15 +45,22 @@ def _cosines(a: Array, b: Array) -> Array:
 @kernel
 def _fill_cosines(a: Array, b: Array, result: Array) -> None:
     for row in range(len(a)):
-        product = overlap = ours = theirs = 0.0
+        product = 0.0
+        product_of_sizes = 0.0
+        a_energy = 0.0
+        b_energy = 0.0
         for j in range(a.shape[1]):
-            aa = bb = 0.0
+            a_square = 0.0
+            b_square = 0.0
             for c in range(a.shape[2]):
                 product += a[row, j, c] * b[row, j, c]
-                aa, bb = aa + a[row, j, c] ** 2, bb + b[row, j, c] ** 2
-            overlap, ours, theirs = overlap + np.sqrt(aa * bb), ours + aa, theirs + bb
-        result[0, row] = product / (overlap + 1e-300)
-        result[1, row] = product / np.sqrt(ours * theirs + 1e-300)
+                a_square += a[row, j, c] ** 2
+                b_square += b[row, j, c] ** 2
+            product_of_sizes += np.sqrt(a_square * b_square)
+            a_energy += a_square
+            b_energy += b_square
+        result[0, row] = product / (product_of_sizes + 1e-300)
+        result[1, row] = product / np.sqrt(a_energy * b_energy + 1e-300)
 
 
 def is_noise(curves: Array) -> bool:
@@ -57,18 +68,37 @@ def is_noise(curves: Array) -> bool:
 
     A shape shows in the mean, unless it moves by more than its width. Then it shows as skewness.
     """
-    count, size = curves.shape[:2]
-    shapes = curves - curves.mean(axis=1, keepdims=True)
-    # The cosine transform, but for a phase.
-    spectra = np.fft.rfft(np.hstack([shapes, shapes[:, ::-1]]), axis=1)
+    centred = curves - curves.mean(axis=1, keepdims=True)
+    # The transform of a curve and its mirror image is the cosine transform, but for a phase.
+    spectra = np.fft.rfft(np.hstack([centred, centred[:, ::-1]]), axis=1)
     power = np.mean(np.abs(spectra) ** 2, axis=0) + 1e-300
-    order = np.argsort(-power, axis=None)
-    strong = order[: 1 + np.searchsorted(np.cumsum(power.flat[order]), _STRONG * power.sum())]
-    # For noise, each ratio is m times a Beta(½, (m − 1)/2).
-    ratios = (count * np.abs(spectra.mean(axis=0)) ** 2 / power).flat[strong]
+    score = max(_mean_score(spectra, power), _skewness_score(centred, power))
+    return bool(score < _MAX_NOISE_SCORE)
+
+
+def _mean_score(spectra: Array, power: Array) -> float:
+    """By how many standard errors the mean curve has more power than a mean of noise would have.
+
+    The k strongest frequencies are tested together, and the k with the greatest score counts.
+    """
+    count = len(spectra)
+    strongest_first = np.argsort(-power, axis=None)
+    cumulative_power = np.cumsum(power.flat[strongest_first])
+    n_strong = 1 + np.searchsorted(cumulative_power, _STRONG_VARIANCE_SHARE * power.sum())
+    strong = strongest_first[:n_strong]
+    # For m curves of noise, each ratio is m times a Beta(½, (m − 1)/2). Its mean is one, and its
+    # variance 2(m − 1)/(m + 2).
+    ratios = count * np.abs(spectra.mean(axis=0)) ** 2 / power
+    excesses = np.cumsum(ratios.flat[strong] - 1)
     variances = np.arange(1, len(strong) + 1) * 2 * (count - 1) / (count + 2)
-    coherence = np.max(np.cumsum(ratios - 1) / np.sqrt(variances))
-    covariances = np.fft.irfft(power, axis=0) / (2 * size)
-    errors = np.sqrt(6 * np.abs(np.sum(covariances**3, axis=0)) / (count * size) + 1e-300)
-    skewness = np.abs(np.mean(shapes**3, axis=(0, 1))) / errors
-    return bool(max(coherence, skewness.max()) < _SIGNIFICANT)
+    return np.max(excesses / np.sqrt(variances))
+
+
+def _skewness_score(centred: Array, power: Array) -> float:
+    """The size of the third moment in standard errors, for the channel in which that is greatest."""
+    count, n_points = centred.shape[:2]
+    autocovariances = np.fft.irfft(power, axis=0) / (2 * n_points)
+    # For Gaussian noise, the third moment of N values has the variance 6·Σ autocovariance³ / N.
+    variances = 6 * np.abs(np.sum(autocovariances**3, axis=0)) / (count * n_points)
+    third_moments = np.mean(centred**3, axis=(0, 1))
+    return np.max(np.abs(third_moments) / np.sqrt(variances + 1e-300))

@@ -4,13 +4,14 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 # Times that differ by less than this share of their range were only rounded differently.
 ROUNDING = 1e-9
-# This many rows of ordinary length stay in the cache.
-_BLOCK = 32
+# `shifted` takes this many rows at once. At ordinary lengths they stay in the CPU's cache.
+_BLOCK_ROWS = 32
 
 
 def unit_grid(n_points: int) -> Array:
@@ -60,7 +61,10 @@ def evaluate(t: Array, values: Array, at: Array) -> Array:
 
 
 def is_observed(t: Array, observed: Array, at: Array) -> Array:
-    """Whether `evaluate` takes observed samples alone. A gap's edge is observed, however it is rounded."""
+    """Whether interpolation `at` each point uses only observed samples.
+
+    The edge of a gap counts as observed, however it is rounded.
+    """
     return evaluate(t, observed.astype(float), at) > 1 - 1e-6
 
 
@@ -68,32 +72,40 @@ def resample(values: Array, n_points: int) -> Array:
     """Move functions on an even grid, along the last axis, to another even grid over the same range."""
     if values.shape[-1] == n_points:
         return values
-    left, share = _neighbours(values.shape[-1], n_points)
-    return values.take(left, axis=-1) * (1 - share) + values.take(left + 1, axis=-1) * share
+    left, fraction = _neighbours(values.shape[-1], n_points)
+    return values.take(left, axis=-1) * (1 - fraction) + values.take(left + 1, axis=-1) * fraction
 
 
 @lru_cache(maxsize=16)
-def _neighbours(old: int, new: int) -> tuple[Array, Array]:
-    places = np.arange(new) * (old - 1) / (new - 1)
-    left = np.minimum(places.astype(int), old - 2)
-    return left, places - left
+def _neighbours(n_old: int, n_new: int) -> tuple[Array, Array]:
+    """For each new point, the old one to its left, and the fraction of the way to the next."""
+    positions = np.arange(n_new) * (n_old - 1) / (n_new - 1)
+    left = np.minimum(positions.astype(int), n_old - 2)
+    return left, positions - left
 
 
 def shifted(values: Array, lags: Array) -> Array:
-    """As `evaluate`, but faster, for rows on an even grid that each move by one lag in samples."""
-    n_points, result = values.shape[1], np.empty(values.shape)
-    whole = np.clip(np.floor(lags), -n_points, n_points).astype(int)
-    pad = int(np.abs(whole).max()) + 1
-    padded = np.empty((_BLOCK, n_points + 2 * pad))
-    windows = np.lib.stride_tricks.sliding_window_view(padded, n_points + 1, axis=1)
-    for start in range(0, len(values), _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        y, out = values[rows], result[rows]
-        padded[: len(y), :pad], padded[: len(y), pad:-pad] = y[:, :1], y
-        padded[: len(y), -pad:] = y[:, -1:]
-        moved = windows[np.arange(len(y)), pad + whole[rows]]
+    """Each row at the times j + lag, in samples. This is a faster `evaluate` for shifts on an even grid."""
+    n_points = values.shape[1]
+    whole_lags = np.clip(np.floor(lags), -n_points, n_points).astype(int)
+    fractions = (lags - whole_lags).clip(0, 1)
+    pad = int(np.abs(whole_lags).max()) + 1
+    padded = np.empty((_BLOCK_ROWS, n_points + 2 * pad))
+    # Window pad + k of a padded row is that row moved by k samples, with one more at its end.
+    windows = sliding_window_view(padded, n_points + 1, axis=1)
+    result = np.empty(values.shape)
+    for start in range(0, len(values), _BLOCK_ROWS):
+        rows = slice(start, start + _BLOCK_ROWS)
+        block = values[rows]
+        count = len(block)
+        padded[:count, :pad] = block[:, :1]
+        padded[:count, pad:-pad] = block
+        padded[:count, -pad:] = block[:, -1:]
+        moved = windows[np.arange(count), pad + whole_lags[rows]]
+        # Interpolate in place: left + fraction·(right − left).
+        out = result[rows]
         np.subtract(moved[:, 1:], moved[:, :-1], out=out)
-        out *= (lags[rows] - whole[rows]).clip(0, 1)[:, None]
+        out *= fractions[rows, None]
         out += moved[:, :-1]
     return result
 

@@ -1,17 +1,19 @@
 """The level at which a noisy curve ends, for code that holds an end beyond the range."""
 
+from math import ceil
+
 import numpy as np
 
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.jit import helper, kernel
 
-# The half-width of a running mean's interval, in its sds. Noise alone then parts two intervals in
-# about one end of a hundred.
-_REACH = 2.5
+# The half-width of a running mean's confidence interval, in its sds. Noise alone then parts two intervals
+# in about one end of a hundred.
+_INTERVAL_SDS = 2.5
 # The median size of a second difference of standard normal noise: 0.6745·√6.
-_MEDIAN_BEND = 1.652
-# So many curves show the noise well enough.
-_MOST_CURVES = 32
+_MEDIAN_SECOND_DIFFERENCE = 1.652
+# The noise is measured on at most this many curves. Set by judgement.
+_MAX_CURVES_FOR_NOISE = 32
 
 
 def with_steady_ends(values: Array) -> Array:
@@ -23,9 +25,9 @@ def with_steady_ends(values: Array) -> Array:
     """
     if values.shape[2] < 3:  # So few samples do not show their noise.
         return values.copy()
-    stride = -(-len(values) // _MOST_CURVES)
-    bends = np.abs(np.diff(values[::stride], 2))
-    noise_sds = np.median(bends, axis=(0, 2)) / _MEDIAN_BEND
+    stride = ceil(len(values) / _MAX_CURVES_FOR_NOISE)
+    second_differences = np.abs(np.diff(values[::stride], 2))
+    noise_sds = np.median(second_differences, axis=(0, 2)) / _MEDIAN_SECOND_DIFFERENCE
     return _steadied(np.ascontiguousarray(values), noise_sds)
 
 
@@ -50,7 +52,7 @@ def _first_level(curve: Array, noise_sd: float) -> float:
     for count in range(1, len(curve) // 2 + 1):
         total += curve[count - 1]
         mean = total / count
-        margin = _REACH * noise_sd / np.sqrt(count)
+        margin = _INTERVAL_SDS * noise_sd / np.sqrt(count)
         lowest = max(lowest, mean - margin)
         highest = min(highest, mean + margin)
         if lowest > highest:

@@ -43,6 +43,7 @@ _KERNEL_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
 # A kernel outside `numerics` may import from these folders, and from its own.
 _BELOW_KERNELS = ("numerics", "core", "methods/shared")
 _announcing = False
+# The troubles with the cache that have been warned of.
 _troubles: set[str] = set()
 
 
@@ -74,7 +75,8 @@ class _Locator:
     """Tells numba where a kernel is kept: in our folder, and never beside the source."""
 
     def __init__(self, function: Any, file: str) -> None:
-        self._function, self._py_file = function, file
+        self._function = function
+        self._py_file = file
 
     @classmethod
     def from_function(cls, function: Any, file: str) -> "_Locator":
@@ -87,15 +89,20 @@ class _Locator:
         Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
 
     def get_source_stamp(self) -> Any:
-        # The folder's name holds the hash of our source, wherever and whenever that was installed.
+        """What must be unchanged for a cached kernel to be used."""
         file = Path(self._py_file)
-        return file.resolve().is_relative_to(PACKAGE) or file.read_bytes()
+        if file.resolve().is_relative_to(PACKAGE):
+            # The folder's name holds the hash of our source, so a constant stamp will do.
+            return True
+        return file.read_bytes()
 
     def get_disambiguator(self) -> str:
         return str(self._function.__code__.co_firstlineno)
 
 
 class _Storage(CompileResultCacheImpl):
+    """numba's storage of compiled code, which always uses `_Locator`."""
+
     _locator_classes = [_Locator]  # noqa: RUF012
 
     def __init__(self, function: Any) -> None:
@@ -120,7 +127,8 @@ class _ForgivingCache(FunctionCache):
         try:
             import_module("numba.cpython.hashing")
             rtsys.initialize(target_context)
-            if loaded := self._load_overload(sig, target_context):
+            loaded = self._load_overload(sig, target_context)
+            if loaded:
                 return loaded
         except NotADirectoryError:  # Saving will say so.
             pass
@@ -142,6 +150,7 @@ class _ForgivingCache(FunctionCache):
 
 @cache
 def _announce() -> None:
+    """Say that kernels are compiling, once in a process."""
     print("warpbench: compiling kernels, which later runs take from a cache", file=sys.stderr)
 
 
@@ -154,6 +163,7 @@ def _warn(trouble: str) -> None:
 
 @cache
 def _checksum(folder: str) -> bytes:
+    """The hash of all source in one folder of the package."""
     sources = (path.read_bytes() for path in package_files(f"{folder}/**/*.py"))
     return sha256(b"".join(sources)).digest()
 
@@ -168,7 +178,7 @@ def _cache_folder(module: str) -> Path:
     )
     digest = sha256(repr(target).encode())
     # numba would miss an edit to a helper or a constant that a kernel imports.
-    own_folder = module.removeprefix("warpbench.").partition(".")[0]
+    own_folder, _, _ = module.removeprefix("warpbench.").partition(".")
     folders = ["numerics"] if own_folder == "numerics" else [*_BELOW_KERNELS, own_folder]
     for folder in folders:
         digest.update(_checksum(folder))

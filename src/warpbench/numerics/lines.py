@@ -7,31 +7,65 @@ import numpy as np
 from warpbench.numerics.arrays import Array, integral_from_start, midpoints, resample, unit_grid
 from warpbench.numerics.srsf import srsf
 
-# The cells that are compared, and the shifts and log stretches that are tried.
+# These were set by judgement.
+# The SRSFs are compared in this many cells.
 _CELLS = 96
-_LINES = np.mgrid[-0.33:0.33:65j, -0.5:0.5:33j].reshape(2, -1).T
+# Shifts are tried up to this share of the range, either way.
+_MAX_SHIFT = 0.33
+# Stretches are tried up to this logarithm, either way.
+_MAX_LOG_STRETCH = 0.5
+# A line pays this times shift² + log stretch², so that of equal matches the nearest wins.
+_PENALTY = 0.1
 
-
-@cache
-def _places() -> tuple[Array, Array, Array]:
-    """For each line and cell: whether it lands inside, after which cell, and how far on."""
-    times = 0.5 + _LINES[:, :1] + np.exp(_LINES[:, 1:]) * (midpoints(unit_grid(_CELLS + 1)) - 0.5)
-    inside, places = 1.0 * (np.abs(times - 0.5) <= 0.5), (times * _CELLS - 0.5).clip(0, _CELLS - 1)
-    left = np.minimum(places.astype(int), _CELLS - 2)
-    return inside, left, (places - left) * inside
+# Each row is a line to try: one of 65 shifts, and one of 33 log stretches.
+_LINES = (
+    np.mgrid[-_MAX_SHIFT:_MAX_SHIFT:65j, -_MAX_LOG_STRETCH:_MAX_LOG_STRETCH:33j].reshape(2, -1).T
+)
 
 
 def best_lines(curves: Array) -> Array:
-    """The shift a and log stretch b with which each of (m, n) curves is μ(½ + a + eᵇ(t − ½))."""
-    # Each new sample is the mean of those that it replaces.
-    means = np.diff(resample(integral_from_start(curves), _CELLS + 2))
-    qs, (inside, left, share) = srsf(means, np.abs(np.diff(means)).mean()), _places()
-    energies, typical = qs**2 @ inside.T, np.argmax(np.round(qs @ qs.mean(axis=0), 9))
-    for _ in range(2):
-        targets = qs[typical].take(left) * inside + np.diff(qs[typical]).take(left) * share
-        cosines = qs @ targets.T / np.sqrt(energies * np.vecdot(targets, targets) + 1e-12)
-        # Of equal matches, the nearest wins.
-        lines = _LINES[np.argmax(cosines - 0.1 * np.sum(_LINES**2, axis=1), axis=1)]
-        # The curve of the middle timing overlaps most with the others.
-        typical = np.argmin(np.round(np.sum((lines - lines.mean(axis=0)) ** 2, axis=1), 9))
-    return lines
+    """The shift a and log stretch b with which each of (m, n) curves is μ(½ + a + eᵇ(t − ½)).
+
+    The template μ is one of the curves. The result has a row (a, b) for each curve.
+    """
+    # Each new sample is the mean of those that it replaces, but for a common factor.
+    coarse = np.diff(resample(integral_from_start(curves), _CELLS + 2))
+    qs = srsf(coarse, softness=np.abs(np.diff(coarse)).mean())
+    inside, _, _ = _interpolation_table()
+    overlap_energies = qs**2 @ inside.T
+
+    most_typical = np.argmax(np.round(qs @ qs.mean(axis=0), 9))
+    lines = _lines_to(qs[most_typical], qs, overlap_energies)
+    # The curve of the middle timing overlaps most with the others, so it makes a better template.
+    squared_offsets = np.sum((lines - lines.mean(axis=0)) ** 2, axis=1)
+    most_central = np.argmin(np.round(squared_offsets, 9))
+    return _lines_to(qs[most_central], qs, overlap_energies)
+
+
+def _lines_to(template: Array, qs: Array, overlap_energies: Array) -> Array:
+    """For each of `qs`, the line under which the SRSF `template` correlates best with it.
+
+    `overlap_energies` holds ∫q² over the overlap, for each curve and each line.
+    """
+    inside, left, fraction = _interpolation_table()
+    warped = template.take(left) * inside + np.diff(template).take(left) * fraction
+    cosines = qs @ warped.T / np.sqrt(overlap_energies * np.vecdot(warped, warped) + 1e-12)
+    scores = cosines - _PENALTY * np.sum(_LINES**2, axis=1)
+    return _LINES[np.argmax(scores, axis=1)]
+
+
+@cache
+def _interpolation_table() -> tuple[Array, Array, Array]:
+    """Where each line takes the middle of each cell, as three arrays of shape (lines, cells).
+
+    Returns:
+        A weight that is one if it lands inside the range, and zero if not; the cell after whose middle
+        it lands; and the fraction of the way to the next middle, times that weight.
+    """
+    shifts = _LINES[:, :1]
+    stretches = np.exp(_LINES[:, 1:])
+    times = 0.5 + shifts + stretches * (midpoints(unit_grid(_CELLS + 1)) - 0.5)
+    inside = np.where(np.abs(times - 0.5) <= 0.5, 1.0, 0.0)
+    positions = (times * _CELLS - 0.5).clip(0, _CELLS - 1)
+    left = np.minimum(positions.astype(int), _CELLS - 2)
+    return inside, left, (positions - left) * inside

@@ -14,7 +14,9 @@ def thread_count() -> int:
     for variable in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         if os.environ.get(variable, "").isdigit():
             return max(1, int(os.environ[variable]))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def parallel_map(
@@ -24,7 +26,7 @@ def parallel_map(
 ) -> list[Result]:
     """Apply `function` to each item, in order. It should spend its time outside the GIL.
 
-    The caller's own thread is told of each item that is `finished`.
+    `finished` is called with each item once its result is in, on the caller's own thread.
     """
     items = list(items)
     if len(items) < 2 or thread_count() < 2:

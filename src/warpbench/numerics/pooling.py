@@ -21,13 +21,15 @@ def between_quantiles(values: Array, edges: Array, weights: Array | None = None)
     ranked = np.take_along_axis(values, order, axis=0)
     shares = (weights / weights.sum())[order]
     ends = np.cumsum(shares, axis=0)
+    starts = ends - shares
     means = []
     for low, high in pairwise(edges):
-        within = np.clip(ends, low, high) - np.clip(ends - shares, low, high)
-        means.append(np.sum(within * ranked, axis=0) / (high - low))
+        overlaps = np.clip(ends, low, high) - np.clip(starts, low, high)
+        means.append(np.sum(overlaps * ranked, axis=0) / (high - low))
     return np.array(means)
 
 
 def interquartile_mean(values: Array, weights: Array | None = None) -> Array:
     """Along the first axis, the mean of the middle half of the values, by weight."""
-    return between_quantiles(values, np.array([0.25, 0.75]), weights)[0]
+    (mean,) = between_quantiles(values, np.array([0.25, 0.75]), weights)
+    return mean

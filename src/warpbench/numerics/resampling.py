@@ -1,6 +1,12 @@
-"""How far means of curves stray by chance, at all times at once. A NaN counts for nothing."""
+"""How far means of curves stray by chance, at all times at once. A NaN counts for nothing.
+
+`values` has a row for each curve and a column for each time. A `floor` is added in quadrature to every
+standard error, so that a column without variance has a finite t statistic.
+"""
 
 from itertools import combinations
+from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -8,66 +14,88 @@ from scipy.special import stdtr, stdtrit
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import chunks
 
-# Resamples are taken in batches of about this many values.
-_BATCH = 200_000
-_BOOTSTRAPS = 2000
-# So many curves show how the times are correlated.
-_ENOUGH = 400
+# These were set by judgement.
+# Resamples are taken in batches of about this many values,
+_VALUES_PER_BATCH = 200_000
+# but at least this many at once.
+_MIN_RESAMPLES_PER_BATCH = 16
+# The number of bootstrap resamples behind a simultaneous band.
+_N_BOOTSTRAPS = 2000
+# The bootstrap takes at most this many curves, which are enough to show how the times are correlated.
+_MAX_BOOTSTRAP_CURVES = 400
+
+
+class _Mean(NamedTuple):
+    """A mean and its sampling variance. Both are NaN for fewer than two values."""
+
+    value: Array
+    variance: Array
 
 
 def known_mean(values: Array) -> Array:
     """The mean of the rows, which is NaN where none is known."""
     counts = np.isfinite(values).sum(axis=0)
-    return np.nansum(values, axis=0) / np.where(counts, counts, np.nan)
+    return np.nansum(values, axis=0) / np.where(counts > 0, counts, np.nan)
 
 
 def own_order(values: Array) -> Array:
     """An order of the rows that their values alone decide, so that a seed's draws ignore the given one."""
     flat = np.nan_to_num(values.reshape(len(values), -1))
-    return np.argsort(flat @ np.cos(np.arange(flat.shape[1]) ** 1.5), kind="stable")
+    # Each row's key is its dot product with a fixed, irregular vector.
+    probe = np.cos(np.arange(flat.shape[1]) ** 1.5)
+    return np.argsort(flat @ probe, kind="stable")
 
 
 def well_covered(values: Array) -> Array:
-    """The columns with at least half as many values as the fullest. The others would rule a maximum."""
+    """Which columns have at least half as many values as the fullest. Others would dominate a maximum."""
     counts = np.isfinite(values).sum(axis=0)
     return 2 * counts >= max(counts.max(), 1)
 
 
-def _moments(counts: Array, sums: Array, squares: Array) -> tuple[Array, Array]:
-    """A mean and its variance, or NaN for fewer than two values."""
+def _mean_from_sums(counts: Array, sums: Array, squares: Array) -> _Mean:
     counts = np.where(counts > 1, counts, np.nan)
     mean = sums / counts
-    return mean, np.maximum(squares / counts - mean**2, 0) / (counts - 1)
+    return _Mean(mean, np.maximum(squares / counts - mean**2, 0) / (counts - 1))
 
 
-def _weighted(values: Array, weights: Array) -> tuple[Array, Array]:
-    filled, known = np.nan_to_num(values), np.isfinite(values)
-    counts = weights.sum(axis=1, keepdims=True) if known.all() else weights @ known
-    return _moments(counts, weights @ filled, weights @ filled**2)
-
-
-def _of_all(values: Array) -> tuple[Array, Array]:
+def _resampled_means(values: Array, repeats: Array) -> _Mean:
+    """A mean for each row of `repeats`, which says how often each row of `values` is taken."""
     filled = np.nan_to_num(values)
-    return _moments(np.isfinite(values).sum(-2), filled.sum(-2), np.sum(filled**2, -2))
+    is_known = np.isfinite(values)
+    counts = repeats.sum(axis=1, keepdims=True) if is_known.all() else repeats @ is_known
+    return _mean_from_sums(counts, repeats @ filled, repeats @ filled**2)
+
+
+def _mean_of_rows(values: Array) -> _Mean:
+    """The mean along the last axis but one."""
+    filled = np.nan_to_num(values)
+    counts = np.isfinite(values).sum(axis=-2)
+    return _mean_from_sums(counts, filled.sum(axis=-2), np.sum(filled**2, axis=-2))
 
 
 def differences(values: Array, groups: list[Array], paired: bool, floor: float) -> Array:
     """For each pair of groups, the later mean less the earlier; and its standard error, by Welch.
 
-    A group has a row of indices into `values` for each assignment. If they are `paired`, like places
-    hold the same subject. The result has shape (2, pairs, assignments, columns).
+    An assignment is one way to put the curves in groups. Each of `groups` has a row of indices into
+    `values` for each assignment. If they are `paired`, like places in those rows hold the same subject.
+    The result has shape (2, pairs, assignments, columns).
     """
     values = values - known_mean(values)
     if paired:
-        found = [_of_all(values[b] - values[a]) for a, b in combinations(groups, 2)]
+        contrasts = [_mean_of_rows(values[b] - values[a]) for a, b in combinations(groups, 2)]
     else:
-        each = []
-        for rows in groups:
-            chosen = np.zeros((len(rows), len(values)))
-            np.put_along_axis(chosen, rows, 1, axis=1)
-            each.append(_weighted(values, chosen))
-        found = [(b[0] - a[0], a[1] + b[1]) for a, b in combinations(each, 2)]
-    return np.stack([(mean, np.sqrt(variance + floor**2)) for mean, variance in found], axis=1)
+        means = [_group_means(values, rows) for rows in groups]
+        contrasts = [
+            _Mean(b.value - a.value, a.variance + b.variance) for a, b in combinations(means, 2)
+        ]
+    return np.stack([(mean, np.sqrt(variance + floor**2)) for mean, variance in contrasts], axis=1)
+
+
+def _group_means(values: Array, rows: Array) -> _Mean:
+    """The mean of one group under each assignment."""
+    membership = np.zeros((len(rows), len(values)))
+    np.put_along_axis(membership, rows, 1, axis=1)
+    return _resampled_means(values, membership)
 
 
 def permuted_maxima(
@@ -79,48 +107,66 @@ def permuted_maxima(
     """
     from scipy.stats import permutation_test
 
-    def greatest(*rows: Array, axis: int) -> Array:
-        indices = [np.atleast_2d(some).astype(int) for some in rows]
+    def greatest_t(*group_rows: Array, axis: int) -> Array:
+        # SciPy passes either one assignment or a batch of them.
+        is_batch = group_rows[0].ndim > 1
+        indices = [np.atleast_2d(rows).astype(int) for rows in group_rows]
         mean, error = differences(values, indices, paired, floor)
-        found = np.fmax.reduce(np.abs(mean) / error, axis=(0, 2), initial=0)
-        return found if rows[0].ndim > 1 else found[0]
+        greatest = np.fmax.reduce(np.abs(mean) / error, axis=(0, 2), initial=0)
+        return greatest if is_batch else greatest[0]
 
-    size = values.shape[1] * (len(values) if paired else len(groups) ** 2) + len(values)
+    rows_per_resample = len(values) if paired else len(groups) ** 2
+    values_per_resample = values.shape[1] * rows_per_resample + len(values)
     result = permutation_test(
         groups,
-        greatest,
+        greatest_t,
         permutation_type="samples" if paired else "independent",
         vectorized=True,
         n_resamples=count,
-        batch=max(_BATCH // size, 16),
+        batch=_batch_size(values_per_resample),
         rng=seed,
     )
     maxima = result.null_distribution
-    return maxima if len(maxima) < count else np.append(maxima, result.statistic)
+    has_every_assignment = len(maxima) < count
+    return maxima if has_every_assignment else np.append(maxima, result.statistic)
+
+
+def _batch_size(values_per_resample: int) -> int:
+    return max(_VALUES_PER_BATCH // values_per_resample, _MIN_RESAMPLES_PER_BATCH)
 
 
 def standard_errors(values: Array, floor: float) -> Array:
-    """Those of the mean of the rows, which have shape (n,) or (n, c)."""
-    return np.sqrt(_of_all((values - known_mean(values)).swapaxes(0, -2))[1] + floor**2)
+    """The standard errors of the mean of the rows, each of which has shape (n,) or (n, c)."""
+    residuals = values - known_mean(values)
+    mean = _mean_of_rows(residuals.swapaxes(0, -2))
+    return np.sqrt(mean.variance + floor**2)
 
 
 def multipliers(values: Array, level: float, simultaneous: bool, floor: float, seed: int) -> Array:
-    """How many standard errors each column's interval reaches, by Student's t.
+    """How many standard errors each column's confidence interval reaches, by Student's t.
 
     For all columns at once, the level is raised to that of the greatest |t| in the bootstrap.
     """
-    counts, tail = np.isfinite(values).sum(axis=0), (1 - level) / 2
+    counts = np.isfinite(values).sum(axis=0)
+    tail = (1 - level) / 2
     if simultaneous:
-        some = values[own_order(values)[:: -(-len(values) // _ENOUGH)]]
-        full, size = well_covered(some), len(some)
-        residuals = (some - known_mean(some))[:, full]
-        draws = np.random.default_rng(seed).multinomial(size, np.ones(size) / size, _BOOTSTRAPS)
-        maxima = np.empty(len(draws))
-        for part in chunks(len(draws), max(_BATCH // residuals.shape[1], 16)):
-            mean, variance = _weighted(residuals, draws[part].astype(float))
-            ts = np.abs(mean) / np.sqrt(variance + floor**2)
-            maxima[part] = np.fmax.reduce(ts, axis=1, initial=0)
         # The bootstrap of a few curves is wild, but Bonferroni's bound always holds.
-        freedom = np.median(np.isfinite(residuals).sum(axis=0)) - 1
-        tail = np.clip(stdtr(freedom, -np.quantile(maxima, level)), tail / values.shape[1], tail)
+        bonferroni_tail = tail / values.shape[1]
+        tail = np.clip(_bootstrap_tail(values, level, floor, seed), bonferroni_tail, tail)
     return -stdtrit(counts - 1, tail)
+
+
+def _bootstrap_tail(values: Array, level: float, floor: float, seed: int) -> float:
+    """The probability that one t statistic exceeds the `level` quantile of the greatest |t|."""
+    stride = ceil(len(values) / _MAX_BOOTSTRAP_CURVES)
+    some = values[own_order(values)[::stride]]
+    residuals = (some - known_mean(some))[:, well_covered(some)]
+    count = len(some)
+    repeats = np.random.default_rng(seed).multinomial(count, np.ones(count) / count, _N_BOOTSTRAPS)
+    maxima = np.empty(_N_BOOTSTRAPS)
+    for batch in chunks(_N_BOOTSTRAPS, _batch_size(residuals.shape[1])):
+        mean, variance = _resampled_means(residuals, repeats[batch].astype(float))
+        t_sizes = np.abs(mean) / np.sqrt(variance + floor**2)
+        maxima[batch] = np.fmax.reduce(t_sizes, axis=1, initial=0)
+    degrees_of_freedom = np.median(np.isfinite(residuals).sum(axis=0)) - 1
+    return stdtr(degrees_of_freedom, -np.quantile(maxima, level))

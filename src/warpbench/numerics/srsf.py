@@ -18,7 +18,7 @@ def srsf(values: Array, softness: float = 0.0) -> Array:
 
 
 def velocity_function(values: Array, softness: float) -> Array:
-    """The same for channels along the last axis: the square-root velocity f′/√‖f′‖."""
+    """The SRSF of curves with channels along the last axis: the square-root velocity f′/√‖f′‖."""
     steps = values[..., 1:, :] - values[..., :-1, :]
-    sizes = (steps**2).sum(axis=-1, keepdims=True) + softness**2
-    return steps / np.sqrt(np.sqrt(np.maximum(sizes, 1e-300)))
+    squared_sizes = (steps**2).sum(axis=-1, keepdims=True) + softness**2
+    return steps / np.sqrt(np.sqrt(np.maximum(squared_sizes, 1e-300)))

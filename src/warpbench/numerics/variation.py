@@ -6,10 +6,10 @@ import numpy as np
 
 from warpbench.numerics.arrays import Array, midpoints
 
-# Up to this many rows or columns, a full decomposition is the quicker.
+# Up to this many rows or columns, a full decomposition is quicker than a truncated one.
 _DENSE = 300
 # A component with less than this share of the variance, or of the squared unit, is rounding error.
-_NEGLIGIBLE = 1e-20
+_MIN_VARIANCE = 1e-20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +23,16 @@ class Components:
             a mean square of 1 over time. Channels count in units of their own spread.
         scores: Shape (m, k), with NaN for a curve that took no part.
         explained: Shape (k,): each component's share of the variance of this kind.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> fit = wb.register(wb.load_dataset("pinch"), method="least-squares-shift")
+        >>> amplitude = fit.variation(n_components=2).amplitude
+        >>> amplitude.scores.shape
+        (20, 2)
+        >>> one_sd_above = amplitude.mean + amplitude.sd[0] * amplitude.components[0]
+        >>> one_sd_above.shape == fit.t.shape
+        True
     """
 
     share: float
@@ -49,22 +59,35 @@ def time_weights(t: Array, period: float | None = None) -> Array:
 
 
 def principal(rows: Array, departures: Array, count: int) -> tuple[Array, Array, Array]:
-    """Up to `count` principal components of centred `rows`, whose natural size is about one.
+    """Up to `count` principal components of curves, the greatest first.
 
-    Returns how the `departures` change with each score, the scores, and the shares they explain.
+    Args:
+        rows: Each curve's centred coordinates, in which the components are sought. Their natural size
+            is about one.
+        departures: Each curve less the mean, in the form in which the components are to be shown.
+        count: The most components. There are fewer if the rest are rounding error.
+
+    Returns:
+        How the `departures` change with each score; the scores; and each one's share of the variance.
     """
-    m = len(rows)
+    n_curves = len(rows)
     total = np.einsum("ij,ij->", rows, rows)
-    if min(rows.shape) > max(_DENSE, 2 * count) and total > _NEGLIGIBLE:
+    if min(rows.shape) > max(_DENSE, 2 * count) and total > _MIN_VARIANCE:
         from scipy.sparse.linalg import svds
 
-        left, sizes, _ = svds(rows, count, rng=np.random.default_rng(0))
+        left_vectors, singular_values, _ = svds(rows, count, rng=np.random.default_rng(0))
     else:
-        left, sizes, _ = np.linalg.svd(rows, full_matrices=False)
-    kept = [k for k in np.argsort(-sizes)[:count] if sizes[k] ** 2 > _NEGLIGIBLE * max(total, m)]
-    left, sizes = left[:, kept], sizes[kept]
-    changes = (left / sizes).T @ departures.reshape(m, -1)
-    # The sign is free. Let the largest excursion be upward.
-    signs = np.sign(changes[np.arange(len(kept)), np.abs(changes).argmax(axis=1)])
-    components = (changes * signs[:, None]).reshape(len(kept), *departures.shape[1:])
-    return components, left * sizes * signs, sizes**2 / (total or 1)
+        left_vectors, singular_values, _ = np.linalg.svd(rows, full_matrices=False)
+    greatest = np.argsort(-singular_values)[:count]
+    kept = [k for k in greatest if singular_values[k] ** 2 > _MIN_VARIANCE * max(total, n_curves)]
+    left_vectors = left_vectors[:, kept]
+    singular_values = singular_values[kept]
+
+    # These are the slopes of the regression of the departures on the scores.
+    slopes = (left_vectors / singular_values).T @ departures.reshape(n_curves, -1)
+    # The sign of a component is free. It is chosen so that the largest excursion is upward.
+    largest = np.abs(slopes).argmax(axis=1)
+    signs = np.sign(slopes[np.arange(len(kept)), largest])
+    components = (slopes * signs[:, None]).reshape(len(kept), *departures.shape[1:])
+    scores = left_vectors * singular_values * signs
+    return components, scores, singular_values**2 / (total or 1)

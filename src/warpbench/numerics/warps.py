@@ -15,7 +15,7 @@ def compose(t: Array, outer: Array, inner: Array, period: float | None = None) -
 def invert(t: Array, warps: Array, period: float | None = None) -> Array:
     """The inverse of one warp or of each row, sampled at `t`. Flat stretches become jumps."""
     rows = np.atleast_2d(warps)
-    inverses = carry(t, rows, np.broadcast_to(t, rows.shape), True, period)
+    inverses = carry(t, rows, np.broadcast_to(t, rows.shape), backwards=True, period=period)
     return non_decreasing(inverses).reshape(warps.shape)
 
 
@@ -27,8 +27,14 @@ def carry(
         t, warps = _closed(t, warps, period)
     result = np.empty(times.shape)
     for row, (warp, at) in enumerate(zip(warps, times, strict=True)):
-        # An imperceptible tilt makes the inverse single-valued, and keeps pinned ends pinned.
-        source, image = (warp + 1e-12 * (t - warp), t) if backwards else (t, warp)
+        if backwards:
+            # An imperceptible tilt makes the inverse single-valued, and keeps pinned ends pinned.
+            source = warp + 1e-12 * (t - warp)
+            image = t
+        else:
+            source = t
+            image = warp
+        # The displacement is interpolated, so beyond the range the warp goes on with slope one.
         result[row] = np.interp(wrapped(source, at, period), source, image - source) + at
     return result
 
@@ -54,17 +60,18 @@ def anchor(
     t: Array, warps: Array, reference: int | None = None, period: float | None = None
 ) -> Array:
     """The common warp c for which warps ∘ c average to the identity, or fix the reference curve."""
-    return invert(t, warps.mean(axis=0) if reference is None else warps[reference], period)
+    to_undo = warps.mean(axis=0) if reference is None else warps[reference]
+    return invert(t, to_undo, period)
 
 
 def centre(t: Array, warps: Array, period: float | None = None) -> Array:
     """Remove the common warp, which no method can identify."""
-    return compose(t, warps, anchor(t, warps, None, period), period)
+    return compose(t, warps, anchor(t, warps, period=period), period)
 
 
 def whole_turns(times: Array, period: float | None) -> Array:
     """The multiples of `period` that part `times` from their mean direction on the circle."""
     if period is None:
         return np.zeros_like(times)
-    centre = np.angle(np.nansum(np.exp(2j * np.pi * times / period))) / (2 * np.pi)
-    return period * np.round(times / period - centre)
+    mean_turn = np.angle(np.nansum(np.exp(2j * np.pi * times / period))) / (2 * np.pi)
+    return period * np.round(times / period - mean_turn)

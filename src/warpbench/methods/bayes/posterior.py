@@ -1,9 +1,15 @@
-"""What both samplers share: the pairs to align, and the summary of their draws."""
+"""What both samplers share: the pairs to align, and the summary of their draws.
+
+Without a reference the template is estimated, and its error enters the draws in two ways. Its shape is the
+elastic mean of the *other* curves, so a curve's residual holds the template's error as well as its own
+noise. Its timing is the mean of all warps, so the draws of all curves are centred together. A sure curve
+among unsure ones then has a wider band.
+"""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,13 +25,27 @@ from warpbench.numerics.srsf import srsf
 from warpbench.numerics.warps import invert, non_decreasing
 
 PointEstimate = Literal["mean", "median", "map"]
-# Progress is reported this often; more often would leave threads waiting for the slowest pair.
+
+# These were set by judgement.
+# Progress is reported after this many pairs for each thread. With fewer, threads would wait for the
+# slowest pair.
 _PAIRS_PER_THREAD = 3
+# The elastic mean that serves as the template gets at most this many rounds,
+_MAX_TEMPLATE_ROUNDS = 10
+# and stops when its cost changes by less than this share.
+_TEMPLATE_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """Two SRSFs as functions on the cells of a unit grid, and the curve that the second came from."""
+    """One curve to align, and its target.
+
+    Attributes:
+        target: The SRSF q₁, as a function on the cells of a unit grid.
+        q: The curve's SRSF q₂, likewise.
+        rng: The curve's own random numbers, so that no result depends on the order of the threads.
+        optimum: Gives the curve's elastic warp on that grid. Only some samplers need it.
+    """
 
     target: Array
     q: Array
@@ -38,10 +58,12 @@ class Draws:
     """Equally weighted draws of one warp on a unit grid.
 
     Attributes:
+        warps: The draws, with shape (draws, n).
         log_density: The unnormalised log posterior of each.
-        weight_se: The Monte Carlo error of the weight of any subset, given as a mask.
+        weight_se: Gives the Monte Carlo error of the weight of any subset, from its mask.
         diagnostics: Numbers to report for this curve, such as "ess".
-        warning: Why the draws should not be trusted, if so.
+        warning: From the largest error of a mode's weight, gives why the draws should not be trusted,
+            or None.
     """
 
     warps: Array
@@ -51,93 +73,19 @@ class Draws:
     warning: Callable[[float], str | None] = lambda _: None
 
 
-def make_pairs(task: Task, smooth: bool, normalise: bool, max_points: int) -> dict[int, Pair]:
-    """Each curve's pair with the reference, or with the others' elastic mean. Keys are the task's rows.
-
-    A mean that held the curve would share its noise. Without it, the residual holds the errors of both.
-    """
-    smoothed = task.denoised(smooth)
-    matcher, cells = Matcher.for_curves(smoothed), min(len(task.grid), max_points) - 1
-    softness = matcher.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
-    qs = srsf(resample(matcher.curves, cells + 1), softness) * np.sqrt(cells)
-    if task.reference is None:
-        warps = matcher.learnt().to_mean(max_iterations=10, tolerance=0.01)[0]
-        aligned = evaluate(task.grid, matcher.curves, warps)
-        shapes = srsf(resample(aligned, cells + 1), softness) * np.sqrt(cells)
-        targets = (shapes.sum(axis=0) - shapes) / (len(shapes) - 1)
-    else:
-        targets = np.tile(qs[task.reference], (len(qs), 1))
-    if normalise:
-        targets, qs = (each / (sphere.norm(each)[:, None] + 1e-12) for each in (targets, qs))
-
-    def optimum(row: int) -> Array:
-        if task.reference is None:
-            return resample(warps[row], cells + 1)
-        goal = matcher.srsf(matcher.curves[task.reference])
-        return resample(matcher.align(goal, matcher.curves[row]), cells + 1)
-
-    return {
-        row: Pair(targets[row], q, np.random.default_rng([task.seed, row]), partial(optimum, row))
-        for row, q in enumerate(qs)
-        if row != task.reference
-    }
-
-
-def sample_all(
-    task: Task,
-    pairs: dict[int, Pair],
-    sampler: Callable[[Pair], Draws],
-    n_draws: int,
-    n_modes: int | None,
-    estimate: PointEstimate,
-) -> Estimate:
-    """Sample every pair, and describe the posteriors in the timing that the user will see."""
-    rows, solved = list(pairs), dict[int, _Posterior]()
-    warps = np.tile(task.grid, (len(task.values), 1))
-
-    def solve(row: int) -> _Posterior:
-        posterior = _Posterior(sampler(pairs[row]), pairs[row].q, n_modes)
-        warps[row] = resample(posterior.centres[0][estimate], len(task.grid))
-        return posterior
-
-    for part in chunks(len(rows), _PAIRS_PER_THREAD * thread_count()):
-        solved.update(zip(rows[part], parallel_map(solve, rows[part]), strict=True))
-        progress.step(part.stop, len(rows))
-    common, t = task.anchor(warps), task.curves.t
-    commons = None if task.reference is not None else _common_draws(task, warps, solved.values())
-
-    def for_user(own: Array, timing: Array = common) -> Array:
-        return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, timing))
-
-    still = Mode(1.0, 0.0, t, t, t, np.zeros_like(t), np.array([t, t]))
-    modes: list[tuple[Mode, ...]] = [(still,)] * len(task.curves)
-    draws = np.tile(t, (len(task.curves), n_draws, 1))
-    labels = np.zeros(draws.shape[:2], dtype=int)
-    numbers: dict[str, Array] = {}
-    warnings = {}
-    for row, posterior in solved.items():
-        user_row = task.rows[row]
-        timing = common if commons is None else commons[: len(posterior.draws.warps)]
-        shown = for_user(posterior.draws.warps, timing)
-        modes[user_row] = posterior.modes(shown, for_user)
-        chosen = posterior.thinned(n_draws, pairs[row].rng)
-        draws[user_row], labels[user_row] = shown[chosen], posterior.labels[chosen]
-        for name, value in {**posterior.draws.diagnostics, "n_modes": len(modes[user_row])}.items():
-            numbers.setdefault(name, np.full(len(task.curves), np.nan))[user_row] = value
-        if warning := posterior.draws.warning(max(mode.weight_se for mode in modes[user_row])):
-            warnings[task.curves.names[user_row]] = warning
-    details = {"warp_draws": draws, "draw_modes": labels, "modes": modes, "verdict": "converged"}
-    if warning := next(iter(warnings.values()), None):
-        warning += f" (for {listing(list(warnings), most=3)})"
-        details["verdict"] = f"not converged: {warning}"
-    return Estimate(warps, details=details | numbers, warning=warning)
-
-
 class _Posterior:
-    """One curve's draws, sorted into modes."""
+    """One curve's draws, sorted into modes.
+
+    Attributes:
+        draws: The draws.
+        labels: The mode of each draw, 0 for the heaviest.
+        members: For each mode, the mask of its draws.
+        centres: For each mode, its "mean", "median" and "map" warps.
+    """
 
     def __init__(self, draws: Draws, q: Array, n_modes: int | None) -> None:
-        self.draws, self.labels = draws, label_modes(draws.warps, q, n_modes)
+        self.draws = draws
+        self.labels = label_modes(draws.warps, q, n_modes)
         self.members = [self.labels == mode for mode in range(self.labels.max() + 1)]
         self.centres = []
         for members in self.members:
@@ -152,22 +100,191 @@ class _Posterior:
         means = np.array([self.draws.warps[members].mean(axis=0) for members in self.members])
         return self.draws.warps - means[self.labels]
 
-    def modes(self, shown: Array, for_user: Callable[[Array], Array]) -> tuple[Mode, ...]:
-        """The description of each mode, the heaviest first, given the draws as they are `shown`."""
+    def modes(self, user_draws: Array, for_user: Callable[[Array], Array]) -> tuple[Mode, ...]:
+        """The description of each mode, the heaviest first.
+
+        Args:
+            user_draws: The draws as the user sees them.
+            for_user: Turns any other warp into what the user sees.
+        """
         modes = []
         for members, centres in zip(self.members, self.centres, strict=True):
-            warps = shown[members]
-            weight, error = float(members.mean()), self.draws.weight_se(members)
-            band = np.quantile(warps, [0.025, 0.975], axis=0)
-            points = {name: for_user(warp) for name, warp in centres.items()}
-            modes.append(Mode(weight, error, sd=warps.std(axis=0), band=band, **points))
+            warps = user_draws[members]
+            mode = Mode(
+                weight=float(members.mean()),
+                weight_se=self.draws.weight_se(members),
+                mean=for_user(centres["mean"]),
+                median=for_user(centres["median"]),
+                map=for_user(centres["map"]),
+                sd=warps.std(axis=0),
+                band=np.quantile(warps, [0.025, 0.975], axis=0),
+            )
+            modes.append(mode)
         return tuple(modes)
 
     def thinned(self, count: int, rng: np.random.Generator) -> Array:
         """The indices of `count` draws in random order, with each mode in its proportion."""
+        # The draws are sorted by mode, and at random within each.
         by_mode = np.lexsort((rng.random(len(self.labels)), self.labels))
-        evenly = (np.arange(count) + 0.5) * len(by_mode) / count
-        return rng.permutation(by_mode[evenly.astype(int)])
+        evenly_spaced = (np.arange(count) + 0.5) * len(by_mode) / count
+        return rng.permutation(by_mode[evenly_spaced.astype(int)])
+
+
+def make_pairs(task: Task, *, smooth: bool, normalise: bool, max_points: int) -> dict[int, Pair]:
+    """Each curve's pair with the reference, or with the others' elastic mean, by the task's row.
+
+    Args:
+        task: The curves.
+        smooth: Denoise them first, if they are noisy.
+        normalise: Scale each SRSF to norm one. Otherwise ‖q‖² is one on average.
+        max_points: Longer curves are resampled to this many points.
+    """
+    smoothed = task.denoised(smooth)
+    matcher = Matcher.for_curves(smoothed)
+    cells = min(len(task.grid), max_points) - 1
+    softness = matcher.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
+
+    def srsfs(curves: Array) -> Array:
+        # `srsf` multiplies by the root of a cell's width, and the samplers take the function itself.
+        return srsf(resample(curves, cells + 1), softness) * np.sqrt(cells)
+
+    qs = srsfs(matcher.curves)
+    if task.reference is None:
+        warps, _, _ = matcher.learnt().to_mean(_MAX_TEMPLATE_ROUNDS, _TEMPLATE_TOLERANCE)
+        aligned_qs = srsfs(evaluate(task.grid, matcher.curves, warps))
+        # A mean that held the curve itself would share its noise.
+        targets = (aligned_qs.sum(axis=0) - aligned_qs) / (len(aligned_qs) - 1)
+    else:
+        targets = np.tile(qs[task.reference], (len(qs), 1))
+    if normalise:
+        targets = _of_norm_one(targets)
+        qs = _of_norm_one(qs)
+
+    def optimum(row: int) -> Array:
+        if task.reference is None:
+            return resample(warps[row], cells + 1)
+        reference_q = matcher.srsf(matcher.curves[task.reference])
+        return resample(matcher.align(reference_q, matcher.curves[row]), cells + 1)
+
+    return {
+        row: Pair(targets[row], q, np.random.default_rng([task.seed, row]), partial(optimum, row))
+        for row, q in enumerate(qs)
+        if row != task.reference
+    }
+
+
+def _of_norm_one(qs: Array) -> Array:
+    return qs / (sphere.norm(qs)[:, None] + 1e-12)
+
+
+def sample_all(
+    task: Task,
+    pairs: dict[int, Pair],
+    sampler: Callable[[Pair], Draws],
+    n_draws: int,
+    n_modes: int | None,
+    estimate: PointEstimate,
+) -> Estimate:
+    """Sample every pair, and describe the posteriors in the timing that the user will see."""
+    posteriors = _posteriors(pairs, sampler, n_modes)
+    warps = np.tile(task.grid, (len(task.values), 1))
+    for row, posterior in posteriors.items():
+        heaviest = posterior.centres[0]
+        warps[row] = resample(heaviest[estimate], len(task.grid))
+
+    # The user sees every warp composed with this common one. Without a reference it is itself unsure.
+    common = task.anchor(warps)
+    common_draws = None
+    if task.reference is None:
+        common_draws = _common_draws(task, warps, posteriors.values())
+
+    def for_user(own: Array, timing: Array = common) -> Array:
+        return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, timing))
+
+    summary = _Summary(task, n_draws)
+    for row, posterior in posteriors.items():
+        timing = common if common_draws is None else common_draws[: len(posterior.draws.warps)]
+        user_draws = for_user(posterior.draws.warps, timing)
+        modes = posterior.modes(user_draws, for_user)
+        kept = posterior.thinned(n_draws, pairs[row].rng)
+        summary.add(
+            task.rows[row], posterior.draws, modes, user_draws[kept], posterior.labels[kept]
+        )
+    return Estimate(warps, details=summary.details(), warning=summary.warning())
+
+
+def _posteriors(
+    pairs: dict[int, Pair], sampler: Callable[[Pair], Draws], n_modes: int | None
+) -> dict[int, _Posterior]:
+    """Sample the pairs on several threads, and report the progress."""
+
+    def posterior_of(row: int) -> _Posterior:
+        return _Posterior(sampler(pairs[row]), pairs[row].q, n_modes)
+
+    rows = list(pairs)
+    posteriors = []
+    for chunk in chunks(len(rows), _PAIRS_PER_THREAD * thread_count()):
+        posteriors += parallel_map(posterior_of, rows[chunk])
+        progress.step(chunk.stop, len(rows))
+    return dict(zip(rows, posteriors, strict=True))
+
+
+class _Summary:
+    """The details of a fit, gathered curve by curve in the user's order.
+
+    A curve that is not sampled, such as the reference, keeps the identity as its only mode.
+    """
+
+    def __init__(self, task: Task, n_draws: int) -> None:
+        t = task.curves.t
+        count = len(task.curves)
+        identity = Mode(
+            weight=1.0,
+            weight_se=0.0,
+            mean=t,
+            median=t,
+            map=t,
+            sd=np.zeros_like(t),
+            band=np.array([t, t]),
+        )
+        self._names = task.curves.names
+        self._modes: list[tuple[Mode, ...]] = [(identity,)] * count
+        self._warps = np.tile(t, (count, n_draws, 1))
+        self._labels = np.zeros((count, n_draws), dtype=int)
+        self._diagnostics: dict[str, Array] = {}
+        self._warnings: dict[str, str] = {}
+
+    def add(
+        self, row: int, draws: Draws, modes: tuple[Mode, ...], kept_warps: Array, kept_labels: Array
+    ) -> None:
+        """Record the curve in this row of the user's."""
+        self._modes[row] = modes
+        self._warps[row] = kept_warps
+        self._labels[row] = kept_labels
+        for name, value in {**draws.diagnostics, "n_modes": len(modes)}.items():
+            column = self._diagnostics.setdefault(name, np.full(len(self._modes), np.nan))
+            column[row] = value
+        warning = draws.warning(max(mode.weight_se for mode in modes))
+        if warning:
+            self._warnings[self._names[row]] = warning
+
+    def warning(self) -> str | None:
+        """The first curve's warning with the names of all curves that have one, or None."""
+        if not self._warnings:
+            return None
+        names = list(self._warnings)
+        return f"{self._warnings[names[0]]} (for {listing(names, most=3)})"
+
+    def details(self) -> dict[str, Any]:
+        """What the fit reports beside its warps."""
+        warning = self.warning()
+        return {
+            "warp_draws": self._warps,
+            "draw_modes": self._labels,
+            "modes": self._modes,
+            "verdict": f"not converged: {warning}" if warning else "converged",
+            **self._diagnostics,
+        }
 
 
 def _common_draws(task: Task, warps: Array, posteriors: Collection[_Posterior]) -> Array:
@@ -178,6 +295,8 @@ def _common_draws(task: Task, warps: Array, posteriors: Collection[_Posterior]) 
     """
     # A curve with fewer draws than the others has its own repeated.
     shape = max(posterior.draws.warps.shape for posterior in posteriors)
-    deviations = sum(np.resize(one.deviations(), shape) for one in posteriors) / len(warps)
-    means = warps.mean(axis=0) + resample(np.asarray(deviations), len(task.grid))
+    total_deviations = np.zeros(shape)
+    for posterior in posteriors:
+        total_deviations += np.resize(posterior.deviations(), shape)
+    means = warps.mean(axis=0) + resample(total_deviations / len(warps), len(task.grid))
     return invert(task.grid, non_decreasing(np.clip(means, 0, 1)))

@@ -1,4 +1,4 @@
-"""What a warp leaves between two square-root slope functions, and how far it goes."""
+"""The misfit and the strain of given warps."""
 
 import numpy as np
 
@@ -8,48 +8,66 @@ from warpbench.numerics.jit import helper, kernel
 
 
 def costs(target: Array, qs: Array, warps: Array) -> Array:
-    """Three rows, with a column for each of `qs`, which have shape (m, channels, cells).
+    """Three measures of the warp of each of `qs`, which have shape (m, channels, cells), to `target`.
 
-    The first is ‖target − (q, γ)‖² without quadrature error, so a steep warp cannot hide a peak between
-    two samples. The second is the same at the target's resolution, for both scaled to norm one. The
-    third is the strain ∫(√γ′ − 1)².
+    Returns:
+        An array of shape (3, m). The first row is the misfit ‖target − (q, γ)‖². It is integrated
+        exactly, so a steep warp cannot hide a peak between two samples. The second row is the misfit
+        after (q, γ) is averaged over the target's cells, and both are scaled to norm one. The third
+        row is the strain ∫(√γ′ − 1)².
     """
-    # A warp that meets a sample must not miss it by rounding, or equal curves would lie apart.
-    result, paths = np.zeros((3, len(qs))), np.round(warps * qs.shape[2], 10)
+    result = np.zeros((3, len(qs)))
+    paths = _in_cells(warps, qs.shape[2])
     _add_costs(np.ascontiguousarray(target), np.ascontiguousarray(qs), paths, result)
     return result
 
 
+def _in_cells(warps: Array, cells: int) -> Array:
+    """Warps of the unit interval, in units of one cell."""
+    # A warp that meets a sample must not miss it by rounding, or equal curves would lie apart.
+    return np.round(warps * cells, 10)
+
+
 @kernel
 def _add_costs(target: Array, qs: Array, paths: Array, result: Array) -> None:
+    """Add the three rows of `costs` to `result`."""
     channels, cells = target.shape
     for row in range(len(qs)):
-        product = ours = theirs = 0.0
+        product = 0.0
+        target_energy = 0.0
+        warped_energy = 0.0
         for i in range(cells):
-            start, end = paths[row, i], paths[row, i + 1]
+            # Cell i of the target meets the curve from `start` to `end`. So `root` is √γ′.
+            start = paths[row, i]
+            end = paths[row, i + 1]
             root = np.sqrt(end - start)
             for c in range(channels):
-                moved = 0.0
+                warped = 0.0
                 for j in range(int(start), min(int(end) + 1, cells)):
                     overlap = min(end, j + 1) - max(start, j)
                     result[0, row] += overlap * (target[c, i] / root - qs[row, c, j]) ** 2
-                    moved += overlap * qs[row, c, j] / root
-                product += moved * target[c, i]
-                ours, theirs = ours + target[c, i] ** 2, theirs + moved**2
+                    warped += overlap * qs[row, c, j] / root
+                product += warped * target[c, i]
+                target_energy += target[c, i] ** 2
+                warped_energy += warped**2
             result[2, row] += (root - 1) ** 2 / cells
-        cosine = product / (np.sqrt(ours * theirs) + 1e-300)
-        result[1, row] = (ours > 0) + (theirs > 0) - 2 * cosine
+        cosine = product / (np.sqrt(target_energy * warped_energy) + 1e-300)
+        # ‖a − b‖² = ‖a‖² + ‖b‖² − 2⟨a, b⟩. A flat curve cannot be scaled, and keeps the norm zero.
+        target_norm = 1 if target_energy > 0 else 0
+        warped_norm = 1 if warped_energy > 0 else 0
+        result[1, row] = target_norm + warped_norm - 2 * cosine
 
 
 def smooth_costs(targets: Array, curves: Array, warps: Array) -> Array:
-    """The first and the last row of `costs`, for curves that are cubic between their samples.
+    """Two rows, the misfits and the strains, for curves that are cubic between their samples.
 
-    It takes values in place of SRSFs, and a target for each curve. A straight line between two samples
-    would cut off the tip of a peak, by more in one curve than in the other.
+    Unlike `costs`, it takes values in place of SRSFs, and a target for each curve. A straight line
+    between two samples would cut off the tip of a peak, by more in one curve than in the other.
     """
     result = np.zeros((2, len(curves)))
-    paths = np.round(warps * (curves.shape[2] - 1), 10)
-    _add_smooth_costs(targets, curves, paths, result, np.empty((4, curves.shape[1])))
+    paths = _in_cells(warps, curves.shape[2] - 1)
+    scratch = np.empty((4, curves.shape[1]))
+    _add_smooth_costs(targets, curves, paths, result, scratch)
     return result
 
 
@@ -60,33 +78,41 @@ def _add_smooth_costs(
     """The curves are compared on pieces that end at every sample of either, so no peak is passed over."""
     channels = curves.shape[1]
     cells = curves.shape[2] - 1
-    our_value, their_value, our_rise, their_rise = scratch[0], scratch[1], scratch[2], scratch[3]
+    target_value = scratch[0]
+    curve_value = scratch[1]
+    target_rise = scratch[2]
+    curve_rise = scratch[3]
     for row in range(len(curves)):
         target = targets[row]
         curve = curves[row]
         for c in range(channels):
-            our_value[c] = target[c, 0]
-            their_value[c] = curve[c, 0]
+            target_value[c] = target[c, 0]
+            curve_value[c] = curve[c, 0]
         for i in range(cells):
             start = paths[row, i]
             end = paths[row, i + 1]
             result[1, row] += (np.sqrt(end - start) - 1) ** 2 / cells
             for j in range(int(start), int(np.ceil(end))):
-                reached = min(end, j + 1)
-                our_time = (i + (reached - start) / (end - start)) / cells
-                ours = _advance(target, our_time, our_value, our_rise)
-                theirs = _advance(curve, reached / cells, their_value, their_rise)
+                piece_end = min(end, j + 1)
+                target_time = (i + (piece_end - start) / (end - start)) / cells
+                target_factor = _advance(target, target_time, target_value, target_rise)
+                curve_factor = _advance(curve, piece_end / cells, curve_value, curve_rise)
                 for c in range(channels):
-                    result[0, row] += (ours * our_rise[c] - theirs * their_rise[c]) ** 2
+                    residual = target_factor * target_rise[c] - curve_factor * curve_rise[c]
+                    result[0, row] += residual**2
 
 
 @helper
 def _advance(curve: Array, time: float, value: Array, rise: Array) -> float:
-    """Move each channel's `value` on to this time. Returns the factor that turns its `rise` into an SRSF."""
+    """Move each channel's `value` on to this time, and write its change to `rise`.
+
+    Returns:
+        The factor 1/√‖rise‖, which turns the rise into an SRSF.
+    """
     squares = 0.0
     for c in range(len(curve)):
-        reached = cubic(curve[c], time)[0]
-        rise[c] = reached - value[c]
-        value[c] = reached
+        new_value, _, _ = cubic(curve[c], time)
+        rise[c] = new_value - value[c]
+        value[c] = new_value
         squares += rise[c] ** 2
     return 1 / np.sqrt(np.sqrt(squares + 1e-300))

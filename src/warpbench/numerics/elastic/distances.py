@@ -2,6 +2,9 @@
 
 The search alone leaves curves apart that differ only in timing, since its warps must pass through the
 grid's nodes. The descent frees the warp from those. Curves have shape (m, channels, n).
+
+Smooth curves are searched on a coarse grid, so their cost hardly grows with the number of points. Noise
+leaves nothing to coarsen, and the cost then grows nearly with the square of that number.
 """
 
 from collections import defaultdict
@@ -13,34 +16,44 @@ import numpy as np
 from warpbench.numerics.arrays import Array, resample, unit_grid
 from warpbench.numerics.elastic.costs import costs, smooth_costs
 from warpbench.numerics.elastic.penalty import unit
-from warpbench.numerics.elastic.refinement import refine_warp
+from warpbench.numerics.elastic.refinement import Regularisation, refine_warp
 from warpbench.numerics.elastic.search import best_warps, coarsened, guided_warps
 from warpbench.numerics.srsf import velocity_function
 from warpbench.numerics.warps import invert
 
-# Curves of up to so many cells cost little, and are spared no work.
-_SHORT = 64
+# The next four were set by judgement.
+# Curves of up to this many cells cost little, so they get the full search and two descents.
+_MAX_SHORT_CELLS = 64
 # A curve is smooth if halving its cells hides no more than this share of ‖q‖². It is then searched with
 # fewer slopes, and in half as many cells for as long as that holds. The descent makes up for both.
-_MOST_HIDDEN = 0.03
-_FEWEST_SEARCH_CELLS = 96
+_MAX_HIDDEN_SHARE = 0.03
+# Halving never leaves the search fewer cells than this.
+_MIN_SEARCH_CELLS = 96
+# The descent has at most this many times the search's cells.
+_MAX_DESCENT_CELLS_RATIO = 2
+
 # A curve is noisy if its median fourth difference is over this many times its root mean square step. The
 # noise sd is then about a fifth of that step, and a descent shortens a distance by under 5%.
-_MOST_NOISE = 1.0
-# The descent has at most this many times the search's cells.
-_FINER = 2
-# Its softness and its penalty are those of `elastic` on clean curves of length one.
+_MAX_NOISE_RATIO = 1.0
+
+# The descent's softness and penalty are those of `elastic` on clean curves of length one.
 _SOFTNESS = 0.05
 _PENALTY = 1e-4
 # With a tenth of this roughness, the warp of a taller peak leaps over its tip. With ten times as much, it
 # cannot follow real curves.
 _ROUGHNESS = 5e-6
 # The descent's warp replaces the search's if it gains this share of ‖q‖², which is more than rounding.
-_LEAST_GAIN = 1e-9
+_MIN_GAIN = 1e-9
 
 
 class Needs(NamedTuple):
-    """How much work a curve's matches take. A pair needs the greater of each."""
+    """How much work a curve's matches take. A pair needs the greater of each.
+
+    Attributes:
+        search_cells: The number of cells in which to search.
+        is_rough: Whether the search must try all slopes.
+        is_noisy: Whether a descent would gain too little, and is left out.
+    """
 
     search_cells: int
     is_rough: bool
@@ -57,7 +70,7 @@ class Sampled:
 
     @classmethod
     def of(cls, values: Array) -> Self:
-        """From the values alone."""
+        """Work out the SRSFs and the needs of curves with these values."""
         qs = _srsfs(values, 0.0)
         needs = [_needs_of(curve, q) for curve, q in zip(values, qs, strict=True)]
         return cls(np.ascontiguousarray(values), qs, np.array(needs))
@@ -71,74 +84,90 @@ def distances_from(target: Sampled, others: Sampled) -> tuple[Array, Array]:
 
     Each pair's result depends on that pair alone.
     """
-    alike = defaultdict(list)
-    for row, needs in enumerate(np.maximum(others.needs, target.needs).tolist()):
-        alike[Needs(*needs)].append(row)
+    rows_by_needs = defaultdict(list)
+    pair_needs = np.maximum(others.needs, target.needs).tolist()
+    for row, needs in enumerate(pair_needs):
+        rows_by_needs[Needs(*needs)].append(row)
     squares = np.empty(len(others.qs))
     strains = np.empty(len(others.qs))
-    for needs, rows in alike.items():
+    for needs, rows in rows_by_needs.items():
         squares[rows], strains[rows] = _matched(target, others[rows], needs)
     return squares, strains
 
 
-def _matched(target: Sampled, others: Sampled, needs: Needs) -> Array:
-    """Two rows: the squared distances and the strains.
+def _matched(target: Sampled, others: Sampled, needs: Needs) -> tuple[Array, Array]:
+    """The squared distances and the strains, for pairs that have the same needs.
 
     The warps of the search and of the descent are scored on all samples, and the better one counts.
     """
     n_points = target.values.shape[2]
     warps = _searched(target.qs, others.qs, needs)
-    best = costs(target.qs[0], others.qs, resample(warps, n_points))[[0, 2]]
+    squares, _, strains = costs(target.qs[0], others.qs, resample(warps, n_points))
     if needs.is_noisy:
-        return best
-    starts = resample(warps, min(n_points, _FINER * needs.search_cells + 1))
+        return squares, strains
+
+    descent_points = min(n_points, _MAX_DESCENT_CELLS_RATIO * needs.search_cells + 1)
+    starts = resample(warps, descent_points)
     targets = np.repeat(target.values, len(warps), axis=0)
     descents = [_descended(targets, others.values, starts)]
-    if n_points - 1 <= _SHORT:  # On so coarse a grid, it matters which curve is warped.
-        descents.append(_descended(others.values, targets, invert(unit_grid(n_points), starts)))
+    if n_points - 1 <= _MAX_SHORT_CELLS:
+        # On so coarse a grid it matters which curve is warped, so the other way is tried too.
+        inverse_starts = invert(unit_grid(n_points), starts)
+        descents.append(_descended(others.values, targets, inverse_starts))
+
     energies = np.sum(target.qs**2) + np.sum(others.qs**2, axis=(1, 2))
-    for found in descents:
-        best = np.where(found[0] < best[0] - _LEAST_GAIN * energies, found, best)
-    return best
+    for new_squares, new_strains in descents:
+        is_better = new_squares < squares - _MIN_GAIN * energies
+        squares = np.where(is_better, new_squares, squares)
+        strains = np.where(is_better, new_strains, strains)
+    return squares, strains
 
 
 def _searched(target: Array, qs: Array, needs: Needs) -> Array:
     """The best warps through the nodes of a grid. They do not depend on the size of either curve."""
-    (goal,) = unit(coarsened(target, needs.search_cells))
-    qs = unit(coarsened(qs, needs.search_cells))
+    (coarse_target,) = unit(coarsened(target, needs.search_cells))
+    coarse_qs = unit(coarsened(qs, needs.search_cells))
     if needs.is_rough:
-        return guided_warps(goal, qs)
-    return best_warps(goal, qs, np.zeros(len(qs)), "quick")
+        return guided_warps(coarse_target, coarse_qs)
+    return best_warps(coarse_target, coarse_qs, penalties=np.zeros(len(qs)), effort="quick")
 
 
 def _descended(targets: Array, curves: Array, starts: Array) -> Array:
     """The squared distance and the strain of each curve's match to its target, after a descent."""
     n_points = starts.shape[1]
     softness = _SOFTNESS / (n_points - 1)
-    settings = softness, _PENALTY, _ROUGHNESS
-    goals = _srsfs(_of_length_one(resample(targets, n_points)), softness)
-    scaled = _of_length_one(resample(curves, n_points))
-    problems = zip(goals, scaled, starts, strict=True)
-    warps = np.array([refine_warp(goal, curve, start, settings) for goal, curve, start in problems])
-    return smooth_costs(targets, curves, resample(warps, curves.shape[2]))
+    regularisation = Regularisation(softness, _PENALTY, _ROUGHNESS)
+    target_qs = _srsfs(_of_length_one(resample(targets, n_points)), softness)
+    scaled_curves = _of_length_one(resample(curves, n_points))
+    warps = [
+        refine_warp(target_q, curve, start, regularisation)
+        for target_q, curve, start in zip(target_qs, scaled_curves, starts, strict=True)
+    ]
+    return smooth_costs(targets, curves, resample(np.array(warps), curves.shape[2]))
 
 
 def _needs_of(curve: Array, q: Array) -> Needs:
     cells = q.shape[1]
-    if cells <= _SHORT or not q.any():
-        return Needs(cells, is_rough=True, is_noisy=not q.any())
+    is_flat = not q.any()
+    if cells <= _MAX_SHORT_CELLS or is_flat:
+        return Needs(cells, is_rough=True, is_noisy=is_flat)
     (q,) = unit(q[None])
-    is_rough = _hidden_share(q, cells // 2) > _MOST_HIDDEN
-    while cells >= 2 * _FEWEST_SEARCH_CELLS and _hidden_share(q, cells // 2) <= _MOST_HIDDEN:
+    is_rough = _hidden_share(q, cells // 2) > _MAX_HIDDEN_SHARE
+    while cells >= 2 * _MIN_SEARCH_CELLS and _hidden_share(q, cells // 2) <= _MAX_HIDDEN_SHARE:
         cells //= 2
+    return Needs(cells, is_rough, is_noisy=is_rough and _is_noisy(curve))
+
+
+def _is_noisy(curve: Array) -> bool:
+    """Whether the median fourth difference is large beside the root mean square step."""
     (curve,) = _of_length_one(curve[None])
     noise = np.median(np.linalg.norm(np.diff(curve, 4), axis=0))
-    step = np.linalg.norm(np.diff(curve)) / np.sqrt(q.shape[1])
-    return Needs(cells, is_rough, is_noisy=is_rough and noise > _MOST_NOISE * step)
+    step = np.linalg.norm(np.diff(curve)) / np.sqrt(curve.shape[1] - 1)
+    return bool(noise > _MAX_NOISE_RATIO * step)
 
 
 def _hidden_share(q: Array, cells: int) -> float:
-    """What is lost of an SRSF of norm one, in so few cells."""
+    """The share of ‖q‖² that an SRSF of norm one loses when it is averaged over so few cells."""
     return 1 - float(np.sum(coarsened(q, cells) ** 2))
 
 
@@ -147,5 +176,6 @@ def _srsfs(values: Array, softness: float) -> Array:
 
 
 def _of_length_one(curves: Array) -> Array:
+    """The curves, each scaled so that its total variation ‖q‖² is one."""
     lengths = np.linalg.norm(np.diff(curves), axis=1).sum(axis=1)
     return np.ascontiguousarray(curves / (lengths[:, None, None] + 1e-300))

@@ -1,4 +1,7 @@
-"""Elastic matches of one curve to another, with free ends. No tall part rules the search."""
+"""Elastic matches of one curve to another, with free ends, as `pairwise` and `auto` use them.
+
+The search sees compressed heights, so that one tall peak cannot dominate it.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -8,25 +11,36 @@ from typing import Self
 import numpy as np
 
 from warpbench.numerics.arrays import Array, midpoints, resample, unit_grid
-from warpbench.numerics.elastic.matching import IN_DESCENT, Matcher, lengths, time_last
+from warpbench.numerics.elastic.matching import Matcher, lengths, time_last
 from warpbench.numerics.elastic.overlap import best_overlap
 from warpbench.numerics.elastic.penalty import SUPPLE, Matches, Search, believed, unit
 from warpbench.numerics.elastic.refinement import refine_warp
 from warpbench.numerics.elastic.search import coarsened
 
-# Heights are compressed beyond this many of their sds.
+# The next five were chosen with real curves in view, and benchmarks/ingredients.py tries another value
+# of each. Its figures are the share of the error in marked events that `auto` leaves. With these values
+# that is 22% on real curves of eight fields, and 54% on heartbeats.
+
+# Heights are compressed beyond this many of their sds. Without that, heartbeats keep 61%.
 _KNEE = 0.5
-# What lies beyond the other curve's range is taken to match this share as well as curves usually do.
+# What lies beyond the other curve's range is credited with this share of the curves' usual correlation.
+# Without that, the eight fields keep 24%.
 _CREDIT = 0.85
-# The search may overlook this share of ‖q‖². The finest detail is mostly each curve's own.
+# The search's grid may hide this share of ‖q‖², since the finest detail is mostly each curve's own. At
+# 0.25, the eight fields keep 24%.
 _OVERLOOKED = 0.12
-# Its table takes 8 MB at this many cells.
-_MOST_CELLS = 1000
-# The descent has this share of `elastic`'s guards against noise. Averaging its matches does the rest, and
-# small waves then count beside a tall one.
+# The descent has this share of the softness and the roughness with which `elastic` guards against noise.
+# Averaging the matches does the rest, and small waves then count beside a tall one. With the whole of
+# them, heartbeats keep 58%.
 _CAUTION = 0.05
-# With channels, the distance from rest is one more, of this weight.
+# Curves with channels gain one more, of this weight: the distance from their median. Without it,
+# heartbeats keep 58%.
 _DISTANCE_WEIGHT = 2.0
+
+# The search has at most this many cells. Its table then takes 8 MB.
+_MAX_SEARCH_CELLS = 1000
+# Each descent has a grid about this many times as fine as the one before. Set by judgement.
+_LEVEL_RATIO = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +50,8 @@ class Pairs:
     Attributes:
         matcher: The curves for the descent, each of length one.
         coarse: The SRSFs for the search, of norm one. Gaps count as they were completed.
+        search: The search, with free ends or with fixed ones.
+        penalty: The weight of the strain in the search.
         searched: The search's warps that are known already, by target and row.
     """
 
@@ -48,19 +64,22 @@ class Pairs:
     @classmethod
     def of(cls, matcher: Matcher, rows: list[int], penalty: float | None = None) -> Self:
         """Learn from the curves in `rows` how free the ends are, and the penalty if it is None."""
-        cells = min(matcher.fewest_cells(_OVERLOOKED), _MOST_CELLS)
-        work = matcher.at_most(max(matcher.search_cells, 2 * cells))
-        compressed = replace(work, curves=_prepared(_compressed(work.curves)))
+        cells = min(matcher.fewest_cells(_OVERLOOKED), _MAX_SEARCH_CELLS)
+        thinned = matcher.at_most(max(matcher.search_cells, 2 * cells))
+        compressed = replace(thinned, curves=_prepared(_compressed(thinned.curves)))
         coarse = unit(coarsened(compressed.qs, cells))
-        matches = _best_ends(coarse[rows], SUPPLE if penalty is None else penalty)
+        matches = _free_or_fixed_matches(coarse[rows], SUPPLE if penalty is None else penalty)
         if penalty is None:
             matches = believed(matches)
         # Compression widens a tall peak, so the descent sees the heights as they are.
-        softness = _CAUTION * work.softness
-        roughness = _CAUTION * work.roughness
-        plain = replace(work, curves=_prepared(work.curves), softness=softness, roughness=roughness)
+        for_descent = replace(
+            thinned,
+            curves=_prepared(thinned.curves),
+            softness=_CAUTION * thinned.softness,
+            roughness=_CAUTION * thinned.roughness,
+        )
         searched = dict(zip(combinations(rows, 2), matches.warps, strict=True))
-        return cls(plain, coarse, matches.search, matches.penalty, searched)
+        return cls(for_descent, coarse, matches.search, matches.penalty, searched)
 
     @property
     def grid(self) -> Array:
@@ -80,41 +99,59 @@ class Pairs:
         """A descent on the grid of `level`, which keeps the ends of `start`."""
         grid = unit_grid(level.curves.shape[1])
         start = resample(start, len(grid))
-        within = np.clip((0.5 - np.abs(start - 0.5)) / grid[1] + 1, 0, 1)
+        # The target counts where the warp lies within the curve's range, and fades out over one cell.
+        cells_from_edge = (0.5 - np.abs(start - 0.5)) / grid[1]
+        weights = np.clip(cells_from_edge + 1, 0, 1)
         if level.known is not None:
-            within *= level.known[target] * np.interp(start, grid, level.known[row])
-        curve = time_last(level.curves[row : row + 1])[0]
-        settings = level.softness, level.penalty + IN_DESCENT * self.penalty, level.roughness
-        return refine_warp(level.qs[target] * midpoints(within), curve, start, settings)
+            weights *= level.known[target] * np.interp(start, grid, level.known[row])
+        weighted_target = level.qs[target] * midpoints(weights)
+        (curve,) = time_last(level.curves[row : row + 1])
+        return refine_warp(weighted_target, curve, start, level.regularisation(self.penalty))
 
     @cached_property
     def _levels(self) -> list[Matcher]:
         """The curves on ever finer grids. Each descent starts within a few cells of its optimum."""
-        levels = [self.matcher]
-        while levels[0].curves.shape[1] > 4 * self.coarse.shape[2]:
-            levels.insert(0, levels[0].at_most(levels[0].curves.shape[1] // 4))
+        search_cells = self.coarse.shape[2]
+        level = self.matcher
+        levels = [level]
+        while level.curves.shape[1] > _LEVEL_RATIO * search_cells:
+            level = level.at_most(level.curves.shape[1] // _LEVEL_RATIO)
+            levels.insert(0, level)
         return levels
 
 
-def _best_ends(qs: Array, penalty: float) -> Matches:
-    """Matches with free ends, unless those let curves of many like waves slip by one of them."""
-    correlations = [best_overlap(*pair, penalty)[1] for pair in pairwise(qs)]
+def _free_or_fixed_matches(qs: Array, penalty: float) -> Matches:
+    """Matches with free ends, unless those with fixed ends are clearly more consistent.
+
+    They are so where free ends let a curve of many like waves slip by one of them.
+    """
+    correlations = []
+    for target, q in pairwise(qs):
+        _, correlation = best_overlap(target, q, penalty)
+        correlations.append(correlation)
     credit = _CREDIT * max(float(np.median(correlations)), 0.0)
-    free = Matches(qs, np.ones_like(qs[:, :1]), partial(best_overlap, credit=credit), penalty)
+    all_known = np.ones_like(qs[:, :1])
+    free = Matches(qs, all_known, partial(best_overlap, credit=credit), penalty)
     fixed = replace(free, search=partial(best_overlap, free=False))
-    return fixed if len(qs) > 2 and fixed.is_more_consistent_than(free) else free
+    if len(qs) > 2 and fixed.is_more_consistent_than(free):
+        return fixed
+    return free
 
 
 def _compressed(curves: Array) -> Array:
     """The curves on a scale that turns logarithmic away from each one's median."""
-    away = curves - np.median(curves, axis=1, keepdims=True)
-    usual = np.atleast_3d(away).std(axis=(1, 2)).mean()
-    return np.arcsinh(away / (_KNEE * usual + 1e-300))
+    heights = curves - np.median(curves, axis=1, keepdims=True)
+    usual_sd = np.atleast_3d(heights).std(axis=(1, 2)).mean()
+    return np.arcsinh(heights / (_KNEE * usual_sd + 1e-300))
 
 
 def _prepared(curves: Array) -> Array:
-    """Curves of length one. Channels gain the distance from rest, which rises with a wave of any sign."""
+    """The curves, each scaled to length one.
+
+    Curves with channels first gain one more: their distance from their median. It rises with a wave,
+    whichever way that points.
+    """
     if curves.ndim == 3:
-        away = curves - np.median(curves, axis=1, keepdims=True)
-        curves = np.dstack([curves, _DISTANCE_WEIGHT * np.linalg.norm(away, axis=2)])
+        heights = curves - np.median(curves, axis=1, keepdims=True)
+        curves = np.dstack([curves, _DISTANCE_WEIGHT * np.linalg.norm(heights, axis=2)])
     return (curves.T / (lengths(curves) + 1e-300)).T

@@ -1,9 +1,15 @@
-"""The penalty that a set of curves asks for.
+"""Learning the penalty, the weight of the strain, from a set of curves.
 
 A low penalty lets a peak jump to its neighbour, and a high one keeps it from its own match. The fit cannot
-tell, since a wrong match may fit better. But right matches are consistent: going from one curve to
-another by way of a third ends where the direct match does. So a few curves are matched at a supple and
-at a stiff penalty, and the stiff matches are believed only if they are clearly more consistent.
+tell which is right, since a wrong match may fit better. But right matches are consistent: going from one
+curve to another by way of a third ends where the direct match does. So the penalty is learnt in three steps.
+
+1. Every two of a few curves are matched at a low ("supple") penalty and at a high ("stiff") one. Each
+   match has a misfit M and a strain S.
+2. The stiff matches are preferred if they have the lesser M·√(S + 0.003), with M and S averaged over the
+   pairs, and under two thirds of the supple ones' inconsistency. Two curves go by the first test alone.
+3. The penalty is 0.5·min(M, 0.2)/(S + 0.003), with the medians of the preferred matches. It is at most
+   the stiff one.
 """
 
 from collections.abc import Callable
@@ -19,16 +25,23 @@ from warpbench.numerics.elastic.search import best_warp, best_warps
 from warpbench.numerics.parallel import parallel_map
 from warpbench.numerics.warps import centre, compose, invert
 
-SUPPLE, STIFF = 1.5, 30.0
-# Cautious matches are believed if they have under this share of the bold ones' inconsistency.
+# These were set by judgement. benchmarks/ingredients.py tries other values of most on real curves.
+# The low penalty, for SRSFs of norm one. With a third of it or three times it, `auto` does a little worse
+# on the curves of eight fields.
+SUPPLE = 1.5
+# The high penalty.
+STIFF = 30.0
+# Matches are clearly more consistent than others if they have under this share of their inconsistency.
+# At 1, `auto` does worse on real curves. At 0 it does no worse on those, but this test is there for
+# chromatograms with absent peaks.
 _CLEARLY = 2 / 3
-# They must also have the lesser misfit times this power of strain.
+# Stiff and supple matches are compared by their misfit times this power of their strain.
 _STRAIN_POWER = 0.5
-# The learnt penalty for each unit of misfit over strain.
+# The learnt penalty is this many times misfit over strain.
 _RATIO = 0.5
 # Misfit beyond this is a difference of shape, and no reason to move less.
 _MOST_MISFIT = 0.2
-# The search's grid alone causes about this much strain.
+# The search's grid alone causes about this much strain. It is added to every strain that is compared.
 _LEAST_STRAIN = 0.003
 
 # From a target, an SRSF and a penalty to the warp between the two, and their correlation under it.
@@ -37,11 +50,13 @@ Search = Callable[[Array, Array, float], tuple[Array, float]]
 
 @dataclass(frozen=True, eq=False)
 class Matches:
-    """Every two of a few curves, matched at one penalty.
+    """Every two of a few curves, matched at one penalty. Pairs are in the order of `combinations`.
 
     Attributes:
         qs: The SRSFs, shape (m, channels, cells).
-        known: One in each cell that was observed, shape (m, 1, cells).
+        known: One in each cell that was observed, and zero elsewhere. Shape (m, 1, cells).
+        search: What matches a pair.
+        penalty: The weight of the strain.
     """
 
     qs: Array
@@ -51,11 +66,12 @@ class Matches:
 
     @cached_property
     def _matches(self) -> list[tuple[Array, float]]:
-        """For each pair, where both were observed."""
+        """The warp and the correlation of each pair, on the cells that both curves observed."""
 
         def matched(rows: tuple[int, int]) -> tuple[Array, float]:
-            shared = self.known[rows[0]] * self.known[rows[1]]
-            target, q = unit(self.qs[list(rows)] * shared)
+            first, second = rows
+            both_known = self.known[first] * self.known[second]
+            target, q = unit(self.qs[[first, second]] * both_known)
             return self.search(target, q, self.penalty)
 
         return parallel_map(matched, combinations(range(len(self.qs)), 2))
@@ -77,27 +93,32 @@ class Matches:
         return np.mean((np.sqrt(slopes) - 1) ** 2, axis=1)
 
     def is_more_consistent_than(self, other: "Matches") -> bool:
-        """Whether they clearly are."""
+        """Whether these matches are clearly more consistent than the `other` ones."""
         return self.inconsistency < _CLEARLY * other.inconsistency
 
     @cached_property
     def inconsistency(self) -> float:
-        """How far the ways through other curves stray from their median, over how far that moves.
+        """How much the estimates of a curve's warp disagree, relative to how far the warp moves it.
 
-        Each time counts by the square of the SRSFs, since flat stretches show no timing. A move counts as
-        one cell more than it is, or the search's grid would rule where the curves hardly move.
+        A curve's match to any partner, followed by that partner's mean warp, estimates the curve's own
+        warp. The disagreement is the mean distance of those estimates from their median.
+
+        Each time is weighted by the square of the SRSF, since flat stretches show no timing. A move
+        counts as one cell more than it is. Otherwise the coarseness of the search's grid would decide
+        where the curves hardly move.
         """
         grid = unit_grid(self.warps.shape[1])
         matches = both_ways(self.warps, len(self.qs))
-        warps = centre(grid, matches.mean(axis=1))
-        strayed = moved = 0.0
-        for own, q in zip(matches, self.qs, strict=True):
-            ways = compose(grid, own, warps)
-            middle = median(ways)
-            weights = np.interp(midpoints(middle), midpoints(grid), np.sum(q**2, axis=0))
-            strayed += midpoints(np.abs(ways - middle).mean(axis=0)) @ weights
-            moved += (midpoints(np.abs(middle - grid)) + grid[1]) @ weights
-        return round(float(strayed / (moved + 1e-9)), 6)
+        mean_warps = centre(grid, matches.mean(axis=1))
+        disagreement = 0.0
+        movement = 0.0
+        for own_matches, q in zip(matches, self.qs, strict=True):
+            estimates = compose(grid, own_matches, mean_warps)
+            median_warp = median(estimates)
+            weights = np.interp(midpoints(median_warp), midpoints(grid), np.sum(q**2, axis=0))
+            disagreement += midpoints(np.abs(estimates - median_warp).mean(axis=0)) @ weights
+            movement += (midpoints(np.abs(median_warp - grid)) + grid[1]) @ weights
+        return round(float(disagreement / (movement + 1e-9)), 6)
 
 
 def both_ways(warps: Array, count: int) -> Array:
@@ -111,16 +132,18 @@ def both_ways(warps: Array, count: int) -> Array:
 
 
 def believed(supple: Matches) -> Matches:
-    """These, or stiff ones if those fit about as well for their move, and are clearly more consistent."""
+    """The matches to prefer: these, or those at the stiff penalty. This is step 2 of the module's rule."""
     stiff = replace(supple, penalty=STIFF)
-    if _misfit_for_the_move(supple) <= _misfit_for_the_move(stiff):
+    if _misfit_times_strain(supple) <= _misfit_times_strain(stiff):
         return supple
-    # Two curves have no third to go by.
-    return stiff if len(supple.qs) == 2 or stiff.is_more_consistent_than(supple) else supple
+    # Consistency cannot be tested without a third curve.
+    if len(supple.qs) == 2 or stiff.is_more_consistent_than(supple):
+        return stiff
+    return supple
 
 
-def _misfit_for_the_move(matches: Matches) -> float:
-    """Of two matches that fit about as well, this is less for the one that moves less."""
+def _misfit_times_strain(matches: Matches) -> float:
+    """Of two sets of matches that fit about as well, this is less for the one that moves less."""
     strain = matches.strains.mean() + _LEAST_STRAIN
     return round(float(matches.misfits.mean() * strain**_STRAIN_POWER), 9)
 
@@ -133,20 +156,25 @@ def learnt_penalty(qs: Array, known: Array) -> float:
     """
     matches = believed(Matches(qs, known, _with_fixed_ends, SUPPLE))
     misfit = np.clip(median(matches.misfits), 0, _MOST_MISFIT)
-    return float(min(_RATIO * misfit / (median(matches.strains) + _LEAST_STRAIN), STIFF))
+    strain = median(matches.strains) + _LEAST_STRAIN
+    return float(min(_RATIO * misfit / strain, STIFF))
 
 
 def _with_fixed_ends(target: Array, q: Array, penalty: float) -> tuple[Array, float]:
+    """A `Search` whose warps keep both ends."""
     warp = best_warp(target, q, penalty, "quick")
-    misfit = costs(target, q[None], warp[None])[1, 0]
+    _, misfit, _ = costs(target, q[None], warp[None])[:, 0]
     return warp, 1 - misfit / 2
 
 
-def unit(x: Array) -> Array:
+def unit(qs: Array) -> Array:
     """SRSFs of shape (m, channels, cells), each scaled to norm one."""
-    return x / (np.sqrt((x * x).sum(axis=(1, 2), keepdims=True)) + 1e-300)
+    norms = np.sqrt((qs * qs).sum(axis=(1, 2), keepdims=True))
+    return qs / (norms + 1e-300)
 
 
 def match(target: Array, qs: Array, penalties: Array) -> Array:
     """Two rows: the misfits and the strains of the best matches of SRSFs of norm one."""
-    return costs(target, qs, best_warps(target, qs, penalties, "quick"))[1:]
+    warps = best_warps(target, qs, penalties, "quick")
+    _, misfits, strains = costs(target, qs, warps)
+    return np.array([misfits, strains])

@@ -1,10 +1,10 @@
-"""Gauss–Newton on a warp's own samples, which frees it from the slopes of the search.
+"""The descent: Gauss–Newton on a warp's own samples, which frees it from the slopes of the search.
 
-With s the slope of γ in each cell, the cost is
+With s the slope of γ in each cell, and q(f ∘ γ) the SRSF of the warped curve, the cost is
 
     ‖target − q(f ∘ γ)‖² + penalty·∫(√s − 1)² + roughness·∫((log s)′)²
 
-and a wall that keeps s within the search's range. Each term involves at most three neighbouring
+plus a barrier that keeps s within the search's range. Each term involves at most three neighbouring
 samples, so the normal equations have five diagonals. Curves and targets have one row per channel.
 
 Gauss–Newton leaves out the curve's second derivative, which is all that holds a sample on a peak. Its
@@ -12,143 +12,227 @@ steps then overshoot there, and each doubles any rounding error. So they are dam
 of that term: with less, long real curves still magnify rounding now and then.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from warpbench.numerics.arrays import Array
-from warpbench.numerics.elastic.tables import REACH
+from warpbench.numerics.elastic.tables import MAX_STEP
 from warpbench.numerics.interpolation import cubic
 from warpbench.numerics.jit import helper, kernel
 
-_STEEPEST = np.log(REACH)
+# The barrier begins where |log s| passes that of the search's steepest step.
+_MAX_LOG_SLOPE = np.log(MAX_STEP)
 # Ten times the weight of the whole target: no gain in fit is worth a slope beyond the range.
-_WALL = 10.0
-_MOST_STEPS, _TOLERANCE = 30, 1e-3
+_BARRIER_WEIGHT = 10.0
 
-# The softness, the penalty and the roughness.
-Settings = tuple[float, float, float]
+# The next three were set by judgement.
+# The descent takes at most this many steps.
+_MAX_ITERATIONS = 30
+# It stops when a step gains no more than this share of the cost,
+_MIN_RELATIVE_GAIN = 1e-3
+# or when a step has been halved to this share of its length without helping.
+_MIN_STEP_LENGTH = 1e-3
+
+# The normal equations have a row j for each sample of the warp, with these columns. J is the Jacobian
+# of the residuals r.
+_DIAGONAL = 0  # JᵀJ at [j, j]
+_NEAR = 1  # JᵀJ at [j, j + 1]
+_FAR = 2  # JᵀJ at [j, j + 2]
+_GRADIENT = 3  # Jᵀr at [j], which is half the gradient of the cost
 
 
-@helper
-def _add_cell(system: Array, j: int, residual: float, a: float, b: float) -> float:
-    """Add a residual whose derivatives by samples j and j + 1 are a and b. Returns its square."""
-    system[j, 0] += a * a
-    system[j, 1] += a * b
-    system[j + 1, 0] += b * b
-    system[j, 3] += a * residual
-    system[j + 1, 3] += b * residual
-    return residual * residual
+class Regularisation(NamedTuple):
+    """What keeps a descent from following noise.
 
-
-@helper
-def normal_equations(
-    target: Array, curve: Array, warp: Array, settings: Settings, system: Array, state: Array
-) -> float:
-    """The cost, which is infinite unless `warp` increases.
-
-    Each row of `system` receives the three upper diagonals of JᵀJ, and half the gradient. `state` is
-    scratch space: for each channel its rise over a cell, its value, and two derivatives at both ends.
+    Attributes:
+        softness: Steps of the curve below this count linearly in its SRSF.
+        penalty: The weight of the strain ∫(√s − 1)².
+        roughness: The weight of ∫((log s)′)².
     """
-    softness, penalty, roughness = settings
-    channels, cells = target.shape
-    for j in range(cells + 1):
-        system[j, 0] = system[j, 1] = system[j, 2] = system[j, 3] = 0.0
-    strain, bend, wall = (
-        np.sqrt(penalty / cells),
-        np.sqrt(roughness * cells),
-        np.sqrt(_WALL / cells),
+
+    softness: float
+    penalty: float
+    roughness: float
+
+
+class _Workspace(NamedTuple):
+    """The arrays of one descent. `system` and `scratch` are those of `normal_equations`."""
+
+    system: Array
+    scratch: Array
+    trial: Array
+    step: Array
+
+
+def refine_warp(target: Array, curve: Array, start: Array, regularisation: Regularisation) -> Array:
+    """The warp of `curve` to the SRSF `target`, by a descent from `start`. It keeps the ends of that."""
+    warp = start.copy()
+    size = len(warp)
+    workspace = _Workspace(
+        system=np.empty((size, 4)),
+        scratch=np.empty((6, len(curve))),
+        trial=np.empty(size),
+        step=np.zeros(size + 1),
     )
-    cost, last_log, last_rate, next_second_order = 0.0, 0.0, 0.0, 0.0
-    rise, value, slope, next_slope = state[0], state[1], state[2], state[3]
-    curvature, next_curvature = state[4], state[5]
-    for c in range(channels):
-        value[c], next_slope[c], next_curvature[c] = cubic(curve[c], warp[0])
-    for j in range(cells):
-        gap = warp[j + 1] - warp[j]
-        if not gap > 0:
-            return np.inf
-        size, left, right = softness * softness, 0.0, 0.0
-        for c in range(channels):
-            before, slope[c], curvature[c] = value[c], next_slope[c], next_curvature[c]
-            value[c], next_slope[c], next_curvature[c] = cubic(curve[c], warp[j + 1])
-            rise[c] = value[c] - before
-            size += rise[c] * rise[c]
-            left, right = left + rise[c] * slope[c], right + rise[c] * next_slope[c]
-        shrink = 1 / np.sqrt(np.sqrt(size))
-        second_order, next_second_order = next_second_order, 0.0
-        for c in range(channels):
-            along, residual = rise[c] / (2 * size), rise[c] * shrink - target[c, j]
-            a, b = shrink * (along * left - slope[c]), shrink * (next_slope[c] - along * right)
-            cost += _add_cell(system, j, residual, a, b)
-            second_order -= residual * shrink * curvature[c]
-            next_second_order += residual * shrink * next_curvature[c]
-        system[j, 0] += 2 * abs(second_order)
-        log, root, rate = np.log(gap * cells), np.sqrt(gap * cells), 1 / gap
-        pull = strain * root * rate / 2
-        cost += _add_cell(system, j, strain * (root - 1), -pull, pull)
-        if abs(log) > _STEEPEST:
-            excess = log - np.sign(log) * _STEEPEST
-            cost += _add_cell(system, j, wall * excess, -wall * rate, wall * rate)
-        if j > 0:
-            residual = bend * (log - last_log)
-            a, b, c = bend * last_rate, -bend * (last_rate + rate), bend * rate
-            cost += _add_cell(system, j, residual, b, c)
-            system[j - 1, 0] += a * a
-            system[j - 1, 1] += a * b
-            system[j - 1, 2] += a * c
-            system[j - 1, 3] += a * residual
-        last_log, last_rate = log, rate
-    return cost
-
-
-@helper
-def _newton_step(system: Array, step: Array) -> None:
-    """Solve the five-diagonal system for the inner samples, by elimination in place."""
-    last = len(system) - 1
-    for j in range(1, last):
-        system[j, 0] = 1 / (system[j, 0] * (1 + 1e-12) + 1e-12)
-        near, far = system[j, 1] * system[j, 0], system[j, 2] * system[j, 0]
-        system[j + 1, 0] -= near * system[j, 1]
-        system[j + 1, 1] -= near * system[j, 2]
-        system[j + 1, 3] -= near * system[j, 3]
-        if j + 2 <= last:
-            system[j + 2, 0] -= far * system[j, 2]
-            system[j + 2, 3] -= far * system[j, 3]
-    for j in range(last - 1, 0, -1):
-        known = system[j, 1] * step[j + 1] + system[j, 2] * step[j + 2]
-        step[j] = -(system[j, 3] + known) * system[j, 0]
-
-
-def refine_warp(target: Array, curve: Array, start: Array, settings: Settings) -> Array:
-    """Descend from `start`, halving each step until it helps."""
-    warp, size = start.copy(), len(start)
-    scratch = np.empty((size, 4)), np.empty((6, len(curve))), np.empty(size), np.zeros(size + 1)
-    _descend(target, curve, warp, settings, *scratch)
+    _descend(target, curve, warp, regularisation, workspace)
     return warp
 
 
 @kernel
 def _descend(
+    target: Array, curve: Array, warp: Array, regularisation: Regularisation, workspace: _Workspace
+) -> None:
+    """Improve `warp` in place, halving each step until it helps."""
+    system, scratch, trial, step = workspace
+    # The first step is zero, and only measures the start.
+    cost = np.inf
+    length = 1.0
+    iterations = 0
+    while iterations <= _MAX_ITERATIONS and length > _MIN_STEP_LENGTH:
+        for j in range(len(warp)):
+            trial[j] = warp[j] + length * step[j]
+        trial_cost = normal_equations(target, curve, trial, regularisation, system, scratch)
+        if trial_cost < cost:
+            for j in range(len(warp)):
+                warp[j] = trial[j]
+            if cost - trial_cost <= _MIN_RELATIVE_GAIN * trial_cost:
+                break
+            _solve(system, step)
+            cost = trial_cost
+            length = 1.0
+            iterations += 1
+        else:
+            length /= 2
+
+
+@helper
+def normal_equations(
     target: Array,
     curve: Array,
     warp: Array,
-    settings: Settings,
+    regularisation: Regularisation,
     system: Array,
-    state: Array,
-    trial: Array,
-    step: Array,
-) -> None:
-    # The first step is zero, and only measures the start.
-    cost, length, steps = np.inf, 1.0, 0
-    while steps <= _MOST_STEPS and length > _TOLERANCE:
-        for j in range(len(warp)):
-            trial[j] = warp[j] + length * step[j]
-        lower = normal_equations(target, curve, trial, settings, system, state)
-        if lower < cost:
-            for j in range(len(warp)):
-                warp[j] = trial[j]
-            if cost - lower <= _TOLERANCE * lower:
-                break
-            _newton_step(system, step)
-            cost, length, steps = lower, 1.0, steps + 1
-        else:
-            length /= 2
+    scratch: Array,
+) -> float:
+    """Write the normal equations at `warp` to `system`, which has shape (n, 4).
+
+    The cost is a sum of squared residuals. Each cell adds one for each channel's misfit, and one each
+    for the strain, the barrier and the roughness. `scratch` has shape (6, channels).
+
+    Returns:
+        The cost, which is infinite unless `warp` increases.
+    """
+    softness, penalty, roughness = regularisation
+    channels, cells = target.shape
+    strain_scale = np.sqrt(penalty / cells)
+    roughness_scale = np.sqrt(roughness * cells)
+    barrier_scale = np.sqrt(_BARRIER_WEIGHT / cells)
+    for j in range(cells + 1):
+        system[j, _DIAGONAL] = system[j, _NEAR] = system[j, _FAR] = system[j, _GRADIENT] = 0.0
+
+    # For each channel: its rise over the cell in hand, and its value and derivatives at the cell's ends.
+    rise = scratch[0]
+    right_value = scratch[1]
+    left_slope = scratch[2]
+    right_slope = scratch[3]
+    left_curvature = scratch[4]
+    right_curvature = scratch[5]
+    for c in range(channels):
+        right_value[c], right_slope[c], right_curvature[c] = cubic(curve[c], warp[0])
+
+    cost = 0.0
+    last_log_slope = 0.0
+    last_inverse_gap = 0.0
+    right_second_order = 0.0
+    for j in range(cells):
+        gap = warp[j + 1] - warp[j]
+        if not gap > 0:
+            return np.inf
+
+        # The warped curve's SRSF in this cell is rise·shrink, where shrink = (‖rise‖² + softness²)^−¼.
+        size = softness * softness
+        rise_dot_left_slope = 0.0
+        rise_dot_right_slope = 0.0
+        for c in range(channels):
+            left_value = right_value[c]
+            left_slope[c] = right_slope[c]
+            left_curvature[c] = right_curvature[c]
+            right_value[c], right_slope[c], right_curvature[c] = cubic(curve[c], warp[j + 1])
+            rise[c] = right_value[c] - left_value
+            size += rise[c] * rise[c]
+            rise_dot_left_slope += rise[c] * left_slope[c]
+            rise_dot_right_slope += rise[c] * right_slope[c]
+        shrink = 1 / np.sqrt(np.sqrt(size))
+
+        # The misfit. The second-order term of sample j has a part from the cell on either side.
+        left_second_order = right_second_order
+        right_second_order = 0.0
+        for c in range(channels):
+            residual = rise[c] * shrink - target[c, j]
+            relative_rise = rise[c] / (2 * size)
+            by_left = shrink * (relative_rise * rise_dot_left_slope - left_slope[c])
+            by_right = shrink * (right_slope[c] - relative_rise * rise_dot_right_slope)
+            cost += _add_residual(system, j, residual, by_left, by_right)
+            left_second_order -= residual * shrink * left_curvature[c]
+            right_second_order += residual * shrink * right_curvature[c]
+        system[j, _DIAGONAL] += 2 * abs(left_second_order)
+
+        # The strain.
+        log_slope = np.log(gap * cells)
+        root_slope = np.sqrt(gap * cells)
+        inverse_gap = 1 / gap
+        by_right = strain_scale * root_slope * inverse_gap / 2
+        cost += _add_residual(system, j, strain_scale * (root_slope - 1), -by_right, by_right)
+
+        # The barrier.
+        if abs(log_slope) > _MAX_LOG_SLOPE:
+            excess = log_slope - np.sign(log_slope) * _MAX_LOG_SLOPE
+            by_right = barrier_scale * inverse_gap
+            cost += _add_residual(system, j, barrier_scale * excess, -by_right, by_right)
+
+        # The roughness. It compares this cell with the last one, so it depends on sample j − 1 too.
+        if j > 0:
+            residual = roughness_scale * (log_slope - last_log_slope)
+            by_previous = roughness_scale * last_inverse_gap
+            by_left = -roughness_scale * (last_inverse_gap + inverse_gap)
+            by_right = roughness_scale * inverse_gap
+            cost += _add_residual(system, j, residual, by_left, by_right)
+            system[j - 1, _DIAGONAL] += by_previous * by_previous
+            system[j - 1, _NEAR] += by_previous * by_left
+            system[j - 1, _FAR] += by_previous * by_right
+            system[j - 1, _GRADIENT] += by_previous * residual
+        last_log_slope = log_slope
+        last_inverse_gap = inverse_gap
+    return cost
+
+
+@helper
+def _add_residual(system: Array, j: int, residual: float, by_left: float, by_right: float) -> float:
+    """Add a residual with these derivatives by the samples j and j + 1, and return its square."""
+    system[j, _DIAGONAL] += by_left * by_left
+    system[j, _NEAR] += by_left * by_right
+    system[j + 1, _DIAGONAL] += by_right * by_right
+    system[j, _GRADIENT] += by_left * residual
+    system[j + 1, _GRADIENT] += by_right * residual
+    return residual * residual
+
+
+@helper
+def _solve(system: Array, step: Array) -> None:
+    """Write the Gauss–Newton step of the inner samples to `step`, by Gaussian elimination in place."""
+    last = len(system) - 1
+    for j in range(1, last):
+        # From here on the diagonal holds its reciprocal.
+        system[j, _DIAGONAL] = 1 / (system[j, _DIAGONAL] * (1 + 1e-12) + 1e-12)
+        near_factor = system[j, _NEAR] * system[j, _DIAGONAL]
+        far_factor = system[j, _FAR] * system[j, _DIAGONAL]
+        system[j + 1, _DIAGONAL] -= near_factor * system[j, _NEAR]
+        system[j + 1, _NEAR] -= near_factor * system[j, _FAR]
+        system[j + 1, _GRADIENT] -= near_factor * system[j, _GRADIENT]
+        if j + 2 <= last:
+            system[j + 2, _DIAGONAL] -= far_factor * system[j, _FAR]
+            system[j + 2, _GRADIENT] -= far_factor * system[j, _GRADIENT]
+    for j in range(last - 1, 0, -1):
+        solved_terms = system[j, _NEAR] * step[j + 1] + system[j, _FAR] * step[j + 2]
+        step[j] = -(system[j, _GRADIENT] + solved_terms) * system[j, _DIAGONAL]
