@@ -133,7 +133,7 @@ def fit(
         >>> import warpbench as wb
         >>> t = np.linspace(0, 1, 50)
         >>> curves = [np.sin(np.pi * t), np.sin(np.pi * t**1.3)]
-        >>> fit = wb.register(curves, t, method="bayes-importance", reference=0, n_samples=2000)
+        >>> fit = wb.register(curves, t, method="bayes-importance", reference=0, likelihood="integral")
         >>> fit.details["verdict"]
         'converged'
         >>> fit.details["warp_draws"].shape
