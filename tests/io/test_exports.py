@@ -34,13 +34,18 @@ def text(rows, mark="\t"):
     return "".join(mark.join(map(str, row)) + "\n" for row in rows)
 
 
+def cell_value(cell):
+    if isinstance(cell, np.generic):
+        return cell.item()
+    return None if cell == "" else cell
+
+
 def workbook(rows):
     book = openpyxl.Workbook()
     for row in rows:
-        book.active.append(
-            [x.item() if isinstance(x, np.generic) else None if x == "" else x for x in row]
-        )
-    book.save(stream := io.BytesIO())
+        book.active.append([cell_value(cell) for cell in row])
+    stream = io.BytesIO()
+    book.save(stream)
     return stream.getvalue()
 
 
@@ -102,8 +107,10 @@ def test_a_plate_gives_its_wells_alone(read, form, write):
     ],
 )
 def test_what_is_left_out_gets_a_note(tmp_path, form, said):
-    (file := tmp_path / "plate.txt").write_text(text(PLATES[form]))
-    assert said in "; ".join(read_with_notes(file)[1])
+    file = tmp_path / "plate.txt"
+    file.write_text(text(PLATES[form]))
+    _, notes = read_with_notes(file)
+    assert said in "; ".join(notes)
 
 
 @pytest.mark.parametrize("write", [text, workbook])
@@ -153,7 +160,8 @@ def test_a_temperature_that_varies_is_a_channel(tmp_path):
 
 
 XYZ = Y.reshape(2, 3, 20).transpose(0, 2, 1)
-TRIALS, AXES = ["a"] * 3 + ["b"] * 3, [*"XYZXYZ"]
+TRIALS = ["a"] * 3 + ["b"] * 3
+AXES = list("XYZXYZ")
 STACKS = {
     "two": [["trial", *TRIALS], ["axis", *AXES]],
     "axes first": [["axis", *AXES], ["trial", *TRIALS]],
@@ -322,7 +330,8 @@ def test_typed_cells_keep_their_types(read):
 
 def test_matlab_arrays_keep_their_axes_and_may_be_sparse(read):
     for values, expected in ((XYZ[:1], XYZ[:1]), (sparse.csc_array(Y), Y), (Y[0], Y[:1])):
-        savemat(stream := io.BytesIO(), {"Y": values, "t": T})
+        stream = io.BytesIO()
+        savemat(stream, {"Y": values, "t": T})
         np.testing.assert_array_equal(read(stream.getvalue()).values, expected)
 
 
@@ -332,6 +341,6 @@ def test_a_packed_file_past_the_limit_is_never_held(read, monkeypatch):
     tracemalloc.start()
     with pytest.raises(wb.InputError, match="once unpacked"):
         read(content)
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 8_000_000

@@ -66,7 +66,8 @@ def test_chosen_curves_keep_their_groups(read):
 
 def test_rough_curves_with_a_shared_shape_are_still_rows(read):
     values = np.round(RANDOM.normal(size=30) + RANDOM.normal(0, 0.05, (12, 30)), 3)
-    np.testing.assert_allclose(read(rows(2 * (CLASSES > 1) - 1, values)).values, values)
+    classes = np.where(CLASSES > 1, 1, -1)
+    np.testing.assert_allclose(read(rows(classes, values)).values, values)
 
 
 def test_an_r_matrix_without_classes_is_read_along_its_curves(read):
@@ -89,7 +90,7 @@ def test_counts_stay_data(read, seed, baseline, n_curves):
         np.round(T ** RANDOM.uniform(0.8, 2, (12, 1)), 4),
         np.round(10 * CLASSES[:, None] * np.exp(-T), 4),
         np.round(np.clip(3 * np.sin(9 * T + 2 * CLASSES[:, None]), -1, 1), 4),
-        np.round(10 * (T > 0) * np.exp(-T * RANDOM.uniform(1, 3, (12, 1))), 4),
+        np.round(np.where(T > 0, 10, 0) * np.exp(-T * RANDOM.uniform(1, 3, (12, 1))), 4),
     ],
     ids=["pinned ends", "whole doses", "saturated", "a leap from zero"],
 )
@@ -176,7 +177,8 @@ def test_a_property_of_each_row_is_no_time(read, content):
 
 
 def test_a_sorted_age_beside_an_array_may_be_no_time(tmp_path):
-    np.savez(file := tmp_path / "curves.npz", Y=VALUES, age=20 + 1.5 * CLASSES.cumsum())
+    file = tmp_path / "curves.npz"
+    np.savez(file, Y=VALUES, age=20 + 1.5 * CLASSES.cumsum())
     with pytest.raises(wb.InputError, match="--time age or --time none"):
         wb.read_curves(file)
     np.testing.assert_allclose(wb.read_curves(file, time="none").values, VALUES)

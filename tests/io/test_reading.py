@@ -34,12 +34,14 @@ def workbook(*sheets):
         sheet = book.create_sheet()
         for row in rows:
             sheet.append(row)
-    book.save(stream := io.BytesIO())
+    stream = io.BytesIO()
+    book.save(stream)
     return stream.getvalue()
 
 
 def saved(function, *arrays, **named):
-    function(stream := io.BytesIO(), *arrays, **named)
+    stream = io.BytesIO()
+    function(stream, *arrays, **named)
     return stream.getvalue()
 
 
@@ -49,6 +51,7 @@ SHEET = [
     [None, "t", *NAMES],
     *([None, *row] for row in np.column_stack([T, VALUES.T]).tolist()),
 ]
+TITLES = ["My study, run 2", "Rate,4", "", "# exported"]
 NAMED = {
     "clean": CLEAN,
     **{
@@ -63,7 +66,7 @@ NAMED = {
     "decimal commas": FRAME.to_csv(sep=";", decimal=","),
     "quoted decimal commas": FRAME.to_csv(decimal=","),
     "excel hint": "sep=;\n" + FRAME.to_csv(sep=";"),
-    "titles": lines("My study, run 2", "Rate,4", "", "# exported", HEAD, *BODY, "", "End of data"),
+    "titles": lines(*TITLES, HEAD, *BODY, "", "End of data"),
     "units": lines(HEAD, "s,mV,mV,mV,mV,mV", *BODY),
     "blank rows": lines(HEAD, *BODY[:3], ",,,,,", "", *BODY[3:]),
     "blank columns": lines(*("," + row.replace(",", ",,", 1) for row in (HEAD, *BODY))),
@@ -306,13 +309,15 @@ def test_malformed_files_name_the_cause(read, content, message):
 def test_limits_come_before_memory_is_spent(read, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1000000"] = 1
-    book.save(stream := io.BytesIO())
+    stream = io.BytesIO()
+    book.save(stream)
     with pytest.raises(wb.InputError, match="too many cells"):
         read(stream.getvalue())
     monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
     with pytest.raises(wb.InputError, match="too many bytes:"):
         read(CLEAN * 100)
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("values.npy", bytes(1_000_000))
     with pytest.raises(wb.InputError, match="once unpacked"):
         read(stream.getvalue())

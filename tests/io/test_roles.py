@@ -145,7 +145,8 @@ def test_curves_that_run_over_several_lines_are_a_question(read):
     ],
 )
 def test_other_variables_of_a_mat_file_change_nothing(read, extra):
-    savemat(stream := io.BytesIO(), {"knee": PEAKS.T, "gaittime": T / 24, **extra})
+    stream = io.BytesIO()
+    savemat(stream, {"knee": PEAKS.T, "gaittime": T / 24, **extra})
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*(skipped|ignored)")
         curves = read(stream.getvalue())

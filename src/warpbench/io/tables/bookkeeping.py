@@ -13,52 +13,67 @@ from warpbench.io import names
 from warpbench.io.arrays import finite, following, is_even, is_monotone
 from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
+from warpbench.io.tables.columns import (
+    are_whole,
+    columns_named_in_series,
+    has_equal_steps,
+    has_sub_frames,
+    is_on_the_curves_scale,
+)
 from warpbench.io.tables.table import Table
-from warpbench.io.tables.time_columns import is_on_the_curves_scale, siblings
 from warpbench.numerics.arrays import Array
 
 Verdict = Literal["curve", "bookkeeping", "unclear"]
-# An instrument's temperature stays within so many degrees.
-_HELD_DEGREES = 2
+
+# These four were set by judgement.
+# The temperature that an instrument holds has a range of at most this many degrees.
+_MAX_HELD_RANGE = 2
+# Its lowest value is also at least this many times its range.
+_MIN_HELD_LEVEL_OVER_RANGE = 10
+# If neighbouring temperatures correlate by more than this, they have a shape, as a curve does.
+_MAX_CORRELATION_OF_NOISE = 0.5
+# A table with this many columns named like A1 or B12 comes from a plate reader.
+_MIN_WELLS = 3
 
 
-def bookkeeping(table: Table, when: int | None, options: Options, notes: list[str]) -> set[int]:
-    """The columns to leave out, beside the column `when` of the times."""
+def bookkeeping_columns(
+    table: Table, time_column: int | None, options: Options, notes: list[str]
+) -> set[int]:
+    """The columns to leave out, besides that of the times."""
     if options.columns:
         return set()
     skipped = {table.column(name) for name in options.skipped}
     if not table.header:
         return skipped
-    others = [c for c in range(table.width) if c != when and c not in skipped]
-    empty = _empty(table, others)
-    verdicts = {}
+    candidates = [c for c in range(table.width) if c != time_column and c not in skipped]
+    empty = _empty_columns(table, candidates)
+    suspects = {}
     if options.skip is None:
-        judged = set(others) - set(empty) - siblings(table)
-        verdicts = {c: _verdict(table, c, when) for c in sorted(judged)}
-    found = [c for c, verdict in verdicts.items() if verdict != "curve"]
-    if len(found) + len(empty) == len(others):
+        suspects = _suspects(table, set(candidates) - set(empty), time_column)
+    if len(suspects) + len(empty) == len(candidates):
+        # No curve would be left, so these columns are the curves.
         return skipped
-    unclear = [table.title(c) for c in found if verdicts[c] == "unclear"]
-    if unclear:
-        all_found = shlex.quote(",".join(table.name(c) or str(c + 1) for c in found))
-        raise Question(
-            f"{listing(unclear)} could be a curve or bookkeeping; give --skip {all_found} or "
-            "--skip none, or choose the curves with --columns"
-        )
-    notes += [LeftOut(f"skipped {table.title(c)}, as no curve") for c in found]
-    if found:
+
+    _ask_if_unclear(table, suspects)
+    for column in suspects:
+        notes.append(LeftOut(f"skipped {table.title(column)}, as no curve"))
+    if suspects:
         notes.append(LeftOut("--columns or --skip overrides that"))
-    notes += [LeftOut(f"skipped {table.title(c)}, as empty") for c in empty]
-    return {*skipped, *found, *empty}
+    for column in empty:
+        notes.append(LeftOut(f"skipped {table.title(column)}, as empty"))
+    return {*skipped, *suspects, *empty}
 
 
-def _empty(table: Table, columns: list[int]) -> list[int]:
+def _empty_columns(table: Table, columns: list[int]) -> list[int]:
+    """Those of these columns that have no values. An empty last column of a file may be an error."""
     has_values = np.any(table.given, axis=0)
     empty = [c for c in columns if not has_values[c]]
     last = table.width - 1
-    # A last name too many may as well mean that all are out of line.
-    is_odd = last in empty and table.frame is None and not table.name(last)[-1:].isdigit()
-    if is_odd and not table.holds_remarks(last):
+    if last not in empty or table.frame is not None:
+        return empty
+    # Unless it is a well or a column of remarks, the header may have one name too many.
+    is_numbered = table.name(last)[-1:].isdigit()
+    if not is_numbered and not table.holds_remarks(last):
         raise InputError(
             f"the last column {table.title(last)} is empty, so all names may be out of line; if "
             f"they are not, give --skip {last + 1}"
@@ -66,45 +81,64 @@ def _empty(table: Table, columns: list[int]) -> list[int]:
     return empty
 
 
-def _verdict(table: Table, column: int, when: int | None) -> Verdict:
-    name = table.name(column)
+def _suspects(table: Table, columns: set[int], time_column: int | None) -> dict[int, Verdict]:
+    """The verdicts on those of these columns that are not clearly curves, in order."""
+    judged = sorted(columns - columns_named_in_series(table))
+    verdicts = {column: _verdict(table, column, time_column) for column in judged}
+    return {column: verdict for column, verdict in verdicts.items() if verdict != "curve"}
+
+
+def _ask_if_unclear(table: Table, suspects: dict[int, Verdict]) -> None:
+    unclear = [table.title(column) for column, verdict in suspects.items() if verdict == "unclear"]
+    if unclear:
+        to_skip = shlex.quote(",".join(table.name(c) or str(c + 1) for c in suspects))
+        raise Question(
+            f"{listing(unclear)} could be a curve or bookkeeping; give --skip {to_skip} or "
+            "--skip none, or choose the curves with --columns"
+        )
+
+
+def _verdict(table: Table, column: int, time_column: int | None) -> Verdict:
+    """A column's name says what it might be, and its values must agree."""
     if table.holds_dates(column):
         return "bookkeeping"
-    is_row_number = column == 0 and bool(when) and not name
-    is_named = is_row_number or names.is_time_name(name) or names.TEMPERATURE_NAME.match(name)
-    if not is_named:
+    name = table.name(column)
+    may_be_row_numbers = column == 0 and not name and time_column not in (None, 0)
+    is_temperature = bool(names.TEMPERATURE_NAME.match(name))
+    if not (may_be_row_numbers or is_temperature or names.is_time_name(name)):
         return "curve"
     values = finite(table.numbers[:, column])
-    if not len(values):
+    if len(values) == 0:
         return "curve"
-    if names.TEMPERATURE_NAME.match(name):
-        return _as_temperature(table, column, when, values)
-    if is_row_number or names.COUNTER_NAME.match(name):
-        return _as_counter(table, column, when, values)
-    return _as_clock(table, column, when, values)
+    if is_temperature:
+        return _temperature_verdict(table, column, time_column, values)
+    if may_be_row_numbers or names.COUNTER_NAME.match(name):
+        return _counter_verdict(table, column, time_column, values)
+    return _clock_verdict(table, column, time_column, values)
 
 
-def _as_counter(table: Table, column: int, when: int | None, values: Array) -> Verdict:
-    name, steps = table.name(column), np.diff(values)
-    is_whole = not (values % 1).any()
+def _counter_verdict(table: Table, column: int, time_column: int | None, values: Array) -> Verdict:
+    name = table.name(column)
+    steps = np.diff(values)
+    is_whole = are_whole(values)
     counts_rows = is_whole and (steps == 1).all()
-    counts_again = is_whole and set(steps) <= {0, 1, -np.ptp(values)}
-    precedes_time = when is not None and column < when
-    has_sub_frames = any(map(names.SUB_FRAME_NAME.match, table.header or []))
-    if counts_rows or (counts_again and has_sub_frames):
+    # Such a counter stays, goes up by one, or falls from its highest value back to its lowest.
+    counts_with_repeats = is_whole and set(steps) <= {0, 1, -np.ptp(values)}
+    if counts_rows or (counts_with_repeats and has_sub_frames(table)):
         return "bookkeeping"
-    if precedes_time and is_whole and (is_even(values, 0.02) or not name):
+    precedes_time = time_column is not None and column < time_column
+    if precedes_time and is_whole and (has_equal_steps(values) or not name):
         return "bookkeeping"
-    if counts_again or is_even(values, 0.02) or len(set(values)) <= 2:
+    if counts_with_repeats or has_equal_steps(values) or len(set(values)) <= 2:
         return "bookkeeping" if names.has_time_unit(name) else "unclear"
     return "curve"
 
 
-def _as_clock(table: Table, column: int, when: int | None, values: Array) -> Verdict:
+def _clock_verdict(table: Table, column: int, time_column: int | None, values: Array) -> Verdict:
     if not is_monotone(values):
         return "curve"
     name = table.name(column)
-    is_like_a_curve = is_on_the_curves_scale(table, column, when)
+    is_like_a_curve = is_on_the_curves_scale(table, column, time_column)
     if not names.SURE_TIME.match(name):
         return "curve" if is_like_a_curve and not is_even(values) else "unclear"
     if names.has_time_unit(name) or (is_even(values) and not is_like_a_curve):
@@ -112,13 +146,18 @@ def _as_clock(table: Table, column: int, when: int | None, values: Array) -> Ver
     return "unclear"
 
 
-def _as_temperature(table: Table, column: int, when: int | None, values: Array) -> Verdict:
-    is_plate = sum(bool(names.WELL_NAME.match(name)) for name in table.header or []) > 2
-    is_held = np.ptp(values) <= min(_HELD_DEGREES, values.min() / 10)
+def _temperature_verdict(
+    table: Table, column: int, time_column: int | None, values: Array
+) -> Verdict:
+    wells = [name for name in table.header or [] if names.WELL_NAME.match(name)]
+    is_plate = len(wells) >= _MIN_WELLS
+    is_held = np.ptp(values) <= min(_MAX_HELD_RANGE, values.min() / _MIN_HELD_LEVEL_OVER_RANGE)
     if not (is_plate or is_held):
         return "curve"
-    is_instruments = is_plate and "°" in table.name(column)
-    if is_on_the_curves_scale(table, column, when):
-        return "bookkeeping" if is_instruments else "unclear"
-    has_shape = following(values, 0) > 0.5
-    return "unclear" if has_shape and not (is_plate or "°" in table.name(column)) else "bookkeeping"
+    has_degree_sign = "°" in table.name(column)
+    if is_on_the_curves_scale(table, column, time_column):
+        return "bookkeeping" if is_plate and has_degree_sign else "unclear"
+    if is_plate or has_degree_sign:
+        return "bookkeeping"
+    has_shape = following(values, 0) > _MAX_CORRELATION_OF_NOISE
+    return "unclear" if has_shape else "bookkeeping"

@@ -1,25 +1,24 @@
-"""What a table's names and numbers say about how it holds its curves."""
+"""Guessing a table's layout from its names and its numbers."""
 
 import numpy as np
 
 from warpbench.core.errors import Question
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io import arrays
-from warpbench.io.arrays import centred, is_even, is_monotone, lies_along_rows
-from warpbench.io.names import GROUP_NAME, ID_NAME, SUB_FRAME_NAME, SURE_TIME, TIME_NAME, is_id
+from warpbench.io.arrays import centred, is_even, is_monotone, lies_along_rows, smoothest_axis
+from warpbench.io.names import GROUP_NAME, ID_NAME, SURE_TIME, TIME_NAME, is_id
 from warpbench.io.options import Layout, Options
-from warpbench.io.tables import time_columns as times
-from warpbench.io.tables.labels import numbered_labels
+from warpbench.io.tables import long_signs
+from warpbench.io.tables.columns import (
+    are_whole,
+    counts_rows,
+    has_default_names,
+    has_sub_frames,
+    never_restarts,
+)
+from warpbench.io.tables.header_times import numbered_columns, times_in_header
+from warpbench.io.tables.numeric_labels import numeric_label_columns
 from warpbench.io.tables.table import Table
 from warpbench.numerics.arrays import Array
-
-# What R, MATLAB, pandas and Weka call columns that nobody named.
-_UNNAMED = {"", "v", "x", "var", "att", "col", "column", "feature", "t", "time"}
-# Its curves' labels and times stand among this many first columns, unless their names tell.
-_LEADING = 4
-# So many rows show which way the values run.
-_ROWS_SEEN = 2000
-_WAYS: dict[int | None, Layout] = {0: "wide", 1: "rows"}
 
 
 def guess_layout(table: Table, options: Options) -> Layout:
@@ -27,212 +26,206 @@ def guess_layout(table: Table, options: Options) -> Layout:
     if options.lines_per_curve:
         return "rows"
     if options.curve:
-        has_times_across = not (options.time or options.value) and times.numbered_columns(table)
+        has_times_across = not (options.time or options.value) and bool(numbered_columns(table))
         return "rows" if has_times_across else "long"
-    has_sub_frames = any(map(SUB_FRAME_NAME.match, table.header or []))
-    if table.levels or table.has_sure_index or has_sub_frames:
+    if table.levels or table.has_sure_index or has_sub_frames(table):
         return "wide"
-    if _has_long_roles(table, options):
+    if _is_long(table, options):
         return "long"
-    if (who := curve_column(table)) is not None:
-        is_vague = _may_be_no_key(table, who) and not (options.columns or options.own_time)
-        if is_vague and times.runs_on(table, times.likely_time_column(table)):
-            raise Question(
-                "its labels may be curves or remarks; give --layout long or wide",
-                {"layout": "wide"},
-            )
-        return "long"
-    _check_holds_no_keys(table)
-    if (options.groups or "none").lower() != "none":
+    are_groups_given = bool(options.groups and options.groups.lower() != "none")
+    if are_groups_given or _starts_with_names_of_curves(table):
         return "rows"
-    is_timed = SURE_TIME.match(table.name(0)) and not table.holds_only_words(0)
-    if table.holds_labels(0) and not (is_timed or TIME_NAME.match(table.name(1 % table.width))):
-        return "rows"
-    return _under_a_header(table) if table.header else _without_a_header(table)
+    if table.header:
+        return _layout_under_a_header(table)
+    return _layout_without_a_header(table)
 
 
-def _may_be_no_key(table: Table, column: int) -> bool:
-    """Whether labels could be remarks or a curve of steps, if time does not start again with them."""
-    if table.width > 3 and GROUP_NAME.match(table.name(column)):
+def _is_long(table: Table, options: Options) -> bool:
+    """Whether the table is long. In doubt, ask."""
+    if long_signs.has_repeating_times(table, options):
+        return True
+    curve_column = long_signs.curve_column(table)
+    if curve_column is None:
+        _ask_if_ids_come_in_runs(table)
+        return False
+    options_suggest_long = bool(options.columns or options.own_time)
+    is_doubtful = _may_not_name_curves(table, curve_column) and not options_suggest_long
+    if is_doubtful and _has_one_run_of_times(table):
+        raise Question(
+            "its labels may be curves or remarks; give --layout long or wide",
+            keeping_all={"layout": "wide"},
+        )
+    return True
+
+
+def _has_one_run_of_times(table: Table) -> bool:
+    """Whether a column is named like time, and never starts again."""
+    return never_restarts(table, long_signs.likeliest_time_column(table))
+
+
+def _may_not_name_curves(table: Table, column: int) -> bool:
+    """Whether repeated labels could as well be remarks, or numbers that form a curve of steps."""
+    if table.width > long_signs.MIN_LONG_WIDTH and GROUP_NAME.match(table.name(column)):
         return True
     return not table.is_text[:, column].any() and table.distinct(column) > 1
 
 
-def _has_long_roles(table: Table, options: Options) -> bool:
-    """Whether most times are repeats, in a column that was given or that is named as only time is."""
-    if not table.header or table.width < 3:
-        return False
-    if options.time and not options.has_no_time:
-        is_known = options.time.isdecimal() or options.time in table.header
-        column = table.column(options.time) if is_known else None
-    else:
-        column = times.likely_time_column(table)
-        if column is not None and not SURE_TIME.match(table.name(column)):
-            return False
-    if column is None or table.holds_labels(column) or times.header_times(table):
-        return False
-    is_read = table.given[:, np.arange(table.width) != column].any(axis=1)
-    is_few = table.distinct(column) <= np.count_nonzero(is_read) / 2
-    return (
-        bool(is_few) and not _is_a_property(table, column) and table.distinct(column) >= MIN_POINTS
-    )
-
-
-def _check_holds_no_keys(table: Table) -> None:
+def _ask_if_ids_come_in_runs(table: Table) -> None:
     """Ask, if an ID stays the same over long runs of rows, as in a long table without a known time."""
-    if times.runs_on(table, times.likely_time_column(table)):
+    if _has_one_run_of_times(table):
         return
-    samples = table.numbers[:_ROWS_SEEN, list(times.numbered_columns(table))]
-    if samples.size and _smoother_way(centred(samples)) != "wide":
+    samples = table.numbers[: long_signs.MAX_ROWS_SEEN, list(numbered_columns(table))]
+    if samples.size and not _varies_smoothly_down_columns(samples):
         return
-    for column in range(min(table.width, _LEADING)):
-        name, cells = table.name(column), table.comparable(column)
-        n_blocks = np.count_nonzero(cells[1:] != cells[:-1]) + 1
-        if is_id(name) and 1 < n_blocks <= len(table) / MIN_POINTS:
+    for column in range(min(table.width, long_signs.MAX_LEADING_COLUMNS)):
+        name = table.name(column)
+        labels = table.comparable(column)
+        n_runs = np.count_nonzero(labels[1:] != labels[:-1]) + 1
+        if is_id(name) and 1 < n_runs <= len(table) / MIN_POINTS:
             raise Question(
                 f"{name!r} may say which curve each row belongs to; give --curve {column + 1} and "
                 "--time, which may be none, or else --layout wide"
             )
 
 
-def _under_a_header(table: Table) -> Layout:
-    if times.header_times(table):
+def _starts_with_names_of_curves(table: Table) -> bool:
+    """Whether the first column holds words, and neither it nor the second column is time."""
+    if not table.holds_labels(0):
+        return False
+    # Times with a unit, such as "5 min", are text too.
+    if SURE_TIME.match(table.name(0)) and not table.holds_only_words(0):
+        return False
+    second = min(1, table.width - 1)
+    return not TIME_NAME.match(table.name(second))
+
+
+def _layout_under_a_header(table: Table) -> Layout:
+    """Columns are curves, unless their names are numbered as the samples of a curve would be."""
+    if times_in_header(table):
         return "rows"
-    numbered = times.numbered_columns(table)
+    numbered = numbered_columns(table)
     others = [c for c in range(table.width) if c not in numbered]
-    timed = [c for c in others if times.runs_on(table, c) and not times.counts_rows(table, c)]
-    if not numbered or any(not GROUP_NAME.match(table.name(c)) for c in timed):
+    if not numbered or any(_may_be_the_axis(table, c) for c in others):
         return "wide"
+
     samples = table.part(columns=list(numbered))
-    is_unnamed = set(times.stems(samples)) <= _UNNAMED
-    has_labels = is_unnamed and (numbered_labels(samples) or any(map(table.holds_labels, others)))
-    has_groups = has_labels or any(GROUP_NAME.match(table.name(c)) for c in others)
-    if has_groups or table.usual_layout == "rows":
-        return "wide" if _smoother_way(centred(samples.numbers)) == "wide" else "rows"
-    return "rows" if is_unnamed and lies_along_rows(samples.numbers) else "wide"
+    if table.usual_layout == "rows" or _rows_have_labels(table, samples, others):
+        return "wide" if _varies_smoothly_down_columns(samples.numbers) else "rows"
+    return "rows" if has_default_names(samples) and lies_along_rows(samples.numbers) else "wide"
 
 
-def _without_a_header(table: Table) -> Layout:
-    corner, inner = str(table.text[0, 0]), table.numbers[1:, 1:]
-    is_narrow = table.width < MIN_POINTS <= len(table.numbers)
-    if is_narrow or table.holds_dates(0) or TIME_NAME.match(corner):
+def _rows_have_labels(table: Table, samples: Table, other_columns: list[int]) -> bool:
+    """Whether a column is named like groups, or labels stand beside samples named like V1 and V2."""
+    if any(GROUP_NAME.match(table.name(c)) for c in other_columns):
+        return True
+    if not has_default_names(samples):
+        return False
+    return bool(numeric_label_columns(samples)) or any(map(table.holds_labels, other_columns))
+
+
+def _may_be_the_axis(table: Table, column: int) -> bool:
+    """Whether a column is monotone, and holds neither row numbers nor sorted groups."""
+    if not never_restarts(table, column) or counts_rows(table, column):
+        return False
+    return not GROUP_NAME.match(table.name(column))
+
+
+def _layout_without_a_header(table: Table) -> Layout:
+    """Go by the shape and the first cell, then by even times, then by labels, and last by smoothness."""
+    corner = str(table.text[0, 0])
+    is_too_narrow_for_rows = table.width < MIN_POINTS <= len(table)
+    if is_too_narrow_for_rows or table.holds_dates(0) or TIME_NAME.match(corner):
         return "wide"
-    if ID_NAME.match(corner) or GROUP_NAME.match(corner) or len(table.numbers) < MIN_POINTS:
+    if ID_NAME.match(corner) or GROUP_NAME.match(corner) or len(table) < MIN_POINTS:
         return "rows"
-    first_column, first_row = table.numbers[:, 0], table.numbers[0]
-    if _may_number_rows(table):
-        raise _which_way()
-    if is_even(first_column) != is_even(first_row) and not np.isnan(table.numbers[0, 0]):
-        return "wide" if is_even(first_column) else "rows"
-    has_groups = not is_monotone(first_column[1:]) and any(
-        table.distinct(c) < len(first_column) for c in numbered_labels(table)
-    )
-    if has_groups or (table.holds_labels(-1) and not is_monotone(first_column[1:])):
-        if _smoother_way(centred(inner[:, :-1])) == "wide":
-            raise _which_way()
+
+    if _first_column_may_be_ids(table):
+        raise _columns_or_rows()
+    is_first_column_even = is_even(table.numbers[:, 0])
+    is_first_row_even = is_even(table.numbers[0])
+    if is_first_column_even != is_first_row_even and not np.isnan(table.numbers[0, 0]):
+        return "wide" if is_first_column_even else "rows"
+
+    if _has_labels_beside_rows(table):
+        if _varies_smoothly_down_columns(table.numbers[1:, 1:-1]):
+            raise _columns_or_rows()
         return "rows"
+    if _has_curves_of_different_lengths_in_rows(table):
+        return "rows"
+    return _layout_by_smoothness(table)
+
+
+def _first_column_may_be_ids(table: Table) -> bool:
+    """Whether a first column that would pass for time may as well hold the IDs of curves in rows."""
+    first_column = table.numbers[:, 0]
+    if not is_monotone(first_column) or not are_whole(first_column) or is_even(table.numbers[0]):
+        return False
+    rest = table.part(columns=slice(1, None))
+    samples = np.delete(rest.numbers, numeric_label_columns(rest), axis=1)[1:]
+    if is_even(first_column):
+        return counts_rows(table, 0) and lies_along_rows(samples)
+    return _smoother_layout(table.numbers[1:, 1:]) != "rows" and lies_along_rows(samples)
+
+
+def _has_labels_beside_rows(table: Table) -> bool:
+    """Whether the rows have numbered groups or end in words, and do not start with times."""
+    if is_monotone(table.numbers[1:, 0]):
+        return False
+    has_groups = any(table.distinct(c) < len(table) for c in numeric_label_columns(table))
+    return has_groups or table.holds_labels(-1)
+
+
+def _has_curves_of_different_lengths_in_rows(table: Table) -> bool:
     # Columns that end early would leave the shortest rows at the bottom.
-    is_ragged = table.widths is not None and (np.diff(table.widths) > 0).any()
-    if is_ragged and not is_monotone(first_column) and _smoother_way(centred(inner)) != "wide":
-        return "rows"
-    if way := _smoother_way(inner):
-        return way
-    if is_monotone(first_column) != is_monotone(first_row):
-        return "wide" if is_monotone(first_column) else "rows"
+    has_a_longer_row_below = table.widths is not None and (np.diff(table.widths) > 0).any()
+    if not has_a_longer_row_below or is_monotone(table.numbers[:, 0]):
+        return False
+    return not _varies_smoothly_down_columns(table.numbers[1:, 1:])
+
+
+def _layout_by_smoothness(table: Table) -> Layout:
+    """Curves run the way that is clearly smoother, or else along the one edge that is monotone."""
+    layout = _smoother_layout(table.numbers[1:, 1:])
+    if layout is not None:
+        return layout
+    is_first_column_monotone = is_monotone(table.numbers[:, 0])
+    if is_first_column_monotone != is_monotone(table.numbers[0]):
+        return "wide" if is_first_column_monotone else "rows"
     if table.usual_layout:
         return table.usual_layout
-    raise _which_way()
+    raise _columns_or_rows()
 
 
-def _which_way() -> Question:
+def _smoother_layout(numbers: Array) -> Layout | None:
+    """The layout under which the curves would be clearly smoother, if there is one."""
+    axis = smoothest_axis(numbers, 0, 1)
+    if axis is None:
+        return None
+    return "wide" if axis == 0 else "rows"
+
+
+def _varies_smoothly_down_columns(numbers: Array) -> bool:
+    """Whether numbers are clearly smoother down the columns, once row and column means are removed."""
+    return _smoother_layout(centred(numbers)) == "wide"
+
+
+def _columns_or_rows() -> Question:
     doubt = "its curves could be the columns or the rows"
-    return Question(f"{doubt}; give --layout wide or --layout rows", {"layout": "wide"})
+    return Question(f"{doubt}; give --layout wide or --layout rows", keeping_all={"layout": "wide"})
 
 
-def check_lines_are_whole(table: Table) -> None:
-    """Ask, if every few lines one is shorter: old programs wrap a curve's values over several lines."""
+def ask_if_lines_are_wrapped(table: Table) -> None:
+    """Ask, if every few lines one is shorter. Old programs wrap a curve's values over several lines."""
     if table.header or table.widths is None:
         return
-    count = int(np.argmax(table.widths < table.widths[0])) + 1
-    if count == 1 or len(table) % count or len(table) < 2 * count:
+    first_shorter_line = int(np.argmax(table.widths < table.widths[0]))
+    lines_per_curve = first_shorter_line + 1
+    n_curves, lines_left = divmod(len(table), lines_per_curve)
+    if lines_per_curve == 1 or lines_left or n_curves < 2:
         return
-    if not np.ptp(table.widths.reshape(-1, count), axis=0).any():
+    widths_by_curve = table.widths.reshape(n_curves, lines_per_curve)
+    if (widths_by_curve == widths_by_curve[0]).all():
         raise Question(
-            f"each of {len(table) // count} curves may run over {count} lines; give "
-            f"--lines-per-curve {count}, or --lines-per-curve 1"
+            f"each of {n_curves} curves may run over {lines_per_curve} lines; give "
+            f"--lines-per-curve {lines_per_curve}, or --lines-per-curve 1"
         )
-
-
-def _may_number_rows(table: Table) -> bool:
-    """Whether a first column that would pass for time may as well hold the IDs of curves in rows."""
-    first, rest = table.numbers[:, 0], table.part(columns=slice(1, None))
-    if not is_monotone(first) or (first % 1).any() or is_even(table.numbers[0]):
-        return False
-    samples = np.delete(rest.numbers, numbered_labels(rest), axis=1)[1:]
-    if is_even(first):
-        return times.counts_rows(table, 0) and lies_along_rows(samples)
-    return _smoother_way(table.numbers[1:, 1:]) != "rows" and lies_along_rows(samples)
-
-
-def _smoother_way(numbers: Array) -> Layout | None:
-    return _WAYS.get(arrays.smoothest_axis(numbers, 0, 1))
-
-
-def curve_column(table: Table) -> int | None:
-    """In a long table, the column of labels that repeat."""
-    if found := restarting(table):
-        return found[0]
-    axis = times.likely_time_column(table)
-    is_property = axis is not None and _is_a_property(table, axis)
-    if is_property or (table.width > 3 and times.header_times(table)):
-        return None
-    restarts = axis is not None and not times.runs_on(table, axis)
-    has_rows = table.width > MIN_POINTS and (not table.header or times.numbered_columns(table))
-    if not restarts and (table.width > times.WIDEST_LONG or (has_rows and axis is None)):
-        return None
-    # Beside a time that never starts again, repeated words are more likely notes.
-    may_name = restarts or table.width == 3 or (table.width == 4 and axis is None)
-    for column in range(table.width):
-        is_named, numbers = ID_NAME.match(table.name(column)), table.numbers[:, column]
-        if is_named and not restarts and (arrays.finite(numbers) % 1).any():
-            continue
-        is_label = is_named or (table.holds_labels(column) and not table.holds_remarks(column))
-        if table.width == 3 and (restarts and column != axis if table.header else not column):
-            pairs = np.unique(table.numbers[:, [column, 1 if axis is None else axis]], axis=0)
-            is_label = is_label or (len(pairs) == len(numbers) and not (numbers % 1).any())
-        distinct = table.distinct(column) if is_label else np.inf
-        if distinct <= len(numbers) / 2 and (is_named or (may_name and distinct > 1)):
-            return column
-    return None
-
-
-def restarting(table: Table) -> tuple[int, int] | None:
-    """A column of labels in blocks, and one that rises through each block and then starts again.
-
-    That is how a long table looks, whatever its columns are called.
-    """
-    axis = times.likely_time_column(table)
-    leading = range(table.width if table.width <= times.WIDEST_LONG else _LEADING)
-    is_too_wide = table.width > times.WIDEST_LONG and (axis is None or times.header_times(table))
-    if table.width < 3 or is_too_wide:
-        return None
-    found = []
-    for who in leading:
-        cells = table.comparable(who)
-        changes = cells[1:] != cells[:-1]
-        n_blocks = np.count_nonzero(changes) + 1
-        if not 2 <= n_blocks <= len(table) / MIN_POINTS or SURE_TIME.match(table.name(who)):
-            continue
-        for when in leading if axis in (None, who) else [axis]:
-            is_label = when == who or (ID_NAME.match(table.name(when)) and when != axis)
-            if not is_label and ((np.diff(table.numbers[:, when]) > 0) != changes).all():
-                found.append((who, when))
-    return max(found, key=lambda pair: table.distinct(pair[0]), default=None)
-
-
-def _is_a_property(table: Table, column: int) -> bool:
-    """Whether a column such as age describes rows of many samples that nobody named."""
-    samples = table.part(columns=list(times.numbered_columns(table)))
-    is_unnamed = samples.width > times.WIDEST_LONG and set(times.stems(samples)) <= _UNNAMED
-    is_time = table.name(column).lower() in ("t", "time")
-    return is_unnamed and not is_time and lies_along_rows(samples.numbers)

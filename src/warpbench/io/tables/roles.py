@@ -1,160 +1,193 @@
 """In a long table: which columns say which curve, when, and what value."""
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from warpbench.core.errors import InputError, Question, listing
-from warpbench.core.limits import MIN_POINTS
-from warpbench.io import names
-from warpbench.io.names import CHANNEL_NAME, GROUP_NAME, ID_NAME, TIME_NAME
+from warpbench.io.names import (
+    CHANNEL_NAME,
+    GROUP_NAME,
+    ID_NAME,
+    ROW_NUMBER_NAME,
+    SURE_TIME,
+    TIME_NAME,
+    is_time_name,
+)
 from warpbench.io.options import Options
-from warpbench.io.tables import guessing, time_columns
+from warpbench.io.tables import long_signs
+from warpbench.io.tables.columns import are_whole, is_called_time
+from warpbench.io.tables.keys import KeySearch, curve_codes, is_constant_within_curves
 from warpbench.io.tables.labels import group_column
-from warpbench.io.tables.table import Table, first_rows, numbered
+from warpbench.io.tables.long_signs import MIN_LONG_WIDTH
+from warpbench.io.tables.table import Table, first_rows
 from warpbench.numerics.arrays import Array
 
 _NAME_THEM = "name the columns with --curve, --time and --value, or as --columns CURVE,TIME,VALUE"
-# Numbers that tell the curves apart are sought among so many columns, singly and in pairs.
-_MOST_NUMERIC_KEYS = 6
-# Within curves, a second clock correlates with the first by more than this, however it is rounded.
-_SAME_CLOCK = 0.9999
+# Within curves, a second clock correlates with the first by more than this, however it is rounded. Set
+# by judgement.
+_MIN_CLOCK_CORRELATION = 0.9999
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Columns by their role. Several that say which `curve` are called its keys.
+    """The columns of a long table, by their role.
 
-    Without a `time`, each curve's rows are its samples in order.
+    Attributes:
+        keys: The columns that together say which curve a row belongs to.
+        time: The column of times. Without one, each curve's rows are its samples in order.
+        values: The columns of values. Several are channels.
+        channel: The column that says which channel a row belongs to, if any.
     """
 
-    curve: list[int]
+    keys: list[int]
     time: int | None
-    value: list[int]
+    values: list[int]
     channel: int | None = None
 
 
 def find_roles(table: Table, options: Options) -> Roles:
     """The roles that were given, and the rest as the table shows them."""
-    curve, time, value = _given(table, options)
-    skipped = [table.column(name) for name in options.skipped]
-    taken = {*curve, time, *value, *skipped}
-    free = [c for c in range(table.width) if c not in taken and not table.holds_remarks(c)]
-    if table.width > 3:
-        free = [c for c in free if not _numbers_rows(table, c)]
-    if time is None and not (curve and options.has_no_time):
-        time = _time(table, free)
+    given = _given_roles(table, options)
+    free = _free_columns(table, given, options)
+    time = given.time
+    if time is None and not (given.keys and options.has_no_time):
+        time = _time_column(table, free)
         free.remove(time)
-    groups = group_column(table, options.groups) if options.groups else None
-    keys = [c for c in free if c == groups or _is_key(table, c)]
-    numeric = [c for c in free if c not in keys]
-    channel = next((c for c in keys if CHANNEL_NAME.match(table.name(c))), None)
-    if not curve and keys == [channel]:
-        channel = None
-    if not curve:
+
+    labels, numeric = _labels_and_numbers(table, free, options)
+    channel = _channel_column(table, labels, given)
+
+    keys = given.keys
+    if not keys:
         assert time is not None
-        clock = _Clock(table, time, channel)
-        curve = clock.keys([c for c in keys if c != channel], numeric, must_leave=not value)
+        search = KeySearch(table, time, channel)
+        keys = search.find(labels, numeric, must_leave_a_value=not given.values)
         if not options.time:
-            _check_is_the_only_clock(table, time, curve)
-    curves = curve_codes(table, curve)
-    if not value:
-        value = _signals(table, [c for c in numeric if c not in curve], time, curves, options)
-    if channel is not None and (len(value) > 1 or steady_rows(table, channel, curves) is not None):
+            _ask_if_a_key_may_be_time(table, time, keys)
+    curve_of_row = curve_codes(table, keys)
+
+    values = given.values
+    if not values:
+        candidates = [c for c in numeric if c not in keys]
+        values = _value_columns(table, candidates, time, curve_of_row, options)
+    if channel is not None and not _names_channels(table, channel, values, curve_of_row):
         channel = None
-    return Roles(curve, time, value, channel)
+    return Roles(keys, time, values, channel)
 
 
-def _given(table: Table, options: Options) -> tuple[list[int], int | None, list[int]]:
+def _given_roles(table: Table, options: Options) -> Roles:
+    """The roles that the options name. The others are empty."""
     if options.columns:
-        if len(options.columns) < 3:
+        if len(options.columns) < MIN_LONG_WIDTH:
             raise InputError(f"for the long layout, {_NAME_THEM}")
-        curve, time, *value = map(table.column, options.columns)
-        return [curve], time, value
+        columns = [table.column(name) for name in options.columns]
+        return Roles(keys=columns[:1], time=columns[1], values=columns[2:])
     keys = [table.column(name) for name in options.curve or []]
     if options.has_no_time and not keys:
         raise InputError("a long table without times needs --curve")
-    when = table.column(options.time) if options.time and not options.has_no_time else None
-    signals = [table.column(name) for name in options.value or []]
-    given = [*keys, when, *signals]
-    for column in given:
-        if column is not None and given.count(column) > 1:
+    time = table.column(options.time) if options.time and not options.has_no_time else None
+    values = [table.column(name) for name in options.value or []]
+    _check_roles_differ(table, [*keys, time, *values])
+    return Roles(keys, time, values)
+
+
+def _check_roles_differ(table: Table, columns: list[int | None]) -> None:
+    for column in columns:
+        if column is not None and columns.count(column) > 1:
             raise InputError(f"{table.title(column)} is given two roles")
-    return keys, when, signals
 
 
-def curve_codes(table: Table, keys: list[int]) -> Array:
-    """Each row's combination of these columns, counted from 0 in order of appearance."""
-    if not keys:
-        return np.zeros(len(table), dtype=np.int32)
-    codes = table.factor(keys[0]).codes
-    for column in keys[1:]:
-        factor = table.factor(column)
-        combined = codes.astype(np.int64) * len(factor.words) + factor.codes
-        codes = numbered(combined)
-    return codes
+def _free_columns(table: Table, given: Roles, options: Options) -> list[int]:
+    """The columns that could still take a role. Remarks and row numbers cannot."""
+    skipped = [table.column(name) for name in options.skipped]
+    taken = {*given.keys, given.time, *given.values, *skipped}
+    free = [c for c in range(table.width) if c not in taken and not table.holds_remarks(c)]
+    if table.width > MIN_LONG_WIDTH:
+        free = [c for c in free if not _holds_row_numbers(table, c)]
+    return free
 
 
-def steady_rows(table: Table, column: int, curves: Array) -> Array | None:
-    """If a column is constant within curves, blanks aside, a row of each curve that has its value."""
-    rows = first_rows(curves)
-    given = table.given[:, column]
-    if not given.all():
-        filled = np.flatnonzero(given)[::-1]
-        rows[curves[filled]] = filled
-    cells = table.comparable(column)
-    is_steady = (cells == cells[rows][curves]) | ~given
-    return rows if is_steady.all() else None
-
-
-def _numbers_rows(table: Table, column: int) -> bool:
+def _holds_row_numbers(table: Table, column: int) -> bool:
     """Whether a column holds row numbers, which a filter or a sort may have left in any order."""
-    numbers = table.numbers[:, column]
     name = table.name(column)
-    is_named = bool(table.header and names.ROW_NUMBER_NAME.match(name))
+    is_named = bool(table.header and ROW_NUMBER_NAME.match(name))
     if TIME_NAME.match(name) or not (is_named or column == 0):
         return False
-    counts_all = numbers.min() in (0, 1) and np.ptp(numbers) == len(numbers) - 1
-    if not (is_named or counts_all) or (numbers % 1).any():
+    numbers = table.numbers[:, column]
+    spans_all_rows = numbers.min() in (0, 1) and np.ptp(numbers) == len(numbers) - 1
+    if not (is_named or spans_all_rows) or not are_whole(numbers):
         return False
+    # Rising numbers are distinct, and that is quicker to see.
     return bool((np.diff(numbers) > 0).all()) or table.distinct(column) == len(table)
 
 
-def _is_key(table: Table, column: int) -> bool:
+def _labels_and_numbers(
+    table: Table, columns: list[int], options: Options
+) -> tuple[list[int], list[int]]:
+    """Those of these columns that hold labels, and the rest."""
+    groups = group_column(table, options.groups) if options.groups else None
+    labels = [c for c in columns if c == groups or _holds_labels_or_is_so_named(table, c)]
+    return labels, [c for c in columns if c not in labels]
+
+
+def _holds_labels_or_is_so_named(table: Table, column: int) -> bool:
+    """Whether a column holds words or dates, or is named like IDs, groups or channels."""
     name = table.name(column)
-    is_named = any(kind.match(name) for kind in (ID_NAME, GROUP_NAME, CHANNEL_NAME))
+    is_named = any(pattern.match(name) for pattern in (ID_NAME, GROUP_NAME, CHANNEL_NAME))
     return is_named or table.holds_labels(column) or table.holds_dates(column)
 
 
-def _time(table: Table, free: list[int]) -> int:
+def _channel_column(table: Table, labels: list[int], given: Roles) -> int | None:
+    """The first column of labels that is named like channels, unless nothing else could name curves."""
+    if not given.keys and len(labels) == 1:
+        return None
+    named = [c for c in labels if CHANNEL_NAME.match(table.name(c))]
+    return named[0] if named else None
+
+
+def _names_channels(table: Table, column: int, values: list[int], curve_of_row: Array) -> bool:
+    """Whether a column that is named like channels varies within curves, beside one column of values."""
+    return len(values) == 1 and not is_constant_within_curves(table, column, curve_of_row)
+
+
+def _time_column(table: Table, free: list[int]) -> int:
     """The column that is named like time, or that starts again with each curve, or else by its place."""
-    timed = [c for c in time_columns.named_like_time(table) if c in free]
-    keys = [c for c in free if c not in timed and _is_key(table, c)]
-    if len(timed) > 1 and keys:
-        # A subject's age may have more values than the days on which all were measured.
-        finest = table.factor(max(keys, key=table.distinct)).codes
-        timed = [c for c in timed if steady_rows(table, c, finest) is None] or timed
-    restarting = guessing.restarting(table)
-    if restarting and timed == [restarting[0]] and not names.SURE_TIME.match(table.name(timed[0])):
-        timed = []
-    if timed:
-        return timed[0]
-    if restarting and restarting[1] in free:
-        return restarting[1]
-    label = guessing.curve_column(table) or 0
-    others = [c for c in free if c != label]
-    if table.width != 3 or not others:
+    named = _named_time_columns(table, free)
+    pair = long_signs.restarting_columns(table)
+    # If hours start again with each day, a column named "day" names the curves.
+    if pair is not None and named == [pair.curve] and not SURE_TIME.match(table.name(pair.curve)):
+        named = []
+    if named:
+        return named[0]
+    if pair is not None and pair.time in free:
+        return pair.time
+
+    curve = long_signs.curve_column(table) or 0
+    others = [c for c in free if c != curve]
+    if table.width != MIN_LONG_WIDTH or not others:
         raise InputError(f"it has {table.width} columns; {_NAME_THEM}")
     return others[0]
 
 
-def _check_is_the_only_clock(table: Table, time: int, keys: list[int]) -> None:
-    """Hours within dates could as well be dates within hours."""
-    if names.SURE_TIME.match(table.name(time)) and not table.holds_dates(time):
-        return
-    if table.name(time).lower() in ("t", "time") or not names.is_time_name(table.name(time)):
+def _named_time_columns(table: Table, free: list[int]) -> list[int]:
+    """The free columns that are named like time. Of several, those that vary within curves are kept."""
+    named = [c for c in long_signs.likely_time_columns(table) if c in free]
+    labels = [c for c in free if c not in named and _holds_labels_or_is_so_named(table, c)]
+    if len(named) < 2 or not labels:
+        return named
+    # A subject's age may have more values than the days on which all were measured.
+    finest_labels = max(labels, key=table.distinct)
+    curve_of_row = table.factor(finest_labels).codes
+    varying = [c for c in named if not is_constant_within_curves(table, c, curve_of_row)]
+    return varying or named
+
+
+def _ask_if_a_key_may_be_time(table: Table, time: int, keys: list[int]) -> None:
+    """Ask, if a key is named like time too. Hours within dates could as well be dates within hours."""
+    name = table.name(time)
+    is_sure = is_called_time(name) or (bool(SURE_TIME.match(name)) and not table.holds_dates(time))
+    if is_sure or not is_time_name(name):
         return
     for key in keys:
         if TIME_NAME.match(table.name(key)):
@@ -164,110 +197,43 @@ def _check_is_the_only_clock(table: Table, time: int, keys: list[int]) -> None:
             )
 
 
-class _Clock:
-    """The times of a long table, by which to judge whether some keys tell its curves apart."""
-
-    def __init__(self, table: Table, time: int, channel: int | None) -> None:
-        self.table = table
-        self.times = table.times(time)
-        self.channel = [] if channel is None else [channel]
-
-    def count(self, keys: list[int]) -> int:
-        """How many curves these keys make."""
-        return int(curve_codes(self.table, keys).max()) + 1
-
-    def runs_on(self, keys: list[int]) -> bool:
-        """Whether time never starts again within a curve, in the order of the rows."""
-        codes, times = curve_codes(self.table, keys + self.channel), self.times
-        if (codes[1:] < codes[:-1]).any():
-            order = np.argsort(codes, kind="stable")
-            codes, times = codes[order], times[order]
-        is_new = codes[1:] != codes[:-1]
-        rises = (times[1:] > times[:-1]) | is_new
-        falls = (times[1:] < times[:-1]) | is_new
-        return bool(rises.all() or falls.all())
-
-    def repeats(self, keys: list[int]) -> int:
-        """How many rows have the curve and the time of an earlier one."""
-        codes = curve_codes(self.table, keys + self.channel).astype(np.int64)
-        moments = pd.factorize(self.times)[0]
-        return len(codes) - len(pd.unique(codes * (moments.max() + 1) + moments))
-
-    def keys(self, labels: list[int], numeric: list[int], must_leave: bool) -> list[int]:
-        """The columns that tell the curves apart: all IDs, and as few others as it takes.
-
-        If it `must_leave` one, not all the `numeric` columns are taken.
-        """
-        table = self.table
-        labels = [c for c in labels if table.distinct(c) < len(table)]
-        labels.sort(key=table.distinct, reverse=True)
-        ids = [c for c in labels if names.is_id(table.name(c))]
-        found: list[int] = []
-        for column in ids or labels[:1]:
-            if not found or self.count(found) < self.count([*found, column]) <= len(table) / 2:
-                found.append(column)
-        for column in labels:
-            if self.runs_on(found):
-                return sorted(found)
-            if column not in found and self._helps(found, column):
-                found.append(column)
-        if not self.runs_on(found):
-            found += self._numeric_keys(found, numeric, min(len(numeric) - must_leave, 2))
-        return sorted(found)
-
-    def _helps(self, keys: list[int], column: int) -> bool:
-        more = [*keys, column]
-        if self.count(more) > len(self.table) / 2:
-            return False
-        is_whole = all(self.table.factor(column).words)
-        return (is_whole and self.runs_on(more)) or self.repeats(more) < self.repeats(keys)
-
-    def _numeric_keys(self, keys: list[int], numeric: list[int], most: int) -> list[int]:
-        """Those columns of numbers, such as a chick's, that do it with the fewest curves."""
-        table = self.table
-        most_curves = len(table) / (MIN_POINTS - 1)
-        numeric = [
-            c for c in numeric if table.given[:, c].all() and table.distinct(c) <= most_curves
-        ]
-        numeric.sort(key=lambda c: bool((table.numbers[:, c] % 1).any()))
-        numeric = numeric[:_MOST_NUMERIC_KEYS]
-        choices = [list(some) for k in range(most) for some in combinations(numeric, k + 1)]
-        choices = [some for some in choices if self.count(keys + some) <= most_curves]
-        choices.sort(key=lambda some: self.count(keys + some))
-        for some in choices:
-            if self.runs_on(keys + some):
-                return some
-        return next((some for some in [[], *choices] if not self.repeats(keys + some)), [])
-
-
-def _signals(
-    table: Table, numeric: list[int], time: int | None, curves: Array, options: Options
+def _value_columns(
+    table: Table, numeric: list[int], time: int | None, curve_of_row: Array, options: Options
 ) -> list[int]:
     """The columns that vary within curves, other than a second clock."""
     if len(numeric) == 1:
         return numeric
-    varying = [c for c in numeric if steady_rows(table, c, curves) is None]
-    signals = [c for c in varying if not _is_a_clock(table, c, time, curves)] or varying
+    varying = [c for c in numeric if not is_constant_within_curves(table, c, curve_of_row)]
+    signals = [c for c in varying if not _is_a_clock(table, c, time, curve_of_row)] or varying
     if not signals:
         raise InputError(f"it has no numbers that vary within curves; {_NAME_THEM}")
-    # A column that is called the value leaves it open what the others are.
-    is_open = any(table.name(c).lower() == "value" for c in signals)
-    is_open |= any(names.is_time_name(table.name(c)) for c in signals)
-    if len(signals) > 1 and is_open and options.skip is None:
+    if len(signals) == 1:
+        return signals
+    if options.skip is None:
+        _ask_if_some_may_be_no_signals(table, signals)
+    # Among channels, a column that is zero throughout is a dead channel, and no label.
+    dead = [c for c in numeric if not table.numbers[:, c].any()]
+    return sorted(signals + dead)
+
+
+def _ask_if_some_may_be_no_signals(table: Table, signals: list[int]) -> None:
+    """Ask, if one of several columns is named like time, or is called "value" as if it were the only one."""
+    names = [table.name(c) for c in signals]
+    if any(name.lower() == "value" or is_time_name(name) for name in names):
         shown = listing([table.title(c) for c in signals])
         raise Question(
-            f"{shown} may not all be signals; give --value with those that are, or --columns CURVE,TIME,VALUE"
+            f"{shown} may not all be signals; "
+            "give --value with those that are, or --columns CURVE,TIME,VALUE"
         )
-    if len(signals) > 1:  # Among channels, one that is zero throughout is dead.
-        signals += [c for c in numeric if not table.numbers[:, c].any()]
-    return sorted(signals)
 
 
-def _is_a_clock(table: Table, column: int, time: int | None, curves: Array) -> bool:
+def _is_a_clock(table: Table, column: int, time: int | None, curve_of_row: Array) -> bool:
     """Whether a column is named like time or a counter, and keeps pace with time within curves."""
-    if time is None or not names.is_time_name(table.name(column)):
+    if time is None or not is_time_name(table.name(column)):
         return False
     times = table.times(time)
-    pair = np.array([table.numbers[:, column], (times - times.min()).astype(float)])
-    since_start = pair - pair[:, first_rows(curves)[curves]]
-    return bool(abs(np.corrcoef(since_start)[0, 1]) > _SAME_CLOCK)
+    elapsed = (times - times.min()).astype(float)
+    both_clocks = np.array([table.numbers[:, column], elapsed])
+    start_of_own_curve = first_rows(curve_of_row)[curve_of_row]
+    since_start = both_clocks - both_clocks[:, start_of_own_curve]
+    return bool(abs(np.corrcoef(since_start)[0, 1]) > _MIN_CLOCK_CORRELATION)

@@ -13,8 +13,11 @@ import pyarrow.compute as pc
 from warpbench.io.tables import notation
 from warpbench.numerics.arrays import Array
 
-# So many numbers with each mark are enough to tell which is the decimal one.
-_EXAMPLES = 5000
+# These two were set by judgement.
+# This many numbers with each mark are enough to tell which is the decimal one.
+_MAX_EXAMPLES = 5000
+# This many texts are tried as numbers before all of them are.
+_MAX_TEXTS_TRIED = 5000
 
 
 class Spellings(NamedTuple):
@@ -31,10 +34,10 @@ class Spellings(NamedTuple):
 
     @classmethod
     def of(cls, texts: pa.Array) -> "Spellings":
-        """Any texts. It is quickest if Arrow can read them all as numbers."""
+        """Trim and classify any texts. It is quickest if Arrow can read them all as numbers."""
         with suppress(pa.ArrowInvalid):
             # Arrow would word an error for every text that is no number, so a few go first.
-            texts[:_EXAMPLES].cast(pa.float64())
+            texts[:_MAX_TEXTS_TRIED].cast(pa.float64())
             numbers = texts.cast(pa.float64()).to_numpy()
             if np.isfinite(numbers).all():
                 kinds = np.full(len(texts), notation.Kind.PLAIN_NUMBER, dtype=np.int8)
@@ -45,14 +48,19 @@ class Spellings(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Spellings"] = ()) -> "Spellings":
-        """One after another, following the empty text, whose code is 0."""
-        texts, kinds, numbers = zip(cls.of(pa.array([""])), *parts, strict=True)
-        return cls(pa.concat_arrays(texts), np.concatenate(kinds), np.concatenate(numbers))
+        """The parts one after another. The empty text comes first, so its code is 0."""
+        empty = cls.of(pa.array([""]))
+        parts = [empty, *parts]
+        return cls(
+            texts=pa.concat_arrays([part.texts for part in parts]),
+            kinds=np.concatenate([part.kinds for part in parts]),
+            numbers=np.concatenate([part.numbers for part in parts]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Text:
-    """Cells, as `codes` that count into the `spellings`. Indexing gives them as NumPy would."""
+    """Cells, as `codes` that are indices into the `spellings`. Indexing gives the cells as strings."""
 
     codes: Array
     spellings: Spellings
@@ -64,8 +72,9 @@ class Text:
 
     @classmethod
     def of_rows(cls, rows: Sequence[Sequence[str]]) -> Self:
-        """From rows of one length."""
+        """The cells of rows that are all of one length."""
         cells = pa.array([cell for row in rows for cell in row], pa.string()).dictionary_encode()
+        # The code 0 is kept for the empty text.
         codes = 1 + cells.indices.to_numpy().reshape(len(rows), -1)
         return cls(codes, Spellings.joined([Spellings.of(cells.dictionary)]))
 
@@ -74,7 +83,7 @@ class Text:
 
     def __getitem__(self, index: Any) -> Any:
         codes = self.codes[index]
-        if not np.ndim(codes):
+        if np.ndim(codes) == 0:
             return self.spellings.texts[int(codes)].as_py()
         texts = self.spellings.texts.take(codes.ravel()).to_pylist()
         return np.array(texts, dtype=notation.TEXT).reshape(codes.shape)
@@ -84,7 +93,8 @@ class Text:
         return type(self)(codes, self.spellings)
 
     def each(self, by_spelling: Array) -> Array:
-        """For each cell, the entry of its spelling."""
+        """For each cell, the entry that its spelling has in `by_spelling`."""
+        # A file's codes are stored column by column, and the transposes keep the result so.
         return by_spelling[self.codes.T].T
 
     @cached_property
@@ -100,19 +110,26 @@ class Text:
     def decimal_mark(self) -> str:
         """The decimal mark that these cells use."""
         is_number = self.spellings.kinds >= notation.Kind.ODD_NUMBER
-        if not np.isnan(self.spellings.numbers[is_number]).any():
+        all_read_with_points = not np.isnan(self.spellings.numbers[is_number]).any()
+        if all_read_with_points:
             return "."
-        examples: list[str] = []
-        for mark in ",.":
-            has_mark = notation.as_mask(pc.match_substring(self.spellings.texts, mark)) & is_number
-            if has_mark.any():
-                codes = self.codes[self.each(has_mark)][:_EXAMPLES]
-                examples += self.spellings.texts.take(codes).to_pylist()
-            if not examples:
-                return "."
-        return notation.decimal_mark(examples)
+        with_commas = self._examples_with(",", is_number)
+        if not with_commas:
+            return "."
+        return notation.decimal_mark(with_commas + self._examples_with(".", is_number))
+
+    def _examples_with(self, mark: str, is_number: Array) -> list[str]:
+        """The first cells that are numbers and have this mark. `is_number` is given by spelling."""
+        has_mark = notation.as_mask(pc.match_substring(self.spellings.texts, mark)) & is_number
+        if not has_mark.any():
+            return []
+        codes = self.codes[self.each(has_mark)][:_MAX_EXAMPLES]
+        return self.spellings.texts.take(codes).to_pylist()
 
     def numbers(self, decimal: str) -> tuple[Array, Array]:
-        """The cells as floats, with NaN for the rest; and which of those are text, not missing."""
-        numbers, is_text = notation.to_numbers(*self.spellings, decimal)
+        """The cells as floats, with NaN for the rest; and which of the rest are text, not missing."""
+        spellings = self.spellings
+        numbers, is_text = notation.to_numbers(
+            spellings.texts, spellings.kinds, spellings.numbers, decimal
+        )
         return self.each(numbers), self.each(is_text)
