@@ -39,17 +39,18 @@ def test_noise_is_not_taken_for_timing():
     ("n_points", "n_peaks", "height_sd"), [(100, 3, 0.6), (500, 8, 0.5), (200, 4, 1.2)]
 )
 def test_aligned_peaks_stay_within_a_sample(n_points, n_peaks, height_sd):
-    rng, t = np.random.default_rng(1), np.arange(float(n_points))
+    rng = np.random.default_rng(1)
+    t = np.arange(float(n_points))
     peaks = np.round((np.arange(n_peaks) + 0.7) / (n_peaks + 0.4) * n_points).astype(int)
-    values = rng.lognormal(0, height_sd, (9, n_peaks)) @ bump(
-        t, peaks[:, None], 0.14 * n_points / n_peaks
-    )
+    heights = rng.lognormal(0, height_sd, (9, n_peaks))
+    values = heights @ bump(t, peaks[:, None], 0.14 * n_points / n_peaks)
     fit = wb.register(values + rng.normal(0, 0.01, values.shape), t, method="auto")
     assert np.abs(fit.warps - t)[:, peaks].max() < 1
 
 
 def test_it_follows_rough_warps():
-    rng, t = np.random.default_rng(0), np.linspace(0, 1, 1200)
+    rng = np.random.default_rng(0)
+    t = np.linspace(0, 1, 1200)
     peaks = (np.arange(40) + 1) / 41 + rng.normal(0, 0.003, (6, 40))
     fit = wb.register(bump(t, peaks[..., None], 0.003).sum(axis=1), t, method="auto")
     assert np.ptp(fit.to_common(peaks), axis=0).max() < t[1]
@@ -62,7 +63,8 @@ def test_many_unlike_curves_go_by_a_few_partners():
 
 def drifting_peaks(height_sd=0.1, drift=0.01):
     """Times, eight chromatograms of eleven peaks, and the peaks' true times."""
-    rng, t = np.random.default_rng(3), np.linspace(0, 1, 700)
+    rng = np.random.default_rng(3)
+    t = np.linspace(0, 1, 700)
     peaks = np.linspace(0.2, 0.9, 11) + rng.uniform(-0.01, 0.01, 11)
     peaks = peaks + rng.normal(0, drift, (8, 2)) @ np.sin(np.pi * np.outer([1, 2], peaks))
     heights = rng.lognormal(0, height_sd, (8, 11, 1))
@@ -77,8 +79,9 @@ def drifting_peaks(height_sd=0.1, drift=0.01):
 def test_no_large_part_rules_the_fit(method, height_sd, front, baseline):
     t, values, peaks = drifting_peaks(height_sd)
     values += front * bump(t, 0.06, 0.01) + baseline * np.linspace(0.8, 1.2, 8)[:, None] * t**2
-    ours, nones = (wb.mark_error(wb.register(values, t, method=m), peaks) for m in (method, "none"))
-    assert ours < 0.1 * nones
+    aligned = wb.mark_error(wb.register(values, t, method=method), peaks)
+    unaligned = wb.mark_error(wb.register(values, t, method="none"), peaks)
+    assert aligned < 0.1 * unaligned
 
 
 def test_coloured_noise_alone_is_left_alone():
@@ -94,7 +97,8 @@ def test_windows_may_end_at_different_phases():
 
 def test_neither_the_direction_of_time_nor_its_sampling_matters():
     curves = wb.load_dataset("growth-velocity").select(range(20))
-    t, values = curves.t, curves.values
+    t = curves.t
+    values = curves.values
     warps = wb.register(values, t, method="auto").warps
     backwards = -wb.register(values[:, ::-1], -t[::-1], method="auto").warps[:, ::-1]
     fine = np.interp(np.arange(2 * len(t) - 1) / 2, np.arange(len(t)), t)
@@ -137,12 +141,14 @@ def test_disagreement_is_greater_where_the_error_is():
     sample = wb.simulate("onsets", 0, n_curves=20)
     fit = wb.register(sample)
     errors = np.abs(fit.warps - sample.centred_truth(fit).warps)
-    assert spearmanr(errors.ravel(), fit.details["disagreement"].ravel())[0] > 0.2
+    correlation, _ = spearmanr(errors.ravel(), fit.details["disagreement"].ravel())
+    assert correlation > 0.2
 
 
 def test_disagreement_has_the_units_of_time_and_the_order_of_the_curves():
     t, values = four_peaks()
-    first, second = wb.register(values, t), wb.register(values[::-1], 5 + 1000 * t)
+    first = wb.register(values, t)
+    second = wb.register(values[::-1], 5 + 1000 * t)
     expected = 1000 * first.details["disagreement"][::-1]
     np.testing.assert_allclose(second.details["disagreement"], expected, atol=1e-4)
     expected = 1000 * first.diagnostics()["disagreement"].to_numpy()[::-1]

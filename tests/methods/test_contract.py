@@ -10,7 +10,8 @@ pytestmark = pytest.mark.parametrize("method", wb.method_names())
 SAMPLE = wb.simulate(
     "multimodal-peaks", seed=3, n_curves=5, n_points=61, noise_variance=1e-4, strength=0.2
 )
-U, VALUES = SAMPLE.curves.t, SAMPLE.curves.values
+U = SAMPLE.curves.t
+VALUES = SAMPLE.curves.values
 AGES = 1 + 17 * U
 
 
@@ -30,8 +31,10 @@ def test_result_has_the_promised_form(method):
 
 
 def test_input_is_untouched_and_a_seed_repeats(method):
-    values, t = VALUES.copy(), AGES.copy()
-    first, second = fit(method, values, t, seed=7), fit(method, values, t, seed=7)
+    values = VALUES.copy()
+    t = AGES.copy()
+    first = fit(method, values, t, seed=7)
+    second = fit(method, values, t, seed=7)
     np.testing.assert_array_equal(first.warps, second.warps)
     np.testing.assert_array_equal(values, VALUES)
     np.testing.assert_array_equal(t, AGES)
@@ -91,17 +94,14 @@ def test_uneven_grid_leaves_the_peak_in_place(method):
 
 def test_curves_may_have_their_own_times(method):
     times = [np.linspace(0, 1, n) for n in (50, 71, 64)]
-    result = fit(
-        method, [bump(t, c, 0.1) for t, c in zip(times, (0.44, 0.5, 0.56), strict=True)], times
-    )
+    values = [bump(t, peak, 0.1) for t, peak in zip(times, (0.44, 0.5, 0.56), strict=True)]
+    result = fit(method, values, times)
     assert rms(result.aligned - bump(result.t, 0.5, 0.1)) < (0.15 if method == "none" else 0.03)
 
 
 def test_a_constant_curve_disturbs_nothing(method):
-    result, without = (
-        fit(method, np.insert(VALUES, 2, 5.0, axis=0), AGES),
-        fit(method, VALUES, AGES),
-    )
+    result = fit(method, np.insert(VALUES, 2, 5.0, axis=0), AGES)
+    without = fit(method, VALUES, AGES)
     np.testing.assert_array_equal(result.warps[2], AGES)
     np.testing.assert_allclose(np.delete(result.warps, 2, axis=0), without.warps)
     np.testing.assert_allclose(result.template, without.template)

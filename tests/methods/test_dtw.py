@@ -16,7 +16,8 @@ def test_dtw_agrees_with_dtaidistance(x, y, window):
         dtw.distance(x, y, window=None if window is None else window + 1), abs=1e-9
     )
     assert distance == pytest.approx(np.linalg.norm(x[path[:, 0]] - y[path[:, 1]]), abs=1e-9)
-    assert distance == pytest.approx(wb.dtw_path(y, x, window)[0], abs=1e-12)
+    reversed_distance, _ = wb.dtw_path(y, x, window)
+    assert distance == pytest.approx(reversed_distance, abs=1e-12)
     assert {tuple(step) for step in np.diff(path, axis=0)} <= {(0, 1), (1, 0), (1, 1)}
 
 

@@ -1,4 +1,4 @@
-"""Alignment by moments, and continuous registration."""
+"""Alignment by moments."""
 
 import numpy as np
 import pytest
@@ -37,15 +37,23 @@ def moments_on(features, size, points, order=3, sharpness=10.0):
     return Moments(features, order, sharpness, 2.0, nodes, bases)
 
 
+def moments_of_curves(moments, curves):
+    """The moments of the splines that fit these curves."""
+    coefficients, *_ = np.linalg.lstsq(moments.bases[0], np.transpose(curves))
+    values, _ = moments(coefficients.T)
+    return values
+
+
 @pytest.mark.parametrize(
     "feature", ["max", "min", "derivative-0", "derivative-1", "derivative-2", np.square]
 )
 @given(a=st.floats(0, 0.2), b=st.floats(0.6, 0.8))
 def test_theorem_1(feature, a, b):
-    moments, sign = moments_on([feature], 150, 1500), -1 if feature == "min" else 1
+    moments = moments_on([feature], 150, 1500)
+    sign = -1 if feature == "min" else 1
     t = moments.grid
     curves = [sign * (bump(s, 0.4, 0.06) + 0.8 * bump(s, 0.6, 0.08)) for s in (t, (t - a) / b)]
-    before, after = moments(np.linalg.lstsq(moments.bases[0], np.transpose(curves))[0].T)[0]
+    before, after = moments_of_curves(moments, curves)
     np.testing.assert_allclose(
         after, [b * before[0] + a, b**2 * before[1], b**3 * before[2]], rtol=5e-3, atol=2e-6
     )
@@ -54,15 +62,17 @@ def test_theorem_1(feature, a, b):
 def test_theorem_1_for_turning_points():
     moments = moments_on(["local"], 80, 4000, order=2)
     curves = [50 * np.sin(np.pi * s) for s in (moments.grid, (moments.grid - 0.1) / 0.7)]
-    before, after = moments(np.linalg.lstsq(moments.bases[0], np.transpose(curves))[0].T)[0]
+    before, after = moments_of_curves(moments, curves)
     np.testing.assert_allclose(after, [0.7 * before[0] + 0.1, 0.49 * before[1]], rtol=0.02)
 
 
 @pytest.mark.parametrize("feature", [*NAMES, np.exp])
 def test_moment_derivatives_match_finite_differences(feature):
-    moments, theta = moments_on([feature], 9, 80, order=4), np.random.default_rng(1).normal(size=9)
+    moments = moments_on([feature], 9, 80, order=4)
+    theta = np.random.default_rng(1).normal(size=9)
     expected = numerical_gradient(lambda x: moments(x[None])[0][0], theta)
-    np.testing.assert_allclose(moments(theta[None])[1][0], expected, atol=1e-6)
+    _, jacobians = moments(theta[None])
+    np.testing.assert_allclose(jacobians[0], expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -70,21 +80,23 @@ def test_warp_derivatives_match_finite_differences(kind):
     family = WarpFamily.on(GRID, kind, 5)
     c = np.random.default_rng(2).normal(0, 0.3, family.identity(1).shape[1])
     expected = numerical_gradient(lambda x: family.warps(x[None])[0], c)
-    np.testing.assert_allclose(family.with_jacobians(c[None])[1][0], expected, atol=1e-8)
+    _, jacobians = family.with_jacobians(c[None])
+    np.testing.assert_allclose(jacobians[0], expected, atol=1e-8)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_criterion_7_matches_its_definition_and_its_gradient(kind):
-    rng, family, moments = (
-        np.random.default_rng(3),
-        WarpFamily.on(GRID, kind, 5),
-        moments_on(["max"], 8, 60, 2),
-    )
-    y, shape, goal = rng.normal(size=40), rng.normal(size=8), np.array([0.4, 0.01])
+    rng = np.random.default_rng(3)
+    family = WarpFamily.on(GRID, kind, 5)
+    moments = moments_on(["max"], 8, 60, 2)
+    y = rng.normal(size=40)
+    shape = rng.normal(size=8)
+    goal = np.array([0.4, 0.01])
     x = np.concatenate([rng.normal(size=8), rng.normal(0, 0.1, family.identity(1).shape[1])])
 
     def plain(x):
-        theta, inverse = x[:8], family.warps(x[None, 8:])[0]
+        theta = x[:8]
+        inverse = family.warps(x[None, 8:])[0]
         distortion = np.mean(np.diff(GRID) / np.diff(inverse) - 1) ** 2
         misses = [
             y - spline_basis(8, inverse) @ theta,
@@ -93,9 +105,17 @@ def test_criterion_7_matches_its_definition_and_its_gradient(kind):
         ]
         return np.dot([1, 0.7, 30], [m @ m for m in misses]) + 2 * distortion
 
-    cost, gradient, _ = Criterion(y[None], family, moments, shape, goal, 0.7, 30.0, 2.0)(
-        x[None], ROW
+    criterion = Criterion(
+        curves=y[None],
+        family=family,
+        moments=moments,
+        common_shape=shape,
+        common_moments=goal,
+        sync_weight=0.7,
+        moment_weight=30.0,
+        warp_weight=2.0,
     )
+    cost, gradient, _ = criterion(x[None], ROW)
     assert cost[0] == pytest.approx(plain(x))
     np.testing.assert_allclose(2 * gradient[0], numerical_gradient(plain, x), atol=1e-5)
 
@@ -106,9 +126,8 @@ def test_criterion_7_matches_its_definition_and_its_gradient(kind):
 def test_moments_succeed_where_the_published_continuous_method_stalls(scenario, features):
     sample = wb.simulate(scenario, seed=1)
     assert wb.score(wb.register(sample, method="moments", features=features, **PAPER))["sync"] < 0.3
-    assert (
-        wb.score(wb.register(sample, method="continuous", penalty=1e-4, **RAMSAY_LI))["sync"] > 10
-    )
+    published = wb.register(sample, method="continuous", penalty=1e-4, **RAMSAY_LI)
+    assert wb.score(published)["sync"] > 10
     assert wb.score(wb.register(sample, method="continuous"))["sync"] < 0.1
 
 
@@ -121,7 +140,8 @@ def test_a_feature_of_your_own_sees_your_units():
 
 
 def test_tuning_takes_the_least_sync_within_the_limits():
-    sample, grid = wb.simulate("peak-trough"), {"sync_weight": [0.1, 1, 10]}
+    sample = wb.simulate("peak-trough")
+    grid = {"sync_weight": [0.1, 1, 10]}
     settings = PAPER | {
         "method": "moments",
         "features": ["max", "min"],
@@ -130,9 +150,8 @@ def test_tuning_takes_the_least_sync_within_the_limits():
     }
     sigmas = [trial["sigma"] for trial in wb.tune(sample, limits={"sigma": 1}, **settings).trials]
     assert sigmas == sorted(sigmas)
-    assert wb.tune(sample, limits={"sigma": 1.01 * sigmas[1]}, **settings).best == {
-        "sync_weight": 1
-    }
+    tuned = wb.tune(sample, limits={"sigma": 1.01 * sigmas[1]}, **settings)
+    assert tuned.best == {"sync_weight": 1}
     with pytest.warns(wb.WarpbenchWarning, match="keeps the limits"):
         assert not wb.tune(sample, limits={"sigma": 1e-9}, **settings).within_limits
 

@@ -18,7 +18,8 @@ N_SEEDS = 10
 
 @pytest.mark.parametrize("expected", DTW_RESULTS.itertuples(), ids=lambda row: str(row.Index))
 def test_dtw_path_is_that_of_r(expected):
-    first, second = (DTW_SERIES.get_group((expected.pair, k)).to_numpy() for k in (0, 1))
+    first = DTW_SERIES.get_group((expected.pair, 0)).to_numpy()
+    second = DTW_SERIES.get_group((expected.pair, 1)).to_numpy()
     window = None if np.isnan(expected.window) else int(expected.window)
     distance, path = wb.dtw_path(first, second, window)
     assert distance == pytest.approx(expected.distance, rel=1e-9)

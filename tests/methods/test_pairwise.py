@@ -44,11 +44,15 @@ def plain_best_path(target, q, penalty, credit):
                 options.append((cost, (*path, (i, j))))
         return min(options)
 
+    def total_cost(end):
+        i, j = end
+        cost, _ = best(i, j)
+        return cost + outside(slice(i, None), slice(j, None), abs(i - j))
+
     ends = [end for k in range(reach + 1) for end in ((cells - k, cells), (cells, cells - k))]
-    i, j = min(
-        ends, key=lambda e: best(*e)[0] + outside(*(slice(k, None) for k in e), abs(e[0] - e[1]))
-    )
-    return np.array(best(i, j)[1]) / cells
+    i, j = min(ends, key=total_cost)
+    _, path = best(i, j)
+    return np.array(path) / cells
 
 
 @given(st.integers(0, 1000), st.integers(1, 2), st.sampled_from([0.0, 0.6]))
@@ -57,7 +61,8 @@ def test_the_search_finds_the_path_of_a_plain_recursion(seed, channels, credit):
     nodes = plain_best_path(target, q, 0.5, credit)
     grid = np.linspace(0, 1, 12)
     expected = grid + np.interp(grid, nodes[:, 0], nodes[:, 1] - nodes[:, 0])
-    np.testing.assert_allclose(best_overlap(target, q, 0.5, credit)[0], expected, atol=1e-12)
+    warp, _ = best_overlap(target, q, 0.5, credit)
+    np.testing.assert_allclose(warp, expected, atol=1e-12)
 
 
 def test_a_shift_carries_the_ends_along():
@@ -73,7 +78,8 @@ def test_a_shift_carries_the_ends_along():
 @given(st.integers(0, 1000))
 def test_whole_weights_are_repeats_in_a_trimmed_mean(seed):
     rng = np.random.default_rng(seed)
-    values, weights = rng.normal(size=(5, 3)), rng.integers(1, 5, 5)
+    values = rng.normal(size=(5, 3))
+    weights = rng.integers(1, 5, 5)
     repeated = np.repeat(values, 4 * weights, axis=0)
     np.testing.assert_allclose(interquartile_mean(values, weights), trim_mean(repeated, 0.25))
     thirds = between_quantiles(values, np.linspace(0, 1, 4), weights)
@@ -83,23 +89,27 @@ def test_whole_weights_are_repeats_in_a_trimmed_mean(seed):
 @pytest.mark.parametrize("count", [4, 8])
 @pytest.mark.parametrize(("absent", "drift", "penalty"), [(2, 0.003, STIFF), (0, 0.08, SUPPLE)])
 def test_matches_are_stiff_only_if_supple_ones_would_jump(count, absent, drift, penalty):
-    rng, t = np.random.default_rng(0), np.linspace(0, 1, 301)
+    rng = np.random.default_rng(0)
+    t = np.linspace(0, 1, 301)
     peaks = np.array([0.1, 0.16, 0.27, 0.33, 0.38, 0.5, 0.58, 0.64, 0.77, 0.83, 0.9])
     peaks = peaks + np.linspace(-drift, drift, count)[:, None] * np.sin(np.pi * peaks)
-    heights = rng.permuted(np.tile(np.arange(11) >= absent, (count, 1)), axis=1)
-    qs = unit(srsf(np.sum(heights[..., None] * bump(t, peaks[..., None], 0.008), axis=1))[:, None])
+    is_present = rng.permuted(np.tile(np.arange(11) >= absent, (count, 1)), axis=1)
+    bumps = np.where(is_present[..., None], bump(t, peaks[..., None], 0.008), 0)
+    qs = unit(srsf(bumps.sum(axis=1))[:, None])
     assert believed(Matches(qs, np.ones_like(qs), best_overlap, SUPPLE)).penalty == penalty
 
 
 def test_a_curve_beyond_the_partners_is_aligned_as_well_as_they_are():
     sample = wb.simulate("multimodal-peaks", n_curves=20, noise_variance=1e-4)
-    few, every = (wb.register(sample, method="pairwise", n_partners=count) for count in (5, 20))
+    few = wb.register(sample, method="pairwise", n_partners=5)
+    every = wb.register(sample, method="pairwise", n_partners=20)
     errors = [wb.score(fit, sample)["weighted_warp_rmse"] for fit in (few, every)]
     assert errors[0] < 1.3 * errors[1] < 0.01
 
 
 def test_long_curves_are_aligned_to_within_a_sample():
-    rng, t = np.random.default_rng(0), np.linspace(0, 1, 6000)
+    rng = np.random.default_rng(0)
+    t = np.linspace(0, 1, 6000)
     peaks = np.sort(rng.uniform(0.05, 0.95, 30))
     peaks = peaks + rng.normal(0, 0.003, (4, 1)) * np.sin(np.pi * peaks)
     fit = wb.register(bump(t, peaks[..., None], 0.0006).sum(axis=1), t, method="pairwise")
@@ -108,7 +118,8 @@ def test_long_curves_are_aligned_to_within_a_sample():
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 12])
 def test_b_splines_are_scipys(size):
-    u, degree = np.linspace(0.005, 0.995, 100), min(3, size - 1)
+    u = np.linspace(0.005, 0.995, 100)
+    degree = min(3, size - 1)
     knots = np.pad(np.linspace(0, 1, size - degree + 1), degree, mode="edge")
     np.testing.assert_allclose(
         b_splines(u, size), BSpline(knots, np.eye(size), degree)(u), atol=1e-14

@@ -22,10 +22,12 @@ def real(name, rows=slice(6)):
 
 
 def with_gaps(t, values):
-    rng, values = np.random.default_rng(0), values.copy()
+    rng = np.random.default_rng(0)
+    values = values.copy()
     for curve in values[1::2]:
         width = int(len(t) * rng.uniform(0.15, 0.3))
-        curve[rng.integers(len(t) - width) :][:width] = np.nan
+        start = rng.integers(len(t) - width)
+        curve[start : start + width] = np.nan
     return t, values
 
 
@@ -83,5 +85,6 @@ def test_the_descent_does_not_magnify_what_rounding_lets_through(name):
     """Methods get rounded values, but now and then a change of 1e-14 crosses a step of 1e-9."""
     t, values = real(name, slice(None))
     nudged = values + 1e-9 * values.std() * np.random.default_rng(0).normal(size=values.shape)
-    first, second = (wb.register(y, t, method="elastic").warps for y in (values, nudged))
+    first = wb.register(values, t, method="elastic").warps
+    second = wb.register(nudged, t, method="elastic").warps
     assert np.abs(first - second).max() < 1e-6 * np.ptp(t)

@@ -4,7 +4,7 @@ from helpers import bump, numerical_gradient
 from scipy.stats import gaussian_kde
 
 import warpbench as wb
-from warpbench.methods import periodogram
+from warpbench.methods.shared.spectral_cost import SpectralBlock, cost_and_gradient, searched_angles
 from warpbench.metrics.density import uniform_density_error
 
 PAPER = {"reference": 0, "taper": 75, "spectrum": "all", "start": "correlation"}
@@ -26,9 +26,8 @@ def test_the_papers_periodogram_does_so_on_average():
 
 def test_periodogram_reaches_the_floor_of_the_density_error():
     sample = wb.simulate("hodgkin-huxley", seed=1, block_size=100, noise_variance=0.1)
-    ours = wb.score(wb.register(sample, method="periodogram", block_size=100, **PAPER), sample)[
-        "shift_mise"
-    ]
+    fit = wb.register(sample, method="periodogram", block_size=100, **PAPER)
+    ours = wb.score(fit, sample)["shift_mise"]
     assert ours == pytest.approx(
         uniform_density_error(sample.truth.shifts, *sample.truth.shift_support), rel=0.1
     )
@@ -36,10 +35,8 @@ def test_periodogram_reaches_the_floor_of_the_density_error():
 
 def test_iterated_least_squares_nears_the_cramer_rao_bound_and_one_pass_does_not():
     sample = wb.simulate("hodgkin-huxley", seed=1, n_curves=400, noise_variance=0.1)
-    iterated, once = (
-        wb.score(wb.register(sample, method="least-squares-shift", iterate=flag), sample)
-        for flag in (True, False)
-    )
+    iterated = wb.score(wb.register(sample, method="least-squares-shift", iterate=True), sample)
+    once = wb.score(wb.register(sample, method="least-squares-shift", iterate=False), sample)
     assert iterated["shift_rmse"] == pytest.approx(iterated["shift_rmse_bound"], rel=0.2)
     assert once["gross_error_share"] > 0.05
 
@@ -54,16 +51,18 @@ def test_max_shift_is_kept():
 
 def test_cost_and_gradient_match_equation_7():
     rng = np.random.default_rng(0)
-    block, anchor = rng.normal(size=(5, 8, 2)) @ [1, 1j], rng.normal(size=(8, 2)) @ [1, 1j]
-    goal, weights, angles = rng.random(8), rng.random(8), rng.normal(size=5)
+    curves = rng.normal(size=(5, 8, 2)) @ [1, 1j]
+    reference = rng.normal(size=(8, 2)) @ [1, 1j]
+    spectrum = rng.random(8)
+    weights = rng.random(8)
+    angles = rng.normal(size=5)
 
     def cost(alpha):
-        mean = anchor + (block * np.exp(1j * np.outer(alpha, np.arange(1, 9)))).sum(axis=0)
-        return weights @ (goal - np.abs(mean) ** 2) ** 2
+        mean = reference + (curves * np.exp(1j * np.outer(alpha, np.arange(1, 9)))).sum(axis=0)
+        return weights @ (spectrum - np.abs(mean) ** 2) ** 2
 
-    ours, gradient = periodogram.cost_and_gradient(
-        block[:, None], anchor[None], goal[None], weights, angles
-    )
+    block = SpectralBlock(curves[:, None], reference[None], spectrum[None], weights)
+    ours, gradient = cost_and_gradient(block, angles)
     assert ours == pytest.approx(cost(angles))
     np.testing.assert_allclose(gradient, numerical_gradient(cost, angles), rtol=1e-6)
 
@@ -82,23 +81,31 @@ def test_automatic_blocks_grow_with_the_noise():
 
 
 def test_density_agrees_with_scipy_and_its_error_with_quadrature():
-    shifts, x = np.random.default_rng(0).uniform(1, 3, 200), np.linspace(-1, 5, 60001)
+    shifts = np.random.default_rng(0).uniform(1, 3, 200)
+    x = np.linspace(-1, 5, 60001)
     density = wb.shift_density(shifts, x)
     np.testing.assert_allclose(density, gaussian_kde(shifts, 1.06 * 200**-0.2)(x), atol=1e-12)
-    quadrature = np.trapezoid((density - 0.5 * ((x > 1) & (x < 3))) ** 2, x)
+    uniform = np.where((x > 1) & (x < 3), 0.5, 0)
+    quadrature = np.trapezoid((density - uniform) ** 2, x)
     assert uniform_density_error(shifts, 1, 3) == pytest.approx(quadrature, rel=1e-3)
 
 
 def test_the_search_ends_where_no_curve_has_a_better_lag():
-    rng, k = np.random.default_rng(0), np.arange(1, 7)
+    rng = np.random.default_rng(0)
+    k = np.arange(1, 7)
     shape = rng.normal(size=(2, 6, 2)) @ [1, 1j] / k
-    block = shape * np.exp(-1j * rng.uniform(0, 2 * np.pi, (5, 1, 1)) * k) / 8
-    terms = block, 3 * shape / 8, np.abs(shape) ** 2, rng.random(6)
-    found = periodogram.searched_angles(*terms)
+    block = SpectralBlock(
+        curves=shape * np.exp(-1j * rng.uniform(0, 2 * np.pi, (5, 1, 1)) * k) / 8,
+        reference=3 * shape / 8,
+        spectrum=np.abs(shape) ** 2,
+        weights=rng.random(6),
+    )
+    found = searched_angles(block)
 
     def cost(angles):
-        mean = terms[1] + np.sum(block * np.exp(1j * angles[:, None, None] * k), axis=0)
-        return np.sum(terms[3] * (terms[2] - np.abs(mean) ** 2) ** 2)
+        shifted = block.curves * np.exp(1j * angles[:, None, None] * k)
+        mean = block.reference + shifted.sum(axis=0)
+        return np.sum(block.weights * (block.spectrum - np.abs(mean) ** 2) ** 2)
 
     assert cost(found) < 0.01 * cost(np.zeros(5))
     for row in np.eye(5):
@@ -108,10 +115,9 @@ def test_the_search_ends_where_no_curve_has_a_better_lag():
 
 def test_the_search_finds_the_shifts_that_a_descent_from_zero_misses():
     sample = wb.simulate("hodgkin-huxley", seed=1, block_size=30, n_blocks=4, noise_variance=0.01)
-    searched, plain = (
-        wb.register(sample, method="periodogram", block_size=30, **PAPER | {"start": start})
-        for start in ("search", "zero")
-    )
+    settings = PAPER | {"method": "periodogram", "block_size": 30}
+    searched = wb.register(sample, **settings | {"start": "search"})
+    plain = wb.register(sample, **settings | {"start": "zero"})
     assert searched.details["cost"] < plain.details["cost"]
     errors = [wb.score(fit, sample)["gross_error_share"] for fit in (searched, plain)]
     assert errors[0] < 0.05 < 0.4 < errors[1]

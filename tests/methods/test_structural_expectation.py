@@ -26,7 +26,8 @@ def test_proposition_3_1_monotonising_commutes_with_warping(power, frequency):
 
 def test_equations_8_and_11_agree_with_loops_over_pairs():
     curves = wb.simulate("monotone-sine", n_curves=5, n_points=31).curves
-    t, y = curves.t, curves.values
+    t = curves.t
+    y = curves.values
     details = wb.register(curves, method=METHOD, bandwidth=0, **PAPER).details
 
     def nearest(row, heights):
@@ -41,13 +42,15 @@ def test_equations_8_and_11_agree_with_loops_over_pairs():
 
 
 def test_kernel_smoothing_is_equation_17():
-    t, y = np.linspace(0, 1, 41), np.random.default_rng(0).normal(size=(3, 41))
+    t = np.linspace(0, 1, 41)
+    y = np.random.default_rng(0).normal(size=(3, 41))
     weights = np.exp(-0.5 * ((t[:, None] - t) / 0.04) ** 2)
     np.testing.assert_allclose(kernel_smooth(y, 0.04), y @ weights / weights.sum(axis=0), atol=1e-7)
 
 
 def test_free_ends_recover_shifts():
-    t, shifts = np.linspace(0, 1, 101), np.array([[-0.1], [0.02], [0.08]])
+    t = np.linspace(0, 1, 101)
+    shifts = np.array([[-0.1], [0.02], [0.08]])
     fit = wb.register(np.exp(t - shifts), t, method=METHOD, ends="free")
     np.testing.assert_allclose(fit.warps, t + shifts, atol=2e-3)
 
@@ -61,10 +64,9 @@ def test_bands_cover_about_95_percent():
 
 def test_the_bandwidth_criterion_as_printed_takes_the_widest():
     sample = wb.simulate("damped-sine")
-    printed, registered = (
-        wb.register(sample, method=METHOD, bandwidth=WIDTHS, criterion=c, **PAPER)
-        for c in ("printed", "registered")
-    )
+    settings = PAPER | {"method": METHOD, "bandwidth": WIDTHS}
+    printed = wb.register(sample, criterion="printed", **settings)
+    registered = wb.register(sample, criterion="registered", **settings)
     assert printed.details["bandwidth"] == 0.02 > registered.details["bandwidth"] > 0.005
     plain = wb.score(wb.register(sample, method="none"), sample)
     assert wb.score(registered, sample)["template_mise"] < plain["template_mise"] / 3
@@ -80,12 +82,13 @@ def test_homogeneity_test_agrees_with_scipy_and_skips_empty_scores():
 def test_equating_removes_known_board_effects():
     exam = examine(np.random.default_rng(1))
     result = wb.equate_scores(exam.scores, exam.boards)
-    before, after = (
-        np.std(np.bincount(exam.boards, s - exam.fair_scores) / np.bincount(exam.boards))
-        for s in (exam.scores, result.rescaled)
-    )
+
+    def sd_of_board_effects(scores):
+        effects = np.bincount(exam.boards, scores - exam.fair_scores) / np.bincount(exam.boards)
+        return np.std(effects)
+
     assert not result.homogeneous
-    assert after < before / 3
+    assert sd_of_board_effects(result.rescaled) < sd_of_board_effects(exam.scores) / 3
     assert result.rescaled.mean() == pytest.approx(exam.scores.mean(), abs=0.01)
     assert (np.diff(result.table) > -1e-9).all()
 
@@ -111,7 +114,8 @@ def test_it_is_quiet_on_curves_that_suit_it():
 
 def test_equating_as_a_method_finds_the_boards_severities():
     sample = generate(np.random.default_rng(0), n_candidates=100_000)
-    fit, middle = wb.register(sample.curves, method=equate), slice(7, 15)
+    fit = wb.register(sample.curves, method=equate)
+    middle = slice(7, 15)
     assert np.abs(sample.truth.warps - sample.curves.t)[:, middle].max() > 1
     np.testing.assert_allclose(fit.warps[:, middle], sample.truth.warps[:, middle], atol=0.25)
 

@@ -34,12 +34,14 @@ class BuiltIn(Declaration):
     """Registers a method under its module's name, with all that the rest of warpbench knows of it.
 
     Attributes:
-        channels, cycles: Whether it uses all channels at once, and whether it can align cycles.
+        channels: Whether it uses all channels at once.
+        cycles: Whether it can align cycles.
         look: A colour that colour-blind readers can tell from the others, and a marker.
         seconds: The CPU time of a fit of the benchmark's size.
         budget: Parameters that make it quick enough to be tried many times on a user's curves.
-        axes: Its K, a number of things such as a basis, and its λ, a weight, penalty or bandwidth. Under
-            "K" and "lambda", each is one parameter with a sensible range of values.
+        axes: The parameters that the grid study varies. The key "K" is for a count, such as the size
+            of a basis, and "lambda" for a weight, penalty or bandwidth. Each maps the name of one
+            parameter to a sensible range of values.
         warm_ups: Parameters for small fits that together reach all of its kernels.
     """
 
@@ -52,6 +54,11 @@ class BuiltIn(Declaration):
     warm_ups: tuple[dict[str, Any], ...] = ({},)
 
     def __call__(self, function: Function) -> Function:
+        """Register the method's function.
+
+        Returns:
+            The function itself.
+        """
         _METHODS.add(self, function)
         return function
 
@@ -60,8 +67,18 @@ _METHODS = Registry[BuiltIn]("method", __name__)
 
 
 def method_names() -> list[str]:
-    """The names that `register` accepts as `method`."""
-    others = [name for name in _METHODS.modules if name not in (*_ORDER, *_SHARED_PACKAGES)]
+    """List the built-in methods.
+
+    Returns:
+        The names that `register` accepts as `method`.
+
+    Examples:
+        >>> import warpbench as wb
+        >>> wb.method_names()[:3]
+        ['none', 'periodogram', 'least-squares-shift']
+    """
+    accounted_for = (*_ORDER, *_SHARED_PACKAGES)
+    others = [name for name in _METHODS.modules if name not in accounted_for]
     return [*_ORDER, *others]
 
 

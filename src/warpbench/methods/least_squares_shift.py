@@ -1,12 +1,21 @@
 """Shift registration by least squares (Ramsay and Silverman).
 
-Each shift θ minimises Σₜ (y(t) − μ(t − θ))², summed over any channels: first over all lags at once, by
-FFT, and then nearby, over just the samples that both the curve and others observed. The template μ
-starts as the cross-sectional mean, and is rebuilt from the shifted curves until the shifts settle. If
-the curves differ more in level than they vary over time, their levels are removed first.
+The model is yᵢ(t) = μ(t − θᵢ) + noise, with one template μ and a shift θᵢ for each curve. Each shift
+minimises Σₜ (yᵢ(t) − μ(t − θᵢ))², summed over any channels. All lags are first searched at once, by FFT.
+The best is then refined on just the samples that both the curve and others observed.
+
+The template starts as the cross-sectional mean, or as the curve nearest to that if it aligns the others
+better. It is rebuilt from the shifted curves until the shifts settle. In the search, μ is held level beyond
+each end, at the mean of as many end samples as could be constant within the noise. If the curves differ
+more in level than they vary over time, their levels are removed first.
+
+Reference: Ramsay, J. O. and Silverman, B. W. (2005). Functional Data Analysis, 2nd edition, Chapter
+7. Springer, New York.
 """
 
+from collections.abc import Callable
 from functools import cache, partial
+from math import ceil
 from typing import Literal
 
 import numpy as np
@@ -22,14 +31,30 @@ from warpbench.numerics.arrays import Array
 from warpbench.numerics.ends import with_steady_ends
 from warpbench.numerics.parallel import chunks
 
-# Among few curves, a curve's own noise in the template would hold it where it is.
-_LEAVE_OUT_UP_TO = 100
-# A curve that leaves less than this share of the variance cannot be at a wrong peak.
-_MATCHED = 0.02
-# Shifts have settled when nine in ten move by less than this many samples.
-_SETTLED = 0.02
-# The second differences of a thinned shape may hold this share of its variance: 20 samples a wave.
-_COARSE_BENDS = 0.01
+# These were set by judgement.
+# Up to this many curves, each is matched to the mean of the others. Among few curves, a curve's own
+# noise in the template would hold it where it is.
+_MAX_CURVES_TO_LEAVE_OUT = 100
+# A curve that leaves at most this share of the variance cannot be at a wrong peak, and needs no search.
+_MAX_SURE_MISFIT = 0.02
+# The lags have settled when a pass moves most of them by less than this many samples.
+_MAX_SETTLED_MOVE = 0.02
+# "Most" is this share of them.
+_SETTLED_SHARE = 0.9
+# Less than this share may still jump by over a sample. In heavy noise a few curves flip between equally
+# good lags for ever.
+_MAX_JUMPING_SHARE = 0.02
+# The first search skips samples, as long as the second differences of the thinned shape hold at most
+# this share of its variance. That leaves 20 samples to a wave.
+_MAX_THINNED_ROUGHNESS = 0.01
+# It takes at least one sample in this many.
+_MAX_STRIDE = 8
+# The first template is chosen on at most this many curves.
+_MAX_CURVES_TO_CHOOSE_ON = 48
+# Lags are centred and clipped to `max_shift` this many times, since clipping moves their mean.
+_CLIPPING_PASSES = 100
+# The progress bar assumes that this many passes remain.
+_EXPECTED_PASSES_LEFT = 3
 
 
 @BuiltIn(channels=True, cycles=True, look=("#56B4E9", "s"), seconds=0.01)
@@ -45,116 +70,197 @@ def fit(
     """Shift each curve to match the mean.
 
     Args:
-        iterate: False makes one pass against the unaligned mean: the rival in Trigano's Table I.
+        task: The standardised curves and any reference, which `register` prepares.
+        iterate: False makes only one pass, against what `start` names. One pass against the unaligned
+            mean is the method that Trigano et al. compare with, in their Table I.
         start: What the first pass matches the curves to: their "mean", or the "reference" curve.
         block_size: Take the curves in their order, in blocks of so many that each also have the
             reference, as `periodogram` does. By default all are taken together.
         max_shift: The largest shift to consider, in the units of t. By default half the range.
         max_iterations: The most passes.
+
+    Returns:
+        The shifts, which become the detail `shifts`. A given `block_size` is a detail too.
+
+    Raises:
+        InputError: If start="reference" or `block_size` comes without a reference, or `block_size`
+            comes with cycles.
+
+    Examples:
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> t = np.linspace(0, 10, 101)
+        >>> peaks = [4.5, 5.0, 5.5]
+        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in peaks]
+        >>> fit = wb.register(bumps, t, method="least-squares-shift", reference=0)
+        >>> fit.details["shifts"][1:].round(2)
+        array([0.5, 1. ])
     """
-    cells = len(task.grid) - 1
-    reach = cells * (0.5 if max_shift is None else min(max_shift / task.span, 1.0))
     if start == "reference" and task.reference is None:
         raise InputError("least-squares-shift: start='reference' needs a reference curve")
     if block_size and (task.reference is None or task.cyclic):
         raise InputError("least-squares-shift: block_size needs a reference curve, and no cycles")
+    cells = len(task.grid) - 1
+    # The largest lag, in samples.
+    reach = cells * (0.5 if max_shift is None else min(max_shift / task.span, 1.0))
+
     if task.cyclic:
+        # Two cycles that are each within reach of their mean may be twice as far from each other.
         lags, converged = phase_lags(task.signals, np.inf if max_shift is None else 2 * reach)
     else:
-        values = np.ascontiguousarray(np.moveaxis(np.atleast_3d(task.signals), 2, 1))
-        if iterate and task.baseline_spread() > 1:
-            values = values - values.mean(axis=2, keepdims=True)
-        known = np.ones((1, cells + 1)) if task.known is None else task.known
-
-        def match(rows: Array | slice) -> tuple[Array, bool]:
-            pad = int(reach) + 2
-            own = values[rows]
-            first = _first_shape(own, pad, iterate) if start == "mean" else values[task.reference]
-            found = _first_lags(own, first, pad, iterate)
-            if not iterate:
-                return found, True
-            own_known = known if task.known is None else known[rows]
-            return _settle(own, own_known, found, reach, max_iterations)
-
+        match = _matcher(task, reach, start, iterate, max_iterations)
         if block_size:
-            lags = np.zeros(len(values))
-            converged = True
-            for rows in _blocks(task, block_size):
-                found, settled = match(rows)
-                lags[rows] = found - found[0]
-                converged &= settled
+            lags, converged = _lags_by_block(task, block_size, match)
         else:
             lags, converged = match(slice(None))
-    # The limit is on the shifts that the user sees. Clipping moves their mean, hence the repeats.
-    for _ in range(0 if max_shift is None else 100):
-        common = lags.mean() if task.reference is None else lags[task.reference]
-        lags = np.clip(lags - common, -reach, reach)
+    if max_shift is not None:
+        lags = _clipped(lags, reach, task.reference)
     details = {"block_size": block_size} if block_size else {}
     warning = limit_warning(converged, max_iterations)
     return Estimate(shifts=lags / cells, details=details, warning=warning)
 
 
-def _blocks(task: Task, size: int) -> list[Array]:
-    """The rows of each block: the reference, and then the next `size` of the user's other curves."""
+# From some of the task's rows, to their lags and whether these settled.
+_Match = Callable[[Array | slice], tuple[Array, bool]]
+
+
+def _matcher(task: Task, reach: float, start: str, iterate: bool, max_iterations: int) -> _Match:
+    """The function that aligns any rows of the task's open curves to one another."""
+    all_values = np.ascontiguousarray(np.moveaxis(np.atleast_3d(task.signals), 2, 1))
+    if iterate and task.baseline_spread() > 1:
+        all_values = all_values - all_values.mean(axis=2, keepdims=True)
+    pad = _padding(reach)
+
+    def match(rows: Array | slice) -> tuple[Array, bool]:
+        values = all_values[rows]
+        if start == "reference":
+            shape = all_values[task.reference]
+        elif iterate:
+            shape = _best_first_shape(values, pad)
+        else:
+            shape = values.mean(axis=0)
+        lags = _lags_to_shape(values, shape, pad, roughly=iterate)
+        if not iterate:
+            return lags, True
+        known = np.ones((1, len(task.grid))) if task.known is None else task.known[rows]
+        return _iterated(values, known, lags, reach, max_iterations)
+
+    return match
+
+
+def _padding(reach: float) -> int:
+    """How far a template extends beyond each end, so that every lag has a neighbour on both sides."""
+    return int(reach) + 2
+
+
+def _lags_by_block(task: Task, size: int, match: _Match) -> tuple[Array, bool]:
+    """The lags from the reference. Each block has it, and the next `size` of the user's other curves."""
     order = np.argsort(task.rows)
     is_reference = order == task.reference
     others = order[~is_reference]
-    return [np.append(order[is_reference], others[part]) for part in chunks(len(others), size)]
+    lags = np.zeros(len(order))
+    converged = True
+    for part in chunks(len(others), size):
+        rows = np.append(order[is_reference], others[part])
+        block_lags, has_settled = match(rows)
+        lags[rows] = block_lags - block_lags[0]
+        converged = converged and has_settled
+    return lags, converged
 
 
-def _settle(
+def _clipped(lags: Array, reach: float, reference: int | None) -> Array:
+    """Lags within `reach` of their mean or of the reference's, as the user will see them."""
+    for _ in range(_CLIPPING_PASSES):
+        origin = lags.mean() if reference is None else lags[reference]
+        lags = np.clip(lags - origin, -reach, reach)
+    return lags
+
+
+def _iterated(
     values: Array, known: Array, lags: Array, reach: float, max_iterations: int
 ) -> tuple[Array, bool]:
-    """Match the curves to their shifted mean, over and over."""
-    count, pad = len(values), int(reach) + 2
-    leave_out = count <= _LEAVE_OUT_UP_TO
-    steadied = cache(partial(with_steady_ends, values))
+    """Match the curves to their shifted mean until the lags settle. Also returns whether they did."""
+    count = len(values)
+    pad = _padding(reach)
+    leave_out = count <= _MAX_CURVES_TO_LEAVE_OUT
+    # This is computed once, and only if some curve needs a search.
+    steadied_values = cache(partial(with_steady_ends, values))
     for done in range(1, max_iterations):
-        progress.step(done, min(done + 3, max_iterations))
-        lags = np.clip(lags - (lags.max() + lags.min()) / 2, -reach, reach)
-        templates, shown = shifted_means(values, known, lags, pad, leave_out)
-        found, misfits = nearby_lags(values, known, templates, shown, lags)
-        if len(unsure := np.flatnonzero(misfits > _MATCHED)):
-            # The search is among rough templates with held ends. Beyond the common range, what one
-            # or two curves observed would lure the others after them.
-            rough = shifted_means(steadied(), 0 * known, lags, pad, leave_out)[0]
-            starts, some = lags.copy(), values if len(unsure) == count else values[unsure]
-            starts[unsure] = best_lags(some, rough[unsure] if leave_out else rough, pad)
-            found = nearby_lags(values, known, templates, shown, starts)[0]
+        progress.step(done, min(done + _EXPECTED_PASSES_LEFT, max_iterations))
+        midrange = (lags.max() + lags.min()) / 2
+        lags = np.clip(lags - midrange, -reach, reach)
+        templates, counts = shifted_means(values, known, lags, pad, leave_out)
+        new_lags, misfits = nearby_lags(values, known, templates, counts, lags)
+
+        unsure = np.flatnonzero(misfits > _MAX_SURE_MISFIT)
+        if len(unsure):
+            # These may be at a wrong peak, so all their lags are searched.
+            held = _means_with_held_ends(steadied_values(), lags, pad, leave_out)
+            unsure_values = values if len(unsure) == count else values[unsure]
+            starts = lags.copy()
+            starts[unsure] = best_lags(unsure_values, held[unsure] if leave_out else held, pad)
+            new_lags, _ = nearby_lags(values, known, templates, counts, starts)
         if leave_out:
-            # All curves move at once, so each goes only its share of the way to the others.
-            found += (lags - found) / count
-        found = np.clip(found, -reach, reach)
-        moves, lags = np.abs(found - lags - np.median(found - lags)), found
-        # In heavy noise a few curves flip between equally good lags for ever.
-        if np.quantile(moves, 0.9) < _SETTLED and np.mean(moves > 1) < 0.02:
-            return lags, True
+            # All curves move at once, so each goes only part of the way to the others.
+            new_lags += (lags - new_lags) / count
+        new_lags = np.clip(new_lags, -reach, reach)
+        if _have_settled(new_lags - lags):
+            return new_lags, True
+        lags = new_lags
     return lags, False
 
 
-def _first_lags(values: Array, shape: Array, pad: int, roughly: bool) -> Array:
-    """Lags against one shape. If they will be refined, a smooth shape needs only every few samples."""
-    bends = np.sum(np.diff(shape, 2) ** 2) / (shape.var(axis=1).sum() * shape.shape[1] + 1e-300)
-    stride = int(np.clip((_COARSE_BENDS / (bends + 1e-300)) ** 0.25, 1, 8)) if roughly else 1
-    pad = -(-pad // stride)
+def _have_settled(moves: Array) -> bool:
+    own_moves = np.abs(moves - np.median(moves))
+    are_small = np.quantile(own_moves, _SETTLED_SHARE) < _MAX_SETTLED_MOVE
+    return bool(are_small and np.mean(own_moves > 1) < _MAX_JUMPING_SHARE)
+
+
+def _means_with_held_ends(values: Array, lags: Array, pad: int, leave_out: bool) -> Array:
+    """The plain mean of the shifted curves, each held level beyond its ends.
+
+    A search needs this and not the mean of what was observed. Beyond the common range, what one or two
+    curves observed would draw the others after them.
+    """
+    # If nothing counts as observed, held values have the same weight as all others.
+    nothing_known = np.zeros((1, values.shape[2]))
+    means, _ = shifted_means(values, nothing_known, lags, pad, leave_out)
+    return means
+
+
+def _lags_to_shape(values: Array, shape: Array, pad: int, *, roughly: bool) -> Array:
+    """The lags against one shape. If they are wanted only `roughly`, the search may skip samples."""
+    stride = _stride_for(shape) if roughly else 1
+    thinned_pad = ceil(pad / stride)
     thinned = with_steady_ends(shape[None, :, ::stride])
-    template = np.pad(thinned, ((0, 0), (0, 0), (pad, pad)), mode="edge")
-    return stride * best_lags(values[..., ::stride], template, pad)
+    template = np.pad(thinned, ((0, 0), (0, 0), (thinned_pad, thinned_pad)), mode="edge")
+    return stride * best_lags(values[..., ::stride], template, thinned_pad)
 
 
-def _first_shape(values: Array, pad: int, may_choose: bool) -> Array:
-    """The mean, or its nearest curve if that aligns some of the curves better.
+def _stride_for(shape: Array) -> int:
+    """The longest step between samples that still resolves the shape."""
+    sum_of_squares = shape.var(axis=1).sum() * shape.shape[1]
+    roughness = np.sum(np.diff(shape, 2) ** 2) / (sum_of_squares + 1e-300)
+    # Squared second differences grow as the fourth power of the step.
+    stride = (_MAX_THINNED_ROUGHNESS / (roughness + 1e-300)) ** 0.25
+    return int(np.clip(stride, 1, _MAX_STRIDE))
+
+
+def _best_first_shape(values: Array, pad: int) -> Array:
+    """The mean, or the curve nearest to it if that aligns a sample of the curves better.
 
     Widely shifted pulses have a plateau for a mean, from which a shape takes many passes to emerge.
     """
     mean = values.mean(axis=0)
-    if not may_choose:
-        return mean
-    some, known = values[:: -(-len(values) // 48)].copy(), np.ones((1, values.shape[2]))
-    steadied = with_steady_ends(some)
+    stride = ceil(len(values) / _MAX_CURVES_TO_CHOOSE_ON)
+    sample = values[::stride].copy()
+    steadied = with_steady_ends(sample)
+    nearest = sample[np.argmin(((sample - mean) ** 2).sum(axis=(1, 2)))]
 
     def sharpness(shape: Array) -> float:
-        lags = _first_lags(some, shape, pad, True).clip(1 - pad, pad - 1)
-        return float(shifted_means(steadied, 0 * known, lags, pad, False)[0].var(axis=2).sum())
+        """The variance over time of the sample's mean, once it is aligned to the shape."""
+        lags = _lags_to_shape(sample, shape, pad, roughly=True).clip(1 - pad, pad - 1)
+        aligned_mean = _means_with_held_ends(steadied, lags, pad, leave_out=False)
+        return float(aligned_mean.var(axis=2).sum())
 
-    return max(mean, some[np.argmin(((some - mean) ** 2).sum(axis=(1, 2)))], key=sharpness)
+    return max(mean, nearest, key=sharpness)

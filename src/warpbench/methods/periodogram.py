@@ -1,14 +1,22 @@
 """Shift estimation from the periodogram (Trigano, Isserles and Ritov, Section II-B).
 
-A shift leaves a curve's energy spectrum alone, so the spectrum of a mean of curves reaches the mean
-of their spectra only when they are aligned. Curves are taken in blocks of K, each with the one
-reference curve at weight λ, and a block's shifts α minimise
+The model is yₗ(t) = s(t − θₗ) + noise, with one unknown shape s and a shift θₗ for each curve. Curves are
+taken as periodic, and are differenced first if they end far from where they start.
 
-    Σₖ νₖ·(A(k) − |λ·f₀(k) + Σₗ fₗ(k)·exp(ikαₗ)|² / (K + λ)²)²        (7)
+A shift leaves a curve's energy spectrum alone. So the spectrum of a mean of curves reaches the mean of
+their spectra only when they are aligned. Curves are taken in blocks of K, each with the one reference
+curve at weight λ. A block's shifts α, as angles, minimise the paper's cost (7):
 
-where fₗ are Fourier coefficients and A is the mean energy spectrum. Channels add their costs.
+Σₖ νₖ·(A(k) − |λ·f₀(k) + Σₗ fₗ(k)·exp(ikαₗ)|² / (K + λ)²)².
+
+Here fₗ(k) is the Fourier coefficient of curve l at frequency k, and f₀(k) is that of the reference. A(k)
+is the mean of |fₗ(k)|², and the weights νₖ are the taper. Channels add their costs.
+
+Reference: Trigano, T., Isserles, U. and Ritov, Y., Semiparametric curve alignment and shift density
+estimation for biological data.
 """
 
+from math import ceil
 from typing import Literal
 
 import numpy as np
@@ -18,13 +26,34 @@ from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Fraction, NonNegative, Positive
 from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.methods import BuiltIn
-from warpbench.numerics.arrays import Array, parabola_vertex
-from warpbench.numerics.jit import helper, kernel
+from warpbench.methods.shared.circle import refined_peaks
+from warpbench.methods.shared.spectral_cost import (
+    SpectralBlock,
+    descended_angles,
+    rotate,
+    searched_angles,
+)
+from warpbench.numerics.arrays import Array
 from warpbench.numerics.parallel import chunks, parallel_map
 from warpbench.numerics.warps import whole_turns
 
-_LARGEST_DEFAULT_BLOCK = 200
-_MEMORY, _MOST_SWEEPS = 6, 10
+# These were set by judgement.
+# By default a block has at most this many curves.
+_MAX_DEFAULT_BLOCK = 200
+# Curves count as periodic if the median jump from their end to their start is at most this many sds,
+_MAX_JUMP_SDS = 0.5
+# plus this many of their typical first steps, which allows for noise.
+_MAX_JUMP_STEPS = 2
+# The default taper is chosen on at most this many curves.
+_MAX_CURVES_FOR_TAPER = 1000
+# It takes a frequency for signal if its energy is over this many times that of the noise,
+_MIN_SIGNAL_TO_NOISE = 2
+# and over this share of the greatest energy.
+_MIN_RELATIVE_ENERGY = 1e-8
+# A start by cross-correlation matches the curves this many times.
+_CORRELATION_PASSES = 3
+# This many curves are transformed at a time, to bound the memory.
+_CHUNK_ROWS = 64
 
 
 @BuiltIn(
@@ -50,252 +79,202 @@ def fit(
     """Estimate shifts block by block, against the reference or else the most typical curve.
 
     Args:
+        task: The standardised curves and any reference, which `register` prepares.
         block_size: K. "auto" is the paper's rule: the fewest curves whose mean spectrum is within
-            `block_tolerance` of that of all, in relative squared norm. By default, equal blocks of
-            at most 200.
-        block_tolerance: The paper's ε.
+            `block_tolerance` of that of all, in relative squared norm. By default the blocks are
+            equal, with at most 200 curves each.
+        block_tolerance: The paper's ε, for block_size="auto".
         reference_weight: λ. By default ⌊K^β⌋.
-        weight_exponent: β.
+        weight_exponent: β in the default of λ.
         taper: The highest frequency with ν = 1, or the weights ν₁, ν₂, … themselves. By default the
-            frequencies that rise above the noise.
+            frequencies that rise above the noise have ν = 1.
         spectrum: Take A from "all" curves, as the paper does, or from the "block". With "all", a
             block of stronger curves than the rest lowers its cost by misaligning.
-        start: "correlation" starts from matching by FFT, and "nearest" does so but prefers the
-            smaller of two equally good shifts. "search" uses nothing but (7): from zero shifts,
-            each curve in turn takes its best lag of all. From "zero" itself, most curves end in a
-            local minimum.
+        start: "correlation" starts from the peaks of cross-correlations, and "nearest" does so but
+            prefers the smaller of two equally good shifts. "search" uses nothing but (7): from zero
+            shifts, each curve in turn takes its best lag of all. From "zero" itself, most curves end
+            in a local minimum.
         descend: False keeps the start, which shows what cost (7) adds to it.
         max_iterations: The most descent steps in a block.
+
+    Returns:
+        The shifts, which become the detail `shifts`. The details `block_size`, `reference_weight` and
+        `taper` are the K, λ and ν that were used. `cost` is the blocks' mean cost, for values scaled
+        to unit variance.
+
+    Raises:
+        InputError: If `taper` has no positive weight at a frequency that the curves have.
+
+    Examples:
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> t = np.linspace(0, 10, 101)
+        >>> peaks = [4.5, 5.0, 5.5]
+        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in peaks]
+        >>> fit = wb.register(bumps, t, method="periodogram", reference=0)
+        >>> fit.details["shifts"][1:].round(2)
+        array([0.5, 1. ])
     """
+    # Blocks are cut in the user's order of the curves.
     order = np.argsort(task.rows)
-    highest = len(taper) if isinstance(taper, list) else taper
-    channels = np.moveaxis(np.atleast_3d(task.signals), 2, 0)
-    coefficients = np.stack([_fourier_coefficients(y, task.cyclic, highest) for y in channels], 1)
-    weights = _taper(taper, coefficients)
-    coefficients = coefficients[order, :, : len(weights)]
+    coefficients, taper_weights = _tapered_coefficients(task, taper, order)
     energies = np.abs(coefficients) ** 2
     mean_energy = energies.mean(axis=0)
     if task.reference is None:
-        oddness = np.abs(energies - np.median(energies, axis=0)).sum(axis=1) @ weights
-        reference = int(oddness.argmin())
+        reference = _most_typical(energies, taper_weights)
     else:
         reference = int(np.argmax(order == task.reference))
     others = np.delete(np.arange(len(order)), reference)
 
     if block_size == "auto":
-        in_turn = energies[np.r_[reference, others]].sum(axis=1)
-        block_size = _smallest_block(in_turn, weights, block_tolerance)
+        reference_first = energies[np.r_[reference, others]].sum(axis=1)
+        block_size = _smallest_block(reference_first, taper_weights, block_tolerance)
     elif block_size is None:
-        block_size = -(-len(others) // -(-len(others) // _LARGEST_DEFAULT_BLOCK))
+        n_blocks = ceil(len(others) / _MAX_DEFAULT_BLOCK)
+        block_size = ceil(len(others) / n_blocks)
     block_size = min(block_size, len(others))
     weight = reference_weight or float(int(block_size**weight_exponent + 1e-9))
+    weighted_reference = weight * coefficients[reference]
 
-    def solve(part: slice) -> tuple[Array, float, bool]:
-        block, total = coefficients[others[part]], weight + part.stop - part.start
-        anchor = weight * coefficients[reference]
-        own = (weight * energies[reference] + energies[others[part]].sum(axis=0)) / total
-        terms = block / total, anchor / total, own if spectrum == "block" else mean_energy, weights
-        angles = np.zeros(len(block))
-        if start == "search":
-            angles = searched_angles(*terms)
-        elif start != "zero":
-            angles = _matched_angles(block, anchor, weights, nearest=start == "nearest")
-        angles, cost, converged = _descend(*terms, angles, max_iterations if descend else 0)
+    def solve_block(part: slice) -> tuple[Array, float, bool]:
+        rows = others[part]
+        curves = coefficients[rows]
+        total_weight = weight + part.stop - part.start
+        goal = mean_energy
+        if spectrum == "block":
+            goal = (weight * energies[reference] + energies[rows].sum(axis=0)) / total_weight
+        block = SpectralBlock(
+            curves=curves / total_weight,
+            reference=weighted_reference / total_weight,
+            spectrum=goal,
+            weights=taper_weights,
+        )
+        if start == "zero":
+            angles = np.zeros(len(curves))
+        elif start == "search":
+            angles = searched_angles(block)
+        else:
+            prefer_small = start == "nearest"
+            angles = _correlated_angles(curves, weighted_reference, taper_weights, prefer_small)
+        angles, cost, converged = descended_angles(block, angles, max_iterations if descend else 0)
         return angles, cost, converged or not descend
 
-    blocks = chunks(len(others), block_size)
-    angles, costs, converged = zip(*parallel_map(solve, blocks), strict=True)
-    turns = np.zeros(len(order))
-    turns[order[others]] = np.concatenate(angles) / (2 * np.pi)
-    # Angles are known up to whole turns. Cut the circle opposite to where most of them lie.
-    turns -= whole_turns(turns, 1.0)
-    shifts = turns if task.cyclic else turns * len(task.grid) / (len(task.grid) - 1)
-    cost, warning = float(np.mean(costs)), limit_warning(all(converged), max_iterations)
-    details = {"block_size": block_size, "reference_weight": weight, "taper": weights, "cost": cost}
-    return Estimate(shifts=shifts, details=details, warning=warning)
+    solutions = parallel_map(solve_block, chunks(len(others), block_size))
+    block_angles, costs, converged = zip(*solutions, strict=True)
+    angles = np.zeros(len(order))
+    angles[order[others]] = np.concatenate(block_angles)
+    details = {
+        "block_size": block_size,
+        "reference_weight": weight,
+        "taper": taper_weights,
+        "cost": float(np.mean(costs)),
+    }
+    warning = limit_warning(all(converged), max_iterations)
+    return Estimate(shifts=_as_shifts(task, angles), details=details, warning=warning)
+
+
+def _tapered_coefficients(
+    task: Task, taper: int | list[float] | None, order: Array
+) -> tuple[Array, Array]:
+    """The Fourier coefficients within the taper, shape (m, channels, frequencies), and the taper."""
+    highest = len(taper) if isinstance(taper, list) else taper
+    channels = np.moveaxis(np.atleast_3d(task.signals), 2, 0)
+    by_channel = [_fourier_coefficients(values, task.cyclic, highest) for values in channels]
+    coefficients = np.stack(by_channel, axis=1)
+    weights = _taper_weights(taper, coefficients)
+    return coefficients[order, :, : len(weights)], weights
 
 
 def _fourier_coefficients(values: Array, cyclic: bool, highest: int | None) -> Array:
-    """Frequencies 1, 2, …, `highest`. Curves that end far from where they start are differenced first.
+    """The coefficients of frequencies 1, 2, …, `highest`, or of all that the curves have.
 
-    The method takes curves as periodic, and a jump at the seam would pin every shift to zero.
+    Curves that end far from where they start are differenced first. The method takes them as periodic,
+    and a jump from end to start would pin every shift to zero.
     """
-    seam = np.median(values[:, -1] - values[:, 0])
-    is_open = abs(seam) > 0.5 + 2 * np.median(np.abs(values[:, 1] - values[:, 0]))
-    values = values[:, :-1] if cyclic else values
+    jump = np.median(values[:, -1] - values[:, 0])
+    first_step = np.median(np.abs(values[:, 1] - values[:, 0]))
+    has_jump = abs(jump) > _MAX_JUMP_SDS + _MAX_JUMP_STEPS * first_step
+    if cyclic:
+        values = values[:, :-1]
     n_points = values.shape[1]
-    result = np.empty((len(values), min((n_points - 1) // 2, highest or n_points)), dtype=complex)
-    for part in chunks(len(values), 64):
-        signals = np.gradient(values[part], axis=1) if is_open else values[part]
-        result[part] = fft.rfft(signals)[:, 1 : result.shape[1] + 1] / n_points
+    n_frequencies = (n_points - 1) // 2
+    if highest:
+        n_frequencies = min(n_frequencies, highest)
+    result = np.empty((len(values), n_frequencies), dtype=complex)
+    for rows in chunks(len(values), _CHUNK_ROWS):
+        signals = np.gradient(values[rows], axis=1) if has_jump else values[rows]
+        result[rows] = fft.rfft(signals)[:, 1 : n_frequencies + 1] / n_points
     return result
 
 
-def _taper(taper: int | list[float] | None, coefficients: Array) -> Array:
-    available = coefficients.shape[2]
+def _taper_weights(taper: int | list[float] | None, coefficients: Array) -> Array:
+    n_frequencies = coefficients.shape[2]
     if isinstance(taper, list):
-        if not any(taper[:available]):
+        if not any(taper[:n_frequencies]):
             raise InputError("periodogram: taper needs at least one positive weight")
-        return np.array(taper[:available], dtype=float)
-    if taper is None:
-        energy = np.mean(np.abs(coefficients[:: -(-len(coefficients) // 1000)]) ** 2, axis=(0, 1))
-        floor = max(2 * np.median(energy[available // 2 :]), 1e-8 * energy.max())
-        # The band that gains most from frequencies above the floor, against those below it.
-        taper = 1 + int(np.argmax(np.cumsum(np.clip(np.log(energy / floor + 1e-300), -1, 1))))
-    return np.ones(min(taper, available))
+        return np.array(taper[:n_frequencies], dtype=float)
+    highest = _highest_signal_frequency(coefficients) if taper is None else taper
+    return np.ones(min(highest, n_frequencies))
+
+
+def _highest_signal_frequency(coefficients: Array) -> int:
+    """The end of the band of low frequencies that best separates the signal from the noise."""
+    stride = ceil(len(coefficients) / _MAX_CURVES_FOR_TAPER)
+    energy = np.mean(np.abs(coefficients[::stride]) ** 2, axis=(0, 1))
+    # The upper half of the frequencies is taken to hold only noise.
+    noise = np.median(energy[len(energy) // 2 :])
+    floor = max(_MIN_SIGNAL_TO_NOISE * noise, _MIN_RELATIVE_ENERGY * energy.max())
+    # A frequency above the floor scores up to 1, and one below it down to −1.
+    scores = np.clip(np.log(energy / floor + 1e-300), -1, 1)
+    return 1 + int(np.argmax(np.cumsum(scores)))
+
+
+def _most_typical(energies: Array, weights: Array) -> int:
+    """The row whose energy spectrum is nearest to the median one."""
+    distances = np.abs(energies - np.median(energies, axis=0)).sum(axis=1) @ weights
+    return int(distances.argmin())
 
 
 def _smallest_block(energies: Array, weights: Array, tolerance: float) -> int:
     """The paper's automatic K (Section IV). The first row of `energies` is the reference's."""
-    running = np.cumsum(energies, axis=0)[1:] / np.arange(2, len(energies) + 1)[:, None]
-    gaps = (running - running[-1]) ** 2 @ weights
-    return 1 + int(np.argmax(gaps <= tolerance * (running[-1] ** 2 @ weights)))
+    # Row K − 1 is the mean spectrum of the reference and the first K others.
+    running_means = np.cumsum(energies, axis=0)[1:] / np.arange(2, len(energies) + 1)[:, None]
+    overall = running_means[-1]
+    distances = (running_means - overall) ** 2 @ weights
+    is_near = distances <= tolerance * (overall**2 @ weights)
+    return 1 + int(np.argmax(is_near))
 
 
-def _matched_angles(block: Array, anchor: Array, weights: Array, nearest: bool) -> Array:
-    """Match each curve to the reference, then twice to the block's weighted mean without it."""
-    length = fft.next_fast_len(4 * len(weights) + 16, real=True)
-    cross = np.zeros((len(block), length // 2 + 1), dtype=complex)
-    templates, angles = anchor, np.zeros(len(block))
-    overlap = np.abs(np.arange(length) / length - 0.5) + 0.5 if nearest else 1.0
-    for _ in range(3):
-        cross[:, 1 : len(weights) + 1] = np.sum(block * np.conj(templates), axis=1) * (weights > 0)
-        match = fft.irfft(cross, length)
-        best = (match * overlap).argmax(axis=1)
-        around = np.take_along_axis(match, (best[:, None] + np.arange(-1, 2)) % length, axis=1)
-        angles = (best + parabola_vertex(*around.T)) * 2 * np.pi / length
-        turned = rotate(block, angles)
-        templates = anchor + turned.sum(axis=0) - turned
+def _correlated_angles(
+    curves: Array, weighted_reference: Array, weights: Array, prefer_small: bool
+) -> Array:
+    """The angles of the greatest cross-correlation, from the Fourier coefficients of a block.
+
+    The first pass matches each curve to the reference. Later ones match it to the rest of the block.
+    """
+    # There are a little over four trial angles to a wave of the highest frequency.
+    n_trials = fft.next_fast_len(4 * len(weights) + 16, real=True)
+    preference = np.ones(n_trials)
+    if prefer_small:
+        # This falls from one at no shift to a half at half a period, as the curves' overlap does.
+        preference = np.abs(np.arange(n_trials) / n_trials - 0.5) + 0.5
+    cross_spectra = np.zeros((len(curves), n_trials // 2 + 1), dtype=complex)
+    targets = weighted_reference
+    for _ in range(_CORRELATION_PASSES):
+        products = np.sum(curves * np.conj(targets), axis=1)
+        cross_spectra[:, 1 : len(weights) + 1] = np.where(weights > 0, products, 0)
+        correlations = fft.irfft(cross_spectra, n_trials)
+        peaks = (correlations * preference).argmax(axis=1)
+        angles = refined_peaks(correlations, peaks) * 2 * np.pi / n_trials
+        shifted = rotate(curves, angles)
+        targets = weighted_reference + shifted.sum(axis=0) - shifted
     return angles
 
 
-@kernel
-def rotate(block: Array, angles: Array) -> Array:
-    """fₗ(k)·exp(ikαₗ): the coefficients of the shifted curves."""
-    turned = np.empty_like(block)
-    for i in range(len(block)):
-        phase = step = complex(np.cos(angles[i]), np.sin(angles[i]))
-        for k in range(block.shape[2]):
-            for c in range(block.shape[1]):
-                turned[i, c, k] = block[i, c, k] * phase
-            phase *= step
-    return turned
-
-
-@kernel
-def searched_angles(block: Array, anchor: Array, goal: Array, weights: Array) -> Array:
-    """From zero shifts, move one curve at a time to the lag at which cost (7) is least.
-
-    The lags α, −α, π − α and π + α have one cos kα and sin kα but for the signs, and are tried together.
-    """
-    quarter = len(weights) + 4
-    n_lags, width = 4 * quarter, quarter + 1
-    lags = np.arange(n_lags) * (2 * np.pi / n_lags)
-    step_cos, step_sin = np.cos(lags), np.sin(lags)
-    cos, sin, costs = np.empty(width), np.empty(width), np.empty(n_lags)
-    turned, mean, best = block.copy(), anchor + block.sum(axis=0), np.zeros(len(block), np.int64)
-    for _ in range(_MOST_SWEEPS):
-        moved = 0
-        for i in range(len(block)):
-            mean -= turned[i]
-            ahead, behind = np.zeros(width), np.zeros(width)
-            far_ahead, far_behind = np.zeros(width), np.zeros(width)
-            for c in range(len(anchor)):
-                cos[:], sin[:] = 1.0, 0.0
-                for k in range(len(weights)):
-                    own, rest, root = block[i, c, k], mean[c, k], np.sqrt(weights[k])
-                    fixed = root * (goal[c, k] - (own * np.conj(own) + rest * np.conj(rest)).real)
-                    cross, far_fixed = 2 * root * own * np.conj(rest), fixed if k % 2 else -fixed
-                    for j in range(width):
-                        x = cos[j] * step_cos[j] - sin[j] * step_sin[j]
-                        y = sin[j] * step_cos[j] + cos[j] * step_sin[j]
-                        cos[j], sin[j], even, odd = x, y, cross.real * x, cross.imag * y
-                        ahead[j] += (fixed - (even - odd)) ** 2
-                        behind[j] += (fixed - (even + odd)) ** 2
-                        far_ahead[j] += (far_fixed - (even - odd)) ** 2
-                        far_behind[j] += (far_fixed - (even + odd)) ** 2
-            for j in range(width):
-                costs[2 * quarter - j], costs[2 * quarter + j] = far_behind[j], far_ahead[j]
-                costs[-j], costs[j] = behind[j], ahead[j]
-            lag = np.argmin(costs)
-            if costs[lag] < (1 - 1e-9) * costs[best[i]]:
-                # A step to the next lag is the descent's work.
-                moved += 1 < abs(lag - best[i]) < n_lags - 1
-                best[i], turned[i] = lag, rotate(block[i : i + 1], lags[lag : lag + 1])[0]
-            mean += turned[i]
-        if not moved:
-            break
-    return lags[best]
-
-
-@helper
-def cost_and_gradient(
-    block: Array, anchor: Array, goal: Array, weights: Array, angles: Array
-) -> tuple[float, Array]:
-    """Cost (7) and its gradient. `block` and `anchor` are already divided by K + λ."""
-    steps = np.exp(1j * angles)
-    cost, gradient = 0.0, np.zeros(len(block))
-    phases, turned = np.empty_like(steps), np.empty_like(steps)
-    for c in range(len(anchor)):
-        phases[:] = 1.0
-        for k in range(len(weights)):
-            mean = anchor[c, k]
-            for i in range(len(block)):
-                phases[i] *= steps[i]
-                turned[i] = block[i, c, k] * phases[i]
-                mean += turned[i]
-            gap = goal[c, k] - mean.real**2 - mean.imag**2
-            cost += weights[k] * gap * gap
-            mean *= 4 * weights[k] * gap * (k + 1)
-            for i in range(len(block)):
-                gradient[i] += mean.real * turned[i].imag - mean.imag * turned[i].real
-    return cost, gradient
-
-
-@helper
-def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
-@kernel
-def _descend(
-    block: Array, anchor: Array, goal: Array, weights: Array, angles: Array, max_iterations: int
-) -> tuple[Array, float, bool]:
-    """L-BFGS with backtracking. Blocks number tens of thousands, too many to loop over in Python."""
-    cost, gradient = cost_and_gradient(block, anchor, goal, weights, angles)
-    moves, changes = [angles][:0], [angles][:0]
-    scale = 0.1 / len(weights) / (np.sqrt(_dot(gradient, gradient)) + 1e-300)
-    for _ in range(max_iterations):
-        direction, shares = gradient, np.zeros(len(moves))
-        for h in range(len(moves) - 1, -1, -1):
-            shares[h] = _dot(moves[h], direction) / _dot(moves[h], changes[h])
-            direction = direction - shares[h] * changes[h]
-        direction = scale * direction
-        for h in range(len(moves)):
-            back = _dot(changes[h], direction) / _dot(moves[h], changes[h])
-            direction = direction + (shares[h] - back) * moves[h]
-
-        length, expected = 1.0, _dot(gradient, direction)
-        while True:
-            trial = angles - length * direction
-            new_cost, new_gradient = cost_and_gradient(block, anchor, goal, weights, trial)
-            if new_cost < cost - 1e-4 * length * expected:
-                break
-            length /= 2
-            if length < 1e-6:
-                return angles, cost, True
-        move, change = trial - angles, new_gradient - gradient
-        if cost - new_cost < 1e-6 * cost or _dot(move, move) < 1e-14 * len(move):
-            return trial, new_cost, True
-        angles, cost, gradient = trial, new_cost, new_gradient
-        if _dot(move, change) > 0:
-            moves, changes = moves[1 - _MEMORY :], changes[1 - _MEMORY :]
-            moves.append(move)
-            changes.append(change)
-            scale = _dot(move, change) / _dot(change, change)
-        else:
-            scale *= 2
-    return angles, cost, False
+def _as_shifts(task: Task, angles: Array) -> Array:
+    """Angles as shifts in unit time."""
+    turns = angles / (2 * np.pi)
+    # Angles are known only up to whole turns. Those are taken that lie nearest to one another.
+    turns -= whole_turns(turns, 1.0)
+    # The period of an open curve is one step longer than its range.
+    return turns if task.cyclic else turns * len(task.grid) / (len(task.grid) - 1)

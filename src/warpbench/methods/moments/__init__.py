@@ -1,43 +1,54 @@
 """Curve alignment by moments (James).
 
-Each curve is Y(t) = Z(W(t)) + noise, with its own spline Z and inverse warp W. The
-fit pulls the Z towards a common shape, as continuous registration does, and makes the moments of
-their features equal, as landmarks do. The moments hold even when the first common shape is poor.
+The model is Yᵢ(t) = Zᵢ(Wᵢ(t)) + noise. Each curve has its own amplitude function Zᵢ, a spline with
+coefficients θᵢ, and its own increasing Wᵢ, the inverse of its warp.
+
+A feature function I(t) ≥ 0, with ∫I dt = 1, marks where a curve does something. For example, that of
+"max" is in proportion to (Z(t) − min Z)ʳ. Its first moment ∫t·I(t) dt says where the feature is, and its
+central moments say how it is spread. Let μᵢ hold the first K moments of each feature of Zᵢ.
+
+The fit minimises the paper's criterion (7), the mean over the curves of
+‖Yᵢ − Zᵢ(Wᵢ)‖² + λ_sync·‖θᵢ − θ̄‖² + λ_mom·‖μᵢ − μ̄‖² + λ_W·(∫(1/Wᵢ′ − 1) dt)². Here θ̄ is the mean of the θᵢ,
+and μ̄ is the curves' mean moments at the start.
+
+The second term pulls the Zᵢ towards a common shape, as continuous registration does. The third makes
+their features coincide, as landmarks do, and works even when the first common shape is poor. The last
+limits the distortion of time.
+
+Reference: James, G. M., Curve alignment by moments.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge
 
-from warpbench.core import progress
 from warpbench.core.parameters import Count, NonNegative, Points, Positive, Several
 from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.methods import BuiltIn
 from warpbench.methods.moments.criterion import Criterion
 from warpbench.methods.moments.features import Feature, Moments, spline_at, spline_basis
-from warpbench.methods.shared.least_squares import add_quadratic, descend
+from warpbench.methods.moments.rounds import minimise_in_rounds
+from warpbench.methods.moments.start import FirstGuess
 from warpbench.methods.shared.spline_warps import WarpFamily, WarpKind
-from warpbench.numerics.arrays import Array, evaluate, midpoints, unit_grid
-from warpbench.numerics.elastic.matching import pilot_warps
+from warpbench.numerics.arrays import midpoints, unit_grid
 from warpbench.numerics.warps import invert
 
-# Factors on (λ_sync, λ_mom) in the first rounds: the moments lead, then the common shape (Section 6).
-_SCHEDULE = ((0.03, 100.0), (0.1, 30.0), (0.3, 10.0), (1.0, 3.0))
-# A round ends when a step gains less than this fraction. The next moves the common shape anyway.
-_ENOUGH = 1e-3
-# The fit has settled when a round moves the inverse warps apart by less than this fraction of the range.
-_SETTLED = 3e-4
-# Or when it changes the criterion by less than this fraction of one sample's share, which no data
-# could tell from nothing. Noise can keep the inverse warps creeping along such a valley.
-_STALLED = 0.1
-# Above this λ_mom, for standardised curves, the descent stalls on the growth curves. A round then gets
-# there in steps of this factor.
-_STIFF = 1e5
-_RISE = 10.0
+# These were set by judgement.
+# The default λ_mom, for values scaled to unit variance.
+_MOMENT_WEIGHT = 30.0
+# The default λ_W, likewise.
+_WARP_WEIGHT = 0.01
+# By default Z has one B-spline for this many time points,
+_POINTS_PER_SPLINE = 3
+# but at least this many, if there are as many points,
+_MIN_SPLINES = 12
+# and at most this many.
+_MAX_SPLINES = 80
+# The integrals in the moments are taken on a grid twice as fine as the curves', with at least this
+# many points.
+_MIN_QUADRATURE_POINTS = 200
 
 
 @BuiltIn(
@@ -66,132 +77,115 @@ def fit(
 ) -> Estimate:
     """Minimise the criterion (7), alternating between the curves and their common shape.
 
+    The fit stops when a round barely changes the criterion. It also stops when a round moves the
+    inverse warps apart by under 0.03% of the range, weighted by the slope of the common shape.
+    The method compares heights, so it warns if the curves' levels differ greatly.
+
     Args:
-        features: "max", "min", "local", "derivative-0" to "derivative-3", or functions from the
-            curve's values to weights. By default those of "max" and "min" that mark the same event
-            in every curve.
+        task: The standardised curves and any reference, which `register` prepares.
+        features: A list of names, or of functions from a curve's values to weights. "max" and "min"
+            mark the extremes, and "local" all turning points. "derivative-0" to "derivative-3" weigh
+            each time by the absolute value of that derivative, so the first depends on where your
+            zero is. By default, those of "max" and "min" that mark the same event in every curve.
         order: K, the number of moments of each feature.
-        sharpness: r of "max" and "min".
-        local_sharpness: r of "local", for values scaled to unit variance.
-        warp: "linear", "free" (5) or "standardised" (6).
+        sharpness: The exponent r of "max" and "min".
+        local_sharpness: The factor r of "local", whose feature function is in proportion to
+            exp(−r·|Z′|/√|Z″|), for values scaled to unit variance.
+        warp: "linear", "free" (5), or "standardised" (6), which keeps both ends.
         n_basis: The number of B-splines in Z. By default a third of the points, at most 80.
         n_warp_basis: The number of B-splines in log W′.
         sync_weight: λ_sync.
-        moment_weight: λ_mom, for the values as given and time scaled to [0, 1].
-        warp_weight: λ_W, likewise.
-        roughness: The weight of ∫(W″/W′)², likewise. It steadies W where a curve is flat. The paper
-            has no such term; by default it follows the misfit.
-        start: The first inverse warps: from a global "elastic" search, those that match the first
-            "moments", or the "identity".
+        moment_weight: λ_mom, for the values as given and time scaled to [0, 1]. By default 30 times
+            the variance of the values.
+        warp_weight: λ_W, likewise. By default 0.01 times that variance.
+        roughness: The weight of a further term ∫(W″/W′)², likewise. It steadies W where a curve is
+            flat. The paper has no such term. By default it grows with the spread of the θᵢ.
+        start: The first inverse warps, from which the search is local: those of a quick "elastic"
+            alignment, those that match the first "moments", or the "identity".
         schedule: Begin with a larger λ_mom and a smaller λ_sync.
         max_iterations: The most rounds.
+
+    Returns:
+        The warps, with four details. `amplitudes` has the Zᵢ and `fitted` the Zᵢ(Wᵢ). `features` names
+        the features that were used, and `cost_history` has the criterion after each round.
+
+    Raises:
+        InputError: If a feature's name is unknown, or a function does not give one weight of at least
+            zero for each value.
+
+    Examples:
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> t = np.linspace(0, 10, 101)
+        >>> peaks = [4.5, 5.0, 5.5]
+        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in peaks]
+        >>> fit = wb.register(bumps, t, method="moments", features=["max"])
+        >>> fit.to_common(peaks).round(1)
+        array([5., 5., 5.])
     """
     task.warn_of_baselines("moments")
-    grid, curves, variance = task.grid, task.values, task.scale**2
-    size = n_basis or int(np.clip(len(grid) // 3, min(len(grid), 12), 80))
+    grid = task.grid
+    n_splines = n_basis or _default_n_splines(len(grid))
     family = WarpFamily.on(grid, warp, n_warp_basis)
-    nodes = midpoints(unit_grid(max(2 * len(grid), 200)))
-    bases = np.array([spline_basis(size, nodes, derivative) for derivative in range(4)])
-    chosen = ["max", "min"] if features is None else [_standardised(f, task) for f in features]
-    moments = Moments(chosen, order, sharpness, local_sharpness, nodes, bases)
-    basis, bends = spline_basis(size, grid), np.diff(np.eye(size), 2, axis=0)
-    # A trace of smoothing settles the coefficients that no sample pins down.
-    to_spline = np.linalg.solve(basis.T @ basis + 1e-6 * bends.T @ bends, basis.T).T
-    smoothed = task.smoothed.values
-    pilot = cache(partial(pilot_warps, task.smoothed))
+    guess = FirstGuess(task, family, n_splines)
+
+    asked_for = ["max", "min"] if features is None else features
+    nodes = midpoints(unit_grid(max(2 * len(grid), _MIN_QUADRATURE_POINTS)))
+    moments = Moments(
+        features=[_in_user_units(feature, task) for feature in asked_for],
+        order=order,
+        sharpness=sharpness,
+        local_sharpness=local_sharpness,
+        grid=nodes,
+        bases=np.array([spline_basis(n_splines, nodes, derivative) for derivative in range(4)]),
+    )
     if features is None:
-        moments = _reliable(moments, evaluate(grid, smoothed, pilot()) @ to_spline)
-    observed = moments(smoothed @ to_spline)[0]
-    inverses = family.identity(len(curves))
-    if start == "elastic":
-        slopes = np.abs(np.gradient(smoothed, axis=1)) + 1e-12
-        inverses = family.nearest(invert(grid, pilot()), slopes / slopes.sum(axis=1, keepdims=True))
-    elif start == "moments" and chosen:
-        inverses = _matching_inverses(family, grid, observed[:, ::order])
-    paths, bending = family.warps(inverses), family.roughness()
-    shapes = evaluate(grid, smoothed, invert(grid, paths)) @ to_spline
-    common_moments = (moments(shapes)[0] if start == "elastic" else observed).mean(axis=0)
-    on_moments = 30.0 if moment_weight is None else moment_weight / variance
-    on_warps = 0.01 if warp_weight is None else warp_weight / variance
+        moments = guess.with_reliable_features(moments)
+    shapes, warp_coefficients, common_moments = guess.starting_point(start, moments)
 
-    stages, converged, costs = list(_SCHEDULE) if schedule else [], False, []
-    for _ in range(max_iterations):
-        settling = not stages
-        sync_factor, moment_factor = stages.pop(0) if stages else (1.0, 1.0)
-        on_sync, common = sync_factor * sync_weight, shapes.mean(axis=0)
-        if roughness is None:
-            misfit = np.median(np.mean((shapes - common)[:, 1:-1] ** 2, axis=1))
-            penalty = on_sync * size * (0.3 * misfit + 1e-8) * bending
-        else:
-            penalty = roughness / variance * bending
-        x = np.hstack([shapes, inverses])
-        for weight in _rising_to(moment_factor * on_moments):
-            weights = on_sync, weight, on_warps
-            criterion = Criterion(curves, family, moments, common, common_moments, *weights)
-            x, totals = descend(add_quadratic(criterion, penalty), x, steps=10, tolerance=_ENOUGH)
-        shapes, inverses = x[:, :size], x[:, size:]
-        before, paths = paths, family.warps(inverses)
-        costs.append(np.mean(totals - np.vecdot(inverses @ penalty, inverses)))
-        progress.step(len(costs), max_iterations)
-        stalled = len(costs) > 1 and abs(costs[-2] - costs[-1]) < _STALLED * costs[-1] / len(grid)
-        converged = settling and bool(stalled or _moved(grid, before, paths, shapes) < _SETTLED)
-        if converged:
-            break
+    # The user's weights are for the values as given, and the task's values have unit variance.
+    variance = task.scale**2
+    criterion = Criterion(
+        curves=task.values,
+        family=family,
+        moments=moments,
+        common_shape=shapes.mean(axis=0),
+        common_moments=common_moments,
+        sync_weight=sync_weight,
+        moment_weight=_MOMENT_WEIGHT if moment_weight is None else moment_weight / variance,
+        warp_weight=_WARP_WEIGHT if warp_weight is None else warp_weight / variance,
+    )
+    result = minimise_in_rounds(
+        criterion,
+        shapes,
+        warp_coefficients,
+        roughness=None if roughness is None else roughness / variance,
+        schedule=schedule,
+        max_iterations=max_iterations,
+    )
 
-    warps = invert(grid, paths)
-    fitted = np.array([spline_at(z, w) for w, z in zip(paths, shapes, strict=True)])
+    warps = invert(grid, result.inverse_warps)
+    amplitudes = result.shapes @ spline_basis(n_splines, task.anchor(warps)).T
+    fitted = [spline_at(z, w) for z, w in zip(result.shapes, result.inverse_warps, strict=True)]
+    used = features or moments.features
     details = {
-        "amplitudes": task.user_curves(shapes @ spline_basis(size, task.anchor(warps)).T),
-        "fitted": task.user_curves(fitted),
-        "features": [getattr(f, "__name__", f) for f in features or moments.features],
-        "cost_history": np.array(costs) * variance,
+        "amplitudes": task.user_curves(amplitudes),
+        "fitted": task.user_curves(np.array(fitted)),
+        "features": [getattr(feature, "__name__", feature) for feature in used],
+        "cost_history": np.array(result.costs) * variance,
     }
-    return Estimate(warps, details=details, warning=limit_warning(converged, max_iterations))
+    return Estimate(warps, details=details, warning=limit_warning(result.converged, max_iterations))
 
 
-def _rising_to(weight: float) -> list[float]:
-    """The values of λ_mom by which a round reaches this one.
-
-    A large weight leaves a narrow, curved valley, along which the descent cannot move. So it first
-    finds the minimum under a milder weight, as penalty methods do.
-    """
-    weights = [weight]
-    while weights[0] > _STIFF:
-        weights.insert(0, weights[0] / _RISE)
-    return weights
+def _default_n_splines(n_points: int) -> int:
+    fewest = min(n_points, _MIN_SPLINES)
+    return int(np.clip(n_points // _POINTS_PER_SPLINE, fewest, _MAX_SPLINES))
 
 
-def _moved(grid: Array, before: Array, after: Array, shapes: Array) -> float:
-    """How far the inverse warps moved apart, as a root mean square over the common shape's rise and fall.
-
-    Centring removes what they do together, and on flat stretches they creep for ever to no effect.
-    """
-    steps = [np.interp(grid, old, new - old) for old, new in zip(before, after, strict=True)]
-    slopes = np.abs(spline_at(shapes.mean(axis=0), grid, 1)) + 1e-12
-    return float(np.sqrt(np.average(np.var(steps, axis=0), weights=slopes)))
-
-
-def _standardised(feature: Feature, task: Task) -> Feature:
-    """A user's feature function sees values in the user's units, and so does |g|."""
+def _in_user_units(feature: Feature, task: Task) -> Feature:
+    """The feature for standardised curves. A function, and |Z|, must see values in the user's units."""
     if feature == "derivative-0":
         feature = np.abs
-    return (lambda g: feature(task.user_values(g))) if callable(feature) else feature
-
-
-def _reliable(moments: Moments, aligned: Array) -> Moments:
-    """Keep the features that are narrow, away from the ends, and in one place in `aligned`."""
-    kept = []
-    for feature in moments.features:
-        where, spread = replace(moments, features=[feature], order=2)(aligned)[0].T
-        if np.ptp(where) < 0.03 and np.median(spread) < 0.02**2 and 0.03 < np.median(where) < 0.97:
-            kept.append(feature)
-    return replace(moments, features=kept)
-
-
-def _matching_inverses(family: WarpFamily, grid: Array, firsts: Array) -> Array:
-    """The smoothest inverse warps that take each curve's first moments to their means."""
-    nearest = np.rint(firsts * (len(grid) - 1)).astype(int)
-    goals, weights = np.zeros((2, len(firsts), len(grid)))
-    np.put_along_axis(goals, nearest, firsts.mean(axis=0) + grid[nearest] - firsts, axis=1)
-    np.put_along_axis(weights, nearest, 1.0, axis=1)
-    return family.nearest(goals, weights, stiffness=1e-5)
+    if not callable(feature):
+        return feature
+    return lambda values: feature(task.user_values(values))

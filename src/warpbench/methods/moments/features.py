@@ -1,6 +1,6 @@
 """Feature functions and their moments (James, Section 2).
 
-A feature function I(t) ≥ 0 marks where a curve does something. Its first moment ∫t·I dt says where,
+A feature function I(t) ≥ 0 marks where a curve g does something. Its first moment ∫t·I dt says where,
 and its central moments say how widely. Curves here are splines, so that the moments are smooth
 functions of their coefficients, with the derivatives that Levenberg–Marquardt needs.
 """
@@ -17,8 +17,8 @@ from warpbench.numerics.jit import kernel
 
 NAMES = ("max", "min", "local", "derivative-0", "derivative-1", "derivative-2", "derivative-3")
 Feature = str | Callable[[Array], Array]
-# A weight this far below a curve's largest changes no moment.
-_NEGLIGIBLE = 1e-14
+# A weight below this share of a curve's largest changes no moment, and is not computed.
+_MIN_RELATIVE_WEIGHT = 1e-14
 
 
 def spline_basis(size: int, at: Array, derivative: int = 0) -> Array:
@@ -27,10 +27,11 @@ def spline_basis(size: int, at: Array, derivative: int = 0) -> Array:
 
 
 def spline_at(coefficients: Array, at: Array, derivative: int = 0) -> Array:
-    """The spline with these coefficients, or one for each column of them. Ends are held."""
+    """The spline with these coefficients, or one for each column of them. It is held beyond [0, 1]."""
     size = len(coefficients)
     knots = (np.arange(size + 4) - 3) / (size - 3)
-    return BSpline.construct_fast(knots, coefficients, 3)(np.clip(at, 0, 1), derivative)
+    spline = BSpline.construct_fast(knots, coefficients, 3)
+    return spline(np.clip(at, 0, 1), derivative)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Moments:
 
     Attributes:
         features: Names from `NAMES`, or pointwise functions φ for the feature I ∝ φ(g).
+        order: The number of moments of each feature.
         sharpness: The exponent r of "max" and "min".
         local_sharpness: The factor r of "local".
         grid: The quadrature points.
@@ -62,6 +64,7 @@ class Moments:
         return values.reshape(count, -1), jacobians.reshape(count, -1, size)
 
     def _of(self, feature: Feature, coefficients: Array) -> tuple[Array, Array]:
+        """The moments of one feature, and their derivatives."""
         if callable(feature):
             return self._custom(feature, coefficients @ self.bases[0].T)
         if feature not in NAMES:
@@ -70,35 +73,43 @@ class Moments:
             return self._extreme(1 if feature == "max" else -1, coefficients)
         if feature == "local":
             return self._turning(coefficients @ self.bases[1].T, coefficients @ self.bases[2].T)
-        basis = self.bases[int(feature[-1])]
+        # I ∝ the absolute value of a derivative of g.
+        basis = self.bases[int(feature.removeprefix("derivative-"))]
         derivative = coefficients @ basis.T
         return _moments_of(self.grid, np.abs(derivative), np.sign(derivative), basis, self.order)
 
     def _extreme(self, sign: int, coefficients: Array) -> tuple[Array, Array]:
-        """I ∝ (g − min g)ʳ. Heights are scaled to [0, 1] first, or the power would overflow."""
-        basis, r = self.bases[0], self.sharpness
+        """I ∝ (g − min g)ʳ, or the same for −g if `sign` is −1."""
+        basis = self.bases[0]
+        r = self.sharpness
+        # Heights are scaled to [0, 1] first, or the power would overflow.
         heights = sign * coefficients @ basis.T
         lowest = heights.argmin(axis=1)
         heights -= heights[np.arange(len(heights)), lowest, None]
-        extent = heights.max(axis=1, keepdims=True) + 1e-12
-        heights *= 1 / extent
-        below, kept = np.zeros(heights.shape), heights > _NEGLIGIBLE ** (1 / r)
-        below[kept] = heights[kept] ** (r - 1)
-        moments, jacobians = _moments_of(self.grid, below * heights, below, basis, self.order)
-        # Raising min g is as lowering all of g, and so all coefficients, since B-splines sum to one.
-        jacobians -= jacobians.sum(axis=2, keepdims=True) * basis[lowest, None]
-        return moments, jacobians * (sign * r / extent[..., None])
+        extents = heights.max(axis=1, keepdims=True) + 1e-12
+        heights *= 1 / extents
 
-    def _turning(self, slope: Array, bend: Array) -> tuple[Array, Array]:
-        """I ∝ exp(−r·|g′|/√|g″|)."""
-        size = np.abs(bend) + 1e-12
-        exponent = self.local_sharpness * np.abs(slope) / np.sqrt(size)
-        weights = np.exp(exponent.min(axis=1, keepdims=True) - exponent)
-        by_slope = -weights * self.local_sharpness * np.sign(slope) / np.sqrt(size)
-        by_bend = weights * exponent * np.sign(bend) / (2 * size)
-        moments, first = _moments_of(self.grid, weights, by_slope, self.bases[1], self.order)
-        _, second = _moments_of(self.grid, weights, by_bend, self.bases[2], self.order)
-        return moments, first + second
+        # These are the weights' slopes, but for a factor that is applied at the end.
+        slopes = np.zeros(heights.shape)
+        matters = heights > _MIN_RELATIVE_WEIGHT ** (1 / r)
+        slopes[matters] = heights[matters] ** (r - 1)
+        moments, jacobians = _moments_of(self.grid, slopes * heights, slopes, basis, self.order)
+        # The coefficients also move min g. Raising that is like lowering all coefficients alike, since
+        # the B-splines sum to one.
+        jacobians -= jacobians.sum(axis=2, keepdims=True) * basis[lowest, None]
+        return moments, jacobians * (sign * r / extents[..., None])
+
+    def _turning(self, slopes: Array, curvatures: Array) -> tuple[Array, Array]:
+        """I ∝ exp(−r·|g′|/√|g″|), from g′ and g″."""
+        sizes = np.abs(curvatures) + 1e-12
+        exponents = self.local_sharpness * np.abs(slopes) / np.sqrt(sizes)
+        weights = np.exp(exponents.min(axis=1, keepdims=True) - exponents)
+        # The weights depend on the coefficients through both g′ and g″.
+        by_slope = -weights * self.local_sharpness * np.sign(slopes) / np.sqrt(sizes)
+        by_curvature = weights * exponents * np.sign(curvatures) / (2 * sizes)
+        moments, via_slope = _moments_of(self.grid, weights, by_slope, self.bases[1], self.order)
+        _, via_curvature = _moments_of(self.grid, weights, by_curvature, self.bases[2], self.order)
+        return moments, via_slope + via_curvature
 
     def _custom(self, phi: Callable[[Array], Array], g: Array) -> tuple[Array, Array]:
         """I ∝ φ(g). Nothing is known of φ but its values, so its slope is a central difference."""
@@ -113,27 +124,36 @@ class Moments:
 def _moments_of(
     t: Array, weights: Array, slopes: Array, basis: Array, order: int
 ) -> tuple[Array, Array]:
-    """The mean and central moments of `t` under each row of weights, and their Jacobians.
+    """The mean and the central moments of `t` under each row of weights, and their Jacobians.
 
-    `slopes` are the weights' derivatives by the spline that `basis` makes of the coefficients.
+    The weight at each time is a function of the value there of the spline `basis`·coefficients.
+    `slopes` has that function's derivative at each time.
     """
     moments = np.zeros((len(weights), order))
     jacobians = np.zeros((len(weights), order, basis.shape[1]))
     for i in range(len(weights)):
-        total = mean = previous = 0.0
+        total = 0.0
+        first_sum = 0.0
         for j in range(len(t)):
             weight = weights[i, j] + 1e-200
-            total, mean = total + weight, mean + weight * t[j]
-        mean /= total
+            total += weight
+            first_sum += weight * t[j]
+        mean = first_sum / total
+
+        # The derivative of a central moment involves the one before it. The first is zero.
+        previous = 0.0
         for k in range(order):
+            power = k + 1
             central = 0.0
-            for j in range(len(t) if k else 0):
-                central += (weights[i, j] + 1e-200) * (t[j] - mean) ** (k + 1) / total
+            if power > 1:
+                for j in range(len(t)):
+                    central += (weights[i, j] + 1e-200) * (t[j] - mean) ** power / total
+            moments[i, k] = mean if power == 1 else central
             for j in range(len(t)):
                 if slopes[i, j]:
                     offset = t[j] - mean
-                    by_weight = (offset ** (k + 1) - central - (k + 1) * previous * offset) / total
+                    by_weight = (offset**power - central - power * previous * offset) / total
                     for b in range(basis.shape[1]):
                         jacobians[i, k, b] += by_weight * slopes[i, j] * basis[j, b]
-            moments[i, k], previous = central if k else mean, central
+            previous = central
     return moments, jacobians

@@ -1,47 +1,47 @@
 """The nonparametric maximum likelihood estimate of the structural mean (Gervini and Gasser).
 
-Each curve has hidden landmarks θ, and a monotone cubic that takes them to the template's θ₀.
-They are integrated out, so nothing is marked by hand and nothing is smoothed beforehand. The mean is
-a kernel average of all samples, each placed by the posterior of its inverse warp.
+The model is xᵢⱼ = μ(g(tᵢⱼ, θᵢ)) + εᵢⱼ, for sample j of curve i at its own time tᵢⱼ. Here μ is the structural
+mean, and the noise ε is normal with variance σ². Each curve has K hidden landmarks θᵢ. They are normal
+with means θ₀ and sds τ, conditioned on being in order. The inverse warp g(·, θ) is the monotone cubic that
+takes θ to θ₀ and keeps both ends.
+
+The estimates maximise the log likelihood Σᵢ log ∫ p(xᵢ | θ; μ, σ²)·p(θ) dθ. The landmarks are integrated
+out by N quasi-random draws, so nothing is marked by hand and the samples need no smoothing.
+
+Two equations are iterated, which are (2.4) and (2.5) in Zhang's report. The first makes σ² the posterior
+mean of the squared residuals. The second is μ(s) = Σᵢⱼ wᵢⱼ(s)·xᵢⱼ / Σᵢⱼ wᵢⱼ(s), where wᵢⱼ is the posterior
+density of g(tᵢⱼ, θᵢ), estimated by a kernel of bandwidth λ. A curve's warp is the inverse of g at the
+posterior mean of its landmarks.
+
+Reference: Gervini, D. and Gasser, T. (2005). Nonparametric maximum likelihood estimation of the
+structural mean of a sample of curves. Biometrika 92(4), 801–820. We follow the account of it in
+Zhang, W., Estimation of the structural mean of curves, ORIE 6070 report.
 """
 
-from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge
-from scipy.interpolate import CubicSpline
 
 from warpbench.core import progress
-from warpbench.core.errors import InputError
 from warpbench.core.parameters import Count, Positive
 from warpbench.core.task import Estimate, Task, limit_warning
 from warpbench.methods import BuiltIn
 from warpbench.methods.npmle import kernels
-from warpbench.methods.npmle.draws import (
-    GapLimits,
-    Proposal,
-    gaps,
-    in_order,
-    normal_points,
-    ordered_points,
-)
-from warpbench.methods.npmle.kernel_mean import kernel_mean, oversmoothing_bandwidth
-from warpbench.methods.npmle.model import CLOSE_FIT, Model
-from warpbench.methods.shared.extrema import matched_extrema
-from warpbench.numerics.arrays import Array, evaluate, integral_from_start, resample, unit_grid
-from warpbench.numerics.elastic.matching import pilot_warps
-from warpbench.numerics.smoothing import Smoothed
+from warpbench.methods.npmle.kernel_mean import kernel_mean
+from warpbench.methods.npmle.model import CLOSE_FIT_SD, Model
+from warpbench.methods.npmle.start import ModelBuilder
+from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.warps import invert
 
-# With more, 128 draws no longer explore a curve's posterior.
-_MOST_LANDMARKS = 8
-# Sets of landmarks race for this many rounds. From the second, one drops out if it trails by so much
-# log likelihood per curve; on the benchmark's scenarios, such a set hardly ever came back.
-_TRIAL_ROUNDS, _FIRST_CUT, _HOPELESS = 6, 2, 5.0
-# A kernel of this many steps removes a ripple whose period is one step. Under a narrower one the mean
-# can grow such a ripple, on whose crests and troughs curves of different heights then settle.
-_RIPPLE_FREE = 0.72
+# Candidate sets of landmarks are each fitted for this many rounds, before the most likely is chosen.
+# Set by judgement.
+_TRIAL_ROUNDS = 6
+# A set is dropped early if its log likelihood per curve is this far behind the best. On the benchmark's
+# scenarios, such a set hardly ever caught up.
+_MAX_LOG_LIKELIHOOD_GAP = 5.0
+# No set is dropped before it has had this many rounds.
+_MIN_ROUNDS_BEFORE_DROPPING = 2
 
 
 @BuiltIn(
@@ -62,108 +62,105 @@ def fit(
     tolerance: Positive = 0.002,
     max_iterations: Count = 50,
 ) -> Estimate:
-    """Iterate the estimating equations (2.4) and (2.5), in log space.
+    """Iterate the estimating equations (2.4) and (2.5).
+
+    The search is local, so by default it starts from a quick elastic alignment. The method compares
+    heights, so it warns if the curves' levels differ greatly.
 
     Args:
+        task: The standardised curves and any reference, which `register` prepares.
         landmarks: θ₀, in the units of t. By default a few sets are proposed from the curves' shape,
             and the most likely is kept.
-        n_landmarks: K. Without `landmarks`, so many are placed to share out the template's rise and fall.
-        landmark_sd: τ, one value or one per landmark. By default its maximum likelihood estimate,
-            with the gaps between landmarks held near those of an elastic alignment.
+        n_landmarks: K. Without `landmarks`, so many are placed at equal shares of the template's
+            total variation.
+        landmark_sd: τ, one value or one per landmark. By default its maximum likelihood estimate.
+            Where the residuals exceed the noise, the gaps between landmarks are then held near those
+            of an elastic alignment, so that a curve cannot squeeze a misfit away.
         bandwidth: The kernel's λ in the units of t, a list to search, "search" for a default list,
             or "rule" for the report's oversmoothing rule. Searches are by cross-validation.
-        draws: "shared" draws come from the prior and start from the mean of the curves' cubic
-            interpolants, as in Algorithm 1; few of them then carry weight. "adapted" draws follow
-            each curve's posterior, and a curve that fits far worse than most then counts for less.
-        n_draws: N.
+        draws: "shared" draws come from the prior, and μ starts as the mean of the curves' cubic
+            interpolants. That is the report's Algorithm 1, in which few draws carry weight. "adapted"
+            draws follow each curve's posterior. With them, a curve with over twice the median squared
+            residual has a variance of its own, and counts for less in μ.
+        n_draws: N, the number of draws for each curve.
         stop: "relative" stops when μ, in root mean square, and σ both move by less than `tolerance`
-            times the data's sd. With adapted draws, a drift that all curves share is no move.
+            times the data's sd. With adapted draws, at least seven rounds run, a drift that all curves
+            share is no move, and close fits are held to as little as a twelfth of the tolerance.
             "absolute" is the rule of the report's R code, in the data's own units: σ², and the
             Euclidean norm of μ over the sample times, both move by at most `tolerance`.
-        tolerance: See `stop`.
+        tolerance: The largest move at which `stop` ends the iteration.
         max_iterations: The most rounds.
+
+    Returns:
+        The warps, and μ as the template. The details `noise_sd`, `landmarks`, `landmark_sd` and
+        `bandwidth` are σ, θ₀, τ and λ. `log_likelihood` is that of the last round, and `iterations`
+        counts the rounds. `uncentred_template` is μ before the warps are centred. For each curve,
+        `marks` has the posterior mean of its landmarks, `ess` the effective number of its draws, and
+        `registered` the estimate (2.5) from its samples alone.
+
+    Raises:
+        InputError: If `landmarks` do not increase strictly within the range of t. Also if `landmark_sd`
+            has the wrong length, or is so large that hardly any draw is in order.
+
+    Examples:
+        >>> import numpy as np
+        >>> import warpbench as wb
+        >>> t = np.linspace(0, 10, 101)
+        >>> peaks = [4.5, 5.0, 5.5]
+        >>> bumps = [np.exp(-((t - peak) ** 2)) for peak in peaks]
+        >>> fit = wb.register(bumps, t, method="npmle", landmarks=[3, 5, 7])
+        >>> fit.to_common(peaks).round(1)
+        array([5., 5., 5.])
+        >>> fit.details["marks"].shape
+        (3, 3)
     """
     task.warn_of_baselines("npmle")
-    grid, adapt = task.grid, draws == "adapted"
-    times, values = zip(*map(task.points, range(len(task.values))), strict=True)
-    samples = (np.concatenate(times), np.concatenate(values), np.cumsum([0, *map(len, times)]))
-    # The report's algorithm needs no pilot, if it is told the landmarks and their spread.
-    unaided = not adapt and landmarks is not None and landmark_sd is not None
-    pilot = np.tile(grid, (len(times), 1)) if unaided else pilot_warps(task.smoothed)
-    template = evaluate(grid, task.smoothed.values, pilot).mean(axis=0)
-    n_fine = (len(grid) - 1) * max(2, 400 // len(grid)) + 1
-    if adapt:
-        mean = resample(template, n_fine)
-        variance = float(np.mean((evaluate(grid, task.values, pilot) - template) ** 2)) + 1e-4
-    else:
-        mean = _mean_interpolant(times, values, n_fine)
-        variance = float(samples[1].var())
-
-    models, may_ripple = [], adapt and variance > CLOSE_FIT**2
-    if landmarks is not None:
-        candidates = [task.unit_time(landmarks)]
-    elif n_landmarks:
-        candidates = [_sharing_variation(grid, template, n_landmarks)]
-    else:
-        candidates = _candidates(grid, template)
-    for marks in candidates:
-        if not marks.size or not in_order(marks):
-            raise InputError("npmle: landmarks must increase, strictly within the range of t")
-        if landmark_sd is not None and np.size(landmark_sd) not in (1, len(marks)):
-            raise InputError(f"npmle: landmark_sd needs one value, or {len(marks)}")
-        centres, limits = evaluate(grid, pilot, marks), None
-        sd = np.maximum(centres.std(axis=0), 0.005)
-        if landmark_sd is not None:
-            sd = np.broadcast_to(np.divide(landmark_sd, task.span), marks.shape)
-        elif adapt:
-            limits = GapLimits(centres, grid[1], task.smoothed.noise_sd**2)
-        if adapt:
-            points = normal_points(n_draws, len(marks), task.seed)
-        else:
-            points = ordered_points(n_draws, marks, sd, task.seed)
-        proposal = _proposal(points, centres, marks, sd, adapt)
-        widths = _bandwidths(task, bandwidth, may_ripple, marks, marks + sd * points)
-        models.append(Model(samples, marks, sd, mean, variance, proposal, widths, adapt, limits))
-    model = _most_likely(models, min(_TRIAL_ROUNDS, max_iterations - 1))
+    builder = ModelBuilder(
+        task=task,
+        landmarks=landmarks,
+        n_landmarks=n_landmarks,
+        landmark_sd=landmark_sd,
+        bandwidth=bandwidth,
+        adapt=draws == "adapted",
+        n_draws=n_draws,
+    )
+    model = _most_likely(builder.candidate_models(), min(_TRIAL_ROUNDS, max_iterations - 1))
     converged = False
     while model.rounds < max_iterations and not converged:
-        before = model.mean, model.variance
+        old_mean = model.mean
+        old_variance = model.variance
         model.update()
         if stop == "relative":
-            converged = model.settled(tolerance)
+            converged = model.has_settled(tolerance)
         else:
-            converged = _absolute_move(task, model, *before) <= tolerance
+            converged = _absolute_move(task, model, old_mean, old_variance) <= tolerance
         progress.step(model.rounds, max_iterations)
 
-    warps = invert(task.grid, kernels.inverses(model.marks, model.targets, task.grid))
-    fine = np.linspace(0, 1, len(model.mean))
-    registered = evaluate(fine, kernel_mean(model.bins, model.bandwidth), task.anchor(warps))
-    details = {
-        "noise_sd": task.scale * model.variance**0.5,
-        "log_likelihood": model.log_likelihood - len(model.samples[1]) * np.log(task.scale),
-        "landmarks": task.user_time(np.interp(model.landmarks, task.anchor(warps), task.grid)),
-        "landmark_sd": task.span * model.landmark_sd,
-        "bandwidth": task.span * model.bandwidth,
-        "iterations": model.rounds,
-        "marks": task.per_curve(task.user_time(model.marks)),
-        "ess": task.per_curve(1 / np.sum(model.weights**2, axis=1)),
-        "uncentred_template": task.user_values(_at_user_times(task, model.mean)),
-        "registered": task.user_curves(registered),
-    }
-    return Estimate(warps, None, model.mean, details, limit_warning(converged, max_iterations))
+    inverse_warps = kernels.inverses(model.posterior_marks, model.targets, task.grid)
+    warps = invert(task.grid, inverse_warps)
+    return Estimate(
+        warps,
+        template=model.mean,
+        details=_details(task, model, warps),
+        warning=limit_warning(converged, max_iterations),
+    )
 
 
-def _mean_interpolant(times: Sequence[Array], values: Sequence[Array], size: int) -> Array:
-    """The mean of the cubic splines through each curve's samples, on an even grid of this size."""
-    fine = unit_grid(size)
-    splines = [
-        CubicSpline(t, y)(np.clip(fine, t[0], t[-1])) for t, y in zip(times, values, strict=True)
-    ]
-    return np.mean(splines, axis=0)
-
-
-def _at_user_times(task: Task, mean: Array) -> Array:
-    return np.interp(task.unit_time(task.curves.t), unit_grid(len(mean)), mean)
+def _most_likely(models: list[Model], n_rounds: int) -> Model:
+    """The model of the greatest likelihood, after all have been fitted for up to `n_rounds`."""
+    for done in range(1, n_rounds + 1):
+        if len(models) == 1:
+            break
+        for model in models:
+            model.update()
+        best = max(models, key=lambda model: model.log_likelihood)
+        # On clean curves the best set may start far behind, since its draws take longer to close in.
+        is_clean = best.variance < CLOSE_FIT_SD**2
+        if done >= _MIN_ROUNDS_BEFORE_DROPPING and not is_clean:
+            n_curves = len(best.posterior_marks)
+            floor = best.log_likelihood - _MAX_LOG_LIKELIHOOD_GAP * n_curves
+            models = [model for model in models if model.log_likelihood >= floor]
+    return max(models, key=lambda model: model.log_likelihood)
 
 
 def _absolute_move(task: Task, model: Model, old_mean: Array, old_variance: float) -> float:
@@ -173,53 +170,25 @@ def _absolute_move(task: Task, model: Model, old_mean: Array, old_variance: floa
     return float(max(of_mean, of_variance))
 
 
-def _most_likely(models: list[Model], rounds: int) -> Model:
-    for done in range(1, rounds + 1):
-        if len(models) == 1:
-            break
-        for model in models:
-            model.update()
-        leader = max(models, key=lambda model: model.log_likelihood)
-        # On clean curves the best set may start far behind, since its draws take longer to close in.
-        if done >= _FIRST_CUT and leader.variance >= CLOSE_FIT**2:
-            least = leader.log_likelihood - _HOPELESS * len(leader.marks)
-            models = [model for model in models if model.log_likelihood >= least]
-    return max(models, key=lambda model: model.log_likelihood)
+def _at_user_times(task: Task, mean: Array) -> Array:
+    return np.interp(task.unit_time(task.curves.t), unit_grid(len(mean)), mean)
 
 
-def _sharing_variation(grid: Array, template: Array, count: int) -> Array:
-    """The middles of so many stretches that each have an equal share of the template's rise and fall."""
-    changes = np.abs(np.diff(template)) + 0.002 * np.ptp(template) * 100 / len(grid)
-    variation = integral_from_start(changes)
-    return np.interp((np.arange(count) + 0.5) / count, variation / variation[-1], grid)
-
-
-def _candidates(grid: Array, template: Array) -> list[Array]:
-    """Candidates for θ₀: the template's extrema, and points that share out its variation."""
-    shares = [_sharing_variation(grid, template, count) for count in (3, 6)]
-    extrema = matched_extrema(Smoothed(template[None]))[0]
-    usable = 0 < len(extrema) <= _MOST_LANDMARKS and in_order(extrema)
-    return [extrema, *shares] if usable else shares
-
-
-def _proposal(points: Array, centres: Array, marks: Array, sd: Array, adapt: bool) -> Proposal:
-    """Draws around each curve's own `centres` if they are to adapt, and else from the prior."""
-    if adapt:
-        room = gaps(centres)
-        widths = np.minimum(sd / 2, np.minimum(room[:, 1:], room[:, :-1]) / 3 + 1e-6)
-    else:
-        centres, widths = (np.tile(row, (len(centres), 1)) for row in (marks, sd))
-    return Proposal(points, centres, widths[:, :, None] * np.eye(len(marks)))
-
-
-def _bandwidths(
-    task: Task, bandwidth: float | list[float] | str, may_ripple: bool, marks: Array, prior: Array
-) -> list[float]:
-    """The bandwidths to try, in unit time. The rule takes them from the `prior` draws of `marks`."""
-    if bandwidth == "rule":
-        inverses = kernels.inverses(prior[in_order(prior)], np.r_[0, marks, 1], task.grid)
-        return [oversmoothing_bandwidth(inverses)]
-    if bandwidth == "search":
-        steps = np.geomspace(0.4, max(4, len(task.grid) / 25), 7)
-        return list(task.grid[1] * np.unique(steps.clip(_RIPPLE_FREE if may_ripple else 0)))
-    return list(np.atleast_1d(bandwidth) / task.span)
+def _details(task: Task, model: Model, warps: Array) -> dict[str, Any]:
+    """The details, in the user's units and in the common time that the user will see."""
+    common_time = task.anchor(warps)
+    fine_grid = np.linspace(0, 1, len(model.mean))
+    registered = evaluate(fine_grid, kernel_mean(model.bins, model.bandwidth), common_time)
+    n_samples = len(model.samples.values)
+    return {
+        "noise_sd": task.scale * model.variance**0.5,
+        "log_likelihood": model.log_likelihood - n_samples * np.log(task.scale),
+        "landmarks": task.user_time(np.interp(model.landmarks, common_time, task.grid)),
+        "landmark_sd": task.span * model.landmark_sd,
+        "bandwidth": task.span * model.bandwidth,
+        "iterations": model.rounds,
+        "marks": task.per_curve(task.user_time(model.posterior_marks)),
+        "ess": task.per_curve(1 / np.sum(model.weights**2, axis=1)),
+        "uncentred_template": task.user_values(_at_user_times(task, model.mean)),
+        "registered": task.user_curves(registered),
+    }

@@ -1,1 +1,1 @@
-"""Numerical pieces that several methods use."""
+"""The numerical parts from which the methods are built."""

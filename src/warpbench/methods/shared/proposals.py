@@ -1,4 +1,8 @@
-"""The warps that other curves propose for each curve: its match to one, followed by that one's own warp."""
+"""The warps that other curves propose for each curve.
+
+A curve is matched to a few others, its partners. Its match to a partner, composed with that partner's
+own warp, is a proposal for the curve's warp.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,6 +20,8 @@ from warpbench.numerics.parallel import parallel_map
 from warpbench.numerics.pooling import interquartile_mean
 from warpbench.numerics.warps import centre, compose
 
+# The default number of partners. With half as many, `auto` leaves 25% of the timing error of real
+# curves in place of 22% (benchmarks/ingredients.py).
 N_PARTNERS = 12
 
 
@@ -33,8 +39,8 @@ def summarised_proposals(
     matcher = replace(Matcher.for_curves(task.denoised_signals(True)), known=task.known)
     partners = matcher.spread_rows(n_partners).tolist()
     pairs = Pairs.of(matcher, partners, penalty)
-    found = parallel_map(lambda pair: pairs.match(*pair), combinations(partners, 2))
-    among_partners = both_ways(np.array(found), len(partners))
+    one_way = parallel_map(lambda pair: pairs.match(*pair), combinations(partners, 2))
+    among_partners = both_ways(np.array(one_way), len(partners))
     partners_warps = _agreed_warps(pairs.grid, among_partners)
 
     def summarised(row: int) -> Array:
@@ -46,12 +52,13 @@ def summarised_proposals(
         return resample(summary(proposals), len(task.grid))
 
     count = len(task.values)
-    return np.array(parallel_map(summarised, range(count), lambda row: progress.step(row, count)))
+    summaries = parallel_map(summarised, range(count), lambda done: progress.step(done, count))
+    return np.array(summaries)
 
 
 def _agreed_warps(grid: Array, matches: Array) -> Array:
-    """Centred warps, from the match of each curve i to each curve j at [i, j]."""
+    """The partners' own centred warps. `matches[i, j]` is the match of partner i to partner j."""
     # A curve's mean match would be its warp, if no match were wrong.
-    means = centre(grid, matches.mean(axis=1))
-    robust = [interquartile_mean(compose(grid, own, means)) for own in matches]
+    first_guesses = centre(grid, matches.mean(axis=1))
+    robust = [interquartile_mean(compose(grid, own, first_guesses)) for own in matches]
     return centre(grid, np.array(robust))

@@ -1,4 +1,7 @@
-"""Smooth increasing functions W(t) = c₀ + ∫₀ᵗ exp f, with f a spline: James's (5) and (6)."""
+"""Smooth increasing functions W(t) = c₀ + ∫₀ᵗ exp f, where f is a spline.
+
+These are equations (5) and (6) of James, Curve alignment by moments.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -12,10 +15,21 @@ from warpbench.numerics.splines import b_splines
 
 WarpKind = Literal["linear", "free", "standardised"]
 
+# These govern `WarpFamily.nearest`. They were set by judgement.
+# The weight of the squared coefficients, beside that of the roughness. It settles them where no time
+# has any weight.
+_RIDGE = 0.01
+# It takes at most this many Levenberg–Marquardt steps.
+_MAX_STEPS = 20
+# It ends sooner if a step changes the cost by at most this share.
+_STEP_TOLERANCE = 1e-2
+
 
 @dataclass(frozen=True, eq=False)
 class WarpFamily:
-    """Warps on the unit grid. A row of coefficients holds c₀ and then those of f; zero is the identity.
+    """Warps on the unit grid.
+
+    A row of coefficients holds c₀, and then those of f. A row of zeros gives the identity.
 
     Attributes:
         basis: The B-splines of f at the middle of each cell.
@@ -30,7 +44,7 @@ class WarpFamily:
         """A linear warp has a constant f, a free one any f, and a standardised one pinned ends."""
         size = 1 if kind == "linear" else n_basis
         basis = b_splines(midpoints(grid), size)
-        return cls(np.ascontiguousarray(basis), kind == "standardised")
+        return cls(np.ascontiguousarray(basis), pinned=kind == "standardised")
 
     def identity(self, n_curves: int) -> Array:
         """The coefficients of `n_curves` identity warps."""
@@ -38,7 +52,8 @@ class WarpFamily:
 
     def warps(self, coefficients: Array) -> Array:
         """W on the grid, for each row of coefficients."""
-        return self.with_jacobians(coefficients)[0]
+        warps, _ = self.with_jacobians(coefficients)
+        return warps
 
     def with_jacobians(self, coefficients: Array) -> tuple[Array, Array]:
         """W on the grid, shape (m, n), and its derivatives by the coefficients, (m, n, size)."""
@@ -46,8 +61,10 @@ class WarpFamily:
 
     def roughness(self) -> Array:
         """The matrix of ∫f′² = ∫(W″/W′)², the penalty of Ramsay and Li."""
-        slopes = np.pad(np.diff(self.basis, axis=0), ((0, 0), (1, 0)))
-        return slopes.T @ slopes * len(self.basis)
+        differences = np.diff(self.basis, axis=0)
+        # The first column is for c₀, which has no part in f.
+        differences = np.pad(differences, ((0, 0), (1, 0)))
+        return differences.T @ differences * len(self.basis)
 
     def nearest(self, warps: Array, weights: Array, stiffness: float = 1e-6) -> Array:
         """The coefficients that minimise Σ weights·(W − warps)² + stiffness·∫f′², for each row."""
@@ -57,42 +74,51 @@ class WarpFamily:
             residuals = fitted - warps[rows]
             weighted = (jacobians * weights[rows, :, None]).transpose(0, 2, 1)
             cost = (weights[rows] * residuals**2).sum(axis=1)
-            return cost, (weighted @ residuals[..., None])[..., 0], weighted @ jacobians
+            gradient = (weighted @ residuals[..., None])[..., 0]
+            hessian = weighted @ jacobians
+            return cost, gradient, hessian
 
         start = self.identity(len(warps))
-        matrix = stiffness * (self.roughness() + 0.01 * np.eye(start.shape[1]))
-        return minimise(add_quadratic(equations, matrix), start, steps=20, tolerance=1e-2)
+        penalty = stiffness * (self.roughness() + _RIDGE * np.eye(start.shape[1]))
+        penalised = add_quadratic(equations, penalty)
+        return minimise(penalised, start, steps=_MAX_STEPS, tolerance=_STEP_TOLERANCE)
 
 
 @helper
 def integrate(
     coefficients: Array, basis: Array, pinned: bool, warp: Array, jacobian: Array
 ) -> None:
-    """Fill in one warp and its derivatives by the coefficients."""
+    """Fill in one `warp` by the midpoint rule, and in `jacobian` its derivatives by the coefficients."""
     cells, size = basis.shape
     warp[0] = 0.0 if pinned else coefficients[0]
-    for k in range(size + 1):
-        jacobian[0, k] = 0.0 if k or pinned else 1.0
+    jacobian[0, 0] = 0.0 if pinned else 1.0
+    for k in range(size):
+        jacobian[0, k + 1] = 0.0
     for j in range(cells):
         log_slope = 0.0
         for k in range(size):
             log_slope += basis[j, k] * coefficients[k + 1]
         rise = np.exp(log_slope) / cells
-        warp[j + 1], jacobian[j + 1, 0] = warp[j] + rise, jacobian[0, 0]
+        warp[j + 1] = warp[j] + rise
+        jacobian[j + 1, 0] = jacobian[0, 0]
         for k in range(size):
             jacobian[j + 1, k + 1] = jacobian[j, k + 1] + rise * basis[j, k]
     if pinned:
-        total, share = warp[cells], 1 / warp[cells]
+        # Divide by W(1). The derivatives follow by the quotient rule.
+        total = warp[cells]
+        reciprocal = 1 / total
         for j in range(cells + 1):
             warp[j] /= total
             for k in range(1, size + 1):
-                jacobian[j, k] = (jacobian[j, k] - warp[j] * jacobian[cells, k]) * share
+                jacobian[j, k] = (jacobian[j, k] - warp[j] * jacobian[cells, k]) * reciprocal
 
 
 @kernel
 def _integrate_all(coefficients: Array, basis: Array, pinned: bool) -> tuple[Array, Array]:
     count, size = coefficients.shape
-    warps, jacobians = np.empty((count, len(basis) + 1)), np.empty((count, len(basis) + 1, size))
+    n_points = len(basis) + 1
+    warps = np.empty((count, n_points))
+    jacobians = np.empty((count, n_points, size))
     for i in range(count):
         integrate(coefficients[i], basis, pinned, warps[i], jacobians[i])
     return warps, jacobians
