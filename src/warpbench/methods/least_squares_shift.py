@@ -56,6 +56,9 @@ _CLIPPING_PASSES = 100
 # The progress bar assumes that this many passes remain.
 _EXPECTED_PASSES_LEFT = 3
 
+# From some of the task's rows, to their lags and whether these settled.
+_Match = Callable[[Array | slice], tuple[Array, bool]]
+
 
 @BuiltIn(channels=True, cycles=True, look=("#56B4E9", "s"), seconds=0.01)
 def fit(
@@ -118,10 +121,6 @@ def fit(
     details = {"block_size": block_size} if block_size else {}
     warning = limit_warning(converged, max_iterations)
     return Estimate(shifts=lags / cells, details=details, warning=warning)
-
-
-# From some of the task's rows, to their lags and whether these settled.
-_Match = Callable[[Array | slice], tuple[Array, bool]]
 
 
 def _matcher(task: Task, reach: float, start: str, iterate: bool, max_iterations: int) -> _Match:

@@ -40,15 +40,15 @@ from warpbench.numerics.warps import whole_turns
 # These were set by judgement.
 # By default a block has at most this many curves.
 _MAX_DEFAULT_BLOCK = 200
-# Curves count as periodic if the median jump from their end to their start is at most this many sds,
+# Curves count as periodic if the median jump from their end to their start is at most this many sds.
 _MAX_JUMP_SDS = 0.5
-# plus this many of their typical first steps, which allows for noise.
+# This many of their typical first steps are added to that limit, to allow for noise.
 _MAX_JUMP_STEPS = 2
 # The default taper is chosen on at most this many curves.
 _MAX_CURVES_FOR_TAPER = 1000
-# It takes a frequency for signal if its energy is over this many times that of the noise,
+# It takes a frequency for signal if its energy is over this many times that of the noise.
 _MIN_SIGNAL_TO_NOISE = 2
-# and over this share of the greatest energy.
+# That energy must also be over this share of the greatest.
 _MIN_RELATIVE_ENERGY = 1e-8
 # A start by cross-correlation matches the curves this many times.
 _CORRELATION_PASSES = 3

@@ -40,11 +40,11 @@ from warpbench.numerics.warps import invert
 _MOMENT_WEIGHT = 30.0
 # The default λ_W, likewise.
 _WARP_WEIGHT = 0.01
-# By default Z has one B-spline for this many time points,
+# By default Z has one B-spline for this many time points.
 _POINTS_PER_SPLINE = 3
-# but at least this many, if there are as many points,
+# It has at least this many, if there are as many points.
 _MIN_SPLINES = 12
-# and at most this many.
+# It has at most this many.
 _MAX_SPLINES = 80
 # The integrals in the moments are taken on a grid twice as fine as the curves', with at least this
 # many points.

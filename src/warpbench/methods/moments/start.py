@@ -13,11 +13,11 @@ from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.warps import invert
 
 # These were set by judgement.
-# A default feature is kept if, after an elastic alignment, its times lie within this share of the range,
+# A default feature is kept if, after an elastic alignment, its times lie within this share of the range.
 _MAX_FEATURE_SCATTER = 0.03
-# if its sd in the median curve is below this share,
+# Its sd in the median curve must be below this share.
 _MAX_FEATURE_SD = 0.02
-# and if its median time lies between these.
+# Its median time must lie between these.
 _MIN_FEATURE_TIME = 0.03
 _MAX_FEATURE_TIME = 0.97
 # The weight of the second differences of a spline's coefficients, when it is fitted to a curve. It

@@ -38,9 +38,9 @@ _LANDMARK_COUNTS = (3, 6)
 # When those are placed, a hundredth of the time counts as a change of this share of the template's
 # range. So flat stretches get a share too.
 _FLAT_VARIATION = 0.002
-# μ is kept on a grid that is finer than the task's by a whole factor, with up to about this many points,
+# μ is kept on a grid that is finer than the task's by a whole factor, with up to about this many points.
 _FINE_POINTS = 400
-# but finer by at least this factor.
+# It is always finer by at least this factor.
 _MIN_REFINEMENT = 2
 # This is added to the first σ², so that the first draws have comparable weights even for clean curves.
 _MIN_FIRST_VARIANCE = 1e-4
@@ -50,9 +50,9 @@ _MIN_FIRST_LANDMARK_SD = 0.005
 _N_BANDWIDTHS = 7
 # The narrowest is this many steps of the grid.
 _MIN_BANDWIDTH_STEPS = 0.4
-# The widest is this many steps,
+# The widest is at least this many steps.
 _WIDEST_BANDWIDTH_STEPS = 4
-# or the range over this number, if that is more.
+# It is also at least the range over this number.
 _WIDEST_BANDWIDTHS_IN_RANGE = 25
 
 

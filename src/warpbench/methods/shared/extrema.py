@@ -18,13 +18,13 @@ _HEIGHT = 2
 _PROMINENCE = 3
 
 # The rest were set by judgement.
-# An extremum counts at all if its prominence is at least this share of the curve's range,
+# An extremum counts at all if its prominence is at least this share of the curve's range.
 _MIN_PROMINENCE = 0.05
-# and this many sds of the noise.
+# Its prominence must also be at least this many sds of the noise.
 _MIN_NOISE_SDS = 2.0
-# It helps to define the typical extrema if its prominence is over this share of the range,
+# It helps to define the typical extrema if its prominence is over this share of the range.
 _MIN_MAJOR_PROMINENCE = 0.15
-# and this many sds of the noise.
+# For that, its prominence must also be over this many sds of the noise.
 _MIN_MAJOR_NOISE_SDS = 4
 # Only this many of a curve's extrema are considered, the most prominent ones.
 _MAX_EXTREMA = 40

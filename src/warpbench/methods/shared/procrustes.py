@@ -48,9 +48,9 @@ _MIN_TARGET_HEIGHT = 0.5
 # A curve counts fully in the target up to this many times the typical distance from the median curve.
 _MAX_INLIER_DISTANCE = 2
 # A richer kind of warp must lower the misfit by more than this share of what its coefficients would gain
-# from noise,
+# from noise.
 _NOISE_ALLOWANCE = 0.5
-# plus this share of the variance between the curves, which allows for errors of interpolation.
+# This share of the variance between the curves is added to that margin, for errors of interpolation.
 _INTERPOLATION_ALLOWANCE = 0.001
 # When the pilot warps are approximated, times that were not observed have this weight.
 _UNOBSERVED_PILOT_WEIGHT = 1e-3

@@ -20,11 +20,11 @@ _MEMORY = 6
 _FIRST_STEP = 0.1
 # A step must gain this share of what the gradient promises (Armijo's rule).
 _MIN_GAIN_SHARE = 1e-4
-# The descent ends if a step has to be shortened to below this share of its length,
+# The descent ends if a step has to be shortened to below this share of its length.
 _MIN_STEP_LENGTH = 1e-6
-# or if it lowers the cost by less than this share,
+# It also ends if a step lowers the cost by less than this share.
 _MIN_RELATIVE_GAIN = 1e-6
-# or if the mean square of the angles' moves is below this.
+# It also ends if the mean square of the angles' moves is below this.
 _MIN_SQUARED_MOVE = 1e-14
 
 
@@ -142,7 +142,11 @@ def searched_angles(block: SpectralBlock) -> Array:
                 if 1 < abs(best - chosen[i]) < n_trials - 1:
                     has_jumped = True
                 chosen[i] = best
-                shifted[i] = rotate(curves[i : i + 1], trials[best : best + 1])[0]
+                rotated = rotate(curves[i : i + 1], trials[best : best + 1])
+                # numba takes seconds longer to compile the assignment of a whole row.
+                for channel in range(curves.shape[1]):
+                    for k in range(curves.shape[2]):
+                        shifted[i, channel, k] = rotated[0, channel, k]
             total += shifted[i]
         if not has_jumped:
             break
