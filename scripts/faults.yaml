@@ -50,7 +50,7 @@ penalty:
    "(root - 1) ** 2", "(root**2 - 1) ** 2"]
 sweeps:
   [elastic, "a steep step that meets the wrong cells", numerics/elastic/tables.py,
-   "share * q[u(b) * n + j]", "share * q[j]"]
+   "share * q[shift + j]", "share * q[j]"]
 prices:
   [elastic, "one penalty for curves that are searched together", numerics/elastic/search.py,
    "(prices[0] / prices)", "1.0"]
@@ -59,58 +59,58 @@ coarsening:
    "(1 - share) * x[j]", "0.0"]
 cosines:
   [auto, "a dropped square root", numerics/agreement.py,
-   "np.sqrt(aa * bb), ours", "aa * bb, ours"]
+   "np.sqrt(a_square * b_square)", "a_square * b_square"]
 structure:
-  [continuous, "a correlation at lag zero", fitting/screening.py,
+  [continuous, "a correlation at lag zero", fitting/screening/blanks.py,
    "y * last if j", "y * y if j"]
 inversion:
-  [elastic, "inverted curves left as they are", fitting/inversion.py,
-   "values[row] = twice - values[row]", "values[row] = values[row]"]
+  [elastic, "inverted curves left as they are", fitting/screening/inversion.py,
+   "values[row] = twice_median - values[row]", "values[row] = values[row]"]
 glitches:
-  [continuous, "a straight bridge", fitting/glitches.py,
+  [continuous, "a straight bridge", fitting/screening/glitches.py,
    "y[around], 3)", "y[around], 1)"]
 blanks:
-  [continuous, "blanks kept", fitting/screening.py,
+  [continuous, "blanks kept", fitting/screening/steps.py,
    "np.flatnonzero(varying & ~blank)", "np.flatnonzero(varying)"]
 completion:
   [elastic, "a reversed warp", fitting/completion.py,
    "backwards=True", "backwards=False"]
 channels:
   [elastic, "a dropped square root", fitting/channels.py,
-   "np.sqrt((shared + 1e-6) / (1 - shared + _LEAST_MISFIT))", "(shared + 1e-6) / (1 - shared + _LEAST_MISFIT)"]
+   "np.sqrt((shared + 1e-6) / (1 - shared + _MIN_MISFIT))", "(shared + 1e-6) / (1 - shared + _MIN_MISFIT)"]
 cycles:
   [elastic-cyclic, "a period one sample short", fitting/cycles.py,
    "len(curves.t) / (len(curves.t) - 1)", "1.0001"]
 warp_rmse:
   [none, "a dropped square root", metrics/truth.py,
-   "np.sqrt(_mean(c.fit.t, (ours - true) ** 2, weights))", "_mean(c.fit.t, (ours - true) ** 2, weights)"]
+   "np.sqrt(_weighted_mean(comparison.t, squares, weights))", "_weighted_mean(comparison.t, squares, weights)"]
 weighted_warp_rmse:
   [none, "squared weights", metrics/truth.py,
-   "c.seen * c.weights", "c.seen * c.weights**2"]
+   "comparison.weights, 0.0", "comparison.weights**2, 0.0"]
 fisher_rao:
   [none, "the sine of the arc", numerics/sphere.py,
    "2 * np.arctan2(norm(a - b), norm(a + b))", "np.sin(2 * np.arctan2(norm(a - b), norm(a + b)))"]
 template_mise:
   [none, "absolute errors", metrics/truth.py,
-   "(centred - true) ** 2", "np.abs(centred - true)"]
+   "(centred - true_template) ** 2", "np.abs(centred - true_template)"]
 population_mise:
   [none, "the sample's template", metrics/truth.py,
-   "columns(c.truth.template)", "c.true_template"]
+   "columns(comparison.truth.template)", "comparison.true_template"]
 shift_rmse:
   [none, "errors about their mean", metrics/truth.py,
-   "np.sqrt(np.mean(c.shift_errors**2))", "np.std(c.shift_errors)"]
+   "np.sqrt(np.mean(comparison.shift_errors**2))", "np.std(comparison.shift_errors)"]
 shift_rmse_bound:
   [none, "one sample too few", metrics/truth.py,
-   "len(c.fit.t) * np.mean", "(len(c.fit.t) - 1) * np.mean"]
+   "len(t) * np.mean", "(len(t) - 1) * np.mean"]
 gross_error_share:
   [none, "one side only", metrics/truth.py,
-   "np.abs(c.shift_errors) >", "c.shift_errors >"]
+   "np.abs(comparison.shift_errors) >", "comparison.shift_errors >"]
 shift_mise:
   [periodogram, "1 for Silverman's 1.06", metrics/density.py,
    "float(1.06 *", "float(1.0 *"]
 noise_sd_ratio:
   [npmle, "an inverted ratio", metrics/truth.py,
-   "estimate / c.truth.noise_sd", "c.truth.noise_sd / estimate"]
+   "estimate / comparison.truth.noise_sd", "comparison.truth.noise_sd / estimate"]
 warp_coverage:
   [bayes-importance, "a 90% band", metrics/coverage.py,
    "[0.025, 0.975]", "[0.05, 0.95]"]
@@ -119,7 +119,7 @@ inverse_coverage:
    "_share_within(t, low", "_share_within(t + t[1] / 2, low"]
 inverse_warp_coverage:
   [structural-expectation-paper, "a reversed warp", metrics/coverage.py,
-   "algebra.invert(t, c.truth.warps[c.scored])", "c.truth.warps[c.scored]"]
+   "algebra.invert(t, comparison.truth.warps[comparison.scored])", "comparison.truth.warps[comparison.scored]"]
 sync:
   [landmark, "sds for variances", metrics/observed.py,
    "after[varying] / before[varying]", "np.sqrt(after / before)[varying]"]
@@ -134,7 +134,7 @@ distortion:
    "(slopes - 1)", "(1 / slopes - 1)"]
 amplitude_distance:
   [landmark, "a dropped square root", metrics/observed.py,
-   "np.linalg.norm(gaps)", "np.sum(gaps**2)"]
+   "np.linalg.norm(differences)", "np.sum(differences**2)"]
 best_draw_distance:
   [bayes-importance, "half of the draws", metrics/observed.py,
    "for warp in draws", "for warp in draws[::2]"]
@@ -143,10 +143,10 @@ converged:
    "float(fit.converged)", "float(not fit.converged)"]
 weighted_warp_coverage:
   [bayes-importance, "no weights", metrics/coverage.py,
-   "np.average(covered, weights=weights)", "np.average(covered)"]
+   "np.average(bands.covered, weights=bands.weights)", "np.average(bands.covered)"]
 coverage_width:
   [bayes-importance, "half of the band", metrics/coverage.py,
-   "high - low, counted", "high - true, counted"]
+   "widths=high - low", "widths=high - true"]
 mark_error:
   [elastic, "squared misses", metrics/withheld.py,
    "np.nansum(np.abs(misses), axis=1)", "np.nansum(misses**2, axis=1)"]
@@ -154,8 +154,8 @@ held_out_error:
   [elastic, "a curve in its own prediction", metrics/withheld.py,
    "aligned.sum(axis=0) - aligned", "aligned.sum(axis=0) + 0 * aligned"]
 own_timing_found:
-  [elastic, "the warps ignored", core/registration.py,
-   "is_timed, self.warps - t,", "is_timed, self.warps * 0,"]
+  [elastic, "the warps ignored", inference/decomposition.py,
+   "shows_timing, fit.warps - t,", "shows_timing, fit.warps * 0,"]
 template_coverage:
-  [elastic, "no uncertainty of timing", core/template.py,
-   "reach * standard_errors(moves, 0)", "0 * standard_errors(moves, 0)"]
+  [elastic, "no uncertainty of timing", inference/bands.py,
+   "critical * standard_errors(delays, 0)", "0 * standard_errors(delays, 0)"]

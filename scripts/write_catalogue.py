@@ -8,8 +8,8 @@ from PIL import Image
 
 import warpbench as wb
 from warpbench.catalogue.docstrings import parsed
-from warpbench.methods import built_in
 from warpbench.catalogue.entries import KINDS, Entry, Setting
+from warpbench.methods import built_in
 from warpbench.plots.axes import draw_curves, new_figure
 from warpbench.scenarios import SHARED_PARAMETERS
 

@@ -17,7 +17,7 @@ from warpbench.core.parameters import keywords
 from warpbench.methods import built_in
 
 SOURCE = ROOT / "src/warpbench"
-REFERENCE = (ROOT / "docs/reference.md").read_text()
+REFERENCE = (ROOT / "docs/reference/python.md").read_text()
 # The declarations after this heading are for contributors.
 FOR_USERS = REFERENCE.partition("## Declarations")[0]
 SHOWN = re.findall(r"^::: warpbench\.(\S+)", FOR_USERS, re.MULTILINE)
@@ -89,7 +89,7 @@ def test_an_example_runs_on_its_own(name, tmp_path, monkeypatch):
 def test_ruff_holds_every_public_module_to_full_docstrings():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
     ignored = settings["tool"]["ruff"]["lint"]["per-file-ignores"]
-    (pattern,) = (pattern for pattern, rules in ignored.items() if rules == ["DOC"])
+    pattern = next(pattern for pattern, rules in ignored.items() if rules == ["DOC"])
     stems = re.search(r"\{(.*)\}", pattern)[1].split(",")
     held = {path for stem in stems for path in SOURCE.glob(f"{stem}.py")}
     public = {Path(inspect.getfile(inspect.unwrap(shown))) for shown in PUBLIC.values()}

@@ -3,6 +3,7 @@
 import re
 import sys
 
+import yaml
 from helpers import ROOT, fit, run
 from numba.core.dispatcher import Dispatcher
 
@@ -60,6 +61,13 @@ def test_each_cpu_has_its_own_cache_and_none_is_needed(tmp_path):
     assert not list(SOURCE.rglob("*.nbi"))
     (tmp_path / "file").touch()
     assert "True" in python(ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path / "file/unwritable"))
+
+
+def test_each_planted_fault_still_has_its_place():
+    """scripts/plant_faults.py takes too long for CI, but an edit must not break it unseen."""
+    faults = yaml.safe_load((ROOT / "scripts/faults.yaml").read_text())
+    for name, (_, _, file, right, _) in faults.items():
+        assert (SOURCE / file).read_text().count(right) == 1, name
 
 
 def test_the_help_names_every_method_and_loads_no_numerics():

@@ -1,4 +1,4 @@
-"""python -m warpbench"""
+"""Run the commands as `python -m warpbench`."""
 
 from warpbench.cli.main import main
 

@@ -17,7 +17,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, warn
 from warpbench.core.limits import MIN_POINTS
 from warpbench.core.parameters import keywords
-from warpbench.fitting.pipeline import takes
+from warpbench.fitting.pipeline import takes_keyword
 from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
 from warpbench.registration.registering import register
@@ -117,7 +117,7 @@ class Aligner(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         # Private and fitted attributes start or end with an underscore.
         plain_attributes = {name for name in vars(self) if name == name.strip("_")}
         added = plain_attributes - set(self._get_param_names())
-        known |= {name for name in added if takes(self.method, name)}
+        known |= {name for name in added if takes_keyword(self.method, name)}
         set_directly = {name: value for name, value in vars(self).items() if name in known}
         return self._parameters | set_directly
 

@@ -42,7 +42,9 @@ def test_the_manuals_catalogue_is_current():
     script = runpy.run_path(str(ROOT / "scripts/write_catalogue.py"))
     for file, page in script["PAGES"].items():
         assert (ROOT / "docs" / file).read_text() == page(), "run scripts/write_catalogue.py"
-    assert {path.stem for path in ROOT.glob("docs/images/scenarios/*.png")} == set(wb.scenario_names())
+    assert {path.stem for path in ROOT.glob("docs/images/scenarios/*.png")} == set(
+        wb.scenario_names()
+    )
 
 
 @pytest.mark.parametrize("name", wb.method_names())

@@ -75,7 +75,7 @@ def test_all_components_rebuild_the_curves_on_uneven_times():
 def test_units_a_dead_channel_and_the_solver_change_nothing(monkeypatch):
     values = np.stack([simulated()[0], simulated(height=2)[0]], axis=-1)
     first = wb.register(values, T, method="least-squares-shift").variation(2)
-    monkeypatch.setattr(variation, "_DENSE", 5)
+    monkeypatch.setattr(variation, "_MAX_FULL_SVD_SIZE", 5)
     other = np.dstack([values * [1e-9, 1e6], np.full((40, 101), 3.0)])
     second = wb.register(other, 60 * T, method="least-squares-shift").variation(2)
     assert second.phase.share == pytest.approx(first.phase.share, rel=1e-3)

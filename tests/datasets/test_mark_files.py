@@ -3,7 +3,7 @@ import pytest
 
 import warpbench as wb
 from warpbench.datasets.channels import channel_task
-from warpbench.datasets.mark_files import judged, read_marks
+from warpbench.datasets.mark_files import read_marks, sample_from_files
 
 CURVES = wb.Curves(np.arange(5.0), np.arange(15.0).reshape(3, 5) ** 2, ("a", "007", "c"))
 
@@ -60,7 +60,7 @@ def test_marks_may_be_dates(tmp_path):
     np.testing.assert_array_equal(read_marks(file, curves).ravel(), [1, np.nan, 3])
     file.write_text("curve,peak\na,\nb,\nc,\n")
     with pytest.raises(wb.InputError, match="mark"):
-        judged(curves, file, None)
+        sample_from_files(curves, file, None)
 
 
 def test_held_out_signals_follow_the_curves_names_and_times(tmp_path):
@@ -68,7 +68,7 @@ def test_held_out_signals_follow_the_curves_names_and_times(tmp_path):
         table = np.column_stack([t, CURVES.values[::-1].T])
         file = tmp_path / "other.csv"
         np.savetxt(file, table, delimiter=",", header=header, comments="")
-        return judged(CURVES, None, file).held_out
+        return sample_from_files(CURVES, None, file).held_out
 
     np.testing.assert_array_equal(held_out("t,c,007,a").values, CURVES.values)
     with pytest.raises(

@@ -344,3 +344,11 @@ def test_a_packed_file_past_the_limit_is_never_held(read, monkeypatch):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 8_000_000
+
+
+def test_a_title_of_two_lines_does_not_choose_its_block(tmp_path):
+    table = "t,a\n0,1\n1,3\n2,2\n3,1\n"
+    path = tmp_path / "runs.csv"
+    path.write_text(f'"first\nrun"\n{table}\nsecond\n{table}')
+    with pytest.raises(wb.InputError, match="give --block"):
+        wb.read_curves(path)

@@ -10,7 +10,13 @@ from scipy.stats import trim_mean
 
 import warpbench as wb
 from warpbench.numerics.elastic.overlap import best_overlap
-from warpbench.numerics.elastic.penalty import STIFF, SUPPLE, Matches, believed, unit
+from warpbench.numerics.elastic.penalty import (
+    HIGH_PENALTY,
+    LOW_PENALTY,
+    Matches,
+    preferred_matches,
+    unit,
+)
 from warpbench.numerics.pooling import between_quantiles, interquartile_mean
 from warpbench.numerics.splines import b_splines
 from warpbench.numerics.srsf import srsf
@@ -69,7 +75,7 @@ def test_a_shift_carries_the_ends_along():
     t = np.linspace(0, 1, 101)
     own = t - np.array([[0], [0.1]])
     waves = np.sin(20 * own + 15 * own**2)
-    warp, correlation = best_overlap(*unit(srsf(waves)[:, None]), SUPPLE, credit=0.85)
+    warp, correlation = best_overlap(*unit(srsf(waves)[:, None]), LOW_PENALTY, credit=0.85)
     # An end has a price, so the first few cells may go only part of the way.
     np.testing.assert_allclose(warp[10:], t[10:] + 0.1, atol=1e-12)
     assert warp[0] > 0.05 and correlation > 0.99
@@ -87,8 +93,10 @@ def test_whole_weights_are_repeats_in_a_trimmed_mean(seed):
 
 
 @pytest.mark.parametrize("count", [4, 8])
-@pytest.mark.parametrize(("absent", "drift", "penalty"), [(2, 0.003, STIFF), (0, 0.08, SUPPLE)])
-def test_matches_are_stiff_only_if_supple_ones_would_jump(count, absent, drift, penalty):
+@pytest.mark.parametrize(
+    ("absent", "drift", "penalty"), [(2, 0.003, HIGH_PENALTY), (0, 0.08, LOW_PENALTY)]
+)
+def test_matches_are_stiff_only_if_flexible_ones_would_jump(count, absent, drift, penalty):
     rng = np.random.default_rng(0)
     t = np.linspace(0, 1, 301)
     peaks = np.array([0.1, 0.16, 0.27, 0.33, 0.38, 0.5, 0.58, 0.64, 0.77, 0.83, 0.9])
@@ -96,7 +104,10 @@ def test_matches_are_stiff_only_if_supple_ones_would_jump(count, absent, drift, 
     is_present = rng.permuted(np.tile(np.arange(11) >= absent, (count, 1)), axis=1)
     bumps = np.where(is_present[..., None], bump(t, peaks[..., None], 0.008), 0)
     qs = unit(srsf(bumps.sum(axis=1))[:, None])
-    assert believed(Matches(qs, np.ones_like(qs), best_overlap, SUPPLE)).penalty == penalty
+    assert (
+        preferred_matches(Matches(qs, np.ones_like(qs), best_overlap, LOW_PENALTY)).penalty
+        == penalty
+    )
 
 
 def test_a_curve_beyond_the_partners_is_aligned_as_well_as_they_are():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
-from warpbench.numerics.agreement import correlation, discord, is_noise
+from warpbench.numerics.agreement import correlation, is_noise, srsf_misfits
 from warpbench.numerics.lines import best_lines
 
 T = np.linspace(0, 1, 200)
@@ -27,16 +27,16 @@ def test_discord_agrees_with_its_plain_form(seed):
     products = np.sum(qs * others, axis=(1, 2))
     a, b = np.linalg.norm([qs, others], axis=3)
     sizes = [np.sum(a * b, axis=1), np.linalg.norm(a, axis=1) * np.linalg.norm(b, axis=1)]
-    np.testing.assert_allclose(discord(curves, np.tile(T, (4, 1)), 0.0), 1 - products / sizes)
+    np.testing.assert_allclose(srsf_misfits(curves, np.tile(T, (4, 1)), 0.0), 1 - products / sizes)
 
 
 @given(st.integers(0, 1000))
 def test_discord_sees_timing_and_not_height(seed):
     curves = (np.random.default_rng(seed).lognormal(0, 1, (6, 3)) @ PEAKS)[..., None]
     warps = np.tile(T, (6, 1))
-    assert discord(curves, warps, 1e-4)[0].max() < 0.005
+    assert srsf_misfits(curves, warps, 1e-4)[0].max() < 0.005
     warps[0] += 0.04
-    assert discord(curves, warps, 1e-4)[0][0] > 0.3
+    assert srsf_misfits(curves, warps, 1e-4)[0][0] > 0.3
 
 
 @pytest.mark.parametrize("width", [0.1, 2, 6])

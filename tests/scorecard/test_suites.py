@@ -115,4 +115,6 @@ def test_a_sample_of_the_published_results_comes_back(name, monkeypatch):
 
 
 def test_the_manuals_leaderboard_is_current():
-    assert (ROOT / "docs/explanation/leaderboard.md").read_text(encoding="utf-8") == leaderboard_page()
+    assert (ROOT / "docs/explanation/leaderboard.md").read_text(
+        encoding="utf-8"
+    ) == leaderboard_page()

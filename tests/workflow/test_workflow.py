@@ -116,7 +116,7 @@ def test_truncated_results_are_made_again(finished, tmp_path):
 
 
 def test_large_cells_are_drawn_again_and_verified(tmp_path, monkeypatch):
-    monkeypatch.setattr(datasets, "_MOST_STORED", 10)
+    monkeypatch.setattr(datasets, "_MAX_STORED_VALUES", 10)
     source = {"seed": 0, "scenario": "split-bumps", "params": {}, "grid": {}, "replicates": 2}
     path = str(tmp_path / "data.npz")
     datasets.write_data(path, source)

@@ -16,7 +16,7 @@ from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError, listing
 from warpbench.core.waiting import showing_progress
 from warpbench.external import plugins
-from warpbench.fitting.pipeline import takes
+from warpbench.fitting.pipeline import takes_keyword
 from warpbench.io.reading import read_curves
 from warpbench.metrics.scoring import score
 from warpbench.numerics.jit import announce_compiling
@@ -68,7 +68,7 @@ def align(
         fit_range=fit_range,
     )
     if marks:
-        if method != "landmark" and not takes(function, "marks"):
+        if method != "landmark" and not takes_keyword(function, "marks"):
             raise InputError(
                 f"{method} takes no marks; add --method landmark, or use compare to judge it by them"
             )

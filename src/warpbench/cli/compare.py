@@ -8,7 +8,7 @@ from typing import Any
 from warpbench.advice import evidence, verdict
 from warpbench.cli.inputs import check_outputs, read, say
 from warpbench.core.waiting import PATIENCE, showing
-from warpbench.datasets.mark_files import judged
+from warpbench.datasets.mark_files import sample_from_files
 from warpbench.fitting.cycles import period_of
 from warpbench.report.advice_page import choices, write_advice
 
@@ -35,7 +35,7 @@ def compare(
             check_outputs(given, [page])
     curves, _ = read(file, reading)
     period = period_of(curves) if cyclic else None
-    sample = judged(curves, marks, held_out, period, **reading)
+    sample = sample_from_files(curves, marks, held_out, period, **reading)
 
     advice: verdict.Advice | evidence.HeldOutAdvice
     if evidence.can_judge(sample):

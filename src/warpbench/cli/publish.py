@@ -21,7 +21,7 @@ def publish(checkout: Path, only_methods: list[str]) -> None:
             "To rank a method of your own, run: warpbench bench my.py:align"
         )
     renew_published(checkout, only_methods)
-    write_text(checkout / "docs/leaderboard.md", leaderboard_page())
+    write_text(checkout / "docs/explanation/leaderboard.md", leaderboard_page())
 
 
 if __name__ == "__main__":

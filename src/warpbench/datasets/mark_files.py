@@ -32,7 +32,7 @@ _SHARED_OPTIONS = (
 )
 
 
-def judged(
+def sample_from_files(
     curves: Curves,
     marks: File | None,
     held_out: File | None,
@@ -57,7 +57,7 @@ def read_marks(
     with naming(path):
         sheet = read_sheet(Path(path), curves, Options(dates=dates))
         sheet.check_names_differ()
-        curve_of_row = sheet.owners(curves, "curve in the marks:")
+        curve_of_row = sheet.curve_of_rows(curves, "curve in the marks:")
         columns = _columns_of_marks(sheet, curves)
         if curves.calendar is None:
             _check_are_numbers(sheet, columns)

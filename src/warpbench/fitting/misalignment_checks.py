@@ -17,14 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from warpbench.core.task import Estimate, Task
-from warpbench.numerics.agreement import correlation, discord, is_noise
+from warpbench.numerics.agreement import correlation, is_noise, srsf_misfits
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.lines import best_lines
 from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 from warpbench.numerics.warps import centre, wrapped
 
-# All of these were set by judgement. docs/benchmark.md counts how often they warn of a harmful fit.
+# All of these were set by judgement. The benchmark counts how often they warn of a harmful fit.
 # At most this many curves are checked.
 _MAX_CURVES = 20
 # Up to this many curves are all smoothed, since the method has mostly done that already.
@@ -114,7 +114,7 @@ def _smoothed(task: Task, rows: slice) -> Smoothed:
 
 
 class _Misfits(NamedTuple):
-    """How far the aligned curves are from the sum of the others, on average, as `discord` defines it.
+    """How far the aligned curves are from the sum of the others, on average, as `srsf_misfits` defines it.
 
     Attributes:
         sign: It counts only where a curve rises as the others fall, so no height matters to it.
@@ -198,7 +198,7 @@ class _SimplerWarpChecks:
         return float(self._grid[lags[0]]) if len(lags) else 1.0
 
     def _misfits_of(self, warps: Array) -> _Misfits:
-        by_curve = discord(self._curves, warps, self.matcher.softness)
+        by_curve = srsf_misfits(self._curves, warps, self.matcher.softness)
         sign, srsf = np.mean(by_curve, axis=1).tolist()
         return _Misfits(sign, srsf)
 

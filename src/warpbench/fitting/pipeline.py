@@ -132,7 +132,7 @@ def check_cycles(method: str | Callable[..., Any], name: str) -> None:
         raise InputError(f"{name} cannot align cycles; use {listing(able)}")
 
 
-def takes(method: str | Callable[..., Any], name: str) -> bool:
+def takes_keyword(method: str | Callable[..., Any], name: str) -> bool:
     """Whether a user's function accepts this keyword."""
     if not callable(method):
         return False

@@ -89,7 +89,7 @@ def centred(numbers: Array, axes: Sequence[int] = (0, 1)) -> Array:
     return numbers
 
 
-def following(values: Array, axis: int) -> float:
+def lag_one_autocorrelation(values: Array, axis: int) -> float:
     """The lag-1 autocorrelation along an axis: how closely each value follows the one before."""
     deviations = np.moveaxis(np.nan_to_num(centred(values, [axis])), axis, 0)
     sum_of_products = (deviations[1:] * deviations[:-1]).sum()
@@ -106,8 +106,8 @@ def lies_along_rows(numbers: Array) -> bool:
     # Levels that drift from one curve to the next make the columns autocorrelated too, so the test is
     # repeated without the levels.
     for values in (numbers, centred(numbers)):
-        down = following(values, 0)
-        across = following(values, 1)
+        down = lag_one_autocorrelation(values, 0)
+        across = lag_one_autocorrelation(values, 1)
         if down < min(_MIN_AUTOCORRELATION, across - _MIN_AUTOCORRELATION):
             return True
     return False

@@ -30,7 +30,7 @@ def carried_events(
     """
     with naming(path):
         sheet = read_sheet(path, curves, options)
-        curve_of_row = sheet.owners(curves)
+        curve_of_row = sheet.curve_of_rows(curves)
         time_columns = _time_columns(sheet, curves, options)
         times = np.column_stack([sheet.times(column, curves) for column in time_columns])
     _warn_of_distant_times(times, curves)
@@ -42,7 +42,7 @@ def carried_events(
     cells[:, time_columns] = np.where(np.isnan(new_times), "", written_times(curves, new_times))
     if table.header:
         cells = np.vstack([[spreadsheet_text(name) for name in table.header], cells])
-    if sheet.is_turned:
+    if sheet.is_transposed:
         cells = cells.T
     return cells.tolist(), [table.title(column) for column in time_columns]
 

@@ -33,13 +33,13 @@ class Sheet:
         table: The cells, with one row for each name.
         keys: The columns that hold the names.
         names: The name in each row.
-        is_turned: Whether the file has the names along a row, so that `table` is its transpose.
+        is_transposed: Whether the file has the names along a row, so that `table` is its transpose.
     """
 
     table: Table
     keys: list[int]
     names: list[str]
-    is_turned: bool
+    is_transposed: bool
 
     @property
     def others(self) -> list[int]:
@@ -51,7 +51,7 @@ class Sheet:
         """The `others`, without those that repeat a label that the curves have."""
         return [c for c in self.others if self.table.name(c) not in (curves.labels or ())]
 
-    def owners(self, curves: Curves, kind: str = "curve") -> Array:
+    def curve_of_rows(self, curves: Curves, kind: str = "curve") -> Array:
         """For each row, the index of the curve that it names. Messages call a curve a `kind`."""
         rows = {composed(name): row for row, name in enumerate(curves.names)}
         for name in self.names:
@@ -98,7 +98,7 @@ class _Location(NamedTuple):
 
     cells: Cells
     keys: list[int]
-    is_turned: bool
+    is_transposed: bool
 
 
 def read_sheet(path: Path, curves: Curves, options: Options) -> Sheet:
@@ -108,14 +108,16 @@ def read_sheet(path: Path, curves: Curves, options: Options) -> Sheet:
         raise InputError("it holds no table")
     sheets = [_as_cells(content)] if isinstance(content, Table) else list(content.values())
     known_names = set(map(composed, curves.names))
-    cells, keys, is_turned = _only_location(sheets, curves, known_names)
+    cells, keys, is_transposed = _only_location(sheets, curves, known_names)
 
     names = [composed("/".join(map(label, row))) for row in cells.text[:, keys].tolist()]
     is_known = np.array([name in known_names for name in names])
     header_rows, body_rows = _header_and_body(cells, keys[0], is_known)
     table = table_at(cells, header_rows, body_rows, options, [])
     key_cells = cells.text[body_rows[:, None], keys]
-    return Sheet(table, _find_columns(table, key_cells), [names[r] for r in body_rows], is_turned)
+    return Sheet(
+        table, _find_columns(table, key_cells), [names[r] for r in body_rows], is_transposed
+    )
 
 
 def _as_cells(table: Table) -> Cells:
@@ -168,18 +170,22 @@ def _locate_names(cells: Cells, curves: Curves, known_names: set[str]) -> _Locat
     if len(titles) > 1:
         for words in np.strings.lower(text).tolist():
             if set(titles) <= set(words):
-                return _Location(cells, [words.index(title) for title in titles], is_turned=False)
+                return _Location(
+                    cells, [words.index(title) for title in titles], is_transposed=False
+                )
 
     column, n_names_down = _line_with_names(text.T, known_names)
     row, n_names_across = _line_with_names(text, known_names)
     if n_names_down == 0:
         return None
     if n_names_across <= n_names_down:
-        return _Location(cells, [column], is_turned=False)
+        return _Location(cells, [column], is_transposed=False)
     # The row of names becomes the first column, and what is above it is dropped.
     transposed = cells.text.recoded(cells.text.codes[row:].T)
     numbers = None if cells.typed is None else cells.typed[row:].T
-    return _Location(_rectangular_cells(transposed, len(text) - row, numbers), [0], is_turned=True)
+    return _Location(
+        _rectangular_cells(transposed, len(text) - row, numbers), [0], is_transposed=True
+    )
 
 
 def _line_with_names(lines: Array, known_names: set[str]) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from warpbench.numerics.arrays import Array
 # A full turn in each unit.
 TURNS: dict[Turn, float] = {"degrees": 360.0, "radians": 2 * np.pi}
 # Angles that were rounded for a file may span up to this many turns. Set by judgement.
-OVERSHOOT = 1.001
+MAX_TURNS_SPANNED = 1.001
 
 
 def without_codes(raw: Raw, codes: Sequence[float]) -> Raw:
@@ -48,7 +48,7 @@ def unwrapped(raw: Raw, unit: Turn) -> Raw:
 def _unwrap_in_place(channel: Sequence[Array], turn: float) -> None:
     """Unwrap one channel, which is given as its series in each curve."""
     pooled = np.concatenate([series[np.isfinite(series)] for series in channel])
-    if not pooled.size or np.ptp(pooled) > OVERSHOOT * turn:
+    if not pooled.size or np.ptp(pooled) > MAX_TURNS_SPANNED * turn:
         return
     on_unit_circle = np.exp(2j * np.pi * pooled / turn)
     mean_direction = np.angle(on_unit_circle.mean()) * turn / (2 * np.pi)

@@ -42,12 +42,12 @@ from warpbench.numerics.warps import compose, non_decreasing
 _THIRDS = np.linspace(0, 1, 4)
 # The weight of the elastic estimate, and the least weight of the least-squares one. On real heartbeats
 # a weight of 1 is worse, and on simulated curves a weight of 0 is (benchmarks/ingredients.py).
-_VOTE = 0.25
+_MINOR_WEIGHT = 0.25
 # This is added to the variance of the noise. Interpolation leaves about this share of the curves'
 # variance unexplained, even if they are clean.
 _MIN_NOISE_VARIANCE = 1e-5
 # Curves of pure noise correlate less than this, even once they are aligned. Set by judgement.
-_BY_CHANCE = 0.8
+_MAX_CHANCE_CORRELATION = 0.8
 
 _CHOICES = {
     "none": "no timing variation stands out of the noise, so the curves were left alone",
@@ -96,7 +96,8 @@ def fit(task: Task) -> Estimate:
     estimates = np.array(
         [earliest, middle, latest, task.anchored(elastic_warps), task.anchored(least_squares.warps)]
     )
-    weights = np.array([1, 1, 1, _VOTE, _VOTE * _trust(task, least_squares.misfit)])
+    least_squares_weight = _MINOR_WEIGHT * _least_squares_factor(task, least_squares.misfit)
+    weights = np.array([1, 1, 1, _MINOR_WEIGHT, least_squares_weight])
     warps = non_decreasing(interquartile_mean(estimates, weights))
 
     # Least squares outweighs all the rest only if one shape explains the curves.
@@ -127,7 +128,7 @@ def _thirds_of_the_pairs(task: Task) -> Array:
     return np.array([compose(task.grid, warps, common) for warps in thirds])
 
 
-def _trust(task: Task, misfit: float) -> float:
+def _least_squares_factor(task: Task, misfit: float) -> float:
     """The factor 1 + (σ²/r)² on the weight of least squares, where r is its `misfit`."""
     n_channels = np.atleast_3d(task.signals).shape[2]
     noise = n_channels * task.denoised_signals(True).noise_sd ** 2 + _MIN_NOISE_VARIANCE
@@ -140,4 +141,4 @@ def _are_noise(task: Task, warps: Array) -> bool:
         return False
     curves = np.atleast_3d(task.denoised_signals(True).values)
     aligned = evaluate(task.grid, curves, warps)
-    return correlation(aligned) < _BY_CHANCE and is_noise(curves)
+    return correlation(aligned) < _MAX_CHANCE_CORRELATION and is_noise(curves)

@@ -20,7 +20,7 @@ def correlation(aligned: Array) -> float:
     return float(median(correlations))
 
 
-def discord(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]:
+def srsf_misfits(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]:
     """Two misfits of each warped curve's SRSF q to the others' sum p, where it lies within its range.
 
     The first is 1 − ∫q·p / ∫|q||p|. It counts only where the curve rises as the others fall, so no

@@ -88,7 +88,7 @@ def smooth(
     smoothed = _denoised(u, values, rows) if _is_noisy(u, values[rows]) else Smoothed(values)
     fitted = smoothed.values
     if at is not None:
-        from scipy.interpolate import CubicSpline  # It takes a third of a second to load.
+        from scipy.interpolate import CubicSpline  # It takes_keyword a third of a second to load.
 
         interpolant = CubicSpline(t, fitted, axis=1, bc_type="natural")
         fitted = interpolant(np.clip(at, t[0], t[-1]))

@@ -7,7 +7,7 @@ import numpy as np
 from warpbench.numerics.arrays import Array, midpoints
 
 # Up to this many rows or columns, a full decomposition is quicker than a truncated one.
-_DENSE = 300
+_MAX_FULL_SVD_SIZE = 300
 # A component with less than this share of the variance, or of the squared unit, is rounding error.
 _MIN_VARIANCE = 1e-20
 
@@ -72,7 +72,7 @@ def principal(rows: Array, departures: Array, count: int) -> tuple[Array, Array,
     """
     n_curves = len(rows)
     total = np.einsum("ij,ij->", rows, rows)
-    if min(rows.shape) > max(_DENSE, 2 * count) and total > _MIN_VARIANCE:
+    if min(rows.shape) > max(_MAX_FULL_SVD_SIZE, 2 * count) and total > _MIN_VARIANCE:
         from scipy.sparse.linalg import svds
 
         left_vectors, singular_values, _ = svds(rows, count, rng=np.random.default_rng(0))

@@ -19,7 +19,7 @@ from warpbench.report.published import count_of_agreeing
 from warpbench.report.strips import claim_strip
 from warpbench.report.style import label
 from warpbench.study.analysis.claims import VERDICTS, answer
-from warpbench.study.analysis.standings import OFTEN
+from warpbench.study.analysis.standings import MIN_HARM_SHARE_TO_WARN
 from warpbench.study.config.model import Study
 from warpbench.study.store.provenance import read_provenance
 from warpbench.study.store.scores import FIT_KEYS, failures, read_scores
@@ -76,7 +76,7 @@ def write_report(
         rankings=opening.rankings(frames),
         headlines=_headlines(frames),
         guide=list(opening.guide(studies, frames, results)),
-        often=OFTEN,
+        often=MIN_HARM_SHARE_TO_WARN,
         verdicts=_tally(all_claims),
         sections=sections,
         credits=_data_credits(studies.values()),

@@ -49,7 +49,7 @@ def compared(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
         - `is_bound`: the paper prints the value as an upper bound, "<x".
         - `decimals`: how many decimals the paper prints in the cell's column.
         - `no_evidence`: the config says that agreeing with this value would show nothing.
-        - `judged`: the cell counts when agreement is tallied.
+        - `sample_from_files`: the cell counts when agreement is tallied.
         - `close`: our value is near the published one, rounds to it, or is under its bound.
         - `within_spread`: the paper gives a single run, which lies in the 95% range of ours.
         - `agrees`: the cell is `close` or `within_spread`.

@@ -7,7 +7,7 @@ from warpbench.study.analysis.sensitivity import AXES, sensitivity
 from warpbench.study.config.model import Study
 from warpbench.study.store.scores import select
 
-# Both ratios were set by judgement, and docs/grid.md states them.
+# Both ratios were set by judgement, and docs/reference/grid.md states them.
 # A method is called sensitive if its error at the worst value is at least this many times that at the best.
 _MIN_SENSITIVE_RATIO = 1.5
 # A default is called poor if its error is at least this many times that of the best setting.

@@ -85,7 +85,10 @@ def test_the_benchmark_and_the_gate_leave_nothing_out(plan):
             "mine.yaml: .*did you mean 'sync'",
         ),
         ("overrides: {james: {defaults: 3}}", "at overrides.james.defaults: it must be a mapping"),
-        ("overrides: {james: {methods: [dtw]}}", "at overrides.james.methods: it must be a mapping"),
+        (
+            "overrides: {james: {methods: [dtw]}}",
+            "at overrides.james.methods: it must be a mapping",
+        ),
         ("overrides: {james: {defaults: {replicates: 100000000}}}", "too many fits"),
         (
             f"scenarios: {{s: {{scenario: damped-sine, grid: {HUGE}}}}}",
@@ -99,7 +102,7 @@ def test_the_benchmark_and_the_gate_leave_nothing_out(plan):
         ("seed: [", "mine.yaml: it is not valid YAML"),
         ("seed: &a [*a]", "too many levels"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_mistakes_are_named(plan, text, message):
     with pytest.raises(wb.InputError, match=message):

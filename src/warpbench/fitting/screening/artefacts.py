@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from warpbench.core.curves import Curves
 from warpbench.core.errors import InputError
-from warpbench.io.values import OVERSHOOT, TURNS
+from warpbench.io.values import MAX_TURNS_SPANNED, TURNS
 from warpbench.numerics.arrays import Array
 
 # A code is held for at least this many samples. Shorter runs are glitches, which are bridged.
@@ -142,5 +142,5 @@ def _are_within_one_turn(values: Array, turn: float) -> bool:
     """Whether the values lie between 0 and a turn, or within half a turn of 0."""
     low = np.nanmin(values)
     high = np.nanmax(values)
-    slack = (OVERSHOOT - 1) * turn
+    slack = (MAX_TURNS_SPANNED - 1) * turn
     return any(start - slack <= low and high <= start + turn + slack for start in (0, -turn / 2))

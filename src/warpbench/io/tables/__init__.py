@@ -6,6 +6,7 @@ The steps, in order:
 2. `blocks` finds the table among the cells. The result is a `table.Table`.
 3. `layouts` asks `guessing` how the table holds its curves. `wide`, `rows` or `long` takes them out.
 
-docs/files.md describes what is recognised. Where a guess could cost a curve, a `Question` is raised.
+docs/reference/files.md describes what is recognised.
+Where a guess could cost a curve, a `Question` is raised.
 That is an error whose message names the option that settles the matter.
 """

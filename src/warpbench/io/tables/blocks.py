@@ -22,9 +22,6 @@ _MAX_ROWS_SEEN = 1000
 # Whether its header numbers the samples is judged by this many of its first columns.
 _MAX_COLUMNS_SEEN = 40
 
-# What is sought among the titles when no block was asked for. A title of one line never has it.
-_NO_TITLE = "\n"
-
 
 class Block:
     """Where one table lies among the cells. Rows and columns are indices into the cells.
@@ -129,7 +126,7 @@ def find_table(sheets: dict[str, Cells], options: Options, notes: list[str]) -> 
 
     chosen = candidates[0]
     if options.block or len(candidates) > 1:
-        chosen = _block_called(options.block or _NO_TITLE, candidates)
+        chosen = _block_called(options.block, candidates)
         notes.append(f"block {chosen.title!r}")
     if not options.block:
         _note_skipped_tables([block for block in sheet_of if block is not chosen], notes)
@@ -146,15 +143,16 @@ def _note_the_only_sheet(sheets: list[str], notes: list[str]) -> None:
         notes.append(f"sheet {names[0]!r}")
 
 
-def _block_called(wanted: str, blocks: list[Block]) -> Block:
+def _block_called(wanted: str | None, blocks: list[Block]) -> Block:
     """The one block that has this number, or else this title, or else this text in its title."""
-    wanted = wanted.casefold()
-    by_number = [block for number, block in enumerate(blocks, start=1) if wanted == str(number)]
-    by_title = [block for block in blocks if wanted == block.title.casefold()]
-    by_part_of_title = [block for block in blocks if wanted in block.title.casefold()]
-    for matches in (by_number, by_title, by_part_of_title):
-        if len(matches) == 1:
-            return matches[0]
+    if wanted:
+        key = wanted.casefold()
+        by_number = [block for number, block in enumerate(blocks, start=1) if key == str(number)]
+        by_title = [block for block in blocks if key == block.title.casefold()]
+        by_part_of_title = [block for block in blocks if key in block.title.casefold()]
+        for matches in (by_number, by_title, by_part_of_title):
+            if len(matches) == 1:
+                return matches[0]
     descriptions = [
         f"{number} {block.title!r:.60} ({len(block.body)} × {len(block.columns)})"
         for number, block in enumerate(blocks, start=1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from warpbench.core.errors import InputError, Question, listing
 from warpbench.io import names
-from warpbench.io.arrays import finite, following, is_even, is_monotone
+from warpbench.io.arrays import finite, is_even, is_monotone, lag_one_autocorrelation
 from warpbench.io.notes import LeftOut
 from warpbench.io.options import Options
 from warpbench.io.tables.columns import (
@@ -159,5 +159,5 @@ def _temperature_verdict(
         return "bookkeeping" if is_plate and has_degree_sign else "unclear"
     if is_plate or has_degree_sign:
         return "bookkeeping"
-    has_shape = following(values, 0) > _MAX_CORRELATION_OF_NOISE
+    has_shape = lag_one_autocorrelation(values, 0) > _MAX_CORRELATION_OF_NOISE
     return "unclear" if has_shape else "bookkeeping"

@@ -6,7 +6,7 @@ import numpy as np
 
 from warpbench.core.errors import Question
 from warpbench.core.limits import MIN_POINTS
-from warpbench.io.arrays import finite, following, is_even, is_monotone
+from warpbench.io.arrays import finite, is_even, is_monotone, lag_one_autocorrelation
 from warpbench.io.names import AXIS_NAME, COUNTER_NAME, SURE_TIME, TIME_NAME, VAGUE_TIME
 from warpbench.io.tables.columns import (
     are_whole,
@@ -216,7 +216,7 @@ def _is_a_schedule(values: Array) -> bool:
 def _rises_and_falls_smoothly(values: Array) -> bool:
     """Whether values rise and fall smoothly, as a curve does and shuffled times do not."""
     values = finite(values)
-    is_smooth = following(values, 0) > _MIN_SMOOTH_CORRELATION
+    is_smooth = lag_one_autocorrelation(values, 0) > _MIN_SMOOTH_CORRELATION
     if not is_smooth:
         return False
     share_rising = np.mean(np.diff(values) > 0)

@@ -13,7 +13,7 @@ import numpy as np
 from warpbench.numerics.arrays import Array, midpoints, resample, unit_grid
 from warpbench.numerics.elastic.matching import Matcher, lengths, time_last
 from warpbench.numerics.elastic.overlap import best_overlap
-from warpbench.numerics.elastic.penalty import SUPPLE, Matches, Search, believed, unit
+from warpbench.numerics.elastic.penalty import LOW_PENALTY, Matches, Search, preferred_matches, unit
 from warpbench.numerics.elastic.refinement import refine_warp
 from warpbench.numerics.elastic.search import coarsened
 
@@ -22,17 +22,17 @@ from warpbench.numerics.elastic.search import coarsened
 # that is 22% on real curves of eight fields, and 54% on heartbeats.
 
 # Heights are compressed beyond this many of their sds. Without that, heartbeats keep 61%.
-_KNEE = 0.5
+_COMPRESSION_SDS = 0.5
 # What lies beyond the other curve's range is credited with this share of the curves' usual correlation.
 # Without that, the eight fields keep 24%.
-_CREDIT = 0.85
+_CREDIT_BEYOND_OVERLAP = 0.85
 # The search's grid may hide this share of ‖q‖², since the finest detail is mostly each curve's own. At
 # 0.25, the eight fields keep 24%.
-_OVERLOOKED = 0.12
+_MAX_HIDDEN_SHARE = 0.12
 # The descent has this share of the softness and the roughness with which `elastic` guards against noise.
 # Averaging the matches does the rest, and small waves then count beside a tall one. With the whole of
 # them, heartbeats keep 58%.
-_CAUTION = 0.05
+_REGULARISATION_SHARE = 0.05
 # Curves with channels gain one more, of this weight: the distance from their median. Without it,
 # heartbeats keep 58%.
 _DISTANCE_WEIGHT = 2.0
@@ -64,19 +64,19 @@ class Pairs:
     @classmethod
     def of(cls, matcher: Matcher, rows: list[int], penalty: float | None = None) -> Self:
         """Learn from the curves in `rows` how free the ends are, and the penalty if it is None."""
-        cells = min(matcher.fewest_cells(_OVERLOOKED), _MAX_SEARCH_CELLS)
+        cells = min(matcher.fewest_cells(_MAX_HIDDEN_SHARE), _MAX_SEARCH_CELLS)
         thinned = matcher.at_most(max(matcher.search_cells, 2 * cells))
         compressed = replace(thinned, curves=_prepared(_compressed(thinned.curves)))
         coarse = unit(coarsened(compressed.qs, cells))
-        matches = _free_or_fixed_matches(coarse[rows], SUPPLE if penalty is None else penalty)
+        matches = _free_or_fixed_matches(coarse[rows], LOW_PENALTY if penalty is None else penalty)
         if penalty is None:
-            matches = believed(matches)
+            matches = preferred_matches(matches)
         # Compression widens a tall peak, so the descent sees the heights as they are.
         for_descent = replace(
             thinned,
             curves=_prepared(thinned.curves),
-            softness=_CAUTION * thinned.softness,
-            roughness=_CAUTION * thinned.roughness,
+            softness=_REGULARISATION_SHARE * thinned.softness,
+            roughness=_REGULARISATION_SHARE * thinned.roughness,
         )
         searched = dict(zip(combinations(rows, 2), matches.warps, strict=True))
         return cls(for_descent, coarse, matches.search, matches.penalty, searched)
@@ -129,7 +129,7 @@ def _free_or_fixed_matches(qs: Array, penalty: float) -> Matches:
     for target, q in pairwise(qs):
         _, correlation = best_overlap(target, q, penalty)
         correlations.append(correlation)
-    credit = _CREDIT * max(float(np.median(correlations)), 0.0)
+    credit = _CREDIT_BEYOND_OVERLAP * max(float(np.median(correlations)), 0.0)
     all_known = np.ones_like(qs[:, :1])
     free = Matches(qs, all_known, partial(best_overlap, credit=credit), penalty)
     fixed = replace(free, search=partial(best_overlap, free=False))
@@ -142,7 +142,7 @@ def _compressed(curves: Array) -> Array:
     """The curves on a scale that turns logarithmic away from each one's median."""
     heights = curves - np.median(curves, axis=1, keepdims=True)
     usual_sd = np.atleast_3d(heights).std(axis=(1, 2)).mean()
-    return np.arcsinh(heights / (_KNEE * usual_sd + 1e-300))
+    return np.arcsinh(heights / (_COMPRESSION_SDS * usual_sd + 1e-300))
 
 
 def _prepared(curves: Array) -> Array:

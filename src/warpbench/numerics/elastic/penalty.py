@@ -4,10 +4,10 @@ A low penalty lets a peak jump to its neighbour, and a high one keeps it from it
 tell which is right, since a wrong match may fit better. But right matches are consistent: going from one
 curve to another by way of a third ends where the direct match does. So the penalty is learnt in three steps.
 
-1. Every two of a few curves are matched at a low ("supple") penalty and at a high ("stiff") one. Each
+1. Every two of a few curves are matched at a low ("flexible") penalty and at a high ("stiff") one. Each
    match has a misfit M and a strain S.
 2. The stiff matches are preferred if they have the lesser M·√(S + 0.003), with M and S averaged over the
-   pairs, and under two thirds of the supple ones' inconsistency. Two curves go by the first test alone.
+   pairs, and under two thirds of the flexible ones' inconsistency. Two curves go by the first test alone.
 3. The penalty is 0.5·min(M, 0.2)/(S + 0.003), with the medians of the preferred matches. It is at most
    the stiff one.
 """
@@ -28,21 +28,21 @@ from warpbench.numerics.warps import centre, compose, invert
 # These were set by judgement. benchmarks/ingredients.py tries other values of most on real curves.
 # The low penalty, for SRSFs of norm one. With a third of it or three times it, `auto` does a little worse
 # on the curves of eight fields.
-SUPPLE = 1.5
+LOW_PENALTY = 1.5
 # The high penalty.
-STIFF = 30.0
+HIGH_PENALTY = 30.0
 # Matches are clearly more consistent than others if they have under this share of their inconsistency.
 # At 1, `auto` does worse on real curves. At 0 it does no worse on those, but this test is there for
 # chromatograms with absent peaks.
-_CLEARLY = 2 / 3
-# Stiff and supple matches are compared by their misfit times this power of their strain.
+_MAX_INCONSISTENCY_RATIO = 2 / 3
+# Stiff and flexible matches are compared by their misfit times this power of their strain.
 _STRAIN_POWER = 0.5
 # The learnt penalty is this many times misfit over strain.
-_RATIO = 0.5
+_PENALTY_FACTOR = 0.5
 # Misfit beyond this is a difference of shape, and no reason to move less.
-_MOST_MISFIT = 0.2
+_MAX_MISFIT = 0.2
 # The search's grid alone causes about this much strain. It is added to every strain that is compared.
-_LEAST_STRAIN = 0.003
+_GRID_STRAIN = 0.003
 
 # From a target, an SRSF and a penalty to the warp between the two, and their correlation under it.
 Search = Callable[[Array, Array, float], tuple[Array, float]]
@@ -94,7 +94,7 @@ class Matches:
 
     def is_more_consistent_than(self, other: "Matches") -> bool:
         """Whether these matches are clearly more consistent than the `other` ones."""
-        return self.inconsistency < _CLEARLY * other.inconsistency
+        return self.inconsistency < _MAX_INCONSISTENCY_RATIO * other.inconsistency
 
     @cached_property
     def inconsistency(self) -> float:
@@ -131,20 +131,20 @@ def both_ways(warps: Array, count: int) -> Array:
     return matches
 
 
-def believed(supple: Matches) -> Matches:
+def preferred_matches(flexible: Matches) -> Matches:
     """The matches to prefer: these, or those at the stiff penalty. This is step 2 of the module's rule."""
-    stiff = replace(supple, penalty=STIFF)
-    if _misfit_times_strain(supple) <= _misfit_times_strain(stiff):
-        return supple
+    stiff = replace(flexible, penalty=HIGH_PENALTY)
+    if _misfit_times_strain(flexible) <= _misfit_times_strain(stiff):
+        return flexible
     # Consistency cannot be tested without a third curve.
-    if len(supple.qs) == 2 or stiff.is_more_consistent_than(supple):
+    if len(flexible.qs) == 2 or stiff.is_more_consistent_than(flexible):
         return stiff
-    return supple
+    return flexible
 
 
 def _misfit_times_strain(matches: Matches) -> float:
     """Of two sets of matches that fit about as well, this is less for the one that moves less."""
-    strain = matches.strains.mean() + _LEAST_STRAIN
+    strain = matches.strains.mean() + _GRID_STRAIN
     return round(float(matches.misfits.mean() * strain**_STRAIN_POWER), 9)
 
 
@@ -154,10 +154,10 @@ def learnt_penalty(qs: Array, known: Array) -> float:
     Were the misfit M and the strain S both sums of Gaussian squares, the likeliest warp would be that
     with a penalty proportional to M/S.
     """
-    matches = believed(Matches(qs, known, _with_fixed_ends, SUPPLE))
-    misfit = np.clip(median(matches.misfits), 0, _MOST_MISFIT)
-    strain = median(matches.strains) + _LEAST_STRAIN
-    return float(min(_RATIO * misfit / strain, STIFF))
+    matches = preferred_matches(Matches(qs, known, _with_fixed_ends, LOW_PENALTY))
+    misfit = np.clip(median(matches.misfits), 0, _MAX_MISFIT)
+    strain = median(matches.strains) + _GRID_STRAIN
+    return float(min(_PENALTY_FACTOR * misfit / strain, HIGH_PENALTY))
 
 
 def _with_fixed_ends(target: Array, q: Array, penalty: float) -> tuple[Array, float]:

@@ -56,6 +56,7 @@ def heat_map(
     canvas: Canvas,
     metric: str,
     label: str,
+    *,
     factor: float = 1,
     relative_to: str | None = None,
     noisy: bool = False,

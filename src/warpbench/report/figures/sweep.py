@@ -37,6 +37,7 @@ def lines(
     canvas: Canvas,
     metric: str,
     x: str,
+    *,
     lines: str = "method",
     rows: str | None = None,
     columns: str | None = None,

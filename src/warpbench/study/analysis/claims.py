@@ -1,4 +1,7 @@
-"""The verdict on each of a paper's claims, computed from the scores. docs/claims.md has the rules."""
+"""The verdict on each of a paper's claims, computed from the scores.
+
+docs/reference/claims.md has the rules.
+"""
 
 import json
 from collections.abc import Mapping, Sequence

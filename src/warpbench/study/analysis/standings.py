@@ -24,7 +24,7 @@ _SHARES = ["share_left", "share_low", "share_high", "rank"]
 # An interval over fewer fields than this is too wide to say anything.
 _MIN_FIELDS = 3
 # Advice warns of a method that does harm in at least this share of the fits.
-OFTEN = 0.25
+MIN_HARM_SHARE_TO_WARN = 0.25
 # A scenario needs this many levels of noise for them to be ranked, unless no scenario has as many.
 _MIN_NOISE_LEVELS = 3
 # A method whose error is at most this many times the least is as good as the best.
@@ -165,7 +165,7 @@ def _recommendation(
     tied_methods = [standing.method for standing in tied]
     harms = select(harm(errors, scores, ["method"]), {"metric": "harmed"})
     harm_shares = harms.set_index("method")["ours"].sort_values(ascending=False, kind="stable")
-    is_often = harm_shares.round(9) >= OFTEN  # Rounding error must not decide.
+    is_often = harm_shares.round(9) >= MIN_HARM_SHARE_TO_WARN  # Rounding error must not decide.
     return Recommendation(
         family=family,
         experiments=list(errors["experiment"].unique()),

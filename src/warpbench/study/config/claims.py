@@ -1,4 +1,4 @@
-"""A paper's claims, and their tests. docs/claims.md explains each key."""
+"""A paper's claims, and their tests. docs/reference/claims.md explains each key."""
 
 from math import inf
 from typing import Any, Literal, Self

@@ -1,4 +1,4 @@
-"""Estimates of each job's time and memory. docs/clusters.md has the measurements."""
+"""Estimates of each job's time and memory. docs/reference/clusters.md has the measurements."""
 
 from collections.abc import Mapping
 from pathlib import Path

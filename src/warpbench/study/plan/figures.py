@@ -43,8 +43,9 @@ def check_figure(figure: Figure, study: Study) -> None:
 def _check_option_names(figure: Figure, study: Study) -> None:
     signature = _signature(figure.draw)
     names = [argument.arg for argument in signature.args[1:]]  # The first is the canvas.
-    # If the function takes further keywords, those are parameters of the data.
-    valid = [*names, *_data_parameters(study)] if signature.kwarg else names
+    valid = names + [argument.arg for argument in signature.kwonlyargs]
+    if signature.kwarg:  # Any further keywords are parameters of the data.
+        valid += _data_parameters(study)
     require_known(f"option of {figure.draw}:", figure.options, valid)
     n_required = len(names) - len(signature.defaults)
     for name in names[:n_required]:

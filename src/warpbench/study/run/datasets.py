@@ -26,7 +26,7 @@ from warpbench.study.config.seeds import replicate_seed
 FORMAT = 1
 # The most values that are stored for one cell, over all its replicates: 8 MB. Set by judgement. A larger
 # cell keeps only a preview of its first replicate, and is drawn again when it is needed.
-_MOST_STORED = 1_000_000
+_MAX_STORED_VALUES = 1_000_000
 # Checksums agree if they differ by no more than this share. That is far above rounding error.
 _CHECKSUM_TOLERANCE = 1e-8
 
@@ -75,7 +75,7 @@ def _read(source: Source, parameters: Mapping[str, Any]) -> Sample:
     """A user's file or a bundled data set. Simulated data do not wait for these imports."""
     from warpbench.datasets.catalogue import load_dataset
     from warpbench.datasets.channels import channel_task
-    from warpbench.datasets.mark_files import judged
+    from warpbench.datasets.mark_files import sample_from_files
     from warpbench.io.reading import read_curves
 
     if source.get("file"):
@@ -87,7 +87,7 @@ def _read(source: Source, parameters: Mapping[str, Any]) -> Sample:
     marks_file = source.get("marks")
     held_out_file = source.get("held_out")
     if marks_file or held_out_file:
-        with_files = judged(sample.curves, marks_file, held_out_file, **parameters)
+        with_files = sample_from_files(sample.curves, marks_file, held_out_file, **parameters)
         return replace(with_files, held_out=with_files.held_out or sample.held_out)
     return sample
 
@@ -155,7 +155,7 @@ def _write_cell(
     first_arrays = _as_arrays(first)
     checksums = [checksum(first.curves.values)]
     n_values = first.curves.values.size * n_replicates
-    is_stored = n_values <= _MOST_STORED and not first.curves.own_points
+    is_stored = n_values <= _MAX_STORED_VALUES and not first.curves.own_points
 
     kept = first_arrays if is_stored else _preview(first_arrays)
     for name, array in kept.items():
