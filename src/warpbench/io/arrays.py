@@ -15,8 +15,8 @@ _MAX_ROUGHNESS_RATIO = 0.6
 _MAX_STEP_RATIO = 0.5
 # Smoothness is judged from at most this many values along an axis.
 _MAX_INSPECTED = 2000
-# Values along a curve have at least this lag-1 autocorrelation. That of the other axis must be lower
-# by as much.
+# Curves lie in rows if the lag-1 autocorrelation down the columns is under this, and is also lower
+# than that along the rows by more than this.
 _MIN_AUTOCORRELATION = 0.4
 
 

@@ -204,7 +204,11 @@ def _own_points(
 def _own_times(
     raw: Raw, n_curves: int, may_share_times: bool
 ) -> tuple[list[Array], Calendar | None]:
-    """Each curve's times as numbers. Dates count from the first date of any curve."""
+    """Each curve's times as numbers. Dates count from the first date of any curve.
+
+    One sequence of times for all curves is accepted only if they `may_share_times`, as when each is
+    about to be counted from its own start.
+    """
     given = raw.times_by_curve()
     if raw.t is None:
         given = [np.linspace(0, 1, len(row)) for row in raw.values]

@@ -34,6 +34,7 @@ def as_curves(data: Any, t: Any = None, names: Sequence[str] = (), time_name: st
         return assemble(_unpack(Raw(data, t, names, time_name)))
     if t is not None:
         raise InputError("these curves carry their own time points: leave out t")
+    # Assembling curves with their own time points again would lose those points.
     return data if data.own_points else _checked_again(data)
 
 
@@ -54,6 +55,7 @@ def _checked_again(given: Curves) -> Curves:
         declared = np.asarray(given.observed, dtype=bool)
         if declared.shape != curves.values.shape:
             raise InputError(f"observed has shape {declared.shape}, not {curves.values.shape}")
+        # Assembly sorted the values by time, so the mask is sorted likewise.
         given_times, _ = numeric_times(given.t)
         declared = declared[:, time_order(given_times)]
         observed = declared if observed is None else declared & observed

@@ -61,7 +61,11 @@ def _warn_of_distant_times(times: Array, curves: Curves) -> None:
 def _carried(
     times: Array, curve_of_row: Array, n_curves: int, carry: Callable[[Array], Array]
 ) -> Array:
-    """Apply `carry`, which takes one row for each curve, to a table with any number for each."""
+    """Pass the times in a table's rows through `carry`, and return them in the same shape.
+
+    `carry` takes exactly one row for each curve, whereas the table may have any number of rows for
+    each.
+    """
     order = np.argsort(curve_of_row, kind="stable")
     sorted_curves = curve_of_row[order]
     # The rows of each curve are numbered from 0, and laid side by side with NaN as padding.
@@ -90,7 +94,11 @@ def _output_column(table: Table, column: int) -> list[str]:
 
 
 def _time_columns(sheet: Sheet, curves: Curves, options: Options) -> list[int]:
-    """The columns that were asked for, or else the one called time, or else all with dates or numbers."""
+    """The columns of event times.
+
+    Unless they were asked for, they are all columns with dates, or failing those, with numbers. If
+    one of them is called "t" or "time", the others are left out.
+    """
     table = sheet.table
     if options.columns:
         return [table.column(name) for name in options.columns]

@@ -31,10 +31,11 @@ _INTEGER_KINDS = "iu"
 
 
 def unpack(frame: Any, t: Any, options: Options) -> Raw:
-    """The curves in a DataFrame that was given to `register` or the like, which take no options.
+    """The curves in a DataFrame that was given straight to a function such as `register`.
 
-    `t` is None, a column's name, or the times themselves. If the frame can be read in two ways, the
-    way that keeps all the data is taken, with a warning.
+    `t` is None, a column's name, or the times themselves. The user can give no reading options
+    there. So if the frame can be read in two ways, and one keeps all the data, that is taken with a
+    warning.
     """
     has_given_times = np.ndim(t) > 0
     curves_in_rows = None
@@ -172,6 +173,8 @@ def _has_times_across(frame: Any) -> bool:
         return not any(TIME_NAME.match(str(name)) for name in frame.index.names)
     values = frame.to_numpy(dtype=float, na_value=np.nan)
     labels_may_be_ids = label_kind in _INTEGER_KINDS and holds_times(frame.columns)
+    # Whole numbers could be IDs or times. Unless the columns look like curves, the shape decides,
+    # since curves usually have more points than there are curves.
     if labels_may_be_ids and not lies_along_rows(values):
         n_rows, n_columns = values.shape
         return n_rows <= n_columns and not lies_along_rows(values.T)
@@ -179,7 +182,11 @@ def _has_times_across(frame: Any) -> bool:
 
 
 def as_table(frame: Any, options: Options, transpose: bool = False) -> Table:
-    """A frame as a `Table`. Its index is the times, or else becomes the first columns."""
+    """A frame as a `Table`.
+
+    An index of distinct times, beside numeric columns, is kept as `Table.index`. Any other becomes
+    the first columns, unless it holds unnamed integers, which are dropped as row numbers.
+    """
     if frame.empty:
         raise InputError("it is empty")
     if transpose:

@@ -48,7 +48,7 @@ class Points(NamedTuple):
 
 
 def check(points: Sequence[Points], names: Sequence[str], channels: Sequence[str]) -> None:
-    """Refuse curves that are empty or infinite, and name the missing values in one warning."""
+    """Refuse curves with infinite or too few values, and empty channels. Warn once of missing values."""
     places = []
     for name, curve in zip(names, points, strict=True):
         _check_curve(curve, name)
@@ -129,8 +129,9 @@ def _stretches_of_curve(t: Array, pooled: Array, n_other_curves: int) -> list[St
     gap_steps = long_steps[n_pooled >= _MIN_SAMPLES_OF_OTHERS * n_other_curves]
     stretches = list(zip(t[gap_steps], t[gap_steps + 1], strict=True))
 
-    # A curve misses an end of the range if it stops nearly a whole step short of it. If its own step
-    # at that end is long by design, it must also stop more than half of that step short.
+    # A curve misses an end of the range if it stops short of it by more than `max_shortfall`, which
+    # in even sampling is three quarters of a step. If its own step at that end is long by design, it
+    # must also stop more than half of that step short.
     max_shortfall = max_step - _MAX_STEP_RATIO * median_step / 2
     half_first_step = 0 if 0 in gap_steps else steps[0] / 2
     half_last_step = 0 if len(steps) - 1 in gap_steps else steps[-1] / 2

@@ -1,4 +1,4 @@
-"""Patterns that tell from its name what a column or an array holds. They match whole names."""
+"""Patterns that tell from its name what a column or an array holds. Most match only whole names."""
 
 import re
 
@@ -91,5 +91,5 @@ def has_time_unit(name: str) -> bool:
 
 
 def label(cell: str) -> str:
-    """A name without the apostrophe that keeps spreadsheets from running it."""
+    """A cell as a name, without the apostrophe that keeps spreadsheets from running it as a formula."""
     return str(cell).removeprefix("'") if FORMULA.match(cell) else str(cell)

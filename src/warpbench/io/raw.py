@@ -62,7 +62,7 @@ class Raw(NamedTuple):
 
 
 def is_nested(items: Any) -> bool:
-    """Whether `items` is a sequence of sequences."""
+    """Whether `items` is a sequence of sequences. A matrix of one row or one column counts as flat."""
     if isinstance(items, np.ndarray) and items.dtype != object:
         return items.ndim == 2 and min(items.shape) > 1
     if not isinstance(items, list | tuple | np.ndarray) or len(items) == 0:
@@ -107,6 +107,7 @@ def one_curve_each(parts: Mapping[str, Raw]) -> Raw:
         values.append(curve[:, 0] if is_single else curve)
 
     names = list(parts)
+    # Columns without a header were given the default names curve_0, curve_1 and so on.
     has_named_channels = len(first.values) > 1 and first.names[0] != "curve_0"
     groups = [part.groups[0] for part in parts.values() if part.groups and not part.in_columns]
     return Raw(

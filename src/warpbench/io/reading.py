@@ -162,7 +162,7 @@ def checked_options(given: dict[str, Any]) -> Options:
 
 @contextmanager
 def naming(source: object) -> Iterator[None]:
-    """Put the file's name before any complaint about it."""
+    """Put the source's name before any error in reading it, and silence NumPy's floating-point warnings."""
     try:
         with np.errstate(all="ignore"):
             yield
@@ -211,6 +211,7 @@ def _are_single_curves(parts: list[Raw]) -> bool:
 
 
 def _read_file(file: Path, options: Options, notes: list[str], is_one_of_several: bool) -> Raw:
+    """One file's curves. A table is checked for means, totals and counters, unless the user chose columns."""
     content = open_file(file, options, notes)
     if isinstance(content, Table):
         raw = extract(replace(content, is_one_of_several=is_one_of_several), options, notes)

@@ -73,6 +73,7 @@ def _signal_columns(table: Table, columns: str | None) -> list[int]:
 
 
 def _is_signal(table: Table, column: int) -> bool:
+    """Whether a column holds a signal, and not times, dates or words. One that always rises is time."""
     steps = np.diff(table.numbers[:, column])
     is_time = (steps > 0).all() or (TIME_NAME.match(table.name(column)) and not (steps < 0).any())
     is_words = table.holds_remarks(column) or table.holds_only_words(column)

@@ -85,7 +85,11 @@ class Sheet:
 
 
 def _holds_row_numbers(table: Table, column: int, first_key: int) -> bool:
-    """Whether a column has the row numbers of pandas or R. Without a name, it must precede the keys."""
+    """Whether a column has the row numbers of pandas or R, which are distinct whole numbers.
+
+    Its name must be one such as "index", or be empty. An unnamed column counts only if it precedes
+    the names of the curves, since a later one may hold data.
+    """
     name = table.name(column)
     if not ROW_NUMBER_NAME.match(name) or (not name and column >= first_key):
         return False
@@ -134,11 +138,16 @@ def _rectangular_cells(text: Text, width: int, numbers: Array | None) -> Cells:
     return Cells(text, lines, np.full(len(text), width), numbers)
 
 
-def _find_columns(table: Table, wanted: Array) -> list[int]:
-    """Where each column of `wanted` is in the table. Of equal columns, the first named one is taken."""
+def _find_columns(table: Table, key_cells: Array) -> list[int]:
+    """The columns of the table that hold the `key_cells`, in which the rows name their curves.
+
+    They are matched by content, because the table has dropped the sheet's empty columns, so their
+    indices may have changed. Of equal columns, the first that has a name is taken, or else the
+    first.
+    """
     cells = table.text[:]
     found: list[int] = []
-    for column in wanted.T:
+    for column in key_cells.T:
         is_equal = (cells == column[:, None]).all(axis=0)
         candidates = [c for c in np.flatnonzero(is_equal).tolist() if c not in found]
         named = [c for c in candidates if table.name(c)]
@@ -166,6 +175,7 @@ def _only_location(sheets: list[Cells], curves: Curves, known_names: set[str]) -
 def _locate_names(cells: Cells, curves: Curves, known_names: set[str]) -> _Location | None:
     """Where one sheet names the curves, if it does."""
     text = np.array([[composed(label(cell)) for cell in row] for row in cells.text[:].tolist()])
+    # Names such as "s1/walk" may be spread over several columns, under the titles of their parts.
     titles = _titles_of_name_parts(curves)
     if len(titles) > 1:
         for words in np.strings.lower(text).tolist():

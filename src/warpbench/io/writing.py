@@ -51,9 +51,10 @@ def write_wide(
 
 
 def write_curves(path: File, curves: Curves, rows: Array, names: Sequence[str] = ()) -> None:
-    """Write `rows` like the values of `curves`, by default under their names and with their groups.
+    """Write `rows` like the values of `curves`, by default under their names.
 
-    With channels there is a line for each curve and time, and a column for each channel.
+    Without channels the file is wide, and has no groups. With channels there is a line for each curve
+    and time, a column for each channel, and one for any groups unless other `names` are given.
     """
     if rows.ndim == 2:
         write_wide(path, curves, rows, names or curves.names)

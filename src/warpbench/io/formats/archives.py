@@ -134,6 +134,7 @@ def _timed_channel(field: str, line: int, options: Options) -> tuple[Array, Arra
 
 
 def _numbers(cells: list[str], line: int) -> Array:
+    """The cells as floats, with NaN for missing ones. Other text is an error that names the `line`."""
     numbers, is_text = Text.of_rows([cells]).numbers(".")
     if is_text.any():
         raise InputError(f"line {line}: {cells[is_text.argmax()]!r:.40} is not a number")

@@ -46,6 +46,7 @@ def numpy_variables(content: bytes, notes: list[str]) -> Arrays:
 
 
 def _unless_pickled(load: Callable[[], Array]) -> Array | None:
+    """The array that `load` gives, or None if NumPy refuses it for holding pickled objects."""
     try:
         return load()
     except ValueError as error:
@@ -124,7 +125,11 @@ def _is_cell_array_of_structs(value: Any) -> bool:
 
 
 def _dense(value: Any) -> Array | None:
-    """A numeric, sparse or cell array as a dense array, or None if it has anything else in it."""
+    """A numeric, sparse or cell array as a dense array, or None if it has anything else in it.
+
+    A vector of cells that each hold one number or word becomes a plain vector. Any other becomes an
+    array of arrays, as for curves of different lengths.
+    """
     if not _is_array(value) or value.dtype.names:
         return None
     if hasattr(value, "toarray"):
@@ -155,6 +160,7 @@ def _check_unpacked_size(content: bytes) -> None:
 
 
 def _compressed_variables(content: bytes) -> Iterator[memoryview]:
+    """The packed bytes of each compressed variable in a MAT-file."""
     is_little_endian = content[:_MAT_HEADER_BYTES].endswith(b"IM")
     tag_dtype = "<u4" if is_little_endian else ">u4"
     start = _MAT_HEADER_BYTES

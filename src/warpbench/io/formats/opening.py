@@ -46,7 +46,10 @@ _VALUES_PER_CELL = 4
 def open_file(
     path: Path, options: Options, notes: list[str], is_recording: bool = False
 ) -> Table | Raw:
-    """The table or the curves that a file holds. A recording may be one column with decimal commas."""
+    """The table or the curves that a file holds.
+
+    If it `is_recording`, one long signal, it may be a single column whose commas mark decimals.
+    """
     content = open_cells(path, options, notes, is_recording)
     return find_table(content, options, notes) if isinstance(content, dict) else content
 
@@ -132,7 +135,10 @@ def _is_npz(content: bytes) -> bool:
 
 
 def _check_sheet_size(xml: bytes) -> None:
-    """A sheet is read as a full rectangle, so one stray cell far away could take all memory."""
+    """Refuse a worksheet whose filled cells span too large a rectangle.
+
+    The whole rectangle is read, so one stray cell far away could take all memory.
+    """
     n_rows = 0
     n_columns = 0
     for cell in _FILLED_CELL.finditer(xml):

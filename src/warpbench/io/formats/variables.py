@@ -111,8 +111,9 @@ def _time_by_name(arrays: Arrays, wanted: str | None) -> str | None:
 def _time_by_length(
     arrays: Arrays, by_name: str | None, values: Array, may_be_transposed: bool
 ) -> str | None:
-    """Confirm the times that were found `by_name`, or else find the only vector whose length fits.
+    """The name of the vector of times, or None if there is none.
 
+    It is the one that was found `by_name`, or else the only monotone one as long as a curve.
     The user is asked if the vector might describe the curves instead, as their ages do.
     """
     if by_name:
@@ -143,6 +144,7 @@ def _monotone_vector_lengths(arrays: Arrays) -> dict[str, int]:
     """The length of each vector that could be time: it is monotone, and not named like an ID."""
     lengths = {}
     for name, array in arrays.items():
+        # A vector called "sample" may as well count the points in time.
         is_id = ID_NAME.match(_field(name)) and _field(name).lower() != "sample"
         if is_id or array.dtype.kind not in "iufMm":
             continue
@@ -201,7 +203,11 @@ def _axes(array: Array, name: str, t: Array | None, n_channels: int, options: Op
 
 
 def _time_axis(array: Array, name: str, t: Array | None) -> int:
-    """The axis that is as long as `t`. Among several it is the second, unless another is far smoother."""
+    """The axis of an array along which time runs, among those that are as long as `t`.
+
+    The default is the second axis if it fits, or else the last that does. Another is taken if it is
+    clearly smoother. If none fits, it is the second, and the mismatch is reported later.
+    """
     shape = array.shape
     fitting = [axis for axis, length in enumerate(shape) if t is None or t.shape[-1:] == (length,)]
     if not fitting:
@@ -219,7 +225,12 @@ def _time_axis(array: Array, name: str, t: Array | None) -> int:
 
 
 def _other_axes(shape: tuple[int, ...], name: str, time_axis: int, n_channels: int) -> list[str]:
-    """The order of the curves and the channels in an array of three axes."""
+    """The order of the curves and the channels in an array of three axes.
+
+    The number of channel names decides, if it fits just one axis. Otherwise the curves come first.
+    The user is asked if the first of the two is the shorter and may well be the channels: if time is
+    the array's first axis, or if they may be coordinates.
+    """
     first_length, second_length = shape[:time_axis] + shape[time_axis + 1 :]
     if first_length == n_channels and second_length != n_channels:
         return ["channels", "curves"]
@@ -243,6 +254,7 @@ def _arranged_alike(arrays: list[Array], axes: list[str]) -> list[Array]:
 
 
 def _arranged(array: Array, axes: list[str]) -> Array:
+    """An array whose axes run over `axes`, in the order curves, points, channels. A vector is one curve."""
     if array.ndim == 1:
         return array[None]
     if array.ndim != len(axes):

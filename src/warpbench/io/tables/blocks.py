@@ -102,6 +102,8 @@ class Block:
         """Whether it is the rest of the previous block, after an empty row or a faulty one."""
         if len(self.columns) != len(previous.columns) or self.has_labels != previous.has_labels:
             return False
+        # Two blocks that could each hold curves are two tables if the second has a header. Without
+        # one, they are joined only if no time or name in the first column comes again.
         either_is_too_short = not (self.holds_curves and previous.holds_curves)
         if self.header:
             text = self.cells.text
@@ -170,7 +172,10 @@ def _note_skipped_tables(skipped: list[Block], notes: list[str]) -> None:
 
 
 def _find_blocks(cells: Cells) -> list[Block]:
-    """Runs of rows that hold values. A row of values starts one, and a row of words ends it."""
+    """The blocks of one sheet: runs of rows that hold values, which rows of words separate.
+
+    Comments are passed over. Runs that seem to be parts of one table are joined.
+    """
     counts = RowCounts.of(cells)
     may_be_in_body, may_be_first = classify_rows(cells, counts)
     is_kept = ~_are_comments(cells, counts)
@@ -181,6 +186,7 @@ def _find_blocks(cells: Cells) -> list[Block]:
     for run in np.split(rows, run_starts):
         if not may_be_first[run].any():
             continue
+        # The title and the header are sought from the end of the previous block on.
         start = blocks[-1].body[-1] + 1 if blocks else 0
         first = run[may_be_first[run].argmax()]
         if run[0] > start and _is_damaged_first_row(counts, run[0], first):
@@ -191,12 +197,15 @@ def _find_blocks(cells: Cells) -> list[Block]:
     return blocks
 
 
-def _is_damaged_first_row(counts: RowCounts, row: int, sound_row: int) -> bool:
-    """Whether a row of words and values belongs to the body, so that its words must be reported.
+def _is_damaged_first_row(counts: RowCounts, row: int, first_clean_row: int) -> bool:
+    """Whether a row that mixes words and values is the body's first row, and not its header.
 
-    It does if a header stands above it. Otherwise it is the header itself.
+    It is if a header stands above it, and it has fewer than twice as many filled cells as
+    `first_clean_row`, where the body would otherwise start. As a part of the body, its words are
+    reported as errors, whereas as a header its values would be lost unnoticed.
     """
-    width = counts.filled[sound_row]
+    width = counts.filled[first_clean_row]
+    # A header may be one cell short, since its corner is often empty.
     is_under_a_header = width > 1 and counts.filled[row - 1] >= width - 1
     return bool(counts.values[row] and is_under_a_header and counts.filled[row] < 2 * width)
 
@@ -239,28 +248,32 @@ def starts_as_comment(cells: Cells) -> Array:
 
 def table_at(
     cells: Cells,
-    top: list[int],
+    header_rows: list[int],
     body: Array,
     options: Options,
     notes: list[str],
     has_labels: bool = True,
 ) -> Table:
-    """The table whose header is in the rows `top`. If it `has_labels`, a row may be a name alone."""
-    _note_lines(cells, top, body, notes)
+    """The `Table` in these rows of the cells, without the columns that are wholly empty.
+
+    `has_labels` says that the rows start with names. A row with a name and no further field then
+    counts as a row of missing values, and not as one that was cut off.
+    """
+    _note_lines(cells, header_rows, body, notes)
     # A slice spares a copy of a large table.
     is_unbroken = body[-1] - body[0] == len(body) - 1
     rows = slice(body[0], body[-1] + 1) if is_unbroken else body
     is_filled = cells.text.kinds[rows] != Kind.EMPTY
-    header = cells.text[top]
-    if top:
-        header = aligned_header(header, cells.widths[top[0]], is_filled[:, -1])
+    header = cells.text[header_rows]
+    if header_rows:
+        header = aligned_header(header, cells.widths[header_rows[0]], is_filled[:, -1])
 
     columns = np.flatnonzero(is_filled.any(axis=0) | (header != "").any(axis=0))
     kept = slice(None) if len(columns) == is_filled.shape[1] else columns
     text = cells.text.recoded(cells.text.codes[rows][:, kept])
     typed = None if cells.typed is None else cells.typed[rows][:, kept]
     table = Table.of_cells(text, typed, cells.lines[rows], options, notes)
-    if top:
+    if header_rows:
         table = table.under(header[:, columns], notes)
     return _with_widths(table, cells.widths[rows], columns, has_labels)
 
@@ -279,7 +292,11 @@ def _note_lines(cells: Cells, header: list[int], body: Array, notes: list[str]) 
 
 
 def _with_widths(table: Table, n_fields: Array, columns: Array, has_labels: bool) -> Table:
-    """Record the rows' widths if they differ. `columns` are the file's columns that the table has."""
+    """Record the rows' widths if they differ, so that a row that was cut off can be refused.
+
+    `n_fields` is how many fields each row has in the file, and `columns` are the file's columns
+    that the table kept. A row's width counts only those.
+    """
     if np.ptp(n_fields) == 0:
         return table
     widths = np.searchsorted(columns, n_fields)

@@ -1,6 +1,8 @@
 """The columns of a wide table that are no curves: counters, further clocks, temperatures, empty wells.
 
-A column is left out only if its whole name and its values both say so. In doubt, the user is asked.
+Empty columns and columns of dates are left out for their cells alone. Any other is left out only if
+its name and its values both say so, or if it is an unnamed first column of row numbers. In doubt,
+the user is asked.
 """
 
 import shlex
@@ -65,13 +67,17 @@ def bookkeeping_columns(
 
 
 def _empty_columns(table: Table, columns: list[int]) -> list[int]:
-    """Those of these columns that have no values. An empty last column of a file may be an error."""
+    """Those of these columns that have no values.
+
+    An empty last column of a file is refused if it suggests that the header has a name too many,
+    which would put the other names over the wrong columns.
+    """
     has_values = np.any(table.given, axis=0)
     empty = [c for c in columns if not has_values[c]]
     last = table.width - 1
     if last not in empty or table.frame is not None:
         return empty
-    # Unless it is a well or a column of remarks, the header may have one name too many.
+    # A numbered column, such as the well H12, or a column of remarks may well be empty.
     is_numbered = table.name(last)[-1:].isdigit()
     if not is_numbered and not table.holds_remarks(last):
         raise InputError(
@@ -118,6 +124,11 @@ def _verdict(table: Table, column: int, time_column: int | None) -> Verdict:
 
 
 def _counter_verdict(table: Table, column: int, time_column: int | None, values: Array) -> Verdict:
+    """Judge a column that is named like a counter, such as "Frame", or is an unnamed first column.
+
+    It is bookkeeping if it plainly counts the rows or the frames. If it is only regular, or takes
+    at most two values, it is unclear unless its name has a unit of time.
+    """
     name = table.name(column)
     steps = np.diff(values)
     is_whole = are_whole(values)
@@ -135,6 +146,12 @@ def _counter_verdict(table: Table, column: int, time_column: int | None, values:
 
 
 def _clock_verdict(table: Table, column: int, time_column: int | None, values: Array) -> Verdict:
+    """Judge a column that is named like time, but is not the table's column of times.
+
+    A monotone one may be a second clock or a curve such as growth. It is left out without asking
+    only if its name surely means time, and either has a unit of time or stands over even steps on
+    another scale than the curves.
+    """
     if not is_monotone(values):
         return "curve"
     name = table.name(column)
@@ -149,6 +166,11 @@ def _clock_verdict(table: Table, column: int, time_column: int | None, values: A
 def _temperature_verdict(
     table: Table, column: int, time_column: int | None, values: Array
 ) -> Verdict:
+    """Judge whether a column named like temperature is an instrument's log or a curve.
+
+    It may be a log only if the table comes from a plate reader, or if it is nearly constant. The
+    signs of a log are then a degree sign in its name, a scale unlike the curves', and mere noise.
+    """
     wells = [name for name in table.header or [] if names.WELL_NAME.match(name)]
     is_plate = len(wells) >= _MIN_WELLS
     is_held = np.ptp(values) <= min(_MAX_HELD_RANGE, values.min() / _MIN_HELD_LEVEL_OVER_RANGE)

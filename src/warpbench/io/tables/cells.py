@@ -67,16 +67,19 @@ def _sheet_cells(rows: list[list[Any]]) -> Cells | None:
 
 
 def split_cells(
-    content: bytes, delimiter: str | None, notes: list[str], series: bool = False
+    content: bytes, delimiter: str | None, notes: list[str], is_recording: bool = False
 ) -> Cells:
-    """Split UTF-8 text. A `series` may be a single column with decimal commas."""
+    """Split UTF-8 text into cells, at the delimiter that is given, declared in it, or guessed.
+
+    If it `is_recording`, one long signal, it may be a single column whose commas mark decimals.
+    """
     declared = _DELIMITER_LINE.match(content)
     if declared:
         content = content[declared.end() :]
         delimiter = delimiter or declared[1].decode()
     if delimiter is None:
         sample = delimiters.sample_lines(content)
-        is_one_column = series and delimiters.is_one_column(sample)
+        is_one_column = is_recording and delimiters.is_one_column(sample)
         # A single column has no semicolon, so that delimiter leaves its lines whole.
         delimiter = ";" if is_one_column else delimiters.guess_delimiter(sample)
     delimiter = _SPELT_DELIMITERS.get(delimiter, delimiter)

@@ -60,7 +60,10 @@ def counts_rows(table: Table, column: int) -> bool:
 
 
 def is_on_the_curves_scale(table: Table, column: int, time_column: int | None = None) -> bool:
-    """Whether a column's values are about as high and as varied as those of some other, times aside."""
+    """Whether a column could pass for one more curve, by the level and the range of its values.
+
+    It is enough that it resembles one other column, which may not be the `time_column`.
+    """
     is_other = np.any(np.isfinite(table.numbers), axis=0)
     is_other[column] = False
     if time_column is not None:

@@ -54,7 +54,10 @@ def split_lines(lines: Iterable[str], delimiter: str) -> list[list[str]]:
 
 
 def is_one_column(sample: list[str]) -> bool:
-    """Whether the lines may be a single column, in which any comma is a decimal mark."""
+    """Whether the lines may be a single column, in which any comma is a decimal mark.
+
+    A comma in the first line rules that out, since it may part the names of two columns.
+    """
     has_other_delimiters = any(re.search(r"[\t;|]", line) for line in sample)
     most_commas = max((line.count(",") for line in sample), default=0)
     first_line = sample[0] if sample else ""
@@ -72,7 +75,11 @@ def guess_delimiter(sample: list[str]) -> str:
 
 
 def _score(sample: list[str], delimiter: str) -> float | None:
-    """How well a delimiter cuts these lines, or None if it is not plausible."""
+    """How well a delimiter cuts these lines, or None if it is not plausible.
+
+    Each line that is well cut scores one, and two if it has the commonest number of fields. The
+    total is weighted by the share of the fields that are values.
+    """
     lines = [line[:_MAX_LINE_LENGTH] for line in sample]
     if delimiter == " ":
         lines = [line for line in lines if not _has_label_between_tabs(line)]
@@ -101,7 +108,10 @@ def _share_of_values(rows: list[list[str]]) -> float:
 
 
 def _has_label_between_tabs(line: str) -> bool:
-    """Whether tabs part a line that has a label of several words, such as "dose 1"."""
+    """Whether tabs part a line that has a label of several words, such as "dose 1".
+
+    Spaces would cut such a label in two, so the line is no evidence for them as the delimiter.
+    """
     if "\t" not in line:
         return False
     words_by_cell = [cell.split() for cell in line.split("\t")[:_MAX_FIELDS_SEEN]]

@@ -74,6 +74,8 @@ def _ask_if_ids_come_in_runs(table: Table) -> None:
     """Ask, if an ID stays the same over long runs of rows, as in a long table without a known time."""
     if _has_one_run_of_times(table):
         return
+    # Numbered columns that are not smooth downwards are the samples of curves in rows, and several
+    # of those curves may share an ID.
     samples = table.numbers[: long_signs.MAX_ROWS_SEEN, list(numbered_columns(table))]
     if samples.size and not _varies_smoothly_down_columns(samples):
         return
@@ -124,7 +126,10 @@ def _rows_have_labels(table: Table, samples: Table, other_columns: list[int]) ->
 
 
 def _may_be_the_axis(table: Table, column: int) -> bool:
-    """Whether a column is monotone, and holds neither row numbers nor sorted groups."""
+    """Whether a column may hold the times of a wide table.
+
+    It must be monotone, and hold neither row numbers nor sorted groups.
+    """
     if not never_restarts(table, column) or counts_rows(table, column):
         return False
     return not GROUP_NAME.match(table.name(column))
@@ -156,14 +161,20 @@ def _layout_without_a_header(table: Table) -> Layout:
 
 
 def _first_column_may_be_ids(table: Table) -> bool:
-    """Whether a first column that would pass for time may as well hold the IDs of curves in rows."""
+    """Whether a first column that would pass for time may as well hold the IDs of curves in rows.
+
+    It may if it holds sorted whole numbers, the first row is no even grid of times, and the other
+    values are autocorrelated along the rows.
+    """
     first_column = table.numbers[:, 0]
     if not is_monotone(first_column) or not are_whole(first_column) or is_even(table.numbers[0]):
         return False
     rest = table.part(columns=slice(1, None))
     samples = np.delete(rest.numbers, numeric_label_columns(rest), axis=1)[1:]
+    # Even steps suggest times, unless they just count the rows.
     if is_even(first_column):
         return counts_rows(table, 0) and lies_along_rows(samples)
+    # If the rows are also clearly smoother, the guess by smoothness finds them without asking.
     return _smoother_layout(table.numbers[1:, 1:]) != "rows" and lies_along_rows(samples)
 
 
@@ -185,6 +196,7 @@ def _has_curves_of_different_lengths_in_rows(table: Table) -> bool:
 
 def _layout_by_smoothness(table: Table) -> Layout:
     """Curves run the way that is clearly smoother, or else along the one edge that is monotone."""
+    # The first row and the first column are left out, since either may hold times or labels.
     layout = _smoother_layout(table.numbers[1:, 1:])
     if layout is not None:
         return layout

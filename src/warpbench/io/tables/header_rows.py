@@ -59,7 +59,7 @@ def _rows_above(cells: Cells, columns: Array, body: Array, start: int) -> list[i
 
 
 def _is_too_wide_for_a_header(cells: Cells, row: int, body: Array) -> bool:
-    """Whether a row has at least twice as many cells as the body's rows have fields."""
+    """Whether a row has at least twice as many filled cells as the body's rows have fields."""
     body_width = max(cells.widths[body[:_MAX_ROWS_SEEN]].max(), 2)
     return bool(np.count_nonzero(cells.text.kinds[row]) >= 2 * body_width)
 
@@ -74,7 +74,11 @@ def _may_end_a_header(row: list[str]) -> bool:
 
 
 def _may_stand_above(row: list[str], header: list[list[str]]) -> bool:
-    """Whether a row adds to the header that was found below it."""
+    """Whether a row belongs to the header that was found below it, and is no title or setting.
+
+    It does if it supplies names that the header lacks, if it gives the columns' groups, or if it
+    seems to hold the names while the one row below it holds units.
+    """
     if not tell_columns_apart(header):
         # More names are needed. Each may be written once over several columns.
         return _is_full(row) or not _has_only_a_first_cell(row)

@@ -71,6 +71,11 @@ def _has_times_down_it(table: Table, column: int) -> bool:
 
 
 def _first_column_holds_ids(table: Table, times: dict[int, float], other_columns: set[int]) -> bool:
+    """Whether the first column names curves in rows.
+
+    Its name must say so. If it has none, the times in the header must be bare numbers, and another
+    column must be named like groups.
+    """
     name = table.name(0)
     if name:
         # A column called "sample" may as well count the points in time.

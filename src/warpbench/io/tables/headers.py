@@ -77,6 +77,7 @@ def _parts_by_joined_name(rows: list[list[str]]) -> dict[str, tuple[str, ...]]:
 
 
 def _names_channels(title: str, names: list[str]) -> bool:
+    """Whether a level names channels: its title says so, or its labels are all x, y or z."""
     are_axes = {name.lower() for name in names} <= {"x", "y", "z"}
     return bool(CHANNEL_NAME.match(title)) or (are_axes and not _names_curves(title))
 
@@ -114,6 +115,7 @@ def _has_axis_before_each_curve(row: list[str]) -> bool:
 def column_names(header: Array, notes: list[str]) -> tuple[list[str], Levels | None]:
     """A name for each column, and the levels of the names if they were joined from several rows."""
     rows = _without_units([list(map(label, row)) for row in header], notes)
+    # If the first of two rows names every column, the second is taken for units or remarks.
     if len(rows) == 1 or (len(rows) == 2 and tell_columns_apart(rows[:1])):
         first_name = rows[0][0] or rows[-1][0]
         return [first_name, *rows[0][1:]], None
@@ -147,6 +149,7 @@ def _side_column_names(rows: list[list[str]]) -> dict[int, str]:
     """Names for the columns that hold no curves: times, counters and the labels of the rows."""
     width = len(rows[0])
     names = {}
+    # The first column is one if its corner is empty, or if no row repeats its name.
     if not rows[0][0] or all(row.count(row[0]) == 1 for row in rows):
         names[0] = ""
     # A last column holds the times if its names are unique, while those of the first are repeated.
@@ -186,7 +189,11 @@ def _whole_numbers_or_text(labels: list[str]) -> Array:
 
 
 def arranged_by_levels(raw: Raw, levels: Levels | None) -> Raw:
-    """Give curves that were columns their labels and groups, and join those that are channels."""
+    """Apply a header of several rows to the curves that were read from its columns.
+
+    Columns that are channels of one curve are joined, and each level labels the curves. If several
+    levels name the curves, the one that is named like groups, or else the first, gives the groups.
+    """
     if levels is None or not set(raw.names) <= levels.parts.keys():
         return raw
     parts = [levels.parts[name] for name in raw.names]
@@ -260,7 +267,11 @@ def _possible_curve_levels(levels: Levels, parts: list[tuple[str, ...]]) -> list
 
 
 def _curve_labels(levels: Levels, places: Array) -> dict[str, Array]:
-    """The labels that all channels of a curve share. `places` is shaped (curves, channels)."""
+    """By level, the labels of the curves, if all channels of each curve have the same one.
+
+    `places` has the position among `levels.parts` of each curve's columns, shaped (curves,
+    channels).
+    """
     labels = {}
     for title, row in levels.labels.items():
         texts = row[places].astype(str)

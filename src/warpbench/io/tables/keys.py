@@ -31,7 +31,10 @@ def curve_codes(table: Table, keys: list[int]) -> Array:
 
 
 def rows_if_constant(table: Table, column: int, curve_of_row: Array) -> Array | None:
-    """If a column is constant within curves, blanks aside, a row of each curve that has its value."""
+    """For each curve, a row that holds its value in this column; None if the column varies within one.
+
+    Blank cells are ignored, since a label may be written only once for each curve.
+    """
     rows = first_rows(curve_of_row)
     is_given = table.given[:, column]
     if not is_given.all():
@@ -81,7 +84,11 @@ class KeySearch:
         return sorted(keys)
 
     def _ids(self, labels: list[int]) -> list[int]:
-        """The columns named like IDs that each tell more curves apart, or else the first column."""
+        """The keys to start from: the columns named like IDs, or else the first of the `labels`.
+
+        A further ID is taken only if it tells more curves apart, and leaves them two rows on
+        average.
+        """
         ids = [c for c in labels if is_id(self.table.name(c))]
         if not ids:
             return labels[:1]
@@ -102,7 +109,10 @@ class KeySearch:
         return self._n_repeated_times(more_keys) < self._n_repeated_times(keys)
 
     def _numeric_keys(self, keys: list[int], numeric: list[int], max_keys: int) -> list[int]:
-        """The columns of numbers, such as an animal's, that complete the keys with the fewest curves."""
+        """The columns of numbers, such as an animal's number, that complete the keys, if any do.
+
+        Of several sets that would, it is the one that makes the fewest curves.
+        """
         choices = self._numeric_choices(keys, numeric, max_keys)
         for choice in choices:
             if self._time_is_monotone(keys + choice):

@@ -86,19 +86,26 @@ def _columns_of_classes(table: Table, columns: list[int]) -> list[int]:
     ]
 
 
-def _likeliest_names(table: Table, columns: list[int], groups: int | None) -> int | None:
+def _likeliest_names(table: Table, columns: list[int], groups_column: int | None) -> int | None:
     """The first of these columns that could name the curves. One of words comes before one of numbers."""
-    candidates = [c for c in columns if _may_name_curves(table, c, groups)]
+    candidates = [c for c in columns if _may_name_curves(table, c, groups_column)]
     of_words = [c for c in candidates if table.holds_labels(c)]
     return min(of_words or candidates, default=None)
 
 
-def _may_name_curves(table: Table, column: int, groups: int | None) -> bool:
+def _may_name_curves(table: Table, column: int, groups_column: int | None) -> bool:
+    """Whether a column of labels could give the curves their names.
+
+    Its cells must all differ. That is enough for the first column. A later one must also hold
+    words, or be unnamed or named like IDs, so that a covariate such as weight is not taken; and it
+    may not hold remarks. The column of groups qualifies only if it is the first and is named like
+    IDs.
+    """
     if table.distinct(column) != len(table):
         return False
     name = table.name(column)
     is_named_like_ids = bool(ID_NAME.match(name))
-    if column == groups:
+    if column == groups_column:
         # A first column such as "label" may serve as both.
         return column == 0 and is_named_like_ids
     if column == 0:

@@ -28,7 +28,10 @@ def as_words(values: Iterable[Any]) -> list[str]:
 
 
 def named_labels(table: Table, rows_of: Mapping[int, Array]) -> dict[str, Array]:
-    """By their names, the labels in some columns. `rows_of` gives each column's row for each curve."""
+    """The labels that some columns give the curves, by the columns' names.
+
+    `rows_of` maps each of those columns to the rows to read it in, one for each curve.
+    """
     labels: dict[str, Array] = {}
     for column, rows in rows_of.items():
         name = table.name(column)

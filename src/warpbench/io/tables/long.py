@@ -86,7 +86,7 @@ def _points(table: Table, roles: Roles, series_of_row: Array) -> tuple[Any, Any]
     """The sorted times of each series, and its values, shaped (points, value columns).
 
     A series is a curve, or one channel of a curve. If all have the same times, those are given once,
-    and the values as one array.
+    and the values as one array. Without a column of times, the times are None.
     """
     values = table.values(roles.values)
     if roles.time is None:

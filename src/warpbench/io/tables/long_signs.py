@@ -177,7 +177,10 @@ def curve_column(table: Table) -> int | None:
 
 
 def _is_unlike_a_long_table(table: Table, time: int | None, time_restarts: bool) -> bool:
-    """Whether a table seems to have its curves in rows, or is too wide to be long."""
+    """Whether a table seems to have its curves in rows, or is too wide to be long.
+
+    `time` is its likeliest column of times, and `time_restarts` says that this is not monotone.
+    """
     if time is not None and _is_a_property_of_rows(table, time):
         return True
     if table.width > MIN_LONG_WIDTH and times_in_header(table):
@@ -207,5 +210,6 @@ def _may_hold_ids(table: Table, column: int, time: int | None, time_restarts: bo
     if table.header and (not time_restarts or column == time):
         return False
     time_or_second = 1 if time is None else time
+    # If the column numbers the curves, no pair of its number and a time comes twice.
     distinct_pairs = np.unique(table.numbers[:, [column, time_or_second]], axis=0)
     return len(distinct_pairs) == len(table) and are_whole(numbers)

@@ -206,7 +206,11 @@ def to_dates(cells: Array, day_first: bool | None) -> Array:
 
 
 def _is_day_first(texts: list[str], given: bool | None) -> bool:
-    """Whether the texts have dates such as 01/02/2024, and those start with the day."""
+    """Whether the texts have dates such as 01/02/2024, and those start with the day.
+
+    The user's answer, `given`, counts first. Without it, dates that do not show their order are
+    refused.
+    """
     matches = [_DAY_AND_MONTH.match(text) for text in texts]
     dates = [match for match in matches if match]
     if not dates:

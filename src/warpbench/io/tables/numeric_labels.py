@@ -101,13 +101,18 @@ def _verdict(numbers: Array, n_columns: int) -> _Verdict:
 def _verdict_beside_fractions(
     edge: Array, neighbour: Array, is_apart: bool, share_whole: float
 ) -> _Verdict:
-    """What a column of whole numbers is, if only the share `share_whole` of the samples are whole."""
+    """Whether a column of whole numbers holds labels, if some of the samples are fractions.
+
+    `share_whole` is the share of the samples that are whole. `is_apart` says that the jump from the
+    column to its neighbour is far larger than the steps between samples.
+    """
     share_whole_next = is_whole(neighbour).mean()
     if share_whole_next == 1:
         if np.ptp(neighbour) == 0:
             # All curves start from one value, so a column that differs from it is no part of them.
             return "labels" if _mean_jump(edge, neighbour) > _MIN_JUMP else "samples"
         return "unclear" if is_apart else "samples"
+    # This is how likely a column of samples would be to hold whole numbers alone.
     chance_that_all_are_whole = max(share_whole, share_whole_next) ** len(edge)
     is_too_whole = share_whole_next < 0.5 and chance_that_all_are_whole < _MIN_CHANCE
     return "labels" if is_apart or is_too_whole else "samples"

@@ -109,14 +109,18 @@ def _free_columns(table: Table, given: Roles, options: Options) -> list[int]:
 
 
 def _holds_row_numbers(table: Table, column: int) -> bool:
-    """Whether a column holds row numbers, which a filter or a sort may have left in any order."""
+    """Whether a column holds row numbers, which a filter or a sort may have left in any order.
+
+    They are distinct whole numbers. In a header they need a name such as "index", or an empty name.
+    Failing that, they must be in the first column, and run from 0 or 1 without gaps.
+    """
     name = table.name(column)
-    is_named = bool(table.header and ROW_NUMBER_NAME.match(name))
-    if TIME_NAME.match(name) or not (is_named or column == 0):
+    has_fitting_name = bool(table.header and ROW_NUMBER_NAME.match(name))
+    if TIME_NAME.match(name) or not (has_fitting_name or column == 0):
         return False
     numbers = table.numbers[:, column]
     spans_all_rows = numbers.min() in (0, 1) and np.ptp(numbers) == len(numbers) - 1
-    if not (is_named or spans_all_rows) or not are_whole(numbers):
+    if not (has_fitting_name or spans_all_rows) or not are_whole(numbers):
         return False
     # Rising numbers are distinct, and that is quicker to see.
     return bool((np.diff(numbers) > 0).all()) or table.distinct(column) == len(table)
@@ -152,7 +156,11 @@ def _names_channels(table: Table, column: int, values: list[int], curve_of_row: 
 
 
 def _time_column(table: Table, free: list[int]) -> int:
-    """The column that is named like time, or that starts again with each curve, or else by its place."""
+    """A long table's column of times, among the `free` ones.
+
+    It is the one that is named like time, or else the one that starts again with each curve.
+    Failing those, in a table of three columns, it is the first that does not name the curves.
+    """
     named = _named_time_columns(table, free)
     pair = long_signs.restarting_columns(table)
     # If hours start again with each day, a column named "day" names the curves.
@@ -228,7 +236,11 @@ def _ask_if_some_may_be_no_signals(table: Table, signals: list[int]) -> None:
 
 
 def _is_a_clock(table: Table, column: int, time: int | None, curve_of_row: Array) -> bool:
-    """Whether a column is named like time or a counter, and keeps pace with time within curves."""
+    """Whether a column is named like time or a counter, and keeps pace with time within curves.
+
+    Both are counted from the start of each curve, so a clock that runs on across curves is found
+    too.
+    """
     if time is None or not is_time_name(table.name(column)):
         return False
     times = table.times(time)

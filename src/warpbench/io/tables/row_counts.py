@@ -52,6 +52,7 @@ def classify_rows(cells: Cells, counts: RowCounts) -> tuple[Array, Array]:
         may_be_in_body &= ~(is_setting & is_set_apart)
 
     is_mostly_values = counts.values >= np.maximum(counts.words, 1)
+    # A row with more words than values may still start a body, if the next row has as many of each.
     is_like_the_next = np.r_[(np.diff(counts.values) == 0) & (np.diff(counts.words) == 0), False]
     is_regular = is_like_the_next & (counts.values > 1)
     may_be_first = may_be_in_body & ~is_setting & (is_mostly_values | is_regular)
@@ -75,7 +76,10 @@ def _are_like_settings(cells: Cells, counts: RowCounts) -> Array:
 
 
 def _usual_width(cells: Cells, counts: RowCounts) -> int:
-    """The median, over the filled cells, of the number of filled cells in their row."""
+    """The median, over the filled cells, of the number of filled cells in their row.
+
+    Weighting the rows by their cells keeps a long list of settings from outvoting a wide table.
+    """
     # The times of measurements that were never made do not show how wide a table is.
     is_lone_time = (counts.filled == 1) & (cells.text.kinds[:, 0] == Kind.DATE)
     rows_by_width = np.bincount(counts.filled[~is_lone_time], minlength=1)

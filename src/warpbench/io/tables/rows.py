@@ -23,7 +23,8 @@ from warpbench.numerics.arrays import Array
 def from_rows(table: Table, options: Options, notes: list[str]) -> Raw:
     """One curve in each row, with its name and its group before or after it. Rows may end early."""
     if table.header and not table.header[-1]:
-        # Rows may end early, but one that is longer than the header is a fault.
+        # A last column without a name means that a row is longer than the header. That is a fault,
+        # although rows may end early.
         table.check_widths()
     table = _with_last_labels_aligned(table, options)
     has_time_row = header_times.has_time_row(table)
@@ -69,6 +70,7 @@ def _with_last_labels_aligned(table: Table, options: Options) -> Table:
     if options.groups:
         ends_in_labels = options.groups.lower() == "last"
     else:
+        # With whole rows pushed to the right, their last cells can be judged as one column.
         aligned = table.with_last_cells_aligned(table.width)
         last = table.width - 1
         ends_in_labels = aligned.holds_labels(last) or last in numeric_label_columns(aligned)
@@ -108,7 +110,11 @@ def _are_more_than_a_count(numbers: list[float]) -> bool:
 
 
 def _time_row(transposed: Table, options: Options, must_have_times: bool) -> int | None:
-    """Which row holds the times. If one must, it is the first, unless another is surely named as time."""
+    """Which row holds the times, if any. Each row is a column of `transposed`.
+
+    If the table `must_have_times` and `--time` was not given, it is the first monotone row that is
+    surely named as time, or else the first row.
+    """
     if options.time is not None or not must_have_times:
         return find_time_column(transposed, options.time)
     for row in range(transposed.width):
@@ -145,7 +151,11 @@ def _groups(table: Table, column: int | None, rows: list[int]) -> list[str] | No
 def _labels(
     table: Table, keys: list[int], label_columns: list[int], rows: Array, raw: Raw
 ) -> dict[str, Array] | None:
-    """The label columns that have names. The keys come first, or else the curves' names do."""
+    """The curves' labels, from the label columns that have names; None if none has.
+
+    The first labels must tell the curves apart. Those are the keys if they all have names, and
+    otherwise a label "curve" with the curves' names.
+    """
     named = [c for c in (*keys, *label_columns) if table.name(c)]
     if not named:
         return None

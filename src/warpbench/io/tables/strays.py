@@ -56,6 +56,7 @@ def warn_of_strays(found: Raw) -> None:
             rises_evenly[name] = has_equal_steps(finite(found.values[row]))
 
     strays = []
+    # If all the curves are straight lines, being one does not mark a counter.
     if not all(rises_evenly.values()):
         strays += [name for name, is_even in rises_evenly.items() if is_even]
     if len(rises_evenly) > 2:

@@ -111,28 +111,28 @@ class Table:
 
     @classmethod
     def of_cells(
-        cls, text: Text, typed: Array | None, lines: Array, how: Options, notes: list[str]
+        cls, text: Text, typed: Array | None, lines: Array, options: Options, notes: list[str]
     ) -> Self:
         """A table without a header. Cells that were `typed` as numbers keep them, and the rest are parsed."""
         written = text
         if typed is not None:
             # The typed cells are made empty, so that they say nothing about the decimal mark.
             written = text.recoded(np.where(np.isnan(typed), text.codes, 0))
-        decimal = how.decimal or written.decimal_mark()
+        decimal = options.decimal or written.decimal_mark()
         if decimal == ",":
             notes.append("decimal commas")
         numbers, is_text = written.numbers(decimal)
         if typed is not None:
             numbers = np.where(np.isnan(typed), numbers, typed)
-        if how.missing_words:
-            means_missing = pc.is_in(text.spellings.texts, pa.array(how.missing_words))
+        if options.missing_words:
+            means_missing = pc.is_in(text.spellings.texts, pa.array(options.missing_words))
             is_text &= ~text.each(as_mask(means_missing))
         lines = np.broadcast_to(lines[:, None], numbers.shape)
-        return cls(None, text, numbers, is_text, lines, how.day_first)
+        return cls(None, text, numbers, is_text, lines, options.day_first)
 
-    def under(self, stack: Array, notes: list[str]) -> Self:
+    def under(self, header_rows: Array, notes: list[str]) -> Self:
         """The same table under a header of these rows."""
-        header, levels = column_names(stack, notes)
+        header, levels = column_names(header_rows, notes)
         return replace(self, header=header, levels=levels)
 
     def __len__(self) -> int:
@@ -190,7 +190,10 @@ class Table:
         )
 
     def with_lines_joined(self, count: int) -> Self:
-        """The table in which every `count` rows are one, each as far as it was written."""
+        """The table with every `count` rows joined end to end, for curves that run over several lines.
+
+        The empty cells that pad a short row are dropped.
+        """
         widths = np.full(len(self), self.width) if self.widths is None else self.widths
         comes_in_sets = (
             len(self) % count == 0 and (widths.reshape(-1, count) == widths[:count]).all()
@@ -213,7 +216,7 @@ class Table:
         return self.part(slice(1, None)).under(self.text[:1], [])
 
     def name(self, column: int) -> str:
-        """A column's name, or nothing."""
+        """A column's name, or "" if it has none."""
         return self.header[column] if self.header else ""
 
     def title(self, column: int) -> str:
@@ -279,7 +282,11 @@ class Table:
         return bool(is_mostly_text) and not self.holds_dates(column)
 
     def holds_only_words(self, column: int) -> bool:
-        """Whether a column has words and no number, not even one with a unit or a typing error."""
+        """Whether a column has words and no numbers.
+
+        Most of the words must also be unlike values. "5 min" or "1.2x" is a number with a unit or a
+        typing error, which must be reported and not skipped as a remark.
+        """
         if not self.is_text[:, column].any() or np.isfinite(self.numbers[:, column]).any():
             return False
         rows = np.flatnonzero(self.is_text[:, column])[:_MAX_CELLS_SEEN]
@@ -288,7 +295,11 @@ class Table:
         return bool(np.mean(is_like_a_value) < 0.5)
 
     def holds_remarks(self, column: int) -> bool:
-        """Whether a column is named like remarks, or is mostly empty and otherwise words."""
+        """Whether a column holds remarks, which are neither values nor labels.
+
+        Under a name such as "note", most cells must be no numbers. Under any other, at least half
+        must be missing, and the rest words.
+        """
         if REMARK_NAME.match(self.name(column)):
             return bool(np.isnan(self.numbers[:, column]).mean() > 0.5)
         return not self.holds_labels(column) and self.holds_only_words(column)

@@ -1,4 +1,7 @@
-"""A rectangle of text cells, held compactly: each spelling once, and a code for each cell."""
+"""A rectangle of text cells, held compactly as a list of spellings and a code for each cell.
+
+Equal cells mostly share a code, but need not: a spelling may be in the list more than once.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress

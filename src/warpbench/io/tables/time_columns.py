@@ -40,7 +40,8 @@ _MAX_TIMES_FURTHEST = 2
 def find_time_column(table: Table, wanted: str | None) -> int | None:
     """In a wide table, the column of times, if there is one. `wanted` is what `--time` said.
 
-    The option counts first, then a time index, then a whole name, and last the first column's values.
+    The option counts first. Next comes a DataFrame's index that holds times, in which case no column
+    does. Then come the columns' names, and last the first column's values.
     """
     if wanted is not None:
         return None if wanted.lower() == "none" else table.column(wanted)
@@ -77,12 +78,16 @@ def _surely_named_column(table: Table, candidates: list[int]) -> int | None:
 
 
 def _starts_with_elapsed_time(table: Table) -> bool:
+    """Whether the first column is monotone, and named like time but not like a counter."""
     name = table.name(0)
     return bool(TIME_NAME.match(name)) and not COUNTER_NAME.match(name) and never_restarts(table, 0)
 
 
 def _shuffled_time_column(table: Table, columns: list[int]) -> int | None:
-    """The first of these columns that may hold times in any order."""
+    """Among columns that are named as time but not in order, the first that may hold shuffled times.
+
+    One that rises and falls smoothly is a curve, unless it is the first column of the table.
+    """
     if is_monotone(table.numbers[:, 0]) and not counts_rows(table, 0):
         # The rows are sorted by the first column, so another is time only if it fills an even grid.
         columns = [c for c in columns if is_even(np.sort(table.numbers[:, c]))]
@@ -97,6 +102,7 @@ def _less_sure_column(table: Table, candidates: list[int]) -> int | None:
     if 0 in candidates and TIME_NAME.match(table.name(0)) and _holds_times(table, 0):
         return 0
     starts_with_row_numbers = not table.name(0) and counts_rows(table, 0)
+    # Under a header, unnamed row numbers come from pandas or R, so the times may follow them.
     if starts_with_row_numbers and 1 in candidates and is_even(table.numbers[:, 1]):
         if not table.header:
             return 0
@@ -126,7 +132,11 @@ def _holds_times(table: Table, column: int) -> bool:
 
 
 def _later_named_column(table: Table, candidates: list[int]) -> int | None:
-    """A column such as `age` that stands after others, unless the first is evenly spaced itself."""
+    """The first monotone column with a name such as `age`, wherever it stands, if it holds the times.
+
+    It does not if it runs close to the other curves, or if the first column is evenly spaced and is
+    no counter. If it is uneven and on the scale of the curves, the user is asked.
+    """
     named = [c for c in candidates if TIME_NAME.match(table.name(c)) and never_restarts(table, c)]
     named = [c for c in named if not _follows_the_other_columns(table, c)]
     if not named:
@@ -147,6 +157,7 @@ def _starts_with_a_counter(table: Table) -> bool:
 def _first_values_are_times(table: Table) -> bool:
     """Whether a first column that is not named like time holds times. In doubt, ask."""
     values = table.numbers[:, 0]
+    # pandas numbers the columns of a frame that was made from an array, in which all may be curves.
     has_default_name = table.in_memory and table.name(0).isdigit()
     if is_even(np.sort(values)) and not has_default_name:
         _ask_if_it_may_be_a_curve(table, 0)
@@ -224,7 +235,7 @@ def _rises_and_falls_smoothly(values: Array) -> bool:
 
 
 def _is_in_the_range_of_the_others(table: Table, column: int) -> bool:
-    """Whether a column stays within the range of all other columns, widened by its length each way."""
+    """Whether a column stays within the range of all other columns, tripled about its middle."""
     own = finite(table.numbers[:, column])
     others = finite(np.delete(table.numbers, column, axis=1))
     if others.size == 0:

@@ -118,7 +118,10 @@ def _check_times_differ(table: Table, time_column: int, times: Array) -> None:
 
 
 def _curves_with_own_times(table: Table, time_columns: list[int], columns: list[int]) -> Raw:
-    """Each curve with the times in the nearest time column before it, as far as either column goes."""
+    """Each curve with the times in the nearest time column before it.
+
+    Curves may differ in length, so each ends at the last row that has its time or its value.
+    """
     values = []
     times = []
     for column in columns:
