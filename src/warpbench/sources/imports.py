@@ -109,7 +109,10 @@ def _imported(path: Path) -> Iterator[tuple[int, str]]:
 
 
 def _places(top: str, beside: Path) -> list[Path]:
-    """The file or the folders of a top-level name, in the order in which a job looks for it."""
+    """Where a top-level name would be imported from: a module's file, or a package's folders.
+
+    A job looks in the working directory, then on `sys.path`, and then in the folder `beside`.
+    """
     if not top.isidentifier() or top in sys.builtin_module_names:
         return []
     spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path, str(beside)])
@@ -127,7 +130,10 @@ def _places(top: str, beside: Path) -> list[Path]:
 
 
 def _files_along(folder: Path, parts: list[str]) -> Iterator[Path]:
-    """The files of a dotted name's packages, and of its module."""
+    """The files under `folder` that importing a dotted name runs, given its `parts`.
+
+    They are the `__init__.py` of each package on the way, and the module's own file.
+    """
     for part in parts:
         for file in (folder / f"{part}.py", folder / part / "__init__.py"):
             if file.is_file():

@@ -89,7 +89,11 @@ class Snapshot:
         return self._fingerprints[sources]
 
     def identity(self, config: Any, sources: Sources) -> str:
-        """A hash that is equal for two results that would be the same, wherever their files lie."""
+        """A hash of a config, of what its code does, of its data, and of its libraries' versions.
+
+        Results are reused while it stays the same. Moving files to another folder does not change it, and
+        nor does an edit to comments or layout.
+        """
         hashes = self.fingerprints(sources)
         files = sorted(f"{name.rpartition('/')[2]} {hashed}" for name, hashed in hashes.items())
         own_files = {name: hashes[name] for name in sources.files}
@@ -129,7 +133,7 @@ def differences(then: State, now: State) -> list[str]:
 
 
 def changed_since(state: State) -> list[str]:
-    """The names of what is no longer in this state."""
+    """The names of the folders, files and libraries that have changed since `state` was taken."""
     sources = Sources(**{kind: frozenset(members) for kind, members in state.items()})
     return differences(state, Snapshot().state(sources))
 

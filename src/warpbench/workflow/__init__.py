@@ -17,7 +17,7 @@ SNAKEFILE = str(workflow_folder() / "Snakefile")
 
 
 def check_config_files() -> None:
-    """Name a --configfile that is not there. Snakemake opens those before it reads the Snakefile."""
+    """Exit with a hint if a --configfile is missing. Snakemake opens those before it reads the Snakefile."""
     is_naming_files = False
     for word in sys.argv[1:]:
         option, value = _option_and_value(word)
@@ -33,7 +33,8 @@ def check_config_files() -> None:
 def lengthen_config_keys() -> None:
     """Start Snakemake again with `grid_K=` and `grid_N=`, if --config has `K=` or `N=`.
 
-    It takes no key of one letter, and has copied its arguments by the time that a profile can call this.
+    Snakemake takes no key of one letter. Editing `sys.argv` would not help, since Snakemake has copied
+    its arguments by the time that a profile can call this.
     """
     words = []
     is_config = False

@@ -114,7 +114,7 @@ class Invocation:
         return [str(path) for job in jobs for path in job.input.get("spec", ())]
 
     def batch_seconds(self) -> float:
-        """The size of a batch, unless the config gives one.
+        """The CPU seconds that a batch of fits should take, unless the config says.
 
         Few cores get long jobs, which spend less on starting up, and many cores get short ones,
         which keep all of them busy. More --jobs than cores mean a cluster, in a dry run too.

@@ -121,7 +121,8 @@ class Plan:
     def command(self, wildcards: Any, input: Any) -> list[str]:
         """The words that start a job.
 
-        Snakemake reruns nothing for a parameter that takes `input`, so Python's path may change.
+        The unused `input` is deliberate. Snakemake does not track a parameter whose function takes it, so
+        a change in Python's path reruns nothing.
         """
         return [sys.executable, "-m", "warpbench.cli.jobs"]
 
@@ -136,18 +137,21 @@ class Plan:
         return [name for name in free if name not in ("all", "index")]
 
     def refuse_target(self, wildcards: Any) -> list[str]:
-        """The input function of a rule that takes any word, to name the nearest target."""
+        """The input function of a rule that matches any word: exit, and suggest the nearest real target.
+
+        If the word is a file that exists or that another rule can make, this rule stands aside.
+        """
         word = self._invocation.path(wildcards.name)
         if Path(word).exists() or self._invocation.n_producers(word) > 1:
-            return [_UNOBTAINABLE]  # It is a file of the user's.
+            return [_UNOBTAINABLE]
         raise SystemExit(f"error: {unknown('target', word, self._invocation.target_rules())}")
 
     def start(self) -> None:
-        """For `onstart`."""
+        """Print the plan, and begin to show progress. The Snakefile's `onstart` calls this."""
         self._planning.start()
 
     def finish(self) -> None:
-        """For `onsuccess`."""
+        """Tell of failed and repeated fits. The Snakefile's `onsuccess` calls this."""
         self._planning.finish()
 
     def _end_dry_run(self) -> None:
@@ -155,6 +159,7 @@ class Plan:
             self._planning.print_plan()
 
     def _ticket(self, rule: str, wildcards: Any, *names: str) -> Ticket | None:
+        """The job's ticket, or None if the job must not run because its stored scores are kept."""
         given = dict(wildcards.items())
         values = [given[name] for name in _WILDCARDS if name in given]
         key = (rule, *names, *values)
@@ -163,6 +168,7 @@ class Plan:
         return self._tickets[key]
 
     def _new_ticket(self, key: Key) -> Ticket | None:
+        """In the main Snakemake, plan the job and write its ticket down. On a node, look that up."""
         # A workflow may import ours several times, with other folders.
         file = run_folder() / f"{digest(self._folders)}.tickets"
         if self._invocation.is_spawned:
@@ -196,6 +202,6 @@ def _new_run_name() -> str:
 
 
 def _quiet_on_interrupt(kind: type[BaseException], *details: Any) -> None:
-    """Snakemake answers Ctrl-C itself only once jobs run."""
+    """An exception hook that hides the traceback of Ctrl-C. Snakemake does that only once jobs run."""
     if not issubclass(kind, KeyboardInterrupt):
         sys.__excepthook__(kind, *details)

@@ -51,7 +51,10 @@ class Planning:
 
     @cached_property
     def _planner(self) -> Planner:
-        """Made when a rule first asks. Only then does Snakemake tell its targets and its executor."""
+        """The planner, with any further studies that the targets ask for.
+
+        It is made when a rule first asks, since only then does Snakemake tell its targets and executor.
+        """
         config = self._config
         studies = self._studies
         targets = self._invocation.targeted(study_names(config.overrides, self._home))
@@ -69,7 +72,10 @@ class Planning:
         return Planner(config, studies, self._folders, run_name())
 
     def ticket(self, key: Key) -> Ticket | None:
-        """What a rule needs to know of a job. None if its output is to be taken as it is found."""
+        """Plan a job, write its spec, and return what its rule needs to know.
+
+        It is None for the `summarise` job of a study whose stored scores `refit=never` keeps.
+        """
         gc.disable()  # Collecting garbage among the parsed source would double the time of planning.
         try:
             job = self._planner.job(*key)
@@ -149,9 +155,10 @@ def _tell_of_missing_methods(studies: Iterable[Study]) -> None:
 
 
 def _mend_future_dates(spec: str, outputs: list[str]) -> None:
-    """An archive from another time zone may date files in the future, where no change could reach them.
+    """Correct files that are dated in the future, as those from an archive of another time zone may be.
 
-    Such a spec is dated now, and such an output before its spec, so that it counts as stale.
+    Snakemake would take such an output for newer than any changed spec. So such a spec is dated now, and
+    such an output just before its spec, which makes it stale.
     """
     future = time.time() + _CLOCK_SKEW
     if Path(spec).stat().st_mtime > future:

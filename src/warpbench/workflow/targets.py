@@ -12,7 +12,7 @@ from warpbench.study.plan.jobs import Folders
 def studies_making(
     targets: Iterable[Path], config: Config, folders: Folders, home: Path
 ) -> list[str]:
-    """The study behind each of these files that is a study's own, or a table or a figure of one."""
+    """The studies that make these files, such as a study's scores or page, or a table or figure of it."""
     # If two studies have a table of one name, one that the config loads takes precedence.
     names = list(dict.fromkeys([*config.loaded_studies, *study_names(config.overrides, home)]))
     results = Path(folders.results).resolve()

@@ -61,7 +61,10 @@ def judge_all(studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame]) 
 
 
 def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
-    """Take the claim's test, and withhold a favourable verdict that its checks do not bear out."""
+    """Take the claim's test, and weigh its outcome against its control and its placebo.
+
+    If the claim needs convergence and that is in doubt, the verdict is "inconclusive" whatever the outcome.
+    """
     if claim.untestable:
         return Judgement(np.nan, np.nan, "not testable", claim.untestable)
     ours = gather(claim, scores)
@@ -96,7 +99,10 @@ def judge(claim: Claim, scores: pd.DataFrame) -> Judgement:
 
 
 def _verdict(claim: Claim, outcome: str, check_results: Mapping[str, str]) -> str:
-    """The test's outcome, unless it is favourable and the control or the placebo casts doubt on it."""
+    """The test's outcome, unless it is favourable and the control or the placebo casts doubt on it.
+
+    Those two take the same test where the claim should be false. If either passes, passing proves nothing.
+    """
     if outcome not in _FAVOURABLE:
         return outcome
     if claim.by_construction or "passes" in check_results.values():
@@ -107,7 +113,10 @@ def _verdict(claim: Claim, outcome: str, check_results: Mapping[str, str]) -> st
 
 
 def answer(test: Claim, verdict: str, estimates: Mapping[str, Sequence[Any]]) -> str:
-    """A verdict as the answer to a question, given the `estimates` of its judgement."""
+    """A verdict as the answer to a question, given the `estimates` of its judgement.
+
+    "No" becomes "In some cases" if the interval of at least one case lies within the test's bounds.
+    """
     if verdict == "differs":
         lower_bound, upper_bound = test.bounds
         for case in estimates.get("ours", []):

@@ -59,7 +59,7 @@ def contrasts(
 
 
 def lacks(rows: pd.DataFrame, key: str) -> pd.Series:
-    """The rows of those methods that have no value of `key` at all."""
+    """For each row, whether its method has no value of `key` in any of these rows."""
     return rows[key].isna().groupby(rows["method"]).transform("all").astype(bool)
 
 
@@ -86,7 +86,11 @@ def _repeated_at_each_value(scores: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def _errors(scores: pd.DataFrame) -> pd.DataFrame:
-    """Data sets by methods. A method with a grid has the mean over its settings, if all have a score."""
+    """The errors, with a row for each data set and a column for each method.
+
+    An error is the distance from the metric's ideal, raised to at least the metric's floor. A method with
+    a grid has the mean over its settings, or NaN unless all of them have a score.
+    """
     metric = next(iter(scores["metric"]), "")
     errors = shortfall(metric, scores["value"])
     if (errors < 0).any():
@@ -98,7 +102,7 @@ def _errors(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _count_failed_fits(scores: pd.DataFrame) -> pd.Series:
-    """By method. A fit that several experiments share counts once."""
+    """How many fits of each method failed. A fit that several experiments share counts once."""
     fit_keys = [key for key in (*DATA_SET, "method", "settings") if key in scores]
     failed = scores.dropna(subset="failure").drop_duplicates(fit_keys)
     return failed["method"].value_counts()
@@ -127,7 +131,7 @@ def _paired_test(log_ratios: Array, cells: Array, precision: float) -> _PairedTe
 
 
 def _replicates_needed(sd: float, n_cells: int, half_width: float) -> int:
-    """In each cell, for the 95% interval of a mean to be this narrow, given the `sd` within cells."""
+    """The replicates per cell that give a mean's 95% interval this `half_width`, given the `sd` in cells."""
     # The normal quantile gives a lower bound. Student's depends on the number, so count up from there.
     with_normal_quantile = ceil((ndtri(0.975) * sd / half_width) ** 2 / n_cells)
     replicates = max(with_normal_quantile, 2)

@@ -1,4 +1,7 @@
-"""What the scores say about one test: an estimate with its interval for each case, and the outcome."""
+"""What the scores say about one test: an estimate with its interval for each case, and the outcome.
+
+A case is one combination of the values of the columns that the claim lists in `each`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -123,9 +126,9 @@ def gather(test: Claim, scores: pd.DataFrame) -> Evidence:
         case = _case(test, where, numerator, denominator)
         if case:
             cases.append(case)
-    # Named cases come in the order of their names, and numbered ones ascend.
-    places = {name: place for place, name in enumerate(test.names.values())}
-    cases.sort(key=lambda case: places.get(case.name, len(places)))
+    # Cases that the claim's `names` list come first, in that order. The others stay in ascending order.
+    positions = {name: position for position, name in enumerate(test.names.values())}
+    cases.sort(key=lambda case: positions.get(case.name, len(positions)))
     return Evidence(test, cases, n_failed)
 
 
@@ -168,7 +171,10 @@ def _by_data_set(rows: pd.DataFrame) -> pd.Series:
 
 
 def _ratio_of_means(numerator: pd.Series, denominator: pd.Series) -> _Estimate:
-    """With the delta method's error. If the two share data sets, only those count, as pairs."""
+    """The ratio of two means over data sets, with the delta method's standard error.
+
+    If the two series share any data sets, only those count, as pairs. Otherwise they are independent.
+    """
     shared = numerator.index.intersection(denominator.index)
     is_paired = len(shared) > 0
     if is_paired:
@@ -185,7 +191,7 @@ def _ratio_of_means(numerator: pd.Series, denominator: pd.Series) -> _Estimate:
 
 
 def _interval(estimate: _Estimate, is_ratio: bool) -> tuple[float, float]:
-    """The 95% interval. A ratio's is taken on the log scale, so that its inverse has the inverse one."""
+    """The 95% interval. A ratio's is symmetric on the log scale, so that a/b and b/a agree."""
     value, se, n = estimate
     if n < 2:
         return -np.inf, np.inf

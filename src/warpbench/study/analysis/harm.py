@@ -20,14 +20,15 @@ def does_harm(shares: pd.Series) -> pd.Series:
 
 
 def harm(errors: pd.DataFrame, scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """Four shares of the fits in `errors`, for each combination of `keys`. `scores` say which warned.
+    """Four shares of the fits in `errors`, for each combination of `keys`.
 
     - `harmed` is the share that left more error than `none` on the same data set.
     - `doubled` is the share that left over twice as much.
     - `warned_if_harmed` is the share of the harmful fits that warned.
     - `warned_otherwise` is the share of the other fits that warned.
 
-    Each family counts once, and each scenario once within it. `n` counts the fits behind a share.
+    `errors` are the rows of one metric. `scores` are all the rows, and tell which fits warned. Each family
+    counts once, and each scenario once within it. `n` counts the fits behind a share.
     """
     fit_keys = [key for key in FIT_KEYS if key in scores]
     warned = scores[scores["metric"] == WARNED].set_index(fit_keys)["value"].rename("_warned")

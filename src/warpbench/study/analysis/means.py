@@ -71,7 +71,10 @@ def _sums_of_squares(values: Array, cell_of: Array) -> Array:
 
 
 def cells_of(data_sets: pd.DataFrame) -> Array:
-    """A name for each row's cell. The groups of a published data set's subjects are replicates."""
+    """A name for each row's cell, which is its scenario and parameters.
+
+    The groups in which a published data set is fitted count as replicates of one cell.
+    """
     pairs = list(zip(data_sets["scenario"], data_sets["parameters"], strict=True))
     names = {pair: _cell_name(*pair) for pair in set(pairs)}
     return np.array([names[pair] for pair in pairs], dtype=object)

@@ -24,7 +24,10 @@ _AS_SHARES = {
 
 
 def paired_interval(differences: pd.Series, cells: Array) -> tuple[float, float, float]:
-    """The mean, its standard error, and the half-width of its 95% interval."""
+    """The mean of paired differences, its standard error, and the half-width of its 95% interval.
+
+    `cells` names each difference's cell. The half-width is infinite with fewer than two differences.
+    """
     values = differences.to_numpy(float)
     mean = stratified_mean(values, cells)
     if np.isnan(mean.se):  # Without replicates, the cells themselves are taken for the sample.
@@ -45,7 +48,7 @@ def count_lower(logs: pd.DataFrame, method: str, cells: Array) -> int:
 
 
 def _by_data_set(scores: pd.DataFrame) -> pd.DataFrame:
-    """Data sets by methods."""
+    """The mean score, with a row for each data set and a column for each method."""
     return scores.groupby([*DATA_SET, "method"])["value"].mean().unstack("method")
 
 
@@ -114,9 +117,10 @@ def _difference_measures(differences: pd.Series, cells: Array) -> dict[str, tupl
 
 
 def rank_overall(scores: pd.DataFrame, against: str = "") -> pd.DataFrame:
-    """As `rank_methods`, with each family of scenarios as one observation: the intervals are over families.
+    """As `rank_methods`, with each family of scenarios as one observation.
 
-    They say whether a lead would survive other kinds of curves, as those over data sets do not.
+    So the intervals are over families. Unlike those over data sets, they say whether a lead would survive
+    other kinds of curves.
     """
     if scores.empty:
         return rank_methods(scores, ["scenario"]).drop(columns="scenario")
@@ -139,13 +143,17 @@ def rank_fields(scores: pd.DataFrame) -> pd.DataFrame:
 
 def first_metric(scores: pd.DataFrame, metrics: Sequence[str]) -> pd.DataFrame:
     """For each scenario, the rows of the first of these metrics that it has."""
-    places = scores["metric"].map({name: place for place, name in enumerate(metrics)})
-    first_places = places.groupby(scores["scenario"]).transform("min")
-    return scores[places == first_places]
+    positions = scores["metric"].map({name: position for position, name in enumerate(metrics)})
+    first_positions = positions.groupby(scores["scenario"]).transform("min")
+    return scores[positions == first_positions]
 
 
 def shares_left(scores: pd.DataFrame) -> pd.DataFrame:
-    """The rows of one metric, each divided by the score of `none` on its data set, if that is positive."""
+    """The rows of one metric, each divided by the score of `none` on its data set.
+
+    That is the share of the error which registration leaves. Data sets on which `none` has no positive
+    score are dropped.
+    """
     of_none = scores["value"].where(scores["method"] == "none")
     data_sets = [scores[key] for key in _DATA_SET_OF_EXPERIMENT]
     unregistered = of_none.groupby(data_sets).transform("mean")

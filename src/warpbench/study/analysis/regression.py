@@ -96,7 +96,7 @@ def _allowed_changes(both: pd.DataFrame, tolerances: Tolerances) -> pd.Series:
 
 
 def _gains(both: pd.DataFrame) -> pd.Series:
-    """How much nearer each score is to its metric's ideal than the baseline was. NaN if it has none."""
+    """How much nearer each score is to its metric's ideal than the baseline was. NaN without an ideal."""
     ideals = {name: one.ideal for name, one in known_metrics().items() if one.ideal is not None}
     # A score by curve is named like "mark_error[patient 7]".
     metrics = both["metric"].str.replace(r"\[.*", "", regex=True)
@@ -115,7 +115,10 @@ def origin_file(baseline: str) -> Path:
 
 
 def note_origin(baseline: str, environment: Mapping[str, str], code: Code, whole: bool) -> None:
-    """Note what made the baseline. Unless the `whole` was renewed, other methods' files stay."""
+    """Note the environment and the code that made the baseline, in a file beside it.
+
+    `whole` says that all methods were renewed. Otherwise the digests of other files are kept.
+    """
     files = {} if whole else _origin(baseline).get("code", {})
     for sources in code.values():
         files |= {_portable(path): digest for path, digest in sources.items()}

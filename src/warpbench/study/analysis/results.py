@@ -26,7 +26,14 @@ from warpbench.study.store.scores import FIT_KEYS, SETUP_KEYS, json_columns, rea
 
 
 class _Place(NamedTuple):
-    """Where the replicates of one fit are kept, as the file of scores notes it."""
+    """Where the replicates of one fit are kept, as the file of scores notes it.
+
+    Attributes:
+        version: The hash of the method's code, which names its folder in the store.
+        family: The hash `Trial.family`. With a replicate's number, it is a fit's key in the store.
+        cell: The number of the data's cell in the experiment's grid.
+        arguments: All that the method was passed.
+    """
 
     version: str
     family: str
@@ -216,14 +223,17 @@ class Results:
         metrics = [name for name in self._rows["metric"].unique() if not name.endswith("]")]
         _require_known("metric", [metric], metrics)
 
-    def _stored_fit(self, method: str, place: _Place, replicate: int) -> tuple[Entry, bytes | None]:
-        """A fit's entry in the store, and its bytes. The true warps are stored without any."""
-        version_folder = self.path.parent / "fits" / method / place.version
+    def _stored_fit(
+        self, method: str, location: _Place, replicate: int
+    ) -> tuple[Entry, bytes | None]:
+        """A fit's entry in the store, and its bytes. Those are None if the fit is the true warps."""
+        version_folder = self.path.parent / "fits" / method / location.version
         part = version_folder / part_name(replicate)
         # Release 0.2.0 kept all the replicates in one folder.
         store = Store(part if part.is_dir() else version_folder)
-        entry = store.entries.get(f"{place.family}/{replicate}", {})
+        entry = store.entries.get(f"{location.family}/{replicate}", {})
         packed = store.packed(entry)
+        # An entry's "place" is the position of its bytes in a file, so one that has it must have bytes.
         if "scores" not in entry or ("place" in entry and not packed):
             advice = "run snakemake with --forcerun fit"
             raise InputError(f"{store.folder} is gone or damaged; {advice}")
@@ -242,7 +252,7 @@ class Results:
         raise InputError(f"{file} no longer gives the curves of this fit; {advice}")
 
     def _arguments(self, setup: tuple[str, ...]) -> str:
-        """All that the method was passed, as JSON. Earlier releases noted only its grid and its tuning."""
+        """A method's arguments as JSON. If the file does not note them, its grid's and tuned settings."""
         place = self._places.get(setup)
         if place:
             return json.dumps(place.arguments)
@@ -253,9 +263,8 @@ class Results:
     @cached_property
     def _tuned(self) -> dict[tuple[str, str, str], dict[str, Any]]:
         """The settings that tuning chose, by experiment, method and the data's parameters."""
-        if (
-            self.path.stem != "scores"
-        ):  # A copy that was set aside lies beside a later run's tuning.
+        # Under another name the scores are an earlier release's, and the tuning beside them is not theirs.
+        if self.path.stem != "scores":
             return {}
         chosen = {}
         for file in self.path.parent.glob("tuned/*/*.json"):

@@ -64,7 +64,11 @@ def sensitivity(scores: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 
 
 def _log_default_over_best(fits: pd.DataFrame) -> pd.Series:
-    """For each data set: log(the default's error / that of the setting that is best on the others)."""
+    """For each data set, the log of the default's error over that of the best setting.
+
+    The best is chosen on the other data sets of the same scenario and noise. Choosing it on the data set
+    itself would flatter it.
+    """
     logs = []
     alike = ["scenario", "noise_variance"] if "noise_variance" in fits else ["scenario"]
     for _, part in fits.groupby(alike, dropna=False):

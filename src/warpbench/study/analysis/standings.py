@@ -61,7 +61,10 @@ class Standing(NamedTuple):
 
 
 def geometric_means(scores: pd.DataFrame, metric: str, floor: float) -> pd.DataFrame:
-    """Scenarios by methods: the geometric mean of a metric, with `floor` added to keep zeros finite."""
+    """The geometric mean of a metric, with a row for each scenario and a column for each method.
+
+    `floor` is added to each score to keep the logarithm of zero finite, and the means still include it.
+    """
     rows = select(scores, {"metric": metric})
     logs = rows.assign(value=np.log(rows["value"].clip(lower=0) + floor))
     return np.exp(logs.pivot_table("value", "scenario", "method"))
@@ -125,13 +128,14 @@ def real_rankings(scores: pd.DataFrame) -> dict[str, list[Standing]]:
 
 
 def _rankings_by_field(scores: pd.DataFrame) -> dict[str, list[Standing]]:
+    """For each field, which is a family of real data sets, the methods in order of the error they leave."""
     rows = ranking.first_metric(with_subjects(scores), _REAL_ERRORS)
     fields = rows.groupby(family_column(rows))
     return {name: _standings(rank_on_subjects(part, keys=[]), _SHARES) for name, part in fields}
 
 
 def agreement(simulated: list[Standing], real: list[Standing]) -> float:
-    """Spearman's correlation of two rankings, over the methods that they share. It needs three."""
+    """Spearman's correlation of two rankings, over the methods in both. NaN if those are fewer than three."""
     on_simulated = pd.Series({standing.method: standing.ratio for standing in simulated})
     on_real = pd.Series({standing.method: standing.ratio for standing in real})
     ranks = pd.concat([on_simulated, on_real], axis=1).dropna().rank()
@@ -141,8 +145,8 @@ def agreement(simulated: list[Standing], real: list[Standing]) -> float:
 def guide(study: Study, scores: pd.DataFrame, real: bool = False) -> list[Recommendation]:
     """What to use and what to avoid, for each family of scenarios or field of `real` data."""
     errors = ranking.first_metric(scores, _REAL_ERRORS) if real else leading_errors(scores)
-    places = {name: place for place, name in enumerate(study.experiments)}
-    errors = errors.sort_values("experiment", key=lambda names: names.map(places), kind="stable")
+    positions = {name: position for position, name in enumerate(study.experiments)}
+    errors = errors.sort_values("experiment", key=lambda names: names.map(positions), kind="stable")
     families = list(errors.groupby(family_column(errors), sort=False))
     if real:
         rankings = _rankings_by_field(scores)
@@ -177,7 +181,11 @@ def _recommendation(
 
 
 def _ranking_in_family(errors: pd.DataFrame) -> list[Standing]:
-    """The methods in order over one family's data sets, with errors as shares of that of `none`."""
+    """The methods in order over one family's data sets, with errors as shares of that of `none`.
+
+    The scenarios are pooled, so their errors are first averaged where parameters and replicate are equal.
+    The intervals are NaN, since those at hand are for the ratio to the best method and not to `none`.
+    """
     as_one_scenario = errors.assign(scenario="")
     order = _standings(ranking.rank_methods(as_one_scenario, ["scenario"]), _RATIOS)
     ratios = {standing.method: standing.ratio for standing in order}
@@ -189,13 +197,20 @@ def _ranking_in_family(errors: pd.DataFrame) -> list[Standing]:
 
 
 def worst_ratios(means: pd.DataFrame) -> pd.Series:
-    """How far each method falls behind the best in its worst scenario, given `geometric_means`."""
+    """Each method's largest ratio to the best error in a scenario, given `geometric_means`.
+
+    A method that lacks a scenario is left out.
+    """
     over_best = means.div(means.min(axis=1), axis=0)
     return over_best.max(skipna=False).dropna()
 
 
 def misled_by_sync(scores: pd.DataFrame, means: pd.DataFrame) -> list[bool]:
-    """For each scenario with a Sync, whether the method with the least Sync is not the best by `means`."""
+    """For each scenario with a `sync` score, whether choosing by it would miss the most accurate method.
+
+    Sync needs no true warps, so a user might choose the method with the least. `means` are the true
+    errors, from `geometric_means`.
+    """
     sync = geometric_means(ranking.noisy_cells(scores), "sync", FLOOR).reindex(means.index)
     choices = sync.dropna(how="all").idxmin(axis=1)
     return [

@@ -71,7 +71,10 @@ def _measures(by_subject: pd.DataFrame, methods: list[str]) -> dict[str, _Measur
 
 
 def _estimate(draws: Array, names: tuple[str, str, str]) -> dict[str, _Measure]:
-    """The sample's own value and the two ends of its 95% interval, under these three names."""
+    """The observed value and the two ends of its 95% interval, under these three names.
+
+    `draws` come from `_bootstrap`, so row 0 is the sample itself and the others are resamples.
+    """
     observed = draws[0]
     # A draw that holds none of a method's subjects counts as the observed value.
     filled = np.where(np.isnan(draws), observed, draws)

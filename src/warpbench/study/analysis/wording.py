@@ -95,6 +95,7 @@ def _needed(claim: Claim) -> str:
 
 
 def _tally(results: list[CaseResult]) -> str:
+    """Words such as "which clearly holds in 3 of 5 cases and clearly fails in none"."""
     n_cases = len(results)
     if len(set(results)) == 1:
         all_of_them = "both" if n_cases == 2 else f"all {n_cases}"

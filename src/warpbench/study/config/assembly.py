@@ -30,7 +30,7 @@ def read_study_file(name: str, home: Path) -> tuple[dict[str, Any], str]:
 
 def joined_studies(added: Joining) -> list[str]:
     """The studies that a user's addition joins, in whole or for one experiment."""
-    return [place.partition("/")[0] for place in added.joins]
+    return [target.partition("/")[0] for target in added.joins]
 
 
 def load_study(name: str, config: Config, config_origins: Sequence[Origin], home: Path) -> Study:
@@ -145,7 +145,7 @@ def _joined_experiments(added: Joining, name: str, study: Study) -> list[str]:
     if name in added.joins:
         return list(study.experiments)
     prefix = f"{name}/"
-    chosen = [place.removeprefix(prefix) for place in added.joins if place.startswith(prefix)]
+    chosen = [target.removeprefix(prefix) for target in added.joins if target.startswith(prefix)]
     require_known("experiment", chosen, list(study.experiments))
     return list(dict.fromkeys(chosen))
 
@@ -165,7 +165,10 @@ def _complete_experiments(
 
 
 def _set_axes(study: Study, lists: GridLists) -> None:
-    """Give each method its K and λ if the study crosses those, and else none."""
+    """Give each method its K and λ, and each experiment any σ² and N from `lists`.
+
+    In a study that does not cross its axes, the methods lose theirs instead.
+    """
     if not study.crosses_axes:
         for method in study.methods.values():
             method.axes = {}
@@ -191,6 +194,7 @@ def _extend_tables(study: Study, added_methods: list[str], added_metrics: list[s
 
 
 def _drop_figures_of_other_methods(study: Study, only_methods: set[str]) -> None:
+    """Drop each figure that would fit a method which is not among `only_methods`."""
     study.figures = {
         name: figure
         for name, figure in study.figures.items()

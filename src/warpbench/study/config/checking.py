@@ -71,6 +71,7 @@ def _parameters_given(method: Method) -> list[str]:
 
 
 def _check_method(method: Method, parameters: Collection[str]) -> None:
+    """Refuse a missing file, an unknown built-in method, or names in `parameters` that it does not take."""
     if method.function:
         plugins.split(method.function)
     _require_files(method.depends_on)
@@ -83,6 +84,7 @@ def _check_method(method: Method, parameters: Collection[str]) -> None:
 
 
 def _check_source(experiment: Experiment) -> None:
+    """Refuse a missing file, or parameters that the experiment's source of curves does not take."""
     given = [*experiment.params, *experiment.grid]
     if experiment.scenario:
         valid = scenario_defaults(experiment.scenario)

@@ -73,7 +73,10 @@ def merged(base: Any, changes: Any) -> Any:
 
 
 def surviving(document: Any, whole: Any) -> Any:
-    """The part of a document that no later one replaced in the merged `whole`."""
+    """The entries of a document that the merged `whole` still has, with the same values.
+
+    A mistake must not be blamed on a file whose entry a later file replaced.
+    """
     kept = {}
     for key, value in document.items():
         if isinstance(value, dict) and isinstance(whole.get(key), dict):
@@ -110,7 +113,10 @@ def _reason(model: type[BaseModel], mistake: Mapping[str, Any]) -> str:
 
 
 def located(key: Key, origins: Sequence[Origin], reason: object) -> InputError:
-    """An error at `key` that names a file: the last of the `origins` that has most steps of the key."""
+    """An error at `key`, which names the file that most likely holds the mistake.
+
+    That is the origin in which the key can be followed furthest. Of several such, it is the last.
+    """
 
     def steps_in(origin: Origin) -> int:
         document, _, _ = origin

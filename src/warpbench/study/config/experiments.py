@@ -46,7 +46,7 @@ class Source(Section):
 
     @property
     def published(self) -> Dataset | None:
-        """The data set, if it is a registered one."""
+        """The published data set that `dataset` names, or None if the source is of any other kind."""
         return published().get(self.dataset) if self.dataset else None
 
     @property
@@ -71,6 +71,7 @@ class Experiment(Source):
     replicates: PositiveInt = 1
     methods: list[Name]
     metrics: list[str]
+    # By method: parameters for this experiment alone, and limits on other scores while it is tuned.
     method_params: dict[Name, dict[str, Any]] = {}
     limits: dict[Name, dict[str, float]] = {}
 

@@ -79,7 +79,10 @@ def _check_study_names(config: Config, available: Sequence[str], origins: Sequen
 def _further_studies_for_only_methods(
     config: Config, studies: Mapping[str, Study], available: Sequence[str], home: Path
 ) -> list[str]:
-    """The studies that are not loaded, but configure one of `only_methods` that no loaded one runs."""
+    """The further studies to load, so that each of `only_methods` has a study that configures it.
+
+    They are sought only for names that no loaded study runs and that are no built-in method's.
+    """
     missing = set(config.only_methods or ()) - _running_methods(studies) - set(method_names())
     if not missing:
         return []

@@ -72,6 +72,7 @@ class AddedMethod(Method, Joining):
 
     @model_validator(mode="after")
     def _joins_the_grid(self) -> Self:
+        """A method with a K or a λ also joins the study `grid`, unless the user says what it joins."""
         if self.axes and "joins" not in self.model_fields_set:
             self.joins = ["benchmark", "grid"]
         return self

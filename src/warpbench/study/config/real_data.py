@@ -16,9 +16,8 @@ from warpbench.study.config.model import Study
 def complete(study: Study, folders: Mapping[str, Any], loaded: Collection[str] = ()) -> None:
     """Divide records into groups, add the scores that apply, and drop what has no data.
 
-    A data set that is not in `folders` has the records that its download will bring, and one that
-    is False there is left out. A figure that stands `beside` another study needs that among the
-    `loaded` ones.
+    `folders` has the user's folder for each published data set, or False to leave it out. One without
+    a folder has the records that its download will bring. `loaded` names the studies of the run.
     """
     for name, experiment in list(study.experiments.items()):
         if folders.get(experiment.dataset or "") is False:
@@ -60,7 +59,7 @@ def _add_applicable_metrics(experiment: Experiment) -> None:
     if experiment.published:
         provided |= set(experiment.published.provides)
     elif experiment.dataset and "fitted_on" in experiment.params | experiment.grid:
-        provided.add("held_out")
+        provided.add("held_out")  # One channel is fitted, and the others are held out.
     names = list(experiment.metrics)
     for name, metric in known_metrics().items():
         if metric.needs in provided:
@@ -71,6 +70,11 @@ def _add_applicable_metrics(experiment: Experiment) -> None:
 def _drop_displays_without_data(
     study: Study, folders: Mapping[str, Any], loaded: Collection[str]
 ) -> None:
+    """Drop the tables and figures that would have nothing to show.
+
+    Those are a table of a data set that is left out, a ranking on subjects by metrics that no experiment
+    takes, and a figure that stands `beside` a study which is not `loaded`.
+    """
     scored = {metric for experiment in study.experiments.values() for metric in experiment.metrics}
     for name, table in list(study.tables.items()):
         scenario = str(table.where.get("scenario"))

@@ -24,7 +24,7 @@ def with_data_parameters(arguments: Mapping[str, Any], cell: Mapping[str, Any]) 
 
 
 def scenario_name(source: Mapping[str, Any]) -> str:
-    """What the scores call a source of curves."""
+    """What the scores call a source of curves: its published data set or scenario, or else its experiment."""
     if source.get("dataset") and source["dataset"] in published():
         return str(source["dataset"])
     return str(source.get("scenario") or source["name"])
@@ -38,7 +38,10 @@ def replicate_seed(source: Mapping[str, Any], cell: Mapping[str, Any], replicate
 def settings_of(
     grid: Mapping[str, Sequence[Any]], axes: Mapping[Any, Mapping[str, Sequence[Any]]]
 ) -> list[dict[str, Any]]:
-    """The settings at which a method is fitted: each point of its `grid`, as it is and at each K and λ."""
+    """The settings at which a method is fitted.
+
+    Each point of its `grid` comes once with the default K and λ, and once with each pair on its `axes`.
+    """
     values_of_axes = {symbol: values for symbol, axis in axes.items() for values in axis.values()}
     axis_points: list[dict[str, Any]] = [{}]  # The method's default K and λ come first.
     if values_of_axes:

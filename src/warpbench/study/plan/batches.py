@@ -32,10 +32,10 @@ def divide(
     for experiment, number, size in _in_order(sizes, replicates):
         # A data set joins the batch in which the middle of its work falls: (done + size / 2) / total.
         # Both sides are doubled, to keep to whole numbers.
-        place = (2 * done + size) * n_batches // (2 * total)
-        if place not in batches:
-            batches[place] = Batch()
-        batch = batches[place]
+        batch_number = (2 * done + size) * n_batches // (2 * total)
+        if batch_number not in batches:
+            batches[batch_number] = Batch()
+        batch = batches[batch_number]
         first = batch.data_sets[experiment].start if experiment in batch.data_sets else number
         batch.data_sets[experiment] = range(first, number + 1)
         batch.share += size / total

@@ -83,7 +83,7 @@ def of_fits(method: Method, n_fits: int, seconds: float, largest: int) -> Cost:
 
 
 def _most_draws(method: Method) -> int:
-    """The most posterior draws that a fit of the method returns. It is 0 unless that is a sampler."""
+    """The most posterior draws that a fit of the method returns, or 0 if it has no `n_draws`."""
     defaults = keywords(built_in(method.method).function) if method.method else {}
     fixed = (defaults | method.params).get("n_draws")
     return max(_as_count(n_draws) for n_draws in [fixed, *method.grid.get("n_draws", [])])

@@ -22,6 +22,7 @@ from warpbench.study.config.model import Study
 
 
 def _ours(*patterns: str, libraries: Iterable[str] = ()) -> Sources:
+    """Sources that are warpbench's own files, given by glob patterns, and these `libraries`."""
     return Sources(package=frozenset(patterns), libraries=frozenset(libraries))
 
 
@@ -147,6 +148,7 @@ def _of_function(reference: str) -> Sources:
 
 
 def _of_script(file: str) -> Sources:
+    """The sources of a user's Python file: itself, and all that it imports."""
     found = imports.of_file(Path(file))
     # The script itself is listed under the path that the config gives, and not the resolved one.
     found.files.remove(Path(file).resolve())
@@ -154,6 +156,7 @@ def _of_script(file: str) -> Sources:
 
 
 def _of_module(module: str) -> Sources:
+    """The sources of a module. A user's is followed import by import, and ours counts by whole folders."""
     top, *inside = module.split(".")
     file = PACKAGE.joinpath(*inside).with_suffix(".py")
     is_ours = top == "warpbench" and inside and file.is_file()
@@ -166,6 +169,7 @@ def _of_module(module: str) -> Sources:
 
 
 def _of_imports(found: Imports) -> Sources:
+    """The imports of a user's code as sources. Any import of warpbench counts as all of `PUBLIC`."""
     here = Path.cwd()
     # Relative paths stay true when the workflow's folder is moved.
     files = [path.relative_to(here) if path.is_relative_to(here) else path for path in found.files]

@@ -52,6 +52,7 @@ class ExperimentPlan:
         )
 
     def _origin(self, context: Context, study: str, source: dict[str, Any]) -> str:
+        """A hash of what all the experiment's data sets share: their source, seed, code and files."""
         shared = {key: value for key, value in source.items() if key not in _NOT_IN_ORIGIN}
         shared["scenario_name"] = scenario_name(source)
         if study == context.config.regression.study:

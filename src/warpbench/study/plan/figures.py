@@ -54,6 +54,7 @@ def _check_option_names(figure: Figure, study: Study) -> None:
 
 
 def _check_option_values(options: dict[str, Any], study: Study) -> None:
+    """Refuse an option that names a metric, an experiment or a column which the study does not have."""
     experiments = study.experiments
     metrics = dict.fromkeys(name for one in experiments.values() for name in one.metrics)
     columns = [*_STANDARD_COLUMNS, *_data_parameters(study), *_method_settings(study)]

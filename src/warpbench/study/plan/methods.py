@@ -75,6 +75,7 @@ class MethodPlan:
         ]
 
     def _batch(self, number: str, data_sets: dict[str, range], seconds: float) -> Job:
+        """The `fit` job for these ranges of each experiment's data sets, expected to take `seconds`."""
         parts = {}
         sources = self.sources
         largest = 0
@@ -103,6 +104,7 @@ class MethodPlan:
         )
 
     def _tuning(self, experiment: ExperimentPlan, search: Tuning) -> Job:
+        """The `tune` job for one experiment. It scores the metric to minimise, and those that have limits."""
         limits = experiment.config.limits.get(self.name, {})
         metrics = [search.minimise, *limits]
         part = self._part(experiment, metrics)
@@ -164,7 +166,10 @@ class MethodPlan:
         }
 
     def _identity(self, parts: Spec, further: Any) -> str:
-        """A hash of the method, its settings, these experiments' data and metrics, and `further`."""
+        """A hash of the method, its settings, these experiments' data and metrics, and `further`.
+
+        `further` is whatever else the result depends on, such as the numbers of replicates.
+        """
         settings = self.method.model_dump(exclude=_BOOKKEEPING | _WHAT_RUNS | {"depends_on"})
         experiments = {}
         for key, part in parts.items():

@@ -49,6 +49,7 @@ def workloads(jobs: Mapping[str, Job], run: str, forced: Callable[[Job], Forced]
     for spec_path, job in sorted(jobs.items(), key=lambda item: _natural_order(item[1])):
         load = Workload(job, spec_path, seconds=costs.START_SECONDS)
         if job.rule in ("fit", "tune"):
+            # The output is STUDY/fits/METHOD/BATCH.json, or STUDY/tuned/EXPERIMENT/METHOD.json.
             study_folder = Path(job.outputs[0]).parents[2]
             reuse = Reuse(study_folder, job.spec, run, forced(job), open_store)
             _add_remaining_fits(load, reuse)
@@ -128,7 +129,10 @@ def _changed_sources(load: Workload) -> list[str]:
 
 
 def status(loads: Sequence[Workload], started: float) -> tuple[str, float]:
-    """A count of the fits that are done, and the share of the expected time that has been worked off."""
+    """A line that counts the finished fits, and the share of the expected CPU time that is done.
+
+    `started` is the time at which the run began.
+    """
     shares = [_share_done(load, started) for load in loads]
     fits = sum(load.fits * share for load, share in zip(loads, shares, strict=True))
     seconds = sum(load.seconds * share for load, share in zip(loads, shares, strict=True))
@@ -137,6 +141,7 @@ def status(loads: Sequence[Workload], started: float) -> tuple[str, float]:
 
 
 def _share_done(load: Workload, started: float) -> float:
+    """How much of a job is done: all if this run wrote its output, and else the share of its fits."""
     with suppress(OSError):
         if load.job.outputs and Path(load.job.outputs[0]).stat().st_mtime >= started:
             return 1.0

@@ -141,7 +141,8 @@ class Planner:
         """A job that reads the scores of these `studies`, besides its other `inputs`."""
         plans = [self.study(name) for name in studies]
         paths = [self.folders.scores(name) for name in studies]
-        # Scores that this run would not give are labelled, and known by their checksum.
+        # `refit=never` may keep scores that this run would not give. The report labels those, and the
+        # spec holds their checksums, since the planned identity does not describe them.
         labels = {}
         for plan in plans:
             if plan.is_taken_as_found and not plan.is_current:
@@ -166,7 +167,7 @@ class Planner:
 
     def _table(self, name: str) -> Job:
         owner = self._owner("table", name)
-        # Without the claims and figures, an edit to those does not make the table again.
+        # The spec leaves out the claims and figures, so that an edit to those does not remake the table.
         needed = self.studies[owner].model_copy(update={"claims": [], "figures": {}})
         spec = {"name": name, "study": needed.model_dump(exclude_unset=True)}
         outputs = [f"{self.folders.reports}/tables/{name}.{suffix}" for suffix in ("csv", "tex")]
@@ -260,6 +261,7 @@ class Planner:
         return self._reader(rule, names, studies, spec, outputs=outputs, inputs=inputs)
 
     def _study_target(self, name: str) -> Job:
+        """The job behind `snakemake STUDY`. It needs the study's page, and prints the study's results."""
         claims = self.job("study_claims", name)
         page = self.job("study_report", name)
         inputs = {"claims": claims.outputs, "page": page.outputs, "tables": page.inputs["tables"]}
@@ -276,7 +278,11 @@ class Planner:
         return self._gate_job("renew_baseline")
 
     def _gate_job(self, rule: str) -> Job:
-        """A job that is told the baseline, its tolerances, and what made the scores to compare with it."""
+        """A job of the accuracy gate, which compares scores with the baseline or renews that.
+
+        Its spec also has the environment and the hash of each file behind each method's scores, so that
+        the job can say what has changed since the baseline was made.
+        """
         study = self.config.regression.study
         snapshot = self._context.snapshot
         made_in = environment()

@@ -123,7 +123,7 @@ class StudyPlan:
         )
 
     def _only_looks_current(self, summary: Job) -> bool:
-        """Whether the scores are newer than the planned spec, and yet not its result.
+        """Whether Snakemake would take the scores for current by their date, though this plan's differ.
 
         That follows --touch, damage to the file, or copying another run's results over these.
         """

@@ -84,5 +84,5 @@ class Attempt:
 
     @property
     def is_closing(self) -> bool:
-        """Whether no attempt will follow, so that the job must not be killed again."""
+        """Whether this is the last attempt, which records killed fits as failures and does not retry them."""
         return self.number > FITTING_ATTEMPTS

@@ -61,6 +61,7 @@ def _name_or_function(method: Mapping[str, Any]) -> str | Callable[..., Any]:
 
 
 def _with_warnings(fit: Registration, caught: Sequence[warnings.WarningMessage]) -> Registration:
+    """The fit, with the details `warned` and, if there were any, the distinct messages as `warnings`."""
     messages = [str(one.message) for one in caught if issubclass(one.category, UserWarning)]
     details = {**fit.details, "warned": bool(messages)}
     if messages:
@@ -83,6 +84,7 @@ def _true_template(truth: Truth, curves: Curves) -> Curves:
     """The true template as one curve, on its fine grid if it has one."""
     if truth.fine_template is None:
         return Curves(curves.t, truth.template[None], channels=curves.channels)
+    # The first row holds the times, and each further row a channel.
     t = truth.fine_template[0]
     by_channel = truth.fine_template[1:]
     template = by_channel.T.reshape(-1, *truth.template.shape[1:])

@@ -27,15 +27,15 @@ from warpbench.study.store.trials import Spec, Trial
 def evaluate(
     reuse: Reuse, method: Spec, trial: Trial, sample: Sample, seed: int, check: Callable[[], None]
 ) -> Entry:
-    """The trial's entry with all its scores.
+    """The trial's entry with all its scores, and under "refitted" any detail that made its fit run again.
 
     Scores are always taken of the fit as it is stored, so that they are the same for a new fit and a
     reused one. `check` is called before anything is stored, and raises an error if the code has changed.
     """
     run = _MethodRun(method, trial, sample, seed)
-    curves = checksum(sample.curves.values)
+    curves_checksum = checksum(sample.curves.values)
     entry = reuse.entry(trial)
-    if entry and not agree(curves, entry["curves"]):
+    if entry and not agree(curves_checksum, entry["curves"]):
         entry = None  # The curves have changed, through something that no identity covers.
     packed = reuse.store(trial).packed(entry or {})
     is_packed = not method["truth"]  # The true warps come with the sample.
@@ -48,7 +48,7 @@ def evaluate(
             "by": versions(),
             "seconds": seconds,
             "left_out": left_out,
-            "curves": curves,
+            "curves": curves_checksum,
             "scores": {},
         }
         entry = _keep(reuse.store(trial), new_entry, check, packed)

@@ -133,7 +133,9 @@ class Trials:
         self._entries: list[Entry] = []
 
     def evaluate(self, attempt: Attempt) -> list[Entry]:
-        """Each trial's entry, from the store as far as that has it.
+        """Each trial's entry: from the store if that has it, and else from fitting and scoring it now.
+
+        Fits that were killed in an earlier attempt run last. The closing attempt records them as failed.
 
         Raises:
             InputError: If a fit was killed and a later attempt will have larger limits.
@@ -149,14 +151,15 @@ class Trials:
             self._give_up(killed, untried=others)
             return self._entries
         if killed:
-            # If the whole job is killed again, let it have done what needs little memory.
+            # The job may be killed again, so the fits that are least likely to cause that come first.
             others.sort(key=self._size)
             killed.sort(key=lambda k: kills[k])
         try:
             killed_now = self._run(others, attempt)
             killed_now += self._run(killed, attempt)
         except Exception:
-            attempt.journal.clear()  # A fit's own errors are results, so no fit is to blame.
+            # A fit's own errors do not reach here, so the fit that was running must not count as killed.
+            attempt.journal.clear()
             raise
         if killed_now and not attempt.is_closing:
             raise InputError(f"{len(killed_now)} fits were killed, perhaps for want of memory")
@@ -203,6 +206,7 @@ class Trials:
         return killed
 
     def _give_up(self, killed: Sequence[int], untried: Sequence[int]) -> None:
+        """Record the `killed` and the `untried` trials as failed, since no attempt will follow."""
         for k in killed:
             self._fail(k, "killed at the job's last attempt, perhaps for want of memory or time")
         for k in untried:  # These are not stored, so they are tried when the job next runs.

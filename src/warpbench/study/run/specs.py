@@ -52,7 +52,7 @@ def other_specs(path: str | Path) -> list[Path]:
 
 
 def require_identity(path: str | Path, found: str | None, planned: str) -> None:
-    """Refuse an input that was made for another spec."""
+    """Refuse the input at `path` if the identity `found` in it is not the `planned` one."""
     if found != planned:
         raise InputError(
             f"{path} is not the planned result: other config, code or data made it. Delete it and "

@@ -117,6 +117,7 @@ class Supervisor:
         return self._pool
 
     def _wait_for(self, future: Future[Any]) -> Any:
+        """The item's result. Raises `TimeoutError` if it overruns, and `ProcessExpired` if the child dies."""
         for _ in range(_WAITS_PER_TIMEOUT):
             was_alive = psutil.pid_exists(self._child_pid)
             if wait([future], self._timeout / _WAITS_PER_TIMEOUT).done:
@@ -143,6 +144,7 @@ class Supervisor:
 
 
 def _cause_of_death(exit_code: int) -> Failure:
+    """Why the child died. A negative exit code is a signal, and one from outside gives `Killed`."""
     if exit_code >= 0:
         return Failure(f"crashed: exit status {exit_code}")
     signal_number = -exit_code
@@ -152,7 +154,10 @@ def _cause_of_death(exit_code: int) -> Failure:
 
 
 def _start_child(prepare: Callable[[], Work]) -> None:
-    """Start a child. Finished fits are kept, so a signal may just end it."""
+    """In a new child, note `prepare` for `_get_ready`, and let SIGINT and SIGTERM end the process at once.
+
+    Finished fits are already stored, so there is nothing to clean up.
+    """
     global _prepare
     _prepare = prepare
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -167,6 +172,7 @@ def _get_ready() -> int:
 
 
 def _result_or_failure(item: Any) -> Any:
+    """In the child, work on one item. Any error but a `Fatal` one is returned as a `Failure`."""
     try:
         return _work(item)
     except Fatal:

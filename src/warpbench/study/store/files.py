@@ -47,7 +47,7 @@ class Store:
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
-        """The latest entry for each key, as they stood when first asked for."""
+        """The latest entry for each key. The files are read once, so others' later entries are missed."""
         found = []
         for path in sorted(self.folder.glob("*.index")):
             for line in path.read_bytes().split(b"\n"):
@@ -58,7 +58,7 @@ class Store:
         return {entry["key"]: entry for entry in found}
 
     def add(self, entry: Entry, packed: bytes | None = None) -> Entry:
-        """Keep an entry, and with it a fit if it has a new one. Returns the entry as it was kept."""
+        """Append an entry, and the `packed` fit if given. Returns the entry with its time and any place."""
         self.folder.mkdir(parents=True, exist_ok=True)
         stem = self._file_stems.setdefault(os.getpid(), uuid4().hex[:12])
         # Nodes' clocks differ, and an entry must be later than the one that it replaces.

@@ -88,7 +88,8 @@ def pack(fit: Registration) -> tuple[bytes, list[str]]:
     }
     if "excerpt_range" in details:  # Such a fit is on other times than its sample.
         parts["curves"] = fit.curves
-    # A user's method returns even shifts as warps, so the warps themselves are tested.
+    # Pure shifts are stored as one offset for each curve. A user's method returns even those as warps,
+    # so the warps themselves are tested.
     offsets = details.get("shifts", fit.warps[:, 0] - fit.t[0])
     departure = np.abs(fit.warps - fit.t - offsets[:, None]).max()
     if departure <= _MAX_DEPARTURE_FROM_SHIFTS * np.ptp(fit.t):

@@ -17,11 +17,11 @@ _FIRST_RELEASE = b'{"release": "0.1.0", "by": [], "fits": []}'
 
 
 def read_provenance(path: str) -> dict[str, Any]:
-    """The `identity` of the scores, the `release` that gathered them, and more.
+    """What a file of scores notes of its making, such as its `identity` and the `release` that wrote it.
 
-    `by` has the versions that the fits ran under. `fits` says where they are kept, as pairs. The first
-    of a pair is the experiment, scenario, parameters, method and settings. The second is the method's
-    version, the trial's family, the number of the cell, and the method's arguments.
+    `by` lists the versions of the software that the fits ran under. `fits` says where they are kept, as
+    pairs. The first of a pair is the experiment, scenario, parameters, method and settings. The second is
+    the method's version, the hash `Trial.family`, the number of the cell, and the method's arguments.
     """
     try:
         notes = pq.read_schema(path).metadata or {}

@@ -40,7 +40,7 @@ class Reuse:
         self._forced = forced
         self._retry = bool(spec["retry"])
         self._open_part = cache(lambda part: open_store(self._folder / part))
-        is_tuning = "limits" in spec
+        is_tuning = "limits" in spec  # Only a search has these, which are limits on its scores.
         self._forcing_key = "forced tune" if is_tuning else "forced fit"
         self._limits = f"{spec['method']['timeout']:g} s, {spec['method']['memory_mb']} MB"
 
@@ -49,12 +49,12 @@ class Reuse:
         return self._open_part(part_name(trial.replicate))
 
     def note_forcing(self) -> None:
-        """Note that the rule was forced, if it was."""
+        """If the whole rule was forced, store that fact, so that later runs reject older fits too."""
         if self._forced == "rule":
             self._top_folder().add({"key": self._forcing_key, "run": self.run})
 
     def entry(self, trial: Trial) -> Entry | None:
-        """The fit, or else its failure, or else None."""
+        """The trial's stored fit, or else its stored failure. None means that the trial must be run."""
         entries = self.store(trial).entries
         fit = entries.get(trial.key)
         if fit and "scores" in fit and self._is_valid(fit):
@@ -67,7 +67,10 @@ class Reuse:
         return failure
 
     def unscored(self, trial: Trial, entry: Entry | None) -> list[str]:
-        """The names of the metrics that are still to be taken."""
+        """The names of the metrics that are still to be taken, given the trial's `entry`.
+
+        A failed fit needs none. With `retry`, a metric that failed is taken again.
+        """
         if entry and "failure" in entry:
             return []
         taken = entry["scores"] if entry else {}
@@ -83,6 +86,7 @@ class Reuse:
         return store.add({"key": self._failure_key(trial), "run": self.run, "failure": reason})
 
     def _failure_key(self, trial: Trial) -> str:
+        """A failure's key holds the limits on time and memory, so that other limits try the fit again."""
         return f"{trial.key} within {self._limits}"
 
     def _top_folder(self) -> Store:

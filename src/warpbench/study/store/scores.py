@@ -41,7 +41,8 @@ def write_scores(
 ) -> None:
     """Write the rows of all batches, in an order that does not depend on how the fits were batched.
 
-    What is `noted`, such as the study's families, joins the file's provenance.
+    There must be exactly the `planned` number of fits, each once. What is `noted`, such as the study's
+    families, joins the file's provenance.
     """
     distinct = len({tuple(fit[key] for key in FIT_KEYS) for fit in fits})
     if not planned == len(fits) == distinct:
@@ -115,7 +116,7 @@ def json_columns(texts: pd.Series) -> dict[str, pd.Series]:
 
 
 def family_column(scores: pd.DataFrame) -> pd.Series:
-    """Each row's family."""
+    """Each row's family of scenarios. In rows without that column, each scenario is a family by itself."""
     return scores[FAMILY if FAMILY in scores else "scenario"]
 
 
@@ -138,14 +139,14 @@ def select(scores: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def with_arguments(scores: pd.DataFrame, path: str, keys: Iterable[str]) -> pd.DataFrame:
-    """The scores of the file at `path`, with these columns filled from all that the methods were given.
+    """The `scores` of the file at `path`, with the columns `keys` filled in from the methods' arguments.
 
     `read_scores` gives only the settings of a method's grid, and none that is fixed or tuned.
     """
     arguments = {}
-    for setup, place in read_provenance(path)["fits"]:
-        if place:
-            arguments[tuple(setup)] = place[-1]
+    for setup, kept in read_provenance(path)["fits"]:
+        if kept:
+            arguments[tuple(setup)] = kept[-1]  # `read_provenance` describes the items.
     setups = pd.MultiIndex.from_frame(scores[SETUP_KEYS])
     as_json = {setup: json.dumps(arguments.get(setup, {})) for setup in setups.unique()}
     texts = pd.Series([as_json[setup] for setup in setups], scores.index, dtype=object)

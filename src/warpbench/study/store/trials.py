@@ -1,4 +1,7 @@
-"""Trials: the fits that a job's spec asks for. No numerics are loaded here."""
+"""Trials: the fits that a job's spec asks for. No numerics are loaded here.
+
+A spec has a "part" for each of its experiments, with the data's config and the metrics to take.
+"""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,7 +23,8 @@ class Trial(NamedTuple):
         replicate: A number, or a word if the data set is for tuning.
         settings: The point of the method's grid.
         arguments: All that the method is passed.
-        family: A hash of the data's origin and parameters and the arguments. Replicates share it.
+        family: A hash of the data's origin and parameters and the arguments. Replicates share it. It is
+            unrelated to a family of scenarios.
         metrics: For each score to take, the identity of its code, and a user's function or None.
         obstacle: Why the method cannot even be tried, if so.
         parameters: Those of the data set.
@@ -43,7 +47,10 @@ class Trial(NamedTuple):
 
 
 def scored_trials(spec: Spec, tuned: Mapping[str, Any]) -> Iterator[Trial]:
-    """Each data set of a batch at every point of the method's grid, given each experiment's tuning."""
+    """The trials of a batch: each of its data sets at each of the method's settings.
+
+    `tuned` has, for each experiment in which the method is tuned, the choice that was made in each cell.
+    """
     settings = settings_of(spec["method"]["grid"], spec["method"]["axes"])
     for experiment, part in spec["experiments"].items():
         by_cell = _first_replicates(spec, experiment, settings, tuned.get(experiment, ()))
@@ -55,7 +62,7 @@ def scored_trials(spec: Spec, tuned: Mapping[str, Any]) -> Iterator[Trial]:
 
 
 def tuning_trials(spec: Spec) -> Iterator[Trial]:
-    """For each cell, each point of the search on each of its data sets."""
+    """The trials of a search: in each cell, each point of its grid on each of the data sets for tuning."""
     (experiment,) = spec["experiments"]
     search = spec["method"]["tune"]
     replicates = ["tuning", *(f"tuning {k}" for k in range(1, search["data_sets"]))]
@@ -68,7 +75,10 @@ def tuning_trials(spec: Spec) -> Iterator[Trial]:
 def _first_replicates(
     spec: Spec, experiment: str, all_settings: list[dict[str, Any]], tuned: Iterable[Spec] = ()
 ) -> list[list[Trial]]:
-    """For each cell of an experiment, the trial of replicate 0 at each of the method's settings."""
+    """For each cell of an experiment, the trial of replicate 0 at each of the method's settings.
+
+    Other replicates differ only in their number. `tuned` has the tuning's choice for each cell, if any.
+    """
     method = spec["method"]
     part = spec["experiments"][experiment]
     source = part["source"]
