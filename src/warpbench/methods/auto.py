@@ -131,6 +131,7 @@ def _thirds_of_the_pairs(task: Task) -> Array:
 def _least_squares_factor(task: Task, misfit: float) -> float:
     """The factor 1 + (σ²/r)² on the weight of least squares, where r is its `misfit`."""
     n_channels = np.atleast_3d(task.signals).shape[2]
+    # A misfit is summed over the channels, so the noise is too.
     noise = n_channels * task.denoised_signals(True).noise_sd ** 2 + _MIN_NOISE_VARIANCE
     return float(1 + (noise / (misfit + 1e-12)) ** 2)
 

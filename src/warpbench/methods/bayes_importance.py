@@ -63,7 +63,7 @@ class Candidates(NamedTuple):
     psis_of: Callable[[Array], Array]
 
 
-# Draws so many candidates.
+# A function that draws the given number of candidates from the importance function.
 Proposal = Callable[[int], Candidates]
 
 
@@ -261,6 +261,7 @@ class WrappedNormal:
         return _candidates(self.pair, psis_of, self._log_prior(coordinates), log_proposal)
 
     def _log_prior(self, coordinates: Array) -> Array:
+        """The log density of the prior (7), but for a constant, at the ψ with these `coordinates`."""
         products = coordinates @ self.overlaps
         cosines = products[:, 0].clip(-1 + 1e-15, 1 - 1e-15)
         along_basis = products[:, 1:]

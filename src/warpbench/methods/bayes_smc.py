@@ -193,7 +193,11 @@ class _Sampler:
         return draws
 
     def _n_independent(self, pair: Pair, basis: Array) -> float:
-        """The number that was given, or else the one that the best particle of a trial run shows."""
+        """How many independent residuals the pair is worth, unless the user has said.
+
+        It is estimated from the residuals of a trial run's best particle, and is at most
+        `max_independent`. No trial is run if that cap is already under the floor of the estimate.
+        """
         if self.n_independent is not None:
             return self.n_independent
         if self.max_independent <= _MIN_INDEPENDENT:
@@ -243,7 +247,11 @@ def prior_basis(size: int, cells: int, prior_sd: float) -> Array:
 
 
 def _independent_count(errors: Array) -> float:
-    """n·(1 − ρ)/(1 + ρ) for n errors with the lag-one correlation ρ, or n if chance explains ρ."""
+    """How many independent errors these n correlated ones are worth.
+
+    It is n·(1 − ρ)/(1 + ρ) for the lag-one correlation ρ, but that correction stops at
+    `_MIN_INDEPENDENT`. It is n if ρ is negative or could be chance.
+    """
     count = len(errors)
     rho = errors[1:] @ errors[:-1] / (errors @ errors + 1e-300)
     if rho < _MAX_WHITE_CORRELATION / np.sqrt(count):

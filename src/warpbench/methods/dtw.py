@@ -194,15 +194,17 @@ def dtw_path(first: Any, second: Any, window: int | None = None) -> tuple[float,
 
 
 def _check_size(rows: int, columns: int, reach: int) -> None:
+    """Refuse series of these lengths if a search within `reach` of the diagonal has too many cells."""
     in_window = (rows + columns) * (reach + abs(rows - columns) + 1)
     cells = min(rows * columns, in_window)
     limits.check("cells to search", cells, limits.SEARCH_CELLS, "Give a window, or downsample.")
 
 
 def _default_penalties(smoothed: Smoothed) -> Array:
-    """Each curve's default penalty. The misfit that an elastic alignment leaves is one of height."""
+    """Each curve's default penalty, which grows with the noise and with its misfit in height."""
     grid = unit_grid(smoothed.values.shape[1])
     aligned = np.atleast_3d(evaluate(grid, smoothed.values, pilot_warps(smoothed)))
+    # What an elastic alignment leaves is a difference of height, and not of timing.
     misfits = np.sum((aligned - np.median(aligned, axis=0)) ** 2, axis=2).mean(axis=1)
     excess = np.maximum(misfits - smoothed.noise_sd**2 - _MIN_PENALTY, 0)
     return _MIN_PENALTY + _PENALTY_PER_NOISE * smoothed.noise_sd + _PENALTY_PER_MISFIT * excess
@@ -215,7 +217,8 @@ def _nearest_to_mean(curves: Array) -> Array:
 
 
 def _warps(positions: Array, counts: Array) -> Array:
-    """The mean unit time of the samples paired with each point, from the sums of their `positions`."""
+    """The warps with their ends pinned, from the `index_sums` (`positions`) and `counts` of `_Matches`."""
+    # A point's warp is the mean unit time of the samples that are paired with it.
     cells = positions.shape[1] - 1
     warps = positions / counts / cells
     warps[:, 0] = 0.0
@@ -314,7 +317,7 @@ def _diagonals(n: int, m: int, reach: int) -> tuple[Array, Array]:
 
 @helper
 def _traced_back(steps: Array, first_rows: Array, starts: Array, n: int, m: int) -> Array:
-    """The path to the last cell. It is filled from its end, and its first pair is (0, 0)."""
+    """The best path's pairs (i, j), found by following `steps` back from the last cell to (0, 0)."""
     path = np.zeros((n + m, 2), np.int64)
     at = n + m - 1
     i = n - 1

@@ -125,6 +125,7 @@ def fit(
 
 
 def _details(task: Task, curves: Array, warps: Array, costs: list[float]) -> dict[str, Any]:
+    """The details that `fit` describes. q² scales as the values do, so `task.scale` is not squared."""
     aligned = np.atleast_3d(evaluate(task.grid, curves, warps))
     qs = velocity_function(aligned, 0.0)
     phase_distances = sphere.fisher_rao_distance(warps, task.grid)

@@ -122,7 +122,10 @@ def _found_times(task: Task, rule: str, n_marks: int | None, smooth: bool) -> Ar
 
 
 def _warp_through(grid: Array, targets: Array, marks: Array, kind: str) -> Array:
-    """One curve's warp, which takes the `targets` to its `marks`."""
+    """One curve's warp, which takes the `targets` to its `marks`. Without a usable mark, the identity.
+
+    A shift or a line does so only by least squares, and a line through one mark is a shift.
+    """
     keeps_ends = kind in ("nonlinear", "piecewise")
     x, y = _usable_pairs(targets, marks, keeps_ends)
     if not x:

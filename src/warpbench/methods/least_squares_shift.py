@@ -126,6 +126,7 @@ def fit(
 def _matcher(task: Task, reach: float, start: str, iterate: bool, max_iterations: int) -> _Match:
     """The function that aligns any rows of the task's open curves to one another."""
     all_values = np.ascontiguousarray(np.moveaxis(np.atleast_3d(task.signals), 2, 1))
+    # Levels are removed if the curves differ more in level than they vary over time.
     if iterate and task.baseline_spread() > 1:
         all_values = all_values - all_values.mean(axis=2, keepdims=True)
     pad = _padding(reach)
@@ -153,7 +154,10 @@ def _padding(reach: float) -> int:
 
 
 def _lags_by_block(task: Task, size: int, match: _Match) -> tuple[Array, bool]:
-    """The lags from the reference. Each block has it, and the next `size` of the user's other curves."""
+    """The lags from the reference, found block by block, and whether all blocks settled.
+
+    Each block holds the reference and the next `size` of the other curves, in the user's order.
+    """
     order = np.argsort(task.rows)
     is_reference = order == task.reference
     others = order[~is_reference]
@@ -168,7 +172,10 @@ def _lags_by_block(task: Task, size: int, match: _Match) -> tuple[Array, bool]:
 
 
 def _clipped(lags: Array, reach: float, reference: int | None) -> Array:
-    """Lags within `reach` of their mean or of the reference's, as the user will see them."""
+    """The lags counted from their mean or from the reference's, and clipped to ±`reach`.
+
+    The user will see them counted in this way, so this is where `max_shift` must hold.
+    """
     for _ in range(_CLIPPING_PASSES):
         origin = lags.mean() if reference is None else lags[reference]
         lags = np.clip(lags - origin, -reach, reach)
@@ -184,6 +191,7 @@ def _iterated(
     leave_out = count <= _MAX_CURVES_TO_LEAVE_OUT
     # This is computed once, and only if some curve needs a search.
     steadied_values = cache(partial(with_steady_ends, values))
+    # The pass that gave `lags` counts as the first.
     for done in range(1, max_iterations):
         progress.step(done, min(done + _EXPECTED_PASSES_LEFT, max_iterations))
         midrange = (lags.max() + lags.min()) / 2
@@ -210,6 +218,7 @@ def _iterated(
 
 
 def _have_settled(moves: Array) -> bool:
+    """Whether most lags barely moved and hardly any jumped. A move that all share does not count."""
     own_moves = np.abs(moves - np.median(moves))
     are_small = np.quantile(own_moves, _SETTLED_SHARE) < _MAX_SETTLED_MOVE
     return bool(are_small and np.mean(own_moves > 1) < _MAX_JUMPING_SHARE)

@@ -176,7 +176,11 @@ def fit(
 def _tapered_coefficients(
     task: Task, taper: int | list[float] | None, order: Array
 ) -> tuple[Array, Array]:
-    """The Fourier coefficients within the taper, shape (m, channels, frequencies), and the taper."""
+    """The Fourier coefficients up to the taper's highest frequency, and the taper's weights ν.
+
+    The coefficients are not multiplied by ν. They have shape (m, channels, frequencies), with the task's
+    rows taken in `order`.
+    """
     highest = len(taper) if isinstance(taper, list) else taper
     channels = np.moveaxis(np.atleast_3d(task.signals), 2, 0)
     by_channel = [_fourier_coefficients(values, task.cyclic, highest) for values in channels]
@@ -208,6 +212,7 @@ def _fourier_coefficients(values: Array, cyclic: bool, highest: int | None) -> A
 
 
 def _taper_weights(taper: int | list[float] | None, coefficients: Array) -> Array:
+    """The weights ν: the user's list, or ones up to the given or the estimated highest frequency."""
     n_frequencies = coefficients.shape[2]
     if isinstance(taper, list):
         if not any(taper[:n_frequencies]):
@@ -236,7 +241,11 @@ def _most_typical(energies: Array, weights: Array) -> int:
 
 
 def _smallest_block(energies: Array, weights: Array, tolerance: float) -> int:
-    """The paper's automatic K (Section IV). The first row of `energies` is the reference's."""
+    """The paper's automatic K (Section IV). The first row of `energies` is the reference's.
+
+    K is the fewest other curves whose mean spectrum, with the reference, is within `tolerance` of that of
+    all curves, in relative squared norm.
+    """
     # Row K − 1 is the mean spectrum of the reference and the first K others.
     running_means = np.cumsum(energies, axis=0)[1:] / np.arange(2, len(energies) + 1)[:, None]
     overall = running_means[-1]
@@ -250,7 +259,9 @@ def _correlated_angles(
 ) -> Array:
     """The angles of the greatest cross-correlation, from the Fourier coefficients of a block.
 
-    The first pass matches each curve to the reference. Later ones match it to the rest of the block.
+    The first pass matches each curve to the reference. Later ones match it to the rest of the block. With
+    `prefer_small`, the smaller shift wins if two peaks are about as high. The taper's `weights` only say
+    which frequencies are used.
     """
     # There are a little over four trial angles to a wave of the highest frequency.
     n_trials = fft.next_fast_len(4 * len(weights) + 16, real=True)

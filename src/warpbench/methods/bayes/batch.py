@@ -43,7 +43,10 @@ def make_tables(target: Array, q: Array, basis: Array) -> Tables:
 
 @helper
 def _exp(x: float32) -> float32:
-    """exp(x/32) by its series, squared five times. A call to the C library would not vectorise."""
+    """exp(x), with x held within ±`_MAX_LOG_ROOT`.
+
+    It is the series of exp(x/32), squared five times. A call to the C library would not vectorise.
+    """
     u = min(max(x, float32(-_MAX_LOG_ROOT)), float32(_MAX_LOG_ROOT)) * float32(1 / 32)
     y = float32(1 / 120) + u * (float32(1 / 720) + u * float32(1 / 5040))
     y = float32(1 / 2) + u * (float32(1 / 6) + u * (float32(1 / 24) + u * y))

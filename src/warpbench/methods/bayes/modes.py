@@ -84,6 +84,7 @@ def _feature_times(warps: Array, q: Array) -> Array:
     one mode, which would hide the gaps between modes.
     """
     grid = unit_grid(len(q) + 1)
+    # q·|q| is the slope, so this is the curve itself, but for its level and scale.
     curve = midpoints(integral_from_start(q * np.abs(q)))
     prominence = (curve - np.median(curve)) ** _PROMINENCE_POWER + 1e-300
     cumulative = integral_from_start(prominence)

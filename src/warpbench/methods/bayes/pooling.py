@@ -90,7 +90,7 @@ def _weight_se(members: Array, run_of_draw: Array, n_runs: int) -> float:
     """The standard error of the share of the draws that are `members`, by a jackknife over the runs."""
     draws_per_run = np.bincount(run_of_draw, minlength=n_runs)
     if draws_per_run.max() == len(run_of_draw):
-        # One run gave all the draws, so the error is unknown. This is the most that a share can have.
+        # One run gave all the draws, so the error is unknown. No share can have a greater sd than this.
         return 0.5
     members_per_run = np.bincount(run_of_draw, weights=members, minlength=n_runs)
     weights = members_per_run / np.maximum(draws_per_run, 1)
@@ -109,7 +109,11 @@ def _warning(largest_weight_se: float, log_evidence_se: float, ess: float) -> st
 
 
 def is_clearly_enough(draws: Draws, pair: Pair) -> bool:
-    """Whether the runs have converged with room to spare, on one mode. Weights of several need more."""
+    """Whether small runs suffice, so that the full number of particles is not needed.
+
+    They must have converged with room to spare, and show a single mode. The weights of several modes need
+    more particles.
+    """
     if draws.diagnostics["ess"] < _SMALL_RUN_MARGIN * _MIN_ESS:
         return False
     if draws.diagnostics["log_evidence_se"] > _MAX_LOG_EVIDENCE_SE / _SMALL_RUN_MARGIN:
@@ -135,7 +139,7 @@ def between_run_ess(values: Array, shares: Array) -> float:
 
 
 def _jackknife_variance(means: Array, weights: Array) -> Array:
-    """The variance of the weighted mean of the runs' `means`, from their errors and uneven weights."""
+    """The variance of the weighted mean of the runs' `means`, by leaving out one run at a time."""
     n_runs = len(weights)
     # Row r holds the weights with run r left out.
     others = weights * (1 - np.eye(n_runs))

@@ -142,6 +142,7 @@ def make_pairs(task: Task, *, smooth: bool, normalise: bool, max_points: int) ->
     smoothed = task.denoised(smooth)
     matcher = Matcher.for_curves(smoothed)
     cells = min(len(task.grid), max_points) - 1
+    # Only noisy curves need a softness. It is a rise per cell, so it grows with the cells' width.
     softness = matcher.softness * (len(task.grid) - 1) / cells if smoothed.noise_sd else 0.0
 
     def srsfs(curves: Array) -> Array:
@@ -199,6 +200,7 @@ def sample_all(
         common_draws = _common_draws(task, warps, posteriors.values())
 
     def for_user(own: Array, timing: Array = common) -> Array:
+        """A curve's `own` warp composed with the common `timing`, at the user's times and units."""
         return task.user_warps(evaluate(unit_grid(own.shape[-1]), own, timing))
 
     summary = _Summary(task, n_draws)
@@ -257,7 +259,7 @@ class _Summary:
     def add(
         self, row: int, draws: Draws, modes: tuple[Mode, ...], kept_warps: Array, kept_labels: Array
     ) -> None:
-        """Record the curve in this row of the user's."""
+        """Record one curve's results. `row` is its position among the user's curves."""
         self._modes[row] = modes
         self._warps[row] = kept_warps
         self._labels[row] = kept_labels
@@ -288,10 +290,10 @@ class _Summary:
 
 
 def _common_draws(task: Task, warps: Array, posteriors: Collection[_Posterior]) -> Array:
-    """Draws of the template's timing, which is the mean of all the warps and so as unsure as they are.
+    """Draws of the common warp that centres all curves' warps. It is the inverse of their mean.
 
-    Draw d of every curve is centred by draw d of this. Only the spread within modes counts, or one
-    curve's second mode would split every other curve's.
+    That mean is as unsure as the warps are, so draw d of every curve is centred by draw d of this. Only
+    the spread within modes counts, or one curve's second mode would split every other curve's.
     """
     # A curve with fewer draws than the others has its own repeated.
     shape = max(posterior.draws.warps.shape for posterior in posteriors)

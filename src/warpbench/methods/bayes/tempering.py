@@ -123,7 +123,10 @@ def temper(tables: Tables, noise: Noise, z: Array, n_moves: int, rng: Generator)
 
 @helper
 def _fill_log_likelihoods(misfits: Array, noise: Noise, out: Array) -> None:
-    """Fill `out` from the first of the `misfits`. An unknown variance is integrated out."""
+    """Fill `out` with log likelihoods, but for a constant. An unknown variance is integrated out.
+
+    `misfits` may be longer than `out`, since batches are padded. The surplus is ignored.
+    """
     n_independent, variance = noise
     for i in range(len(out)):
         half_squares = n_independent * misfits[i] / 2

@@ -183,7 +183,11 @@ def _default_n_splines(n_points: int) -> int:
 
 
 def _in_user_units(feature: Feature, task: Task) -> Feature:
-    """The feature for standardised curves. A function, and |Z|, must see values in the user's units."""
+    """The feature, made to give the same weights on standardised curves as on the user's values.
+
+    A user's function and "derivative-0", which is |Z|, depend on the level and the scale. So they are
+    given values in the user's units. Any other feature is returned as it is.
+    """
     if feature == "derivative-0":
         feature = np.abs
     if not callable(feature):

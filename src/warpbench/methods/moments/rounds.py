@@ -114,6 +114,7 @@ def _descended(criterion: Criterion, penalty: Array, parameters: Array) -> tuple
 
 
 def _has_stalled(costs: list[float], n_points: int) -> bool:
+    """Whether the last round changed the criterion by only a small part of one sample's share of it."""
     if len(costs) < 2:
         return False
     return abs(costs[-2] - costs[-1]) < _MAX_SETTLED_CHANGE * costs[-1] / n_points

@@ -51,7 +51,11 @@ class FirstGuess:
         return replace(moments, features=kept)
 
     def starting_point(self, start: str, moments: Moments) -> tuple[Array, Array, Array]:
-        """The coefficients of each Z, those of each W, and the moments μ̄ that all are to have."""
+        """The coefficients of each Z, those of each W, and the moments μ̄ that all are to have.
+
+        μ̄ is the mean of the unaligned curves' moments, or after an elastic start of the aligned ones'. A
+        start from "moments" is the identity if there are no features.
+        """
         unaligned_moments, _ = moments(self.task.smoothed.values @ self._to_spline)
         if start == "elastic":
             warp_coefficients = self._following_elastic_warps()

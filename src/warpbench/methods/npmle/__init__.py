@@ -147,7 +147,10 @@ def fit(
 
 
 def _most_likely(models: list[Model], n_rounds: int) -> Model:
-    """The model of the greatest likelihood, after all have been fitted for up to `n_rounds`."""
+    """The model of the greatest likelihood, after up to `n_rounds` updates of each in place.
+
+    A model that falls far behind the best is dropped early, to save time.
+    """
     for done in range(1, n_rounds + 1):
         if len(models) == 1:
             break

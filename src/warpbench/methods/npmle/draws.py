@@ -146,7 +146,11 @@ class Proposal:
         return -0.5 * np.sum(self.points**2, axis=1) - log_determinants[:, None]
 
     def towards(self, draws: Array, log_weights: Array, pace: float) -> "Proposal":
-        """The proposal moved the fraction `pace` of the way to the weighted draws."""
+        """The proposal moved the fraction `pace` of the way to the weighted draws' mean and covariance.
+
+        So that it cannot collapse onto a few draws, the weights are tempered, the draws' covariance is
+        widened, and a share of the old covariance is always kept.
+        """
         weights = _tempered(log_weights)
         means = weights[:, None] @ draws
         centres = self.centres + pace * (means[:, 0] - self.centres)

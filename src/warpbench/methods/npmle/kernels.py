@@ -1,8 +1,8 @@
 """The inner loops of the NPMLE: the inverse warp g(t, θ), and sums over its Monte Carlo draws.
 
-g(·, θ) is the monotone cubic Hermite interpolant that takes the knots 0, θ and 1 to `targets`. It is
-built and evaluated for all draws of θ at once. The draws are the last axis of each working array, so
-that the compiler vectorises the loops over them.
+g(·, θ) is the monotone cubic Hermite interpolant that takes the knots 0, θ and 1 to `targets`, which
+are 0, θ₀ and 1. It is built and evaluated for all draws of θ at once. The draws are the last axis of each
+working array, so that the compiler vectorises the loops over them.
 """
 
 from typing import NamedTuple

@@ -162,6 +162,7 @@ class Model:
         return exponents - (np.log(sd).sum() + np.log(ordered_share))
 
     def _renew_posterior(self, draws: Array, log_weights: Array) -> None:
+        """Set the draws' `weights`, each curve's `posterior_marks`, and the `log_likelihood`."""
         self.weights, log_sums = normalised(log_weights)
         self.posterior_marks = (self.weights[:, None] @ draws)[:, 0]
         variances = self.variance * self.variance_ratios
@@ -170,7 +171,11 @@ class Model:
         self.log_likelihood = float(np.sum(log_sums - constants))
 
     def _renew_variance(self, errors: Array) -> None:
-        """Equation (2.4)."""
+        """Set σ² to the posterior mean of the squared residuals, which is equation (2.4).
+
+        With adapted draws, a curve that fits far worse than most gets a variance ratio above one. Its
+        residuals are divided by that, so that it cannot inflate σ².
+        """
         finite_errors = np.where(self.weights > 0, errors, 0)
         expected_errors = np.sum(self.weights * finite_errors, axis=1)
         if self.adapt:
@@ -195,11 +200,15 @@ class Model:
         self.mean = kernel_mean(self.bins.sum(axis=1), self.bandwidth)
 
     def _renew_landmark_sd(self, draws: Array) -> None:
+        """Set τ to the posterior root mean square of θ − θ₀ over all curves, with a floor."""
         variances = (self.weights[:, None] @ (draws - self.landmarks) ** 2).mean(axis=(0, 1))
         self.landmark_sd = np.maximum(np.sqrt(variances), _MIN_LANDMARK_SD)
 
     def _record_move(self, old_sd: float) -> None:
-        """Set `last_move`, enlarged if the fit is close."""
+        """Set `last_move`, the larger of the changes of σ and of μ in root mean square.
+
+        With adapted draws it is enlarged if the fit is close, which tightens the tolerance.
+        """
         compared_mean = self.mean
         tightening = 1.0
         if self.adapt:

@@ -103,7 +103,11 @@ class ModelBuilder:
         return evaluate(self.task.grid, self.task.smoothed.values, self._pilot).mean(axis=0)
 
     def _first_mean_and_variance(self) -> tuple[Array, float]:
-        """The first μ, on its fine grid, and the first σ²."""
+        """The first μ, on its fine grid, and the first σ².
+
+        With adapted draws they come from the pilot alignment. Otherwise μ is the mean of the unaligned
+        curves' cubic interpolants, and σ² is the variance of all samples.
+        """
         grid = self.task.grid
         refinement = max(_MIN_REFINEMENT, _FINE_POINTS // len(grid))
         n_fine = (len(grid) - 1) * refinement + 1
@@ -191,7 +195,7 @@ class ModelBuilder:
         )
 
     def _bandwidths(self, marks: Array, prior_draws: Array, variance: float) -> list[float]:
-        """The bandwidths to try, in unit time."""
+        """The bandwidths to try, in unit time, for the landmarks θ₀ = `marks` and the first σ²."""
         grid = self.task.grid
         if self.bandwidth == "rule":
             ordered = prior_draws[in_order(prior_draws)]

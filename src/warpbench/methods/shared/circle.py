@@ -75,6 +75,7 @@ def _most_typical(spectra: Array) -> int:
 
 
 def _have_settled(moves: Array) -> bool:
+    """Whether most lags barely moved. A move that all share does not count."""
     own_moves = np.abs(moves - np.median(moves))
     return bool(np.quantile(own_moves, _SETTLED_SHARE) < _MAX_SETTLED_MOVE)
 
@@ -142,7 +143,11 @@ def _unrolled(task: Task, lags: Array) -> Task:
 
 
 def _folded(durations: Array, unrolled: Task, task: Task) -> Array:
-    """Durations on the grid of the `unrolled` task, blended onto the one period of `task`."""
+    """Durations on the two periods of the `unrolled` task, blended onto the one period of `task`.
+
+    A duration is a difference of times, such as a warp less the identity. Each phase has two, and the one
+    that is further from an end counts for more.
+    """
     cells = len(task.grid) - 1
     # The unrolled task's unit of time is two periods, and its rows are in an order of their own.
     in_periods = unrolled.per_curve(2 * durations, 0.0)[task.rows]
@@ -158,7 +163,7 @@ def _folded(durations: Array, unrolled: Task, task: Task) -> Array:
 
 
 def at_columns(curves: Curves, t: Array, columns: Array) -> Curves:
-    """Each curve's own `columns`, as its samples at `t`."""
+    """New curves on the times `t`, in which curve i has its own samples `columns[i]`."""
     rows = np.arange(len(curves))[:, None]
     observed = None if curves.observed is None else curves.observed[rows, columns]
     return replace(curves, t=t, values=curves.values[rows, columns], observed=observed)

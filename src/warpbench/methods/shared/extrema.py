@@ -78,7 +78,7 @@ def _vertex_times(y: Array, peaks: Array) -> Array:
 
 def _peaks(y: Array, min_prominence: float, noise_sd: float) -> tuple[Array, Array, Array]:
     """The samples, the prominences and the unit times of the peaks."""
-    # It takes most of a second to load, and every study imports this module.
+    # `scipy.signal` takes most of a second to load, and every study imports this module.
     from scipy import signal
 
     peaks, found = signal.find_peaks(y, prominence=min_prominence)
@@ -118,6 +118,7 @@ def _shared_marks(values: Array, noise_sd: float, guide: Array | None, most: int
     if guide is not None:
         costs = _COSTS_BY_TIME
         grid = unit_grid(values.shape[1])
+        # Extrema are matched in the common time, but the marks are reported in `own_times`.
         for table, warp in zip(tables, guide, strict=True):
             table[:, _TIME] = np.interp(table[:, _TIME], warp, grid)
 

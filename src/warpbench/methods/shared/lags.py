@@ -61,7 +61,7 @@ def _energies_by_lag(templates: Array, n_points: int, pad: int) -> Array:
 
 
 def _lost_at_start(templates: Array, pad: int) -> Array:
-    """The sum of squares of the first 1, 2, …, `pad` samples around the first one's value."""
+    """What it costs to lose the first 1, 2, …, `pad` samples: Σ (sample − first sample)² over them."""
     squares = np.sum((templates - templates[..., :1]) ** 2, axis=1)
     last_lost = np.arange(pad).clip(max=templates.shape[2] - 1)
     return np.cumsum(squares, axis=1)[:, last_lost]
@@ -126,9 +126,10 @@ def _shifted_sums(
 def _squares_around(
     curve: Array, seen: Array, template: Array, usable: Array, first: int
 ) -> tuple[float, float, float, float]:
-    """Sums of squared residuals at three neighbouring lags, and the number of terms in each.
+    """The sums of squared residuals at lag + 1, lag and lag − 1, and the number of terms in each.
 
-    At the middle lag, the curve's first sample meets sample `first` of the template.
+    At the middle lag, the curve's first sample meets sample `first` of the template. A term counts only
+    where the curve was `seen` and the template is `usable`.
     """
     usable = usable[first:]
     later = 0.0
@@ -154,7 +155,8 @@ def nearby_lags(
     """Move each lag downhill, a sample at a time, and refine the last step by a parabola.
 
     Three lags at a time are compared on the same samples, so that losing samples gains nothing.
-    `counts` is from `shifted_means`. Returns the lags, and the mean squares that they leave.
+    `counts` is from `shifted_means`. Returns the lags, and the mean squares at the last whole lags that
+    were tried. A lag that finds no minimum within the templates' padding is returned as it was given.
     """
     n_channels = values.shape[1]
     pad = (templates.shape[2] - values.shape[2]) // 2

@@ -34,7 +34,11 @@ _CHUNK_ROWS = 32
 
 
 def minimise(equations: NormalEquations, start: Array, steps: int, tolerance: float) -> Array:
-    """The parameters after `steps` steps, or once a step changes the cost by the share `tolerance`."""
+    """The parameters of each problem after at most `steps` steps from its row of `start`.
+
+    A problem ends sooner if a step changes its cost by at most the share `tolerance`, or if its damping
+    grows so large that it can hardly move.
+    """
     parameters, _ = descend(equations, start, steps, tolerance)
     return parameters
 
@@ -79,7 +83,10 @@ def descend(
 
 @kernel
 def damped_steps(gradients: Array, hessians: Array, damping: Array) -> Array:
-    """Solve Marquardt's equations (H + damping·diag H)·step = gradient, for each problem.
+    """Solve Marquardt's equations (H + damping·(diag H + c·I))·step = gradient, for each problem.
+
+    Here c is `min_curvature`, a tiny share of the mean of diag H. It keeps the equations solvable if the
+    cost does not depend on some parameter. The step is to be subtracted from the parameters.
 
     The Cholesky factor L keeps the zeros that begin each row of H, and these are skipped. Splines make
     most of H a narrow band, so this is several times quicker than a dense solver.

@@ -57,7 +57,7 @@ _UNOBSERVED_PILOT_WEIGHT = 1e-3
 
 
 class ProcrustesFit(NamedTuple):
-    """Warps of one kind, the median curve's misfit under them, and whether they settled."""
+    """Warps of one kind, the median of `Procrustes.misfits` under them, and whether they settled."""
 
     kind: WarpKind
     warps: Array
@@ -124,7 +124,11 @@ class Procrustes:
         robust: bool = True,
         max_iterations: int = MAX_ITERATIONS,
     ) -> Self:
-        """The iteration for these curves. It rescales targets only if the curves differ in height."""
+        """The iteration for these curves.
+
+        Even with `rescale`, targets are rescaled only if levels and heights explain most of what differs
+        between the curves once the `pilot` warps have aligned them.
+        """
         values = smoothed.values
         curves = np.ascontiguousarray(_time_last(values))
         if rescale:
@@ -141,7 +145,11 @@ class Procrustes:
         )
 
     def simplest(self, pilots: Mapping[WarpKind, Array | None], n_warp_basis: int) -> ProcrustesFit:
-        """The fit of the first kind in `pilots` that is as good as any, within the noise."""
+        """Fit every kind of warp in `pilots`, and return the first fit that is about as good as the best.
+
+        `pilots` lists the kinds from the simplest on, each with its pilot warps, or with None to start
+        from the identity. The margin is what noise and errors of interpolation could explain.
+        """
         n_splines = n_warp_basis * self.task.periods
         fits = []
         for index, (kind, pilot) in enumerate(pilots.items()):
@@ -193,6 +201,7 @@ class Procrustes:
         targets, observed, misfits = self._targets(warps)
         misfits = np.maximum(misfits, self._median(misfits))
         if self.penalty is None:
+            # The same warp is periods² times as rough if the unit of time holds several periods.
             penalties = _PENALTY_PER_MISFIT * misfits / self.task.periods**2 + 1e-8
         else:
             penalties = np.full(len(misfits), float(self.penalty))
@@ -226,10 +235,10 @@ class Procrustes:
         return observed * evaluate(grid, self.task.known, warps)
 
     def _targets(self, warps: Array) -> tuple[Array, Array, Array]:
-        """Each curve's target, where it can be compared with it, and its misfit there.
+        """Each curve's target, the weight of each time (zero where unobserved), and the curve's misfit.
 
-        They are taken in centred time. Otherwise the warps could all drift off to a flat stretch,
-        where every curve matches every other.
+        They are taken in the common time that the user will see. Otherwise the warps could all drift off
+        to a flat stretch, where every curve matches every other.
         """
         centred = self.task.anchored(warps)
         aligned = _aligned(self.curves, centred)
@@ -273,7 +282,10 @@ def _is_rescaling_worthwhile(aligned: Array, curves: Array) -> bool:
 
 
 def _rescaled(target: Array, aligned: Array, weights: Array, curves: Array) -> Array:
-    """The least-squares fit of a + b·target to each aligned curve and channel, with a floor on b."""
+    """The least-squares fit of a + b·target to each aligned curve and channel, with a floor on b.
+
+    The floor comes from the sd of the unwarped `curves`, which no warp can lower.
+    """
     shares = weights / weights.sum(axis=2, keepdims=True)
 
     def mean(values: Array) -> Array:

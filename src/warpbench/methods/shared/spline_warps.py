@@ -41,7 +41,10 @@ class WarpFamily:
 
     @classmethod
     def on(cls, grid: Array, kind: WarpKind, n_basis: int) -> Self:
-        """A linear warp has a constant f, a free one any f, and a standardised one pinned ends."""
+        """The family of this `kind` on `grid`, with `n_basis` B-splines in f.
+
+        A linear warp has a constant f, a free one any f, and a standardised one pinned ends.
+        """
         size = 1 if kind == "linear" else n_basis
         basis = b_splines(midpoints(grid), size)
         return cls(np.ascontiguousarray(basis), pinned=kind == "standardised")
@@ -67,7 +70,11 @@ class WarpFamily:
         return differences.T @ differences * len(self.basis)
 
     def nearest(self, warps: Array, weights: Array, stiffness: float = 1e-6) -> Array:
-        """The coefficients that minimise Σ weights·(W − warps)² + stiffness·∫f′², for each row."""
+        """The coefficients of the smooth W that is nearest to each row of `warps`.
+
+        They minimise Σ weights·(W − warps)² + stiffness·(∫f′² + `_RIDGE`·‖coefficients‖²), by a short
+        descent from the identity.
+        """
 
         def equations(x: Array, rows: Array) -> tuple[Array, Array, Array]:
             fitted, jacobians = self.with_jacobians(x)

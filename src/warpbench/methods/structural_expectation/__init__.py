@@ -196,7 +196,7 @@ def _bandwidths(task: Task, bandwidth: float | list[float] | None) -> list[float
 
 
 def _strictly_rising(smoothed: Array, ends: Ends) -> Array:
-    """The monotonised curves, with their ends treated as `ends` says."""
+    """The monotonised curves, with their ends treated as `ends` says, and tilted to have inverses."""
     rising = monotonise(smoothed)
     if ends == "rescaled":
         gains = rising - rising[:, :1]
@@ -210,7 +210,11 @@ def _strictly_rising(smoothed: Array, ends: Ends) -> Array:
 
 
 def _deviation(task: Task, smoothed: Array, warps: Array, criterion: str) -> float:
-    """The value of the `criterion` that chooses the bandwidth."""
+    """The absolute deviation of some curves from the registered mean, which chooses the bandwidth.
+
+    `fit` says which curves each `criterion` takes. `smoothed` has been smoothed at the bandwidth on
+    trial, whereas `task.smoothed` is the same for all bandwidths.
+    """
     curves = task.smoothed.values if criterion == "observed" else smoothed
     registered = evaluate(task.grid, curves, warps)
     compared = smoothed if criterion == "printed" else registered
@@ -218,7 +222,10 @@ def _deviation(task: Task, smoothed: Array, warps: Array, criterion: str) -> flo
 
 
 def _warn_if_unsuited(grid: Array, smoothed: Array, warps: Array) -> None:
-    """The method times a curve by its accumulated change, so every rise and fall must be shared."""
+    """Warn if the aligned mean has much less total variation than the curves have.
+
+    The method times a curve by its accumulated change, so every rise and fall must be shared.
+    """
     variation = np.abs(np.diff(smoothed)).sum(axis=1).mean()
     if not variation:
         return
@@ -237,7 +244,7 @@ def _details(task: Task, trial: _Trial, level: float) -> dict[str, Any]:
     template_time = grid if task.reference is None else trial.warps[task.reference]
 
     def in_template_time(mean_times: Array) -> Array:
-        """The same times, or the reference's times for them if there is one."""
+        """Times in the curves' mean timing, converted to the reference's timing if there is one."""
         return compose(grid, template_time, mean_times)
 
     # The lower and the upper limit of a band lie this many of the terms' sds from their mean.

@@ -119,7 +119,7 @@ def _pairwise_p_values(tally: Array) -> Array:
 
 
 def _homogeneity(pair: Array) -> float:
-    """The χ² test's p-value. A score that neither group gave is no degree of freedom."""
+    """The χ² test's p-value for two groups' rows of counts. Scores that neither gave are left out."""
     pair = pair[:, pair.sum(axis=0) > 0]
     degrees_of_freedom = pair.shape[1] - 1
     if degrees_of_freedom == 0:
