@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+# The message with which a run stops, if its workflow folder was made by too old a release.
 OLD_FOLDER = (
     "error: this workflow folder is from before warpbench 0.3.0. Run `warpbench upgrade .` in it once; "
     "its config and results stay as they are."
@@ -28,7 +29,8 @@ class Question(InputError):
     """A table can be read in two ways. The message names the option that settles it.
 
     Attributes:
-        keeping_all: An answer under which no column is lost, if there is one.
+        keeping_all: Options of the reader, such as {"time": "none"}, that settle it and lose no column.
+            None if there are none.
     """
 
     def __init__(self, message: str, keeping_all: Mapping[str, str] | None = None) -> None:
@@ -58,7 +60,7 @@ def warn(message: str, kind: type[WarpbenchWarning] = WarpbenchWarning) -> None:
 
 @contextmanager
 def parsing(fault: str) -> Iterator[None]:
-    """Turn any error in this block into an `InputError` that starts with `fault`."""
+    """Turn an error in this block into an `InputError` that starts with `fault`, unless it is one."""
     # A damaged file can raise nearly anything from a library's parser.
     try:
         yield

@@ -24,7 +24,7 @@ _MAX_ROUNDING_OF_TIMES = 0.01
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The data of a `Registration`, which describes the fields, without the inference on them."""
+    """The base of `Registration`, without its inference and plots. That class describes the fields."""
 
     curves: Curves
     warps: Array
@@ -204,6 +204,9 @@ class Fit:
 
     def _order_of(self, names: Sequence[str], are_numbers: bool = False) -> list[int] | None:
         """Where the fit's curves are among these names, or None if they are to go by position."""
+        # Other names than the fit's go by position. That is refused if one of them is the name of a
+        # curve in another row, since it would get the wrong warp. Names that `are_numbers`, such as a
+        # DataFrame's default index, may match by chance, and so are never refused.
         order = positions(self.names, names)
         if order is not None or are_numbers or len(names) != len(self.names):
             return order

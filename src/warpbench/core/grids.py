@@ -21,6 +21,7 @@ def canonical(value: Any) -> str:
 
 
 def _with_whole_numbers(value: Any) -> Any:
+    """`value` with every whole float in it, at any depth, turned into an int."""
     if isinstance(value, Mapping):
         return {key: _with_whole_numbers(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

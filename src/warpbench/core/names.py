@@ -1,4 +1,4 @@
-"""Matching names. Those that differ only in Unicode composition are one name."""
+"""Matching names. Those that differ only in Unicode composition or in no-break spaces are one name."""
 
 import unicodedata
 from collections.abc import Sequence

@@ -27,7 +27,10 @@ def keywords(function: Callable[..., Any]) -> dict[str, Any]:
 
 
 def checked(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> dict[str, Any]:
-    """Validate `given` as keywords of `function`. Errors speak of `owner`."""
+    """The `given` keywords of `function`, each validated and converted as its annotation says.
+
+    `owner` is what an error calls the method or the scenario that `function` implements.
+    """
     if not given:
         return {}
     from pydantic import ValidationError

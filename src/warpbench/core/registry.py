@@ -41,7 +41,7 @@ class Registry(Generic[Kind]):
         return {one.name.replace("_", "-"): f"{self.package}.{one.name}" for one in found}
 
     def add(self, declaration: Kind, function: Callable[..., Any], name: str = "") -> None:
-        """Register a function. A name in the declaration goes before `name`."""
+        """Register a function under the declaration's name, or else `name`, or else its module's name."""
         module_name = function.__module__.rpartition(".")[2].replace("_", "-")
         name = declaration.name or name or module_name
         earlier = self._declared.get(name)
@@ -50,7 +50,7 @@ class Registry(Generic[Kind]):
         self._declared[name] = replace(declaration, name=name, function=function)
 
     def all(self) -> list[Kind]:
-        """Every declaration, in the order of the source. This imports the whole package."""
+        """Every declaration, sorted by module and then as declared. This imports the whole package."""
         for module in self.modules.values():
             import_module(module)
         return sorted(self._declared.values(), key=lambda declaration: declaration.module)

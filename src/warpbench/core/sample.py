@@ -107,6 +107,7 @@ class Sample:
             raise InputError(
                 f"this fit is not of this sample: it has {fit.curves!r}, not {self.curves!r}"
             )
+        # The order by name is tried first. Names may be mere numbering, so the given order is tried too.
         order = positions(fit.names, self.curves.names)
         candidates = [self] if order is None else [self._reordered(order), self]
         for sample in candidates:
@@ -179,7 +180,7 @@ class Sample:
 
 
 def _template_at(times: Array, t: Array, truth: Truth) -> Array:
-    """The true template at as many other times as `t` has, from its finer version if it has one."""
+    """The true template at `times`, shaped like `t`. It comes from any `fine_template`, except for cycles."""
     if truth.fine_template is None or truth.period:
         knots = t
         channels = np.reshape(truth.template, (len(t), -1)).T
@@ -205,6 +206,7 @@ def _by_channel(curves: Curves) -> Array:
 
 
 def _agree(ours: Array, theirs: Array) -> bool:
+    """Whether two arrays have one shape and are equal but for rounding. A NaN agrees with anything."""
     if ours.shape != theirs.shape:
         return False
     extent = np.fmax.reduce(ours, axis=None) - np.fmin.reduce(ours, axis=None)

@@ -104,6 +104,7 @@ def _encoded(value: Any, place: str, arrays: dict[str, Any]) -> Any:
 
 
 def _decoded(node: Any, arrays: Mapping[str, Array]) -> Any:
+    """The value that a part of the manifest stands for. This is the inverse of `_encoded`."""
     if isinstance(node, list):
         return [_decoded(item, arrays) for item in node]
     if not isinstance(node, dict):

@@ -89,8 +89,9 @@ class Task:
         reference: The row of `values` to align to, or None.
         is_template: Whether the reference is a given shape, and no measurement.
         cyclic: Whether the curves are cycles. Their last sample then repeats the first.
-        periods: How many times over the grid holds the user's range.
-        phased: Whether shifts of phase have been taken out of the curves already.
+        periods: How many times over the grid holds the user's range. It is 2 for cycles that were
+            unrolled into open curves, and otherwise 1.
+        phased: Whether such cycles were shifted to a common phase as they were unrolled.
         level, scale: The user's values are level + scale·values.
         start, span: The user's times are start + span·grid.
     """
@@ -139,7 +140,7 @@ class Task:
         return self.unit_time(t), self._standardise(values.copy())
 
     def on(self, curves: Curves | None, channels: Curves | None) -> "Task":
-        """The same task for other, open, curves."""
+        """A task with the same rows, reference and seed, for other curves. It never takes them as cycles."""
         assert curves is not None
         reference = None if self.reference is None else self.rows[self.reference]
         return Task(
@@ -185,6 +186,10 @@ class Task:
         return stacked([self._smooth(channel, scaled=np.asarray) for channel in channels])
 
     def _smooth(self, curves: Curves, scaled: Callable[[Array], Array]) -> Smoothed:
+        """The task's rows of `curves`, put in the task's units by `scaled`, and smoothed on to the grid.
+
+        Curves with time points of their own are smoothed one by one, and their median noise is reported.
+        """
         if curves.own_points is None:
             at = None if self._on_grid else self.grid
             return smooth(self._user_grid, scaled(curves.values[self.rows]), at, self._noise_rows)
@@ -195,7 +200,11 @@ class Task:
 
     @property
     def _noise_rows(self) -> Array | None:
-        """The rows that show the noise: those that are neither a template nor much completed."""
+        """The rows on which to measure the noise, or None for all.
+
+        A template has no noise, and neither have values that were filled in. So it is left out, as are
+        curves with many of those.
+        """
         if self.known is None and not self.is_template:
             return None
         shares = np.ones(len(self.rows)) if self.known is None else self.known.mean(axis=1)
@@ -210,7 +219,10 @@ class Task:
         return float(some.mean(axis=1).std() / (some.std(axis=1).mean() + 1e-12))
 
     def warn_of_baselines(self, method: str) -> None:
-        """For methods that compare heights, and so take a difference of level for one of timing."""
+        """Warn if the curves' levels differ greatly.
+
+        A method that compares heights calls this, since it would take a difference of level for timing.
+        """
         if self.baseline_spread() > _MAX_BASELINE_SPREAD:
             warn(
                 f"the curves' levels differ greatly, which misleads {method}; remove them, or use elastic"
@@ -221,7 +233,7 @@ class Task:
         return algebra.anchor(self.grid, warps, self.reference, 1.0 if self.cyclic else None)
 
     def anchored(self, warps: Array) -> Array:
-        """Warps of open curves, in the common time that the user will see."""
+        """Warps of curves that are no cycles, in the common time that the user will see."""
         return algebra.compose(self.grid, warps, self.anchor(warps))
 
     def unit_time(self, t: ArrayLike) -> Array:
@@ -253,7 +265,10 @@ class Task:
         return algebra.non_decreasing(result)
 
     def user_curves(self, values: Array) -> Array:
-        """One standardised function per row, as the user's set of curves."""
+        """Standardised functions, one for each row, in the user's order and units and on their time points.
+
+        A curve that the task left out keeps its own values.
+        """
         return self.per_curve(self.user_values(self.on_user_grid(values)), self.curves.values)
 
     def per_curve(self, results: Array, fill: ArrayLike = np.nan) -> Array:

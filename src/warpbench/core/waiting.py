@@ -21,7 +21,10 @@ _SECONDS_BETWEEN_BARS = 0.2
 def showing(
     status: Callable[[], Status], *, bar: bool = True, patience: float = 0.0
 ) -> Iterator[None]:
-    """Show the `status` on stderr while this block runs. Without `bar`, a terminal gets lines too."""
+    """Show the `status` on stderr while this block runs, once `patience` seconds have passed.
+
+    A terminal gets a bar, unless `bar` is False. Otherwise a line is printed now and then.
+    """
     start = time.monotonic()
     finished = Event()
 

@@ -69,6 +69,8 @@ def template_band(
     height_error = np.hypot(residual_error, _matched_noise(heights + mean / scales))
     max_delay = critical * standard_errors(delays, 0)
 
+    # At each time the two errors span an ellipse. Each angle gives one of its delays, and the margin of
+    # height that goes with that.
     outlines = []
     for angle in np.linspace(0, np.pi, _ELLIPSE_STEPS):
         delay = np.cos(angle) * max_delay
@@ -98,9 +100,10 @@ def _shifted(grid: Array, shape: Array, delay: Array) -> Array:
 
 
 def _matched_noise(values: Array) -> Array:
-    """The size of the mean's wiggles beyond chance, at each time and in each channel.
+    """An allowance for noise that is left in the mean curve, as an sd at each time and in each channel.
 
-    Flexible warps match the noise of one curve to that of another, and it then fails to cancel.
+    Flexible warps match the noise of one curve to that of another, and it then fails to cancel. It shows
+    as wiggles of the mean that are larger than independent noise would leave.
     """
     values = values[np.isfinite(values).any(axis=(1, 2))]
     completed = np.where(np.isnan(values), np.nan_to_num(known_mean(values)), values)

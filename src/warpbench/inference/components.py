@@ -73,7 +73,12 @@ class Variation:
 
 @dataclass(frozen=True, eq=False)
 class _Coordinates:
-    """A centred row for each curve, whose dot products are those of the space; and a unit for scores."""
+    """The curves as vectors, in which principal components are sought.
+
+    Attributes:
+        rows: A centred row for each curve. Their dot products are the inner products of the space.
+        unit: The factor that takes a score to the units of time or of the values.
+    """
 
     rows: Array
     unit: float = 1.0
@@ -124,6 +129,7 @@ def variation_of(fit: Fit, n_components: int, space: Space) -> Variation:
     def components(
         coordinates: _Coordinates, departures: Array, centre: Array, share: float
     ) -> Components:
+        """The components of one kind, with a row of NaN scores for each curve that took no part."""
         directions, used_scores, explained = principal(coordinates.rows, departures, n_components)
         scores = np.full((len(is_used), len(explained)), np.nan)
         scores[is_used] = used_scores * coordinates.unit
@@ -145,6 +151,7 @@ def _variance_from_timing(t: Array, mean: Array, warps: Array, period: float | N
 
 
 def _shares(variances: Array) -> Array:
+    """Each variance over their sum, or zeros if that is only rounding error."""
     total = variances.sum()
     if total > np.finfo(float).eps:
         return variances / total

@@ -25,10 +25,12 @@ class Decomposition:
 
     Attributes:
         aligned: Every curve with the values that it had, whatever screening made of them.
-        screened: Shape (m, n, c): the same, with NaN for all that did not steer the warps as it stands.
+        screened: Shape (m, n, c): the same, with NaN for gaps, glitches and blank channels, and for
+            constant, blank and inverted curves.
         delays: Shape (m, n): warp − t, with NaN where a curve shows no timing.
-        unaligned: Shape (n,): the share of a delay that the kind of warps may leave in the amplitude.
-        note: Whose warps these are.
+        unaligned: Shape (n,): the share of a true delay that these warps cannot remove, as near a fixed
+            end. It looks like a difference of amplitude.
+        note: A sentence for the user, on which fit the warps come from.
     """
 
     aligned: Curves
@@ -53,6 +55,9 @@ def decomposed(fit: Fit, note: str) -> Decomposition:
 
 
 def left_by_fixed_ends(times: Array, start: float, end: float) -> Array:
-    """The share of a delay that warps leave at these times, if they keep `start` and `end`."""
+    """The share of a true delay that stays unaligned at each time, if warps cannot move `start` and `end`.
+
+    It is one at those ends and beyond them, and fades towards the middle.
+    """
     distance = np.minimum(times - start, end - times).clip(min=0)
     return np.exp(-distance / (_FIXED_END_WIDTH * (end - start)))

@@ -28,7 +28,8 @@ class Design:
     Attributes:
         names: The groups, sorted.
         units: Each curve's unit, or -1 if it takes no part.
-        members: Each group's units.
+        members: For each group, its units. If `paired`, position i is the same subject in every group,
+            and a subject who lacks a condition has a unit without curves there.
         paired: Whether the groups are conditions within subjects, who then have a unit in each.
         column: The column of `meta` that holds the subjects, if one does.
     """
@@ -59,8 +60,13 @@ class Design:
         return f"The labels {groups} were permuted {how}{source}."
 
     def among(self, is_kept: Array) -> "Design":
-        """The design of some of the curves. A group may then have too few for a test."""
+        """The design of the curves that `is_kept` marks. A group may then have too few for a test.
+
+        Units keep their numbers. If the design is paired, a subject stays in every group, provided that
+        it still has curves in at least two. Otherwise it is dropped from all.
+        """
         units = np.where(is_kept, self.units, -1)
+        # For each group, this says which of its units still have a curve.
         present = [np.isin(members, units) for members in self.members]
         if self.paired:
             is_in_several_groups = np.sum(present, axis=0) > 1
@@ -97,6 +103,8 @@ def design_of(curves: Curves, groups: Any, subjects: Any) -> Design:
         warn(f"the test is within subjects, so {count} seen in one group alone are left out")
         has_curves[is_in_one_group] = False
     _refuse_small_groups(names, has_curves, len(curves), paired)
+    # In a paired design every subject who takes part gets a unit in every group, even an empty one, so
+    # that the groups' members line up.
     has_unit = has_curves
     if paired:
         has_unit = has_curves | has_curves.any(axis=1, keepdims=True)
@@ -109,6 +117,7 @@ def design_of(curves: Curves, groups: Any, subjects: Any) -> Design:
 
 
 def _refuse_small_groups(names: Array, has_curves: Array, n_curves: int, paired: bool) -> None:
+    """Refuse a group with under two subjects. `has_curves` says which subject (row) is in which group."""
     noun = "curve" if len(has_curves) == n_curves else "subject"
     condition = " in another too" if paired else ""
     for name, size in zip(names.tolist(), has_curves.sum(axis=0), strict=True):
@@ -120,7 +129,10 @@ def _refuse_small_groups(names: Array, has_curves: Array, n_curves: int, paired:
 
 
 def _refuse_measurements(names: Array, n_curves: int, column: str) -> None:
-    """Refuse numbers that are too many to be groups. Codes that count from 0 or 1 may be many."""
+    """Refuse groups whose names are so many different numbers that they look like a measurement.
+
+    Consecutive codes from 0 or 1 may be many, unless the name of their `column` has "age" in it.
+    """
     try:
         numbers = np.sort(names.astype(float))
     except ValueError:
@@ -160,6 +172,11 @@ def labels(given: Any, curves: Curves, noun: str) -> Array:
 
 
 def _in_order_of_curves(given: Any, curves: Curves, noun: str) -> list[Any]:
+    """The `given` labels as a list in the curves' order, with None for a curve that they do not name.
+
+    A mapping is matched by name, and so is a Series unless its index is of integers. All else goes by
+    position.
+    """
     is_series = hasattr(given, "iloc") and given.ndim == 1
     if is_series and given.index.dtype.kind not in "iu":
         if given.index.has_duplicates:
@@ -183,7 +200,11 @@ def _in_order_of_curves(given: Any, curves: Curves, noun: str) -> list[Any]:
 
 
 def subjects_of(given: Any, curves: Curves, groups: Array | None = None) -> tuple[Array, str]:
-    """Each curve's subject, counted from 0; and the column of `meta` that says so, if one does."""
+    """Each curve's subject, counted from 0; and the column of `meta` that says so, or else "".
+
+    `given` is as for `labels`. With None, the column is sought by its name, and one that only repeats
+    `groups` is passed over. With False or "none", or if none is found, each curve is its own subject.
+    """
     columns = curves.labels or {}
     if given is None:
         texts = {str(name): _as_texts(column) for name, column in columns.items()}
@@ -203,7 +224,10 @@ def _as_texts(column: Any) -> Array:
 
 
 def averaged_by_unit(values: Array, units: Array, min_units: int = 0) -> Array:
-    """A row for each unit from 0 on: the mean of its curves' known values, or NaN if there are none."""
+    """A row for each unit from 0 on: the mean of its curves' known values, or NaN if there are none.
+
+    `units` has each curve's unit, or -1 to leave the curve out. There are at least `min_units` rows.
+    """
     n_units = max(units.max() + 1, min_units)
     # A spare last row takes the curves of the unit -1.
     sums = np.zeros((n_units + 1, *values.shape[1:]))

@@ -30,7 +30,7 @@ _DEPARTURE_WIDTH = 0.01
 # Fewer curves do not show what is usual.
 _MIN_CURVES = 5
 
-# By the detail in which screening names the curve.
+# The reason to give for a curve, by the key of `fit.details` under which screening lists it.
 _SCREENING_REASONS = {
     "blanks": "it is noise alone",
     "inverted": "it is upside down",
@@ -117,6 +117,7 @@ def _times_usual(sizes: Array, is_usable: Array, min_usual: float) -> Array:
 
 
 def _screening_reasons(fit: Fit, name: str, is_usable: bool) -> list[str]:
+    """What screening found in the curve. If it is unusable for no such reason, it must be constant."""
     reasons = [text for key, text in _SCREENING_REASONS.items() if name in fit.details.get(key, ())]
     if not reasons and not is_usable:
         return ["it is constant"]
@@ -126,7 +127,10 @@ def _screening_reasons(fit: Fit, name: str, is_usable: bool) -> list[str]:
 def _misfit_reasons(
     fit: Fit, departures: Array, departure_ratio: float, misfit_ratio: float
 ) -> list[str]:
-    """Where one curve departs from the template, or else that it misfits as a whole, or nothing."""
+    """At most one reason to flag a curve: where it departs most from the template, or else that it misfits.
+
+    `departures` has shape (n, c). The ratios are its greatest value and the misfit, each over the usual.
+    """
     if departure_ratio > _MAX_TIMES_USUAL:
         sample, channel = np.unravel_index(departures.argmax(), departures.shape)
         place = f"near {fit.t[sample]:.4g}"

@@ -86,6 +86,8 @@ class GroupMeans:
         self, t: Array, allowance: Array, shape: tuple[int, ...], n_permutations: int, seed: int
     ) -> Difference:
         """Test the differences beyond an `allowance`. Each row of the result's arrays has this `shape`."""
+        # The allowance is what the other kind of difference could have caused. It is taken off the
+        # observed differences alone, and not off the permuted ones, so it only makes the test stricter.
         maxima = self._null_maxima(n_permutations, seed)
         threshold = maxima[int(LEVEL * len(maxima))]
         statistics = np.maximum(np.abs(self.differences) - allowance, 0) / self.errors
@@ -108,7 +110,7 @@ class GroupMeans:
         )
 
     def _null_maxima(self, n_permutations: int, seed: int) -> Array:
-        """The greatest |t| under each permutation, in descending order."""
+        """The greatest |t| under each permutation, descending. Without two groups to test, one zero."""
         if len(self._testable_groups) < 2:
             return np.zeros(1)
         maxima = permuted_maxima(

@@ -91,6 +91,7 @@ class GroupTest:
     def _rows(
         self, kind: str, difference: Difference, channels: tuple[str, ...]
     ) -> list[dict[str, Any]]:
+        """The rows of `table` for one kind of difference."""
         t = self.aligned.t
         rows = []
         for place in _clearest_places(t, difference):
@@ -169,7 +170,7 @@ def _clearest_places(t: Array, difference: Difference) -> list[_Place]:
 def compare_groups(
     fit: Fit, groups: Any, subjects: Any, *, refit: bool, n_permutations: int, seed: int
 ) -> GroupTest:
-    """Test the amplitude of all curves, and the timing of those that have one."""
+    """Do `Registration.compare_groups`. Constant and blank curves count for amplitude alone."""
     design = design_of(fit.curves, groups, subjects)
     if refit:
         # Only this needs the methods, which take long to load.
@@ -182,6 +183,7 @@ def compare_groups(
 
 
 def _compare(parts: Decomposition, design: Design, n_permutations: int, seed: int) -> GroupTest:
+    """Test timing and amplitude, each beyond an allowance for what the other could have caused."""
     aligned = parts.aligned
     t = aligned.t
     has_timing = np.isfinite(parts.delays).sum(axis=1) > 0
@@ -198,6 +200,7 @@ def _compare(parts: Decomposition, design: Design, n_permutations: int, seed: in
     steering_heights = GroupMeans(parts.screened, scales, design_of_timing).differences
     is_seen = np.isfinite(mean).sum(axis=1) > 0
     timing_allowance = _timing_allowance(np.nan_to_num(steering_heights), steepness, is_seen)
+    # A delay that stays unaligned changes the height by about that delay times the slope.
     largest_delay = np.nan_to_num(np.abs(timing.differences)).max(axis=1, keepdims=True)
     share_left = _TIMING_TAKEN_FOR_HEIGHT + parts.unaligned[:, None]
     amplitude_allowance = share_left * largest_delay * steepness

@@ -1,4 +1,4 @@
-"""The fit on which groups are compared. It keeps what the user's fit was told, and not its method."""
+"""The fit on which groups are compared. It keeps the marks, range or excerpts of the user's fit."""
 
 import warnings
 from dataclasses import replace
@@ -27,7 +27,12 @@ _ALTERNATIONS = 50
 
 
 def refitted(fit: Fit) -> Decomposition:
-    """Align the same curves again: by their marks, or else by `elastic`, which height sways least."""
+    """Align the same curves again for the test, and part that fit into amplitude and timing.
+
+    A fit by `landmark` is made again through its marks, and any other fit with marks is kept. Without marks
+    the method is `elastic`, which is the least apt to take height for timing. The result is in the common
+    time of the user's fit, and within its range.
+    """
     if "excerpt_range" in fit.details:
         return _refitted_excerpts(fit)
     fit_range = fit.details.get("fit_range")
@@ -55,12 +60,14 @@ def refitted(fit: Fit) -> Decomposition:
 
 
 def _decomposed_with_peaks(refit: Fit, note: str) -> Decomposition:
+    """As `decomposed`, with sharp peaks that were taken for glitches brought together: see `sharp_peaks`."""
     parts = decomposed(refit, note)
     aligned = replace(parts.aligned, values=with_peaks_together(refit))
     return replace(parts, aligned=aligned)
 
 
 def _fit_quietly(users_fit: Fit, curves: Curves, **options: Any) -> Fit:
+    """Fit `curves` without warnings, and screen them only if the user's fit screened something out."""
     # If the user's fit screened nothing out, then there was nothing, or the user wanted it kept.
     screen = bool(_DETAILS_OF_SCREENING & users_fit.details.keys())
     with warnings.catch_warnings(action="ignore", category=WarpbenchWarning):
@@ -68,7 +75,7 @@ def _fit_quietly(users_fit: Fit, curves: Curves, **options: Any) -> Fit:
 
 
 def _fit_by_shape(users_fit: Fit, curves: Curves, **options: Any) -> Fit:
-    """Fit by `elastic`; or by `auto`, if that shows signs of misalignment."""
+    """Fit by `elastic`. If that fit shows signs of misalignment, fit by `auto` instead."""
     refit = _fit_quietly(users_fit, curves, method="elastic", **options)
     if "doubts" in refit.details:
         refit = _fit_quietly(users_fit, curves, method="auto", **options)
@@ -123,6 +130,11 @@ def _within_range(parts: Decomposition, times: Array, start: float, end: float) 
 
 
 def _refitted_excerpts(fit: Fit) -> Decomposition:
+    """As `refitted`, for excerpts, which are sought again in the fit's template.
+
+    Where an excerpt starts is not timing, so it is taken out of the delays. The ends of each excerpt count
+    as fixed ends, near which a delay may be left in the amplitude.
+    """
     template = Curves(fit.t, fit.template[None], channels=fit.curves.channels)
     refit = _fit_by_shape(fit, _on_own_times(fit.curves), template=template, excerpt=True)
     note = (
@@ -161,9 +173,10 @@ def _on_own_times(placed: Curves) -> Curves:
 
 
 def _without_starts(delays: Array) -> Array:
-    """The delays less a constant for each excerpt.
+    """The delays less a constant for each excerpt, which stands for where it starts in the template.
 
-    The constants are fitted by least squares, together with the mean delay at each time.
+    The constants are fitted by least squares, together with the mean delay at each time. Each excerpt's
+    own mean would not do, since they cover different times.
     """
     mean_delay = np.zeros(delays.shape[1])
     for _ in range(_ALTERNATIONS):

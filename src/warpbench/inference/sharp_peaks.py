@@ -97,7 +97,11 @@ def _peaks(fit: Fit) -> Iterator[_Peak]:
 
 
 def _clusters(times: Array, rows: Array, max_distance: float) -> Iterator[Array]:
-    """The indices of sets of peaks, the densest first. A set has at most one peak from each row."""
+    """The indices of each set of peaks within `max_distance` of one of them, the densest set first.
+
+    `rows` has each peak's curve. A set takes only the nearest peak of each curve, and one with too few
+    curves is passed over.
+    """
     remaining = np.argsort(times, kind="stable")
     while len(remaining):
         sorted_times = times[remaining]

@@ -17,12 +17,15 @@ _SUBJECT = re.compile(
 )
 # Such a column numbers the subjects if it repeats, and otherwise the curves.
 _ID = re.compile(r"[ps]?id", re.IGNORECASE)
+# A name such as "site_id" or "animalID", which identifies something that may be the subject.
 _SOME_ID = re.compile(r".*([ _.]id|[a-z]I[dD])")
+# A column that counts the curves of one subject. So there are subjects, but it does not hold them.
 _TRIAL = re.compile(
     r"(trial|rep|replicate|repeat|repetition|run|take|attempt|sweep|session|visit|block|day|stride|step"
     rf"|cycle|beat){_NUMBERED}",
     re.IGNORECASE,
 )
+# A column that describes the subjects, and does not identify them.
 _TRAIT = re.compile(
     r"(group|class|condition|treatment|cohort|sex|gender|side|age|height|weight|mass|bmi|dose|year|note"
     r"|comment|remark)s?([\W_].*)?",
@@ -45,7 +48,8 @@ def subject_column(
     Args:
         columns: For each column, a text for each curve.
         names: The curves' names.
-        groups: Each curve's group. If those are the subjects, then their trials are compared.
+        groups: Each curve's group. A column that equals it is passed over, so that subjects can be
+            compared with each other by their trials.
 
     Raises:
         InputError: If that is unclear, or if only the curves' names tell of subjects.
@@ -73,6 +77,7 @@ def named_subject_column(
     partitions = {_partition(candidates[name]) for name in named}
     if len(partitions) == 1:
         return named[0]
+    # A column is named for the subjects, but has one curve for each, or one subject, or is the groups.
     if not named and any(map(_SUBJECT.fullmatch, columns)):
         return None
     has_trials = any(map(_TRIAL.fullmatch, columns))
@@ -91,6 +96,10 @@ def named_subject_column(
 
 
 def _refuse_subjects_in_names(names: Sequence[str], groups: Array | None) -> None:
+    """Refuse curves whose names all start with a subject, as in "S01_trial2", if a subject repeats.
+
+    They pass if those subjects are the groups that are compared.
+    """
     matches = [_IN_A_NAME.match(name) for name in names]
     starts = np.array([match[0] for match in matches if match])
     if len(starts) < len(names) or not _repeats(starts):
@@ -116,6 +125,12 @@ def _partition(labels: Array) -> bytes:
 
 
 def _could_be_subjects(column: str, labels: Array, names: Sequence[str], has_trials: bool) -> bool:
+    """Whether a column with repeated labels, whose name does not say so, might hold the subjects.
+
+    Trials, traits and numbers with decimals do not. Any other might if its name ends in "id" as a word, or
+    if the table `has_trials`. Failing that it needs at least `_MIN_SUBJECTS` different labels, which are
+    text or are parts of the curves' names between slashes.
+    """
     if _TRIAL.fullmatch(column) or _TRAIT.fullmatch(column):
         return False
     is_measurement = any(map(_WITH_DECIMALS.fullmatch, labels))

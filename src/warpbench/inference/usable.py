@@ -17,7 +17,7 @@ def varying_curves(fit: Fit) -> Array:
 
 
 def usable_curves(fit: Fit, without: Sequence[str] = ("blanks",)) -> Array:
-    """A boolean for each curve: whether it varies, and is named in none of the details `without`."""
+    """A boolean for each curve: whether it varies, and `fit.details` lists it under no key in `without`."""
     is_usable = varying_curves(fit)
     for detail in without:
         is_usable &= ~np.isin(fit.names, fit.details.get(detail, []))
@@ -50,7 +50,10 @@ def usable_aligned(fit: Fit, without: Sequence[str] = ("blanks",)) -> Curves:
 
 
 def averaged_in_template(fit: Fit) -> Curves:
-    """As `usable_aligned`, without the inverted curves, which the template takes turned over."""
+    """The aligned values that the template averages as they stand.
+
+    This is `usable_aligned` less the inverted curves, which the template takes only after turning them over.
+    """
     return usable_aligned(fit, without=("blanks", "inverted"))
 
 

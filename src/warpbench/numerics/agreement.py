@@ -21,10 +21,11 @@ def correlation(aligned: Array) -> float:
 
 
 def srsf_misfits(curves: Array, warps: Array, softness: float) -> tuple[Array, Array]:
-    """Two misfits of each warped curve's SRSF q to the others' sum p, where it lies within its range.
+    """Two misfits of each warped curve's SRSF q to the sum p of the others' SRSFs.
 
     The first is 1 − ∫q·p / ∫|q||p|. It counts only where the curve rises as the others fall, so no
     height matters to it. The second, 1 − ∫q·p / ‖q‖‖p‖, also sees a rise that comes too early.
+    Times that a warp takes beyond the curve's range count in neither.
     """
     sample_is_inside = np.abs(warps - 0.5) < 0.5 + 1e-6
     cell_is_inside = (sample_is_inside[:, 1:] & sample_is_inside[:, :-1])[..., None]

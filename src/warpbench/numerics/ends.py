@@ -20,7 +20,7 @@ def with_steady_ends(values: Array) -> Array:
     """A copy of curves of shape (m, channels, n), in which each end sample is the level at that end.
 
     If an end sample itself is held, its noise becomes a long plateau, which can outweigh a narrow peak.
-    The level is the mean of as many samples as could be constant, by the rule of intersecting confidence
+    The level is taken from as many samples as could be constant, by the rule of intersecting confidence
     intervals (Goldenshluger and Nemirovski, 1997). Without noise it is the end sample.
     """
     if values.shape[2] < 3:  # So few samples do not show their noise.
@@ -44,7 +44,11 @@ def _steadied(values: Array, noise_sds: Array) -> Array:
 
 @helper
 def _first_level(curve: Array, noise_sd: float) -> float:
-    """The mean of the first samples, for as long as the intervals of all such means have a common point."""
+    """The level at which a curve starts.
+
+    The means of its first 1, 2, … samples each have a confidence interval. These are intersected for as
+    long as they have a common point, up to half of the curve. The level is the middle of what is left.
+    """
     lowest = -np.inf
     highest = np.inf
     total = 0.0

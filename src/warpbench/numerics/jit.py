@@ -40,7 +40,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 # No kernel is passed as a C callback, and the wrapper for that takes time to compile.
 _KERNEL_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
-# A kernel outside `numerics` may import from these folders, and from its own.
+# A kernel outside `numerics` may import from these folders, and from its own. So an edit to any of
+# them gives it a new cache folder.
 _BELOW_KERNELS = ("numerics", "core", "methods/shared")
 _announcing = False
 # The troubles with the cache that have been warned of.
@@ -122,6 +123,7 @@ class _ForgivingCache(FunctionCache):
             raise RuntimeError("numba chose another folder")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """The cached kernel, or None if numba must compile it. A damaged cache is emptied."""
         # numba would first import all that it can compile, which takes longer than most fits.
         # Machine code needs only the runtime, and the secret of Python's hash if it uses a dict.
         try:
@@ -155,6 +157,7 @@ def _announce() -> None:
 
 
 def _warn(trouble: str) -> None:
+    """Warn that the cache cannot be used, once in a process for each `trouble`."""
     if trouble not in _troubles:
         _troubles.add(trouble)
         message = f"compiling without the kernel cache: {trouble}. NUMBA_CACHE_DIR moves the cache."

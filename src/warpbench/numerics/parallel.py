@@ -24,9 +24,10 @@ def parallel_map(
     items: Iterable[Item],
     finished: Callable[[Item], object] = lambda _: None,
 ) -> list[Result]:
-    """Apply `function` to each item, in order. It should spend its time outside the GIL.
+    """The results of `function` for each item, computed on threads and listed in the items' order.
 
-    `finished` is called with each item once its result is in, on the caller's own thread.
+    The threads help only if `function` spends its time outside the GIL. `finished` is called with each
+    item once its result is in, on the caller's own thread.
     """
     items = list(items)
     if len(items) < 2 or thread_count() < 2:

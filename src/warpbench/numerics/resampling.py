@@ -39,7 +39,10 @@ def known_mean(values: Array) -> Array:
 
 
 def own_order(values: Array) -> Array:
-    """An order of the rows that their values alone decide, so that a seed's draws ignore the given one."""
+    """An order of the rows that their values alone decide.
+
+    Random draws that use it give the same result for a seed, whatever order the rows came in.
+    """
     flat = np.nan_to_num(values.reshape(len(values), -1))
     # Each row's key is its dot product with a fixed, irregular vector.
     probe = np.cos(np.arange(flat.shape[1]) ** 1.5)
@@ -47,12 +50,16 @@ def own_order(values: Array) -> Array:
 
 
 def well_covered(values: Array) -> Array:
-    """Which columns have at least half as many values as the fullest. Others would dominate a maximum."""
+    """Which columns have at least half as many known values as the fullest.
+
+    The t statistics of the others have heavy tails, and would dominate a maximum over the columns.
+    """
     counts = np.isfinite(values).sum(axis=0)
     return 2 * counts >= max(counts.max(), 1)
 
 
 def _mean_from_sums(counts: Array, sums: Array, squares: Array) -> _Mean:
+    """The mean and its sampling variance, from the count, the sum and the sum of squares of the values."""
     counts = np.where(counts > 1, counts, np.nan)
     mean = sums / counts
     return _Mean(mean, np.maximum(squares / counts - mean**2, 0) / (counts - 1))
@@ -77,7 +84,7 @@ def differences(values: Array, groups: list[Array], paired: bool, floor: float) 
     """For each pair of groups, the later mean less the earlier; and its standard error, by Welch.
 
     An assignment is one way to put the curves in groups. Each of `groups` has a row of indices into
-    `values` for each assignment. If they are `paired`, like places in those rows hold the same subject.
+    `values` for each assignment. If they are `paired`, position i is the same subject in every group.
     The result has shape (2, pairs, assignments, columns).
     """
     values = values - known_mean(values)
@@ -103,7 +110,7 @@ def permuted_maxima(
 ) -> Array:
     """The greatest |t| over all pairs and columns, for every assignment or for `count` random ones.
 
-    The given assignment is always among them, so that a p-value is the share of them as great.
+    The given assignment is always among them, so a p-value is the share that reach its statistic.
     """
     from scipy.stats import permutation_test
 
@@ -143,9 +150,10 @@ def standard_errors(values: Array, floor: float) -> Array:
 
 
 def multipliers(values: Array, level: float, simultaneous: bool, floor: float, seed: int) -> Array:
-    """How many standard errors each column's confidence interval reaches, by Student's t.
+    """For each column, the half-width of its confidence interval in standard errors, by Student's t.
 
-    For all columns at once, the level is raised to that of the greatest |t| in the bootstrap.
+    If the intervals are to be `simultaneous`, each gets the higher level at which a bootstrap finds that
+    all of them hold at once with the probability `level`.
     """
     counts = np.isfinite(values).sum(axis=0)
     tail = (1 - level) / 2

@@ -81,14 +81,15 @@ def smooth(
         t: The time points.
         values: The curves, with shape (m, n).
         at: The times at which to evaluate the fits. By default they are `t`.
-        measured: The rows on which to choose λ, if others are made up in part and so lack noise.
+        measured: The rows on which to choose λ, by default all. Rows with values that were filled in
+            would understate the noise.
     """
     u = (t - t[0]) / (t[-1] - t[0])
     rows = slice(None) if measured is None else measured
     smoothed = _denoised(u, values, rows) if _is_noisy(u, values[rows]) else Smoothed(values)
     fitted = smoothed.values
     if at is not None:
-        from scipy.interpolate import CubicSpline  # It takes_keyword a third of a second to load.
+        from scipy.interpolate import CubicSpline  # It takes a third of a second to load.
 
         interpolant = CubicSpline(t, fitted, axis=1, bc_type="natural")
         fitted = interpolant(np.clip(at, t[0], t[-1]))
@@ -127,6 +128,7 @@ def _denoised(u: Array, values: Array, rows: Array | slice) -> Smoothed:
 
 
 def _candidate_widths(step: float) -> Array:
+    """The kernel widths at which the likelihood is compared, in ascending order."""
     widest_in_steps = min(_MAX_WIDTH / step, _MAX_WIDTH_IN_STEPS)
     ratio = widest_in_steps / _MIN_WIDTH_IN_STEPS
     return step * _MIN_WIDTH_IN_STEPS * ratio ** (np.arange(_N_WIDTHS) / (_N_WIDTHS - 1))
@@ -218,7 +220,10 @@ def _is_noisy(u: Array, values: Array) -> bool:
 
 
 def _noise_sd_where_flat(u: Array, values: Array) -> float:
-    """The noise sd on the quieter flat stretches, or zero if those are fewer than the curves."""
+    """The noise sd, from the windows in which a curve is flat and no noisier than its median window.
+
+    Sharp peaks would inflate an estimate from whole curves. With fewer such windows than curves it is zero.
+    """
     window = min(_FLAT_WINDOW, values.shape[1] - 4)
     # Both estimate the variance of the noise in each window. A slope inflates only the second.
     by_fourth = _moving_mean(_fourth_differences(u, values) ** 2, window)

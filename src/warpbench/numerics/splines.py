@@ -131,9 +131,8 @@ class EvenSpline(Spline):
 
 def _sine_transform(rows: Array) -> Array:
     """The orthonormal DST-I of each row, which is its own inverse."""
-    from scipy import (
-        fft,  # It takes_keyword 0.2 s to load, and curves without noise do not need it.
-    )
+    # It takes 0.2 s to load, and curves without noise do not need it.
+    from scipy import fft
 
     return fft.dst(rows, type=1, norm="ortho")
 

@@ -22,7 +22,7 @@ def invert(t: Array, warps: Array, period: float | None = None) -> Array:
 def carry(
     t: Array, warps: Array, times: Array, backwards: bool = False, period: float | None = None
 ) -> Array:
-    """Each row of `times` through its warp, or `backwards` through its inverse."""
+    """Each warp evaluated at its own row of `times`. With `backwards`, its inverse is evaluated instead."""
     if period is not None:
         t, warps = _closed(t, warps, period)
     result = np.empty(times.shape)
@@ -59,7 +59,10 @@ def non_decreasing(warps: Array) -> Array:
 def anchor(
     t: Array, warps: Array, reference: int | None = None, period: float | None = None
 ) -> Array:
-    """The common warp c for which warps ∘ c average to the identity, or fix the reference curve."""
+    """The common warp c for which the warps ∘ c average to the identity.
+
+    With a `reference`, c instead makes the warp in that row the identity.
+    """
     to_undo = warps.mean(axis=0) if reference is None else warps[reference]
     return invert(t, to_undo, period)
 
@@ -70,7 +73,10 @@ def centre(t: Array, warps: Array, period: float | None = None) -> Array:
 
 
 def whole_turns(times: Array, period: float | None) -> Array:
-    """The multiples of `period` that part `times` from their mean direction on the circle."""
+    """For each time, the multiple of `period` to subtract to bring it nearest to the times' circular mean.
+
+    Without a period these are zeros.
+    """
     if period is None:
         return np.zeros_like(times)
     mean_turn = np.angle(np.nansum(np.exp(2j * np.pi * times / period))) / (2 * np.pi)

@@ -23,7 +23,7 @@ _MARKERS = "os^Dv<>pXP*"
 _DASHES = ("-", "--", ":", "-.")
 
 # The sizes and limits below were set by eye.
-# Where a logarithmic axis has its ticks in each decade, by the most decades that it may span for that.
+# A logarithmic axis that spans under so many decades has its ticks at these multiples of each power of 10.
 _LOG_TICKS = {0.6: (1, 1.5, 2, 3, 5, 7), 1.7: (1, 2, 5), 2.6: (1, 3)}
 # More lines than this only blacken the picture.
 _MAX_LINES = 120
@@ -63,7 +63,7 @@ def one_panel(width: float, height: float, **settings: Any) -> tuple[Figure, Axe
 def in_rows(
     count: int, across: int, width: float = 3.4, height: float = 2.7, **shared: Any
 ) -> tuple[Figure, Array]:
-    """As `new_figure`, for a flat array of `count` axes that need not fill their last row."""
+    """As `new_figure`, for a flat array of `count` axes in rows of `across`. The last row may be short."""
     n_rows = max(ceil(count / across), 1)
     figure, axes = new_figure(n_rows, across, width, height, **shared)
     for spare in axes.flat[count:]:
@@ -127,7 +127,7 @@ class Panels:
         self.figure: Figure = self.axes[0, 0].figure
 
     def add_legend(self, handles: Sequence[Any]) -> None:
-        """Above a new figure. In a caller's figure, only the given axes are ours to draw on."""
+        """Put a legend above a new figure. In a caller's figure it goes on the first of the given axes."""
         if not handles:
             return
         if self.is_new:
@@ -200,7 +200,10 @@ def draw_curves(
     colours: Array | None = None,
     **look: Any,
 ) -> None:
-    """Thin lines for up to 120 of the curves, and a thick one for their mean."""
+    """Thin lines for up to 120 of the curves, and a thick black one for `mean` if it is given.
+
+    `mean` may be any curve to compare them with, such as the template. `colours` has one for each curve.
+    """
     rows = np.arange(0, len(values), ceil(len(values) / _MAX_LINES))
     if colours is not None and len(values) > _MAX_LINES:
         # Even steps could miss a group that alternates with another.

@@ -136,6 +136,7 @@ def plot_registration(picture: FitPicture, own_axes: Any = None) -> Figure:
 
 
 def _shown_channels(channels: Sequence[str]) -> Sequence[str]:
+    """The names of the channels that get a panel. Curves without channels get one, called "value"."""
     return channels[:MAX_CHANNELS] or ["value"]
 
 
@@ -165,6 +166,7 @@ def _draw_observed(ax: Axes, picture: FitPicture, channel: int, colours: Array |
 
 
 def _draw_aligned(ax: Axes, picture: FitPicture, channel: int, colours: Array | None) -> None:
+    """One channel of the aligned curves, with the template, its band, the flagged curves and any truth."""
     t = picture.t
     aligned = np.atleast_3d(picture.aligned)[..., channel]
     draw_curves(ax, t, aligned, picture.template_where_observed(channel), colours)
@@ -178,6 +180,7 @@ def _draw_aligned(ax: Axes, picture: FitPicture, channel: int, colours: Array | 
 
 
 def _draw_band(ax: Axes, t: Array, lower: Array, upper: Array, omissions: Sequence[str]) -> None:
+    """Shade the template's band. Its legend names the `omissions`, and the y range grows to fit them."""
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, top)  # The band of a few curves would dwarf them.
     shade = ax.fill_between(t, lower, upper, color="black", alpha=0.25, linewidth=0, zorder=3)

@@ -31,7 +31,11 @@ def plot_groups(
     channels: Sequence[str],
     own_axes: Any = None,
 ) -> Figure:
-    """A row for timing, and one for the amplitude of each channel. Of many, those that differ most."""
+    """A row for timing, and one for the amplitude of each channel. Of many, those that differ most.
+
+    `timing` and `amplitude` are the two `Difference`s of a test. Each row shows the groups' means, their
+    differences, and the test's statistics.
+    """
     colours, handles = group_colours(groups)
     assert colours is not None
     rows = [_Row("Timing", "later by", timing, 0)]
@@ -56,6 +60,7 @@ def plot_groups(
 
 
 def _most_different_channels(amplitude: Any) -> Array:
+    """Up to `MAX_CHANNELS` channels with the greatest |statistic|, in their own order."""
     strengths = np.nan_to_num(np.abs(np.atleast_3d(amplitude.statistic))).max(axis=(0, 1))
     strongest_first = np.argsort(-strengths, kind="stable")
     return np.sort(strongest_first[:MAX_CHANNELS])
@@ -92,7 +97,7 @@ def _draw_sizes(ax: Axes, t: Array, row: _Row, looks: Sequence[dict[str, Any]]) 
     for look, size, lower, upper in zip(looks, sizes, lowers, uppers, strict=True):
         ax.fill_between(t, lower, upper, color=look["color"], alpha=0.15, linewidth=0)
         ax.plot(t, size, **look)
-    # Where the shape is flat, it says nothing of timing, and the band has no useful end.
+    # A flat stretch says nothing of timing, so the band is huge there. Its median width sets the limits.
     margin = 1.5 * np.nanmedian(uppers - lowers)
     if np.isfinite(margin):
         ax.set_ylim(min(np.nanmin(sizes), 0) - margin, max(np.nanmax(sizes), 0) + margin)

@@ -64,7 +64,7 @@ def plot_variation(
 
 
 def _most_variable_channel(amplitude: Components) -> int:
-    """The channel that the first component changes most, for the range of its mean."""
+    """The channel that the first component changes most, relative to the range of its mean."""
     ranges = np.ptp(amplitude.mean, axis=0)
     changes = np.abs(amplitude.components[:1]).sum(axis=(0, 1)) / (ranges + 1e-300)
     return int(np.argmax(np.where(ranges > 0, changes, 0)))
@@ -86,6 +86,7 @@ def _draw_component(ax: Axes, t: Array, curve_at: Callable[[float], Array], sd: 
 
 
 def _draw_scores(ax: Axes, name: str, components: Components, colours: Array | None) -> None:
+    """Each curve's second score against its first. With one component, its row takes the second's place."""
     if not len(components.explained):
         ax.set_axis_off()
         return

@@ -55,6 +55,7 @@ def load_fit(path: str | os.PathLike[str]) -> Registration:
 
 
 def _arrays_in(content: bytes) -> dict[str, Array]:
+    """The arrays of an .npz file. One that holds pickles, or would unpack to far more, is refused."""
     if not content.startswith(b"PK"):  # Every zip file does.
         raise InputError("it was not written by fit.save")
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -85,7 +86,7 @@ def is_saved_fit(path: Path) -> bool:
 
 
 def warps_in(folder: Path) -> Registration:
-    """A fit that only knows the warps in a folder from `align`. Its curves are their own times."""
+    """A fit from the warps in a folder that `align` wrote. Its curves are placeholders, each equal to t."""
     table = folder / "warps.csv"
     summary_file = folder / "summary.json"
     if not table.is_file():

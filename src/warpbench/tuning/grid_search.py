@@ -119,7 +119,9 @@ def needed_metrics(grid: Grid, minimise: str, limits: Limits) -> list[str]:
 
 
 def choose(results: Sequence[Scores], grid: Grid, minimise: str, limits: Limits) -> Tuned:
-    """The best point. `results` has the scores of the first point on each data set, then the next's."""
+    """The point that exceeds the limits least, and among those has the least score in `minimise`."""
+    # `results` has the scores of the grid's first point on each data set, then those of the second, and
+    # so on. If every point failed, the best parameters are empty.
     points = cells(grid)
     n_data_sets = len(results) // len(points)
     trials = []
@@ -158,5 +160,6 @@ def _mean_scores(results: Sequence[Scores]) -> dict[str, Any]:
 
 
 def _is_extreme(value: Any, values: Sequence[Any]) -> bool:
+    """Whether `value` is the least or the greatest of two or more different numbers in `values`."""
     numbers = {x for x in values if isinstance(x, Real) and not isinstance(x, bool)}
     return len(numbers) > 1 and value in (min(numbers), max(numbers))

@@ -75,7 +75,10 @@ def smooth_costs(targets: Array, curves: Array, warps: Array) -> Array:
 def _add_smooth_costs(
     targets: Array, curves: Array, paths: Array, result: Array, scratch: Array
 ) -> None:
-    """The curves are compared on pieces that end at every sample of either, so no peak is passed over."""
+    """Add the two rows of `smooth_costs` to `result`.
+
+    The curves are compared on pieces that end at every sample of either, so no peak is passed over.
+    """
     channels = curves.shape[1]
     cells = curves.shape[2] - 1
     target_value = scratch[0]

@@ -147,6 +147,11 @@ def _descended(targets: Array, curves: Array, starts: Array) -> Array:
 
 
 def _needs_of(curve: Array, q: Array) -> Needs:
+    """The `Needs` of one curve, whose SRSF is `q`.
+
+    A short curve gets the full search, because that costs little. So does a flat one, which also counts
+    as noisy, because a descent has nothing to improve.
+    """
     cells = q.shape[1]
     is_flat = not q.any()
     if cells <= _MAX_SHORT_CELLS or is_flat:
@@ -172,6 +177,7 @@ def _hidden_share(q: Array, cells: int) -> float:
 
 
 def _srsfs(values: Array, softness: float) -> Array:
+    """The SRSFs of curves of shape (m, channels, n), with shape (m, channels, n − 1)."""
     return np.ascontiguousarray(velocity_function(values.mT, softness).mT)
 
 

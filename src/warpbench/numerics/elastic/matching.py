@@ -122,7 +122,10 @@ class Matcher:
         return self._with_stiffness(learnt_penalty(qs, known_cells[:, None]))
 
     def _with_stiffness(self, stiffness: float) -> Self:
-        """Unlike `replace`, this keeps the cached properties. Only `thinned` holds the stiffness."""
+        """A copy with this stiffness. Unlike `replace`, it keeps the cached properties.
+
+        Of those only `thinned` depends on the stiffness, so it gets the new one too.
+        """
         result = copy(self)
         thinned = result if self.thinned is self else self.thinned._with_stiffness(stiffness)
         # The class is frozen, so the copy is changed through its dictionary.
@@ -227,8 +230,9 @@ class Matcher:
     ) -> Array:
         """Each curve's warp to the SRSF `target`. If there are `starts`, the descent begins at them.
 
-        A curve that misfits more than the median one pays more stiffness, in proportion. If it lacks a
-        peak, the plain optimum would spread its other peaks over the gap.
+        `misfits` are the curves' misfits to the mean in earlier rounds, or zeros if there were none. A
+        curve that misfits more than the median one pays more stiffness, in proportion. Such a curve may
+        lack a peak, and a flexible warp would spread its other peaks over the gap.
         """
         cells = len(target)
         relative_misfits = np.maximum(misfits / (median(misfits) + 1e-9), 1)
@@ -257,7 +261,11 @@ class Matcher:
         return warps
 
     def _search(self, target: Array, qs: Array, penalties: Array, misfits: Array) -> Array:
-        """The search's warp for each of `qs`. It is a quick one wherever a descent can finish it."""
+        """The search's warp for each of `qs`.
+
+        The search is quick and coarse, since a descent will finish it. It takes all cells and slopes for
+        a curve that misfits much, and for every curve if the matcher is `exact` or has no descent.
+        """
         cells = target.shape[1]
         warps = np.empty((len(qs), cells + 1))
 
@@ -275,7 +283,7 @@ class Matcher:
         return warps
 
     def regularisation(self, stiffness: float) -> Regularisation:
-        """That of a descent which follows a search at this stiffness."""
+        """The regularisation of a descent that follows a search at this stiffness."""
         penalty = self.penalty + _DESCENT_STIFFNESS_SHARE * stiffness
         return Regularisation(self.softness, penalty, self.roughness)
 
@@ -333,7 +341,10 @@ class Matcher:
 
     @cached_property
     def by_size(self) -> Array:
-        """The rows, smallest first. The order survives a reversal of time and a change of sampling."""
+        """The rows in the order of their curves' sizes, from the smallest.
+
+        A few curves are picked by this order, since it survives a reversal of time and a change of sampling.
+        """
         # Curves of whole numbers often have equal lengths, but seldom equal sds as well.
         sizes = lengths(self.curves) + np.atleast_3d(self.curves).std(axis=1).sum(axis=1)
         return np.argsort(sizes.round(7), kind="stable")

@@ -49,7 +49,7 @@ class Pairs:
 
     Attributes:
         matcher: The curves for the descent, each of length one.
-        coarse: The SRSFs for the search, of norm one. Gaps count as they were completed.
+        coarse: The SRSFs for the search, of norm one. Values that were filled in count as observed.
         search: The search, with free ends or with fixed ones.
         penalty: The weight of the strain in the search.
         searched: The search's warps that are known already, by target and row.
@@ -63,7 +63,7 @@ class Pairs:
 
     @classmethod
     def of(cls, matcher: Matcher, rows: list[int], penalty: float | None = None) -> Self:
-        """Learn from the curves in `rows` how free the ends are, and the penalty if it is None."""
+        """Learn from the curves in `rows` whether to free the ends, and the penalty if it is None."""
         cells = min(matcher.fewest_cells(_MAX_HIDDEN_SHARE), _MAX_SEARCH_CELLS)
         thinned = matcher.at_most(max(matcher.search_cells, 2 * cells))
         compressed = replace(thinned, curves=_prepared(_compressed(thinned.curves)))
@@ -123,7 +123,8 @@ class Pairs:
 def _free_or_fixed_matches(qs: Array, penalty: float) -> Matches:
     """Matches with free ends, unless those with fixed ends are clearly more consistent.
 
-    They are so where free ends let a curve of many like waves slip by one of them.
+    They are so where free ends let a curve of many like waves slip by one of them. The credit for what
+    does not overlap comes from the median correlation in trial matches of consecutive curves.
     """
     correlations = []
     for target, q in pairwise(qs):

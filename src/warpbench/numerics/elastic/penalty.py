@@ -143,7 +143,7 @@ def preferred_matches(flexible: Matches) -> Matches:
 
 
 def _misfit_times_strain(matches: Matches) -> float:
-    """Of two sets of matches that fit about as well, this is less for the one that moves less."""
+    """M·√(S + 0.003) of the module's step 2. Of matches that fit as well, it favours those that move less."""
     strain = matches.strains.mean() + _GRID_STRAIN
     return round(float(matches.misfits.mean() * strain**_STRAIN_POWER), 9)
 
@@ -174,7 +174,10 @@ def unit(qs: Array) -> Array:
 
 
 def match(target: Array, qs: Array, penalties: Array) -> Array:
-    """Two rows: the misfits and the strains of the best matches of SRSFs of norm one."""
+    """The misfits and the strains, as two rows, of a quick search from each of `qs` to `target`.
+
+    The SRSFs must have norm one. Each of `qs` has its own entry of `penalties`.
+    """
     warps = best_warps(target, qs, penalties, "quick")
     _, misfits, strains = costs(target, qs, warps)
     return np.array([misfits, strains])

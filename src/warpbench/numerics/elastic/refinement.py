@@ -66,7 +66,7 @@ class _Workspace(NamedTuple):
 
 
 def refine_warp(target: Array, curve: Array, start: Array, regularisation: Regularisation) -> Array:
-    """The warp of `curve` to the SRSF `target`, by a descent from `start`. It keeps the ends of that."""
+    """The warp of `curve` to the SRSF `target`, by a descent from the warp `start`. Its ends stay."""
     warp = start.copy()
     size = len(warp)
     workspace = _Workspace(
@@ -118,7 +118,8 @@ def normal_equations(
     """Write the normal equations at `warp` to `system`, which has shape (n, 4).
 
     The cost is a sum of squared residuals. Each cell adds one for each channel's misfit, and one each
-    for the strain, the barrier and the roughness. `scratch` has shape (6, channels).
+    for the strain, the barrier and the roughness. `by_left` and `by_right` are a residual's derivatives
+    by the warp's samples at the two ends of the cell. `scratch` has shape (6, channels).
 
     Returns:
         The cost, which is infinite unless `warp` increases.

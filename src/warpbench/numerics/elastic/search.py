@@ -239,7 +239,10 @@ def _pooled(x: Array, cells: int) -> Array:
 
 @kernel
 def _add_to_cells(x: Array, old_cells: int, new_cells: int, sums: Array) -> None:
-    """Add each old cell to the new one in which it starts, and the share that juts out to the next."""
+    """Add each old cell to the new one in which it starts, and the share that juts out to the next.
+
+    `x` and `sums` are flat, and hold their rows end to end. No cell juts out beyond the end of its row.
+    """
     for j in range(len(x)):
         cell = j * new_cells // old_cells
         share = min(((cell + 1) * old_cells - j * new_cells) / new_cells, 1.0)
@@ -259,6 +262,7 @@ def _whole_band(cells: int) -> _Band:
 
 
 def _band_around(warp: Array) -> _Band:
+    """The band of the nodes within `_GUIDE_MARGIN` rows and columns of this warp."""
     cells = len(warp) - 1
     rows = np.arange(cells + 1)
     columns = np.floor(warp * cells + 1e-6).astype(np.int64)

@@ -145,7 +145,10 @@ def best_scores(problem: Problem) -> tuple[Array, Array]:
 
 
 def _cache_aligned(array: Array) -> Array:
-    """All but seven entries, from the start of a cache line on. Eight curves then fill one each time."""
+    """A view of `array` that is seven entries shorter, and starts where a line of the CPU's cache does.
+
+    The eight numbers of eight interleaved curves then lie in one line, and not across two.
+    """
     first = (-array.ctypes.data // array.itemsize) % _CACHE_LINE
     size = len(array) - (_CACHE_LINE - 1)
     return array[first : first + size]
