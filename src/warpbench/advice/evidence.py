@@ -149,6 +149,7 @@ def judge(
 
 
 def _errors(fits: Fits, measure: Callable[..., Ratio], withheld: object) -> _Errors:
+    """`measure(fit, withheld)` for each method that did not fail. "none" is the baseline, and must not."""
     if isinstance(fits["none"], str):
         raise InputError(f"the curves cannot be registered: {fits['none']}")
     return {
@@ -157,11 +158,15 @@ def _errors(fits: Fits, measure: Callable[..., Ratio], withheld: object) -> _Err
 
 
 def _shares_left(counts: Array, errors: _Errors, methods: list[str]) -> Array:
-    """Shape (draws, methods): each method's error over that of no registration, in each resampling."""
+    """Each method's error over that of no registration, with shape (draws, methods). NaN if it failed.
+
+    `counts` says how often each bootstrap draw takes each curve.
+    """
     failed = np.full(counts.shape[1], np.nan)
     columns = [errors[name].misses if name in errors else failed for name in methods]
     misses = np.column_stack(columns)
-    # Marks may agree exactly as they stand. Then no registration leaves 1, and any miss far more.
+    # The marks may agree exactly without registration. A tiny term on both sides of the ratio then
+    # gives 1 to a method that misses nothing either, and far more to any other.
     tiny = 1.0
     if np.isfinite(misses).any():
         tiny = 1e-9 * np.nanmean(misses) + 1e-300

@@ -59,7 +59,7 @@ def probes(cyclic: bool) -> list[str]:
 
 
 def suffices(simple: Registration, flexible: Registration, denoised: Smoothed) -> bool:
-    """Whether a fit with few parameters leaves hardly more misfit than a flexible one."""
+    """Whether a fit with few parameters aligns the `denoised` curves nearly as well as a flexible one."""
     t = simple.t
     from_noise = _FLEXIBLE_PARAMETERS * denoised.noise_sd**2 / len(t)
     from_interpolation = _INTERPOLATION_SHARE * simple.curves.values.var(axis=0).mean()
@@ -74,7 +74,11 @@ def suffices(simple: Registration, flexible: Registration, denoised: Smoothed) -
 
 
 def signature(fits: Mapping[str, Registration | str], rows: Array | slice = slice(None)) -> Array:
-    """Log spreads: of the curves after each probe, and between the warps of each pair of probes."""
+    """The signature of the curves in `rows`, from the probes' fits, as one vector of logarithms.
+
+    Its first part has the sd that each probe leaves between the curves. Its second part has the root
+    mean squared difference between the warps of each pair of probes.
+    """
     probe_fits = _probe_fits(fits)
     span = np.ptp(probe_fits[0].t)
     scale = probe_fits[0].curves.values[rows].std()
@@ -92,7 +96,7 @@ def signature(fits: Mapping[str, Registration | str], rows: Array | slice = slic
 
 
 def _probe_fits(fits: Mapping[str, Registration | str]) -> list[Registration]:
-    """The fits of the probes that were tried. One that failed counts as no registration."""
+    """The fits of the probes that were tried. A text is a failure, and counts as no registration."""
     tried = [fits[name] for name in PROBES if name in fits]
     replaced = [fits["none"] if isinstance(fit, str) else fit for fit in tried]
     return [fit for fit in replaced if isinstance(fit, Registration)]

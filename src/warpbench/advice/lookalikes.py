@@ -56,7 +56,7 @@ class Likeness:
         n_modes: In how many directions the shapes differ.
         noise_sd: The sd of the curves' noise.
         warps: The measured warps, in unit time.
-        precision: How well each point shows them: the template's squared slope over the misfit.
+        precision: How well each time point shows the warps: the template's squared slope over the misfit.
         period: The length of a cycle, if the curves are closed cycles.
         phases: The shifts of cycles, which are taken out of `warps`. Zeros for other curves.
     """
@@ -73,7 +73,11 @@ class Likeness:
 
     @classmethod
     def of(cls, fit: Registration, denoised: Smoothed, rows: Array) -> Self:
-        """Measure `rows` through a fit that does not hide differences of height, such as elastic's."""
+        """Measure what look-alikes should copy from the curves in `rows`, by a fit of all the curves.
+
+        The fit must not hide differences of height by warping; that of elastic is suitable.
+        `denoised` has the same curves without their noise.
+        """
         t = fit.t
         template_noise_sd = denoised.noise_sd / np.sqrt(len(fit.aligned))
         # Wiggles left in a flat stretch would be shared by all look-alikes, and give their timing away.
@@ -138,6 +142,7 @@ class Likeness:
         return (self.t - self.t[0]) / np.ptp(self.t)
 
     def _displacement(self, warps: Array) -> float:
+        """The root mean squared distance of warps from the identity, weighted over time by `precision`."""
         squares = np.mean((warps - self._unit_times) ** 2, axis=0)
         return float(np.average(squares, weights=self.precision) ** 0.5)
 

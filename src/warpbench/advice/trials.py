@@ -19,7 +19,7 @@ from warpbench.registration.result import Registration
 
 # Each method's fit, or why it failed.
 Fits = dict[str, Registration | str]
-# It is told of each fit as that starts, as "stage: method".
+# A function that is called with "stage: method" before each fit starts.
 Progress = Callable[[str], None]
 
 # The confidence is high, or moderate, if the advised method is near the best this often. Set by judgement.
@@ -37,7 +37,7 @@ def checked_methods(methods: Sequence[str], cyclic: bool) -> list[str]:
 
 
 def varying_rows(curves: Curves) -> Array:
-    """The curves that are not constant. At least two of them must differ."""
+    """The rows of the curves that are not constant. At least two of them must differ."""
     rows = np.flatnonzero(is_varying(curves))
     if len(np.unique(curves.values[rows], axis=0)) < 2:
         raise InputError(
@@ -49,7 +49,7 @@ def varying_rows(curves: Curves) -> Array:
 def attempt(
     curves: Curves, method: str, seed: int, cyclic: bool = False, **parameters: Any
 ) -> Registration | str:
-    """The method's fit, or why it failed."""
+    """The method's fit, or else a text that says why it failed. Our own warnings are silenced."""
     with warnings.catch_warnings(action="ignore", category=WarpbenchWarning):
         try:
             chosen = plugins.method(method)
@@ -62,7 +62,7 @@ def attempt(
 def attempt_all(
     methods: Sequence[str], seed: int, cyclic: bool, progress: Progress, curves: Curves, stage: str
 ) -> Fits:
-    """Attempt each method once."""
+    """Attempt each method once. `stage` says in the reports of progress which curves these are."""
     fits: Fits = {}
     for name in dict.fromkeys(methods):
         progress(f"{stage}: {name}")

@@ -25,7 +25,7 @@ from warpbench.numerics.arrays import Array
 from warpbench.numerics.smoothing import Smoothed, smooth
 from warpbench.registration.result import Registration
 
-# These four keep the whole comparison near a minute.
+# The next four limits keep the whole comparison near a minute.
 _MAX_CURVES = 60
 _MAX_POINTS = 400
 # Look-alikes are fitted many times, so they have fewer curves.
@@ -89,7 +89,11 @@ class Advice:
 
     @property
     def rival(self) -> str | None:
-        """The method to use instead if the ends are fixed, which flat ends cannot show."""
+        """A method that is clearly better than `best` if the true warps keep their ends, or else None.
+
+        It is sought only if a simple family, whose warps move the ends, explains curves that are not
+        cycles. Flat ends cannot show whether they move, so that explanation may be wrong.
+        """
         if not self.sufficient or self.likeness.period is not None:
             return None
         errors = self.with_fixed_ends
@@ -169,7 +173,7 @@ def advise(
 
 
 def _prepared(curves: Curves, cyclic: bool) -> Curves:
-    """The curves without channels, and thinned if they are many or long."""
+    """The curves as they are compared: a lone channel as plain values, cycles closed, and all thinned."""
     if len(curves.channels) == 1:
         curves = curves.channel(0)
     if cyclic:
@@ -181,7 +185,11 @@ def _prepared(curves: Curves, cyclic: bool) -> Curves:
 def _simplest_fit(
     curves: Curves, denoised: Smoothed, elastic: Registration | str, seed: int
 ) -> tuple[Registration, str | None]:
-    """The simplest fit that explains the curves, and its family if that is a simple one."""
+    """The simplest fit that explains the curves, and its family of warps.
+
+    Each of `_SIMPLE_FAMILIES` is tried in turn against the elastic fit. If none suffices, the result is
+    the elastic fit and None. A text in place of `elastic` says why that fit failed, and is an error.
+    """
     if isinstance(elastic, str):
         raise InputError(
             f"the curves cannot be measured, since elastic alignment failed: {elastic}"
@@ -217,6 +225,7 @@ def _run_trials(
 
 
 def _warp_error(fit: Registration | str, sample: Sample) -> float:
+    """The fit's warp RMSE. It is infinite if `fit` is a text that says why the method failed."""
     if isinstance(fit, str):
         return np.inf
     return score(fit, sample, ["warp_rmse"])["warp_rmse"]

@@ -72,6 +72,7 @@ def _landmark_families(u: Array, marks: Array) -> dict[str, Family]:
     knots = np.concatenate([[0], marks, [1]])
 
     def moved_knots(moves: Array) -> Array:
+        """The knots after each row of moves, kept in order and between the fixed ends."""
         with_fixed_ends = np.pad(moves, ((0, 0), (1, 1)))
         gaps = np.diff(knots + with_fixed_ends)
         return _from_steps(np.maximum(gaps, _MIN_LANDMARK_GAP * np.diff(knots)))

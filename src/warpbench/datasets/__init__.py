@@ -17,9 +17,10 @@ Record = TypeVar("Record")
 class Dataset(Declaration):
     """Registers published data, on the function (folder, *, parameters) → `Sample` that prepares them.
 
-    If its records are fitted in groups, the module also has groups(folder, *, options), which lists
-    those in a folder, or with None in the download. The loader then takes one group as `records`.
-    If it also has files(records, *, parameters), only the files which that names are downloaded.
+    If its records are fitted in groups, the module also has groups(folder, *, options). That lists the
+    groups of records in a folder, or those of the whole download if `folder` is None. The loader then
+    takes one group as `records`. If the module also has files(records, *, parameters), only the files
+    that this function names are downloaded.
 
     Attributes:
         credit: Who made the data and their marks, and the licence.

@@ -18,7 +18,7 @@ Batch = dict[str, Array]
 
 
 def consecutive(first: int, last: int, count: int, size: int) -> list[list[int]]:
-    """The numbers from `first` to `last`, of `count` batches, in groups of about this size."""
+    """The batch numbers from `first` to `last`, in groups of about `size`. Only `count` batches exist."""
     numbers = range(first, min(last, count) + 1)
     if len(numbers) < 2:
         raise InputError(f"first and last must take in two or more of the {count} batches")

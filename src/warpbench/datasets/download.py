@@ -21,7 +21,7 @@ _TIMEOUT_SECONDS = 30
 
 
 def download(dataset: Dataset, path: str | Path, files: Collection[str] | None = None) -> None:
-    """Fetch what the folder of `path` lacks or has damaged, and then write `path` to say so.
+    """Fetch what the folder of `path` lacks or has damaged, and then write `path` as the sign of success.
 
     Only the named `files` are fetched, or by default all.
     """
@@ -62,7 +62,7 @@ def _fetch_files(dataset: Dataset, folder: Path, files: Collection[str] | None) 
 
 
 def file_names(name: str, folder: Path | None, pattern: str) -> list[str]:
-    """The files of a data set that match, in a folder. With None they are those in our own listing."""
+    """The names of a data set's files that match `pattern`, in a folder or else in our own listing."""
     own_listing = published()[name].own_listing
     listed = fnmatch.filter(_parsed_listing(own_listing.read_bytes()), pattern)
     matching = [path.name for path in folder.glob(pattern)] if folder else listed

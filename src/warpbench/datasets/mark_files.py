@@ -63,6 +63,7 @@ def read_marks(
             _check_are_numbers(sheet, columns)
         times = np.full((len(curves), len(columns)), np.nan)
         times[curve_of_row] = np.column_stack([sheet.times(column, curves) for column in columns])
+        # Columns with names may come in any order. The events of a cycle have no first one.
         if sheet.table.header and period is None:
             times = _in_order_of_time(times)
         return as_marks(times, curves, period)
@@ -90,7 +91,7 @@ def _check_are_numbers(sheet: Sheet, columns: list[int]) -> None:
 
 
 def _in_order_of_time(times: Array) -> Array:
-    """Sort the columns by time, if all curves have the events in the same order."""
+    """The columns sorted by time, if the curves agree on the order of the events, and else as given."""
     # precedes[i, j] says whether event i comes before event j in any curve.
     precedes = np.any(times[:, :, None] < times[:, None, :], axis=0)
     is_sorted = not np.tril(precedes).any()

@@ -47,6 +47,7 @@ def _check_range(row: Array, name: str, start: float, end: float, time_label: st
 
 
 def _check_order(row: Array, name: str, period: float | None) -> None:
+    """Refuse one curve's marks if any comes before the one that it should follow. NaN is skipped."""
     given = np.flatnonzero(~np.isnan(row))
     if not len(given):
         return
@@ -123,6 +124,7 @@ def as_held_out(signals: Any, curves: Curves) -> Curves:
     tolerance = _MAX_ROUNDING_ERROR * np.ptp(curves.t)
     if held.t.shape != curves.t.shape or not np.allclose(held.t, curves.t, rtol=0, atol=tolerance):
         raise InputError(f"the held-out signals, {held}, are not on the time points of {curves}")
+    # If either set has only the names that curves get by default, they are matched by their order.
     default_names = Curves(curves.t, curves.values).names
     if default_names in (held.names, curves.names):
         return held

@@ -63,7 +63,8 @@ class Peaks:
 def find_main_peaks(y: Array, length: float, polarity: str, length_is_given: bool = False) -> Peaks:
     """The peaks of cycles of about `length` samples.
 
-    An estimated length may span several cycles, and is then divided. One that the user gave is kept.
+    `polarity` says whether they point "up" or "down", or is "auto". An estimated length may span several
+    cycles, and is then divided. One that the user gave is kept.
     """
     search = _Search(y, length, polarity)
     if not length_is_given:
@@ -109,7 +110,12 @@ class _Search:
         return 1 + int(np.median(twins_between_regular))
 
     def with_premature(self, twins_are_cycles: bool) -> Peaks:
-        """The regular peaks, and those between them that are cycles of their own."""
+        """The regular peaks, and those between them that are cycles of their own.
+
+        Such a peak is clearly taller than the usual cycle is at its place, and has the usual shape. If
+        it lacks the shape, it is a stray. With `twins_are_cycles`, a peak that is just like the regular
+        ones counts even where the usual cycle has one.
+        """
         if len(self.regular) < 2:
             return Peaks(self.regular, self.regular[:0], self.length)
         irregular = self._irregular
@@ -155,10 +161,14 @@ class _Search:
         return peaks[self._relative_heights(peaks, peaks) > _MIN_RELATIVE_HEIGHT]
 
     def _are_tall_overall(self, peaks: Array, examples: Array) -> Array:
+        """Whether each peak is tall beside the median of all the examples, wherever those lie."""
         return self.height[peaks] > _MIN_RELATIVE_HEIGHT * np.median(self.height[examples])
 
     def _are_not_noise(self, peaks: Array, examples: Array) -> Array:
-        """In a pause the local height is that of noise, so a faint peak must have the examples' shape."""
+        """Whether each peak is tall beside the examples, or else has their shape.
+
+        Its height among its neighbours cannot tell, since in a pause those are noise too.
+        """
         is_tall = self._are_tall_overall(peaks, examples)
         correlations = self._correlations(peaks, examples, self.half_width)
         return is_tall | (correlations > _MIN_FAINT_CORRELATION)
@@ -211,7 +221,10 @@ class _Search:
 
     @cached_property
     def _usual_cycle(self) -> Array:
-        """The median over cycles of the height near each of the `_OFFSETS`, over that of the main peak."""
+        """The usual height at each of the `_OFFSETS` from a regular peak, as a share of that peak's.
+
+        It is the median over the cycles of the greatest height nearby, since features move a little.
+        """
         from scipy.ndimage import maximum_filter1d
 
         jitter = round(_MAX_JITTER * self.length)

@@ -44,7 +44,10 @@ def cycle_length(y: Array) -> float:
 
 
 def _candidate_lags(y: Array, width: float) -> Array:
-    """The first few strong peaks in the autocorrelation of the slope's absolute value."""
+    """The lags of the first few strong peaks in the autocorrelation of the slope's absolute value.
+
+    The slope is smoothed by a Gaussian whose sd is `width` samples.
+    """
     from scipy.ndimage import gaussian_filter1d
     from scipy.signal import find_peaks
 
@@ -74,7 +77,11 @@ def _autocovariances(x: Array) -> Array:
 
 
 def _mismatches(y: Array, lags: Array, min_width: float = 1.0) -> Array:
-    """The mean squared difference of the slope from itself at each lag, as a share of its variance."""
+    """How badly the recording repeats at each lag.
+
+    That is the mean squared difference of its smoothed slope from itself at the lag, as a share of the
+    slope's variance, plus `_NEGLIGIBLE_MISMATCH`.
+    """
     from scipy.ndimage import uniform_filter1d
 
     # Noise differs from itself at every lag, and would hide which lag is the best. Two moving averages
@@ -113,7 +120,7 @@ def relative_cycle_lengths(y: Array, length: float) -> Array:
 
 
 def _local_length(part: Array, typical: float) -> float:
-    """A window's own length of cycle, or the `typical` if it repeats better at that. 0 if it has none."""
+    """A window's own length of cycle, or the `typical` if that repeats clearly better. 0 if it has none."""
     own = cycle_length(part) if np.ptp(part) else 0.0
     if not own or typical >= len(part) / 2:
         return own

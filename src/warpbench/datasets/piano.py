@@ -90,10 +90,12 @@ def performances(folder: Path, records: Iterable[str]) -> Sample:
 
 
 def _piece(file: str) -> str:
+    """The piece in a file's name, which is what comes before the pianist's number, such as "_p01"."""
     return file.rpartition("_p")[0]
 
 
 def _performance(folder: Path, file: str) -> _Performance:
+    """Read one performance, and stretch its excerpt onto `_T`, with `_MARGIN` to spare at each end."""
     first, last, step = _EXCERPTS[_piece(file)]
     with reading("piano", folder, file) as path:
         notes = _parse_notes(path.read_text(encoding="utf-8"))

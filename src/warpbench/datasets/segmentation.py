@@ -177,7 +177,7 @@ def _channels_to_search(samples: Array, channels: tuple[str, ...], by: str | int
 
 
 def _best_peaks(signals: Array, given_length: float | None, polarity: str) -> Peaks:
-    """The peaks of the signal that shows the cycles best."""
+    """The peaks of the row of `signals` that shows the cycles best."""
     found = []
     for y in signals:
         if np.ptp(y) == 0:
@@ -192,6 +192,7 @@ def _best_peaks(signals: Array, given_length: float | None, polarity: str) -> Pe
     if not found:
         raise InputError("the recording shows no regular cycle; give the period")
 
+    # A channel is preferred if its cycles are much alike, and if other such channels share its period.
     best = max(found, key=lambda cycles: _support(cycles, found) * cycles.shared_variance)
     if len(best.peaks.main) >= _MIN_CYCLES_TO_JUDGE and best.shared_variance < _MIN_SHARED_VARIANCE:
         share = f"{best.shared_variance:.0%}"
@@ -252,6 +253,7 @@ def _pauses(peaks: Array, n_samples: int, length: float) -> Array:
 
 
 def _report_passed_over(pauses: Array, strays: Array) -> None:
+    """Warn of stretches without a cycle, and of tall peaks of another shape. Both are in seconds."""
     if len(pauses):
         places = listing([f"{start:.2f} to {end:.2f} s" for start, end in pauses], most=20)
         warn(f"no cycle was found in these stretches, which were passed over: {places}")

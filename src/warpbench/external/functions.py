@@ -47,8 +47,9 @@ def fit(task: Task, *, function: Callable[..., Any], parameters: Mapping[str, An
 def _curves_to_pass(task: Task, t: Array) -> tuple[Array, Array]:
     """The rows of the curves that the function is given, and their values at `t`.
 
-    A parameter may have one entry for each curve. So a curve that is left out of the fit, but is not
-    constant, keeps its row. The mean of the fitted curves stands in for it.
+    The user may have given a parameter with one entry for each curve. So that those still match, a
+    curve that screening left out keeps its row, and the mean of the fitted curves stands in for it.
+    Only constant curves are dropped.
     """
     varying_rows = np.flatnonzero(np.ptp(task.curves.values, axis=1) > 0)
     rows = np.union1d(varying_rows, task.rows)
@@ -75,7 +76,7 @@ def _check_warps(warps: Array, task: Task) -> None:
 
 
 def _denoised(t: Array, values: Array) -> Array:
-    """The smoothed curves that other libraries' methods get, but in the user's units."""
+    """The curves without their noise, in the user's units. They are smoothed as in `peers`."""
     if values.ndim == 3:
         return np.stack([_denoised(t, channel) for channel in np.moveaxis(values, 2, 0)], axis=2)
     mean = values.mean()

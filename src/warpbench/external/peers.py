@@ -37,7 +37,7 @@ _AFFINEWARP_SMOOTHNESS = 0.1
 
 
 def _takes_channels(adapter: Adapter) -> Adapter:
-    """Ask for values of shape (m, n, c) where curves have channels, instead of their summary."""
+    """Mark an adapter to be given all channels, with shape (m, n, c), instead of one summary of them."""
     adapter.takes_channels = True  # type: ignore[attr-defined]
     return adapter
 
@@ -64,11 +64,12 @@ def _upsampled(t: Array, values: Array, smooth: bool, min_points: int) -> tuple[
 
 
 def _in_user_time(t: Array, warps: Any) -> Array:
+    """A peer's warps on unit time, made non-decreasing and converted to the units of `t`."""
     return t[0] + np.ptp(t) * non_decreasing(np.asarray(warps, dtype=float))
 
 
 def _typical(curves: Array) -> Array:
-    """The curve nearest to the mean, from which the barycentres start."""
+    """The curve nearest to the mean. It serves as a reference, or as the start of a barycentre."""
     squares = (curves - curves.mean(axis=0)) ** 2
     distances = squares.reshape(len(curves), -1).sum(axis=1)
     return curves[np.argmin(distances)].copy()
@@ -227,6 +228,7 @@ def affinewarp(
         n_knots=n_knots, warp_reg_scale=penalty, smoothness_reg_scale=_AFFINEWARP_SMOOTHNESS
     )
     model.fit(np.atleast_3d(curves).copy(), verbose=False)
+    # The model's knots map a curve's own time to the template's, which is the inverse of our warp.
     knots = zip(model.x_knots, model.y_knots, strict=True)
     inverses = non_decreasing(np.array([np.interp(grid, x, y) for x, y in knots]))
     # Beyond its range each inverse warp keeps its mean slope, so that a line stays a line.

@@ -11,13 +11,14 @@ from typing import Any
 from warpbench.core.errors import InputError, unknown
 from warpbench.methods import built_in
 
+# A user's file is imported as a module with this prefix, by which its frames are known in a traceback.
 PLUGIN_PREFIX = "warpbench_plugin_"
 # The folders that were added to `sys.path` for users' files.
 _plugin_folders: set[str] = set()
 
 
 def split(reference: str) -> tuple[str, str]:
-    """The file or module, and the function's name."""
+    """Split "home:name" into the file or module and the function's name. A file must exist."""
     home, _, name = reference.rpartition(":")
     if not home or not name.isidentifier():
         raise InputError(f"write a function as file.py:name or module:name, not {reference!r}")
@@ -45,6 +46,7 @@ def load(reference: str) -> Callable[..., Any]:
 
 
 def _import_file(file: str) -> ModuleType:
+    """Run a user's file as a module, so that it can import the other files of its folder."""
     folder = Path(file).resolve().parent
     _forget_namesakes(folder)
     _add_to_path(folder)

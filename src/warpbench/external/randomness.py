@@ -18,7 +18,7 @@ def small_seed(seed: int) -> int:
 
 
 def random_arguments(function: Callable[..., Any], seed: int) -> dict[str, Any]:
-    """A `seed` and an `rng`, for a function that names them and has not had them bound."""
+    """The keyword arguments `seed` and `rng`, each only if the function names it and it is still unbound."""
     try:
         parameters = signature(function).parameters
     except ValueError:  # Compiled code may have no signature.

@@ -1,4 +1,8 @@
-"""Channels that share their timing: how much each should count, and one summary of them all."""
+"""Channels that share their timing: how much each should count, and one summary of them all.
+
+Scales, weights and directions are measured on `rows`, the curves that take part in the fit, and are
+then applied to all curves.
+"""
 
 from dataclasses import replace
 from math import ceil
@@ -50,8 +54,9 @@ def standardised(curves: Curves, rows: Array) -> Curves:
 def weighted(curves: Curves, rows: Array) -> Curves:
     """Standardised channels, each weighted by how well the curves agree in it once aligned.
 
-    A channel's weight² is the share of it that a common shape explains, over the share that is left.
-    So noise counts for little, whether it is white or smooth.
+    A channel's weight² is the share of it that a common shape explains, over the share that is left
+    plus `_MIN_MISFIT`. So noise counts for little, whether it is white or smooth. Channels of very
+    little weight are dropped.
     """
     stride = ceil(len(rows) / _MAX_CURVES)
     values = curves.values[rows[::stride]]
@@ -101,7 +106,11 @@ def _principal_directions(values: Array) -> Array:
 
 
 def _shared_variance(aligned: Array) -> Array:
-    """For each channel, the square of the curves' mean correlation with the sum of the others."""
+    """For each channel, the share of its variance that a shape common to the aligned curves explains.
+
+    Each curve is correlated with the sum of the other curves, all scaled to norm one. The share is
+    the square of the mean correlation, or zero if that mean is negative.
+    """
     shapes = aligned - aligned.mean(axis=1, keepdims=True)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-12
     others = shapes.sum(axis=0) - shapes

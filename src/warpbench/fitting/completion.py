@@ -19,7 +19,7 @@ from warpbench.numerics.smoothing import Smoothed, smooth, stacked
 from warpbench.numerics.warps import carry
 
 # All of these were set by judgement.
-# Only gaps of this many samples are filled. A line across a shorter one is as good as any guess.
+# Gaps of at least this many samples are filled. A line across a shorter one is as good as any guess.
 _MIN_GAP_LENGTH = 3
 # A fill is offset to meet the curve. The offset decays by a factor e over this share of the range.
 _OFFSET_DECAY = 0.05
@@ -28,7 +28,7 @@ _HEIGHT_PRIOR = 0.05
 
 
 def complete(curves: Curves, rows: Array) -> Curves:
-    """The curves with the long gaps of `rows` filled from the others. Channels must be comparable."""
+    """The curves with the long gaps of `rows` filled from the others. Channels must share one scale."""
     assert curves.observed is not None
     unobserved = ~np.atleast_3d(curves.observed)[rows]
     gaps = binary_opening(unobserved, np.ones((1, _MIN_GAP_LENGTH, 1)))
@@ -69,7 +69,8 @@ def _expected_shapes(
     observed = is_observed(unit_times, ~gaps, grid)
     warps = pilot_warps(smoothed, observed.any(axis=2).astype(float))
 
-    # Steps are averaged, since a mean of values would jump where a curve of another level drops out.
+    # The steps between samples are averaged and then summed up again, since a mean of values would
+    # jump where a curve of another level drops out.
     steps = np.diff(evaluate(grid, smoothed.values, warps), axis=1)
     aligned_observed = is_observed(grid, observed, warps)
     is_known = aligned_observed[:, 1:] & aligned_observed[:, :-1]
@@ -91,7 +92,7 @@ def _expected_shapes(
 
 
 def _smoothed(unit_times: Array, values: Array, grid: Array, whole_rows: Array) -> Smoothed:
-    """The curves on the grid without their noise. That is measured on whole curves, if any are."""
+    """The curves on the grid without their noise, which is measured on those without gaps if any exist."""
     noise_rows = whole_rows if len(whole_rows) else None
     channels = np.moveaxis(values, 2, 0)
     return stacked([smooth(unit_times, channel, grid, noise_rows) for channel in channels])

@@ -1,6 +1,6 @@
 """Preparing cycles for a method: their period, a common start, and their phases despite gaps.
 
-A closed cycle is one whose last sample repeats its first.
+A closed cycle is one whose last sample repeats its first. A cell is the step between two samples.
 """
 
 from dataclasses import replace
@@ -77,9 +77,10 @@ def evenly_closed(curves: Curves, period: float) -> Curves:
 
 
 def natural_start(curves: Curves, rows: Array) -> int:
-    """A sample that the values of closed cycles decide, wherever the user started them.
+    """The index of a sample at which to start closed cycles, chosen from the values of `rows` alone.
 
-    It has no meaning of its own. If all cycles are rotated, it moves with them.
+    It marks no particular feature. But if all cycles are rotated it moves with them, so a result that
+    is computed from this start does not depend on where the user started them.
     """
     shapes = np.atleast_3d(curves.values)[rows, :-1]
     shapes = shapes - shapes.mean(axis=1, keepdims=True)
@@ -99,7 +100,7 @@ def rotated(curves: Curves, samples: Array | int) -> Curves:
 
 
 def observed_lags(values: Array, observed: Array) -> Array:
-    """Whole lags at which closed cycles with gaps match, judged on their observed samples alone.
+    """By how many samples to rotate each closed cycle so that all match, judged on what was observed.
 
     Each is matched to the most complete cycle, and then to the mean of what they all observed.
     """
@@ -135,7 +136,9 @@ def _log_likelihood_ratios(
 ) -> Array:
     """For each curve and lag, −n·log(1 − r²) for the correlation r over the n samples that both have.
 
-    That is the log-likelihood ratio of a match at any level and height. A gap neither gains nor loses.
+    That is twice the log-likelihood ratio for a regression of the curve on the target. A sample in a gap
+    counts neither for a lag nor against it. A negative r counts as zero, and r² is reduced by the share
+    `_MIN_MISFIT`.
     """
 
     def lagged_sums(of_curves: Array, of_target: Array) -> Array:

@@ -110,6 +110,7 @@ def elastic_distance(first: Any, second: Any, t: Any = None) -> float:
 def _on_an_even_grid(curves: Curves, cyclic: bool) -> tuple[Array, float]:
     """The values divided by their greatest range, with shape (m, channels, n); and that range."""
     if cyclic:
+        # Each cycle is rotated to a start that its own values decide, so the given start cannot matter.
         curves = cycles.evenly_closed(curves, cycles.period_of(curves))
         starts = [cycles.natural_start(curves, np.array([row])) for row in range(len(curves))]
         curves = cycles.rotated(curves, np.array(starts))
@@ -122,7 +123,8 @@ def _on_an_even_grid(curves: Curves, cyclic: bool) -> tuple[Array, float]:
 
 
 def _steepest_first(sampled: Sampled) -> Array:
-    """An order of the curves, in which the first of each pair is the target of its match."""
+    """The rows, steepest curve first. Of each pair, the later curve is warped to the earlier one."""
+    # The search is not exactly symmetric, so the values must decide this, and not the given order.
     # A change of sign or a reversal of time leaves the steepness as it is, and so the targets too.
     rows = in_own_order(sampled.qs, np.arange(len(sampled.qs)))
     steepness = np.sum(np.diff(sampled.values[rows]) ** 2, axis=(1, 2))
@@ -142,7 +144,7 @@ def _from_their_best_starts(target: Sampled, others: Sampled) -> Sampled:
 
 
 def _best_starts(target: Array, q: Array) -> Array:
-    """The cells from which a cycle's SRSF `q` best matches the target's, the best first."""
+    """The few cells from which a cycle's SRSF `q` best matches the target's, the best first."""
     starts = _starts_to_try(target, q)
     rotated = np.array([np.roll(q, -start, axis=1) for start in starts])
     warps = guided_warps(unit(target[None])[0], unit(rotated))

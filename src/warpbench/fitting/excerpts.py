@@ -58,6 +58,7 @@ def check_not_excerpts(curves: Curves, template: Curves) -> None:
     if np.ptp(template.t) < _MIN_LENGTH_RATIO * span:
         return
     ranges = np.ptp(np.atleast_3d(curves.values), axis=1).sum(axis=1)
+    # Only the curve with the greatest range is tested, since it should show its shape most clearly.
     tallest = curves.select([ranges.argmax()])
     (best,) = _best_matches(tallest, template)
     (near,) = _best_matches(tallest, template, max_distance=_MAX_NEAR_DISTANCE * span)
@@ -75,7 +76,10 @@ def check_not_excerpts(curves: Curves, template: Curves) -> None:
 
 
 def _best_matches(curves: Curves, template: Curves, max_distance: float = np.inf) -> list[_Match]:
-    """Each curve's best match among the stretches that start within `max_distance` of its start."""
+    """Each curve's best match among the stretches that start within `max_distance` of its start.
+
+    If no stretch does, the match has the correlation −∞.
+    """
     span = np.ptp(curves.t)
     template_span = np.ptp(template.t)
     size = min(max(len(curves.t), _MIN_SEARCH_POINTS), _MAX_SEARCH_POINTS)

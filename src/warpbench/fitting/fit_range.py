@@ -45,7 +45,11 @@ def cropped(curves: Curves, columns: Array | slice) -> Curves:
 
 
 def extended(estimate: Estimate, fitted_times: Array, t: Array) -> Estimate:
-    """An estimate at `fitted_times`, with its warps carried on to all of `t` as shifts."""
+    """Extend an estimate from `fitted_times` to all of `t`.
+
+    Outside the fitted range, each warp keeps the displacement that it has at the nearer end. The
+    template and other functions of time are dropped, since they cover that range alone.
+    """
     warps = estimate.warps
     if warps is not None:
         warps = t + evaluate(fitted_times, warps - fitted_times, t)
@@ -57,7 +61,11 @@ def extended(estimate: Estimate, fitted_times: Array, t: Array) -> Estimate:
 
 
 def details_without_functions(estimate: Estimate, n_points: int) -> dict[str, Any]:
-    """The details that hold on any time points: all but the functions on the `n_points` of the fit."""
+    """The details that stay valid when an estimate is moved to other time points.
+
+    Those that are functions of time are left out: a sampler's "modes", and any array that has an axis
+    of length `n_points` after its first.
+    """
     details = {}
     for key, value in estimate.details.items():
         shape = getattr(value, "shape", ())

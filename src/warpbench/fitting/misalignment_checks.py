@@ -27,7 +27,8 @@ from warpbench.numerics.warps import centre, wrapped
 # All of these were set by judgement. The benchmark counts how often they warn of a harmful fit.
 # At most this many curves are checked.
 _MAX_CURVES = 20
-# Up to this many curves are all smoothed, since the method has mostly done that already.
+# Up to this many curves are all smoothed, since the task has usually cached that for the method.
+# Of more curves, only those that are checked are smoothed.
 _MAX_CURVES_TO_SMOOTH = 120
 
 # Aligned curves of one channel that correlate less than this are mostly noise.
@@ -71,9 +72,10 @@ _NEIGHBOURS_MESSAGE = (
 
 
 def signs_of_misalignment(task: Task, estimate: Estimate) -> tuple[str, ...]:
-    """A message with the likeliest reason to distrust an estimate, or no message."""
+    """The likeliest reason to distrust an estimate, as a tuple of one message, or else an empty tuple."""
     rows = slice(None, None, ceil(len(task.values) / _MAX_CURVES))
     warps = estimate.at(task.grid, rows)
+    # Warps that are all the same, to half a step, have aligned nothing and so can do no harm.
     half_step = task.grid[1] / 2
     if np.ptp(warps, axis=0).max() < half_step:
         return ()
@@ -99,7 +101,11 @@ def signs_of_misalignment(task: Task, estimate: Estimate) -> tuple[str, ...]:
 
 
 def _min_signal_correlation(n_channels: int) -> float:
-    """The threshold for curves with channels. It is lower, since each channel adds to the evidence."""
+    """The correlation below which aligned curves with this many channels are mostly noise.
+
+    Channels add to the evidence. So with c of them, each needs only 1/c of the ratio of signal to noise
+    that `_MIN_SIGNAL_CORRELATION` asks of a single one.
+    """
     signal_share = _MIN_SIGNAL_CORRELATION**2
     return _MIN_SIGNAL_CORRELATION / np.sqrt(signal_share + n_channels * (1 - signal_share))
 
@@ -161,6 +167,8 @@ class _SimplerWarpChecks:
         stiff_warps, _, _ = stiff_matcher.to_mean(max_iterations=1, tolerance=0.0)
         stiff_misfits = self._misfits_of(stiff_warps)
         max_ratio = float(np.interp(jump_share, _JUMP_SHARES, _MAX_STIFF_MISFIT_RATIOS))
+        # The stiff warps must match the features about as well as the fit does. They must also differ
+        # from it so much that, if they were true, the fit would be worse than no alignment.
         return (
             stiff_misfits.srsf < _MIN_UNMATCHED_MISFIT
             and stiff_misfits.sign < max_ratio * self._misfits.sign

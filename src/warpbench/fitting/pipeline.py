@@ -98,6 +98,7 @@ def _given_details(curves: Curves, columns: slice | None, marks: Any) -> dict[st
 def _fit_to_template(
     solver: Solver, curves: Curves, template: Any, t: Any, screen: bool, excerpt: bool
 ) -> Fit:
+    """Align each curve to a given template. `t` is the curves' times as the user gave them."""
     from warpbench.fitting import templates
 
     solver = replace(solver, is_template=True)
@@ -107,7 +108,8 @@ def _fit_to_template(
         return assemble_fit(solver, resampled, screened, estimate, reference=None)
     shape = templates.on_curve_times(shape, curves, solver.period)
     if solver.period is not None:
-        # Noise hides that the last sample repeats the first, but a template may show it.
+        # The period is one step shorter if the last sample repeats the first. Noise can hide that in
+        # the curves, but the template may show it.
         solver = replace(solver, period=min(solver.period, period_of(shape)))
     estimate, screened = templates.solve_each(solver, _squeezed(curves), _squeezed(shape), screen)
     return assemble_fit(solver, curves, screened, estimate, reference=None)
@@ -133,7 +135,7 @@ def check_cycles(method: str | Callable[..., Any], name: str) -> None:
 
 
 def takes_keyword(method: str | Callable[..., Any], name: str) -> bool:
-    """Whether a user's function accepts this keyword."""
+    """Whether `method` is a user's function that accepts this keyword. False for a method's name."""
     if not callable(method):
         return False
     try:
@@ -145,6 +147,7 @@ def takes_keyword(method: str | Callable[..., Any], name: str) -> bool:
 
 
 def _solver(method: str | Callable[..., Any], parameters: dict[str, Any], seed: int) -> Solver:
+    """A solver for a user's function or for one of our methods, with the parameters bound to it."""
     if callable(method):
         fit = partial(functions.fit, function=method, parameters=parameters)
         takes_channels = getattr(method, "takes_channels", False)
@@ -162,7 +165,7 @@ def check_parameters(method: str, parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parameter_of_auto_error(name: str) -> InputError:
-    """The error for a parameter that was given to `auto`, which names the method that was meant."""
+    """The error for giving a parameter to `auto`, which has none. It suggests what may have been meant."""
     owners = [one.name for one in built_ins().values() if name in keywords(one.function)]
     if not owners:
         known = [*keywords(fit_curves), *keywords(built_in("elastic").function)]
@@ -175,6 +178,7 @@ def _parameter_of_auto_error(name: str) -> InputError:
 
 
 def _reference_row(curves: Curves, reference: int | str | None) -> int | None:
+    """The row of the reference, which is given by its name or by an index that may be negative."""
     if reference is None:
         return None
     row = position(reference, curves.names) if isinstance(reference, str) else reference

@@ -80,7 +80,7 @@ def _report_details(solver: Solver, screened: Screened, estimate: Estimate) -> d
 
 
 def _retimed(curves: Curves, times: Array, shifts: Array | None) -> Array:
-    """`curves.at(times)`, by a quicker way if those are `shifts` of an even grid."""
+    """The curves at `times`. If the warps are mere `shifts` of an even grid, a quicker way is taken."""
     if shifts is None or curves.channels or curves.own_points or not is_regular(curves.t):
         return curves.at(times)
     step = np.ptp(curves.t) / (len(curves.t) - 1)
@@ -101,7 +101,7 @@ def _warn_if_worse(method: str, before: Array, after: Array) -> None:
 
 
 def _shape_variances(values: Array, scales: Array) -> Array:
-    """For each channel, the mean variance across the curves, once their levels are removed."""
+    """For each channel, the mean variance across the curves, once each is centred and scaled."""
     stride = ceil(len(values) / _MAX_CURVES_FOR_VARIANCE)
     some = np.atleast_3d(values[::stride])
     shapes = (some - some.mean(axis=1, keepdims=True)) / scales

@@ -56,6 +56,7 @@ class Solver:
     def _solve_in_range(
         self, curves: Curves, rows: Array, reference: int | None, columns: slice
     ) -> Estimate:
+        """Solve on these columns alone, and extend the warps to the whole range."""
         from warpbench.fitting.fit_range import cropped, extended
 
         part = cropped(curves, columns)
@@ -69,7 +70,10 @@ class Solver:
     def _solve_cycles(
         self, curves: Curves, rows: Array, reference: int | None, period: float
     ) -> Estimate:
-        """Solve from a start that the cycles decide, so that the user's start changes nothing."""
+        """Rotate the cycles to their `natural_start`, solve, and rotate the warps back.
+
+        So the result does not depend on where the user started the cycles.
+        """
         closed = cycles.evenly_closed(curves, period)
         start = cycles.natural_start(closed, rows)
         estimate = self._run(self._task(cycles.rotated(closed, start), rows, reference))
@@ -89,6 +93,10 @@ class Solver:
         return replace(estimate, warps=warps, disagreement=disagreement)
 
     def _task(self, curves: Curves, rows: Array, reference: int | None) -> Task:
+        """The method's input: curves without gaps, and with any channels summarised as one.
+
+        A method that takes channels gets the weighted channels as well.
+        """
         cyclic = self.period is not None
         if curves.channels or curves.observed is not None:
             curves, rows = _completed_and_weighted(curves, rows, cyclic)
@@ -110,6 +118,7 @@ class Solver:
         )
 
     def _run(self, task: Task) -> Estimate:
+        """Run the method, check its estimate for misalignment, and convert that to the user's units."""
         estimate = self.fit(task)
         estimate = replace(estimate, doubts=signs_of_misalignment(task, estimate))
         if estimate.shifts is not None:
@@ -118,7 +127,10 @@ class Solver:
 
 
 def _completed_and_weighted(curves: Curves, rows: Array, cyclic: bool) -> tuple[Curves, Array]:
-    """The curves with their gaps filled and channels weighted, and `rows` in the curves' own order."""
+    """The curves with their gaps filled and their channels weighted, and `rows` reordered.
+
+    The curves' values decide the new order, so that the order in which they came changes nothing.
+    """
     # These load numba and much of SciPy, which whole curves of one channel may not need.
     from warpbench.fitting import channels, completion
 
@@ -141,7 +153,7 @@ def _completed_and_weighted(curves: Curves, rows: Array, cyclic: bool) -> tuple[
 
 
 def _user_shifts(task: Task, shifts: Array) -> Array:
-    """A method's shifts from the reference's or from their mean, in the user's units and order."""
+    """A method's shifts less the reference's, or else less their mean, in the user's units and order."""
     if task.reference is None:
         shifts = shifts - shifts.mean()
     else:

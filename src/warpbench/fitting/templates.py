@@ -23,7 +23,7 @@ from warpbench.numerics.arrays import Array
 # The rows of a pair.
 _TEMPLATE_ROW = 0
 _CURVE_ROW = 1
-# Details that are not one for each curve, even when they happen to be two long.
+# A detail of length two is taken to have an entry for each row of the pair, unless it is one of these.
 _DETAILS_OF_THE_PAIR = (
     "cost_history",
     "features",
@@ -39,7 +39,11 @@ _MIN_OVERLAP_OF_TEMPLATE = 0.1
 
 
 def as_template(template: Any, curves: Curves, given_t: Any = None) -> Curves:
-    """The shape as one curve on the clock and channels of `curves`, which came with `given_t`."""
+    """The user's template as one curve, with the channels of `curves` and any dates in their units.
+
+    A template of bare values takes the curves' time points. `given_t` is those as the user gave them,
+    and serves only to check that they were in order.
+    """
     if not isinstance(template, Curves):
         template = _from_bare_values(template, curves, given_t)
     template = as_curves(template)
@@ -89,7 +93,7 @@ def _is_unsorted(t: Any) -> bool:
 
 
 def _channel_order(template: Curves, curves: Curves) -> list[int]:
-    """For each channel of the curves, the template's. Unnamed channels go by their order."""
+    """For each channel of the curves, its index in the template: by name, or if unnamed by order."""
     wanted = curves.channels or ("",)
     available = template.channels or ("",)
     is_either_unnamed = any(names[0] in ("", "channel_0") for names in (wanted, available))
@@ -127,6 +131,7 @@ def on_curve_times(template: Curves, curves: Curves, period: float | None) -> Cu
     if period is None:
         excerpts.check_not_excerpts(curves, template)
     elif np.ptp(template.t) < period:
+        # The template is one cycle, so times beyond its ends wrap round into it.
         template = template.closed(period)
         t = template.t[0] + (t - template.t[0]) % period
     return _stretches(template, t[None], curves.t)
@@ -164,7 +169,8 @@ def solve_each(
 ) -> tuple[Estimate, Screened]:
     """Every curve's warp to its template, and what screening found.
 
-    `templates` has either one row for all curves, or a row for each.
+    `templates` has either one row for all curves, or a row for each. Each pair is screened by itself,
+    so the `Screened` that is returned collects their findings, but holds the curves as they were given.
     """
     estimates = []
     fitted_rows = []
@@ -196,6 +202,7 @@ def solve_each(
 
 
 def _paired(template: Curves, curve: Curves) -> Curves:
+    """The template and one curve as a set of two curves, in that order."""
     observed = np.concatenate([template.observed_at(curve.t), curve.observed_at(curve.t)])
     own_points = curve.own_points
     if own_points:
@@ -230,7 +237,11 @@ def _combined(estimates: Sequence[Estimate], curves: Curves, template: Array) ->
 
 
 def _combined_detail(estimates: Sequence[Estimate], key: str) -> Any:
-    """One detail of all pairs: as an array, or else as a value that all share, or else as a list."""
+    """One detail, collected from the estimates of all pairs.
+
+    Floats, or NumPy values of one shape, become an array with a row for each curve. A text or a whole
+    number that all pairs share is given once. Anything else becomes a list.
+    """
     values = [_detail_of_curve(estimate, key) for estimate in estimates]
     if all(isinstance(value, np.ndarray | np.number | float) for value in values):
         arrays = [np.asarray(value) for value in values]
@@ -242,7 +253,7 @@ def _combined_detail(estimates: Sequence[Estimate], key: str) -> Any:
 
 
 def _detail_of_curve(estimate: Estimate, key: str) -> Any:
-    """A pair's detail, without the template's entry if it has one for each row."""
+    """One detail of a pair's estimate. If it has an entry for each of the two rows, only the curve's."""
     value = estimate.details.get(key)
     if key in _DETAILS_OF_THE_PAIR:
         return value

@@ -84,7 +84,8 @@ def of_real_curves() -> list[str]:
 
 
 def shortfall(name: str, values: Any) -> Any:
-    """How bad scores are: their distance from the metric's ideal. For a user's metric, low is good."""
+    """Scores in a form in which lower is better: their distance from the metric's ideal."""
+    # Scores stay as they are if the ideal is 0 or None, or if the metric is a user's.
     ideal = known_metrics()[name].ideal if name in known_metrics() else 0
     return abs(values - ideal) if ideal else values
 

@@ -1,4 +1,8 @@
-"""A fit beside the truth, with the common warp removed from both."""
+"""A fit beside the truth, with the common warp removed from both.
+
+No method can know a warp that all curves share. So each set of warps is centred: it is composed with
+its anchor, which is the inverse of its mean.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,7 +85,7 @@ class Comparison:
 
     @cached_property
     def warps(self) -> Array:
-        """The estimated warps, averaging to the identity."""
+        """The estimated warps, centred by `anchor`. Without gaps, they average to the identity."""
         return algebra.compose(self.t, self._uncentred_warps, self.anchor, self.period)
 
     @cached_property
@@ -123,13 +127,14 @@ class Comparison:
 
     @cached_property
     def _uncentred_warps(self) -> Array:
-        """The estimated warps. On cycles they are known up to whole turns, and those nearest count."""
+        """The estimated warps. On cycles, whole turns are removed so that they lie nearest the truth."""
         estimated = self.fit.warps[self.scored]
         mean_errors = np.mean(estimated - self.truth.warps[self.scored], axis=1)
         return estimated - algebra.whole_turns(mean_errors, self.period)[:, None]
 
     @cached_property
     def _all_true_warps(self) -> Array:
+        """The centred true warps of all curves, including those that are not scored."""
         return algebra.compose(self.t, self.truth.warps, self.true_anchor, self.period)
 
 

@@ -145,5 +145,6 @@ def _interior(t: Array, margin: float) -> Array:
 
 
 def _share_within(true: Array, low: Array, high: Array, columns: Array) -> float:
+    """The share of the true values that lie within the band, at the time points that `columns` picks."""
     is_within = (low <= true) & (true <= high)
     return float(is_within[..., columns].mean())

@@ -52,13 +52,14 @@ def shift_density(shifts: ArrayLike, at: ArrayLike, bandwidth: float | None = No
 
 
 def uniform_density_error(shifts: Array, low: float, high: float) -> float:
-    """∫(f̂ − f)² for f uniform on [low, high]. The terms with f have closed forms."""
+    """∫(f̂ − f)², where f̂ is the kernel estimate from the shifts, and f is uniform on [low, high]."""
     from scipy.special import ndtr  # Every table lists the metrics, and need not load it.
 
     h = silverman_bandwidth(shifts)
     # The trapezoid rule is exact to rounding on a Gaussian mixture, with steps of half its width.
     x = np.arange(shifts.min() - _KERNEL_REACH * h, shifts.max() + _KERNEL_REACH * h, h / 2)
     squares = np.sum(shift_density(shifts, x) ** 2) * h / 2
+    # The other two terms, ∫f² − 2∫f̂·f, have closed forms.
     below_low, below_high = ndtr(np.subtract.outer([low, high], shifts) / h).mean(axis=1)
     mass_inside = below_high - below_low
     return float(squares + (1 - 2 * mass_inside) / (high - low))

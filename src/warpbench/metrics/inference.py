@@ -89,7 +89,10 @@ def template_coverage(comparison: Comparison) -> float | None:
 
 @lru_cache(maxsize=2)
 def _findings(comparison: Comparison, refit: bool) -> _Findings:
-    """Test the groups once for two metrics. That needs two groups, and two curves in each."""
+    """Test the groups, if there are two or more and each has at least two curves.
+
+    The result is cached, since the metrics of timing and of amplitude share one test.
+    """
     # Every table lists the metrics, and should not wait for numba and SciPy.
     from warpbench.inference.differences import LEVEL
 

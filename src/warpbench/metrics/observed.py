@@ -161,8 +161,9 @@ def _variance(t: Array, values: Array, observed: Array) -> Array:
 def _distance_to_target(fit: Registration, row: int, warp: Array) -> float:
     """One curve's elastic distance under `warp`, over the cells in which it and its target were observed.
 
-    Both are linear between the time points and the points that `warp` maps onto them, so a steep warp
-    cannot hide a peak between two samples. Channels add in squares.
+    The target is the reference, or else the template. The cells lie between the target's samples and
+    the times that `warp` maps onto the curve's samples, so a steep warp cannot hide a peak within a
+    cell. Channels add in squares.
     """
     t = fit.t
     period = fit.period

@@ -44,4 +44,5 @@ def peak_sd_ratio(fit: Registration) -> float | None:
 
 
 def _sampled_rows(fit: Registration) -> list[int]:
+    """All rows but the reference, whose warp is fixed."""
     return [row for row in range(len(fit.warps)) if row != fit.reference]

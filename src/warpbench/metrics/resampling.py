@@ -1,4 +1,7 @@
-"""Bootstrap intervals over subjects. The fits are held fixed: only who is scored is drawn again."""
+"""Bootstrap intervals over subjects. The fits are held fixed: only who is scored is drawn again.
+
+In every array of counts or draws, row 0 is the sample itself, and each later row is one resampling.
+"""
 
 import numpy as np
 
@@ -39,7 +42,7 @@ def interval(draws: Array) -> Array:
 
 
 def ranks(draws: Array) -> Array:
-    """For each column: one more than the number of others that are lower, at the 95% level."""
+    """Each column's rank: one more than the number of others that are lower, at the 95% level."""
     differences = draws[:, :, None] - draws[:, None, :]
     lower_ends, _ = interval(differences)
     # Differences of rounding alone are ties.

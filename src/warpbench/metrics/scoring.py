@@ -53,7 +53,8 @@ def score(
 def measure(
     name: str, fit: Registration, sample: Sample | None, comparison: Comparison | None
 ) -> Mapping[str, float | None]:
-    """One metric's value, or its values by curve. Nothing or None means that it does not apply."""
+    """One metric's value under its name, or for a name that ends in `BY_CURVE` a value for each curve."""
+    # If the metric does not apply, the mapping is empty or its value is None.
     if name.startswith(DETAIL_PREFIX):
         detail = fit.details.get(name.removeprefix(DETAIL_PREFIX))
         return {} if detail is None else {name: float(np.nanmean(detail))}

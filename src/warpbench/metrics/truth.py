@@ -232,7 +232,10 @@ def _weighted_mean(t: Array, values: Array, weights: Array) -> float:
 
 
 def _seen_parts(warps: Array, is_step_seen: Array) -> Array:
-    """Warps that rise only by their steps that were seen. One with no such step is left out."""
-    # The tiny steps keep a warp that is flat wherever it was seen from being no warp at all.
+    """The warps rebuilt from their seen steps alone, so that unseen stretches add no distance.
+
+    Each starts at zero, and is flat where it was not seen. One that was never seen is left out.
+    """
+    # Each seen step is at least tiny, so that even a flat warp can be rescaled to run from 0 to 1.
     steps = np.where(is_step_seen, np.maximum(np.diff(warps), 1e-300), 0.0)
     return integral_from_start(steps[is_step_seen.any(axis=1)])

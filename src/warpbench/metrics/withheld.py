@@ -148,7 +148,9 @@ def _median_of_others(times: Array) -> Array:
 def _residual_squares(
     signals: Curves, warps: Array, inverses: Array, period: float | None
 ) -> Array:
-    """Each curve's sum of squares that is left by a regression on the mean of the other curves."""
+    """Each signal's residual sum of squares, after a regression on its prediction from the others."""
+    # The prediction is the mean of the other signals, aligned by `warps`, and then carried back to this
+    # signal's own time by `inverses`.
     t = signals.t
     closed = signals.closed(period)
     own_times = wrapped(t, warps, period)

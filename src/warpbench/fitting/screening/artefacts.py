@@ -72,7 +72,11 @@ def _observed_values(curves: Curves) -> Array:
 
 
 def _find_codes(values: Array, steps: Array) -> list[float]:
-    """The values that are held for a while, far below or above all others."""
+    """The values that seem to be codes for missing data. `steps` has the differences along each row.
+
+    Codes are the few lowest or the few highest values. They lie far from all the rest, and some curve
+    holds at least one of them for several samples in a row.
+    """
     is_repeat = steps == 0
     if not is_repeat.any() or values.shape[1] < _MIN_RUN_LENGTH:
         return []
@@ -119,7 +123,10 @@ def _is_far_from(values: Array, distance: float) -> bool:
 
 
 def _are_wrapped_angles(values: Array, steps: Array, turn: float) -> bool:
-    """Whether values within one turn leave it at one end, and carry on from the other as before."""
+    """Whether the values are angles that wrap round, where `turn` is a full circle in their units.
+
+    They must stay within one turn, jump from one end of it to the other, and then carry on as before.
+    """
     sizes = np.abs(steps)
     is_jump = sizes > _MIN_JUMP_IN_TURNS * turn
     if not is_jump.any() or not _are_within_one_turn(values, turn):

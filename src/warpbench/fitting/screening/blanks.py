@@ -38,7 +38,7 @@ _MAX_STRONG_CURVES = 8
 
 
 def find_blanks(values: Array, observed: Array | None) -> Array | None:
-    """Which curves hold no signal, or None if too few show one clearly to judge the rest by."""
+    """Whether each curve holds no signal. None if too few show one clearly to judge the rest by."""
     correlations, variances = autocorrelations_and_variances(values, observed)
     are_all_smooth = correlations.min() > _MIN_SMOOTH_CORRELATION
     if are_all_smooth and variances.min() * BLANK_WEAKNESS**2 > variances.max():
@@ -61,6 +61,7 @@ def is_white_noise(y: Array) -> bool:
 
 
 def _of_a_good_curve(statistics: Array) -> float:
+    """The upper quartile of one statistic of all curves. It is always the value of an actual curve."""
     rank = ceil(_GOOD_QUANTILE * (len(statistics) - 1))
     return np.sort(statistics)[rank]
 
@@ -96,7 +97,7 @@ def _weak_noise_rows(
     good_variance = _of_a_good_curve(variances)
     is_noise = ~is_white & (variances > 0) & (variances * BLANK_WEAKNESS**2 < good_variance)
     if is_noise.any():
-        # A baseline's drift is no shape.
+        # A drifting baseline would make noise look smooth, so it is removed first.
         detrended = _detrended(values[is_noise])
         correlations, _ = autocorrelations_and_variances(detrended, _rows_of(observed, is_noise))
         min_roughness = max(_MIN_ROUGHNESS_RATIO * (1 - good_correlation), _MIN_ROUGHNESS)
@@ -153,6 +154,7 @@ def autocorrelations_and_variances(
 def _fill_autocorrelations(
     values: Array, observed: Array, correlations: Array, variances: Array
 ) -> None:
+    """Write each row's results into `correlations` and `variances`. A missing sample counts as the mean."""
     for row in range(len(values)):
         count = 0.0
         total = 0.0

@@ -68,9 +68,10 @@ class _Spike(NamedTuple):
 def find_glitches(
     curves: Curves, ranges: Array, cyclic: bool, template_row: int | None
 ) -> dict[int, list[slice]]:
-    """For curves of one channel: by row, the runs of wild samples among `observed_points`.
+    """The glitches of curves of one channel: by row, slices of that curve's `observed_points`.
 
-    `ranges` has the range of each curve's values.
+    `ranges` has the range of each curve's values. `template_row` says which curve is a given template,
+    if one is.
     """
     spikes = _spikes_among_observed(curves, ranges)
     if not spikes:
@@ -92,7 +93,11 @@ def observed_points(curves: Curves, row: int) -> tuple[Array, Array]:
 
 
 def bridged(t: Array, y: Array, runs: list[slice]) -> Array:
-    """A copy with each run on the cubic through two samples on each side, or else on a line."""
+    """A copy of `y` in which each run of samples is replaced by interpolation.
+
+    That is cubic, through two samples on each side, if those are clean and about evenly spaced.
+    Otherwise it is linear.
+    """
     y = y.copy()
     clean = np.ones(len(y), dtype=bool)
     for run in runs:
@@ -112,6 +117,7 @@ def bridged(t: Array, y: Array, runs: list[slice]) -> Array:
 
 
 def _spikes_among_observed(curves: Curves, ranges: Array) -> list[_Spike]:
+    """The spikes of all curves. Where curves have gaps or their own times, each is searched alone."""
     if curves.own_points is None and curves.observed is None:
         return _find_spikes(curves.values, ranges)
     spikes = []
@@ -144,7 +150,11 @@ def _find_spikes(values: Array, ranges: Array) -> list[_Spike]:
 
 
 def _search_rows(y: Array, bends: Array, min_bends: Array, ranges: Array) -> list[_Spike]:
-    """The spikes in each row. Of those that touch, the narrower wins, and then the higher."""
+    """The spikes in each row of `y`. Of those that touch, the narrower wins, and then the higher.
+
+    A spike must be high beside its curve's noise, its range, and the bends on the spike's own flanks.
+    It is sought only where a bend reaches the row's entry in `min_bends`.
+    """
     middle = bends.shape[1] // 2
     noise_sds = np.partition(bends, middle, axis=1)[:, middle] / _MEDIAN_BEND_IN_SDS
     min_heights = np.maximum(_MIN_HEIGHT_IN_SDS * noise_sds, _MIN_HEIGHT_SHARE * ranges)
@@ -184,7 +194,7 @@ def _possible_starts(bends: Array, min_bends: Array) -> tuple[Array, Array]:
     # The first bend belongs to the second sample.
     starts = positions + 1
     last = bends.shape[1] + 1
-    # An end sample has no bend of its own, and shows in those nearby.
+    # An end sample has no bend of its own. So a large bend near an end makes that end a start too.
     is_near_end = (starts <= _MAX_WIDTH) | (starts == last - 1)
     ends = np.where(starts[is_near_end] < last - 1, 0, last)
     return np.concatenate([rows, rows[is_near_end]]), np.concatenate([starts, ends])
@@ -221,7 +231,10 @@ def _is_peak_with_shoulders(offsets: Array, heights: Array) -> Array:
 
 
 def _spikes_of_run(row: int, start: int, offsets: Array, min_height: float) -> list[_Spike]:
-    """The run as one spike, or its two ends as a spike each if a clean sample lies between them."""
+    """The run as one spike, or its two ends as a spike each if a clean sample lies between them.
+
+    `offsets` says how far each sample of the run is off the line between the run's neighbours.
+    """
     stop = start + len(offsets)
     if np.abs(offsets).min() < min_height:
         return [
@@ -265,7 +278,10 @@ def _start_time(curves: Curves, spike: _Spike) -> float:
 
 
 def _highest_peak_nearby(y: Array, half_width: int, cyclic: bool) -> Array:
-    """At each sample, the most that a nearby one stands above both of those `half_width` from it."""
+    """At each sample, the height of the highest narrow peak nearby.
+
+    A peak's height is how far it stands above the higher of the two samples `half_width` away from it.
+    """
     from scipy.ndimage import maximum_filter1d
 
     padded = np.pad(y, half_width, mode="wrap" if cyclic else "reflect")

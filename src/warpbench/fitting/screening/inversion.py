@@ -88,14 +88,17 @@ def _short_shapes(curves: Curves, rows: Array) -> Array:
 
 
 def _most_typical(shapes: Array) -> int:
-    """The shape that is most like their mean. The order of the curves does not decide a tie."""
+    """The row of the shape most like their mean. The order of the curves does not decide a tie."""
     order = in_own_order(shapes, np.arange(len(shapes)))
     products = np.round(np.tensordot(shapes, shapes.mean(axis=0), 2), 9)
     return order[products[order].argmax()]
 
 
 def _mirrored_at_some_lag(shapes: Array, typical: Array) -> Array:
-    """Whether, of a shape's cosines over the overlaps at all lags, the largest is clearly negative."""
+    """Whether each shape, at its best lag, matches the typical one clearly better when turned over.
+
+    That must hold both for the inner products, and for the cosines over the parts that overlap.
+    """
     products = lagged_products(shapes, typical)
     best_upright = products.max(axis=1)
     best_mirrored = -products.min(axis=1)

@@ -30,7 +30,8 @@ def screen_curves(
 ) -> Screened:
     """Screen the curves, or if that is not `enabled` leave out only the constant ones.
 
-    The reference is never a blank, and if it `is_template` it has no glitches either.
+    The reference is never taken for a blank. `is_template` says that it is a given shape and no
+    measurement, and then none of its samples is taken for a glitch either.
     """
     given_values = np.atleast_3d(curves.values)
     # The range of each curve's values in each channel, with shape (m, c).
@@ -46,6 +47,7 @@ def screen_curves(
     blank_by_channel = _blanks_by_channel(curves, ranges, reference)
     blank = np.zeros(len(curves), dtype=bool)
     if blank_by_channel:
+        # A curve is a blank only if it is blank in every channel that could be judged.
         blank = np.all(list(blank_by_channel.values()), axis=0) & varying
     blank_channels: dict[str, list[str]] = {}
     if curves.channels:
@@ -104,10 +106,12 @@ def _bridged_points(
     for row, runs in find_glitches(curves, ranges, cyclic, template_row).items():
         t, y = observed_points(curves, row)
         points[row] = t, bridged(t, y, runs)
+    # These curves are mere noise once their spikes are gone.
     only_spikes = [row for row, (_, y) in points.items() if is_white_noise(y)]
     # Where spikes are all that most curves have, they are the signal.
     if len(only_spikes) > len(curves) / 2:
         return {}
+    # A template is taken as it is, and no reference may lose all its signal.
     if reference is not None and (is_template or reference in only_spikes):
         points.pop(reference, None)
     return points
@@ -138,9 +142,10 @@ def _without_loud_blank_channels(
     blank_by_channel: dict[int, Array],
     wholly_blank: Array,
 ) -> tuple[Curves, dict[str, list[str]]]:
-    """The curves with their channels of loud noise marked as not observed, and those channels.
+    """The curves with their channels of loud noise marked as not observed, and those by curve name.
 
-    A quiet blank channel is kept. It misleads no method, and its silence may be real.
+    A quiet blank channel is kept. It misleads no method, and its silence may be real. Curves that are
+    `wholly_blank` are skipped, since they take no part in the fit.
     """
     blank_channels: dict[str, list[str]] = {}
     for channel, is_blank in blank_by_channel.items():
