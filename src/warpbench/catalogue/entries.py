@@ -46,7 +46,7 @@ def method_entry(name: str) -> Entry:
 
 
 def axis_sentences(axes: Mapping[Any, Mapping[str, list[Any]]]) -> list[str]:
-    """Which parameters are a method's K and λ, and their ranges."""
+    """Which parameters are the size K and the weight λ that a study may vary, and their values."""
     sentences = []
     for symbol, axis in axes.items():
         for parameter, values in axis.items():

@@ -157,7 +157,7 @@ def _marks_in_range(
 
 
 def _parsed_range(text: str, curves: Curves) -> list[float]:
-    """The two times of --range, which are written as numbers or as ISO dates."""
+    """The two times of --range, as numbers or ISO dates, with a comma or else a colon between them."""
     separator = "," if "," in text else ":"
     ends = [end.strip() for end in text.split(separator)]
     if len(ends) == 2:
@@ -179,6 +179,7 @@ def _read_template(path: Path, curves: Curves, reading: dict[str, Any]) -> Curve
         )
     options = {name: reading[name] for name in ("dates", "own_time") if name in reading}
     template = read_curves(path, **options)
+    # --channels selects from the template too, if that has more channels than were kept.
     kept_channels = reading.get("channels", ())
     if 0 < len(kept_channels) < len(template.channels):
         return read_curves(path, channels=kept_channels, **options)
@@ -200,7 +201,10 @@ def _as_channels_of_one_curve(curves: Curves) -> Curves:
 
 
 def _say_doubts_and_sync(fit: Registration, sync: float) -> None:
-    """Print the doubts about a fit, or else its Sync: the percentage of the variance that is left."""
+    """Print the doubts about a fit, or else its Sync: the percentage of the variance that is left.
+
+    A Sync above 100 gets a caution in either case.
+    """
     doubts = fit.details.get("doubts", ())
     for doubt in doubts:
         say(f"Do not rely on this fit: {doubt}.")

@@ -69,7 +69,8 @@ def _write_retimed_signals(
 def _matched(fit: Registration, signals: Curves) -> tuple[Registration, Curves]:
     """The fit and the signals, with the same curves in the same order.
 
-    Curves are matched by name, or by order if either side has only the default names.
+    Curves are matched by name, or by order if either side has only the default names. Signals that
+    are matched by name may be of some of the curves alone, and the fit is then cut down to those.
     """
     default_names = Curves(fit.t, fit.warps).names
     if len(signals) == len(default_names) and default_names in (fit.names, signals.names):

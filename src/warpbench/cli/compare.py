@@ -56,6 +56,7 @@ def compare(
 
 
 def _remark_on_error_left(advice: evidence.HeldOutAdvice) -> str:
+    """What share of the error on the withheld data the advised method leaves, with its interval."""
     share = advice.expected[advice.best]
     low, high = advice.intervals[advice.best]
     caveat = "" if advice.helps else " That does not show that registration helps."

@@ -57,6 +57,7 @@ def compare_groups(
 
 
 def _say_findings(test: GroupTest) -> None:
+    """Print the p-values of timing and of amplitude, each with the regions in which the groups differ."""
     say(test.note)
     for kind, rows in test.table().groupby("kind", sort=False):
         say(f"{str(kind).capitalize()}: p = {rows['p'].iloc[0]:.2g}")
@@ -89,7 +90,11 @@ def _read_labels(
 
 
 def _group_column(sheet: Sheet, wanted: str | None) -> int | None:
-    """The column that was asked for, or is headed "group", or is the only one that could hold groups."""
+    """The column of groups that was asked for, or else the likeliest, or None if none could hold groups.
+
+    A heading "group" or "groups" is preferred, then one of a like meaning, and then any. Two columns that
+    are equally likely are refused.
+    """
     table = sheet.table
     if wanted:
         return table.column(wanted)
@@ -104,6 +109,7 @@ def _group_column(sheet: Sheet, wanted: str | None) -> int | None:
 
 
 def _could_hold_groups(sheet: Sheet, column: int) -> bool:
+    """Whether a column is neither headed like one of subjects, nor empty, nor one of remarks."""
     table = sheet.table
     if SUBJECT_NAME.match(table.name(column)):
         return False
@@ -116,11 +122,13 @@ def _subject_column(
 ) -> int | None:
     """The column that was asked for, or else one that is headed like a column of subjects.
 
-    With None, the subjects are left to the curves' own labels.
+    The result is None if there is no such column, and the curves' own labels then decide. So it is no
+    error that the sheet lacks `wanted`, if that is "none" or one of those labels.
     """
     table = sheet.table
     column_by_name = {}
     for column in range(table.width):
+        # A column that names the curves by itself has no subject with several curves.
         is_sole_key = sheet.keys == [column]
         if not is_sole_key and column != group_column:
             column_by_name[table.name(column)] = column

@@ -215,6 +215,7 @@ SUBCOMMANDS: dict[str, Subcommand] = {
 
 
 def _reuse(spec: Spec, arguments: Namespace) -> Reuse:
+    """The job's view of the study's store of fits, from which it takes those that were made before."""
     study_folder = Path(arguments.output[0]).parents[2]
     return Reuse(study_folder, spec, run_name(), arguments.forced)
 
@@ -224,7 +225,11 @@ def _attempt(arguments: Namespace) -> Attempt:
 
 
 def _score_files(spec: Spec, arguments: Namespace) -> dict[str, str]:
-    """Each study's file of scores. A file that is not the planned one is refused."""
+    """Each study's file of scores, by the study's name.
+
+    A file that is not the planned one is refused, unless the spec's `as_found` names its study. That is
+    so when `refit=never` takes the scores of another run as they are.
+    """
     if not arguments.scores:
         return {}
     from warpbench.study.store.provenance import read_provenance
@@ -262,7 +267,7 @@ def _run(arguments: Namespace) -> None:
     spec = read_spec(arguments.spec)
     require_unchanged(spec["sources"])
     SUBCOMMANDS[arguments.subcommand](spec, arguments)
-    if arguments.output:
+    if arguments.output:  # The sources may also have changed while the job ran.
         require_unchanged(spec["sources"])
     Journal.of(arguments.spec).clear()
     # Delete the job's specs from other plans. If one is planned again, it is written anew. It is then

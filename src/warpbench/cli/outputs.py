@@ -213,7 +213,7 @@ def _variation_writers(variation: Variation) -> dict[str, Writer]:
 
 
 def _brief_details(fit: Registration) -> dict[str, Any]:
-    """The details that are single values or one number for each curve, and the modes' weights."""
+    """The fit's details that are small enough for summary.json. Of the modes, only the weights are kept."""
     brief: dict[str, Any] = {}
     for name, value in fit.details.items():
         if name == "modes":
@@ -228,6 +228,7 @@ def _mode_weights(modes: Any) -> list[dict[str, float]]:
 
 
 def _is_brief(detail: Any, n_curves: int) -> bool:
+    """Whether a detail is brief. An array must have one value for each curve, and a list hold no arrays."""
     if isinstance(detail, np.ndarray):
         return detail.shape == (n_curves,)
     if isinstance(detail, list):

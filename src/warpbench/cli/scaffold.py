@@ -94,7 +94,7 @@ def upgrade(folder: Path) -> list[Path]:
 
 
 def _files(root: Path, *parts: str) -> Iterator[tuple[str, Path]]:
-    """Each file that is one of the parts or lies within one, after its name relative to `root`."""
+    """The name relative to `root`, and the path, of each file that is one of the parts or lies in one."""
     for part in parts:
         for file in [root / part, *sorted((root / part).rglob("*"))]:
             if file.is_file() and "__pycache__" not in file.parts:

@@ -46,7 +46,7 @@ def write_simulation(scenario: str, seed: int, settings: list[str], out: Path) -
 
 
 def _refuse_users_files(out: Path) -> None:
-    """An earlier simulation may be replaced, and a user's own files of those names may not."""
+    """Refuse to overwrite files in `out`, unless its record shows that they are of an earlier simulation."""
     taken = [out / name for name in (_RECORD, *_FILES) if (out / name).exists()]
     is_ours = (out / _RECORD).is_file() and "warpbench" in read_json(str(out / _RECORD))
     if taken and not is_ours:

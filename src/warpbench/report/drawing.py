@@ -95,7 +95,7 @@ class Canvas:
         return [name for name in methods_in_order(self.study) if name in present]
 
     def _declared_look(self, name: str) -> tuple[str, str] | None:
-        """The colour and marker of a configured method, if it runs a built-in one."""
+        """The colour and marker of the built-in method that a configured one runs, if it runs one."""
         method = self.study.method(name).method or name
         return built_in(method).look if method in method_names() else None
 

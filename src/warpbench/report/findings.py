@@ -59,7 +59,7 @@ def _on_worst_cases(means: pd.DataFrame) -> str:
 
 
 def _on_harm(errors: pd.DataFrame, scores: pd.DataFrame) -> str:
-    """How often methods do worse than no registration, or "" if none ever does."""
+    """How often methods do worse than no registration, or "" if none does or there is only one method."""
     harms = harm(errors, scores, ["method"]).pivot(index="method", columns="metric", values="ours")
     if len(harms) <= 1:
         return ""
@@ -73,6 +73,7 @@ def _on_harm(errors: pd.DataFrame, scores: pd.DataFrame) -> str:
 
 
 def _on_choosing_by_sync(scores: pd.DataFrame, means: pd.DataFrame) -> str:
+    """In how many scenarios the method with the least Sync is not the most accurate, or "" without Sync."""
     is_misled = analysis.misled_by_sync(scores, means)
     if not is_misled:
         return ""
@@ -84,17 +85,22 @@ def real_headlines(scores: pd.DataFrame, simulated: pd.DataFrame | None = None) 
     """The findings on real data, as sentences, with how well the `simulated` scores predict them."""
     simulated_ranking = [] if simulated is None else analysis.overall_ranking(simulated)
     return [
-        _on_real_ranking(kind, standings, simulated_ranking)
-        for kind, standings in analysis.real_rankings(scores).items()
+        _on_real_ranking(coverage, standings, simulated_ranking)
+        for coverage, standings in analysis.real_rankings(scores).items()
     ]
 
 
 def _on_real_ranking(
-    kind: str, standings: list[Standing], simulated_ranking: list[Standing]
+    coverage: str, standings: list[Standing], simulated_ranking: list[Standing]
 ) -> str:
+    """Sentences on one ranking on real data: its best method, and those that are not shown to help.
+
+    `coverage` says which data were ranked, such as "over 5 fields". The ratios in `standings` are to the
+    error with no registration.
+    """
     best = standings[0]
     text = (
-        f"On real curves {kind}, {method_name(best.method)} leaves the least: {best.ratio:.2f} of "
+        f"On real curves {coverage}, {method_name(best.method)} leaves the least: {best.ratio:.2f} of "
         f"the error with no registration ({best.low:.2f} to {best.high:.2f})"
         f"{_clause_on_ties(standings)}."
     )

@@ -34,6 +34,7 @@ def check(scores: str, spec: Mapping[str, Any]) -> None:
     )
     differing = compared[compared["change"] != "kept"]
     affected = set(differing["method"])
+    # Only changes to the code of the methods whose scores differ are listed as possible causes.
     code = {method: files for method, files in spec["code"].items() if method in affected}
     changes = regression.changes_since(baseline, spec["environment"], code)
     write_text(junit_file, as_junit(compared, changes))

@@ -75,11 +75,12 @@ class Panel:
         return any(cell.published for _, cells in self.rows for cell in cells)
 
     def counts(self, cells: list[Cell]) -> str:
-        """The number of fits behind a row's cells, with any failures."""
+        """The number of fits behind a row's cells, as a range if they differ, with any failures."""
         sizes = sorted({cell.n for cell in cells if cell.n or cell.failed}) or [0]
         text = str(sizes[0]) if len(sizes) == 1 else f"{sizes[0]}–{sizes[-1]}"
         failures = [cell.failed for cell in cells]
-        # Cells that differ only in their metric come from the same fits, whose failures count once.
+        # In a panel with no title and at most one group, the cells differ only in their metric. They
+        # come from the same fits, whose failures count once. In any other, the cells' failures are added.
         are_same_fits = len(self.groups) <= 1 and not self.title
         n_failed = max(failures) if are_same_fits else sum(failures)
         return f"{text} ({n_failed} failed)" if n_failed else text
@@ -135,7 +136,7 @@ def panels(table: TableSpec, long: pd.DataFrame, names: Mapping[str, str]) -> li
 
 
 def _shown_metrics(table: TableSpec, long: pd.DataFrame) -> list[str]:
-    """The table's metrics that have values, each followed by its ratios if it has those."""
+    """The table's metrics that have values, each followed by its ratios to the `relative_to` cells."""
     wanted = []
     for metric in table.shown or table.metrics:
         wanted += [metric, RELATIVE + metric]
@@ -181,7 +182,10 @@ def _keys_that_may_differ(table: TableSpec, long: pd.DataFrame, keys: list[str])
 
 
 def _gaps_to_ideal(table: TableSpec, long: pd.DataFrame) -> pd.Series:
-    """How far each cell falls short of its metric's ideal, or NaN if the metric has none."""
+    """How far each cell falls short of its metric's ideal, or NaN if the metric has none.
+
+    The table may show a metric under another name, so its ideal is looked up by the original one.
+    """
     without_ideal = {name for name, metric in known_metrics().items() if metric.ideal is None}
     original_names = {shown: name for name, shown in table.rename.items()}
     gaps = pd.Series(np.nan, long.index)
@@ -207,6 +211,7 @@ def _parts(table: TableSpec, long: pd.DataFrame) -> Iterator[_Part]:
     papers_keys = set(table.published_along)
     for entry in table.published:
         papers_keys.update(entry)
+    # The outer keys make the parts' titles, and the inner ones name the rows within a part.
     outer = [key for key in table.rows if key not in papers_keys]
     inner = [key for key in table.rows if key in papers_keys]
     if outer and inner:
@@ -256,6 +261,7 @@ def _ordered_columns(
 
 
 def _heading(key: str, value: Any) -> str:
+    """A name stands alone, and a number follows the label of its key, as in "K = 10"."""
     return value if isinstance(value, str) else f"{label(key)} = {key_text(value)}"
 
 
@@ -291,6 +297,7 @@ def _texts(record: Mapping[str, Any], table: TableSpec) -> tuple[str, str, str]:
 
 
 def _texts_at_papers_precision(record: Mapping[str, Any], table: TableSpec) -> tuple[str, str, str]:
+    """As `_texts`, with the paper's number of decimals. A standard error that rounds to zero is left out."""
     number_format = f".{record['decimals']:.0f}f"
     unit = 10.0 ** -record["decimals"]  # What the last digit is worth.
     if 0 <= record["ours"] < unit <= _MAX_UNIT_FOR_BOUND:
@@ -306,7 +313,11 @@ def _texts_at_papers_precision(record: Mapping[str, Any], table: TableSpec) -> t
 
 
 def _footnote_mark(record: Mapping[str, Any], table: TableSpec) -> str:
-    """The mark after a published value, which `notes` explains."""
+    """The mark after a published value.
+
+    † means that agreeing with it would show nothing, and ‡ that it lies outside the spread of our single
+    runs.
+    """
     if record["no_evidence"]:
         return "†"
     has_spread = table.single_runs and record["judged"] and record["se"] > 0

@@ -111,6 +111,7 @@ def _data(study: Study, seed: int) -> Part:
 
 
 def _design(experiment: Experiment) -> str:
+    """An experiment in sentences: the source of its curves, its parameters, and its number of data sets."""
     sentences = [_source(experiment), experiment.description]
     if experiment.params:
         sentences.append(f"It fixes {_assignments(experiment.params)}.")
@@ -142,6 +143,7 @@ def _source(experiment: Experiment) -> str:
 
 
 def _scenario_text(scenario: Entry) -> str:
+    """A scenario's definition, the meanings of its own parameters, and the defaults of all."""
     own = [setting for setting in scenario.parameters if setting.name not in SHARED_PARAMETERS]
     meanings = [f"`{setting.name}`: {setting.meaning}" for setting in own]
     defaults = ", ".join(f"`{setting.name}` = {setting.default}" for setting in scenario.parameters)
@@ -149,6 +151,7 @@ def _scenario_text(scenario: Entry) -> str:
 
 
 def _estimands(metrics: list[str]) -> Part:
+    """The part that says what the methods estimate, and which of the `metrics` judge each thing."""
     metrics_by_estimand = defaultdict(list)
     for name in metrics:
         metric = known_metrics().get(name)
@@ -216,6 +219,7 @@ def _on_use_in_experiments(study: Study, name: str) -> list[str]:
 
 
 def _what_runs(method: Method) -> str:
+    """What a configured method runs. This stands in for a `description` that the config lacks."""
     if method.truth:
         return "The true warps, as a floor."
     if method.method:
@@ -226,6 +230,7 @@ def _what_runs(method: Method) -> str:
 
 
 def _measures(study: Study, names: list[str]) -> Part:
+    """The part that defines each metric in `names`, and the analyses behind the study's tables."""
     catalogue = entries.KINDS["metrics"]
     built_in = [name for name in names if name in catalogue.names()]
     ours = _with_those_they_name(built_in, catalogue)

@@ -60,6 +60,7 @@ def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]
         found.append(("On simulated curves", caption, ranking))
     if "real" in scores:
         for kind, ranking in standings.real_rankings(scores["real"]).items():
+            # `kind` is either "over 5 fields" or the like, or "of" and the name of one field.
             across = "fields" if kind.startswith("over") else "subjects or batches"
             caption = f"The share of the error that is left, with 95% intervals across {across}."
             found.append((f"On real curves {kind}", caption, ranking))
@@ -69,7 +70,11 @@ def rankings(scores: Mapping[str, pd.DataFrame]) -> list[tuple[str, str, Strip]]
 def guide(
     studies: Mapping[str, Study], scores: Mapping[str, pd.DataFrame], results: Path
 ) -> Iterator[dict[str, Any]]:
-    """The rows of the table "Which method to use": one for each family of curves, real ones first."""
+    """The rows of the table "Which method to use": one for each family of curves, real ones first.
+
+    A row has the `kind` of its data, the `advice`, the names of its data `sets`, and the `lines` of a
+    thumbnail.
+    """
     for name, kind in (("real", "real"), ("benchmark", "simulated")):
         if name in scores:
             study = studies[name]
@@ -88,6 +93,7 @@ def _thumbnail(study: Study, experiment: str, folder: Path) -> list[str]:
         grid = study.experiments[experiment].grid
         cell = cells(grid).index(middle_cell(grid))
         with np.load(folder / "data" / f"{experiment}.npz") as archive:
+            # An array's key starts with the number of its cell, and then its replicate.
             t = archive[f"{cell}/0/t"]
             values = np.atleast_3d(archive[f"{cell}/0/values"])
     except (KeyError, OSError, ValueError, zipfile.BadZipFile):

@@ -21,13 +21,17 @@ _DECIMALS_OF_RATIOS = 2
 
 
 def with_published(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
-    """Add the column `published`, and if the table is `relative_to` some cells, rows of ratios to those."""
+    """Add the column `published`, and if the table is `relative_to` some cells, rows of ratios to those.
+
+    The standard error of a ratio takes its denominator as exact.
+    """
     long = long.assign(published=np.nan)
     for rows, value in _published_values(table, long):
         long.loc[rows, "published"] = published_number(value)
     bases = select(long, table.relative_to).dropna(subset="published")
     if not table.relative_to or bases.empty:
         return long
+    # Each other cell is divided by the base cell that matches it in the remaining keys.
     keys = [key for key in (*table.rows, *table.columns, "metric") if key not in table.relative_to]
     others = long.drop(bases.index)
     paired = others.merge(bases[[*keys, "ours", "published"]], on=keys, suffixes=("", "_base"))
@@ -49,7 +53,7 @@ def compared(table: TableSpec, long: pd.DataFrame) -> pd.DataFrame:
         - `is_bound`: the paper prints the value as an upper bound, "<x".
         - `decimals`: how many decimals the paper prints in the cell's column.
         - `no_evidence`: the config says that agreeing with this value would show nothing.
-        - `sample_from_files`: the cell counts when agreement is tallied.
+        - `judged`: the cell counts when agreement is tallied.
         - `close`: our value is near the published one, rounds to it, or is under its bound.
         - `within_spread`: the paper gives a single run, which lies in the 95% range of ours.
         - `agrees`: the cell is `close` or `within_spread`.
@@ -139,7 +143,11 @@ def _on_agreeing_cells(table: TableSpec, judged: pd.DataFrame) -> str:
 
 
 def _on_order_of_methods(table: TableSpec, long: pd.DataFrame) -> str:
-    """A sentence on the cases in which the paper compares methods, or "" if there are none."""
+    """A sentence on how often our values order the methods as the paper's do.
+
+    A case is a set of cells that differ only in their method. Without any that the paper has, the result
+    is "".
+    """
     keys = [key for key in (*table.rows, *table.columns, "metric") if key != "method"]
     cases = long.dropna(subset=["ours", "published"]).groupby(keys, dropna=False)
     in_order = [_is_in_published_order(case) for _, case in cases if len(case) > 1]
@@ -180,7 +188,11 @@ def count_of_agreeing(table: TableSpec, long: pd.DataFrame) -> tuple[int, int]:
 
 
 def _published_values(table: TableSpec, long: pd.DataFrame) -> Iterator[tuple[pd.Index, Any]]:
-    """Each published value as the config gives it, after the rows of `long` that it belongs to."""
+    """For each published value, the rows of `long` that it belongs to, and the value as configured.
+
+    An entry of `table.published` fixes some keys, and has a value or None for each combination of those
+    in `published_along`.
+    """
     for entry in table.published:
         where = {key: value for key, value in entry.items() if key != "values"}
         for along, value in zip(cells(table.published_along), entry["values"], strict=True):

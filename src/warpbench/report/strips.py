@@ -1,6 +1,9 @@
 """Small plots of estimates and their intervals on one axis, which the page draws at any width.
 
 Positions are percentages of the axis, so that the text keeps its size on a phone.
+
+A claim may have two companions, which should fail its test. Its control is the same test where the claim
+is known to be false. Its placebo is the same test without the ingredient that the claim credits.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -93,6 +96,7 @@ class _Axis:
 
     def can_stretch_to(self, x: float) -> bool:
         """Whether the axis would show a value if it grew by `_MAX_STRETCH` at one end."""
+        # The axis would keep one end, which is half of its present length from the middle.
         from_middle = abs(self.position(x) - 50)
         return from_middle < 100 * (_MAX_STRETCH - 0.5)
 
@@ -163,7 +167,7 @@ def _claim_axis(claim: Claim, estimates: Mapping[str, list[Case]]) -> _Axis:
 
 
 def _our_rows(axis: _Axis, cases: list[Case]) -> list[tuple[str, str, list[Mark]]]:
-    """A named row for each of a few cases, or else one row for all."""
+    """One row for each of a few cases, under its name. A single case, or many, get one row called "ours"."""
     marks = [axis.mark(case) for case in cases]
     if len(cases) == 1:
         return [("ours", "ours", marks)]

@@ -124,7 +124,10 @@ def _sorted(rows: pd.DataFrame, orders: Mapping[str, Iterable[Any] | None]) -> p
 
 
 def _with_method_labels(rows: pd.DataFrame, study: Study, keys: Sequence[str]) -> pd.DataFrame:
-    """Fill each key's column from the methods' `labels` in the config, for those that have that label."""
+    """Fill each key's column from the methods' `labels` in the config, for those that have that label.
+
+    A table can then be laid out by a property of the methods that is no column of the scores.
+    """
     labels = {name: study.method(name).labels for name in rows["method"].unique()}
     columns = {}
     for key in keys:

@@ -1,4 +1,7 @@
-"""How much the methods' tuning parameters K and λ matter in a study that crosses them, as sentences."""
+"""How much the methods' tuning parameters K and λ matter in a study that crosses them, as sentences.
+
+K is a size, such as a number of knots, and λ is a weight, a penalty or a bandwidth.
+"""
 
 import pandas as pd
 
@@ -23,6 +26,7 @@ def sentences(study: Study, scores: pd.DataFrame) -> list[str]:
     overall = sensitivity(errors, ["method"])
     found = [_on_sensitivity(axis, overall) for axis in AXES]
     found.append(_on_poor_defaults(study, sensitivity(errors, ["method", "scenario"])))
+    # `high` is the upper end of the interval of the default's error over the best setting's.
     ahead = overall[overall["high"] < 1]
     if len(ahead):
         names = ", ".join(ahead["method"])

@@ -38,7 +38,11 @@ class Examination:
 def examine(
     rng: np.random.Generator, n_boards: int = 13, n_candidates: int = 4000, effect: float = 1.0
 ) -> Examination:
-    """A board gives 10 + offset + spread·(merit − 10), rounded into 0 to 20. `effect` 0 is no bias."""
+    """Draw candidates of normal merit, and share them among boards that each have a bias of their own.
+
+    A board gives 10 + offset + spread·(merit − 10), rounded to a whole score from 0 to 20. `effect`
+    scales the biases, so that 0 makes all boards fair.
+    """
     offsets = effect * rng.normal(0, 1.2, n_boards)
     spreads = 1 + effect * rng.uniform(-0.2, 0.2, n_boards)
     offsets = offsets - offsets.mean()

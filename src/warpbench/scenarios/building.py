@@ -143,5 +143,5 @@ def through_knots(knots: Array, moved_knots: Array, t: Array) -> tuple[Array, Ar
 
 
 def steepness(t: Array, shape: Array) -> Array:
-    """The absolute slope of a shape. As `Truth.weights`, it scores timing only where that changes."""
+    """The absolute slope of a shape. As `Truth.weights`, it leaves flat stretches out of a warp's error."""
     return np.abs(np.gradient(shape, t, axis=0))

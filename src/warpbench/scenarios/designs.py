@@ -1,6 +1,8 @@
 """Two groups of curves in designs that a test can get wrong: trials, marks, a range, excerpts, blanks.
 
-In each, the groups may differ in `timing`, in `height` or in neither, in the sense of its docstring.
+Each public function draws one design, in which the groups have the given `difference`. With "timing",
+the second group is later in the middle of the range. With "height", one of its peaks is taller, unless
+the function says otherwise. With "none", the groups differ in nothing that a test should find.
 """
 
 from dataclasses import replace
@@ -108,7 +110,10 @@ def _random_groups(rng: np.random.Generator) -> Array:
 
 
 def _bent_warps(effects: Array, is_second: Array, difference: Difference) -> Array:
-    """Warps with two bends, sin πt and sin 2πt, from standard normal `effects`."""
+    """Warps with two bends, sin πt and sin 2πt, from standard normal `effects`.
+
+    Under "timing", the first bend sets the groups `_DELAY` apart in the middle of the range.
+    """
     sizes = effects * [0.03, 0.015]
     if difference == "timing":
         sizes[:, 0] += np.where(is_second, _DELAY / 2, -_DELAY / 2)

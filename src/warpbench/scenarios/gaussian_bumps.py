@@ -20,7 +20,7 @@ def generate(draw: Draw) -> Sample:
 
 
 def bumps_at(draw: Draw, centres: Array) -> Sample:
-    """Bumps of width 0.07·U(0.7, 1.3), so that the true warps are linear."""
+    """A bump for each of the `centres`, of width 0.07·U(0.7, 1.3). The true warps are linear."""
     t = draw.t
     centres = draw.scaled_times(centres[:, None], 0.5)
     stretch = draw.rng.uniform(0.7, 1.3, centres.shape) ** draw.warp_scale

@@ -19,7 +19,10 @@ from warpbench.scenarios.ecg_beat import WANDER_HERTZ, printed_mains
 def disturbance(
     rng: np.random.Generator, wander: float = 0.0, mains: float = 0.0, phase: float = 0.0
 ) -> Array:
-    """What to add to the whole recording, for two amplitudes in mV and the wander's phase in turns."""
+    """Baseline wander and mains interference to add to the whole recording.
+
+    `wander` and `mains` are their amplitudes in mV, and `phase` is that of the wander, in cycles.
+    """
     seconds = np.arange(len(ecg_recording())) / ECG_RATE
     slow = np.sin(2 * np.pi * (WANDER_HERTZ * seconds + phase))
     return wander * slow + mains * printed_mains(rng, seconds)

@@ -93,7 +93,7 @@ def make_card(
     cores: int | None,
     is_timed: bool,
 ) -> Card:
-    """Run a suite. Only a published method with its published `settings` may take that one's name."""
+    """Run a suite and make the card. The name of a published method with other settings gains "(yours)"."""
     if not isinstance(timeout, Real) or not 0 < timeout < inf:
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     if cores is not None and (not isinstance(cores, Integral) or cores < 1):
@@ -146,6 +146,7 @@ def _check(method: Method, parameters: Mapping[str, Any], denoise: bool) -> None
     for key, value in parameters.items():
         if isinstance(value, str) and value in _WITHHELD:
             raise InputError(f"{key}={value} would show the method what it is scored against")
+    # `register` keeps its own keywords, and passes the others on to the method.
     own = {key: value for key, value in parameters.items() if key not in keywords(register)}
     if isinstance(method, str):
         if denoise:
@@ -158,11 +159,12 @@ def _check(method: Method, parameters: Mapping[str, Any], denoise: bool) -> None
 def _check_signature(
     function: Callable[..., Any], parameters: Mapping[str, Any], own: dict[str, Any]
 ) -> None:
-    """Refuse a function that cannot be called with its `own` parameters, those that `register` passes on."""
+    """Refuse a function that cannot take its `own` parameters, or whose other ones `register` would keep."""
     try:
         accepted = signature(function)
     except ValueError:  # Compiled code may have no signature.
         return
+    # The seed is the exception: a function that names it is given one.
     taken_by_register = parameters.keys() - own.keys() - {"seed"}
     for key in taken_by_register:
         if key in accepted.parameters:
@@ -178,7 +180,7 @@ def _check_signature(
 
 
 def _described(method: Method, parameters: Mapping[str, Any], denoise: bool) -> dict[str, Any]:
-    """The settings for a card that will be shared. They hold no path of this machine."""
+    """What was run, for a card that will be shared. A function is named without the path of its file."""
     settings: dict[str, Any] = {}
     if isinstance(method, str):
         settings["method"] = method

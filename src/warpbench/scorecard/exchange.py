@@ -38,7 +38,7 @@ _TIME_TOLERANCE = 0.1
 
 
 def export_suite(suite_name: str, folder: Path, denoise: bool = False) -> int:
-    """Write each data set's curves as a function would get them, and return how many there are."""
+    """Write each data set's curves as a function would get them, and return the number of data sets."""
     suite = load_suite(suite_name)
     texts = {_file_name(one): _curves_as_csv(suite, one, denoise) for one in suite.data_sets}
     seeds = {_file_name(one): small_seed(one.method_seed) for one in suite.data_sets}
@@ -113,9 +113,10 @@ def _no_files_error(suite_name: str, folder: Path) -> InputError:
 
 
 def _read_warps(t: Array, values: Array, *, path: Path) -> Array:
-    """The warps in a file's last columns, which follow the times. Row numbers may come before those.
+    """A stand-in for a method, which reads its warps from a file.
 
-    Columns that have the exported names may be in any order.
+    They are the file's last columns, which follow the times. Row numbers may come before those. Warps
+    that have the exported names may be in any order.
     """
     if not path.is_file():
         raise InputError("its file of warps is missing")

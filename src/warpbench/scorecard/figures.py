@@ -31,7 +31,10 @@ def ranks_figure(placing: Placing) -> Figure:
 
 
 def worst_fits(placing: Placing) -> pd.DataFrame:
-    """The scores of the fits that left the largest share of the error. Failed ones have no picture."""
+    """The scores of the few fits that left the largest share of the error, each from another family.
+
+    Failed fits are left out, since they have no warps to draw.
+    """
     fitted = placing.scores[placing.scores["data_set"].isin(placing.warps)]
     worst_first = fitted.sort_values("error", ascending=False, kind="stable")
     of_each_family = worst_first.drop_duplicates("family")
@@ -74,7 +77,7 @@ def _shortened(name: str) -> str:
 
 
 def _draw_fit(axes: Array, sample: Sample, warps: Array) -> None:
-    """Curves with channels are shown by their first."""
+    """In three panels, draw the curves and the aligned curves in their first channel, and the warps."""
     before, after, timing = axes
     t = sample.curves.t
     period = sample.truth.period if sample.truth else None

@@ -49,7 +49,7 @@ def with_interval(value: float, low: float, high: float) -> str:
 
 
 def share(value: float) -> str:
-    """A ratio of errors, to two decimals or, if it is small, to two digits."""
+    """A ratio of errors, to two decimals or, if it is small, to two significant digits."""
     return f"{value:.2f}" if value >= 0.095 else f"{value:#.2g}"
 
 
@@ -73,6 +73,7 @@ def _rank(placing: Placing, kind: str) -> str:
 
 
 def _against_rival(placing: Placing) -> str:
+    """The method against the best other one on simulated curves: overall, and family by family."""
     families = _simulated_families(placing)
     rival = families["rival"].iloc[0]
     row = placing.ranking.loc[rival]
@@ -88,6 +89,7 @@ def _against_rival(placing: Placing) -> str:
 
 
 def _strongest_and_weakest(placing: Placing) -> str:
+    """The simulated families in which the method ranks best and worst, or "" if its ranks are all equal."""
     in_order = _simulated_families(placing).sort_values("rank", kind="stable")["rank"]
     if in_order.iloc[0] == in_order.iloc[-1]:
         return ""
@@ -109,6 +111,7 @@ def _named(families: pd.Index) -> str:
 
 
 def _harm(scores: pd.DataFrame) -> str:
+    """On how many data sets the method is worse than no alignment, and how many of those fits warned."""
     harmed = does_harm(scores["error"])
     counts = harmed.groupby(scores["kind"]).agg(["sum", "size"])
     simulated = f"{counts['sum'][SIMULATED]} of {counts['size'][SIMULATED]}"

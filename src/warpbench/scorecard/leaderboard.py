@@ -59,6 +59,7 @@ def _standing(row: pd.Series, seen: dict[str, str]) -> list[str]:
 def _families(on_standard: pd.DataFrame, on_quick: pd.DataFrame) -> str:
     """Tables of the errors by family. Those of a method with only the quick suite are in italics."""
     errors = on_standard.combine_first(on_quick).reindex(on_standard.index)
+    # The products put the methods in the order of their geometric means.
     methods = errors.prod().sort_values().index
     parts = []
     for start in range(0, len(errors), _FAMILIES_PER_TABLE):
@@ -87,6 +88,7 @@ def _fields(scores: pd.DataFrame, seen: dict[str, str]) -> str:
 
 
 def _with_least_in_bold(errors: pd.DataFrame, method: str) -> list[str]:
+    """A method's error in each row of `errors`, in bold where it prints the same as the row's least."""
     cells = []
     for _, of_methods in errors.iterrows():
         text = share(of_methods[method])

@@ -88,6 +88,7 @@ def renew_published(home: Path, only_methods: Collection[str] = ()) -> None:
 def _record(
     name: str, listing: Listing, settings: dict[str, Any], suite_name: str, versions: dict[str, str]
 ) -> Record:
+    """Run one method on one suite, and return the record to publish."""
     suite = load_suite(suite_name)
     run = run_suite(
         suite,
@@ -110,7 +111,7 @@ def _record(
 
 
 def installed_versions(listing: Listing) -> dict[str, str] | None:
-    """The version of a peer's own code, or None if that is not installed."""
+    """A peer's package with its version, or None if it is not installed. Our own methods have {}."""
     try:
         if listing.version_command:
             printed = subprocess.check_output(listing.version_command, text=True)

@@ -26,8 +26,8 @@ from warpbench.study.run.timing import timed
 
 # CPU times are given relative to that of this method.
 REFERENCE = "elastic"
-# If so many fits time out before any has ended, the rest are not tried. The smallest come first.
-# Set by judgement.
+# If so many fits time out before any has succeeded, the rest are not tried. The smallest data sets come
+# first, so the rest would take longer still. Set by judgement.
 _MAX_EARLY_TIMEOUTS = 3
 # Further digits of an error differ between CPUs, and those of a time between runs.
 _ERROR_DIGITS = 9
@@ -76,7 +76,8 @@ def run_suite(
 ) -> SuiteRun:
     """Fit and score in child processes, so that a crash or a hang costs one data set.
 
-    If the method `is_timed`, so is the reference, on the first data set of each scenario.
+    If `is_timed`, the outcomes have the method's CPU times. On the first data set of each scenario they
+    also have that of `REFERENCE`, so that times from different machines can be compared.
     """
     run = SuiteRun(outcomes={}, warps={})
 
@@ -159,7 +160,10 @@ def _time_reference(data_set: DataSet, sample: Sample) -> float:
 
 
 def _on_one_core(work: Work) -> Work:
-    """Set up a child. The caller's filters must not turn a method's warnings into failures."""
+    """Limit a child process to one thread and silence its warnings, and return `work` unchanged.
+
+    The caller's filters could otherwise turn a method's warnings into failures.
+    """
     os.environ["OMP_NUM_THREADS"] = "1"
     threadpool_limits(1)
     warnings.simplefilter("ignore")
@@ -167,9 +171,10 @@ def _on_one_core(work: Work) -> Work:
 
 
 def _only_times_out(outcomes: Sequence[Outcome]) -> bool:
+    """Whether to give up, because several fits have timed out and none has succeeded."""
     n_timeouts = sum(isinstance(outcome.failure, TimedOut) for outcome in outcomes)
-    any_ended = any(outcome.failure is None for outcome in outcomes)
-    return n_timeouts >= _MAX_EARLY_TIMEOUTS and not any_ended
+    any_succeeded = any(outcome.failure is None for outcome in outcomes)
+    return n_timeouts >= _MAX_EARLY_TIMEOUTS and not any_succeeded
 
 
 def _rounded(number: float, digits: int) -> float:

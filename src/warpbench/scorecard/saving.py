@@ -24,11 +24,11 @@ _FILES = (PAGE, "scores.csv", "ranking.csv", "real-ranking.csv", "ranking.tex", 
 
 
 def require_free(folder: Path) -> None:
-    """An earlier card may be replaced, and a user's own files of the same names may not."""
+    """Refuse a folder in which saving would overwrite a user's files. An earlier card may be replaced."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and a card needs a folder")
     if (folder / CARD_FILE).exists():
-        read_record(folder / CARD_FILE)
+        read_record(folder / CARD_FILE)  # This fails if the file is no card.
         return
     for name in _FILES:
         if (folder / name).exists():

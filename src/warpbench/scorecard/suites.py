@@ -57,6 +57,7 @@ class DataSet:
         """The curves, with what they are scored against."""
         if self.kind == SIMULATED:
             return simulate(self.scenario, self.seed, **self.parameters)
+        # A real data set is one channel with the others held out, or else a run of batches.
         if "fitted_on" in self.parameters:
             return channel_task(self.scenario, self.parameters["fitted_on"])
         batches = range(self.parameters["first"], self.parameters["last"] + 1)
@@ -97,7 +98,7 @@ class Suite:
 
 
 def metric_of(sample: Sample) -> str:
-    """The error that a suite scores on this sample."""
+    """The error that a suite scores: against the true warps, or else the marks, or else held-out signals."""
     if sample.truth is not None:
         return "weighted_warp_rmse"
     return "held_out_error" if sample.marks is None else "mark_error"
@@ -137,7 +138,8 @@ def _data_sets(prefix: str, design: Mapping[str, Any]) -> Iterator[DataSet]:
     counts: Counter[str] = Counter()
     for kind, source_key in ((SIMULATED, "scenario"), (REAL, "dataset")):
         for family, lines in design[kind].items():
-            # The lines of a simulated family share its data sets evenly. A real line is one data set.
+            # A line of the file names a source of curves and its parameters. The lines of a simulated
+            # family share its data sets evenly, and a line of real data is one data set.
             n_replicates = design["data_sets_per_family"] // len(lines) if kind == SIMULATED else 1
             for line, replicate in product(lines, range(n_replicates)):
                 parameters = dict(line)

@@ -56,7 +56,8 @@ def all_scores(records: Iterable[Record]) -> pd.DataFrame:
 def ranking(scores: pd.DataFrame, own: str | None = None) -> pd.DataFrame:
     """A row for each method, the best first, from the scores on one kind of data.
 
-    With the name of one's `own` method, `ratio` is its error over that of the row's method.
+    `Placing.ranking` explains the columns. With the name of one's `own` method, `ratio` is its error
+    over that of the row's method.
     """
     logs, cells = _observations(scores)
     rows = {}
@@ -82,13 +83,18 @@ def ranking(scores: pd.DataFrame, own: str | None = None) -> pd.DataFrame:
 
 
 def by_family(scores: pd.DataFrame) -> pd.DataFrame:
-    """Families by methods: the geometric mean of the errors."""
+    """The geometric mean of the errors, with a row for each family and a column for each method."""
     logs = np.log(scores["error"]).groupby([scores["family"], scores["method"]]).mean()
     return np.exp(logs.unstack("method").reindex(scores["family"].unique()))
 
 
 def family_standings(scores: pd.DataFrame, own: str, rival: str) -> pd.DataFrame:
-    """How one's `own` method stands in each family, among all methods and against a `rival`."""
+    """How one's `own` method stands in each family, among all methods and against a `rival`.
+
+    `error` and `rank` are those of the own method. `best` is the best of the other methods, and
+    `best_error` its error. `ratio` is the own error over the rival's, with a 95% interval unless the data
+    are real. The own method beats the rival on `n_better` of the `n` data sets.
+    """
     errors = by_family(scores)
     rows = {}
     for family, fits in scores.groupby("family", sort=False):
@@ -128,19 +134,20 @@ def verdict(low: float, high: float) -> str:
 
 
 def relative_cpu(fits: pd.DataFrame) -> float:
-    """The geometric mean of the CPU time over the reference's. NaN if that was not timed."""
+    """The geometric mean of the CPU time over that of the reference method, or NaN if none was timed."""
     ratios = fits["seconds"] / fits["reference_seconds"]
     return float(np.exp(np.log(ratios[ratios > 0]).mean()))
 
 
 def seen_data(records: Mapping[str, Record], kind: str) -> dict[str, str]:
-    """For each method, whether it was "designed" or "tuned" on this kind of the suite's data."""
-    data = "real" if kind == REAL else "scenarios"
+    """For each method, "designed" or "tuned" if it was so on this kind of the suite's data, and else ""."""
+    # The records call the simulated data "scenarios".
+    name_in_records = "real" if kind == REAL else "scenarios"
     found = {}
     for method, record in records.items():
-        if data in record.designed_on:
+        if name_in_records in record.designed_on:
             found[method] = "designed"
-        elif data in record.tuned_on:
+        elif name_in_records in record.tuned_on:
             found[method] = "tuned"
         else:
             found[method] = ""
@@ -150,7 +157,8 @@ def seen_data(records: Mapping[str, Record], kind: str) -> dict[str, str]:
 def _observations(scores: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     """Independent rows of log errors, and the cell of each.
 
-    The parts of a real set share their subjects or their plant, so each set is one observation.
+    The parts of a real set share their subjects or their plant, so each set is one observation. The
+    real sets all lie in one cell, so intervals come from the spread between them.
     """
     if (scores["kind"] == REAL).all():
         logs = np.log(by_family(scores))
@@ -170,7 +178,7 @@ def _logs_by_data_set(scores: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
 
 
 def _ratio(log_ratios: pd.Series, cells: Array) -> tuple[float, float, float]:
-    """The geometric mean, and the ends of its 95% interval."""
+    """The geometric mean of some ratios, and the ends of its 95% interval from the spread within `cells`."""
     mean, _, half_width = paired_interval(log_ratios, cells)
     return np.exp(mean), np.exp(mean - half_width), np.exp(mean + half_width)
 

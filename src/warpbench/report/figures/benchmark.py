@@ -64,6 +64,8 @@ def heat_map(
 ) -> Figure:
     """Geometric means of a metric, as scenarios by methods, shaded by the ratio to the row's best.
 
+    A small floor is added to each score first, so that a score of zero has a logarithm.
+
     Args:
         canvas: The study.
         metric: The metric to show.
@@ -72,7 +74,7 @@ def heat_map(
         relative_to: A method. If it has scores, values are printed as percentages of its own.
         noisy: Whether to leave out the data sets without noise.
         by_grid: Experiments. If any are given, there is a row for each value of each parameter in
-            their grids, and none for the scenarios.
+            their grids, except `n_curves`, and none for the scenarios.
 
     Returns:
         The figure.
@@ -80,6 +82,8 @@ def heat_map(
     import seaborn as sns  # It takes a second to load, and no other figure needs it.
 
     scores = noisy_cells(canvas.scores) if noisy else canvas.scores
+    # `FLOOR` makes tiny errors of time tie. Percentages may be of a metric in other units, which it
+    # would distort, so they get a floor that only keeps the logarithms finite.
     floor = FLOOR if relative_to is None else 1e-12
     means = in_study_order(canvas.study, geometric_means(scores, metric, floor))
     if by_grid:
@@ -134,7 +138,11 @@ def _short_number(x: float) -> str:
 
 
 def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
-    """Each method's geometric mean error at the scenarios' lowest, middle and highest noise."""
+    """Each method's geometric mean error at the scenarios' lowest, middle and highest noise.
+
+    Each cell of each experiment's grid counts once. The bars are 95% intervals from the spread within
+    cells.
+    """
     scores = canvas.select(metric=metric)
     log_percent = np.log(100 * (scores["value"] + FLOOR))
     logs = scores.assign(level=noise_ranks(scores), value=log_percent)
@@ -142,9 +150,9 @@ def noise_levels(canvas: Canvas, metric: str = "warp_rmse") -> Figure:
     methods = list(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)).columns)
     for k, method in enumerate(methods):
         own = logs[logs["method"] == method].dropna(subset="level")
-        cells = summarise(own, ["level", "experiment", "parameters"]).groupby("level")
-        mean = cells["ours"].mean()
-        se = cells["se"].apply(_se_of_mean)
+        by_level = summarise(own, ["level", "experiment", "parameters"]).groupby("level")
+        mean = by_level["ours"].mean()
+        se = by_level["se"].apply(_se_of_mean)
         interval = np.exp([mean - 1.96 * se, mean + 1.96 * se])
         bars = np.abs(interval - np.exp(mean.to_numpy()))
         # Each method is moved aside a little, so that its bars do not hide another's.
@@ -175,7 +183,7 @@ def _error_against(
 
 
 def _overall_means(canvas: Canvas, scores: pd.DataFrame, metric: str) -> pd.Series:
-    """Each method's geometric mean, in which each family of scenarios counts once."""
+    """Each method's geometric mean of a metric plus `FLOOR`. Each family of scenarios counts once."""
     logs = np.log(in_study_order(canvas.study, geometric_means(scores, metric, FLOOR)))
     family_of_scenario = family_column(scores).groupby(scores["scenario"]).first()
     by_family = logs.groupby(family_of_scenario).mean()

@@ -1,4 +1,8 @@
-"""Figures for a study that crosses K, λ, σ² and N."""
+"""Figures for a study that crosses K, λ, σ² and N.
+
+K is a method's size, such as its number of knots, and λ its weight, penalty or bandwidth. σ² is the
+variance of the noise, and N the number of curves. A setting is one choice of K and λ.
+"""
 
 from typing import Any
 
@@ -116,6 +120,7 @@ def defaults(canvas: Canvas, metric: str) -> Figure:
 
 def rates(canvas: Canvas, metric: str) -> Figure:
     """A panel for each method at its defaults: its error against N, with a line for each scenario."""
+    # A fit at the defaults has no K or λ in the scores.
     at_defaults = {"K": None, "lambda": None}
     scores = canvas.select(metric=metric, **at_defaults)
     scores = scores[scores["value"] > 0]
@@ -169,7 +174,7 @@ def _rate_line(ax: Axes, scores: pd.DataFrame, number: int, n_lines: int) -> Non
 
 
 def _panels(count: int, height: float, **shared: bool) -> tuple[Figure, list[Axes]]:
-    """`count` axes in rows that fit a page. There is always one, so that a small run has its figure."""
+    """`count` axes in rows that fit a page. There is at least one, even if there is nothing to draw."""
     count = max(count, 1)
     across = min(count, _MAX_PANELS_ACROSS)
     width = _PANEL_WIDTH if across == _MAX_PANELS_ACROSS else 1.5 * _PANEL_WIDTH

@@ -15,7 +15,10 @@ from warpbench.study.store.scores import read_scores
 
 
 def agreement(canvas: Canvas, beside: str) -> Figure:
-    """Each method's error on real curves against its error in the simulation study `beside`."""
+    """Each method's error on real curves against its error in a study of simulations.
+
+    `beside` is the name of that study, whose folder of results lies next to this one's.
+    """
     real_file = Path(canvas.scores_file)
     simulated_file = real_file.parents[1] / beside / real_file.name
     simulated = standings.overall_ranking(read_scores(str(simulated_file)))

@@ -108,7 +108,7 @@ def _scores_to_draw(
 def _draw_means(
     ax: Axes, parts: list[pd.DataFrame], labels: list[str], x: str, are_joined: bool
 ) -> None:
-    """Draw each part's means with their intervals, in a look of its own."""
+    """Draw the means and intervals of each part, which is the scores of one line, in a look of its own."""
     for number, (part, label) in enumerate(zip(parts, labels, strict=True)):
         look = line_look(number) if are_joined else line_look(number, linestyle="")
         mean_line(ax, part, x, label=label, **look)
@@ -157,6 +157,7 @@ def _add_legend(figure: Figure) -> None:
 
 
 def _levels(means: pd.DataFrame, key: str | None) -> list[Level]:
+    """A level for each value of `key`. Without a key, there is one level that selects all scores."""
     if not key:
         return [{}]
     return [{key: value} for value in sorted(means[key].dropna().unique())]

@@ -72,7 +72,10 @@ sines = own_model
 
 
 def wrong_landmarks(canvas: Canvas, experiment: str, **cell: int) -> Figure:
-    """As `own_model`, for curves of the form "mean-plus-error"."""
+    """As `own_model`, for curves of the form "mean-plus-error".
+
+    The wrong landmarks are parameters of the methods that the figure's config lists.
+    """
     return own_model(canvas, experiment, form="mean-plus-error", **cell)
 
 
