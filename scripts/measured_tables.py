@@ -99,8 +99,8 @@ def findings(folder: Path) -> str:
         "On [real curves](docs/explanation/real-data.md#the-ranking) aligned by `auto`, known events or "
         f"signals are predicted with {auto['share_left']:.0%} of the error that they have without "
         f"alignment, but {n_tied} other methods are not clearly worse.",
-        "The usual score, the variance that is left between the aligned curves, picks a method other than "
-        f"the most accurate one in {misled} kinds of simulated curves.",
+        "The usual score, which is the variance that is left between the aligned curves, misses the most "
+        f"accurate method on {misled} kinds of simulated curves.",
         f"Of the papers' {n_testable} testable claims, {n_holding} [hold](docs/explanation/papers.md"
         f"#what-comes-back) in our reconstruction, {counts.get('differs', 0)} do not, and the rest are "
         "undecided.",

@@ -104,3 +104,19 @@ def test_the_best_is_bold_among_all_settings_and_by_the_metrics_ideal():
         [["c", "2"]],
         [["b", ""]],
     ]
+
+
+@pytest.mark.parametrize("side_by_side", [False, True])
+def test_a_failed_fit_counts_once_however_many_metrics_are_shown(side_by_side):
+    table = TableSpec(
+        caption="",
+        rows=["method"],
+        columns=["scenario"],
+        metrics=["sync", "warp_rmse"],
+        side_by_side=side_by_side,
+    )
+    rows = pd.DataFrame({"method": "a", "scenario": ["one", "two"], "failed": [1, 2]})
+    long = pd.concat([rows.assign(metric=metric) for metric in table.metrics], ignore_index=True)
+    for panel in panels(table, long.assign(ours=1.0, se=0.1, n=5, published=np.nan), {}):
+        ((_, cells),) = panel.rows
+        assert panel.counts(cells) == "5 (3 failed)"

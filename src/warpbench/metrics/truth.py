@@ -195,7 +195,8 @@ def shift_mise_by_block(comparison: Comparison) -> float | None:
         return None
     shifts = truth.shifts[comparison.scored] + comparison.shift_errors
     n_blocks = math.ceil((len(shifts) - 1) / fit.details["block_size"])
-    repeats = np.repeat(shifts[fit.reference], n_blocks - 1)
+    scored_rows = np.arange(len(fit.warps))[comparison.scored]
+    repeats = np.repeat(shifts[scored_rows == fit.reference], n_blocks - 1)
     low, high = truth.shift_support
     return uniform_density_error(np.append(shifts, repeats), low, high)
 

@@ -61,6 +61,7 @@ class Panel:
         groups: The upper header row, if there is one, as (title, number of columns that it spans).
         columns: The headings of the columns of cells.
         rows: Each row's values of the keys, and its cells.
+        side_by_side: Whether the columns are metrics. Otherwise the panel shows one metric.
     """
 
     title: str
@@ -68,6 +69,7 @@ class Panel:
     groups: list[tuple[str, int]]
     columns: list[str]
     rows: list[tuple[list[str], list[Cell]]]
+    side_by_side: bool = False
 
     @property
     def has_published(self) -> bool:
@@ -78,12 +80,21 @@ class Panel:
         """The number of fits behind a row's cells, as a range if they differ, with any failures."""
         sizes = sorted({cell.n for cell in cells if cell.n or cell.failed}) or [0]
         text = str(sizes[0]) if len(sizes) == 1 else f"{sizes[0]}–{sizes[-1]}"
-        failures = [cell.failed for cell in cells]
-        # In a panel with no title and at most one group, the cells differ only in their metric. They
-        # come from the same fits, whose failures count once. In any other, the cells' failures are added.
-        are_same_fits = len(self.groups) <= 1 and not self.title
-        n_failed = max(failures) if are_same_fits else sum(failures)
+        n_failed = self._n_failed(cells)
         return f"{text} ({n_failed} failed)" if n_failed else text
+
+    def _n_failed(self, cells: list[Cell]) -> int:
+        """The failed fits behind a row. Cells that differ only in their metric come from the same fits."""
+        failures = [cell.failed for cell in cells]
+        if not self.side_by_side:
+            return sum(failures)
+        spans = [span for _, span in self.groups] or [len(cells)]
+        total = 0
+        start = 0
+        for span in spans:
+            total += max(failures[start : start + span])
+            start += span
+        return total
 
 
 class _Part(NamedTuple):
@@ -248,7 +259,9 @@ def _panel(table: TableSpec, part: _Part, metrics: list[str]) -> Panel:
         for heading, spanned in groupby(heading for heading, _ in columns):
             groups.append((heading, len(list(spanned))))
     metric_labels = [label(metric) for _, metric in columns]
-    return Panel(part.title, keys, groups=groups, columns=metric_labels, rows=rows)
+    return Panel(
+        part.title, keys, groups=groups, columns=metric_labels, rows=rows, side_by_side=True
+    )
 
 
 def _ordered_columns(

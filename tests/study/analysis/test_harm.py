@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import warpbench as wb
+from warpbench.study.analysis import standings
 from warpbench.study.analysis.harm import WARNED, harm
 from warpbench.study.analysis.standings import guide
 from warpbench.study.config.model import Study
@@ -77,3 +78,27 @@ def test_a_users_method_warns_as_python_does(tmp_path):
     with pytest.warns(UserWarning, match="unsure"):
         fit = run_method({"function": f"{tmp_path}/unsure.py:fit"}, wb.simulate("speeds"), 0)
     assert fit.details["warnings"] == ["unsure"]
+
+
+def test_a_familys_share_is_not_ruled_by_its_scenario_with_the_largest_errors():
+    errors = {
+        ("large", "none"): 1000,
+        ("large", "a"): 1000,
+        ("small", "none"): 1,
+        ("small", "a"): 0.25,
+    }
+    scores = pd.DataFrame(
+        {
+            "experiment": scenario,
+            "scenario": scenario,
+            "method": method,
+            "value": error,
+            "replicate": k,
+        }
+        for (scenario, method), error in errors.items()
+        for k in range(3)
+    )
+    scores = scores.assign(parameters="{}", metric="weighted_warp_rmse", failure=None)
+    best, _ = standings._ranking_in_family(scores)
+    assert best.method == "a"
+    assert best.ratio == pytest.approx(np.sqrt(1 * 0.25), rel=1e-3)

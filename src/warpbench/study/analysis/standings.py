@@ -183,10 +183,11 @@ def _recommendation(
 def _ranking_in_family(errors: pd.DataFrame) -> list[Standing]:
     """The methods in order over one family's data sets, with errors as shares of that of `none`.
 
-    The scenarios are pooled, so their errors are first averaged where parameters and replicate are equal.
     The intervals are NaN, since those at hand are for the ratio to the best method and not to `none`.
     """
-    as_one_scenario = errors.assign(scenario="")
+    # Each cell keeps its scenario's name, so that equal parameters do not merge two data sets.
+    cell_names = errors["scenario"].astype(str) + errors["parameters"].astype(str)
+    as_one_scenario = errors.assign(scenario="", parameters=cell_names)
     order = _standings(ranking.rank_methods(as_one_scenario, ["scenario"]), _RATIOS)
     ratios = {standing.method: standing.ratio for standing in order}
     of_none = ratios.get("none", np.nan)

@@ -92,7 +92,8 @@ def _require_mappings(document: Mapping[str, Any], origins: Sequence[Origin]) ->
     for key in ("defaults", "methods"):
         if not isinstance(document.get(key, {}), dict):
             error = InputError("it must be a mapping, with a `name: value` on each line")
-            raise documents.located((key,), origins, error)
+            culprits = [origin for origin in origins if origin[0].get(key) == document[key]]
+            raise documents.located((key,), culprits, error)
 
 
 def _require_new_names(

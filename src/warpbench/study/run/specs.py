@@ -83,7 +83,8 @@ class EditGuard:
             require_unchanged(self._installed)
             self._n_modules = len(sys.modules)
         # A user's files are read again only if the file system says that they have changed.
-        change_times = [Path(path).stat().st_ctime_ns for path in self._files["files"]]
+        paths = [Path(path) for path in self._files["files"]]
+        change_times = [path.stat().st_ctime_ns for path in paths if path.exists()]
         if change_times != self._change_times:
             require_unchanged(self._files)
             self._change_times = change_times
