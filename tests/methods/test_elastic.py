@@ -165,7 +165,7 @@ def test_an_unobserved_stretch_takes_whatever_is_left():
     # Either peak would do, and the second is nearer. But only the first leaves it a place to be.
     assert np.interp(0.7, t, best_warp(target, q, 0.1)) == pytest.approx(0.52, abs=0.01)
     is_hidden = t[1:] >= 0.7
-    found = best_warp(target, np.where(is_hidden, 0.0, q), 0.1, hidden=is_hidden.astype(float))
+    found = best_warp(target, np.where(is_hidden, 0.0, q), 0.1, unobserved=is_hidden.astype(float))
     assert np.interp(0.3, t, found) == pytest.approx(0.52, abs=0.01)
 
 

@@ -293,7 +293,7 @@ def in_own_order(
     return rows[np.argsort(np.concatenate(keys), kind="stable")]
 
 
-def rounded(standardised: Array) -> Array:
+def rounded_to_resolution(standardised: Array) -> Array:
     """The nearest multiples of `RESOLUTION`."""
     return np.rint(standardised / RESOLUTION) * RESOLUTION
 

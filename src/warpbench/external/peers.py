@@ -214,7 +214,7 @@ def affinewarp_shift(
 def affinewarp(
     t: Array, values: Array, *, smooth: bool = True, n_knots: int = 0, penalty: float = 0.0
 ) -> Array:
-    """The linear model of affinewarp, or with `n_knots` the piecewise one. Its knots map own time to common time, so we invert them."""
+    """The linear model of affinewarp, or with `n_knots` the piecewise one."""
     from affinewarp import PiecewiseWarping
     from numba import set_num_threads
 

@@ -10,7 +10,7 @@ from math import ceil
 import numpy as np
 
 from warpbench.core.curves import Curves
-from warpbench.core.task import even_grid, rounded
+from warpbench.core.task import even_grid, rounded_to_resolution
 from warpbench.numerics.arrays import Array, evaluate
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.smoothing import Smoothed, smooth, stacked
@@ -123,7 +123,7 @@ def _mixed(curves: Curves, matrix: Array, levels: Array | float = 0.0) -> Curves
     """New channels (values − levels)·matrix, rounded so that a change of units changes no bit."""
 
     def mix(values: Array) -> Array:
-        return rounded((values - levels) @ matrix)
+        return rounded_to_resolution((values - levels) @ matrix)
 
     own_points = curves.own_points
     if own_points:

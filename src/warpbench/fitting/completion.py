@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from warpbench.core.curves import Curves
-from warpbench.core.task import even_grid, rounded
+from warpbench.core.task import even_grid, rounded_to_resolution
 from warpbench.numerics.arrays import Array, evaluate, integral_from_start, is_observed
 from warpbench.numerics.elastic.matching import pilot_warps
 from warpbench.numerics.smoothing import Smoothed, smooth, stacked
@@ -28,7 +28,10 @@ _HEIGHT_PRIOR = 0.05
 
 
 def complete(curves: Curves, rows: Array) -> Curves:
-    """The curves with the long gaps of `rows` filled from the others. Channels must share one scale."""
+    """Fill each long gap in the curves `rows` from the other curves in `rows`.
+
+    `observed` stays False there. Channels must share one scale.
+    """
     assert curves.observed is not None
     unobserved = ~np.atleast_3d(curves.observed)[rows]
     gaps = binary_opening(unobserved, np.ones((1, _MIN_GAP_LENGTH, 1)))
@@ -39,7 +42,7 @@ def complete(curves: Curves, rows: Array) -> Curves:
     values = np.atleast_3d(curves.values).copy()
     low = values[rows].min()
     extent = np.ptp(values[rows])
-    scaled = rounded((values[rows] - low) / extent)
+    scaled = rounded_to_resolution((values[rows] - low) / extent)
 
     own_points = list(curves.own_points or ())
     for k, denoised, expected in _expected_shapes(unit_times, scaled, gaps):

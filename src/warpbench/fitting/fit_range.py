@@ -47,8 +47,9 @@ def cropped(curves: Curves, columns: Array | slice) -> Curves:
 def extended(estimate: Estimate, fitted_times: Array, t: Array) -> Estimate:
     """Extend an estimate from `fitted_times` to all of `t`.
 
-    Outside the fitted range, each warp keeps the displacement that it has at the nearer end. The
-    template and other functions of time are dropped, since they cover that range alone.
+    Outside the fitted range, each warp keeps the displacement that it has at the nearer end, and
+    `disagreement` keeps its value there. The template is dropped, and so are the details that are
+    functions of time, since they cover that range alone.
     """
     warps = estimate.warps
     if warps is not None:

@@ -208,7 +208,7 @@ def as_table(frame: Any, options: Options, transpose: bool = False) -> Table:
 
 
 def _text_and_numbers(frame: Any) -> tuple[Text, Array]:
-    """The text of the columns that are not numeric, and the numbers that any cells hold."""
+    """The text of the columns that are not numeric, and the values of the cells that are typed as numbers."""
     # A cell's code is its place among the `spellings`, counted from 1. An empty cell has the code 0.
     codes = np.zeros(frame.shape, dtype=np.int32, order="F")
     spellings: list[str] = []

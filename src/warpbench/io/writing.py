@@ -38,7 +38,7 @@ def write_wide(
 ) -> None:
     """Write `rows` on the time points of `curves`: time first, then one named column for each.
 
-    If the values themselves `are_times`, as those of warps are, they are written like the times.
+    If the values themselves `are_times`, as those of warps are, they become dates if the curves came with dates.
     """
 
     def lines() -> Iterator[list[Any]]:

@@ -87,6 +87,7 @@ def _mean_score(spectra: Array, power: Array) -> float:
     cumulative_power = np.cumsum(power.flat[strongest_first])
     n_strong = 1 + np.searchsorted(cumulative_power, _STRONG_VARIANCE_SHARE * power.sum())
     strong = strongest_first[:n_strong]
+    # The spectra are of mirrored curves, so each is real but for a phase that all curves share.
     # For m curves of noise, each ratio is m times a Beta(½, (m − 1)/2). Its mean is one, and its
     # variance 2(m − 1)/(m + 2).
     ratios = count * np.abs(spectra.mean(axis=0)) ** 2 / power

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from warpbench.core.curves import Curves
-from warpbench.core.task import in_own_order, rounded
+from warpbench.core.task import in_own_order, rounded_to_resolution
 from warpbench.numerics.arrays import Array, evaluate, is_regular, median, unit_grid
 from warpbench.numerics.elastic.matching import Matcher
 from warpbench.numerics.elastic.penalty import match, unit
@@ -84,7 +84,7 @@ def _short_shapes(curves: Curves, rows: Array) -> Array:
         shapes = evaluate(unit_times, shapes, unit_grid(len(t)))
     shapes -= median(shapes.swapaxes(0, 1))[:, None]
     shapes /= np.abs(shapes).max(axis=(0, 1)) + 1e-300
-    return rounded(unit(shapes))
+    return rounded_to_resolution(unit(shapes))
 
 
 def _most_typical(shapes: Array) -> int:

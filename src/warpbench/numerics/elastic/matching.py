@@ -245,6 +245,10 @@ class Matcher:
         warps = np.empty((len(curves), cells + 1)) if starts is None else starts.copy()
 
         def align_chunk(chunk: slice) -> None:
+            """Fill `warps[chunk]`. A curve with gaps is only searched, since the descent needs all of it.
+
+            Given `starts` save the search for the others, but only if a descent follows to improve them.
+            """
             rows = np.arange(chunk.start, chunk.stop)
             for row in rows[~is_complete[rows]]:
                 assert known is not None
@@ -353,8 +357,8 @@ class Matcher:
 def _search_with_gaps(target: Array, q: Array, penalty: float, known: Array) -> Array:
     """The search's warp for a curve whose unobserved cells count for nothing."""
     is_seen = midpoints(known) == 1
-    hidden = np.where(is_seen, 0.0, 1.0)
-    return best_warp(target, np.where(is_seen, q, 0.0), penalty, "fast", hidden)
+    unobserved = np.where(is_seen, 0.0, 1.0)
+    return best_warp(target, np.where(is_seen, q, 0.0), penalty, "fast", unobserved)
 
 
 def time_last(curves: Array) -> Array:

@@ -2,7 +2,8 @@
 
 `tables` solves the dynamic programme, within a band of its table. This module chooses the band, and the
 slopes that a path may take. Curves of up to 161 points get the whole table. Longer ones are first
-searched at a lower resolution, and the band holds every path that was nearly the best there.
+searched at a lower resolution, and the band holds every path that was nearly the best there. A "quick"
+search takes the whole table instead if the lower resolution loses too much.
 
 The `effort` of a search is one of these.
 
@@ -43,7 +44,8 @@ _MAX_BAND_NODES = 50_000_000
 
 # A coarse path is nearly the best if its score falls short by no more than this share of the least cost,
 _COST_SLACK = 0.02
-# plus this share of the energy ‖q‖² that coarsening hid. With these two, the tests of "fast" hold.
+# plus this share of the energy, ‖target‖² + ‖q‖², that coarsening lost. With these two, the tests of
+# "fast" hold.
 _DETAIL_SLACK = 0.3
 
 # The rest were set by judgement.
@@ -51,13 +53,13 @@ _DETAIL_SLACK = 0.3
 _COARSENING = 4
 # but at least this many.
 _MIN_COARSE_CELLS = 96
-# A band reaches this many columns beyond the coarse paths, which is three coarse cells.
+# A band reaches this many columns beyond the coarse paths, which is at least three coarse cells.
 _COARSE_MARGIN = 12
 # The band around a guide reaches this many rows and this many columns from it.
 _GUIDE_MARGIN = 12
-# A quick search trusts a coarser one that hides under this share of the energy.
-_MAX_TRUSTED_HIDDEN_SHARE = 0.3
-# It then divides the slack for hidden detail by this.
+# A quick search trusts a coarser one that loses under this share of the energy.
+_MAX_TRUSTED_LOST_SHARE = 0.3
+# It then divides the slack for lost detail by this.
 _TRUSTED_SLACK_DIVISOR = 10
 # Where coarsening hides too much, a whole table of few slopes replaces it, up to this many cells.
 _MAX_WHOLE_TABLE_CELLS = 2000
@@ -99,7 +101,7 @@ class _Pair:
 
     target: Array
     q: Array
-    hidden: Array | None
+    unobserved: Array | None
     effort: Effort
 
     @property
@@ -109,24 +111,24 @@ class _Pair:
 
     def coarsened(self, cells: int) -> Self:
         """The same pair, averaged over fewer cells."""
-        hidden = self.hidden
-        if hidden is not None:
-            hidden = _pooled(hidden, cells) * (cells / self.q.shape[1])
+        unobserved = self.unobserved
+        if unobserved is not None:
+            unobserved = _pooled(unobserved, cells) * (cells / self.q.shape[1])
         target = coarsened(self.target, cells)
-        return type(self)(target, coarsened(self.q, cells), hidden, self.effort)
+        return type(self)(target, coarsened(self.q, cells), unobserved, self.effort)
 
     def mirrored(self) -> Self:
         """The same pair when time runs backwards."""
-        hidden = None if self.hidden is None else self.hidden[::-1]
-        return type(self)(self.target[:, ::-1], self.q[:, ::-1], hidden, self.effort)
+        unobserved = None if self.unobserved is None else self.unobserved[::-1]
+        return type(self)(self.target[:, ::-1], self.q[:, ::-1], unobserved, self.effort)
 
     def problem(self, band: _Band, penalty: float) -> Problem:
         """The dynamic programme of this pair. Gaps add a row to both functions, as `tables` explains."""
         target = self.target
         q = self.q
-        if self.hidden is not None:
+        if self.unobserved is not None:
             target = np.vstack([target, np.sum(target**2, axis=0) / 2])
-            q = np.vstack([q, self.hidden])
+            q = np.vstack([q, self.unobserved])
         problem = _problem(target, q[None], band, np.array([penalty]), self.effort)
         return problem._replace(n_channels=len(self.q))
 
@@ -136,7 +138,7 @@ def best_warp(
     q: Array,
     penalty: float = 0.0,
     effort: Effort = "fast",
-    hidden: Array | None = None,
+    unobserved: Array | None = None,
 ) -> Array:
     """The warp γ on the unit grid that minimises ‖target − (q, γ)‖² + penalty·∫(√γ′ − 1)².
 
@@ -145,10 +147,11 @@ def best_warp(
         q: The SRSF to warp, of the same shape.
         penalty: The weight of the strain.
         effort: How thorough the search is. The module's docstring lists the choices.
-        hidden: One for each cell of `q` that was not observed, and so counts for nothing.
+        unobserved: Shape (n − 1,): 1.0 where a cell of `q` was not observed, and else 0.0. Those cells
+            count for nothing, and `q` must be zero in them.
     """
     cells = q.shape[-1]
-    pair = _Pair(target.reshape(-1, cells), q.reshape(-1, cells), hidden, effort)
+    pair = _Pair(target.reshape(-1, cells), q.reshape(-1, cells), unobserved, effort)
     band = _promising_band(pair, penalty)
     (warp,) = _solve(pair.problem(band, penalty))
     return warp
@@ -175,9 +178,9 @@ def guided_warps(target: Array, qs: Array) -> Array:
         return best_warps(target, qs, no_penalties)
     warps = []
     for q in qs:
-        with_few_slopes = _Pair(target, q, hidden=None, effort="guide")
+        with_few_slopes = _Pair(target, q, unobserved=None, effort="guide")
         (guide,) = _solve(with_few_slopes.problem(_whole_band(cells), penalty=0.0))
-        with_all_slopes = _Pair(target, q, hidden=None, effort="fast")
+        with_all_slopes = _Pair(target, q, unobserved=None, effort="fast")
         (warp,) = _solve(with_all_slopes.problem(_band_around(guide), penalty=0.0))
         warps.append(warp)
     return np.array(warps)
@@ -275,17 +278,18 @@ def _promising_band(pair: _Pair, penalty: float, detail_slack: float = 0.0) -> _
     """The band of every path that is nearly the best at a lower resolution.
 
     That coarser search gets its own band from this function. `detail_slack` is the score that a path
-    might still gain from the detail of the finer levels.
+    might still gain from the detail of the finer levels. Short curves and exact searches get the whole
+    table, and so does a quick search of curves that coarsening would change too much.
     """
     cells = pair.q.shape[1]
     if cells <= _MAX_CELLS_WITHOUT_BAND or pair.effort == "exact":
         return _whole_band(cells)
 
     coarse = pair.coarsened(max(cells // _COARSENING, _MIN_COARSE_CELLS))
-    hidden_energy = pair.energy - coarse.energy
-    own_slack = _DETAIL_SLACK * hidden_energy
+    lost_energy = pair.energy - coarse.energy
+    own_slack = _DETAIL_SLACK * lost_energy
     if pair.effort == "quick":
-        if hidden_energy < _MAX_TRUSTED_HIDDEN_SHARE * pair.energy:
+        if lost_energy < _MAX_TRUSTED_LOST_SHARE * pair.energy:
             own_slack /= _TRUSTED_SLACK_DIVISOR
         elif cells <= _MAX_WHOLE_TABLE_CELLS:
             return _whole_band(cells)

@@ -36,7 +36,7 @@ class Source(Section):
         given = dict(given)
         for name in data_set_names:
             options = given.pop(name)
-            if options is None:
+            if options is None:  # An override may remove the key by null. The defaults are {}.
                 continue
             if given.get("dataset"):
                 raise ValueError(f"give either dataset or {name}")

@@ -25,12 +25,18 @@ from warpbench.study.store.trials import Spec, Trial
 
 
 def evaluate(
-    reuse: Reuse, method: Spec, trial: Trial, sample: Sample, seed: int, check: Callable[[], None]
+    reuse: Reuse,
+    method: Spec,
+    trial: Trial,
+    sample: Sample,
+    seed: int,
+    require_unchanged: Callable[[], None],
 ) -> Entry:
     """The trial's entry with all its scores, and under "refitted" any detail that made its fit run again.
 
     Scores are always taken of the fit as it is stored, so that they are the same for a new fit and a
-    reused one. `check` is called before anything is stored, and raises an error if the code has changed.
+    reused one. `require_unchanged` is called before anything is stored, and raises an error if the
+    code has changed.
     """
     run = _MethodRun(method, trial, sample, seed)
     curves_checksum = checksum(sample.curves.values)
@@ -51,24 +57,25 @@ def evaluate(
             "curves": curves_checksum,
             "scores": {},
         }
-        entry = _keep(reuse.store(trial), new_entry, check, packed)
+        entry = _keep(reuse.store(trial), new_entry, require_unchanged, packed)
 
     scorer = _Scorer(run, entry, packed)
     scores = dict(entry["scores"])
     for name in reuse.unscored(trial, entry):
         identity, function = trial.metrics[name]
         scores[identity] = scorer.values_or_failure(name, function)
-    entry = _keep(reuse.store(trial), entry | {"scores": scores}, check)
+    entry = _keep(reuse.store(trial), entry | {"scores": scores}, require_unchanged)
     return entry | {"refitted": sorted(run.refitted_for)}
 
 
 def _keep(
-    store: Store, entry: Entry, check: Callable[[], None], packed: bytes | None = None
+    store: Store, entry: Entry, require_unchanged: Callable[[], None], packed: bytes | None = None
 ) -> Entry:
+    """Store an entry. Stop the whole job if its code or data were edited, or if writing fails."""
     try:
-        check()
+        require_unchanged()
         return store.add(entry, packed)
-    except (InputError, OSError) as error:  # An edit or a full disk is not the method's fault.
+    except (InputError, OSError) as error:  # Neither is the method's fault.
         raise Fatal(str(error)) from None
 
 
