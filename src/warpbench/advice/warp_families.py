@@ -40,6 +40,7 @@ def families(u: Array, marks: Array) -> dict[str, Family]:
         return u + coefficients
 
     def lines(coefficients: Array) -> Array:
+        # The ends are ½ from the middle, so the 2 lets a stretch move them about as far as a shift.
         stretches = np.exp(2 * coefficients[:, 1:])
         return 0.5 + coefficients[:, :1] + (u - 0.5) * stretches
 

@@ -146,7 +146,7 @@ def _name_of(source: Any) -> object:
 
 
 def checked_options(given: dict[str, Any]) -> Options:
-    """The keywords of `read_curves`, validated, with each column and code as text."""
+    """The keywords of `read_curves`, validated. Columns and codes for missing values become text."""
     stated = {name: value for name, value in given.items() if value is not None}
     options = checked(read_curves, stated, "read_curves")
     for name in options.keys() & {"time", "groups", "block"}:
@@ -155,6 +155,7 @@ def checked_options(given: dict[str, Any]) -> Options:
         items = options[name] if isinstance(options[name], list) else [options[name]]
         options[name] = [str(item).strip() for item in items]
     has_curve_or_value = "curve" in options or "value" in options
+    # In the rows layout, `curve` names the curves while `columns` picks their values, so both may stand.
     if has_curve_or_value and options.get("columns") and options.get("layout") != "rows":
         raise InputError("give --curve and --value, or --columns, not both")
     return Options(**options)

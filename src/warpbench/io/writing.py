@@ -38,7 +38,7 @@ def write_wide(
 ) -> None:
     """Write `rows` on the time points of `curves`: time first, then one named column for each.
 
-    If the values themselves `are_times`, as those of warps are, they become dates if the curves came with dates.
+    If the values themselves `are_times`, as those of warps are, curves with dates get dates there too.
     """
 
     def lines() -> Iterator[list[Any]]:

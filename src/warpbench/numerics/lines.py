@@ -43,7 +43,7 @@ def best_lines(curves: Array) -> Array:
 
 
 def _lines_to(template: Array, qs: Array, overlap_energies: Array) -> Array:
-    """For each of `qs`, the line under which the SRSF `template` correlates best with it.
+    """For each square-root slope function in `qs`, the linear warp of `template` that matches it best.
 
     `overlap_energies` holds ∫q² over the overlap, for each curve and each line.
     """

@@ -118,6 +118,7 @@ def _denoised(u: Array, values: Array, rows: Array | slice) -> Smoothed:
         # This is the restricted likelihood's estimate. Each curve's straight line takes two of its values.
         degrees_of_freedom = measured.size - 2 * len(measured)
         noise_sd = np.sqrt(np.sum(measured * (measured - fitted[rows])) / degrees_of_freedom)
+        # The slope's variance is σ²·step·∫K′²/width³, where ∫K′² = 1/(8√2) for the spline's kernel K.
         slope_sd = noise_sd * np.sqrt(step / (8 * np.sqrt(2) * effective_width**3))
     else:
         # Sharp peaks forbid any smoothing, but the noise is still there.

@@ -60,7 +60,10 @@ def _truth_in_common_time(fit: Fit, sample: Sample) -> tuple[Array, Array]:
 def plot_modes_of(fit: Fit, row: int, ax: Any) -> Figure:
     """Draw `Registration.plot_modes`. Of several channels, the first is shown."""
     if "modes" not in fit.details:
-        raise InputError(f"{fit.method} has no posterior modes; use bayes-smc or bayes-importance")
+        raise InputError(
+            f"this fit by {fit.method} has no posterior modes; use bayes-smc or bayes-importance, "
+            "on the whole range"
+        )
     if row == -1 and fit.reference == len(fit.warps) - 1:
         row = 0
     curve = fit.curves.values[row]

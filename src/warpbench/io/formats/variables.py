@@ -35,7 +35,7 @@ def from_variables(variables: Arrays, options: Options, notes: list[str]) -> Tab
     t = np.squeeze(unused.pop(time_name)) if time_name else None
     array_names = options.arrays or _names_of_curve_arrays(unused, t)
     arrays = [_pop_numbers(unused, name) for name in array_names]
-    if any(array_names):
+    if any(array_names):  # The array of an .npy file has the name "".
         notes.append(f"values from {_quoted(array_names)}")
 
     if _are_separate_curves(arrays):
@@ -52,7 +52,7 @@ def from_variables(variables: Arrays, options: Options, notes: list[str]) -> Tab
         notes.append(f"axes: {', '.join(axes)}")
     if options.time is None and values.ndim > 1:
         may_be_transposed = n_axes == 2 and not options.axes
-        time_name = _time_by_length(unused, time_name, values, may_be_transposed)
+        time_name = _confirmed_or_guessed_time(unused, time_name, values, may_be_transposed)
         if time_name and t is None:
             t = unused.pop(time_name)
     notes.append(f"time from {time_name!r}" if time_name else "no time, so it runs from 0 to 1")
@@ -108,7 +108,7 @@ def _time_by_name(arrays: Arrays, wanted: str | None) -> str | None:
     return candidates[0] if candidates else None
 
 
-def _time_by_length(
+def _confirmed_or_guessed_time(
     arrays: Arrays, by_name: str | None, values: Array, may_be_transposed: bool
 ) -> str | None:
     """The name of the vector of times, or None if there is none.

@@ -170,6 +170,7 @@ def kernel_smooth(values: Array, width: float, common_ends: bool = False) -> Arr
     """The Nadaraya–Watson estimate (17) on the unit grid, by a Gaussian kernel of sd `width`.
 
     With `common_ends`, every curve gets the mean of the curves' values at each end, as in the paper.
+    A width of 0 returns the values unchanged, ends included.
     """
     if not width:
         return values

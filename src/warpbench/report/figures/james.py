@@ -55,9 +55,10 @@ def _growth_fit(
 
 
 def growth(canvas: Canvas) -> Figure:
-    """The growth curves before and after alignment, with their means."""
+    """The observed growth curves, and the splines Zᵢ that `moments` fits to them in common time."""
     boys = _boys()
     t = boys.t
+    # As in the paper, the aligned curves are shown by their fitted splines, and not by `fit.aligned`.
     aligned = _growth_fit(canvas, boys).details["amplitudes"]
     figure, axes = new_figure(1, 2, width=4.2, height=3.2, sharey=True)
     before_ax, after_ax = axes[0]
@@ -137,7 +138,7 @@ def _trials_along_sync_weight(
 
 
 def _best_allowed_trial(paths: list[list[dict[str, float]]]) -> dict[str, float] | None:
-    """The trial with the least Sync among those that keep within the limits, if any does."""
+    """The trial with the least `fitted_sync`, among any that keep the limits on σ and P(W)."""
     allowed = [
         trial
         for trial in chain.from_iterable(paths)
