@@ -155,7 +155,7 @@ def checked_options(given: dict[str, Any]) -> Options:
         items = options[name] if isinstance(options[name], list) else [options[name]]
         options[name] = [str(item).strip() for item in items]
     has_curve_or_value = "curve" in options or "value" in options
-    # In the rows layout, `curve` names the curves while `columns` picks their values, so both may stand.
+    # In the rows layout, `curve` says where the names are and `columns` picks by them, so both may stand.
     if has_curve_or_value and options.get("columns") and options.get("layout") != "rows":
         raise InputError("give --curve and --value, or --columns, not both")
     return Options(**options)
