@@ -1,5 +1,5 @@
-# Small faults for plant_faults.py: a method that shows it, what is wrong, the file, the right text and the wrong.
-# One named after a metric must move that metric.
+# Small faults for plant_faults.py: a method or tests that show it, what is wrong, the file,
+# the right text and the wrong. One named after a metric must move that metric.
 none:
   [none, "half-sample offsets", methods/none.py,
    "np.zeros(len(task.values))", "np.arange(len(task.values)) % 2 / 2 / len(task.grid)"]
@@ -46,7 +46,11 @@ pairwise:
   [pairwise, "too little trimmed", numerics/pooling.py,
    "np.array([0.25, 0.75]), weights", "np.array([0.05, 0.95]), weights"]
 penalty:
-  [elastic, "a dropped square root", numerics/elastic/costs.py,
+  [elastic, "a dropped square root", numerics/elastic/penalty.py,
+   "(np.sqrt(slopes) - 1) ** 2", "(slopes - 1) ** 2"]
+# This strain goes into the phase distances, which the gate does not score.
+strain:
+  [tests/fitting/test_distances.py, "a dropped square root", numerics/elastic/costs.py,
    "(root - 1) ** 2", "(root**2 - 1) ** 2"]
 sweeps:
   [elastic, "a steep step that meets the wrong cells", numerics/elastic/tables.py,
@@ -57,8 +61,9 @@ prices:
 coarsening:
   [elastic, "a cell's remainder lost", numerics/elastic/search.py,
    "(1 - share) * x[j]", "0.0"]
+# This cosine only decides whether a fit warns.
 cosines:
-  [auto, "a dropped square root", numerics/agreement.py,
+  [tests/numerics/test_agreement.py, "a dropped square root", numerics/agreement.py,
    "np.sqrt(a_square * b_square)", "a_square * b_square"]
 structure:
   [continuous, "a correlation at lag zero", fitting/screening/blanks.py,

@@ -1,10 +1,12 @@
 """Does `snakemake regression` catch small faults? python scripts/plant_faults.py [NAME...]
 
 Each fault is planted alone in a scratch copy of the source, and the real target is run on it. A fault
-counts as caught only if scores moved: a crash proves nothing about the tolerances.
+counts as caught only if scores moved: a crash proves nothing about the tolerances. A few faults lie in
+code on which no score of the gate depends. They name a file of tests, in which an assertion must fail.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -18,17 +20,25 @@ import yaml
 from warpbench.cli.scaffold import lay_down
 from warpbench.metrics import known_metrics
 
-PACKAGE = Path(__file__).resolve().parents[1] / "src/warpbench"
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGE = ROOT / "src/warpbench"
 
 
 class Fault(NamedTuple):
-    """An entry of faults.yaml. Replacing `right` by `wrong` in `file` must move the scores of `method`."""
+    """An entry of faults.yaml. It replaces `right` by `wrong` in `file`.
 
-    method: str
+    Its `witness` is a method whose scores must move, or a file of tests that must fail.
+    """
+
+    witness: str
     description: str
     file: str
     right: str
     wrong: str
+
+    @property
+    def is_for_tests(self) -> bool:
+        return self.witness.startswith("tests/")
 
 
 ENTRIES = yaml.safe_load(Path(__file__).with_name("faults.yaml").read_bytes())
@@ -44,21 +54,41 @@ def regression(folder: Path, methods: Iterable[str]) -> subprocess.CompletedProc
 
 
 def count_moved_scores(folder: Path, name: str) -> int:
-    """Plant one fault, count the scores that it moves, and take it out again."""
+    """The scores that the gate finds moved, in the source in `folder`."""
+    output = regression(folder, [FAULTS[name].witness]).stdout
+    moved = [line for line in output.splitlines() if line.endswith(" moved")]
+    # A fault that is named after a metric must move that metric.
+    if name in known_metrics():
+        moved = [line for line in moved if name in line.split()]
+    return len(moved)
+
+
+def count_failed_assertions(folder: Path, name: str) -> int:
+    """The tests of the fault's witness that fail by an assertion, on the source in `folder`."""
+    command = [sys.executable, "-m", "pytest", "--tb=line", FAULTS[name].witness]
+    environment = os.environ | {"PYTHONPATH": str(folder / "src"), "COLUMNS": "300"}
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    return len(re.findall(r"^FAILED .* - [Aa]ssert", done.stdout, re.MULTILINE))
+
+
+def is_caught(folder: Path, name: str) -> bool:
+    """Plant one fault, print what it does, and take it out again."""
     fault = FAULTS[name]
     path = folder / "src/warpbench" / fault.file
     source = path.read_text(encoding="utf-8")
     if source.count(fault.right) != 1:
         sys.exit(f"{name}: {fault.file} no longer has exactly one {fault.right!r}")
     path.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
-    output = regression(folder, [fault.method]).stdout
+    if fault.is_for_tests:
+        count = count_failed_assertions(folder, name)
+        effect = f"{count} tests failed"
+    else:
+        count = count_moved_scores(folder, name)
+        effect = f"{count} scores moved"
     path.write_text(source, encoding="utf-8")
-
-    moved = [line for line in output.splitlines() if line.endswith(" moved")]
-    # A fault that is named after a metric must move that metric.
-    if name in known_metrics():
-        moved = [line for line in moved if name in line.split()]
-    return len(moved)
+    verdict = "caught" if count else "MISSED"
+    print(f"{verdict}  {name}: {fault.description} ({effect})", flush=True)
+    return count > 0
 
 
 def main(names: list[str]) -> int:
@@ -68,16 +98,13 @@ def main(names: list[str]) -> int:
         folder = Path(scratch)
         lay_down(folder)
         shutil.copytree(PACKAGE, folder / "src/warpbench")
-        clean = regression(folder, {FAULTS[name].method for name in names})
+        methods = {FAULTS[name].witness for name in names if not FAULTS[name].is_for_tests}
+        clean = regression(folder, methods or ["none"])
         if clean.returncode:
             sys.exit(f"The gate fails even without a fault:\n{clean.stdout}")
         for name in names:
-            n_moved = count_moved_scores(folder, name)
-            if not n_moved:
+            if not is_caught(folder, name):
                 n_missed += 1
-            verdict = "caught" if n_moved else "MISSED"
-            description = FAULTS[name].description
-            print(f"{verdict}  {name}: {description} ({n_moved} scores moved)", flush=True)
     return n_missed
 
 
