@@ -50,7 +50,7 @@ penalty:
    "(np.sqrt(slopes) - 1) ** 2", "(slopes - 1) ** 2"]
 # This strain goes into the phase distances, which the gate does not score.
 strain:
-  [tests/fitting/test_distances.py, "a dropped square root", numerics/elastic/costs.py,
+  [tests/methods/test_elastic.py, "a dropped square root", numerics/elastic/costs.py,
    "(root - 1) ** 2", "(root**2 - 1) ** 2"]
 sweeps:
   [elastic, "a steep step that meets the wrong cells", numerics/elastic/tables.py,

@@ -103,6 +103,8 @@ def main(names: list[str]) -> int:
         if clean.returncode:
             sys.exit(f"The gate fails even without a fault:\n{clean.stdout}")
         for name in names:
+            if FAULTS[name].is_for_tests and count_failed_assertions(folder, name):
+                sys.exit(f"{FAULTS[name].witness} fails even without a fault")
             if not is_caught(folder, name):
                 n_missed += 1
     return n_missed
