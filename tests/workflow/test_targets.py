@@ -62,6 +62,10 @@ def test_targets_are_listed_and_a_near_miss_is_named(folder):
     assert "did you mean 'james'?" in run("snakemake", "-n", "jmaes", cwd=folder, ok=False)
 
 
+def test_unlocking_needs_no_cores(folder):
+    assert "Unlocked" in run("snakemake", "--unlock", cwd=folder)
+
+
 def test_your_own_rules_keep_their_plain_file_names(folder):
     with (folder / "Snakefile").open("a") as file:
         file.write(

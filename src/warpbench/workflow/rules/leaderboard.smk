@@ -1,3 +1,6 @@
+import os
+
+
 rule leaderboard:
     """Make the published results of the suites again, and the manual's leaderboard from them."""
     log:
@@ -6,7 +9,8 @@ rule leaderboard:
     localrule: True
     conda:
         plan.environment
-    threads: workflow.cores
+    # Snakemake lowers this to its --cores. `workflow.cores` would stop every command that gives none.
+    threads: os.cpu_count() or 1
     params:
         python=sys.executable,
         home=str(HOME),
