@@ -16,7 +16,7 @@ ZHANG_SCALARS = pd.read_csv(ORACLES / "zhang_scalars.csv", index_col=["tau", "st
 N_SEEDS = 10
 
 
-@pytest.mark.parametrize("expected", DTW_RESULTS.itertuples(), ids=lambda row: str(row.Index))
+@pytest.mark.parametrize("expected", list(DTW_RESULTS.itertuples()), ids=lambda row: str(row.Index))
 def test_dtw_path_is_that_of_r(expected):
     first = DTW_SERIES.get_group((expected.pair, 0)).to_numpy()
     second = DTW_SERIES.get_group((expected.pair, 1)).to_numpy()
