@@ -155,7 +155,7 @@ def plain_numbers(texts: pa.Array, their_kinds: Array, decimal: str = ".") -> Ar
     """The plain numbers that have no other mark than `decimal`, with NaN for all other texts."""
     has_other_mark = as_mask(pc.match_substring(texts, _OTHER_MARK[decimal]))
     is_plain = (their_kinds == Kind.PLAIN_NUMBER) & ~has_other_mark
-    plain = pc.replace_substring(texts.filter(is_plain), ",", ".")
+    plain = pc.replace_substring(texts.filter(pa.array(is_plain)), ",", ".")
     numbers = np.full(len(texts), np.nan)
     numbers[is_plain] = plain.cast(pa.float64()).to_numpy()
     return numbers
