@@ -74,7 +74,13 @@ def lay_down_results(folder):
     (folder / "results/small").rename(folder / "results/benchmark")
 
 
-@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def as_case(name):
+    """Examples that make a scorecard take seconds each, so CI runs only that of `benchmark` itself."""
+    is_long = name != "benchmark" and "wb.benchmark(" in inspect.getdoc(WITH_EXAMPLES[name])
+    return pytest.param(name, marks=[pytest.mark.slow, pytest.mark.weekly] if is_long else [])
+
+
+@pytest.mark.parametrize("name", [as_case(name) for name in WITH_EXAMPLES])
 def test_an_example_runs_on_its_own(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(WITH_EXAMPLES[name])

@@ -23,8 +23,9 @@ PAGES = [
 ]
 TUTORIALS = ROOT / "docs/tutorials"
 # By tutorial, a file that following it leaves. That of `study` is in tests/workflow/test_results.py.
-QUICK_TUTORIALS = {"align": "aligned/warps.csv", "method": "scorecard/index.html"}
+QUICK_TUTORIALS = {"align": "aligned/warps.csv"}
 LONG_TUTORIALS = {
+    "method": "scorecard/index.html",
     "paper": "reports/james.html",
     "grid": "reports/grid.html",
     "cluster": "reports/trial/zhang.html",

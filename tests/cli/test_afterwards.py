@@ -2,7 +2,9 @@
 
 import json
 import time
+from contextlib import redirect_stderr
 from dataclasses import replace
+from io import StringIO
 
 import numpy as np
 import pandas as pd
@@ -155,32 +157,33 @@ def test_what_a_method_chose_is_printed(monkeypatch):
     assert "What it found: shifts explain them." in command("align", saved("in.csv", PEAKS))
 
 
-def test_only_a_long_fit_shows_its_progress(monkeypatch, capsys):
-    with waiting.showing_progress("Quick"):
-        progress.step(1, 4)
-    monkeypatch.setattr(waiting, "PATIENCE", 0.01)
-    monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
-    said = ""
+def wait_for(text, stream):
+    """capsys would not do: reading it empties it, and so may lose a line that another thread writes."""
     deadline = time.monotonic() + 30
-    with waiting.showing_progress("Slow"):
-        progress.step(1, 4)
-        while "Slow: 25%" not in said and time.monotonic() < deadline:
-            said += capsys.readouterr().err
-            time.sleep(0.01)
-    assert "Slow: 25%" in said and "Quick" not in said
+    while text not in stream.getvalue():
+        assert time.monotonic() < deadline, stream.getvalue()
+        time.sleep(0.01)
 
 
-def test_a_comparison_shows_the_fit_that_it_is_at(monkeypatch, capsys):
+def test_only_a_long_fit_shows_its_progress(monkeypatch):
+    with redirect_stderr(StringIO()) as stderr:
+        with waiting.showing_progress("Quick"):
+            progress.step(1, 4)
+        monkeypatch.setattr(waiting, "PATIENCE", 0.01)
+        monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
+        with waiting.showing_progress("Slow"):
+            progress.step(1, 4)
+            wait_for("Slow: 25%", stderr)
+    assert "Quick" not in stderr.getvalue()
+
+
+def test_a_comparison_shows_the_fit_that_it_is_at(monkeypatch):
     monkeypatch.setattr(compare, "PATIENCE", 0.01)
     monkeypatch.setattr(waiting, "SECONDS_BETWEEN_LINES", 0.01)
-    said = ""
-    deadline = time.monotonic() + 30
-    with compare._progress(total=4) as report:
+    with redirect_stderr(StringIO()) as stderr, compare._progress(total=4) as report:
         report("look-alikes: none")
         report("look-alikes: dtw")
-        while "look-alikes: dtw: 25%" not in said:
-            assert time.monotonic() < deadline
-            said += capsys.readouterr().err
+        wait_for("look-alikes: dtw: 25%", stderr)
 
 
 def test_events_keep_their_row_numbers_and_other_units_are_doubted():

@@ -46,6 +46,7 @@ STUDY = {
 
 
 @pytest.mark.slow
+@pytest.mark.weekly
 def test_three_new_files_reach_a_studys_table(tmp_path):
     package = tmp_path / "src/warpbench"
     served = tmp_path / "served"

@@ -128,6 +128,7 @@ def test_large_cells_are_drawn_again_and_verified(tmp_path, monkeypatch):
         datasets.StoredData(path, source | {"seed": 1}).sample(0, 1)
 
 
+@pytest.mark.weekly
 def test_restart_after_kill_redoes_no_finished_job(finished, tmp_path):
     workflow(tmp_path, small_study(), batch_seconds=0.1)
     log = tmp_path / "first.log"
