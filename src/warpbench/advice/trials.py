@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from warpbench.core.curves import Curves
+from warpbench.core.curves import Curves, is_varying
 from warpbench.core.errors import InputError, WarpbenchWarning
 from warpbench.external import plugins
 from warpbench.fitting.fit_range import cropped
 from warpbench.fitting.pipeline import check_cycles
-from warpbench.fitting.screening.steps import is_varying
 from warpbench.methods import built_in, method_names
 from warpbench.numerics.arrays import Array
 from warpbench.registration.registering import register

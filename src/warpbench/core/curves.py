@@ -288,3 +288,8 @@ class Curves:
         """The `values` and `observed` at an index, with these changes to the other fields."""
         observed = None if self.observed is None else self.observed[index]
         return replace(self, values=self.values[index], observed=observed, **changes)
+
+
+def is_varying(curves: Curves) -> Array:
+    """For each curve, whether it changes over time in any channel."""
+    return np.ptp(np.atleast_3d(curves.values), axis=1).any(axis=1)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from warpbench.core.curves import Curves
+from warpbench.core.curves import Curves, is_varying
 from warpbench.core.errors import InputError, listing, unknown
 from warpbench.core.fit import Fit
 from warpbench.core.names import position
@@ -18,7 +18,7 @@ from warpbench.external import functions
 from warpbench.fitting.cycles import check_lengths, period_of
 from warpbench.fitting.retiming import assemble_fit
 from warpbench.fitting.screening.artefacts import check_measurements
-from warpbench.fitting.screening.steps import is_varying, screen_curves
+from warpbench.fitting.screening.steps import screen_curves
 from warpbench.fitting.solving import Solver
 from warpbench.io.coercion import as_curves
 from warpbench.methods import built_in, built_ins

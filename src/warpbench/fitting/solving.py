@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from warpbench.core.curves import Curves
+from warpbench.core.curves import Curves, is_varying
 from warpbench.core.errors import InputError
 from warpbench.core.task import Estimate, Task, in_own_order
 from warpbench.fitting import cycles
 from warpbench.fitting.misalignment_checks import signs_of_misalignment
-from warpbench.fitting.screening.steps import is_varying
 from warpbench.numerics.arrays import Array, evaluate, unit_grid
 from warpbench.numerics.warps import compose, non_decreasing
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from warpbench.core.curves import is_varying
 from warpbench.core.errors import InputError, ScreeningWarning, listing, warn
 from warpbench.core.fit import Fit
 from warpbench.inference.design import averaged_by_unit, subjects_of
 from warpbench.inference.mean_curve import MIN_STANDARD_ERROR, denoised, spreads
-from warpbench.inference.usable import averaged_in_template, known_values, varying_curves
+from warpbench.inference.usable import averaged_in_template, known_values
 from warpbench.numerics.arrays import Array
 from warpbench.numerics.resampling import known_mean, multipliers, standard_errors
 
@@ -135,7 +136,7 @@ def posterior_warp_bands(fit: Fit) -> Array | None:
 def omissions(fit: Fit, most: int = 8) -> list[str]:
     """What the template's band leaves out: a phrase for each kind, which names up to `most` curves."""
     names_by_phrase = {
-        "{} curves as constant": list(compress(fit.names, ~varying_curves(fit))),
+        "{} curves as constant": list(compress(fit.names, ~is_varying(fit.curves))),
         "{} curves as blank": fit.details.get("blanks"),
         "{} curves as inverted, which the template turns over": fit.details.get("inverted"),
         "the glitches of {} curves": fit.details.get("glitches"),

@@ -5,20 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from warpbench.core.curves import Curves
+from warpbench.core.curves import Curves, is_varying
 from warpbench.core.fit import Fit, source_times
 from warpbench.numerics.arrays import Array, midpoints
 
 
-def varying_curves(fit: Fit) -> Array:
-    """A boolean for each curve: whether it is not constant."""
-    ranges = np.ptp(np.atleast_3d(fit.curves.values), axis=1)
-    return ranges.any(axis=1)
-
-
 def usable_curves(fit: Fit, without: Sequence[str] = ("blanks",)) -> Array:
     """A boolean for each curve: whether it varies, and `fit.details` lists it under no key in `without`."""
-    is_usable = varying_curves(fit)
+    is_usable = is_varying(fit.curves)
     for detail in without:
         is_usable &= ~np.isin(fit.names, fit.details.get(detail, []))
     return is_usable

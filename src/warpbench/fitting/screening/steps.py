@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from warpbench.core.curves import Curves
+from warpbench.core.curves import Curves, is_varying
 from warpbench.fitting.screening.blanks import BLANK_WEAKNESS, find_blanks, is_white_noise
 from warpbench.fitting.screening.findings import Screened
 from warpbench.fitting.screening.glitches import (
@@ -71,11 +71,6 @@ def screen_curves(
         blank_channels=blank_channels,
         inverted=[curves.names[row] for row in inverted],
     )
-
-
-def is_varying(curves: Curves) -> Array:
-    """For each curve, whether it changes over time in any channel."""
-    return np.ptp(np.atleast_3d(curves.values), axis=1).any(axis=1)
 
 
 def _without_glitches(
